@@ -1,0 +1,205 @@
+// Package keystore keeps secrets in the operating system's keyring or, on
+// request, in private files.
+//
+// Each secret is one small entry, found again by its [Ref], which records the
+// kind of store that has it. A Ref is not secret. Every operation ends in
+// bounded time, even on a keyring that never answers.
+package keystore
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"sync"
+	"time"
+
+	"gridauth/pkg/statefile"
+)
+
+// A Kind is a place to keep secrets.
+type Kind string
+
+// The kinds of store.
+const (
+	Keyring Kind = "keyring" // Secret Service, macOS Keychain or Windows Credential Manager
+	File    Kind = "file"    // one 0600 file an entry, encrypted if there is a passphrase
+)
+
+// ErrNotFound reports an entry that the store does not have.
+var ErrNotFound = errors.New("the keystore has no such entry")
+
+// An UnavailableError reports a store that is absent, locked or failing.
+type UnavailableError struct {
+	Kind Kind
+	Err  error
+}
+
+func (e *UnavailableError) Error() string {
+	if e.Kind == Keyring {
+		return "the OS keyring is unavailable: " + e.Err.Error()
+	}
+	return "the file keystore is unavailable: " + e.Err.Error()
+}
+
+func (e *UnavailableError) Unwrap() error { return e.Err }
+
+// A Ref names an entry.
+type Ref struct {
+	Kind Kind   `json:"keystore"`
+	Name string `json:"entry"`
+}
+
+// NewRef returns a Ref that no other entry has, named for its purpose.
+func NewRef(kind Kind, purpose string) Ref {
+	return Ref{kind, purpose + "-" + strings.ToLower(rand.Text())}
+}
+
+// Valid reports whether r has a known kind, and a name of lower-case letters,
+// digits and hyphens.
+func (r Ref) Valid() bool {
+	return (r.Kind == Keyring || r.Kind == File) && validName().MatchString(r.Name)
+}
+
+var validName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[a-z0-9-]+$`) })
+
+// Config configures a [Store].
+type Config struct {
+	// Default is where new secrets go. Empty means [Keyring].
+	Default Kind
+	// Dir is the file store's folder.
+	Dir string
+	// Passphrase, if set, encrypts the file store.
+	Passphrase string
+	// Wait bounds each call to the keyring. Zero means 5 seconds.
+	Wait time.Duration
+	// NoPrompt fails where the keyring might ask the user to unlock it.
+	NoPrompt bool
+	// FallBack lets [Store.Ready] choose files when there is no keyring. It is
+	// for worthless keys only.
+	FallBack bool
+	// Notify, if set, is told of a fall-back and of a long wait.
+	Notify func(message string)
+}
+
+// A Store gives access to both kinds of store, and opens neither until asked.
+// It is not safe for concurrent use.
+type Store struct {
+	config  Config
+	keyring keyringBackend
+	files   fileBackend
+}
+
+type backend interface {
+	probe(ctx context.Context) error
+	get(ctx context.Context, name string) ([]byte, error)
+	put(ctx context.Context, name string, entry []byte) error
+	remove(ctx context.Context, name string) error
+}
+
+// New returns a Store.
+func New(config Config) *Store {
+	if config.Default == "" {
+		config.Default = Keyring
+	}
+	if config.Wait == 0 {
+		config.Wait = 5 * time.Second
+	}
+	if config.Notify == nil {
+		config.Notify = func(string) {}
+	}
+	return &Store{
+		config:  config,
+		keyring: keyringBackend{wait: config.Wait, noPrompt: config.NoPrompt, notify: config.Notify},
+		files:   fileBackend{dir: config.Dir, passphrase: config.Passphrase},
+	}
+}
+
+// Ready checks that the default store works, and returns the kind that new
+// secrets should go to. Call it before spending something that a failure to
+// store its result would waste.
+func (s *Store) Ready(ctx context.Context) (Kind, error) {
+	kind := s.config.Default
+	err := s.use(ctx, Ref{kind, "probe"}, func(b backend) error { return b.probe(ctx) })
+	if _, down := errors.AsType[*UnavailableError](err); down && kind == Keyring && s.config.FallBack {
+		s.config.Default = File
+		s.config.Notify("no OS keyring is available, so these throwaway keys go to files")
+		return s.Ready(ctx)
+	}
+	return kind, err
+}
+
+// IsOpen reports whether an entry of this kind can be removed with no risk of
+// a prompt or a wait: always for files, and for a keyring that has answered.
+func (s *Store) IsOpen(kind Kind) bool {
+	return kind == File || s.keyring.answered && s.keyring.failure == nil
+}
+
+const entryVersion = 1
+
+type entry struct {
+	Version int    `json:"version"`
+	Secret  string `json:"secret"`
+}
+
+// Put stores secret under ref, replacing what was there. Windows limits an
+// entry to 2,560 bytes.
+func (s *Store) Put(ctx context.Context, ref Ref, secret string) error {
+	encoded, err := json.Marshal(entry{entryVersion, secret})
+	if err != nil {
+		return err
+	}
+	return s.use(ctx, ref, func(b backend) error { return b.put(ctx, ref.Name, encoded) })
+}
+
+// Get returns the secret under ref. An entry that is missing, or damaged
+// beyond use, is [ErrNotFound].
+func (s *Store) Get(ctx context.Context, ref Ref) (string, error) {
+	var encoded []byte
+	err := s.use(ctx, ref, func(b backend) (err error) {
+		encoded, err = b.get(ctx, ref.Name)
+		return err
+	})
+	if err != nil {
+		return "", err
+	}
+	var e entry
+	err = json.Unmarshal(encoded, &e)
+	if e.Version > entryVersion {
+		return "", fmt.Errorf("keystore entry %s was %w", ref.Name, statefile.ErrNewer)
+	}
+	if err != nil || e.Version < 1 {
+		return "", fmt.Errorf("%w: %s is damaged", ErrNotFound, ref.Name)
+	}
+	return e.Secret, nil
+}
+
+// Delete removes the entry under ref. One that is already gone is no error.
+func (s *Store) Delete(ctx context.Context, ref Ref) error {
+	err := s.use(ctx, ref, func(b backend) error { return b.remove(ctx, ref.Name) })
+	if errors.Is(err, ErrNotFound) {
+		return nil
+	}
+	return err
+}
+
+func (s *Store) use(ctx context.Context, ref Ref, call func(backend) error) error {
+	if !ref.Valid() {
+		return fmt.Errorf("%q in %q does not name a keystore entry", ref.Name, ref.Kind)
+	}
+	var b backend = &s.keyring
+	if ref.Kind == File {
+		b = &s.files
+	}
+	switch err := call(b); {
+	case err == nil || errors.Is(err, ErrNotFound):
+		return err
+	case errors.Is(ctx.Err(), context.Canceled):
+		return ctx.Err()
+	default:
+		return &UnavailableError{ref.Kind, err}
+	}
+}
