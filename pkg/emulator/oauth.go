@@ -1,0 +1,107 @@
+package emulator
+
+import (
+	"cmp"
+	"encoding/base64"
+	"encoding/json"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"gridauth/pkg/internal/loopback"
+	"gridauth/pkg/walletkey"
+)
+
+const maxTokenAge = 60 // seconds
+
+// An identity is who an OAuth credential is.
+type identity struct {
+	Issuer   string   `json:"iss"`
+	Subject  string   `json:"sub"`
+	Audience audience `json:"aud"`
+}
+
+func (i identity) equal(other identity) bool {
+	return i.Issuer == other.Issuer && i.Subject == other.Subject && slices.Equal(i.Audience, other.Audience)
+}
+
+// An audience is one string or several.
+type audience []string
+
+func (a *audience) UnmarshalJSON(data []byte) error {
+	var one string
+	if json.Unmarshal(data, &one) == nil {
+		*a = strings.Fields(one)
+		return nil
+	}
+	return json.Unmarshal(data, (*[]string)(a))
+}
+
+type idToken struct {
+	identity
+	IssuedAt float64 `json:"iat"`
+	Expiry   float64 `json:"exp"`
+	Email    string  `json:"email"`
+	Nonce    string  `json:"nonce"`
+}
+
+type oauthProvider struct {
+	OIDCToken    string `json:"oidcToken"`
+	ProviderName string `json:"providerName"`
+}
+
+// readToken checks all of a token but its signature, as Grid's sandbox does. It
+// does not share the client's parser, so that each can catch the other's mistakes.
+func (x *exchange) readToken(token string) (*idToken, reply) {
+	var t idToken
+	parts := strings.Split(token, ".")
+	if len(parts) != 3 {
+		return nil, invalid("oidcToken is not a JWT")
+	}
+	if claims, err := base64.RawURLEncoding.DecodeString(strings.TrimRight(parts[1], "=")); err != nil || json.Unmarshal(claims, &t) != nil {
+		return nil, invalid("oidcToken has malformed claims")
+	}
+	issuer, err := url.Parse(t.Issuer)
+	switch now := float64(x.now.Unix()); {
+	case err != nil || !loopback.Secure(issuer):
+		return nil, invalid("oidcToken has an unsupported iss")
+	case t.Subject == "" || len(t.Audience) == 0 || t.IssuedAt == 0 || t.Expiry == 0:
+		return nil, invalid("oidcToken needs sub, aud, iat and exp")
+	case now-t.IssuedAt > maxTokenAge || t.IssuedAt-now > maxTokenAge:
+		return nil, unauthorized("the token's iat is not within 60 seconds of now")
+	case now >= t.Expiry:
+		return nil, unauthorized("the token's exp has passed")
+	}
+	return &t, reply{}
+}
+
+func (x *exchange) draftOAuth(a *account, token string) (*draft, reply) {
+	t, refusal := x.readToken(token)
+	if t == nil {
+		return nil, refusal
+	}
+	if slices.ContainsFunc(a.Credentials, func(c *credential) bool { return c.Identity != nil && c.Identity.equal(t.identity) }) {
+		return nil, invalid("this identity is already a credential of the account")
+	}
+	c := credential{authMethod: authMethod{Nickname: cmp.Or(t.Email, t.Subject)}, Identity: &t.identity}
+	return &draft{c, activity(a, "CREATE_OAUTH_PROVIDERS", parameters{OAuthProviders: []oauthProvider{{token, t.Issuer}}})}, reply{}
+}
+
+func (x *exchange) verifyOAuth(c *credential, body verifyRequest) reply {
+	key, refusal, ok := x.clientKey(body.ClientPublicKey)
+	if !ok {
+		return refusal
+	}
+	t, refusal := x.readToken(body.OIDCToken)
+	switch {
+	case t == nil:
+		return refusal
+	case !t.equal(*c.Identity):
+		return unauthorized("the token's iss, aud and sub are not this credential's")
+	case t.Nonce != walletkey.Nonce(body.ClientPublicKey):
+		return unauthorized("the token's nonce is not the SHA-256 of clientPublicKey")
+	default:
+		return x.openSession(http.StatusOK, c, key)
+	}
+}

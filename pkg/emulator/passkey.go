@@ -1,0 +1,207 @@
+package emulator
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/go-webauthn/webauthn/protocol"
+	"github.com/go-webauthn/webauthn/protocol/webauthncose"
+
+	"gridauth/pkg/internal/loopback"
+)
+
+type base64url = protocol.URLEncodedBase64
+
+// A passkeyKey is what verifies a passkey's assertions. Grid's requests do not
+// name the relying party, so it is the one that the attestation was made for.
+type passkeyKey struct {
+	COSE    []byte `json:"cose"`
+	RPID    string `json:"rpId"`
+	Origin  string `json:"origin"`
+	Counter uint32 `json:"counter"`
+}
+
+type attestation struct {
+	CredentialID      base64url `json:"credentialId"`
+	ClientDataJSON    base64url `json:"clientDataJson"`
+	AttestationObject base64url `json:"attestationObject"`
+	Transports        []string  `json:"transports,omitempty"`
+}
+
+type assertion struct {
+	CredentialID      base64url `json:"credentialId"`
+	ClientDataJSON    base64url `json:"clientDataJson"`
+	AuthenticatorData base64url `json:"authenticatorData"`
+	Signature         base64url `json:"signature"`
+	UserHandle        base64url `json:"userHandle"`
+}
+
+type authenticator struct {
+	Attestation *attestation `json:"attestation"`
+	Name        string       `json:"authenticatorName"`
+	Challenge   string       `json:"challenge"`
+}
+
+func publicKeyCredential(id base64url) protocol.PublicKeyCredential {
+	return protocol.PublicKeyCredential{Credential: protocol.Credential{ID: id.String(), Type: "public-key"}, RawID: id}
+}
+
+func draftPasskey(a *account, body addRequest) (*draft, reply) {
+	nickname := strings.TrimSpace(body.Nickname)
+	barred := func(r rune) bool { return !unicode.In(r, unicode.L, unicode.N) && !strings.ContainsRune(" ._-'()", r) }
+	if nickname == "" || utf8.RuneCountInString(nickname) > 100 || strings.ContainsFunc(nickname, barred) {
+		return nil, invalid("nickname must be 1 to 100 letters, digits, spaces and . _ - ' ( )")
+	}
+	if body.Attestation == nil || body.Challenge == "" {
+		return nil, invalid("challenge and attestation are required")
+	}
+	key, err := body.Attestation.verify(body.Challenge)
+	if err != nil {
+		return nil, invalid("the attestation does not verify: " + explain(err))
+	}
+	id := body.Attestation.CredentialID.String()
+	if slices.ContainsFunc(a.Credentials, func(c *credential) bool { return c.PasskeyID == id }) {
+		return nil, refuse(http.StatusBadRequest, "PASSKEY_CREDENTIAL_ALREADY_EXISTS", "this passkey is already a credential of the account")
+	}
+	c := credential{authMethod: authMethod{Nickname: nickname, PasskeyID: id}, Passkey: key}
+	params := parameters{Authenticators: []authenticator{{body.Attestation, nickname, body.Challenge}}}
+	return &draft{c, activity(a, "CREATE_AUTHENTICATORS_V2", params)}, reply{}
+}
+
+func (a *attestation) verify(challenge string) (*passkeyKey, error) {
+	for _, t := range a.Transports {
+		if !slices.Contains([]string{"usb", "nfc", "ble", "internal", "hybrid"}, t) {
+			return nil, errors.New("it has an unknown transport")
+		}
+	}
+	parsed, err := protocol.CredentialCreationResponse{
+		PublicKeyCredential: publicKeyCredential(a.CredentialID),
+		AttestationResponse: protocol.AuthenticatorAttestationResponse{
+			AuthenticatorResponse: protocol.AuthenticatorResponse{ClientDataJSON: a.ClientDataJSON},
+			AttestationObject:     a.AttestationObject,
+		},
+	}.Parse()
+	if err != nil {
+		return nil, err
+	}
+	data, origin := parsed.Response.AttestationObject.AuthData, parsed.Response.CollectedClientData.Origin
+	rpID, err := relyingParty(origin, data.RPIDHash)
+	if err != nil {
+		return nil, err
+	}
+	algorithms := []protocol.CredentialParameter{
+		{Type: protocol.PublicKeyCredentialType, Algorithm: webauthncose.AlgES256},
+		{Type: protocol.PublicKeyCredentialType, Algorithm: webauthncose.AlgRS256},
+	}
+	_, err = parsed.Verify(strings.TrimRight(challenge, "="), rpID, []string{origin}, nil, nil, protocol.TopOriginExplicitVerificationMode,
+		false, false, true, nil, algorithms, protocol.AttestationPolicy{}, protocol.SignaturePolicy{})
+	return &passkeyKey{data.AttData.CredentialPublicKey, rpID, origin, data.Counter}, err
+}
+
+// relyingParty returns the domain with this hash among those that origin may claim.
+func relyingParty(origin string, hash []byte) (string, error) {
+	u, err := url.Parse(origin)
+	if err != nil || !loopback.Secure(u) {
+		return "", errors.New("its origin is not https, or http on loopback")
+	}
+	for domain := u.Hostname(); domain != ""; _, domain, _ = strings.Cut(domain, ".") {
+		if sum := sha256.Sum256([]byte(domain)); bytes.Equal(sum[:], hash) {
+			return domain, nil
+		}
+	}
+	return "", errors.New("its relying party is not the domain of its origin")
+}
+
+func explain(err error) string {
+	if e, ok := errors.AsType[*protocol.Error](err); ok {
+		return strings.TrimSpace(e.Details + ". " + e.DevInfo)
+	}
+	return err.Error()
+}
+
+func passkeyBinding(credentialID string) string { return "assertion by " + credentialID }
+
+// passkeyChallenge is hex whose own bytes, undecoded, are the WebAuthn challenge.
+func passkeyChallenge(p *pending) string {
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(p.ID+p.Memo)))
+}
+
+func (x *exchange) challengePasskey(c *credential) reply {
+	key, refusal, ok := x.clientKeyInBody()
+	if !ok {
+		return refusal
+	}
+	p := x.issue(passkeyBinding(c.ID), key.sent)
+	return respond(http.StatusOK, struct {
+		authMethod
+		Challenge string    `json:"challenge"`
+		RequestID string    `json:"requestId"`
+		ExpiresAt time.Time `json:"expiresAt"`
+	}{c.authMethod, passkeyChallenge(p), p.ID, p.expiresAt()})
+}
+
+func (x *exchange) verifyPasskey(c *credential, a *assertion) reply {
+	if a == nil {
+		return invalid("assertion is required")
+	}
+	if x.retry == nil {
+		return refuse(http.StatusUnauthorized, "REQUEST_ID_MISSING", "a passkey login needs its challenge's Request-Id")
+	}
+	if err := a.verify(c, passkeyChallenge(x.retry)); err != nil {
+		return unauthorized("the assertion does not verify: " + explain(err))
+	}
+	delete(x.Requests, x.retry.ID)
+	key, refusal, ok := x.clientKey(x.retry.Memo)
+	if !ok {
+		return refusal
+	}
+	return x.openSession(http.StatusOK, c, key)
+}
+
+func (a *assertion) verify(c *credential, challenge string) error {
+	if a.CredentialID.String() != c.PasskeyID {
+		return errors.New("its credentialId is another passkey's")
+	}
+	parsed, err := protocol.CredentialAssertionResponse{
+		PublicKeyCredential: publicKeyCredential(a.CredentialID),
+		AssertionResponse: protocol.AuthenticatorAssertionResponse{
+			AuthenticatorResponse: protocol.AuthenticatorResponse{ClientDataJSON: a.ClientDataJSON},
+			AuthenticatorData:     a.AuthenticatorData, Signature: a.Signature, UserHandle: a.UserHandle,
+		},
+	}.Parse()
+	if err != nil {
+		return err
+	}
+	key, origins := c.Passkey, []string{c.Passkey.Origin}
+	// A page on localhost has a new port each time.
+	if origin := parsed.Response.CollectedClientData.Origin; onLocalhost(key.Origin) && onLocalhost(origin) {
+		origins = append(origins, origin)
+	}
+	err = parsed.Verify(base64.RawURLEncoding.EncodeToString([]byte(challenge)), key.RPID, "", origins, nil, nil,
+		protocol.TopOriginExplicitVerificationMode, false, false, true, key.COSE, protocol.SignaturePolicy{})
+	if err != nil {
+		return err
+	}
+	// WebAuthn §7.2: an authenticator without a counter always sends zero.
+	counter := parsed.Response.AuthenticatorData.Counter
+	if counter <= key.Counter && key.Counter != 0 {
+		return errors.New("its signature counter has not gone up")
+	}
+	key.Counter = counter
+	return nil
+}
+
+func onLocalhost(origin string) bool {
+	u, err := url.Parse(origin)
+	return err == nil && u.Scheme == "http" && u.Hostname() == "localhost"
+}

@@ -1,0 +1,121 @@
+package emulator
+
+import (
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"gridauth/pkg/walletkey"
+)
+
+// A rig speaks raw HTTP to an emulator, so that these tests owe nothing to the client.
+type rig struct {
+	*testing.T
+	e     *Emulator
+	email string // the ready credential's id
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func newRig(t *testing.T, config Config) rig {
+	t.Helper()
+	r := rig{T: t, e: must(New(config))}
+	r.email = r.send("GET", "/auth/credentials?accountId="+AccountID, "").Data[0].ID
+	return r
+}
+
+// An answer has every field that a test reads from any reply.
+type answer struct {
+	status int
+	raw    string
+
+	ID, Code, Message, Reason, PayloadToSign, RequestID, Challenge string
+	OTPEncryptionTargetBundle, EncryptedSessionSigningKey          string
+	Data                                                           []struct{ ID string }
+}
+
+// send takes headers as names and values in turn.
+func (r rig) send(method, path, body string, headers ...string) answer {
+	req := httptest.NewRequestWithContext(r.Context(), method, BasePath+path, strings.NewReader(body))
+	req.SetBasicAuth(ClientID, ClientSecret)
+	req.Header.Set("Content-Type", "application/json")
+	for i := 0; i < len(headers); i += 2 {
+		req.Header.Set(headers[i], headers[i+1])
+	}
+	w := httptest.NewRecorder()
+	r.e.ServeHTTP(w, req)
+	a := answer{status: w.Code, raw: w.Body.String()}
+	_ = json.Unmarshal(w.Body.Bytes(), &a) // a 204 has no body
+	return a
+}
+
+func (r rig) want(a answer, status int, says string) answer {
+	r.Helper()
+	if a.status != status || !strings.Contains(a.raw, says) {
+		r.Fatalf("got %d %s, want %d with %q", a.status, a.raw, status, says)
+	}
+	return a
+}
+
+func stamped(key *walletkey.PrivateKey, challenge answer) []string {
+	return []string{"Grid-Wallet-Signature", must(key.Stamp([]byte(challenge.PayloadToSign))), "Request-Id", challenge.RequestID}
+}
+
+func (r rig) signed(key *walletkey.PrivateKey, method, path, body string) answer {
+	r.Helper()
+	return r.send(method, path, body, stamped(key, r.want(r.send(method, path, body), 202, ""))...)
+}
+
+func (r rig) advance(d time.Duration) {
+	r.want(r.send("POST", "/_emulator/clock", fmt.Sprintf(`{"advance":%q}`, d)), 200, "now")
+}
+
+// proof sends a code, and returns the verify body for attempt and its key.
+func (r rig) proof(attempt string) (string, *walletkey.PrivateKey) {
+	key := must(walletkey.Generate())
+	target := r.want(r.send("POST", "/auth/credentials/"+r.email+"/challenge", ""), 200, "").OTPEncryptionTargetBundle
+	if target == "" {
+		return fmt.Sprintf(`{"type":"EMAIL_OTP","otp":%q,"clientPublicKey":%q}`, attempt, key.Public().Uncompressed()), key
+	}
+	bundle := must(walletkey.SealOTP(must(must(walletkey.ParseEnvelope(target)).OTPTarget()), attempt, key.Public()))
+	return fmt.Sprintf(`{"type":"EMAIL_OTP","encryptedOtpBundle":%q}`, bundle), key
+}
+
+func (r rig) verifyPath() string { return "/auth/credentials/" + r.email + "/verify" }
+
+func (r rig) login() (string, *walletkey.PrivateKey) {
+	r.Helper()
+	body, key := r.proof(OTP)
+	a := r.send("POST", r.verifyPath(), body)
+	if a.status == 202 {
+		return r.want(r.send("POST", r.verifyPath(), body, stamped(key, a)...), 200, "").ID, key
+	}
+	return a.ID, must(key.OpenSessionKey(a.EncryptedSessionSigningKey))
+}
+
+// token returns an ID token; extra claims override the usual ones.
+func token(extra string) string {
+	now := time.Now().Unix()
+	claims := fmt.Appendf(nil, `{"iss":"https://idp.invalid","aud":"app","sub":"jane","iat":%d,"exp":%d%s}`, now, now+600, extra)
+	return "e30." + base64.RawURLEncoding.EncodeToString(claims) + ".c2ln"
+}
+
+func addOAuth(extra string) string {
+	return fmt.Sprintf(`{"type":"OAUTH","accountId":%q,"oidcToken":%q}`, AccountID, token(extra))
+}
+
+func bothProtocols(t *testing.T, test func(rig)) {
+	t.Helper()
+	for _, protocol := range []Protocol{May2026, August2026} {
+		t.Run(string(protocol), func(t *testing.T) { test(newRig(t, Config{Protocol: protocol, Accounts: 2})) })
+	}
+}

@@ -1,0 +1,71 @@
+package grid
+
+import (
+	"context"
+	"iter"
+	"net/http"
+	"net/url"
+)
+
+const accountsPath = "/internal-accounts"
+
+// An Account is a Global Account: an internal account of type EMBEDDED_WALLET.
+// Its JSON form keeps fields that are not listed here.
+type Account struct {
+	ID         string `json:"id"`
+	CustomerID string `json:"customerId,omitempty"`
+	Status     string `json:"status,omitempty"`
+	// Private is nil where Grid does not say whether wallet privacy is on.
+	Private *bool `json:"privateEnabled,omitempty"`
+
+	all members
+}
+
+type plainAccount Account
+
+// UnmarshalJSON implements [encoding/json.Unmarshaler].
+func (a *Account) UnmarshalJSON(data []byte) error { return decode(data, (*plainAccount)(a), &a.all) }
+
+// MarshalJSON implements [encoding/json.Marshaler].
+func (a Account) MarshalJSON() ([]byte, error) { return encode(plainAccount(a), a.all) }
+
+func (a Account) missing() string { return lacks("id", a.ID == "") }
+
+// Accounts yields every Global Account, page by page, or with customerID that
+// customer's. An error ends the sequence.
+func (c *Client) Accounts(ctx context.Context, customerID string) iter.Seq2[Account, error] {
+	query := url.Values{"type": {"EMBEDDED_WALLET"}}
+	if customerID != "" {
+		query.Set("customerId", customerID)
+	}
+	return pages[Account](ctx, c, customersPath+accountsPath, query)
+}
+
+// Ping checks, with one small read, that Grid accepts the API credentials.
+func (c *Client) Ping(ctx context.Context) error {
+	_, err := call[list[Customer]](ctx, c, Request{Method: http.MethodGet, Path: customersPath + "?limit=1"}, nil)
+	return err
+}
+
+// SetPrivacy turns wallet privacy on or off. Any session of the account may sign.
+func (c *Client) SetPrivacy(ctx context.Context, accountID string, on bool, sign Signer) (Account, error) {
+	type update struct {
+		Private bool `json:"privateEnabled"`
+	}
+	req := Request{Method: http.MethodPatch, Path: route(accountsPath, accountID), alwaysChallenged: true}
+	return callWith[Account](ctx, c, req, update{on}, sign)
+}
+
+type export struct {
+	Envelope string `json:"encryptedWalletCredentials"`
+}
+
+func (e export) missing() string { return lacks("encryptedWalletCredentials", e.Envelope == "") }
+
+// Export returns an envelope with the wallet's recovery phrase, sealed to the
+// uncompressed clientPublicKey. Any session of the account may sign.
+func (c *Client) Export(ctx context.Context, accountID, clientPublicKey string, sign Signer) (string, error) {
+	req := Request{Method: http.MethodPost, Path: route(accountsPath, accountID, "export"), alwaysChallenged: true}
+	e, err := callWith[export](ctx, c, req, clientKey{clientPublicKey}, sign)
+	return e.Envelope, err
+}

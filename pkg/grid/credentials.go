@@ -1,0 +1,167 @@
+package grid
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"net/url"
+	"time"
+)
+
+const credentialsPath = "/auth/credentials"
+
+// A CredentialType is a way to log in. Grid may return types beyond the constants.
+type CredentialType string
+
+// The credential types that gridauth can add and log in with.
+const (
+	EmailOTP CredentialType = "EMAIL_OTP"
+	SMSOTP   CredentialType = "SMS_OTP"
+	OAuth    CredentialType = "OAUTH"
+	Passkey  CredentialType = "PASSKEY"
+)
+
+// IsOTP reports whether t logs in with a one-time code.
+func (t CredentialType) IsOTP() bool { return t == EmailOTP || t == SMSOTP }
+
+// A Credential is Grid's AuthMethod. Its JSON form keeps fields that are not listed here.
+type Credential struct {
+	ID        string         `json:"id"`
+	AccountID string         `json:"accountId"`
+	Type      CredentialType `json:"type"`
+	Nickname  string         `json:"nickname"`
+	// PasskeyID is a passkey's WebAuthn credential id, in base64url.
+	PasskeyID string    `json:"credentialId,omitempty"`
+	CreatedAt time.Time `json:"createdAt,omitzero"`
+	// OTPTarget is the envelope that the code just sent must be sealed to. Only
+	// adding or challenging an OTP credential gives one, and only in the newer
+	// protocol. It is left out of the JSON form.
+	OTPTarget string `json:"otpEncryptionTargetBundle,omitempty"`
+
+	all members
+}
+
+type plainCredential Credential
+
+// UnmarshalJSON implements [encoding/json.Unmarshaler].
+func (c *Credential) UnmarshalJSON(data []byte) error {
+	err := decode(data, (*plainCredential)(c), &c.all)
+	delete(c.all, "otpEncryptionTargetBundle")
+	return err
+}
+
+// MarshalJSON implements [encoding/json.Marshaler].
+func (c Credential) MarshalJSON() ([]byte, error) {
+	c.OTPTarget = ""
+	return encode(plainCredential(c), c.all)
+}
+
+func (c Credential) missing() string {
+	return cmp.Or(lacks("id", c.ID == ""), lacks("type", c.Type == ""))
+}
+
+// Credentials lists an account's credentials. For an unknown account Grid
+// returns an empty list, not an error.
+func (c *Client) Credentials(ctx context.Context, accountID string) ([]Credential, error) {
+	l, err := call[list[Credential]](ctx, c, onAccount(credentialsPath, accountID), nil)
+	return l.Data, err
+}
+
+func onAccount(path, accountID string) Request {
+	return Request{Method: http.MethodGet, Path: path + "?accountId=" + url.QueryEscape(accountID)}
+}
+
+// A NewCredential describes a credential to add. An OTP credential needs only
+// its type and account: it uses the customer's email address or phone number.
+type NewCredential struct {
+	Type      CredentialType `json:"type"`
+	AccountID string         `json:"accountId"`
+
+	OIDCToken string `json:"oidcToken,omitempty"`
+
+	Nickname string `json:"nickname,omitempty"`
+	// Challenge is the caller's WebAuthn registration challenge, in base64url.
+	Challenge   string       `json:"challenge,omitempty"`
+	Attestation *Attestation `json:"attestation,omitempty"`
+}
+
+// An Attestation is a new passkey. Its binary fields are in base64url.
+type Attestation struct {
+	CredentialID      string   `json:"credentialId"`
+	ClientDataJSON    string   `json:"clientDataJson"`
+	AttestationObject string   `json:"attestationObject"`
+	Transports        []string `json:"transports,omitempty"`
+}
+
+// AddCredential adds a credential. Any session of the account may sign. Adding
+// an OTP credential sends its first code.
+func (c *Client) AddCredential(ctx context.Context, credential NewCredential, sign Signer) (Credential, error) {
+	req := Request{Method: http.MethodPost, Path: credentialsPath, alwaysChallenged: true}
+	return callWith[Credential](ctx, c, req, credential, sign)
+}
+
+// RevokeCredential revokes a credential and its sessions. A session of another
+// credential must sign.
+func (c *Client) RevokeCredential(ctx context.Context, id string, sign Signer) error {
+	return c.remove(ctx, route(credentialsPath, id), sign)
+}
+
+// ChallengeOTP sends a new code, which voids the last one.
+func (c *Client) ChallengeOTP(ctx context.Context, id string) (Credential, error) {
+	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "challenge"), Body: []byte("{}")}
+	return call[Credential](ctx, c, req, nil)
+}
+
+// A PasskeyChallenge begins a passkey login.
+type PasskeyChallenge struct {
+	// Challenge looks like hex, but its UTF-8 bytes are the WebAuthn challenge.
+	Challenge string `json:"challenge"`
+	PasskeyID string `json:"credentialId"`
+	RequestID string `json:"requestId"`
+	// ExpiresAt is by Grid's clock.
+	ExpiresAt time.Time `json:"expiresAt"`
+}
+
+func (p PasskeyChallenge) missing() string {
+	return cmp.Or(lacks("challenge", p.Challenge == ""), lacks("credentialId", p.PasskeyID == ""), lacks("requestId", !isToken(p.RequestID)))
+}
+
+type clientKey struct {
+	ClientPublicKey string `json:"clientPublicKey"`
+}
+
+// ChallengePasskey begins a passkey login that will give a session to clientPublicKey.
+func (c *Client) ChallengePasskey(ctx context.Context, id, clientPublicKey string) (PasskeyChallenge, error) {
+	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "challenge"), alwaysChallenged: true}
+	return callWith[PasskeyChallenge](ctx, c, req, clientKey{clientPublicKey}, nil)
+}
+
+// A Proof is what logs in with a credential: EncryptedOTPBundle; OTP or
+// OIDCToken, with ClientPublicKey; or Assertion, with RequestID.
+type Proof struct {
+	Type               CredentialType `json:"type"`
+	EncryptedOTPBundle string         `json:"encryptedOtpBundle,omitempty"`
+	OTP                string         `json:"otp,omitempty"`
+	OIDCToken          string         `json:"oidcToken,omitempty"`
+	ClientPublicKey    string         `json:"clientPublicKey,omitempty"`
+	Assertion          *Assertion     `json:"assertion,omitempty"`
+	RequestID          string         `json:"-"`
+}
+
+// An Assertion is a passkey's answer to a challenge. Its fields are in base64url.
+type Assertion struct {
+	CredentialID      string `json:"credentialId"`
+	ClientDataJSON    string `json:"clientDataJson"`
+	AuthenticatorData string `json:"authenticatorData"`
+	Signature         string `json:"signature"`
+	UserHandle        string `json:"userHandle,omitempty"`
+}
+
+// Verify logs in. Only a sealed OTP is challenged, and the key in its bundle must sign.
+func (c *Client) Verify(ctx context.Context, id string, proof Proof, sign Signer) (Session, error) {
+	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "verify")}
+	if proof.RequestID != "" {
+		req.Header = http.Header{"Request-Id": {proof.RequestID}}
+	}
+	return callWith[Session](ctx, c, req, proof, sign)
+}

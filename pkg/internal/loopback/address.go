@@ -1,0 +1,21 @@
+// Package loopback knows which addresses are this machine's own, and serves the
+// short-lived pages through which a browser hands a result to a command.
+package loopback
+
+import (
+	"net/netip"
+	"net/url"
+	"strings"
+)
+
+// IsHost reports whether host, with no port, is localhost or a loopback address.
+func IsHost(host string) bool {
+	addr, err := netip.ParseAddr(host)
+	return strings.EqualFold(host, "localhost") || err == nil && addr.IsLoopback()
+}
+
+// Secure reports whether a secret may be sent to u: it is https, or http that
+// does not leave the machine.
+func Secure(u *url.URL) bool {
+	return u.Scheme == "https" && u.Hostname() != "" || u.Scheme == "http" && IsHost(u.Hostname())
+}

@@ -1,0 +1,98 @@
+package loopback
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"net"
+	"net/http"
+	"strconv"
+	"syscall"
+	"time"
+)
+
+// A Server is a web server for one browser on this machine.
+type Server struct {
+	host      string // with the port, as a browser sends it
+	listeners []net.Listener
+	http      http.Server
+}
+
+// Listen binds port, or a free one if it is 0, for host, which is localhost or 127.0.0.1.
+func Listen(ctx context.Context, host string, port int) (*Server, error) {
+	var config net.ListenConfig
+	v4, err := config.Listen(ctx, "tcp", net.JoinHostPort("127.0.0.1", strconv.Itoa(port)))
+	if err != nil {
+		return nil, err
+	}
+	_, bound, _ := net.SplitHostPort(v4.Addr().String())
+	s := &Server{host: net.JoinHostPort(host, bound), listeners: []net.Listener{v4}}
+	if host != "localhost" {
+		return s, nil
+	}
+	// A browser tries ::1 first for localhost, so that must not be someone else.
+	v6, err := config.Listen(ctx, "tcp", net.JoinHostPort("::1", bound))
+	if err == nil {
+		s.listeners = append(s.listeners, v6)
+	} else if errors.Is(err, syscall.EADDRINUSE) {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// Origin returns the server's origin, such as http://localhost:49152.
+func (s *Server) Origin() string { return "http://" + s.host }
+
+// Serve starts serving, and returns. Requests for another Host, which is how
+// DNS rebinding looks, and writes from another Origin never reach handler.
+func (s *Server) Serve(handler http.Handler) {
+	s.http.ReadHeaderTimeout = 10 * time.Second
+	s.http.ErrorLog = log.New(io.Discard, "", 0)
+	s.http.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		h := w.Header()
+		h.Set("Content-Security-Policy", policy(""))
+		h.Set("Cache-Control", "no-store")
+		h.Set("Referrer-Policy", "same-origin")
+		h.Set("X-Content-Type-Options", "nosniff")
+		h.Set("Cross-Origin-Resource-Policy", "same-origin")
+		origin := r.Header.Get("Origin")
+		if r.Host != s.host || origin != s.Origin() && (origin != "" || r.Method != http.MethodGet) {
+			http.Error(w, "Forbidden", http.StatusForbidden)
+			return
+		}
+		handler.ServeHTTP(w, r)
+	})
+	for _, l := range s.listeners {
+		go func() { _ = s.http.Serve(l) }()
+	}
+}
+
+// Close stops the server, giving a reply under way a moment to reach the browser.
+func (s *Server) Close() {
+	ctx, cancel := context.WithTimeout(context.Background(), 250*time.Millisecond)
+	defer cancel()
+	_ = s.http.Shutdown(ctx)
+	_ = s.http.Close()
+	for _, l := range s.listeners {
+		_ = l.Close()
+	}
+}
+
+// Await returns the first value from results, unless ctx ends or timeout
+// passes. A timeout of zero is five minutes, the life of Grid's challenges.
+func Await[T any](ctx context.Context, results <-chan T, timeout time.Duration) (value T, err error) {
+	if timeout == 0 {
+		timeout = 5 * time.Minute
+	}
+	select {
+	case value = <-results:
+		return value, nil
+	case <-time.After(timeout):
+		return value, fmt.Errorf("timed out: nothing came from the browser in %v", timeout)
+	case <-ctx.Done():
+		return value, ctx.Err()
+	}
+}
