@@ -1,0 +1,169 @@
+package oidc
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	gooidc "github.com/coreos/go-oidc/v3/oidc"
+	"golang.org/x/oauth2"
+
+	"gridauth/pkg/internal/loopback"
+)
+
+// A Browser gets tokens by the authorisation code flow with PKCE, redirecting
+// to http://127.0.0.1:PORT/callback (RFC 8252). Its Token method is a [Source].
+type Browser struct {
+	// Issuer is https, or http on loopback.
+	Issuer   string
+	ClientID string
+	// ClientSecret is for providers that want one even from a native app.
+	ClientSecret string
+	// Port is the redirect's port; zero picks a free one.
+	Port int
+	// Open is given the provider's sign-in URL, and must not block.
+	Open func(url string)
+	// Timeout bounds the wait for the user. Zero means five minutes.
+	Timeout time.Duration
+	// RequestTimeout bounds each request to the provider. Zero means 30 seconds.
+	RequestTimeout time.Duration
+	// Transport defaults to [http.DefaultTransport].
+	Transport http.RoundTripper
+	// Now judges the token's expiry. It defaults to [time.Now].
+	Now func() time.Time
+}
+
+// CheckIssuer reports an error unless a code or secret may be sent to issuer.
+func CheckIssuer(issuer string) error {
+	if u, err := url.Parse(issuer); err != nil || !loopback.Secure(u) {
+		return fmt.Errorf("%q is not an https URL, or an http one on loopback", issuer)
+	}
+	return nil
+}
+
+// Token signs the user in, and returns an ID token whose signature, issuer,
+// audience, expiry and nonce it has verified.
+func (b Browser) Token(ctx context.Context, nonce string) (string, error) {
+	ctx = gooidc.ClientContext(ctx, &http.Client{
+		Transport:     b.Transport,
+		Timeout:       cmp.Or(b.RequestTimeout, 30*time.Second),
+		CheckRedirect: func(*http.Request, []*http.Request) error { return errors.New("redirects are never followed") },
+	})
+	provider, err := b.discover(ctx)
+	if err != nil {
+		return "", err
+	}
+	server, err := loopback.Listen(ctx, "127.0.0.1", b.Port)
+	if err != nil {
+		return "", fmt.Errorf("listening for the provider's redirect: %w", err)
+	}
+	defer server.Close()
+
+	config := oauth2.Config{
+		ClientID: b.ClientID, ClientSecret: b.ClientSecret, Endpoint: provider.Endpoint(),
+		RedirectURL: server.Origin() + "/callback", Scopes: []string{gooidc.ScopeOpenID, "email"},
+	}
+	if b.ClientSecret == "" {
+		config.Endpoint.AuthStyle = oauth2.AuthStyleInParams
+	}
+	state, verifier := rand.Text(), oauth2.GenerateVerifier()
+	redirects, verdicts := make(chan url.Values, 1), make(chan error, 1)
+	defer close(verdicts)
+	server.Serve(callback(state, redirects, verdicts))
+	b.Open(config.AuthCodeURL(state, oauth2.S256ChallengeOption(verifier), gooidc.Nonce(nonce)))
+
+	query, err := loopback.Await(ctx, redirects, b.Timeout)
+	if err != nil {
+		return "", err
+	}
+	token, err := redeem(ctx, config, query, verifier)
+	if err == nil {
+		err = b.verify(ctx, provider, token, nonce)
+	}
+	if verdicts <- err; err != nil {
+		return "", err
+	}
+	return token, nil
+}
+
+func (b Browser) discover(ctx context.Context) (*gooidc.Provider, error) {
+	if err := CheckIssuer(b.Issuer); err != nil {
+		return nil, err
+	}
+	provider, err := gooidc.NewProvider(ctx, b.Issuer)
+	if err != nil {
+		// The library appends the whole reply, often a page of HTML.
+		summary, _, _ := strings.Cut(err.Error(), "\n")
+		return nil, fmt.Errorf("discovering the provider %s: %.200s", b.Issuer, summary)
+	}
+	var keys struct {
+		URL string `json:"jwks_uri"`
+	}
+	endpoint := provider.Endpoint()
+	if err := cmp.Or(provider.Claims(&keys), CheckIssuer(endpoint.AuthURL), CheckIssuer(endpoint.TokenURL), CheckIssuer(keys.URL)); err != nil {
+		return nil, fmt.Errorf("the provider's endpoints are unusable: %w", err)
+	}
+	return provider, nil
+}
+
+// callback passes on the one redirect that carries state, and shows the verdict on it.
+func callback(state string, redirects chan<- url.Values, verdicts <-chan error) http.Handler {
+	var used atomic.Bool
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path != "/callback" {
+			http.NotFound(w, r)
+			return
+		}
+		page := loopback.Page{Title: "Sign-in failed", State: loopback.Failure}
+		query := r.URL.Query()
+		if subtle.ConstantTimeCompare([]byte(query.Get("state")), []byte(state)) != 1 || used.Swap(true) {
+			page.Status = "This is not the sign-in that gridauth is waiting for."
+			page.Write(w, http.StatusBadRequest)
+			return
+		}
+		redirects <- query
+		if err, heard := <-verdicts; !heard || err != nil {
+			page.Status = "Nothing was sent to Grid. Your terminal says why."
+			page.Write(w, http.StatusBadRequest)
+			return
+		}
+		page = loopback.Page{Title: "Signed in", State: loopback.Success, Status: "Close this tab; your terminal shows Grid's answer."}
+		page.Write(w, http.StatusOK)
+	})
+}
+
+func redeem(ctx context.Context, config oauth2.Config, query url.Values, verifier string) (string, error) {
+	if refusal := query.Get("error"); refusal != "" {
+		return "", fmt.Errorf("the provider refused the sign-in: %s", strings.TrimSpace(refusal+" "+query.Get("error_description")))
+	}
+	tokens, err := config.Exchange(ctx, query.Get("code"), oauth2.VerifierOption(verifier))
+	if e, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
+		return "", fmt.Errorf("the provider refused the code: %s", strings.TrimSpace(cmp.Or(e.ErrorCode, e.Response.Status)+" "+e.ErrorDescription))
+	} else if err != nil {
+		return "", fmt.Errorf("redeeming the code: %w", err)
+	}
+	token, _ := tokens.Extra("id_token").(string)
+	if token == "" {
+		return "", errors.New("the provider returned no ID token")
+	}
+	return token, nil
+}
+
+func (b Browser) verify(ctx context.Context, provider *gooidc.Provider, token, nonce string) error {
+	verified, err := provider.VerifierContext(ctx, &gooidc.Config{ClientID: b.ClientID, Now: b.Now}).Verify(ctx, token)
+	if err != nil {
+		return fmt.Errorf("the provider's ID token does not verify: %w", err)
+	}
+	if verified.Nonce != nonce {
+		return &ClaimError{"nonce", "is not the one that was asked for"}
+	}
+	return nil
+}
