@@ -1,0 +1,230 @@
+// Package auth runs the flows of a Grid Global Account from start to finish:
+// logging in, adding and revoking credentials, refreshing and ending sessions,
+// and every other action that needs a stamp.
+//
+// An [Account] makes the keys, keeps them in a keystore, and picks the session
+// that signs. Three rules hold throughout:
+//
+//   - A key is stored before Grid hears of it, and is deleted only when its
+//     successor is stored or its session is over.
+//   - A payload is read before it is stamped. One that would do something other
+//     than what was asked is [ErrUnexpectedPayload], and nothing is sent.
+//   - When a reply is lost, the account is examined. Success means that the
+//     action took effect; a [grid.Fault] says whether it may have.
+//
+// Any number of processes can work on one account at once: they take turns. An
+// Account itself is not safe for concurrent use.
+//
+// What this package and its siblings export keeps working in later releases,
+// and what they store stays readable.
+package auth
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"gridauth/pkg/grid"
+	"gridauth/pkg/keystore"
+	"gridauth/pkg/passkey"
+	"gridauth/pkg/session"
+	"gridauth/pkg/walletkey"
+)
+
+// A KeyMode says who makes a session's key.
+type KeyMode string
+
+// The key modes.
+const (
+	// Auto is ClientHeld where Grid takes it, and otherwise Sealed.
+	Auto KeyMode = "auto"
+	// ClientHeld insists on a key that never leaves this machine. It refuses a
+	// sealed key, and a code that would have to go unsealed.
+	ClientHeld KeyMode = "client-held"
+	// Sealed asks Grid to make the key and seal it to this machine.
+	Sealed KeyMode = "sealed"
+)
+
+// Config configures an [Account].
+type Config struct {
+	Client *grid.Client
+	// AccountID is InternalAccount:<uuid>.
+	AccountID string
+	Keys      *keystore.Store
+	// Dir is the folder for the records of package session.
+	Dir string
+
+	// Sandbox says that the API credentials are a sandbox's, which no reply
+	// does. Envelopes then need no pinned signer, and a session key that does
+	// not decrypt gives way to the sandbox's literal signature.
+	Sandbox bool
+	// KeyMode defaults to [Auto].
+	KeyMode KeyMode
+	// Passkeys, if set, loses the key of a passkey that is revoked.
+	Passkeys *passkey.Software
+	// Record, if set, is told of each signed action before its stamp leaves,
+	// which an error prevents, and again when the outcome is known.
+	Record func(Action) error
+	// Notify, if set, is told of things that the user should know and that are not errors.
+	Notify func(message string)
+}
+
+// An Account is one Global Account, as seen from this machine.
+type Account struct {
+	config   Config
+	client   *grid.Client
+	store    *session.Store
+	generate func() (*walletkey.PrivateKey, error)
+}
+
+// New returns an Account. It sends and opens nothing.
+func New(config Config) *Account {
+	config.KeyMode = cmp.Or(config.KeyMode, Auto)
+	if config.Notify == nil {
+		config.Notify = func(string) {}
+	}
+	if config.Record == nil {
+		config.Record = func(Action) error { return nil }
+	}
+	c := config.Client
+	return &Account{config, c, session.NewStore(config.Dir, c.BaseURL(), c.ClientID(), config.Keys, config.Notify), walletkey.Generate}
+}
+
+// ID returns the account's id.
+func (a *Account) ID() string { return a.config.AccountID }
+
+// Credentials lists the account's credentials. Every account has one, so an
+// empty list from Grid is [ErrUnknownAccount].
+func (a *Account) Credentials(ctx context.Context) ([]grid.Credential, error) {
+	credentials, err := a.client.Credentials(ctx, a.ID())
+	if err == nil && len(credentials) == 0 {
+		return nil, a.unknown()
+	}
+	return credentials, err
+}
+
+func (a *Account) unknown() error {
+	return fmt.Errorf("%w: Grid has no Global Account %s for these API credentials", ErrUnknownAccount, a.ID())
+}
+
+// Sessions returns the sessions that are active on Grid, and those of them that
+// this machine holds, the one that signs first leading. It forgets held
+// sessions that are over, and does not open a keyring.
+func (a *Account) Sessions(ctx context.Context) (active []grid.Session, held []session.Session, err error) {
+	state, err := a.store.Read(ctx, a.ID())
+	if err != nil {
+		return nil, nil, err
+	}
+	if active, err = a.client.Sessions(ctx, a.ID()); err != nil {
+		return nil, nil, err
+	}
+	if len(active) == 0 {
+		if _, err := a.Credentials(ctx); err != nil {
+			return nil, nil, err
+		}
+	}
+	// Only what was held before the list was fetched can be judged by it.
+	var over []string
+	for _, h := range state.Sessions {
+		if !listed(active, h.Grid.ID) {
+			over = append(over, h.Grid.ID)
+		}
+	}
+	if len(over) > 0 {
+		dropSessions(&state, over...)
+		a.tidy(a.update(ctx, func(s *session.State) { dropSessions(s, over...) }))
+	}
+	return active, a.usable(&state, need{}), nil
+}
+
+// Held returns the unexpired sessions that this machine holds, ordered as by
+// [Account.Sessions], without asking Grid or changing anything.
+func (a *Account) Held() ([]session.Session, error) {
+	state, err := a.store.Peek(a.ID())
+	return a.usable(&state, need{}), err
+}
+
+func listed(active []grid.Session, id string) bool {
+	return slices.ContainsFunc(active, func(s grid.Session) bool { return s.ID == id })
+}
+
+func dropSessions(state *session.State, ids ...string) {
+	state.Sessions = slices.DeleteFunc(state.Sessions, func(h session.Session) bool { return slices.Contains(ids, h.Grid.ID) })
+}
+
+// now is the time by Grid's clock, as last seen if no reply has come yet.
+func (a *Account) now(state *session.State) time.Time {
+	if _, known := a.client.ClockOffset(); known {
+		return a.client.Now()
+	}
+	return time.Now().Add(state.ClockOffset)
+}
+
+// keepPending is how long an unfinished login is kept. Codes last five minutes
+// by default, but a platform can choose longer, and Grid is the judge.
+const keepPending = time.Hour
+
+// save writes the record, less what has expired. It finishes even after an
+// interrupt, since by then the record may have the only trace of a session.
+func (a *Account) save(ctx context.Context, l *session.Locked) error {
+	a.expire(l)
+	return l.Save(context.WithoutCancel(ctx))
+}
+
+// expire drops what has run out, but never on the word of this machine's clock alone.
+func (a *Account) expire(l *session.Locked) {
+	if offset, known := a.client.ClockOffset(); known {
+		now := a.client.Now()
+		l.ClockOffset = offset
+		l.Sessions = slices.DeleteFunc(l.Sessions, func(h session.Session) bool { return now.After(h.Grid.ExpiresAt) })
+		l.OTPs = slices.DeleteFunc(l.OTPs, func(o session.OTP) bool { return now.Sub(o.SentAt) > keepPending })
+		l.Nonces = slices.DeleteFunc(l.Nonces, func(n session.Nonce) bool { return now.Sub(n.At) > keepPending })
+	}
+}
+
+// update makes one change to the record.
+func (a *Account) update(ctx context.Context, change func(*session.State)) error {
+	l, err := a.store.Lock(ctx, a.ID())
+	if err != nil {
+		return err
+	}
+	defer l.Unlock()
+	change(&l.State)
+	return a.save(ctx, l)
+}
+
+// tidy reports a failure to clean up. What Grid has done is done, so it must
+// not be reported as a failure of the action.
+func (a *Account) tidy(err error) {
+	if err != nil {
+		a.config.Notify("could not update this machine's records: " + err.Error())
+	}
+}
+
+func (a *Account) loadKey(ctx context.Context, ref keystore.Ref) (*walletkey.PrivateKey, error) {
+	secret, err := a.config.Keys.Get(ctx, ref)
+	if err != nil {
+		return nil, err
+	}
+	key, err := walletkey.ParsePrivateKey(secret)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %s is %w", keystore.ErrNotFound, ref.Name, err)
+	}
+	return key, nil
+}
+
+// trust parses an envelope and, outside a sandbox, insists on its pinned signer.
+func (a *Account) trust(what, bundle string, signer walletkey.PublicKey) (*walletkey.Envelope, error) {
+	envelope, err := walletkey.ParseEnvelope(bundle)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", what, err)
+	}
+	if !a.config.Sandbox {
+		if err := envelope.Verify(signer); err != nil {
+			return nil, fmt.Errorf("%s %w: %w", what, ErrUntrusted, err)
+		}
+	}
+	return envelope, nil
+}

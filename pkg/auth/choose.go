@@ -1,0 +1,130 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gridauth/pkg/grid"
+	"gridauth/pkg/keystore"
+	"gridauth/pkg/session"
+	"gridauth/pkg/walletkey"
+)
+
+// A need says which sessions may sign an action. The zero value is any.
+type need struct {
+	without   []grid.Credential // not a session of these
+	sessionID string            // this session only
+}
+
+func (n need) excludes(credentialID string) bool {
+	return slices.ContainsFunc(n.without, func(c grid.Credential) bool { return c.ID == credentialID })
+}
+
+// usable is the one place that ranks sessions: of those that meet the need, the
+// one with the most time left comes first, and of equals the newest.
+func (a *Account) usable(state *session.State, n need) []session.Session {
+	now := a.now(state)
+	var held []session.Session
+	for _, h := range slices.Backward(state.Sessions) {
+		canSign := h.Key != (keystore.Ref{}) || a.config.Sandbox
+		if canSign && now.Before(h.Grid.ExpiresAt) && !n.excludes(h.CredentialID) && (n.sessionID == "" || n.sessionID == h.Grid.ID) {
+			held = append(held, h)
+		}
+	}
+	slices.SortStableFunc(held, func(x, y session.Session) int { return y.Grid.ExpiresAt.Compare(x.Grid.ExpiresAt) })
+	return held
+}
+
+// A signer is a session with its key, which is nil if it signs with the sandbox's literal.
+type signer struct {
+	session.Session
+	key *walletkey.PrivateKey
+}
+
+// choose returns the best session that meets the need and still has its key.
+func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signer, error) {
+	claimErr := a.claimAbandoned(ctx, l)
+	if _, known := a.client.ClockOffset(); !known && len(l.Sessions) > 0 && len(a.usable(&l.State, n)) == 0 {
+		// They may only look expired, if a clock has been set since the last write.
+		_, _ = a.sync(ctx, l)
+	}
+	for _, h := range a.usable(&l.State, n) {
+		if h.Key == (keystore.Ref{}) {
+			return &signer{Session: h}, nil
+		}
+		key, err := a.loadKey(ctx, h.Key)
+		if !errors.Is(err, keystore.ErrNotFound) {
+			return &signer{h, key}, err
+		}
+		a.config.Notify(fmt.Sprintf("the key of %s is no longer in the keystore; forgetting that session", h.Grid.ID))
+		dropSessions(&l.State, h.Grid.ID)
+		a.tidy(a.save(ctx, l))
+	}
+	if len(l.Sessions)+len(l.Discarded) > 0 {
+		a.expire(l)
+		a.tidy(l.Purge(ctx))
+	}
+	if claimErr != nil {
+		return nil, claimErr
+	}
+	return nil, a.noSession(ctx, n)
+}
+
+func (a *Account) noSession(ctx context.Context, n need) error {
+	credentials, err := a.Credentials(ctx)
+	if errors.Is(err, ErrUnknownAccount) || errors.Is(err, context.Canceled) {
+		return err
+	}
+	e := &NoSessionError{Logins: slices.DeleteFunc(credentials, func(c grid.Credential) bool { return n.excludes(c.ID) })}
+	if len(n.without) > 0 {
+		e.Reason = "revoking a credential takes a session of a different credential, one that will remain"
+	} else if n.sessionID != "" {
+		e.Reason = "this machine holds no live key for " + n.sessionID
+	}
+	return e
+}
+
+// sync returns Grid's active sessions, and forgets the held ones that are not among them.
+func (a *Account) sync(ctx context.Context, l *session.Locked) ([]grid.Session, error) {
+	active, err := a.client.Sessions(ctx, a.ID())
+	if err != nil {
+		return nil, err
+	}
+	before := len(l.Sessions)
+	l.Sessions = slices.DeleteFunc(l.Sessions, func(h session.Session) bool { return !listed(active, h.Grid.ID) })
+	if len(l.Sessions) < before {
+		a.tidy(a.save(ctx, l))
+	}
+	return active, nil
+}
+
+// Authorize returns the session that will sign the next action, having loaded
+// its key, or a [*NoSessionError]. The session is of none of the credentials in without.
+func (a *Account) Authorize(ctx context.Context, without ...grid.Credential) (session.Session, error) {
+	return a.authorize(ctx, intent{need: need{without: without}})
+}
+
+func (a *Account) authorize(ctx context.Context, in intent) (session.Session, error) {
+	s := &signing{account: a, intent: in}
+	defer s.release()
+	if err := s.acquire(ctx); err != nil {
+		return session.Session{}, err
+	}
+	return s.signer.Session, nil
+}
+
+// Preview is [Account.Authorize] for a dry run: it checks with Grid that the
+// session is active, sends only reads, and opens no keyring.
+func (a *Account) Preview(ctx context.Context, without ...grid.Credential) (session.Session, error) {
+	_, held, err := a.Sessions(ctx)
+	if err != nil {
+		return session.Session{}, err
+	}
+	n := need{without: without}
+	if i := slices.IndexFunc(held, func(h session.Session) bool { return !n.excludes(h.CredentialID) }); i >= 0 {
+		return held[i], nil
+	}
+	return session.Session{}, a.noSession(ctx, n)
+}

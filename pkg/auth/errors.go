@@ -1,0 +1,49 @@
+package auth
+
+import (
+	"errors"
+
+	"gridauth/pkg/grid"
+)
+
+var (
+	// ErrUnknownAccount reports an account that Grid does not show to these API credentials.
+	ErrUnknownAccount = errors.New("unknown account")
+	// ErrLastCredential reports a revocation that would leave no way to log in.
+	ErrLastCredential = errors.New("an account must keep at least one credential, so its last credential cannot be revoked")
+	// ErrCredentialExists reports a second OTP credential of one type.
+	ErrCredentialExists = errors.New("an account has at most one OTP credential of each type")
+	// ErrNoPendingOTP reports a code for which this machine has sent no challenge.
+	ErrNoPendingOTP = errors.New("no code is pending on this machine, and sending one now would void the code in hand")
+	// ErrUntrusted reports a reply that only a sandbox would give.
+	ErrUntrusted = errors.New("fails the production checks")
+	// ErrNotClientHeld reports an exchange that [ClientHeld] forbids.
+	ErrNotClientHeld = errors.New("key mode client-held refuses it")
+	// ErrUnexpectedPayload reports a payload that would do something that was not asked for.
+	ErrUnexpectedPayload = errors.New("refusing to sign")
+	// ErrStaleNonce reports a token issued for a form of key that Grid refused.
+	// The next nonce is for the other form.
+	ErrStaleNonce = errors.New("Grid refused the form of key that the nonce was made for")
+)
+
+// A NoSessionError reports that this machine holds no session that may sign.
+type NoSessionError struct {
+	// Reason says what is needed, if not just any session.
+	Reason string
+	// Logins are the credentials whose session would do. It is empty if Grid
+	// could not be asked.
+	Logins []grid.Credential
+}
+
+func (e *NoSessionError) Error() string {
+	if e.Reason != "" {
+		return "no usable session: " + e.Reason
+	}
+	return "no usable session: this machine is not logged in to the account"
+}
+
+// definite reports whether an action that ended in err surely had no effect.
+func definite(err error) bool {
+	f, ok := errors.AsType[*grid.Fault](err)
+	return !ok || f.Outcome == grid.Unchanged
+}

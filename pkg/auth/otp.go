@@ -1,0 +1,194 @@
+package auth
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+	"gridauth/pkg/walletkey"
+)
+
+// otpLife is how long a code lasts by default.
+const otpLife = 5 * time.Minute
+
+// SendOTP has Grid send a new code, which voids the last, and stores the
+// challenge for [Account.LoginOTP], in this process or another. It sends
+// nothing unless the keystore is ready for the session.
+func (a *Account) SendOTP(ctx context.Context, c grid.Credential) error {
+	l, err := a.lockForLogin(ctx)
+	if err != nil {
+		return err
+	}
+	defer l.Unlock()
+	if _, err := a.challenge(ctx, l, c); err != nil {
+		return err
+	}
+	if err := a.save(ctx, l); err != nil {
+		return fmt.Errorf("a code was sent, but its challenge could not be stored: %w", err)
+	}
+	return nil
+}
+
+// PendingOTPs returns the credentials with a code that was sent from this machine.
+func (a *Account) PendingOTPs(ctx context.Context) ([]grid.Credential, error) {
+	state, err := a.store.Read(ctx, a.ID())
+	var credentials []grid.Credential
+	for _, o := range state.OTPs {
+		credentials = append(credentials, o.Credential)
+	}
+	return credentials, err
+}
+
+// LoginOTP logs in with the pending code. A wrong code leaves the challenge
+// usable. With nothing pending it is [ErrNoPendingOTP], except in a sandbox,
+// where the code is known beforehand and it sends the challenge itself.
+func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) (session.Session, error) {
+	if !a.config.Sandbox {
+		// Say so before anything can wait on a keyring.
+		pending, err := a.PendingOTPs(ctx)
+		if err != nil {
+			return session.Session{}, err
+		}
+		if !slices.ContainsFunc(pending, func(p grid.Credential) bool { return p.ID == c.ID }) {
+			return session.Session{}, ErrNoPendingOTP
+		}
+	}
+	l, err := a.lockForLogin(ctx)
+	if err != nil {
+		return session.Session{}, err
+	}
+	defer l.Unlock()
+	otp, err := a.pendingOTP(ctx, l, c)
+	if err != nil {
+		return session.Session{}, err
+	}
+	key, proof, err := a.proveOTP(otp, code)
+	if err != nil {
+		return session.Session{}, err
+	}
+	o := opening{key: key, done: func(s *session.State) { dropOTP(s, c.ID) }}
+	return a.login(ctx, l, c, o, func(sign grid.Signer) (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, sign) })
+}
+
+// lockForLogin takes the lock once the keystore is known to work, so that
+// nothing is spent on a session whose key could not be kept.
+func (a *Account) lockForLogin(ctx context.Context) (*session.Locked, error) {
+	if _, err := a.config.Keys.Ready(ctx); err != nil {
+		return nil, err
+	}
+	return a.store.Lock(ctx, a.ID())
+}
+
+func (a *Account) pendingOTP(ctx context.Context, l *session.Locked, c grid.Credential) (session.OTP, error) {
+	i := slices.IndexFunc(l.OTPs, func(o session.OTP) bool { return o.Credential.ID == c.ID })
+	switch {
+	case a.config.Sandbox && (i < 0 || a.now(&l.State).Sub(l.OTPs[i].SentAt) > otpLife):
+		return a.challenge(ctx, l, c)
+	case i < 0:
+		return session.OTP{}, ErrNoPendingOTP
+	default:
+		return l.OTPs[i], nil
+	}
+}
+
+// challenge sends a code and notes it in the record, which the caller saves.
+func (a *Account) challenge(ctx context.Context, l *session.Locked, c grid.Credential) (session.OTP, error) {
+	reply, err := a.client.ChallengeOTP(ctx, c.ID)
+	if err != nil && definite(err) {
+		return session.OTP{}, err
+	}
+	var otp session.OTP
+	if err == nil {
+		c.OTPTarget = reply.OTPTarget
+		otp, err = a.notePending(&l.State, c)
+	}
+	if err != nil {
+		// The last code is void, or may be. Trying it would waste an attempt.
+		dropOTP(&l.State, c.ID)
+		a.tidy(a.save(ctx, l))
+	}
+	return otp, err
+}
+
+// notePending records the code that was just sent for c, if it can be used.
+func (a *Account) notePending(state *session.State, c grid.Credential) (session.OTP, error) {
+	otp := session.OTP{Credential: c, Target: c.OTPTarget, SentAt: a.client.Now()}
+	if _, err := a.otpTarget(otp); err != nil {
+		return session.OTP{}, err
+	}
+	dropOTP(state, c.ID)
+	state.OTPs = append(state.OTPs, otp)
+	return otp, nil
+}
+
+func dropOTP(state *session.State, credentialID string) {
+	state.OTPs = slices.DeleteFunc(state.OTPs, func(o session.OTP) bool { return o.Credential.ID == credentialID })
+}
+
+// otpTarget returns the key to seal a code to, or nil if it may go plain. It is
+// checked on sending and again on verifying, which may have other settings.
+func (a *Account) otpTarget(otp session.OTP) (*walletkey.PublicKey, error) {
+	if otp.Target == "" && a.config.KeyMode == ClientHeld {
+		return nil, fmt.Errorf("Grid wants the code in plain text: %w", ErrNotClientHeld)
+	} else if otp.Target == "" {
+		return nil, nil
+	}
+	envelope, err := a.trust("the OTP target", otp.Target, walletkey.OTPSigner())
+	if err != nil {
+		return nil, err
+	}
+	target, err := envelope.OTPTarget()
+	return &target, err
+}
+
+// proveOTP makes the key and the proof. The challenge decides the protocol: a
+// sealed code gives a client-held key, and a plain one a sealed key.
+func (a *Account) proveOTP(otp session.OTP, code string) (clientKey, grid.Proof, error) {
+	proof := grid.Proof{Type: otp.Credential.Type}
+	target, err := a.otpTarget(otp)
+	if err != nil {
+		return clientKey{}, proof, err
+	}
+	private, err := a.generate()
+	if err != nil {
+		return clientKey{}, proof, err
+	}
+	if target == nil {
+		key := clientKey{private, session.Sealed, true}
+		proof.OTP, proof.ClientPublicKey = code, key.public()
+		return key, proof, nil
+	}
+	proof.EncryptedOTPBundle, err = walletkey.SealOTP(*target, code, private.Public())
+	return clientKey{private, session.ClientHeld, false}, proof, err
+}
+
+// AddOTP adds an email or SMS credential, for the customer's address or number
+// on file, and stores the challenge of its first code. If the credential is
+// added and that fails, it returns both the credential and an error.
+func (a *Account) AddOTP(ctx context.Context, t grid.CredentialType) (grid.Credential, error) {
+	before, err := a.Credentials(ctx)
+	if err != nil {
+		return grid.Credential{}, err
+	}
+	if i := slices.IndexFunc(before, func(c grid.Credential) bool { return c.Type == t }); i >= 0 {
+		return grid.Credential{}, fmt.Errorf("%s (%s) already exists, and %w", t, before[i].Nickname, ErrCredentialExists)
+	}
+	c, recovered, err := a.add(ctx, grid.NewCredential{Type: t}, before, "", func(grid.Credential) bool { return true })
+	switch {
+	case err != nil:
+		return c, err
+	case recovered:
+		a.config.Notify("the first code's challenge went with a lost reply; send a new code to log in")
+		return c, nil
+	case c.OTPTarget == "":
+		return c, a.SendOTP(ctx, c)
+	}
+	var unusable error
+	if err := a.update(ctx, func(s *session.State) { _, unusable = a.notePending(s, c) }); err != nil {
+		return c, err
+	}
+	return c, unusable
+}

@@ -1,0 +1,43 @@
+package auth
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"gridauth/pkg/grid"
+)
+
+var errNoConfirm = errors.New("a payload of any kind is signed only with a Confirm")
+
+// Sign stamps exactly the bytes of payload, whatever it would do, once confirm
+// agrees. This is how a quote is executed.
+func (a *Account) Sign(ctx context.Context, payload []byte, confirm Confirm) (stamp string, err error) {
+	if confirm == nil {
+		return "", errNoConfirm
+	}
+	in := intent{name: "sign", target: fmt.Sprintf("sha256:%x", sha256.Sum256(payload)), checked: true, confirm: confirm}
+	err = a.signed(ctx, in, func(s *signing) (err error) {
+		stamp, err = s.stamp(ctx, grid.Challenge{PayloadToSign: string(payload)})
+		return err
+	})
+	return stamp, err
+}
+
+// Call calls any route, and stamps each challenge that confirm agrees to. It
+// needs a session only if a challenge comes.
+func (a *Account) Call(ctx context.Context, req grid.Request, confirm Confirm) (reply json.RawMessage, err error) {
+	if confirm == nil {
+		return nil, errNoConfirm
+	}
+	route, _, _ := strings.Cut(req.Path, "?")
+	in := intent{name: "api", target: req.Method + " " + route, optional: true, confirm: confirm}
+	err = a.signed(ctx, in, func(s *signing) (err error) {
+		reply, err = a.client.Do(ctx, req, s.stamp)
+		return err
+	})
+	return reply, err
+}

@@ -1,0 +1,127 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+
+	"gridauth/pkg/grid"
+	"gridauth/pkg/keystore"
+	"gridauth/pkg/session"
+	"gridauth/pkg/walletkey"
+)
+
+// When the reply that opens a session is lost, the key is stored but the
+// session's id is not known, and Grid's list does not say which key a session
+// has. Guessing by time could take another device's login for ours. But only a
+// session's own key can refresh it, so a refresh is the proof.
+
+const (
+	// clockSlack covers the error in Grid's clock as read from a Date header.
+	clockSlack = 5 * time.Second
+	// offerWindow is how long after an offer its session may still appear: the
+	// life of a challenge, and a margin.
+	offerWindow = 6 * time.Minute
+)
+
+// findLost looks for the session of an opening whose reply has just been lost.
+func (a *Account) findLost(ctx context.Context, l *session.Locked, o opening) (session.Session, bool, error) {
+	active, err := a.sync(ctx, l)
+	if err != nil {
+		return session.Session{}, false, err
+	}
+	if o.key.form == session.ClientHeld {
+		return a.claim(ctx, l, o.offer.Key, o.key.PrivateKey, active)
+	}
+	if candidates := a.candidates(l, o.offer, active); len(candidates) > 0 {
+		return session.Session{}, false, fmt.Errorf("%s may be the result, but its sealed key went with the reply", candidates[0].ID)
+	}
+	return session.Session{}, false, nil
+}
+
+// claimAbandoned settles the offers of commands that were killed or left in
+// doubt. A live command holds the lock until its offer is settled, so every
+// offer found here is abandoned.
+func (a *Account) claimAbandoned(ctx context.Context, l *session.Locked) error {
+	if len(l.Offers) == 0 {
+		return nil
+	}
+	active, err := a.sync(ctx, l)
+	if err != nil {
+		return err
+	}
+	// The newest goes first: it may be a refresh of an older offer's session.
+	for _, offer := range slices.Backward(slices.Clone(l.Offers)) {
+		settled := time.Since(offer.At).Abs() > offerWindow
+		if len(a.candidates(l, offer, active)) > 0 {
+			found, claimErr := a.claimStored(ctx, l, offer, active)
+			if claimErr != nil {
+				err = claimErr
+				continue
+			}
+			settled = settled || found
+		}
+		if settled {
+			a.withdraw(ctx, l, offer)
+		}
+	}
+	if f, ok := errors.AsType[*grid.Fault](err); ok {
+		// Whatever became of the search, the action itself has not begun.
+		return &grid.Fault{RetryAfter: f.RetryAfter, Err: fmt.Errorf("recovering an interrupted login or refresh: %w", f.Err)}
+	}
+	return err
+}
+
+// claimStored reports whether an abandoned offer is finished with.
+func (a *Account) claimStored(ctx context.Context, l *session.Locked, offer session.Offer, active []grid.Session) (bool, error) {
+	key, err := a.loadKey(ctx, offer.Key)
+	if errors.Is(err, keystore.ErrNotFound) {
+		return true, nil
+	} else if err != nil {
+		return false, err
+	}
+	held, found, err := a.claim(ctx, l, offer.Key, key, active)
+	if found {
+		a.config.Notify("recovered the session of an interrupted login or refresh, as " + held.Grid.ID)
+	}
+	return found, err
+}
+
+// claim tries an offered key on each session that could be its own.
+func (a *Account) claim(ctx context.Context, l *session.Locked, ref keystore.Ref, key *walletkey.PrivateKey, active []grid.Session) (session.Session, bool, error) {
+	offer := func() *session.Offer {
+		return &l.Offers[slices.IndexFunc(l.Offers, func(o session.Offer) bool { return o.Key == ref })]
+	}
+	for _, candidate := range a.candidates(l, *offer(), active) {
+		guess := session.Session{Grid: candidate, CredentialID: offer().CredentialID, Key: ref, Replaces: offer().Replaces}
+		s := &signing{account: a, locked: l, signer: &signer{guess, key}, intent: intent{name: "session recover"}}
+		held, err := a.renew(ctx, s, true)
+		s.finish(err)
+		if err == nil {
+			return held, true, nil
+		}
+		if !grid.Refused(err, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound) {
+			return session.Session{}, false, err
+		}
+		offer().NotOurs = append(offer().NotOurs, candidate.ID)
+		a.tidy(a.save(ctx, l))
+	}
+	return session.Session{}, false, nil
+}
+
+// candidates returns the active sessions that could have come from an offer.
+func (a *Account) candidates(l *session.Locked, offer session.Offer, active []grid.Session) []grid.Session {
+	known := slices.Concat(offer.Replaces, offer.NotOurs)
+	for _, h := range l.Sessions {
+		known = append(append(known, h.Grid.ID), h.Replaces...)
+	}
+	offset, _ := a.client.ClockOffset()
+	return slices.DeleteFunc(slices.Clone(active), func(s grid.Session) bool {
+		after := s.CreatedAt.Sub(offer.At.Add(offset))
+		untimely := !s.CreatedAt.IsZero() && (after < -clockSlack || after > offerWindow)
+		return untimely || s.Type != offer.Type || slices.Contains(known, s.ID)
+	})
+}

@@ -1,0 +1,159 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+	"gridauth/pkg/walletkey"
+)
+
+// sandboxSignature is what Grid's hosted sandbox takes in place of a stamp.
+const sandboxSignature = "sandbox-valid-signature"
+
+// A Confirm is shown a payload and the session that would sign it. An error
+// from it ends the action with nothing signed.
+type Confirm func(ctx context.Context, payload string, signer session.Session) error
+
+// An intent is what a command means to sign.
+type intent struct {
+	name, target string // for the record
+	need         need
+	// checked has Grid vouch for the session beforehand, where finding out
+	// afterwards would waste something, or would never happen.
+	checked bool
+	// optional marks a request that Grid may grant with no stamp.
+	optional bool
+
+	// A payload must pass inspect with these, unless confirm stands in for it.
+	allowed activity
+	fresh   walletkey.PublicKey
+	confirm Confirm
+
+	// tookEffect looks at the account when a reply is lost.
+	tookEffect func() (bool, error)
+	// done updates the record after success.
+	done func(*session.State)
+}
+
+// A signing is one attempt at an intent. From acquire to release it holds the
+// account's lock, so that no other process refreshes its session away.
+type signing struct {
+	account *Account
+	intent
+	locked *session.Locked
+	signer *signer
+	action Action
+}
+
+// signed runs call with the best session. If Grid refuses and turns out no
+// longer to know that session, it forgets the session and tries the next.
+func (a *Account) signed(ctx context.Context, in intent, call func(*signing) error) error {
+	s := &signing{account: a, intent: in}
+	defer s.release()
+	for {
+		if !s.optional {
+			if err := s.acquire(ctx); err != nil {
+				return err
+			}
+		}
+		err := call(s)
+		if s.tookEffect != nil {
+			err = grid.Resolve(ctx, err, s.tookEffect)
+		}
+		s.finish(err)
+		if s.signer == nil {
+			return err
+		}
+		if err == nil && s.done != nil {
+			s.done(&s.locked.State)
+			a.tidy(a.save(ctx, s.locked))
+		}
+		if !grid.Refused(err, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound) {
+			return err
+		}
+		// No code tells a dead session from a bad request, but the list does.
+		id := s.signer.Grid.ID
+		if active, syncErr := a.sync(ctx, s.locked); syncErr != nil || listed(active, id) {
+			return err
+		}
+		a.config.Notify(fmt.Sprintf("Grid no longer knows %s; forgetting that session", id))
+		s.signer = nil
+	}
+}
+
+func (s *signing) acquire(ctx context.Context) (err error) {
+	a := s.account
+	if s.locked == nil {
+		if s.locked, err = a.store.Lock(ctx, a.ID()); err != nil {
+			return err
+		}
+	}
+	if s.checked && len(s.locked.Sessions) > 0 {
+		s.checked = false
+		if _, err := a.sync(ctx, s.locked); errors.Is(err, context.Canceled) {
+			return err
+		} else if err != nil {
+			a.config.Notify("could not check that the session is still active: " + err.Error())
+		}
+	}
+	if s.signer == nil {
+		chosen, err := a.choose(ctx, s.locked, s.need)
+		if err != nil {
+			return err
+		}
+		s.signer = chosen
+	}
+	return nil
+}
+
+func (s *signing) release() {
+	if s.locked != nil {
+		s.locked.Unlock()
+	}
+	s.locked, s.signer = nil, nil
+}
+
+// stamp is the [grid.Signer] of every flow, and the only code that makes a stamp.
+func (s *signing) stamp(ctx context.Context, c grid.Challenge) (string, error) {
+	if err := s.acquire(ctx); err != nil {
+		return "", err
+	}
+	if s.confirm == nil {
+		if err := inspect(c.PayloadToSign, s.allowed, s.fresh); err != nil {
+			s.note(c)
+			return "", err
+		}
+	} else {
+		// Nobody holds the lock while a person reads.
+		shown := s.signer.Session
+		s.release()
+		if err := s.confirm(ctx, c.PayloadToSign, shown); err != nil {
+			return "", err
+		}
+		if err := s.acquire(ctx); err != nil {
+			return "", err
+		}
+	}
+	s.note(c)
+	if err := s.account.config.Record(s.action); err != nil {
+		return "", fmt.Errorf("nothing was signed, because the history cannot be written: %w", err)
+	}
+	if s.signer.key == nil {
+		return sandboxSignature, nil
+	}
+	return s.signer.key.Stamp([]byte(c.PayloadToSign))
+}
+
+// note brings the action up to date with the challenge in hand.
+func (s *signing) note(c grid.Challenge) {
+	s.begin()
+	if s.action.RequestID != "" {
+		s.action.EarlierRequestIDs = append(slices.Clip(s.action.EarlierRequestIDs), s.action.RequestID)
+	}
+	s.action.RequestID, s.action.SessionID = c.RequestID, s.signer.Grid.ID
+}

@@ -1,0 +1,112 @@
+// Package session records the sessions and unfinished logins that this machine
+// holds on an account.
+//
+// The record is one versioned file for each account, scoped by base URL and
+// client id. It has nothing secret: each key is in a keystore, and the record
+// names it. Its times are by Grid's clock, except where noted.
+//
+// Most programs use package auth, which keeps the record for them.
+package session
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"gridauth/pkg/grid"
+	"gridauth/pkg/keystore"
+)
+
+// A Session is a session whose key this machine holds.
+type Session struct {
+	Grid grid.Session `json:"session"`
+	// CredentialID is the credential that logged in. No reply from Grid names it.
+	CredentialID string `json:"authMethodId"`
+	// Key is zero for a sandbox session that signs with the sandbox's literal.
+	Key keystore.Ref `json:"key,omitzero"`
+	// Replaces lists the sessions that were refreshed into this one. Their keys
+	// are destroyed, but Grid may still count them as active.
+	Replaces []string `json:"replaces,omitempty"`
+}
+
+// An OTP is a code that has been sent and not yet accepted.
+type OTP struct {
+	Credential grid.Credential `json:"credential"`
+	// Target is the envelope to seal the code to; empty if it goes plain.
+	Target string    `json:"target,omitempty"`
+	SentAt time.Time `json:"sentAt"`
+}
+
+// An Offer is a key that was stored and then offered to Grid for a new session.
+// It stays in the record until the answer is known, so that a lost reply or a
+// crash does not lose the key to a session that Grid did open.
+type Offer struct {
+	Key          keystore.Ref        `json:"key"`
+	CredentialID string              `json:"authMethodId"`
+	Type         grid.CredentialType `json:"type"`
+	Replaces     []string            `json:"replaces,omitempty"`
+	// At is by this machine's clock: Grid's may not be known yet.
+	At time.Time `json:"at"`
+	// NotOurs lists the sessions that the key has been shown not to belong to.
+	NotOurs []string `json:"notOurs,omitempty"`
+}
+
+// A Nonce is a key that waits for an ID token to be issued for it.
+type Nonce struct {
+	Key keystore.Ref `json:"key"`
+	// PublicKey is spelled as it will be sent, since the nonce is its hash.
+	PublicKey string    `json:"publicKey"`
+	At        time.Time `json:"at"`
+}
+
+// A KeyForm is the form of session key that a Grid has been seen to give.
+type KeyForm string
+
+// The forms of session key.
+const (
+	ClientHeld KeyForm = "client-held"
+	Sealed     KeyForm = "sealed"
+)
+
+// State is the record of one account.
+type State struct {
+	// Sessions are in the order that they were opened.
+	Sessions []Session `json:"sessions,omitempty"`
+	OTPs     []OTP     `json:"otps,omitempty"`
+	Offers   []Offer   `json:"offers,omitempty"`
+	Nonces   []Nonce   `json:"nonces,omitempty"`
+	// Discarded lists keys that nothing needs, until they are surely deleted.
+	Discarded []keystore.Ref `json:"discarded,omitempty"`
+	// KeyForm is the best form that this Grid takes; empty until one is seen.
+	KeyForm KeyForm `json:"keyForm,omitempty"`
+	// ClockOffset is how far ahead Grid's clock was at the last write.
+	ClockOffset time.Duration `json:"clockOffsetNanos,omitempty"`
+}
+
+// Validate reports a record that no release would have written.
+func (s *State) Validate() error {
+	if slices.ContainsFunc(s.Sessions, func(h Session) bool { return h.Grid.ID == "" || h.CredentialID == "" }) {
+		return errors.New("a session has no id or no credential")
+	}
+	if slices.ContainsFunc(append(s.keys(), s.Discarded...), func(r keystore.Ref) bool { return !r.Valid() }) {
+		return errors.New("a key's name is malformed")
+	}
+	return nil
+}
+
+// keys returns every key that the record needs.
+func (s *State) keys() []keystore.Ref {
+	var refs []keystore.Ref
+	for _, h := range s.Sessions {
+		if h.Key != (keystore.Ref{}) {
+			refs = append(refs, h.Key)
+		}
+	}
+	for _, o := range s.Offers {
+		refs = append(refs, o.Key)
+	}
+	for _, n := range s.Nonces {
+		refs = append(refs, n.Key)
+	}
+	return refs
+}
