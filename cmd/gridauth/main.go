@@ -1,0 +1,24 @@
+// Gridauth manages the credentials and sessions of Lightspark Grid's Global Accounts.
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"gridauth/cmd/internal/cli"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/ui/quiet"
+)
+
+// version is set by the linker in a release.
+var version string
+
+func main() {
+	quiet.Restore()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// The first signal lets a command put things in order. A second ends it at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(cli.Run(ctx, ui.New(os.Stdin, os.Stdout, os.Stderr), version, os.Args[1:]))
+}

@@ -1,0 +1,161 @@
+package config
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"gridauth/cmd/internal/input"
+	"gridauth/pkg/keystore"
+	"gridauth/pkg/statefile"
+)
+
+const formatVersion = 1
+
+// A File is the content of config.yaml. It never has a secret in it.
+type File struct {
+	Version int `yaml:"version"`
+	// Profile is the one to use when none is named.
+	Profile  string             `yaml:"profile,omitempty"`
+	Profiles map[string]Profile `yaml:"profiles,omitempty"`
+	// DefaultAccounts are for API credentials that are in no profile.
+	DefaultAccounts []DefaultAccount `yaml:"default-accounts,omitempty"`
+}
+
+// A Profile is a saved set of settings.
+type Profile struct {
+	BaseURL  string     `yaml:"base-url,omitempty" json:"baseUrl,omitempty"`
+	ClientID string     `yaml:"client-id,omitempty" json:"clientId,omitempty"`
+	Secret   *SecretRef `yaml:"secret,omitempty" json:"-"`
+	Sandbox  bool       `yaml:"sandbox,omitempty" json:"sandbox"`
+	Local    bool       `yaml:"local,omitempty" json:"local"`
+	Keystore string     `yaml:"keystore,omitempty" json:"keystore,omitempty"`
+	KeyMode  string     `yaml:"key-mode,omitempty" json:"keyMode,omitempty"`
+	Account  string     `yaml:"account,omitempty" json:"accountId,omitempty"`
+}
+
+// A SecretRef says where a profile's API secret is.
+type SecretRef struct {
+	Kind keystore.Kind `yaml:"keystore"`
+	Name string        `yaml:"entry"`
+}
+
+// A DefaultAccount is what "accounts use" saved for one set of API credentials.
+type DefaultAccount struct {
+	BaseURL  string `yaml:"base-url"`
+	ClientID string `yaml:"client-id"`
+	Account  string `yaml:"account"`
+}
+
+// ProfileName checks the name of a new profile, and returns it in lower case.
+func ProfileName(s string) (string, error) {
+	name := strings.ToLower(input.Trim(s))
+	if ok, _ := regexp.MatchString(`^[a-z0-9][a-z0-9._-]{0,63}$`, name); !ok {
+		return "", input.Errorf("a profile's name has 1 to 64 letters, digits, dots, hyphens and underscores")
+	}
+	return name, nil
+}
+
+// Find returns the profile with this name in any letter case, and its name as saved.
+func (f *File) Find(name string) (string, Profile, error) {
+	name = input.Trim(name)
+	if p, ok := f.Profiles[name]; ok {
+		return name, p, nil
+	}
+	for saved, p := range f.Profiles {
+		if strings.EqualFold(saved, name) {
+			return saved, p, nil
+		}
+	}
+	return "", Profile{}, input.Errorf("there is no profile named %q", name).WithHint("see them with: gridauth profile list")
+}
+
+// readOptional reads a file that need not exist, and gives nil if it does not.
+func readOptional(ctx context.Context, path string) ([]byte, error) {
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return input.ReadFile(ctx, path, input.MaxConfig)
+}
+
+// ReadFile reads the config file, which need not exist.
+func ReadFile(ctx context.Context, dirs Dirs) (*File, error) {
+	raw, err := readOptional(ctx, dirs.ConfigFile())
+	if err != nil || len(raw) == 0 {
+		return &File{}, err
+	}
+	return parseFile(dirs.ConfigFile(), raw)
+}
+
+func parseFile(path string, raw []byte) (*File, error) {
+	text, err := input.Text(path, raw)
+	if err != nil {
+		return nil, err
+	}
+	var f File
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	decoder.KnownFields(true)
+	err = decoder.Decode(&f)
+	if f.Version > formatVersion {
+		return nil, input.Errorf("%s was %v (format %d; this one reads %d)", path, statefile.ErrNewer, f.Version, formatVersion).
+			WithHint("upgrade gridauth")
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, input.Errorf("%s, %s", path, explainYAML(err)).WithHint("correct the file; gridauth has not changed it")
+	}
+	return &f, nil
+}
+
+// explainYAML rewords the library's errors, which name Go types and quote
+// values, one of which could be a secret that someone pasted in.
+func explainYAML(err error) string {
+	problems := []string{strings.TrimPrefix(err.Error(), "yaml: ")}
+	if e, ok := errors.AsType[*yaml.TypeError](err); ok {
+		problems = slices.Clone(e.Errors)
+	}
+	unknown, wrongType := regexp.MustCompile(`(?s)field (.*) not found in type.*`), regexp.MustCompile(`(?s)cannot (unmarshal|decode).*`)
+	for i, problem := range problems {
+		problems[i] = wrongType.ReplaceAllString(unknown.ReplaceAllString(problem, `unknown key "$1"`), "the value is of the wrong type")
+	}
+	return strings.Join(problems, "; ")
+}
+
+// Update makes one change to the config file, under its lock.
+func Update(ctx context.Context, dirs Dirs, change func(*File) error) error {
+	path := dirs.ConfigFile()
+	unlock, err := statefile.Lock(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	f, err := ReadFile(ctx, dirs)
+	if err != nil {
+		return err
+	}
+	if f.Version = formatVersion; f.Profiles == nil {
+		f.Profiles = map[string]Profile{}
+	}
+	if err := change(f); err != nil {
+		return err
+	}
+	var b bytes.Buffer
+	encoder := yaml.NewEncoder(&b)
+	encoder.SetIndent(2)
+	if err := errors.Join(encoder.Encode(f), encoder.Close()); err != nil {
+		return fmt.Errorf("encoding %s: %w", path, err)
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target // a link into someone's dotfiles stays a link
+	}
+	return statefile.Replace(path, b.Bytes())
+}

@@ -1,0 +1,26 @@
+// Package input reads what people type, paste and save: codes, ids and files,
+// in whatever form an email, an editor or a spreadsheet left them.
+//
+// Each reader gives the same result as for clean input, or an [*Error] that
+// names the cause. None guesses, and none quotes a secret.
+package input
+
+import "fmt"
+
+// An Error is bad usage, input or configuration.
+type Error struct {
+	Message string
+	// Hint says what to do next.
+	Hint string
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// Errorf returns an Error with a formatted message.
+func Errorf(format string, args ...any) *Error { return &Error{Message: fmt.Sprintf(format, args...)} }
+
+// WithHint sets the hint, and returns e.
+func (e *Error) WithHint(hint string) *Error {
+	e.Hint = hint
+	return e
+}

@@ -1,0 +1,106 @@
+// Package subprocess runs the user's commands and opens their browser, without
+// handing either one gridauth's secrets.
+package subprocess
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"gridauth/cmd/internal/input"
+)
+
+// A Runner starts child processes.
+type Runner struct {
+	// Secrets are values that no variable of a child may contain.
+	Secrets []string
+	// Timeout bounds a command.
+	Timeout time.Duration
+	// Stdin and Stderr are a terminal that a command may use, or nil.
+	Stdin, Stderr *os.File
+	// Show is given what a command wrote to standard error, if it had no terminal.
+	Show func(text string)
+}
+
+func (r Runner) environ() []string {
+	names := []string{"GRID_CLIENT_SECRET", "GRID_API_CLIENT_SECRET", "GRIDAUTH_KEYSTORE_PASSPHRASE", "GRIDAUTH_OIDC_CLIENT_SECRET"}
+	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
+		name, value, _ := strings.Cut(variable, "=")
+		return slices.Contains(names, strings.ToUpper(name)) || slices.ContainsFunc(r.Secrets, func(secret string) bool {
+			const distinctive = 12 // shorter text turns up in PATH by chance
+			return secret != "" && value == secret || len(secret) >= distinctive && strings.Contains(value, secret)
+		})
+	})
+}
+
+// Output runs a shell command, called name in errors, with more variables and,
+// unless it is nil, with stdin as its input. It returns at most limit bytes of output.
+func (r Runner) Output(ctx context.Context, name, command string, variables []string, stdin []byte, limit int) ([]byte, error) {
+	bounded, cancel := context.WithTimeout(ctx, r.Timeout)
+	defer cancel()
+	cmd := shell(bounded, command, r.Stderr == nil)
+	stdout, stderr := &capped{limit: limit, full: cancel}, &capped{limit: 8 << 10, full: func() {}}
+	cmd.Env, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = append(r.environ(), variables...), stdout, stderr, time.Second
+	if r.Stderr != nil {
+		cmd.Stdin, cmd.Stderr = r.Stdin, r.Stderr
+	}
+	if stdin != nil {
+		cmd.Stdin = bytes.NewReader(stdin)
+	}
+	err := cmd.Run()
+	r.Show(string(stderr.data))
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case err != nil && errors.Is(bounded.Err(), context.DeadlineExceeded):
+		return nil, fmt.Errorf("%s timed out after %v", name, r.Timeout)
+	case err != nil && len(stdout.data) <= limit && !errors.Is(err, exec.ErrWaitDelay):
+		return nil, fmt.Errorf("%s failed: %w", name, err)
+	}
+	return input.Read(ctx, "the output of "+name, bytes.NewReader(stdout.data), limit)
+}
+
+// capped keeps one byte more than limit, and calls full when it has that.
+type capped struct {
+	data  []byte
+	limit int
+	full  func()
+}
+
+func (c *capped) Write(p []byte) (int, error) {
+	if c.data = append(c.data, p[:min(len(p), c.limit+1-len(c.data))]...); len(c.data) > c.limit {
+		c.full()
+	}
+	return len(p), nil
+}
+
+// Browse opens url with $BROWSER or the system's opener, and does not wait for it.
+func (r Runner) Browse(url string) error {
+	argv := strings.Fields(os.Getenv("BROWSER"))
+	if _, err := exec.LookPath(os.Getenv("BROWSER")); err == nil {
+		argv = []string{os.Getenv("BROWSER")} // a path with spaces in it
+	}
+	switch {
+	case len(argv) > 0:
+	case runtime.GOOS == "darwin":
+		argv = []string{"open"}
+	case runtime.GOOS == "windows":
+		argv = []string{"rundll32", "url.dll,FileProtocolHandler"}
+	default:
+		argv = []string{"xdg-open"}
+	}
+	cmd := exec.Command(argv[0], append(argv[1:], url)...) //nolint:gosec,noctx // The user's own browser, which outlives us.
+	cmd.Env = r.environ()
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	go func() { _ = cmd.Wait() }()
+	return nil
+}

@@ -1,0 +1,198 @@
+package ui
+
+import (
+	"context"
+	"errors"
+	"os"
+
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/huh"
+	"github.com/charmbracelet/x/ansi"
+	"golang.org/x/term"
+
+	"gridauth/cmd/internal/input"
+)
+
+// maxVisible is how many choices show at once; more scroll, and / filters them.
+const maxVisible = 10
+
+// Interactive reports whether there is a terminal to ask on.
+func (u *UI) Interactive() bool { return !u.noInput && u.err.terminal != nil && u.StdinIsTerminal() }
+
+// OutIsTerminal reports whether results go to a terminal.
+func (u *UI) OutIsTerminal() bool { return u.out.terminal != nil }
+
+// StdinIsTerminal reports whether standard input is a terminal.
+func (u *UI) StdinIsTerminal() bool { return u.in != nil && term.IsTerminal(int(u.in.Fd())) }
+
+// ReadStdin reads all of standard input as data. If that was a pipe, questions
+// are from then on put to the controlling terminal, if there is one.
+func (u *UI) ReadStdin(ctx context.Context, what string, limit int) ([]byte, error) {
+	if u.StdinIsTerminal() {
+		if u.noInput {
+			return nil, input.Errorf("%s is to come from standard input, which is a terminal, but --no-input is set", what)
+		}
+		u.Tell("Reading " + what + " from standard input; end it with Ctrl-D.")
+		return input.Read(ctx, "standard input", u.in, limit)
+	}
+	data, err := input.Read(ctx, "standard input", u.in, limit)
+	if u.err.terminal != nil {
+		if tty, err := os.OpenFile(controllingTerminal, os.O_RDWR, 0); err == nil {
+			u.in = tty
+		}
+	}
+	return data, err
+}
+
+// Lend returns the terminal for a child process to ask its own questions on,
+// or nils if there is none.
+func (u *UI) Lend() (in, err *os.File) {
+	if !u.Interactive() {
+		return nil, nil
+	}
+	return u.in, u.err.terminal
+}
+
+// Confirm asks a question whose default answer is no.
+func (u *UI) Confirm(ctx context.Context, question string) (yes bool, err error) {
+	err = u.ask(ctx, func() huh.Field {
+		return huh.NewConfirm().Title(Line(question)).Value(&yes).WithButtonAlignment(0)
+	})
+	return yes && err == nil, err
+}
+
+// Text asks for a line of text, until parse accepts it, and returns what parse made of it.
+func (u *UI) Text(ctx context.Context, title string, parse func(string) (string, error)) (string, error) {
+	return u.askText(ctx, title, huh.EchoModeNormal, parse)
+}
+
+// Secret is [UI.Text] with the typing hidden.
+func (u *UI) Secret(ctx context.Context, title string, parse func(string) (string, error)) (string, error) {
+	return u.askText(ctx, title, huh.EchoModePassword, parse)
+}
+
+func (u *UI) askText(ctx context.Context, title string, echo huh.EchoMode, parse func(string) (string, error)) (string, error) {
+	var typed string
+	err := u.ask(ctx, func() huh.Field {
+		return huh.NewInput().Title(Line(title)).EchoMode(echo).Value(&typed).Validate(func(s string) error {
+			if _, err := parse(s); err != nil {
+				return errors.New(Line(err.Error()))
+			}
+			return nil
+		})
+	})
+	if err != nil {
+		return "", err
+	}
+	return parse(typed)
+}
+
+// Select asks for one of items, each shown by label.
+func Select[T any](ctx context.Context, u *UI, title string, items []T, label func(T) string) (item T, err error) {
+	var chosen int
+	err = u.ask(ctx, func() huh.Field {
+		field := huh.NewSelect[int]().Title(Line(title)).Options(options(u, items, label)...).Value(&chosen)
+		if len(items) > maxVisible {
+			field.Height(maxVisible + 1)
+		}
+		return field
+	})
+	if err != nil {
+		return item, err
+	}
+	return items[chosen], nil
+}
+
+// SelectMany asks for one or more of items.
+func SelectMany[T any](ctx context.Context, u *UI, title string, items []T, label func(T) string) (picked []T, err error) {
+	var chosen []int
+	err = u.ask(ctx, func() huh.Field {
+		return huh.NewMultiSelect[int]().Title(Line(title)).Options(options(u, items, label)...).Value(&chosen).
+			Height(min(len(items), maxVisible) + 1).
+			Validate(func(chosen []int) error {
+				if len(chosen) == 0 {
+					return errors.New("mark at least one, with space or x")
+				}
+				return nil
+			})
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, i := range chosen {
+		picked = append(picked, items[i])
+	}
+	return picked, nil
+}
+
+func options[T any](u *UI, items []T, label func(T) string) []huh.Option[int] {
+	const margin = 8 // the border, the cursor and a check box
+	list := make([]huh.Option[int], len(items))
+	for i, item := range items {
+		text := Line(label(item))
+		if !u.plain {
+			text = ansi.Truncate(text, u.err.width()-margin, "…")
+		}
+		list[i] = huh.NewOption(text, i)
+	}
+	return list
+}
+
+// ask runs one field. Ctrl-C, and the end of input, are [context.Canceled].
+func (u *UI) ask(ctx context.Context, field func() huh.Field) error {
+	if !u.Interactive() {
+		return input.Errorf("an answer is needed, and there is no terminal to ask on")
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	theme := u.theme()
+	form := huh.NewForm(huh.NewGroup(field())).WithTheme(theme).WithAccessible(u.plain)
+	if u.plain {
+		return u.askPlainly(ctx, form)
+	}
+	// main handles signals, and cancels ctx.
+	form.WithProgramOptions(tea.WithoutSignalHandler()).WithInput(u.in).WithOutput(u.err.terminal)
+	err := form.RunWithContext(ctx)
+	if errors.Is(err, huh.ErrUserAborted) || ctx.Err() != nil {
+		return context.Canceled
+	}
+	return err
+}
+
+// askPlainly runs a form in huh's accessible mode, which heeds no context and
+// takes the end of input for an answer.
+func (u *UI) askPlainly(ctx context.Context, form *huh.Form) error {
+	fd := int(u.in.Fd())
+	before, err := term.GetState(fd)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	done := make(chan error, 1)
+	go func() { done <- form.WithInput(untilEnd{u.in, cancel}).WithOutput(u.err.terminal).Run() }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+		_ = term.Restore(fd, before) // a hidden prompt has turned echo off
+		u.tell("\n")
+		return context.Canceled
+	}
+}
+
+// untilEnd cancels a prompt when its input ends, and leaves its reader blocked.
+type untilEnd struct {
+	*os.File
+	cancel func()
+}
+
+func (r untilEnd) Read(p []byte) (int, error) {
+	n, err := r.File.Read(p)
+	if err != nil {
+		r.cancel()
+		select {}
+	}
+	return n, nil
+}

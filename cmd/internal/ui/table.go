@@ -1,0 +1,172 @@
+package ui
+
+import (
+	"encoding/csv"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/charmbracelet/x/ansi"
+)
+
+const (
+	gap      = "  "
+	minWidth = 12
+)
+
+// A Table is rows of text under headings.
+type Table struct {
+	Headings []string
+	Rows     [][]string
+	// Whole lists the columns, such as ids, that people copy. They are never
+	// cut: on a narrow terminal each moves to a line of its own under its row.
+	Whole []int
+	// Empty is the notice for a table with no rows.
+	Empty string
+}
+
+// Table prints t: aligned on a terminal, and otherwise as tab-separated rows with no heading.
+func (u *UI) Table(t Table) {
+	if len(t.Rows) == 0 {
+		if t.Empty != "" {
+			u.Tell(t.Empty)
+		}
+		return
+	}
+	rows := make([][]string, len(t.Rows))
+	for i, row := range t.Rows {
+		for _, cell := range row {
+			rows[i] = append(rows[i], Line(cell))
+		}
+	}
+	var b strings.Builder
+	if u.out.terminal != nil {
+		t.Rows = rows
+		t.align(&b, u.out)
+	} else {
+		for _, row := range rows {
+			b.WriteString(strings.Join(row, "\t") + "\n")
+		}
+	}
+	u.print(b.String())
+}
+
+func (t Table) align(b *strings.Builder, s stream) {
+	widths, below := t.fit(s.width())
+	write := func(row []string, st style) {
+		var cells []string
+		for i, cell := range row {
+			if !slices.Contains(below, i) {
+				cell = ansi.Truncate(cell, widths[i], "…")
+				cells = append(cells, cell+strings.Repeat(" ", max(widths[i]-ansi.StringWidth(cell), 0)))
+			}
+		}
+		b.WriteString(s.paint(st, strings.TrimRight(strings.Join(cells, gap), " ")) + "\n")
+	}
+	write(t.Headings, bold)
+	for _, row := range t.Rows {
+		write(row, "")
+		for _, i := range below {
+			if row[i] != "" {
+				b.WriteString(gap + s.paint(faint, row[i]) + "\n")
+			}
+		}
+	}
+}
+
+// fit returns each column's width, and the columns that go under their row.
+func (t Table) fit(limit int) (widths, below []int) {
+	widths = make([]int, len(t.Headings))
+	for _, row := range append([][]string{t.Headings}, t.Rows...) {
+		for i, cell := range row {
+			widths[i] = max(widths[i], ansi.StringWidth(cell))
+		}
+	}
+	total := -len(gap)
+	for _, width := range widths {
+		total += width + len(gap)
+	}
+	if total > limit {
+		below = t.Whole
+		for _, i := range below {
+			total, widths[i] = total-widths[i]-len(gap), 0
+		}
+	}
+	for ; total > limit && slices.Max(widths) > minWidth; total-- {
+		widths[slices.Index(widths, slices.Max(widths))]--
+	}
+	return widths, below
+}
+
+// formulaStart matches where a spreadsheet would begin a formula: at the start
+// of a cell, or after a semicolon in a locale that splits cells there.
+var formulaStart = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(^|;)([\s\pZ"]*[-=+@－＝＋＠])`) })
+
+// CSV prints t with its headings. A cell that a spreadsheet would run as a
+// formula gets a leading apostrophe.
+func (u *UI) CSV(t Table) {
+	w := csv.NewWriter(u)
+	for _, row := range append([][]string{t.Headings}, t.Rows...) {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = formulaStart().ReplaceAllString(Line(cell), "$1'$2")
+		}
+		_ = w.Write(cells) // UI.Err reports a failure
+	}
+	w.Flush()
+}
+
+// A Fact is a labelled value. An empty label continues the fact above.
+type Fact struct {
+	Label, Value string
+	// Alarm makes the value unmistakable.
+	Alarm bool
+}
+
+func (u *UI) facts(s stream, facts []Fact) string {
+	width := 0
+	for _, f := range facts {
+		width = max(width, len(f.Label))
+	}
+	var b strings.Builder
+	for _, f := range facts {
+		value := u.safeLine(f.Value)
+		if f.Alarm && s.colour {
+			value = s.paint(alarm, " "+value+" ")
+		} else if f.Alarm {
+			value = "*** " + value + " ***"
+		}
+		indent := strings.Repeat(" ", width)
+		if s.terminal != nil {
+			value = strings.ReplaceAll(wrap(value, s.width()-width-len(gap)), "\n", "\n"+indent+gap)
+		}
+		b.WriteString(s.paint(bold, f.Label) + indent[len(f.Label):] + gap + value + "\n")
+	}
+	return b.String()
+}
+
+// wrap breaks text at spaces only, so that an id stays whole.
+func wrap(text string, limit int) string {
+	var b strings.Builder
+	column := 0
+	for i, word := range strings.Split(text, " ") {
+		width := ansi.StringWidth(word)
+		if column > 0 && column+1+width > limit {
+			b.WriteByte('\n')
+			column = 0
+		} else if i > 0 {
+			b.WriteByte(' ')
+			column++
+		}
+		b.WriteString(word)
+		column += width
+	}
+	return b.String()
+}
+
+// Facts prints labelled values as a result.
+func (u *UI) Facts(facts []Fact) { u.print(u.facts(u.out, facts)) }
+
+// Brief prints labelled values on standard error, ahead of a question.
+func (u *UI) Brief(facts []Fact) { u.tell(u.facts(u.err, facts)) }
