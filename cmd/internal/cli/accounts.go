@@ -31,7 +31,7 @@ func (a *app) listAccountsCommand() *cobra.Command {
 		Short:   "List Global Accounts, and whose they are",
 		Example: `  gridauth accounts list --email jane@example.com
   gridauth accounts list --customer c-1042 --jq '.[0].id'`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
 			views, err := a.findAccounts(ctx, email)
 			if err != nil {
@@ -132,7 +132,7 @@ func (a *app) createAccountCommand() *cobra.Command {
 Global Account. It works only with --sandbox.`,
 		Example: `  gridauth --sandbox accounts create --email test-1@example.com
   export GRIDAUTH_ACCOUNT=$(gridauth accounts create --email t2@example.com)`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) (err error) {
 			if err := a.load(ctx); err != nil {
 				return err

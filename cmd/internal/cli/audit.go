@@ -31,7 +31,7 @@ each. An account that cannot be read is a row with its error, and makes the exit
 code non-zero. The file has an id on each line, or in a column of CSV.`,
 		Example: `  gridauth accounts audit --csv > audit.csv
   gridauth accounts audit --file ids.csv --jq '.[] | select(.noBackup).email'`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error { return a.audit(ctx, o) }),
 	}
 	cmd.Flags().StringVar(&o.file, "file", "", "audit the accounts in `PATH`, or - for standard input")

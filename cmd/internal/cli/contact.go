@@ -23,7 +23,7 @@ credential that uses it changes with it, which takes a session. Codes go to the
 new address from then on, so be sure that it is the customer's.`,
 		Example: `  gridauth contact set --email jane@new.example
   gridauth contact set --phone +14155550123 --customer c-1042`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error { return a.setContact(ctx, contact) }),
 	}
 	set.Flags().StringVar(&contact.Email, "email", "", "the new email `ADDRESS`")

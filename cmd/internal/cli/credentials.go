@@ -15,7 +15,7 @@ func (a *app) credentialsCommand() *cobra.Command {
 		Short:   "List the account's credentials",
 		Example: `  gridauth credentials list
   gridauth credentials list --customer c-1042 --jq '.[].type'`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
 			credentials, err := a.listCredentials(ctx)
 			if err != nil {

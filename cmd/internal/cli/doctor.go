@@ -37,13 +37,13 @@ type check struct {
 func (a *app) doctorCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "doctor",
-		Short: "Check the settings, the keystore, the API credentials and the clock",
+		Short: "Check the settings, keystore, API credentials and clock",
 		Long: `Show where each setting came from, and check that the keystore works, that Grid
 accepts the API credentials, and how far this machine's clock is from Grid's.
 The exit code is that of the first failure.`,
 		Example: `  gridauth doctor
   gridauth doctor --profile production --json`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
 			d, failure := a.diagnose(ctx)
 			if ctx.Err() != nil {

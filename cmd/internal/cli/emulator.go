@@ -33,7 +33,7 @@ point a client at it. Its state is in memory; with --local it is the state on
 disk that --local commands use, whose settings "emulator reset" chooses.`,
 		Example: `  gridauth emulator serve --addr 127.0.0.1:8420
   gridauth emulator serve --protocol 2026-05 --accounts 1000 > grid.env &`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error { return a.serve(ctx, c, addr) }),
 	}
 	serve.Flags().StringVar(&addr, "addr", "127.0.0.1:0", "the loopback `ADDRESS` to listen on; port 0 is any free one")
@@ -44,7 +44,7 @@ disk that --local commands use, whose settings "emulator reset" chooses.`,
 here, and delete this machine's sessions and software passkeys for it.`,
 		Example: `  gridauth emulator reset
   gridauth emulator reset --protocol 2026-05`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error { return a.resetEmulator(ctx, c) }),
 	}
 	for _, cmd := range []*cobra.Command{serve, reset} {

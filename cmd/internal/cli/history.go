@@ -23,7 +23,7 @@ func (a *app) historyCommand() *cobra.Command {
 environment. --account or --customer narrows it to one account.`,
 		Example: `  gridauth history --limit 5
   gridauth history --jq '.[] | select(.reason == "TICKET-4821")'`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
 			if limit < 0 {
 				return input.Errorf("--limit cannot be negative")

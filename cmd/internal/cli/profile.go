@@ -35,7 +35,7 @@ func (a *app) profileCommand() *cobra.Command {
 			Short:   "List the profiles",
 			Example: `  gridauth profile list
   gridauth profile list --jq '.[] | select(.default).name'`,
-			Args: cobra.NoArgs,
+			Args: noArgs,
 			RunE: a.action(a.listProfiles),
 		},
 		&cobra.Command{

@@ -19,8 +19,8 @@ func (a *app) addProfileCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "add [NAME]",
 		Short: "Check API credentials, and save them as a profile",
-		Long: `Check API credentials with one request, and save them with the settings in force:
---base-url, --sandbox, --keystore, --key-mode and --account.
+		Long: `Check API credentials with one request, and save them with the settings in
+force: --base-url, --sandbox, --keystore, --key-mode and --account.
 
 The secret comes from a hidden prompt or from standard input. It goes in the
 keystore, never in the config file, and is sent only to this base URL. The first

@@ -107,6 +107,14 @@ func (a *app) group(use, short string, commands ...*cobra.Command) *cobra.Comman
 	return cmd
 }
 
+// noArgs does not quote what it refuses, which may be a secret in the wrong place.
+func noArgs(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return input.Errorf("%s takes no arguments", cmd.CommandPath())
+	}
+	return nil
+}
+
 // knownSubcommand refuses any argument, since it can only be a mistyped command.
 func knownSubcommand(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {

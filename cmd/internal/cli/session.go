@@ -21,7 +21,7 @@ func (a *app) sessionCommand() *cobra.Command {
 		Short:   "List the account's active sessions, on every device",
 		Example: `  gridauth session list
   gridauth session list --jq '.[] | select(.held | not) | .id'`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
 			active, held, err := a.listSessions(ctx)
 			if err != nil {
@@ -38,7 +38,7 @@ signs first at the top. With none, the exit code is 3. If Grid cannot be asked,
 it shows the unexpired ones with a notice.`,
 		Example: `  gridauth session status
   gridauth session status >/dev/null || gridauth login`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error { return a.sessionStatus(ctx) }),
 	}
 	cmd := a.group("session", "List, refresh and revoke sessions", list, status, a.refreshCommand(), a.revokeSessionsCommand())

@@ -105,11 +105,11 @@ func (a *app) logoutCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "logout",
 		Short: "Revoke and forget this machine's sessions on the account",
-		Long: `Revoke the sessions that this machine holds on the account, and delete their keys
-and any unfinished login. Other devices' sessions are left alone.`,
+		Long: `Revoke the sessions that this machine holds on the account, and delete their
+keys and any unfinished login. Other devices' sessions are left alone.`,
 		Example: `  gridauth logout
   gridauth logout --customer c-1042`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
 			a.check = "session status"
 			account, err := a.open(ctx)

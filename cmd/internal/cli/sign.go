@@ -16,13 +16,14 @@ func (a *app) signCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sign",
 		Short: "Stamp a payload with the session's key",
-		Long: `Stamp exactly the bytes of the input, a trailing newline included, and print only
-the stamp, for a Grid-Wallet-Signature header. This is how a quote is executed.
+		Long: `Stamp exactly the bytes of the input, a trailing newline included, and print
+only the stamp, for a Grid-Wallet-Signature header. This is how a quote is
+executed.
 
 A stamp can authorise anything, so the payload is shown and must be confirmed.`,
 		Example: `  printf %s "$payload" | gridauth sign
   gridauth sign --file payload.json --yes`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
 			name, payload, err := a.readSource(ctx, file, "the payload", input.MaxPayload)
 			if err != nil {

@@ -28,7 +28,7 @@ func (a *app) versionCommand() *cobra.Command {
 		Short: "Print the version",
 		Example: `  gridauth version
   gridauth version --jq .version`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
 			v := struct {
 				Version string `json:"version"`

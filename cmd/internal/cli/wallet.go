@@ -25,7 +25,7 @@ it cannot be revoked or changed. It goes to standard output or to a new file
 that only you can read, and nowhere else.`,
 		Example: `  gridauth wallet export --output phrase.txt
   gridauth wallet export --yes | age --passphrase > phrase.age`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error { return a.export(ctx, output) }),
 	}
 	export.Flags().StringVarP(&output, "output", "o", "", "write the phrase to `FILE`, which must not exist")

@@ -1,0 +1,75 @@
+package ui
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/charmbracelet/x/ansi"
+)
+
+// Prompts, colour and progress are tested on a pseudo-terminal, in cmd/gridauth.
+
+func piped() (*UI, *strings.Builder) {
+	var b strings.Builder
+	return &UI{out: stream{w: &b}, err: stream{w: &b}}, &b
+}
+
+func TestCSVCellsAreNeverFormulas(t *testing.T) {
+	for cell, want := range map[string]string{
+		"=1+1": "'=1+1", "+1555": "'+1555", "-2": "'-2", "@SUM(A1)": "'@SUM(A1)", " =1": "' =1", "＝1": "'＝1",
+		"\t=1": `\u0009=1`, "a;=1": "a;'=1", "a-b@example.com": "a-b@example.com", `a,"b"`: `a,"b"`,
+	} {
+		u, out := piped()
+		u.CSV(Table{Headings: []string{"h"}, Rows: [][]string{{cell}}})
+		if rows, err := csv.NewReader(strings.NewReader(out.String())).ReadAll(); err != nil || rows[1][0] != want {
+			t.Errorf("%q became %q (%v)", cell, rows, err)
+		}
+	}
+}
+
+func TestNarrowTableKeepsIDsWhole(t *testing.T) {
+	id := "AuthMethod:019542f5-b3e7-1d02-0000-000000000001"
+	table := Table{Headings: []string{"ID", "TYPE", "NICKNAME"}, Whole: []int{0}, Rows: [][]string{{id, "PASSKEY", strings.Repeat("鍵", 60)}}}
+	var b strings.Builder
+	table.align(&b, stream{}) // a terminal that does not give its width has 80 columns
+	for line := range strings.Lines(b.String()) {
+		if ansi.StringWidth(line) > 80 {
+			t.Errorf("too wide: %s", line)
+		}
+	}
+	if !strings.Contains(b.String(), "\n  "+id+"\n") || !strings.Contains(b.String(), "鍵…") {
+		t.Errorf("got:\n%s", &b)
+	}
+}
+
+// FuzzHostileText sends text down every path to the terminal.
+func FuzzHostileText(f *testing.F) {
+	f.Add("a\x1b[2J\r\u009b31m\u202e\u2066\x7f\x07\x9b\u2028b")
+	f.Fuzz(func(t *testing.T, text string) {
+		u, out := piped()
+		u.Linef("%s", text)
+		u.Warn(text)
+		u.Quote(text)
+		u.Trace(text)
+		u.Facts([]Fact{{Value: text}})
+		u.Table(Table{Rows: [][]string{{text}}})
+		u.CSV(Table{Rows: [][]string{{text}}})
+		for _, jq := range []string{"", ".", "[.]"} {
+			_ = u.Configure(false, jq, true)
+			u.Fail(Failure{text, text, text})
+			_ = Print(t.Context(), u, text, nil)
+		}
+		if got := out.String(); !utf8.ValidString(got) || strings.ContainsAny(got, "\x1b\r\a\b\x7f\u009b\u202e\u2066\u2028") {
+			t.Errorf("%q came through: %q", text, got)
+		}
+
+		u, out = piped()
+		var back string
+		if err := Print(t.Context(), u, text, nil); err != nil || json.Unmarshal([]byte(out.String()), &back) != nil || utf8.ValidString(text) && back != text {
+			t.Errorf("as JSON, %q became %q", text, back)
+		}
+	})
+}
