@@ -1,0 +1,236 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/webauthn"
+	"github.com/chromedp/chromedp"
+	"github.com/oauth2-proxy/mockoidc"
+
+	"gridauth/pkg/emulator"
+)
+
+// A tab is a page of headless Chromium that can reach only loopback.
+type tab struct {
+	*testing.T
+	ctx context.Context
+}
+
+func newTab(t *testing.T) tab {
+	t.Helper()
+	need(t, "chromium")
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(must(exec.LookPath("chromium"))),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"),
+		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.DisableGPU, chromedp.WindowSize(800, 620))
+	if os.Geteuid() == 0 {
+		options = append(options, chromedp.NoSandbox) // Chromium has none for root
+	}
+	ctx, stopWaiting := context.WithTimeout(context.Background(), patience)
+	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
+	ctx, closeTab := chromedp.NewContext(ctx)
+	t.Cleanup(func() { closeTab(); stopBrowser(); stopWaiting() })
+	return tab{t, ctx}
+}
+
+func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
+	b.Helper()
+	if err := chromedp.Do(b.ctx, steps...); err != nil {
+		b.Fatal(err)
+	}
+}
+
+// shows waits for the page to reach a state, and checks what it says. With
+// GRIDAUTH_TEST_SCREENSHOTS set to a folder, it saves a picture, light and dark.
+func (b tab) shows(picture, state string, says ...string) {
+	b.Helper()
+	b.do(chromedp.WaitVisible(chromedp.CSS(`main[data-state="` + state + `"]`)))
+	text := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.innerText")))
+	for _, want := range says {
+		if !strings.Contains(text, want) {
+			b.Errorf("the page lacks %q:\n%s", want, text)
+		}
+	}
+	if styled := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("getComputedStyle(document.body).display"))); styled != "grid" {
+		b.Error("the page's own policy blocks its style")
+	}
+	if dir := os.Getenv("GRIDAUTH_TEST_SCREENSHOTS"); dir != "" {
+		for _, scheme := range []string{"dark", "light"} {
+			features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}
+			must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features}))
+			check(os.WriteFile(filepath.Join(dir, picture+"-"+scheme+".png"), must(chromedp.Run(b.ctx, chromedp.CaptureScreenshot())), 0o600))
+		}
+	}
+}
+
+// A visit is a command that sends the user to the browser.
+type visit struct {
+	cmd    *exec.Cmd
+	stderr *bufio.Reader
+	wait   func() result
+}
+
+func (w *world) visit(line string, args ...string) visit {
+	cmd := w.command(line, args...)
+	r, pipe, err := os.Pipe()
+	check(err)
+	cmd.Stderr = pipe
+	v := visit{cmd, bufio.NewReader(r), start(cmd)}
+	check(pipe.Close())
+	w.Cleanup(func() { _ = r.Close() })
+	return v
+}
+
+// url returns the next URL that the command prints.
+func (v visit) url() string {
+	for before := ""; ; {
+		line, err := v.stderr.ReadString('\n')
+		if strings.HasPrefix(line, "http://") {
+			return strings.TrimSpace(line)
+		} else if before += line; err != nil {
+			panic("the command printed no URL: " + before)
+		}
+	}
+}
+
+func (v visit) result() result {
+	stderr := string(must(io.ReadAll(v.stderr)))
+	r := v.wait()
+	r.stderr = stderr
+	return r
+}
+
+func TestPasskeyInABrowser(t *testing.T) {
+	t.Parallel()
+	eachProtocol(t, func(t *testing.T, w *world) {
+		b := newTab(t)
+		w.spec = loadSpec(emulator.Protocol(filepath.Base(t.Name())))
+		defer w.spec.report(t)
+		must(chromedp.Call(b.ctx, webauthn.Enable, webauthn.EnableParams{}))
+		device := must(chromedp.Call(b.ctx, webauthn.AddVirtualAuthenticator, webauthn.AddVirtualAuthenticatorParams{Options: &webauthn.VirtualAuthenticatorOptions{
+			Protocol: "ctap2", Transport: "internal", HasResidentKey: true, HasUserVerification: true, IsUserVerified: true, AutomaticPresenceSimulation: true,
+		}})).AuthenticatorID
+		w.ok(login)
+
+		v := w.visit("credentials add passkey --login --nickname", "Zoë's laptop")
+		b.do(chromedp.Navigate(v.url()))
+		b.shows("add", "ready", "Add a passkey", emulator.AccountID, "Zoë's laptop", "SANDBOX")
+		b.do(chromedp.Click(chromedp.CSS("#go")))
+		b.shows("added", "success", "Passkey created")
+		b.do(chromedp.Navigate(v.url()))
+		b.shows("login", "ready", "Log in with a passkey", emulator.AccountID)
+		b.do(chromedp.Click(chromedp.CSS("#go")))
+		b.shows("logged-in", "success", "Passkey confirmed")
+		w.want(v.result(), 0, "Added PASSKEY Zoë's laptop", "Logged in with PASSKEY")
+		w.ok("credentials revoke email-otp --yes")
+
+		v = w.visit("credentials add passkey")
+		b.do(chromedp.Navigate(v.url()), chromedp.Click(chromedp.CSS("#go")))
+		b.shows("duplicate", "failure", "already has a passkey")
+		w.want(v.result(), 1, "already has a passkey")
+
+		// The user cancels while the authenticator waits for a touch.
+		touch := func(given bool) {
+			must(chromedp.Call(b.ctx, webauthn.SetAutomaticPresenceSimulation, webauthn.SetAutomaticPresenceSimulationParams{AuthenticatorID: device, Enabled: given}))
+		}
+		touch(false)
+		v = w.visit("login")
+		b.do(chromedp.Navigate(v.url()), chromedp.Click(chromedp.CSS("#go")))
+		b.shows("waiting", "waiting", "prompt")
+		b.do(chromedp.Click(chromedp.CSS("#cancel")))
+		b.shows("cancelled", "cancelled", "Cancelled")
+		w.want(v.result(), 1, "cancelled")
+		touch(true)
+
+		v = w.visit("login")
+		b.do(chromedp.Navigate(v.url()))
+		check(v.cmd.Process.Signal(os.Interrupt))
+		w.want(v.result(), 130)
+		b.do(chromedp.Click(chromedp.CSS("#go")))
+		b.shows("abandoned", "failure", "no longer waiting")
+
+		must(chromedp.Call(b.ctx, webauthn.ClearCredentials, webauthn.ClearCredentialsParams{AuthenticatorID: device}))
+		v = w.visit("login passkey")
+		b.do(chromedp.Navigate(v.url()), chromedp.Click(chromedp.CSS("#go")))
+		b.shows("not-found", "cancelled", "--authenticator-command")
+		w.want(v.result(), 1, "no such passkey", "--authenticator-command CMD --rp-id")
+		if len(w.credentials()) != 1 || len(w.sessions()) != 1 {
+			t.Errorf("Grid has %v and %v", w.credentials(), w.sessions())
+		}
+	})
+}
+
+func TestOIDCInABrowser(t *testing.T) {
+	t.Parallel()
+	eachProtocol(t, func(t *testing.T, w *world) {
+		b, provider, forged := newTab(t), must(mockoidc.NewServer(nil)), false
+		check(provider.AddMiddleware(func(next http.Handler) http.Handler {
+			return http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
+				m := rewriting("no field", "")
+				w.set(func() {
+					if forged {
+						m = rewriting("n", strings.Repeat("w", 342)) // the modulus of its signing key
+					}
+				})
+				m(out, r, next)
+			})
+		}))
+		check(provider.Start(must(net.Listen("tcp", "127.0.0.1:0")), nil))
+		defer func() { _ = provider.Server.Close() }()
+		w = w.with("GRIDAUTH_OIDC_CLIENT_SECRET=" + provider.ClientSecret)
+		source := fmt.Sprintf(" --issuer %s --oidc-client-id %s", provider.Issuer(), provider.ClientID)
+		w.ok(login)
+
+		free := must(net.Listen("tcp", "127.0.0.1:0"))
+		_, port, _ := net.SplitHostPort(free.Addr().String())
+		w.want(w.run("credentials add oauth --redirect-port "+port+source), 1, "address already in use")
+		check(free.Close())
+		v := w.visit("credentials add oauth --debug --redirect-port " + port + source)
+		signIn := must(url.Parse(v.url()))
+		query := signIn.Query()
+		if query.Get("code_challenge_method") != "S256" || len(query.Get("nonce")) != 64 || query.Get("redirect_uri") != "http://127.0.0.1:"+port+"/callback" {
+			t.Errorf("the sign-in URL is %s", signIn)
+		}
+		// A redirect with the wrong state is turned away, and does not end the wait.
+		b.do(chromedp.Navigate(query.Get("redirect_uri") + "?code=x&state=forged"))
+		b.shows("oidc-forged", "failure", "not the sign-in")
+		b.do(chromedp.Navigate(signIn.String()))
+		b.shows("oidc-signed-in", "success", "Signed in")
+		if r := w.want(v.result(), 0, "Added OAUTH jane.doe@example.com"); strings.Contains(r.stderr, provider.ClientSecret) || strings.Contains(r.stderr, "eyJ") {
+			t.Errorf("the trace has a secret:\n%s", r.stderr)
+		}
+
+		v = w.visit("login" + source)
+		b.do(chromedp.Navigate(v.url()))
+		if strings.HasSuffix(t.Name(), string(emulator.May2026)) { // again, for a sealed key
+			b.do(chromedp.Navigate(v.url()))
+		}
+		w.want(v.result(), 0, "Logged in with OAUTH")
+
+		w.sent()
+		v = w.visit("login" + source)
+		query = must(url.Parse(v.url())).Query()
+		b.do(chromedp.Navigate(query.Get("redirect_uri") + "?error=access_denied&state=" + query.Get("state")))
+		b.shows("oidc-refused", "failure", "Sign-in failed")
+		w.want(v.result(), 1, "access_denied")
+
+		w.set(func() { forged = true })
+		v = w.visit("login" + source)
+		b.do(chromedp.Navigate(v.url()))
+		w.want(v.result(), 1, "does not verify")
+		if sent := strings.Join(w.sent(), "\n"); strings.Contains(sent, "POST") {
+			t.Errorf("sent:\n%s", sent)
+		}
+	})
+}

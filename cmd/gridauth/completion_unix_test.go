@@ -1,0 +1,95 @@
+//go:build unix
+
+package main
+
+import (
+	"maps"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"gridauth/pkg/emulator"
+)
+
+// TestTab presses Tab in real shells, with the scripts in completions/.
+func TestTab(t *testing.T) {
+	t.Parallel()
+	const bashCompletion = "/usr/share/bash-completion/bash_completion"
+	scripts := must(filepath.Abs("../../completions"))
+	for shell, c := range map[string]struct {
+		args  []string
+		setUp string
+	}{
+		"bash": {[]string{"--norc", "-i"}, "source " + bashCompletion + "; source " + scripts + "/gridauth.bash"},
+		"zsh":  {[]string{"-f", "-i"}, "fpath=(" + scripts + " $fpath); autoload -U compinit; compinit -u -D"},
+		"fish": {[]string{"-i"}, "set fish_autosuggestion_enabled 0; source " + scripts + "/gridauth.fish"},
+	} {
+		t.Run(shell, func(t *testing.T) {
+			t.Parallel()
+			need(t, shell)
+			if _, err := os.Stat(bashCompletion); err != nil && shell == "bash" {
+				skip(t, "bash-completion is not installed")
+			}
+			w := newWorld(t, emulator.Config{})
+			w.ok(login)
+			w.ok(addOAuth)
+			// Or fish would start to read every manual page, in the background.
+			check(os.MkdirAll(filepath.Join(w.home, ".local/share/fish/generated_completions"), 0o700))
+			term := w.onTerminal(w.program(shell, c.args...))
+			term.press(c.setUp + "; echo set''up" + enter).expect("setup")
+
+			// Bash splits a word at a colon, so complete from before, at and after it.
+			id := w.sessions()[0].ID
+			for _, typed := range []string{"Sess", "Session:", id[:12]} {
+				term.press("gridauth session revoke " + typed + "\t").expect(id[len(id)-12:])
+				term.press(` --dry-run --jq '"got " + .[0].id + "!"'` + enter).expect("got " + id + "!")
+			}
+			term.press("gridauth --account InternalAccount:\t").expect(emulator.AccountID[40:])
+			term.press(" credentials list --jq '.[0].type'" + enter).expect("EMAIL_OTP")
+			term.press("gridauth credentials revoke AuthMethod:\t\t").expect("OAUTH demo@")
+		})
+	}
+}
+
+func TestCompletionOffersWhatFits(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Accounts: 2})
+	foreign, mine := w.elsewhere().ok(login, "--jq", ".id"), w.ok(login, "--jq", ".id")
+	w.ok(addOAuth)
+	w.ok("profile add demo --local")
+	before := files(w.home)
+	w.sent()
+	for line, c := range map[string]struct{ has, lacks string }{
+		"login":                    {"oauth\tdemo@sandbox.example", "passkey"},
+		"otp send":                 {"email-otp\tdev@example.com", "OAUTH"},
+		"oauth nonce":              {"\tOAUTH demo@", "EMAIL_OTP"},
+		"credentials revoke oauth": {"email-otp", "oauth\t"},
+		"credentials add":          {"sms-otp\tSMS", "AuthMethod"},
+		"session revoke":           {foreign + "\tEMAIL_OTP dev@example.com, 15m left", "AuthMethod"},
+		"session refresh":          {mine, foreign},
+		"accounts use":             {"\tcustomer2@example.com", "Customer:"},
+		"logout --customer":        {"customer2\tcustomer2@example.com", "InternalAccount"},
+		"profile use":              {"demo\tlocal", "InternalAccount"},
+		"login --key-mode":         {"client-held\t", "email-otp"},
+		"--local login":            {"email-otp", "oauth"},
+	} {
+		if r := w.run("__complete "+line, ""); r.stderr != "" || !strings.Contains(r.stdout, c.has) || strings.Contains(r.stdout, c.lacks) {
+			t.Errorf("%s: got %+v", line, r)
+		}
+	}
+	if sent := strings.Join(w.sent(), "\n"); strings.Count(sent, "GET") != strings.Count(sent, "\n")+1 || !maps.Equal(files(w.home), before) {
+		t.Errorf("Tab did more than read:\n%s", sent)
+	}
+
+	nothing := result{stdout: ":4\n"}
+	w.intercept(rewriting("id", "$(touch pwned)"))
+	if r := w.run("__complete session revoke", ""); r != nothing {
+		t.Errorf("with an id that a shell would run, got %+v", r)
+	}
+	w.intercept(func(_ http.ResponseWriter, r *http.Request, _ http.Handler) { <-r.Context().Done() })
+	if r := w.run("__complete login --timeout 1h --debug", ""); r != nothing {
+		t.Errorf("with Grid silent, got %+v", r)
+	}
+}

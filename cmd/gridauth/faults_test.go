@@ -1,0 +1,247 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"gridauth/pkg/emulator"
+)
+
+// A role is what a request is to its flow, which decides what a fault there may cost.
+type role int
+
+const (
+	reads    role = iota
+	prepares      // changes nothing: it gets a challenge, or learns the protocol
+	sends         // sends a code
+	acts
+)
+
+// A fault is one way for a request to go wrong.
+type fault struct {
+	name string
+	// reaches says that Grid handles the request, and only its reply is spoiled.
+	reaches bool
+	// lasts says that every later request meets the fault too, without reaching Grid.
+	lasts bool
+	reply http.HandlerFunc
+	kind  faultKind
+}
+
+type faultKind int
+
+const (
+	transient faultKind = iota // a read is retried
+	malformed                  // a read fails at once
+	silence                    // no answer within --timeout
+	blackout
+	delay    // Grid asks for the same request again
+	tooLong  // a 429 past --timeout
+	unending // PROCESSING for ever
+	expiry   // the challenge runs out
+)
+
+func answering(status int, body string, header ...string) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) {
+		if len(header) > 0 {
+			w.Header().Set(header[0], header[1])
+		}
+		w.WriteHeader(status)
+		_, _ = io.WriteString(w, body)
+	}
+}
+
+func faults() []fault {
+	hangUp := func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }
+	hang := func(_ http.ResponseWriter, r *http.Request) {
+		peek(r) // or the server would not notice the client leave
+		<-r.Context().Done()
+	}
+	failure := answering(500, `{"code":"INTERNAL_ERROR","reason":"oops"}`)
+	return []fault{
+		{name: "request lost", reply: hangUp},
+		{name: "reply lost", reaches: true, reply: hangUp},
+		{name: "500 before the work", reply: failure},
+		{name: "500 after the work", reaches: true, reply: failure},
+		{name: "proxy's 404 page", reply: answering(404, "<html><body>Not found</body></html>"), kind: malformed},
+		{name: "redirect", reply: answering(307, "", "Location", "/redirected"), kind: malformed},
+		{name: "200 with no fields", reply: answering(200, "{}"), kind: malformed},
+		{name: "truncated JSON", reaches: true, reply: answering(200, `{"id":"Sess`), kind: malformed},
+		{name: "over 16 MiB", reaches: true, reply: answering(200, "", "Content-Length", "17000000"), kind: malformed},
+		{name: "request hangs", reply: hang, kind: silence},
+		{name: "reply hangs", reaches: true, reply: hang, kind: silence},
+		{name: "reply lost, then a blackout", reaches: true, lasts: true, reply: hangUp, kind: blackout},
+		{name: "429", reply: answering(429, "", "Retry-After", "0"), kind: delay},
+		{name: "PROCESSING", reply: answering(200, `{"status":"PROCESSING"}`), kind: delay},
+		{name: "429 for an hour", reply: answering(429, `{"code":"RATE_LIMITED"}`, "Retry-After", "3600"), kind: tooLong},
+		{name: "PENDING for ever", lasts: true, reply: answering(202, `{"status":"PENDING"}`), kind: unending},
+		{name: "challenge expires", kind: expiry},
+	}
+}
+
+// A step is one request of a flow that meets no fault.
+type step struct {
+	operation string
+	role      role
+	answers   bool // a challenge
+	late      bool // comes after the flow's effect
+}
+
+// survey runs a flow undisturbed, to learn its requests.
+func survey(t *testing.T, f flow, config emulator.Config) (steps []step, sent []string) {
+	t.Helper()
+	w, tookEffect := f.prepare(t, config)
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		s := step{operation: operation(r), role: acts, answers: r.Header.Get("Request-Id") != "", late: tookEffect()}
+		reply := forward(r, next)
+		switch body := reply.Body.String(); {
+		case r.Method == http.MethodGet:
+			s.role = reads
+		case reply.Code == 202 || reply.Code == 400 || strings.Contains(body, `"requestId"`):
+			s.role = prepares
+		case strings.HasSuffix(s.operation, "/challenge"):
+			s.role = sends
+		}
+		w.set(func() { steps = append(steps, s) })
+		relay(out, reply, reply.Body.Bytes())
+	})
+	w.ok(f.command)
+	if sent = w.sent(); f.state != nil && !tookEffect() {
+		t.Fatalf("%s had no effect", f.command)
+	}
+	return steps, sent
+}
+
+// allowed returns the exit codes that are right for a fault at a step.
+func allowed(f flow, x fault, s step, sealed bool) []int {
+	failed := 5
+	if s.late {
+		failed = 1 // 5 would say that nothing changed
+	}
+	switch {
+	case strings.HasPrefix(f.command, "sign"): // its one read is only a precaution
+		return []int{0}
+	case x.kind == delay, x.kind == expiry && !f.expiring, x.kind == transient && s.role == reads:
+		return []int{0}
+	case x.kind == expiry:
+		return []int{4}
+	case strings.HasPrefix(f.command, "credentials add") && s.operation == "GET /auth/sessions" && (x.kind == malformed || x.kind == silence):
+		return []int{0} // the same precaution
+	case x.kind == unending:
+		return []int{7}
+	case x.kind == tooLong, s.role == reads:
+		return []int{failed}
+	case s.role == sends, f.unknowable:
+		return []int{7}
+	case s.role == prepares && (x.kind == silence || x.kind == blackout):
+		return []int{5, 7} // 7 on a route whose first request might have been enough
+	case s.role == prepares, f.state == nil:
+		return []int{5}
+	case x.kind == blackout, x.kind == silence && !x.reaches, x.reaches && f.opensSession && sealed:
+		return []int{7}
+	case x.reaches:
+		return []int{0}
+	default:
+		return []int{5}
+	}
+}
+
+// TestFaults injects each fault at every request of every flow. It is not
+// parallel, so that other tests cannot starve a command into a time-out.
+func TestFaults(t *testing.T) {
+	b := newBatch(t, 16)
+	defer b.wait()
+	for _, protocol := range protocols {
+		config := emulator.Config{Protocol: protocol}
+		for _, f := range flows() {
+			steps, clean := survey(t, f, config)
+			for i, s := range steps {
+				for _, x := range faults() {
+					// api cannot know which fields a reply of any route should have.
+					if x.kind == expiry && !s.answers || f.unknowable && x.name == "200 with no fields" {
+						continue
+					}
+					b.run(fmt.Sprintf("%s/%s/request %d/%s", protocol, f.name(), i+1, x.name), func(t *testing.T) {
+						inject(t, config, f, x, i, s, clean)
+					})
+				}
+			}
+		}
+	}
+}
+
+func inject(t *testing.T, config emulator.Config, f flow, x fault, at int, s step, clean []string) {
+	w, tookEffect := f.prepare(t, config)
+	var seen atomic.Int32
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		switch n := int(seen.Add(1)) - 1; {
+		case n == at && x.kind == expiry:
+			check(w.emulator.Advance(r.Context(), 5*time.Minute+time.Second))
+			next.ServeHTTP(out, r)
+		case n == at && x.reaches:
+			forward(r, next)
+			x.reply(out, r)
+		case n == at || n > at && x.lasts:
+			x.reply(out, r)
+		default:
+			next.ServeHTTP(out, r)
+		}
+	})
+	timeout := "1m"
+	if x.kind == silence || x.kind == unending {
+		timeout = "1s"
+	}
+	r := w.run(f.command, "--timeout", timeout)
+	sent, sealed, done := w.sent(), config.Protocol == emulator.May2026, tookEffect()
+	fail := func(format string, args ...any) {
+		t.Helper()
+		t.Fatalf("%s\nexit %d, after %q\n%s%s", fmt.Sprintf(format, args...), r.exit, sent, r.stdout, r.stderr)
+	}
+
+	if want := allowed(f, x, s, sealed); !slices.Contains(want, r.exit) {
+		fail("at %s, want an exit in %v", s.operation, want)
+	}
+	if f.state != nil && (r.exit == 0 && !done || (r.exit == 4 || r.exit == 5) && done) {
+		fail("the exit code lies: took effect is %v", done)
+	}
+	if r.exit == 7 && !strings.Contains(r.stderr, "hint:") || x.kind == tooLong && r.exit != 0 && !strings.Contains(r.stderr, "1h0m0s") {
+		fail("the error does not say what to do")
+	}
+	count := func(list []string, line string) int {
+		return len(slices.DeleteFunc(slices.Clone(list), func(l string) bool { return l != line }))
+	}
+	for _, line := range sent {
+		costly := strings.HasSuffix(line, "/challenge") || strings.Contains(line, "/verify")
+		if strings.Contains(line, "/redirected") || costly && x.kind < delay && count(sent, line) > count(clean, line) {
+			fail("%s was sent unasked", line)
+		}
+	}
+	if len(w.keys("passkey")) > 0 && f.command == addPasskey && !done && r.exit != 7 {
+		fail("the passkey's key outlives an add that surely failed")
+	}
+	f.checkKeys(w, sealed && f.opensSession && done && r.exit == 7)
+}
+
+// TestLostRefreshKeepsTheOldKey is the case where Grid leaves the old session active.
+func TestLostRefreshKeepsTheOldKey(t *testing.T) {
+	t.Parallel()
+	for _, protocol := range protocols {
+		w := newWorld(t, emulator.Config{Protocol: protocol, KeepRefreshed: true})
+		w.ok(login)
+		w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+			reply := forward(r, next)
+			if reply.Code == http.StatusCreated {
+				panic(http.ErrAbortHandler)
+			}
+			relay(out, reply, reply.Body.Bytes())
+		})
+		w.want(w.run("session refresh"), 7, "session list")
+		w.ok(useSession)
+	}
+}

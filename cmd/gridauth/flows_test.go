@@ -1,0 +1,132 @@
+package main
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/sync/errgroup"
+
+	"gridauth/pkg/emulator"
+	"gridauth/pkg/grid"
+)
+
+// A flow is a command, with what must come before it and how to tell, from
+// Grid itself, whether it has had its effect. Faults and crashes share them.
+type flow struct {
+	command string
+	setUp   []string
+	// state is the part of Grid that the command changes; nil if none.
+	state func(*world) string
+
+	opensSession bool // so a sealed key goes with a lost reply
+	// unknowable marks an effect that no look at the account reveals.
+	unknowable bool
+	// expiring marks a proof that does not outlast a challenge.
+	expiring bool
+}
+
+func marshal[T any](value T) string { return string(must(json.Marshal(value))) }
+
+func credentialsState(w *world) string { return marshal(w.credentials()) }
+
+func sessionsState(w *world) string { return marshal(w.sessions()) }
+
+func accountsState(w *world) (state string) {
+	for account := range w.truth().Accounts(w.Context(), "") {
+		state += account.ID + marshal(account.Private)
+	}
+	return state
+}
+
+const (
+	addPasskey = "credentials add passkey --software"
+	// onAnotherDevice, as a step of a set-up, logs in elsewhere.
+	onAnotherDevice = "(another device logs in)"
+)
+
+func flows() []flow {
+	return []flow{
+		{command: "credentials list"},
+		{command: "accounts list"},
+		{command: "accounts audit"},
+		{command: "session list", setUp: []string{login}},
+		{command: "sign --yes --file gridauth/history.jsonl", setUp: []string{login}},
+		{command: "otp send"},
+		{command: "otp verify --otp 000000", setUp: []string{"otp send"}, state: sessionsState, opensSession: true, expiring: true},
+		{command: login, state: sessionsState, opensSession: true, expiring: true},
+		{command: "login --sandbox-subject demo", setUp: []string{login, addOAuth, "logout"}, state: sessionsState, opensSession: true},
+		{command: "login passkey", setUp: []string{login, addPasskey, "logout"}, state: sessionsState, opensSession: true},
+		{command: "session refresh", setUp: []string{login}, state: sessionsState, opensSession: true},
+		{command: addOAuth, setUp: []string{login}, state: credentialsState, expiring: true},
+		{command: addPasskey, setUp: []string{login}, state: credentialsState},
+		{command: "credentials add email-otp", setUp: []string{login, addOAuth + " --login", "credentials revoke email-otp -y"}, state: credentialsState},
+		{command: "credentials revoke passkey -y", setUp: []string{login, addPasskey}, state: credentialsState},
+		{command: "session revoke --others -y", setUp: []string{onAnotherDevice, login}, state: sessionsState},
+		{command: "logout", setUp: []string{login}, state: sessionsState},
+		{command: "wallet export -y", setUp: []string{login}},
+		{command: "wallet privacy on", setUp: []string{login}, state: accountsState},
+		{command: "contact set --email new@example.com", setUp: []string{login}, state: credentialsState},
+		{command: "accounts create --email new@example.com", state: accountsState},
+		{command: `api PATCH /internal-accounts/` + emulator.AccountID + ` -y -d {"privateEnabled":true}`, setUp: []string{login}, state: accountsState, unknowable: true},
+	}
+}
+
+func (f flow) name() string {
+	words := slices.DeleteFunc(strings.Fields(f.command), func(word string) bool { return strings.ContainsAny(word, "/{@") })
+	return strings.Join(words, " ")
+}
+
+// prepare returns a world that is ready for the flow, and the way to ask whether it has had its effect.
+func (f flow) prepare(t *testing.T, config emulator.Config) (w *world, tookEffect func() bool) {
+	t.Helper()
+	w = newWorld(t, config)
+	for _, step := range f.setUp {
+		if step == onAnotherDevice {
+			w.elsewhere().ok(login)
+		} else {
+			w.ok(step)
+		}
+	}
+	w.sent()
+	if f.state == nil {
+		return w, func() bool { return false }
+	}
+	before := f.state(w)
+	return w, func() bool { return f.state(w) != before }
+}
+
+// checkKeys checks, after any mishap, that no needed key was lost: a session
+// that Grid honours can sign, and a passkey that it has can log in.
+func (f flow) checkKeys(w *world, sealedKeyLost bool) {
+	w.Helper()
+	w.intercept(nil)
+	if len(w.sessions()) > 0 && !sealedKeyLost {
+		w.ok(useSession)
+	}
+	if slices.ContainsFunc(w.credentials(), func(c grid.Credential) bool { return c.Type == grid.Passkey }) {
+		w.ok("login passkey")
+	}
+}
+
+// A batch runs many small subtests at once. They mostly wait, so more run than -parallel allows.
+type batch struct {
+	t     *testing.T
+	group errgroup.Group
+}
+
+func newBatch(t *testing.T, width int) *batch {
+	b := &batch{t: t}
+	b.group.SetLimit(width)
+	return b
+}
+
+func (b *batch) run(name string, test func(*testing.T)) {
+	b.group.Go(func() error {
+		b.t.Run(name, test)
+		return nil
+	})
+}
+
+func (b *batch) wait() { _ = b.group.Wait() }

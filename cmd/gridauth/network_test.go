@@ -1,0 +1,173 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/pem"
+	"io"
+	"log"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"gridauth/pkg/emulator"
+)
+
+func TestClockTwentyMinutesOff(t *testing.T) {
+	t.Parallel()
+	for _, offset := range []time.Duration{20 * time.Minute, -20 * time.Minute} {
+		w := newWorld(t, emulator.Config{})
+		check(w.emulator.Advance(t.Context(), offset))
+		for _, command := range []string{"otp send", "otp verify --otp 000000", addOAuth + " --login", "session refresh", "credentials revoke email-otp -y"} {
+			w.ok(command)
+		}
+		w.want(w.run("session refresh --if-expires-within 10m"), 0, "No refresh needed", "15m left")
+		w.want(w.run("doctor"), 0, "warning: offset", "NTP")
+		w.want(w.run("credentials add oauth --token-command mint-token"), 4, "iat")
+	}
+}
+
+// A session looks expired by the offset that was stored with it, once this
+// machine's clock has been set forward. Moving Grid's back is the same thing.
+func TestClockCorrectedAfterLogin(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	record := must(filepath.Glob(w.path("sessions", "*", "*.json")))[0]
+	stale := strings.Replace(string(must(os.ReadFile(record))), `"data":{`, `"data":{"clockOffsetNanos":1200000000000,`, 1)
+	check(os.WriteFile(record, []byte(stale), 0o600))
+	w.ok("session refresh")
+}
+
+func TestEndlessReplies(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Accounts: 250})
+	w.intercept(rewriting("nextCursor", "100"))
+	w.want(w.run("accounts list"), 5, "repeated a page cursor")
+	w.want(w.run("accounts audit"), 5, "the report is incomplete", emulator.AccountID)
+
+	w.intercept(func(out http.ResponseWriter, _ *http.Request, _ http.Handler) {
+		for spaces, err := bytes.Repeat([]byte(" "), 1<<16), error(nil); err == nil; {
+			_, err = out.Write(spaces)
+		}
+	})
+	w.want(w.run("credentials list --debug"), 5, "larger than 16 MiB")
+}
+
+func TestStatusWithoutGrid(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	id := w.ok(login, "--jq", ".id")
+	w.intercept(func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) })
+	w.want(w.run("session status"), 0, id, "unchecked")
+	w.want(w.run("logout"), 5)
+	w.intercept(nil)
+	w.ok(useSession)
+}
+
+func TestRevokeReportsEachTarget(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	stubborn := w.elsewhere().ok(login, "--jq", ".id")
+	gone, mine := w.elsewhere().ok(login, "--jq", ".id"), w.ok(login, "--jq", ".id")
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if strings.HasSuffix(r.URL.Path, stubborn) {
+			panic(http.ErrAbortHandler)
+		}
+		next.ServeHTTP(out, r)
+	})
+	w.want(w.run("session revoke --all --yes"), 1, "Failed: "+stubborn, gone, "Failed: "+mine+": kept", "1 of 3 are done")
+	w.intercept(nil)
+	if w.ok("session revoke --all --yes"); len(w.sessions()) > 0 {
+		t.Errorf("left %v", w.sessions())
+	}
+}
+
+// TestProxyAndCertificates reaches a name that cannot exist through a proxy on
+// loopback, which tunnels to a server on loopback whatever it is asked for.
+func TestProxyAndCertificates(t *testing.T) {
+	t.Parallel()
+	if runtime.GOOS != "linux" {
+		t.Skip("SSL_CERT_FILE chooses the system's certificates only on Linux")
+	}
+	w := newWorld(t, emulator.Config{})
+	key := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
+	template := &x509.Certificate{DNSNames: []string{"grid.invalid"}, NotAfter: time.Now().Add(time.Hour), IsCA: true, BasicConstraintsValid: true}
+	certificate := must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))
+	roots := filepath.Join(w.home, "roots.pem")
+	check(os.WriteFile(roots, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}), 0o600))
+
+	secure := httptest.NewUnstartedServer(w.server)
+	secure.TLS = &tls.Config{Certificates: []tls.Certificate{{Certificate: [][]byte{certificate}, PrivateKey: key}}}
+	secure.EnableHTTP2, secure.Config.ErrorLog = true, log.New(io.Discard, "", 0)
+	secure.StartTLS()
+	defer secure.Close()
+	proxy := httptest.NewServer(http.HandlerFunc(func(out http.ResponseWriter, _ *http.Request) {
+		upstream := must(net.Dial("tcp", secure.Listener.Addr().String()))
+		client, _, err := http.NewResponseController(out).Hijack()
+		check(err)
+		_, _ = io.WriteString(client, "HTTP/1.1 200 OK\r\n\r\n")
+		go func() { _, _ = io.Copy(upstream, client); _ = upstream.Close() }()
+		_, _ = io.Copy(client, upstream)
+		_ = client.Close()
+	}))
+	defer proxy.Close()
+
+	w = w.with("GRID_BASE_URL=https://grid.invalid"+emulator.BasePath, "HTTPS_PROXY="+proxy.URL)
+	w.want(w.run(login), 5, "certificate")
+	w.with("SSL_CERT_FILE=" + roots).ok(login)
+}
+
+func TestEmulatorServe(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
+	serve := w.command("emulator serve --protocol 2026-05 --accounts 4")
+	lines := bufio.NewScanner(must(serve.StdoutPipe()))
+	check(serve.Start())
+	for range 5 {
+		lines.Scan()
+		w = w.with(strings.TrimPrefix(lines.Text(), "export "))
+	}
+	w.want(w.run(login, "--debug"), 0, `"otp":"[redacted]"`)
+	if got := w.ok("accounts list --jq length"); got != "4" || len(w.sent()) > 0 {
+		t.Errorf("there are %s accounts", got)
+	}
+	w.ok("api POST /_emulator/clock --data", `{"advance":"16m"}`)
+	w.want(w.run("session status"), 3)
+	check(serve.Process.Signal(os.Interrupt))
+	if _ = serve.Wait(); serve.ProcessState.ExitCode() != 130 {
+		t.Errorf("exit %d", serve.ProcessState.ExitCode())
+	}
+}
+
+func TestInterruptWhileGridHasTheRequest(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	started := make(chan *os.Process, 1)
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if reply := forward(r, next); reply.Code != http.StatusCreated {
+			relay(out, reply, reply.Body.Bytes())
+			return
+		}
+		check((<-started).Signal(os.Interrupt))
+		<-r.Context().Done()
+	})
+	cmd := w.command("session refresh")
+	wait := start(cmd)
+	started <- cmd.Process
+	w.want(wait(), 130, "outcome is unknown")
+	w.intercept(nil)
+	w.want(w.run(useSession), 0, "recovered the session")
+}

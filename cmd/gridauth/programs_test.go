@@ -1,0 +1,65 @@
+package main
+
+import (
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"os"
+	"slices"
+	"time"
+)
+
+// These are a user's own programs, for --token-command and
+// --authenticator-command. They share no code with gridauth.
+
+var b64 = base64.RawURLEncoding.EncodeToString
+
+func idToken(subject, nonce string, issued time.Time) string {
+	claims := fmt.Appendf(nil, `{"iss":"https://idp.invalid","aud":"app","sub":%q,"email":"%s@idp.invalid","nonce":%q,"iat":%d,"exp":%d}`,
+		subject, subject, nonce, issued.Unix(), issued.Add(time.Hour).Unix())
+	return b64([]byte(`{"alg":"RS256"}`)) + "." + b64(claims) + "." + b64([]byte("signature"))
+}
+
+func mintToken() {
+	flags := flag.NewFlagSet("mint-token", flag.ExitOnError)
+	subject, nonce, age := flags.String("sub", "jane", ""), flags.String("nonce", os.Getenv("GRIDAUTH_NONCE"), ""), flags.Duration("age", 0, "")
+	check(flags.Parse(os.Args[1:]))
+	fmt.Println(idToken(*subject, *nonce, time.Now().Add(-*age)))
+}
+
+// authenticator is a security key with one passkey, and no counter.
+func authenticator() {
+	var options struct {
+		Challenge, RPID  string
+		RP               struct{ ID string }
+		User             *struct{ ID string }
+		AllowCredentials []struct{ ID string }
+	}
+	check(json.NewDecoder(os.Stdin).Decode(&options))
+	id := sha256.Sum256([]byte("a security key"))
+	key := must(ecdsa.ParseRawPrivateKey(elliptic.P256(), id[:]))
+	client := fmt.Appendf(nil, `{"type":"webauthn.%s","challenge":%q,"origin":%q}`, os.Getenv("GRIDAUTH_CEREMONY"), options.Challenge, os.Getenv("GRIDAUTH_ORIGIN"))
+	party, clientHash := sha256.Sum256([]byte(options.RP.ID+options.RPID)), sha256.Sum256(client)
+
+	var response string
+	if options.User != nil {
+		point := must(key.PublicKey.Bytes())
+		data := slices.Concat(party[:], []byte{0x41, 0, 0, 0, 0}, make([]byte, 16), []byte{0, 32}, id[:],
+			[]byte("\xa5\x01\x02\x03\x26\x20\x01\x21\x58\x20"), point[1:33], []byte("\x22\x58\x20"), point[33:])
+		object := slices.Concat([]byte("\xa3\x63fmt\x64none\x67attStmt\xa0\x68authData\x58"), []byte{byte(len(data))}, data)
+		response = fmt.Sprintf(`"attestationObject":%q,"transports":["usb","smart-card"]`, b64(object))
+	} else if options.AllowCredentials[0].ID == b64(id[:]) {
+		data := slices.Concat(party[:], []byte{1, 0, 0, 0, 0})
+		digest := sha256.Sum256(slices.Concat(data, clientHash[:]))
+		response = fmt.Sprintf(`"authenticatorData":%q,"signature":%q,"userHandle":null`, b64(data), b64(must(ecdsa.SignASN1(rand.Reader, key, digest[:]))))
+	} else {
+		fmt.Fprintln(os.Stderr, "no such passkey")
+		os.Exit(1)
+	}
+	fmt.Printf(`{"id":%q,"rawId":%[1]q,"type":"public-key","response":{"clientDataJSON":%q,%s}}`, b64(id[:]), b64(client), response)
+}

@@ -1,0 +1,171 @@
+//go:build unix
+
+package main
+
+import (
+	"net/http"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"gridauth/pkg/emulator"
+)
+
+// Waiting for the terminal's answer is what would stall, and ends checks that nothing is asked.
+func TestSilentTerminalIsNotQueried(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	if raw := w.terminal("version").ends(0).raw(); strings.Contains(raw, "\x1b") {
+		t.Errorf("version printed %q", raw)
+	}
+	w.ok(login)
+	w.want(w.run("credentials add oauth --token-command", `test "$TERM" = xterm-256color && mint-token`), 0)
+}
+
+func TestWrongCodeAsksAgain(t *testing.T) {
+	t.Parallel()
+	eachProtocol(t, func(t *testing.T, w *world) {
+		const question = "Code sent to dev@example.com"
+		term := w.terminal("login").expect(question).press("12" + enter).expect("4 to 12").press("3456" + enter)
+		term.expect("the code is wrong", "Give up").press(enter).expect(question).press("654321" + enter)
+		term.expect("Give up").choose(1, "Send a new code").expect(question).press("000 000" + enter)
+		if text := term.expect("Logged in").ends(0).text(); strings.Contains(text, "654321") {
+			t.Errorf("the code was echoed:\n%s", text)
+		}
+		if sent := strings.Join(w.sent(), "\n"); strings.Count(sent, "/challenge") != 2 {
+			t.Errorf("sent:\n%s", sent)
+		}
+	})
+}
+
+func TestRevokeOnATerminal(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	w.ok(addOAuth)
+
+	// Enter alone is no.
+	term := w.terminal("credentials revoke oauth --sandbox=false")
+	term.expect("PRODUCTION", emulator.AccountID, "OAUTH demo@sandbox.example", "end with it", "Will remain", "EMAIL_OTP", "Revoke 1 credential?")
+	term.press(enter).expect("nothing was done").ends(1)
+	w.terminal("credentials revoke oauth").expect("Revoke 1 credential?").press(ctrlC).ends(130)
+	w.terminal("credentials revoke oauth --no-input").expect("--yes").ends(2)
+	if len(w.credentials()) != 2 {
+		t.Fatal("revoked without a yes")
+	}
+
+	// With no argument there is a picker, and with no session that can sign, a login.
+	term = w.terminal("credentials revoke").expect("Revoke which", "OAUTH").press("x").expect("[x]").press(enter)
+	term.expect("Log in with OAUTH demo@sandbox.example now?").press("y").expect("Make a sandbox token").press(enter)
+	term.expect("Subject").press("demo" + enter).expect("Revoke 1 credential?").press("y").expect("Revoked EMAIL_OTP").ends(0)
+}
+
+func TestDangerousActionsOnATerminal(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	w.terminal("wallet export").expect("can take all the money", `Type "export"`).press("y" + enter).ends(1)
+	w.terminal("wallet export").expect(`Type "export"`).press("export" + enter).expect(w.ok("wallet export --yes")).ends(0)
+	w.terminal("credentials add passkey --software --sandbox=false").expect("no hardware", "Add a software passkey?").press("n").ends(1)
+
+	// The payload takes standard input, so the question goes to the terminal itself.
+	pipeline := w.program("sh", "-c", `printf '{"type":"ACTIVITY_TYPE_SIGN_TRANSACTION_V2"}' | gridauth sign`)
+	w.onTerminal(pipeline).expect("spend from the wallet", "Sign this payload?").press("y").expect("eyJwdWJsaWNLZXki").ends(0)
+	w.terminal("sign").expect("Ctrl-D").press(ctrlC).ends(130)
+}
+
+func TestMenuFromNothing(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
+	term := w.terminal("").expect("Nothing is set up", "> Try the built-in emulator").press(enter)
+	term.expect("local emulator", "No backup credential", "> Log in").press(enter).expect("Code sent").press("000000" + enter)
+	term.expect("gridauth --local login", "15m left, key held here", "Quit").choose(1, "Add a credential")
+	term.expect("Add which type").choose(1, "OAuth").expect("Make a sandbox token").press(enter).expect("Subject").press("demo" + enter)
+	term.expect("gridauth --local credentials add oauth --sandbox-subject demo", "Quit").choose(2, "Revoke a credential")
+	term.expect("Revoke which").press(down).expect("> [ ] OAUTH").press("x").expect("[x]").press(enter).expect("Revoke 1 credential?").press("y")
+	term.expect("gridauth --local credentials revoke oauth", "Quit").choose(2, "Refresh a session")
+	term.expect("Refreshed", "gridauth --local session refresh", "Quit").press(ctrlC).ends(130)
+
+	term = w.terminal("").expect("Nothing is set up").choose(1, "Add a profile").expect("Name of the profile").press("work" + enter)
+	term.expect("Production: real money").choose(1, "Production").expect("Client id").press(emulator.ClientID + enter)
+	term.expect("Client secret").press(emulator.ClientSecret+enter).expect("Saved profile work", "gridauth profile add work --client-id emulator")
+	term.expect("Which account?", "dev@example.com").press(enter).expect("PRODUCTION", "Quit").choose(3, "Quit").ends(0)
+	if strings.Contains(term.text(), emulator.ClientSecret) {
+		t.Error("the secret was echoed")
+	}
+}
+
+func TestPickers(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Accounts: 150}).with("GRIDAUTH_ACCOUNT=")
+	term := w.terminal("accounts use").expect("Find an account").press("nobody@example.com"+enter).expect("no account matches", "Find an account")
+	term.press("CUSTOMER140@example.com" + enter).expect("> customer140@example.com").press(enter).expect("default account is now").ends(0)
+	w.want(w.run(login), 0, "customer140@")
+	w.terminal("wallet privacy").expect("> On").press(enter).expect("privacy is on").ends(0)
+	w.terminal("contact set").expect("> The email").press(enter).expect("New email").press("a@example.com" + enter).expect("is now").ends(0)
+	w.terminal("otp verify").expect("No code is pending").press("y").expect("Code sent to a@").press("000000" + enter).ends(0)
+	w.terminal("api").expect("> GET").press(enter).expect("Path").press("/customers?limit=1" + enter).expect("hasMore").ends(0)
+	term = w.terminal("session revoke").expect("Revoke which").press("x").expect("[x]").press(enter)
+	term.expect("Revoke 1 session?").press("y").expect("Revoked").ends(0)
+}
+
+func TestPlainTerminals(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	for _, variable := range []string{"TERM=dumb", "ACCESSIBLE=1"} {
+		plain := w.with(variable, "NO_COLOR=1")
+		term := plain.terminal("").expect("1. Log in", "Enter a number").press("1" + enter).expect("Code sent").press("000000" + enter)
+		if raw := term.expect("Logged in", "Enter a number").press(ctrlD).ends(130).raw(); strings.Contains(raw, "\x1b") {
+			t.Errorf("%s printed %q", variable, raw)
+		}
+		plain.terminal("login").expect("Code sent").press(ctrlC).ends(130)
+	}
+	colour := regexp.MustCompile(`\x1b\[[\d;]*[349]\d[\d;]*m`)
+	for variable, want := range map[string]bool{"NO_COLOR=": true, "NO_COLOR=1": false} {
+		term := w.with(variable).terminal("logout --dry-run").ends(2)
+		menu := w.with(variable).terminal("").expect("Quit").press(ctrlC).ends(130)
+		if colour.MatchString(term.raw()) != want || colour.MatchString(menu.raw()) != want {
+			t.Errorf("%s printed %q and %q", variable, term.raw(), menu.raw())
+		}
+	}
+}
+
+func TestTablesFitATerminalAndAreWholeInAPipe(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	long := strings.Repeat("Long name ", 9) + "end"
+	w.ok(login)
+	id := w.ok(addPasskey+" --jq .id --nickname", long)
+	w.want(w.run("credentials list"), 0, id+"\tPASSKEY\t"+long+"\t")
+	w.terminal("credentials list").expect("NICKNAME", "…", id).ends(0)
+	for _, command := range []string{"credentials list", "session list", "accounts list", "accounts audit", "history", "credentials revoke passkey --dry-run"} {
+		for _, line := range strings.FieldsFunc(w.terminal(command).ends(0).text(), func(r rune) bool { return r == '\r' || r == '\n' }) {
+			if ansi.StringWidth(line) > 80 {
+				t.Errorf("%s printed %q", command, line)
+			}
+		}
+	}
+}
+
+func TestSlowCallsShowProgress(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Accounts: 4})
+	answer := make(chan struct{})
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if strings.HasSuffix(r.URL.Path, "/credentials") {
+			select {
+			case <-answer:
+			case <-r.Context().Done():
+			}
+		}
+		next.ServeHTTP(out, r)
+	})
+	w.terminal("credentials list").expect("Waiting for Grid").press(ctrlC).ends(130)
+	term := w.terminal("accounts audit --concurrency 1").expect("░ 0/4")
+	answer <- struct{}{}
+	term.expect("█", "1/4")
+	close(answer)
+	term.expect("4 accounts read").ends(0)
+}
