@@ -1,0 +1,83 @@
+# Tools are pinned here, not in go.mod, so that they are no one's dependency.
+GOLANGCI_LINT := v2.15.0
+GORELEASER    := v2.17.0
+TOOLS         ?= $(CURDIR)/.build/tools
+
+# The tag, or for an untagged commit the same 0.0.0-COMMIT that a snapshot gets.
+VERSION ?= $(shell git describe --tags --dirty 2>/dev/null || git describe --always --dirty 2>/dev/null | sed 's/^/0.0.0-/')
+LDFLAGS := -s -w -X main.version=$(VERSION)
+RACE     = $(if $(and $(filter 1,$(shell go env CGO_ENABLED)),$(shell command -v $$(go env CC))),-race)
+FUZZTIME ?= 2m
+
+.PHONY: build install demo test lint cross generate check-generated man snapshot bench fuzz clean
+
+build:
+	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/gridauth
+
+# Into $GOBIN, by default ~/go/bin; or with PREFIX=/usr/local, into PREFIX/bin.
+install:
+	CGO_ENABLED=0 $(if $(PREFIX),GOBIN='$(abspath $(DESTDIR)$(PREFIX))/bin') go install -trimpath -ldflags '$(LDFLAGS)' ./cmd/gridauth
+
+# The main job, in a throwaway home with keys in files: no keyring, no network.
+demo: build
+	@home=$$(mktemp -d) && trap 'rm -rf "$$home"' EXIT && set -e && \
+	run() { printf '\n$$ gridauth --local %s\n' "$$*"; \
+		env -i TERM="$$TERM" NO_COLOR="$$NO_COLOR" GRIDAUTH_HOME="$$home" GRIDAUTH_KEYSTORE=file bin/gridauth --local "$$@"; } && \
+	run otp send && \
+	run otp verify --otp 000000 && \
+	run credentials add oauth --sandbox-subject demo --login && \
+	run credentials list && \
+	run credentials revoke email-otp --yes && \
+	run session refresh && \
+	run logout
+
+test:
+	go test $(RACE) -timeout 30m $(TESTFLAGS) ./...
+
+lint: $(TOOLS)/$(GOLANGCI_LINT)/golangci-lint
+	@unformatted=$$(gofmt -l cmd pkg); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
+	go mod tidy -diff
+	go build ./...
+	go vet ./...
+	$< run
+
+cross:
+	for os in linux darwin windows; do for arch in amd64 arm64; do \
+		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch go build -trimpath -o /dev/null ./cmd/gridauth || exit; \
+	done; done
+
+generate:
+	go run ./cmd/internal/generate docs .
+
+check-generated:
+	rm -rf .build/generated
+	go run ./cmd/internal/generate docs .build/generated
+	@diff -ru completions .build/generated/completions && diff -u docs/commands.md .build/generated/docs/commands.md || \
+		{ echo "stale: run make generate"; exit 1; }
+
+man:
+	rm -rf .build/man
+	go run ./cmd/internal/generate man .build/man
+
+snapshot: $(TOOLS)/$(GORELEASER)/goreleaser
+	$< release --snapshot --clean
+
+bench: build
+	go build -o .build/bench ./cmd/internal/bench
+	.build/bench bin/gridauth
+
+fuzz:
+	for dir in $$(grep -rl '^func Fuzz' cmd pkg | xargs -n 1 dirname | sort -u); do \
+		for target in $$(go test -list '^Fuzz' ./$$dir | grep '^Fuzz'); do \
+			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) ./$$dir || exit; \
+		done; \
+	done
+
+clean:
+	rm -rf bin dist .build
+
+$(TOOLS)/$(GOLANGCI_LINT)/golangci-lint:
+	GOBIN='$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT)
+
+$(TOOLS)/$(GORELEASER)/goreleaser:
+	GOBIN='$(@D)' go install github.com/goreleaser/goreleaser/v2@$(GORELEASER)
