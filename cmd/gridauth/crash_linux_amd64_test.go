@@ -85,7 +85,7 @@ func (w *world) trace(line string, m mishap, at int) (exit, writes int) {
 	for first := true; ; first = false {
 		var status syscall.WaitStatus
 		thread, err := syscall.Wait4(-pid, &status, syscall.WALL, nil)
-		if err == syscall.EINTR { //nolint:errorlint // A raw errno.
+		if err == syscall.EINTR {
 			continue
 		}
 		if check(err); !status.Stopped() {

@@ -34,7 +34,8 @@ func credentialsState(w *world) string { return marshal(w.credentials()) }
 func sessionsState(w *world) string { return marshal(w.sessions()) }
 
 func accountsState(w *world) (state string) {
-	for account := range w.truth().Accounts(w.Context(), "") {
+	for account, err := range w.truth().Accounts(w.Context(), "") {
+		check(err)
 		state += account.ID + marshal(account.Private)
 	}
 	return state

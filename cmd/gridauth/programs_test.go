@@ -47,17 +47,18 @@ func authenticator() {
 	party, clientHash := sha256.Sum256([]byte(options.RP.ID+options.RPID)), sha256.Sum256(client)
 
 	var response string
-	if options.User != nil {
+	switch {
+	case options.User != nil:
 		point := must(key.PublicKey.Bytes())
 		data := slices.Concat(party[:], []byte{0x41, 0, 0, 0, 0}, make([]byte, 16), []byte{0, 32}, id[:],
 			[]byte("\xa5\x01\x02\x03\x26\x20\x01\x21\x58\x20"), point[1:33], []byte("\x22\x58\x20"), point[33:])
 		object := slices.Concat([]byte("\xa3\x63fmt\x64none\x67attStmt\xa0\x68authData\x58"), []byte{byte(len(data))}, data)
 		response = fmt.Sprintf(`"attestationObject":%q,"transports":["usb","smart-card"]`, b64(object))
-	} else if options.AllowCredentials[0].ID == b64(id[:]) {
+	case options.AllowCredentials[0].ID == b64(id[:]):
 		data := slices.Concat(party[:], []byte{1, 0, 0, 0, 0})
 		digest := sha256.Sum256(slices.Concat(data, clientHash[:]))
 		response = fmt.Sprintf(`"authenticatorData":%q,"signature":%q,"userHandle":null`, b64(data), b64(must(ecdsa.SignASN1(rand.Reader, key, digest[:]))))
-	} else {
+	default:
 		fmt.Fprintln(os.Stderr, "no such passkey")
 		os.Exit(1)
 	}

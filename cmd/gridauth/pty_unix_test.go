@@ -56,9 +56,7 @@ func (w *world) onTerminal(cmd *exec.Cmd) *terminal {
 	return t
 }
 
-func (w *world) terminal(line string, args ...string) *terminal {
-	return w.onTerminal(w.command(line, args...))
-}
+func (w *world) terminal(line string) *terminal { return w.onTerminal(w.command(line)) }
 
 func (t *terminal) raw() string {
 	t.mu.Lock()

@@ -173,7 +173,7 @@ func (e *Emulator) Reset(ctx context.Context) error {
 func (e *Emulator) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	status, body := e.serve(r, w.Header())
 	w.WriteHeader(status)
-	_, _ = w.Write(body) //nolint:gosec // JSON, served as such.
+	_, _ = w.Write(body)
 }
 
 // RoundTrip implements [net/http.RoundTripper], answering a request for any

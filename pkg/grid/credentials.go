@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-const credentialsPath = "/auth/credentials"
+const credentialsPath = "/auth/credentials" //nolint:gosec // A route, not a secret.
 
 // A CredentialType is a way to log in. Grid may return types beyond the constants.
 type CredentialType string

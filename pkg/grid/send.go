@@ -244,7 +244,7 @@ func retryAfter(header string, now time.Time) time.Duration {
 // backoff doubles with each attempt, and is jittered over its upper half.
 func backoff(attempt int) time.Duration {
 	limit := min(firstBackoff<<min(attempt-1, 8), maxBackoff)
-	return limit/2 + rand.N(limit/2)
+	return limit/2 + rand.N(limit/2) //nolint:gosec // Jitter need not be unpredictable.
 }
 
 // sleep reports whether d passed before ctx ended.

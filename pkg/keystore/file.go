@@ -44,7 +44,7 @@ func (f *fileBackend) probe(ctx context.Context) error {
 		return err
 	}
 	if runtime.GOOS != "windows" && info.Mode().Perm()&0o077 != 0 {
-		if err := os.Chmod(f.dir, 0o700); err != nil {
+		if err := os.Chmod(f.dir, 0o700); err != nil { //nolint:gosec // It is a folder.
 			return err
 		}
 	}

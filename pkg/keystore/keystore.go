@@ -148,7 +148,7 @@ type entry struct {
 // Put stores secret under ref, replacing what was there. Windows limits an
 // entry to 2,560 bytes.
 func (s *Store) Put(ctx context.Context, ref Ref, secret string) error {
-	encoded, err := json.Marshal(entry{entryVersion, secret})
+	encoded, err := json.Marshal(entry{entryVersion, secret}) //nolint:gosec // Storing it is the job.
 	if err != nil {
 		return err
 	}

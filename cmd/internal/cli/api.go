@@ -126,9 +126,9 @@ func parsePath(s string) (string, error) {
 }
 
 func parseHeaders(lines []string) (http.Header, error) {
-	header := http.Header{}
+	header, wellFormed := http.Header{}, regexp.MustCompile(`^[\w-]+:[ -~\t]*$`)
 	for _, line := range lines {
-		if ok, _ := regexp.MatchString(`^[\w-]+:[ -~\t]*$`, line); !ok {
+		if !wellFormed.MatchString(line) {
 			return nil, input.Errorf("--header takes 'Name: value', in ASCII on one line")
 		}
 		name, value, _ := strings.Cut(line, ":")

@@ -111,7 +111,7 @@ func (a *app) customersByID(ctx context.Context, ref string) (found []grid.Custo
 		}
 		found = slices.DeleteFunc(found, func(c grid.Customer) bool { return !strings.EqualFold(c.PlatformCustomerID, ref) })
 	}
-	if idErr != nil || slices.ContainsFunc(found, func(c grid.Customer) bool { return c.ID == id }) {
+	if id == "" || slices.ContainsFunc(found, func(c grid.Customer) bool { return c.ID == id }) {
 		return found, nil
 	}
 	c, err := a.client.Customer(ctx, id)
