@@ -122,12 +122,14 @@ func (a *app) action(run func(ctx context.Context, args []string) error) func(*c
 // given reports whether a global flag is on the command line.
 func (a *app) given(name string) bool { return a.root.PersistentFlags().Changed(name) }
 
-// scope returns the global flags of this run that a further command would need too.
-func (a *app) scope() []string {
+// within returns a command with the global flags of this run that it would need too.
+func (a *app) within(command ...string) []string {
+	names := []string{config.KeyProfile, config.KeyLocal, config.KeyBaseURL, config.KeySandbox, config.KeyKeystore, config.KeyKeyMode}
+	if command[0] != "accounts" { // those look beyond one account
+		names = append(names, config.KeyAccount, "customer")
+	}
 	var args []string
-	for _, name := range []string{
-		config.KeyProfile, config.KeyLocal, config.KeyBaseURL, config.KeySandbox, config.KeyKeystore, config.KeyKeyMode, config.KeyAccount, "customer",
-	} {
+	for _, name := range names {
 		switch flag := a.root.PersistentFlags().Lookup(name); {
 		case !flag.Changed:
 		case flag.Value.Type() != "bool":
@@ -138,12 +140,12 @@ func (a *app) scope() []string {
 			args = append(args, "--"+name+"=false")
 		}
 	}
-	return args
+	return append(args, command...)
 }
 
 // suggest returns a command to run next, for the same environment and account.
 func (a *app) suggest(command string) string {
-	return commandLine(append(a.scope(), strings.Fields(command)...))
+	return commandLine(a.within(strings.Fields(command)...))
 }
 
 // commandLine returns args as they would be typed in a POSIX shell.

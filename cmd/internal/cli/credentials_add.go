@@ -52,6 +52,11 @@ first code. A passkey is made in the browser, on localhost, unless --software or
 	return cmd
 }
 
+// A loginResult is what --login adds to the credential in JSON.
+type loginResult struct {
+	Session *sessionView `json:"session,omitempty"`
+}
+
 // A loginFunc logs in with a credential that has just been added.
 type loginFunc = func(context.Context) (session.Session, error)
 
@@ -72,9 +77,7 @@ func (a *app) addCredential(ctx context.Context, args []string, o *addOptions) e
 	if added.ID == "" {
 		return err
 	}
-	var extra struct {
-		Session *sessionView `json:"session,omitempty"`
-	}
+	var extra loginResult
 	if !a.ui.JSON() { // now, since the login may take a while
 		a.ui.Donef("Added %s", describe(added))
 		a.ui.Linef("  %s", added.ID)
@@ -86,7 +89,7 @@ func (a *app) addCredential(ctx context.Context, args []string, o *addOptions) e
 			extra.Session = new(viewHeld(held))
 		}
 	}
-	printErr := printWith(ctx, a.ui, added, extra, func() {
+	printErr := ui.Print(ctx, a.ui, ui.With[grid.Credential, loginResult]{Object: added, Extra: extra}, func() {
 		if extra.Session != nil {
 			a.tellSession(loggedIn, held)
 		} else if err == nil && t.IsOTP() {
@@ -97,10 +100,6 @@ func (a *app) addCredential(ctx context.Context, args []string, o *addOptions) e
 		return partial{hinted{fmt.Errorf("%s was added, but it is not logged in: %w", added.ID, err), "do not add it again; log in: " + a.suggest("login "+added.ID)}}
 	}
 	return printErr
-}
-
-func printWith[Object, Extra any](ctx context.Context, u *ui.UI, object Object, extra Extra, human func()) error {
-	return ui.Print(ctx, u, ui.With[Object, Extra]{Object: object, Extra: extra}, human)
 }
 
 // prepareAdd settles every question, so that none fails or waits once the add has begun.

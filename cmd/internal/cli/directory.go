@@ -135,7 +135,7 @@ func (a *app) accountsOfCustomer(ctx context.Context, ref string) ([]accountView
 		return nil, fmt.Errorf("%w: the customer %s has no Global Account", auth.ErrUnknownAccount, customers[0].ID)
 	default:
 		err = fmt.Errorf("%w: Grid has no customer %q for these API credentials", auth.ErrUnknownAccount, input.Trim(ref))
-		return nil, hinted{err, "to search by email address: gridauth accounts list --email ADDRESS"}
+		return nil, hinted{err, "to search by email address: " + a.suggest("accounts list --email ADDRESS")}
 	}
 }
 
@@ -161,7 +161,8 @@ const browsable = 100
 // pickAccount asks for an account.
 func (a *app) pickAccount(ctx context.Context) (grid.Account, error) {
 	if !a.ui.Interactive() {
-		return grid.Account{}, errNoAccount()
+		return grid.Account{}, input.Errorf("no account is chosen").WithHint("give --account or --customer, or save a default: " +
+			a.suggest("accounts use ACCOUNT") + "\nto find one: " + a.suggest("accounts list --email ADDRESS"))
 	}
 	accounts, err := collect(a.client.Accounts(ctx, ""), browsable+1)
 	if err != nil {
@@ -187,11 +188,6 @@ func (a *app) pickAccount(ctx context.Context) (grid.Account, error) {
 		err = a.root.PersistentFlags().Set("account", v.Object.ID) // so that hints name it
 	}
 	return v.Object, err
-}
-
-func errNoAccount() error {
-	return input.Errorf("no account is chosen").
-		WithHint("give --account or --customer, or save a default: gridauth accounts use ACCOUNT\nto find one: gridauth accounts list --email ADDRESS")
 }
 
 // searchAccounts asks for an email address or an id until something matches.

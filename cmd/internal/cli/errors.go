@@ -128,7 +128,7 @@ func (a *app) knownErrors() []knownError {
 	const otherDomain = "a localhost page cannot reach a passkey made on your platform's own domain; for one, use\n" +
 		"--authenticator-command CMD --rp-id DOMAIN --origin https://DOMAIN"
 	return []knownError{
-		{auth.ErrUnknownAccount, verdict{exitRefused, "UNKNOWN_ACCOUNT", "check the id and the API credentials; to find an account: gridauth accounts list"}},
+		{auth.ErrUnknownAccount, verdict{exitRefused, "UNKNOWN_ACCOUNT", "check the id and the API credentials; to find an account: " + a.suggest("accounts list")}},
 		{auth.ErrLastCredential, verdict{exitRefused, "LAST_CREDENTIAL", "add another first: " + a.suggest("credentials add")}},
 		{auth.ErrCredentialExists, verdict{exitRefused, "CREDENTIAL_ALREADY_EXISTS", "to change where its codes go: " + a.suggest("contact set")}},
 		{auth.ErrStaleNonce, verdict{exitRefused, "NONCE_REFUSED", "get a token for a new nonce: " + a.suggest("oauth nonce")}},

@@ -153,7 +153,7 @@ func (a *app) follow(ctx context.Context, entry string, held []session.Session) 
 // runCommand runs a command exactly as the shell would, and prints its command
 // line with the answers filled in. Only an interrupt is an error here.
 func (a *app) runCommand(ctx context.Context, args ...string) error {
-	args = append(a.scope(), args...)
+	args = a.within(args...)
 	for _, name := range []string{"timeout", "debug", "reason"} {
 		if a.given(name) {
 			args = append(args, "--"+name+"="+a.root.PersistentFlags().Lookup(name).Value.String())
@@ -163,6 +163,7 @@ func (a *app) runCommand(ctx context.Context, args ...string) error {
 	if command.run(ctx, args) == exitInterrupted {
 		return errReported
 	}
-	a.ui.Tell("The same as a command: " + commandLine(append(args, command.picked...)))
+	a.ui.Tell("As a command:")
+	a.ui.Tell("  " + commandLine(append(args, command.picked...)))
 	return nil
 }

@@ -31,7 +31,7 @@ that only you can read, and nowhere else.`,
 	export.Flags().StringVarP(&output, "output", "o", "", "write the phrase to `FILE`, which must not exist")
 	completeFlag(export, "output", files)
 
-	settings := []choice{{"on", "On: hide the wallet's activity from public view"}, {"off", "Off: leave it visible"}}
+	settings := []choice{{"on", "On: the wallet is private"}, {"off", "Off: the wallet is not private"}}
 	privacy := &cobra.Command{
 		Use:   "privacy [on|off]",
 		Short: "Turn wallet privacy on or off",

@@ -169,4 +169,10 @@ func wrap(text string, limit int) string {
 func (u *UI) Facts(facts []Fact) { u.print(u.facts(u.out, facts)) }
 
 // Brief prints labelled values on standard error, ahead of a question.
-func (u *UI) Brief(facts []Fact) { u.tell(u.facts(u.err, facts)) }
+func (u *UI) Brief(facts []Fact) {
+	text := u.facts(u.err, facts)
+	if u.err.terminal != nil {
+		text = "\n" + text
+	}
+	u.tell(text)
+}

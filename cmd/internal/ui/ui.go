@@ -97,9 +97,6 @@ func (s stream) paint(st style, text string) string {
 	return "\x1b[" + string(st) + "m" + text + "\x1b[0m"
 }
 
-// Out returns standard output, for help and other text of our own making.
-func (u *UI) Out() io.Writer { return u }
-
 // Write writes to standard output, remembering a failure for [UI.Err].
 func (u *UI) Write(p []byte) (int, error) {
 	n, err := u.out.w.Write(p)

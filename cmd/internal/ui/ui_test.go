@@ -19,7 +19,7 @@ func piped() (*UI, *strings.Builder) {
 
 func TestCSVCellsAreNeverFormulas(t *testing.T) {
 	for cell, want := range map[string]string{
-		"=1+1": "'=1+1", "+1555": "'+1555", "-2": "'-2", "@SUM(A1)": "'@SUM(A1)", " =2 ": "' =2 ", "＝1": "'＝1",
+		"=1+1": "'=1+1", "+1555": "'+1555", "-2": "'-2", "@SUM(A1)": "'@SUM(A1)", "  =1": "'  =1", "＝1": "'＝1",
 		"\t=1": `\u0009=1`, "a;=1": "a;'=1", "a-b@example.com": "a-b@example.com", `a,"b"`: `a,"b"`,
 	} {
 		u, out := piped()
