@@ -1,0 +1,54 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"gridauth/pkg/emulator"
+)
+
+// follow runs the sh examples of a page, in order, as one script.
+func (w *world) follow(page string) result {
+	w.Helper()
+	var script strings.Builder
+	for _, block := range regexp.MustCompile("(?s)\n```sh\n(.*?)```").FindAllSubmatch(must(os.ReadFile(filepath.Join("../..", page))), -1) {
+		script.Write(block[1])
+	}
+	if script.Len() == 0 {
+		w.Fatalf("%s has no examples", page)
+	}
+	return w.want(start(w.program("sh", "-euc", script.String()))(), 0)
+}
+
+func TestExamplesInTheDocs(t *testing.T) {
+	t.Parallel()
+	for page, says := range map[string]string{
+		"README.md": "Revoked EMAIL_OTP", "docs/scripting.md": `"status": "PROCESSING"`, "docs/passkeys.md": "Logged in with PASSKEY CI",
+		"docs/oauth.md": "Logged in with OAUTH", "docs/emulator.md": "expired",
+	} {
+		w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
+		w.want(w.follow(page), 0, says)
+	}
+}
+
+func TestLostDeviceRunbook(t *testing.T) {
+	t.Parallel()
+	eachProtocol(t, func(t *testing.T, desk *world) {
+		phone := desk.elsewhere()
+		phone.ok(login)
+		phone.ok(addPasskey+" --login --nickname", "Lost iPhone")
+
+		desk.with("GRIDAUTH_ACCOUNT=", "email=Dev@Example.com", "code=000 000", "ticket=TICKET-4821").follow("docs/lost-device.md")
+
+		if len(desk.credentials()) != 1 || len(desk.sessions()) != 0 {
+			t.Errorf("Grid still has %v and %v", desk.credentials(), desk.sessions())
+		}
+		phone.want(phone.run(useSession), 3)
+		if record := files(desk.home)["TICKET-4821.json"]; strings.Count(record, `"outcome":"done"`) != 4 || !strings.Contains(record, "credentials revoke") {
+			t.Errorf("the record is %s", record)
+		}
+	})
+}
