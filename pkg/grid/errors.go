@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 )
@@ -25,14 +26,8 @@ func (e *Error) Error() string {
 
 // Refused reports whether err is an [*Error] with one of these HTTP statuses.
 func Refused(err error, statuses ...int) bool {
-	if e, ok := errors.AsType[*Error](err); ok {
-		for _, status := range statuses {
-			if e.Status == status {
-				return true
-			}
-		}
-	}
-	return false
+	e, ok := errors.AsType[*Error](err)
+	return ok && slices.Contains(statuses, e.Status)
 }
 
 // An Outcome is what is known of a request that got no usable answer.
@@ -43,7 +38,7 @@ const (
 	Unchanged Outcome = iota
 	// Lost means that the request is over, and may or may not have had its effect.
 	Lost
-	// InFlight means that the client stopped waiting: the effect may yet come.
+	// InFlight means that the client or a gateway stopped waiting: the effect may yet come.
 	InFlight
 	// Unsettled means that Grid was still answering PROCESSING or PENDING
 	// when time ran out.
@@ -56,6 +51,9 @@ type Fault struct {
 	// RetryAfter is how long Grid asked to be left alone, if it is rate-limiting.
 	RetryAfter time.Duration
 	Err        error
+
+	// refusal is the verdict if the request turns out to have had no effect.
+	refusal error
 }
 
 func (f *Fault) Error() string { return f.Err.Error() }

@@ -80,7 +80,7 @@ func (c *Client) Do(ctx context.Context, req Request, sign Signer) (json.RawMess
 }
 
 // exchange is the signed-retry loop. It returns the final reply and the leg that got it.
-func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (reply, leg, error) {
+func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ reply, _ leg, err error) {
 	var (
 		first     = leg{Request: req, acts: req.Method != http.MethodGet && !req.alwaysChallenged}
 		l         = first
@@ -89,14 +89,16 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (reply,
 		accepted  int // stamps that Grid took and answered with another challenge
 		restarted bool
 	)
+	defer func() {
+		if err != nil && accepted > 0 {
+			err = afterStamp(err)
+		}
+	}()
 	for {
 		r, err := c.send(ctx, l, deadline)
 		if l.stamp != "" && !restarted && c.Expired(err, challenge.ExpiresAt) {
 			l, restarted = first, true
 			continue
-		}
-		if f, ok := errors.AsType[*Fault](err); ok && accepted > 0 && f.Outcome == Unchanged {
-			f.Outcome = Lost // the earlier stamps have had their effect
 		}
 		if err != nil || !isChallenge(r) {
 			return r, l, err
@@ -122,6 +124,15 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (reply,
 		deadline = deadline.Add(time.Since(asked))
 		l = leg{Request: req, stamp: stamp, requestID: challenge.RequestID, acts: true}
 	}
+}
+
+// afterStamp is the error of an exchange that stops once Grid has taken a stamp.
+// The cause stays in the chain unless it would say that nothing changed.
+func afterStamp(cause error) *Fault {
+	if _, refusal := errors.AsType[*Error](cause); refusal {
+		cause = errors.New(cause.Error())
+	}
+	return &Fault{Outcome: InFlight, Err: fmt.Errorf("Grid had taken an earlier stamp, so the action may be partly done: %w", cause)}
 }
 
 // Expired reports whether err refuses the answer to a challenge because the

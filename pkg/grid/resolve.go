@@ -15,9 +15,9 @@ const (
 )
 
 // Resolve learns what became of a call that ended in err, by asking tookEffect
-// to look at the account. It returns nil if the call took effect, a [Fault] that
-// is [Unchanged] if it surely did not, and otherwise err. An error that is not
-// [Lost] or [InFlight] is returned with no look.
+// to look at the account. It returns nil if the call took effect, an [Error] or
+// a [Fault] that is [Unchanged] if it surely did not, and otherwise err. An error
+// that is not [Lost] or [InFlight] is returned with no look.
 func Resolve(ctx context.Context, err error, tookEffect func() (bool, error)) error {
 	f, ok := errors.AsType[*Fault](err)
 	if !ok || f.Outcome != Lost && f.Outcome != InFlight {
@@ -37,6 +37,9 @@ func Resolve(ctx context.Context, err error, tookEffect func() (bool, error)) er
 	}
 	if f.Outcome == InFlight {
 		return fmt.Errorf("%w; the account shows no change yet", err)
+	}
+	if f.refusal != nil {
+		return f.refusal
 	}
 	return &Fault{Err: fmt.Errorf("%w; the account shows that it did not take effect", f.Err)}
 }

@@ -112,14 +112,18 @@ func (c *Client) judge(ctx context.Context, l leg, r reply, sent bool, err error
 	if r.status/100 == 3 {
 		return false, l.fault(Lost, fmt.Errorf("the server answered %d, a redirect, which is never followed", r.status))
 	}
+	outcome := Lost
+	if r.status == http.StatusGatewayTimeout {
+		outcome = InFlight // the gateway gave up, which does not stop Grid
+	}
 	code, message, ok := parseError(r.body)
 	switch {
 	case !ok:
-		return r.status >= 500, l.fault(Lost, foreign(r.status, r.body))
+		return r.status >= 500, l.fault(outcome, foreign(r.status, r.body))
 	case r.status/100 == 4:
 		return false, &Error{r.status, code, message, l.stamp != ""}
 	default:
-		return true, l.fault(Lost, errors.New("Grid failed: "+describe(r.status, code, message)))
+		return true, l.fault(outcome, errors.New("Grid failed: "+describe(r.status, code, message)))
 	}
 }
 
@@ -137,15 +141,15 @@ func unsettled(interim string, err error) error {
 
 // afterInterim reinterprets the failure of a poll. Work that Grid has begun can
 // finish though the poll fails, and can itself cause the poll's refusal, by
-// using up the request id or removing the target.
+// using up the request id or the code, or by changing the account.
 func afterInterim(l leg, failure error) error {
 	if f, ok := errors.AsType[*Fault](failure); ok {
 		return l.fault(InFlight, f.Err)
 	}
-	if l.stamp != "" && Refused(failure, http.StatusUnauthorized, http.StatusNotFound) {
-		return l.fault(Lost, errors.New(failure.Error()))
+	if !l.acts {
+		return failure
 	}
-	return failure
+	return &Fault{Outcome: Lost, Err: errors.New(failure.Error()), refusal: failure}
 }
 
 // roundTrip sends l once. It goes straight to the transport, so no redirect is
@@ -181,7 +185,6 @@ func (c *Client) roundTrip(ctx context.Context, l leg) (r reply, sent bool, err 
 		return reply{}, connected.Load() || !dialed.Load(), err
 	}
 	defer func() { _ = resp.Body.Close() }()
-	c.observeClock(resp.Header)
 	if resp.ContentLength > maxReply {
 		return reply{}, true, errTooLarge
 	}
@@ -189,12 +192,21 @@ func (c *Client) roundTrip(ctx context.Context, l leg) (r reply, sent bool, err 
 	if err == nil && len(body) > maxReply {
 		err = errTooLarge
 	}
-	return reply{resp.StatusCode, resp.Header, bytes.TrimSpace(body)}, true, err
+	r = reply{resp.StatusCode, resp.Header, bytes.TrimSpace(body)}
+	// Keys expire by this clock, so a proxy's own pages must not set it.
+	if r.status < 500 && (r.status == http.StatusNoContent || bytes.HasPrefix(r.body, []byte("{"))) {
+		c.observeClock(r.header)
+	}
+	return r, true, err
 }
 
 // pause holds back every caller for as long as a 429 asks.
 func (c *Client) pause(header http.Header, attempt int) {
-	wait := max(retryAfter(header.Get("Retry-After"), c.Now()), backoff(attempt))
+	now, err := http.ParseTime(header.Get("Date"))
+	if err != nil {
+		now = c.Now()
+	}
+	wait := max(retryAfter(header.Get("Retry-After"), now), backoff(attempt))
 	c.mu.Lock()
 	news := time.Now().After(c.pausedUntil)
 	if until := time.Now().Add(wait); until.After(c.pausedUntil) {
@@ -228,8 +240,8 @@ func (c *Client) awaitTurn(ctx context.Context, deadline time.Time) error {
 	}
 }
 
-// retryAfter reads a Retry-After header, in seconds or as a date by Grid's
-// clock. It is zero for one that says nothing usable.
+// retryAfter reads a Retry-After header, in seconds or as a date by its
+// sender's clock. It is zero for one that says nothing usable.
 func retryAfter(header string, now time.Time) time.Duration {
 	const longest = 365 * 24 * time.Hour
 	if seconds, err := strconv.ParseFloat(header, 64); err == nil && seconds >= 0 {
