@@ -55,14 +55,15 @@ func (f *fileBackend) get(ctx context.Context, name string) ([]byte, error) {
 	content, err := os.ReadFile(f.path(name))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, ErrNotFound
-	}
-	if err != nil || !bytes.HasPrefix(content, []byte(ageHeader)) {
-		return content, err
+	} else if err != nil {
+		return nil, err
 	}
 	if err := f.unlock(ctx); err != nil {
 		return nil, err
 	}
-	if f.identity == nil {
+	if !encrypted(content) {
+		return content, nil
+	} else if f.identity == nil {
 		return nil, ErrPassphrase
 	}
 	if content, err = decrypt(content, f.identity); err != nil {
@@ -113,7 +114,37 @@ func (f *fileBackend) unlock(ctx context.Context) error {
 	} else if err != nil {
 		return fmt.Errorf("decrypting %s: %w", f.path(identityFile), err)
 	}
-	f.identity, err = age.ParseX25519Identity(string(encoded))
+	if f.identity, err = age.ParseX25519Identity(string(encoded)); err != nil {
+		return err
+	}
+	release, err := statefile.Lock(ctx, f.path(identityFile))
+	if err != nil {
+		return err
+	}
+	defer release()
+	return f.encryptOldEntries()
+}
+
+func encrypted(content []byte) bool { return bytes.HasPrefix(content, []byte(ageHeader)) }
+
+// encryptOldEntries encrypts what was stored before there was a passphrase. It
+// runs at every unlock, under the identity's lock, so that a crash half-way is
+// made good.
+func (f *fileBackend) encryptOldEntries() error {
+	entries, err := os.ReadDir(f.dir)
+	for _, entry := range entries {
+		path := f.path(entry.Name())
+		content, gone := os.ReadFile(path)
+		if gone != nil || encrypted(content) || !(Ref{File, entry.Name()}).Valid() {
+			continue
+		}
+		if content, err = encrypt(content, f.identity.Recipient()); err == nil {
+			err = statefile.Replace(path, content)
+		}
+		if err != nil {
+			break
+		}
+	}
 	return err
 }
 
@@ -144,7 +175,7 @@ func (f *fileBackend) createIdentity(ctx context.Context) error {
 		return err
 	}
 	f.identity = identity
-	return nil
+	return f.encryptOldEntries()
 }
 
 func encrypt(plaintext []byte, to age.Recipient) ([]byte, error) {
