@@ -59,8 +59,9 @@ man:
 	rm -rf .build/man
 	go run ./cmd/internal/generate man .build/man
 
+# In a repository with no remote, GoReleaser would forget the commit and its date, so it is shown one.
 snapshot: $(TOOLS)/$(GORELEASER)/goreleaser
-	$< release --snapshot --clean
+	$(if $(shell git remote),,GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0=remote.origin.url GIT_CONFIG_VALUE_0=.) $< release --snapshot --clean
 
 bench: build
 	go build -o .build/bench ./cmd/internal/bench
