@@ -42,6 +42,7 @@ const (
 	silence                    // no answer within --timeout
 	blackout
 	delay    // Grid asks for the same request again
+	echo     // the poll finds that the work is done
 	tooLong  // a 429 past --timeout
 	unending // PROCESSING for ever
 	expiry   // the challenge runs out
@@ -74,11 +75,13 @@ func faults() []fault {
 		{name: "200 with no fields", reply: answering(200, "{}"), kind: malformed},
 		{name: "truncated JSON", reaches: true, reply: answering(200, `{"id":"Sess`), kind: malformed},
 		{name: "over 16 MiB", reaches: true, reply: answering(200, "", "Content-Length", "17000000"), kind: malformed},
+		{name: "gateway time-out", reply: answering(504, "<html>Timed out</html>"), kind: silence},
 		{name: "request hangs", reply: hang, kind: silence},
 		{name: "reply hangs", reaches: true, reply: hang, kind: silence},
 		{name: "reply lost, then a blackout", reaches: true, lasts: true, reply: hangUp, kind: blackout},
 		{name: "429", reply: answering(429, "", "Retry-After", "0"), kind: delay},
 		{name: "PROCESSING", reply: answering(200, `{"status":"PROCESSING"}`), kind: delay},
+		{name: "PROCESSING after the work", reaches: true, reply: answering(200, `{"status":"PROCESSING"}`), kind: echo},
 		{name: "429 for an hour", reply: answering(429, `{"code":"RATE_LIMITED"}`, "Retry-After", "3600"), kind: tooLong},
 		{name: "PENDING for ever", lasts: true, reply: answering(202, `{"status":"PENDING"}`), kind: unending},
 		{name: "challenge expires", kind: expiry},
@@ -127,7 +130,13 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 	switch {
 	case strings.HasPrefix(f.command, "sign"): // its one read is only a precaution
 		return []int{0}
-	case x.kind == delay, x.kind == expiry && !f.expiring, x.kind == transient && s.role == reads:
+	case x.kind == delay, x.kind == expiry && !f.expiring, (x.kind == transient || x.name == "gateway time-out") && s.role == reads:
+		return []int{0}
+	case x.kind == echo && s.role == acts && f.state == nil:
+		return []int{5}
+	case x.kind == echo && s.role == acts && (f.unknowable || f.opensSession && sealed):
+		return []int{7, 0} // 0 where the proof, an ID token, works twice
+	case x.kind == echo:
 		return []int{0}
 	case x.kind == expiry:
 		return []int{4}
@@ -226,6 +235,29 @@ func inject(t *testing.T, config emulator.Config, f flow, x fault, at int, s ste
 		fail("the passkey's key outlives an add that surely failed")
 	}
 	f.checkKeys(w, sealed && f.opensSession && done && r.exit == 7)
+}
+
+// TestRefreshThatLandsLate has Grid do the work after gridauth has looked and seen none.
+func TestRefreshThatLandsLate(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	late := make(chan *http.Request, 1)
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if r.Header.Get("Request-Id") != "" {
+			peek(r)
+			late <- r.Clone(t.Context())
+			panic(http.ErrAbortHandler)
+		}
+		next.ServeHTTP(out, r)
+	})
+	w.want(w.run("session refresh"), 5)
+	w.intercept(nil)
+	forward(<-late, w.emulator)
+	w.want(w.run("session status"), 0, "recovered")
+	if w.ok("session revoke --all --yes"); len(w.sessions()) > 0 {
+		t.Errorf("left %v", w.sessions())
+	}
 }
 
 // TestLostRefreshKeepsTheOldKey is the case where Grid leaves the old session active.

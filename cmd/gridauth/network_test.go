@@ -18,6 +18,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -92,6 +93,46 @@ func TestRevokeReportsEachTarget(t *testing.T) {
 	if w.ok("session revoke --all --yes"); len(w.sessions()) > 0 {
 		t.Errorf("left %v", w.sessions())
 	}
+}
+
+func TestRevokeOthersChasesARefresh(t *testing.T) {
+	t.Parallel()
+	for refreshes, exit := range map[int32]int{2: 0, 99: 1} {
+		w := newWorld(t, emulator.Config{})
+		thief := w.elsewhere()
+		thief.ok(login)
+		w.ok(login)
+		var seen atomic.Int32
+		w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+			if r.Method == http.MethodDelete && seen.Add(1) <= refreshes {
+				thief.run("session refresh")
+			}
+			next.ServeHTTP(out, r)
+		})
+		if w.want(w.run("session revoke --others --yes"), exit); len(w.sessions()) != 1+exit {
+			t.Errorf("after %d refreshes, Grid has %v", refreshes, w.sessions())
+		}
+	}
+}
+
+func TestAProxyIsNotTakenForGrid(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	failWrites := func(reply http.HandlerFunc) {
+		w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+			if r.Method != http.MethodGet {
+				next = reply
+			}
+			next.ServeHTTP(out, r)
+		})
+	}
+	failWrites(answering(404, `{"message":"no route matched"}`))
+	w.want(w.run("logout"), 4)
+	failWrites(answering(502, "<html>", "Date", time.Now().Add(time.Hour).UTC().Format(http.TimeFormat)))
+	w.want(w.run("session refresh"), 5)
+	w.intercept(nil)
+	w.ok(useSession)
 }
 
 // TestProxyAndCertificates reaches a name that cannot exist through a proxy on

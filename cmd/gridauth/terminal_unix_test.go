@@ -49,7 +49,7 @@ func TestRevokeOnATerminal(t *testing.T) {
 	// Enter alone is no.
 	term := w.terminal("credentials revoke oauth --sandbox=false")
 	term.expect("PRODUCTION", emulator.AccountID, "OAUTH demo@sandbox.example", "end with it", "Will remain", "EMAIL_OTP", "Revoke 1 credential?")
-	term.press(enter).expect("nothing was done").ends(1)
+	term.press(enter).expect("not confirmed").ends(1)
 	w.terminal("credentials revoke oauth").expect("Revoke 1 credential?").press(ctrlC).ends(130)
 	w.terminal("credentials revoke oauth --no-input").expect("--yes").ends(2)
 	if len(w.credentials()) != 2 {
@@ -73,6 +73,8 @@ func TestDangerousActionsOnATerminal(t *testing.T) {
 	// The payload takes standard input, so the question goes to the terminal itself.
 	pipeline := w.program("sh", "-c", `printf '{"type":"ACTIVITY_TYPE_SIGN_TRANSACTION_V2"}' | gridauth sign`)
 	w.onTerminal(pipeline).expect("spend from the wallet", "Sign this payload?").press("y").expect("eyJwdWJsaWNLZXki").ends(0)
+	delegate := `api POST /auth/delegated-keys -d {"cardId":"Card:1","nickname":"n","internalAccountId":"` + emulator.AccountID + `"}`
+	w.terminal(delegate).expect("Sign this payload?").press("y").expect("CREATE_POLICIES", "Sign this payload?").press("n").expect("partly done").ends(1)
 	w.terminal("sign").expect("Ctrl-D").press(ctrlC).ends(130)
 }
 

@@ -106,6 +106,12 @@ func (a *Account) LoginToken(ctx context.Context, c grid.Credential, token strin
 	return held, err
 }
 
+// CheckToken reports why [Account.LoginToken] would not send a token, if it would not.
+func (a *Account) CheckToken(ctx context.Context, token string) error {
+	_, _, err := a.keyFor(ctx, token)
+	return err
+}
+
 // keyFor finds the pending key that a token commits to.
 func (a *Account) keyFor(ctx context.Context, token string) (session.Nonce, clientKey, error) {
 	claims, err := a.checkToken(token, "")

@@ -63,6 +63,9 @@ func (a *Account) open(ctx context.Context, l *session.Locked, o opening) (held 
 	if err == nil {
 		return a.keep(ctx, l, o, opened)
 	}
+	// A refresh that lands late, against all appearances, ends the old session.
+	// So its key is left for claimAbandoned, which has the benefit of time.
+	precious := !definite(err) && len(o.offer.Replaces) > 0
 	if !o.probing {
 		err = grid.Resolve(ctx, err, func() (found bool, err error) {
 			held, found, err = a.findLost(ctx, l, o)
@@ -72,7 +75,7 @@ func (a *Account) open(ctx context.Context, l *session.Locked, o opening) (held 
 	if err == nil && o.done != nil {
 		o.done(&l.State)
 	}
-	if definite(err) {
+	if err == nil || definite(err) && !precious {
 		a.withdraw(ctx, l, o.offer)
 	}
 	return held, err
@@ -103,7 +106,8 @@ func (a *Account) keep(ctx context.Context, l *session.Locked, o opening, opened
 			}
 			return session.Session{}, fmt.Errorf("Grid opened %s, but %w", opened.ID, err)
 		}
-		if o.key.imposed {
+		// One refused refresh does not outweigh a login that was client-held.
+		if o.key.imposed && (l.KeyForm != session.ClientHeld || len(held.Replaces) == 0) {
 			l.KeyForm = session.Sealed
 		}
 	}

@@ -3,6 +3,7 @@ package auth
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"slices"
 	"time"
 
@@ -70,7 +71,12 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 		return session.Session{}, err
 	}
 	o := opening{key: key, done: func(s *session.State) { dropOTP(s, c.ID) }}
-	return a.login(ctx, l, c, o, func(sign grid.Signer) (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, sign) })
+	held, err := a.login(ctx, l, c, o, func(sign grid.Signer) (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, sign) })
+	if grid.Refused(err, http.StatusNotFound) { // the credential was revoked elsewhere
+		dropOTP(&l.State, c.ID)
+		a.tidy(a.save(ctx, l))
+	}
+	return held, err
 }
 
 // lockForLogin takes the lock once the keystore is known to work, so that

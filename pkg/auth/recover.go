@@ -42,6 +42,20 @@ func (a *Account) findLost(ctx context.Context, l *session.Locked, o opening) (s
 	return session.Session{}, false, nil
 }
 
+// Recover looks for the session of a login or refresh that was interrupted, as
+// every action that signs does first. With none on record it does nothing.
+func (a *Account) Recover(ctx context.Context) error {
+	if state, err := a.store.Read(ctx, a.ID()); err != nil || len(state.Offers) == 0 {
+		return err
+	}
+	l, err := a.store.Lock(ctx, a.ID())
+	if err != nil {
+		return err
+	}
+	defer l.Unlock()
+	return a.claimAbandoned(ctx, l)
+}
+
 // claimAbandoned settles the offers of commands that were killed or left in
 // doubt. A live command holds the lock until its offer is settled, so every
 // offer found here is abandoned.

@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -79,19 +80,62 @@ func (a *Account) RevokeSessions(ctx context.Context, active []grid.Session, ids
 		}
 		last = signer.Grid.ID
 	}
-	results := make([]Revocation, 0, len(ids))
+	var results []Revocation
 	for _, id := range ids {
 		if id != last {
 			results = append(results, a.revokeSession(ctx, id, listed(active, id)))
 		}
 	}
-	if !slices.Contains(ids, last) {
-		return results, nil
+	if slices.Contains(ids, last) {
+		results = a.revokeSigner(ctx, results, last)
 	}
-	if slices.ContainsFunc(results, func(r Revocation) bool { return r.Err != nil }) {
-		return append(results, Revocation{ID: last, Err: errors.New("kept, so that it can sign another try")}), nil
+	return results, nil
+}
+
+func failed(r Revocation) bool { return r.Err != nil }
+
+func (a *Account) revokeSigner(ctx context.Context, results []Revocation, id string) []Revocation {
+	if slices.ContainsFunc(results, failed) {
+		return append(results, Revocation{ID: id, Err: errors.New("kept, so that it can sign another try")})
 	}
-	return append(results, a.revokeSession(ctx, last, true)), nil
+	return append(results, a.revokeSession(ctx, id, true))
+}
+
+// maxSweeps bounds the chase after a device that keeps refreshing or logging in.
+const maxSweeps = 5
+
+// RevokeOthers revokes every session that this machine does not hold and, if
+// all is set, then its own, as [Account.RevokeSessions] does. A refresh gives a
+// session a new id, so it lists them again until none is left. With an error,
+// there may be sessions beyond the results.
+func (a *Account) RevokeOthers(ctx context.Context, all bool) (results []Revocation, err error) {
+	if _, err := a.Authorize(ctx); err != nil {
+		return nil, err
+	}
+	for sweep := 0; ; sweep++ {
+		active, held, err := a.Sessions(ctx)
+		if err != nil {
+			return results, err
+		}
+		if all {
+			held = held[:min(1, len(held))]
+		}
+		targets := slices.DeleteFunc(active, func(s grid.Session) bool {
+			return slices.ContainsFunc(held, func(h session.Session) bool { return h.Grid.ID == s.ID }) ||
+				slices.ContainsFunc(results, func(r Revocation) bool { return r.ID == s.ID })
+		})
+		switch {
+		case len(targets) == 0 && all && len(held) > 0:
+			return a.revokeSigner(ctx, results, held[0].Grid.ID), nil
+		case len(targets) == 0:
+			return results, nil
+		case sweep == maxSweeps:
+			return results, fmt.Errorf("new sessions keep appearing, such as %s of %s %s; revoke that credential", targets[0].ID, targets[0].Type, targets[0].Nickname)
+		}
+		for _, s := range targets {
+			results = append(results, a.revokeSession(ctx, s.ID, true))
+		}
+	}
 }
 
 func (a *Account) revokeSession(ctx context.Context, id string, active bool) Revocation {
@@ -112,10 +156,17 @@ func (a *Account) revokeSession(ctx context.Context, id string, active bool) Rev
 			sign = s.stamp
 		}
 		err := a.client.RevokeSession(ctx, id, sign)
-		if result.AlreadyGone = grid.Refused(err, http.StatusNotFound); result.AlreadyGone {
-			return nil
+		if !grid.Refused(err, http.StatusNotFound) {
+			return err
 		}
-		return err
+		// A gateway has 404s of its own, so one for a session just listed is checked.
+		if active {
+			if gone, lookErr := in.tookEffect(); !gone || lookErr != nil {
+				return cmp.Or(lookErr, err)
+			}
+		}
+		result.AlreadyGone = true
+		return nil
 	})
 	return result
 }
@@ -129,7 +180,7 @@ func (a *Account) Logout(ctx context.Context) ([]Revocation, error) {
 		return nil, err
 	}
 	results, err := a.RevokeSessions(ctx, active, ids)
-	if err != nil || slices.ContainsFunc(results, func(r Revocation) bool { return r.Err != nil }) {
+	if err != nil || slices.ContainsFunc(results, failed) {
 		return results, err
 	}
 	l, err := a.store.Lock(ctx, a.ID())

@@ -22,6 +22,7 @@ func (a *Account) Export(ctx context.Context) (mnemonic string, err error) {
 		if err != nil {
 			return err
 		}
+		s.finish(nil) // Grid has exported the wallet, whatever we make of its reply
 		envelope, err := a.trust("the export", bundle, walletkey.ExportSigner())
 		if err == nil {
 			mnemonic, err = key.OpenExport(envelope)

@@ -59,8 +59,8 @@ const (
 	BothShapes ErrorShape = "both"      // all four fields
 )
 
-// MaxAccounts bounds [Config.Accounts].
-const MaxAccounts = 100_000
+// maxAccounts bounds Config.Accounts.
+const maxAccounts = 100_000
 
 const (
 	formatVersion = 1
@@ -71,7 +71,8 @@ const (
 type Config struct {
 	// Protocol defaults to [August2026].
 	Protocol Protocol
-	// Accounts is how many accounts to start with, the ready one first. It defaults to 1.
+	// Accounts is how many accounts to start with, the ready one first: 1 by
+	// default, and 100,000 at most.
 	Accounts int
 	// ErrorShape defaults to [BothShapes].
 	ErrorShape ErrorShape
@@ -112,8 +113,8 @@ func New(config Config) (*Emulator, error) {
 		return nil, fmt.Errorf("the protocol is %s or %s, not %q", May2026, August2026, config.Protocol)
 	case !slices.Contains([]ErrorShape{Described, Live, BothShapes}, config.ErrorShape):
 		return nil, fmt.Errorf("the error shape is %s, %s or %s, not %q", Described, Live, BothShapes, config.ErrorShape)
-	case config.Accounts < 1 || config.Accounts > MaxAccounts:
-		return nil, fmt.Errorf("the number of accounts is 1 to %d, not %d", MaxAccounts, config.Accounts)
+	case config.Accounts < 1 || config.Accounts > maxAccounts:
+		return nil, fmt.Errorf("the number of accounts is 1 to %d, not %d", maxAccounts, config.Accounts)
 	}
 	e := &Emulator{config: config, routes: routes()}
 	if config.StateFile == "" {

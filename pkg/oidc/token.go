@@ -16,8 +16,8 @@ import (
 	"time"
 )
 
-// MaxAge is how old Grid lets a token be.
-const MaxAge = time.Minute
+// maxAge is how old Grid lets a token be.
+const maxAge = time.Minute
 
 // A Source returns a newly issued ID token whose nonce claim is nonce.
 type Source func(ctx context.Context, nonce string) (token string, err error)
@@ -109,9 +109,9 @@ func (c claims) missing() string {
 // clock. nonce is what the token must carry; registering a token needs none.
 func (c Claims) Check(now time.Time, nonce string) error {
 	switch age := now.Sub(c.IssuedAt).Truncate(time.Second); {
-	case age > MaxAge:
+	case age > maxAge:
 		return &ClaimError{"iat", fmt.Sprintf("is %v old; the token is stale after 60s", age)}
-	case age < -MaxAge:
+	case age < -maxAge:
 		return &ClaimError{"iat", fmt.Sprintf("is %v ahead of Grid's clock", -age)}
 	case !now.Before(c.Expiry):
 		return &ClaimError{"exp", "has passed"}

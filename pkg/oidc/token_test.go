@@ -72,7 +72,7 @@ func FuzzParse(f *testing.F) {
 			if err != nil && !errors.Is(err, ErrMalformed) {
 				t.Errorf("%q: %v", token, err)
 			}
-			if now := time.Unix(1000, 0); err == nil && claims.Check(now, "") == nil && now.Sub(claims.IssuedAt).Abs() > MaxAge {
+			if now := time.Unix(1000, 0); err == nil && claims.Check(now, "") == nil && now.Sub(claims.IssuedAt).Abs() > maxAge {
 				t.Errorf("%q is fresh", token)
 			}
 		}

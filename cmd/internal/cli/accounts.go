@@ -52,8 +52,8 @@ func (a *app) listAccountsCommand() *cobra.Command {
 
 func (a *app) findAccounts(ctx context.Context, email string) (_ []accountView, err error) {
 	if a.cmd.Flags().Changed("email") {
-		if a.given("customer") {
-			return nil, input.Errorf("give only one of --email and --customer")
+		if a.given("customer") || a.given(config.KeyAccount) {
+			return nil, input.Errorf("give only one of --email, --customer and --account")
 		}
 		if email, err = input.Email(email); err != nil {
 			return nil, err
@@ -67,6 +67,13 @@ func (a *app) findAccounts(ctx context.Context, email string) (_ []accountView, 
 		return a.accountsOfCustomer(ctx, a.flags.customer)
 	}
 	defer a.ui.Busy("Reading the accounts")()
+	if a.given(config.KeyAccount) {
+		account, err := a.adopt(grid.Account{ID: a.settings.Account}).Lookup(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return a.withOwners(ctx, []grid.Account{account})
+	}
 	if email != "" {
 		customers, err := a.customersByEmail(ctx, email)
 		if err != nil {

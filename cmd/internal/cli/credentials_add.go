@@ -171,14 +171,18 @@ func (a *app) add(ctx context.Context, t grid.CredentialType, o *addOptions) (c 
 	p := &o.proofFlags
 	switch t {
 	case grid.OAuth:
-		source := a.tokenSource(p)
-		if c, login, err = a.account.AddOAuth(ctx, source); p.tokenFile != "" {
-			login = func(ctx context.Context) (session.Session, error) {
-				token, _ := source(ctx, "") // the add has read it
-				return a.account.LoginToken(ctx, c, token)
-			}
+		if p.tokenFile == "" || !o.login {
+			return a.account.AddOAuth(ctx, a.tokenSource(p))
 		}
-		return c, login, err
+		// The one token must do for the login too, or it is not sent at all.
+		var token string
+		c, _, err = a.account.AddOAuth(ctx, func(ctx context.Context, nonce string) (_ string, err error) {
+			if token, err = a.tokenSource(p)(ctx, nonce); err != nil {
+				return "", err
+			}
+			return token, a.account.CheckToken(ctx, token)
+		})
+		return c, func(ctx context.Context) (session.Session, error) { return a.account.LoginToken(ctx, c, token) }, err
 	case grid.Passkey:
 		authenticator, err := a.authenticator(p)
 		if err == nil {

@@ -36,7 +36,7 @@ const (
 )
 
 var (
-	errDeclined = errors.New("not confirmed; nothing was done")
+	errDeclined = errors.New("not confirmed, so stopping here")
 	// errReported ends the menu after a command that has already said it was interrupted.
 	errReported = errors.New("interrupted")
 )

@@ -35,9 +35,6 @@ code from "otp send"; only in a sandbox does it send the challenge itself.`,
 			} else if t != "" {
 				f = ofType(t)
 			}
-			if proof.otp != "" && len(args) == 0 {
-				return a.verifyOTP(ctx, nil, proof.otp)
-			}
 			c, err := a.chooseCredential(ctx, args, f)
 			if err != nil {
 				return err

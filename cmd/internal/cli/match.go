@@ -87,6 +87,9 @@ func matchCredential(all []grid.Credential, ref string, f filter) (grid.Credenti
 	case len(matches) > 0:
 		return grid.Credential{}, input.Errorf("%s is not %s", describe(matches[0]), f.noun)
 	}
+	if _, notCode := input.OTP(ref); notCode == nil && strings.ContainsAny(ref, "0123456789") { // which is not for showing
+		return grid.Credential{}, input.Errorf("the argument names a credential, and none matches; a code goes in --otp")
+	}
 	if kind, _, ok := input.Split(ref); ok && kind != "" && !kind.Is(input.Credential) {
 		_, err := input.ID(input.Credential, ref)
 		return grid.Credential{}, err

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -53,9 +52,6 @@ it are ignored, and a wrong code leaves the challenge usable.`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete,
 		RunE: a.action(func(ctx context.Context, args []string) error {
-			if len(args) > 0 && code == "" && strings.Trim(args[0], "0123456789 -") == "" {
-				return input.Errorf("the argument names a credential; the code goes in --otp")
-			}
 			if err := a.readCode(ctx, &code); err != nil {
 				return err
 			}
@@ -83,6 +79,13 @@ func (a *app) verifyOTP(ctx context.Context, args []string, code string) error {
 	pending, err := account.PendingOTPs(ctx)
 	if err != nil {
 		return err
+	}
+	if len(args) == 0 && len(pending) > 1 { // some may have been revoked since
+		all, err := a.listCredentials(ctx)
+		if err != nil {
+			return err
+		}
+		pending = filter{fits: func(c grid.Credential) bool { return hasCredential(all, c.ID) }}.apply(pending)
 	}
 	var c grid.Credential
 	if len(args) == 0 && len(pending) > 0 {

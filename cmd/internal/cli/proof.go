@@ -198,16 +198,12 @@ func (a *app) tokenSource(p *proofFlags) oidc.Source {
 			return input.Token("the output of the token command", output)
 		}
 	default:
-		var token string // standard input can be read only once
 		source = func(ctx context.Context, _ string) (string, error) {
-			if token != "" {
-				return token, nil
-			}
 			name, raw, err := a.readSource(ctx, p.tokenFile, "the ID token", input.MaxSecret)
-			if err == nil {
-				token, err = input.Token(name, raw)
+			if err != nil {
+				return "", err
 			}
-			return token, err
+			return input.Token(name, raw)
 		}
 	}
 	return func(ctx context.Context, nonce string) (string, error) {

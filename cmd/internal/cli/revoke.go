@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -75,14 +76,18 @@ func (a *app) revoke(ctx context.Context, r revocation, dryRun bool) error {
 		results, err = r.run()
 		// If the only session proved dead, nothing has happened and a login is what is missing.
 		if len(results) > 0 && !slices.ContainsFunc(results, func(x auth.Revocation) bool { return !isNoSession(x.Err) }) {
-			return results[0].Err
+			results, err = nil, results[0].Err
 		}
 		return err
 	})
-	if err != nil {
+	switch {
+	case err == nil:
+		return a.report(ctx, results, r.labels)
+	case len(results) == 0:
 		return err
+	default:
+		return cmp.Or(a.report(ctx, results, r.labels), error(partial{fmt.Errorf("there may be more to revoke: %w", err)}))
 	}
-	return a.report(ctx, results, r.labels)
 }
 
 func (a *app) rehearse(ctx context.Context, r revocation) (err error) {

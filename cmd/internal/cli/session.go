@@ -60,6 +60,11 @@ func (a *app) printSessions(ctx context.Context, views []sessionView) error {
 
 func (a *app) sessionStatus(ctx context.Context) error {
 	_, held, err := a.listSessions(ctx)
+	if err == nil && len(held) == 0 {
+		if err = a.account.Recover(ctx); err == nil {
+			held, err = a.account.Held()
+		}
+	}
 	if _, unreachable := errors.AsType[*grid.Fault](err); unreachable && a.account != nil && ctx.Err() == nil {
 		if held, _ = a.account.Held(); len(held) > 0 {
 			a.ui.Warn("this is what the machine remembers, unchecked: " + err.Error())

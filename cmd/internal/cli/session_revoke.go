@@ -51,7 +51,14 @@ func (a *app) revokeSessions(ctx context.Context, args []string, o revokeSession
 			ids = append(ids, id)
 		}
 	}
-	active, held, err := a.listSessions(ctx)
+	account, err := a.open(ctx)
+	if err == nil && !o.dryRun {
+		err = account.Recover(ctx) // now, since it changes a session's id
+	}
+	if err != nil {
+		return err
+	}
+	active, held, err := account.Sessions(ctx)
 	if err != nil {
 		return err
 	}
@@ -77,7 +84,12 @@ func (a *app) revokeSessions(ctx context.Context, args []string, o revokeSession
 			r.remaining = append(r.remaining, a.sessionLabel(v))
 		}
 	}
-	r.run = func() ([]auth.Revocation, error) { return a.account.RevokeSessions(ctx, active, ids) }
+	r.run = func() ([]auth.Revocation, error) {
+		if o.all || o.others {
+			return account.RevokeOthers(ctx, o.all)
+		}
+		return account.RevokeSessions(ctx, active, ids)
+	}
 	return a.revoke(ctx, r, o.dryRun)
 }
 

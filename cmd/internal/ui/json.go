@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 
@@ -62,6 +63,8 @@ func PrintList[T any](ctx context.Context, u *UI, list []T, human func()) error 
 }
 
 func (u *UI) filter(ctx context.Context, document *bytes.Buffer) error {
+	// jq's errors quote the start of a value, which the redactor would not know.
+	secret := u.Secrets.Text(document.String()) != document.String()
 	var value any // jq's values have no static type
 	decoder := json.NewDecoder(document)
 	decoder.UseNumber()
@@ -72,6 +75,9 @@ func (u *UI) filter(ctx context.Context, document *bytes.Buffer) error {
 	for result, ok := results.Next(); ok && u.writeErr == nil; result, ok = results.Next() {
 		switch result := result.(type) {
 		case error:
+			if secret {
+				result = errors.New("the details would show part of a secret")
+			}
 			return fmt.Errorf("the command ran, but --jq failed on its result: %w", result)
 		case string:
 			u.print(lines(result) + "\n")

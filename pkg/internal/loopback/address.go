@@ -8,8 +8,8 @@ import (
 	"strings"
 )
 
-// IsHost reports whether host, with no port, is localhost or a loopback address.
-func IsHost(host string) bool {
+// isHost reports whether host, with no port, is localhost or a loopback address.
+func isHost(host string) bool {
 	addr, err := netip.ParseAddr(host)
 	return strings.EqualFold(host, "localhost") || err == nil && addr.IsLoopback()
 }
@@ -17,5 +17,5 @@ func IsHost(host string) bool {
 // Secure reports whether a secret may be sent to u: it is https, or http that
 // does not leave the machine.
 func Secure(u *url.URL) bool {
-	return u.Scheme == "https" && u.Hostname() != "" || u.Scheme == "http" && IsHost(u.Hostname())
+	return u.Scheme == "https" && u.Hostname() != "" || u.Scheme == "http" && isHost(u.Hostname())
 }
