@@ -28,7 +28,7 @@ func TestCrashes(t *testing.T) {
 	// A sealed key exists only in Grid's reply, so a crash before its first
 	// write must lose it. The old session is then all that can be left.
 	for _, config := range []emulator.Config{{Protocol: emulator.August2026}, {Protocol: emulator.May2026, KeepRefreshed: true}} {
-		for _, f := range flows() {
+		for _, f := range flows(config.Protocol) {
 			w, _ := f.prepare(t, config)
 			_, writes := w.trace(f.command, killed, -1)
 			if writes == 0 && f.state != nil && f.setUp != nil {
@@ -45,7 +45,7 @@ func TestCrashes(t *testing.T) {
 
 func crash(t *testing.T, config emulator.Config, f flow, m mishap, at int) {
 	w, tookEffect := f.prepare(t, config)
-	hadSession := len(w.sessions()) > 0
+	hadSession, recorded := len(w.sessions()) > 0, files(w.home)["gridauth/history.jsonl"]
 	exit, _ := w.trace(f.command, m, at)
 	done := tookEffect()
 	if m == killed && exit != -1 || f.state != nil && (exit == 0 && !done || exit == 5 && done) {
@@ -54,8 +54,8 @@ func crash(t *testing.T, config emulator.Config, f flow, m mishap, at int) {
 	if r := w.want(w.run("session list"), 0); strings.Contains(r.stderr, "damaged") {
 		t.Fatal(r.stderr)
 	}
-	if r := w.want(w.run("history"), 0); done && f.setUp != nil && !f.opensSession && strings.Count(r.stdout, "\n") <= len(f.setUp)-strings.Count(fmt.Sprint(f.setUp), onAnotherDevice) {
-		t.Fatalf("the action left no trace in the history:\n%s", r.stdout)
+	if w.ok("history"); done && hadSession && files(w.home)["gridauth/history.jsonl"] == recorded {
+		t.Fatal("a signed action left no trace in the history")
 	}
 	f.checkKeys(w, config.Protocol == emulator.May2026 && f.opensSession && !hadSession)
 	w.ok("logout")

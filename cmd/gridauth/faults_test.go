@@ -168,7 +168,7 @@ func TestFaults(t *testing.T) {
 	defer b.wait()
 	for _, protocol := range protocols {
 		config := emulator.Config{Protocol: protocol}
-		for _, f := range flows() {
+		for _, f := range flows(protocol) {
 			steps, clean := survey(t, f, config)
 			for i, s := range steps {
 				for _, x := range faults() {

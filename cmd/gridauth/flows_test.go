@@ -47,8 +47,9 @@ const (
 	onAnotherDevice = "(another device logs in)"
 )
 
-func flows() []flow {
-	return []flow{
+// flows returns every flow or, for the older protocol, those whose requests differ in it.
+func flows(protocol emulator.Protocol) []flow {
+	all := []flow{
 		{command: "credentials list"},
 		{command: "accounts list"},
 		{command: "accounts audit"},
@@ -72,6 +73,10 @@ func flows() []flow {
 		{command: "accounts create --email new@example.com", state: accountsState},
 		{command: `api PATCH /internal-accounts/` + emulator.AccountID + ` -y -d {"privateEnabled":true}`, setUp: []string{login}, state: accountsState, unknowable: true},
 	}
+	return slices.DeleteFunc(all, func(f flow) bool {
+		differs := f.opensSession || f.command == "otp send" || f.command == "credentials add email-otp"
+		return protocol == emulator.May2026 && !differs
+	})
 }
 
 func (f flow) name() string {

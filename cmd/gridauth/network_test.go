@@ -40,7 +40,7 @@ func TestClockTwentyMinutesOff(t *testing.T) {
 }
 
 // A session looks expired by the offset that was stored with it, once this
-// machine's clock has been set forward. Moving Grid's back is the same thing.
+// machine's clock has been set forward.
 func TestClockCorrectedAfterLogin(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})
