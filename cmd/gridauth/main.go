@@ -17,7 +17,7 @@ var version string
 
 func main() {
 	quiet.Restore()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal lets a command put things in order. A second ends it at once.
 	context.AfterFunc(ctx, stop)
 	os.Exit(cli.Run(ctx, ui.New(os.Stdin, os.Stdout, os.Stderr), version, os.Args[1:]))
