@@ -80,6 +80,9 @@ func TestKeyringEntryDeletedOrLocked(t *testing.T) {
 	w.want(w.run("session refresh"), 3, "no longer in the keystore", "gridauth login")
 
 	w.ok(login)
+	both := w.with("GRIDAUTH_HOME=" + filepath.Join(w.home, "both"))
+	both.ok(login + " --keystore file")
+	both.ok(login)
 	w.want(start(w.program("dbus-send", "--session", "--print-reply", "--dest=org.freedesktop.secrets", "/org/freedesktop/secrets",
 		"org.freedesktop.Secret.Service.Lock", "array:objpath:/org/freedesktop/secrets/collection/login"))(), 0)
 	w.sent()
@@ -89,6 +92,7 @@ func TestKeyringEntryDeletedOrLocked(t *testing.T) {
 		t.Errorf("sent %s", sent)
 	}
 	w.want(w.run("session status"), 0, "held here")
+	both.ok(useSession) // with the older session, whose key is in a file
 }
 
 func TestKeyringThatNeverAnswers(t *testing.T) {

@@ -45,7 +45,8 @@ type signer struct {
 
 // choose returns the best session that meets the need and still has its key.
 func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signer, error) {
-	claimErr := a.claimAbandoned(ctx, l)
+	// An obstacle matters only if no session can sign in spite of it.
+	obstacle := a.claimAbandoned(ctx, l)
 	if _, known := a.client.ClockOffset(); !known && len(l.Sessions) > 0 && len(a.usable(&l.State, n)) == 0 {
 		// They may only look expired, if a clock has been set since the last write.
 		_, _ = a.sync(ctx, l)
@@ -55,19 +56,22 @@ func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signe
 			return &signer{Session: h}, nil
 		}
 		key, err := a.loadKey(ctx, h.Key)
-		if !errors.Is(err, keystore.ErrNotFound) {
+		if _, down := errors.AsType[*keystore.UnavailableError](err); down {
+			obstacle = err // the next one may be in the other store
+			continue
+		} else if !errors.Is(err, keystore.ErrNotFound) {
 			return &signer{h, key}, err
 		}
 		a.config.Notify(fmt.Sprintf("the key of %s is no longer in the keystore; forgetting that session", h.Grid.ID))
 		dropSessions(&l.State, h.Grid.ID)
 		a.tidy(a.save(ctx, l))
 	}
+	if obstacle != nil {
+		return nil, obstacle
+	}
 	if len(l.Sessions)+len(l.Discarded) > 0 {
 		a.expire(l)
 		a.tidy(l.Purge(ctx))
-	}
-	if claimErr != nil {
-		return nil, claimErr
 	}
 	return nil, a.noSession(ctx, n)
 }

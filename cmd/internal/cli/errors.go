@@ -167,7 +167,7 @@ func keystoreHint(e *keystore.UnavailableError) string {
 	case e.Kind == keystore.File:
 		return "check that the folder is writable and the disk is not full"
 	default:
-		return "unlock or start the keyring, or keep keys in private files with --keystore file"
+		return "unlock or start the keyring; or log in, or add a profile, with --keystore file, which keeps keys in private files"
 	}
 }
 

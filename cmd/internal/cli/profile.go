@@ -148,7 +148,7 @@ func (a *app) removeProfile(ctx context.Context, args []string) error {
 	// The secret goes first: once the profile is gone, nothing would name it.
 	if v.Secret != nil {
 		if err := a.keys.Delete(ctx, keystore.Ref(*v.Secret)); err != nil {
-			return err
+			return hinted{err, "unlock the keystore; or, to leave the secret in it, delete the profile from " + a.settings.Dirs.ConfigFile()}
 		}
 	}
 	err = config.Update(ctx, a.settings.Dirs, func(f *config.File) error {
