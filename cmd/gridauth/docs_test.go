@@ -11,7 +11,7 @@ import (
 )
 
 // follow runs the sh examples of a page, in order, as one script.
-func (w *world) follow(page string) result {
+func (w *world) follow(page, shellFlags string) result {
 	w.Helper()
 	var script strings.Builder
 	for _, block := range regexp.MustCompile("(?s)\n```sh\n(.*?)```").FindAllSubmatch(must(os.ReadFile(filepath.Join("../..", page))), -1) {
@@ -20,7 +20,7 @@ func (w *world) follow(page string) result {
 	if script.Len() == 0 {
 		w.Fatalf("%s has no examples", page)
 	}
-	return w.want(start(w.program("sh", "-euc", script.String()))(), 0)
+	return w.want(start(w.program("sh", shellFlags, "-c", script.String()))(), 0)
 }
 
 func TestExamplesInTheDocs(t *testing.T) {
@@ -30,7 +30,7 @@ func TestExamplesInTheDocs(t *testing.T) {
 		"docs/oauth.md": "Logged in with OAUTH", "docs/emulator.md": "expired",
 	} {
 		w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
-		w.want(w.follow(page), 0, says)
+		w.want(w.follow(page, "-eu"), 0, says)
 	}
 }
 
@@ -41,7 +41,15 @@ func TestLostDeviceRunbook(t *testing.T) {
 		phone.ok(login)
 		phone.ok(addPasskey+" --login --nickname", "Lost iPhone")
 
-		desk.with("GRIDAUTH_ACCOUNT=", "email=Dev@Example.com", "code=000 000", "ticket=TICKET-4821").follow("docs/lost-device.md")
+		// With a mistyped address, no step acts on the default account.
+		desk = desk.with("code=000 000", "ticket=TICKET-4821")
+		desk.sent()
+		desk.with("email=dve@example.com").follow("docs/lost-device.md", "-u")
+		if sent := strings.Join(desk.sent(), "\n"); strings.Contains(sent, "/auth") {
+			t.Errorf("sent:\n%s", sent)
+		}
+
+		desk.with("GRIDAUTH_ACCOUNT=", "email=Dev@Example.com").follow("docs/lost-device.md", "-eu")
 
 		if len(desk.credentials()) != 1 || len(desk.sessions()) != 0 {
 			t.Errorf("Grid still has %v and %v", desk.credentials(), desk.sessions())
