@@ -70,7 +70,7 @@ bench: build
 fuzz:
 	for dir in $$(grep -rl '^func Fuzz' cmd pkg | xargs -n 1 dirname | sort -u); do \
 		for target in $$(go test -list '^Fuzz' ./$$dir | grep '^Fuzz'); do \
-			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) ./$$dir || exit; \
+			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1s ./$$dir || exit; \
 		done; \
 	done
 

@@ -16,10 +16,11 @@ import (
 )
 
 const (
-	enter = "\r"
-	down  = "\x1b[B"
-	ctrlC = "\x03"
-	ctrlD = "\x04"
+	enter  = "\r"
+	down   = "\x1b[B"
+	escape = "\x1b"
+	ctrlC  = "\x03"
+	ctrlD  = "\x04"
 )
 
 // A terminal is a pseudo-terminal of 80 columns that answers no query.

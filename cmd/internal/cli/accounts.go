@@ -138,7 +138,7 @@ func (a *app) createAccountCommand() *cobra.Command {
 		Long: `Make a customer, so that a test can start clean, and print only the id of its
 Global Account. It works only with --sandbox.`,
 		Example: `  gridauth --sandbox accounts create --email test-1@example.com
-  export GRIDAUTH_ACCOUNT=$(gridauth accounts create --email t2@example.com)`,
+  account=$(gridauth accounts create --email test-2@example.com)`,
 		Args: noArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) (err error) {
 			if err := a.load(ctx); err != nil {

@@ -35,6 +35,8 @@ type app struct {
 	check string
 	// picked has the arguments that questions have stood in for.
 	picked []string
+	// failure is the message that the command failed with.
+	failure string
 
 	settings    *config.Settings
 	keys        *keystore.Store
@@ -83,11 +85,12 @@ func (a *app) run(ctx context.Context, args []string) int {
 	}
 	if err == nil {
 		return exitOK
-	} else if errors.Is(err, errReported) {
+	} else if errors.Is(err, errStopped) {
 		return exitInterrupted
 	}
 	exit, failure := a.explain(ctx, cmd, err)
 	a.ui.Fail(failure)
+	a.failure = failure.Message
 	return exit
 }
 

@@ -43,7 +43,9 @@ func (a *app) argument(ctx context.Context, args []string, question string, choi
 		return "", input.Errorf("an argument is needed: one of %s", list)
 	}
 	value, err := a.ask(ctx, question, choices...)
-	a.picked = append(a.picked, value)
+	if err == nil {
+		a.picked = append(a.picked, value)
+	}
 	return value, err
 }
 
@@ -57,12 +59,17 @@ func (a *app) value(ctx context.Context, given, name, question string, parse fun
 		return "", input.Errorf("%s is needed", name)
 	}
 	value, err := a.ui.Text(ctx, question, parse)
+	if err != nil {
+		return "", err
+	}
 	if strings.HasPrefix(name, "--") {
 		a.picked = append(a.picked, name)
 	}
 	a.picked = append(a.picked, value)
-	return value, err
+	return value, nil
 }
+
+func trimmed(s string) (string, error) { return input.Trim(s), nil }
 
 func nonEmpty(s string) (string, error) {
 	if s = strings.TrimSpace(s); s == "" {

@@ -168,15 +168,16 @@ func (a *app) pickAccount(ctx context.Context) (grid.Account, error) {
 	if err != nil {
 		return grid.Account{}, err
 	}
-	var views []accountView
-	switch {
-	case len(accounts) == 0:
+	if len(accounts) == 0 {
 		return grid.Account{}, input.Errorf("these API credentials have no Global Accounts").
 			WithHint("in a sandbox, make one: " + a.suggest("accounts create --email ADDRESS"))
-	case len(accounts) <= browsable:
-		views, err = a.withOwners(ctx, accounts)
-	default:
+	}
+	var views []accountView
+	if len(accounts) > browsable {
 		views, err = a.searchAccounts(ctx)
+	}
+	if err == nil && views == nil {
+		views, err = a.withOwners(ctx, accounts[:min(len(accounts), browsable)])
 	}
 	if err != nil {
 		return grid.Account{}, err
@@ -191,10 +192,11 @@ func (a *app) pickAccount(ctx context.Context) (grid.Account, error) {
 }
 
 // searchAccounts asks for an email address or an id until something matches.
+// It returns nothing if the user would rather browse.
 func (a *app) searchAccounts(ctx context.Context) ([]accountView, error) {
 	for {
-		query, err := a.ui.Text(ctx, "Find an account by email address, customer id or account id", nonEmpty)
-		if err != nil {
+		query, err := a.ui.Text(ctx, "Find an account by email or id; leave it empty for the first 100", trimmed)
+		if err != nil || query == "" {
 			return nil, err
 		}
 		views, err := a.search(ctx, query)

@@ -125,7 +125,7 @@ func (a *app) serve(ctx context.Context, c emulator.Config, addr string) error {
 	case err := <-stopped:
 		return err
 	case <-ctx.Done():
-		return ctx.Err()
+		return errStopped
 	}
 }
 

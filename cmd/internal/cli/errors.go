@@ -37,8 +37,8 @@ const (
 
 var (
 	errDeclined = errors.New("not confirmed, so stopping here")
-	// errReported ends the menu after a command that has already said it was interrupted.
-	errReported = errors.New("interrupted")
+	// errStopped is an interrupt that needs no message: it has had one, or is how a server ends.
+	errStopped = errors.New("interrupted")
 )
 
 // A partial is a failure that came after part of the command had taken effect.
@@ -130,7 +130,7 @@ func (a *app) knownErrors() []knownError {
 	return []knownError{
 		{auth.ErrUnknownAccount, verdict{exitRefused, "UNKNOWN_ACCOUNT", "check the id and the API credentials; to find an account: " + a.suggest("accounts list")}},
 		{auth.ErrLastCredential, verdict{exitRefused, "LAST_CREDENTIAL", "add another first: " + a.suggest("credentials add")}},
-		{auth.ErrCredentialExists, verdict{exitRefused, "CREDENTIAL_ALREADY_EXISTS", "to change where its codes go: " + a.suggest("contact set")}},
+		{auth.ErrCredentialExists, verdict{exitRefused, "CREDENTIAL_ALREADY_EXISTS", "to change where its codes go: " + a.suggest("contact set --email ADDRESS") + ", or with --phone"}},
 		{auth.ErrStaleNonce, verdict{exitRefused, "NONCE_REFUSED", "get a token for a new nonce: " + a.suggest("oauth nonce")}},
 		{auth.ErrNoPendingOTP, verdict{exitUsage, "NO_PENDING_OTP", "send a code from here, then verify that one: " + a.suggest("otp send")}},
 		{auth.ErrUntrusted, verdict{exitOther, "UNTRUSTED_REPLY", "if these are sandbox credentials, add --sandbox; if not, do not trust this server"}},
@@ -142,6 +142,7 @@ func (a *app) knownErrors() []knownError {
 		{passkey.ErrNotHeld, verdict{exitNoSession, "NO_PASSKEY", "log in with another credential: " + a.suggest("login")}},
 		{keystore.ErrNotFound, verdict{exitNoSession, "KEY_NOT_FOUND", "start the login again"}},
 		{statefile.ErrNewer, verdict{exitOther, "NEWER_FORMAT", "upgrade gridauth; nothing has been changed"}},
+		{ui.ErrBack, verdict{exitOther, "CANCELLED", ""}},
 		{errDeclined, verdict{exitOther, "CANCELLED", ""}},
 	}
 }
@@ -177,15 +178,21 @@ func (a *app) loginHint(e *auth.NoSessionError) string {
 	if len(logins) == 0 {
 		return "log in: " + a.suggest("login")
 	}
-	lines := []string{"log in, then try again:"}
-	for _, c := range logins {
-		command := "login " + shortName(c, slices.Concat(e.Logins, a.credentials))
-		if c.Type == grid.OAuth && a.settings.Sandbox {
-			command += " --sandbox-subject SUBJECT"
-		} else if c.Type == grid.OAuth {
-			command += " --issuer URL --oidc-client-id ID"
+	var lines []string
+	for i, c := range logins {
+		args := a.within("login", shortName(c, slices.Concat(e.Logins, a.credentials)))
+		subject, ours := strings.CutSuffix(c.Nickname, "@sandbox.example")
+		switch {
+		case c.Type == grid.OAuth && a.settings.Sandbox && ours:
+			args = append(args, "--sandbox-subject", subject)
+		case c.Type == grid.OAuth:
+			args = append(args, "--issuer", "URL", "--oidc-client-id", "ID")
 		}
-		lines = append(lines, a.suggest(command)+"  # "+ui.Line(c.Nickname))
+		lead := "or with "
+		if i == 0 {
+			lead = "log in, then try again; with "
+		}
+		lines = append(lines, ui.Line(lead+describe(c)+":"), ui.Line("  "+commandLine(args)))
 	}
 	return strings.Join(lines, "\n")
 }

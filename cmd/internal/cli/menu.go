@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -21,14 +22,22 @@ const (
 
 // menu shows an account and runs commands on it, until the user quits.
 func (a *app) menu(ctx context.Context) error {
+	err := a.browseAccount(ctx)
+	if errors.Is(err, ui.ErrBack) { // from the top, back is out
+		return nil
+	}
+	return err
+}
+
+func (a *app) browseAccount(ctx context.Context) error {
 	if ready, err := a.setUp(ctx); err != nil || !ready {
 		return err
 	}
 	if _, err := a.open(ctx); err != nil {
 		return err
 	}
-	for {
-		entries, held, err := a.glance(ctx)
+	for last := ""; ; {
+		entries, held, err := a.glance(ctx, last)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		} else if err != nil {
@@ -40,8 +49,11 @@ func (a *app) menu(ctx context.Context) error {
 		if err != nil || entry == menuQuit {
 			return err
 		}
-		if err := a.follow(ctx, entry, held); err != nil {
+		last, err = a.follow(ctx, entry, held)
+		if errors.Is(err, errStopped) || errors.Is(err, context.Canceled) {
 			return err
+		} else if err != nil && !errors.Is(err, ui.ErrBack) {
+			last = "Failed: " + err.Error()
 		}
 	}
 }
@@ -66,7 +78,8 @@ func (a *app) setUp(ctx context.Context) (ready bool, err error) {
 		case entry == config.KeyLocal:
 			err = a.useLocal(ctx)
 		default:
-			err, a.settings = a.runCommand(ctx, strings.Fields(entry)...), nil
+			_, err = a.runCommand(ctx, strings.Fields(entry)...)
+			a.settings = nil
 		}
 		if err != nil {
 			return false, err
@@ -74,8 +87,9 @@ func (a *app) setUp(ctx context.Context) (ready bool, err error) {
 	}
 }
 
-// glance prints the account, and returns the entries that make sense for it.
-func (a *app) glance(ctx context.Context) ([]choice, []session.Session, error) {
+// glance prints the account, and returns the entries that make sense for
+// it. It repeats how the last action ended, which it may push off the screen.
+func (a *app) glance(ctx context.Context, last string) ([]choice, []session.Session, error) {
 	a.ui.Linef("")
 	a.ui.Facts(a.where())
 	credentials, err := a.listCredentials(ctx)
@@ -105,7 +119,11 @@ func (a *app) glance(ctx context.Context) ([]choice, []session.Session, error) {
 	} else if len(sessions) > shown {
 		sessions = append(sessions[:shown], "and "+count(len(active)-shown, "more session"))
 	}
-	a.ui.Facts(slices.Concat(factList("Credentials", ways), factList("Sessions", sessions)))
+	facts := slices.Concat(factList("Credentials", ways), factList("Sessions", sessions))
+	if last != "" {
+		facts = append(facts, ui.Fact{Label: "Last action", Value: last})
+	}
+	a.ui.Facts(facts)
 	a.ui.Linef("")
 
 	entries := []choice{{menuLogin, "Log in"}, {"credentials add", "Add a credential"}}
@@ -121,38 +139,38 @@ func (a *app) glance(ctx context.Context) ([]choice, []session.Session, error) {
 	return entries, held, nil
 }
 
-// follow acts on an entry. It asks only where the command would take a default.
-func (a *app) follow(ctx context.Context, entry string, held []session.Session) error {
+// follow acts on an entry, and says how that ended. It asks only where the command would take a default.
+func (a *app) follow(ctx context.Context, entry string, held []session.Session) (string, error) {
 	args := strings.Fields(entry)
 	switch logins := loginCredential().apply(a.credentials); {
 	case entry == menuRetry:
-		return nil
+		return "", nil
 	case entry == menuSwitch:
 		found, err := a.pickAccount(ctx)
 		if err == nil {
 			a.root.PersistentFlags().Lookup("customer").Changed = false
 			a.adopt(found)
 		}
-		return err
+		return "", err
 	case entry == menuLogin && len(logins) > 1:
 		c, err := a.oneOf(ctx, "Log in with which credential?", logins)
 		if err != nil {
-			return err
+			return "", err
 		}
 		args = append(args, shortName(c, a.credentials))
 	case entry == "session refresh" && len(held) > 1:
 		h, err := ui.Select(ctx, a.ui, "Refresh which session?", held, func(h session.Session) string { return a.sessionLabel(viewHeld(h)) })
 		if err != nil {
-			return err
+			return "", err
 		}
 		args = append(args, h.Grid.ID)
 	}
 	return a.runCommand(ctx, args...)
 }
 
-// runCommand runs a command exactly as the shell would, and prints its command
-// line with the answers filled in. Only an interrupt is an error here.
-func (a *app) runCommand(ctx context.Context, args ...string) error {
+// runCommand runs a command exactly as the shell would, prints its command line
+// with the answers filled in, and says how it ended. Only an interrupt is an error here.
+func (a *app) runCommand(ctx context.Context, args ...string) (string, error) {
 	args = a.within(args...)
 	for _, name := range []string{"timeout", "debug", "reason"} {
 		if a.given(name) {
@@ -160,10 +178,14 @@ func (a *app) runCommand(ctx context.Context, args ...string) error {
 		}
 	}
 	command := newApp(a.ui, a.version)
-	if command.run(ctx, args) == exitInterrupted {
-		return errReported
+	exit := command.run(ctx, args)
+	if exit == exitInterrupted {
+		return "", errStopped
 	}
 	a.ui.Tell("As a command:")
 	a.ui.Tell("  " + commandLine(append(args, command.picked...)))
-	return nil
+	if exit != exitOK {
+		return "Failed: " + command.failure, nil
+	}
+	return "Done: " + strings.TrimPrefix(command.cmd.CommandPath(), "gridauth "), nil
 }

@@ -117,7 +117,7 @@ func (a *app) confirmExport(ctx context.Context, destination string) error {
 		Label: "Warning",
 		Value: "Anyone who sees the recovery phrase can take all the money in this wallet, now or later. It cannot be revoked or changed.",
 	}))
-	typed, err := a.ui.Text(ctx, `Type "export" to reveal it, or anything else to stop`, func(s string) (string, error) { return input.Trim(s), nil })
+	typed, err := a.ui.Text(ctx, `Type "export" to reveal it, or anything else to stop`, trimmed)
 	if err == nil && !strings.EqualFold(typed, "export") {
 		return errDeclined
 	}

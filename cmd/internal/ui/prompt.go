@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 
+	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/huh"
 	"github.com/charmbracelet/x/ansi"
@@ -15,6 +16,9 @@ import (
 
 // maxVisible is how many choices show at once; more scroll, and / filters them.
 const maxVisible = 10
+
+// ErrBack reports a question that the user left unanswered, with Escape.
+var ErrBack = errors.New("no answer was given, so stopping here")
 
 // Interactive reports whether there is a terminal to ask on.
 func (u *UI) Interactive() bool { return !u.noInput && u.err.terminal != nil && u.StdinIsTerminal() }
@@ -108,14 +112,12 @@ func SelectMany[T any](ctx context.Context, u *UI, title string, items []T, labe
 	var chosen []int
 	err = u.ask(ctx, func() huh.Field {
 		return huh.NewMultiSelect[int]().Title(Line(title)).Options(options(u, items, label)...).Value(&chosen).
-			Height(min(len(items), maxVisible) + 1).
-			Validate(func(chosen []int) error {
-				if len(chosen) == 0 {
-					return errors.New("mark at least one, with space or x")
-				}
-				return nil
-			})
+			Height(min(len(items), maxVisible) + 1)
 	})
+	if err == nil && len(chosen) == 0 {
+		u.Tell("Nothing was marked. Mark each one first, and then submit.")
+		err = ErrBack
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -146,18 +148,44 @@ func (u *UI) ask(ctx context.Context, field func() huh.Field) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	theme := u.theme()
-	form := huh.NewForm(huh.NewGroup(field())).WithTheme(theme).WithAccessible(u.plain)
+	asked := field()
+	form := huh.NewForm(huh.NewGroup(asked)).WithTheme(u.theme()).WithKeyMap(keyMap()).WithAccessible(u.plain)
 	if u.plain {
 		return u.askPlainly(ctx, form)
 	}
-	// main handles signals, and cancels ctx.
-	form.WithProgramOptions(tea.WithoutSignalHandler()).WithInput(u.in).WithOutput(u.err.terminal)
-	err := form.RunWithContext(ctx)
-	if errors.Is(err, huh.ErrUserAborted) || ctx.Err() != nil {
-		return context.Canceled
+	// huh has one way out, so Escape takes it too, unless it is ending a filter.
+	escaped := false
+	escape := func(_ tea.Model, msg tea.Msg) tea.Msg {
+		list, isList := asked.(interface{ GetFiltering() bool })
+		if pressed, ok := msg.(tea.KeyMsg); ok && pressed.Type == tea.KeyEsc && (!isList || !list.GetFiltering()) {
+			escaped, msg = true, tea.KeyMsg{Type: tea.KeyCtrlC}
+		}
+		return msg
 	}
-	return err
+	// main handles signals, and cancels ctx.
+	form.WithProgramOptions(tea.WithoutSignalHandler(), tea.WithFilter(escape)).WithInput(u.in).WithOutput(u.err.terminal)
+	switch err := form.RunWithContext(ctx); {
+	case ctx.Err() != nil || errors.Is(err, huh.ErrUserAborted) && !escaped:
+		return context.Canceled
+	case escaped:
+		return ErrBack
+	default:
+		return err
+	}
+}
+
+func keyMap() *huh.KeyMap {
+	k := huh.NewDefaultKeyMap()
+	for _, submit := range []*key.Binding{&k.Input.Submit, &k.Select.Submit, &k.MultiSelect.Submit} {
+		submit.SetHelp("enter", "submit • esc back")
+	}
+	// What is marked gets revoked, so no one key marks everything.
+	k.MultiSelect.SelectAll.Unbind()
+	k.MultiSelect.SelectNone.Unbind()
+	k.MultiSelect.Toggle.SetHelp("space", "mark")
+	k.Select.ClearFilter.Unbind()
+	k.MultiSelect.ClearFilter.Unbind()
+	return k
 }
 
 // askPlainly runs a form in huh's accessible mode, which heeds no context and
