@@ -63,6 +63,7 @@ func TestContacts(t *testing.T) {
 	table(t, Email, map[string]string{
 		" Jane@Example.com ": "Jane@Example.com", "Jane Doe <j@example.com>": "j@example.com", `"j@example.com"`: "j@example.com",
 		"'j@example.com'": "j@example.com", "mailto:j@example.com": "j@example.com", "o'neil@example.com": "o'neil@example.com", "jane": "!not an email",
+		`"Doe, J" <j@example.com>`: "j@example.com", "<0@0'>": "!not an email", `<"a b"@example.com>`: "!not an email",
 	})
 	table(t, Phone, map[string]string{
 		"+1 (415) 555-0123": "+14155550123", "+44 (0)20 7946 0958": "+442079460958", "\u202a+1\u00a0415.555.0123\u202c": "+14155550123",

@@ -68,14 +68,18 @@ func JSON(name string, raw []byte) ([]byte, error) {
 
 // Email returns a bare email address.
 func Email(s string) (string, error) {
-	address, err := mail.ParseAddress(strings.TrimPrefix(strings.TrimFunc(s, blank), "mailto:"))
-	if err != nil || Trim(address.Address) != address.Address {
-		address, err = mail.ParseAddress(Trim(s))
+	// Quotes may be around the whole of it, or only around a name before it.
+	for _, text := range []string{Trim(s), strings.TrimFunc(s, blank)} {
+		parsed, err := mail.ParseAddress(strings.TrimPrefix(text, "mailto:"))
+		if err != nil {
+			continue
+		}
+		// One that needs its quotes or brackets would change meaning without them.
+		if bare, err := mail.ParseAddress(Trim(parsed.Address)); err == nil && bare.Address == parsed.Address {
+			return bare.Address, nil
+		}
 	}
-	if err != nil {
-		return "", Errorf("%q is not an email address", s)
-	}
-	return address.Address, nil
+	return "", Errorf("%q is not an email address", s)
 }
 
 // Phone returns a phone number in E.164 form.
