@@ -76,6 +76,9 @@ func TestNoSecretLeaks(t *testing.T) {
 		w.want(run("--local "+login), 0)
 		w.want(run("--local credentials add oauth --token-command", "echo "+token), 0)
 		w.want(run("--local wallet export -y --output", phrase+"2"), 0)
+		secrets["correct horse"], secrets["provider-secret"] = "passphrase", "OIDC client secret"
+		w = w.with("GRIDAUTH_KEYSTORE_PASSPHRASE=correct horse", "GRIDAUTH_OIDC_CLIENT_SECRET=provider-secret")
+		w.want(run("credentials add oauth --token-command", "env >&2"), 2, "GRIDAUTH_NONCE=")
 
 		stored := files(w.home)
 		maps.DeleteFunc(stored, func(name, _ string) bool { return strings.HasPrefix(name, "gridauth/keys/") })
@@ -90,7 +93,7 @@ func TestNoSecretLeaks(t *testing.T) {
 				}
 			}
 		}
-		if len(kinds) != 6 {
+		if len(kinds) != 8 {
 			t.Errorf("only these were planted: %v", kinds)
 		}
 	})
