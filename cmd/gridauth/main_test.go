@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"sync"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -31,6 +32,15 @@ func (b built) Run() int {
 	binary = filepath.Join(dir, "gridauth")
 	return b.m.Run()
 }
+
+// watchSources reads the binary's source from inside a test. Otherwise go test
+// would not know that results depend on it, and would reuse them after a change.
+var watchSources = sync.OnceFunc(func() {
+	for _, dir := range []string{".", "../internal", "../../pkg", "../../completions"} {
+		files(dir)
+	}
+	must(os.ReadFile("../../go.sum"))
+})
 
 func must[T any](value T, err error) T {
 	if err != nil {

@@ -53,6 +53,7 @@ type server struct {
 
 func newWorld(t testing.TB, config emulator.Config) *world {
 	t.Helper()
+	watchSources()
 	s := &server{emulator: must(emulator.New(config))}
 	listener := httptest.NewUnstartedServer(s)
 	listener.Config.ConnState = func(_ net.Conn, state http.ConnState) {
