@@ -156,6 +156,11 @@ func (u *UI) ask(ctx context.Context, field func() huh.Field) error {
 	// huh has one way out, so Escape takes it too, unless it is ending a filter.
 	escaped := false
 	escape := func(_ tea.Model, msg tea.Msg) tea.Msg {
+		if _, ok := msg.(tea.InterruptMsg); ok {
+			// On an interrupt Bubble Tea leaves its reader running, to swallow
+			// a key meant for the next prompt. The form knows that it was aborted.
+			return tea.QuitMsg{}
+		}
 		list, isList := asked.(interface{ GetFiltering() bool })
 		if pressed, ok := msg.(tea.KeyMsg); ok && pressed.Type == tea.KeyEsc && (!isList || !list.GetFiltering()) {
 			escaped, msg = true, tea.KeyMsg{Type: tea.KeyCtrlC}
