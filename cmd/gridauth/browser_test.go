@@ -115,8 +115,9 @@ func TestPasskeyInABrowser(t *testing.T) {
 	t.Parallel()
 	eachProtocol(t, func(t *testing.T, w *world) {
 		b := newTab(t)
-		w.spec = loadSpec(emulator.Protocol(filepath.Base(t.Name())))
-		defer w.spec.report(t)
+		s := loadSpec(emulator.Protocol(filepath.Base(t.Name())))
+		w.set(func() { w.spec = s })
+		defer s.report(t)
 		must(chromedp.Call(b.ctx, webauthn.Enable, webauthn.EnableParams{}))
 		device := must(chromedp.Call(b.ctx, webauthn.AddVirtualAuthenticator, webauthn.AddVirtualAuthenticatorParams{Options: &webauthn.VirtualAuthenticatorOptions{
 			Protocol: "ctap2", Transport: "internal", HasResidentKey: true, HasUserVerification: true, IsUserVerified: true, AutomaticPresenceSimulation: true,

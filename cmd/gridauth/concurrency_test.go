@@ -2,6 +2,8 @@ package main
 
 import (
 	"net/http"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -27,7 +29,8 @@ func TestManyProcessesOnOneAccount(t *testing.T) {
 	t.Parallel()
 	eachProtocol(t, func(t *testing.T, w *world) {
 		w.ok(login)
-		w.together(32, "session refresh", "sign --yes --file /etc/passwd", "session refresh", "wallet privacy on")
+		check(os.WriteFile(filepath.Join(w.home, "payload"), []byte("{}"), 0o600))
+		w.together(32, "session refresh", "sign --yes --file payload", "session refresh", "wallet privacy on")
 		if held := w.ok("session status --jq .[].id"); len(w.sessions()) != 1 || held != w.sessions()[0].ID || len(w.keys("session")) != 1 {
 			t.Errorf("Grid has %v; the machine holds %s, with the keys %v", w.sessions(), held, w.keys("session"))
 		}
@@ -59,9 +62,12 @@ func TestRequestBudgets(t *testing.T) {
 			w.sent()
 			w.set(func() { w.connections = 0 })
 			w.ok(command)
-			if sent := w.sent(); len(sent) > budget || w.connections != 1 {
-				t.Errorf("%s took %d connections for %q", command, w.connections, sent)
-			}
+			sent := w.sent()
+			w.set(func() {
+				if len(sent) > budget || w.connections != 1 {
+					t.Errorf("%s took %d connections for %q", command, w.connections, sent)
+				}
+			})
 		}
 	})
 }

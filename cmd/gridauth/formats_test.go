@@ -34,10 +34,10 @@ func TestStoredFormats(t *testing.T) {
 			w.ok("api POST /_emulator/clock --data", fmt.Sprintf(`{"advance":%q}`, back))
 
 			w.want(w.run("session status"), 0, "EMAIL_OTP\tcustomer2@example.com", "PASSKEY\tCI")
+			w.ok("login CI")
 			if r := w.want(w.run("otp verify --otp 000000 --debug"), 0); strings.Contains(r.stderr, "/challenge") {
 				t.Error("the pending code was not used")
 			}
-			w.ok("login CI")
 			w.ok("login --sandbox-subject demo")
 			record := must(os.ReadFile(must(filepath.Glob(w.path("sessions", "*", "*.json")))[0]))
 			nonce := walletkey.Nonce(string(regexp.MustCompile(`"publicKey":"(\w+)"`).FindSubmatch(record)[1]))

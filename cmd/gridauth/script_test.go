@@ -43,7 +43,8 @@ func TestScripts(t *testing.T) {
 				Setup: func(env *testscript.Env) error {
 					started.Add(1)
 					w := newWorld(t, emulator.Config{Protocol: protocol, Accounts: 3})
-					w.spec, env.Values["world"] = s, w
+					w.set(func() { w.spec = s })
+					env.Values["world"] = w
 					env.Vars = slices.Concat(env.Vars, w.env, []string{
 						"HOME=" + env.WorkDir, "GRIDAUTH_HOME=" + filepath.Join(env.WorkDir, "home"), "PROTOCOL=" + string(protocol), "URL=" + w.url,
 						"ACCOUNT=" + emulator.AccountID, "NOBODY=11111111-1111-4111-8111-111111111111",
