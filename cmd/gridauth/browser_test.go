@@ -12,6 +12,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/chromedp/cdproto/emulation"
@@ -34,6 +36,8 @@ func newTab(t *testing.T) tab {
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(must(exec.LookPath("chromium"))),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.DisableGPU, chromedp.WindowSize(800, 620))
+	// Chromium keeps crash reports outside its profile.
+	options = append(options, chromedp.Env("XDG_CONFIG_HOME="+filepath.Dir(binary), "XDG_CACHE_HOME="+filepath.Dir(binary)))
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // Chromium has none for root
 	}
@@ -175,16 +179,20 @@ func TestPasskeyInABrowser(t *testing.T) {
 func TestOIDCInABrowser(t *testing.T) {
 	t.Parallel()
 	eachProtocol(t, func(t *testing.T, w *world) {
-		b, provider, forged := newTab(t), must(mockoidc.NewServer(nil)), false
+		b, provider := newTab(t), must(mockoidc.NewServer(nil))
+		var (
+			forged atomic.Bool
+			turn   sync.Mutex // the provider has no lock of its own
+		)
 		check(provider.AddMiddleware(func(next http.Handler) http.Handler {
 			return http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
-				m := rewriting("no field", "")
-				w.set(func() {
-					if forged {
-						m = rewriting("n", strings.Repeat("w", 342)) // the modulus of its signing key
-					}
-				})
-				m(out, r, next)
+				turn.Lock()
+				defer turn.Unlock()
+				if forged.Load() {
+					rewriting("n", strings.Repeat("w", 342))(out, r, next) // the modulus of its signing key
+				} else {
+					next.ServeHTTP(out, r)
+				}
 			})
 		}))
 		check(provider.Start(must(net.Listen("tcp", "127.0.0.1:0")), nil))
@@ -226,7 +234,7 @@ func TestOIDCInABrowser(t *testing.T) {
 		b.shows("oidc-refused", "failure", "Sign-in failed")
 		w.want(v.result(), 1, "access_denied")
 
-		w.set(func() { forged = true })
+		forged.Store(true)
 		v = w.visit("login" + source)
 		b.do(chromedp.Navigate(v.url()))
 		w.want(v.result(), 1, "does not verify")

@@ -107,6 +107,8 @@ func (s *spec) report(t *testing.T) {
 	if s == nil {
 		return
 	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	for _, problem := range slices.Compact(slices.Sorted(slices.Values(s.problems))) {
 		t.Error(problem)
 	}

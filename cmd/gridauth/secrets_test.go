@@ -25,9 +25,11 @@ func TestNoSecretLeaks(t *testing.T) {
 			emulator.ClientSecret: "API secret", emulator.OTP: "code", "Q7W8E9": "code",
 			base64.StdEncoding.EncodeToString([]byte(emulator.ClientID + ":" + emulator.ClientSecret)): "API secret",
 		}
+		server := w.server
+		plant := func(secret, kind string) { server.set(func() { secrets[secret] = kind }) }
 		note := func(pattern, text string, kind string) {
 			for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
-				w.set(func() { secrets[match[1]] = kind })
+				plant(match[1], kind)
 			}
 		}
 		grid := func(echo bool) middleware {
@@ -72,17 +74,19 @@ func TestNoSecretLeaks(t *testing.T) {
 		w.intercept(grid(false))
 		phrase := filepath.Join(t.TempDir(), "phrase")
 		w.want(run("wallet export -y --output", phrase), 0)
-		secrets[strings.TrimSpace(string(must(os.ReadFile(phrase))))] = "phrase"
+		plant(strings.TrimSpace(string(must(os.ReadFile(phrase)))), "phrase")
 		w.want(run("--local "+login), 0)
 		w.want(run("--local credentials add oauth --token-command", "echo "+token), 0)
 		w.want(run("--local wallet export -y --output", phrase+"2"), 0)
-		secrets["correct horse"], secrets["provider-secret"] = "passphrase", "OIDC client secret"
+		plant("correct horse", "passphrase")
+		plant("provider-secret", "OIDC client secret")
 		w = w.with("GRIDAUTH_KEYSTORE_PASSPHRASE=correct horse", "GRIDAUTH_OIDC_CLIENT_SECRET=provider-secret")
 		w.want(run("credentials add oauth --token-command", "env >&2"), 2, "GRIDAUTH_NONCE=")
 
 		stored := files(w.home)
 		maps.DeleteFunc(stored, func(name, _ string) bool { return strings.HasPrefix(name, "gridauth/keys/") })
 		maps.Copy(output, stored)
+		w.intercept(nil)
 		kinds := map[string]bool{}
 		for secret, kind := range secrets {
 			kinds[kind] = true
