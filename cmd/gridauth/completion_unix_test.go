@@ -48,7 +48,7 @@ func TestTab(t *testing.T) {
 			}
 			term.press("gridauth --account InternalAccount:\t").expect(emulator.AccountID[40:])
 			term.press(" credentials list --jq '.[0].type'" + enter).expect("EMAIL_OTP")
-			term.press("gridauth credentials revoke AuthMethod:\t\t").expect("OAUTH demo@")
+			term.press("gridauth credentials revoke \t\t").expect("demo@sandbox")
 		})
 	}
 }
