@@ -2,6 +2,8 @@ package cli
 
 import (
 	"context"
+	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 )
@@ -20,18 +22,27 @@ and profiles. The packages install it for you. Bash needs bash-completion.`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: first(fixed(shells...)),
 		RunE: a.action(func(ctx context.Context, args []string) error {
-			switch shell, err := a.argument(ctx, args, "Which shell?", shells...); shell {
-			case "bash":
-				return a.root.GenBashCompletionV2(a.ui, true)
-			case "zsh":
-				return a.root.GenZshCompletion(a.ui)
-			case "fish":
-				return a.root.GenFishCompletion(a.ui, true)
-			case "powershell":
-				return a.root.GenPowerShellCompletionWithDesc(a.ui)
-			default:
+			shell, err := a.argument(ctx, args, "Which shell?", shells...)
+			if err != nil {
 				return err
 			}
+			return WriteCompletion(a.ui, a.root, shell)
 		}),
+	}
+}
+
+// WriteCompletion writes a shell's completion script, for the command and for completions/ alike.
+func WriteCompletion(w io.Writer, root *cobra.Command, shell string) error {
+	switch shell {
+	case "bash":
+		return root.GenBashCompletionV2(w, true)
+	case "zsh":
+		return root.GenZshCompletion(w)
+	case "fish":
+		return root.GenFishCompletion(w, true)
+	case "powershell":
+		return root.GenPowerShellCompletionWithDesc(w)
+	default:
+		return fmt.Errorf("there is no completion for %s", shell)
 	}
 }

@@ -49,14 +49,16 @@ func all(cmd *cobra.Command) []*cobra.Command {
 }
 
 func docs(root *cobra.Command, dir string) error {
-	var bash, zsh, fish, powershell bytes.Buffer
-	return errors.Join(
-		root.GenBashCompletionV2(&bash, true), write(filepath.Join(dir, "completions", "gridauth.bash"), bash.Bytes()),
-		root.GenZshCompletion(&zsh), write(filepath.Join(dir, "completions", "_gridauth"), zsh.Bytes()),
-		root.GenFishCompletion(&fish, true), write(filepath.Join(dir, "completions", "gridauth.fish"), fish.Bytes()),
-		root.GenPowerShellCompletionWithDesc(&powershell), write(filepath.Join(dir, "completions", "gridauth.ps1"), powershell.Bytes()),
-		write(filepath.Join(dir, "docs", "commands.md"), reference(root)),
-	)
+	for shell, name := range map[string]string{"bash": "gridauth.bash", "zsh": "_gridauth", "fish": "gridauth.fish", "powershell": "gridauth.ps1"} {
+		var script bytes.Buffer
+		if err := cli.WriteCompletion(&script, root, shell); err != nil {
+			return err
+		}
+		if err := write(filepath.Join(dir, "completions", name), script.Bytes()); err != nil {
+			return err
+		}
+	}
+	return write(filepath.Join(dir, "docs", "commands.md"), reference(root))
 }
 
 func reference(root *cobra.Command) []byte {
