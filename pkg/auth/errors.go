@@ -2,6 +2,7 @@ package auth
 
 import (
 	"errors"
+	"net/http"
 
 	"gridauth/pkg/grid"
 )
@@ -40,6 +41,12 @@ func (e *NoSessionError) Error() string {
 		return "no usable session: " + e.Reason
 	}
 	return "no usable session: this machine is not logged in to the account"
+}
+
+// rejectsSession reports whether err is how Grid refuses a session that it does
+// not know, or a key that is not the session's. No code is specific to either.
+func rejectsSession(err error) bool {
+	return grid.Refused(err, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound)
 }
 
 // definite reports whether an action that ended in err surely had no effect.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 	"time"
 
@@ -117,7 +116,7 @@ func (a *Account) claim(ctx context.Context, l *session.Locked, ref keystore.Ref
 		if err == nil {
 			return held, true, nil
 		}
-		if !grid.Refused(err, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound) {
+		if !rejectsSession(err) {
 			return session.Session{}, false, err
 		}
 		offer().NotOurs = append(offer().NotOurs, candidate.ID)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 
 	"gridauth/pkg/grid"
@@ -73,7 +72,7 @@ func (a *Account) signed(ctx context.Context, in intent, call func(*signing) err
 			s.done(&s.locked.State)
 			a.tidy(a.save(ctx, s.locked))
 		}
-		if !grid.Refused(err, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound) {
+		if !rejectsSession(err) {
 			return err
 		}
 		// No code tells a dead session from a bad request, but the list does.

@@ -46,7 +46,7 @@ once confirmed, stamped with the account's session.`,
 				return err
 			}
 			reply, err := a.call(ctx, req)
-			if f, ok := errors.AsType[*grid.Fault](err); ok && f.Outcome != grid.Unchanged {
+			if inDoubt(err) {
 				return hinted{err, "the outcome is unknown; read the resource before sending this again: " + a.suggest("api GET PATH")}
 			} else if err != nil || len(reply) == 0 {
 				return err

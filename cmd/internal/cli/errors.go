@@ -147,6 +147,12 @@ func (a *app) knownErrors() []knownError {
 	}
 }
 
+// inDoubt reports a request that may have taken effect.
+func inDoubt(err error) bool {
+	f, ok := errors.AsType[*grid.Fault](err)
+	return ok && f.Outcome != grid.Unchanged
+}
+
 func (a *app) judgeFault(f *grid.Fault) verdict {
 	switch {
 	case f.Outcome != grid.Unchanged && a.check == "":

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"net/http"
 
 	"github.com/spf13/cobra"
@@ -64,7 +63,7 @@ it are ignored, and a wrong code leaves the challenge usable.`,
 
 func (a *app) sendOTP(ctx context.Context, c grid.Credential) error {
 	err := a.account.SendOTP(ctx, c)
-	if f, ok := errors.AsType[*grid.Fault](err); ok && f.Outcome != grid.Unchanged {
+	if inDoubt(err) {
 		return hinted{err, "a code may have been sent, but cannot be used; for a new one: " + a.suggest("otp send "+typeName(c.Type))}
 	}
 	return err
