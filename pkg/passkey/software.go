@@ -8,9 +8,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -19,8 +16,8 @@ import (
 	"github.com/go-webauthn/webauthn/protocol/webauthncose"
 
 	"gridauth/pkg/grid"
+	"gridauth/pkg/internal/softkey"
 	"gridauth/pkg/keystore"
-	"gridauth/pkg/statefile"
 	"gridauth/pkg/walletkey"
 )
 
@@ -52,31 +49,24 @@ type softwareKey struct {
 	Counter    uint32 `json:"counter"`
 }
 
-type marker struct {
-	Keystore keystore.Kind `json:"keystore"`
-}
-
 func entryName(passkeyID string) string {
 	sum := sha256.Sum256([]byte(strings.TrimRight(passkeyID, "=")))
 	return fmt.Sprintf("passkey-%x", sum[:16])
 }
 
-func (s *Software) marker(name string) statefile.File[marker] {
-	return statefile.File[marker]{Path: filepath.Join(s.Dir, name+".json"), Version: softwareVersion, Notify: s.Notify}
+func (s *Software) store() softkey.Store[softwareKey] {
+	return softkey.Store[softwareKey]{
+		Dir: s.Dir, Keys: s.Keys, Notify: s.Notify, Noun: "software passkey", Version: softwareVersion, NotHeld: ErrNotHeld,
+	}
 }
 
 // Holds reports whether the passkey was made by this authenticator.
 func (s *Software) Holds(passkeyID string) bool {
-	_, err := os.Stat(s.marker(entryName(passkeyID)).Path)
-	return err == nil
+	return s.store().Holds(entryName(passkeyID))
 }
 
 // Create implements [Authenticator]. The key is stored before it returns.
 func (s *Software) Create(ctx context.Context, r Registration) (grid.Attestation, error) {
-	kind, err := s.Keys.Ready(ctx)
-	if err != nil {
-		return grid.Attestation{}, err
-	}
 	key, err := walletkey.Generate()
 	if err != nil {
 		return grid.Attestation{}, err
@@ -90,12 +80,7 @@ func (s *Software) Create(ctx context.Context, r Registration) (grid.Attestation
 	if err != nil {
 		return grid.Attestation{}, err
 	}
-	ref := keystore.Ref{Kind: kind, Name: entryName(encode(id))}
-	if err := s.marker(ref.Name).Write(&marker{kind}); err != nil {
-		return grid.Attestation{}, err
-	}
-	if err := s.store(ctx, ref, softwareKey{softwareVersion, party, key.Reveal(), 0}); err != nil {
-		_ = s.forget(ctx, ref.Name)
+	if err := s.store().Create(ctx, entryName(encode(id)), softwareKey{softwareVersion, party, key.Reveal(), 0}); err != nil {
 		return grid.Attestation{}, err
 	}
 	return grid.Attestation{
@@ -106,7 +91,7 @@ func (s *Software) Create(ctx context.Context, r Registration) (grid.Attestation
 // Get implements [Authenticator]. Each call stores a higher counter before it
 // signs. Grid must also see the counters in order, which is the caller's part.
 func (s *Software) Get(ctx context.Context, l Login) (grid.Assertion, error) {
-	held, err := s.advance(ctx, entryName(l.PasskeyID))
+	held, err := s.store().Load(ctx, entryName(l.PasskeyID), func(k *softwareKey) { k.Counter++ })
 	if err != nil {
 		return grid.Assertion{}, err
 	}
@@ -126,93 +111,13 @@ func (s *Software) Get(ctx context.Context, l Login) (grid.Assertion, error) {
 	}, err
 }
 
-// advance loads a key and stores its next counter.
-func (s *Software) advance(ctx context.Context, name string) (held softwareKey, err error) {
-	file := s.marker(name)
-	m, unlock, err := file.Lock(ctx)
-	if err != nil {
-		return held, err
-	}
-	defer unlock()
-	ref, err := s.locate(ctx, name, m)
-	if err != nil {
-		return held, err
-	}
-	secret, err := s.Keys.Get(ctx, ref)
-	if errors.Is(err, keystore.ErrNotFound) {
-		return held, ErrNotHeld
-	} else if err != nil {
-		return held, err
-	}
-	if err := json.Unmarshal([]byte(secret), &held); held.Version > softwareVersion {
-		return held, fmt.Errorf("the software passkey was %w", statefile.ErrNewer)
-	} else if err != nil {
-		return held, fmt.Errorf("keystore entry %s is %w", name, statefile.ErrDamaged)
-	}
-	if m == nil {
-		if err := file.Write(&marker{ref.Kind}); err != nil {
-			return held, err
-		}
-	}
-	held.Counter++
-	return held, s.store(ctx, ref, held)
-}
-
-// locate says where a key is. If its marker is lost, that may be the default store.
-func (s *Software) locate(ctx context.Context, name string, m *marker) (keystore.Ref, error) {
-	if m != nil {
-		return keystore.Ref{Kind: m.Keystore, Name: name}, nil
-	}
-	kind, err := s.Keys.Ready(ctx)
-	return keystore.Ref{Kind: kind, Name: name}, err
-}
-
-func (s *Software) store(ctx context.Context, ref keystore.Ref, key softwareKey) error {
-	secret, err := json.Marshal(key) //nolint:gosec // It goes to the keystore.
-	if err != nil {
-		return err
-	}
-	return s.Keys.Put(ctx, ref, string(secret))
-}
-
 // Forget destroys a passkey's key, if this authenticator holds it.
 func (s *Software) Forget(ctx context.Context, passkeyID string) error {
-	if !s.Holds(passkeyID) {
-		return nil
-	}
-	return s.forget(ctx, entryName(passkeyID))
+	return s.store().Forget(ctx, entryName(passkeyID))
 }
 
 // ForgetAll destroys every key that this authenticator holds.
-func (s *Software) ForgetAll(ctx context.Context) error {
-	entries, err := os.ReadDir(s.Dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	for _, entry := range entries {
-		if name, ok := strings.CutSuffix(entry.Name(), ".json"); ok {
-			err = errors.Join(err, s.forget(ctx, name))
-		}
-	}
-	return err
-}
-
-func (s *Software) forget(ctx context.Context, name string) error {
-	file := s.marker(name)
-	m, unlock, err := file.Lock(ctx)
-	if err != nil {
-		return err
-	}
-	defer unlock()
-	ref, err := s.locate(ctx, name, m)
-	if err == nil {
-		err = s.Keys.Delete(ctx, ref)
-	}
-	if err != nil {
-		return err
-	}
-	return statefile.Remove(file.Path)
-}
+func (s *Software) ForgetAll(ctx context.Context) error { return s.store().ForgetAll(ctx) }
 
 // authenticatorData is the fixed part of WebAuthn §6.1. It claims presence and
 // verification, which here mean access to the keystore.

@@ -1,0 +1,161 @@
+// Package softkey keeps the keys of software credentials.
+//
+// A key is one self-contained keystore entry. A small file of the same name,
+// its marker, says which store has it, so that asking whether a key is held
+// opens no keyring. The marker is written first and removed last, so a crash
+// never leaves a key that nothing points to.
+package softkey
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"gridauth/pkg/keystore"
+	"gridauth/pkg/statefile"
+)
+
+const markerVersion = 1
+
+// A Store holds keys of one sort. T is the JSON of an entry, and has a "version".
+type Store[T any] struct {
+	// Dir has the markers, and no other JSON file.
+	Dir  string
+	Keys *keystore.Store
+	// Notify, if set, is told when a damaged marker is set aside.
+	Notify func(message string)
+	// Noun is what errors call a key, such as "software passkey".
+	Noun string
+	// Version is the newest version of T that can be read.
+	Version int
+	// NotHeld is the error for a key that is missing.
+	NotHeld error
+}
+
+type marker struct {
+	Keystore keystore.Kind `json:"keystore"`
+}
+
+func (s Store[T]) marker(name string) statefile.File[marker] {
+	return statefile.File[marker]{Path: filepath.Join(s.Dir, name+".json"), Version: markerVersion, Notify: s.Notify}
+}
+
+// Holds reports whether there is a marker for name.
+func (s Store[T]) Holds(name string) bool {
+	_, err := os.Stat(s.marker(name).Path)
+	return err == nil
+}
+
+// Create puts a key in the default store, under a name that nothing else has.
+func (s Store[T]) Create(ctx context.Context, name string, key T) error {
+	kind, err := s.Keys.Ready(ctx)
+	if err != nil {
+		return err
+	}
+	if err := s.marker(name).Write(&marker{kind}); err != nil {
+		return err
+	}
+	if err = s.put(ctx, keystore.Ref{Kind: kind, Name: name}, key); err != nil {
+		_ = s.Forget(ctx, name)
+	}
+	return err
+}
+
+// Load returns a key, and restores its marker if that was lost. A change that
+// is not nil is applied and stored first, with no other process in between.
+func (s Store[T]) Load(ctx context.Context, name string, change func(*T)) (key T, err error) {
+	file := s.marker(name)
+	m, unlock, err := file.Lock(ctx)
+	if err != nil {
+		return key, err
+	}
+	defer unlock()
+	ref, err := s.locate(ctx, name, m)
+	if err == nil {
+		key, err = s.get(ctx, ref)
+	}
+	if err == nil && m == nil {
+		err = file.Write(&marker{ref.Kind})
+	}
+	if err != nil || change == nil {
+		return key, err
+	}
+	change(&key)
+	return key, s.put(ctx, ref, key)
+}
+
+// locate says where a key is. If its marker is lost, that may be the default store.
+func (s Store[T]) locate(ctx context.Context, name string, m *marker) (keystore.Ref, error) {
+	if m != nil {
+		return keystore.Ref{Kind: m.Keystore, Name: name}, nil
+	}
+	kind, err := s.Keys.Ready(ctx)
+	return keystore.Ref{Kind: kind, Name: name}, err
+}
+
+func (s Store[T]) get(ctx context.Context, ref keystore.Ref) (key T, err error) {
+	secret, err := s.Keys.Get(ctx, ref)
+	if errors.Is(err, keystore.ErrNotFound) {
+		return key, s.NotHeld
+	} else if err != nil {
+		return key, err
+	}
+	var header struct {
+		Version int `json:"version"`
+	}
+	if json.Unmarshal([]byte(secret), &header) == nil && header.Version > s.Version {
+		return key, fmt.Errorf("the %s was %w", s.Noun, statefile.ErrNewer)
+	}
+	if json.Unmarshal([]byte(secret), &key) != nil {
+		return key, fmt.Errorf("keystore entry %s is %w", ref.Name, statefile.ErrDamaged)
+	}
+	return key, nil
+}
+
+func (s Store[T]) put(ctx context.Context, ref keystore.Ref, key T) error {
+	secret, err := json.Marshal(key)
+	if err != nil {
+		return err
+	}
+	return s.Keys.Put(ctx, ref, string(secret))
+}
+
+// Forget destroys a key, if it is held.
+func (s Store[T]) Forget(ctx context.Context, name string) error {
+	if !s.Holds(name) {
+		return nil
+	}
+	file := s.marker(name)
+	m, unlock, err := file.Lock(ctx)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	ref, err := s.locate(ctx, name, m)
+	if err == nil {
+		err = s.Keys.Delete(ctx, ref)
+	}
+	if err != nil {
+		return err
+	}
+	return statefile.Remove(file.Path)
+}
+
+// ForgetAll destroys every key that is held.
+func (s Store[T]) ForgetAll(ctx context.Context) error {
+	entries, err := os.ReadDir(s.Dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	for _, entry := range entries {
+		if name, ok := strings.CutSuffix(entry.Name(), ".json"); ok {
+			err = errors.Join(err, s.Forget(ctx, name))
+		}
+	}
+	return err
+}
