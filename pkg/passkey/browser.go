@@ -2,14 +2,10 @@ package passkey
 
 import (
 	"context"
-	"crypto/rand"
-	"crypto/subtle"
 	_ "embed"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net/http"
-	"sync/atomic"
 	"time"
 
 	"github.com/go-webauthn/webauthn/protocol"
@@ -20,8 +16,6 @@ import (
 
 //go:embed browser.js
 var script string
-
-const maxReport = 256 << 10
 
 var (
 	// ErrCancelled reports a ceremony that the user cancelled.
@@ -37,6 +31,8 @@ var (
 type Browser struct {
 	// Open is given the page's URL, and must not block.
 	Open func(url string)
+	// Customer, if set, is the name that the page gives the account's holder.
+	Customer string
 	// Environment, such as "sandbox", is shown on the page.
 	Environment string
 	// Port is the page's port; zero picks a free one.
@@ -63,47 +59,17 @@ type report struct {
 }
 
 func (b Browser) perform(ctx context.Context, c ceremony, accept func([]byte, string) error) error {
-	server, err := loopback.Listen(ctx, localhost.ID, b.Port)
+	tab, err := loopback.NewTab(ctx, b.Port, b.Open, b.Timeout)
 	if err != nil {
 		return fmt.Errorf("serving the passkey page: %w", err)
 	}
-	defer server.Close()
-
-	path := "/" + rand.Text()
-	var used atomic.Bool
-	// The handler passes its report here and waits for the verdict, so that
-	// accept never runs after this call has returned.
-	reports, verdicts := make(chan report, 1), make(chan error, 1)
-	defer close(verdicts)
-	server.Serve(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		var posted report
-		switch {
-		case subtle.ConstantTimeCompare([]byte(r.URL.Path), []byte(path)) != 1 || used.Load():
-			http.NotFound(w, r)
-		case r.Method == http.MethodGet:
-			b.page(c).Write(w, http.StatusOK)
-		case r.Method != http.MethodPost || json.NewDecoder(http.MaxBytesReader(w, r.Body, maxReport)).Decode(&posted) != nil:
-			http.Error(w, "Bad request", http.StatusBadRequest)
-		case used.Swap(true):
-			http.NotFound(w, r)
-		default:
-			reports <- posted
-			if err, heard := <-verdicts; !heard || err != nil && posted.Error == "" {
-				http.Error(w, "gridauth did not accept the answer", http.StatusBadRequest)
-			}
+	defer tab.Close()
+	return loopback.Ask(ctx, tab, b.page(c), func(r report) error {
+		if err := r.failure(c); err != nil {
+			return err
 		}
-	}))
-	b.Open(server.Origin() + path)
-
-	posted, err := loopback.Await(ctx, reports, b.Timeout)
-	if err != nil {
-		return err
-	}
-	if err = posted.failure(c); err == nil {
-		err = accept(posted.Credential, server.Origin())
-	}
-	verdicts <- err
-	return err
+		return accept(r.Credential, tab.Origin())
+	})
 }
 
 func (r report) failure(c ceremony) error {
@@ -123,8 +89,11 @@ func (r report) failure(c ceremony) error {
 
 func (b Browser) page(c ceremony) loopback.Page {
 	p := loopback.Page{
-		Title:  "Log in with a passkey",
-		Facts:  []loopback.Fact{{Label: "Account", Value: c.accountID}, {Label: "Passkey", Value: c.nickname}},
+		Title: "Log in with a passkey",
+		Facts: []loopback.Fact{
+			{Label: "Customer", Value: b.Customer}, {Label: "Account", Value: c.accountID},
+			{Label: "Passkey", Value: c.nickname}, {Label: "Environment", Value: b.Environment},
+		},
 		State:  loopback.Ready,
 		Status: "This gives your terminal a session that can act on the account. Continue only if you just ran gridauth.",
 		Action: "Use passkey",
@@ -134,9 +103,6 @@ func (b Browser) page(c ceremony) loopback.Page {
 	if c.kind == protocol.CreateCeremony {
 		p.Title, p.Action = "Add a passkey", "Create passkey"
 		p.Status = "The new passkey will be able to log in to the account. Continue only if you just ran gridauth."
-	}
-	if b.Environment != "" {
-		p.Facts = append(p.Facts, loopback.Fact{Label: "Environment", Value: b.Environment})
 	}
 	return p
 }

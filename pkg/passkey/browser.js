@@ -1,9 +1,4 @@
-"use strict";
-const main = document.querySelector("main");
-const statusLine = document.getElementById("status");
-const go = document.getElementById("go");
-const options = JSON.parse(main.dataset.input);
-const creating = "user" in options;
+const creating = "user" in input;
 const abort = new AbortController();
 
 // Converted by hand: PublicKeyCredential's JSON helpers are missing from older
@@ -14,33 +9,9 @@ const encode = (buffer) =>
   buffer &&
   btoa(String.fromCharCode(...new Uint8Array(buffer))).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 
-options.challenge = decode(options.challenge);
-for (const named of [options.user, ...(options.excludeCredentials ?? []), ...(options.allowCredentials ?? [])]) {
+input.challenge = decode(input.challenge);
+for (const named of [input.user, ...(input.excludeCredentials ?? []), ...(input.allowCredentials ?? [])]) {
   if (named) named.id = decode(named.id);
-}
-
-function show(state, text) {
-  statusLine.textContent = text;
-  main.dataset.state = state;
-}
-
-let finished = false;
-async function finish(report, state, text) {
-  if (finished) return;
-  finished = true;
-  document.getElementById("buttons").hidden = true;
-  statusLine.focus();
-  try {
-    const reply = await fetch(location.pathname, {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(report),
-    });
-    if (reply.ok) show(state, text);
-    else show("failure", "Failed: gridauth did not accept the answer. Your terminal says why.");
-  } catch {
-    show("failure", "Failed: gridauth is no longer waiting. Run the command again.");
-  }
 }
 
 function fail(error) {
@@ -62,7 +33,7 @@ go.addEventListener("click", async () => {
   go.disabled = true;
   show("waiting", "Follow your browser's prompt…");
   try {
-    const request = { publicKey: options, signal: abort.signal };
+    const request = { publicKey: input, signal: abort.signal };
     const { rawId, response } = await (creating ? navigator.credentials.create(request) : navigator.credentials.get(request));
     const credential = { rawId: encode(rawId), response: { transports: response.getTransports?.() } };
     for (const field of ["clientDataJSON", "attestationObject", "authenticatorData", "signature", "userHandle"]) {
@@ -75,7 +46,7 @@ go.addEventListener("click", async () => {
   }
 });
 
-document.getElementById("cancel").addEventListener("click", () => {
+cancel.addEventListener("click", () => {
   fail(new DOMException("cancelled", "AbortError"));
   abort.abort();
 });

@@ -90,7 +90,7 @@ func fetch(t *testing.T, method, page, body string, change func(*http.Request)) 
 func TestPageGuards(t *testing.T) {
 	pages, result := make(chan string, 1), make(chan error, 1)
 	go func() {
-		_, err := Browser{Open: func(url string) { pages <- url }}.Get(t.Context(),
+		_, err := Browser{Customer: "Jane Doe", Open: func(url string) { pages <- url }}.Get(t.Context(),
 			Login{AccountID: "InternalAccount:1", Nickname: `</dd><script>alert("x")</script>`, Challenge: []byte("c"), PasskeyID: "AQID"})
 		result <- err
 	}()
@@ -107,7 +107,8 @@ func TestPageGuards(t *testing.T) {
 	if csp := header.Get("Content-Security-Policy"); status != 200 || !strings.HasPrefix(csp, "default-src 'none'") || strings.Contains(csp, "unsafe") {
 		t.Errorf("got %d with the policy %q", status, csp)
 	}
-	if strings.Contains(html, `<script>alert`) || !strings.Contains(html, "&lt;script&gt;alert") || !strings.Contains(html, "InternalAccount:1") {
+	if strings.Contains(html, `<script>alert`) || !strings.Contains(html, "&lt;script&gt;alert") || !strings.Contains(html, "InternalAccount:1") ||
+		!strings.Contains(html, "Jane Doe") || strings.Contains(html, "Environment") {
 		t.Errorf("the page does not show its facts escaped:\n%s", html)
 	}
 	for name, test := range map[string]struct {

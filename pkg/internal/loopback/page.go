@@ -13,6 +13,9 @@ import (
 //go:embed page.css
 var style string
 
+//go:embed page.js
+var prelude string
+
 // A State colours a page's status line.
 type State string
 
@@ -23,7 +26,7 @@ const (
 	Failure State = "failure"
 )
 
-// A Fact is a labelled value that a page shows.
+// A Fact is a labelled value that a page shows, unless it is empty.
 type Fact struct{ Label, Value string }
 
 // A Page is one self-contained screen. Every field but Script is text, and is escaped.
@@ -34,9 +37,14 @@ type Page struct {
 	Status string
 	// Action labels the main button. Without one there are no buttons.
 	Action string
-	// Data reaches the script as the data-input attribute of <main>.
-	Data   string
+	// Data is JSON, which reaches the script as input.
+	Data string
+	// Script runs after page.js, in a block of their own that no extension's names can clash with.
 	Script string
+	// Extensions lets browser extensions add scripts. Firefox holds those to the
+	// page's policy, and wallets add theirs inline. Chromium exempts them, so
+	// [Ask] keeps the strict policy there.
+	Extensions bool
 }
 
 // Write sends the page, with a policy that allows its own style and script and
@@ -60,7 +68,9 @@ func (p Page) Write(w http.ResponseWriter, status int) {
 	if len(p.Facts) > 0 {
 		add(`<dl>`)
 		for _, f := range p.Facts {
-			add(`<dt>`, f.Label, `</dt><dd><bdi>`, f.Value, `</bdi></dd>`)
+			if f.Value != "" {
+				add(`<dt>`, f.Label, `</dt><dd><bdi>`, f.Value, `</bdi></dd>`)
+			}
 		}
 		add(`</dl>`)
 	}
@@ -70,22 +80,28 @@ func (p Page) Write(w http.ResponseWriter, status int) {
 	}
 	add(`</main>`)
 	if p.Script != "" {
-		add(`<script>` + p.Script + `</script>`)
+		add(`<script>` + p.source() + `</script>`)
 	}
 	add(`</body></html>`)
 
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	w.Header().Set("Content-Security-Policy", policy(p.Script))
+	w.Header().Set("Content-Security-Policy", p.policy())
 	w.WriteHeader(status)
 	_, _ = io.WriteString(w, b.String())
 }
 
-func policy(script string) string {
-	p := "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; style-src " + hash(style)
-	if script != "" {
-		p += "; connect-src 'self'; script-src " + hash(script)
+func (p Page) source() string { return "\"use strict\";{\n" + prelude + p.Script + "}" }
+
+func (p Page) policy() string {
+	policy := "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; style-src " + hash(style)
+	switch {
+	case p.Extensions:
+		// A browser ignores 'unsafe-inline' beside a hash, so there is none.
+		policy += "; connect-src 'self'; script-src 'unsafe-inline' blob:; script-src-attr 'none'"
+	case p.Script != "":
+		policy += "; connect-src 'self'; script-src " + hash(p.source())
 	}
-	return p
+	return policy
 }
 
 func hash(source string) string {

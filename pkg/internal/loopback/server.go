@@ -53,7 +53,7 @@ func (s *Server) Serve(handler http.Handler) {
 	s.http.ErrorLog = log.New(io.Discard, "", 0)
 	s.http.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h := w.Header()
-		h.Set("Content-Security-Policy", policy(""))
+		h.Set("Content-Security-Policy", Page{}.policy())
 		h.Set("Cache-Control", "no-store")
 		h.Set("Referrer-Policy", "same-origin")
 		h.Set("X-Content-Type-Options", "nosniff")
