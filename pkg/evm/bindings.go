@@ -1,0 +1,139 @@
+package evm
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"gridauth/pkg/grid"
+	"gridauth/pkg/statefile"
+)
+
+const bindingsVersion = 1
+
+// A binding says which wallet is behind a credential. A new software wallet has
+// no credential id yet, and until it does is known by the nickname it was to get.
+type binding struct {
+	Address      string `json:"address"`
+	CredentialID string `json:"credentialId,omitempty"`
+	Nickname     string `json:"nickname,omitempty"`
+}
+
+// address is zero if the binding is damaged.
+func (b binding) address() Address {
+	a, _ := ParseAddress(b.Address)
+	return a
+}
+
+// bindings is the file of one account, oldest first.
+type bindings struct {
+	Wallets []binding `json:"wallets"`
+}
+
+func (f *bindings) Validate() error {
+	if slices.ContainsFunc(f.Wallets, func(b binding) bool { return b.address().IsZero() }) {
+		return errors.New("it has a bad address")
+	}
+	return nil
+}
+
+// of returns the address that is bound to a credential, or zero.
+func (f *bindings) of(credentialID string) Address {
+	for _, b := range f.Wallets {
+		if b.CredentialID != "" && b.CredentialID == credentialID {
+			return b.address()
+		}
+	}
+	return Address{}
+}
+
+func (s *Software) bindingsDir() string { return filepath.Join(s.Dir, "accounts") }
+
+func (s *Software) file(accountID string) statefile.File[bindings] {
+	sum := sha256.Sum256([]byte(accountID))
+	return statefile.File[bindings]{Path: filepath.Join(s.bindingsDir(), fmt.Sprintf("%x.json", sum[:16])), Version: bindingsVersion, Notify: s.Notify}
+}
+
+func (s *Software) read(ctx context.Context, accountID string) (*bindings, error) {
+	f, err := s.file(accountID).Read(ctx)
+	if f == nil {
+		f = new(bindings)
+	}
+	return f, err
+}
+
+// update drops the bindings that match, and those left by failed adds, and appends more.
+func (s *Software) update(ctx context.Context, accountID string, drop func(binding) bool, more ...binding) error {
+	file := s.file(accountID)
+	f, unlock, err := file.Lock(ctx)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if f == nil {
+		f = new(bindings)
+	}
+	stale := func(b binding) bool { return drop(b) || b.CredentialID == "" && !s.Holds(b.address()) }
+	if f.Wallets = append(slices.DeleteFunc(f.Wallets, stale), more...); len(f.Wallets) == 0 {
+		return statefile.Remove(file.Path)
+	}
+	return file.Write(f)
+}
+
+// expect notes the nickname that a new wallet is to get, in case Grid's reply
+// is lost. The default nickname is the address, and needs no note.
+func (s *Software) expect(ctx context.Context, r Request, a Address) error {
+	if r.Nickname == "" {
+		return nil
+	}
+	return s.update(ctx, r.AccountID, func(binding) bool { return false }, binding{Address: a.String(), Nickname: r.Nickname})
+}
+
+// Bind remembers a credential's address, whether or not its key is here. Call
+// it once Grid has accepted the wallet's signature, in an add or a login.
+func (s *Software) Bind(ctx context.Context, accountID, credentialID string, a Address) error {
+	if credentialID == "" || a.IsZero() {
+		return errors.New("a binding needs a credential id and an address")
+	}
+	if f, err := s.read(ctx, accountID); err != nil || f.of(credentialID) == a {
+		return err
+	}
+	// An account has a wallet only once.
+	replaced := func(b binding) bool { return b.CredentialID == credentialID || b.address() == a }
+	return s.update(ctx, accountID, replaced, binding{Address: a.String(), CredentialID: credentialID})
+}
+
+// Lookup returns the address to expect of a credential, or zero, and opens no
+// keyring. A credential that was never bound goes by its nickname: the one
+// chosen for a software wallet whose add had no reply, or else the default,
+// which is the address. Anyone with the API's secret can change a nickname, so
+// the result is fit to choose and check a signer, but not to destroy a key.
+func (s *Software) Lookup(ctx context.Context, accountID string, c grid.Credential) (Address, error) {
+	f, err := s.read(ctx, accountID)
+	if a := f.of(c.ID); err != nil || !a.IsZero() {
+		return a, err
+	}
+	for _, b := range slices.Backward(f.Wallets) {
+		if b.CredentialID == "" && b.Nickname == c.Nickname && s.Holds(b.address()) {
+			return b.address(), nil
+		}
+	}
+	return binding{Address: c.Nickname}.address(), nil
+}
+
+// Unbind forgets a credential that was revoked, and destroys the key that is
+// bound to it, if that is here.
+func (s *Software) Unbind(ctx context.Context, accountID, credentialID string) error {
+	f, err := s.read(ctx, accountID)
+	a := f.of(credentialID)
+	if err != nil || a.IsZero() {
+		return err
+	}
+	if err := s.Forget(ctx, a); err != nil {
+		return err
+	}
+	return s.update(ctx, accountID, func(b binding) bool { return b.CredentialID == credentialID })
+}

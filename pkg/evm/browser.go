@@ -1,0 +1,148 @@
+package evm
+
+import (
+	"context"
+	_ "embed"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"gridauth/pkg/internal/loopback"
+)
+
+//go:embed browser.js
+var script string
+
+var (
+	// ErrCancelled reports that the user cancelled on the page, or refused in the wallet.
+	ErrCancelled = errors.New("cancelled in the browser")
+	// ErrNoWallet reports that the user gave up on a page that found no wallet.
+	ErrNoWallet = errors.New("the browser has no wallet extension")
+)
+
+// A Browser is a [Wallet] that asks a browser extension, found by EIP-6963 or
+// as window.ethereum, from a page at http://localhost. The page is served on
+// loopback only, behind a token that is good for one answer.
+//
+// One tab goes on from each call to the next, so connecting, signing and then
+// logging in open it once. Call [Browser.Close] after the last. A Browser is
+// not safe for concurrent use.
+type Browser struct {
+	// Open is given the page's URL, and must not block. It is called again only
+	// if the tab was closed, or a call failed.
+	Open func(url string)
+	// Environment, such as "sandbox", is shown on the page.
+	Environment string
+	// Port is the page's port; zero picks a free one.
+	Port int
+	// Timeout bounds each wait for the user. Zero means five minutes.
+	Timeout time.Duration
+
+	tab *loopback.Tab
+}
+
+// Address implements [Wallet]. Unless r has the address, it asks the user to connect a wallet.
+func (b *Browser) Address(ctx context.Context, r Request) (a Address, err error) {
+	if !r.Address.IsZero() {
+		return r.Address, nil
+	}
+	err = b.ask(ctx, r, nil, func(answer string) (err error) {
+		a, err = ParseAddress(answer)
+		return err
+	})
+	return a, err
+}
+
+// PersonalSign implements [Wallet].
+func (b *Browser) PersonalSign(ctx context.Context, r Request, message string) (s Signature, err error) {
+	err = b.ask(ctx, r, &message, func(answer string) (err error) {
+		if s, err = ParseSignature(answer); err != nil {
+			return fmt.Errorf("%w; Grid takes no smart-contract wallet", err)
+		}
+		// Sign checks this too, but too late for the page to tell of it.
+		_, err = r.signer(s, message)
+		return err
+	})
+	return s, err
+}
+
+// Close tells the page that nothing follows, and stops serving it.
+func (b *Browser) Close() {
+	if b.tab != nil {
+		b.tab.Close()
+		b.tab = nil
+	}
+}
+
+// A task is what the page is to do: sign Message, or without one, connect.
+type task struct {
+	Address string `json:"address,omitempty"`
+	// Message is in hex, because a wallet takes text that looks like hex for bytes.
+	Message string `json:"message,omitempty"`
+}
+
+// A report is what the page posts back: an address or a signature, or why it has none.
+type report struct {
+	Answer string `json:"answer"`
+	Error  string `json:"error"`
+	// Detail is the last thing that went wrong before the user cancelled.
+	Detail string `json:"detail"`
+}
+
+func (b *Browser) ask(ctx context.Context, r Request, message *string, accept func(answer string) error) error {
+	page, err := b.page(r, message)
+	if err != nil {
+		return err
+	}
+	if b.tab == nil {
+		if b.tab, err = loopback.NewTab(ctx, b.Port, b.Open, b.Timeout); err != nil {
+			return fmt.Errorf("serving the wallet page: %w", err)
+		}
+	}
+	return loopback.Ask(ctx, b.tab, page, func(posted report) error {
+		switch {
+		case posted.Error == "":
+			return accept(posted.Answer)
+		case posted.Error == "no-wallet":
+			return ErrNoWallet
+		case posted.Detail != "":
+			return fmt.Errorf("%w: %.300s", ErrCancelled, posted.Detail)
+		default:
+			return ErrCancelled
+		}
+	})
+}
+
+func (b *Browser) page(r Request, message *string) (loopback.Page, error) {
+	p := loopback.Page{
+		Title:  "Log in with an EVM wallet",
+		State:  loopback.Ready,
+		Status: "Signing gives your terminal a session that can act on the account.",
+		Action: "Connect wallet",
+		Script: script, Extensions: true,
+	}
+	if r.Action == Add {
+		p.Title, p.Status = "Add an EVM wallet", "The wallet will be able to log in to the account."
+	}
+	p.Status += " Continue only if you just ran gridauth."
+	var t task
+	if !r.Address.IsZero() {
+		t.Address = r.Address.String()
+	}
+	if r.Nickname == t.Address {
+		r.Nickname = "" // the default says nothing more
+	}
+	p.Facts = []loopback.Fact{
+		{Label: "Customer", Value: r.Customer}, {Label: "Account", Value: r.AccountID}, {Label: "Environment", Value: b.Environment},
+		{Label: "Nickname", Value: r.Nickname}, {Label: "Address", Value: t.Address},
+	}
+	if message != nil {
+		p.Action, t.Message = "Sign message", "0x"+hex.EncodeToString([]byte(*message))
+		p.Facts = append(p.Facts, loopback.Fact{Label: "Message", Value: *message})
+	}
+	data, err := json.Marshal(t)
+	p.Data = string(data)
+	return p, err
+}
