@@ -29,7 +29,7 @@ func TestWrongCodeAsksAgain(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, w *world) {
 		const question = "Code sent to dev@example.com"
 		term := w.terminal("login").expect(question).press("12" + enter).expect("4 to 12").press("3456" + enter)
-		term.expect("the code is wrong", "Give up").press(enter).expect(question).press("654321" + enter)
+		term.expect("Invalid OTP code", "Give up").press(enter).expect(question).press("654321" + enter)
 		term.expect("Give up").choose(1, "Send a new code").expect(question).press("000 000" + enter)
 		if text := term.expect("Logged in").ends(0).text(); strings.Contains(text, "654321") {
 			t.Errorf("the code was echoed:\n%s", text)

@@ -2,8 +2,9 @@ package emulator
 
 import (
 	"cmp"
+	"encoding/json"
+	"maps"
 	"net/http"
-	"net/mail"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,7 +13,13 @@ import (
 	"github.com/google/uuid"
 )
 
-const individual = "INDIVIDUAL"
+const (
+	individual = "INDIVIDUAL"
+	business   = "BUSINESS"
+)
+
+// An object is JSON that the emulator keeps and gives back, but does not act on.
+type object map[string]json.RawMessage
 
 type customer struct {
 	ID         string    `json:"id"`
@@ -22,82 +29,149 @@ type customer struct {
 	Email      string    `json:"email,omitempty"`
 	Phone      string    `json:"phoneNumber,omitempty"`
 	FullName   string    `json:"fullName,omitempty"`
+	Business   object    `json:"businessInfo,omitempty"`
+	Region     string    `json:"region,omitempty"`
+	Currencies []string  `json:"currencies,omitempty"`
+	KYCStatus  string    `json:"kycStatus,omitempty"`
+	KYBStatus  string    `json:"kybStatus,omitempty"`
 	CreatedAt  time.Time `json:"createdAt"`
 	UpdatedAt  time.Time `json:"updatedAt"`
+	// Profile has the profileFields that were sent. Grid shows them beside the others.
+	Profile object `json:"profile,omitempty"`
 }
 
-// contact is the field that an OTP credential of this type is tied to.
-func (c *customer) contact(credentialType string) *string {
-	if credentialType == smsOTP {
-		return &c.Phone
+const (
+	updatableFields = "customerType umaAddress email phoneNumber fullName businessInfo currencies kycStatus kybStatus " + profileFields
+	profileFields   = "address birthDate nationality idType identifier countryOfIssuance endUserTermsConsent agreementConsents " +
+		"annualIncomeRange netWorthRange pepStatus expectedMonthlyTransactionCount expectedMonthlyTransactionVolume " +
+		"purposeOfAccount purposeOfAccountOtherDescription sourceOfFundsCategories sourceOfFundsOtherDescription " +
+		"sourceOfWealthCategories sourceOfWealthOtherDescription"
+)
+
+// enabled returns a customer's currencies: those that were sent, or else the wallet's.
+func enabled(currencies []string) []string {
+	if len(currencies) == 0 {
+		return []string{usdb().Code}
 	}
-	return &c.Email
+	return currencies
 }
 
-// customerInBody reads the fields that a create and an update share.
-func (x *exchange) customerInBody() (customer, reply, bool) {
-	c, refusal, ok := parse[customer](x)
-	address, err := mail.ParseAddress(c.Email)
-	e164, _ := regexp.MatchString(`^\+[1-9]\d{1,14}$`, c.Phone)
-	switch {
-	case !ok:
-	case c.Type != individual && c.Type != "BUSINESS":
-		refusal = invalid("customerType must be INDIVIDUAL or BUSINESS")
-	case c.Email != "" && (err != nil || address.Address != c.Email):
-		refusal = invalid("email is not an email address")
-	case c.Phone != "" && x.Protocol == May2026:
-		refusal = invalid("protocol 2026-05 has no phoneNumber")
-	case c.Phone != "" && !e164:
-		refusal = invalid("phoneNumber is not in E.164 form")
-	default:
-		return c, reply{}, true
+// view returns the customer as Grid shows it. As in Grid's sandbox, it is approved from the start.
+func (c customer) view() json.RawMessage {
+	status := &c.KYCStatus
+	if c.Type == business {
+		status = &c.KYBStatus
 	}
-	return c, refusal, false
+	profile := c.Profile
+	*status, c.Currencies, c.Profile = cmp.Or(*status, "APPROVED"), enabled(c.Currencies), nil
+	fields := encode(c)
+	if len(profile) == 0 {
+		return fields
+	}
+	return slices.Concat(fields[:len(fields)-1], []byte(","), encode(profile)[1:])
+}
+
+// customerInBody reads a create or an update, which takes these fields.
+func (x *exchange) customerInBody(fields string) (customer, reply, bool) {
+	c, refusal, ok := decode[customer](x)
+	if ok {
+		refusal, ok = x.takes(fields)
+	}
+	if !ok {
+		return c, refusal, false
+	}
+	c.Profile, _, _ = decode[object](x)
+	maps.DeleteFunc(c.Profile, func(name string, _ json.RawMessage) bool {
+		return !slices.Contains(strings.Fields(profileFields), name)
+	})
+	var bad fieldErrors
+	bad.unless(c.Type == individual || c.Type == business, "customerType", "must be INDIVIDUAL or BUSINESS")
+	bad.checkContacts(c.Email, c.Phone)
+	bad.unless(c.Phone == "" || x.Protocol != May2026, "phoneNumber", "is not in protocol 2026-05")
+	if x.december() {
+		uma, _ := regexp.MatchString(`^(\$[^@\s]+@[^@\s]+)?$`, c.UMAAddress)
+		_, err := time.Parse(`"`+time.DateOnly+`"`, string(c.Profile["birthDate"]))
+		bad.unless(uma, "umaAddress", "is not of the form $name@domain")
+		bad.unless(err == nil || c.Profile["birthDate"] == nil, "birthDate", "is not a date such as 1990-01-15")
+		bad.unless(c.Business == nil || c.Type != individual, "businessInfo", "is only for a BUSINESS customer")
+	}
+	return c, bad.refusal(), bad == nil
 }
 
 func (x *exchange) createCustomer() reply {
-	c, refusal, ok := x.customerInBody()
+	c, refusal, ok := x.customerInBody("platformCustomerId region " + updatableFields)
 	if !ok {
 		return refusal
 	}
-	if c.Email == "" {
-		return refuse(http.StatusBadRequest, "MISSING_MANDATORY_USER_INFO", "a Global Account needs the customer's email")
-	}
 	c.ID, c.PlatformID = newID("Customer"), cmp.Or(c.PlatformID, uuid.NewString())
-	if slices.ContainsFunc(x.Accounts, func(a *account) bool { return a.Customer.PlatformID == c.PlatformID }) {
+	atOnce := x.wallets().Provisioning == atCustomerCreate
+	switch {
+	case c.Email == "" && atOnce && !x.december():
+		return refuse(http.StatusBadRequest, "MISSING_MANDATORY_USER_INFO", "a Global Account needs the customer's email")
+	case x.december() && c.Type == business && c.Business == nil:
+		return badField("businessInfo", "is required for a BUSINESS customer")
+	case x.december() && c.Type == business && c.Business["legalName"] == nil:
+		return badField("businessInfo.legalName", "is required")
+	case len(x.lookUp(platformKey(c.PlatformID))) > 0:
 		return conflict("another customer has this platformCustomerId")
+	case x.umaTaken(nil, c.UMAAddress):
+		return umaConflict()
 	}
-	return respond(http.StatusCreated, x.provision(newID("InternalAccount"), newID("AuthMethod"), c, x.timestamp()).Customer)
+	if refusal, ok := x.checkConsent(c); !ok {
+		return refusal
+	}
+	a := newAccount(newID("InternalAccount"), c, x.timestamp())
+	if atOnce && c.Email != "" {
+		a.provision(newID("AuthMethod"))
+	}
+	x.add(a)
+	answer := respond(http.StatusCreated, a.Customer.view())
+	if x.december() {
+		return x.remember(a, http.StatusOK, answer)
+	}
+	return answer
 }
 
-func (x *exchange) listCustomers() reply {
-	query, accounts := x.request.URL.Query(), x.Accounts
-	if platformID, kind := query.Get("platformCustomerId"), query.Get("customerType"); platformID != "" || kind != "" {
-		accounts = slices.DeleteFunc(slices.Clone(accounts), func(a *account) bool {
-			return platformID != "" && a.Customer.PlatformID != platformID || kind != "" && a.Customer.Type != kind
-		})
-	}
-	return respondPage(x, accounts, func(a *account) customer { return a.Customer })
+func (x *exchange) umaTaken(a *account, address string) bool {
+	return x.december() && address != "" && slices.ContainsFunc(x.lookUp(umaKey(address)), func(other *account) bool { return other != a })
 }
 
-func (x *exchange) accountOf(customerID string) *account {
-	if a := x.owners[customerID]; a != nil && a.Customer.ID == customerID {
-		return a
+func umaConflict() reply {
+	return refuse(http.StatusConflict, "UMA_ADDRESS_EXISTS", "another customer has this umaAddress")
+}
+
+// checkConsent makes the refusals of a platform that must have its customers' consent.
+func (x *exchange) checkConsent(c customer) (refusal reply, ok bool) {
+	type consent struct {
+		Type string `json:"type"`
 	}
-	return nil
+	var consents []consent
+	_ = json.Unmarshal(c.Profile["agreementConsents"], &consents) // one that is malformed accepts nothing
+	agreement := "LEAD_ACCOUNTHOLDER_CONSUMER_AGREEMENT"
+	if c.Type == business {
+		agreement = "LEAD_ACCOUNTHOLDER_COMMERCIAL_AGREEMENT"
+	}
+	switch {
+	case !x.RequireConsent:
+	case c.Profile["endUserTermsConsent"] == nil && !slices.Contains(consents, consent{"LIGHTSPARK_END_USER_TERMS"}):
+		return refuse(http.StatusForbidden, "END_USER_TERMS_NOT_ACCEPTED", "the request does not accept LIGHTSPARK_END_USER_TERMS"), false
+	case x.december() && !slices.Contains(consents, consent{agreement}):
+		return refuse(http.StatusBadRequest, "ACCOUNTHOLDER_AGREEMENT_NOT_ACCEPTED", "agreementConsents does not have "+agreement), false
+	}
+	return reply{}, true
 }
 
 func noCustomer() reply { return refuse(http.StatusNotFound, "USER_NOT_FOUND", "customer not found") }
 
 func (x *exchange) getCustomer() reply {
 	if a := x.accountOf(x.id); a != nil {
-		return respond(http.StatusOK, a.Customer)
+		return respond(http.StatusOK, a.Customer.view())
 	}
 	return noCustomer()
 }
 
 func (x *exchange) updateCustomer() reply {
-	update, refusal, ok := x.customerInBody()
+	update, refusal, ok := x.customerInBody(updatableFields)
 	a := x.accountOf(x.id)
 	switch {
 	case a == nil:
@@ -105,41 +179,33 @@ func (x *exchange) updateCustomer() reply {
 	case !ok:
 		return refusal
 	case update.Type != a.Customer.Type:
-		return invalid("customerType must be the customer's, " + a.Customer.Type)
+		return badField("customerType", "must be the customer's, "+a.Customer.Type)
 	case update.Email != "" && update.Phone != "":
 		return invalid("email and phoneNumber are updated in separate calls")
+	case x.umaTaken(a, update.UMAAddress):
+		return umaConflict()
 	}
+	c := &a.Customer
 	for _, credentialType := range []string{emailOTP, smsOTP} {
-		if contact := *update.contact(credentialType); contact != "" && contact != *a.Customer.contact(credentialType) {
+		if contact := *update.contact(credentialType); contact != "" && contact != *c.contact(credentialType) {
 			if answer, ok := x.changeContact(a, credentialType, contact); !ok {
 				return answer
 			}
 		}
 	}
-	a.Customer.FullName, a.Customer.UpdatedAt = cmp.Or(update.FullName, a.Customer.FullName), x.timestamp()
-	return respond(http.StatusOK, a.Customer)
+	c.FullName, c.UMAAddress = cmp.Or(update.FullName, c.FullName), cmp.Or(update.UMAAddress, c.UMAAddress)
+	c.KYCStatus, c.KYBStatus = cmp.Or(update.KYCStatus, c.KYCStatus), cmp.Or(update.KYBStatus, c.KYBStatus)
+	c.Business, c.Profile, c.UpdatedAt = c.Business.with(update.Business), c.Profile.with(update.Profile), x.timestamp()
+	if update.Currencies != nil {
+		c.Currencies = update.Currencies
+	}
+	return respond(http.StatusOK, c.view())
 }
 
-// changeContact takes a stamp only if an OTP credential changes along with the customer.
-func (x *exchange) changeContact(a *account, credentialType, contact string) (answer reply, ok bool) {
-	taken := slices.ContainsFunc(x.Accounts, func(other *account) bool {
-		c := other.credentialOfType(credentialType)
-		return other != a && c != nil && strings.EqualFold(c.Nickname, contact)
-	})
-	tied := a.credentialOfType(credentialType)
-	switch {
-	case taken && credentialType == emailOTP:
-		return refuse(http.StatusConflict, "EMAIL_OTP_EMAIL_ALREADY_EXISTS", "another account's credential has this address"), false
-	case taken:
-		return conflict("another account's credential has this number"), false
-	case x.retry != nil && (tied == nil || tied.ID != x.retry.Memo):
-		return refuse(http.StatusConflict, "EMAIL_OTP_CREDENTIAL_SET_CHANGED", "the tied credentials changed after the challenge"), false
-	case tied != nil:
-		if answer, ok := x.require(demand{memo: tied.ID, payload: contactActivity(a, credentialType, contact), accept: x.bySession(a, "")}); !ok {
-			return answer, false
-		}
-		tied.Nickname, tied.Code, tied.UpdatedAt = contact, nil, x.timestamp()
-	}
-	*a.Customer.contact(credentialType) = contact
-	return reply{}, true
+// with returns o with the fields of update in place of its own.
+func (o object) with(update object) object {
+	merged := object{}
+	maps.Copy(merged, o)
+	maps.Copy(merged, update)
+	return merged
 }

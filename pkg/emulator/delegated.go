@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"cmp"
 	"net/http"
 	"strings"
 	"time"
@@ -9,8 +10,9 @@ import (
 
 type delegatedKey struct {
 	ID              string    `json:"id"`
-	CardID          string    `json:"cardId"`
-	FundingSourceID string    `json:"fundingSourceId"`
+	CardID          string    `json:"cardId,omitempty"`
+	AgentID         string    `json:"agentId,omitempty"`
+	FundingSourceID string    `json:"fundingSourceId,omitempty"`
 	AccountID       string    `json:"accountId"`
 	PublicKey       string    `json:"publicKey"`
 	Nickname        string    `json:"nickname"`
@@ -20,39 +22,52 @@ type delegatedKey struct {
 }
 
 func (x *exchange) delegatedKey(id string) *delegatedKey {
-	if a := x.owners[id]; a != nil {
-		return find(a.DelegatedKeys, func(k *delegatedKey) bool { return k.ID == id })
-	}
-	return nil
+	return find(x.owner(id).DelegatedKeys, func(k *delegatedKey) bool { return k.ID == id })
+}
+
+// live reports whether a key can be revoked. A live key also stands in the way of another.
+func (k *delegatedKey) live() bool {
+	return k.Status == "ACTIVE" || k.Status == "PENDING" && k.AgentID != ""
 }
 
 // createDelegatedKey takes two stamps: the first makes the key, which stays
-// PENDING until the second grants its policy. The emulator has no cards, so any
-// card id will do.
+// PENDING until the second grants its policy. The emulator has no cards or
+// agents, so any id of one will do.
 func (x *exchange) createDelegatedKey() reply {
 	body, refusal, ok := parse[struct {
 		CardID    string `json:"cardId"`
+		AgentID   string `json:"agentId"`
 		AccountID string `json:"internalAccountId"`
 		Nickname  string `json:"nickname"`
 	}](x)
-	a := x.account(body.AccountID)
-	switch {
-	case !ok:
-		return refusal
-	case body.CardID == "" || body.AccountID == "" || body.Nickname == "" || utf8.RuneCountInString(body.Nickname) > 256:
-		return invalid("cardId, internalAccountId and a nickname of 1 to 256 characters are required")
-	case a == nil:
-		return notFound("internal account")
-	case find(a.DelegatedKeys, func(k *delegatedKey) bool { return k.CardID == body.CardID && k.Status == "ACTIVE" }) != nil:
-		return conflict("this card already has an active delegated key")
+	if ok && !x.december() {
+		body.AgentID = ""
+		refusal, ok = x.takes("cardId internalAccountId nickname")
 	}
 	id := newID("DelegatedKey")
 	if x.retry != nil {
 		id = x.retry.Memo
 	}
+	var bad fieldErrors
+	bad.unless((body.CardID == "") != (body.AgentID == ""), "cardId", "is required, unless under 2026-12 agentId is given in its place")
+	bad.unless(body.AccountID != "", "internalAccountId", "is required")
+	bad.unless(body.Nickname != "" && utf8.RuneCountInString(body.Nickname) <= 256, "nickname", "must be 1 to 256 characters")
+	a := x.account(body.AccountID)
+	switch {
+	case !ok:
+		return refusal
+	case bad != nil:
+		return bad.refusal()
+	case a == nil:
+		return notFound("internal account")
+	case find(a.DelegatedKeys, func(k *delegatedKey) bool {
+		return k.CardID == body.CardID && k.AgentID == body.AgentID && k.live() && k.ID != id
+	}) != nil:
+		return conflict("this card or agent already has a delegated key")
+	}
 	public := deriveKey(id).Public().Compressed()
 	step := func(name string) demand {
-		return demand{memo: id, payload: activity(a, name, parameters{PublicKey: public}), accept: x.bySession(a, "")}
+		return demand{memo: id, payload: activity(a, name, parameters{PublicKey: public}), accept: x.bySession(a)}
 	}
 	key := x.delegatedKey(id)
 	if key == nil {
@@ -60,11 +75,15 @@ func (x *exchange) createDelegatedKey() reply {
 			return answer
 		}
 		key = &delegatedKey{
-			ID: id, CardID: body.CardID, FundingSourceID: "CardFundingSource:" + strings.TrimPrefix(body.CardID, "Card:"), AccountID: a.ID,
+			ID: id, CardID: body.CardID, AgentID: body.AgentID, AccountID: a.ID,
 			PublicKey: public, Nickname: body.Nickname, Status: "PENDING", CreatedAt: x.timestamp(), UpdatedAt: x.timestamp(),
 		}
+		if key.CardID != "" {
+			key.FundingSourceID = "CardFundingSource:" + strings.TrimPrefix(key.CardID, "Card:")
+		}
 		a.DelegatedKeys = append(a.DelegatedKeys, key)
-		x.owners[id] = a
+	} else if key.Status == "REVOKED" {
+		return conflict("the delegated key was revoked before its policy was granted")
 	}
 	if answer, ok := x.require(step("CREATE_POLICIES")); !ok {
 		return answer
@@ -74,13 +93,12 @@ func (x *exchange) createDelegatedKey() reply {
 }
 
 func (x *exchange) listDelegatedKeys() reply {
-	query := x.request.URL.Query()
-	accountID, sourceID := query.Get("accountId"), query.Get("fundingSourceId")
+	accountID, sourceID := x.query.Get("accountId"), x.query.Get("fundingSourceId")
 	if accountID == "" && sourceID == "" {
 		return invalid("accountId or fundingSourceId is required")
 	}
 	var keys []*delegatedKey
-	for _, a := range x.Accounts {
+	for _, a := range x.lookUp(cmp.Or(accountID, fundingKey(sourceID))) {
 		for _, k := range a.DelegatedKeys {
 			if (accountID == "" || k.AccountID == accountID) && (sourceID == "" || k.FundingSourceID == sourceID) {
 				keys = append(keys, k)
@@ -102,7 +120,7 @@ func (x *exchange) revokeDelegatedKey() reply {
 	if key == nil {
 		return notFound("delegated key")
 	}
-	if key.Status != "ACTIVE" {
+	if !key.live() {
 		return invalid("the delegated key is not ACTIVE")
 	}
 	key.Status, key.UpdatedAt = "REVOKED", x.timestamp()

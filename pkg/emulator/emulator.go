@@ -1,7 +1,7 @@
 // Package emulator is a local Grid, for developing and testing against.
 //
 // An [Emulator] is an [net/http.Handler] that serves the Global Account routes of
-// Grid's REST API, in either of its two protocols. It is strict: it checks Basic
+// Grid's REST API, in any of its three protocols. It is strict: it checks Basic
 // auth, decrypts sealed codes, verifies stamps, passkeys and token claims, binds
 // each request id to one request, expires things by a clock that tests can move,
 // and enforces the rules of an account. As in Grid's sandbox, every one-time
@@ -47,7 +47,16 @@ const (
 	// August2026 takes sealed codes, gives client-held sessions, and has SMS
 	// credentials and delegated keys.
 	August2026 Protocol = "2026-08"
+	// December2026 lets sessions outlive their credential, takes only compressed
+	// keys, and has EVM wallets, administrators, renaming, accounts with no
+	// wallet and verified contact changes. It refuses any parameter that it
+	// does not know.
+	December2026 Protocol = "2026-12"
+	// Latest is another name for the newest protocol, now [December2026].
+	Latest Protocol = "latest"
 )
+
+func protocols() []Protocol { return []Protocol{May2026, August2026, December2026} }
 
 // An ErrorShape is the JSON of an error.
 type ErrorShape string
@@ -83,6 +92,9 @@ type Config struct {
 	// sandbox-valid-signature passes for a stamp, exports are unsigned, and in
 	// [May2026] a sealed session key is random bytes.
 	HostedSandbox bool
+	// RequireConsent refuses to create a customer who has not accepted the End
+	// User Terms and, in [December2026], the accountholder agreement.
+	RequireConsent bool
 
 	// StateFile, if set, keeps the state on disk under a lock, so that several
 	// processes share it. Once the file exists, the settings in it override the
@@ -97,7 +109,7 @@ type Config struct {
 type Emulator struct {
 	config Config
 	routes []route
-	file   statefile.File[state]
+	file   statefile.File[snapshot]
 
 	mu    sync.Mutex
 	state *state // without a StateFile
@@ -106,11 +118,14 @@ type Emulator struct {
 // New returns an Emulator.
 func New(config Config) (*Emulator, error) {
 	config.Protocol = cmp.Or(config.Protocol, August2026)
+	if config.Protocol == Latest {
+		config.Protocol = December2026
+	}
 	config.ErrorShape = cmp.Or(config.ErrorShape, BothShapes)
 	config.Accounts = cmp.Or(config.Accounts, 1)
 	switch {
-	case config.Protocol != May2026 && config.Protocol != August2026:
-		return nil, fmt.Errorf("the protocol is %s or %s, not %q", May2026, August2026, config.Protocol)
+	case !slices.Contains(protocols(), config.Protocol):
+		return nil, fmt.Errorf("the protocol is %s, %s, %s or %s, not %q", May2026, August2026, December2026, Latest, config.Protocol)
 	case !slices.Contains([]ErrorShape{Described, Live, BothShapes}, config.ErrorShape):
 		return nil, fmt.Errorf("the error shape is %s, %s or %s, not %q", Described, Live, BothShapes, config.ErrorShape)
 	case config.Accounts < 1 || config.Accounts > maxAccounts:
@@ -118,10 +133,10 @@ func New(config Config) (*Emulator, error) {
 	}
 	e := &Emulator{config: config, routes: routes()}
 	if config.StateFile == "" {
-		e.state = newState(config)
+		e.state = config.start().state()
 		return e, nil
 	}
-	e.file = statefile.File[state]{Path: config.StateFile, Version: formatVersion, Notify: config.Notify}
+	e.file = statefile.File[snapshot]{Path: config.StateFile, Version: formatVersion, Notify: config.Notify}
 	if _, err := e.file.Peek(); err != nil && (config.Notify == nil || !errors.Is(err, statefile.ErrDamaged)) {
 		return nil, err
 	}
@@ -134,10 +149,11 @@ func (e *Emulator) with(ctx context.Context, writes bool, use func(*state)) erro
 		e.mu.Lock()
 		defer e.mu.Unlock()
 		use(e.state)
+		e.state.save()
 		return nil
 	}
 	var (
-		s      *state
+		s      *snapshot
 		err    error
 		unlock = func() {}
 	)
@@ -151,12 +167,14 @@ func (e *Emulator) with(ctx context.Context, writes bool, use func(*state)) erro
 	}
 	defer unlock()
 	if s == nil {
-		s = newState(e.config)
+		s = e.config.start()
 	}
-	if use(s); !writes {
+	state := s.state()
+	if use(state); !writes {
 		return nil
 	}
-	return e.file.Write(s)
+	state.save()
+	return e.file.Write(&snapshot{*state.platform, state.store.(*memory).accounts})
 }
 
 // Advance moves the emulator's clock, which its Date headers show. Over HTTP,
@@ -167,7 +185,7 @@ func (e *Emulator) Advance(ctx context.Context, d time.Duration) error {
 
 // Reset returns the emulator to how its [Config] starts it.
 func (e *Emulator) Reset(ctx context.Context) error {
-	return e.with(ctx, true, func(s *state) { *s = *newState(e.config) })
+	return e.with(ctx, true, func(s *state) { *s = *e.config.start().state() })
 }
 
 // ServeHTTP implements [net/http.Handler].
@@ -200,9 +218,9 @@ func (e *Emulator) serve(r *http.Request, header http.Header) (status int, body 
 		_ = r.Body.Close()
 	}
 	var answer reply
-	shape := e.config.ErrorShape
+	inForce := e.config.settings()
 	err := e.with(r.Context(), r.Method != http.MethodGet, func(s *state) {
-		x.state, x.now, shape = s, time.Now().Add(s.ClockOffset), s.ErrorShape
+		x.state, x.now, inForce = s, time.Now().Add(s.ClockOffset), s.settings
 		if readErr != nil {
 			answer = invalid("the body is cut short, or over 1 MiB")
 		} else {
@@ -213,7 +231,7 @@ func (e *Emulator) serve(r *http.Request, header http.Header) (status int, body 
 		answer = internalError(err)
 	}
 	header.Set("Date", x.now.UTC().Format(http.TimeFormat))
-	if body = answer.encode(shape); body != nil {
+	if body = answer.encode(inForce); body != nil {
 		header.Set("Content-Type", "application/json")
 	}
 	return answer.status, body

@@ -38,7 +38,7 @@ func TestCodes(t *testing.T) {
 	bothProtocols(t, func(r rig) {
 		wrong, _ := r.proof("123456")
 		for range maxFailures {
-			r.want(r.send("POST", r.verifyPath(), wrong), 401, "wrong")
+			r.want(r.send("POST", r.verifyPath(), wrong), 401, "Invalid OTP code")
 		}
 		r.want(r.send("POST", r.verifyPath(), wrong), 429, "RATE_LIMITED")
 		r.advance(failureWindow)
@@ -181,12 +181,12 @@ func FuzzRequest(f *testing.F) {
 	f.Add(uint8(1), addOAuth(""))
 	f.Add(uint8(1), `{"type":"PASSKEY","accountId":"`+AccountID+`","nickname":"n","challenge":"AA","attestation":{"credentialId":"AA","clientDataJson":"e30","attestationObject":"oA"}}`)
 	f.Add(uint8(4), `{"type":"EMAIL_OTP","encryptedOtpBundle":"{}"}`)
-	f.Add(uint8(13), `{"customerType":"INDIVIDUAL","email":"a@example.com"}`)
+	f.Add(uint8(18), `{"customerType":"INDIVIDUAL","email":"a@example.com"}`)
 	f.Fuzz(func(t *testing.T, n uint8, body string) {
 		r := newRig(t, Config{})
 		r.send("POST", "/auth/credentials/"+r.email+"/challenge", "")
 		route := r.e.routes[int(n)%len(r.e.routes)]
-		for _, id := range []string{r.email, AccountID, r.e.state.Accounts[0].Customer.ID} {
+		for _, id := range []string{r.email, AccountID, fixedID("Customer", 0)} {
 			if a := r.send(route.method, strings.Replace(route.pattern, "*", id, 1), body); a.status >= 500 {
 				t.Errorf("%s %s: %s", route.method, route.pattern, a.raw)
 			}

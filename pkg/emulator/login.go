@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"cmp"
 	"net/http"
 	"slices"
 	"strconv"
@@ -21,55 +22,101 @@ type verifyRequest struct {
 	OIDCToken       string     `json:"oidcToken"`
 	ClientPublicKey string     `json:"clientPublicKey"`
 	Assertion       *assertion `json:"assertion"`
+	Signature       string     `json:"signature"`
 }
 
 // loggingIn returns the credential of a challenge or verify, unless it is rate-limited.
-func (x *exchange) loggingIn() (*credential, reply) {
-	_, c := x.credential(x.id)
-	if c == nil {
-		return nil, notFound("credential")
+func (x *exchange) loggingIn() (*account, *credential, reply) {
+	a, c := x.credential(x.id)
+	if c = cmp.Or(c, x.replacement(a, x.id)); c == nil {
+		return nil, nil, notFound("credential")
 	}
 	c.Failures = slices.DeleteFunc(c.Failures, func(at time.Time) bool { return x.now.Sub(at) >= failureWindow })
 	if len(c.Failures) >= maxFailures {
 		wait := c.Failures[0].Add(failureWindow).Sub(x.now)
 		x.header.Set("Retry-After", strconv.Itoa(int(wait/time.Second)+1))
-		return nil, refuse(http.StatusTooManyRequests, "RATE_LIMITED", "too many failed attempts for this credential")
+		return nil, nil, refuse(http.StatusTooManyRequests, "RATE_LIMITED", "too many failed attempts for this credential")
 	}
-	return c, reply{}
+	return a, c, reply{}
 }
 
 func (x *exchange) challenge() reply {
-	c, refusal := x.loggingIn()
+	a, c, refusal := x.loggingIn()
 	switch {
 	case c == nil:
 		return refusal
 	case c.Type == oauth:
 		return invalid("an OAuth credential has no challenge step")
 	case c.Type == passkey:
-		return x.challengePasskey(c)
-	default:
+		return x.challengePasskey(a, c)
+	case c.Type == evmWallet:
+		return x.challengeWallet(a, c)
+	default: // Grid says that it ignores the body here.
 		return x.sendCode(http.StatusOK, c)
 	}
 }
 
+// A loginChallenge is what a passkey or an EVM wallet must sign.
+type loginChallenge struct {
+	authMethod
+	Challenge string    `json:"challenge,omitempty"`
+	Payload   string    `json:"payloadToSign,omitempty"`
+	RequestID string    `json:"requestId"`
+	ExpiresAt time.Time `json:"expiresAt"`
+}
+
+func loginBinding(credentialID string) string { return "assertion by " + credentialID }
+
+// issueLogin starts a passkey's or a wallet's login. Its memo is the client's key.
+func (x *exchange) issueLogin(c *credential) (*pending, reply) {
+	key, refusal, ok := x.clientKeyInBody()
+	if !ok {
+		return nil, refusal
+	}
+	return x.issue(loginBinding(c.ID), key.sent), reply{}
+}
+
+// finishLogin opens the session that issueLogin's challenge was for.
+func (x *exchange) finishLogin(a *account, c *credential) reply {
+	key, refusal, ok := x.clientKey(x.retry.Memo)
+	if x.useUp(); !ok {
+		return refusal
+	}
+	return x.openSession(http.StatusOK, a, c, key)
+}
+
+// proofFields returns the fields that verify takes for a credential.
+func (x *exchange) proofFields(c *credential) string {
+	if c.isOTP() && x.Protocol == May2026 {
+		return "type otp clientPublicKey"
+	}
+	fields := map[string]string{oauth: "oidcToken clientPublicKey", passkey: "assertion", evmWallet: "signature"}
+	return "type " + cmp.Or(fields[c.Type], "encryptedOtpBundle")
+}
+
 func (x *exchange) verify() reply {
-	c, answer := x.loggingIn()
+	a, c, answer := x.loggingIn()
 	if c == nil {
 		return answer
 	}
 	body, answer, ok := parse[verifyRequest](x)
+	if ok && body.Type == c.Type {
+		answer, ok = x.takes(x.proofFields(c))
+	}
 	switch {
 	case !ok:
 	case body.Type != c.Type:
-		answer = invalid("type must be the credential's, " + c.Type)
+		answer = badField("type", "must be the credential's, "+c.Type)
 	case c.Type == oauth:
-		answer = x.verifyOAuth(c, body)
+		answer = x.verifyOAuth(a, c, body)
 	case c.Type == passkey:
-		answer = x.verifyPasskey(c, body.Assertion)
+		answer = x.verifyPasskey(a, c, body.Assertion)
+	case c.Type == evmWallet:
+		answer = x.verifyWallet(a, c, body.Signature)
 	case x.Protocol == May2026:
-		answer = x.verifyPlainCode(c, body)
+		answer = x.verifyPlainCode(a, c, body)
 	default:
-		answer = x.verifySealedCode(c, body.OTPBundle)
+		answer = x.verifySealedCode(a, c, body.OTPBundle)
 	}
 	if answer.status == http.StatusUnauthorized {
 		c.Failures = append(c.Failures, x.now)

@@ -13,7 +13,11 @@ import (
 	"gridauth/pkg/walletkey"
 )
 
-const maxTokenAge = 60 // seconds
+// How far from now a token's iat may be, in seconds.
+const (
+	maxTokenAge  = 60
+	maxTokenLead = 5 // under December2026
+)
 
 // An identity is who an OAuth credential is.
 type identity struct {
@@ -57,17 +61,21 @@ func (x *exchange) readToken(token string) (*idToken, reply) {
 	var t idToken
 	parts := strings.Split(token, ".")
 	if len(parts) != 3 {
-		return nil, invalid("oidcToken is not a JWT")
+		return nil, badField("oidcToken", "is not a JWT")
 	}
 	if claims, err := base64.RawURLEncoding.DecodeString(strings.TrimRight(parts[1], "=")); err != nil || json.Unmarshal(claims, &t) != nil {
-		return nil, invalid("oidcToken has malformed claims")
+		return nil, badField("oidcToken", "has malformed claims")
 	}
 	issuer, err := url.Parse(t.Issuer)
 	switch now := float64(x.now.Unix()); {
-	case err != nil || !loopback.Secure(issuer):
-		return nil, invalid("oidcToken has an unsupported iss")
+	case t.Issuer != "accounts.google.com" && (err != nil || !loopback.Secure(issuer)): // Google uses both spellings
+		return nil, badField("oidcToken", "has an unsupported iss")
 	case t.Subject == "" || len(t.Audience) == 0 || t.IssuedAt == 0 || t.Expiry == 0:
-		return nil, invalid("oidcToken needs sub, aud, iat and exp")
+		return nil, badField("oidcToken", "needs sub, aud, iat and exp")
+	case x.december() && len(t.Audience) > 1:
+		return nil, badField("oidcToken", "must have exactly one aud")
+	case x.december() && t.IssuedAt-now > maxTokenLead:
+		return nil, unauthorized("the token's iat is more than 5 seconds ahead")
 	case now-t.IssuedAt > maxTokenAge || t.IssuedAt-now > maxTokenAge:
 		return nil, unauthorized("the token's iat is not within 60 seconds of now")
 	case now >= t.Expiry:
@@ -85,10 +93,13 @@ func (x *exchange) draftOAuth(a *account, token string) (*draft, reply) {
 		return nil, invalid("this identity is already a credential of the account")
 	}
 	c := credential{authMethod: authMethod{Nickname: cmp.Or(t.Email, t.Subject)}, Identity: &t.identity}
-	return &draft{c, activity(a, "CREATE_OAUTH_PROVIDERS", parameters{OAuthProviders: []oauthProvider{{token, t.Issuer}}})}, reply{}
+	if x.december() {
+		c.Nickname = cmp.Or(a.Customer.Email, t.Subject)
+	}
+	return &draft{credential: c, payload: activity(a, "CREATE_OAUTH_PROVIDERS", parameters{OAuthProviders: []oauthProvider{{token, t.Issuer}}})}, reply{}
 }
 
-func (x *exchange) verifyOAuth(c *credential, body verifyRequest) reply {
+func (x *exchange) verifyOAuth(a *account, c *credential, body verifyRequest) reply {
 	key, refusal, ok := x.clientKey(body.ClientPublicKey)
 	if !ok {
 		return refusal
@@ -102,6 +113,6 @@ func (x *exchange) verifyOAuth(c *credential, body verifyRequest) reply {
 	case t.Nonce != walletkey.Nonce(body.ClientPublicKey):
 		return unauthorized("the token's nonce is not the SHA-256 of clientPublicKey")
 	default:
-		return x.openSession(http.StatusOK, c, key)
+		return x.openSession(http.StatusOK, a, c, key)
 	}
 }

@@ -1,16 +1,19 @@
 package emulator
 
 import (
+	"crypto/ecdh"
+	"crypto/hpke"
 	"crypto/rand"
-	"encoding/base64"
-	"fmt"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
 	"net/http"
+	"slices"
+	"strings"
 	"time"
 
 	"gridauth/pkg/walletkey"
 )
-
-const codeLife = 5 * time.Minute
 
 // A code is one sending of the OTP.
 type code struct {
@@ -21,27 +24,27 @@ type code struct {
 
 func (c *code) target() *walletkey.PrivateKey { return deriveKey("otp " + c.Serial) }
 
-func draftOTP(a *account, credentialType string) (*draft, reply) {
-	contact := *a.Customer.contact(credentialType)
-	if a.credentialOfType(credentialType) != nil {
-		return nil, refuse(http.StatusBadRequest, credentialType+"_CREDENTIAL_ALREADY_EXISTS", "the account already has a credential of this type")
+func draftOTP(a *account, body addRequest) (*draft, reply) {
+	contact, field := *a.Customer.contact(body.Type), "email"
+	if body.Type == smsOTP {
+		field = "phoneNumber"
 	}
-	if contact == "" {
-		return nil, refuse(http.StatusBadRequest, "MISSING_MANDATORY_USER_INFO", "the customer has no phone number on file")
+	switch {
+	case a.ownersCredential(body.Type) != nil:
+		return nil, alreadyExists(body.Type, "the account already has a credential of this type")
+	case body.contact() != "" && !strings.EqualFold(body.contact(), contact):
+		return nil, badField(field, "is not the customer's: with no credential to replace, set it with PATCH /customers/{id}")
+	case contact == "":
+		return nil, refuse(http.StatusBadRequest, "MISSING_MANDATORY_USER_INFO", "the customer has no "+strings.Replace(field, "Number", " number", 1)+" on file")
+	case a.getsCodesAt(contact):
+		return nil, badField(field, "is an administrator's")
 	}
-	return &draft{credential{authMethod: authMethod{Nickname: contact}}, contactActivity(a, credentialType, contact)}, reply{}
-}
-
-func contactActivity(a *account, credentialType, contact string) func(*pending) string {
-	if credentialType == smsOTP {
-		return activity(a, "UPDATE_USER_PHONE_NUMBER", parameters{UserPhoneNumber: &contact})
-	}
-	return activity(a, "UPDATE_USER_EMAIL", parameters{UserEmail: &contact})
+	return &draft{credential: credential{authMethod: authMethod{Nickname: contact}}, payload: contactActivity(a, body.Type, contact)}, reply{}
 }
 
 // sendCode replaces the credential's code and its target.
 func (x *exchange) sendCode(status int, c *credential) reply {
-	c.Code = &code{Serial: rand.Text(), ExpiresAt: x.now.Add(codeLife)}
+	c.Code = &code{Serial: rand.Text(), ExpiresAt: x.now.Add(seconds(x.wallets().CodeSeconds))}
 	if x.Protocol == May2026 {
 		return respond(status, c.authMethod)
 	}
@@ -65,15 +68,15 @@ func (x *exchange) liveCode(c *credential) (refusal reply, ok bool) {
 	return reply{}, true
 }
 
-func wrongCode() reply { return unauthorized("the code is wrong") }
+func wrongCode() reply { return unauthorized("Invalid OTP code") }
 
-func (x *exchange) verifyPlainCode(c *credential, body verifyRequest) reply {
+func (x *exchange) verifyPlainCode(a *account, c *credential, body verifyRequest) reply {
 	key, refusal, ok := x.clientKey(body.ClientPublicKey)
 	if !ok {
 		return refusal
 	}
 	if body.OTP == "" {
-		return invalid("otp is required")
+		return badField("otp", "is required")
 	}
 	if refusal, ok := x.liveCode(c); !ok {
 		return refusal
@@ -82,12 +85,12 @@ func (x *exchange) verifyPlainCode(c *credential, body verifyRequest) reply {
 		return wrongCode()
 	}
 	c.Code = nil
-	return x.openSession(http.StatusOK, c, key)
+	return x.openSession(http.StatusOK, a, c, key)
 }
 
-func (x *exchange) verifySealedCode(c *credential, bundle string) reply {
+func (x *exchange) verifySealedCode(a *account, c *credential, bundle string) reply {
 	if bundle == "" {
-		return invalid("encryptedOtpBundle is required")
+		return badField("encryptedOtpBundle", "is required")
 	}
 	if refusal, ok := x.liveCode(c); !ok {
 		return refusal
@@ -96,27 +99,47 @@ func (x *exchange) verifySealedCode(c *credential, bundle string) reply {
 	if err != nil {
 		return unauthorized("encryptedOtpBundle does not open with the latest challenge's target: " + err.Error())
 	}
+	if x.december() {
+		if sent, err := sealedKey(c.Code.target(), bundle); err != nil || sent != key.Compressed() {
+			return badField("encryptedOtpBundle", "must have a public_key that is compressed, in lower-case hex")
+		}
+	}
 	if attempt != OTP {
 		return wrongCode()
 	}
-	d := demand{credentialType: c.Type}
-	d.payload = func(p *pending) string { return verificationToken(p, key) }
-	d.accept = func(signer string) string {
-		if signer != key.Compressed() {
-			return "the stamp is not from the key in encryptedOtpBundle"
-		}
-		return ""
+	if slices.Contains(a.Replacements, c) {
+		c.Code, c.VerifiedAt = nil, x.now
+		return noContent()
 	}
-	if answer, ok := x.require(d); !ok {
+	accept := byKey(key.Compressed(), "the stamp is not from the key in encryptedOtpBundle")
+	if answer, ok := x.require(demand{credentialType: c.Type, payload: x.otpLogin(key), accept: accept}); !ok {
 		return answer
 	}
 	c.Code = nil
-	return x.openSession(http.StatusOK, c, clientKey{PublicKey: key})
+	return x.openSession(http.StatusOK, a, c, clientKey{PublicKey: key})
 }
 
-// verificationToken has the shape of Turnkey's JWT, which a client stamps unread.
-func verificationToken(p *pending, key walletkey.PublicKey) string {
-	encode := base64.RawURLEncoding.EncodeToString
-	claims := fmt.Appendf(nil, `{"jti":%q,"public_key":%q,"iat":%d,"exp":%d}`, p.ID, key.Compressed(), p.IssuedAt.Unix(), p.expiresAt().Unix())
-	return encode([]byte(`{"alg":"ES256","kid":"emulator"}`)) + "." + encode(claims) + "." + encode([]byte("emulator"))
+// sealedKey returns the public_key in a bundle as it was spelled, which OpenOTP does not tell.
+func sealedKey(target *walletkey.PrivateKey, bundle string) (string, error) {
+	var box struct{ EncappedPublic, Ciphertext string }
+	boxErr := json.Unmarshal([]byte(bundle), &box)
+	sender, senderErr := walletkey.ParsePublicKey(box.EncappedPublic)
+	ciphertext, textErr := hex.DecodeString(box.Ciphertext)
+	scalar, scalarErr := hex.DecodeString(target.Reveal())
+	key, keyErr := hpke.DHKEM(ecdh.P256()).NewPrivateKey(scalar)
+	if err := errors.Join(boxErr, senderErr, textErr, scalarErr, keyErr); err != nil {
+		return "", err
+	}
+	recipient, err := hpke.NewRecipient(sender.Bytes(), key, hpke.HKDFSHA256(), hpke.AES256GCM(), []byte("turnkey_hpke"))
+	if err != nil {
+		return "", err
+	}
+	plaintext, err := recipient.Open(slices.Concat(sender.Bytes(), target.Public().Bytes()), ciphertext)
+	var attempt struct {
+		Key string `json:"public_key"`
+	}
+	if err == nil {
+		err = json.Unmarshal(plaintext, &attempt)
+	}
+	return attempt.Key, err
 }

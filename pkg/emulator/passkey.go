@@ -2,6 +2,7 @@ package emulator
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/base64"
 	"errors"
@@ -10,7 +11,6 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -21,6 +21,8 @@ import (
 )
 
 type base64url = protocol.URLEncodedBase64
+
+const sandboxAssertion = "sandbox-valid-passkey-signature"
 
 // A passkeyKey is what verifies a passkey's assertions. Grid's requests do not
 // name the relying party, so it is the one that the attestation was made for.
@@ -38,12 +40,13 @@ type attestation struct {
 	Transports        []string  `json:"transports,omitempty"`
 }
 
+// An assertion's fields are base64url, unless it is the sandbox's literal, which comes with any text.
 type assertion struct {
-	CredentialID      base64url `json:"credentialId"`
-	ClientDataJSON    base64url `json:"clientDataJson"`
-	AuthenticatorData base64url `json:"authenticatorData"`
-	Signature         base64url `json:"signature"`
-	UserHandle        base64url `json:"userHandle"`
+	CredentialID      string `json:"credentialId"`
+	ClientDataJSON    string `json:"clientDataJson"`
+	AuthenticatorData string `json:"authenticatorData"`
+	Signature         string `json:"signature"`
+	UserHandle        string `json:"userHandle"`
 }
 
 type authenticator struct {
@@ -57,25 +60,28 @@ func publicKeyCredential(id base64url) protocol.PublicKeyCredential {
 }
 
 func draftPasskey(a *account, body addRequest) (*draft, reply) {
-	nickname := strings.TrimSpace(body.Nickname)
+	nickname := strings.TrimSpace(body.nickname())
 	barred := func(r rune) bool { return !unicode.In(r, unicode.L, unicode.N) && !strings.ContainsRune(" ._-'()", r) }
 	if nickname == "" || utf8.RuneCountInString(nickname) > 100 || strings.ContainsFunc(nickname, barred) {
-		return nil, invalid("nickname must be 1 to 100 letters, digits, spaces and . _ - ' ( )")
+		return nil, badField("nickname", "must be 1 to 100 letters, digits, spaces and . _ - ' ( )")
 	}
-	if body.Attestation == nil || body.Challenge == "" {
-		return nil, invalid("challenge and attestation are required")
+	var bad fieldErrors
+	bad.unless(body.Challenge != "", "challenge", "is required")
+	bad.unless(body.Attestation != nil, "attestation", "is required")
+	if bad != nil {
+		return nil, bad.refusal()
 	}
 	key, err := body.Attestation.verify(body.Challenge)
 	if err != nil {
-		return nil, invalid("the attestation does not verify: " + explain(err))
+		return nil, badField("attestation", "does not verify: "+explain(err))
 	}
 	id := body.Attestation.CredentialID.String()
 	if slices.ContainsFunc(a.Credentials, func(c *credential) bool { return c.PasskeyID == id }) {
-		return nil, refuse(http.StatusBadRequest, "PASSKEY_CREDENTIAL_ALREADY_EXISTS", "this passkey is already a credential of the account")
+		return nil, alreadyExists(passkey, "this passkey is already a credential of the account")
 	}
 	c := credential{authMethod: authMethod{Nickname: nickname, PasskeyID: id}, Passkey: key}
 	params := parameters{Authenticators: []authenticator{{body.Attestation, nickname, body.Challenge}}}
-	return &draft{c, activity(a, "CREATE_AUTHENTICATORS_V2", params)}, reply{}
+	return &draft{credential: c, payload: activity(a, "CREATE_AUTHENTICATORS_V2", params)}, reply{}
 }
 
 func (a *attestation) verify(challenge string) (*passkeyKey, error) {
@@ -129,56 +135,63 @@ func explain(err error) string {
 	return err.Error()
 }
 
-func passkeyBinding(credentialID string) string { return "assertion by " + credentialID }
-
-// passkeyChallenge is hex whose own bytes, undecoded, are the WebAuthn challenge.
-func passkeyChallenge(p *pending) string {
-	return fmt.Sprintf("%x", sha256.Sum256([]byte(p.ID+p.Memo)))
+// passkeyChallenge returns hex whose own bytes, undecoded, are the WebAuthn
+// challenge. Under December2026 it is the hash of a payload.
+func (x *exchange) passkeyChallenge(a *account, p *pending) (challenge, payload string) {
+	if x.december() {
+		payload = stampLogin(a, p.Memo)(p)
+	}
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(cmp.Or(payload, p.ID+p.Memo)))), payload
 }
 
-func (x *exchange) challengePasskey(c *credential) reply {
-	key, refusal, ok := x.clientKeyInBody()
-	if !ok {
+func (x *exchange) challengePasskey(a *account, c *credential) reply {
+	p, refusal := x.issueLogin(c)
+	if p == nil {
 		return refusal
 	}
-	p := x.issue(passkeyBinding(c.ID), key.sent)
-	return respond(http.StatusOK, struct {
-		authMethod
-		Challenge string    `json:"challenge"`
-		RequestID string    `json:"requestId"`
-		ExpiresAt time.Time `json:"expiresAt"`
-	}{c.authMethod, passkeyChallenge(p), p.ID, p.expiresAt()})
+	challenge, payload := x.passkeyChallenge(a, p)
+	return respond(http.StatusOK, loginChallenge{c.authMethod, challenge, payload, p.ID, p.expiresAt()})
 }
 
-func (x *exchange) verifyPasskey(c *credential, a *assertion) reply {
-	if a == nil {
-		return invalid("assertion is required")
+func (x *exchange) verifyPasskey(a *account, c *credential, proof *assertion) reply {
+	if proof == nil {
+		return badField("assertion", "is required")
 	}
 	if x.retry == nil {
-		return refuse(http.StatusUnauthorized, "REQUEST_ID_MISSING", "a passkey login needs its challenge's Request-Id")
+		return missingRequestID("a passkey login needs its challenge's Request-Id")
 	}
-	if err := a.verify(c, passkeyChallenge(x.retry)); err != nil {
-		return unauthorized("the assertion does not verify: " + explain(err))
+	challenge, _ := x.passkeyChallenge(a, x.retry)
+	if proof.Signature != sandboxAssertion {
+		if err := proof.verify(c, challenge); err != nil {
+			return unauthorized("the assertion does not verify: " + explain(err))
+		}
+	} else if !x.HostedSandbox {
+		return unauthorized(onlyHosted(sandboxAssertion))
 	}
-	delete(x.Requests, x.retry.ID)
-	key, refusal, ok := x.clientKey(x.retry.Memo)
-	if !ok {
-		return refusal
-	}
-	return x.openSession(http.StatusOK, c, key)
+	return x.finishLogin(a, c)
 }
 
 func (a *assertion) verify(c *credential, challenge string) error {
-	if a.CredentialID.String() != c.PasskeyID {
+	var malformed error
+	decoded := func(field string) base64url {
+		b, err := base64.RawURLEncoding.DecodeString(strings.TrimRight(field, "="))
+		malformed = cmp.Or(malformed, err)
+		return b
+	}
+	response := protocol.CredentialAssertionResponse{
+		PublicKeyCredential: publicKeyCredential(decoded(a.CredentialID)),
+		AssertionResponse: protocol.AuthenticatorAssertionResponse{
+			AuthenticatorResponse: protocol.AuthenticatorResponse{ClientDataJSON: decoded(a.ClientDataJSON)},
+			AuthenticatorData:     decoded(a.AuthenticatorData), Signature: decoded(a.Signature), UserHandle: decoded(a.UserHandle),
+		},
+	}
+	if malformed != nil {
+		return errors.New("a field is not base64url")
+	}
+	if response.ID != c.PasskeyID {
 		return errors.New("its credentialId is another passkey's")
 	}
-	parsed, err := protocol.CredentialAssertionResponse{
-		PublicKeyCredential: publicKeyCredential(a.CredentialID),
-		AssertionResponse: protocol.AuthenticatorAssertionResponse{
-			AuthenticatorResponse: protocol.AuthenticatorResponse{ClientDataJSON: a.ClientDataJSON},
-			AuthenticatorData:     a.AuthenticatorData, Signature: a.Signature, UserHandle: a.UserHandle,
-		},
-	}.Parse()
+	parsed, err := response.Parse()
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,7 @@ package emulator
 import (
 	"encoding/json"
 	"net/http"
-	"strconv"
+	"strings"
 )
 
 // A reply is a result, or an error whose shape is yet to be chosen.
@@ -11,7 +11,10 @@ type reply struct {
 	status        int
 	body          []byte
 	code, message string
+	fields        fieldErrors
 }
+
+func (r reply) refused() bool { return r.code != "" }
 
 func respond[T any](status int, value T) reply {
 	body, err := json.Marshal(value)
@@ -21,6 +24,9 @@ func respond[T any](status int, value T) reply {
 	return reply{status: status, body: body}
 }
 
+// encode is for the emulator's own types, which always can be.
+func encode[T any](value T) []byte { return respond(0, value).body }
+
 func noContent() reply { return reply{status: http.StatusNoContent} }
 
 func refuse(status int, code, message string) reply {
@@ -28,6 +34,32 @@ func refuse(status int, code, message string) reply {
 }
 
 func invalid(message string) reply { return refuse(http.StatusBadRequest, "INVALID_INPUT", message) }
+
+// fieldErrors are what is wrong with a request, field by field.
+type fieldErrors []fieldError
+
+type fieldError struct {
+	Field   string `json:"field"`
+	Message string `json:"message"`
+}
+
+func (bad *fieldErrors) unless(good bool, field, message string) {
+	if !good {
+		*bad = append(*bad, fieldError{field, message})
+	}
+}
+
+func (bad fieldErrors) refusal() reply {
+	var sentences []string
+	for _, e := range bad {
+		sentences = append(sentences, e.Field+" "+e.Message)
+	}
+	r := invalid(strings.Join(sentences, "; "))
+	r.fields = bad
+	return r
+}
+
+func badField(field, message string) reply { return fieldErrors{{field, message}}.refusal() }
 
 func unauthorized(message string) reply {
 	return refuse(http.StatusUnauthorized, "UNAUTHORIZED", message)
@@ -43,58 +75,34 @@ func internalError(err error) reply {
 	return refuse(http.StatusInternalServerError, "INTERNAL_ERROR", "emulator: "+err.Error())
 }
 
-func (r reply) encode(shape ErrorShape) []byte {
-	if r.code == "" {
+func (r reply) encode(s settings) []byte {
+	if !r.refused() {
 		return r.body
 	}
+	type details struct {
+		Errors fieldErrors `json:"errors"`
+	}
 	e := struct {
-		Status  int    `json:"status,omitempty"`
-		Code    string `json:"code"`
-		Message string `json:"message,omitempty"`
-		Reason  string `json:"reason,omitempty"`
+		Status  int     `json:"status,omitempty"`
+		Code    string  `json:"code"`
+		Message string  `json:"message,omitempty"`
+		Reason  string  `json:"reason,omitempty"`
+		Details details `json:"details,omitzero"`
 	}{Code: r.code}
-	if shape != Live {
+	if s.ErrorShape != Live {
 		e.Status, e.Message = r.status, r.message
 	}
-	if shape != Described {
+	if s.ErrorShape != Described {
 		e.Reason = r.message
 	}
-	return respond(r.status, e).body
+	if s.december() {
+		e.Details.Errors = r.fields
+	}
+	return encode(e)
 }
 
 func respondList[T any](items []T) reply {
 	return respond(http.StatusOK, struct {
 		Data []T `json:"data"`
 	}{append([]T{}, items...)})
-}
-
-// respondPage serves the page of accounts that the query asks for, each as view shows it.
-func respondPage[T any](x *exchange, accounts []*account, view func(*account) T) reply {
-	query := x.request.URL.Query()
-	limit, start := 20, 0
-	var err error
-	if query.Has("limit") {
-		if limit, err = strconv.Atoi(query.Get("limit")); err != nil || limit < 1 || limit > 100 {
-			return invalid("limit must be 1 to 100")
-		}
-	}
-	if query.Has("cursor") {
-		if start, err = strconv.Atoi(query.Get("cursor")); err != nil || start < 0 || start > len(accounts) {
-			return invalid("the cursor is not one that a page gave")
-		}
-	}
-	end := min(start+limit, len(accounts))
-	page := struct {
-		Data       []T    `json:"data"`
-		HasMore    bool   `json:"hasMore"`
-		NextCursor string `json:"nextCursor,omitempty"`
-		TotalCount int    `json:"totalCount"`
-	}{Data: []T{}, HasMore: end < len(accounts), TotalCount: len(accounts)}
-	if page.HasMore {
-		page.NextCursor = strconv.Itoa(end)
-	}
-	for _, a := range accounts[start:end] {
-		page.Data = append(page.Data, view(a))
-	}
-	return respond(http.StatusOK, page)
 }

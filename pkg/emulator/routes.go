@@ -1,9 +1,9 @@
 package emulator
 
 import (
-	"encoding/json"
+	"maps"
 	"net/http"
-	"path"
+	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -12,36 +12,88 @@ import (
 type route struct {
 	method, pattern string // a * in the pattern is the id
 	handle          func(*exchange) reply
-	// retried marks a route whose stamp answers a challenge, by its request id.
-	retried bool
+	traits          trait
+	query           string // the parameters that it takes
 }
 
+// A trait is something that dispatch must know of a route.
+type trait int
+
+const (
+	// retried marks a route whose stamp answers a challenge, by its request id.
+	retried trait = 1 << iota
+	// idempotent marks a route that takes an Idempotency-Key.
+	idempotent
+	// exact marks a route that refuses an unknown parameter under every
+	// protocol. The others do so only under December2026.
+	exact
+	sinceAugust
+	sinceDecember
+)
+
 func routes() []route {
+	const (
+		paging    = "limit cursor "
+		accounts  = paging + "customerId type currency"
+		customers = paging + "platformCustomerId umaAddress customerType region currency isIncludingDeleted createdAfter createdBefore updatedAfter updatedBefore"
+	)
 	return []route{
-		{"GET", "/auth/credentials", (*exchange).listCredentials, false},
-		{"POST", "/auth/credentials", (*exchange).addCredential, true},
-		{"DELETE", "/auth/credentials/*", (*exchange).revokeCredential, true},
-		{"POST", "/auth/credentials/*/challenge", (*exchange).challenge, false},
-		{"POST", "/auth/credentials/*/verify", (*exchange).verify, true},
-		{"GET", "/auth/sessions", (*exchange).listSessions, false},
-		{"DELETE", "/auth/sessions/*", (*exchange).revokeSession, true},
-		{"POST", "/auth/sessions/*/refresh", (*exchange).refreshSession, true},
-		{"GET", "/auth/delegated-keys", (*exchange).listDelegatedKeys, false},
-		{"POST", "/auth/delegated-keys", (*exchange).createDelegatedKey, true},
-		{"GET", "/auth/delegated-keys/*", (*exchange).getDelegatedKey, false},
-		{"DELETE", "/auth/delegated-keys/*", (*exchange).revokeDelegatedKey, false},
-		{"GET", "/customers", (*exchange).listCustomers, false},
-		{"POST", "/customers", (*exchange).createCustomer, false},
-		{"GET", "/customers/internal-accounts", (*exchange).listAccounts, false},
-		{"GET", "/customers/*", (*exchange).getCustomer, false},
-		{"PATCH", "/customers/*", (*exchange).updateCustomer, true},
-		{"PATCH", "/internal-accounts/*", (*exchange).setPrivacy, true},
-		{"POST", "/internal-accounts/*/export", (*exchange).export, true},
-		{"POST", "/quotes", (*exchange).createQuote, false},
-		{"POST", "/quotes/*/execute", (*exchange).executeQuote, false},
-		{"GET", "/_emulator/clock", (*exchange).clock, false},
-		{"POST", "/_emulator/clock", (*exchange).advanceClock, false},
+		{"GET", "/auth/credentials", (*exchange).listCredentials, 0, "accountId"},
+		{"POST", "/auth/credentials", (*exchange).addCredential, retried, ""},
+		{"DELETE", "/auth/credentials/*", (*exchange).revokeCredential, retried, ""},
+		{"POST", "/auth/credentials/*/challenge", (*exchange).challenge, 0, ""},
+		{"POST", "/auth/credentials/*/verify", (*exchange).verify, retried, ""},
+		{"PATCH", "/auth/credentials/*", (*exchange).renameCredential, sinceDecember, ""},
+		{"POST", "/auth/admin-credentials", (*exchange).addAdmin, retried | sinceDecember, ""},
+		{"DELETE", "/auth/admin-credentials/*", (*exchange).removeAdmin, retried | sinceDecember, "accountId"},
+		{"GET", "/auth/sessions", (*exchange).listSessions, 0, "accountId"},
+		{"DELETE", "/auth/sessions/*", (*exchange).revokeSession, retried, ""},
+		{"POST", "/auth/sessions/*/refresh", (*exchange).refreshSession, retried, ""},
+		{"GET", "/auth/delegated-keys", (*exchange).listDelegatedKeys, sinceAugust, "accountId fundingSourceId"},
+		{"POST", "/auth/delegated-keys", (*exchange).createDelegatedKey, retried | sinceAugust, ""},
+		{"GET", "/auth/delegated-keys/*", (*exchange).getDelegatedKey, sinceAugust, ""},
+		{"DELETE", "/auth/delegated-keys/*", (*exchange).revokeDelegatedKey, sinceAugust, ""},
+		{"GET", "/config", (*exchange).getConfig, exact, ""},
+		{"PATCH", "/config", (*exchange).updateConfig, exact, ""},
+		{"GET", "/customers", (*exchange).listCustomers, 0, customers},
+		{"POST", "/customers", (*exchange).createCustomer, idempotent, ""},
+		{"GET", "/customers/internal-accounts", (*exchange).listAccounts, 0, accounts},
+		{"GET", "/customers/external-accounts", (*exchange).listBankAccounts, exact, paging + "customerId currency"},
+		{"POST", "/customers/external-accounts", (*exchange).addBankAccount, exact, ""},
+		{"GET", "/customers/*", (*exchange).getCustomer, 0, ""},
+		{"PATCH", "/customers/*", (*exchange).updateCustomer, retried, ""},
+		{"GET", "/internal-accounts", (*exchange).listAccounts, exact, accounts},
+		{"PATCH", "/internal-accounts/*", (*exchange).setPrivacy, retried, ""},
+		{"POST", "/internal-accounts/*/export", (*exchange).export, retried, ""},
+		{"POST", "/sandbox/internal-accounts/*/fund", (*exchange).fund, exact, ""},
+		{"POST", "/quotes", (*exchange).createQuote, idempotent, ""},
+		{"GET", "/quotes/*", (*exchange).getQuote, exact, ""},
+		{"POST", "/quotes/*/execute", (*exchange).executeQuote, idempotent, ""},
+		{"GET", "/transactions/*", (*exchange).getTransaction, exact, ""},
+		{"GET", "/_emulator/clock", (*exchange).clock, 0, ""},
+		{"POST", "/_emulator/clock", (*exchange).advanceClock, 0, ""},
 	}
+}
+
+func (r route) is(t trait) bool { return r.traits&t != 0 }
+
+func (r route) servedUnder(p Protocol) bool {
+	return !(r.is(sinceAugust) && p == May2026 || r.is(sinceDecember) && p != December2026)
+}
+
+// segments splits a URL's path below the base path. It splits before it
+// unescapes, since an administrator's reference may have a slash in it.
+func segments(u *url.URL) []string {
+	parts := strings.Split(strings.TrimPrefix(u.EscapedPath(), BasePath), "/")
+	for i, part := range parts {
+		parts[i], _ = url.PathUnescape(part) // EscapedPath is well formed
+	}
+	return parts
+}
+
+// matches reports whether a path fits a pattern, in which * is one segment.
+func matches(pattern string, path []string) bool {
+	return slices.EqualFunc(strings.Split(pattern, "/"), path, func(want, got string) bool { return want == got || want == "*" })
 }
 
 // An exchange is one request, with the state that it has to itself.
@@ -52,23 +104,25 @@ type exchange struct {
 	body    []byte
 	now     time.Time
 
-	path string // below the base path
-	id   string
+	route route
+	path  string // below the base path
+	id    string
+	query url.Values
 	// retry is the challenge that this request answers, if any.
 	retry *pending
+	// ignored names the parameters that an older protocol let pass.
+	ignored []string
 }
 
 func (x *exchange) dispatch(routes []route) reply {
 	if id, secret, ok := x.request.BasicAuth(); !ok || id != ClientID || secret != ClientSecret {
 		return unauthorized("invalid API credentials")
 	}
-	x.path = strings.TrimPrefix(x.request.URL.Path, BasePath)
+	path := segments(x.request.URL)
+	x.path = strings.Join(path, "/")
 	answer := notFound("route")
-	if x.Protocol == May2026 && strings.HasPrefix(x.path, "/auth/delegated-keys") {
-		return answer
-	}
 	for _, r := range routes {
-		if match, _ := path.Match(r.pattern, x.path); !match {
+		if !matches(r.pattern, path) || !r.servedUnder(x.Protocol) {
 			continue
 		}
 		if r.method != x.request.Method {
@@ -76,31 +130,58 @@ func (x *exchange) dispatch(routes []route) reply {
 			continue
 		}
 		if i := slices.Index(strings.Split(r.pattern, "/"), "*"); i >= 0 {
-			x.id = strings.Split(x.path, "/")[i]
+			x.id = path[i]
 		}
-		if r.retried {
-			if refusal, ok := x.matchRetry(); !ok {
-				return refusal
-			}
-		}
-		return r.handle(x)
+		x.route = r
+		return x.follow()
 	}
 	return answer
 }
 
+// follow makes the checks that routes share, and then runs the request's route.
+func (x *exchange) follow() reply {
+	if refusal, ok := x.readQuery(); !ok {
+		return refusal
+	}
+	if x.route.is(retried) {
+		if refusal, ok := x.matchRetry(); !ok {
+			return refusal
+		}
+	}
+	if x.route.is(idempotent) {
+		if answer, repeated := x.replay(); repeated {
+			return answer
+		}
+	}
+	return x.route.handle(x)
+}
+
+func (x *exchange) readQuery() (refusal reply, ok bool) {
+	var err error
+	if x.query, err = url.ParseQuery(x.request.URL.RawQuery); err != nil {
+		if refusal, ok := x.unusable("the query", "is malformed"); !ok {
+			return refusal, false
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(x.query)) {
+		refusal, ok := reply{}, true
+		if !slices.Contains(strings.Fields(x.route.query), name) {
+			refusal, ok = x.unusable(name, "is not a parameter of this route")
+		} else if len(x.query[name]) > 1 {
+			refusal, ok = x.unusable(name, "is given more than once")
+		}
+		if !ok {
+			return refusal, false
+		}
+	}
+	if method := x.route.method; method == http.MethodGet || method == http.MethodDelete {
+		return x.takes("")
+	}
+	return reply{}, true
+}
+
 // timestamp is the time as Grid writes it, in whole seconds.
 func (x *exchange) timestamp() time.Time { return x.now.UTC().Truncate(time.Second) }
-
-// parse decodes the request's JSON body.
-func parse[T any](x *exchange) (body T, refusal reply, ok bool) {
-	if mediaType, _, _ := strings.Cut(x.request.Header.Get("Content-Type"), ";"); mediaType != "application/json" {
-		return body, invalid("the body must be JSON, with Content-Type: application/json"), false
-	}
-	if json.Unmarshal(x.body, &body) != nil {
-		return body, invalid("the body is not the JSON that this route takes"), false
-	}
-	return body, reply{}, true
-}
 
 func (x *exchange) clock() reply {
 	return respond(http.StatusOK, struct {
@@ -117,7 +198,7 @@ func (x *exchange) advanceClock() reply {
 	}
 	d, err := time.ParseDuration(body.Advance)
 	if err != nil {
-		return invalid(`advance must be a duration such as "16m"`)
+		return badField("advance", `must be a duration such as "16m"`)
 	}
 	x.ClockOffset += d
 	x.now = x.now.Add(d)

@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"cmp"
 	"crypto/rand"
 	"net/http"
 	"slices"
@@ -11,8 +12,6 @@ import (
 	"gridauth/pkg/walletkey"
 )
 
-const sessionLife = 15 * time.Minute
-
 // A clientKey is a clientPublicKey. Sent uncompressed, it asks for a sealed session key.
 type clientKey struct {
 	walletkey.PublicKey
@@ -20,22 +19,28 @@ type clientKey struct {
 	sealed bool
 }
 
-func (x *exchange) clientKey(sent string) (key clientKey, refusal reply, ok bool) {
+func parseClientKey(sent string) (key clientKey, refusal reply, ok bool) {
 	public, err := walletkey.ParsePublicKey(sent)
-	key = clientKey{public, sent, len(sent) == len(public.Uncompressed())}
-	if err != nil {
-		return key, invalid("clientPublicKey must be a P-256 public key in hex"), false
+	return clientKey{public, sent, len(sent) == len(public.Uncompressed())}, badField("clientPublicKey", "must be a P-256 public key in hex"), err == nil
+}
+
+// clientKey reads a session's key, which must be in the protocol's form.
+func (x *exchange) clientKey(sent string) (key clientKey, refusal reply, ok bool) {
+	switch key, refusal, ok = parseClientKey(sent); {
+	case ok && x.Protocol == May2026 && !key.sealed:
+		return key, badField("clientPublicKey", "must be uncompressed: 130 hex characters"), false
+	case ok && x.december() && sent != key.Compressed():
+		return key, badField("clientPublicKey", "must be compressed, in lower case: 66 hex characters"), false
 	}
-	if x.Protocol == May2026 && !key.sealed {
-		return key, invalid("clientPublicKey must be uncompressed: 130 hex characters"), false
-	}
-	return key, reply{}, true
+	return key, refusal, ok
+}
+
+type keyRequest struct {
+	ClientPublicKey string `json:"clientPublicKey"`
 }
 
 func (x *exchange) clientKeyInBody() (clientKey, reply, bool) {
-	body, refusal, ok := parse[struct {
-		ClientPublicKey string `json:"clientPublicKey"`
-	}](x)
+	body, refusal, ok := parse[keyRequest](x)
 	if !ok {
 		return clientKey{}, refusal, false
 	}
@@ -45,24 +50,21 @@ func (x *exchange) clientKeyInBody() (clientKey, reply, bool) {
 func (x *exchange) active(h *session) bool { return x.now.Before(h.ExpiresAt) }
 
 func (x *exchange) session(id string) (*account, *session) {
-	a := x.owners[id]
-	if a == nil {
-		return nil, nil
-	}
+	a := x.owner(id)
 	return a, find(a.Sessions, func(h *session) bool { return h.ID == id })
 }
 
-func (x *exchange) endSessions(a *account, match func(*session) bool) {
-	a.Sessions = slices.DeleteFunc(a.Sessions, func(h *session) bool {
-		if match(h) {
-			delete(x.owners, h.ID)
-			return true
-		}
-		return false
-	})
+func (a *account) endSessions(match func(*session) bool) {
+	a.Sessions = slices.DeleteFunc(a.Sessions, match)
 }
 
-func (x *exchange) openSession(status int, c *credential, client clientKey) reply {
+func newSession(id string, c *credential, key string, now time.Time, life time.Duration) *session {
+	h := &session{authSession{c.authMethod, now.Add(life)}, c.ID, key}
+	h.ID, h.CreatedAt, h.UpdatedAt = id, now, now
+	return h
+}
+
+func (x *exchange) openSession(status int, a *account, c *credential, client clientKey) reply {
 	key, sealed := client.PublicKey, ""
 	if client.sealed {
 		private, err := walletkey.Generate()
@@ -79,13 +81,9 @@ func (x *exchange) openSession(status int, c *credential, client clientKey) repl
 			sealed = base58.Encode(noise)
 		}
 	}
-	now := x.timestamp()
-	h := &session{authSession{c.authMethod, now.Add(sessionLife)}, c.ID, key.Compressed()}
-	h.ID, h.CreatedAt, h.UpdatedAt = newID("Session"), now, now
-	a := x.owners[c.ID]
-	x.endSessions(a, func(old *session) bool { return !x.active(old) })
+	h := newSession(newID("Session"), c, key.Compressed(), x.timestamp(), seconds(x.wallets().SessionSeconds))
+	a.endSessions(func(old *session) bool { return !x.active(old) })
 	a.Sessions = append(a.Sessions, h)
-	x.owners[h.ID] = a
 	return respond(status, struct {
 		authSession
 		SealedKey string `json:"encryptedSessionSigningKey,omitempty"`
@@ -112,10 +110,10 @@ func (x *exchange) revokeSession() reply {
 		return notFound("session")
 	}
 	payload := activity(a, "DELETE_API_KEYS", parameters{APIKeyIDs: []string{h.ID}})
-	if answer, ok := x.require(demand{credentialType: h.Type, payload: payload, accept: x.bySession(a, "")}); !ok {
+	if answer, ok := x.require(demand{credentialType: h.Type, payload: payload, accept: x.bySession(a)}); !ok {
 		return answer
 	}
-	x.endSessions(a, func(other *session) bool { return other == h })
+	a.endSessions(func(other *session) bool { return other == h })
 	return noContent()
 }
 
@@ -128,22 +126,22 @@ func (x *exchange) refreshSession() reply {
 	if h == nil {
 		return notFound("session")
 	}
-	_, c := x.credential(h.AuthMethodID)
-	if c == nil || !x.active(h) {
+	if !x.active(h) {
 		return unauthorized("the session is no longer active")
 	}
-	d := demand{payload: activity(a, "CREATE_READ_WRITE_SESSION_V2", parameters{TargetPublicKey: key.sent})}
-	d.accept = func(signer string) string {
-		if signer != h.PublicKey {
-			return "only a session's own key can refresh it"
-		}
-		return ""
+	// A session that has outlived its credential stands in for it.
+	_, c := x.credential(h.AuthMethodID)
+	revoked := &credential{authMethod: h.authMethod}
+	revoked.ID = h.AuthMethodID
+	d := demand{payload: stampLogin(a, key.sent), accept: byKey(h.PublicKey, "only a session's own key can refresh it")}
+	if !x.december() {
+		d.payload = activity(a, "CREATE_READ_WRITE_SESSION_V2", parameters{TargetPublicKey: key.sent})
 	}
 	if answer, ok := x.require(d); !ok {
 		return answer
 	}
 	if !x.KeepRefreshed {
-		x.endSessions(a, func(other *session) bool { return other == h })
+		a.endSessions(func(other *session) bool { return other == h })
 	}
-	return x.openSession(http.StatusCreated, c, key)
+	return x.openSession(http.StatusCreated, a, cmp.Or(c, revoked), key)
 }

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"maps"
 	"net/http"
-	"strconv"
 	"strings"
 	"time"
 
@@ -27,25 +26,34 @@ type pending struct {
 	IssuedAt time.Time `json:"issuedAt"`
 	// Binding is the one request that may answer.
 	Binding string `json:"binding"`
-	// Memo is what the route needs back: a passkey login's key, or a delegated key's id.
+	// Memo is what the route needs back, such as a login's key or a delegated key's id.
 	Memo string `json:"memo,omitempty"`
+	// Unstamped marks a challenge that a wallet's own signature answers.
+	Unstamped bool `json:"unstamped,omitempty"`
+	// SessionSeconds is the life of a session at the time, which a login's payload states.
+	SessionSeconds int `json:"sessionSeconds,omitempty"`
 }
+
+func (p *pending) uuid() string { return strings.TrimPrefix(p.ID, "Request:") }
 
 func (p *pending) expiresAt() time.Time { return p.IssuedAt.Add(challengeLife) }
 
 func (x *exchange) issue(binding, memo string) *pending {
 	// Expired ones stay a while, so that their refusal can say why.
 	maps.DeleteFunc(x.Requests, func(_ string, p *pending) bool { return x.now.Sub(p.IssuedAt) > time.Hour })
-	p := &pending{ID: newID("Request"), IssuedAt: x.timestamp(), Binding: binding, Memo: memo}
+	p := &pending{ID: newID("Request"), IssuedAt: x.timestamp(), Binding: binding, Memo: memo, SessionSeconds: x.wallets().SessionSeconds}
 	x.Requests[p.ID] = p
 	return p
 }
 
-// binding identifies this request by its method, path and body.
+// binding identifies this request by its method, path and body, and by the account in its query.
 func (x *exchange) binding() string {
 	var body bytes.Buffer
 	if json.Compact(&body, x.body) != nil {
 		body.Write(x.body)
+	}
+	if x.route.query != "" {
+		body.WriteString(x.query.Encode())
 	}
 	sum := sha256.Sum256(body.Bytes())
 	return x.request.Method + " " + x.path + " " + base64.RawURLEncoding.EncodeToString(sum[:])
@@ -62,19 +70,33 @@ func (x *exchange) matchRetry() (refusal reply, ok bool) {
 	case id == "" && x.stamp() == "":
 		return reply{}, true
 	case id == "":
-		return refuse(http.StatusUnauthorized, "REQUEST_ID_MISSING", "a signed retry needs a Request-Id header"), false
+		return missingRequestID("a signed retry needs a Request-Id header"), false
 	case p == nil:
 		return unauthorized("the Request-Id is unknown, or has been used"), false
 	case !x.now.Before(p.expiresAt()):
 		return unauthorized("the challenge has expired"), false
-	case p.Binding == passkeyBinding(x.id) && strings.HasSuffix(x.path, "/verify"):
-	case x.stamp() == "":
+	case p.Binding == loginBinding(x.id) && strings.HasSuffix(x.path, "/verify"):
+	case x.stamp() == "" && !p.Unstamped:
 		return missingStamp(), false
 	case p.Binding != x.binding():
 		return refuse(http.StatusUnauthorized, "WALLET_SIGNATURE_BODY_MISMATCH", "the Request-Id was issued for another request"), false
 	}
 	x.retry = p
 	return reply{}, true
+}
+
+// useUp ends the challenge that the request has answered.
+func (x *exchange) useUp() {
+	delete(x.Requests, x.retry.ID)
+	x.retry = nil
+}
+
+func missingRequestID(message string) reply {
+	return refuse(http.StatusUnauthorized, "REQUEST_ID_MISSING", message)
+}
+
+func wrongSigner(message string) reply {
+	return refuse(http.StatusUnauthorized, "WALLET_SIGNATURE_INVALID", message)
 }
 
 func missingStamp() reply {
@@ -87,8 +109,19 @@ type demand struct {
 	credentialType string
 	memo           string
 	payload        func(*pending) string
-	// accept says why a key may not stamp, or nothing if it may.
-	accept func(key string) (problem string)
+	accept         signers
+}
+
+// signers says whether a key, compressed, may stamp.
+type signers func(key string) (refusal reply, ok bool)
+
+func challengeReply(credentialType, payload string, p *pending) reply {
+	return respond(http.StatusAccepted, struct {
+		Type      string    `json:"type,omitempty"`
+		Payload   string    `json:"payloadToSign"`
+		RequestID string    `json:"requestId"`
+		ExpiresAt time.Time `json:"expiresAt"`
+	}{credentialType, payload, p.ID, p.expiresAt()})
 }
 
 // require reports whether the request has a good stamp, whose request id it
@@ -96,84 +129,57 @@ type demand struct {
 func (x *exchange) require(d demand) (answer reply, ok bool) {
 	if x.retry == nil {
 		p := x.issue(x.binding(), d.memo)
-		return respond(http.StatusAccepted, struct {
-			Type      string    `json:"type,omitempty"`
-			Payload   string    `json:"payloadToSign"`
-			RequestID string    `json:"requestId"`
-			ExpiresAt time.Time `json:"expiresAt"`
-		}{d.credentialType, d.payload(p), p.ID, p.expiresAt()}), false
+		return challengeReply(d.credentialType, d.payload(p), p), false
 	}
 	if refusal, ok := x.checkStamp(d.payload(x.retry), d.accept); !ok {
 		return refusal, false
 	}
-	delete(x.Requests, x.retry.ID)
-	x.retry = nil
+	x.useUp()
 	return reply{}, true
 }
 
-func (x *exchange) checkStamp(payload string, accept func(key string) string) (refusal reply, ok bool) {
-	if x.stamp() == "" {
-		return missingStamp(), false
-	}
-	if x.HostedSandbox && x.stamp() == sandboxSignature {
-		return reply{}, true
-	}
+func (x *exchange) checkStamp(payload string, accept signers) (refusal reply, ok bool) {
 	key, err := walletkey.VerifyStamp(x.stamp(), []byte(payload))
-	if errors.Is(err, walletkey.ErrBadSignature) {
-		return refuse(http.StatusUnauthorized, "WALLET_SIGNATURE_INVALID", "the stamp is not over the payload"), false
-	} else if err != nil {
+	switch {
+	case x.stamp() == "":
+		return missingStamp(), false
+	case x.stamp() == sandboxSignature && x.HostedSandbox:
+		return reply{}, true
+	case x.stamp() == sandboxSignature:
+		return refuse(http.StatusUnauthorized, "WALLET_SIGNATURE_MALFORMED", onlyHosted(sandboxSignature)), false
+	case errors.Is(err, walletkey.ErrBadSignature):
+		return wrongSigner("the stamp is not over the payload"), false
+	case err != nil:
 		return refuse(http.StatusUnauthorized, "WALLET_SIGNATURE_MALFORMED", err.Error()), false
 	}
-	if problem := accept(key.Compressed()); problem != "" {
-		return refuse(http.StatusUnauthorized, "WALLET_SIGNATURE_INVALID", problem), false
-	}
-	return reply{}, true
+	return accept(key.Compressed())
 }
 
-// bySession accepts the key of an active session of a, unless the session is of
-// the credential notOf.
-func (x *exchange) bySession(a *account, notOf string) func(string) string {
-	return func(key string) string {
+func onlyHosted(literal string) string {
+	return literal + " passes only in Grid's hosted sandbox, and in an emulator started with --hosted-sandbox"
+}
+
+// byKey accepts one key.
+func byKey(only, otherwise string) signers {
+	return func(key string) (reply, bool) { return wrongSigner(otherwise), key == only }
+}
+
+// bySessionExcept accepts the key of an active session of a, unless the session is barred.
+func (x *exchange) bySessionExcept(a *account, barred func(*session) bool, refusal reply) signers {
+	return func(key string) (reply, bool) {
 		h := find(a.Sessions, func(h *session) bool { return h.PublicKey == key && x.active(h) })
-		switch {
-		case h == nil:
-			return "the stamp is not from an active session of this account"
-		case h.AuthMethodID == notOf:
-			return "a credential cannot be revoked by its own session"
-		default:
-			return ""
+		if h == nil {
+			return wrongSigner("the stamp is not from an active session of this account"), false
 		}
+		return refusal, !barred(h)
 	}
 }
 
-// parameters has the fields of every Turnkey activity that the emulator issues.
-type parameters struct {
-	APIKeyIDs        []string        `json:"apiKeyIds,omitempty"`
-	AuthenticatorIDs []string        `json:"authenticatorIds,omitempty"`
-	Authenticators   []authenticator `json:"authenticators,omitempty"`
-	OAuthProviders   []oauthProvider `json:"oauthProviders,omitempty"`
-	Payload          string          `json:"payload,omitempty"`
-	ProviderIDs      []string        `json:"providerIds,omitempty"`
-	PublicKey        string          `json:"publicKey,omitempty"`
-	TargetPublicKey  string          `json:"targetPublicKey,omitempty"`
-	Transaction      string          `json:"unsignedTransaction,omitempty"`
-	UserEmail        *string         `json:"userEmail,omitempty"`
-	UserPhoneNumber  *string         `json:"userPhoneNumber,omitempty"`
+func (x *exchange) bySession(a *account) signers {
+	return x.bySessionExcept(a, func(*session) bool { return false }, reply{})
 }
 
-// activity returns the maker of a Turnkey payload, which is unique to its request id.
-func activity(a *account, name string, params parameters) func(*pending) string {
-	return func(p *pending) string {
-		return string(respond(0, struct {
-			OrganizationID string     `json:"organizationId"`
-			Parameters     parameters `json:"parameters"`
-			Reference      string     `json:"reference"`
-			TimestampMs    string     `json:"timestampMs"`
-			Type           string     `json:"type"`
-		}{a.organizationID(), params, p.ID, strconv.FormatInt(p.IssuedAt.UnixMilli(), 10), "ACTIVITY_TYPE_" + name}).body)
-	}
-}
-
-func (a *account) organizationID() string {
-	return "org_" + strings.TrimPrefix(a.ID, "InternalAccount:")
+func (x *exchange) byOwner(a *account) signers {
+	return x.bySessionExcept(a, func(h *session) bool { return h.AdminReference != "" },
+		refuse(http.StatusForbidden, "FORBIDDEN", "an administrator's session cannot add a credential here: use POST /auth/admin-credentials"))
 }

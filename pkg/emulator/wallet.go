@@ -15,8 +15,13 @@ const embeddedWallet = "EMBEDDED_WALLET"
 
 type currency struct {
 	Code     string `json:"code"`
+	Name     string `json:"name"`
+	Symbol   string `json:"symbol,omitempty"`
 	Decimals int    `json:"decimals"`
 }
+
+func usdb() currency { return currency{"USDB", "USDB", "", 6} }
+func usd() currency  { return currency{"USD", "United States Dollar", "$", 2} }
 
 type amount struct {
 	Amount   int64    `json:"amount"`
@@ -38,8 +43,11 @@ type internalAccount struct {
 
 func (x *exchange) viewAccount(a *account) internalAccount {
 	view := internalAccount{
-		ID: a.ID, CustomerID: a.Customer.ID, Type: embeddedWallet, Status: "ACTIVE", Balance: amount{Currency: currency{"USDB", 6}},
+		ID: a.ID, CustomerID: a.Customer.ID, Type: embeddedWallet, Status: "ACTIVE", Balance: amount{a.Balance, usdb()},
 		Funding: []struct{}{}, Private: a.Private, CreatedAt: a.CreatedAt, UpdatedAt: a.UpdatedAt,
+	}
+	if !a.hasWallet() {
+		view.Status = "PENDING"
 	}
 	if x.Protocol != May2026 {
 		view.TotalBalance = &view.Balance
@@ -47,22 +55,24 @@ func (x *exchange) viewAccount(a *account) internalAccount {
 	return view
 }
 
-func (x *exchange) listAccounts() reply {
-	query, accounts := x.request.URL.Query(), x.Accounts
-	if query.Has("customerId") {
-		accounts = nil
-		if a := x.accountOf(query.Get("customerId")); a != nil {
-			accounts = []*account{a}
-		}
+// fund pays money in, as Grid's sandbox lets a platform do.
+func (x *exchange) fund() reply {
+	body, refusal, ok := parse[struct {
+		Amount int64 `json:"amount"`
+	}](x)
+	a := x.account(x.id)
+	switch {
+	case a == nil:
+		return notFound("internal account")
+	case !ok:
+		return refusal
+	case body.Amount < 1 || body.Amount > 100_000_000_000:
+		return badField("amount", "must be 1 to 100000000000, in millionths of a USDB")
+	case !a.hasWallet():
+		return invalid("the account has no wallet yet: add its first credential")
 	}
-	switch query.Get("type") {
-	case "", embeddedWallet:
-	case "INTERNAL_FIAT", "INTERNAL_CRYPTO":
-		accounts = nil
-	default:
-		return invalid("type is not a type of internal account")
-	}
-	return respondPage(x, accounts, x.viewAccount)
+	a.Balance, a.UpdatedAt = a.Balance+body.Amount, x.timestamp()
+	return respond(http.StatusOK, x.viewAccount(a))
 }
 
 func (x *exchange) setPrivacy() reply {
@@ -76,10 +86,10 @@ func (x *exchange) setPrivacy() reply {
 	case !ok:
 		return refusal
 	case body.Private == nil:
-		return invalid("privateEnabled is required")
+		return badField("privateEnabled", "is required")
 	}
 	payload := activity(a, "SIGN_RAW_PAYLOAD_V2", parameters{Payload: fmt.Sprintf("%x", sha256.Sum256(x.body))})
-	if answer, ok := x.require(demand{payload: payload, accept: x.bySession(a, "")}); !ok {
+	if answer, ok := x.require(demand{payload: payload, accept: x.bySession(a)}); !ok {
 		return answer
 	}
 	a.Private, a.UpdatedAt = *body.Private, x.timestamp()
@@ -87,18 +97,19 @@ func (x *exchange) setPrivacy() reply {
 }
 
 func (x *exchange) export() reply {
-	key, refusal, ok := x.clientKeyInBody()
+	body, refusal, ok := parse[keyRequest](x)
+	key, _, isKey := parseClientKey(body.ClientPublicKey)
 	a := x.account(x.id)
 	switch {
 	case a == nil:
 		return notFound("internal account")
 	case !ok:
 		return refusal
-	case !key.sealed:
-		return invalid("an export's clientPublicKey must be uncompressed")
+	case !isKey || !key.sealed:
+		return badField("clientPublicKey", "must be an uncompressed P-256 public key for an export: 130 hex characters")
 	}
 	payload := activity(a, "EXPORT_WALLET", parameters{TargetPublicKey: key.sent})
-	if answer, ok := x.require(demand{payload: payload, accept: x.bySession(a, "")}); !ok {
+	if answer, ok := x.require(demand{payload: payload, accept: x.bySession(a)}); !ok {
 		return answer
 	}
 	signer := deriveKey("enclave")

@@ -1,0 +1,69 @@
+package emulator
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// unusable refuses a parameter that would have no effect. The older protocols
+// have always let such a one pass, so there it is only noted.
+func (x *exchange) unusable(name, why string) (refusal reply, ok bool) {
+	if x.december() || x.route.is(exact) {
+		return badField(name, why), false
+	}
+	if !slices.Contains(x.ignored, name) {
+		x.ignored = append(x.ignored, name)
+	}
+	return reply{}, true
+}
+
+const unknownField = "is not a field that the emulator takes here"
+
+// decode reads the request's JSON body, and leaves unknown fields to its caller.
+func decode[T any](x *exchange) (body T, refusal reply, ok bool) {
+	if mediaType, _, _ := strings.Cut(x.request.Header.Get("Content-Type"), ";"); mediaType != "application/json" {
+		return body, invalid("the body must be JSON, with Content-Type: application/json"), false
+	}
+	err := json.Unmarshal(x.body, &body)
+	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && e.Field != "" {
+		return body, badField(e.Field, "cannot be a JSON "+e.Value), false
+	} else if err != nil {
+		return body, invalid("the body is not the JSON that this route takes"), false
+	}
+	return body, reply{}, true
+}
+
+// parse reads the request's JSON body, whose every field must be one of T's.
+func parse[T any](x *exchange) (body T, refusal reply, ok bool) {
+	if body, refusal, ok = decode[T](x); !ok {
+		return body, refusal, false
+	}
+	strict := json.NewDecoder(bytes.NewReader(x.body))
+	strict.DisallowUnknownFields()
+	if err := strict.Decode(new(T)); err != nil {
+		// The error has no type, only this text.
+		refusal, ok = x.unusable(strings.Trim(strings.TrimPrefix(err.Error(), "json: unknown field "), `"`), unknownField)
+	}
+	return body, refusal, ok
+}
+
+// takes checks that the body, if there is one, has no field but these. It is
+// for a route whose fields depend on the type of a credential or a customer.
+func (x *exchange) takes(names string) (refusal reply, ok bool) {
+	var fields map[string]json.RawMessage
+	if len(bytes.TrimSpace(x.body)) > 0 && json.Unmarshal(x.body, &fields) != nil {
+		return x.unusable("the body", "is not a JSON object")
+	}
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
+		if !slices.Contains(strings.Fields(names), name) {
+			if refusal, ok := x.unusable(name, unknownField); !ok {
+				return refusal, false
+			}
+		}
+	}
+	return reply{}, true
+}

@@ -1,0 +1,117 @@
+package emulator
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+	"time"
+)
+
+// A store holds the accounts. Within a request, it gives the same pointer for
+// the same account.
+type store interface {
+	// lookUp returns the accounts that have this among their keys, in order.
+	lookUp(key string) []*account
+	// scan yields the positions in a span, in order, of the accounts that match. A nil match is all.
+	scan(s span, match func(summary) bool) iter.Seq[position]
+	// at returns the account at a position that scan gave, for reading only.
+	at(p position) *account
+	// save takes in a new or changed account, which was stored under the keys before.
+	save(a *account, before []string)
+}
+
+// A position is an account's place in every list: oldest customer first. It never changes.
+type position struct {
+	created int64 // in Unix seconds
+	serial  int
+}
+
+func (a *account) position() position { return position{a.Customer.CreatedAt.Unix(), a.Serial} }
+
+func (p position) compare(q position) int {
+	return cmp.Or(cmp.Compare(p.created, q.created), cmp.Compare(p.serial, q.serial))
+}
+
+// A span is the positions from one to another, inclusive.
+type span struct{ from, to position }
+
+func (s span) has(p position) bool { return s.from.compare(p) <= 0 && p.compare(s.to) <= 0 }
+
+// A summary is what a scan can filter by without reading the whole account.
+type summary struct {
+	updated      time.Time
+	kind, region string
+	currencies   []string
+}
+
+func (a *account) summary() summary {
+	return summary{a.Customer.UpdatedAt, a.Customer.Type, a.Customer.Region, a.Customer.Currencies}
+}
+
+// A memory is a store in this process.
+type memory struct {
+	accounts []*account // by position
+	byKey    map[string][]*account
+}
+
+func newMemory(accounts []*account) *memory {
+	m := &memory{byKey: make(map[string][]*account, 6*len(accounts))}
+	for _, a := range accounts {
+		m.save(a, nil)
+	}
+	return m
+}
+
+func search(accounts []*account, p position) (int, bool) {
+	return slices.BinarySearchFunc(accounts, p, func(a *account, p position) int { return a.position().compare(p) })
+}
+
+// insert adds a to accounts, in its position, unless it is there.
+func insert(accounts []*account, a *account) []*account {
+	if n := len(accounts); n == 0 || accounts[n-1].position().compare(a.position()) < 0 {
+		return append(accounts, a)
+	}
+	if i, found := search(accounts, a.position()); !found {
+		return slices.Insert(accounts, i, a)
+	}
+	return accounts
+}
+
+func (m *memory) lookUp(key string) []*account { return m.byKey[key] }
+
+func (m *memory) scan(s span, match func(summary) bool) iter.Seq[position] {
+	return func(yield func(position) bool) {
+		start, _ := search(m.accounts, s.from)
+		for _, a := range m.accounts[start:] {
+			if p := a.position(); !s.has(p) || (match == nil || match(a.summary())) && !yield(p) {
+				return
+			}
+		}
+	}
+}
+
+func (m *memory) at(p position) *account {
+	i, _ := search(m.accounts, p)
+	return m.accounts[i]
+}
+
+func (m *memory) save(a *account, before []string) {
+	m.accounts = insert(m.accounts, a)
+	keys := a.keys()
+	for _, key := range without(before, keys) {
+		if m.byKey[key] = slices.DeleteFunc(m.byKey[key], func(other *account) bool { return other == a }); len(m.byKey[key]) == 0 {
+			delete(m.byKey, key)
+		}
+	}
+	for _, key := range without(keys, before) {
+		m.byKey[key] = insert(m.byKey[key], a)
+	}
+}
+
+// without returns the keys that are not among others, which are sorted.
+func without(keys, others []string) []string {
+	return slices.DeleteFunc(slices.Clone(keys), func(key string) bool {
+		_, found := slices.BinarySearch(others, key)
+		return found
+	})
+}
