@@ -27,6 +27,17 @@ linters:
             - { pkg: github.com/spf13, desc: pkg/ knows nothing of the command line }
             - { pkg: github.com/charmbracelet, desc: pkg/ knows nothing of the terminal }
             - { pkg: gridauth/cmd, desc: imports point from cmd/ to pkg/ }
+        groups:
+          files: ["**/cmd/internal/command/*/*.go"]
+          deny:
+            - { pkg: gridauth/cmd/internal/command/, desc: no command group imports another; move what they share below them }
+            - { pkg: gridauth/cmd/internal/cli, desc: imports point from the root to the groups }
+            - { pkg: gridauth/cmd/internal/menu, desc: the menu runs commands and not the reverse }
+        shared:
+          files: ["**/cmd/internal/**", "!**/cmd/internal/{cli,command,complete,generate}/**"]
+          deny:
+            - { pkg: github.com/spf13/cobra, desc: what commands share works without Cobra }
+            - { pkg: gridauth/cmd/internal/command, desc: imports point from the commands to what they share }
     forbidigo:
       forbid:
         - { pattern: '^(fmt\.Print.*|os\.Std(in|out|err))$', msg: only package ui touches the terminal }

@@ -81,7 +81,7 @@ func (a *Account) noSession(ctx context.Context, n need) error {
 	if errors.Is(err, ErrUnknownAccount) || errors.Is(err, context.Canceled) {
 		return err
 	}
-	e := &NoSessionError{Logins: slices.DeleteFunc(credentials, func(c grid.Credential) bool { return n.excludes(c.ID) })}
+	e := &NoSessionError{All: credentials, Logins: slices.DeleteFunc(slices.Clone(credentials), func(c grid.Credential) bool { return n.excludes(c.ID) })}
 	if len(n.without) > 0 {
 		e.Reason = "revoking a credential takes a session of a different credential, one that will remain"
 	} else if n.sessionID != "" {

@@ -34,6 +34,8 @@ type NoSessionError struct {
 	// Logins are the credentials whose session would do. It is empty if Grid
 	// could not be asked.
 	Logins []grid.Credential
+	// All are the account's credentials, those that would not do too.
+	All []grid.Credential
 }
 
 func (e *NoSessionError) Error() string {

@@ -2,20 +2,37 @@ package cli
 
 import (
 	"context"
-	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/command/accounts"
+	"gridauth/cmd/internal/command/api"
+	"gridauth/cmd/internal/command/completion"
+	"gridauth/cmd/internal/command/contact"
+	"gridauth/cmd/internal/command/credentials"
+	"gridauth/cmd/internal/command/doctor"
+	"gridauth/cmd/internal/command/emulator"
+	"gridauth/cmd/internal/command/history"
+	"gridauth/cmd/internal/command/login"
+	"gridauth/cmd/internal/command/logout"
+	"gridauth/cmd/internal/command/oauth"
+	"gridauth/cmd/internal/command/otp"
+	"gridauth/cmd/internal/command/profile"
+	"gridauth/cmd/internal/command/session"
+	"gridauth/cmd/internal/command/sign"
+	"gridauth/cmd/internal/command/version"
+	"gridauth/cmd/internal/command/wallet"
+	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/input"
-	"gridauth/pkg/grid"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/menu"
+	"gridauth/cmd/internal/ui"
 )
 
-const helpWidth = 80
-
-func (a *app) rootCommand() *cobra.Command {
+// newRoot returns the command tree, and what its commands were built from.
+func newRoot(u *ui.UI, release string, answered func(ask.Answers)) (*cobra.Command, *command.Factory) {
 	root := &cobra.Command{
 		Use:   "gridauth",
 		Short: "Manage the credentials and sessions of Grid Global Accounts",
@@ -25,28 +42,35 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 		Example: `  gridauth --local login --otp 000000
   gridauth profile add
   gridauth accounts list --email jane@example.com`,
-		Version:           a.version,
-		Args:              knownSubcommand,
+		Version:           release,
+		Args:              command.KnownSubcommand,
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		DisableAutoGenTag: true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
-		RunE: a.action(func(ctx context.Context, _ []string) error {
-			if a.ui.Interactive() && a.ui.OutIsTerminal() && !a.ui.JSON() {
-				return a.menu(ctx)
-			}
-			return a.cmd.Help()
-		}),
+	}
+	flags := connection.AddFlags(root.PersistentFlags())
+	f := &command.Factory{
+		UI: u, Connection: connection.New(u, flags, release), Version: release, Answered: answered,
+		Confirm: ask.Confirmer{UI: u, Yes: func() bool { return flags.Yes }},
+	}
+	root.RunE = func(cmd *cobra.Command, _ []string) error {
+		if !u.Interactive() || !u.OutIsTerminal() || u.JSON() {
+			return cmd.Help()
+		}
+		m := menu.Menu{UI: u, Connection: f.Connection, Logins: f.Proof().Logins()}
+		m.Execute = func(ctx context.Context, args []string) menu.Result { return execute(ctx, u, release, args) }
+		return m.Run(cmd.Context())
 	}
 	root.CompletionOptions.SetDefaultShellCompDirective(cobra.ShellCompDirectiveNoFileComp)
 	root.SetUsageFunc(usage)
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		if typed := cmd.Flags().Args(); cmd.HasSubCommands() && len(typed) > 0 {
-			return knownSubcommand(cmd, typed) // the flag is unknown because the command is
+			return command.KnownSubcommand(cmd, typed) // the flag is unknown because the command is
 		}
 		return err
 	})
-	a.addGlobalFlags(root)
+	completeGlobalFlags(root, f)
 
 	add := func(title string, commands ...*cobra.Command) {
 		root.AddGroup(&cobra.Group{ID: title, Title: title})
@@ -55,149 +79,21 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 			root.AddCommand(cmd)
 		}
 	}
-	add("Logging in", a.loginCommand(), a.logoutCommand(), a.otpCommand(), a.oauthCommand())
-	add("Accounts", a.accountsCommand(), a.credentialsCommand(), a.sessionCommand(), a.historyCommand())
-	add("Other signed actions", a.contactCommand(), a.walletCommand(), a.signCommand(), a.apiCommand())
-	add("Set-up", a.profileCommand(), a.doctorCommand(), a.emulatorCommand(), a.completionCommand(), a.versionCommand())
-	root.SetHelpCommand(a.helpCommand())
-	return root
+	add("Logging in", login.New(f), logout.New(f), otp.New(f), oauth.New(f))
+	add("Accounts", accounts.New(f), credentials.New(f), session.New(f), history.New(f))
+	add("Other signed actions", contact.New(f), wallet.New(f), sign.New(f), api.New(f))
+	add("Set-up", profile.New(f), doctor.New(f), emulator.New(f), completion.New(f), version.New(f))
+	root.SetHelpCommand(newHelp())
+	return root, f
 }
 
-func (a *app) addGlobalFlags(root *cobra.Command) {
-	f := root.PersistentFlags()
-	f.String(config.KeyAccount, "", "the Global Account: its `ID` or bare UUID")
-	f.StringVar(&a.flags.customer, "customer", "", "find the account by Grid's or your own customer `ID`")
-	f.String(config.KeyProfile, "", "use the saved profile `NAME`")
-	f.String(config.KeyBaseURL, "", "Grid's `URL`: https, or http on loopback")
-	f.Bool(config.KeySandbox, false, "the API credentials are a sandbox's")
-	f.Bool(config.KeyLocal, false, "use the built-in emulator; implies --sandbox")
-	f.String(config.KeyKeystore, "", "the `STORE` for keys: keyring (default) or file")
-	f.String(config.KeyKeyMode, "", "session key `MODE`: auto (default), client-held, sealed")
-	f.BoolVar(&a.flags.json, "json", false, "print JSON")
-	f.StringVar(&a.flags.jq, "jq", "", "filter the JSON with the jq expression `EXPR`")
-	f.BoolVarP(&a.flags.yes, "yes", "y", false, "do not ask for confirmation")
-	f.BoolVar(&a.flags.noInput, "no-input", false, "never prompt")
-	f.StringVar(&a.flags.reason, "reason", "", "`TEXT` for the history, such as a ticket number")
-	f.DurationVar(&a.flags.timeout, "timeout", grid.DefaultTimeout, "how long one operation waits for Grid")
-	f.BoolVar(&a.flags.debug, "debug", false, "trace HTTP on standard error, with secrets redacted")
-
-	completeFlag(root, config.KeyAccount, a.live(a.accountChoices))
-	completeFlag(root, "customer", a.live(a.customerChoices))
-	completeFlag(root, config.KeyProfile, a.live(a.profileChoices))
-	completeFlag(root, config.KeyKeystore, fixed(
-		choice{"keyring", "the OS keyring"}, choice{"file", "private files, encrypted if a passphrase is set"}))
-	completeFlag(root, config.KeyKeyMode, fixed(
-		choice{"auto", "client-held where Grid takes it"}, choice{"client-held", "the key never leaves this machine"},
-		choice{"sealed", "Grid makes the key and seals it"}))
-}
-
-// group returns a command that only holds others. Its examples are their first ones.
-func (a *app) group(use, short string, commands ...*cobra.Command) *cobra.Command {
-	cmd := &cobra.Command{
-		Use: use, Short: short, Args: knownSubcommand,
-		RunE: a.action(func(context.Context, []string) error { return a.cmd.Help() }),
-	}
-	var examples []string
-	for _, sub := range commands {
-		first, _, _ := strings.Cut(sub.Example, "\n")
-		examples = append(examples, first)
-	}
-	cmd.Example = strings.Join(examples, "\n")
-	cmd.AddCommand(commands...)
-	return cmd
-}
-
-// noArgs does not quote what it refuses, which may be a secret in the wrong place.
-func noArgs(cmd *cobra.Command, args []string) error {
-	if len(args) > 0 {
-		return input.Errorf("%s takes no arguments", cmd.CommandPath())
-	}
-	return nil
-}
-
-// knownSubcommand refuses any argument, since it can only be a mistyped command.
-func knownSubcommand(cmd *cobra.Command, args []string) error {
-	if len(args) == 0 {
-		return nil
-	}
-	e := input.Errorf("unknown command %q for %q", args[0], cmd.CommandPath())
-	cmd.SuggestionsMinimumDistance = 2
-	var suggestions []string
-	for _, name := range cmd.SuggestionsFor(args[0]) {
-		suggestions = append(suggestions, cmd.CommandPath()+" "+name)
-	}
-	for _, group := range cmd.Commands() { // "revoke" for "credentials revoke"
-		for _, sub := range group.Commands() {
-			if sub.Name() == args[0] {
-				suggestions = append(suggestions, sub.CommandPath())
-			}
-		}
-	}
-	if len(suggestions) > 0 {
-		e.Hint = "did you mean this?\n" + strings.Join(slices.Compact(suggestions), "\n")
-	}
-	return e
-}
-
-func (a *app) helpCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:     "help [COMMAND]",
-		Short:   "Show the help of a command",
-		Example: "  gridauth help credentials revoke",
-		GroupID: "Set-up",
-		ValidArgsFunction: func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
-			var choices []choice
-			if parent, rest, err := cmd.Root().Find(args); err == nil && len(rest) == 0 {
-				for _, sub := range parent.Commands() {
-					if sub.IsAvailableCommand() {
-						choices = append(choices, choice{sub.Name(), sub.Short})
-					}
-				}
-			}
-			return offer(choices, nil, prefix)
-		},
-		RunE: a.action(func(_ context.Context, args []string) error {
-			cmd, rest, err := a.root.Find(args)
-			if err == nil && cmd.HasSubCommands() {
-				err = knownSubcommand(cmd, rest)
-			}
-			if err != nil {
-				return err
-			}
-			cmd.InitDefaultHelpFlag()
-			return cmd.Help()
-		}),
-	}
-}
-
-// usage is Cobra's layout, with the flags wrapped to fit a terminal.
-func usage(cmd *cobra.Command) error {
-	var b strings.Builder
-	section := func(title, body string) {
-		if body = strings.TrimRight(body, "\n"); body != "" {
-			fmt.Fprintf(&b, "\n%s:\n%s\n", title, body)
-		}
-	}
-	list := func(groupID string) (body string) {
-		for _, sub := range cmd.Commands() {
-			if sub.GroupID == groupID && (sub.IsAvailableCommand() || sub.Name() == "help") {
-				body += fmt.Sprintf("  %-12s%s\n", sub.Name(), sub.Short)
-			}
-		}
-		return body
-	}
-	if cmd.HasSubCommands() {
-		section("Usage", "  "+cmd.CommandPath()+" COMMAND [flags]")
-	} else {
-		section("Usage", "  "+cmd.UseLine())
-	}
-	for _, group := range cmd.Groups() {
-		section(group.Title, list(group.ID))
-	}
-	section("Commands", list(""))
-	section("Examples", cmd.Example)
-	section("Flags", cmd.LocalFlags().FlagUsagesWrapped(helpWidth))
-	section("Global flags", cmd.InheritedFlags().FlagUsagesWrapped(helpWidth))
-	_, err := fmt.Fprint(cmd.OutOrStdout(), b.String()[1:])
-	return err
+func completeGlobalFlags(root *cobra.Command, f *command.Factory) {
+	complete.Flag(root, config.KeyAccount, f.Live(complete.Accounts))
+	complete.Flag(root, connection.KeyCustomer, f.Live(complete.Customers))
+	complete.Flag(root, config.KeyProfile, f.Live(complete.Profiles))
+	complete.Flag(root, config.KeyKeystore, complete.Fixed(
+		ask.Option("keyring", "the OS keyring"), ask.Option("file", "private files, encrypted if a passphrase is set")))
+	complete.Flag(root, config.KeyKeyMode, complete.Fixed(
+		ask.Option("auto", "client-held where Grid takes it"), ask.Option("client-held", "the key never leaves this machine"),
+		ask.Option("sealed", "Grid makes the key and seals it")))
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/spf13/cobra/doc"
 
 	"gridauth/cmd/internal/cli"
+	"gridauth/cmd/internal/command/completion"
 )
 
 func main() {
@@ -51,7 +52,7 @@ func all(cmd *cobra.Command) []*cobra.Command {
 func docs(root *cobra.Command, dir string) error {
 	for shell, name := range map[string]string{"bash": "gridauth.bash", "zsh": "_gridauth", "fish": "gridauth.fish", "powershell": "gridauth.ps1"} {
 		var script bytes.Buffer
-		if err := cli.WriteCompletion(&script, root, shell); err != nil {
+		if err := completion.Write(&script, root, shell); err != nil {
 			return err
 		}
 		if err := write(filepath.Join(dir, "completions", name), script.Bytes()); err != nil {

@@ -1,0 +1,72 @@
+// Package cli is the root of gridauth's commands: their tree, the global flags,
+// and the way from a command line to an exit code.
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command/version"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/menu"
+	"gridauth/cmd/internal/ui"
+)
+
+// Run runs a command line, and returns the exit code. An empty version is taken
+// from the build's own record.
+func Run(ctx context.Context, u *ui.UI, linked string, args []string) int {
+	return execute(ctx, u, version.Resolve(linked), args).Exit
+}
+
+// Commands returns the command tree, for generating documents and completion scripts.
+func Commands() *cobra.Command {
+	root, _ := newRoot(ui.Silent(), version.Resolve(""), func(ask.Answers) {})
+	return root
+}
+
+func execute(ctx context.Context, u *ui.UI, release string, args []string) (result menu.Result) {
+	root, f := newRoot(u, release, func(answers ask.Answers) { result.Answers = answers })
+	started := false
+	root.PersistentPreRunE = func(*cobra.Command, []string) error {
+		flags := f.Connection.Flags()
+		started = true
+		return cmp.Or(u.Configure(flags.JSON, flags.JQ, flags.NoInput), flags.Check())
+	}
+	root.SetArgs(append([]string{}, args...)) // with nil, Cobra would read os.Args
+	root.SetOut(u)
+	root.SetErr(io.Discard)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		err = u.Err()
+	} else if !started {
+		err = refused(u, args, err)
+	}
+	result.Command = strings.TrimPrefix(cmd.CommandPath(), "gridauth ")
+	switch {
+	case errors.Is(err, failure.ErrStopped):
+		result.Exit = failure.ExitInterrupted
+	case err != nil:
+		exit, shown := failure.Explain(ctx, f.Proof().WithLoginHint(ctx, err), cmd.CommandPath(), f.Connection.Scope())
+		u.Fail(shown)
+		result.Exit, result.Failure = exit, shown.Message
+	}
+	return result
+}
+
+// refused is the error of a command line that Cobra did not take, perhaps before it came to --json.
+func refused(u *ui.UI, args []string, err error) error {
+	asJSON := slices.ContainsFunc(args, func(arg string) bool { return arg == "--json" || strings.HasPrefix(arg, "--jq") })
+	_ = u.Configure(asJSON, "", true) // only an expression can be wrong
+	if _, ok := errors.AsType[*input.Error](err); !ok {
+		return input.Errorf("%v", err)
+	}
+	return err
+}

@@ -1,0 +1,13 @@
+// Package accounts is "gridauth accounts".
+package accounts
+
+import (
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/command"
+)
+
+// New returns the command.
+func New(f *command.Factory) *cobra.Command {
+	return command.Group("accounts account", "Find, choose, create and audit Global Accounts", newList(f), newUse(f), newCreate(f), newAudit(f))
+}

@@ -1,0 +1,100 @@
+package accounts
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/grid"
+)
+
+type createOptions struct {
+	UI      *ui.UI
+	Flags   *connection.Flags
+	Machine command.OpenMachine
+	Grid    command.OpenGrid
+
+	Contact grid.Contact
+}
+
+func newCreate(f *command.Factory) *cobra.Command {
+	o := &createOptions{UI: f.UI, Flags: f.Connection.Flags(), Machine: f.Connection.Machine, Grid: f.Connection.Grid}
+	cmd := &cobra.Command{
+		Use:   "create",
+		Short: "Make a sandbox customer, and print its Global Account",
+		Long: `Make a customer, so that a test can start clean, and print only the id of its
+Global Account. It works only with --sandbox.`,
+		Example: `  gridauth --sandbox accounts create --email test-1@example.com
+  account=$(gridauth accounts create --email test-2@example.com)`,
+		Args: command.NoArgs,
+		RunE: f.Asking(func(cmd *cobra.Command, _ []string) (ask.Answers, error) { return runCreate(cmd.Context(), o) }),
+	}
+	cmd.Flags().StringVar(&o.Contact.Email, "email", "", "the customer's email `ADDRESS`")
+	cmd.Flags().StringVar(&o.Contact.PhoneNumber, "phone", "", "the customer's phone `NUMBER`, for an SMS credential")
+	return cmd
+}
+
+func runCreate(ctx context.Context, o *createOptions) (answers ask.Answers, err error) {
+	m, err := o.Machine(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if !m.Settings.Sandbox {
+		return nil, input.Errorf("accounts create makes test customers, so it works only with --sandbox")
+	}
+	contact := o.Contact
+	contact.Email, err = answers.Value(ctx, o.UI, contact.Email, "--email", "The customer's email address", input.Email)
+	if err == nil && contact.PhoneNumber != "" {
+		contact.PhoneNumber, err = input.Phone(contact.PhoneNumber)
+	}
+	if err != nil {
+		return answers, err
+	}
+	v, err := create(ctx, o, contact)
+	if err != nil {
+		return answers, err
+	}
+	return answers, ui.Print(ctx, o.UI, v, func() { o.UI.Linef("%s", v.Object.ID) })
+}
+
+func create(ctx context.Context, o *createOptions, contact grid.Contact) (view.Account, error) {
+	g, err := o.Grid(ctx)
+	if err != nil {
+		return view.Account{}, err
+	}
+	// An id of our own is what finds the customer if the reply is lost.
+	platformID, check := "gridauth-"+uuid.NewString(), "accounts list --email "+contact.Email
+	customer, err := g.Client.CreateCustomer(ctx, platformID, contact)
+	err = grid.Resolve(ctx, err, func() (bool, error) {
+		found, err := g.Directory().CustomersByID(ctx, platformID)
+		if len(found) > 0 {
+			customer = found[0]
+		}
+		return len(found) > 0, err
+	})
+	if err != nil {
+		return view.Account{}, failure.CheckWith(err, check)
+	}
+	// Grid may take a moment to provision the account.
+	for deadline := time.Now().Add(o.Flags.Timeout); err == nil; time.Sleep(250 * time.Millisecond) {
+		var views []view.Account
+		if views, err = g.Directory().AccountsOf(ctx, []grid.Customer{customer}); len(views) > 0 {
+			return views[0], nil
+		} else if err == nil && time.Now().After(deadline) {
+			err = errors.New("Grid has not listed one")
+		}
+	}
+	err = fmt.Errorf("%s was created, but its Global Account is not known: %w", customer.ID, err)
+	return view.Account{}, failure.Partial(failure.WithHint(err, "look for it: "+g.Scope.Suggest(check)))
+}

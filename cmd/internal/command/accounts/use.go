@@ -1,0 +1,75 @@
+package accounts
+
+import (
+	"context"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/config"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/ui"
+	"gridauth/pkg/grid"
+)
+
+type useOptions struct {
+	UI      *ui.UI
+	Flags   *connection.Flags
+	Grid    command.OpenGrid
+	Account command.OpenAccount
+}
+
+func newUse(f *command.Factory) *cobra.Command {
+	o := &useOptions{UI: f.UI, Flags: f.Connection.Flags(), Grid: f.Connection.Grid, Account: f.Connection.Account}
+	return &cobra.Command{
+		Use:   "use [ACCOUNT]",
+		Short: "Save the default account",
+		Long: `Save the account that commands use when no flag or variable names one. It is
+saved in the profile or, without one, for the API credentials in use.`,
+		Example: `  gridauth accounts use 019542f5-b3e7-1d02-0000-000000000002
+  gridauth accounts use --customer c-1042`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: complete.First(f.Live(complete.Accounts)),
+		RunE:              func(cmd *cobra.Command, args []string) error { return runUse(cmd.Context(), o, args) },
+	}
+}
+
+func runUse(ctx context.Context, o *useOptions, args []string) error {
+	a, err := chosen(ctx, o, args)
+	if err != nil {
+		return err
+	}
+	if _, err := a.Credentials(ctx); err != nil {
+		return err
+	}
+	if err := a.Settings.SaveAccount(ctx, a.ID()); err != nil {
+		return err
+	}
+	variable := config.Variable(config.KeyAccount)
+	if other, _ := input.ID(input.Account, os.Getenv(variable)); other != "" && other != a.ID() {
+		o.UI.Warn(variable + " is set, and overrides the default")
+	}
+	return ui.Print(ctx, o.UI, grid.Account{ID: a.ID(), CustomerID: a.CustomerID}, func() { o.UI.Donef("The default account is now %s", a.ID()) })
+}
+
+// chosen returns the account that the command line names, or asks: the present default is no answer.
+func chosen(ctx context.Context, o *useOptions, args []string) (*connection.Account, error) {
+	switch {
+	case len(args) > 0 && o.Flags.NamesAccount():
+		return nil, input.Errorf("the account is named twice")
+	case o.Flags.NamesAccount():
+		return o.Account(ctx)
+	}
+	g, err := o.Grid(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if len(args) == 0 {
+		return g.Pick(ctx)
+	}
+	id, err := input.ID(input.Account, args[0])
+	return g.Open(grid.Account{ID: id}), err
+}

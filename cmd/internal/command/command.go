@@ -1,0 +1,119 @@
+// Package command is what every command group is built from. Each group is a
+// package below this one, and none imports another.
+//
+// A command is three things: an options struct that lists all that it may use,
+// a constructor that fills the struct from a [Factory] and the flags, and a run
+// function that knows nothing of Cobra.
+package command
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/proof"
+	"gridauth/cmd/internal/revocation"
+	"gridauth/cmd/internal/ui"
+)
+
+// A Factory has what the constructors of commands choose from.
+type Factory struct {
+	UI         *ui.UI
+	Connection *connection.Connection
+	Confirm    ask.Confirmer
+	Version    string
+	// Answered is given the answers that a command returns.
+	Answered func(ask.Answers)
+}
+
+// The lazy openers of a [connection.Connection], as options structs list them.
+type (
+	// OpenMachine is [connection.Connection.Machine].
+	OpenMachine = func(context.Context) (*connection.Machine, error)
+	// OpenGrid is [connection.Connection.Grid].
+	OpenGrid = func(context.Context) (*connection.Grid, error)
+	// OpenAccount is [connection.Connection.Account].
+	OpenAccount = func(context.Context) (*connection.Account, error)
+	// Signing is [proof.Sources.Signing].
+	Signing = func(context.Context, *connection.Account, func() error) error
+	// Suggest is [connection.Connection.Suggest].
+	Suggest = func(command string, args ...string) string
+)
+
+// Proof returns sources of proof for one command.
+func (f *Factory) Proof() *proof.Sources { return proof.New(f.Confirm, f.Connection) }
+
+// Revoker returns the means for one command to revoke things.
+func (f *Factory) Revoker() revocation.Revoker {
+	return revocation.Revoker{Confirm: f.Confirm, Signing: f.Proof().Signing}
+}
+
+// Live completes with what lookUp finds.
+func (f *Factory) Live(lookUp complete.Lookup) cobra.CompletionFunc {
+	return complete.Live(f.Connection, lookUp)
+}
+
+// Asking makes the RunE of a command that may ask for its arguments.
+func (f *Factory) Asking(run func(*cobra.Command, []string) (ask.Answers, error)) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		answers, err := run(cmd, args)
+		f.Answered(answers)
+		return err
+	}
+}
+
+// Group returns a command that only holds others. names is its name, and then
+// any aliases. Its examples are the first ones of its commands.
+func Group(names, short string, commands ...*cobra.Command) *cobra.Command {
+	words := strings.Fields(names)
+	cmd := &cobra.Command{
+		Use: words[0], Aliases: words[1:], Short: short, Args: KnownSubcommand,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	var examples []string
+	for _, sub := range commands {
+		first, _, _ := strings.Cut(sub.Example, "\n")
+		examples = append(examples, first)
+	}
+	cmd.Example = strings.Join(examples, "\n")
+	cmd.AddCommand(commands...)
+	return cmd
+}
+
+// NoArgs does not quote what it refuses, which may be a secret in the wrong place.
+func NoArgs(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return input.Errorf("%s takes no arguments", cmd.CommandPath())
+	}
+	return nil
+}
+
+// KnownSubcommand refuses any argument, since it can only be a mistyped command.
+func KnownSubcommand(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	e := input.Errorf("unknown command %q for %q", args[0], cmd.CommandPath())
+	cmd.SuggestionsMinimumDistance = 2
+	var suggestions []string
+	for _, name := range cmd.SuggestionsFor(args[0]) {
+		suggestions = append(suggestions, cmd.CommandPath()+" "+name)
+	}
+	for _, group := range cmd.Commands() { // "revoke" for "credentials revoke"
+		for _, sub := range group.Commands() {
+			if sub.Name() == args[0] {
+				suggestions = append(suggestions, sub.CommandPath())
+			}
+		}
+	}
+	if len(suggestions) > 0 {
+		e.Hint = "did you mean this?\n" + strings.Join(slices.Compact(suggestions), "\n")
+	}
+	return e
+}

@@ -1,0 +1,99 @@
+package credentials
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/match"
+	"gridauth/cmd/internal/proof"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+type addOptions struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+	Proof   *proof.Sources
+
+	proof.Addition
+}
+
+func newAdd(f *command.Factory) *cobra.Command {
+	o := &addOptions{UI: f.UI, Account: f.Connection.Account, Proof: f.Proof()}
+	cmd := &cobra.Command{
+		Use:   "add [email-otp|sms-otp|oauth|passkey]",
+		Short: "Add a credential",
+		Long: `Add a credential, signed by any session of the account.
+
+An OTP credential uses the customer's address or number on file, and sends its
+first code. A passkey is made in the browser, on localhost, unless --software or
+--authenticator-command says otherwise. OAuth needs a source of ID tokens.`,
+		Example: `  gridauth credentials add passkey --nickname "Work laptop" --login
+  gridauth credentials add oauth --token-command ./fetch-token
+  gridauth --sandbox credentials add oauth --sandbox-subject demo --login`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: complete.First(complete.Fixed(o.Proof.Types()...)),
+		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runAdd(cmd.Context(), o, args) }),
+	}
+	cmd.Flags().BoolVar(&o.Login, "login", false, "log in with the new credential")
+	cmd.Flags().StringVar(&o.Nickname, "nickname", "", "passkey: its `NAME` in lists")
+	o.Proof.AddFlags(cmd.Flags())
+	return cmd
+}
+
+// A loginResult is what --login adds to the credential in JSON.
+type loginResult struct {
+	Session *view.Session `json:"session,omitempty"`
+}
+
+func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answers, err error) {
+	n, err := o.Proof.Prepare(ctx, args, o.Addition, &answers)
+	if err != nil {
+		return answers, err
+	}
+	a, err := o.Account(ctx)
+	if err != nil {
+		return answers, err
+	}
+	var added grid.Credential
+	err = o.Proof.Signing(ctx, a, func() (err error) {
+		added, err = o.Proof.Add(ctx, a, n)
+		return err
+	})
+	if added.ID == "" {
+		return answers, failure.CheckWith(err, "credentials list")
+	}
+	if !o.UI.JSON() { // now, since the login may take a while
+		o.UI.Donef("Added %s", view.Credential(added))
+		o.UI.Linef("  %s", added.ID)
+	}
+	var (
+		extra loginResult
+		held  session.Session
+	)
+	if err == nil && n.Login {
+		if held, err = o.Proof.Login(ctx, a, added, &answers); err == nil {
+			extra.Session = new(view.Held(held))
+		}
+	}
+	printErr := ui.Print(ctx, o.UI, ui.With[grid.Credential, loginResult]{Object: added, Extra: extra}, func() {
+		if extra.Session != nil {
+			view.TellSession(o.UI, view.LoggedIn, held, a.Client.Now())
+		} else if err == nil && n.Type.IsOTP() {
+			o.UI.Notef("To log in with its code: %s", a.Scope.Suggest("otp verify", match.TypeName(n.Type)))
+		}
+	})
+	if err != nil {
+		err = fmt.Errorf("%s was added, but it is not logged in: %w", added.ID, err)
+		return answers, failure.Partial(failure.WithHint(err, "do not add it again; log in: "+a.Scope.Suggest("login", added.ID)))
+	}
+	return answers, printErr
+}

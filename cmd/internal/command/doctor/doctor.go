@@ -1,0 +1,88 @@
+// Package doctor is "gridauth doctor".
+package doctor
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/cmdline"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+)
+
+type options struct {
+	UI      *ui.UI
+	Flags   *connection.Flags
+	Machine command.OpenMachine
+	Grid    command.OpenGrid
+	Account command.OpenAccount
+	Scope   func() cmdline.Scope
+}
+
+// New returns the command.
+func New(f *command.Factory) *cobra.Command {
+	c := f.Connection
+	o := &options{UI: f.UI, Flags: c.Flags(), Machine: c.Machine, Grid: c.Grid, Account: c.Account, Scope: c.Scope}
+	return &cobra.Command{
+		Use:   "doctor",
+		Short: "Check the settings, keystore, API credentials and clock",
+		Long: `Show where each setting came from, and check that the keystore works, that Grid
+accepts the API credentials, and how far this machine's clock is from Grid's.
+The exit code is that of the first failure.`,
+		Example: `  gridauth doctor
+  gridauth doctor --profile production --json`,
+		Args: command.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return run(cmd.Context(), o) },
+	}
+}
+
+func run(ctx context.Context, o *options) error {
+	d, first := diagnose(ctx, o)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return cmp.Or(ui.Print(ctx, o.UI, d, func() { d.print(o.UI) }), first)
+}
+
+type diagnosis struct {
+	Settings []setting `json:"settings"`
+	Checks   []check   `json:"checks"`
+}
+
+type setting struct {
+	Name   string `json:"name"`
+	Value  string `json:"value"`
+	Source string `json:"source"`
+}
+
+type check struct {
+	Name string `json:"name"`
+	// Status is ok, warning, failed or skipped.
+	Status string `json:"status"`
+	Detail string `json:"detail"`
+	Fix    string `json:"fix,omitempty"`
+}
+
+func (d diagnosis) print(u *ui.UI) {
+	var facts []ui.Fact
+	for _, s := range d.Settings {
+		facts = append(facts, ui.Fact{Label: s.Name, Value: s.Value + " (" + s.Source + ")", Alarm: s.Name == "environment" && s.Value == "production"})
+	}
+	if len(facts) > 0 {
+		u.Facts(facts)
+		u.Linef("")
+	}
+	facts = nil
+	for _, c := range d.Checks {
+		facts = append(facts, ui.Fact{Label: c.Name, Value: c.Status + ": " + c.Detail})
+		if c.Fix != "" {
+			facts = append(facts, view.List("", strings.Split("fix: "+c.Fix, "\n"))...)
+		}
+	}
+	u.Facts(facts)
+}

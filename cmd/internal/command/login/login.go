@@ -1,0 +1,73 @@
+// Package login is "gridauth login".
+package login
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/match"
+	"gridauth/cmd/internal/proof"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+)
+
+type options struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+	Proof   *proof.Sources
+}
+
+// New returns the command.
+func New(f *command.Factory) *cobra.Command {
+	o := &options{UI: f.UI, Account: f.Connection.Account, Proof: f.Proof()}
+	cmd := &cobra.Command{
+		Use:   "login [CREDENTIAL]",
+		Short: "Log in with any credential, from start to finish",
+		Long: `Log in, and keep the session's key in the keystore.
+
+CREDENTIAL is an id, its bare UUID, a nickname or a type, if just one matches.
+The default is the email credential, or the type that the flags are for.
+
+On a terminal, an OTP login sends a code and asks for it. With --otp it uses the
+code from "otp send"; only in a sandbox does it send the challenge itself.`,
+		Example: `  gridauth login
+  gridauth --sandbox login --otp 000000
+  gridauth login passkey
+  gridauth login --issuer https://accounts.google.com --oidc-client-id ID`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: complete.First(f.Live(complete.Credentials(o.Proof.Logins()))),
+		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return run(cmd.Context(), o, args) }),
+	}
+	o.Proof.AddFlags(cmd.Flags())
+	return cmd
+}
+
+func run(ctx context.Context, o *options, args []string) (answers ask.Answers, err error) {
+	fits := o.Proof.Logins()
+	if t, err := o.Proof.Check(ctx); err != nil {
+		return nil, err
+	} else if t != "" {
+		fits = match.OfType(t)
+	}
+	a, err := o.Account(ctx)
+	if err != nil {
+		return nil, err
+	}
+	all, err := a.Credentials(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c, err := match.Choose(ctx, o.UI, all, args, fits)
+	if err != nil {
+		return nil, err
+	}
+	held, err := o.Proof.Login(ctx, a, c, &answers)
+	if err != nil {
+		return answers, err
+	}
+	return answers, view.PrintSession(ctx, o.UI, view.LoggedIn, held, a.Client.Now())
+}

@@ -1,0 +1,17 @@
+// Package otp is "gridauth otp".
+package otp
+
+import (
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/match"
+	"gridauth/pkg/grid"
+)
+
+// New returns the command.
+func New(f *command.Factory) *cobra.Command {
+	return command.Group("otp", "Log in by one-time code, in two steps", newSend(f), newVerify(f))
+}
+
+func byCode() match.Filter { return match.OfType(grid.EmailOTP) }

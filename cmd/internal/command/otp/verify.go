@@ -1,0 +1,93 @@
+package otp
+
+import (
+	"context"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/match"
+	"gridauth/cmd/internal/proof"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+type verifyOptions struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+	Proof   *proof.Sources
+}
+
+func newVerify(f *command.Factory) *cobra.Command {
+	o := &verifyOptions{UI: f.UI, Account: f.Connection.Account, Proof: f.Proof()}
+	cmd := &cobra.Command{
+		Use:   "verify [CREDENTIAL]",
+		Short: "Log in with the code that was sent",
+		Long: `Log in with the code from "otp send" or "credentials add". Spaces and hyphens in
+it are ignored, and a wrong code leaves the challenge usable.`,
+		Example: `  gridauth otp verify
+  gridauth otp verify --otp 482913
+  read-code | gridauth otp verify --otp -`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: complete.First(f.Live(complete.Credentials(byCode()))),
+		RunE:              func(cmd *cobra.Command, args []string) error { return runVerify(cmd.Context(), o, args) },
+	}
+	o.Proof.AddCodeFlag(cmd.Flags())
+	return cmd
+}
+
+func runVerify(ctx context.Context, o *verifyOptions, args []string) error {
+	flagsFor, err := o.Proof.Check(ctx)
+	if err != nil {
+		return err
+	}
+	a, err := o.Account(ctx)
+	if err != nil {
+		return err
+	}
+	c, pending, err := choose(ctx, o.UI, a, args)
+	if err != nil {
+		return err
+	}
+	if hasCode := flagsFor != ""; !hasCode && !pending && o.UI.Interactive() {
+		if yes, err := o.UI.Confirm(ctx, "No code is pending. Send one to "+c.Nickname+"?"); err != nil {
+			return err
+		} else if !yes {
+			return auth.ErrNoPendingOTP
+		}
+	}
+	held, err := o.Proof.Login(ctx, a, c, new(ask.Answers))
+	if err != nil {
+		return err
+	}
+	return view.PrintSession(ctx, o.UI, view.LoggedIn, held, a.Client.Now())
+}
+
+// choose returns the credential in args or, with none, the one that has a code pending.
+func choose(ctx context.Context, u *ui.UI, a *connection.Account, args []string) (c grid.Credential, isPending bool, err error) {
+	pending, err := a.PendingOTPs(ctx)
+	if err != nil {
+		return c, false, err
+	}
+	if len(args) == 0 && len(pending) == 1 {
+		return pending[0], true, nil
+	}
+	all, err := a.Credentials(ctx)
+	if err != nil {
+		return c, false, err
+	}
+	// Some may have been revoked since.
+	pending = slices.DeleteFunc(pending, func(c grid.Credential) bool { return !match.Has(all, c.ID) })
+	if len(args) == 0 && len(pending) > 0 {
+		c, err = match.OneOf(ctx, u, "Which code do you have?", pending)
+	} else {
+		c, err = match.Choose(ctx, u, all, args, byCode())
+	}
+	return c, match.Has(pending, c.ID), err
+}

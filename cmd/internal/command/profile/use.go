@@ -1,0 +1,51 @@
+package profile
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/config"
+	"gridauth/cmd/internal/ui"
+)
+
+type useOptions struct {
+	UI      *ui.UI
+	Machine openMachine
+}
+
+func newUse(f *command.Factory) *cobra.Command {
+	o := &useOptions{UI: f.UI, Machine: f.Connection.WithoutProfile}
+	return &cobra.Command{
+		Use:               "use [NAME]",
+		Short:             "Make a profile the default",
+		Example:           "  gridauth profile use sandbox",
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: complete.First(f.Live(complete.Profiles)),
+		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runUse(cmd.Context(), o, args) }),
+	}
+}
+
+func runUse(ctx context.Context, o *useOptions, args []string) (ask.Answers, error) {
+	s, err := read(ctx, o.Machine)
+	if err != nil {
+		return nil, err
+	}
+	v, answers, err := s.choose(ctx, o.UI, args, "Use which profile?")
+	if err != nil {
+		return answers, err
+	}
+	err = config.Update(ctx, s.Settings.Dirs, func(f *config.File) (err error) {
+		f.Profile, _, err = f.Find(v.Name)
+		return err
+	})
+	if err != nil {
+		return answers, err
+	}
+	v.Default = true
+	s.warnIfOverridden(o.UI, v)
+	return answers, ui.Print(ctx, o.UI, v, func() { o.UI.Donef("The default profile is now %s (%s)", v.Name, v.Environment()) })
+}

@@ -1,0 +1,85 @@
+package session
+
+import (
+	"context"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+)
+
+type refreshOptions struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+	Signing command.Signing
+
+	Within      time.Duration
+	Conditional bool
+}
+
+func newRefresh(f *command.Factory) *cobra.Command {
+	o := &refreshOptions{UI: f.UI, Account: f.Connection.Account, Signing: f.Proof().Signing}
+	cmd := &cobra.Command{
+		Use:   "refresh [SESSION]",
+		Short: "Trade a session for a new one, with a new key",
+		Long: `Trade a session that this machine holds for a new one, with a new id and key and
+a full 15 minutes. The default is the session with the most time left.`,
+		Example: `  gridauth session refresh
+  gridauth session refresh --if-expires-within 5m`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: complete.First(f.Live(complete.OnAccount(heldChoices))),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			o.Conditional = cmd.Flags().Changed("if-expires-within")
+			return failure.CheckWith(runRefresh(cmd.Context(), o, args), "session list")
+		},
+	}
+	cmd.Flags().DurationVar(&o.Within, "if-expires-within", 0, "refresh only if no more than this is left, such as 5m")
+	return cmd
+}
+
+func heldChoices(_ context.Context, a *connection.Account) (choices []ask.Choice) {
+	held, _ := a.Held()
+	for _, h := range held {
+		choices = append(choices, ask.Option(h.Grid.ID, view.SessionLabel(view.Held(h), a.Client.Now())))
+	}
+	return choices
+}
+
+func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err error) {
+	var id string
+	if len(args) > 0 {
+		if id, err = input.ID(input.Session, args[0]); err != nil {
+			return err
+		}
+	}
+	if o.Conditional && o.Within <= 0 {
+		return input.Errorf("--if-expires-within must be more than zero")
+	}
+	a, err := o.Account(ctx)
+	if err != nil {
+		return err
+	}
+	refresh := func() error {
+		held, refreshed, err := a.Refresh(ctx, id, o.Within)
+		if err != nil {
+			return err
+		}
+		verb := "Refreshed the session of"
+		if !refreshed {
+			verb = "No refresh needed for"
+		}
+		return view.PrintSession(ctx, o.UI, verb, held, a.Client.Now())
+	}
+	if id != "" { // no login would bring this one session back
+		return refresh()
+	}
+	return o.Signing(ctx, a, refresh)
+}

@@ -1,0 +1,147 @@
+package session
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/revocation"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/auth"
+)
+
+type revokeOptions struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+	Suggest command.Suggest
+	Revoker revocation.Revoker
+
+	Others, All bool
+}
+
+func newRevoke(f *command.Factory) *cobra.Command {
+	o := &revokeOptions{UI: f.UI, Account: f.Connection.Account, Suggest: f.Connection.Suggest, Revoker: f.Revoker()}
+	cmd := &cobra.Command{
+		Use:   "revoke [SESSION...]",
+		Short: "End sessions, on any device",
+		Long: `End sessions. Their credentials stay, and can log in again. A session that is
+already gone counts as done, and the one that signs goes last.`,
+		Example: `  gridauth session revoke --others --reason TICKET-4821
+  gridauth session revoke --all --dry-run
+  gridauth session revoke 019542f5-b3e7-1d02-0000-000000000003`,
+		ValidArgsFunction: f.Live(complete.OnAccount(activeChoices)),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			answers, err := runRevoke(cmd.Context(), o, args)
+			return answers, failure.CheckWith(err, "session list")
+		}),
+	}
+	cmd.Flags().BoolVar(&o.Others, "others", false, "every session whose key this machine does not hold")
+	cmd.Flags().BoolVar(&o.All, "all", false, "every session, this machine's too")
+	o.Revoker.AddFlag(cmd.Flags())
+	return cmd
+}
+
+func activeChoices(ctx context.Context, a *connection.Account) (choices []ask.Choice) {
+	active, _ := a.Client.Sessions(ctx, a.ID())
+	held, _ := a.Held()
+	for _, v := range view.Sessions(active, held) {
+		choices = append(choices, ask.Option(v.Object.ID, view.SessionLabel(v, a.Client.Now())))
+	}
+	return choices
+}
+
+func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers ask.Answers, err error) {
+	sweeping := o.All || o.Others
+	switch named := len(args) > 0; {
+	case o.All && o.Others || named && sweeping:
+		return nil, input.Errorf("give sessions, --others or --all, but only one of the three")
+	case !named && !sweeping && !o.UI.Interactive():
+		return nil, input.Errorf("name a session to revoke, or give --others or --all").WithHint("see them with: " + o.Suggest("session list"))
+	}
+	var ids []string
+	for _, arg := range args {
+		id, err := input.ID(input.Session, arg)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.Contains(ids, id) {
+			ids = append(ids, id)
+		}
+	}
+	a, err := o.Account(ctx)
+	if err == nil && !o.Revoker.DryRun {
+		err = a.Recover(ctx) // now, since it changes a session's id
+	}
+	if err != nil {
+		return nil, err
+	}
+	active, held, err := a.Sessions(ctx)
+	if err != nil {
+		return nil, err
+	}
+	views := view.Sessions(active, held)
+	if len(args) == 0 {
+		if ids, answers, err = chooseTargets(ctx, o, views, a.Client.Now()); err != nil {
+			return nil, err
+		}
+	}
+	if len(ids) == 0 {
+		o.UI.Notef("There are no sessions to revoke.")
+		return nil, revocation.Report(ctx, o.UI, nil, nil)
+	}
+	p := plan(ids, views, a.Client.Now())
+	p.Run = func() ([]auth.Revocation, error) {
+		if sweeping {
+			return a.RevokeOthers(ctx, o.All)
+		}
+		return a.RevokeSessions(ctx, active, p.IDs)
+	}
+	return answers, o.Revoker.Revoke(ctx, a, p)
+}
+
+// chooseTargets returns the sessions that --all or --others mean, or asks.
+func chooseTargets(ctx context.Context, o *revokeOptions, views []view.Session, now time.Time) (ids []string, answers ask.Answers, err error) {
+	asking := !o.All && !o.Others && len(views) > 0
+	if asking {
+		label := func(v view.Session) string { return view.SessionLabel(v, now) + " (" + view.Tag(v.Object.ID) + ")" }
+		if views, err = ui.SelectMany(ctx, o.UI, "Revoke which sessions?", views, label); err != nil {
+			return nil, nil, err
+		}
+	}
+	for _, v := range views {
+		if !o.Others || !v.Extra.Held {
+			ids = append(ids, v.Object.ID)
+		}
+	}
+	if asking {
+		answers.Add(ids...)
+	}
+	return ids, answers, nil
+}
+
+// plan needs no session to sign if none of ids is among the active ones.
+func plan(ids []string, active []view.Session, now time.Time) revocation.Plan {
+	p := revocation.Plan{Noun: "session", IDs: ids, Labels: map[string]string{}, Unsigned: true}
+	p.Effect = "A revoked session stops signing at once. Its credential stays, and can log in again."
+	for _, id := range ids {
+		p.Labels[id] = "not an active session of this account"
+	}
+	for _, v := range active {
+		if i := slices.IndexFunc(ids, func(id string) bool { return strings.EqualFold(id, v.Object.ID) }); i >= 0 {
+			p.IDs[i], p.Labels[v.Object.ID], p.Unsigned = v.Object.ID, "the session of "+view.Origin(v.Object), false
+		} else {
+			p.Remaining = append(p.Remaining, view.SessionLabel(v, now))
+		}
+	}
+	return p
+}

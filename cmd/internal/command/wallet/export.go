@@ -1,0 +1,123 @@
+package wallet
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+)
+
+type exportOptions struct {
+	UI      *ui.UI
+	Confirm ask.Confirmer
+	Account command.OpenAccount
+	Signing command.Signing
+
+	Output string
+	ToFile bool
+}
+
+func newExport(f *command.Factory) *cobra.Command {
+	o := &exportOptions{UI: f.UI, Confirm: f.Confirm, Account: f.Connection.Account, Signing: f.Proof().Signing}
+	cmd := &cobra.Command{
+		Use:   "export",
+		Short: "Reveal the wallet's recovery phrase",
+		Long: `Reveal the wallet's recovery phrase. Whoever has it controls the money for good:
+it cannot be revoked or changed. It goes to standard output or to a new file
+that only you can read, and nowhere else.`,
+		Example: `  gridauth wallet export --output phrase.txt
+  gridauth wallet export --yes | age --passphrase > phrase.age`,
+		Args: command.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			o.ToFile = cmd.Flags().Changed("output") && o.Output != "-"
+			return runExport(cmd.Context(), o)
+		},
+	}
+	cmd.Flags().StringVarP(&o.Output, "output", "o", "", "write the phrase to `FILE`, which must not exist")
+	complete.Flag(cmd, "output", complete.Files)
+	return cmd
+}
+
+func runExport(ctx context.Context, o *exportOptions) (err error) {
+	output := o.Output
+	if err := o.Confirm.Possible("exporting the wallet"); err != nil {
+		return err
+	}
+	var file *os.File
+	destination := "standard output"
+	if o.ToFile {
+		// The file comes first, so that the phrase never exists with nowhere to go.
+		file, err = os.OpenFile(output, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+		if errors.Is(err, fs.ErrExist) {
+			return input.Errorf("%s already exists, and an export never overwrites", output).WithHint("name a new file")
+		} else if err != nil {
+			return input.Errorf("cannot create the file for the phrase: %v", err)
+		}
+		destination = output
+		defer func() {
+			if file != nil {
+				_, _ = file.Close(), os.Remove(output)
+			}
+		}()
+	}
+	a, err := o.Account(ctx)
+	if err != nil {
+		return err
+	}
+	var phrase string
+	err = o.Signing(ctx, a, func() (err error) {
+		if err = confirmExport(ctx, o, a, destination); err == nil {
+			phrase, err = a.Export(ctx)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	o.UI.Secrets.Add(phrase)
+	if file == nil {
+		return ui.Print(ctx, o.UI, struct {
+			Mnemonic string `json:"mnemonic"`
+		}{phrase}, func() { o.UI.Linef("%s", phrase) })
+	}
+	_, err = file.WriteString(phrase + "\n")
+	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return fmt.Errorf("the wallet was exported, but the phrase could not be written, and is discarded: %w", err)
+	}
+	file = nil
+	return ui.Print(ctx, o.UI, struct {
+		File string `json:"file"`
+	}{output}, func() { o.UI.Donef("Wrote the recovery phrase to %s", output) })
+}
+
+// confirmExport asks for a word to be typed, which no reflex answers.
+func confirmExport(ctx context.Context, o *exportOptions, a *connection.Account, destination string) error {
+	if o.Confirm.Yes() {
+		return nil
+	}
+	signer, err := a.Authorize(ctx)
+	if err != nil {
+		return err
+	}
+	o.UI.Brief(append(a.Where(ctx), view.SignedBy(signer), ui.Fact{Label: "Phrase to", Value: destination}, ui.Fact{
+		Label: "Warning",
+		Value: "Anyone who sees the recovery phrase can take all the money in this wallet, now or later. It cannot be revoked or changed.",
+	}))
+	typed, err := o.UI.Text(ctx, `Type "export" to reveal it, or anything else to stop`, ask.Anything)
+	if err == nil && !strings.EqualFold(typed, "export") {
+		return ask.ErrDeclined
+	}
+	return err
+}

@@ -1,0 +1,106 @@
+package connection
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"os/user"
+	"time"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/cmdline"
+	"gridauth/cmd/internal/config"
+	"gridauth/cmd/internal/history"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+// An Account is one Global Account, with the Grid that it is on.
+type Account struct {
+	*auth.Account
+	*Grid
+	// CustomerID is empty unless the account was found by way of its customer.
+	CustomerID string
+	// Scope names this account too, even if it was picked from a list.
+	Scope cmdline.Scope
+}
+
+// Open returns an account that no flag names.
+func (g *Grid) Open(found grid.Account) *Account {
+	return g.open(found, []string{"--" + config.KeyAccount, found.ID})
+}
+
+// OfCustomer returns the one account of a customer, as --customer names one.
+func (g *Grid) OfCustomer(ctx context.Context, ref string) (*Account, error) {
+	found, err := g.Directory().AccountOfCustomer(ctx, ref)
+	if err != nil {
+		return nil, err
+	}
+	return g.open(found, []string{"--" + KeyCustomer, ref}), nil
+}
+
+// Pick asks for an account.
+func (g *Grid) Pick(ctx context.Context) (*Account, error) {
+	found, err := g.Directory().Pick(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return g.Open(found), nil
+}
+
+// open returns an account, which the flags in named lead to.
+func (g *Grid) open(found grid.Account, named []string) *Account {
+	a := &Account{Grid: g, CustomerID: found.CustomerID, Scope: cmdline.Scope{Environment: g.Scope.Environment, Account: named}}
+	a.Account = auth.New(auth.Config{
+		Client: g.Client, AccountID: found.ID, Keys: g.Keys, Dir: g.Settings.Dirs.Sessions(),
+		Sandbox: g.Settings.Sandbox, KeyMode: g.Settings.KeyMode, Passkeys: g.Passkeys(),
+		Record: a.record, Notify: g.ui.Warn,
+	})
+	return a
+}
+
+// Where leads every confirmation.
+func (a *Account) Where(context.Context) []ui.Fact {
+	return []ui.Fact{view.Environment(a.Settings), {Label: "Account", Value: a.ID()}}
+}
+
+// ConfirmPayload shows each payload that no typed command vouches for, and asks before it is signed.
+func (a *Account) ConfirmPayload(confirm ask.Confirmer) auth.Confirm {
+	return func(ctx context.Context, payload string, signer session.Session) error {
+		a.showPayload(ctx, payload, signer)
+		return confirm.Ask(ctx, "signing this payload", "Sign this payload?", nil)
+	}
+}
+
+func (a *Account) showPayload(ctx context.Context, payload string, signer session.Session) {
+	facts := append(a.Where(ctx), view.SignedBy(signer))
+	activity, effect := auth.Describe(payload)
+	if activity != "" {
+		facts = append(facts, ui.Fact{Label: "Activity", Value: activity})
+	}
+	if effect != "" {
+		facts = append(facts, ui.Fact{Label: "Effect", Value: "This will " + effect + "."})
+	}
+	a.ui.Brief(append(facts, ui.Fact{Label: "Payload", Value: view.Count(len(payload), "byte")}))
+	a.ui.Quote(payload)
+}
+
+func (a *Account) record(action auth.Action) error {
+	action.Target = a.ui.Secrets.Text(action.Target)
+	return history.Append(a.Settings.Dirs.History(), history.Entry{
+		Time: a.Client.Now().UTC().Truncate(time.Second), User: osUser(),
+		Environment: a.Settings.Environment(), BaseURL: a.Settings.BaseURL,
+		Action: action, Reason: a.ui.Secrets.Text(a.flags.Reason),
+	})
+}
+
+func osUser() string {
+	if u, err := user.Current(); err == nil {
+		return u.Username
+	}
+	return cmp.Or(os.Getenv("USER"), fmt.Sprint("uid ", os.Getuid()))
+}

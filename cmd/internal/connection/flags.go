@@ -1,0 +1,111 @@
+package connection
+
+import (
+	"slices"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"gridauth/cmd/internal/cmdline"
+	"gridauth/cmd/internal/config"
+	"gridauth/cmd/internal/input"
+	"gridauth/pkg/grid"
+)
+
+// KeyCustomer is the flag that names an account by its customer.
+const KeyCustomer = "customer"
+
+const maxReason = 500
+
+// Flags are the global flags. Those that are also settings are read by package config.
+type Flags struct {
+	Customer, JQ, Reason      string
+	JSON, Yes, NoInput, Debug bool
+	Timeout                   time.Duration
+
+	set *pflag.FlagSet
+}
+
+// AddFlags defines the global flags in set.
+func AddFlags(set *pflag.FlagSet) *Flags {
+	f := &Flags{set: set}
+	set.String(config.KeyAccount, "", "the Global Account: its `ID` or bare UUID")
+	set.StringVar(&f.Customer, KeyCustomer, "", "find the account by Grid's or your own customer `ID`")
+	set.String(config.KeyProfile, "", "use the saved profile `NAME`")
+	set.String(config.KeyBaseURL, "", "Grid's `URL`: https, or http on loopback")
+	set.Bool(config.KeySandbox, false, "the API credentials are a sandbox's")
+	set.Bool(config.KeyLocal, false, "use the built-in emulator; implies --sandbox")
+	set.String(config.KeyKeystore, "", "the `STORE` for keys: keyring (default) or file")
+	set.String(config.KeyKeyMode, "", "session key `MODE`: auto (default), client-held, sealed")
+	set.BoolVar(&f.JSON, "json", false, "print JSON")
+	set.StringVar(&f.JQ, "jq", "", "filter the JSON with the jq expression `EXPR`")
+	set.BoolVarP(&f.Yes, "yes", "y", false, "do not ask for confirmation")
+	set.BoolVar(&f.NoInput, "no-input", false, "never prompt")
+	set.StringVar(&f.Reason, "reason", "", "`TEXT` for the history, such as a ticket number")
+	set.DurationVar(&f.Timeout, "timeout", grid.DefaultTimeout, "how long one operation waits for Grid")
+	set.BoolVar(&f.Debug, "debug", false, "trace HTTP on standard error, with secrets redacted")
+	return f
+}
+
+// Check refuses flags that no command could work with.
+func (f *Flags) Check() error {
+	switch {
+	case f.Timeout <= 0:
+		return input.Errorf("--timeout must be more than zero")
+	case len(f.Reason) > maxReason:
+		return input.Errorf("--reason is longer than the limit of %d bytes", maxReason)
+	case f.Given(KeyCustomer) && f.Given(config.KeyAccount):
+		return input.Errorf("--account and --customer both name the account; give one")
+	}
+	// An unset shell variable must not quietly become the default account.
+	for _, name := range []string{config.KeyAccount, KeyCustomer, config.KeyProfile, config.KeyBaseURL} {
+		if f.Given(name) && input.Trim(f.set.Lookup(name).Value.String()) == "" {
+			return input.Errorf("--%s is empty", name)
+		}
+	}
+	return nil
+}
+
+// Given reports whether a flag is on the command line.
+func (f *Flags) Given(name string) bool { return f.set.Changed(name) }
+
+// NamesAccount reports whether the command line itself names an account.
+func (f *Flags) NamesAccount() bool { return f.Given(config.KeyAccount) || f.Given(KeyCustomer) }
+
+// Local reports whether --local is on the command line, and true.
+func (f *Flags) Local() bool {
+	local, _ := f.set.GetBool(config.KeyLocal) // the flag is there
+	return local
+}
+
+// args returns those of names that were given, as they would be typed.
+func (f *Flags) args(names ...string) (args []string) {
+	for _, name := range names {
+		switch flag := f.set.Lookup(name); {
+		case !flag.Changed:
+		case flag.Value.Type() != "bool":
+			args = append(args, "--"+name, flag.Value.String())
+		case flag.Value.String() == "true":
+			args = append(args, "--"+name)
+		default:
+			args = append(args, "--"+name+"=false")
+		}
+	}
+	return args
+}
+
+func (f *Flags) scope() cmdline.Scope {
+	return cmdline.Scope{
+		Environment: f.args(config.KeyProfile, config.KeyLocal, config.KeyBaseURL, config.KeySandbox, config.KeyKeystore, config.KeyKeyMode),
+		Account:     f.args(config.KeyAccount, KeyCustomer),
+	}
+}
+
+// Inherited returns the flags, beyond its scope, that a command passes on to one that it runs.
+func (f *Flags) Inherited() []string { return f.args("timeout", "debug", "reason") }
+
+// in returns these flags with another scope.
+func (f *Flags) in(scope cmdline.Scope) (*Flags, error) {
+	other := AddFlags(pflag.NewFlagSet("gridauth", pflag.ContinueOnError))
+	return other, other.set.Parse(slices.Concat(scope.Environment, scope.Account, f.Inherited()))
+}

@@ -1,0 +1,97 @@
+package connection
+
+import (
+	"encoding/base64"
+	"net/http"
+	"time"
+
+	"gridauth/cmd/internal/cmdline"
+	"gridauth/cmd/internal/directory"
+	"gridauth/cmd/internal/subprocess"
+	"gridauth/cmd/internal/ui"
+	"gridauth/pkg/emulator"
+	"gridauth/pkg/grid"
+)
+
+const (
+	// MaxConcurrency is the most requests that a command has under way at once.
+	MaxConcurrency = 64
+	// ReadOnlyTimeout is how long Tab waits for Grid.
+	ReadOnlyTimeout = time.Second
+)
+
+// A Grid is a client for one set of API credentials.
+type Grid struct {
+	*Machine
+	Client *grid.Client
+	// Scope is for the commands in hints.
+	Scope cmdline.Scope
+
+	secret string
+}
+
+// Dial returns the Grid at the base URL of the settings, for these API credentials.
+func (m *Machine) Dial(clientID, secret string) (_ *Grid, err error) {
+	m.ui.Secrets.Add(secret, base64.StdEncoding.EncodeToString([]byte(clientID+":"+secret)))
+	transport := network()
+	if m.Settings.Local {
+		if transport, err = m.Emulator(emulator.Config{}); err != nil {
+			return nil, err
+		}
+	}
+	client, err := grid.New(grid.Config{
+		BaseURL: m.Settings.BaseURL, ClientID: clientID, ClientSecret: secret,
+		Timeout: m.flags.Timeout, Transport: m.observe("Waiting for Grid", transport), UserAgent: "gridauth/" + m.version,
+		OnRateLimit: func(wait time.Duration) {
+			if wait >= time.Second {
+				m.ui.Notef("Grid is rate-limiting; waiting %v.", wait.Round(time.Second))
+			}
+		},
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Grid{m, client, m.flags.scope(), secret}, nil
+}
+
+// Directory returns the customers.
+func (g *Grid) Directory() directory.Directory {
+	return directory.Directory{Client: g.Client, UI: g.ui, Scope: g.Scope}
+}
+
+// Runner starts the user's programs, which never get the API secret.
+func (g *Grid) Runner(timeout time.Duration) subprocess.Runner {
+	r := subprocess.Runner{Secrets: []string{g.secret}, Timeout: timeout, Show: g.ui.Quote}
+	r.Stdin, r.Stderr = g.ui.Lend()
+	return r
+}
+
+// Transport reaches a server other than Grid. label is what the spinner says.
+func (m *Machine) Transport(label string) http.RoundTripper { return m.observe(label, network()) }
+
+// network honours the proxy variables and the system's certificates.
+func network() http.RoundTripper {
+	return &http.Transport{
+		Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true,
+		MaxIdleConnsPerHost: MaxConcurrency, IdleConnTimeout: 30 * time.Second,
+	}
+}
+
+// observe adds the spinner to a transport and, under --debug, the trace.
+func (r run) observe(label string, transport http.RoundTripper) http.RoundTripper {
+	if r.flags.Debug {
+		return r.ui.Secrets.Trace(transport, r.ui.Trace)
+	}
+	return spinning{r.ui, label, transport}
+}
+
+type spinning struct {
+	ui    *ui.UI
+	label string
+	next  http.RoundTripper
+}
+
+func (s spinning) RoundTrip(r *http.Request) (*http.Response, error) {
+	defer s.ui.Busy(s.label)()
+	return s.next.RoundTrip(r)
+}

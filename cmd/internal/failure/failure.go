@@ -1,0 +1,104 @@
+// Package failure turns errors into exit codes, messages and hints.
+//
+// What a command knows about a failure travels in the error: [WithHint],
+// [CheckWith] and [Partial] wrap it, and [Explain] reads them.
+package failure
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"gridauth/cmd/internal/cmdline"
+	"gridauth/cmd/internal/ui"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+// The exit codes, which scripts rely on.
+const (
+	ExitOK          = 0
+	ExitOther       = 1
+	ExitUsage       = 2
+	ExitNoSession   = 3
+	ExitRefused     = 4
+	ExitUnavailable = 5
+	ExitKeystore    = 6
+	ExitUnknown     = 7
+	ExitInterrupted = 130
+)
+
+// ErrStopped is an interrupt that needs no message: it has had one, or is how a server ends.
+var ErrStopped = errors.New("interrupted")
+
+type partial struct{ error }
+
+func (p partial) Unwrap() error { return p.error }
+
+// Partial marks a failure that came after part of the command had taken effect.
+func Partial(err error) error { return partial{err} }
+
+type hinted struct {
+	error
+	hint string
+}
+
+func (h hinted) Unwrap() error { return h.error }
+
+// WithHint marks an error whose command knows better than [Judge] what comes next.
+func WithHint(err error, hint string) error { return hinted{err, hint} }
+
+type checkable struct {
+	error
+	command string
+}
+
+func (c checkable) Unwrap() error { return c.error }
+
+// CheckWith gives an error the command that shows whether the action took
+// effect. The step that failed knows best, so one that err already has stands.
+func CheckWith(err error, command string) error {
+	if _, has := errors.AsType[checkable](err); has || err == nil {
+		return err
+	}
+	return checkable{err, command}
+}
+
+// InDoubt reports a request that may have taken effect.
+func InDoubt(err error) bool {
+	f, ok := errors.AsType[*grid.Fault](err)
+	return ok && f.Outcome != grid.Unchanged
+}
+
+// NoSession reports an action that a login would make possible.
+func NoSession(err error) bool {
+	_, ok := errors.AsType[*auth.NoSessionError](err)
+	return ok
+}
+
+// Explain is the one place that turns the error of a command, such as
+// "gridauth login", into an exit code and a message.
+func Explain(ctx context.Context, err error, command string, scope cmdline.Scope) (int, ui.Failure) {
+	v, message := Judge(err, scope), err.Error()
+	_, partly := errors.AsType[partial](err)
+	if partly && v.Exit == ExitUnavailable {
+		v.Exit = ExitOther // 5 promises that nothing changed
+	}
+	_, refusal := errors.AsType[*grid.Error](err)
+	_, fault := errors.AsType[*grid.Fault](err)
+	if name, named := strings.CutPrefix(command, "gridauth "); named && (refusal || fault) {
+		message = name + ": " + message
+	}
+	interrupted := errors.Is(err, context.Canceled) || ctx.Err() != nil
+	switch {
+	case interrupted && v.Exit == ExitUnknown:
+		return ExitInterrupted, ui.Failure{Code: "INTERRUPTED", Message: "interrupted while Grid had the request", Hint: v.Hint}
+	case interrupted && partly:
+		return ExitInterrupted, ui.Failure{Code: "INTERRUPTED", Message: message}
+	case interrupted:
+		return ExitInterrupted, ui.Failure{Code: "INTERRUPTED", Message: "interrupted"}
+	case v.Exit == ExitUsage && v.Hint == "":
+		v.Hint = "see: " + command + " --help"
+	}
+	return v.Exit, ui.Failure{Code: v.Code, Message: message, Hint: v.Hint}
+}

@@ -1,0 +1,127 @@
+package failure
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/cmdline"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/ui"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/keystore"
+	"gridauth/pkg/oidc"
+	"gridauth/pkg/passkey"
+	"gridauth/pkg/statefile"
+)
+
+// A Verdict is an error's exit code, its code in JSON, and what to do next.
+type Verdict struct {
+	Exit       int
+	Code, Hint string
+}
+
+// Exit returns the exit code of an error.
+func Exit(err error) int { return Judge(err, cmdline.Scope{}).Exit }
+
+// Judge classifies an error. The commands in its hint are for scope.
+func Judge(err error, scope cmdline.Scope) Verdict {
+	v := judge(err, scope)
+	if h, ok := errors.AsType[hinted](err); ok {
+		v.Hint = h.hint
+	}
+	return v
+}
+
+func judge(err error, scope cmdline.Scope) Verdict {
+	if e, ok := errors.AsType[*input.Error](err); ok {
+		return Verdict{ExitUsage, "USAGE", e.Hint}
+	}
+	if NoSession(err) {
+		return Verdict{ExitNoSession, "NO_SESSION", "log in: " + scope.Suggest("login")}
+	}
+	if e, ok := errors.AsType[*keystore.UnavailableError](err); ok {
+		return Verdict{ExitKeystore, "KEYSTORE_UNAVAILABLE", keystoreHint(e)}
+	}
+	if e, ok := errors.AsType[*oidc.ClaimError](err); ok {
+		return Verdict{ExitRefused, "TOKEN_REFUSED", "get a new token, with the right " + e.Claim + "; one from a file needs the nonce from: " + scope.Suggest("oauth nonce")}
+	}
+	for _, known := range knownErrors(scope) {
+		if errors.Is(err, known.err) {
+			return known.Verdict
+		}
+	}
+	check, _ := errors.AsType[checkable](err)
+	if f, ok := errors.AsType[*grid.Fault](err); ok {
+		return judgeFault(f, check.command, scope)
+	}
+	if e, ok := errors.AsType[*grid.Error](err); ok {
+		return Verdict{ExitRefused, cmp.Or(e.Code, "REFUSED"), refusalHint(e, check.command, scope)}
+	}
+	return Verdict{ExitOther, "ERROR", ""}
+}
+
+type knownError struct {
+	err error
+	Verdict
+}
+
+func knownErrors(scope cmdline.Scope) []knownError {
+	const otherDomain = "a localhost page cannot reach a passkey made on your platform's own domain; for one, use\n" +
+		"--authenticator-command CMD --rp-id DOMAIN --origin https://DOMAIN"
+	suggest := scope.Suggest
+	return []knownError{
+		{auth.ErrUnknownAccount, Verdict{ExitRefused, "UNKNOWN_ACCOUNT", "check the id and the API credentials; to find an account: " + suggest("accounts list")}},
+		{auth.ErrLastCredential, Verdict{ExitRefused, "LAST_CREDENTIAL", "add another first: " + suggest("credentials add")}},
+		{auth.ErrCredentialExists, Verdict{ExitRefused, "CREDENTIAL_ALREADY_EXISTS", "to change where its codes go: " + suggest("contact set --email ADDRESS") + ", or with --phone"}},
+		{auth.ErrStaleNonce, Verdict{ExitRefused, "NONCE_REFUSED", "get a token for a new nonce: " + suggest("oauth nonce")}},
+		{auth.ErrNoPendingOTP, Verdict{ExitUsage, "NO_PENDING_OTP", "send a code from here, then verify that one: " + suggest("otp send")}},
+		{auth.ErrUntrusted, Verdict{ExitOther, "UNTRUSTED_REPLY", "if these are sandbox credentials, add --sandbox; if not, do not trust this server"}},
+		{auth.ErrNotClientHeld, Verdict{ExitOther, "NOT_CLIENT_HELD", "to accept what this Grid offers, use --key-mode auto"}},
+		{auth.ErrUnexpectedPayload, Verdict{ExitOther, "UNEXPECTED_PAYLOAD", "nothing was signed; check the base URL and any proxy: " + suggest("doctor")}},
+		{oidc.ErrMalformed, Verdict{ExitUsage, "MALFORMED_TOKEN", "give the ID token itself, not an access token or the provider's whole reply"}},
+		{passkey.ErrNoPasskey, Verdict{ExitOther, "NO_PASSKEY", otherDomain}},
+		{passkey.ErrCancelled, Verdict{ExitOther, "CANCELLED", ""}},
+		{passkey.ErrNotHeld, Verdict{ExitNoSession, "NO_PASSKEY", "log in with another credential: " + suggest("login")}},
+		{keystore.ErrNotFound, Verdict{ExitNoSession, "KEY_NOT_FOUND", "start the login again"}},
+		{statefile.ErrNewer, Verdict{ExitOther, "NEWER_FORMAT", "upgrade gridauth; nothing has been changed"}},
+		{ui.ErrBack, Verdict{ExitOther, "CANCELLED", ""}},
+		{ask.ErrDeclined, Verdict{ExitOther, "CANCELLED", ""}},
+	}
+}
+
+func judgeFault(f *grid.Fault, check string, scope cmdline.Scope) Verdict {
+	switch {
+	case f.Outcome != grid.Unchanged && check == "":
+		return Verdict{ExitUnknown, "OUTCOME_UNKNOWN", "the outcome is unknown; run the command again"}
+	case f.Outcome != grid.Unchanged:
+		return Verdict{ExitUnknown, "OUTCOME_UNKNOWN", "the outcome is unknown; check before trying again: " + scope.Suggest(check)}
+	case f.RetryAfter > 0:
+		at := time.Now().Add(f.RetryAfter).Format("15:04:05 MST")
+		return Verdict{ExitUnavailable, "RATE_LIMITED", fmt.Sprintf("try again in %.0f seconds, at %s, or wait with a longer --timeout", f.RetryAfter.Seconds(), at)}
+	default:
+		return Verdict{ExitUnavailable, "GRID_UNAVAILABLE", "try again; if it goes on: " + scope.Suggest("doctor")}
+	}
+}
+
+func refusalHint(e *grid.Error, check string, scope cmdline.Scope) string {
+	if e.Status == http.StatusUnauthorized && !e.Stamped {
+		return "check the API credentials: " + scope.Suggest("doctor")
+	}
+	return "see how things stand: " + scope.Suggest(cmp.Or(check, "doctor"))
+}
+
+func keystoreHint(e *keystore.UnavailableError) string {
+	switch {
+	case errors.Is(e, keystore.ErrPassphrase):
+		return "set GRIDAUTH_KEYSTORE_PASSPHRASE to the file keystore's passphrase"
+	case e.Kind == keystore.File:
+		return "check that the folder is writable and the disk is not full"
+	default:
+		return "unlock or start the keyring; or log in, or add a profile, with --keystore file, which keeps keys in private files"
+	}
+}

@@ -1,0 +1,157 @@
+// Package match finds the credential that a person means.
+package match
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/grid"
+)
+
+// A Filter says which credentials a command can work with.
+type Filter struct {
+	Fits func(grid.Credential) bool
+	// Noun is what errors call one that fits.
+	Noun string
+}
+
+// Any fits every credential.
+func Any() Filter { return Filter{func(grid.Credential) bool { return true }, "a credential"} }
+
+// OfType fits the credentials of a type. Email and SMS count as one.
+func OfType(t grid.CredentialType) Filter {
+	if t.IsOTP() {
+		return Filter{func(c grid.Credential) bool { return c.Type.IsOTP() }, "an OTP credential"}
+	}
+	return Filter{func(c grid.Credential) bool { return c.Type == t }, "a credential of type " + TypeName(t)}
+}
+
+// Apply returns those of all that fit.
+func (f Filter) Apply(all []grid.Credential) []grid.Credential {
+	return slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return !f.Fits(c) })
+}
+
+// Has reports whether one of credentials has this id.
+func Has(credentials []grid.Credential, id string) bool {
+	return slices.ContainsFunc(credentials, func(c grid.Credential) bool { return c.ID == id })
+}
+
+// TypeName is a type as it is typed: email-otp for EMAIL_OTP.
+func TypeName(t grid.CredentialType) string {
+	return strings.ToLower(strings.ReplaceAll(string(t), "_", "-"))
+}
+
+// ParseType is the reverse of [TypeName].
+func ParseType(s string) grid.CredentialType {
+	return grid.CredentialType(strings.ToUpper(strings.ReplaceAll(input.Trim(s), "-", "_")))
+}
+
+// named reports whether ref is c's id, its bare UUID, its nickname or its type.
+func named(c grid.Credential, ref string) bool {
+	id, _ := input.ID(input.Credential, ref)
+	nickname := norm.NFC.String(input.Trim(c.Nickname))
+	return strings.EqualFold(c.ID, id) || strings.EqualFold(c.ID, input.Trim(ref)) || c.Type == ParseType(ref) ||
+		nickname != "" && strings.EqualFold(nickname, norm.NFC.String(input.Trim(ref)))
+}
+
+// ShortName is the shortest argument that names c alone among all: its type, or else its id.
+func ShortName(c grid.Credential, all []grid.Credential) string {
+	name := TypeName(c.Type)
+	if slices.ContainsFunc(all, func(other grid.Credential) bool { return other.ID != c.ID && named(other, name) }) {
+		return c.ID
+	}
+	return name
+}
+
+// Credential returns the one credential that ref names and the command can use.
+func Credential(all []grid.Credential, ref string, f Filter) (grid.Credential, error) {
+	matches := Filter{Fits: func(c grid.Credential) bool { return named(c, ref) }}.Apply(all)
+	// A nickname can be made to look like another credential's id; the id wins.
+	if id, err := input.ID(input.Credential, ref); err == nil {
+		if i := slices.IndexFunc(matches, func(c grid.Credential) bool { return strings.EqualFold(c.ID, id) }); i >= 0 {
+			matches = matches[i : i+1]
+		}
+	}
+	fitting := f.Apply(matches)
+	switch {
+	case len(fitting) == 1:
+		return fitting[0], nil
+	case len(fitting) > 1:
+		return grid.Credential{}, ambiguous(input.Errorf("%q is ambiguous: it matches %d credentials", ref, len(fitting)), fitting)
+	case len(matches) > 0:
+		return grid.Credential{}, input.Errorf("%s is not %s", view.Credential(matches[0]), f.Noun)
+	}
+	if _, notCode := input.OTP(ref); notCode == nil && strings.ContainsAny(ref, "0123456789") { // which is not for showing
+		return grid.Credential{}, input.Errorf("the argument names a credential, and none matches; a code goes in --otp")
+	}
+	if kind, _, ok := input.Split(ref); ok && kind != "" && !kind.Is(input.Credential) {
+		_, err := input.ID(input.Credential, ref)
+		return grid.Credential{}, err
+	}
+	return grid.Credential{}, input.Errorf("the account has no credential that matches %.80q", ref).WithHint("it has:\n" + listing(all))
+}
+
+// ambiguous lists the matches, by id in the message so that JSON readers have them too.
+func ambiguous(e *input.Error, matches []grid.Credential) error {
+	var ids []string
+	for _, c := range matches {
+		ids = append(ids, c.ID)
+	}
+	e.Message += ": " + strings.Join(ids, ", ")
+	return e.WithHint("name one by its id:\n" + listing(matches))
+}
+
+func listing(credentials []grid.Credential) string {
+	var lines []string
+	for _, c := range credentials {
+		lines = append(lines, ui.Line(c.ID+"  "+view.Credential(c)))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// Choose returns the credential in args. With none it is the email
+// credential or the only one that fits, and failing those it asks.
+func Choose(ctx context.Context, u *ui.UI, all []grid.Credential, args []string, f Filter) (grid.Credential, error) {
+	if len(args) > 0 {
+		return Credential(all, args[0], f)
+	}
+	fitting := f.Apply(all)
+	if i := slices.IndexFunc(fitting, func(c grid.Credential) bool { return c.Type == grid.EmailOTP }); i >= 0 {
+		return fitting[i], nil
+	}
+	if len(fitting) == 0 {
+		return grid.Credential{}, input.Errorf("the account does not have %s", f.Noun).WithHint("it has:\n" + listing(all))
+	}
+	return OneOf(ctx, u, "Which credential?", fitting)
+}
+
+// OneOf returns the only one of credentials, or asks which.
+func OneOf(ctx context.Context, u *ui.UI, question string, credentials []grid.Credential) (grid.Credential, error) {
+	if len(credentials) == 1 {
+		return credentials[0], nil
+	}
+	if !u.Interactive() {
+		return grid.Credential{}, ambiguous(input.Errorf("%d credentials could be meant", len(credentials)), credentials)
+	}
+	return ui.Select(ctx, u, question, credentials, view.CredentialLabel)
+}
+
+// Credentials returns the credentials that refs name, each once.
+func Credentials(all []grid.Credential, refs []string) (found []grid.Credential, err error) {
+	for _, ref := range refs {
+		c, err := Credential(all, ref, Any())
+		if err != nil {
+			return nil, err
+		}
+		if !Has(found, c.ID) {
+			found = append(found, c)
+		}
+	}
+	return found, nil
+}

@@ -1,0 +1,113 @@
+package proof
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/spf13/pflag"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/match"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+// otpKind is a code that comes by email or SMS.
+type otpKind struct {
+	*shared
+	code Code
+	// usePending has a login ask for the code that is pending, if one is, and not send another.
+	usePending bool
+}
+
+func (*otpKind) types() []ask.Choice {
+	return []ask.Choice{
+		ask.Option("email-otp", "Email: a code sent to the customer's address"),
+		ask.Option("sms-otp", "SMS: a code sent to the customer's phone number"),
+	}
+}
+
+func (k *otpKind) addFlags(set *pflag.FlagSet) { k.code.AddFlag(set) }
+
+// AddCodeFlag is [Sources.AddFlags] for a command that logs in with a code that was sent earlier.
+func (s *Sources) AddCodeFlag(set *pflag.FlagSet) {
+	k, _ := s.kindOf(grid.EmailOTP).(*otpKind)
+	k.usePending = true
+	k.addFlags(set)
+}
+
+func (k *otpKind) given() bool { return k.code.given }
+
+func (k *otpKind) check(ctx context.Context, _ *connection.Machine) error {
+	_, err := k.code.Read(ctx, k.ui)
+	return err
+}
+
+func (k *otpKind) prepare(_ context.Context, m *connection.Machine, n *Addition, _ *ask.Answers) error {
+	verify := "otp verify " + match.TypeName(n.Type)
+	switch {
+	case k.given() && (!n.Login || !m.Settings.Sandbox):
+		return input.Errorf("--otp needs --login and --sandbox: elsewhere the code is not known until the credential is added").
+			WithHint("add it, then: " + k.conn.Suggest(verify))
+	case n.Login && !k.given() && !k.ui.Interactive():
+		return input.Errorf("--login needs a code, and there is no terminal to ask on").
+			WithHint("in a sandbox give --otp CODE; otherwise leave out --login, then: " + k.conn.Suggest(verify+" --otp CODE"))
+	}
+	return nil
+}
+
+func (k *otpKind) add(ctx context.Context, a *connection.Account, n Addition) (grid.Credential, error) {
+	k.usePending = true // the add sends one
+	return a.AddOTP(ctx, n.Type)
+}
+
+func (k *otpKind) login(ctx context.Context, a *connection.Account, c grid.Credential, _ *ask.Answers) (held session.Session, err error) {
+	try := func(code string) (err error) {
+		held, err = a.LoginOTP(ctx, c, code)
+		return err
+	}
+	name := match.TypeName(c.Type)
+	send, verify := a.Scope.Suggest("otp send", name), a.Scope.Suggest("otp verify", name)
+	switch {
+	case k.given():
+		err = try(k.code.value)
+	case k.ui.Interactive():
+		err = k.prompt(ctx, a, c, try)
+	default:
+		return held, input.Errorf("a code is needed, and there is no terminal to ask on").
+			WithHint("log in in two steps:\n" + send + "\n" + verify + " --otp CODE")
+	}
+	if grid.Refused(err, http.StatusUnauthorized) {
+		err = failure.WithHint(err, "check the code and try again: "+verify+"\nor send a new one: "+send)
+	}
+	return held, err
+}
+
+func (k *otpKind) prompt(ctx context.Context, a *connection.Account, c grid.Credential, try func(string) error) error {
+	send := func() error { return SendCode(ctx, a, c) }
+	pending, err := a.PendingOTPs(ctx)
+	if err == nil && (!k.usePending || !match.Has(pending, c.ID)) {
+		err = send()
+	}
+	if err != nil {
+		return err
+	}
+	if !a.Settings.Sandbox { // no confirmation comes, to say where this leads
+		k.ui.Brief(a.Where(ctx))
+	}
+	return CodePrompt{UI: k.ui, To: c.Nickname, Sandbox: a.Settings.Sandbox, Resend: send, Try: try}.Run(ctx)
+}
+
+func (*otpKind) loginFlags(grid.Credential, bool) []string { return nil }
+
+// SendCode has Grid send a new code for an OTP credential.
+func SendCode(ctx context.Context, a *connection.Account, c grid.Credential) error {
+	err := a.SendOTP(ctx, c)
+	if failure.InDoubt(err) {
+		return failure.WithHint(err, "a code may have been sent, but cannot be used; for a new one: "+a.Scope.Suggest("otp send", match.TypeName(c.Type)))
+	}
+	return err
+}

@@ -1,0 +1,140 @@
+// Package proof knows the types of credential: the flags and questions that say
+// where the proof of each comes from, how one is added, and how one logs in.
+//
+// Each type is a [kind] in a file of its own, and is listed in [New].
+package proof
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/match"
+	"gridauth/cmd/internal/subprocess"
+	"gridauth/cmd/internal/ui"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+// A kind is a type of credential, with the values of its flags for one command.
+type kind interface {
+	// types names it for "credentials add". Types that work alike share a kind.
+	types() []ask.Choice
+	addFlags(*pflag.FlagSet)
+	// given reports whether any of its flags is on the command line.
+	given() bool
+	// check refuses its flags if they make no sense, before anything is sent.
+	check(context.Context, *connection.Machine) error
+	// prepare settles every question of an add, so that none fails or waits once it has begun.
+	prepare(context.Context, *connection.Machine, *Addition, *ask.Answers) error
+	add(context.Context, *connection.Account, Addition) (grid.Credential, error)
+	// login asks for whatever the flags leave out. After add, it uses what is left of that proof.
+	login(context.Context, *connection.Account, grid.Credential, *ask.Answers) (session.Session, error)
+	// loginFlags are the flags that a login with the credential cannot do without, for hints.
+	loginFlags(c grid.Credential, sandbox bool) []string
+}
+
+// Sources are the sources of proof of one command.
+type Sources struct {
+	*shared
+	kinds []kind
+}
+
+// shared is what every kind has to work with, and the flags that several take.
+type shared struct {
+	ui      *ui.UI
+	confirm ask.Confirmer
+	conn    *connection.Connection
+	flags   *pflag.FlagSet
+
+	software bool
+	wait     time.Duration
+}
+
+// New returns Sources with no flags given.
+func New(confirm ask.Confirmer, conn *connection.Connection) *Sources {
+	s := &shared{ui: confirm.UI, confirm: confirm, conn: conn}
+	return &Sources{s, []kind{&passkeyKind{shared: s}, &oauthKind{shared: s}, &otpKind{shared: s}}}
+}
+
+// AddFlags defines the flags of every type in set.
+func (s *Sources) AddFlags(set *pflag.FlagSet) {
+	s.flags, set.SortFlags = set, false
+	set.BoolVar(&s.software, "software", false, "passkey: use a key in the keystore, not the browser")
+	for _, k := range s.kinds {
+		k.addFlags(set)
+	}
+	set.DurationVar(&s.wait, "wait", 0, "how long the browser or a command may take (default: --timeout if given, else 5m)")
+}
+
+// Types returns the types of credential, as they are typed.
+func (s *Sources) Types() (choices []ask.Choice) {
+	for _, k := range s.kinds {
+		choices = append(choices, k.types()...)
+	}
+	return choices
+}
+
+// kindOf returns nil for a type that this release does not know.
+func (s *Sources) kindOf(t grid.CredentialType) kind {
+	for _, k := range s.kinds {
+		if slices.Contains(ask.Values(k.types()), match.TypeName(t)) {
+			return k
+		}
+	}
+	return nil
+}
+
+// Logins fits the credentials that can log in.
+func (s *Sources) Logins() match.Filter {
+	fits := func(c grid.Credential) bool { return s.kindOf(c.Type) != nil }
+	return match.Filter{Fits: fits, Noun: "a credential that gridauth can log in with"}
+}
+
+// Check refuses flags that contradict each other, before anything is sent, and
+// returns the type of credential that they are for, if they say.
+func (s *Sources) Check(ctx context.Context) (grid.CredentialType, error) {
+	m, err := s.conn.Machine(ctx)
+	if err != nil {
+		return "", err
+	}
+	given := slices.DeleteFunc(slices.Clone(s.kinds), func(k kind) bool { return !k.given() })
+	switch {
+	case len(given) > 1:
+		return "", input.Errorf("the flags are for different types of credential")
+	case s.wait < 0:
+		return "", input.Errorf("--wait cannot be negative")
+	case len(given) == 0:
+		return "", nil
+	}
+	return match.ParseType(given[0].types()[0].Value), given[0].check(ctx, m)
+}
+
+func (s *shared) changed(name string) bool { return s.flags != nil && s.flags.Changed(name) }
+
+const defaultWait = 5 * time.Minute
+
+func (s *shared) runner(a *connection.Account) subprocess.Runner {
+	if global := s.conn.Flags(); s.wait == 0 && global.Given("timeout") {
+		return a.Runner(global.Timeout)
+	}
+	return a.Runner(cmp.Or(s.wait, defaultWait))
+}
+
+func (s *shared) browse(r subprocess.Runner) func(string) {
+	return func(url string) {
+		s.ui.Tell("Continue in your browser. If it does not open, go to:")
+		s.ui.Tell(url)
+		_ = r.Browse(url) // the URL is there to copy
+	}
+}
+
+func countSet(values ...string) int {
+	return len(slices.DeleteFunc(values, func(v string) bool { return v == "" }))
+}
