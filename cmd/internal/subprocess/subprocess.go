@@ -10,11 +10,11 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
-	"slices"
 	"strings"
 	"time"
 
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/redact"
 )
 
 // A Runner starts child processes.
@@ -29,17 +29,6 @@ type Runner struct {
 	Show func(text string)
 }
 
-func (r Runner) environ() []string {
-	names := []string{"GRID_CLIENT_SECRET", "GRID_API_CLIENT_SECRET", "GRIDAUTH_KEYSTORE_PASSPHRASE", "GRIDAUTH_OIDC_CLIENT_SECRET"}
-	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
-		name, value, _ := strings.Cut(variable, "=")
-		return slices.Contains(names, strings.ToUpper(name)) || slices.ContainsFunc(r.Secrets, func(secret string) bool {
-			const distinctive = 12 // shorter text turns up in PATH by chance
-			return secret != "" && value == secret || len(secret) >= distinctive && strings.Contains(value, secret)
-		})
-	})
-}
-
 // Output runs a shell command, called name in errors, with more variables and,
 // unless it is nil, with stdin as its input. It returns at most limit bytes of output.
 func (r Runner) Output(ctx context.Context, name, command string, variables []string, stdin []byte, limit int) ([]byte, error) {
@@ -47,7 +36,7 @@ func (r Runner) Output(ctx context.Context, name, command string, variables []st
 	defer cancel()
 	cmd := shell(bounded, command, r.Stderr == nil)
 	stdout, stderr := &capped{limit: limit, full: cancel}, &capped{limit: 8 << 10, full: func() {}}
-	cmd.Env, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = append(r.environ(), variables...), stdout, stderr, time.Second
+	cmd.Env, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = append(redact.Environ(r.Secrets...), variables...), stdout, stderr, time.Second
 	if r.Stderr != nil {
 		cmd.Stdin, cmd.Stderr = r.Stdin, r.Stderr
 	}
@@ -55,7 +44,8 @@ func (r Runner) Output(ctx context.Context, name, command string, variables []st
 		cmd.Stdin = bytes.NewReader(stdin)
 	}
 	err := cmd.Run()
-	r.Show(string(stderr.data))
+	// Windows ends its lines with CRLF, and a progress meter with CR alone.
+	r.Show(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(stderr.data)))
 	switch {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
@@ -97,7 +87,7 @@ func (r Runner) Browse(url string) error {
 		argv = []string{"xdg-open"}
 	}
 	cmd := exec.Command(argv[0], append(argv[1:], url)...) //nolint:gosec,noctx // The user's own browser, which outlives us.
-	cmd.Env = r.environ()
+	cmd.Env = redact.Environ(r.Secrets...)
 	if err := cmd.Start(); err != nil {
 		return err
 	}

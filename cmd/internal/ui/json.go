@@ -22,11 +22,12 @@ func (u *UI) Configure(asJSON bool, jq string, noInput bool) error {
 	}
 	query, err := gojq.Parse(jq)
 	if err == nil {
-		u.jq, err = gojq.Compile(query)
+		_, err = gojq.Compile(query)
 	}
 	if err != nil {
 		return input.Errorf("--jq: %v", err)
 	}
+	u.jq = query
 	return nil
 }
 
@@ -71,7 +72,12 @@ func (u *UI) filter(ctx context.Context, document *bytes.Buffer) error {
 	if err := decoder.Decode(&value); err != nil {
 		return err
 	}
-	results := u.jq.RunWithContext(ctx, value)
+	// Compiling reads the environment, so it waits until the command has met all its secrets.
+	code, err := gojq.Compile(u.jq, gojq.WithEnvironLoader(u.Secrets.Environ))
+	if err != nil {
+		return err
+	}
+	results := code.RunWithContext(ctx, value)
 	for result, ok := results.Next(); ok && u.writeErr == nil; result, ok = results.Next() {
 		switch result := result.(type) {
 		case error:

@@ -38,7 +38,7 @@ type UI struct {
 	plain bool
 
 	noInput, json bool
-	jq            *gojq.Code
+	jq            *gojq.Query
 
 	mu       sync.Mutex // for standard error, and the status line on it
 	status   status
