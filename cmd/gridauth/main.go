@@ -18,7 +18,18 @@ var version string
 func main() {
 	quiet.Restore()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	interrupts := make(chan os.Signal, 1)
+	signal.Notify(interrupts, os.Interrupt)
+	stopCatching := func() {
+		stop()
+		signal.Stop(interrupts)
+	}
 	// The first signal lets a command put things in order. A second ends it at once.
-	context.AfterFunc(ctx, stop)
-	os.Exit(cli.Run(ctx, ui.New(os.Stdin, os.Stdout, os.Stderr), version, os.Args[1:]))
+	context.AfterFunc(ctx, stopCatching)
+	exit := cli.Run(ctx, ui.New(os.Stdin, os.Stdout, os.Stderr), version, os.Args[1:])
+	// Even a command that got to its end must not let the script around it go on.
+	if stopCatching(); len(interrupts) > 0 {
+		ui.DieOfInterrupt()
+	}
+	os.Exit(exit)
 }

@@ -187,7 +187,7 @@ func TestEmulatorServe(t *testing.T) {
 	w.ok("api POST /_emulator/clock --data", `{"advance":"16m"}`)
 	w.want(w.run("session status"), 3)
 	check(serve.Process.Signal(os.Interrupt))
-	if _ = serve.Wait(); serve.ProcessState.ExitCode() != 130 {
+	if _ = serve.Wait(); status(serve) != 130 {
 		t.Errorf("exit %d", serve.ProcessState.ExitCode())
 	}
 }

@@ -23,7 +23,7 @@ const (
 	ctrlD  = "\x04"
 )
 
-// A terminal is a pseudo-terminal of 80 columns that answers no query.
+// A terminal is a pseudo-terminal, by default of 80 columns, that answers no query.
 type terminal struct {
 	w      *world
 	cmd    *exec.Cmd
@@ -36,13 +36,15 @@ type terminal struct {
 	closed  chan struct{}
 }
 
-func (w *world) onTerminal(cmd *exec.Cmd) *terminal {
+func (w *world) onTerminal(cmd *exec.Cmd) *terminal { return w.onTerminalOf(80, 40, cmd) }
+
+func (w *world) onTerminalOf(columns, rows uint16, cmd *exec.Cmd) *terminal {
 	t := &terminal{w: w, cmd: cmd, closed: make(chan struct{})}
 	fresh, slave, err := pty.Open() // to see how a terminal starts out
 	check(err)
 	t.before = must(term.GetState(int(fresh.Fd())))
 	_, _ = fresh.Close(), slave.Close()
-	t.master = must(pty.StartWithSize(cmd, &pty.Winsize{Rows: 40, Cols: 80}))
+	t.master = must(pty.StartWithSize(cmd, &pty.Winsize{Rows: rows, Cols: columns}))
 	w.Cleanup(func() { _, _ = cmd.Process.Kill(), t.master.Close() })
 	go func() {
 		defer close(t.closed)
@@ -106,7 +108,7 @@ func (t *terminal) ends(exit int) *terminal {
 	_ = t.cmd.Wait() // the exit code says it
 	after, err := term.GetState(int(t.master.Fd()))
 	<-t.closed
-	if got := t.cmd.ProcessState.ExitCode(); got != exit {
+	if got := status(t.cmd); got != exit {
 		t.w.Fatalf("exit %d, want %d:\n%s", got, exit, t.text())
 	}
 	if raw := t.raw(); err == nil && !reflect.DeepEqual(after, t.before) || strings.LastIndex(raw, ansi.HideCursor) > strings.LastIndex(raw, ansi.ShowCursor) {

@@ -17,6 +17,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -195,8 +196,17 @@ func start(cmd *exec.Cmd) (wait func() result) {
 	check(cmd.Start())
 	return func() result {
 		_ = cmd.Wait() // the exit code says it
-		return result{stdout.String(), stderr.String(), cmd.ProcessState.ExitCode()}
+		return result{stdout.String(), stderr.String(), status(cmd)}
 	}
+}
+
+// status is how cmd ended, as a shell reports it. An interrupt kills gridauth
+// when it has a terminal, which may be that of whoever runs the tests.
+func status(cmd *exec.Cmd) int {
+	if s, ok := cmd.ProcessState.Sys().(syscall.WaitStatus); ok && s.Signaled() && s.Signal() == syscall.SIGINT {
+		return 130
+	}
+	return cmd.ProcessState.ExitCode()
 }
 
 func (w *world) run(line string, args ...string) result { return start(w.command(line, args...))() }

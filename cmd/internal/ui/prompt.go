@@ -1,9 +1,11 @@
 package ui
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
+	"time"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
@@ -148,35 +150,77 @@ func (u *UI) ask(ctx context.Context, field func() huh.Field) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	asked := field()
-	form := huh.NewForm(huh.NewGroup(asked)).WithTheme(u.theme()).WithKeyMap(keyMap()).WithAccessible(u.plain)
-	if u.plain {
+	p := prompt{field: field()}
+	plain := u.plain || u.cramped()
+	form := huh.NewForm(huh.NewGroup(p.field)).WithTheme(u.theme()).WithKeyMap(keyMap()).WithAccessible(plain)
+	if plain {
 		return u.askPlainly(ctx, form)
 	}
-	// huh has one way out, so Escape takes it too, unless it is ending a filter.
-	escaped := false
-	escape := func(_ tea.Model, msg tea.Msg) tea.Msg {
-		if _, ok := msg.(tea.InterruptMsg); ok {
-			// On an interrupt Bubble Tea leaves its reader running, to swallow
-			// a key meant for the next prompt. The form knows that it was aborted.
-			return tea.QuitMsg{}
-		}
-		list, isList := asked.(interface{ GetFiltering() bool })
-		if pressed, ok := msg.(tea.KeyMsg); ok && pressed.Type == tea.KeyEsc && (!isList || !list.GetFiltering()) {
-			escaped, msg = true, tea.KeyMsg{Type: tea.KeyCtrlC}
-		}
-		return msg
-	}
 	// main handles signals, and cancels ctx.
-	form.WithProgramOptions(tea.WithoutSignalHandler(), tea.WithFilter(escape)).WithInput(u.in).WithOutput(u.err.terminal)
+	form.WithProgramOptions(tea.WithoutSignalHandler(), tea.WithFilter(p.filter)).WithInput(u.in).WithOutput(u.err.terminal)
 	switch err := form.RunWithContext(ctx); {
-	case ctx.Err() != nil || errors.Is(err, huh.ErrUserAborted) && !escaped:
+	case ctx.Err() != nil:
 		return context.Canceled
-	case escaped:
+	case p.interrupted:
+		// A prompt reads Ctrl-C as a key, so the terminal has sent no signal.
+		if interruptJob(u.in) == nil {
+			select {
+			case <-ctx.Done():
+			case <-time.After(time.Second):
+			}
+		}
+		return context.Canceled
+	case errors.Is(err, huh.ErrUserAborted):
 		return ErrBack
 	default:
 		return err
 	}
+}
+
+// cramped reports a terminal so small that a form would push its own question out of sight.
+func (u *UI) cramped() bool {
+	const minWidth, minHeight = 40, 8
+	width, height, _ := term.GetSize(int(u.err.terminal.Fd())) // zero is unknown
+	return width > 0 && width < minWidth || height > 0 && height < minHeight
+}
+
+// A prompt is a field that is being asked. It sees each message before the field does.
+type prompt struct {
+	field                huh.Field
+	entered, interrupted bool
+}
+
+func (p *prompt) filter(_ tea.Model, msg tea.Msg) tea.Msg {
+	switch msg := msg.(type) {
+	case tea.InterruptMsg:
+		// On an interrupt Bubble Tea leaves its reader running, to swallow
+		// a key meant for the next prompt. The form knows that it was aborted.
+		return tea.QuitMsg{}
+	case tea.WindowSizeMsg:
+		// A serial line, or a pseudo-terminal that nobody has sized, reports 0×0.
+		return tea.WindowSizeMsg{Width: cmp.Or(msg.Width, 80), Height: cmp.Or(msg.Height, 24)}
+	case tea.KeyMsg:
+		return p.key(msg)
+	default:
+		return msg
+	}
+}
+
+func (p *prompt) key(pressed tea.KeyMsg) tea.Msg {
+	list, isList := p.field.(interface{ GetFiltering() bool })
+	filtering := isList && list.GetFiltering()
+	switch {
+	case pressed.Type == tea.KeyCtrlC:
+		p.interrupted = true
+	case pressed.Type == tea.KeyEsc && !filtering:
+		return tea.KeyMsg{Type: tea.KeyCtrlC} // huh's one way out
+	case p.entered && p.field.Error() == nil:
+		return nil // the form takes a moment to close, and the answer must not change in it
+	case pressed.Type == tea.KeyCtrlJ:
+		pressed.Type = tea.KeyEnter // as the terminal stores an Enter that is typed ahead
+	}
+	p.entered = pressed.Type == tea.KeyEnter && !filtering
+	return pressed
 }
 
 func keyMap() *huh.KeyMap {

@@ -1,0 +1,73 @@
+//go:build unix
+
+package main
+
+import (
+	"net/http"
+	"os"
+	"strings"
+	"syscall"
+	"testing"
+
+	"gridauth/pkg/emulator"
+)
+
+// loop runs a command line twice in a bash script, on a terminal.
+func (w *world) loop(line string) *terminal {
+	return w.onTerminal(w.program("bash", "-c", `for n in 1 2; do echo "round $n"; gridauth `+line+`; echo "status $?"; done`))
+}
+
+func TestCtrlCStopsALoop(t *testing.T) {
+	t.Parallel()
+	need(t, "bash")
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	for _, c := range []struct{ variable, line, waits string }{
+		{"TERM=xterm", "credentials add oauth --token-command 'echo asking >&2; read token'", "asking"},
+		{"TERM=xterm", "login", "Code sent"},
+		{"TERM=xterm", "wallet privacy", "> On"},
+		{"TERM=dumb", "login", "Code sent"},
+	} {
+		if text := w.with(c.variable).loop(c.line).expect(c.waits).press(ctrlC).expect("interrupted").ends(130).text(); strings.Contains(text, "status") {
+			t.Errorf("after %s the loop went on:\n%s", c.line, text)
+		}
+	}
+
+	// The terminal sends the signal even to a command that has no stream on it.
+	asked := make(chan struct{}, 1)
+	w.intercept(func(_ http.ResponseWriter, r *http.Request, _ http.Handler) {
+		asked <- struct{}{}
+		<-r.Context().Done()
+	})
+	term := w.loop("credentials list </dev/null >log 2>&1")
+	<-asked
+	term.press(ctrlC).ends(130)
+}
+
+func TestOnlyCtrlCReachesTheScript(t *testing.T) {
+	t.Parallel()
+	need(t, "bash")
+	w := newWorld(t, emulator.Config{})
+	w.loop("login").expect("Code sent").press(escape).expect("status 1", "round 2", "Code sent").press("000000" + enter).ends(0)
+	w.with("TERM=dumb").loop("wallet privacy").expect("Enter a number").press(ctrlD).expect("status 130", "round 2", "Enter a number").press(ctrlD).ends(0)
+}
+
+func TestInterruptWithoutATerminalIsAnExitCode(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	asked := make(chan struct{})
+	w.intercept(func(_ http.ResponseWriter, r *http.Request, _ http.Handler) {
+		asked <- struct{}{}
+		<-r.Context().Done()
+	})
+	for _, signal := range []os.Signal{syscall.SIGINT, syscall.SIGTERM} {
+		cmd := w.command("credentials list")
+		cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+		wait := start(cmd)
+		<-asked
+		check(cmd.Process.Signal(signal))
+		if w.want(wait(), 130, "interrupted"); !cmd.ProcessState.Exited() {
+			t.Errorf("%v: %v", signal, cmd.ProcessState)
+		}
+	}
+}

@@ -1,0 +1,14 @@
+package ui
+
+import (
+	"os"
+
+	"golang.org/x/sys/windows"
+)
+
+// interruptJob sends the event that the console would have sent for Ctrl-C. It goes
+// to every process there, because a script stops only if its shell is interrupted too.
+func interruptJob(*os.File) error { return windows.GenerateConsoleCtrlEvent(windows.CTRL_C_EVENT, 0) }
+
+// DieOfInterrupt returns at once: a Windows shell stops however its command ends.
+func DieOfInterrupt() {}
