@@ -3,6 +3,7 @@ package grid
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"iter"
 	"net/http"
 	"net/url"
@@ -30,6 +31,15 @@ func (c *Customer) UnmarshalJSON(data []byte) error { return decode(data, (*plai
 
 // MarshalJSON implements [encoding/json.Marshaler].
 func (c Customer) MarshalJSON() ([]byte, error) { return encode(plainCustomer(c), c.all) }
+
+// Name returns a person's full name, or a business's legal name.
+func (c Customer) Name() string {
+	var business struct {
+		LegalName string `json:"legalName"`
+	}
+	_ = json.Unmarshal(c.all["businessInfo"], &business) // a person has none
+	return cmp.Or(business.LegalName, c.FullName)
+}
 
 func (c Customer) missing() string {
 	return cmp.Or(lacks("id", c.ID == ""), lacks("customerType", c.Type == ""))

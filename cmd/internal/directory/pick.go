@@ -67,7 +67,7 @@ func (d Directory) search(ctx context.Context, query string) ([]view.Account, er
 		if err != nil {
 			return nil, err
 		} else if len(credentials) > 0 {
-			return []view.Account{{Object: grid.Account{ID: id}, Extra: view.Owner{Email: credentials[0].Nickname}}}, nil
+			return []view.Account{{Object: grid.Account{ID: id}}}, nil
 		}
 	}
 	customers, err := d.CustomersByID(ctx, query)
