@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/base64"
 	"encoding/hex"
+	"fmt"
 	"net"
 	"os"
 	"path/filepath"
@@ -93,6 +94,66 @@ func TestKeyringEntryDeletedOrLocked(t *testing.T) {
 	}
 	w.want(w.run("session status"), 0, "held here")
 	both.ok(useSession) // with the older session, whose key is in a file
+}
+
+func TestKeysInAnotherCollection(t *testing.T) {
+	t.Parallel()
+	need(t, append(testkeyring.Programs(), "secret-tool")...)
+	w := newWorld(t, emulator.Config{})
+	bus, stop, err := testkeyring.StartWithDefault(context.Background(), w.home, "Everyday")
+	check(err)
+	before := w.with(bus, "GRIDAUTH_KEYSTORE=")
+	before.ok(login)
+	before.ok(addPasskey + " --login")
+	stop()
+	everyday := filepath.Join(w.home, ".local/share/keyrings/Everyday.keyring")
+	if n := strings.Count(string(must(os.ReadFile(everyday))), "\nsecret="); n != 3 {
+		t.Fatalf("Everyday has %d entries", n)
+	}
+
+	// Now there is a collection called login too.
+	w = withKeyring(t, w)
+	w.ok("session refresh")
+	w.ok("login passkey") // each login stores a higher counter, which the emulator insists on
+	w.ok("login passkey")
+	w.ok("credentials revoke passkey --yes")
+	w.ok("logout")
+	if left := w.keyring(); len(left) > 0 || strings.Contains(string(must(os.ReadFile(everyday))), "\nsecret=") {
+		t.Errorf("%d entries are left", len(left))
+	}
+}
+
+func TestKeyInALockedCollectionIsNotGone(t *testing.T) {
+	t.Parallel()
+	need(t, testkeyring.Programs()...)
+	w := newWorld(t, emulator.Config{})
+	bus, stop, err := testkeyring.Start(context.Background(), w.home)
+	check(err)
+	w.with(bus, "GRIDAUTH_KEYSTORE=").ok(login)
+	stop()
+
+	keyrings := filepath.Join(w.home, ".local/share/keyrings")
+	check(os.Rename(filepath.Join(keyrings, "login.keyring"), filepath.Join(keyrings, "Old.keyring")))
+	w = withKeyring(t, w)
+	w.want(w.run("session refresh"), 6, "collection/Old", "is locked")
+	w.want(w.run("session status"), 0, "held here")
+}
+
+func TestNoBusIsEverLaunched(t *testing.T) {
+	t.Parallel()
+	if _, err := os.Stat(fmt.Sprintf("/run/user/%d", os.Getuid())); err == nil {
+		t.Skip("with no address, gridauth would find this user's own bus")
+	}
+	w := newWorld(t, emulator.Config{})
+	check(os.WriteFile(filepath.Join(w.home, "dbus-launch"), []byte("#!/bin/sh\n: >launched\n"), 0o700))
+	for _, address := range []string{"", "autolaunch:"} {
+		w := w.with("GRIDAUTH_KEYSTORE=", "PATH="+w.home, "DBUS_SESSION_BUS_ADDRESS="+address)
+		w.want(w.run(login), 6, "no session bus", "--keystore file")
+		w.want(w.run("--local "+login), 0, "throwaway keys go to files")
+	}
+	if _, launched := files(w.home)["launched"]; launched {
+		t.Error("dbus-launch was run")
+	}
 }
 
 func TestKeyringThatNeverAnswers(t *testing.T) {

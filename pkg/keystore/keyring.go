@@ -14,10 +14,12 @@ const (
 	explainAfter = 2 * time.Second
 )
 
+var errMayBeLocked = errors.New("it may be locked")
+
 type keyringBackend struct {
-	wait     time.Duration
-	noPrompt bool
-	notify   func(string)
+	os     osKeyring
+	wait   time.Duration
+	notify func(string)
 
 	answered bool
 	// failure makes later calls fail at once, so that a command waits for a
@@ -37,18 +39,27 @@ func (k *keyringBackend) probe(ctx context.Context) error {
 }
 
 func (k *keyringBackend) get(ctx context.Context, name string) ([]byte, error) {
-	secret, err := k.call(ctx, func() (string, error) { return keyring.Get(service, name) })
+	secret, err := k.use(ctx, func() (string, error) { return k.os.get(name) })
 	return []byte(secret), err
 }
 
 func (k *keyringBackend) put(ctx context.Context, name string, entry []byte) error {
-	_, err := k.call(ctx, func() (string, error) { return "", keyring.Set(service, name, string(entry)) })
+	_, err := k.use(ctx, func() (string, error) { return "", k.os.set(name, string(entry)) })
 	return err
 }
 
 func (k *keyringBackend) remove(ctx context.Context, name string) error {
-	_, err := k.call(ctx, func() (string, error) { return "", keyring.Delete(service, name) })
+	_, err := k.use(ctx, func() (string, error) { return "", k.os.delete(name) })
 	return err
+}
+
+func (k *keyringBackend) use(ctx context.Context, op func() (string, error)) (string, error) {
+	return k.call(ctx, func() (string, error) {
+		if err := k.os.ready(); err != nil {
+			return "", err
+		}
+		return op()
+	})
 }
 
 // call runs op in a goroutine that it may abandon: go-keyring takes no context,
@@ -63,10 +74,6 @@ func (k *keyringBackend) call(ctx context.Context, op func() (string, error)) (s
 	}
 	done := make(chan result, 1)
 	go func() {
-		if k.noPrompt && !keyringIsUnlocked() {
-			done <- result{err: errors.New("it may be locked")}
-			return
-		}
 		secret, err := op()
 		done <- result{secret, err}
 	}()
@@ -84,7 +91,7 @@ func (k *keyringBackend) call(ctx context.Context, op func() (string, error)) (s
 		case <-explain:
 			k.notify("waiting for the OS keyring; if it is locked, unlock it now")
 		case <-giveUp:
-			k.failure = fmt.Errorf("no answer in %v; it may be locked", k.wait)
+			k.failure = fmt.Errorf("no answer in %v; %w", k.wait, errMayBeLocked)
 			return "", k.failure
 		case <-ctx.Done():
 			return "", ctx.Err()

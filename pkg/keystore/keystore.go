@@ -113,7 +113,7 @@ func New(config Config) *Store {
 	}
 	return &Store{
 		config:  config,
-		keyring: keyringBackend{wait: config.Wait, noPrompt: config.NoPrompt, notify: config.Notify},
+		keyring: keyringBackend{os: osKeyring{config.NoPrompt}, wait: config.Wait, notify: config.Notify},
 		files:   fileBackend{dir: config.Dir, passphrase: config.Passphrase},
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 )
 
@@ -16,7 +17,7 @@ import (
 func Programs() []string { return []string{"dbus-run-session", "dbus-send", "gnome-keyring-daemon"} }
 
 const script = `
-	printf password | gnome-keyring-daemon --foreground --unlock --components=secrets >/dev/null &
+	printf password | gnome-keyring-daemon --foreground "$@" --components=secrets >/dev/null &
 	until dbus-send --session --print-reply --dest=org.freedesktop.DBus / org.freedesktop.DBus.GetNameOwner \
 		string:org.freedesktop.secrets >/dev/null 2>&1; do kill -0 $! || exit; sleep 0.05; done
 	echo "DBUS_SESSION_BUS_ADDRESS=$DBUS_SESSION_BUS_ADDRESS"
@@ -25,11 +26,29 @@ const script = `
 
 // Start starts the service with its files under home, and returns the variable that leads to it.
 func Start(ctx context.Context, home string) (variable string, stop func(), err error) {
+	return start(ctx, home, "--unlock") // which makes a collection called login
+}
+
+// StartWithDefault is [Start] with no collection called login. The default is
+// one with this name and no password.
+func StartWithDefault(ctx context.Context, home, name string) (variable string, stop func(), err error) {
+	dir := filepath.Join(home, ".local", "share", "keyrings")
+	if err := errors.Join(
+		os.MkdirAll(dir, 0o700),
+		os.WriteFile(filepath.Join(dir, name+".keyring"), []byte("[keyring]\ndisplay-name="+name+"\n"), 0o600),
+		os.WriteFile(filepath.Join(dir, "default"), []byte(name), 0o600),
+	); err != nil {
+		return "", nil, err
+	}
+	return start(ctx, home)
+}
+
+func start(ctx context.Context, home string, flags ...string) (variable string, stop func(), err error) {
 	sockets, err := os.MkdirTemp("", "run") // a socket's path must be short
 	if err != nil {
 		return "", nil, err
 	}
-	cmd := exec.CommandContext(ctx, "dbus-run-session", "--", "sh", "-c", script)
+	cmd := exec.CommandContext(ctx, "dbus-run-session", append([]string{"--", "sh", "-c", script, "sh"}, flags...)...) //nolint:gosec // The flags are constants.
 	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + home, "XDG_RUNTIME_DIR=" + sockets}
 	in, inErr := cmd.StdinPipe()
 	out, outErr := cmd.StdoutPipe()
