@@ -1,9 +1,11 @@
 package config
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 
 	"gridauth/cmd/internal/input"
 )
@@ -13,29 +15,67 @@ type Dirs struct {
 	Config, State string
 	// Source is what chose them.
 	Source string
+	// Notice, if set, is something that the user should put right.
+	Notice string
 }
 
 // FindDirs returns GRIDAUTH_HOME for both, or else the operating system's own places.
 func FindDirs() (Dirs, error) {
 	if home := os.Getenv("GRIDAUTH_HOME"); home != "" {
-		return Dirs{home, home, "GRIDAUTH_HOME"}, nil
+		return homeDirs(home)
 	}
-	config, err := os.UserConfigDir()
-	state := config
-	switch {
-	case err != nil || runtime.GOOS == "darwin":
-	case runtime.GOOS == "windows":
-		state, err = os.UserCacheDir() // %LocalAppData%, which does not roam
-	case filepath.IsAbs(os.Getenv("XDG_STATE_HOME")):
-		state = os.Getenv("XDG_STATE_HOME")
+	d := Dirs{Source: "default"}
+	var configErr, stateErr error
+	switch runtime.GOOS {
+	case "darwin":
+		d.Config, configErr = inside(os.UserConfigDir())
+		d.State = d.Config
+	case "windows":
+		d.Config, configErr = inside(os.UserConfigDir())
+		d.State, stateErr = inside(os.UserCacheDir()) // %LocalAppData%, which does not roam
 	default:
-		state, err = os.UserHomeDir()
-		state = filepath.Join(state, ".local", "state")
+		d.Config, configErr = xdgDir("XDG_CONFIG_HOME", ".config")
+		d.State, stateErr = xdgDir("XDG_STATE_HOME", ".local/state")
 	}
-	if err != nil {
+	if err := cmp.Or(configErr, stateErr); err != nil {
 		return Dirs{}, input.Errorf("there is nowhere to keep settings and sessions: %v", err).WithHint("set GRIDAUTH_HOME to a folder")
 	}
-	return Dirs{filepath.Join(config, "gridauth"), filepath.Join(state, "gridauth"), "default"}, nil
+	return d, nil
+}
+
+func inside(dir string, err error) (string, error) { return filepath.Join(dir, "gridauth"), err }
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func homeDirs(given string) (Dirs, error) {
+	home, err := input.Path(given)
+	if err == nil {
+		home, err = filepath.Abs(home)
+	}
+	if err != nil {
+		return Dirs{}, input.Errorf("GRIDAUTH_HOME: %v", err).WithHint("set it to the whole path of a folder")
+	}
+	d := Dirs{Config: home, State: home, Source: "GRIDAUTH_HOME"}
+	if stray, err := filepath.Abs(given); err == nil && strings.ContainsAny(given[:1], `~$%"'`) && exists(stray) {
+		d.Notice = "an earlier gridauth took GRIDAUTH_HOME to mean " + stray + "; move what is there to the folder that you meant"
+	}
+	return d, nil
+}
+
+// xdgDir returns our folder under a variable of the XDG specification, which
+// says to ignore a relative path.
+func xdgDir(variable, underHome string) (string, error) {
+	home, homeErr := os.UserHomeDir()
+	usual, given := filepath.Join(home, underHome, "gridauth"), os.Getenv(variable)
+	dir, err := inside(input.Path(given))
+	// An earlier release ignored ~ too, and what it stored must still be found.
+	if err != nil || !filepath.IsAbs(dir) || !filepath.IsAbs(given) && !exists(dir) && exists(usual) {
+		return usual, homeErr
+	}
+	return dir, nil
 }
 
 // ConfigFile has the profiles.

@@ -1,14 +1,11 @@
 package config
 
 import (
-	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -80,6 +77,20 @@ func (f *File) Find(name string) (string, Profile, error) {
 	return "", Profile{}, input.Errorf("there is no profile named %q", name).WithHint("see them with: gridauth profile list")
 }
 
+// Default returns the default profile's name as saved, or "" if there is no
+// default. One that matches no profile is an error.
+func (f *File) Default() (string, error) {
+	if input.Trim(f.Profile) == "" {
+		return "", nil
+	}
+	name, _, err := f.Find(f.Profile)
+	if err != nil {
+		return "", input.Errorf("config.yaml has %q as the default, but there is no profile named so", f.Profile).
+			WithHint("choose one with: gridauth profile use")
+	}
+	return name, nil
+}
+
 // readOptional reads a file that need not exist, and gives nil if it does not.
 func readOptional(ctx context.Context, path string) ([]byte, error) {
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
@@ -130,32 +141,9 @@ func explainYAML(err error) string {
 	return strings.Join(problems, "; ")
 }
 
-// Update makes one change to the config file, under its lock.
-func Update(ctx context.Context, dirs Dirs, change func(*File) error) error {
-	path := dirs.ConfigFile()
-	unlock, err := statefile.Lock(ctx, path)
-	if err != nil {
-		return err
-	}
-	defer unlock()
-	f, err := ReadFile(ctx, dirs)
-	if err != nil {
-		return err
-	}
-	if f.Version = formatVersion; f.Profiles == nil {
-		f.Profiles = map[string]Profile{}
-	}
-	if err := change(f); err != nil {
-		return err
-	}
-	var b bytes.Buffer
-	encoder := yaml.NewEncoder(&b)
-	encoder.SetIndent(2)
-	if err := errors.Join(encoder.Encode(f), encoder.Close()); err != nil {
-		return fmt.Errorf("encoding %s: %w", path, err)
-	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target // a link into someone's dotfiles stays a link
-	}
-	return statefile.Replace(path, b.Bytes())
+// node returns f as YAML.
+func (f *File) node() *yaml.Node {
+	var n yaml.Node
+	_ = n.Encode(f) // strings, numbers and switches always encode
+	return &n
 }

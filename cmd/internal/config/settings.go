@@ -151,7 +151,13 @@ func Load(ctx context.Context, flags *pflag.FlagSet) (*Settings, error) {
 		return nil, err
 	}
 	l := newLayers(flags)
-	l.under(KeyProfile, file.Profile, dirs.ConfigFile())
+	if l.sources[KeyProfile] == "" {
+		name, err := file.Default()
+		if err != nil {
+			return nil, err
+		}
+		l.under(KeyProfile, name, dirs.ConfigFile())
+	}
 	s := &Settings{Dirs: dirs}
 	var profile Profile
 	if name := l.text(KeyProfile); name != "" {
@@ -238,7 +244,12 @@ func (s *Settings) SaveAccount(ctx context.Context, accountID string) error {
 			f.Profiles[s.Profile] = profile
 			return nil
 		}
-		if f.DefaultAccounts = slices.DeleteFunc(f.DefaultAccounts, s.isMine); accountID != "" {
+		switch i := slices.IndexFunc(f.DefaultAccounts, s.isMine); {
+		case accountID == "":
+			f.DefaultAccounts = slices.DeleteFunc(f.DefaultAccounts, s.isMine)
+		case i >= 0:
+			f.DefaultAccounts[i].Account = accountID
+		default:
 			f.DefaultAccounts = append(f.DefaultAccounts, DefaultAccount{s.BaseURL, s.API.ClientID, accountID})
 		}
 		return nil

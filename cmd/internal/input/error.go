@@ -12,7 +12,11 @@ type Error struct {
 	Message string
 	// Hint says what to do next.
 	Hint string
+
+	cause error
 }
+
+func (e *Error) Unwrap() error { return e.cause }
 
 func (e *Error) Error() string { return e.Message }
 
@@ -22,5 +26,11 @@ func Errorf(format string, args ...any) *Error { return &Error{Message: fmt.Spri
 // WithHint sets the hint, and returns e.
 func (e *Error) WithHint(hint string) *Error {
 	e.Hint = hint
+	return e
+}
+
+// WithCause records the error behind the message, and returns e.
+func (e *Error) WithCause(cause error) *Error {
+	e.cause = cause
 	return e
 }

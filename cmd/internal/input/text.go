@@ -28,8 +28,12 @@ func Read(ctx context.Context, name string, r io.Reader, limit int) ([]byte, err
 	return interruptible(ctx, func() ([]byte, error) { return read(name, r, limit) })
 }
 
-// ReadFile is [Read] for a file. A missing one is an [*Error] too.
+// ReadFile is [Read] for the file at a [Path]. A missing one is an [*Error] too.
 func ReadFile(ctx context.Context, path string, limit int) ([]byte, error) {
+	path, err := Path(path)
+	if err != nil {
+		return nil, err
+	}
 	return interruptible(ctx, func() ([]byte, error) {
 		f, err := os.Open(path)
 		if err != nil {
@@ -55,10 +59,11 @@ func read(name string, r io.Reader, limit int) ([]byte, error) {
 }
 
 func unreadable(name string, err error) error {
+	reason := err
 	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		err = e.Err
+		reason = e.Err
 	}
-	return Errorf("cannot read %s: %v", name, err)
+	return Errorf("cannot read %s: %v", name, reason).WithCause(err)
 }
 
 // interruptible lets Ctrl-C end a read that is blocked on a terminal or a pipe.

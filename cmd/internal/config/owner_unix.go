@@ -1,0 +1,30 @@
+//go:build unix
+
+package config
+
+import (
+	"os"
+	"os/user"
+	"strconv"
+	"syscall"
+)
+
+// otherOwner names the owner of path and this process's user, if they differ.
+func otherOwner(path string) (owner, me string) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return "", ""
+	}
+	stat, ok := info.Sys().(*syscall.Stat_t)
+	if !ok || int(stat.Uid) == os.Geteuid() {
+		return "", ""
+	}
+	return userName(int(stat.Uid)), userName(os.Geteuid())
+}
+
+func userName(uid int) string {
+	if u, err := user.LookupId(strconv.Itoa(uid)); err == nil {
+		return u.Username
+	}
+	return strconv.Itoa(uid)
+}

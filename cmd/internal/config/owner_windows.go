@@ -1,0 +1,5 @@
+package config
+
+// otherOwner names nobody. On Windows a file inherits its folder's permissions,
+// so a run as administrator locks no one out.
+func otherOwner(string) (owner, me string) { return "", "" }
