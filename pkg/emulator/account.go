@@ -26,6 +26,7 @@ type account struct {
 	BankAccounts  []*bankAccount  `json:"bankAccounts,omitempty"`
 	Quotes        []*quote        `json:"quotes,omitempty"`
 	Replays       []*replay       `json:"replays,omitempty"`
+	Inbox         []message       `json:"inbox,omitempty"`
 }
 
 const (
@@ -60,8 +61,9 @@ type credential struct {
 	Contact string `json:"contact,omitempty"`
 	// VerifiedAt is when a replacement's code was given.
 	VerifiedAt time.Time `json:"verifiedAt,omitzero"`
-	// Failures are the times of recent failed logins, for the rate limit.
-	Failures []time.Time `json:"failures,omitempty"`
+	// Failures and Challenges are the times of recent ones, for the rate limits.
+	Failures   []time.Time `json:"failures,omitempty"`
+	Challenges []time.Time `json:"challenges,omitempty"`
 }
 
 func (c *credential) isOTP() bool { return c.Type == emailOTP || c.Type == smsOTP }
@@ -121,6 +123,7 @@ func (a *account) organizationID() string {
 func platformKey(platformID string) string { return "platform " + platformID }
 func umaKey(address string) string         { return "uma " + strings.ToLower(address) }
 func loginKey(contact string) string       { return "login " + strings.ToLower(contact) }
+func inboxKey(to string) string            { return "inbox " + strings.ToLower(to) }
 func fundingKey(sourceID string) string    { return "funding " + sourceID }
 
 // hasBankAccounts is a key of every account that has one.
@@ -152,6 +155,9 @@ func (a *account) keys() []string {
 	}
 	for _, r := range a.Replays {
 		keys = append(keys, r.Key)
+	}
+	for _, m := range a.Inbox {
+		keys = append(keys, inboxKey(m.To), inboxKey(""))
 	}
 	slices.Sort(keys)
 	return slices.Compact(keys)

@@ -30,7 +30,7 @@ func decode[T any](x *exchange) (body T, refusal reply, ok bool) {
 	}
 	err := json.Unmarshal(x.body, &body)
 	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && e.Field != "" {
-		return body, badField(e.Field, "cannot be a JSON "+e.Value), false
+		return body, badField(strings.TrimPrefix(e.Field, "Fault."), "cannot be a JSON "+e.Value), false // a fault embeds a Fault
 	} else if err != nil {
 		return body, invalid("the body is not the JSON that this route takes"), false
 	}

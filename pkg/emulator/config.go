@@ -45,7 +45,7 @@ func (x *exchange) getConfig() reply {
 		ID        string       `json:"id"`
 		UMADomain string       `json:"umaDomain"`
 		Wallets   walletConfig `json:"embeddedWalletConfig"`
-	}{fixedID("PlatformConfig", 0), "uma.example", x.wallets()})
+	}{generatedID("PlatformConfig", 0), "uma.example", x.wallets()})
 }
 
 func (x *exchange) updateConfig() reply {

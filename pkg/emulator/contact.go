@@ -71,13 +71,16 @@ func (x *exchange) addReplacement(a *account, body addRequest) reply {
 	if refusal, ok := x.checkFree(a, body.Type, body.contact()); !ok {
 		return refusal
 	}
+	if processing, ok := x.settle(); !ok {
+		return processing
+	}
 	c := &credential{Contact: body.contact(), authMethod: authMethod{
 		ID: newID("AuthMethod"), AccountID: a.ID, Type: body.Type, Nickname: cmp.Or(body.nickname(), body.contact()),
 		CreatedAt: x.timestamp(), UpdatedAt: x.timestamp(),
 	}}
 	a.dropReplacement(c.Type)
 	a.Replacements = append(a.Replacements, c)
-	return x.sendCode(http.StatusCreated, c)
+	return x.sendCode(http.StatusCreated, a, c)
 }
 
 func (a *account) dropReplacement(credentialType string) {

@@ -83,7 +83,7 @@ func (x *exchange) readAdd(fields map[string]string) (body addRequest, a *accoun
 	}
 	if body.Nickname != nil && body.Type != passkey {
 		if *body.Nickname, ok = label(*body.Nickname); !ok {
-			return body, nil, badNickname()
+			return body, nil, badField("nickname", nicknameRule)
 		}
 	}
 	return body, a, reply{}
@@ -99,9 +99,7 @@ func label(nickname string) (string, bool) {
 	return nickname, nickname != "" && utf8.RuneCountInString(nickname) <= 100 && !strings.ContainsFunc(nickname, barred)
 }
 
-func badNickname() reply {
-	return badField("nickname", "must be 1 to 100 characters, with no <, > or control character")
-}
+const nicknameRule = "must be 1 to 100 characters, with no <, > or control character"
 
 // A draft is a credential that has passed its checks, and the stamp that adds it.
 type draft struct {
@@ -134,17 +132,29 @@ func (x *exchange) addCredential() reply {
 	if d == nil {
 		return answer
 	}
-	// There is nothing that could stamp the first credential, which creates the wallet.
-	if !a.hasWallet() {
-		a.UpdatedAt = x.timestamp()
-	} else if answer, ok := x.require(demand{credentialType: body.Type, memo: d.memo, payload: d.payload, accept: x.byOwner(a)}); !ok {
+	var ok bool
+	if a.hasWallet() {
+		answer, ok = x.require(demand{credentialType: body.Type, memo: d.memo, payload: d.payload, accept: x.byOwner(a)})
+	} else {
+		answer, ok = x.createWallet(a)
+	}
+	if !ok {
 		return answer
 	}
 	c := x.enrol(a, d, body)
 	if c.isOTP() {
-		return x.sendCode(http.StatusCreated, c)
+		return x.sendCode(http.StatusCreated, a, c)
 	}
 	return respond(http.StatusCreated, c.authMethod)
+}
+
+// createWallet lets an account's first credential in with no stamp, since nothing could make one.
+func (x *exchange) createWallet(a *account) (answer reply, ok bool) {
+	if answer, ok = x.settle(); ok {
+		a.UpdatedAt = x.timestamp()
+		x.useUp() // an EVM wallet's ownership challenge
+	}
+	return answer, ok
 }
 
 func (x *exchange) enrol(a *account, d *draft, body addRequest) *credential {
@@ -176,7 +186,7 @@ func (x *exchange) renameCredential() reply {
 	case !ok:
 		return refusal
 	case !good:
-		return badNickname()
+		return badField("nickname", nicknameRule)
 	}
 	c.Nickname, c.UpdatedAt = nickname, x.timestamp()
 	return respond(http.StatusOK, c.authMethod)

@@ -85,9 +85,7 @@ func (x *exchange) customerInBody(fields string) (customer, reply, bool) {
 		return !slices.Contains(strings.Fields(profileFields), name)
 	})
 	var bad fieldErrors
-	bad.unless(c.Type == individual || c.Type == business, "customerType", "must be INDIVIDUAL or BUSINESS")
-	bad.checkContacts(c.Email, c.Phone)
-	bad.unless(c.Phone == "" || x.Protocol != May2026, "phoneNumber", "is not in protocol 2026-05")
+	bad.checkCustomer(c, x.Protocol)
 	if x.december() {
 		uma, _ := regexp.MatchString(`^(\$[^@\s]+@[^@\s]+)?$`, c.UMAAddress)
 		_, err := time.Parse(`"`+time.DateOnly+`"`, string(c.Profile["birthDate"]))
@@ -96,6 +94,12 @@ func (x *exchange) customerInBody(fields string) (customer, reply, bool) {
 		bad.unless(c.Business == nil || c.Type != individual, "businessInfo", "is only for a BUSINESS customer")
 	}
 	return c, bad.refusal(), bad == nil
+}
+
+func (bad *fieldErrors) checkCustomer(c customer, protocol Protocol) {
+	bad.unless(c.Type == individual || c.Type == business, "customerType", "must be INDIVIDUAL or BUSINESS")
+	bad.checkContacts(c.Email, c.Phone)
+	bad.unless(c.Phone == "" || protocol != May2026, "phoneNumber", "is not in protocol 2026-05")
 }
 
 func (x *exchange) createCustomer() reply {

@@ -7,19 +7,20 @@
 // and enforces the rules of an account. As in Grid's sandbox, every one-time
 // code is [OTP], and an ID token needs no valid signature.
 //
-// It starts with one ready account, [AccountID], which has an email credential.
+// It starts with one ready account, [AccountID], which has an email credential,
+// and with those of a [Seed]. A test can read its [Emulator.Inbox] and its
+// [Emulator.Requests], set a [Fault], and reset it; each of these has a route
+// under /_emulator too.
+//
 // Its keys and wallets are worthless, and it was written from Grid's published
 // descriptions, not from the live service.
 package emulator
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"net/http"
 	"slices"
 	"sync"
 	"time"
@@ -71,11 +72,6 @@ const (
 // maxAccounts bounds Config.Accounts.
 const maxAccounts = 100_000
 
-const (
-	formatVersion = 1
-	maxBody       = 1 << 20
-)
-
 // Config configures an [Emulator]. The zero value is ready to use.
 type Config struct {
 	// Protocol defaults to [August2026].
@@ -89,27 +85,43 @@ type Config struct {
 	// not document which it does.
 	KeepRefreshed bool
 	// HostedSandbox takes the shortcuts of Grid's hosted sandbox: the literal
-	// sandbox-valid-signature passes for a stamp, exports are unsigned, and in
-	// [May2026] a sealed session key is random bytes.
+	// sandbox-valid-signature passes for a stamp and sandbox-valid-passkey-signature
+	// for an assertion's, exports are unsigned, and in [May2026] a sealed session
+	// key is random bytes.
 	HostedSandbox bool
 	// RequireConsent refuses to create a customer who has not accepted the End
 	// User Terms and, in [December2026], the accountholder agreement.
 	RequireConsent bool
+	// RandomCodes sends codes that only [Emulator.Inbox] tells, in place of [OTP].
+	RandomCodes bool
+	// ChallengeLimit, if set, is how many challenges a credential may have in a
+	// minute before they get 429.
+	ChallengeLimit int
+	// Seed, if set, has more accounts to start with.
+	Seed *Seed
 
 	// StateFile, if set, keeps the state on disk under a lock, so that several
-	// processes share it. Once the file exists, the settings in it override the
-	// ones above, until [Emulator.Reset].
+	// processes share it. It is two files: this one, and a database with .db
+	// added to the name. Once they exist, the settings in them override the ones
+	// above, until [Emulator.Reset].
 	StateFile string
 	// Notify, if set, lets a damaged StateFile be set aside, and is told of it.
 	// Without it a damaged file is an error.
 	Notify func(message string)
+	// ReadOnly answers only GET requests, and never writes, whatever it finds on disk.
+	ReadOnly bool
+
+	// OnRequest, if set, is told of each request before its reply is sent. It may
+	// be called from several goroutines at once.
+	OnRequest func(Request)
 }
 
 // An Emulator is a local Grid. It is safe for concurrent use.
 type Emulator struct {
-	config Config
-	routes []route
-	file   statefile.File[snapshot]
+	config  Config
+	routes  []route
+	file    stateFile
+	journal journal
 
 	mu    sync.Mutex
 	state *state // without a StateFile
@@ -130,109 +142,43 @@ func New(config Config) (*Emulator, error) {
 		return nil, fmt.Errorf("the error shape is %s, %s or %s, not %q", Described, Live, BothShapes, config.ErrorShape)
 	case config.Accounts < 1 || config.Accounts > maxAccounts:
 		return nil, fmt.Errorf("the number of accounts is 1 to %d, not %d", maxAccounts, config.Accounts)
+	case config.ChallengeLimit < 0:
+		return nil, fmt.Errorf("the limit on challenges is 0 or more, not %d", config.ChallengeLimit)
 	}
-	e := &Emulator{config: config, routes: routes()}
+	e, from := &Emulator{config: config, routes: routes()}, config.origin()
 	if config.StateFile == "" {
-		e.state = config.start().state()
+		s, err := from.start()
+		if err != nil {
+			return nil, err
+		}
+		e.state = s.load(from).state
 		return e, nil
 	}
-	e.file = statefile.File[snapshot]{Path: config.StateFile, Version: formatVersion, Notify: config.Notify}
-	if _, err := e.file.Peek(); err != nil && (config.Notify == nil || !errors.Is(err, statefile.ErrDamaged)) {
+	if _, err := from.seeded(time.Time{}); err != nil {
+		return nil, err
+	}
+	if e.file = (stateFile{path: config.StateFile, fresh: from}); !config.ReadOnly {
+		e.file.notify = config.Notify
+	}
+	if _, err := e.file.file().Peek(); err != nil && (e.file.notify == nil || !errors.Is(err, statefile.ErrDamaged)) {
 		return nil, err
 	}
 	return e, nil
 }
 
+var errReadOnly = errors.New("the emulator is read-only")
+
 // with runs use on the state, and stores the state afterwards if writes is set.
 func (e *Emulator) with(ctx context.Context, writes bool, use func(*state)) error {
-	if e.config.StateFile == "" {
-		e.mu.Lock()
-		defer e.mu.Unlock()
-		use(e.state)
-		e.state.save()
-		return nil
+	if writes && e.config.ReadOnly {
+		return errReadOnly
 	}
-	var (
-		s      *snapshot
-		err    error
-		unlock = func() {}
-	)
-	if writes {
-		s, unlock, err = e.file.Lock(ctx)
-	} else {
-		s, err = e.file.Read(ctx)
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.config.StateFile != "" {
+		return e.file.with(ctx, writes, use)
 	}
-	if err != nil {
-		return err
-	}
-	defer unlock()
-	if s == nil {
-		s = e.config.start()
-	}
-	state := s.state()
-	if use(state); !writes {
-		return nil
-	}
-	state.save()
-	return e.file.Write(&snapshot{*state.platform, state.store.(*memory).accounts})
-}
-
-// Advance moves the emulator's clock, which its Date headers show. Over HTTP,
-// POST {"advance": "16m"} to /_emulator/clock.
-func (e *Emulator) Advance(ctx context.Context, d time.Duration) error {
-	return e.with(ctx, true, func(s *state) { s.ClockOffset += d })
-}
-
-// Reset returns the emulator to how its [Config] starts it.
-func (e *Emulator) Reset(ctx context.Context) error {
-	return e.with(ctx, true, func(s *state) { *s = *e.config.start().state() })
-}
-
-// ServeHTTP implements [net/http.Handler].
-func (e *Emulator) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	status, body := e.serve(r, w.Header())
-	w.WriteHeader(status)
-	_, _ = w.Write(body)
-}
-
-// RoundTrip implements [net/http.RoundTripper], answering a request for any
-// host with no network in between.
-func (e *Emulator) RoundTrip(r *http.Request) (*http.Response, error) {
-	if err := r.Context().Err(); err != nil {
-		return nil, err
-	}
-	header := http.Header{}
-	status, body := e.serve(r, header)
-	return &http.Response{
-		Status: fmt.Sprint(status, " ", http.StatusText(status)), StatusCode: status,
-		Proto: "HTTP/1.1", ProtoMajor: 1, ProtoMinor: 1,
-		Header: header, Body: io.NopCloser(bytes.NewReader(body)), ContentLength: int64(len(body)), Request: r,
-	}, nil
-}
-
-func (e *Emulator) serve(r *http.Request, header http.Header) (status int, body []byte) {
-	x := &exchange{request: r, header: header, now: time.Now()}
-	var readErr error
-	if r.Body != nil {
-		x.body, readErr = io.ReadAll(http.MaxBytesReader(nil, r.Body, maxBody))
-		_ = r.Body.Close()
-	}
-	var answer reply
-	inForce := e.config.settings()
-	err := e.with(r.Context(), r.Method != http.MethodGet, func(s *state) {
-		x.state, x.now, inForce = s, time.Now().Add(s.ClockOffset), s.settings
-		if readErr != nil {
-			answer = invalid("the body is cut short, or over 1 MiB")
-		} else {
-			answer = x.dispatch(e.routes)
-		}
-	})
-	if err != nil {
-		answer = internalError(err)
-	}
-	header.Set("Date", x.now.UTC().Format(http.TimeFormat))
-	if body = answer.encode(inForce); body != nil {
-		header.Set("Content-Type", "application/json")
-	}
-	return answer.status, body
+	use(e.state)
+	e.state.save()
+	return nil
 }

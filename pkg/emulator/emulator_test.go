@@ -1,15 +1,11 @@
 package emulator
 
 import (
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
-	"gridauth/pkg/statefile"
 	"gridauth/pkg/walletkey"
 )
 
@@ -147,28 +143,6 @@ func TestContactChange(t *testing.T) {
 	r.want(r.send("GET", "/auth/credentials?accountId="+AccountID, ""), 200, `"nickname":"a@example.com"`)
 }
 
-func TestStateFile(t *testing.T) {
-	config := Config{Protocol: May2026, StateFile: filepath.Join(t.TempDir(), "state.json")}
-	session, _ := newRig(t, config).login()
-
-	second := newRig(t, Config{StateFile: config.StateFile})
-	second.want(second.send("GET", "/auth/sessions?accountId="+AccountID, ""), 200, session)
-	second.want(second.send("GET", "/auth/delegated-keys?accountId="+AccountID, ""), 404, "") // the file's protocol holds
-	if err := second.e.Reset(t.Context()); err != nil {
-		t.Fatal(err)
-	}
-	second.want(second.send("GET", "/auth/delegated-keys?accountId="+AccountID, ""), 200, "")
-
-	for content, want := range map[string]error{`{"version":2}`: statefile.ErrNewer, `{"version":1,"data":{"accounts":[null]}}`: statefile.ErrDamaged} {
-		if err := os.WriteFile(config.StateFile, []byte(content), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		if _, err := New(config); !errors.Is(err, want) {
-			t.Errorf("%s: got %v", content, err)
-		}
-	}
-}
-
 func TestMnemonicChecksum(t *testing.T) {
 	// BIP-39's first test vector, for entropy of all zeros.
 	if got := mnemonic([32]byte{}); got != strings.Repeat("abandon ", 11)+"about" {
@@ -182,11 +156,13 @@ func FuzzRequest(f *testing.F) {
 	f.Add(uint8(1), `{"type":"PASSKEY","accountId":"`+AccountID+`","nickname":"n","challenge":"AA","attestation":{"credentialId":"AA","clientDataJson":"e30","attestationObject":"oA"}}`)
 	f.Add(uint8(4), `{"type":"EMAIL_OTP","encryptedOtpBundle":"{}"}`)
 	f.Add(uint8(18), `{"customerType":"INDIVIDUAL","email":"a@example.com"}`)
+	f.Add(uint8(128+1), `{"type":"EVM_WALLET","accountId":"`+AccountID+`","address":"0x00"}`)
+	f.Add(uint8(128+28), `{"source":{"accountId":"`+AccountID+`"},"lockedCurrencySide":"RECEIVING","lockedCurrencyAmount":1}`)
 	f.Fuzz(func(t *testing.T, n uint8, body string) {
-		r := newRig(t, Config{})
+		r := newRig(t, Config{Protocol: protocols()[int(n)/64%3]})
 		r.send("POST", "/auth/credentials/"+r.email+"/challenge", "")
-		route := r.e.routes[int(n)%len(r.e.routes)]
-		for _, id := range []string{r.email, AccountID, fixedID("Customer", 0)} {
+		route := r.e.routes[int(n)%64%len(r.e.routes)]
+		for _, id := range []string{r.email, AccountID, generatedID("Customer", 0)} {
 			if a := r.send(route.method, strings.Replace(route.pattern, "*", id, 1), body); a.status >= 500 {
 				t.Errorf("%s %s: %s", route.method, route.pattern, a.raw)
 			}

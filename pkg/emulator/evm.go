@@ -111,7 +111,9 @@ func (x *exchange) draftWallet(a *account, address string) (*draft, reply) {
 		if key, err = personalSigner(d.Address, ownershipMessage(x.retry, a, d.Address), signature); err != nil {
 			return nil, unauthorized("Grid-Wallet-Ownership-Signature " + err.Error())
 		}
-		x.useUp()
+		if a.hasWallet() { // and so another challenge follows
+			x.useUp()
+		}
 	default:
 		if key, err = parseWalletKey("0x" + x.retry.Memo); err != nil {
 			return nil, internalError(err)
@@ -135,6 +137,9 @@ func (x *exchange) verifyWallet(a *account, c *credential, signature string) rep
 	}
 	if _, err := personalSigner(c.Address, stampLogin(a, x.retry.Memo)(x.retry), signature); err != nil {
 		return unauthorized("the signature " + err.Error())
+	}
+	if processing, ok := x.settle(); !ok {
+		return processing
 	}
 	return x.finishLogin(a, c)
 }

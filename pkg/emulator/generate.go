@@ -3,6 +3,7 @@ package emulator
 import (
 	"fmt"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"time"
 
@@ -12,9 +13,19 @@ import (
 // epoch is when the accounts that an emulator starts with were created, or the last of them.
 func epoch() time.Time { return time.Date(2026, time.January, 5, 9, 0, 0, 0, time.UTC) }
 
-// fixedID returns the id of the nth thing of its kind that an emulator starts with.
-func fixedID(kind string, n int) string {
-	return kind + ":" + uuid.NewSHA1(uuid.NameSpaceOID, fmt.Append(nil, kind, n)).String()
+// fixedID returns an id that is always the same for the same name.
+func fixedID(kind, name string) string {
+	return kind + ":" + uuid.NewSHA1(uuid.NameSpaceOID, []byte(kind+name)).String()
+}
+
+func generatedID(kind string, i int) string { return fixedID(kind, strconv.Itoa(i)) }
+
+// generatedName is a generated customer's platformCustomerId.
+func generatedName(i int) string {
+	if i == 0 {
+		return "dev"
+	}
+	return "customer" + strconv.Itoa(i+1)
 }
 
 // generate returns the ready account and n-1 more. Their ids and times are
@@ -24,11 +35,11 @@ func generate(protocol Protocol, n int) []*account {
 	family := strings.Fields("Alder Birch Cedar Elm Fir Hazel Holly Juniper Larch Laurel Linden Maple Myrtle Oak Olive Pine Poplar Rowan Sorrel Spruce Teak Willow Yew")
 	accounts, times := make([]*account, n), signUps(n)
 	for i := range accounts {
-		id, name, created := fixedID("InternalAccount", i), fmt.Sprint("customer", i+1), epoch()
+		id, name, created := generatedID("InternalAccount", i), generatedName(i), epoch()
 		if i == 0 {
-			id, name = AccountID, "dev"
+			id = AccountID
 		}
-		c := customer{ID: fixedID("Customer", i), Type: individual, PlatformID: name, Email: name + "@example.com"}
+		c := customer{ID: generatedID("Customer", i), Type: individual, PlatformID: name, Email: name + "@example.com"}
 		if protocol != May2026 {
 			c.Phone = fmt.Sprint("+1555", 1_234_567+i)
 		}
@@ -36,8 +47,7 @@ func generate(protocol Protocol, n int) []*account {
 			c.FullName, created = given[i%len(given)]+" "+family[i%len(family)], times[i]
 		}
 		a := newAccount(id, c, created)
-		a.Serial = i
-		a.provision(fixedID("AuthMethod", i))
+		a.provision(generatedID("AuthMethod", i))
 		accounts[i] = a
 	}
 	return accounts

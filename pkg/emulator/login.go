@@ -9,7 +9,8 @@ import (
 )
 
 // Grid rate-limits each credential, by figures that it does not publish. The
-// emulator counts only failures, so that a fast test suite never meets it.
+// emulator counts only failures, so that a fast test suite never meets it,
+// unless it is given a limit on challenges.
 const (
 	maxFailures   = 10
 	failureWindow = time.Minute
@@ -31,13 +32,35 @@ func (x *exchange) loggingIn() (*account, *credential, reply) {
 	if c = cmp.Or(c, x.replacement(a, x.id)); c == nil {
 		return nil, nil, notFound("credential")
 	}
-	c.Failures = slices.DeleteFunc(c.Failures, func(at time.Time) bool { return x.now.Sub(at) >= failureWindow })
-	if len(c.Failures) >= maxFailures {
-		wait := c.Failures[0].Add(failureWindow).Sub(x.now)
-		x.header.Set("Retry-After", strconv.Itoa(int(wait/time.Second)+1))
-		return nil, nil, refuse(http.StatusTooManyRequests, "RATE_LIMITED", "too many failed attempts for this credential")
+	if refusal, ok := x.underLimit(&c.Failures, maxFailures, "too many failed attempts for this credential"); !ok {
+		return nil, nil, refusal
 	}
 	return a, c, reply{}
+}
+
+// underLimit forgets the times that are over a minute old, and refuses if too many are left.
+func (x *exchange) underLimit(times *[]time.Time, limit int, message string) (refusal reply, ok bool) {
+	*times = slices.DeleteFunc(*times, func(at time.Time) bool { return x.now.Sub(at) >= failureWindow })
+	if limit == 0 || len(*times) < limit {
+		return reply{}, true
+	}
+	return x.rateLimited((*times)[0].Add(failureWindow).Sub(x.now), message), false
+}
+
+func (x *exchange) rateLimited(wait time.Duration, message string) reply {
+	x.header.Set("Retry-After", strconv.Itoa(int((wait+time.Second-1)/time.Second)))
+	return refuse(http.StatusTooManyRequests, "RATE_LIMITED", message)
+}
+
+// admit is the last check of a challenge, and counts it.
+func (x *exchange) admit(c *credential) (answer reply, ok bool) {
+	if answer, ok = x.underLimit(&c.Challenges, x.ChallengeLimit, "too many challenges for this credential"); ok {
+		answer, ok = x.settle()
+	}
+	if ok && x.ChallengeLimit > 0 {
+		c.Challenges = append(c.Challenges, x.now)
+	}
+	return answer, ok
 }
 
 func (x *exchange) challenge() reply {
@@ -51,9 +74,12 @@ func (x *exchange) challenge() reply {
 		return x.challengePasskey(a, c)
 	case c.Type == evmWallet:
 		return x.challengeWallet(a, c)
-	default: // Grid says that it ignores the body here.
-		return x.sendCode(http.StatusOK, c)
 	}
+	// Grid says that it ignores the body here, so it is not read.
+	if answer, ok := x.admit(c); !ok {
+		return answer
+	}
+	return x.sendCode(http.StatusOK, a, c)
 }
 
 // A loginChallenge is what a passkey or an EVM wallet must sign.
@@ -70,6 +96,9 @@ func loginBinding(credentialID string) string { return "assertion by " + credent
 // issueLogin starts a passkey's or a wallet's login. Its memo is the client's key.
 func (x *exchange) issueLogin(c *credential) (*pending, reply) {
 	key, refusal, ok := x.clientKeyInBody()
+	if ok {
+		refusal, ok = x.admit(c)
+	}
 	if !ok {
 		return nil, refusal
 	}

@@ -67,7 +67,7 @@ func (x *exchange) readToken(token string) (*idToken, reply) {
 		return nil, badField("oidcToken", "has malformed claims")
 	}
 	issuer, err := url.Parse(t.Issuer)
-	switch now := float64(x.now.Unix()); {
+	switch now := float64(x.arrived.Unix()); {
 	case t.Issuer != "accounts.google.com" && (err != nil || !loopback.Secure(issuer)): // Google uses both spellings
 		return nil, badField("oidcToken", "has an unsupported iss")
 	case t.Subject == "" || len(t.Audience) == 0 || t.IssuedAt == 0 || t.Expiry == 0:
@@ -112,7 +112,9 @@ func (x *exchange) verifyOAuth(a *account, c *credential, body verifyRequest) re
 		return unauthorized("the token's iss, aud and sub are not this credential's")
 	case t.Nonce != walletkey.Nonce(body.ClientPublicKey):
 		return unauthorized("the token's nonce is not the SHA-256 of clientPublicKey")
-	default:
-		return x.openSession(http.StatusOK, a, c, key)
 	}
+	if processing, ok := x.settle(); !ok {
+		return processing
+	}
+	return x.openSession(http.StatusOK, a, c, key)
 }

@@ -3,26 +3,15 @@ package emulator
 import (
 	"crypto/ecdh"
 	"crypto/hpke"
-	"crypto/rand"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"net/http"
 	"slices"
 	"strings"
-	"time"
 
 	"gridauth/pkg/walletkey"
 )
-
-// A code is one sending of the OTP.
-type code struct {
-	// Serial derives the key that this sending's code is sealed to.
-	Serial    string    `json:"serial"`
-	ExpiresAt time.Time `json:"expiresAt"`
-}
-
-func (c *code) target() *walletkey.PrivateKey { return deriveKey("otp " + c.Serial) }
 
 func draftOTP(a *account, body addRequest) (*draft, reply) {
 	contact, field := *a.Customer.contact(body.Type), "email"
@@ -43,8 +32,9 @@ func draftOTP(a *account, body addRequest) (*draft, reply) {
 }
 
 // sendCode replaces the credential's code and its target.
-func (x *exchange) sendCode(status int, c *credential) reply {
-	c.Code = &code{Serial: rand.Text(), ExpiresAt: x.now.Add(seconds(x.wallets().CodeSeconds))}
+func (x *exchange) sendCode(status int, a *account, c *credential) reply {
+	c.Code = x.newCode()
+	x.deliver(a, c)
 	if x.Protocol == May2026 {
 		return respond(status, c.authMethod)
 	}
@@ -62,7 +52,7 @@ func (x *exchange) liveCode(c *credential) (refusal reply, ok bool) {
 	if c.Code == nil {
 		return unauthorized("no code has been sent, or it has been used"), false
 	}
-	if !x.now.Before(c.Code.ExpiresAt) {
+	if !x.arrived.Before(c.Code.ExpiresAt) {
 		return unauthorized("the code has expired"), false
 	}
 	return reply{}, true
@@ -81,8 +71,11 @@ func (x *exchange) verifyPlainCode(a *account, c *credential, body verifyRequest
 	if refusal, ok := x.liveCode(c); !ok {
 		return refusal
 	}
-	if body.OTP != OTP {
+	if !c.Code.accepts(body.OTP) {
 		return wrongCode()
+	}
+	if processing, ok := x.settle(); !ok {
+		return processing
 	}
 	c.Code = nil
 	return x.openSession(http.StatusOK, a, c, key)
@@ -104,10 +97,13 @@ func (x *exchange) verifySealedCode(a *account, c *credential, bundle string) re
 			return badField("encryptedOtpBundle", "must have a public_key that is compressed, in lower-case hex")
 		}
 	}
-	if attempt != OTP {
+	if !c.Code.accepts(attempt) {
 		return wrongCode()
 	}
 	if slices.Contains(a.Replacements, c) {
+		if processing, ok := x.settle(); !ok {
+			return processing
+		}
 		c.Code, c.VerifiedAt = nil, x.now
 		return noContent()
 	}

@@ -161,17 +161,26 @@ func (x *exchange) verifyPasskey(a *account, c *credential, proof *assertion) re
 		return missingRequestID("a passkey login needs its challenge's Request-Id")
 	}
 	challenge, _ := x.passkeyChallenge(a, x.retry)
+	counter := c.Passkey.Counter
 	if proof.Signature != sandboxAssertion {
-		if err := proof.verify(c, challenge); err != nil {
+		var err error
+		if counter, err = proof.verify(c, challenge); err != nil {
 			return unauthorized("the assertion does not verify: " + explain(err))
 		}
 	} else if !x.HostedSandbox {
 		return unauthorized(onlyHosted(sandboxAssertion))
 	}
+	if processing, ok := x.settle(); !ok {
+		return processing
+	}
+	c.Passkey.Counter = counter
 	return x.finishLogin(a, c)
 }
 
-func (a *assertion) verify(c *credential, challenge string) error {
+func (a *assertion) verify(c *credential, challenge string) (counter uint32, err error) {
+	if c.Passkey.COSE == nil {
+		return 0, errors.New("a seeded passkey has no key, and logs in only with " + sandboxAssertion)
+	}
 	var malformed error
 	decoded := func(field string) base64url {
 		b, err := base64.RawURLEncoding.DecodeString(strings.TrimRight(field, "="))
@@ -186,14 +195,14 @@ func (a *assertion) verify(c *credential, challenge string) error {
 		},
 	}
 	if malformed != nil {
-		return errors.New("a field is not base64url")
+		return 0, errors.New("a field is not base64url")
 	}
 	if response.ID != c.PasskeyID {
-		return errors.New("its credentialId is another passkey's")
+		return 0, errors.New("its credentialId is another passkey's")
 	}
 	parsed, err := response.Parse()
 	if err != nil {
-		return err
+		return 0, err
 	}
 	key, origins := c.Passkey, []string{c.Passkey.Origin}
 	// A page on localhost has a new port each time.
@@ -203,15 +212,14 @@ func (a *assertion) verify(c *credential, challenge string) error {
 	err = parsed.Verify(base64.RawURLEncoding.EncodeToString([]byte(challenge)), key.RPID, "", origins, nil, nil,
 		protocol.TopOriginExplicitVerificationMode, false, false, true, key.COSE, protocol.SignaturePolicy{})
 	if err != nil {
-		return err
+		return 0, err
 	}
 	// WebAuthn §7.2: an authenticator without a counter always sends zero.
-	counter := parsed.Response.AuthenticatorData.Counter
+	counter = parsed.Response.AuthenticatorData.Counter
 	if counter <= key.Counter && key.Counter != 0 {
-		return errors.New("its signature counter has not gone up")
+		return 0, errors.New("its signature counter has not gone up")
 	}
-	key.Counter = counter
-	return nil
+	return counter, nil
 }
 
 func onLocalhost(origin string) bool {

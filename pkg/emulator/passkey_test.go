@@ -58,11 +58,8 @@ func TestPasskeysAreReallyChecked(t *testing.T) {
 	}
 	bothProtocols(t, func(r rig) {
 		_, session := r.login()
-		key := must(walletkey.Generate())
-		honest := device{
-			key: key, signer: key, id: "credential-id-16", rpID: "bank.invalid", origin: "https://app.bank.invalid",
-			challenge: []byte("sixteen byte val"), registered: "sixteen byte val", flags: 1, ceremony: "webauthn.create",
-		}
+		honest := newDevice()
+		key := honest.key
 		for _, lie := range lies {
 			d := honest
 			lie(&d)

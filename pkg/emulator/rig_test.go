@@ -4,7 +4,9 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"net/http/httptest"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -36,11 +38,17 @@ func newRig(t *testing.T, config Config) rig {
 // An answer has every field that a test reads from any reply.
 type answer struct {
 	status int
+	header http.Header
 	raw    string
 
 	ID, Code, Message, Reason, PayloadToSign, RequestID, Challenge string
 	OTPEncryptionTargetBundle, EncryptedSessionSigningKey          string
-	Data                                                           []struct{ ID string }
+	NextCursor, TransactionID                                      string
+	TotalCount                                                     int
+	Data                                                           []struct{ ID, Code, Nickname, CreatedAt string }
+	PaymentInstructions                                            []struct {
+		AccountOrWalletInfo struct{ PayloadToSign string }
+	}
 }
 
 // send takes headers as names and values in turn.
@@ -53,7 +61,7 @@ func (r rig) send(method, path, body string, headers ...string) answer {
 	}
 	w := httptest.NewRecorder()
 	r.e.ServeHTTP(w, req)
-	a := answer{status: w.Code, raw: w.Body.String()}
+	a := answer{status: w.Code, header: w.Header(), raw: w.Body.String()}
 	_ = json.Unmarshal(w.Body.Bytes(), &a) // a 204 has no body
 	return a
 }
@@ -81,8 +89,11 @@ func (r rig) advance(d time.Duration) {
 
 // proof sends a code, and returns the verify body for attempt and its key.
 func (r rig) proof(attempt string) (string, *walletkey.PrivateKey) {
+	return seal(r.want(r.send("POST", "/auth/credentials/"+r.email+"/challenge", ""), 200, "").OTPEncryptionTargetBundle, attempt)
+}
+
+func seal(target, attempt string) (string, *walletkey.PrivateKey) {
 	key := must(walletkey.Generate())
-	target := r.want(r.send("POST", "/auth/credentials/"+r.email+"/challenge", ""), 200, "").OTPEncryptionTargetBundle
 	if target == "" {
 		return fmt.Sprintf(`{"type":"EMAIL_OTP","otp":%q,"clientPublicKey":%q}`, attempt, key.Public().Uncompressed()), key
 	}
@@ -118,4 +129,55 @@ func bothProtocols(t *testing.T, test func(rig)) {
 	for _, protocol := range []Protocol{May2026, August2026} {
 		t.Run(string(protocol), func(t *testing.T) { test(newRig(t, Config{Protocol: protocol, Accounts: 2})) })
 	}
+}
+
+// bothStores runs a test in memory and on disk.
+func bothStores(t *testing.T, config Config, test func(rig)) {
+	t.Helper()
+	t.Parallel()
+	for name, file := range map[string]string{"memory": "", "disk": filepath.Join(t.TempDir(), "state.json")} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			config := config
+			config.StateFile = file
+			r := newRig(t, config)
+			r.advance(0) // the first write makes the database
+			test(r)
+		})
+	}
+}
+
+// as returns a rig that logs in with another email credential.
+func (r rig) as(credentialID string) rig {
+	r.email = credentialID
+	return r
+}
+
+// open creates a customer, and returns the paths' ids.
+func (r rig) open(fields string) (customerID, accountID string) {
+	r.Helper()
+	customerID = r.want(r.send("POST", "/customers", "{"+fields+"}"), 201, "").ID
+	return customerID, r.want(r.send("GET", "/internal-accounts?type=EMBEDDED_WALLET&customerId="+customerID, ""), 200, "").Data[0].ID
+}
+
+func (r rig) list(what, accountID string) answer {
+	r.Helper()
+	return r.want(r.send("GET", "/auth/"+what+"?accountId="+accountID, ""), 200, "")
+}
+
+func (r rig) count(a answer, n int) answer {
+	r.Helper()
+	if a.status != 200 || len(a.Data) != n {
+		r.Fatalf("got %d %s, want %d items", a.status, a.raw, n)
+	}
+	return a
+}
+
+func keyBody(key string) string { return `{"clientPublicKey":"` + key + `"}` }
+
+// oauthLogin returns the body that verifies the credential of addOAuth, and its key.
+func oauthLogin() (string, *walletkey.PrivateKey) {
+	key := must(walletkey.Generate())
+	sent := key.Public().Compressed()
+	return fmt.Sprintf(`{"type":"OAUTH","clientPublicKey":%q,"oidcToken":%q}`, sent, token(`,"nonce":"`+walletkey.Nonce(sent)+`"`)), key
 }

@@ -22,11 +22,15 @@ type trait int
 const (
 	// retried marks a route whose stamp answers a challenge, by its request id.
 	retried trait = 1 << iota
+	// settles marks a route that can answer PROCESSING, as all the retried ones can.
+	settles
 	// idempotent marks a route that takes an Idempotency-Key.
 	idempotent
 	// exact marks a route that refuses an unknown parameter under every
 	// protocol. The others do so only under December2026.
 	exact
+	// public marks the route that needs no API credentials.
+	public
 	sinceAugust
 	sinceDecember
 )
@@ -41,7 +45,7 @@ func routes() []route {
 		{"GET", "/auth/credentials", (*exchange).listCredentials, 0, "accountId"},
 		{"POST", "/auth/credentials", (*exchange).addCredential, retried, ""},
 		{"DELETE", "/auth/credentials/*", (*exchange).revokeCredential, retried, ""},
-		{"POST", "/auth/credentials/*/challenge", (*exchange).challenge, 0, ""},
+		{"POST", "/auth/credentials/*/challenge", (*exchange).challenge, settles, ""},
 		{"POST", "/auth/credentials/*/verify", (*exchange).verify, retried, ""},
 		{"PATCH", "/auth/credentials/*", (*exchange).renameCredential, sinceDecember, ""},
 		{"POST", "/auth/admin-credentials", (*exchange).addAdmin, retried | sinceDecember, ""},
@@ -72,13 +76,22 @@ func routes() []route {
 		{"GET", "/transactions/*", (*exchange).getTransaction, exact, ""},
 		{"GET", "/_emulator/clock", (*exchange).clock, 0, ""},
 		{"POST", "/_emulator/clock", (*exchange).advanceClock, 0, ""},
+		{"GET", "/_emulator/health", (*exchange).health, public | exact, ""},
+		{"POST", "/_emulator/reset", (*exchange).reset, exact, ""},
+		{"GET", "/_emulator/inbox", (*exchange).listInbox, exact, "to"},
+		{"GET", "/_emulator/requests", (*exchange).listRequests, exact, ""},
+		{"GET", "/_emulator/faults", (*exchange).listFaults, exact, ""},
+		{"POST", "/_emulator/faults", (*exchange).addFault, exact, ""},
+		{"DELETE", "/_emulator/faults", (*exchange).clearFaults, exact, ""},
 	}
 }
 
 func (r route) is(t trait) bool { return r.traits&t != 0 }
 
+func (r route) isControl() bool { return strings.HasPrefix(r.pattern, "/_emulator/") }
+
 func (r route) servedUnder(p Protocol) bool {
-	return !(r.is(sinceAugust) && p == May2026 || r.is(sinceDecember) && p != December2026)
+	return (!r.is(sinceAugust) || p != May2026) && (!r.is(sinceDecember) || p == December2026)
 }
 
 // segments splits a URL's path below the base path. It splits before it
@@ -93,7 +106,14 @@ func segments(u *url.URL) []string {
 
 // matches reports whether a path fits a pattern, in which * is one segment.
 func matches(pattern string, path []string) bool {
-	return slices.EqualFunc(strings.Split(pattern, "/"), path, func(want, got string) bool { return want == got || want == "*" })
+	n := 0
+	for want := range strings.SplitSeq(pattern, "/") {
+		if n == len(path) || want != path[n] && want != "*" {
+			return false
+		}
+		n++
+	}
+	return n == len(path)
 }
 
 // An exchange is one request, with the state that it has to itself.
@@ -102,7 +122,12 @@ type exchange struct {
 	request *http.Request
 	header  http.Header // of the reply
 	body    []byte
+	journal *journal
 	now     time.Time
+	// arrived is the time that expiry is judged by. It is now, unless the request is still settling.
+	arrived time.Time
+	// writable is false for a GET, whose changes are not stored. It sets wantsToWrite if it has one.
+	writable, wantsToWrite bool
 
 	route route
 	path  string // below the base path
@@ -112,12 +137,43 @@ type exchange struct {
 	retry *pending
 	// ignored names the parameters that an older protocol let pass.
 	ignored []string
+	// hits are the faults that hit it.
+	hits []fault
+	// resetTo is set by a request for a reset.
+	resetTo *origin
 }
 
+// dispatch makes the checks that routes share, and then runs the request's route.
 func (x *exchange) dispatch(routes []route) reply {
-	if id, secret, ok := x.request.BasicAuth(); !ok || id != ClientID || secret != ClientSecret {
+	unrouted := x.findRoute(routes)
+	if id, secret, _ := x.request.BasicAuth(); (id != ClientID || secret != ClientSecret) && !x.route.is(public) {
 		return unauthorized("invalid API credentials")
 	}
+	if x.route.handle == nil {
+		return unrouted
+	}
+	if refusal, ok := x.readQuery(); !ok {
+		return refusal
+	}
+	if refusal, ok := x.inject(); !ok {
+		return refusal
+	}
+	x.arrived = x.firstSent()
+	if x.route.is(retried) {
+		if refusal, ok := x.matchRetry(); !ok {
+			return refusal
+		}
+	}
+	if x.route.is(idempotent) {
+		if answer, repeated := x.replay(); repeated {
+			return answer
+		}
+	}
+	return x.route.handle(x)
+}
+
+// findRoute sets the request's route. Its reply is for when there is none.
+func (x *exchange) findRoute(routes []route) reply {
 	path := segments(x.request.URL)
 	x.path = strings.Join(path, "/")
 	answer := notFound("route")
@@ -133,27 +189,9 @@ func (x *exchange) dispatch(routes []route) reply {
 			x.id = path[i]
 		}
 		x.route = r
-		return x.follow()
+		break
 	}
 	return answer
-}
-
-// follow makes the checks that routes share, and then runs the request's route.
-func (x *exchange) follow() reply {
-	if refusal, ok := x.readQuery(); !ok {
-		return refusal
-	}
-	if x.route.is(retried) {
-		if refusal, ok := x.matchRetry(); !ok {
-			return refusal
-		}
-	}
-	if x.route.is(idempotent) {
-		if answer, repeated := x.replay(); repeated {
-			return answer
-		}
-	}
-	return x.route.handle(x)
 }
 
 func (x *exchange) readQuery() (refusal reply, ok bool) {
@@ -182,25 +220,3 @@ func (x *exchange) readQuery() (refusal reply, ok bool) {
 
 // timestamp is the time as Grid writes it, in whole seconds.
 func (x *exchange) timestamp() time.Time { return x.now.UTC().Truncate(time.Second) }
-
-func (x *exchange) clock() reply {
-	return respond(http.StatusOK, struct {
-		Now time.Time `json:"now"`
-	}{x.timestamp()})
-}
-
-func (x *exchange) advanceClock() reply {
-	body, refusal, ok := parse[struct {
-		Advance string `json:"advance"`
-	}](x)
-	if !ok {
-		return refusal
-	}
-	d, err := time.ParseDuration(body.Advance)
-	if err != nil {
-		return badField("advance", `must be a duration such as "16m"`)
-	}
-	x.ClockOffset += d
-	x.now = x.now.Add(d)
-	return x.clock()
-}

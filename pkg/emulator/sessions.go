@@ -47,7 +47,7 @@ func (x *exchange) clientKeyInBody() (clientKey, reply, bool) {
 	return x.clientKey(body.ClientPublicKey)
 }
 
-func (x *exchange) active(h *session) bool { return x.now.Before(h.ExpiresAt) }
+func (x *exchange) active(h *session) bool { return x.arrived.Before(h.ExpiresAt) }
 
 func (x *exchange) session(id string) (*account, *session) {
 	a := x.owner(id)

@@ -15,7 +15,9 @@ import (
 )
 
 const (
-	challengeLife    = 5 * time.Minute
+	challengeLife = 5 * time.Minute
+	// keptFor is how long an expired challenge stays, so that its refusal can say why.
+	keptFor          = time.Hour
 	sandboxSignature = "sandbox-valid-signature"
 )
 
@@ -39,8 +41,7 @@ func (p *pending) uuid() string { return strings.TrimPrefix(p.ID, "Request:") }
 func (p *pending) expiresAt() time.Time { return p.IssuedAt.Add(challengeLife) }
 
 func (x *exchange) issue(binding, memo string) *pending {
-	// Expired ones stay a while, so that their refusal can say why.
-	maps.DeleteFunc(x.Requests, func(_ string, p *pending) bool { return x.now.Sub(p.IssuedAt) > time.Hour })
+	maps.DeleteFunc(x.Requests, func(_ string, p *pending) bool { return x.now.Sub(p.IssuedAt) > keptFor })
 	p := &pending{ID: newID("Request"), IssuedAt: x.timestamp(), Binding: binding, Memo: memo, SessionSeconds: x.wallets().SessionSeconds}
 	x.Requests[p.ID] = p
 	return p
@@ -73,7 +74,7 @@ func (x *exchange) matchRetry() (refusal reply, ok bool) {
 		return missingRequestID("a signed retry needs a Request-Id header"), false
 	case p == nil:
 		return unauthorized("the Request-Id is unknown, or has been used"), false
-	case !x.now.Before(p.expiresAt()):
+	case !x.arrived.Before(p.expiresAt()):
 		return unauthorized("the challenge has expired"), false
 	case p.Binding == loginBinding(x.id) && strings.HasSuffix(x.path, "/verify"):
 	case x.stamp() == "" && !p.Unstamped:
@@ -85,9 +86,11 @@ func (x *exchange) matchRetry() (refusal reply, ok bool) {
 	return reply{}, true
 }
 
-// useUp ends the challenge that the request has answered.
+// useUp ends the challenge that the request has answered, if any.
 func (x *exchange) useUp() {
-	delete(x.Requests, x.retry.ID)
+	if x.retry != nil {
+		delete(x.Requests, x.retry.ID)
+	}
 	x.retry = nil
 }
 
@@ -125,7 +128,7 @@ func challengeReply(credentialType, payload string, p *pending) reply {
 }
 
 // require reports whether the request has a good stamp, whose request id it
-// uses up. If not, answer is the challenge or the refusal.
+// uses up. If not, answer is the challenge, the refusal or PROCESSING.
 func (x *exchange) require(d demand) (answer reply, ok bool) {
 	if x.retry == nil {
 		p := x.issue(x.binding(), d.memo)
@@ -133,6 +136,9 @@ func (x *exchange) require(d demand) (answer reply, ok bool) {
 	}
 	if refusal, ok := x.checkStamp(d.payload(x.retry), d.accept); !ok {
 		return refusal, false
+	}
+	if processing, ok := x.settle(); !ok {
+		return processing, false
 	}
 	x.useUp()
 	return reply{}, true

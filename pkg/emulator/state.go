@@ -19,8 +19,12 @@ type platform struct {
 	ClockOffset time.Duration       `json:"clockOffsetNanos"`
 	Wallets     walletConfig        `json:"walletConfig,omitzero"`
 	Requests    map[string]*pending `json:"requests"`
-	// Serials is how many accounts there have been.
-	Serials int `json:"serials,omitempty"`
+	Faults      []*fault            `json:"faults,omitempty"`
+	// Settling has when each request that was told PROCESSING first came, by its fingerprint.
+	Settling map[string]time.Time `json:"settling,omitempty"`
+	// Serials and Messages count the accounts and the codes that there have been.
+	Serials  int `json:"serials,omitempty"`
+	Messages int `json:"messages,omitempty"`
 }
 
 // settings are the parts of a [Config] that last until a reset.
@@ -30,13 +34,15 @@ type settings struct {
 	KeepRefreshed  bool       `json:"keepRefreshed"`
 	HostedSandbox  bool       `json:"hostedSandbox"`
 	RequireConsent bool       `json:"requireConsent,omitempty"`
+	RandomCodes    bool       `json:"randomCodes,omitempty"`
+	ChallengeLimit int        `json:"challengeLimit,omitempty"`
 }
 
 func (s settings) december() bool { return s.Protocol == December2026 }
 
 func (p *platform) validate() error {
-	if !slices.Contains(protocols(), p.Protocol) || p.Requests == nil {
-		return errors.New("it has no protocol or no requests")
+	if !slices.Contains(protocols(), p.Protocol) || p.Requests == nil || slices.Contains(p.Faults, nil) {
+		return errors.New("it has no protocol or no requests, or a fault is null")
 	}
 	for _, r := range p.Requests {
 		if r == nil {
@@ -51,12 +57,14 @@ func (p *platform) validate() error {
 type state struct {
 	*platform
 	store store
+	// origin is a function, since on disk it may be a long seed that few requests need.
+	origin func() origin
 	// opened has each account that was found or added, with the keys that it had then.
 	opened map[*account][]string
 }
 
-func newState(p *platform, accounts store) *state {
-	return &state{p, accounts, map[*account][]string{}}
+func newState(p *platform, accounts store, from func() origin) *state {
+	return &state{p, accounts, from, map[*account][]string{}}
 }
 
 // lookUp returns the accounts that had this among their [account.keys] when the request began.

@@ -1,0 +1,115 @@
+package emulator
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+const exampleSeed = `accounts:
+  - email: kim@example.com
+    platformCustomerId: kim
+    phoneNumber: +15550100
+    balance: 12_500_000
+    credentials:
+      - {type: PASSKEY, nickname: Lost iPhone, sessions: 2}
+      - {type: oauth, subject: jane, issuer: "https://idp.invalid", audience: app}
+      - {type: sms-otp}
+  - customerType: BUSINESS
+    fullName: Acme
+    email: owner@example.com
+    credentials:
+      - {type: EMAIL_OTP, nickname: Work, sessions: 1}
+      - {type: EMAIL_OTP, adminReference: 42, email: admin@example.com, sessions: 1}
+      - {type: EVM_WALLET, address: 0xb55f61634b35b0e493cefdd2bfc4dea4711758e0}
+  - platformCustomerId: no-wallet
+`
+
+func seededWith(protocol Protocol, text string) (*Emulator, error) {
+	seed, err := ParseSeed([]byte(text))
+	if err != nil {
+		return nil, err
+	}
+	return New(Config{Protocol: protocol, Accounts: 2, Seed: seed})
+}
+
+func TestSeed(t *testing.T) {
+	bothStores(t, Config{Protocol: Latest, Seed: must(ParseSeed([]byte(exampleSeed)))}, func(r rig) {
+		accounts := r.count(r.send("GET", "/internal-accounts", ""), 4)
+		r.want(r.want(accounts, 200, `"amount":12500000`), 200, "PENDING")
+		r.want(r.send("GET", "/customers?platformCustomerId=kim", ""), 200, `"phoneNumber":"+15550100"`)
+		kim, acme := accounts.Data[1].ID, accounts.Data[2].ID
+
+		credentials := r.count(r.list("credentials", kim), 4).Data
+		_, key := r.as(credentials[0].ID).login()
+		r.want(r.signed(key, "DELETE", "/auth/credentials/"+credentials[1].ID, ""), 204, "")
+		r.want(r.signed(key, "DELETE", "/auth/sessions/"+r.count(r.list("sessions", kim), 3).Data[0].ID, ""), 204, "")
+		body, _ := oauthLogin()
+		r.want(r.send("POST", "/auth/credentials/"+credentials[2].ID+"/verify", body), 200, "Session:")
+
+		credentials = r.want(r.count(r.list("credentials", acme), 3), 200, `"nickname":"Work"`).Data
+		r.want(r.count(r.list("sessions", acme), 2), 200, `"nickname":"admin@example.com","adminReference":"42"`)
+		opened, _ := r.walletLogin(credentials[2].ID, vectorWallets()[0])
+		r.want(opened, 200, "Session:")
+	})
+}
+
+func TestSeedMayBeJSON(t *testing.T) {
+	r := rig{T: t, e: must(seededWith(May2026, "\ufeff{\r\n\t\"accounts\": [\r\n\t\t{\"email\":\"kim@example.com\",\"fullName\":null}\r\n\t]\r\n}"))}
+	r.want(r.count(r.send("GET", "/customers", ""), 3), 200, "kim@example.com")
+}
+
+func TestSeedErrorsNameTheirLine(t *testing.T) {
+	const kim = "accounts:\n  - email: kim@example.com\n"
+	const with = kim + "    credentials:\n      - "
+	for text, want := range map[string]string{
+		"":                                        "line 1: it is empty",
+		"- email: a@example.com":                  "line 1: a seed must be a mapping",
+		"accounts: 3":                             "line 1: accounts must be a list",
+		"accounts: [":                             "line 1: it is not YAML",
+		kim + "    fullName: \xe9\n":              "line 3: it is not YAML",
+		kim + "---\n" + kim:                       "line 3: a seed is one",
+		kim + "    emial: x":                      `line 3: an account has no field "emial"`,
+		kim + "    email: b@example.com":          "line 3: email is given twice",
+		kim + "    fullName: [a]":                 "line 3: fullName must be a single",
+		kim + "  - email: kim":                    "line 3: email is not",
+		kim + "  - fullName: Kim":                 "line 3: the account needs an email",
+		kim + "    phoneNumber: 555 0100":         "line 3: phoneNumber is not",
+		kim + "    balance: 12.50":                "line 3: balance must be a whole number of millionths",
+		kim + "    customerType: PERSON":          "line 3: customerType must be",
+		kim + "    platformCustomerId: customer2": "line 3: the emulator starts with",
+		kim + "    platformCustomerId: k\n  - {email: b@example.com, platformCustomerId: k}": "line 4: the platformCustomerId \"k\" is also on line 3",
+		with + "{type: FINGERPRINT}":                          "line 4: type must be one of",
+		with + "{type: EVM_WALLET}":                           "under protocol 2026-08",
+		with + "{type: SMS_OTP}":                              "line 4: type needs the account to have a phoneNumber",
+		with + "{type: PASSKEY, adminReference: a}":           "line 4: adminReference needs protocol 2026-12",
+		with + "{type: PASSKEY, subject: a}":                  "line 4: subject is only for OAUTH",
+		with + "type: PASSKEY\n        sessions: -1":          "line 5: sessions must be",
+		with + "{type: EMAIL_OTP}\n      - {type: EMAIL_OTP}": "line 5: the account already has",
+	} {
+		if _, err := seededWith(August2026, text); !errors.Is(err, ErrSeed) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+// FuzzSeed checks that a seed is either refused by its line, or makes a state that could be read back.
+func FuzzSeed(f *testing.F) {
+	f.Add(exampleSeed)
+	f.Add(`{"accounts":[{"email":"a@example.com","balance":1}]}`)
+	f.Add("accounts: &a\n  - credentials: *a\n")
+	named := regexp.MustCompile(`^bad seed: line [1-9]\d*: .`)
+	f.Fuzz(func(t *testing.T, text string) {
+		e, err := seededWith(Latest, text)
+		if err != nil {
+			if !named.MatchString(err.Error()) {
+				t.Errorf("got %v", err)
+			}
+			return
+		}
+		if err := must(e.config.origin().start()).validate(); err != nil {
+			t.Error(err)
+		}
+	})
+}
