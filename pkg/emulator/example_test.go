@@ -39,3 +39,32 @@ func Example() {
 	fmt.Println(credentials[0].Nickname, offset.Round(time.Minute))
 	// Output: dev@example.com 1h0m0s
 }
+
+// A test starts from a seed, makes Grid fail once, and looks at what its code sent.
+func ExampleEmulator_AddFault() {
+	seed, err := emulator.ParseSeed([]byte(`accounts: [{email: kim@example.com, platformCustomerId: kim}]`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	local, err := emulator.New(emulator.Config{Protocol: emulator.December2026, Seed: seed})
+	if err != nil {
+		log.Fatal(err)
+	}
+	ctx := context.Background()
+	if err := local.AddFault(ctx, emulator.Fault{Method: "GET", Path: "/auth/credentials", Kind: emulator.FaultError, Status: 503}); err != nil {
+		log.Fatal(err)
+	}
+	client, err := grid.New(grid.Config{BaseURL: "http://localhost", Transport: local, ClientID: emulator.ClientID, ClientSecret: emulator.ClientSecret})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if _, err := client.Credentials(ctx, emulator.AccountID); err != nil {
+		log.Fatal(err)
+	}
+	for _, r := range local.Requests() {
+		fmt.Println(r.Method, r.Path, r.Status)
+	}
+	// Output:
+	// GET /auth/credentials 200
+	// GET /auth/credentials 503
+}

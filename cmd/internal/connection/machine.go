@@ -37,9 +37,6 @@ func (m *Machine) Passkeys() *passkey.Software {
 
 // Emulator returns the emulator behind --local, whose state is on disk.
 func (m *Machine) Emulator(c emulator.Config) (*emulator.Emulator, error) {
-	c.StateFile = m.Settings.Dirs.Emulator()
-	if !m.readOnly {
-		c.Notify = m.ui.Warn
-	}
+	c.StateFile, c.Notify, c.ReadOnly = m.Settings.Dirs.Emulator(), m.ui.Warn, m.readOnly
 	return emulator.New(c)
 }

@@ -18,29 +18,34 @@ type resetOptions struct {
 	UI *ui.UI
 	// Local opens the connection as --local would.
 	Local func() (*connection.Connection, error)
+	// Elsewhere is the connection as the command line has it, which may lead to a served emulator.
+	Elsewhere *connection.Connection
 
-	Config emulator.Config
+	Settings settings
 }
 
 func newReset(f *command.Factory) *cobra.Command {
-	o := &resetOptions{UI: f.UI, Local: f.Connection.Local}
+	o := &resetOptions{UI: f.UI, Local: f.Connection.Local, Elsewhere: f.Connection}
 	cmd := &cobra.Command{
 		Use:   "reset",
 		Short: "Start the emulator behind --local afresh",
 		Long: `Return the emulator behind --local to its ready account, with the settings given
-here, and delete this machine's sessions and software passkeys for it.`,
+here, and delete this machine's sessions and software passkeys for it.
+
+A served emulator has its own state. To reset that one, point gridauth at it and
+run "gridauth api POST /_emulator/reset".`,
 		Example: `  gridauth emulator reset
-  gridauth emulator reset --protocol 2026-05`,
+  gridauth emulator reset --protocol latest --seed seed.yaml`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return runReset(cmd.Context(), o) },
 	}
-	addSettings(cmd, &o.Config)
+	o.Settings.define(cmd)
 	return cmd
 }
 
 func runReset(ctx context.Context, o *resetOptions) error {
-	c := o.Config
-	if _, err := inMemory(c); err != nil {
+	c, _, err := o.Settings.start(ctx)
+	if err != nil {
 		return err
 	}
 	local, err := o.Local()
@@ -65,10 +70,24 @@ func runReset(ctx context.Context, o *resetOptions) error {
 	if err := errors.Join(sessions.Clear(ctx), m.Passkeys().ForgetAll(ctx)); err != nil {
 		o.UI.Warn("some of the emulator's old keys, now worthless, could not be deleted: " + err.Error())
 	}
+	defer mentionServed(ctx, o)
 	return ui.Print(ctx, o.UI, struct {
 		Protocol  emulator.Protocol `json:"protocol"`
 		AccountID string            `json:"accountId"`
 	}{c.Protocol, emulator.AccountID}, func() {
-		o.UI.Donef("Reset the emulator: protocol %s, %s", c.Protocol, view.Count(c.Accounts, "account"))
+		accounts := view.Count(c.Accounts, "account")
+		if c.Seed != nil {
+			accounts += " and those of " + o.Settings.SeedFile
+		}
+		o.UI.Donef("Reset the emulator behind --local: protocol %s, %s", c.Protocol, accounts)
 	})
+}
+
+// mentionServed warns a user whose other commands go to a served emulator, which they may have meant.
+func mentionServed(ctx context.Context, o *resetOptions) {
+	m, err := o.Elsewhere.Machine(ctx)
+	if err == nil && !m.Settings.Local && m.Settings.API.ClientID == emulator.ClientID {
+		o.UI.Warn("the emulator served at " + m.Settings.BaseURL + " was not reset, unless it serves --local; to reset it: " +
+			o.Elsewhere.Suggest("api POST /_emulator/reset"))
+	}
 }

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"bufio"
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"gridauth/pkg/emulator"
+)
+
+// unconfigured returns a machine that is pointed at nothing.
+func unconfigured(t *testing.T) *world {
+	return newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
+}
+
+// serving starts "emulator serve", and returns the machine pointed at it. stop sends SIGTERM.
+func (w *world) serving(flags string) (pointed *world, stop func() result) {
+	var stderr strings.Builder
+	serve := w.command("emulator serve " + flags)
+	serve.Stderr = &stderr
+	lines := bufio.NewScanner(must(serve.StdoutPipe()))
+	check(serve.Start())
+	for range 5 {
+		lines.Scan()
+		w = w.with(strings.TrimPrefix(lines.Text(), "export "))
+	}
+	return w, func() result {
+		check(serve.Process.Signal(syscall.SIGTERM))
+		_ = serve.Wait() // the exit code says it
+		return result{stderr: stderr.String(), exit: status(serve)}
+	}
+}
+
+func (w *world) writeSeed(text string) {
+	check(os.WriteFile(filepath.Join(w.home, "seed.yaml"), []byte(text), 0o600))
+}
+
+func TestServedEmulatorLogsAndEndsCleanly(t *testing.T) {
+	t.Parallel()
+	w, stop := unconfigured(t).serving("--log --random-codes --rate-limit 1")
+	w.want(w.run("login --otp 987654"), 4, "Invalid OTP code")
+	w.ok("api GET /customers?email=987654")
+	w.want(w.run("emulator reset"), 0, "Reset the emulator behind --local", "was not reset", "gridauth api POST /_emulator/reset")
+	w.ok("otp verify --otp", w.ok("api GET /_emulator/inbox --jq .data[0].code"))
+	w.want(w.run("otp send --timeout 2s"), 5, "rate-limiting")
+	if r := w.want(stop(), 0, "/verify 401 UNAUTHORIZED: Invalid OTP code\n", "GET /customers?email=REDACTED 200 (ignored: email)\n"); strings.Contains(r.stderr, "987654") {
+		t.Errorf("the log has a code:\n%s", r.stderr)
+	}
+}
+
+func TestSeedBehindLocal(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t)
+	w.writeSeed("accounts:\r\n  - email: kim@example.com\r\n    platformCustomerId: kim\r\n    credentials: [{type: oauth, subject: kim}]\r\n")
+	if r := w.want(w.run("emulator reset --protocol latest --seed seed.yaml"), 0, "protocol 2026-12", "seed.yaml"); r.stderr != "" {
+		t.Error(r.stderr)
+	}
+	w.ok("--local --customer kim login --sandbox-subject kim")
+
+	// A bad seed changes nothing.
+	w.writeSeed("accounts:\n  - email: kim@example.com\n    balance: 12.50\n")
+	w.want(w.run("emulator reset --seed seed.yaml"), 2, "seed.yaml, line 3: balance must be")
+	w.want(w.run("emulator serve --seed missing.yaml"), 2, "cannot read missing.yaml")
+	w.ok("--local --customer kim session status")
+
+	// The state remembers its seed.
+	w.ok("--local api POST /_emulator/reset")
+	if sessions := w.ok("--local --customer kim session list --jq length"); sessions != "0" {
+		t.Errorf("there are %s sessions", sessions)
+	}
+}
+
+func TestServeSharesTheLocalState(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t)
+	served, stop := w.serving("--local --accounts 3")
+	local := w.with("GRIDAUTH_LOCAL=1")
+	var waits []func() result
+	for range 4 {
+		waits = append(waits, start(served.command("accounts create --email a@example.com")), start(local.command("accounts create --email b@example.com")))
+	}
+	for _, wait := range waits {
+		w.want(wait(), 0)
+	}
+	if a, b := served.ok("accounts list --jq length"), local.ok("accounts list --jq length"); a != "11" || b != "11" {
+		t.Errorf("there are %s and %s accounts", a, b)
+	}
+	w.want(stop(), 0)
+	_, stop = w.serving("--local --accounts 5")
+	w.want(stop(), 0, "keeps its own settings", "--accounts")
+}
+
+func TestTabLeavesTheLocalEmulatorAlone(t *testing.T) {
+	t.Parallel()
+	for _, format := range []string{"v1", "v2-emulator"} { // one would migrate, and the other has a fault to count
+		w := unconfigured(t)
+		check(os.CopyFS(w.path(), os.DirFS("testdata/formats/"+format)))
+		before := files(w.home)
+		w.want(w.run("__complete --local --account", ""), 0, emulator.AccountID)
+		if !maps.Equal(before, files(w.home)) {
+			t.Errorf("Tab changed the files of %s", format)
+		}
+	}
+}
+
+// TestStoredEmulatorDatabase reads what only version 2 of the emulator's state has.
+func TestStoredEmulatorDatabase(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1")
+	check(os.CopyFS(w.path(), os.DirFS("testdata/formats/v2-emulator")))
+	for path, says := range map[string]string{
+		"/config": `"appName": "Fixture"`, "/_emulator/faults": `"skip": 1000`, "/_emulator/inbox?to=dev@example.com": `"code": "000000"`,
+		"/customers?region=US": `"birthDate": "1990-01-15"`, "/internal-accounts": `"amount": 5000000`, "/customers/external-accounts": "021000021",
+	} {
+		w.want(w.run("api GET "+path), 0, says)
+	}
+	w.want(w.run("api POST /quotes -H Idempotency-Key:fixture -d", `{"source":{"accountId":"`+emulator.AccountID+`"}}`), 0, "Quote:d3ab805b-b463-4f23-96e1-51dbfdfd14f1")
+}

@@ -1,0 +1,67 @@
+package emulator
+
+import (
+	"context"
+	"errors"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/ui"
+)
+
+// A pretender listens on nothing, and says that it listens on every interface.
+type pretender struct{ context.Context }
+
+func (p pretender) Accept() (net.Conn, error) { <-p.Done(); return nil, net.ErrClosed }
+func (pretender) Close() error                { return nil }
+func (pretender) Addr() net.Addr              { return &net.TCPAddr{IP: net.IPv6unspecified, Port: 8420} }
+
+// TestAllowRemote opens no socket: what would be listened on is only recorded.
+func TestAllowRemote(t *testing.T) {
+	for _, test := range []struct {
+		addr     string
+		allow    bool
+		listened string
+		warned   bool
+	}{
+		{"0.0.0.0:8420", false, "", false},
+		{"[::]:8420", false, "", false},
+		{"emulator.invalid:8420", false, "", false},
+		{":8420", false, "127.0.0.1:8420", false},
+		{"[::1]:8420", false, "[::1]:8420", false},
+		{"127.0.0.1:8420", true, "127.0.0.1:8420", false},
+		{"0.0.0.0:8420", true, "0.0.0.0:8420", true},
+		{":8420", true, ":8420", true},
+		{"0.0.0.0", true, "", false},
+		{"0.0.0.0:65536", true, "", false},
+	} {
+		out, err := os.Create(filepath.Join(t.TempDir(), "out"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		ctx, cancel := context.WithCancel(t.Context())
+		listened := ""
+		o := &serveOptions{UI: ui.New(out, out, out), Flags: connection.AddFlags(new(cobra.Command).Flags()), Addr: test.addr, AllowRemote: test.allow}
+		o.Settings.define(&cobra.Command{})
+		o.Listen = func(_ context.Context, _, addr string) (net.Listener, error) {
+			listened = addr
+			cancel()
+			return pretender{t.Context()}, nil
+		}
+		err = runServe(ctx, o)
+		cancel()
+		_ = out.Close()
+		said, _ := os.ReadFile(out.Name())
+		served := errors.Is(err, failure.ErrStopped) && strings.Contains(string(said), "GRID_BASE_URL=http://127.0.0.1:8420/")
+		if listened != test.listened || served != (listened != "") || strings.Contains(string(said), "other machines") != test.warned {
+			t.Errorf("%+v: listened on %q, with %v and %s", test, listened, err, said)
+		}
+	}
+}
