@@ -65,7 +65,7 @@ snapshot: $(TOOLS)/$(GORELEASER)/goreleaser
 
 bench: build
 	go build -o .build/bench ./cmd/internal/bench
-	.build/bench bin/gridauth
+	.build/bench bin/gridauth $(PARTS)
 
 fuzz:
 	for dir in $$(grep -rl '^func Fuzz' cmd pkg | xargs -n 1 dirname | sort -u); do \

@@ -3,13 +3,16 @@
 // Bench times whole gridauth processes against "emulator serve", in turn with
 // curl, and prints the figures of docs/performance.md.
 //
-//	bench BINARY
+//	bench BINARY [PART...]
+//
+// With no PART it runs them all.
 package main
 
 import (
 	"context"
 	"fmt"
 	"log"
+	"maps"
 	"os"
 	"os/exec"
 	"slices"
@@ -42,11 +45,25 @@ func jobs() []job {
 
 func main() {
 	log.SetFlags(0)
-	if len(os.Args) != 2 {
-		log.Fatal("usage: bench BINARY")
+	if len(os.Args) < 2 {
+		log.Fatal("usage: bench BINARY [PART...]")
+	}
+	parts := map[string]func(*bench){"commands": (*bench).keystores, "audit": (*bench).audits, "local": (*bench).local}
+	all, chosen := slices.Sorted(maps.Keys(parts)), os.Args[2:]
+	if len(chosen) == 0 {
+		chosen = all
+	} else if slices.ContainsFunc(chosen, func(name string) bool { return parts[name] == nil }) {
+		log.Fatal("the parts are ", strings.Join(all, ", "))
 	}
 	b := &bench{binary: os.Args[1], dir: must(os.MkdirTemp("", "bench"))}
 	defer func() { _ = os.RemoveAll(b.dir) }()
+	for _, name := range chosen {
+		parts[name](b)
+	}
+}
+
+// keystores times the commands with each keystore.
+func (b *bench) keystores() {
 	b.commands("file", func(string) ([]string, func()) { return nil, func() {} })
 	if slices.ContainsFunc(testkeyring.Programs(), func(p string) bool { _, err := exec.LookPath(p); return err != nil }) {
 		fmt.Printf("\nNo keyring figures: they need %s.\n", strings.Join(testkeyring.Programs(), ", "))
@@ -56,7 +73,6 @@ func main() {
 			return []string{must(bus, err)}, stop
 		})
 	}
-	b.audits()
 }
 
 // commands compares each job with curl, and with itself on a machine that holds many accounts.
