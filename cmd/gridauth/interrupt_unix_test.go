@@ -5,6 +5,8 @@ package main
 import (
 	"net/http"
 	"os"
+	"path/filepath"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -70,4 +72,41 @@ func TestInterruptWithoutATerminalIsAnExitCode(t *testing.T) {
 			t.Errorf("%v: %v", signal, cmd.ProcessState)
 		}
 	}
+}
+
+// running reports whether the process whose id is in a file of the home still runs.
+func (w *world) running(name string) bool {
+	pid := strings.TrimSpace(string(must(os.ReadFile(filepath.Join(w.home, name)))))
+	state := start(w.program("ps", "-o", "stat=", "-p", pid))().stdout
+	return state != "" && !strings.Contains(state, "Z")
+}
+
+func TestCtrlCLeavesTheBrowserOpen(t *testing.T) {
+	t.Parallel()
+	need(t, "bash", "ps")
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	started := filepath.Join(w.home, "started")
+	check(syscall.Mkfifo(started, 0o600))
+	term := w.with(`BROWSER=sh -c 'echo $$ >browser; echo $$ >started; exec sleep 100'`).loop("credentials add passkey")
+	pid := must(strconv.Atoi(strings.TrimSpace(string(must(os.ReadFile(started))))))
+	defer func() { _ = syscall.Kill(pid, syscall.SIGKILL) }()
+	if term.press(ctrlC).expect("interrupted").ends(130); !w.running("browser") {
+		t.Error("the browser was closed")
+	}
+}
+
+func TestACommandThatIsCutShortLeavesNothing(t *testing.T) {
+	t.Parallel()
+	need(t, "ps")
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	// The child ignores the hang-up that would otherwise end it along with the terminal.
+	const command = `trap '' HUP; stty -echo; sleep 100 & echo $! >child; echo asking >&2; wait`
+	w.onTerminal(w.command("credentials add oauth --wait 2s --token-command", command)).expect("asking", "timed out").ends(1)
+	if w.running("child") {
+		t.Error("the child outlived the time-out")
+	}
+	const tidy = `trap 'sleep 0.1; echo tidied >&2; exit 1' INT; stty -echo; echo asking >&2; while :; do sleep 0.1; done`
+	w.onTerminal(w.command("credentials add oauth --token-command", tidy)).expect("asking").press(ctrlC).expect("tidied", "interrupted").ends(130)
 }

@@ -131,7 +131,11 @@ func (s *shared) browse(r subprocess.Runner) func(string) {
 	return func(url string) {
 		s.ui.Tell("Continue in your browser. If it does not open, go to:")
 		s.ui.Tell(url)
-		_ = r.Browse(url) // the URL is there to copy
+		go func() {
+			if err := r.Browse(url); err != nil {
+				s.ui.Warn("no browser started (" + err.Error() + "); open the URL yourself, or set BROWSER")
+			}
+		}()
 	}
 }
 

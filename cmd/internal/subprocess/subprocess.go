@@ -9,9 +9,10 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"runtime"
 	"strings"
 	"time"
+
+	"golang.org/x/term"
 
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/redact"
@@ -34,7 +35,7 @@ type Runner struct {
 func (r Runner) Output(ctx context.Context, name, command string, variables []string, stdin []byte, limit int) ([]byte, error) {
 	bounded, cancel := context.WithTimeout(ctx, r.Timeout)
 	defer cancel()
-	cmd := shell(bounded, command, r.Stderr == nil)
+	cmd := shell(bounded, command)
 	stdout, stderr := &capped{limit: limit, full: cancel}, &capped{limit: 8 << 10, full: func() {}}
 	cmd.Env, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = append(redact.Environ(r.Secrets...), variables...), stdout, stderr, time.Second
 	if r.Stderr != nil {
@@ -43,7 +44,11 @@ func (r Runner) Output(ctx context.Context, name, command string, variables []st
 	if stdin != nil {
 		cmd.Stdin = bytes.NewReader(stdin)
 	}
-	err := cmd.Run()
+	restore := r.saveTerminal()
+	err := run(bounded, cmd, r.Stderr != nil)
+	if err != nil {
+		restore()
+	}
 	// Windows ends its lines with CRLF, and a progress meter with CR alone.
 	r.Show(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(stderr.data)))
 	switch {
@@ -55,6 +60,17 @@ func (r Runner) Output(ctx context.Context, name, command string, variables []st
 		return nil, fmt.Errorf("%s failed: %w", name, err)
 	}
 	return input.Read(ctx, "the output of "+name, bytes.NewReader(stdout.data), limit)
+}
+
+// saveTerminal returns the way to undo what a command leaves of its prompt, such as echo turned off.
+func (r Runner) saveTerminal() (restore func()) {
+	if r.Stdin != nil {
+		fd := int(r.Stdin.Fd())
+		if state, err := term.GetState(fd); err == nil {
+			return func() { _ = term.Restore(fd, state) }
+		}
+	}
+	return func() {}
 }
 
 // capped keeps one byte more than limit, and calls full when it has that.
@@ -69,28 +85,4 @@ func (c *capped) Write(p []byte) (int, error) {
 		c.full()
 	}
 	return len(p), nil
-}
-
-// Browse opens url with $BROWSER or the system's opener, and does not wait for it.
-func (r Runner) Browse(url string) error {
-	argv := strings.Fields(os.Getenv("BROWSER"))
-	if _, err := exec.LookPath(os.Getenv("BROWSER")); err == nil {
-		argv = []string{os.Getenv("BROWSER")} // a path with spaces in it
-	}
-	switch {
-	case len(argv) > 0:
-	case runtime.GOOS == "darwin":
-		argv = []string{"open"}
-	case runtime.GOOS == "windows":
-		argv = []string{"rundll32", "url.dll,FileProtocolHandler"}
-	default:
-		argv = []string{"xdg-open"}
-	}
-	cmd := exec.Command(argv[0], append(argv[1:], url)...) //nolint:gosec,noctx // The user's own browser, which outlives us.
-	cmd.Env = redact.Environ(r.Secrets...)
-	if err := cmd.Start(); err != nil {
-		return err
-	}
-	go func() { _ = cmd.Wait() }()
-	return nil
 }
