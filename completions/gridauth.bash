@@ -137,8 +137,8 @@ __gridauth_process_completion_results() {
         __gridauth_handle_completion_types
     fi
 
-    __gridauth_handle_special_char "$cur" :
-    __gridauth_handle_special_char "$cur" =
+    __gridauth_handle_special_char "${beforeQuote-$cur}" :
+    __gridauth_handle_special_char "${beforeQuote-$cur}" =
 
     # Print the activeHelp statements before we finish
     __gridauth_handle_activeHelp
@@ -411,6 +411,14 @@ __start_gridauth()
     # to truncate the command-line ($words) up to the $cword location.
     words=("${words[@]:0:$cword+1}")
     __gridauth_debug "Truncated words[*]: ${words[*]},"
+
+    # Drop an opening quote. Bash replaces only what follows it.
+    local beforeQuote open="^([^\"']*)[\"']([^\"']*)\$"
+    if [[ $cur =~ $open ]]; then
+        beforeQuote=${BASH_REMATCH[1]}
+        cur=$beforeQuote${BASH_REMATCH[2]}
+        words[cword]=${cur:+$(printf %q "$cur")}
+    fi
 
     local out directive
     __gridauth_get_completion_results

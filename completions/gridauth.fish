@@ -13,7 +13,7 @@ function __gridauth_perform_completion
     # Extract all args except the last one
     set -l args (commandline -opc)
     # Extract the last arg and escape it in case it is a space
-    set -l lastArg (string escape -- (commandline -ct))
+    set -l lastArg (string escape -- (commandline -ct | string replace -ra '["\']' ''))
 
     __gridauth_debug "args: $args"
     __gridauth_debug "last arg: $lastArg"
@@ -170,7 +170,7 @@ function __gridauth_prepare_completions
     # may not already be filtered so as to allow fish to match on different
     # criteria than the prefix.
     if test $nospace -ne 0; or test $nofiles -eq 0
-        set -l prefix (commandline -t | string escape --style=regex)
+        set -l prefix (commandline -t | string replace -ra '["\']' '' | string escape --style=regex)
         __gridauth_debug "prefix: $prefix"
 
         set -l completions (string match -r -- "^$prefix.*" $__gridauth_comp_results)

@@ -35,6 +35,9 @@ filter __gridauth_escapeStringWithSpecialChars {
     }
     __gridauth_debug "Truncated command: $Command"
 
+    # Drop an opening quote.
+    $Command = $Command -replace '([ =])["'']([\w+=:./-]*)$', '$1$2'
+
     $ShellCompDirectiveError=1
     $ShellCompDirectiveNoSpace=2
     $ShellCompDirectiveNoFileComp=4

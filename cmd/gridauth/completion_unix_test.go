@@ -40,15 +40,23 @@ func TestTab(t *testing.T) {
 			term := w.onTerminal(w.program(shell, c.args...))
 			term.press(c.setUp + "; echo set''up" + enter).expect("setup")
 
-			// Bash splits a word at a colon, so complete from before, at and after it.
+			// Bash splits a word at a colon, so complete from before, at and after it, and then inside a quote.
 			id := w.sessions()[0].ID
-			for _, typed := range []string{"Sess", "Session:", id[:12]} {
+			for _, typed := range []string{"Sess", "Session:", id[:12], `"`, "'Sess", `"` + id[:12]} {
 				term.press("gridauth session revoke " + typed + "\t").expect(id[len(id)-12:])
 				term.press(` --dry-run --jq '"got " + .[0].id + "!"'` + enter).expect("got " + id + "!")
 			}
 			term.press("gridauth --account InternalAccount:\t").expect(emulator.AccountID[40:])
 			term.press(" credentials list --jq '.[0].type'" + enter).expect("EMAIL_OTP")
-			term.press("gridauth credentials revoke \t\t").expect("demo@sandbox")
+			term.press(`gridauth --account="InternalAccount:` + "\t").expect(emulator.AccountID[40:])
+			term.press(" credentials list --jq '.[1].type'" + enter).expect("OAUTH")
+			term.press(`gridauth 'cred` + "\t").expect("entials").press(" list --jq '.[0].nickname'" + enter).expect("dev@example.com")
+			// What follows the quote is still text, and is not run.
+			term.press("gridauth version --reason '$(>ran)\t' --jq '1234 * 2'" + enter).expect("2468")
+			if _, ran := files(w.home)["ran"]; ran {
+				t.Error("Tab ran a command that was in quotes")
+			}
+			term.press("gridauth credentials revoke '\t\t").expect("demo@sandbox")
 		})
 	}
 }

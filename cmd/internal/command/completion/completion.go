@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -52,16 +53,28 @@ func run(ctx context.Context, o *options, args []string) (answers ask.Answers, e
 
 // Write writes a shell's completion script, for the command and for completions/ alike.
 func Write(w io.Writer, root *cobra.Command, shell string) error {
+	var (
+		generated strings.Builder
+		err       error
+	)
 	switch shell {
 	case "bash":
-		return root.GenBashCompletionV2(w, true)
+		err = root.GenBashCompletionV2(&generated, true)
 	case "zsh":
-		return root.GenZshCompletion(w)
+		err = root.GenZshCompletion(&generated)
 	case "fish":
-		return root.GenFishCompletion(w, true)
+		err = root.GenFishCompletion(&generated, true)
 	case "powershell":
-		return root.GenPowerShellCompletionWithDesc(w)
+		err = root.GenPowerShellCompletionWithDesc(&generated)
 	default:
-		return fmt.Errorf("there is no completion for %s", shell)
+		err = fmt.Errorf("there is no completion for %s", shell)
 	}
+	if err != nil {
+		return err
+	}
+	script, err := applyPatches(generated.String(), quotePatches(shell))
+	if err == nil {
+		_, err = io.WriteString(w, script)
+	}
+	return err
 }
