@@ -2,6 +2,7 @@
 package cmdline
 
 import (
+	"runtime"
 	"slices"
 	"strings"
 )
@@ -27,16 +28,38 @@ func (s Scope) Suggest(command string, args ...string) string {
 	return Join(s.Args(append(strings.Fields(command), args...)...))
 }
 
-// Join returns gridauth with args, as they would be typed in a POSIX shell.
-func Join(args []string) string {
-	words := []string{"gridauth"}
-	for _, arg := range args {
-		if !Plain(arg) {
-			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
-		}
-		words = append(words, arg)
+// Join returns gridauth with args, as [Words] does.
+func Join(args []string) string { return Words(append([]string{"gridauth"}, args...)) }
+
+// Words returns a command line, each of whose words has been through [Quote].
+func Words(argv []string) string {
+	var words []string
+	for _, arg := range argv {
+		words = append(words, Quote(arg))
 	}
 	return strings.Join(words, " ")
+}
+
+// Quote returns a word as it is typed in a POSIX shell, or on Windows in PowerShell.
+func Quote(word string) string {
+	switch {
+	case runtime.GOOS == "windows":
+		return quotePowerShell(word)
+	case Plain(word):
+		return word
+	default:
+		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+	}
+}
+
+func quotePowerShell(word string) string {
+	// There a comma makes an array, a leading @ spreads one, and -a.b or -a:b is two words.
+	parameter := strings.HasPrefix(word, "-") && strings.ContainsAny(word, ".:")
+	if Plain(word) && word[0] != '@' && !strings.Contains(word, ",") && !parameter {
+		return word
+	}
+	// A curly quote ends a string as a straight one does, and is doubled likewise.
+	return "'" + strings.NewReplacer("'", "''", "‘", "‘‘", "’", "’’", "‚", "‚‚", "‛", "‛‛").Replace(word) + "'"
 }
 
 // Plain reports whether a shell takes word as it is.
