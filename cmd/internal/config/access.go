@@ -101,7 +101,7 @@ func FindForeign(err error) (Foreign, bool) {
 	home, _ := os.UserHomeDir()
 	for _, dir := range slices.Compact([]string{dirs.Config, dirs.State}) {
 		// A run under sudo also makes the folders above ours, such as ~/.local.
-		if top := nearest(dir); top == dir || top == f.Path && top != filepath.Clean(home) && within(home, top) {
+		if top := nearest(dir); top == dir && mayReclaim(dir) || top == f.Path && within(home, filepath.Dir(top)) {
 			mine = append(mine, top)
 		}
 	}
@@ -109,6 +109,17 @@ func FindForeign(err error) (Foreign, bool) {
 		f.Remedy = append([]string{"sudo", "chown", "-R", me}, slices.Compact(mine)...)
 	}
 	return f, true
+}
+
+// mayReclaim reports a folder that the user has or could have made, so that no
+// remedy takes over one of the system's.
+func mayReclaim(dir string) bool {
+	parent := filepath.Dir(dir)
+	owner, _ := otherOwner(dir)
+	if owner == "" || filepath.Base(dir) == "gridauth" {
+		return true
+	}
+	return parent != dir && tryFolder(parent) == nil
 }
 
 func within(dir, path string) bool {

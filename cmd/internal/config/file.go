@@ -85,10 +85,16 @@ func (f *File) Default() (string, error) {
 	}
 	name, _, err := f.Find(f.Profile)
 	if err != nil {
-		return "", input.Errorf("config.yaml has %q as the default, but there is no profile named so", f.Profile).
+		return "", input.Errorf("config.yaml has %q as the default, but no profile has that name", f.Profile).
 			WithHint("choose one with: gridauth profile use")
 	}
 	return name, nil
+}
+
+// IsDefault reports whether name, as it is saved, is that of the default profile.
+func (f *File) IsDefault(name string) bool {
+	chosen, err := f.Default()
+	return err == nil && chosen == name
 }
 
 // readOptional reads a file that need not exist, and gives nil if it does not.

@@ -26,6 +26,9 @@ func (r run) newMachine(s *config.Settings) *Machine {
 	if r.ui.Interactive() {
 		c.Wait = time.Minute // time to type the keyring's password
 	}
+	if s.Dirs.Notice != "" {
+		r.ui.Warn(s.Dirs.Notice)
+	}
 	r.ui.Secrets.Add(c.Passphrase)
 	return &Machine{s, keystore.New(c), r}
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"gridauth/cmd/internal/cmdline"
+	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
@@ -76,10 +77,18 @@ func NoSession(err error) bool {
 	return ok
 }
 
+// Message is an error's text, with the owner of a file that is in the way.
+func Message(err error) string {
+	if f, ok := config.FindForeign(err); ok {
+		return err.Error() + "; " + f.Path + " belongs to user " + f.Owner
+	}
+	return err.Error()
+}
+
 // Explain is the one place that turns the error of a command, such as
 // "gridauth login", into an exit code and a message.
 func Explain(ctx context.Context, err error, command string, scope cmdline.Scope) (int, ui.Failure) {
-	v, message := Judge(err, scope), err.Error()
+	v, message := Judge(err, scope), Message(err)
 	_, partly := errors.AsType[partial](err)
 	if partly && v.Exit == ExitUnavailable {
 		v.Exit = ExitOther // 5 promises that nothing changed

@@ -25,7 +25,7 @@ func diagnose(ctx context.Context, o *options) (d diagnosis, first error) {
 			return true
 		}
 		fix := remedy(failure.Judge(err, o.Scope()), m)
-		d.Checks = append(d.Checks, check{name, "failed", o.UI.Secrets.Text(err.Error()), fix})
+		d.Checks = append(d.Checks, check{name, "failed", o.UI.Secrets.Text(failure.Message(err)), fix})
 		first = cmp.Or(first, failure.WithHint(fmt.Errorf("the %s check failed: %w", name, err), fix))
 		return false
 	}
@@ -50,6 +50,7 @@ func diagnose(ctx context.Context, o *options) (d diagnosis, first error) {
 		note("account", "it exists, with "+view.Count(len(credentials), "credential"), err)
 	}
 	d.Checks = append(d.Checks, checkClock(g))
+	note("files", "the sessions, keys and history can be read and written", m.Settings.Dirs.CheckState(m.Settings.Local))
 	return d, first
 }
 

@@ -30,9 +30,10 @@ func New(f *command.Factory) *cobra.Command {
 	o := &options{UI: f.UI, Flags: c.Flags(), Machine: c.Machine, Grid: c.Grid, Account: c.Account, Scope: c.Scope}
 	return &cobra.Command{
 		Use:   "doctor",
-		Short: "Check the settings, keystore, API credentials and clock",
-		Long: `Show where each setting came from, and check that the keystore works, that Grid
-accepts the API credentials, and how far this machine's clock is from Grid's.
+		Short: "Check the settings, keystore, files, API credentials and clock",
+		Long: `Show where each setting came from, and check that the keystore works, that a
+login can write its files, that Grid accepts the API credentials, and how far
+this machine's clock is from Grid's.
 The exit code is that of the first failure.`,
 		Example: `  gridauth doctor
   gridauth doctor --profile production --json`,

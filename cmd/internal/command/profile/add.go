@@ -72,7 +72,8 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 		if len(f.Profiles) == 0 && !v.Local {
 			f.Profile = name
 		}
-		replaced, f.Profiles[name], v.Default = f.Profiles[name].Secret, v.Profile, f.Profile == name
+		replaced, f.Profiles[name] = f.Profiles[name].Secret, v.Profile
+		v.Default = f.IsDefault(name)
 		return nil
 	})
 	if err != nil {

@@ -33,6 +33,9 @@ func runList(ctx context.Context, o *listOptions) error {
 	if err != nil {
 		return err
 	}
+	if _, err := s.file.Default(); err != nil {
+		o.UI.Warn(err.Error() + "; choose one with: gridauth profile use")
+	}
 	views := s.views()
 	return ui.PrintList(ctx, o.UI, views, func() {
 		t := ui.Table{Headings: []string{"NAME", "DEFAULT", "ENVIRONMENT", "CLIENT ID", "BASE URL"}, Whole: []int{4}, Empty: noProfiles}

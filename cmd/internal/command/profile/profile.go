@@ -42,7 +42,7 @@ func read(ctx context.Context, open openMachine) (s saved, err error) {
 
 func (s saved) views() (views []view.Profile) {
 	for _, name := range slices.Sorted(maps.Keys(s.file.Profiles)) {
-		views = append(views, view.Profile{Name: name, Default: name == s.file.Profile, Profile: s.file.Profiles[name]})
+		views = append(views, view.Profile{Name: name, Default: s.file.IsDefault(name), Profile: s.file.Profiles[name]})
 	}
 	return views
 }
@@ -54,7 +54,7 @@ func (s saved) choose(ctx context.Context, u *ui.UI, args []string, question str
 	switch {
 	case len(args) > 0:
 		name, profile, err := s.file.Find(args[0])
-		return view.Profile{Name: name, Default: name == s.file.Profile, Profile: profile}, nil, err
+		return view.Profile{Name: name, Default: s.file.IsDefault(name), Profile: profile}, nil, err
 	case len(s.file.Profiles) == 0:
 		return view.Profile{}, nil, input.Errorf(noProfiles)
 	case !u.Interactive():

@@ -42,6 +42,9 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (ask.Answer
 	if err != nil {
 		return answers, err
 	}
+	if err := s.Settings.Dirs.CanChangeConfig(); err != nil {
+		return answers, err
+	}
 	// Removing a profile changes nothing at Grid, so a script needs no --yes.
 	if o.UI.Interactive() {
 		if err := o.Confirm.Ask(ctx, "", "Remove profile "+v.Name+" and its stored secret?", nil); err != nil {
@@ -55,9 +58,10 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (ask.Answer
 		}
 	}
 	err = config.Update(ctx, s.Settings.Dirs, func(f *config.File) error {
-		if delete(f.Profiles, v.Name); f.Profile == v.Name {
+		if f.IsDefault(v.Name) {
 			f.Profile = ""
 		}
+		delete(f.Profiles, v.Name)
 		return nil
 	})
 	if err != nil {

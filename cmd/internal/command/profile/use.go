@@ -39,7 +39,9 @@ func runUse(ctx context.Context, o *useOptions, args []string) (ask.Answers, err
 		return answers, err
 	}
 	err = config.Update(ctx, s.Settings.Dirs, func(f *config.File) (err error) {
-		f.Profile, _, err = f.Find(v.Name)
+		if !f.IsDefault(v.Name) {
+			f.Profile, _, err = f.Find(v.Name)
+		}
 		return err
 	})
 	if err != nil {

@@ -51,7 +51,10 @@ that only you can read, and nowhere else.`,
 }
 
 func runExport(ctx context.Context, o *exportOptions) (err error) {
-	output := o.Output
+	output, err := input.Path(o.Output)
+	if err != nil {
+		return err
+	}
 	if err := o.Confirm.Possible("exporting the wallet"); err != nil {
 		return err
 	}
@@ -63,7 +66,7 @@ func runExport(ctx context.Context, o *exportOptions) (err error) {
 		if errors.Is(err, fs.ErrExist) {
 			return input.Errorf("%s already exists, and an export never overwrites", output).WithHint("name a new file")
 		} else if err != nil {
-			return input.Errorf("cannot create the file for the phrase: %v", err)
+			return input.Errorf("cannot create the file for the phrase: %v", err).WithCause(err)
 		}
 		destination = output
 		defer func() {
