@@ -20,9 +20,9 @@ import (
 )
 
 // A Browser gets tokens by the authorisation code flow with PKCE, redirecting
-// to http://127.0.0.1:PORT/callback (RFC 8252). Its Token method is a [Source].
+// to http://HOST:PORT/callback (RFC 8252). Its Token method is a [Source].
 type Browser struct {
-	// Issuer is https, or http on loopback.
+	// Issuer is https, or http on loopback. Its last slash is optional.
 	Issuer   string
 	ClientID string
 	// ClientSecret is for providers that want one even from a native app.
@@ -39,6 +39,8 @@ type Browser struct {
 	Transport http.RoundTripper
 	// Now judges the token's expiry. It defaults to [time.Now].
 	Now func() time.Time
+	// Host is the redirect's: 127.0.0.1, which is the default, or localhost.
+	Host string
 }
 
 // CheckIssuer reports an error unless a code or secret may be sent to issuer.
@@ -52,6 +54,10 @@ func CheckIssuer(issuer string) error {
 // Token signs the user in, and returns an ID token whose signature, issuer,
 // audience, expiry and nonce it has verified.
 func (b Browser) Token(ctx context.Context, nonce string) (string, error) {
+	host := cmp.Or(b.Host, "127.0.0.1")
+	if host != "127.0.0.1" && host != "localhost" {
+		return "", fmt.Errorf("the redirect's host is 127.0.0.1 or localhost, not %q", host)
+	}
 	ctx = gooidc.ClientContext(ctx, &http.Client{
 		Transport:     b.Transport,
 		Timeout:       cmp.Or(b.RequestTimeout, 30*time.Second),
@@ -61,7 +67,7 @@ func (b Browser) Token(ctx context.Context, nonce string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	server, err := loopback.Listen(ctx, "127.0.0.1", b.Port)
+	server, err := loopback.Listen(ctx, host, b.Port)
 	if err != nil {
 		return "", fmt.Errorf("listening for the provider's redirect: %w", err)
 	}
@@ -81,7 +87,9 @@ func (b Browser) Token(ctx context.Context, nonce string) (string, error) {
 	b.Open(config.AuthCodeURL(state, oauth2.S256ChallengeOption(verifier), gooidc.Nonce(nonce)))
 
 	query, err := loopback.Await(ctx, redirects, b.Timeout)
-	if err != nil {
+	if err != nil && ctx.Err() == nil {
+		return "", fmt.Errorf("%w; %w to %s", err, ErrNoRedirect, config.RedirectURL)
+	} else if err != nil {
 		return "", err
 	}
 	token, err := redeem(ctx, config, query, verifier)
@@ -98,8 +106,17 @@ func (b Browser) discover(ctx context.Context) (*gooidc.Provider, error) {
 	if err := CheckIssuer(b.Issuer); err != nil {
 		return nil, err
 	}
-	provider, err := gooidc.NewProvider(ctx, b.Issuer)
-	if err != nil {
+	if refusesLoopback(b.Issuer) {
+		return nil, fmt.Errorf("signing in at %s: %w", b.Issuer, ErrNoLoopback)
+	}
+	issuer := strings.TrimSuffix(b.Issuer, "/.well-known/openid-configuration")
+	provider, err := gooidc.NewProvider(ctx, issuer)
+	if e, ok := errors.AsType[*gooidc.IssuerMismatchError](err); ok && sameIssuer(e.Discovered, issuer) {
+		provider, err = gooidc.NewProvider(ctx, e.Discovered) // which is how its tokens spell it
+	}
+	if e, ok := errors.AsType[*gooidc.IssuerMismatchError](err); ok {
+		return nil, fmt.Errorf("discovering the provider %s: %w", b.Issuer, &IssuerError{e.Discovered})
+	} else if err != nil {
 		// The library appends the whole reply, often a page of HTML.
 		summary, _, _ := strings.Cut(err.Error(), "\n")
 		return nil, fmt.Errorf("discovering the provider %s: %.200s", b.Issuer, summary)
@@ -164,6 +181,13 @@ func (b Browser) verify(ctx context.Context, provider *gooidc.Provider, token, n
 	}
 	if verified.Nonce != nonce {
 		return &ClaimError{"nonce", "is not the one that was asked for"}
+	}
+	now := time.Now
+	if b.Now != nil {
+		now = b.Now
+	}
+	if age := now().Sub(verified.IssuedAt).Truncate(time.Second); age > maxAge && !verified.IssuedAt.IsZero() {
+		return fmt.Errorf("%w; %w", stale(age), ErrBackdated)
 	}
 	return nil
 }

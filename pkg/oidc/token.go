@@ -42,6 +42,7 @@ type Claims struct {
 	Nonce    string
 	IssuedAt time.Time
 	Expiry   time.Time
+	Issuer   string
 }
 
 type claims struct {
@@ -74,7 +75,7 @@ func Parse(token string) (Claims, error) {
 	if claim := c.missing(); claim != "" {
 		return Claims{}, fmt.Errorf("%w: it has no usable %s claim", ErrMalformed, claim)
 	}
-	return Claims{c.Email, c.Nonce, time.Unix(int64(c.IssuedAt), 0), time.Unix(int64(c.Expiry), 0)}, nil
+	return Claims{c.Email, c.Nonce, time.Unix(int64(c.IssuedAt), 0), time.Unix(int64(c.Expiry), 0), c.Issuer}, nil
 }
 
 func decodePart[T any](part string, into *T) error {
@@ -109,8 +110,10 @@ func (c claims) missing() string {
 // clock. nonce is what the token must carry; registering a token needs none.
 func (c Claims) Check(now time.Time, nonce string) error {
 	switch age := now.Sub(c.IssuedAt).Truncate(time.Second); {
+	case age > maxAge && backdates(c.Issuer):
+		return fmt.Errorf("%w; %w", stale(age), ErrBackdated)
 	case age > maxAge:
-		return &ClaimError{"iat", fmt.Sprintf("is %v old; the token is stale after 60s", age)}
+		return stale(age)
 	case age < -maxAge:
 		return &ClaimError{"iat", fmt.Sprintf("is %v ahead of Grid's clock", -age)}
 	case !now.Before(c.Expiry):
@@ -121,4 +124,8 @@ func (c Claims) Check(now time.Time, nonce string) error {
 		return &ClaimError{"nonce", "is not the one for this login's key"}
 	}
 	return nil
+}
+
+func stale(age time.Duration) error {
+	return &ClaimError{"iat", fmt.Sprintf("is %v old; the token is stale after 60s", age)}
 }

@@ -9,6 +9,7 @@ import (
 
 	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/cmdline"
+	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/ui"
 	"gridauth/pkg/auth"
@@ -31,6 +32,11 @@ func Exit(err error) int { return Judge(err, cmdline.Scope{}).Exit }
 // Judge classifies an error. The commands in its hint are for scope.
 func Judge(err error, scope cmdline.Scope) Verdict {
 	v := judge(err, scope)
+	if f, ok := config.FindForeign(err); ok && f.Remedy != nil {
+		v.Hint = "if gridauth was run under sudo, take its files back: " + ui.Line(cmdline.Words(f.Remedy))
+	} else if ok && v.Exit != ExitUsage {
+		v.Hint = "use a place of your own; GRIDAUTH_HOME chooses the folder for gridauth's files"
+	}
 	if h, ok := errors.AsType[hinted](err); ok {
 		v.Hint = h.hint
 	}
@@ -46,6 +52,9 @@ func judge(err error, scope cmdline.Scope) Verdict {
 	}
 	if e, ok := errors.AsType[*keystore.UnavailableError](err); ok {
 		return Verdict{ExitKeystore, "KEYSTORE_UNAVAILABLE", keystoreHint(e)}
+	}
+	if errors.Is(err, oidc.ErrBackdated) {
+		return Verdict{ExitRefused, "TOKEN_REFUSED", "Microsoft Entra is known to do this, and no flag helps; add another type of credential, or use a provider that issues its own tokens"}
 	}
 	if e, ok := errors.AsType[*oidc.ClaimError](err); ok {
 		return Verdict{ExitRefused, "TOKEN_REFUSED", "get a new token, with the right " + e.Claim + "; one from a file needs the nonce from: " + scope.Suggest("oauth nonce")}

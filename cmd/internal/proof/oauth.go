@@ -2,6 +2,7 @@ package proof
 
 import (
 	"context"
+	"errors"
 	"os"
 	"slices"
 	"strings"
@@ -9,8 +10,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/ui"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/oidc"
 	"gridauth/pkg/session"
@@ -20,11 +24,15 @@ import (
 type oauthKind struct {
 	*shared
 	subject, tokenFile, tokenCommand, issuer, clientID string
+	redirectHost                                       string
 	redirectPort                                       int
 
 	// reuse logs in with the token of the add, so that the user signs in once.
 	reuse func(context.Context) (session.Session, error)
 }
+
+// A token command runs in sh, or on Windows in cmd.exe.
+const nonceVariable = "$GRIDAUTH_NONCE (%GRIDAUTH_NONCE% on Windows)"
 
 func (*oauthKind) types() []ask.Choice {
 	return []ask.Choice{ask.Option("oauth", "OAuth: an identity at an OpenID Connect provider")}
@@ -33,29 +41,39 @@ func (*oauthKind) types() []ask.Choice {
 func (k *oauthKind) addFlags(set *pflag.FlagSet) {
 	set.StringVar(&k.issuer, "issuer", "", "OAuth: sign in with the browser at this provider `URL`")
 	set.StringVar(&k.clientID, "oidc-client-id", "", "OAuth: your client `ID` at the provider")
-	set.IntVar(&k.redirectPort, "redirect-port", 0, "OAuth: the `PORT` of http://127.0.0.1:PORT/callback (default: any free one)")
-	set.StringVar(&k.tokenCommand, "token-command", "", "OAuth: a shell `CMD` that prints an ID token for $GRIDAUTH_NONCE")
+	set.StringVar(&k.redirectHost, "redirect-host", "", "OAuth: the `HOST` of the redirect: 127.0.0.1 (default) or localhost")
+	set.IntVar(&k.redirectPort, "redirect-port", 0, "OAuth: the `PORT` of http://HOST:PORT/callback (default: any free one)")
+	set.StringVar(&k.tokenCommand, "token-command", "", "OAuth: a shell `CMD` that prints an ID token for "+nonceVariable)
 	set.StringVar(&k.tokenFile, "token-file", "", "OAuth: read the ID token from `PATH`, or - for standard input")
 	set.StringVar(&k.subject, "sandbox-subject", "", "OAuth: make a sandbox token for `SUBJECT`")
 }
 
 func (k *oauthKind) sources() int { return countSet(k.subject, k.tokenFile, k.tokenCommand, k.issuer) }
 
-func (k *oauthKind) given() bool { return k.sources() > 0 || k.clientID != "" || k.redirectPort != 0 }
+func (k *oauthKind) given() bool { return k.sources() > 0 || k.clientID != "" || k.redirects() }
+
+func (k *oauthKind) redirects() bool { return k.redirectHost != "" || k.redirectPort != 0 }
 
 func (k *oauthKind) check(_ context.Context, m *connection.Machine) error {
+	k.issuer, k.redirectHost = input.Trim(k.issuer), strings.ToLower(input.Trim(k.redirectHost))
 	switch {
 	case k.sources() > 1:
 		return input.Errorf("give only one of --issuer, --token-command, --token-file and --sandbox-subject")
-	case (k.issuer == "") != (k.clientID == "") || k.redirectPort != 0 && k.issuer == "":
+	case (k.issuer == "") != (k.clientID == "") || k.redirects() && k.issuer == "":
 		return input.Errorf("the browser sign-in needs both --issuer and --oidc-client-id")
+	case !slices.Contains([]string{"", "127.0.0.1", "localhost"}, k.redirectHost):
+		return input.Errorf("--redirect-host is 127.0.0.1 or localhost").WithHint("a provider that redirects only elsewhere needs --token-command CMD")
 	case k.redirectPort < 0 || k.redirectPort > 65535:
 		return input.Errorf("--redirect-port is not a port number")
 	case k.subject != "" && !m.Settings.Sandbox:
 		return input.Errorf("--sandbox-subject makes an unsigned token, so it works only with --sandbox")
 	}
 	if err := oidc.CheckIssuer(k.issuer); err != nil && k.issuer != "" {
-		return input.Errorf("--issuer: %v", err)
+		e := input.Errorf("--issuer: %v", err)
+		if !strings.Contains(k.issuer, "://") {
+			e.Hint = "use --issuer " + cmdline.Quote("https://"+k.issuer)
+		}
+		return e
 	}
 	return nil
 }
@@ -125,7 +143,7 @@ func (k *oauthKind) askSource(ctx context.Context, sandbox bool, answers *ask.An
 	case flag == "--sandbox-subject":
 		k.subject, err = answers.Value(ctx, k.ui, "", flag, "Subject (the same each time, such as demo)", ask.Something)
 	case flag == "--token-command":
-		k.tokenCommand, err = answers.Value(ctx, k.ui, "", flag, "Command (it gets $GRIDAUTH_NONCE)", ask.Something)
+		k.tokenCommand, err = answers.Value(ctx, k.ui, "", flag, "Command that prints a token for "+nonceVariable, ask.Something)
 	default:
 		issuer := func(s string) (string, error) { return input.Trim(s), oidc.CheckIssuer(input.Trim(s)) }
 		if k.issuer, err = answers.Value(ctx, k.ui, "", flag, "Issuer URL", issuer); err == nil {
@@ -146,7 +164,7 @@ func (k *oauthKind) source(a *connection.Account) oidc.Source {
 		secret := input.Trim(os.Getenv("GRIDAUTH_OIDC_CLIENT_SECRET"))
 		k.ui.Secrets.Add(secret)
 		source = oidc.Browser{
-			Issuer: k.issuer, ClientID: k.clientID, ClientSecret: secret, Port: k.redirectPort, Open: k.browse(r),
+			Issuer: k.issuer, ClientID: k.clientID, ClientSecret: secret, Host: k.redirectHost, Port: k.redirectPort, Open: k.browse(r),
 			Timeout: r.Timeout, RequestTimeout: k.conn.Flags().Timeout, Transport: a.Transport("Waiting for the provider"), Now: a.Client.Now,
 		}.Token
 	case k.tokenCommand != "":
@@ -169,6 +187,28 @@ func (k *oauthKind) source(a *connection.Account) oidc.Source {
 	return func(ctx context.Context, nonce string) (string, error) {
 		token, err := source(ctx, nonce)
 		k.ui.Secrets.Add(token)
-		return token, err
+		return token, k.withProviderHint(err)
+	}
+}
+
+// withProviderHint names the flag that would get past a provider's demands.
+func (k *oauthKind) withProviderHint(err error) error {
+	named, misnamed := errors.AsType[*oidc.IssuerError](err)
+	switch {
+	case misnamed && strings.Contains(named.Issuer, "{"):
+		return failure.WithHint(err, "give --issuer in that form, with your own id in place of the braces")
+	case misnamed && oidc.CheckIssuer(named.Issuer) == nil:
+		return failure.WithHint(err, "if that is your provider, use --issuer "+cmdline.Quote(ui.Line(named.Issuer)))
+	case errors.Is(err, oidc.ErrNoLoopback):
+		return failure.WithHint(err, "sign in on your own site, and hand over its ID token with --token-command CMD or --token-file PATH")
+	case errors.Is(err, oidc.ErrNoRedirect):
+		other := "localhost"
+		if k.redirectHost == other {
+			other = "127.0.0.1"
+		}
+		return failure.WithHint(err, "if it refused that redirect URI, register it there, or match the one that is registered:\n"+
+			"--redirect-host "+other+", or --redirect-port PORT (Okta needs one)\nif it takes only https, use --token-command CMD")
+	default:
+		return err
 	}
 }

@@ -1,0 +1,54 @@
+package oidc
+
+import (
+	"errors"
+	"net/url"
+	"slices"
+	"strings"
+)
+
+var (
+	// ErrNoLoopback reports a provider that will not redirect to this machine.
+	ErrNoLoopback = errors.New("the provider redirects only to https on a domain name, never to this machine")
+	// ErrNoRedirect reports a sign-in that did not come back. A provider that
+	// refuses the redirect URI says so only in the browser.
+	ErrNoRedirect = errors.New("the provider did not redirect")
+	// ErrBackdated accompanies the [*ClaimError] of a token that was stale when it was issued.
+	ErrBackdated = errors.New("the provider backdates iat, so even a new token is too old for Grid")
+)
+
+// An IssuerError reports a provider whose own name is not the issuer that was given.
+type IssuerError struct {
+	// Issuer is the name in the provider's discovery document.
+	Issuer string
+}
+
+func (e *IssuerError) Error() string { return "the provider calls itself " + e.Issuer }
+
+func hostIn(issuer string, hosts ...string) bool {
+	u, err := url.Parse(issuer)
+	return err == nil && slices.Contains(hosts, strings.ToLower(u.Hostname()))
+}
+
+// refusesLoopback is true of Apple, by its documentation.
+func refusesLoopback(issuer string) bool {
+	return hostIn(issuer, "appleid.apple.com", "account.apple.com")
+}
+
+// backdates is true of Microsoft Entra, which is widely reported to set iat five minutes back.
+func backdates(issuer string) bool {
+	return hostIn(issuer, "login.microsoftonline.com", "sts.windows.net")
+}
+
+// sameIssuer reports two spellings that lead to one discovery document.
+func sameIssuer(a, b string) bool {
+	normal := func(issuer string) string {
+		u, err := url.Parse(strings.TrimSuffix(issuer, "/"))
+		if err != nil {
+			return issuer
+		}
+		u.Host = strings.ToLower(u.Host)
+		return u.String()
+	}
+	return normal(a) == normal(b)
+}
