@@ -40,7 +40,11 @@ type versioned[T any] struct {
 // Peek returns the file's content, or nil if there is no file. It changes
 // nothing on disk.
 func (f File[T]) Peek() (*T, error) {
-	raw, err := os.ReadFile(f.Path)
+	var raw []byte
+	err := patiently(func() (err error) {
+		raw, err = os.ReadFile(f.Path)
+		return err
+	})
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	} else if err != nil {
@@ -102,7 +106,7 @@ func (f File[T]) Lock(ctx context.Context) (data *T, unlock func(), err error) {
 
 func (f File[T]) setAside(damage error) error {
 	aside := f.Path + ".damaged-" + time.Now().UTC().Format("20060102T150405.000000000")
-	if err := os.Rename(f.Path, aside); err != nil {
+	if err := rename(f.Path, aside); err != nil {
 		return fmt.Errorf("%w; setting it aside: %w", damage, err)
 	}
 	if f.Notify != nil {

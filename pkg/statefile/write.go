@@ -41,7 +41,7 @@ func Replace(path string, data []byte) error {
 // A file that is already gone is no error.
 func Remove(path string) error {
 	for _, name := range []string{path + nextSuffix, path} {
-		if err := os.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := patiently(func() error { return os.Remove(name) }); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}
@@ -85,15 +85,18 @@ func finish(f *os.File, data []byte) error {
 	return errors.Join(err, f.Close())
 }
 
-// rename retries on Windows, which refuses to replace a file while a reader has it open.
-func rename(from, to string) error {
-	err := os.Rename(from, to)
-	for try := 0; err != nil && runtime.GOOS == "windows" && try < 50; try++ {
+// patiently retries on Windows, which refuses to replace or remove a file while
+// a reader has it open, and to open one while it is being replaced.
+func patiently(op func() error) error {
+	err := op()
+	for try := 0; err != nil && !errors.Is(err, fs.ErrNotExist) && runtime.GOOS == "windows" && try < 50; try++ {
 		time.Sleep(10 * time.Millisecond)
-		err = os.Rename(from, to)
+		err = op()
 	}
 	return err
 }
+
+func rename(from, to string) error { return patiently(func() error { return os.Rename(from, to) }) }
 
 // makeDir is os.MkdirAll, with each new folder made durable in its parent.
 func makeDir(dir string) error {
