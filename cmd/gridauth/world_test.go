@@ -39,6 +39,8 @@ type world struct {
 	*server
 	home string
 	env  []string
+	// launcher is the command that runs gridauth.
+	launcher []string
 }
 
 type server struct {
@@ -79,12 +81,12 @@ func (w *world) elsewhere() *world {
 		// Nothing can reach the user's keyring or browser, or another host.
 		"DBUS_SESSION_BUS_ADDRESS=unix:path=" + filepath.Join(home, "no-bus"), "BROWSER=true", "HTTPS_PROXY=http://127.0.0.1:0",
 		"GORACE=atexit_sleep_ms=0", // for the helper programs
-	}}
+	}, []string{binary}}
 }
 
 // with returns the same machine with more variables.
 func (w *world) with(variables ...string) *world {
-	return &world{w.TB, w.server, w.home, slices.Concat(w.env, variables)}
+	return &world{w.TB, w.server, w.home, slices.Concat(w.env, variables), w.launcher}
 }
 
 func (s *server) set(change func()) {
@@ -184,7 +186,7 @@ func (w *world) program(name string, args ...string) *exec.Cmd {
 
 // command takes a command line whose words have no spaces, and then any other arguments.
 func (w *world) command(line string, args ...string) *exec.Cmd {
-	return w.program(binary, append(strings.Fields(line), args...)...)
+	return w.program(w.launcher[0], slices.Concat(w.launcher[1:], strings.Fields(line), args)...)
 }
 
 // start starts cmd, and returns the way to wait for it.
