@@ -14,9 +14,20 @@ FUZZTIME ?= 2m
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/gridauth
 
-# Into $GOBIN, by default ~/go/bin; or with PREFIX=/usr/local, into PREFIX/bin.
+# Into $GOBIN, by default ~/go/bin; or into PREFIX, with the completions and manual pages.
 install:
-	CGO_ENABLED=0 $(if $(PREFIX),GOBIN='$(abspath $(DESTDIR)$(PREFIX))/bin') go install -trimpath -ldflags '$(LDFLAGS)' ./cmd/gridauth
+ifeq ($(PREFIX),)
+	CGO_ENABLED=0 go install -trimpath -ldflags '$(LDFLAGS)' ./cmd/gridauth
+else
+	@# Only some shells expand the ~ of PREFIX=~/.local.
+	set -e; umask 022; prefix="$(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX:~=~/))"; \
+	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o "$$prefix/bin/" ./cmd/gridauth; \
+	copy() { mkdir -p "$$prefix/share/$$2" && install -m 644 "completions/$$1" "$$prefix/share/$$2/$$3"; }; \
+	copy gridauth.bash bash-completion/completions gridauth; \
+	copy gridauth.fish fish/vendor_completions.d gridauth.fish; \
+	copy _gridauth zsh/site-functions _gridauth; \
+	SOURCE_DATE_EPOCH=$${SOURCE_DATE_EPOCH:-$$(git log -1 --format=%ct 2>/dev/null)} go run ./cmd/internal/generate man "$$prefix/share/man/man1"
+endif
 
 # The main job, in a throwaway home with keys in files: no keyring, no network.
 demo: build
