@@ -41,11 +41,17 @@ type Config struct {
 	// Timeout bounds how long one call waits for Grid, retries included. Time
 	// spent in a Signer does not count.
 	Timeout time.Duration
+	// ProcessingTimeout, if it is longer, is how long a call goes on once Grid
+	// has answered PROCESSING: the work has begun, and is likely to end well.
+	ProcessingTimeout time.Duration
 	// Transport defaults to [http.DefaultTransport].
 	Transport http.RoundTripper
 	UserAgent string
 	// OnRateLimit, if set, is called when a 429 pauses the client.
 	OnRateLimit func(wait time.Duration)
+	// OnWait, if set, is called when a call begins to wait for Grid to finish
+	// this request or another, with how long it will wait at most.
+	OnWait func(limit time.Duration)
 }
 
 // A Client calls Grid. It is safe for concurrent use, and a 429 pauses all its
@@ -69,6 +75,9 @@ func New(config Config) (*Client, error) {
 	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
 	if config.Transport == nil {
 		config.Transport = http.DefaultTransport
+	}
+	if config.OnWait == nil {
+		config.OnWait = func(time.Duration) {}
 	}
 	return &Client{config: config}, nil
 }

@@ -113,6 +113,7 @@ func TestDoStaysUnderTheBaseURL(t *testing.T) {
 
 func TestSignedRetry(t *testing.T) {
 	const expired, interim = `401 {"code":"UNAUTHORIZED","reason":"request expired"}`, `200 {"status":"PROCESSING"}`
+	const busy = `409 {"code":"OPERATION_IN_PROGRESS"}`
 	for _, test := range []struct {
 		name    string
 		replies []string
@@ -132,6 +133,9 @@ func TestSignedRetry(t *testing.T) {
 		{"rate-limited for too long", []string{challenge(1), "429 Retry-After:31"}, "unchanged", ".1"},
 		{"rate-limited between stamps", []string{challenge(1), challenge(2), "429 Retry-After:31"}, "in flight", ".12"},
 		{"refused between stamps", []string{challenge(1), challenge(2), `400 {"code":"INVALID_INPUT"}`}, "in flight", ".12"},
+		{"over the daily limit", []string{challenge(1), `429 {"code":"DAILY_VOLUME_LIMIT_EXCEEDED"}`}, "refused", ".1"},
+		{"another change settles", []string{busy, challenge(1), busy, busy, "200 {}"}, "ok", "..111"},
+		{"another change uses up the id", []string{challenge(1), busy, `401 {"code":"UNAUTHORIZED"}`, challenge(2), "204"}, "ok", ".11.2"},
 		{"a gateway gives up", []string{challenge(1), "504"}, "in flight", ".1"},
 		{"a write is not retried", []string{challenge(1), `500 {"code":"INTERNAL_ERROR"}`}, "lost", ".1"},
 		{"a proxy's 404 is no refusal", []string{challenge(1), "404 <html>Not found</html>"}, "lost", ".1"},
@@ -209,6 +213,27 @@ func TestWaiting(t *testing.T) {
 			t.Error(err)
 		}
 	})
+}
+
+func TestWaitsAreBounded(t *testing.T) {
+	for reply, want := range map[string]struct {
+		outcome string
+		limit   time.Duration
+	}{
+		`200 {"status":"PROCESSING"}`:          {"unsettled", 2 * time.Minute},
+		`409 {"code":"OPERATION_IN_PROGRESS"}`: {"unchanged", DefaultTimeout},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			c, _ := scripted(t, challenge(1), reply)
+			var told []time.Duration
+			c.config.ProcessingTimeout, c.config.OnWait = 2*time.Minute, func(limit time.Duration) { told = append(told, limit) }
+			start := time.Now()
+			got := outcome(c.RevokeSession(t.Context(), "a", echo))
+			if waited := time.Since(start); got != want.outcome || waited > want.limit || waited < want.limit-2*maxBackoff || !slices.Equal(told, []time.Duration{want.limit}) {
+				t.Errorf("%s: %s after %v, having told %v", reply, got, waited, told)
+			}
+		})
+	}
 }
 
 func TestBothErrorShapes(t *testing.T) {

@@ -3,6 +3,7 @@ package grid
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"net/http"
 	"net/url"
 	"time"
@@ -29,10 +30,17 @@ type Credential struct {
 	ID        string         `json:"id"`
 	AccountID string         `json:"accountId"`
 	Type      CredentialType `json:"type"`
-	Nickname  string         `json:"nickname"`
+	// Nickname is only a label. It is not unique, and is no evidence of an address.
+	Nickname string `json:"nickname"`
+	// AdminReference is the platform's name for the administrator whose credential
+	// this is. The owner's have none.
+	AdminReference string `json:"adminReference,omitempty"`
+	// Status is empty where Grid gives none. See [Credential.Active].
+	Status string `json:"status,omitempty"`
 	// PasskeyID is a passkey's WebAuthn credential id, in base64url.
 	PasskeyID string    `json:"credentialId,omitempty"`
 	CreatedAt time.Time `json:"createdAt,omitzero"`
+	UpdatedAt time.Time `json:"updatedAt,omitzero"`
 	// OTPTarget is the envelope that the code just sent must be sealed to. Only
 	// adding or challenging an OTP credential gives one, and only in the newer
 	// protocol. It is left out of the JSON form.
@@ -56,12 +64,20 @@ func (c Credential) MarshalJSON() ([]byte, error) {
 	return encode(plainCredential(c), c.all)
 }
 
+// Active reports whether c can log in. One that cannot is the replacement of an
+// OTP credential whose contact is being changed.
+func (c Credential) Active() bool { return c.Status == "" || c.Status == "ACTIVE" }
+
+// Owners reports whether c is a way for the account's owner to log in: it is
+// active, and not an administrator's.
+func (c Credential) Owners() bool { return c.Active() && c.AdminReference == "" }
+
 func (c Credential) missing() string {
 	return cmp.Or(lacks("id", c.ID == ""), lacks("type", c.Type == ""))
 }
 
-// Credentials lists an account's credentials. For an unknown account Grid
-// returns an empty list, not an error.
+// Credentials lists an account's credentials. For an unknown account, and for
+// one with no wallet yet, Grid returns an empty list.
 func (c *Client) Credentials(ctx context.Context, accountID string) ([]Credential, error) {
 	l, err := call[list[Credential]](ctx, c, onAccount(credentialsPath, accountID), nil)
 	return l.Data, err
@@ -76,6 +92,10 @@ func onAccount(path, accountID string) Request {
 type NewCredential struct {
 	Type      CredentialType `json:"type"`
 	AccountID string         `json:"accountId"`
+
+	// Contact, for a type of OTP credential that the account has already, is
+	// where the codes of its replacement will go. See [Client.VerifyReplacement].
+	Contact
 
 	OIDCToken string `json:"oidcToken,omitempty"`
 
@@ -93,15 +113,14 @@ type Attestation struct {
 	Transports        []string `json:"transports,omitempty"`
 }
 
-// AddCredential adds a credential. Any session of the account may sign. Adding
-// an OTP credential sends its first code.
+// AddCredential adds a credential. A session of the owner must sign, unless it
+// is the account's first. Adding an OTP credential sends its first code.
 func (c *Client) AddCredential(ctx context.Context, credential NewCredential, sign Signer) (Credential, error) {
-	req := Request{Method: http.MethodPost, Path: credentialsPath, alwaysChallenged: true}
-	return callWith[Credential](ctx, c, req, credential, sign)
+	return callWith[Credential](ctx, c, Request{Method: http.MethodPost, Path: credentialsPath}, credential, sign)
 }
 
-// RevokeCredential revokes a credential and its sessions. A session of another
-// credential must sign.
+// RevokeCredential revokes a credential. A session of another credential must
+// sign. The sessions that it opened may go on.
 func (c *Client) RevokeCredential(ctx context.Context, id string, sign Signer) error {
 	return c.remove(ctx, route(credentialsPath, id), sign)
 }
@@ -116,8 +135,10 @@ func (c *Client) ChallengeOTP(ctx context.Context, id string) (Credential, error
 type PasskeyChallenge struct {
 	// Challenge looks like hex, but its UTF-8 bytes are the WebAuthn challenge.
 	Challenge string `json:"challenge"`
-	PasskeyID string `json:"credentialId"`
-	RequestID string `json:"requestId"`
+	// PayloadToSign, if Grid gives it, is what the passkey approves: Challenge is its SHA-256.
+	PayloadToSign string `json:"payloadToSign"`
+	PasskeyID     string `json:"credentialId"`
+	RequestID     string `json:"requestId"`
 	// ExpiresAt is by Grid's clock.
 	ExpiresAt time.Time `json:"expiresAt"`
 }
@@ -164,4 +185,14 @@ func (c *Client) Verify(ctx context.Context, id string, proof Proof, sign Signer
 		req.Header = http.Header{"Request-Id": {proof.RequestID}}
 	}
 	return callWith[Session](ctx, c, req, proof, sign)
+}
+
+// VerifyReplacement gives Grid the code that was sent to a new contact. It opens
+// no session, but lets [Client.SetContact] make that contact the customer's.
+func (c *Client) VerifyReplacement(ctx context.Context, id string, proof Proof) error {
+	body, err := json.Marshal(proof)
+	if err != nil {
+		return err
+	}
+	return c.callEmpty(ctx, Request{Method: http.MethodPost, Path: route(credentialsPath, id, "verify"), Body: body}, nil)
 }

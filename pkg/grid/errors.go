@@ -20,8 +20,72 @@ type Error struct {
 	Stamped bool
 }
 
-func (e *Error) Error() string {
-	return "Grid refused: " + describe(e.Status, e.Code, e.Message)
+func (e *Error) Error() string { return "Grid refused: " + e.describe() }
+
+func (e *Error) describe() string {
+	return fmt.Sprintf("%s (%s)", cmp.Or(e.Message, http.StatusText(e.Status)), strings.TrimSpace(fmt.Sprint(e.Status, " ", e.Code)))
+}
+
+// A FieldError is what Grid found wrong with one field of a request.
+type FieldError struct {
+	Field   string `json:"field"`
+	Message string `json:"message"`
+}
+
+// A detailed is a refusal with its details.errors.
+type detailed struct {
+	refusal *Error
+	fields  []FieldError
+}
+
+func (d *detailed) Error() string {
+	text := d.refusal.Error()
+	for _, f := range d.fields {
+		if text += "; " + f.Field; f.Message != "" && f.Message != d.refusal.Message {
+			text += ": " + f.Message
+		}
+	}
+	return text
+}
+
+func (d *detailed) Unwrap() error { return d.refusal }
+
+// Fields returns what Grid found wrong with each field, if err is a refusal that says.
+func Fields(err error) []FieldError {
+	if d, ok := errors.AsType[*detailed](err); ok {
+		return slices.Clone(d.fields)
+	}
+	return nil
+}
+
+// A repeated is the refusal of a request that Grid had turned away before, as
+// another change was settling. That may have used up its request id.
+type repeated struct{ error }
+
+func (r repeated) Unwrap() error { return r.error }
+
+// The codes that change how a request is sent.
+const (
+	codeDailyLimit = "DAILY_VOLUME_LIMIT_EXCEEDED" // a 429 that waiting does not cure
+	codeInProgress = "OPERATION_IN_PROGRESS"       // a 409 that it does
+)
+
+func hasCode(err error, code string) bool {
+	e, ok := errors.AsType[*Error](err)
+	return ok && e.Code == code
+}
+
+// ErrUnsupported reports a route that this Grid does not have.
+var ErrUnsupported = errors.New("this Grid does not offer it")
+
+// unsupported turns the ways that a server says "no such route" into
+// [ErrUnsupported]. It is for requests whose ids are known to be good.
+func unsupported(err error, what string) error {
+	absent := []int{http.StatusNotFound, http.StatusMethodNotAllowed}
+	if f, ok := errors.AsType[foreignReply](err); ok && slices.Contains(absent, f.status) || Refused(err, absent...) {
+		return fmt.Errorf("%s: %w", what, ErrUnsupported)
+	}
+	return err
 }
 
 // Refused reports whether err is an [*Error] with one of these HTTP statuses.
@@ -60,31 +124,51 @@ func (f *Fault) Error() string { return f.Err.Error() }
 
 func (f *Fault) Unwrap() error { return f.Err }
 
-const maxMessage = 500
+const (
+	maxMessage = 500
+	maxFields  = 20
+)
 
 // parseError reads both of Grid's error shapes: {code, message} as described
 // and {code, reason} as sent. Anything else was not written by Grid.
-func parseError(body []byte) (code, message string, ok bool) {
-	var e struct {
+func parseError(status int, body []byte) (e *Error, fields []FieldError, ok bool) {
+	var wire struct {
 		Code    string `json:"code"`
 		Message string `json:"message"`
 		Reason  string `json:"reason"`
+		Details struct {
+			Errors []FieldError `json:"errors"`
+		} `json:"details"`
 	}
-	_ = json.Unmarshal(body, &e) // whatever did decode is still worth showing
-	message = cmp.Or(e.Message, e.Reason)
-	if len(message) > maxMessage {
-		// Cut between words, so that a secret that Grid echoes is never left
-		// in part, where a redactor would not know it.
-		message = message[:strings.LastIndexByte(message[:maxMessage], ' ')+1] + "…"
+	_ = json.Unmarshal(body, &wire) // whatever did decode is still worth showing
+	e = &Error{Status: status, Message: shorten(cmp.Or(wire.Message, wire.Reason))}
+	if len(wire.Code) <= maxMessage {
+		e.Code = wire.Code
 	}
-	if len(e.Code) > maxMessage {
-		e.Code = ""
+	for _, f := range wire.Details.Errors {
+		if f != (FieldError{}) && len(fields) < maxFields {
+			fields = append(fields, FieldError{shorten(f.Field), shorten(f.Message)})
+		}
 	}
-	return e.Code, message, e.Code != "" || message != ""
+	return e, fields, e.Code != "" || e.Message != ""
 }
 
-func describe(status int, code, message string) string {
-	return fmt.Sprintf("%s (%s)", cmp.Or(message, http.StatusText(status)), strings.TrimSpace(fmt.Sprint(status, " ", code)))
+// shorten cuts between words, so that a secret that Grid echoes is never left
+// in part, where a redactor would not know it.
+func shorten(message string) string {
+	if len(message) <= maxMessage {
+		return message
+	}
+	return message[:strings.LastIndexByte(message[:maxMessage], ' ')+1] + "…"
+}
+
+type foreignReply struct {
+	status int
+	what   string
+}
+
+func (f foreignReply) Error() string {
+	return fmt.Sprintf("the server answered %d with %s", f.status, f.what)
 }
 
 // foreign describes a reply that is not Grid's JSON, without quoting it.
@@ -98,5 +182,5 @@ func foreign(status int, body []byte) error {
 	case body[0] == '{' && !json.Valid(body):
 		what = "truncated or malformed JSON"
 	}
-	return fmt.Errorf("the server answered %d with %s", status, what)
+	return foreignReply{status, what}
 }

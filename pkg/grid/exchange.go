@@ -95,8 +95,9 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 		}
 	}()
 	for {
-		r, err := c.send(ctx, l, deadline)
-		if l.stamp != "" && !restarted && c.Expired(err, challenge.ExpiresAt) {
+		r, err := c.send(ctx, l, &deadline)
+		_, spent := errors.AsType[repeated](err)
+		if l.stamp != "" && !restarted && (spent || c.Expired(err, challenge.ExpiresAt)) {
 			l, restarted = first, true
 			continue
 		}
@@ -217,13 +218,18 @@ func callWith[T result, B any](ctx context.Context, c *Client, req Request, body
 	return call[T](ctx, c, req, sign)
 }
 
-// remove makes a signed DELETE, for which only a 204 is success.
-func (c *Client) remove(ctx context.Context, path string, sign Signer) error {
-	r, l, err := c.exchange(ctx, Request{Method: http.MethodDelete, Path: path, alwaysChallenged: true}, sign)
+// callEmpty makes a call for which only a 204 is success.
+func (c *Client) callEmpty(ctx context.Context, req Request, sign Signer) error {
+	r, l, err := c.exchange(ctx, req, sign)
 	if err == nil && r.status != http.StatusNoContent {
 		return l.fault(Lost, foreign(r.status, r.body))
 	}
 	return err
+}
+
+// remove makes a signed DELETE.
+func (c *Client) remove(ctx context.Context, path string, sign Signer) error {
+	return c.callEmpty(ctx, Request{Method: http.MethodDelete, Path: path, alwaysChallenged: true}, sign)
 }
 
 // route joins a collection, an id and an optional action. Ids come from Grid

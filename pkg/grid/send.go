@@ -2,6 +2,7 @@ package grid
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -47,39 +48,59 @@ func (l leg) fault(outcome Outcome, err error) *Fault {
 }
 
 // send sends l until Grid gives a final 2xx or a reason to stop. It repeats a
-// request only if it is a read, or if Grid said 429, PROCESSING or PENDING.
-func (c *Client) send(ctx context.Context, l leg, deadline time.Time) (reply, error) {
-	ctx, cancel := context.WithDeadline(ctx, deadline)
+// request only if it is a read, or if Grid said to: with PROCESSING or PENDING,
+// which may move the deadline, with a rate limit, or with OPERATION_IN_PROGRESS.
+func (c *Client) send(parent context.Context, l leg, deadline *time.Time) (reply, error) {
+	ctx, cancel := context.WithDeadline(parent, *deadline)
 	defer cancel()
 	var (
 		failures, waits int
 		interim         string // what Grid last said, if it has begun the work
+		busy            bool   // Grid has said that another change is settling
 	)
 	for {
-		if err := c.awaitTurn(ctx, deadline); err != nil {
+		if err := c.awaitTurn(ctx, *deadline); err != nil {
 			return reply{}, unsettled(interim, err)
 		}
 		r, sent, err := c.roundTrip(ctx, l)
-		if err == nil && r.status == http.StatusTooManyRequests {
+		transient, failure := c.judge(ctx, l, r, sent, err)
+		switch status := interimStatus(r); {
+		case err == nil && r.status == http.StatusTooManyRequests && !hasCode(failure, codeDailyLimit):
 			waits++
 			c.pause(r.header, waits)
 			continue
-		}
-		if status := interimStatus(r); err == nil && status != "" {
-			interim = status
-			waits++
-			if !sleep(ctx, backoff(waits)) {
+		case err == nil && status != "":
+			if later := time.Now().Add(c.config.ProcessingTimeout); interim == "" && later.After(*deadline) {
+				longer, cancel := context.WithDeadline(parent, later)
+				defer cancel()
+				ctx, *deadline = longer, later
+			}
+			if interim == "" {
+				c.config.OnWait(time.Until(*deadline))
+			}
+			if interim, waits = status, waits+1; !sleep(ctx, backoff(waits)) {
 				return reply{}, unsettled(interim, ctx.Err())
 			}
 			continue
-		}
-		transient, failure := c.judge(ctx, l, r, sent, err)
-		if failure == nil {
+		case hasCode(failure, codeInProgress):
+			if !busy && interim == "" {
+				c.config.OnWait(time.Until(*deadline))
+			}
+			// The last try must have time for its answer, or its outcome would be unknown.
+			busy, waits = true, waits+1
+			if wait := backoff(waits); time.Until(*deadline) < 2*wait || !sleep(ctx, wait) {
+				return reply{}, unsettled(interim, cmp.Or(parent.Err(), error(&Fault{Err: fmt.Errorf("another change was still settling when time ran out: %w", failure)})))
+			}
+			continue
+		case failure == nil:
 			return r, nil
 		}
 		failures++
 		if transient && l.Method == http.MethodGet && failures < readAttempts && sleep(ctx, backoff(failures)) {
 			continue
+		}
+		if busy && Refused(failure, http.StatusUnauthorized) {
+			failure = repeated{failure}
 		}
 		if interim != "" && ctx.Err() != nil {
 			return reply{}, unsettled(interim, failure)
@@ -116,14 +137,17 @@ func (c *Client) judge(ctx context.Context, l leg, r reply, sent bool, err error
 	if r.status == http.StatusGatewayTimeout {
 		outcome = InFlight // the gateway gave up, which does not stop Grid
 	}
-	code, message, ok := parseError(r.body)
+	e, fields, ok := parseError(r.status, r.body)
 	switch {
 	case !ok:
 		return r.status >= 500, l.fault(outcome, foreign(r.status, r.body))
 	case r.status/100 == 4:
-		return false, &Error{r.status, code, message, l.stamp != ""}
+		if e.Stamped = l.stamp != ""; len(fields) > 0 {
+			return false, &detailed{e, fields}
+		}
+		return false, e
 	default:
-		return true, l.fault(outcome, errors.New("Grid failed: "+describe(r.status, code, message)))
+		return true, l.fault(outcome, errors.New("Grid failed: "+e.describe()))
 	}
 }
 

@@ -17,8 +17,11 @@ type Session struct {
 	AccountID string         `json:"accountId"`
 	Type      CredentialType `json:"type"`
 	Nickname  string         `json:"nickname"`
-	CreatedAt time.Time      `json:"createdAt,omitzero"`
-	ExpiresAt time.Time      `json:"expiresAt"`
+	// PasskeyID and AdminReference are as in [Credential], where Grid gives them.
+	PasskeyID      string    `json:"credentialId,omitempty"`
+	AdminReference string    `json:"adminReference,omitempty"`
+	CreatedAt      time.Time `json:"createdAt,omitzero"`
+	ExpiresAt      time.Time `json:"expiresAt"`
 	// SealedKey, if a login or refresh gives one, is the session key, sealed to
 	// the client's key. Otherwise the client's key is the session key. It is
 	// left out of the JSON form.
