@@ -34,6 +34,7 @@ demo: build
 	@home=$$(mktemp -d) && trap 'rm -rf "$$home"' EXIT && set -e && \
 	run() { printf '\n$$ gridauth --local %s\n' "$$*"; \
 		env -i TERM="$$TERM" NO_COLOR="$$NO_COLOR" GRIDAUTH_HOME="$$home" GRIDAUTH_KEYSTORE=file bin/gridauth --local "$$@"; } && \
+	run emulator reset --protocol latest && \
 	run otp send && \
 	run otp verify --otp 000000 && \
 	run credentials add oauth --sandbox-subject demo --login && \

@@ -27,7 +27,7 @@ func TestCrashes(t *testing.T) {
 	defer b.wait()
 	// A sealed key exists only in Grid's reply, so a crash before its first
 	// write must lose it. The old session is then all that can be left.
-	for _, config := range []emulator.Config{{Protocol: emulator.August2026}, {Protocol: emulator.May2026, KeepRefreshed: true}} {
+	for _, config := range []emulator.Config{{Protocol: emulator.August2026}, {Protocol: emulator.May2026, KeepRefreshed: true}, {Protocol: emulator.December2026}} {
 		for _, f := range flows(config.Protocol) {
 			w, _ := f.prepare(t, config)
 			_, writes := w.trace(f.command, killed, -1)

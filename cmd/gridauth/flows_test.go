@@ -25,6 +25,8 @@ type flow struct {
 	unknowable bool
 	// expiring marks a proof that does not outlast a challenge.
 	expiring bool
+	// only marks a flow that the older protocols do not have.
+	only emulator.Protocol
 }
 
 func marshal[T any](value T) string { return string(must(json.Marshal(value))) }
@@ -32,6 +34,14 @@ func marshal[T any](value T) string { return string(must(json.Marshal(value))) }
 func credentialsState(w *world) string { return marshal(w.credentials()) }
 
 func sessionsState(w *world) string { return marshal(w.sessions()) }
+
+func customerState(w *world) (state string) {
+	for customer, err := range w.truth().Customers(w.Context(), "") {
+		check(err)
+		state += customer.Email + customer.PhoneNumber
+	}
+	return state
+}
 
 func accountsState(w *world) (state string) {
 	for account, err := range w.truth().Accounts(w.Context(), "") {
@@ -45,9 +55,11 @@ const (
 	addPasskey = "credentials add passkey --software"
 	// onAnotherDevice, as a step of a set-up, logs in elsewhere.
 	onAnotherDevice = "(another device logs in)"
+	// noWallet, as a step, turns to a new account that has no wallet.
+	noWallet = "(an account with no wallet)"
 )
 
-// flows returns every flow or, for the older protocol, those whose requests differ in it.
+// flows returns every flow or, for another protocol than the default, those whose requests differ in it.
 func flows(protocol emulator.Protocol) []flow {
 	all := []flow{
 		{command: "credentials list"},
@@ -70,12 +82,17 @@ func flows(protocol emulator.Protocol) []flow {
 		{command: "wallet export -y", setUp: []string{login}},
 		{command: "wallet privacy on", setUp: []string{login}, state: accountsState},
 		{command: "contact set --email new@example.com", setUp: []string{login}, state: credentialsState},
+		{command: "credentials revoke oauth -y", setUp: []string{login, addOAuth + " --login"}, state: credentialsState, only: emulator.December2026},
+		{command: "contact set --phone +15550100 --otp 000000", setUp: []string{login, "credentials add sms-otp"}, state: customerState, only: emulator.December2026},
+		{command: "contact verify --otp 000000", setUp: []string{login, "!contact set --email new@example.com"}, state: customerState, only: emulator.December2026},
+		{command: addOAuth + "-first", setUp: []string{noWallet}, state: credentialsState, only: emulator.December2026},
+		{command: "oauth nonce"},
 		{command: "accounts create --email new@example.com", state: accountsState},
 		{command: `api PATCH /internal-accounts/` + emulator.AccountID + ` -y -d {"privateEnabled":true}`, setUp: []string{login}, state: accountsState, unknowable: true},
 	}
 	return slices.DeleteFunc(all, func(f flow) bool {
-		differs := f.opensSession || f.command == "otp send" || f.command == "credentials add email-otp"
-		return protocol == emulator.May2026 && !differs
+		differs := f.opensSession || f.command == "otp send" || f.command == "credentials add email-otp" || f.command == "oauth nonce"
+		return f.only != protocol && (f.only != "" || protocol != emulator.August2026 && !differs)
 	})
 }
 
@@ -89,9 +106,18 @@ func (f flow) prepare(t *testing.T, config emulator.Config) (w *world, tookEffec
 	t.Helper()
 	w = newWorld(t, config)
 	for _, step := range f.setUp {
-		if step == onAnotherDevice {
+		switch {
+		case step == onAnotherDevice:
 			w.elsewhere().ok(login)
-		} else {
+		case step == noWallet:
+			customer := w.call("POST", "/customers", `{"customerType":"INDIVIDUAL"}`)
+			for account := range w.truth().Accounts(w.Context(), customer) {
+				w.set(func() { w.account = account.ID })
+				w = w.with("GRIDAUTH_ACCOUNT=" + account.ID)
+			}
+		case strings.HasPrefix(step, "!"): // it waits for a code
+			w.want(w.run(step[1:]), 2)
+		default:
 			w.ok(step)
 		}
 	}

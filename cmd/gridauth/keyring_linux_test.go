@@ -6,10 +6,12 @@ import (
 	"encoding/hex"
 	"fmt"
 	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"gridauth/cmd/internal/testkeyring"
@@ -153,6 +155,31 @@ func TestNoBusIsEverLaunched(t *testing.T) {
 	}
 	if _, launched := files(w.home)["launched"]; launched {
 		t.Error("dbus-launch was run")
+	}
+}
+
+// The interrupted refresh has its key in a keyring that is down, and another session has one in a file.
+func TestUnrecoverableRefreshStopsNoOtherSession(t *testing.T) {
+	t.Parallel()
+	down := newWorld(t, emulator.Config{})
+	w := withKeyring(t, down)
+	other := w.elsewhere().ok(login, "--jq", ".id")
+	inFile, interrupted := down.ok(login, "--jq", ".id"), w.ok(login, "--jq", ".id")
+	var refreshed atomic.Bool
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		reply := forward(r, next)
+		if refreshed.CompareAndSwap(false, reply.Code == http.StatusCreated); refreshed.Load() {
+			panic(http.ErrAbortHandler)
+		}
+		relay(out, reply, reply.Body.Bytes())
+	})
+	w.want(w.run("session refresh "+interrupted), 7)
+	w.intercept(nil)
+
+	down.want(down.run("session revoke --yes "+other), 0, "was not recovered")
+	down.want(down.run("logout"), 0, inFile, "log out again")
+	if w.ok("logout"); len(w.sessions()) > 0 {
+		t.Errorf("left %v", w.sessions())
 	}
 }
 

@@ -115,6 +115,43 @@ func TestRevokeOthersChasesARefresh(t *testing.T) {
 	}
 }
 
+func TestRevokeChasesARefresh(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026})
+	thief := w.elsewhere()
+	thief.ok(login)
+	thief.ok(addOAuth)
+	thief.ok("logout")
+	thief.ok("login --sandbox-subject demo")
+	mine := w.ok(login, "--jq", ".id")
+	var seen atomic.Int32
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if operation(r) == "DELETE /auth/sessions/{id}" && seen.Add(1) <= 3 {
+			thief.run("session refresh")
+		}
+		next.ServeHTTP(out, r)
+	})
+	w.ok("credentials revoke oauth --yes")
+	if left := w.sessions(); len(left) != 1 || left[0].ID != mine || seen.Load() < 4 {
+		t.Errorf("after %d tries, Grid has %v", seen.Load(), left)
+	}
+}
+
+// TestRevokeBelievesTheList has Grid say that a session is revoked, and keep it.
+func TestRevokeBelievesTheList(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026})
+	w.ok(login)
+	stubborn := w.ok(addOAuth+" --login --jq", ".session.id")
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if operation(r) == "DELETE /auth/sessions/{id}" {
+			next = answering(http.StatusNoContent, "")
+		}
+		next.ServeHTTP(out, r)
+	})
+	w.want(w.run("credentials revoke oauth --yes"), 1, "Revoked OAUTH", "Failed: "+stubborn, "still lists it")
+}
+
 func TestAProxyIsNotTakenForGrid(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})

@@ -33,10 +33,10 @@ type spec struct {
 	unused   map[string]bool // operations that have not yet succeeded
 }
 
-// loadSpec returns nil if the descriptions are not at hand.
+// loadSpec returns nil if the description is not at hand, as that of 2026-12 never is.
 func loadSpec(protocol emulator.Protocol) *spec {
 	dir := os.Getenv("GRID_REFERENCE_DIR")
-	if dir == "" {
+	if dir == "" || protocol == emulator.December2026 {
 		return nil
 	}
 	document := must(openapi3.NewLoader().LoadFromFile(filepath.Join(dir, "openapi-"+string(protocol)+".yaml")))
@@ -82,6 +82,9 @@ func (s *spec) check(r *http.Request, body []byte, reply *httptest.ResponseRecor
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.routes[operation(r)] == nil {
+		if reply.Code == http.StatusNotFound || reply.Code == http.StatusMethodNotAllowed {
+			return // that is how the client finds out that a route is absent
+		}
 		s.problems = append(s.problems, operation(r)+" is not described")
 		return
 	}

@@ -21,8 +21,8 @@ import (
 	"gridauth/pkg/emulator"
 )
 
-// TestScripts runs testdata/*.txtar under both protocols, and holds every
-// request and reply to that protocol's API description.
+// TestScripts runs testdata/*.txtar under each protocol, and holds every
+// request and reply to that protocol's API description, where we have it.
 func TestScripts(t *testing.T) {
 	t.Parallel()
 	for _, protocol := range protocols {
@@ -52,10 +52,11 @@ func TestScripts(t *testing.T) {
 					return nil
 				},
 				Condition: func(name string) (bool, error) {
-					if name != "may" && name != "august" {
+					named, ok := map[string]emulator.Protocol{"may": emulator.May2026, "august": emulator.August2026, "december": emulator.December2026}[name]
+					if !ok {
 						return false, errors.New("unknown condition")
 					}
-					return (name == "may") == (protocol == emulator.May2026), nil
+					return named == protocol, nil
 				},
 				Cmds: scriptCommands(),
 			})
@@ -109,6 +110,12 @@ func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {
 	add("advance", func(ts *testscript.TestScript, w *world, args []string) {
 		ts.Check(w.emulator.Advance(w.Context(), must(time.ParseDuration(args[0]))))
 	})
+	// quote AMOUNT: fund the account, and set $QUOTE to a quote that sends millionths of a USDB to a bank.
+	add("quote", func(ts *testscript.TestScript, w *world, args []string) {
+		ts.Setenv("QUOTE", w.quote(must(strconv.Atoi(args[0]))))
+	})
+	// fault JSON: have Grid fail, as POST /_emulator/faults does.
+	add("fault", func(_ *testscript.TestScript, w *world, args []string) { w.call("POST", "/_emulator/faults", args[0]) })
 	// rewrite [FIELD VALUE]: change a field in Grid's replies, or stop.
 	add("rewrite", func(_ *testscript.TestScript, w *world, args []string) {
 		if w.intercept(nil); len(args) > 0 {
@@ -122,6 +129,7 @@ func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {
 		flags.IntVar(&c.Accounts, "accounts", 1, "")
 		flags.BoolVar(&c.HostedSandbox, "hosted-sandbox", false, "")
 		flags.BoolVar(&c.KeepRefreshed, "keep-refreshed", false, "")
+		flags.BoolVar(&c.RequireConsent, "require-consent", false, "")
 		flags.StringVar((*string)(&c.ErrorShape), "errors", "", "")
 		ts.Check(flags.Parse(args))
 		w.set(func() {

@@ -62,6 +62,29 @@ func TestRevokeOnATerminal(t *testing.T) {
 	term.expect("Subject").press("demo" + enter).expect("Revoke 1 credential?").press("y").expect("Revoked EMAIL_OTP").ends(0)
 }
 
+func TestUnknownPayloadOnATerminal(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	w.intercept(rewriting("payloadToSign", `{"type":"ACTIVITY_TYPE_SOMETHING_NEW"}`))
+	for key, stamps := range map[string]int{enter: 0, "y": 1} {
+		w.sent()
+		term := w.terminal("logout --sandbox=false --yes").expect("does not know", `| {"type":"ACTIVITY_TYPE_SOMETHING_NEW"}`, "Sign it all the same?")
+		term.press(key).ends(1 + 3*stamps) // Grid refuses what it did not send
+		if sent := strings.Join(w.sent(), "\n"); strings.Count(sent, "stamped") != stamps {
+			t.Errorf("after %q, sent:\n%s", key, sent)
+		}
+	}
+}
+
+func TestContactChangeOnATerminal(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026})
+	term := w.terminal("contact set --email new@example.com").expect("Log in with EMAIL_OTP dev@example.com now?").press("y")
+	term.expect("Code sent to dev@example.com").press("000000" + enter).expect("Code sent to new@example.com").press("111111" + enter)
+	term.expect("Give up").press(enter).expect("Code sent to new@example.com").press("000000" + enter).expect("is now new@example.com").ends(0)
+}
+
 func TestDangerousActionsOnATerminal(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})

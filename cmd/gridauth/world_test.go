@@ -2,8 +2,10 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"io/fs"
 	"maps"
@@ -28,7 +30,7 @@ import (
 // patience is when a test gives up on something that hangs. It measures nothing.
 const patience = 2 * time.Minute
 
-var protocols = []emulator.Protocol{emulator.May2026, emulator.August2026}
+var protocols = []emulator.Protocol{emulator.May2026, emulator.August2026, emulator.December2026}
 
 // A middleware stands between the binary and the emulator.
 type middleware func(w http.ResponseWriter, r *http.Request, next http.Handler)
@@ -48,6 +50,7 @@ type server struct {
 
 	mu          sync.Mutex
 	emulator    *emulator.Emulator
+	account     string // that credentials and sessions are of
 	spec        *spec
 	middleware  middleware
 	requests    []string
@@ -57,7 +60,7 @@ type server struct {
 func newWorld(t testing.TB, config emulator.Config) *world {
 	t.Helper()
 	watchSources()
-	s := &server{emulator: must(emulator.New(config))}
+	s := &server{account: emulator.AccountID, emulator: must(emulator.New(config))}
 	listener := httptest.NewUnstartedServer(s)
 	listener.Config.ConnState = func(_ net.Conn, state http.ConnState) {
 		if state == http.StateNew {
@@ -135,11 +138,31 @@ func (w *world) truth() *grid.Client {
 }
 
 func (w *world) credentials() []grid.Credential {
-	return must(w.truth().Credentials(w.Context(), emulator.AccountID))
+	return must(w.truth().Credentials(w.Context(), w.account))
 }
 
 func (w *world) sessions() []grid.Session {
-	return must(w.truth().Sessions(w.Context(), emulator.AccountID))
+	return must(w.truth().Sessions(w.Context(), w.account))
+}
+
+// call changes Grid behind gridauth's back, and returns the id in the reply.
+func (w *world) call(method, path, body string) string {
+	var reply struct{ ID string }
+	_ = json.Unmarshal(must(w.truth().Do(w.Context(), grid.Request{Method: method, Path: path, Body: []byte(body)}, nil)), &reply) // some have none
+	return reply.ID
+}
+
+// quote funds the ready account, and returns a quote that sends the money to a bank.
+func (w *world) quote(amount int) string {
+	var customer string
+	for account := range w.truth().Accounts(w.Context(), "") {
+		customer = cmp.Or(customer, account.CustomerID)
+	}
+	w.call("POST", "/sandbox/internal-accounts/"+emulator.AccountID+"/fund", fmt.Sprintf(`{"amount":%d}`, amount))
+	bank := w.call("POST", "/customers/external-accounts", `{"customerId":"`+customer+`","currency":"USD","accountInfo":{"accountType":"USD_ACCOUNT",
+		"accountNumber":"1234567890","routingNumber":"021000021","beneficiary":{"beneficiaryType":"INDIVIDUAL","fullName":"Kim Lee"}}}`)
+	return w.call("POST", "/quotes", fmt.Sprintf(`{"source":{"sourceType":"ACCOUNT","accountId":%q},"destination":{"destinationType":"ACCOUNT","accountId":%q},
+		"lockedCurrencySide":"SENDING","lockedCurrencyAmount":%d}`, emulator.AccountID, bank, amount))
 }
 
 // peek returns a request's body, and leaves it to be read again.

@@ -7,9 +7,9 @@
 //
 //   - A key is stored before Grid hears of it, and is deleted only when its
 //     successor is stored or its session is over.
-//   - A payload is read before it is stamped. One that would do something other
-//     than what was asked is [ErrUnexpectedPayload], and nothing is sent.
-//   - When a reply is lost, the account is examined. Success means that the
+//   - A payload is read before it is stamped. One that cannot be shown to be what
+//     was asked for is [ErrUnexpectedPayload], and nothing is sent.
+//   - An effect is looked for, not assumed. When a reply is lost, the account is examined. Success means that the
 //     action took effect; a [grid.Fault] says whether it may have.
 //
 // Any number of processes can work on one account at once: they take turns. An
@@ -52,16 +52,25 @@ type Config struct {
 	Client *grid.Client
 	// AccountID is InternalAccount:<uuid>.
 	AccountID string
-	Keys      *keystore.Store
+	// CustomerID, if it is known, saves searching for the account's customer.
+	CustomerID string
+	Keys       *keystore.Store
 	// Dir is the folder for the records of package session.
 	Dir string
 
 	// Sandbox says that the API credentials are a sandbox's, which no reply
 	// does. Envelopes then need no pinned signer, and a session key that does
-	// not decrypt gives way to the sandbox's literal signature.
+	// not decrypt gives way to the sandbox's literal signature. A payload of an
+	// unknown type is signed, with a notice.
 	Sandbox bool
 	// KeyMode defaults to [Auto].
 	KeyMode KeyMode
+	// AllowActivities are activity types that this release does not know, or
+	// [Unreadable], to sign all the same. A known type cannot be allowed.
+	AllowActivities []string
+	// ConfirmUnknown, if set, decides on any other payload of an unknown type.
+	// An error from it ends the action with nothing signed.
+	ConfirmUnknown func(ctx context.Context, payload string, unknown *UnknownActivityError) error
 	// Passkeys, if set, loses the key of a passkey that is revoked.
 	Passkeys *passkey.Software
 	// Record, if set, is told of each signed action before its stamp leaves,
@@ -77,6 +86,9 @@ type Account struct {
 	client   *grid.Client
 	store    *session.Store
 	generate func() (*walletkey.PrivateKey, error)
+	// authorized is the signer that a confirmation showed. The action that
+	// follows takes its key from here, so that the keystore is asked once.
+	authorized *signer
 }
 
 // New returns an Account. It sends and opens nothing.
@@ -89,18 +101,19 @@ func New(config Config) *Account {
 		config.Record = func(Action) error { return nil }
 	}
 	c := config.Client
-	return &Account{config, c, session.NewStore(config.Dir, c.BaseURL(), c.ClientID(), config.Keys, config.Notify), walletkey.Generate}
+	store := session.NewStore(config.Dir, c.BaseURL(), c.ClientID(), config.Keys, config.Notify)
+	return &Account{config: config, client: c, store: store, generate: walletkey.Generate}
 }
 
 // ID returns the account's id.
 func (a *Account) ID() string { return a.config.AccountID }
 
-// Credentials lists the account's credentials. Every account has one, so an
-// empty list from Grid is [ErrUnknownAccount].
+// Credentials lists the account's credentials. An account with no wallet yet has
+// none, and one that Grid does not have is [ErrUnknownAccount].
 func (a *Account) Credentials(ctx context.Context) ([]grid.Credential, error) {
 	credentials, err := a.client.Credentials(ctx, a.ID())
 	if err == nil && len(credentials) == 0 {
-		return nil, a.unknown()
+		_, err = a.Lookup(ctx) // only the list of accounts tells the two apart
 	}
 	return credentials, err
 }
@@ -162,14 +175,19 @@ func (a *Account) now(state *session.State) time.Time {
 	return time.Now().Add(state.ClockOffset)
 }
 
-// keepPending is how long an unfinished login is kept. Codes last five minutes
-// by default, but a platform can choose longer, and Grid is the judge.
-const keepPending = time.Hour
+const (
+	// keepCode is how long a pending code is kept. A platform can let one last a
+	// day, and until then Grid is the judge.
+	keepCode = 24 * time.Hour
+	// keepNonce is how long a key waits for its ID token.
+	keepNonce = time.Hour
+)
 
 // save writes the record, less what has expired. It finishes even after an
 // interrupt, since by then the record may have the only trace of a session.
 func (a *Account) save(ctx context.Context, l *session.Locked) error {
 	a.expire(l)
+	l.CustomerID = cmp.Or(a.config.CustomerID, l.CustomerID)
 	return l.Save(context.WithoutCancel(ctx))
 }
 
@@ -179,8 +197,11 @@ func (a *Account) expire(l *session.Locked) {
 		now := a.client.Now()
 		l.ClockOffset = offset
 		l.Sessions = slices.DeleteFunc(l.Sessions, func(h session.Session) bool { return now.After(h.Grid.ExpiresAt) })
-		l.OTPs = slices.DeleteFunc(l.OTPs, func(o session.OTP) bool { return now.Sub(o.SentAt) > keepPending })
-		l.Nonces = slices.DeleteFunc(l.Nonces, func(n session.Nonce) bool { return now.Sub(n.At) > keepPending })
+		l.OTPs = slices.DeleteFunc(l.OTPs, func(o session.OTP) bool { return now.Sub(o.SentAt) > keepCode })
+		l.Nonces = slices.DeleteFunc(l.Nonces, func(n session.Nonce) bool { return now.Sub(n.At) > keepNonce })
+		if l.ContactChange != nil && now.Sub(l.ContactChange.OTP.SentAt) > keepCode {
+			l.ContactChange = nil
+		}
 	}
 }
 

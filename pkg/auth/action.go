@@ -37,14 +37,16 @@ type Action struct {
 
 // begin opens the action that finish will close.
 func (s *signing) begin() {
-	if s.action.ID == "" {
+	if !s.begun() {
 		s.action = Action{ID: rand.Text(), AccountID: s.account.ID(), Name: s.name, Target: s.target, Outcome: Unknown}
 	}
 }
 
+func (s *signing) begun() bool { return s.action.ID != "" }
+
 // finish records the outcome, if anything was begun.
 func (s *signing) finish(err error) {
-	if s.action.ID == "" {
+	if !s.begun() {
 		return
 	}
 	s.action.Target, s.action.Outcome = s.target, outcomeOf(err)

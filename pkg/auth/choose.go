@@ -15,11 +15,13 @@ import (
 // A need says which sessions may sign an action. The zero value is any.
 type need struct {
 	without   []grid.Credential // not a session of these
+	owner     bool              // not an administrator's
 	sessionID string            // this session only
 }
 
-func (n need) excludes(credentialID string) bool {
-	return slices.ContainsFunc(n.without, func(c grid.Credential) bool { return c.ID == credentialID })
+// admits reports whether a session of the credential would do.
+func (n need) admits(credentialID, adminReference string) bool {
+	return !has(n.without, credentialID) && (!n.owner || adminReference == "")
 }
 
 // usable is the one place that ranks sessions: of those that meet the need, the
@@ -29,7 +31,7 @@ func (a *Account) usable(state *session.State, n need) []session.Session {
 	var held []session.Session
 	for _, h := range slices.Backward(state.Sessions) {
 		canSign := h.Key != (keystore.Ref{}) || a.config.Sandbox
-		if canSign && now.Before(h.Grid.ExpiresAt) && !n.excludes(h.CredentialID) && (n.sessionID == "" || n.sessionID == h.Grid.ID) {
+		if canSign && now.Before(h.Grid.ExpiresAt) && n.admits(h.CredentialID, h.Grid.AdminReference) && (n.sessionID == "" || n.sessionID == h.Grid.ID) {
 			held = append(held, h)
 		}
 	}
@@ -45,8 +47,10 @@ type signer struct {
 
 // choose returns the best session that meets the need and still has its key.
 func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signer, error) {
-	// An obstacle matters only if no session can sign in spite of it.
-	obstacle := a.claimAbandoned(ctx, l)
+	// These errors matter only if no session can sign in spite of them.
+	problem := a.recoverAbandoned(ctx, l)
+	authorized := a.authorized
+	a.authorized = nil
 	if _, known := a.client.ClockOffset(); !known && len(l.Sessions) > 0 && len(a.usable(&l.State, n)) == 0 {
 		// They may only look expired, if a clock has been set since the last write.
 		_, _ = a.sync(ctx, l)
@@ -55,9 +59,12 @@ func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signe
 		if h.Key == (keystore.Ref{}) {
 			return &signer{Session: h}, nil
 		}
+		if authorized != nil && authorized.Key == h.Key {
+			return &signer{h, authorized.key}, nil
+		}
 		key, err := a.loadKey(ctx, h.Key)
 		if _, down := errors.AsType[*keystore.UnavailableError](err); down {
-			obstacle = err // the next one may be in the other store
+			problem = err // the next one may be in the other store
 			continue
 		} else if !errors.Is(err, keystore.ErrNotFound) {
 			return &signer{h, key}, err
@@ -66,8 +73,8 @@ func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signe
 		dropSessions(&l.State, h.Grid.ID)
 		a.tidy(a.save(ctx, l))
 	}
-	if obstacle != nil {
-		return nil, obstacle
+	if problem != nil {
+		return nil, problem
 	}
 	if len(l.Sessions)+len(l.Discarded) > 0 {
 		a.expire(l)
@@ -81,10 +88,16 @@ func (a *Account) noSession(ctx context.Context, n need) error {
 	if errors.Is(err, ErrUnknownAccount) || errors.Is(err, context.Canceled) {
 		return err
 	}
-	e := &NoSessionError{All: credentials, Logins: slices.DeleteFunc(slices.Clone(credentials), func(c grid.Credential) bool { return n.excludes(c.ID) })}
-	if len(n.without) > 0 {
+	e := &NoSessionError{All: credentials}
+	e.Logins = slices.DeleteFunc(slices.Clone(credentials), func(c grid.Credential) bool { return !c.Active() || !n.admits(c.ID, c.AdminReference) })
+	switch {
+	case err == nil && len(credentials) == 0:
+		e.Reason = "the account has no wallet yet, and gets one with its first credential"
+	case len(n.without) > 0:
 		e.Reason = "revoking a credential takes a session of a different credential, one that will remain"
-	} else if n.sessionID != "" {
+	case n.owner && slices.ContainsFunc(credentials, func(c grid.Credential) bool { return c.AdminReference != "" }):
+		e.Reason = "adding a credential takes a session of the owner, not of an administrator"
+	case n.sessionID != "":
 		e.Reason = "this machine holds no live key for " + n.sessionID
 	}
 	return e
@@ -111,11 +124,13 @@ func (a *Account) Authorize(ctx context.Context, without ...grid.Credential) (se
 }
 
 func (a *Account) authorize(ctx context.Context, in intent) (session.Session, error) {
-	s := &signing{account: a, intent: in}
+	s := a.newSigning(in.need)
+	s.checked = in.checked
 	defer s.release()
 	if err := s.acquire(ctx); err != nil {
 		return session.Session{}, err
 	}
+	a.authorized = s.signer
 	return s.signer.Session, nil
 }
 
@@ -127,7 +142,7 @@ func (a *Account) Preview(ctx context.Context, without ...grid.Credential) (sess
 		return session.Session{}, err
 	}
 	n := need{without: without}
-	if i := slices.IndexFunc(held, func(h session.Session) bool { return !n.excludes(h.CredentialID) }); i >= 0 {
+	if i := slices.IndexFunc(held, func(h session.Session) bool { return n.admits(h.CredentialID, h.Grid.AdminReference) }); i >= 0 {
 		return held[i], nil
 	}
 	return session.Session{}, a.noSession(ctx, n)

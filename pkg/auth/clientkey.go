@@ -1,8 +1,12 @@
 package auth
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"net/http"
+	"slices"
+	"strings"
 
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
@@ -27,8 +31,8 @@ func (k clientKey) public() string {
 
 func (k clientKey) nonce() string { return walletkey.Nonce(k.public()) }
 
-// newKey makes a key in the form that the key mode dictates, or else in preferred.
-func (a *Account) newKey(preferred session.KeyForm) (clientKey, error) {
+// makeKey makes a key in the form that the key mode dictates, or else in preferred.
+func (a *Account) makeKey(preferred session.KeyForm) (clientKey, error) {
 	key, err := a.generate()
 	if a.config.KeyMode == Sealed || a.config.KeyMode == Auto && preferred == session.Sealed {
 		return clientKey{PrivateKey: key, form: session.Sealed}, err
@@ -43,18 +47,29 @@ func (a *Account) negotiate(key clientKey, attempt func(clientKey) error) error 
 	if !a.mayChangeForm(err) {
 		return err
 	}
-	if key, err = a.newKey(otherForm(key.form)); err != nil {
-		return err
+	key, keyErr := a.makeKey(otherForm(key.form))
+	if keyErr != nil {
+		return keyErr
 	}
 	key.imposed = true
-	return attempt(key)
+	second := attempt(key)
+	if a.mayChangeForm(second) && second.Error() != err.Error() {
+		// One of the two is about the form, and the other says what is really wrong.
+		return fmt.Errorf("%w; with the other form of key: %w", err, second)
+	}
+	return second
 }
 
 // mayChangeForm reports whether err is how Grid refuses a form of key, and the
-// key mode allows the other. No code is specific to that refusal.
+// key mode allows the other. No code is specific to that refusal, but one that
+// names other fields is not it.
 func (a *Account) mayChangeForm(err error) bool {
 	e, ok := errors.AsType[*grid.Error](err)
-	return ok && e.Status == http.StatusBadRequest && !e.Stamped && a.config.KeyMode == Auto
+	if !ok || e.Status != http.StatusBadRequest || e.Stamped || a.config.KeyMode != Auto {
+		return false
+	}
+	fields := grid.Fields(err)
+	return len(fields) == 0 || slices.ContainsFunc(fields, func(f grid.FieldError) bool { return strings.Contains(f.Field, "clientPublicKey") })
 }
 
 func otherForm(form session.KeyForm) session.KeyForm {
@@ -62,4 +77,20 @@ func otherForm(form session.KeyForm) session.KeyForm {
 		return session.ClientHeld
 	}
 	return session.Sealed
+}
+
+// acceptedForm returns the form of key that Grid takes, for a proof that cannot
+// be made twice. If the record does not know, it asks for the delegated keys,
+// which came in together with client-held keys.
+func (a *Account) acceptedForm(ctx context.Context, state *session.State) (session.KeyForm, error) {
+	if state.KeyForm != "" || a.config.KeyMode != Auto {
+		return state.KeyForm, nil
+	}
+	_, err := a.client.DelegatedKeys(ctx, a.ID())
+	if errors.Is(err, grid.ErrUnsupported) {
+		return session.Sealed, nil
+	} else if _, routeExists := errors.AsType[*grid.Error](err); routeExists {
+		err = nil
+	}
+	return session.ClientHeld, err
 }

@@ -12,6 +12,12 @@ var (
 	ErrUnknownAccount = errors.New("unknown account")
 	// ErrLastCredential reports a revocation that would leave no way to log in.
 	ErrLastCredential = errors.New("an account must keep at least one credential, so its last credential cannot be revoked")
+	// ErrAdminCredential reports an attempt to revoke one credential of an administrator.
+	ErrAdminCredential = errors.New("an administrator's credentials go only with the administrator")
+	// ErrContactUnverified reports a new contact that must first prove itself with a code.
+	ErrContactUnverified = errors.New("the new contact is not verified")
+	// ErrNoPendingContact reports a code for a change of contact that this machine has not begun.
+	ErrNoPendingContact = errors.New("no change of contact is waiting for its code on this machine")
 	// ErrCredentialExists reports a second OTP credential of one type.
 	ErrCredentialExists = errors.New("an account has at most one OTP credential of each type")
 	// ErrNoPendingOTP reports a code for which this machine has sent no challenge.
@@ -20,7 +26,7 @@ var (
 	ErrUntrusted = errors.New("fails the production checks")
 	// ErrNotClientHeld reports an exchange that [ClientHeld] forbids.
 	ErrNotClientHeld = errors.New("key mode client-held refuses it")
-	// ErrUnexpectedPayload reports a payload that would do something that was not asked for.
+	// ErrUnexpectedPayload reports a payload that cannot be shown to do what was asked for.
 	ErrUnexpectedPayload = errors.New("refusing to sign")
 	// ErrStaleNonce reports a token issued for a form of key that Grid refused.
 	// The next nonce is for the other form.

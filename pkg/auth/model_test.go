@@ -45,7 +45,7 @@ type modelSession struct {
 func TestRandomCommandsAgainstAModel(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		config := emulator.Config{
-			Protocol:      rapid.SampledFrom([]emulator.Protocol{emulator.May2026, emulator.August2026}).Draw(rt, "protocol"),
+			Protocol:      rapid.SampledFrom([]emulator.Protocol{emulator.May2026, emulator.August2026, emulator.December2026}).Draw(rt, "protocol"),
 			KeepRefreshed: rapid.Bool().Draw(rt, "keepRefreshed"),
 		}
 		m := &model{grid: must(emulator.New(config)), keepRefreshed: config.KeepRefreshed, homes: [2]string{t.TempDir(), t.TempDir()}}

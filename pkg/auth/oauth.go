@@ -16,7 +16,7 @@ import (
 // LoginOAuth makes a key, asks source for a token that commits to it, and logs
 // in. If Grid refuses the key's form, it asks source again for the other.
 func (a *Account) LoginOAuth(ctx context.Context, c grid.Credential, source oidc.Source) (session.Session, error) {
-	key, err := a.newKey(session.ClientHeld)
+	key, err := a.makeKey(session.ClientHeld)
 	if err != nil {
 		return session.Session{}, err
 	}
@@ -62,7 +62,7 @@ func (a *Account) checkToken(token, nonce string) (oidc.Claims, error) {
 // elsewhere and given to [Account.LoginToken] within the hour.
 //
 // That token cannot be fetched again if Grid refuses the key's form. So under
-// [Auto] the key is client-held only once this Grid has been seen to take one.
+// [Auto] it first finds out which form this Grid takes.
 func (a *Account) Nonce(ctx context.Context) (string, error) {
 	kind, err := a.config.Keys.Ready(ctx)
 	if err != nil {
@@ -73,11 +73,11 @@ func (a *Account) Nonce(ctx context.Context) (string, error) {
 		return "", err
 	}
 	defer l.Unlock()
-	form := session.Sealed
-	if l.KeyForm == session.ClientHeld {
-		form = session.ClientHeld
+	form, err := a.acceptedForm(ctx, &l.State)
+	if err != nil {
+		return "", err
 	}
-	key, err := a.newKey(form)
+	key, err := a.makeKey(form)
 	if err != nil {
 		return "", err
 	}
@@ -151,7 +151,7 @@ func (a *Account) AddOAuth(ctx context.Context, source oidc.Source) (grid.Creden
 	if err != nil {
 		return grid.Credential{}, nil, err
 	}
-	key, err := a.newKey(session.ClientHeld)
+	key, err := a.makeKey(session.ClientHeld)
 	if err != nil {
 		return grid.Credential{}, nil, err
 	}
@@ -163,8 +163,11 @@ func (a *Account) AddOAuth(ctx context.Context, source oidc.Source) (grid.Creden
 	if err != nil {
 		return grid.Credential{}, nil, err
 	}
-	ours := func(c grid.Credential) bool { return claims.Email == "" || strings.EqualFold(c.Nickname, claims.Email) }
-	c, _, err := a.add(ctx, grid.NewCredential{Type: grid.OAuth, OIDCToken: token}, before, addOAuth, ours)
+	// Grid's default nickname is the customer's address, which every identity would share.
+	n := grid.NewCredential{Type: grid.OAuth, OIDCToken: token}
+	n.Nickname, _ = CleanNickname(claims.Email)
+	ours := func(c grid.Credential) bool { return n.Nickname == "" || strings.EqualFold(c.Nickname, n.Nickname) }
+	c, _, err := a.add(ctx, addition{n, before, toAddOAuth.about(newIdentity(token)...), ours})
 	if err != nil {
 		return grid.Credential{}, nil, err
 	}

@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,7 +13,8 @@ import (
 	"gridauth/pkg/session"
 )
 
-// An opening is a request for a new session, by login or by refresh.
+// An opening is one request for a new session, by login or by refresh. It makes
+// an offer: a key that is stored, and then given to Grid. See [session.Offer].
 type opening struct {
 	key clientKey
 	// offer says whose session it is. Its key's name and its time are filled in by open.
@@ -20,12 +22,13 @@ type opening struct {
 	call  func() (grid.Session, error)
 	// done updates the record along with the new session.
 	done func(*session.State)
-	// probing marks a refresh that is itself the search for a lost session.
-	probing bool
+	// searching marks a refresh that is itself the search for a lost session.
+	searching bool
 }
 
 // login is open for a proof of a credential, with its entry in the history.
-// prove is given the signer for a challenge, which the new key answers.
+// prove is given the signer for a challenge, which only a login by code has, and
+// which the new key answers.
 func (a *Account) login(ctx context.Context, l *session.Locked, c grid.Credential, o opening, prove func(grid.Signer) (grid.Session, error)) (session.Session, error) {
 	kind, err := a.config.Keys.Ready(ctx)
 	if err != nil {
@@ -33,10 +36,14 @@ func (a *Account) login(ctx context.Context, l *session.Locked, c grid.Credentia
 	}
 	s := &signing{
 		account: a, locked: l, signer: &signer{key: o.key.PrivateKey},
-		intent: intent{name: "login", target: c.ID, allowed: openSession, fresh: o.key.Public()},
+		intent: intent{name: "login", target: c.ID, expect: toLogInByCode.about(newKey(o.key.Public()))},
 	}
 	o.offer = session.Offer{Key: keystore.Ref{Kind: kind}, CredentialID: c.ID, Type: c.Type}
-	o.call = func() (grid.Session, error) { return prove(s.stamp) }
+	o.call = func() (grid.Session, error) {
+		opened, err := prove(s.stamp)
+		opened.AdminReference = cmp.Or(opened.AdminReference, c.AdminReference)
+		return opened, err
+	}
 	held, err := a.open(ctx, l, o)
 	if err == nil || !definite(err) {
 		s.begin()
@@ -64,9 +71,9 @@ func (a *Account) open(ctx context.Context, l *session.Locked, o opening) (held 
 		return a.keep(ctx, l, o, opened)
 	}
 	// A refresh that lands late, against all appearances, ends the old session.
-	// So its key is left for claimAbandoned, which has the benefit of time.
-	precious := !definite(err) && len(o.offer.Replaces) > 0
-	if !o.probing {
+	// So its key is left for recoverAbandoned, which has the benefit of time.
+	mayLandLate := !definite(err) && len(o.offer.Replaces) > 0
+	if !o.searching {
 		err = grid.Resolve(ctx, err, func() (found bool, err error) {
 			held, found, err = a.findLost(ctx, l, o)
 			return found, err
@@ -75,7 +82,7 @@ func (a *Account) open(ctx context.Context, l *session.Locked, o opening) (held 
 	if err == nil && o.done != nil {
 		o.done(&l.State)
 	}
-	if err == nil || definite(err) && !precious {
+	if err == nil || definite(err) && !mayLandLate {
 		a.withdraw(ctx, l, o.offer)
 	}
 	return held, err

@@ -12,8 +12,12 @@ import (
 	"gridauth/pkg/walletkey"
 )
 
-// otpLife is how long a code lasts by default.
-const otpLife = 5 * time.Minute
+const (
+	// sandboxCode is the code of Grid's sandbox, which a new challenge does not change.
+	sandboxCode = "000000"
+	// otpLife is how long a code lasts by default.
+	otpLife = 5 * time.Minute
+)
 
 // SendOTP has Grid send a new code, which voids the last, and stores the
 // challenge for [Account.LoginOTP], in this process or another. It sends
@@ -27,6 +31,10 @@ func (a *Account) SendOTP(ctx context.Context, c grid.Credential) error {
 	if _, err := a.challenge(ctx, l, c); err != nil {
 		return err
 	}
+	return a.saveChallenge(ctx, l)
+}
+
+func (a *Account) saveChallenge(ctx context.Context, l *session.Locked) error {
 	if err := a.save(ctx, l); err != nil {
 		return fmt.Errorf("a code was sent, but its challenge could not be stored: %w", err)
 	}
@@ -62,7 +70,7 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 		return session.Session{}, err
 	}
 	defer l.Unlock()
-	otp, err := a.pendingOTP(ctx, l, c)
+	otp, err := a.pendingOTP(ctx, l, c, code)
 	if err != nil {
 		return session.Session{}, err
 	}
@@ -72,7 +80,8 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 	}
 	o := opening{key: key, done: func(s *session.State) { dropOTP(s, c.ID) }}
 	held, err := a.login(ctx, l, c, o, func(sign grid.Signer) (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, sign) })
-	if grid.Refused(err, http.StatusNotFound) { // the credential was revoked elsewhere
+	// The credential was revoked elsewhere, or the sandbox wants a new challenge.
+	if grid.Refused(err, http.StatusNotFound) || a.config.Sandbox && code == sandboxCode && a.client.Expired(err, time.Time{}) {
 		dropOTP(&l.State, c.ID)
 		a.tidy(a.save(ctx, l))
 	}
@@ -88,10 +97,10 @@ func (a *Account) lockForLogin(ctx context.Context) (*session.Locked, error) {
 	return a.store.Lock(ctx, a.ID())
 }
 
-func (a *Account) pendingOTP(ctx context.Context, l *session.Locked, c grid.Credential) (session.OTP, error) {
+func (a *Account) pendingOTP(ctx context.Context, l *session.Locked, c grid.Credential, code string) (session.OTP, error) {
 	i := slices.IndexFunc(l.OTPs, func(o session.OTP) bool { return o.Credential.ID == c.ID })
 	switch {
-	case a.config.Sandbox && (i < 0 || a.now(&l.State).Sub(l.OTPs[i].SentAt) > otpLife):
+	case a.config.Sandbox && (i < 0 || code == sandboxCode && a.now(&l.State).Sub(l.OTPs[i].SentAt) > otpLife):
 		return a.challenge(ctx, l, c)
 	case i < 0:
 		return session.OTP{}, ErrNoPendingOTP
@@ -119,10 +128,17 @@ func (a *Account) challenge(ctx context.Context, l *session.Locked, c grid.Crede
 	return otp, err
 }
 
-// notePending records the code that was just sent for c, if it can be used.
-func (a *Account) notePending(state *session.State, c grid.Credential) (session.OTP, error) {
+// sent returns the code that was just sent for c, if it can be used.
+func (a *Account) sent(c grid.Credential) (session.OTP, error) {
 	otp := session.OTP{Credential: c, Target: c.OTPTarget, SentAt: a.client.Now()}
-	if _, err := a.otpTarget(otp); err != nil {
+	_, err := a.otpTarget(otp)
+	return otp, err
+}
+
+// notePending records that code for a login.
+func (a *Account) notePending(state *session.State, c grid.Credential) (session.OTP, error) {
+	otp, err := a.sent(c)
+	if err != nil {
 		return session.OTP{}, err
 	}
 	dropOTP(state, c.ID)
@@ -179,10 +195,14 @@ func (a *Account) AddOTP(ctx context.Context, t grid.CredentialType) (grid.Crede
 	if err != nil {
 		return grid.Credential{}, err
 	}
-	if i := slices.IndexFunc(before, func(c grid.Credential) bool { return c.Type == t }); i >= 0 {
+	if i := slices.IndexFunc(before, func(c grid.Credential) bool { return c.Type == t && c.Owners() }); i >= 0 {
 		return grid.Credential{}, fmt.Errorf("%s (%s) already exists, and %w", t, before[i].Nickname, ErrCredentialExists)
 	}
-	c, recovered, err := a.add(ctx, grid.NewCredential{Type: t}, before, "", func(grid.Credential) bool { return true })
+	n := addition{NewCredential: grid.NewCredential{Type: t}, before: before, ours: grid.Credential.Active}
+	if n.expect, err = a.expectContactOnFile(ctx, t); err != nil {
+		return grid.Credential{}, err
+	}
+	c, recovered, err := a.add(ctx, n)
 	switch {
 	case err != nil:
 		return c, err
@@ -197,4 +217,13 @@ func (a *Account) AddOTP(ctx context.Context, t grid.CredentialType) (grid.Crede
 		return c, err
 	}
 	return c, unusable
+}
+
+// expectContactOnFile expects a new OTP credential's codes to go to the customer.
+func (a *Account) expectContactOnFile(ctx context.Context, t grid.CredentialType) (expectation, error) {
+	customer, err := a.Customer(ctx)
+	if t == grid.EmailOTP {
+		return emailChange(customer.Email), err
+	}
+	return phoneChange(customer.PhoneNumber), err
 }

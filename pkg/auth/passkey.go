@@ -3,12 +3,15 @@ package auth
 import (
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
 	"encoding/base64"
+	"fmt"
 	"strings"
 
 	"gridauth/pkg/grid"
 	"gridauth/pkg/passkey"
 	"gridauth/pkg/session"
+	"gridauth/pkg/walletkey"
 )
 
 // AddPasskey makes a passkey with authenticator and adds it. The nickname and
@@ -38,7 +41,7 @@ func (a *Account) AddPasskey(ctx context.Context, nickname string, authenticator
 		Type: grid.Passkey, Nickname: nickname, Challenge: base64.RawURLEncoding.EncodeToString(r.Challenge), Attestation: &attestation,
 	}
 	ours := func(c grid.Credential) bool { return strings.TrimRight(c.PasskeyID, "=") == attestation.CredentialID }
-	c, _, err := a.add(ctx, n, before, addPasskey, ours)
+	c, _, err := a.add(ctx, addition{n, before, toAddPasskey.about(newPasskey("parameters.authenticators", attestation)...), ours})
 	if software, ok := authenticator.(*passkey.Software); ok && err != nil && definite(err) {
 		a.tidy(software.Forget(context.WithoutCancel(ctx), attestation.CredentialID))
 	}
@@ -76,7 +79,7 @@ func (a *Account) loginPasskey(ctx context.Context, c grid.Credential, authentic
 	if err != nil {
 		return held, challenge, err
 	}
-	key, err := a.newKey(session.ClientHeld)
+	key, err := a.makeKey(session.ClientHeld)
 	if err != nil {
 		return held, challenge, err
 	}
@@ -85,6 +88,9 @@ func (a *Account) loginPasskey(ctx context.Context, c grid.Credential, authentic
 		challenge, err = a.client.ChallengePasskey(ctx, c.ID, k.public())
 		return err
 	})
+	if err == nil && challenge.PayloadToSign != "" {
+		err = a.approvePasskeyLogin(ctx, c, challenge, key.Public())
+	}
 	if err != nil {
 		return held, challenge, err
 	}
@@ -100,4 +106,27 @@ func (a *Account) loginPasskey(ctx context.Context, c grid.Credential, authentic
 	proof := grid.Proof{Type: grid.Passkey, Assertion: &assertion, RequestID: challenge.RequestID}
 	held, err = a.login(ctx, l, c, opening{key: key}, func(grid.Signer) (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, nil) })
 	return held, challenge, err
+}
+
+// approvePasskeyLogin checks that the challenge stands for its payload, since
+// that is what the passkey will sign, and that the payload is our login.
+func (a *Account) approvePasskeyLogin(ctx context.Context, c grid.Credential, challenge grid.PasskeyChallenge, key walletkey.PublicKey) error {
+	var err error
+	if hash := fmt.Sprintf("%x", sha256.Sum256([]byte(challenge.PayloadToSign))); hash != challenge.Challenge {
+		err = fmt.Errorf("%w: the passkey's challenge is not the hash of Grid's payload", ErrUnexpectedPayload)
+	} else {
+		err = a.approve(ctx, challenge.PayloadToSign, toOpenSession.about(newKey(key)))
+	}
+	return a.blockLogin(c, challenge.RequestID, err)
+}
+
+// blockLogin records a login that err, if any, stops before the credential is asked to sign.
+func (a *Account) blockLogin(c grid.Credential, requestID string, err error) error {
+	if err != nil {
+		s := &signing{account: a, intent: intent{name: "login", target: c.ID}}
+		s.begin()
+		s.action.RequestID = requestID
+		s.finish(err)
+	}
+	return err
 }

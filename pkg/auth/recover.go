@@ -33,7 +33,7 @@ func (a *Account) findLost(ctx context.Context, l *session.Locked, o opening) (s
 		return session.Session{}, false, err
 	}
 	if o.key.form == session.ClientHeld {
-		return a.claim(ctx, l, o.offer.Key, o.key.PrivateKey, active)
+		return a.findSession(ctx, l, o.offer.Key, o.key.PrivateKey, active)
 	}
 	if candidates := a.candidates(l, o.offer, active); len(candidates) > 0 {
 		return session.Session{}, false, fmt.Errorf("%s may be the result, but its sealed key went with the reply", candidates[0].ID)
@@ -52,13 +52,14 @@ func (a *Account) Recover(ctx context.Context) error {
 		return err
 	}
 	defer l.Unlock()
-	return a.claimAbandoned(ctx, l)
+	return a.recoverAbandoned(ctx, l)
 }
 
-// claimAbandoned settles the offers of commands that were killed or left in
-// doubt. A live command holds the lock until its offer is settled, so every
+// recoverAbandoned settles the offers of commands that were killed or left in
+// doubt: each becomes a held session, or is withdrawn once no session can come
+// of it. A live command holds the lock until its offer is settled, so every
 // offer found here is abandoned.
-func (a *Account) claimAbandoned(ctx context.Context, l *session.Locked) error {
+func (a *Account) recoverAbandoned(ctx context.Context, l *session.Locked) error {
 	if len(l.Offers) == 0 {
 		return nil
 	}
@@ -70,9 +71,9 @@ func (a *Account) claimAbandoned(ctx context.Context, l *session.Locked) error {
 	for _, offer := range slices.Backward(slices.Clone(l.Offers)) {
 		settled := time.Since(offer.At).Abs() > offerWindow
 		if len(a.candidates(l, offer, active)) > 0 {
-			found, claimErr := a.claimStored(ctx, l, offer, active)
-			if claimErr != nil {
-				err = claimErr
+			found, searchErr := a.recoverStored(ctx, l, offer, active)
+			if searchErr != nil {
+				err = searchErr
 				continue
 			}
 			settled = settled || found
@@ -88,23 +89,23 @@ func (a *Account) claimAbandoned(ctx context.Context, l *session.Locked) error {
 	return err
 }
 
-// claimStored reports whether an abandoned offer is finished with.
-func (a *Account) claimStored(ctx context.Context, l *session.Locked, offer session.Offer, active []grid.Session) (bool, error) {
+// recoverStored reports whether an abandoned offer is finished with.
+func (a *Account) recoverStored(ctx context.Context, l *session.Locked, offer session.Offer, active []grid.Session) (bool, error) {
 	key, err := a.loadKey(ctx, offer.Key)
 	if errors.Is(err, keystore.ErrNotFound) {
 		return true, nil
 	} else if err != nil {
 		return false, err
 	}
-	held, found, err := a.claim(ctx, l, offer.Key, key, active)
+	held, found, err := a.findSession(ctx, l, offer.Key, key, active)
 	if found {
 		a.config.Notify("recovered the session of an interrupted login or refresh, as " + held.Grid.ID)
 	}
 	return found, err
 }
 
-// claim tries an offered key on each session that could be its own.
-func (a *Account) claim(ctx context.Context, l *session.Locked, ref keystore.Ref, key *walletkey.PrivateKey, active []grid.Session) (session.Session, bool, error) {
+// findSession tries an offered key on each session that could be its own.
+func (a *Account) findSession(ctx context.Context, l *session.Locked, ref keystore.Ref, key *walletkey.PrivateKey, active []grid.Session) (session.Session, bool, error) {
 	offer := func() *session.Offer {
 		return &l.Offers[slices.IndexFunc(l.Offers, func(o session.Offer) bool { return o.Key == ref })]
 	}

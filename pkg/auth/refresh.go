@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -32,7 +33,7 @@ func (a *Account) Refresh(ctx context.Context, sessionID string, within time.Dur
 }
 
 // renew refreshes the session that s signs with.
-func (a *Account) renew(ctx context.Context, s *signing, probing bool) (held session.Session, err error) {
+func (a *Account) renew(ctx context.Context, s *signing, searching bool) (held session.Session, err error) {
 	old := s.signer.Session
 	replaces := append(slices.Clone(old.Replaces), old.Grid.ID)
 	offer := session.Offer{
@@ -43,15 +44,17 @@ func (a *Account) renew(ctx context.Context, s *signing, probing bool) (held ses
 			return held, err
 		}
 	}
-	key, err := a.newKey(s.locked.KeyForm)
+	key, err := a.makeKey(s.locked.KeyForm)
 	if err != nil {
 		return held, err
 	}
-	s.target, s.allowed = old.Grid.ID, openSession
+	s.target = old.Grid.ID
 	err = a.negotiate(key, func(key clientKey) (err error) {
-		s.fresh = key.Public()
-		held, err = a.open(ctx, s.locked, opening{key: key, offer: offer, probing: probing, call: func() (grid.Session, error) {
-			return a.client.RefreshSession(ctx, old.Grid.ID, key.public(), s.stamp)
+		s.expect = toOpenSession.about(newKey(key.Public()))
+		held, err = a.open(ctx, s.locked, opening{key: key, offer: offer, searching: searching, call: func() (grid.Session, error) {
+			opened, err := a.client.RefreshSession(ctx, old.Grid.ID, key.public(), s.stamp)
+			opened.AdminReference = cmp.Or(opened.AdminReference, old.Grid.AdminReference)
+			return opened, err
 		}})
 		return err
 	})

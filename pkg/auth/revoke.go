@@ -1,11 +1,8 @@
 package auth
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 
 	"gridauth/pkg/grid"
@@ -21,201 +18,108 @@ type Revocation struct {
 	Err error
 }
 
-// Remaining returns what is left of an account's credentials without targets,
-// or [ErrLastCredential] if that is nothing.
+func failed(r Revocation) bool { return r.Err != nil }
+
+// An Ending is a session that goes because something else is revoked, and what became of it.
+type Ending struct {
+	Revocation
+	Session grid.Session
+	// With is the id of the target that the session is likeliest to be of.
+	With string
+}
+
+// A Report is what became of the targets of a revocation, and of their sessions.
+type Report struct {
+	Targets  []Revocation
+	Sessions []Ending
+	// Err, if set, says why there may be sessions beyond those.
+	Err error
+}
+
+// Remaining returns what is left of an account's credentials without targets.
+// It is [ErrLastCredential] if the owner would have no way to log in, and
+// [ErrAdminCredential] if a target is an administrator's.
 func Remaining(all, targets []grid.Credential) ([]grid.Credential, error) {
-	left := slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return need{without: targets}.excludes(c.ID) })
-	if len(left) == 0 {
+	if i := slices.IndexFunc(targets, func(c grid.Credential) bool { return c.AdminReference != "" }); i >= 0 {
+		return nil, fmt.Errorf("%s is %q's, and %w", targets[i].ID, targets[i].AdminReference, ErrAdminCredential)
+	}
+	left := slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return has(targets, c.ID) })
+	if !slices.ContainsFunc(left, grid.Credential.Owners) {
 		return nil, ErrLastCredential
 	}
 	return left, nil
 }
 
-// RevokeCredentials revokes targets, out of the account's credentials all, and
-// with them their sessions. A session of a credential that remains signs for
-// each. An error means that nothing was tried; otherwise one target's failure
-// does not stop the others.
-func (a *Account) RevokeCredentials(ctx context.Context, all, targets []grid.Credential) ([]Revocation, error) {
-	if _, err := Remaining(all, targets); err != nil {
-		return nil, err
-	}
-	if _, err := a.Authorize(ctx, targets...); err != nil {
-		return nil, err
-	}
-	results := make([]Revocation, len(targets))
-	for i, c := range targets {
-		results[i] = Revocation{ID: c.ID, Err: a.revokeCredential(ctx, c, targets)}
-	}
-	return results, nil
+func has(credentials []grid.Credential, id string) bool {
+	return slices.ContainsFunc(credentials, func(c grid.Credential) bool { return c.ID == id })
 }
 
-func (a *Account) revokeCredential(ctx context.Context, c grid.Credential, targets []grid.Credential) error {
-	in := intent{name: "credentials revoke", target: c.ID, need: need{without: targets}}
+// Revoke revokes targets, out of the account's credentials all. Grid may leave
+// their sessions active, so unless keepSessions is set it then ends each that
+// [Orphans] finds. A session of a credential that remains signs throughout.
+//
+// An error means that nothing was tried; otherwise one failure does not stop the rest.
+func (a *Account) Revoke(ctx context.Context, all, targets []grid.Credential, keepSessions bool) (r Report, err error) {
+	if _, err := Remaining(all, targets); err != nil {
+		return r, err
+	}
+	s := a.newSigning(need{without: targets})
+	defer s.release()
+	if err := s.acquire(ctx); err != nil {
+		return r, err
+	}
+	var gone []grid.Credential
+	for _, c := range targets {
+		err := s.revokeCredential(ctx, c)
+		if r.Targets = append(r.Targets, Revocation{ID: c.ID, Err: err}); err == nil || !definite(err) {
+			gone = append(gone, c)
+		}
+	}
+	if len(gone) > 0 {
+		r.Sessions, r.Err = s.sweep(ctx, func(active []grid.Session, held []session.Session) []Ending {
+			if keepSessions { // the list still shows which held sessions are over
+				return nil
+			}
+			return Orphans(active, held, all, gone)
+		})
+	}
+	return r, nil
+}
+
+// RevokeCredentials is [Account.Revoke] with one result for each target, which
+// is an error too if the target is revoked and one of its sessions may not be.
+func (a *Account) RevokeCredentials(ctx context.Context, all, targets []grid.Credential) ([]Revocation, error) {
+	r, err := a.Revoke(ctx, all, targets, false)
+	for i, target := range r.Targets {
+		problem := r.Err
+		if j := slices.IndexFunc(r.Sessions, func(e Ending) bool { return e.With == target.ID && e.Err != nil }); j >= 0 {
+			problem = fmt.Errorf("%s: %w", r.Sessions[j].ID, r.Sessions[j].Err)
+		}
+		if target.Err == nil && problem != nil {
+			r.Targets[i].Err = fmt.Errorf("it is revoked, but its sessions may go on: %v", problem) //nolint:errorlint // The cause would say that nothing changed.
+		}
+	}
+	return r.Targets, err
+}
+
+func (s *signing) revokeCredential(ctx context.Context, c grid.Credential) error {
+	a := s.account
+	in := intent{name: "credentials revoke", target: c.ID, expect: credentialRemoval()}
 	in.tookEffect = func() (bool, error) {
 		left, err := a.Credentials(ctx)
-		return !slices.ContainsFunc(left, func(l grid.Credential) bool { return l.ID == c.ID }), err
+		return !has(left, c.ID), err
 	}
-	in.done = func(s *session.State) {
-		s.Sessions = slices.DeleteFunc(s.Sessions, func(h session.Session) bool { return h.CredentialID == c.ID })
-		s.Offers = slices.DeleteFunc(s.Offers, func(o session.Offer) bool { return o.CredentialID == c.ID })
-		dropOTP(s, c.ID)
-	}
-	err := a.signed(ctx, in, func(s *signing) error { return a.client.RevokeCredential(ctx, c.ID, s.stamp) })
-	if err == nil && c.PasskeyID != "" && a.config.Passkeys != nil {
-		a.tidy(a.config.Passkeys.Forget(context.WithoutCancel(ctx), c.PasskeyID))
+	in.done = func(s *session.State) { dropOTP(s, c.ID) }
+	err := s.do(ctx, in, func(s *signing) error { return a.client.RevokeCredential(ctx, c.ID, s.stamp) })
+	if err == nil {
+		a.forgetKey(ctx, c)
 	}
 	return err
 }
 
-// RevokeSessions revokes the sessions ids, given the account's active ones. If
-// the session that signs is among them it goes last, and stays if another has
-// failed, so that there is something to try again with. An error means that
-// nothing was tried.
-func (a *Account) RevokeSessions(ctx context.Context, active []grid.Session, ids []string) ([]Revocation, error) {
-	var last string
-	if slices.ContainsFunc(ids, func(id string) bool { return listed(active, id) }) {
-		signer, err := a.Authorize(ctx)
-		if err != nil {
-			return nil, err
-		}
-		last = signer.Grid.ID
+// forgetKey destroys the software key of a credential that is revoked, if this machine has it.
+func (a *Account) forgetKey(ctx context.Context, c grid.Credential) {
+	if c.PasskeyID != "" && a.config.Passkeys != nil {
+		a.tidy(a.config.Passkeys.Forget(context.WithoutCancel(ctx), c.PasskeyID))
 	}
-	var results []Revocation
-	for _, id := range ids {
-		if id != last {
-			results = append(results, a.revokeSession(ctx, id, listed(active, id)))
-		}
-	}
-	if slices.Contains(ids, last) {
-		results = a.revokeSigner(ctx, results, last)
-	}
-	return results, nil
-}
-
-func failed(r Revocation) bool { return r.Err != nil }
-
-func (a *Account) revokeSigner(ctx context.Context, results []Revocation, id string) []Revocation {
-	if slices.ContainsFunc(results, failed) {
-		return append(results, Revocation{ID: id, Err: errors.New("kept, so that it can sign another try")})
-	}
-	return append(results, a.revokeSession(ctx, id, true))
-}
-
-// maxSweeps bounds the chase after a device that keeps refreshing or logging in.
-const maxSweeps = 5
-
-// RevokeOthers revokes every session that this machine does not hold and, if
-// all is set, then its own, as [Account.RevokeSessions] does. A refresh gives a
-// session a new id, so it lists them again until none is left. With an error,
-// there may be sessions beyond the results.
-func (a *Account) RevokeOthers(ctx context.Context, all bool) (results []Revocation, err error) {
-	if _, err := a.Authorize(ctx); err != nil {
-		return nil, err
-	}
-	for sweep := 0; ; sweep++ {
-		active, held, err := a.Sessions(ctx)
-		if err != nil {
-			return results, err
-		}
-		if all {
-			held = held[:min(1, len(held))]
-		}
-		targets := slices.DeleteFunc(active, func(s grid.Session) bool {
-			return slices.ContainsFunc(held, func(h session.Session) bool { return h.Grid.ID == s.ID }) ||
-				slices.ContainsFunc(results, func(r Revocation) bool { return r.ID == s.ID })
-		})
-		switch {
-		case len(targets) == 0 && all && len(held) > 0:
-			return a.revokeSigner(ctx, results, held[0].Grid.ID), nil
-		case len(targets) == 0:
-			return results, nil
-		case sweep == maxSweeps:
-			return results, fmt.Errorf("new sessions keep appearing, such as %s of %s %s; revoke that credential", targets[0].ID, targets[0].Type, targets[0].Nickname)
-		}
-		for _, s := range targets {
-			results = append(results, a.revokeSession(ctx, s.ID, true))
-		}
-	}
-}
-
-func (a *Account) revokeSession(ctx context.Context, id string, active bool) Revocation {
-	result := Revocation{ID: id}
-	in := intent{name: "session revoke", target: id, optional: !active}
-	in.tookEffect = func() (bool, error) {
-		left, err := a.client.Sessions(ctx, a.ID())
-		return !listed(left, id), err
-	}
-	in.done = func(s *session.State) { dropSessions(s, id) }
-	result.Err = a.signed(ctx, in, func(s *signing) error {
-		// Not being in this account's list does not mean being gone: it may be
-		// another account's. Grid's answer to the unsigned request tells.
-		sign := func(context.Context, grid.Challenge) (string, error) {
-			return "", fmt.Errorf("%s is active, but not on %s; it was not revoked", id, a.ID())
-		}
-		if active {
-			sign = s.stamp
-		}
-		err := a.client.RevokeSession(ctx, id, sign)
-		if !grid.Refused(err, http.StatusNotFound) {
-			return err
-		}
-		// A gateway has 404s of its own, so one for a session just listed is checked.
-		if active {
-			if gone, lookErr := in.tookEffect(); !gone || lookErr != nil {
-				return cmp.Or(lookErr, err)
-			}
-		}
-		result.AlreadyGone = true
-		return nil
-	})
-	return result
-}
-
-// Logout revokes and forgets every session that this machine holds on the
-// account, with any that they were refreshed from, and drops unfinished logins.
-// A session that could not be revoked keeps its key.
-func (a *Account) Logout(ctx context.Context) ([]Revocation, error) {
-	active, ids, err := a.ownSessions(ctx)
-	if err != nil {
-		return nil, err
-	}
-	results, err := a.RevokeSessions(ctx, active, ids)
-	if err != nil || slices.ContainsFunc(results, failed) {
-		return results, err
-	}
-	l, err := a.store.Lock(ctx, a.ID())
-	if err == nil {
-		defer l.Unlock()
-		l.OTPs, l.Nonces, l.Offers = nil, nil, nil
-		err = l.Purge(ctx)
-	}
-	a.tidy(err)
-	return results, nil
-}
-
-// ownSessions returns Grid's active sessions, and the ids of this machine's among them.
-func (a *Account) ownSessions(ctx context.Context) (active []grid.Session, ids []string, err error) {
-	l, err := a.store.Lock(ctx, a.ID())
-	if err != nil {
-		return nil, nil, err
-	}
-	defer l.Unlock()
-	if err := a.claimAbandoned(ctx, l); err != nil {
-		return nil, nil, err
-	}
-	if len(l.Sessions) == 0 {
-		if _, err := a.Credentials(ctx); errors.Is(err, ErrUnknownAccount) {
-			return nil, nil, err
-		}
-		return nil, nil, nil
-	}
-	if active, err = a.sync(ctx, l); err != nil {
-		return nil, nil, err
-	}
-	for _, s := range active {
-		if slices.ContainsFunc(l.Sessions, func(h session.Session) bool { return h.Grid.ID == s.ID || slices.Contains(h.Replaces, s.ID) }) {
-			ids = append(ids, s.ID)
-		}
-	}
-	return active, ids, nil
 }

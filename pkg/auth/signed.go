@@ -8,7 +8,6 @@ import (
 
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
-	"gridauth/pkg/walletkey"
 )
 
 // sandboxSignature is what Grid's hosted sandbox takes in place of a stamp.
@@ -28,9 +27,8 @@ type intent struct {
 	// optional marks a request that Grid may grant with no stamp.
 	optional bool
 
-	// A payload must pass inspect with these, unless confirm stands in for it.
-	allowed activity
-	fresh   walletkey.PublicKey
+	// expect is what each payload is held to, unless confirm stands in for that.
+	expect  expectation
 	confirm Confirm
 
 	// tookEffect looks at the account when a reply is lost.
@@ -39,8 +37,9 @@ type intent struct {
 	done func(*session.State)
 }
 
-// A signing is one attempt at an intent. From acquire to release it holds the
-// account's lock, so that no other process refreshes its session away.
+// A signing is a turn at signing for the account, for one intent or several in a
+// row. From acquire to release it holds the account's lock, so that no other
+// process refreshes its session away, and that session's key.
 type signing struct {
 	account *Account
 	intent
@@ -49,11 +48,21 @@ type signing struct {
 	action Action
 }
 
-// signed runs call with the best session. If Grid refuses and turns out no
-// longer to know that session, it forgets the session and tries the next.
+func (a *Account) newSigning(n need) *signing { return &signing{account: a, intent: intent{need: n}} }
+
+// signed is [signing.do] for an intent on its own.
 func (a *Account) signed(ctx context.Context, in intent, call func(*signing) error) error {
-	s := &signing{account: a, intent: in}
+	s := a.newSigning(in.need)
 	defer s.release()
+	return s.do(ctx, in, call)
+}
+
+// do runs call with the best session. If Grid refuses and turns out no longer to
+// know that session, it forgets the session and tries the next.
+func (s *signing) do(ctx context.Context, in intent, call func(*signing) error) error {
+	a := s.account
+	in.need = s.need
+	s.intent = in
 	for {
 		if !s.optional {
 			if err := s.acquire(ctx); err != nil {
@@ -85,12 +94,18 @@ func (a *Account) signed(ctx context.Context, in intent, call func(*signing) err
 	}
 }
 
-func (s *signing) acquire(ctx context.Context) (err error) {
-	a := s.account
+func (s *signing) lock(ctx context.Context) (err error) {
 	if s.locked == nil {
-		if s.locked, err = a.store.Lock(ctx, a.ID()); err != nil {
-			return err
-		}
+		s.locked, err = s.account.store.Lock(ctx, s.account.ID())
+	}
+	return err
+}
+
+// acquire takes the lock and chooses the signer, unless it has them.
+func (s *signing) acquire(ctx context.Context) error {
+	a := s.account
+	if err := s.lock(ctx); err != nil {
+		return err
 	}
 	if s.checked && len(s.locked.Sessions) > 0 {
 		s.checked = false
@@ -123,7 +138,7 @@ func (s *signing) stamp(ctx context.Context, c grid.Challenge) (string, error) {
 		return "", err
 	}
 	if s.confirm == nil {
-		if err := inspect(c.PayloadToSign, s.allowed, s.fresh); err != nil {
+		if err := s.account.approve(ctx, c.PayloadToSign, s.expect); err != nil {
 			s.note(c)
 			return "", err
 		}

@@ -3,7 +3,6 @@ package auth
 import (
 	"context"
 	"errors"
-	"strings"
 
 	"gridauth/pkg/grid"
 	"gridauth/pkg/walletkey"
@@ -16,7 +15,7 @@ func (a *Account) Export(ctx context.Context) (mnemonic string, err error) {
 	if err != nil {
 		return "", err
 	}
-	in := intent{name: "wallet export", target: a.ID(), allowed: exportWallet, fresh: key.Public()}
+	in := intent{name: "wallet export", target: a.ID(), expect: toExport.about(newKey(key.Public()))}
 	err = a.signed(ctx, in, func(s *signing) error {
 		bundle, err := a.client.Export(ctx, a.ID(), key.Public().Uncompressed(), s.stamp)
 		if err != nil {
@@ -38,8 +37,7 @@ func (a *Account) Export(ctx context.Context) (mnemonic string, err error) {
 
 // SetPrivacy turns wallet privacy on or off.
 func (a *Account) SetPrivacy(ctx context.Context, on bool) (account grid.Account, err error) {
-	// Grid's example of this payload is a raw-payload signing.
-	in := intent{name: "wallet privacy off", target: a.ID(), allowed: signRawPayload}
+	in := intent{name: "wallet privacy off", target: a.ID(), expect: toSetPrivacy.about()}
 	if on {
 		in.name = "wallet privacy on"
 	}
@@ -54,41 +52,4 @@ func (a *Account) SetPrivacy(ctx context.Context, on bool) (account grid.Account
 		return err
 	})
 	return account, err
-}
-
-// Lookup returns the account as Grid lists it. No route gets one account by
-// its id, so this reads the list until it comes to it.
-func (a *Account) Lookup(ctx context.Context) (grid.Account, error) {
-	for account, err := range a.client.Accounts(ctx, "") {
-		if err != nil || account.ID == a.ID() {
-			return account, err
-		}
-	}
-	return grid.Account{}, a.unknown()
-}
-
-// SetContact changes the email address or the phone number of the account's
-// customer, and with it the OTP credential that uses it. It needs a session
-// only if there is such a credential.
-func (a *Account) SetContact(ctx context.Context, customerID string, contact grid.Contact) (grid.Customer, error) {
-	customer, err := a.client.Customer(ctx, customerID)
-	if err != nil {
-		return grid.Customer{}, err
-	}
-	var updated grid.Customer
-	in := intent{name: "contact set", target: customerID, optional: true}
-	in.tookEffect = func() (done bool, err error) {
-		updated, err = a.client.Customer(ctx, customerID)
-		if contact.Email != "" {
-			return strings.EqualFold(updated.Email, contact.Email), err
-		}
-		return updated.PhoneNumber == contact.PhoneNumber, err
-	}
-	err = a.signed(ctx, in, func(s *signing) (err error) {
-		if updated, err = a.client.SetContact(ctx, customer, contact, s.stamp); err == nil {
-			s.begin() // it belongs in the history even if it took no stamp
-		}
-		return err
-	})
-	return updated, err
 }

@@ -37,6 +37,14 @@ type OTP struct {
 	SentAt time.Time `json:"sentAt"`
 }
 
+// A ContactChange is a new email address or phone number, to which a code has been sent.
+type ContactChange struct {
+	CustomerID string       `json:"customerId"`
+	Contact    grid.Contact `json:"contact"`
+	// OTP is the code of the credential that will replace the present one.
+	OTP OTP `json:"otp"`
+}
+
 // An Offer is a key that was stored and then offered to Grid for a new session.
 // It stays in the record until the answer is known, so that a lost reply or a
 // crash does not lose the key to a session that Grid did open.
@@ -75,6 +83,10 @@ type State struct {
 	OTPs     []OTP     `json:"otps,omitempty"`
 	Offers   []Offer   `json:"offers,omitempty"`
 	Nonces   []Nonce   `json:"nonces,omitempty"`
+	// ContactChange is the change of contact that is under way, if any.
+	ContactChange *ContactChange `json:"contactChange,omitempty"`
+	// CustomerID is kept once it is known, since finding it can take reading every account.
+	CustomerID string `json:"customerId,omitempty"`
 	// Discarded lists keys that nothing needs, until they are surely deleted.
 	Discarded []keystore.Ref `json:"discarded,omitempty"`
 	// KeyForm is the best form that this Grid takes; empty until one is seen.

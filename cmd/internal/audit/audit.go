@@ -2,6 +2,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -16,84 +17,129 @@ import (
 type Row struct {
 	AccountID  string `json:"accountId"`
 	CustomerID string `json:"customerId"`
-	// Email is the nickname of the email OTP credential.
-	Email string                `json:"email"`
+	// Email is the customer's.
+	Email string `json:"email"`
+	// Types are those of the owner's credentials.
 	Types []grid.CredentialType `json:"credentialTypes"`
-	// NoBackup reports a single credential. It is null if the account could not be read.
-	NoBackup *bool  `json:"noBackup"`
-	Error    string `json:"error,omitempty"`
+	// NoBackup reports that the owner has a single credential. It is null if the account could not be read.
+	NoBackup *bool `json:"noBackup"`
+	// NoWallet reports an account that has no credential yet.
+	NoWallet bool `json:"noWallet"`
+	// Admins counts the administrators.
+	Admins int    `json:"admins"`
+	Error  string `json:"error,omitempty"`
 
 	Err error `json:"-"`
 }
 
-// Everyone returns an unread row for every Global Account. With an error, the
-// rows are those that were listed before it.
-func Everyone(ctx context.Context, client *grid.Client) ([]Row, error) {
-	var rows []Row
-	for account, err := range client.Accounts(ctx, "") {
-		if err != nil {
-			return rows, err
-		}
-		rows = append(rows, Row{AccountID: account.ID, CustomerID: account.CustomerID})
-	}
-	return rows, nil
+// An Audit reads accounts, with at most Concurrency requests at a time. The
+// client makes them all wait together on a 429. A failure to read one account
+// is noted in its row; an error means that the report is incomplete.
+type Audit struct {
+	Client      *grid.Client
+	Concurrency int
+	Progress    func(done, total int)
 }
 
-// Read fills in rows, with at most concurrency requests at a time. The client
-// makes them all wait together on a 429. A failure is noted in its row.
-func Read(ctx context.Context, client *grid.Client, rows []Row, concurrency int, progress func(done, total int)) {
+// Everyone returns a row for every Global Account.
+func (a Audit) Everyone(ctx context.Context) (rows []Row, err error) {
+	for account, listErr := range a.Client.Accounts(ctx, "") {
+		if err = listErr; err == nil {
+			rows = append(rows, Row{AccountID: account.ID, CustomerID: account.CustomerID})
+		}
+	}
+	if len(rows) == 0 {
+		return nil, err
+	}
+	var group errgroup.Group
+	group.SetLimit(a.Concurrency)
+	emails := map[string]string{}
+	group.Go(func() error {
+		for c, err := range a.Client.Customers(ctx, "") {
+			if err != nil {
+				return err
+			}
+			emails[c.ID] = c.Email
+		}
+		return nil
+	})
+	err = cmp.Or(err, a.each(ctx, &group, rows, a.readCredentials))
+	for i := range rows {
+		rows[i].Email = emails[rows[i].CustomerID]
+	}
+	return rows, err
+}
+
+// Named fills in rows that have an account's id, and perhaps its customer's.
+func (a Audit) Named(ctx context.Context, rows []Row) error {
+	listErr := a.findCustomers(ctx, rows)
+	var group errgroup.Group
+	group.SetLimit(a.Concurrency)
+	return cmp.Or(a.each(ctx, &group, rows, func(ctx context.Context, r *Row) error {
+		err := a.readCredentials(ctx, r)
+		switch {
+		case err == nil && r.CustomerID != "":
+			customer, err := a.Client.Customer(ctx, r.CustomerID)
+			r.Email = customer.Email
+			return err
+		case err == nil && r.NoWallet:
+			return cmp.Or(listErr, fmt.Errorf("%w: Grid does not list it", auth.ErrUnknownAccount))
+		}
+		return err
+	}), listErr)
+}
+
+// each reads every row that it has time for, and waits for group.
+func (a Audit) each(ctx context.Context, group *errgroup.Group, rows []Row, read func(context.Context, *Row) error) error {
 	var (
-		group errgroup.Group
-		mu    sync.Mutex
-		done  int
+		mu   sync.Mutex
+		done int
 	)
-	group.SetLimit(concurrency)
-	progress(0, len(rows))
+	a.Progress(0, len(rows))
 	for i := 0; i < len(rows) && ctx.Err() == nil; i++ {
 		group.Go(func() error {
-			rows[i].read(ctx, client)
+			r := &rows[i]
+			if r.Err = read(ctx, r); r.Err != nil {
+				r.Error, r.NoBackup, r.NoWallet = r.Err.Error(), nil, false
+			}
 			mu.Lock()
 			defer mu.Unlock()
 			done++
-			progress(done, len(rows))
+			a.Progress(done, len(rows))
 			return nil
 		})
 	}
-	_ = group.Wait() // errors are in the rows
+	return group.Wait()
 }
 
-func (r *Row) read(ctx context.Context, client *grid.Client) {
-	credentials, err := client.Credentials(ctx, r.AccountID)
-	if err == nil && len(credentials) == 0 {
-		err = fmt.Errorf("%w: Grid shows no credentials for it", auth.ErrUnknownAccount)
-	}
+func (a Audit) readCredentials(ctx context.Context, r *Row) error {
+	credentials, err := a.Client.Credentials(ctx, r.AccountID)
 	r.Types = []grid.CredentialType{}
-	if r.Err = err; err != nil {
-		r.Error = err.Error()
-		return
-	}
+	admins := map[string]bool{}
 	for _, c := range credentials {
-		r.Types = append(r.Types, c.Type)
-		if c.Type == grid.EmailOTP {
-			r.Email = c.Nickname
+		if c.Owners() {
+			r.Types = append(r.Types, c.Type)
+		} else if c.AdminReference != "" {
+			admins[c.AdminReference] = true
 		}
 	}
-	r.NoBackup = new(len(credentials) == 1)
+	r.NoBackup, r.NoWallet, r.Admins = new(len(r.Types) == 1), len(credentials) == 0, len(admins)
+	return err
 }
 
-// FindCustomers fills in the customers of rows that were read by id. No route
-// gives one account, so it reads the list until it has met them all.
-func FindCustomers(ctx context.Context, client *grid.Client, rows []Row) error {
+// findCustomers fills in the customers of rows. No route gives one account, so
+// it reads the list until it has met them all.
+func (a Audit) findCustomers(ctx context.Context, rows []Row) error {
 	wanted := map[string]*Row{}
 	for i := range rows {
-		if rows[i].Err == nil {
+		if rows[i].CustomerID == "" {
 			wanted[rows[i].AccountID] = &rows[i]
 		}
 	}
 	if len(wanted) == 0 {
 		return nil
 	}
-	for account, err := range client.Accounts(ctx, "") {
+	for account, err := range a.Client.Accounts(ctx, "") {
 		if err != nil {
 			return err
 		}

@@ -8,7 +8,6 @@ import (
 	"os/user"
 	"time"
 
-	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/history"
@@ -16,15 +15,12 @@ import (
 	"gridauth/cmd/internal/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
-	"gridauth/pkg/session"
 )
 
 // An Account is one Global Account, with the Grid that it is on.
 type Account struct {
 	*auth.Account
 	*Grid
-	// CustomerID is empty unless the account was found by way of its customer.
-	CustomerID string
 	// Scope names this account too, even if it was picked from a list.
 	Scope cmdline.Scope
 }
@@ -54,39 +50,22 @@ func (g *Grid) Pick(ctx context.Context) (*Account, error) {
 
 // open returns an account, which the flags in named lead to.
 func (g *Grid) open(found grid.Account, named []string) *Account {
-	a := &Account{Grid: g, CustomerID: found.CustomerID, Scope: cmdline.Scope{Environment: g.Scope.Environment, Account: named}}
-	a.Account = auth.New(auth.Config{
-		Client: g.Client, AccountID: found.ID, Keys: g.Keys, Dir: g.Settings.Dirs.Sessions(),
+	a := &Account{Grid: g, Scope: cmdline.Scope{Environment: g.Scope.Environment, Account: named}}
+	c := auth.Config{
+		Client: g.Client, AccountID: found.ID, CustomerID: found.CustomerID, Keys: g.Keys, Dir: g.Settings.Dirs.Sessions(),
 		Sandbox: g.Settings.Sandbox, KeyMode: g.Settings.KeyMode, Passkeys: g.Passkeys(),
-		Record: a.record, Notify: g.ui.Warn,
-	})
+		Record: a.record, Notify: g.ui.Warn, AllowActivities: g.flags.AllowActivities,
+	}
+	if g.ui.Interactive() {
+		c.ConfirmUnknown = a.confirmUnknown
+	}
+	a.Account = auth.New(c)
 	return a
 }
 
 // Where leads every confirmation.
 func (a *Account) Where(context.Context) []ui.Fact {
 	return []ui.Fact{view.Environment(a.Settings), {Label: "Account", Value: a.ID()}}
-}
-
-// ConfirmPayload shows each payload that no typed command vouches for, and asks before it is signed.
-func (a *Account) ConfirmPayload(confirm ask.Confirmer) auth.Confirm {
-	return func(ctx context.Context, payload string, signer session.Session) error {
-		a.showPayload(ctx, payload, signer)
-		return confirm.Ask(ctx, "signing this payload", "Sign this payload?", nil)
-	}
-}
-
-func (a *Account) showPayload(ctx context.Context, payload string, signer session.Session) {
-	facts := append(a.Where(ctx), view.SignedBy(signer))
-	activity, effect := auth.Describe(payload)
-	if activity != "" {
-		facts = append(facts, ui.Fact{Label: "Activity", Value: activity})
-	}
-	if effect != "" {
-		facts = append(facts, ui.Fact{Label: "Effect", Value: "This will " + effect + "."})
-	}
-	a.ui.Brief(append(facts, ui.Fact{Label: "Payload", Value: view.Count(len(payload), "byte")}))
-	a.ui.Quote(payload)
 }
 
 func (a *Account) record(action auth.Action) error {

@@ -15,13 +15,17 @@ import (
 // KeyCustomer is the flag that names an account by its customer.
 const KeyCustomer = "customer"
 
-const maxReason = 500
+const (
+	keyAllow  = "allow-activity"
+	maxReason = 500
+)
 
 // Flags are the global flags. Those that are also settings are read by package config.
 type Flags struct {
 	Customer, JQ, Reason      string
 	JSON, Yes, NoInput, Debug bool
 	Timeout                   time.Duration
+	AllowActivities           []string
 
 	set *pflag.FlagSet
 }
@@ -42,7 +46,8 @@ func AddFlags(set *pflag.FlagSet) *Flags {
 	set.BoolVarP(&f.Yes, "yes", "y", false, "do not ask for confirmation")
 	set.BoolVar(&f.NoInput, "no-input", false, "never prompt")
 	set.StringVar(&f.Reason, "reason", "", "`TEXT` for the history, such as a ticket number")
-	set.DurationVar(&f.Timeout, "timeout", grid.DefaultTimeout, "how long one operation waits for Grid")
+	set.DurationVar(&f.Timeout, "timeout", grid.DefaultTimeout, "how long one operation waits for Grid; unless given, 2m once Grid is processing it")
+	set.StringArrayVar(&f.AllowActivities, keyAllow, nil, "sign a payload of this `TYPE`, which gridauth does not know; may be repeated")
 	set.BoolVar(&f.Debug, "debug", false, "trace HTTP on standard error, with secrets redacted")
 	return f
 }
@@ -102,7 +107,13 @@ func (f *Flags) scope() cmdline.Scope {
 }
 
 // Inherited returns the flags, beyond its scope, that a command passes on to one that it runs.
-func (f *Flags) Inherited() []string { return f.args("timeout", "debug", "reason") }
+func (f *Flags) Inherited() []string {
+	args := f.args("timeout", "debug", "reason")
+	for _, activityType := range f.AllowActivities {
+		args = append(args, "--"+keyAllow, activityType)
+	}
+	return args
+}
 
 // in returns these flags with another scope.
 func (f *Flags) in(scope cmdline.Scope) (*Flags, error) {

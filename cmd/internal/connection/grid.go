@@ -2,6 +2,7 @@ package connection
 
 import (
 	"encoding/base64"
+	"fmt"
 	"net/http"
 	"time"
 
@@ -18,6 +19,8 @@ const (
 	MaxConcurrency = 64
 	// ReadOnlyTimeout is how long Tab waits for Grid.
 	ReadOnlyTimeout = time.Second
+	// processingTimeout is how long a request that Grid is processing gets, unless --timeout says.
+	processingTimeout = 2 * time.Minute
 )
 
 // A Grid is a client for one set of API credentials.
@@ -39,7 +42,7 @@ func (m *Machine) Dial(clientID, secret string) (_ *Grid, err error) {
 			return nil, err
 		}
 	}
-	client, err := grid.New(grid.Config{
+	c := grid.Config{
 		BaseURL: m.Settings.BaseURL, ClientID: clientID, ClientSecret: secret,
 		Timeout: m.flags.Timeout, Transport: m.observe("Waiting for Grid", transport), UserAgent: "gridauth/" + m.version,
 		OnRateLimit: func(wait time.Duration) {
@@ -47,7 +50,14 @@ func (m *Machine) Dial(clientID, secret string) (_ *Grid, err error) {
 				m.ui.Notef("Grid is rate-limiting; waiting %v.", wait.Round(time.Second))
 			}
 		},
-	})
+		OnWait: func(limit time.Duration) {
+			m.ui.Tell(fmt.Sprintf("Grid is still processing; waiting up to %v.", limit.Round(time.Second)))
+		},
+	}
+	if !m.flags.Given("timeout") && !m.readOnly {
+		c.ProcessingTimeout = processingTimeout
+	}
+	client, err := grid.New(c)
 	if err != nil {
 		return nil, err
 	}

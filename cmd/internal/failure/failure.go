@@ -93,9 +93,9 @@ func Explain(ctx context.Context, err error, command string, scope cmdline.Scope
 	if partly && v.Exit == ExitUnavailable {
 		v.Exit = ExitOther // 5 promises that nothing changed
 	}
-	_, refusal := errors.AsType[*grid.Error](err)
+	_, refused := errors.AsType[*grid.Error](err)
 	_, fault := errors.AsType[*grid.Fault](err)
-	if name, named := strings.CutPrefix(command, "gridauth "); named && (refusal || fault) {
+	if name, named := strings.CutPrefix(command, "gridauth "); named && (refused || fault) {
 		message = name + ": " + message
 	}
 	interrupted := errors.Is(err, context.Canceled) || ctx.Err() != nil
@@ -109,5 +109,9 @@ func Explain(ctx context.Context, err error, command string, scope cmdline.Scope
 	case v.Exit == ExitUsage && v.Hint == "":
 		v.Hint = "see: " + command + " --help"
 	}
-	return v.Exit, ui.Failure{Code: v.Code, Message: message, Hint: v.Hint}
+	shown := ui.Failure{Code: v.Code, Message: message, Hint: v.Hint}
+	if fields := grid.Fields(err); len(fields) > 0 {
+		shown.Details = &ui.Details{Errors: fields}
+	}
+	return v.Exit, shown
 }

@@ -47,8 +47,15 @@ func judge(err error, scope cmdline.Scope) Verdict {
 	if e, ok := errors.AsType[*input.Error](err); ok {
 		return Verdict{ExitUsage, "USAGE", e.Hint}
 	}
-	if NoSession(err) {
+	if e, ok := errors.AsType[*auth.NoSessionError](err); ok && e.All != nil && len(e.All) == 0 {
+		return Verdict{ExitNoSession, "NO_SESSION", "add one, and log in with it: " + scope.Suggest("credentials add --login")}
+	} else if ok {
 		return Verdict{ExitNoSession, "NO_SESSION", "log in: " + scope.Suggest("login")}
+	}
+	if e, ok := errors.AsType[*auth.UnknownActivityError](err); ok && !e.MovesMoney {
+		hint := "nothing was signed; to read the payload, run this on a terminal or with --debug\n" +
+			"if it does what you asked, add: --allow-activity " + ui.Line(cmdline.Quote(fmt.Sprintf("%.100s", e.Type)))
+		return Verdict{ExitOther, "UNEXPECTED_PAYLOAD", hint}
 	}
 	if e, ok := errors.AsType[*keystore.UnavailableError](err); ok {
 		return Verdict{ExitKeystore, "KEYSTORE_UNAVAILABLE", keystoreHint(e)}
@@ -86,6 +93,9 @@ func knownErrors(scope cmdline.Scope) []knownError {
 	return []knownError{
 		{auth.ErrUnknownAccount, Verdict{ExitRefused, "UNKNOWN_ACCOUNT", "check the id and the API credentials; to find an account: " + suggest("accounts list")}},
 		{auth.ErrLastCredential, Verdict{ExitRefused, "LAST_CREDENTIAL", "add another first: " + suggest("credentials add")}},
+		{auth.ErrAdminCredential, Verdict{ExitRefused, "ADMIN_CREDENTIAL", "remove the administrator: " + suggest("admins remove REFERENCE")}},
+		{grid.ErrUnsupported, Verdict{ExitRefused, "UNSUPPORTED", "it came with a later version of Grid; ask Lightspark whether your platform has it"}},
+		{auth.ErrNoPendingContact, Verdict{ExitUsage, "NO_PENDING_OTP", "begin one: " + suggest("contact set --email ADDRESS") + ", or with --phone"}},
 		{auth.ErrCredentialExists, Verdict{ExitRefused, "CREDENTIAL_ALREADY_EXISTS", "to change where its codes go: " + suggest("contact set --email ADDRESS") + ", or with --phone"}},
 		{auth.ErrStaleNonce, Verdict{ExitRefused, "NONCE_REFUSED", "get a token for a new nonce: " + suggest("oauth nonce")}},
 		{auth.ErrNoPendingOTP, Verdict{ExitUsage, "NO_PENDING_OTP", "send a code from here, then verify that one: " + suggest("otp send")}},
@@ -112,16 +122,29 @@ func judgeFault(f *grid.Fault, check string, scope cmdline.Scope) Verdict {
 	case f.RetryAfter > 0:
 		at := time.Now().Add(f.RetryAfter).Format("15:04:05 MST")
 		return Verdict{ExitUnavailable, "RATE_LIMITED", fmt.Sprintf("try again in %.0f seconds, at %s, or wait with a longer --timeout", f.RetryAfter.Seconds(), at)}
+	case grid.Refused(f, http.StatusConflict):
+		return Verdict{ExitUnavailable, "OPERATION_IN_PROGRESS", "nothing changed; try again, or wait with a longer --timeout"}
 	default:
 		return Verdict{ExitUnavailable, "GRID_UNAVAILABLE", "try again; if it goes on: " + scope.Suggest("doctor")}
 	}
 }
 
 func refusalHint(e *grid.Error, check string, scope cmdline.Scope) string {
-	if e.Status == http.StatusUnauthorized && !e.Stamped {
+	const consent = "this platform needs the customer's consent, which gridauth cannot give for them; create the customer in your app, or send what they accepted as "
+	switch {
+	case e.Status == http.StatusUnauthorized && !e.Stamped:
 		return "check the API credentials: " + scope.Suggest("doctor")
+	case e.Code == "END_USER_TERMS_NOT_ACCEPTED":
+		return consent + "endUserTermsConsent or agreementConsents:\n" + scope.Suggest("api POST /customers --data @customer.json")
+	case e.Code == "ACCOUNTHOLDER_AGREEMENT_NOT_ACCEPTED":
+		return consent + "agreementConsents:\n" + scope.Suggest("api POST /customers --data @customer.json")
+	case e.Code == "WALLET_NOT_PROVISIONED":
+		return "an account's first credential cannot be SMS or an administrator's; if Grid is still making the wallet, try again once the account is ACTIVE"
+	case e.Code == "DAILY_VOLUME_LIMIT_EXCEEDED":
+		return "nothing was sent; try a smaller amount or another day, or ask Lightspark to raise the limit"
+	default:
+		return "see how things stand: " + scope.Suggest(cmp.Or(check, "doctor"))
 	}
-	return "see how things stand: " + scope.Suggest(cmp.Or(check, "doctor"))
 }
 
 func keystoreHint(e *keystore.UnavailableError) string {

@@ -19,22 +19,35 @@ type Filter struct {
 	Fits func(grid.Credential) bool
 	// Noun is what errors call one that fits.
 	Noun string
+	// Meant, if set, points to the credentials that the command's flags are for.
+	// It only settles between several that fit.
+	Meant func(grid.Credential) bool
 }
 
 // Any fits every credential.
-func Any() Filter { return Filter{func(grid.Credential) bool { return true }, "a credential"} }
+func Any() Filter {
+	return Filter{Fits: func(grid.Credential) bool { return true }, Noun: "a credential"}
+}
 
-// OfType fits the credentials of a type. Email and SMS count as one.
+// OfType fits the credentials of a type that can log in. Email and SMS count as one.
 func OfType(t grid.CredentialType) Filter {
 	if t.IsOTP() {
-		return Filter{func(c grid.Credential) bool { return c.Type.IsOTP() }, "an OTP credential"}
+		return Filter{Fits: func(c grid.Credential) bool { return c.Type.IsOTP() && c.Active() }, Noun: "an OTP credential"}
 	}
-	return Filter{func(c grid.Credential) bool { return c.Type == t }, "a credential of type " + TypeName(t)}
+	return Filter{Fits: func(c grid.Credential) bool { return c.Type == t && c.Active() }, Noun: "a credential of type " + TypeName(t)}
 }
 
 // Apply returns those of all that fit.
 func (f Filter) Apply(all []grid.Credential) []grid.Credential {
 	return slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return !f.Fits(c) })
+}
+
+// prefer returns those of credentials that are preferred, if any is, and otherwise all of them.
+func prefer(credentials []grid.Credential, preferred func(grid.Credential) bool) []grid.Credential {
+	if preferred == nil || len(credentials) < 2 || !slices.ContainsFunc(credentials, preferred) {
+		return credentials
+	}
+	return Filter{Fits: preferred}.Apply(credentials)
 }
 
 // Has reports whether one of credentials has this id.
@@ -63,7 +76,7 @@ func named(c grid.Credential, ref string) bool {
 // ShortName is the shortest argument that names c alone among all: its type, or else its id.
 func ShortName(c grid.Credential, all []grid.Credential) string {
 	name := TypeName(c.Type)
-	if slices.ContainsFunc(all, func(other grid.Credential) bool { return other.ID != c.ID && named(other, name) }) {
+	if found, err := Credential(all, name, Any()); !c.Owners() || err != nil || found.ID != c.ID {
 		return c.ID
 	}
 	return name
@@ -78,7 +91,11 @@ func Credential(all []grid.Credential, ref string, f Filter) (grid.Credential, e
 			matches = matches[i : i+1]
 		}
 	}
-	fitting := f.Apply(matches)
+	fitting := prefer(f.Apply(matches), f.Meant)
+	// A type means the owner's, and neither an administrator's nor a replacement.
+	if !slices.ContainsFunc(fitting, func(c grid.Credential) bool { return c.Type != ParseType(ref) }) {
+		fitting = prefer(fitting, grid.Credential.Owners)
+	}
 	switch {
 	case len(fitting) == 1:
 		return fitting[0], nil
@@ -94,7 +111,7 @@ func Credential(all []grid.Credential, ref string, f Filter) (grid.Credential, e
 		_, err := input.ID(input.Credential, ref)
 		return grid.Credential{}, err
 	}
-	return grid.Credential{}, input.Errorf("the account has no credential that matches %.80q", ref).WithHint("it has:\n" + listing(all))
+	return grid.Credential{}, input.Errorf("the account has no credential that matches %.80q", ref).WithHint(contents(all))
 }
 
 // ambiguous lists the matches, by id in the message so that JSON readers have them too.
@@ -107,6 +124,13 @@ func ambiguous(e *input.Error, matches []grid.Credential) error {
 	return e.WithHint("name one by its id:\n" + listing(matches))
 }
 
+func contents(all []grid.Credential) string {
+	if len(all) == 0 {
+		return "it has no wallet yet; its first credential makes one: see gridauth credentials add --help"
+	}
+	return "it has:\n" + listing(all)
+}
+
 func listing(credentials []grid.Credential) string {
 	var lines []string
 	for _, c := range credentials {
@@ -115,18 +139,18 @@ func listing(credentials []grid.Credential) string {
 	return strings.Join(lines, "\n")
 }
 
-// Choose returns the credential in args. With none it is the email
-// credential or the only one that fits, and failing those it asks.
+// Choose returns the credential in args. With none it is the owner's email
+// credential or the owner's only one that fits, and failing those it asks.
 func Choose(ctx context.Context, u *ui.UI, all []grid.Credential, args []string, f Filter) (grid.Credential, error) {
 	if len(args) > 0 {
 		return Credential(all, args[0], f)
 	}
-	fitting := f.Apply(all)
+	fitting := prefer(Filter{Fits: grid.Credential.Owners}.Apply(f.Apply(all)), f.Meant)
 	if i := slices.IndexFunc(fitting, func(c grid.Credential) bool { return c.Type == grid.EmailOTP }); i >= 0 {
 		return fitting[i], nil
 	}
 	if len(fitting) == 0 {
-		return grid.Credential{}, input.Errorf("the account does not have %s", f.Noun).WithHint("it has:\n" + listing(all))
+		return grid.Credential{}, input.Errorf("the account's owner does not have %s", f.Noun).WithHint(contents(all))
 	}
 	return OneOf(ctx, u, "Which credential?", fitting)
 }

@@ -20,6 +20,9 @@ import (
 	"gridauth/pkg/session"
 )
 
+// sandboxDomain ends the address that [oidc.Sandbox] gives a subject that has none.
+const sandboxDomain = "@sandbox.example"
+
 // oauthKind is an identity at an OpenID Connect provider.
 type oauthKind struct {
 	*shared
@@ -78,6 +81,11 @@ func (k *oauthKind) check(_ context.Context, m *connection.Machine) error {
 	return nil
 }
 
+// means goes by the nickname that adding a sandbox token gives.
+func (k *oauthKind) means(_ context.Context, _ *connection.Account, c grid.Credential) bool {
+	return k.subject != "" && (c.Nickname == k.subject+sandboxDomain || c.Nickname == k.subject && strings.Contains(k.subject, "@"))
+}
+
 func (k *oauthKind) prepare(ctx context.Context, m *connection.Machine, _ *Addition, answers *ask.Answers) error {
 	return k.askSource(ctx, m.Settings.Sandbox, answers)
 }
@@ -118,7 +126,7 @@ func (k *oauthKind) login(ctx context.Context, a *connection.Account, c grid.Cre
 }
 
 func (*oauthKind) loginFlags(c grid.Credential, sandbox bool) []string {
-	if subject, ours := strings.CutSuffix(c.Nickname, "@sandbox.example"); ours && sandbox {
+	if subject, ours := strings.CutSuffix(c.Nickname, sandboxDomain); ours && sandbox {
 		return []string{"--sandbox-subject", subject}
 	}
 	return []string{"--issuer", "URL", "--oidc-client-id", "ID"}

@@ -46,6 +46,8 @@ func (k *otpKind) check(ctx context.Context, _ *connection.Machine) error {
 	return err
 }
 
+func (*otpKind) means(context.Context, *connection.Account, grid.Credential) bool { return false }
+
 func (k *otpKind) prepare(_ context.Context, m *connection.Machine, n *Addition, _ *ask.Answers) error {
 	verify := "otp verify " + match.TypeName(n.Type)
 	switch {
@@ -69,7 +71,7 @@ func (k *otpKind) login(ctx context.Context, a *connection.Account, c grid.Crede
 		held, err = a.LoginOTP(ctx, c, code)
 		return err
 	}
-	name := match.TypeName(c.Type)
+	name := otpName(c)
 	send, verify := a.Scope.Suggest("otp send", name), a.Scope.Suggest("otp verify", name)
 	switch {
 	case k.given():
@@ -98,7 +100,7 @@ func (k *otpKind) prompt(ctx context.Context, a *connection.Account, c grid.Cred
 	if !a.Settings.Sandbox { // no confirmation comes, to say where this leads
 		k.ui.Brief(a.Where(ctx))
 	}
-	return CodePrompt{UI: k.ui, To: c.Nickname, Sandbox: a.Settings.Sandbox, Resend: send, Try: try}.Run(ctx)
+	return CodePrompt{UI: k.ui, To: a.Destination(ctx, c), Sandbox: a.Settings.Sandbox, Resend: send, Try: try}.Run(ctx)
 }
 
 func (*otpKind) loginFlags(grid.Credential, bool) []string { return nil }
@@ -107,7 +109,15 @@ func (*otpKind) loginFlags(grid.Credential, bool) []string { return nil }
 func SendCode(ctx context.Context, a *connection.Account, c grid.Credential) error {
 	err := a.SendOTP(ctx, c)
 	if failure.InDoubt(err) {
-		return failure.WithHint(err, "a code may have been sent, but cannot be used; for a new one: "+a.Scope.Suggest("otp send", match.TypeName(c.Type)))
+		return failure.WithHint(err, "a code may have been sent, but cannot be used; for a new one: "+a.Scope.Suggest("otp send", otpName(c)))
 	}
 	return err
+}
+
+// otpName names an OTP credential in a hint. The owner has one of each type.
+func otpName(c grid.Credential) string {
+	if c.Owners() {
+		return match.TypeName(c.Type)
+	}
+	return c.ID
 }

@@ -48,6 +48,10 @@ func (k *passkeyKind) check(context.Context, *connection.Machine) error {
 	return nil
 }
 
+func (k *passkeyKind) means(_ context.Context, a *connection.Account, c grid.Credential) bool {
+	return k.software && a.Passkeys().Holds(c.PasskeyID)
+}
+
 func (k *passkeyKind) prepare(ctx context.Context, m *connection.Machine, n *Addition, answers *ask.Answers) (err error) {
 	switch {
 	case n.asked:

@@ -31,6 +31,8 @@ type kind interface {
 	given() bool
 	// check refuses its flags if they make no sense, before anything is sent.
 	check(context.Context, *connection.Machine) error
+	// means reports whether its flags point to this credential among others of its type.
+	means(context.Context, *connection.Account, grid.Credential) bool
 	// prepare settles every question of an add, so that none fails or waits once it has begun.
 	prepare(context.Context, *connection.Machine, *Addition, *ask.Answers) error
 	add(context.Context, *connection.Account, Addition) (grid.Credential, error)
@@ -93,8 +95,18 @@ func (s *Sources) kindOf(t grid.CredentialType) kind {
 
 // Logins fits the credentials that can log in.
 func (s *Sources) Logins() match.Filter {
-	fits := func(c grid.Credential) bool { return s.kindOf(c.Type) != nil }
+	fits := func(c grid.Credential) bool { return s.kindOf(c.Type) != nil && c.Active() }
 	return match.Filter{Fits: fits, Noun: "a credential that gridauth can log in with"}
+}
+
+// Fitting is [Sources.Logins], narrowed to the credentials that the flags are for.
+func (s *Sources) Fitting(ctx context.Context, a *connection.Account, flagsFor grid.CredentialType) match.Filter {
+	if flagsFor == "" {
+		return s.Logins()
+	}
+	f := match.OfType(flagsFor)
+	f.Meant = func(c grid.Credential) bool { return s.kindOf(c.Type).means(ctx, a, c) }
+	return f
 }
 
 // Check refuses flags that contradict each other, before anything is sent, and

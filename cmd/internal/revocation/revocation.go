@@ -15,7 +15,7 @@ import (
 	"gridauth/cmd/internal/ui"
 	"gridauth/cmd/internal/view"
 	"gridauth/pkg/auth"
-	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
 )
 
 // A Revoker carries out plans.
@@ -31,58 +31,29 @@ func (r *Revoker) AddFlag(set *pflag.FlagSet) {
 	set.BoolVar(&r.DryRun, "dry-run", false, "show what would be revoked and who would sign; only read")
 }
 
-// A Plan is what is to be revoked, with every name resolved.
-type Plan struct {
-	// Noun is what one target is called.
-	Noun   string
-	IDs    []string
-	Labels map[string]string
-	// Effect and Remaining are for the confirmation.
-	Effect    string
-	Remaining []string
-	// Without are the credentials whose sessions cannot sign.
-	Without []grid.Credential
-	// Unsigned marks a plan that needs no session.
-	Unsigned bool
-	Run      func() ([]auth.Revocation, error)
-}
-
-func (p Plan) facts(ctx context.Context, a *connection.Account) []ui.Fact {
-	var targets []string
-	for _, id := range p.IDs {
-		targets = append(targets, p.Labels[id], "  "+id)
-	}
-	if len(p.Remaining) == 0 {
-		p.Remaining = []string{"no " + p.Noun + "s"}
-	}
-	return slices.Concat(a.Where(ctx), view.List("Revoke", targets), []ui.Fact{{Label: "Effect", Value: p.Effect}}, view.List("Will remain", p.Remaining))
-}
-
 // Revoke shows, confirms and carries out a plan.
 func (r Revoker) Revoke(ctx context.Context, a *connection.Account, p Plan) error {
 	if r.DryRun {
 		return r.rehearse(ctx, a, p)
 	}
-	var results []auth.Revocation
+	var report auth.Report
 	err := r.Signing(ctx, a, func() (err error) {
 		if err := r.confirm(ctx, a, p); err != nil {
 			return err
 		}
-		results, err = p.Run()
+		report, err = p.Run()
 		// If the only session proved dead, nothing has happened and a login is what is missing.
-		if len(results) > 0 && !slices.ContainsFunc(results, func(x auth.Revocation) bool { return !failure.NoSession(x.Err) }) {
-			results, err = nil, results[0].Err
+		if t := report.Targets; len(t) > 0 && !slices.ContainsFunc(t, func(x auth.Revocation) bool { return !failure.NoSession(x.Err) }) {
+			report, err = auth.Report{}, t[0].Err
 		}
 		return err
 	})
-	switch u := r.Confirm.UI; {
-	case err == nil:
-		return Report(ctx, u, results, p.Labels)
-	case len(results) == 0:
+	if err != nil && len(report.Targets) == 0 {
 		return err
-	default:
-		return cmp.Or(Report(ctx, u, results, p.Labels), failure.Partial(fmt.Errorf("there may be more to revoke: %w", err)))
+	} else if err != nil {
+		err = failure.Partial(fmt.Errorf("there may be more to revoke: %w", err))
 	}
+	return cmp.Or(p.print(ctx, r.Confirm.UI, report), sessionsLeft(report, a.Scope), err)
 }
 
 func (r Revoker) confirm(ctx context.Context, a *connection.Account, p Plan) error {
@@ -97,23 +68,36 @@ func (r Revoker) confirm(ctx context.Context, a *connection.Account, p Plan) err
 		}
 		signedBy = append(signedBy, view.SignedBy(signer))
 	}
-	return r.Confirm.Ask(ctx, "revoking", "Revoke "+view.Count(len(p.IDs), p.Noun)+"?", func() []ui.Fact { return append(p.facts(ctx, a), signedBy...) })
+	if err := r.Confirm.Possible("revoking"); err != nil {
+		return err
+	}
+	facts, _, err := p.describe(ctx, a)
+	if err != nil {
+		return err
+	}
+	return r.Confirm.Ask(ctx, "revoking", "Revoke "+view.Count(len(p.IDs), p.Noun)+"?", func() []ui.Fact { return append(facts, signedBy...) })
 }
 
-func (r Revoker) rehearse(ctx context.Context, a *connection.Account, p Plan) (err error) {
-	u, facts, signerID := r.Confirm.UI, p.facts(ctx, a), ""
+func (r Revoker) rehearse(ctx context.Context, a *connection.Account, p Plan) error {
+	facts, endings, err := p.describe(ctx, a)
+	if err != nil {
+		return err
+	}
+	var signer session.Session
 	if !p.Unsigned {
-		signer, previewErr := a.Preview(ctx, p.Without...)
-		if err = previewErr; err == nil {
-			facts, signerID = append(facts, view.SignedBy(signer)), signer.Grid.ID
+		if signer, err = a.Preview(ctx, p.Without...); err == nil {
+			facts = append(facts, view.SignedBy(signer))
 		} else if !failure.NoSession(err) {
 			return err
 		}
 	}
 	var lines []line
 	for _, id := range p.IDs {
-		lines = append(lines, line{ID: id, DryRun: true, SigningSessionID: signerID})
+		l := p.line(id, endings)
+		l.DryRun, l.SigningSessionID = true, signer.Grid.ID
+		lines = append(lines, l)
 	}
+	u := r.Confirm.UI
 	if err := ui.PrintList(ctx, u, lines, func() { u.Facts(facts) }); err != nil {
 		return err
 	}

@@ -24,6 +24,7 @@ import (
 	"golang.org/x/term"
 
 	"gridauth/cmd/internal/redact"
+	"gridauth/pkg/grid"
 )
 
 // A UI is a process's standard streams, and how they are to be used.
@@ -167,11 +168,23 @@ type Failure struct {
 	Message string `json:"message"`
 	// Hint says what to run next, and may have several lines.
 	Hint string `json:"hint"`
+	// Details are for programs. The message has them too.
+	Details *Details `json:"details,omitempty"`
+}
+
+// Details are what Grid found wrong with a request, in Grid's own shape.
+type Details struct {
+	Errors []grid.FieldError `json:"errors"`
 }
 
 // Fail prints an error, under --json as one line of JSON.
 func (u *UI) Fail(f Failure) {
-	f = Failure{u.Secrets.Text(f.Code), u.Secrets.Text(f.Message), u.Secrets.Text(f.Hint)}
+	f.Code, f.Message, f.Hint = u.Secrets.Text(f.Code), u.Secrets.Text(f.Message), u.Secrets.Text(f.Hint)
+	if f.Details != nil {
+		for i, e := range f.Details.Errors {
+			f.Details.Errors[i] = grid.FieldError{Field: u.Secrets.Text(e.Field), Message: u.Secrets.Text(e.Message)}
+		}
+	}
 	if u.json {
 		encoded, _ := json.Marshal(struct { // strings always encode
 			Error Failure `json:"error"`

@@ -59,7 +59,7 @@ func FuzzHostileText(f *testing.F) {
 		u.CSV(Table{Rows: [][]string{{text}}})
 		for _, jq := range []string{"", ".", "[.]"} {
 			_ = u.Configure(false, jq, true)
-			u.Fail(Failure{text, text, text})
+			u.Fail(Failure{Code: text, Message: text, Hint: text})
 			_ = Print(t.Context(), u, text, nil)
 		}
 		if got := out.String(); !utf8.ValidString(got) || strings.ContainsAny(got, "\x1b\r\a\b\x7f\u009b\u202e\u2066\u2028") {

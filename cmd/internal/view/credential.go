@@ -1,6 +1,7 @@
 package view
 
 import (
+	"slices"
 	"strings"
 
 	"gridauth/cmd/internal/ui"
@@ -10,9 +11,32 @@ import (
 // NoBackup is the warning for an account with one credential.
 const NoBackup = "No backup credential: losing this one locks the customer out."
 
+// NoWallet is said of an account with no credential.
+const NoWallet = "The account has no wallet yet. Its first credential makes one, and takes no login."
+
+// Alone reports whether the owner has just one way to log in.
+func Alone(credentials []grid.Credential) bool {
+	return len(slices.DeleteFunc(slices.Clone(credentials), func(c grid.Credential) bool { return !c.Owners() })) == 1
+}
+
 // Credential names a credential in a sentence.
 func Credential(c grid.Credential) string {
-	return strings.TrimSpace(string(c.Type) + " " + c.Nickname)
+	name := strings.TrimSpace(string(c.Type) + " " + c.Nickname)
+	if c.AdminReference != "" {
+		name += " of administrator " + c.AdminReference
+	}
+	if !c.Active() {
+		name += " (" + c.Status + ")"
+	}
+	return name
+}
+
+// Address is where a customer gets the codes of a type of credential.
+func Address(c grid.Customer, t grid.CredentialType) string {
+	if t == grid.SMSOTP {
+		return c.PhoneNumber
+	}
+	return c.Email
 }
 
 // CredentialLabel names a credential in a picker.
@@ -20,9 +44,9 @@ func CredentialLabel(c grid.Credential) string { return Credential(c) + " (" + T
 
 // CredentialTable lists credentials.
 func CredentialTable(u *ui.UI, credentials []grid.Credential) ui.Table {
-	t := ui.Table{Headings: []string{"ID", "TYPE", "NICKNAME", "ADDED"}, Whole: []int{0}}
+	t := ui.Table{Headings: []string{"ID", "TYPE", "NICKNAME", "ADDED", "ADMINISTRATOR", "STATUS"}, Whole: []int{0}, Empty: NoWallet}
 	for _, c := range credentials {
-		t.Rows = append(t.Rows, []string{c.ID, string(c.Type), c.Nickname, When(u, c.CreatedAt)})
+		t.Rows = append(t.Rows, []string{c.ID, string(c.Type), c.Nickname, When(u, c.CreatedAt), c.AdminReference, c.Status})
 	}
-	return t
+	return trimmed(t, 4)
 }

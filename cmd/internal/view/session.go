@@ -41,16 +41,21 @@ func Sessions(active []grid.Session, held []session.Session) []Session {
 
 // Origin names the credential that a session came from.
 func Origin(s grid.Session) string {
-	return Credential(grid.Credential{Type: s.Type, Nickname: s.Nickname})
+	return Credential(grid.Credential{Type: s.Type, Nickname: s.Nickname, AdminReference: s.AdminReference})
 }
 
 // TimeLeft is how long a session lasts from now, which is by Grid's clock.
 func TimeLeft(s grid.Session, now time.Time) string {
-	left := max(s.ExpiresAt.Sub(now), 0)
-	if left < time.Minute {
+	switch left := max(s.ExpiresAt.Sub(now), 0); {
+	case left < time.Minute:
 		return fmt.Sprintf("%.0fs", left.Seconds())
+	case left < 100*time.Minute:
+		return fmt.Sprintf("%.0fm", left.Minutes())
+	case left < 47*time.Hour:
+		return fmt.Sprintf("%.0fh", left.Hours())
+	default:
+		return fmt.Sprintf("%.0fd", left.Hours()/24)
 	}
-	return fmt.Sprintf("%.0fm", left.Minutes())
 }
 
 // SessionLabel names a session in a list.
@@ -70,15 +75,15 @@ func SignedBy(signer session.Session) ui.Fact {
 // PrintSessions prints a list of sessions.
 func PrintSessions(ctx context.Context, u *ui.UI, views []Session, now time.Time) error {
 	return ui.PrintList(ctx, u, views, func() {
-		t := ui.Table{Headings: []string{"ID", "TYPE", "CREDENTIAL", "TIME LEFT", "KEY"}, Whole: []int{0}, Empty: "No active sessions."}
+		t := ui.Table{Headings: []string{"ID", "TYPE", "CREDENTIAL", "TIME LEFT", "KEY", "ADMINISTRATOR"}, Whole: []int{0}, Empty: "No active sessions."}
 		for _, v := range views {
 			key := "elsewhere"
 			if v.Extra.Held {
 				key = "held here"
 			}
-			t.Rows = append(t.Rows, []string{v.Object.ID, string(v.Object.Type), v.Object.Nickname, TimeLeft(v.Object, now), key})
+			t.Rows = append(t.Rows, []string{v.Object.ID, string(v.Object.Type), v.Object.Nickname, TimeLeft(v.Object, now), key, v.Object.AdminReference})
 		}
-		u.Table(t)
+		u.Table(trimmed(t, 5))
 	})
 }
 

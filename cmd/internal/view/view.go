@@ -4,6 +4,7 @@ package view
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"gridauth/cmd/internal/config"
@@ -65,4 +66,17 @@ func List(label string, values []string) []ui.Fact {
 		facts[i], label = ui.Fact{Label: label, Value: value}, ""
 	}
 	return facts
+}
+
+// trimmed drops the last columns of t for as long as they are empty, but keeps least.
+func trimmed(t ui.Table, least int) ui.Table {
+	n := len(t.Headings)
+	for n > least && !slices.ContainsFunc(t.Rows, func(row []string) bool { return row[n-1] != "" }) {
+		n--
+	}
+	t.Headings = t.Headings[:n]
+	for i := range t.Rows {
+		t.Rows[i] = t.Rows[i][:n]
+	}
+	return t
 }

@@ -33,9 +33,9 @@ func newAudit(f *command.Factory) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "audit",
 		Short: "Report every account's credentials, and which have no backup",
-		Long: `Report the credentials of every Global Account, or of those in --file, a row for
-each. An account that cannot be read is a row with its error, and makes the exit
-code non-zero. The file has an id on each line, or in a column of CSV.`,
+		Long: `Report the owner's credentials on every Global Account, or on those in --file, a
+row for each. An account that cannot be read is a row with its error, and makes
+the exit code non-zero. The file has an id on each line, or in a column of CSV.`,
 		Example: `  gridauth accounts audit --csv > audit.csv
   gridauth accounts audit --file ids.csv --jq '.[] | select(.noBackup).email'`,
 		Args: command.NoArgs,
@@ -70,13 +70,12 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 		return err
 	}
 	end := o.UI.Busy("Auditing")
+	reader := audit.Audit{Client: g.Client, Concurrency: o.Concurrency, Progress: o.UI.Progress}
 	var listErr error
 	if rows == nil {
-		rows, listErr = audit.Everyone(ctx, g.Client)
-	}
-	audit.Read(ctx, g.Client, rows, o.Concurrency, o.UI.Progress)
-	if o.FromFile || o.Flags.NamesAccount() {
-		listErr = audit.FindCustomers(ctx, g.Client, rows)
+		rows, listErr = reader.Everyone(ctx)
+	} else {
+		listErr = reader.Named(ctx, rows)
 	}
 	end()
 	if ctx.Err() != nil {
@@ -94,7 +93,7 @@ func namedRows(ctx context.Context, o *auditOptions) (rows []audit.Row, err erro
 		if err != nil {
 			return nil, err
 		}
-		return []audit.Row{{AccountID: a.ID(), CustomerID: a.CustomerID}}, nil
+		return []audit.Row{{AccountID: a.ID(), CustomerID: a.CustomerID()}}, nil
 	}
 	if !o.FromFile {
 		return nil, nil
@@ -123,11 +122,14 @@ func reportAudit(ctx context.Context, o *auditOptions, rows []audit.Row, listErr
 	err := ui.PrintList(ctx, o.UI, rows, func() {
 		t := ui.Table{Headings: []string{"ACCOUNT", "CUSTOMER", "EMAIL", "CREDENTIALS", "NO BACKUP", "ERROR"}, Whole: []int{0, 1, 5}}
 		for _, row := range rows {
-			alone := ""
+			alone, types := "", strings.Trim(fmt.Sprint(row.Types), "[]")
+			if row.NoWallet {
+				types = "NO_WALLET"
+			}
 			if row.NoBackup != nil {
 				alone = view.YesNo(*row.NoBackup)
 			}
-			t.Rows = append(t.Rows, []string{row.AccountID, row.CustomerID, row.Email, strings.Trim(fmt.Sprint(row.Types), "[]"), alone, row.Error})
+			t.Rows = append(t.Rows, []string{row.AccountID, row.CustomerID, row.Email, types, alone, row.Error})
 		}
 		if o.CSV {
 			t.Headings = []string{"account", "customer", "email", "credential_types", "no_backup", "error"}
@@ -139,7 +141,7 @@ func reportAudit(ctx context.Context, o *auditOptions, rows []audit.Row, listErr
 	})
 	switch {
 	case listErr != nil:
-		return fmt.Errorf("the report is incomplete, because listing the accounts failed: %w", listErr)
+		return fmt.Errorf("the report is incomplete, because a list could not be read: %w", listErr)
 	case len(failures) > 0:
 		return fmt.Errorf("%d of %s could not be read; the first: %w", len(failures), view.Count(len(rows), "account"), failures[0])
 	default:

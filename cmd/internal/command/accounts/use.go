@@ -52,7 +52,7 @@ func runUse(ctx context.Context, o *useOptions, args []string) error {
 	if other, _ := input.ID(input.Account, os.Getenv(variable)); other != "" && other != a.ID() {
 		o.UI.Warn(variable + " is set, and overrides the default")
 	}
-	return ui.Print(ctx, o.UI, grid.Account{ID: a.ID(), CustomerID: a.CustomerID}, func() { o.UI.Donef("The default account is now %s", a.ID()) })
+	return ui.Print(ctx, o.UI, grid.Account{ID: a.ID(), CustomerID: a.CustomerID()}, func() { o.UI.Donef("The default account is now %s", a.ID()) })
 }
 
 // chosen returns the account that the command line names, or asks: the present default is no answer.

@@ -5,9 +5,24 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/proof"
+	"gridauth/cmd/internal/ui"
 )
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	return command.Group("contact", "Change where a customer's codes go", newSet(f))
+	return command.Group("contact", "Change where a customer's codes go", newSet(f), newVerify(f))
+}
+
+// options are those of both commands.
+type options struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+	Signing command.Signing
+
+	Code proof.Code
+}
+
+func newOptions(f *command.Factory) options {
+	return options{UI: f.UI, Account: f.Connection.Account, Signing: f.Proof().Signing}
 }

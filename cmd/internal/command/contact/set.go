@@ -1,36 +1,35 @@
 package contact
 
 import (
-	"cmp"
 	"context"
-	"errors"
 
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/ui"
+	"gridauth/pkg/emulator"
 	"gridauth/pkg/grid"
 )
 
 type setOptions struct {
-	UI      *ui.UI
-	Account command.OpenAccount
-	Signing command.Signing
-
+	options
 	Contact grid.Contact
 }
 
 func newSet(f *command.Factory) *cobra.Command {
-	o := &setOptions{UI: f.UI, Account: f.Connection.Account, Signing: f.Proof().Signing}
+	o := &setOptions{options: newOptions(f)}
 	cmd := &cobra.Command{
 		Use:   "set",
 		Short: "Change the customer's email address or phone number",
 		Long: `Change the customer's email address or phone number, one at a time. The OTP
 credential that uses it changes with it, which takes a session. Codes go to the
-new address from then on, so be sure that it is the customer's.`,
+new address from then on, so be sure that it is the customer's.
+
+If Grid wants the new address verified, it is sent a code. A terminal asks for
+it, and in a sandbox --otp gives it. Otherwise the exit code is 2, and
+"contact verify" finishes the change.`,
 		Example: `  gridauth contact set --email jane@new.example
   gridauth contact set --phone +14155550123 --customer c-1042`,
 		Args: command.NoArgs,
@@ -38,39 +37,34 @@ new address from then on, so be sure that it is the customer's.`,
 	}
 	cmd.Flags().StringVar(&o.Contact.Email, "email", "", "the new email `ADDRESS`")
 	cmd.Flags().StringVar(&o.Contact.PhoneNumber, "phone", "", "the new phone `NUMBER`, with + and the country code")
+	o.Code.AddFlag(cmd.Flags())
 	return cmd
 }
 
 func runSet(ctx context.Context, o *setOptions) (answers ask.Answers, err error) {
-	contact, err := askContact(ctx, o.UI, o.Contact, &answers)
-	if err != nil {
+	c := change{options: &o.options}
+	if c.contact, err = askContact(ctx, o.UI, o.Contact, &answers); err != nil {
 		return answers, err
 	}
-	a, err := o.Account(ctx)
-	if err != nil {
+	if c.code, err = o.Code.Read(ctx, o.UI); err != nil {
 		return answers, err
 	}
-	customerID := a.CustomerID
-	if customerID == "" {
-		found, err := a.Lookup(ctx)
-		if err != nil {
-			return answers, err
-		}
-		if customerID = found.CustomerID; customerID == "" {
-			return answers, errors.New("Grid names no customer for the account")
-		}
+	if c.account, err = o.Account(ctx); err != nil {
+		return answers, err
 	}
-	err = o.Signing(ctx, a, func() error {
-		customer, err := a.SetContact(ctx, customerID, contact)
-		if err != nil {
-			return err
+	if c.customerID, err = c.account.FindCustomerID(ctx); err != nil {
+		return answers, err
+	}
+	return answers, c.run(ctx, func(error) error {
+		// A code in hand is for the challenge that is pending, which a new one would void.
+		switch pending, _ := c.account.PendingContact(ctx); {
+		case c.code == "" || c.account.Settings.Sandbox && (c.code == emulator.OTP || pending.Contact != c.contact):
+			return c.send(ctx)
+		case pending.Contact != c.contact:
+			return input.Errorf("no code has been sent to %s from this machine, so --otp cannot be its code", c.address()).WithHint("send one: " + c.command())
 		}
-		return ui.Print(ctx, o.UI, customer, func() {
-			o.UI.Donef("The customer's contact is now %s", cmp.Or(contact.Email, contact.PhoneNumber))
-			o.UI.Linef("  %s", customer.ID)
-		})
+		return nil
 	})
-	return answers, failure.CheckWith(err, "api GET /customers/"+customerID)
 }
 
 func askContact(ctx context.Context, u *ui.UI, c grid.Contact, answers *ask.Answers) (_ grid.Contact, err error) {

@@ -39,7 +39,7 @@ func runList(ctx context.Context, o *listOptions) error {
 	}
 	return ui.PrintList(ctx, o.UI, credentials, func() {
 		o.UI.Table(view.CredentialTable(o.UI, credentials))
-		if len(credentials) == 1 && o.UI.OutIsTerminal() {
+		if view.Alone(credentials) && o.UI.OutIsTerminal() {
 			o.UI.Notef(view.NoBackup)
 		}
 	})

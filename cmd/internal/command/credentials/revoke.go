@@ -23,6 +23,8 @@ type revokeOptions struct {
 	Account command.OpenAccount
 	Suggest command.Suggest
 	Revoker revocation.Revoker
+
+	KeepSessions bool
 }
 
 func newRevoke(f *command.Factory) *cobra.Command {
@@ -30,7 +32,8 @@ func newRevoke(f *command.Factory) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "revoke [CREDENTIAL...]",
 		Short: "Revoke credentials, and with them their sessions",
-		Long: `Revoke credentials, which also ends their sessions on every device.
+		Long: `Revoke credentials, and then end every session that cannot be shown to belong to
+a credential that remains. A session that is ended in doubt costs one more login.
 
 Grid takes the signature of a different credential's session, so log in with one
 that will remain. The last credential of an account cannot be revoked.`,
@@ -43,6 +46,7 @@ that will remain. The last credential of an account cannot be revoked.`,
 		}),
 	}
 	o.Revoker.AddFlag(cmd.Flags())
+	cmd.Flags().BoolVar(&o.KeepSessions, "keep-sessions", false, "do not end their sessions, which Grid may leave active")
 	return cmd
 }
 
@@ -62,22 +66,15 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (ask.Answer
 	if err != nil {
 		return answers, err
 	}
-	remaining, err := auth.Remaining(all, targets)
+	p, err := revocation.OfCredentials(a, all, targets)
 	if err != nil {
 		return answers, err
 	}
-	p := revocation.Plan{Noun: "credential", Without: targets, Labels: map[string]string{}}
-	for _, c := range targets {
-		p.IDs, p.Labels[c.ID] = append(p.IDs, c.ID), view.Credential(c)
-	}
 	p.Effect = "The sessions of a revoked credential end with it, on every device."
-	for _, c := range remaining {
-		p.Remaining = append(p.Remaining, view.Credential(c))
+	if o.KeepSessions {
+		p.Effect, p.Gone = "No session is ended. Grid may leave those of a revoked credential able to spend, and to refresh.", nil
 	}
-	if len(remaining) == 1 {
-		p.Remaining[0] += " (with no backup credential)"
-	}
-	p.Run = func() ([]auth.Revocation, error) { return a.RevokeCredentials(ctx, all, targets) }
+	p.Run = func() (auth.Report, error) { return a.Revoke(ctx, all, targets, o.KeepSessions) }
 	return answers, o.Revoker.Revoke(ctx, a, p)
 }
 
@@ -87,10 +84,11 @@ func chooseTargets(ctx context.Context, u *ui.UI, all []grid.Credential, args []
 		targets, err = match.Credentials(all, args)
 		return targets, nil, err
 	}
-	if len(all) == 1 {
+	owners := match.Filter{Fits: func(c grid.Credential) bool { return c.AdminReference == "" }}.Apply(all)
+	if len(owners) < 2 {
 		return nil, nil, auth.ErrLastCredential
 	}
-	targets, err = ui.SelectMany(ctx, u, "Revoke which credentials?", all, view.CredentialLabel)
+	targets, err = ui.SelectMany(ctx, u, "Revoke which credentials?", owners, view.CredentialLabel)
 	for _, c := range targets {
 		answers.Add(match.ShortName(c, all))
 	}

@@ -30,7 +30,7 @@ func New(f *command.Factory) *cobra.Command {
 		Long: `Log in, and keep the session's key in the keystore.
 
 CREDENTIAL is an id, its bare UUID, a nickname or a type, if just one matches.
-The default is the email credential, or the type that the flags are for.
+The default is the owner's email credential, or the type that the flags are for.
 
 On a terminal, an OTP login sends a code and asks for it. With --otp it uses the
 code from "otp send"; only in a sandbox does it send the challenge itself.`,
@@ -47,11 +47,9 @@ code from "otp send"; only in a sandbox does it send the challenge itself.`,
 }
 
 func run(ctx context.Context, o *options, args []string) (answers ask.Answers, err error) {
-	fits := o.Proof.Logins()
-	if t, err := o.Proof.Check(ctx); err != nil {
+	flagsFor, err := o.Proof.Check(ctx)
+	if err != nil {
 		return nil, err
-	} else if t != "" {
-		fits = match.OfType(t)
 	}
 	a, err := o.Account(ctx)
 	if err != nil {
@@ -61,7 +59,7 @@ func run(ctx context.Context, o *options, args []string) (answers ask.Answers, e
 	if err != nil {
 		return nil, err
 	}
-	c, err := match.Choose(ctx, o.UI, all, args, fits)
+	c, err := match.Choose(ctx, o.UI, all, args, o.Proof.Fitting(ctx, a, flagsFor))
 	if err != nil {
 		return nil, err
 	}

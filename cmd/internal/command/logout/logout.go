@@ -46,5 +46,5 @@ func run(ctx context.Context, o *options) error {
 	if len(results) == 0 {
 		o.UI.Notef("This machine holds no active session on the account.")
 	}
-	return revocation.Report(ctx, o.UI, results, nil)
+	return revocation.Print(ctx, o.UI, results)
 }

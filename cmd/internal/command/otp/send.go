@@ -49,7 +49,7 @@ func runSend(ctx context.Context, o *sendOptions, args []string) error {
 		return err
 	}
 	return ui.Print(ctx, o.UI, c, func() {
-		o.UI.Donef("Sent a code to %s", c.Nickname)
+		o.UI.Donef("Sent a code to %s", a.Destination(ctx, c))
 		o.UI.Notef("Next: %s", a.Scope.Suggest("otp verify", match.ShortName(c, all)))
 	})
 }

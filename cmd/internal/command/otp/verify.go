@@ -56,7 +56,7 @@ func runVerify(ctx context.Context, o *verifyOptions, args []string) error {
 		return err
 	}
 	if hasCode := flagsFor != ""; !hasCode && !pending && o.UI.Interactive() {
-		if yes, err := o.UI.Confirm(ctx, "No code is pending. Send one to "+c.Nickname+"?"); err != nil {
+		if yes, err := o.UI.Confirm(ctx, "No code is pending. Send one to "+a.Destination(ctx, c)+"?"); err != nil {
 			return err
 		} else if !yes {
 			return auth.ErrNoPendingOTP

@@ -31,7 +31,7 @@ func newRefresh(f *command.Factory) *cobra.Command {
 		Use:   "refresh [SESSION]",
 		Short: "Trade a session for a new one, with a new key",
 		Long: `Trade a session that this machine holds for a new one, with a new id and key and
-a full 15 minutes. The default is the session with the most time left.`,
+a full lifetime. The default is the session with the most time left.`,
 		Example: `  gridauth session refresh
   gridauth session refresh --if-expires-within 5m`,
 		Args:              cobra.MaximumNArgs(1),

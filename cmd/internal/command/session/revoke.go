@@ -79,11 +79,14 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		}
 	}
 	a, err := o.Account(ctx)
-	if err == nil && !o.Revoker.DryRun {
-		err = a.Recover(ctx) // now, since it changes a session's id
-	}
 	if err != nil {
 		return nil, err
+	}
+	// Recovery comes now, since it changes a session's id. If it fails, another session may still sign.
+	if !o.Revoker.DryRun {
+		if err := a.Recover(ctx); err != nil && ctx.Err() == nil {
+			o.UI.Warn("an interrupted login or refresh was not recovered: " + err.Error())
+		}
 	}
 	active, held, err := a.Sessions(ctx)
 	if err != nil {
@@ -97,14 +100,16 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	}
 	if len(ids) == 0 {
 		o.UI.Notef("There are no sessions to revoke.")
-		return nil, revocation.Report(ctx, o.UI, nil, nil)
+		return nil, revocation.Print(ctx, o.UI, nil)
 	}
 	p := plan(ids, views, a.Client.Now())
-	p.Run = func() ([]auth.Revocation, error) {
+	p.Run = func() (r auth.Report, err error) {
 		if sweeping {
-			return a.RevokeOthers(ctx, o.All)
+			r.Targets, err = a.RevokeOthers(ctx, o.All)
+		} else {
+			r.Targets, err = a.RevokeSessions(ctx, active, p.IDs)
 		}
-		return a.RevokeSessions(ctx, active, p.IDs)
+		return r, err
 	}
 	return answers, o.Revoker.Revoke(ctx, a, p)
 }

@@ -1,0 +1,88 @@
+package contact
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/proof"
+	"gridauth/cmd/internal/ui"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+// A change is a customer's new contact, on its way to Grid.
+type change struct {
+	*options
+	account    *connection.Account
+	customerID string
+	contact    grid.Contact
+	// code is the value of --otp, if it was given.
+	code string
+}
+
+func (c change) address() string { return cmp.Or(c.contact.Email, c.contact.PhoneNumber) }
+
+// command is the one that begins the change.
+func (c change) command() string {
+	if c.contact.Email != "" {
+		return c.account.Scope.Suggest("contact set --email", c.address())
+	}
+	return c.account.Scope.Suggest("contact set --phone", c.address())
+}
+
+// run makes the change. If Grid first wants the new contact verified, it calls
+// ready, which sees to it that a code is pending, and then gives Grid that code.
+func (c change) run(ctx context.Context, ready func(demand error) error) error {
+	var customer grid.Customer
+	err := c.Signing(ctx, c.account, func() (err error) {
+		if customer, err = c.account.SetContact(ctx, c.customerID, c.contact); errors.Is(err, auth.ErrContactUnverified) {
+			if err = ready(err); err == nil {
+				customer, err = c.verify(ctx)
+			}
+		}
+		return err
+	})
+	if err != nil {
+		return failure.CheckWith(err, "api GET /customers/"+c.customerID)
+	}
+	return ui.Print(ctx, c.UI, customer, func() {
+		c.UI.Donef("The customer's contact is now %s", c.address())
+		c.UI.Linef("  %s", customer.ID)
+	})
+}
+
+func (c change) send(ctx context.Context) error {
+	err := c.account.SendContactCode(ctx, c.customerID, c.contact)
+	if failure.InDoubt(err) {
+		return failure.WithHint(err, "a code may have been sent, but cannot be used; for a new one: "+c.command())
+	}
+	return err
+}
+
+func (c change) verify(ctx context.Context) (customer grid.Customer, err error) {
+	try := func(code string) (err error) {
+		customer, err = c.account.VerifyContact(ctx, code)
+		return err
+	}
+	again := c.account.Scope.Suggest("contact verify --otp CODE")
+	switch {
+	case c.code != "":
+		err = try(c.code)
+	case c.UI.Interactive():
+		resend := func() error { return c.send(ctx) }
+		err = proof.CodePrompt{UI: c.UI, To: c.address(), Sandbox: c.account.Settings.Sandbox, Resend: resend, Try: try}.Run(ctx)
+	default:
+		return customer, input.Errorf("a code was sent to %s, and the change waits for it", c.address()).WithHint("finish it: " + again)
+	}
+	if grid.Refused(err, http.StatusUnauthorized) {
+		err = failure.WithHint(err, "check the code and try again: "+again+"\nor send a new one: "+c.command())
+	} else if grid.Refused(err, http.StatusNotFound) || errors.Is(err, auth.ErrContactUnverified) {
+		err = failure.WithHint(err, "the change has lapsed; begin again: "+c.command())
+	}
+	return customer, err
+}

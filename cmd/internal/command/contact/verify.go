@@ -1,0 +1,50 @@
+package contact
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/failure"
+	"gridauth/pkg/grid"
+)
+
+func newVerify(f *command.Factory) *cobra.Command {
+	o := new(newOptions(f))
+	cmd := &cobra.Command{
+		Use:   "verify",
+		Short: "Finish a change of contact with the code that was sent",
+		Long: `Finish the change that "contact set" began, with the code that went to the new
+address. A wrong code can be tried again.`,
+		Example: `  gridauth contact verify
+  gridauth contact verify --otp 482913`,
+		Args: command.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return runVerify(cmd.Context(), o) },
+	}
+	o.Code.AddFlag(cmd.Flags())
+	return cmd
+}
+
+func runVerify(ctx context.Context, o *options) (err error) {
+	c := change{options: o}
+	if c.code, err = o.Code.Read(ctx, o.UI); err != nil {
+		return err
+	}
+	if c.account, err = o.Account(ctx); err != nil {
+		return err
+	}
+	pending, err := c.account.PendingContact(ctx)
+	if err != nil {
+		return err
+	}
+	c.customerID, c.contact = pending.CustomerID, pending.Contact
+	return c.run(ctx, func(demand error) error {
+		if e, _ := errors.AsType[*grid.Error](demand); strings.HasSuffix(e.Code, "_EXPIRED") {
+			return failure.WithHint(demand, "the change has lapsed; begin again: "+c.command())
+		}
+		return nil
+	})
+}

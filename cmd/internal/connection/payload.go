@@ -1,0 +1,43 @@
+package connection
+
+import (
+	"context"
+	"errors"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/session"
+)
+
+// ConfirmPayload shows each payload that no typed command vouches for, and asks before it is signed.
+func (a *Account) ConfirmPayload(confirm ask.Confirmer) auth.Confirm {
+	return func(ctx context.Context, payload string, signer session.Session) error {
+		a.showPayload(ctx, payload, view.SignedBy(signer))
+		return confirm.Ask(ctx, "signing this payload", "Sign this payload?", nil)
+	}
+}
+
+// confirmUnknown asks even under --yes, which was given for the command and not for this.
+func (a *Account) confirmUnknown(ctx context.Context, payload string, unknown *auth.UnknownActivityError) error {
+	a.showPayload(ctx, payload, ui.Fact{Label: "Warning", Value: "gridauth does not know this kind of payload, so it cannot tell that it does what you asked."})
+	err := ask.Agree(ctx, a.ui, "Sign it all the same?")
+	if errors.Is(err, ask.ErrDeclined) || errors.Is(err, ui.ErrBack) {
+		return unknown
+	}
+	return err
+}
+
+func (a *Account) showPayload(ctx context.Context, payload string, about ui.Fact) {
+	facts := append(a.Where(ctx), about)
+	activity, effect := auth.Describe(payload)
+	if activity != "" {
+		facts = append(facts, ui.Fact{Label: "Activity", Value: activity})
+	}
+	if effect != "" {
+		facts = append(facts, ui.Fact{Label: "Effect", Value: "This will " + effect + "."})
+	}
+	a.ui.Brief(append(facts, ui.Fact{Label: "Payload", Value: view.Count(len(payload), "byte")}))
+	a.ui.Quote(payload)
+}

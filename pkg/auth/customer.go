@@ -1,0 +1,54 @@
+package auth
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"gridauth/pkg/grid"
+)
+
+// Lookup returns the account as Grid lists it. No route gets one account by its
+// id, so unless its customer is known this reads the list until it comes to it.
+func (a *Account) Lookup(ctx context.Context) (grid.Account, error) {
+	for account, err := range a.client.Accounts(ctx, a.CustomerID()) {
+		if err != nil {
+			return account, err
+		} else if account.ID == a.ID() {
+			a.config.CustomerID = cmp.Or(account.CustomerID, a.config.CustomerID)
+			return account, nil
+		}
+	}
+	return grid.Account{}, a.unknown()
+}
+
+// CustomerID returns the id of the account's customer, if it was given or this
+// machine has met it. It asks Grid nothing.
+func (a *Account) CustomerID() string {
+	if a.config.CustomerID == "" {
+		state, _ := a.store.Peek(a.ID()) // a record that cannot be read knows nothing
+		a.config.CustomerID = state.CustomerID
+	}
+	return a.config.CustomerID
+}
+
+// FindCustomerID is [Account.CustomerID], except that it asks Grid if it must.
+func (a *Account) FindCustomerID(ctx context.Context) (id string, err error) {
+	if a.CustomerID() == "" {
+		_, err = a.Lookup(ctx)
+	}
+	if id = a.CustomerID(); err == nil && id == "" {
+		err = errors.New("Grid names no customer for the account")
+	}
+	return id, err
+}
+
+// Customer returns the account's customer. Codes go to its email address and
+// phone number, whatever a credential's nickname says.
+func (a *Account) Customer(ctx context.Context) (grid.Customer, error) {
+	id, err := a.FindCustomerID(ctx)
+	if err != nil {
+		return grid.Customer{}, err
+	}
+	return a.client.Customer(ctx, id)
+}

@@ -1,0 +1,59 @@
+package auth
+
+import (
+	"slices"
+	"strings"
+
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+// Orphans returns those of the active sessions that cannot be shown to belong to
+// a credential that remains, when the credentials gone, at least one, are taken
+// out of all. held are the sessions that this machine holds.
+//
+// Doubt makes an orphan: ending a session by mistake costs one more login, and
+// sparing one by mistake leaves a thief in the account.
+func Orphans(active []grid.Session, held []session.Session, all, gone []grid.Credential) (orphans []Ending) {
+	for _, s := range active {
+		sources := sourcesOf(s, held, all, gone)
+		i := slices.IndexFunc(gone, func(c grid.Credential) bool { return has(sources, c.ID) })
+		if i < 0 && len(sources) > 0 {
+			continue
+		}
+		if i < 0 {
+			i = max(0, slices.IndexFunc(gone, func(c grid.Credential) bool { return c.Type == s.Type }))
+		}
+		orphans = append(orphans, Ending{Revocation{ID: s.ID}, s, gone[i].ID})
+	}
+	return orphans
+}
+
+// sourcesOf returns the credentials that may have opened a session. No reply
+// names it, so this goes by the best evidence that there is.
+func sourcesOf(s grid.Session, held []session.Session, all, gone []grid.Credential) []grid.Credential {
+	where := func(fits func(grid.Credential) bool) []grid.Credential {
+		return slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return !fits(c) })
+	}
+	if i := slices.IndexFunc(held, func(h session.Session) bool { return descends(h, s.ID) }); i >= 0 {
+		return where(func(c grid.Credential) bool { return c.ID == held[i].CredentialID })
+	}
+	return where(func(c grid.Credential) bool {
+		switch {
+		case c.AdminReference != s.AdminReference || !c.Active():
+			return false
+		case s.PasskeyID != "" && c.PasskeyID != "":
+			return strings.TrimRight(s.PasskeyID, "=") == strings.TrimRight(c.PasskeyID, "=")
+		case s.AdminReference != "":
+			return true
+		}
+		// A session may keep the nickname that its credential had when it began.
+		renamed := has(gone, c.ID) && c.UpdatedAt.After(c.CreatedAt) && !c.UpdatedAt.Before(s.CreatedAt)
+		return c.Type == s.Type && (c.Nickname == s.Nickname || renamed)
+	})
+}
+
+// descends reports whether h is the session id, or was refreshed from it.
+func descends(h session.Session, id string) bool {
+	return h.Grid.ID == id || slices.Contains(h.Replaces, id)
+}
