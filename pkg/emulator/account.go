@@ -132,7 +132,7 @@ const hasBankAccounts = "bank accounts"
 // keys returns all that the account can be looked up by: its id, the id of
 // each thing in it, and the values that requests search for.
 func (a *account) keys() []string {
-	keys := []string{a.ID, a.Customer.ID, platformKey(a.Customer.PlatformID), umaKey(a.Customer.UMAAddress)}
+	keys := append(make([]string, 0, 8), a.ID, a.Customer.ID, platformKey(a.Customer.PlatformID), umaKey(a.Customer.UMAAddress))
 	for _, c := range a.Credentials {
 		if keys = append(keys, c.ID); c.isOTP() && c.AdminReference == "" {
 			keys = append(keys, loginKey(a.contactOf(c)))

@@ -12,7 +12,7 @@ const (
 	sessionLife = 15 * time.Minute
 
 	atCustomerCreate  = "AT_CUSTOMER_CREATE"
-	atFirstCredential = "AT_FIRST_CREDENTIAL"
+	atFirstCredential = "AT_FIRST_CREDENTIAL" //nolint:gosec // A setting, not a secret.
 )
 
 // A walletConfig is the platform's embeddedWalletConfig.

@@ -67,6 +67,17 @@ func TestATokenStaysFreshWhileItSettles(t *testing.T) {
 	r.want(r.send("POST", path, body), 401, "iat")
 }
 
+func TestAnExportExpiresWhileItSettles(t *testing.T) {
+	r := newRig(t, Config{})
+	_, key := r.login()
+	path, body := privacyPath+"/export", keyBody(key.Public().Uncompressed())
+	r.fault("POST", path, `"processing"`)
+	headers := stamped(key, r.send("POST", path, body))
+	r.want(r.send("POST", path, body, headers...), 200, "PROCESSING")
+	r.advance(challengeLife)
+	r.want(r.send("POST", path, body, headers...), 401, "expired")
+}
+
 func TestFaults(t *testing.T) {
 	bothStores(t, Config{}, func(r rig) {
 		const create = `{"customerType":"INDIVIDUAL","email":"a@example.com"}`

@@ -41,8 +41,9 @@ type customer struct {
 }
 
 const (
-	updatableFields = "customerType umaAddress email phoneNumber fullName businessInfo currencies kycStatus kybStatus " + profileFields
-	profileFields   = "address birthDate nationality idType identifier countryOfIssuance endUserTermsConsent agreementConsents " +
+	// Grid never shows an identifier again, so the emulator does not keep it.
+	updatableFields = "customerType umaAddress email phoneNumber fullName businessInfo currencies kycStatus kybStatus identifier " + profileFields
+	profileFields   = "address birthDate nationality idType countryOfIssuance endUserTermsConsent agreementConsents " +
 		"annualIncomeRange netWorthRange pepStatus expectedMonthlyTransactionCount expectedMonthlyTransactionVolume " +
 		"purposeOfAccount purposeOfAccountOtherDescription sourceOfFundsCategories sourceOfFundsOtherDescription " +
 		"sourceOfWealthCategories sourceOfWealthOtherDescription"

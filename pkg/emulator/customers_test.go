@@ -3,6 +3,7 @@ package emulator
 import (
 	"net/url"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 )
@@ -13,6 +14,9 @@ func TestCustomersKeepTheirFields(t *testing.T) {
 		id, _ := r.open(jane)
 		r.want(r.send("POST", "/customers", "{"+jane+"}"), 409, "UMA_ADDRESS_EXISTS")
 		r.want(r.send("PATCH", "/customers/"+id, `{"customerType":"INDIVIDUAL","nationality":"MX"}`), 200, "")
+		if a := r.send("PATCH", "/customers/"+id, `{"customerType":"INDIVIDUAL","identifier":"000-00-0000"}`); a.status != 200 || strings.Contains(a.raw, "identifier") {
+			r.Errorf("a write-only field gave %s", a.raw)
+		}
 		for _, field := range []string{`"umaAddress":"$jane@`, `"birthDate":"1990-01-15"`, `"region":"MX"`, `"nationality":"MX"`, `"kycStatus":"APPROVED"`} {
 			r.want(r.send("GET", "/customers/"+id, ""), 200, field)
 		}

@@ -115,12 +115,12 @@ func TestAccountsWithNoWallet(t *testing.T) {
 		add := func(accountID, fields string) answer {
 			return r.send("POST", "/auth/credentials", `{"accountId":"`+accountID+`",`+fields+`}`)
 		}
-		customer, account := r.open(`"customerType":"INDIVIDUAL","phoneNumber":"+15550100"`)
+		customer, account := r.open(`"customerType":"INDIVIDUAL","fullName":"Kim","phoneNumber":"+15550100"`)
 		r.want(r.send("GET", "/internal-accounts?customerId="+customer, ""), 200, `"status":"PENDING"`)
 		r.count(r.list("credentials", account), 0)
 		r.want(add(account, `"type":"SMS_OTP"`), 409, "WALLET_NOT_PROVISIONED")
 		r.want(add(account, `"type":"EMAIL_OTP"`), 400, "no email")
-		r.want(add(account, `"type":"OAUTH","oidcToken":"`+token("")+`"`), 201, `"nickname":"jane"`)
+		r.want(add(account, `"type":"OAUTH","oidcToken":"`+token("")+`"`), 201, `"nickname":"Kim"`)
 		r.want(r.send("GET", "/internal-accounts?customerId="+customer, ""), 200, `"status":"ACTIVE"`)
 		r.want(add(account, `"type":"SMS_OTP"`), 202, "")
 

@@ -18,7 +18,8 @@ type FaultKind string
 const (
 	// FaultProcessing answers 200 {"status": "PROCESSING"} to a request that would
 	// have taken effect: not to a first leg, nor to one that is refused. The same
-	// request, sent again, settles, and nothing that it relies on expires meanwhile.
+	// request, sent again, settles. Nothing that it relies on expires meanwhile,
+	// except, as on Grid, an export's challenge.
 	FaultProcessing FaultKind = "processing"
 	// FaultRateLimit answers 429 with Retry-After, and does nothing.
 	FaultRateLimit FaultKind = "rate-limit"

@@ -111,7 +111,7 @@ func (f stateFile) run(ctx context.Context, c *content, writes bool, use func(*s
 		return nil
 	}
 	v.save()
-	return f.replace(&snapshot{*v.platform, v.memory.accounts}, v.origin())
+	return f.replace(&snapshot{*v.platform, v.memory.all()}, v.origin())
 }
 
 // replace makes s the whole state. The database is in place before the header

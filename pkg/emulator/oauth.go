@@ -94,9 +94,14 @@ func (x *exchange) draftOAuth(a *account, token string) (*draft, reply) {
 	}
 	c := credential{authMethod: authMethod{Nickname: cmp.Or(t.Email, t.Subject)}, Identity: &t.identity}
 	if x.december() {
-		c.Nickname = cmp.Or(a.Customer.Email, t.Subject)
+		c.Nickname = a.oauthNickname(t.identity)
 	}
 	return &draft{credential: c, payload: activity(a, "CREATE_OAUTH_PROVIDERS", parameters{OAuthProviders: []oauthProvider{{token, t.Issuer}}})}, reply{}
+}
+
+// oauthNickname is the default under December2026, which owes nothing to the token unless the customer is nameless.
+func (a *account) oauthNickname(i identity) string {
+	return cmp.Or(a.Customer.Email, a.Customer.FullName, i.Subject)
 }
 
 func (x *exchange) verifyOAuth(a *account, c *credential, body verifyRequest) reply {

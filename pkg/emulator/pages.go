@@ -50,25 +50,30 @@ func respondPage[T any](x *exchange, s span, items selection, view func(position
 			return badField("limit", "must be 1 to 100")
 		}
 	}
-	if x.query.Has("cursor") {
-		var next position
+	var next position
+	first := !x.query.Has("cursor")
+	if !first {
 		if _, err := fmt.Sscanf(x.query.Get("cursor"), cursorFormat, &next.created, &next.serial, &page.TotalCount); err != nil || next.serial < 0 {
 			return badField("cursor", "is not one that a page gave")
 		}
 		if next.compare(s.from) > 0 {
 			s.from = next
 		}
-	} else {
-		for range items(s) {
-			page.TotalCount++
-		}
 	}
 	for p := range items(s) {
-		if len(page.Data) == limit {
-			page.HasMore, page.NextCursor = true, fmt.Sprintf(cursorFormat, p.created, p.serial, page.TotalCount)
+		if len(page.Data) < limit {
+			page.Data = append(page.Data, view(p))
+		} else if !page.HasMore {
+			page.HasMore, next = true, p
+		}
+		if first {
+			page.TotalCount++
+		} else if page.HasMore {
 			break
 		}
-		page.Data = append(page.Data, view(p))
+	}
+	if page.HasMore {
+		page.NextCursor = fmt.Sprintf(cursorFormat, next.created, next.serial, page.TotalCount)
 	}
 	return respond(http.StatusOK, page)
 }

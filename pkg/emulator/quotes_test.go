@@ -83,7 +83,7 @@ func TestQuickstart(t *testing.T) {
 
 func TestQuickstartFollowsGridsDescription(t *testing.T) {
 	t.Parallel()
-	dir := os.Getenv("GRID_REFERENCE_DIR") //nolint:forbidigo // Only the test reads it.
+	dir := os.Getenv("GRID_REFERENCE_DIR")
 	if dir == "" {
 		t.Skip("GRID_REFERENCE_DIR is not set, so nothing is held to Grid's API description")
 	}

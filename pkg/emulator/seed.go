@@ -66,12 +66,13 @@ func (e seedAccount) account(protocol Protocol, name string, now time.Time) (*ac
 		if err != nil {
 			return nil, err
 		}
-		if c.Type == emailOTP && c.AdminReference == "" && unclaimed != nil {
+		switch {
+		case c.Type == emailOTP && c.AdminReference == "" && unclaimed != nil:
 			unclaimed.Nickname = c.Nickname
 			c, unclaimed = unclaimed, nil
-		} else if a.duplicates(c) {
+		case a.duplicates(c):
 			return nil, entry.errorAt("type", "the account already has this %s credential", c.Type)
-		} else {
+		default:
 			a.enrol(c, fixedID("AuthMethod", name), epoch())
 		}
 		for n := range sessions {
@@ -140,7 +141,7 @@ func (e seedEntry) identify(c *credential, a *account, name string, bad *fieldEr
 		c.Identity = &identity{
 			cmp.Or(e.text("issuer"), "https://accounts.google.com"), cmp.Or(e.text("subject"), name), audience{cmp.Or(e.text("audience"), "gridauth-sandbox")},
 		}
-		c.Nickname = cmp.Or(a.Customer.Email, c.Identity.Subject)
+		c.Nickname = a.oauthNickname(*c.Identity)
 	case passkey:
 		c.Nickname, c.PasskeyID, c.Passkey = "Passkey", base64.RawURLEncoding.EncodeToString(noise[:]), &passkeyKey{}
 	case evmWallet:

@@ -56,8 +56,9 @@ func TestSeed(t *testing.T) {
 }
 
 func TestSeedMayBeJSON(t *testing.T) {
-	r := rig{T: t, e: must(seededWith(May2026, "\ufeff{\r\n\t\"accounts\": [\r\n\t\t{\"email\":\"kim@example.com\",\"fullName\":null}\r\n\t]\r\n}"))}
-	r.want(r.count(r.send("GET", "/customers", ""), 3), 200, "kim@example.com")
+	r := rig{T: t, e: must(seededWith(May2026, "\ufeff{\r\n\t\"accounts\": [\r\n\t\t{\"email\":\"kim@example.com\",\"balance\":null,"+
+		`"fullName":"a\/b \ud83d\ude00"`+"}\r\n\t]\r\n}"))}
+	r.want(r.count(r.send("GET", "/customers", ""), 3), 200, `"fullName":"a/b 😀"`)
 }
 
 func TestSeedErrorsNameTheirLine(t *testing.T) {

@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -85,7 +86,7 @@ func (e seedEntry) refuse(bad fieldErrors) error {
 
 func readSeed(text string) ([]seedAccount, error) {
 	var document, second yaml.Node
-	decoder := yaml.NewDecoder(strings.NewReader(text))
+	decoder := yaml.NewDecoder(strings.NewReader(asYAML(text)))
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return nil, seedError(1, "it is empty; a seed begins with accounts:")
 	} else if err != nil {
@@ -121,6 +122,18 @@ func readSeed(text string) ([]seedAccount, error) {
 		}
 	}
 	return accounts, nil
+}
+
+// asYAML respells the escapes of JSON that the YAML parser lacks: \/ and surrogate pairs.
+func asYAML(text string) string {
+	if !strings.Contains(text, `\`) || !json.Valid([]byte(strings.TrimPrefix(text, "\ufeff"))) {
+		return text
+	}
+	return regexp.MustCompile(`"(\\.|[^"\\])*"`).ReplaceAllStringFunc(text, func(literal string) string {
+		var s string
+		_ = json.Unmarshal([]byte(literal), &s) // the whole is valid
+		return strconv.QuoteToASCII(s)
+	})
 }
 
 // syntaxError gives a line to every error of the parser's, which has none for the first line or for a bad byte.

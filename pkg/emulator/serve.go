@@ -51,7 +51,8 @@ func (e *Emulator) serve(r *http.Request, header http.Header) (status int, body 
 	for _, f := range x.hits {
 		if f.Kind == FaultLostReply {
 			return 0, nil, io.ErrUnexpectedEOF
-		} else if f.Kind == FaultDelay {
+		}
+		if f.Kind == FaultDelay {
 			select {
 			case <-time.After(f.wait()):
 				x.now = x.now.Add(f.wait())

@@ -50,40 +50,43 @@ func (a *account) summary() summary {
 
 // A memory is a store in this process.
 type memory struct {
-	accounts []*account // by position
-	byKey    map[string][]*account
+	rows  []row // by position
+	byKey map[string][]*account
+}
+
+// A row has what a scan reads, so that it need not follow a pointer to each account.
+type row struct {
+	position
+	summary summary
+	account *account
 }
 
 func newMemory(accounts []*account) *memory {
-	m := &memory{byKey: make(map[string][]*account, 6*len(accounts))}
+	m := &memory{rows: make([]row, 0, len(accounts)), byKey: make(map[string][]*account, 6*len(accounts))}
 	for _, a := range accounts {
 		m.save(a, nil)
 	}
 	return m
 }
 
-func search(accounts []*account, p position) (int, bool) {
-	return slices.BinarySearchFunc(accounts, p, func(a *account, p position) int { return a.position().compare(p) })
-}
-
-// insert adds a to accounts, in its position, unless it is there.
-func insert(accounts []*account, a *account) []*account {
-	if n := len(accounts); n == 0 || accounts[n-1].position().compare(a.position()) < 0 {
-		return append(accounts, a)
-	}
-	if i, found := search(accounts, a.position()); !found {
-		return slices.Insert(accounts, i, a)
+func (m *memory) all() []*account {
+	accounts := make([]*account, len(m.rows))
+	for i := range m.rows {
+		accounts[i] = m.rows[i].account
 	}
 	return accounts
+}
+
+func (m *memory) search(p position) (int, bool) {
+	return slices.BinarySearchFunc(m.rows, p, row.compare)
 }
 
 func (m *memory) lookUp(key string) []*account { return m.byKey[key] }
 
 func (m *memory) scan(s span, match func(summary) bool) iter.Seq[position] {
 	return func(yield func(position) bool) {
-		start, _ := search(m.accounts, s.from)
-		for _, a := range m.accounts[start:] {
-			if p := a.position(); !s.has(p) || (match == nil || match(a.summary())) && !yield(p) {
+		for i, _ := m.search(s.from); i < len(m.rows) && m.rows[i].compare(s.to) <= 0; i++ {
+			if r := &m.rows[i]; (match == nil || match(r.summary)) && !yield(r.position) {
 				return
 			}
 		}
@@ -91,12 +94,17 @@ func (m *memory) scan(s span, match func(summary) bool) iter.Seq[position] {
 }
 
 func (m *memory) at(p position) *account {
-	i, _ := search(m.accounts, p)
-	return m.accounts[i]
+	i, _ := m.search(p)
+	return m.rows[i].account
 }
 
 func (m *memory) save(a *account, before []string) {
-	m.accounts = insert(m.accounts, a)
+	at := a.position()
+	i, found := m.search(at)
+	if !found {
+		m.rows = slices.Insert(m.rows, i, row{})
+	}
+	m.rows[i] = row{at, a.summary(), a}
 	keys := a.keys()
 	for _, key := range without(before, keys) {
 		if m.byKey[key] = slices.DeleteFunc(m.byKey[key], func(other *account) bool { return other == a }); len(m.byKey[key]) == 0 {
@@ -104,7 +112,9 @@ func (m *memory) save(a *account, before []string) {
 		}
 	}
 	for _, key := range without(keys, before) {
-		m.byKey[key] = insert(m.byKey[key], a)
+		sharers := m.byKey[key]
+		i, _ := slices.BinarySearchFunc(sharers, at, func(a *account, p position) int { return a.position().compare(p) })
+		m.byKey[key] = slices.Insert(sharers, i, a)
 	}
 }
 

@@ -108,6 +108,9 @@ func (x *exchange) export() reply {
 	case !isKey || !key.sealed:
 		return badField("clientPublicKey", "must be an uncompressed P-256 public key for an export: 130 hex characters")
 	}
+	if x.retry != nil && !x.now.Before(x.retry.expiresAt()) {
+		return unauthorized("the challenge has expired, as an export's does even while it settles")
+	}
 	payload := activity(a, "EXPORT_WALLET", parameters{TargetPublicKey: key.sent})
 	if answer, ok := x.require(demand{payload: payload, accept: x.bySession(a)}); !ok {
 		return answer

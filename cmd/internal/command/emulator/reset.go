@@ -44,10 +44,6 @@ run "gridauth api POST /_emulator/reset".`,
 }
 
 func runReset(ctx context.Context, o *resetOptions) error {
-	c, _, err := o.Settings.start(ctx)
-	if err != nil {
-		return err
-	}
 	local, err := o.Local()
 	if err != nil {
 		return err
@@ -56,7 +52,7 @@ func runReset(ctx context.Context, o *resetOptions) error {
 	if err != nil {
 		return err
 	}
-	e, err := m.Emulator(c)
+	e, err := o.Settings.start(ctx, m.Emulator)
 	if err == nil {
 		err = e.Reset(ctx)
 	}
@@ -70,6 +66,7 @@ func runReset(ctx context.Context, o *resetOptions) error {
 	if err := errors.Join(sessions.Clear(ctx), m.Passkeys().ForgetAll(ctx)); err != nil {
 		o.UI.Warn("some of the emulator's old keys, now worthless, could not be deleted: " + err.Error())
 	}
+	c := o.Settings.Config
 	defer mentionServed(ctx, o)
 	return ui.Print(ctx, o.UI, struct {
 		Protocol  emulator.Protocol `json:"protocol"`

@@ -80,16 +80,16 @@ func open(ctx context.Context, o *serveOptions) (*emulator.Emulator, error) {
 	if o.Log {
 		o.Settings.Config.OnRequest = func(r emulator.Request) { o.UI.Tell(logLine(r)) }
 	}
-	c, e, err := o.Settings.start(ctx)
-	if err != nil || !o.Flags.Local() {
-		return e, err
+	if !o.Flags.Local() {
+		return o.Settings.start(ctx, emulator.New)
 	}
 	m, err := o.Machine(ctx)
 	if err != nil {
 		return nil, err
 	}
 	given := o.Settings.given()
-	if e, err = m.Emulator(c); err != nil || len(given) == 0 {
+	e, err := o.Settings.start(ctx, m.Emulator)
+	if err != nil || len(given) == 0 {
 		return e, err
 	}
 	if _, err := os.Stat(m.Settings.Dirs.Emulator()); errors.Is(err, fs.ErrNotExist) {

@@ -3,6 +3,7 @@ package emulator
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,6 +13,7 @@ import (
 	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/input"
 	"gridauth/pkg/emulator"
+	"gridauth/pkg/statefile"
 )
 
 // settings are the flags that say how an emulator starts.
@@ -53,34 +55,38 @@ func (s *settings) given() (names []string) {
 	return names
 }
 
-// start returns the settings as a Config, and an emulator in memory, whose making checks them.
-func (s *settings) start(ctx context.Context) (c emulator.Config, e *emulator.Emulator, err error) {
-	switch c = s.Config; {
+// start makes an emulator with these settings, which is also what checks them.
+func (s *settings) start(ctx context.Context, create func(emulator.Config) (*emulator.Emulator, error)) (e *emulator.Emulator, err error) {
+	c := &s.Config
+	switch {
 	case c.Accounts == 0:
-		return c, nil, input.Errorf("--accounts must be at least 1")
+		return nil, input.Errorf("--accounts must be at least 1")
 	case c.ChallengeLimit < 0:
-		return c, nil, input.Errorf("--rate-limit cannot be negative")
+		return nil, input.Errorf("--rate-limit cannot be negative")
 	case s.SeedFile == "" && s.flags.Changed("seed"):
-		return c, nil, input.Errorf("--seed needs the name of a file")
+		return nil, input.Errorf("--seed needs the name of a file")
 	case c.Protocol == emulator.Latest:
 		c.Protocol = emulator.December2026 // so that output says which that is
 	}
 	if s.SeedFile != "" {
 		text, readErr := readText(ctx, s.SeedFile)
 		if readErr != nil {
-			return c, nil, readErr
+			return nil, readErr
 		}
 		c.Seed, err = emulator.ParseSeed([]byte(text))
 	}
 	if err == nil {
-		e, err = emulator.New(c)
+		e, err = create(*c)
 	}
-	if errors.Is(err, emulator.ErrSeed) {
-		return c, nil, input.Errorf("%s, %s", s.SeedFile, strings.TrimPrefix(err.Error(), emulator.ErrSeed.Error()+": "))
-	} else if err != nil {
-		return c, nil, input.Errorf("%v", err)
+	_, unreadable := errors.AsType[*fs.PathError](err)
+	switch {
+	case err == nil, unreadable, errors.Is(err, statefile.ErrNewer):
+		return e, err
+	case errors.Is(err, emulator.ErrSeed):
+		return nil, input.Errorf("%s, %s", s.SeedFile, strings.TrimPrefix(err.Error(), emulator.ErrSeed.Error()+": "))
+	default:
+		return nil, input.Errorf("%v", err)
 	}
-	return c, e, nil
 }
 
 func readText(ctx context.Context, path string) (string, error) {
