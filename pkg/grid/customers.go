@@ -7,6 +7,7 @@ import (
 	"iter"
 	"net/http"
 	"net/url"
+	"time"
 )
 
 const customersPath = "/customers"
@@ -34,11 +35,34 @@ func (c Customer) MarshalJSON() ([]byte, error) { return encode(plainCustomer(c)
 
 // Name returns a person's full name, or a business's legal name.
 func (c Customer) Name() string {
-	var business struct {
-		LegalName string `json:"legalName"`
+	legal, _ := c.BusinessNames()
+	return cmp.Or(legal, c.FullName)
+}
+
+// BusinessNames returns a business's legal name, and any other that it trades under.
+func (c Customer) BusinessNames() (legal, trading string) {
+	business := customerField[struct {
+		Legal   string `json:"legalName"`
+		Trading string `json:"doingBusinessAs"`
+	}](c, "businessInfo")
+	return business.Legal, business.Trading
+}
+
+// CreatedAt is zero if Grid does not say.
+func (c Customer) CreatedAt() time.Time { return customerField[time.Time](c, "createdAt") }
+
+// UpdatedAt is zero if Grid does not say.
+func (c Customer) UpdatedAt() time.Time { return customerField[time.Time](c, "updatedAt") }
+
+// Deleted reports a customer that Grid has marked as deleted.
+func (c Customer) Deleted() bool { return customerField[bool](c, "isDeleted") }
+
+// customerField returns an optional field, which is zero if it is absent or malformed.
+func customerField[T any](c Customer, name string) (value T) {
+	if raw, ok := c.all[name]; ok {
+		_ = json.Unmarshal(raw, &value)
 	}
-	_ = json.Unmarshal(c.all["businessInfo"], &business) // a person has none
-	return cmp.Or(business.LegalName, c.FullName)
+	return value
 }
 
 func (c Customer) missing() string {
@@ -58,6 +82,33 @@ func (c *Client) Customers(ctx context.Context, platformCustomerID string) iter.
 		query.Set("platformCustomerId", platformCustomerID)
 	}
 	return pages[Customer](ctx, c, customersPath, query)
+}
+
+// A CustomerFilter narrows the list of customers. Its times are inclusive, and a zero one is no limit.
+type CustomerFilter struct {
+	CreatedAfter, CreatedBefore, UpdatedAfter time.Time
+	// WithDeleted adds the customers that are marked as deleted.
+	WithDeleted bool
+}
+
+// CustomerPages yields the customers that pass filter, in an order that Grid
+// does not document. An error ends the sequence.
+func (c *Client) CustomerPages(ctx context.Context, filter CustomerFilter) iter.Seq2[Page[Customer], error] {
+	query := url.Values{}
+	for name, t := range map[string]time.Time{"createdAfter": filter.CreatedAfter, "createdBefore": filter.CreatedBefore, "updatedAfter": filter.UpdatedAfter} {
+		if !t.IsZero() {
+			query.Set(name, t.UTC().Format(time.RFC3339Nano))
+		}
+	}
+	if filter.WithDeleted {
+		query.Set("isIncludingDeleted", "true")
+	}
+	return wholePages[Customer](ctx, c, customersPath, query)
+}
+
+// AccountPages yields every customer's Global Accounts, a page at a time. An error ends the sequence.
+func (c *Client) AccountPages(ctx context.Context) iter.Seq2[Page[Account], error] {
+	return wholePages[Account](ctx, c, customersPath+accountsPath, url.Values{"type": {"EMBEDDED_WALLET"}})
 }
 
 // A Contact is where a customer's codes go.

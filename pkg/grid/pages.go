@@ -3,12 +3,14 @@ package grid
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
 	"maps"
 	"net/http"
 	"net/url"
+	"strconv"
 )
 
 const (
@@ -20,16 +22,47 @@ const (
 
 // A page is a list that must say whether it is the last, or a cut reply would
 // pass for a whole list.
-type page[T result] struct{ list[T] }
+type page[T result] struct {
+	list[T]
+	// TotalCount is only a help, so one that is not a number spoils nothing.
+	TotalCount json.RawMessage `json:"totalCount"`
+}
+
+// A Page is one reply's part of a list.
+type Page[T any] struct {
+	Items []T
+	// More reports that another page follows.
+	More bool
+	// Total is the length of the whole list, or zero if Grid does not say.
+	Total int
+}
 
 func (p page[T]) missing() string {
 	more := p.HasMore != nil && *p.HasMore
 	return cmp.Or(p.list.missing(), lacks("hasMore", p.HasMore == nil), lacks("nextCursor", more && p.NextCursor == ""))
 }
 
+// pages yields the items of a list, page by page.
 func pages[T result](ctx context.Context, c *Client, path string, filter url.Values) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
-		var zero T
+		for p, err := range wholePages[T](ctx, c, path, filter) {
+			if err != nil {
+				var zero T
+				yield(zero, err)
+				return
+			}
+			for _, item := range p.Items {
+				if !yield(item, nil) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func wholePages[T result](ctx context.Context, c *Client, path string, filter url.Values) iter.Seq2[Page[T], error] {
+	return func(yield func(Page[T], error) bool) {
+		var zero Page[T]
 		query := maps.Clone(filter)
 		query.Set("limit", pageSize)
 		seen, empty := map[string]bool{}, 0
@@ -42,12 +75,8 @@ func pages[T result](ctx context.Context, c *Client, path string, filter url.Val
 				yield(zero, err)
 				return
 			}
-			for _, item := range p.Data {
-				if !yield(item, nil) {
-					return
-				}
-			}
-			if !*p.HasMore {
+			total, _ := strconv.Atoi(string(p.TotalCount))
+			if !yield(Page[T]{p.Data, *p.HasMore, max(total, 0)}, nil) || !*p.HasMore {
 				return
 			}
 			if len(p.Data) == 0 {
