@@ -1,0 +1,67 @@
+package search
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// fold returns the letters and digits of s, in lower case and without accents.
+func fold(s string) string {
+	var b strings.Builder
+	b.Grow(len(s))
+	for i := range len(s) {
+		switch c := s[i]; {
+		case c >= utf8.RuneSelf:
+			return b.String() + foldUnicode(s[i:])
+		case 'a' <= c && c <= 'z' || '0' <= c && c <= '9':
+			b.WriteByte(c)
+		case 'A' <= c && c <= 'Z':
+			b.WriteByte(c - 'A' + 'a')
+		}
+	}
+	return b.String()
+}
+
+// foldUnicode is fold for any text. An index is mostly ASCII, which is worth a quicker way.
+func foldUnicode(s string) string {
+	var b strings.Builder
+	for _, r := range norm.NFKD.String(s) {
+		// By way of upper case, so that a final sigma and a dotless i join their fellows.
+		r = unicode.ToLower(unicode.ToUpper(r))
+		if plain, ok := respell(r); ok {
+			b.WriteString(plain)
+		} else if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// respell gives what people type for a letter that Unicode does not take apart.
+func respell(r rune) (string, bool) {
+	switch r {
+	case 'ß':
+		return "ss", true
+	case 'æ':
+		return "ae", true
+	case 'œ':
+		return "oe", true
+	case 'þ':
+		return "th", true
+	case 'ø':
+		return "o", true
+	case 'ł':
+		return "l", true
+	case 'đ', 'ð':
+		return "d", true
+	case 'ħ':
+		return "h", true
+	case 'ʻ', 'ʼ': // apostrophes that count as letters
+		return "", true
+	default:
+		return "", false
+	}
+}
