@@ -130,7 +130,7 @@ func TestPickers(t *testing.T) {
 	term := w.terminal("accounts use").expect("Find an account").press("nobody@example.com"+enter).expect("no account matches", "Find an account")
 	term.press("CUSTOMER140@example.com" + enter).expect("> customer140@example.com").press(enter).expect("default account is now").ends(0)
 	w.want(w.run(login), 0, "customer140@")
-	w.terminal("accounts use").expect("Find an account").press(enter).expect("> dev@example.com").press(escape).ends(1)
+	w.terminal("accounts use").expect("Find an account").press(enter).expect("> dev@example.com").press(escape).expect("Find an account").press(escape).ends(1)
 	w.terminal("session revoke").expect("Revoke which").press(enter).expect("Nothing was marked").ends(1)
 	w.terminal("wallet privacy").expect("> On").press(enter).expect("privacy is on").ends(0)
 	w.terminal("contact set").expect("> The email").press(enter).expect("New email").press("a@example.com" + enter).expect("is now").ends(0)

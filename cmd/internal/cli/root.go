@@ -88,8 +88,8 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 }
 
 func completeGlobalFlags(root *cobra.Command, f *command.Factory) {
-	complete.Flag(root, config.KeyAccount, f.Live(complete.Accounts))
-	complete.Flag(root, connection.KeyCustomer, f.Live(complete.Customers))
+	complete.Flag(root, config.KeyAccount, complete.Accounts(f.Connection))
+	complete.Flag(root, connection.KeyCustomer, complete.Customers(f.Connection))
 	complete.Flag(root, config.KeyProfile, f.Live(complete.Profiles))
 	complete.Flag(root, config.KeyKeystore, complete.Fixed(
 		ask.Option("keyring", "the OS keyring"), ask.Option("file", "private files, encrypted if a passphrase is set")))

@@ -90,6 +90,9 @@ func (d Dirs) Keys() string { return filepath.Join(d.State, "keys") }
 // History is the record of signed actions.
 func (d Dirs) History() string { return filepath.Join(d.State, "history.jsonl") }
 
+// Indexes is the folder of the indexes of customers.
+func (d Dirs) Indexes() string { return filepath.Join(d.State, "index") }
+
 // Emulator is the state of the built-in emulator.
 func (d Dirs) Emulator() string { return filepath.Join(d.State, "emulator", "state.json") }
 

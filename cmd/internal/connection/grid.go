@@ -8,6 +8,7 @@ import (
 
 	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/directory"
+	"gridauth/cmd/internal/index"
 	"gridauth/cmd/internal/subprocess"
 	"gridauth/cmd/internal/ui"
 	"gridauth/pkg/emulator"
@@ -66,7 +67,12 @@ func (m *Machine) Dial(clientID, secret string) (_ *Grid, err error) {
 
 // Directory returns the customers.
 func (g *Grid) Directory() directory.Directory {
-	return directory.Directory{Client: g.Client, UI: g.ui, Scope: g.Scope}
+	return directory.Directory{Client: g.Client, UI: g.ui, Scope: g.Scope, Index: g.Index(), ReadOnly: g.readOnly}
+}
+
+// Index returns the index of customers for the API credentials in the settings. It may not exist.
+func (m *Machine) Index() index.File {
+	return index.In(m.Settings.Dirs.Indexes(), m.Settings.BaseURL, m.Settings.API.ClientID)
 }
 
 // Runner starts the user's programs, which never get the API secret.

@@ -1,21 +1,21 @@
 // Package directory finds customers and their Global Accounts.
+//
+// Grid looks a customer up only by id. Anything else is a search: package search
+// says who matches, and the candidates come from the local index if the user
+// has made one, or else from reading everyone. The index only says whom to ask
+// Grid about, so whatever is returned is Grid's own answer.
 package directory
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"iter"
-	"net/http"
-	"slices"
-	"strings"
+
+	"golang.org/x/sync/errgroup"
 
 	"gridauth/cmd/internal/cmdline"
-	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/index"
+	"gridauth/cmd/internal/scan"
 	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
-	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
@@ -25,6 +25,10 @@ type Directory struct {
 	UI     *ui.UI
 	// Scope is for the commands in hints.
 	Scope cmdline.Scope
+	// Index is used if it exists.
+	Index index.File
+	// ReadOnly leaves the index as it is.
+	ReadOnly bool
 }
 
 // Collect returns up to limit items, or all for a limit of 0. With an error it
@@ -41,112 +45,26 @@ func Collect[T any](items iter.Seq2[T, error], limit int) (all []T, err error) {
 	return all, nil
 }
 
-// WithOwners reads the customers until it has met the owner of every account.
-// With an error, some owners are missing.
-func (d Directory) WithOwners(ctx context.Context, accounts []grid.Account) (views []view.Account, err error) {
-	wanted := map[string][]int{}
-	for i, account := range accounts {
-		views, wanted[account.CustomerID] = append(views, view.Account{Object: account}), append(wanted[account.CustomerID], i)
+// each gets something for every item, several at a time, and returns it all in their order.
+func each[Item, T any](ctx context.Context, items []Item, get func(context.Context, Item) (T, error)) ([]T, error) {
+	results := make([]T, len(items))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(scan.Workers)
+	for i, item := range items {
+		group.Go(func() (err error) {
+			results[i], err = get(ctx, item)
+			return err
+		})
 	}
-	if len(wanted) == 0 {
-		return nil, nil
-	}
-	for c, err := range d.Client.Customers(ctx, "") {
-		for _, i := range wanted[c.ID] {
-			views[i] = view.Owned(accounts[i], c)
-		}
-		if delete(wanted, c.ID); err != nil || len(wanted) == 0 {
-			return views, err
-		}
-	}
-	return views, nil
+	return results, group.Wait()
 }
 
-// AccountsOf returns the Global Accounts of customers.
-func (d Directory) AccountsOf(ctx context.Context, customers []grid.Customer) (views []view.Account, err error) {
-	for _, c := range customers {
-		accounts, err := Collect(d.Client.Accounts(ctx, c.ID), 0)
-		if err != nil {
-			return nil, err
-		}
-		for _, account := range accounts {
-			if account.CustomerID = cmp.Or(account.CustomerID, c.ID); account.CustomerID == c.ID {
-				views = append(views, view.Owned(account, c))
-			}
-		}
-	}
-	return views, nil
-}
+// few reports whether it is better to ask for n customers one by one than to read a list of total.
+func few(n, total int) bool { return n <= max(scan.Short, total)/scan.PageSize }
 
-// CustomersByEmail reads every customer, since Grid cannot filter by email.
-func (d Directory) CustomersByEmail(ctx context.Context, email string) (found []grid.Customer, err error) {
-	for c, err := range d.Client.Customers(ctx, "") {
-		if err != nil {
-			return nil, err
-		}
-		if strings.EqualFold(c.Email, email) {
-			found = append(found, c)
-		}
+// progress shows how much of a long list has come. A short one's bar would only flash by.
+func (d Directory) progress(done, total int) {
+	if done > 0 && total > scan.Short && done <= total {
+		d.UI.Progress(done, total)
 	}
-	return found, nil
-}
-
-// CustomersByID takes Grid's id or the platform's. A bare UUID could be either,
-// so it is looked up as both.
-func (d Directory) CustomersByID(ctx context.Context, ref string) (found []grid.Customer, err error) {
-	ref = input.Trim(ref)
-	kind, _, isID := input.Split(ref)
-	id, idErr := input.ID(input.Customer, ref)
-	if slices.ContainsFunc([]input.Kind{input.Account, input.Credential, input.Session}, kind.Is) {
-		return nil, idErr
-	}
-	if !isID || !kind.Is(input.Customer) {
-		if found, err = Collect(d.Client.Customers(ctx, ref), 0); err != nil {
-			return nil, err
-		}
-		found = slices.DeleteFunc(found, func(c grid.Customer) bool { return !strings.EqualFold(c.PlatformCustomerID, ref) })
-	}
-	if id == "" || slices.ContainsFunc(found, func(c grid.Customer) bool { return c.ID == id }) {
-		return found, nil
-	}
-	c, err := d.Client.Customer(ctx, id)
-	if grid.Refused(err, http.StatusNotFound) {
-		return found, nil
-	}
-	return append(found, c), err
-}
-
-// AccountsOfCustomer returns the accounts that --customer names, at least one.
-func (d Directory) AccountsOfCustomer(ctx context.Context, ref string) ([]view.Account, error) {
-	customers, err := d.CustomersByID(ctx, ref)
-	if err != nil {
-		return nil, err
-	}
-	views, err := d.AccountsOf(ctx, customers)
-	switch {
-	case err != nil || len(views) > 0:
-		return views, err
-	case len(customers) > 0:
-		return nil, fmt.Errorf("%w: the customer %s has no Global Account", auth.ErrUnknownAccount, customers[0].ID)
-	default:
-		err = fmt.Errorf("%w: Grid has no customer %q for these API credentials", auth.ErrUnknownAccount, input.Trim(ref))
-		return nil, failure.WithHint(err, "to search by email address: "+d.Scope.Suggest("accounts list --email ADDRESS"))
-	}
-}
-
-// AccountOfCustomer returns the one account that --customer names.
-func (d Directory) AccountOfCustomer(ctx context.Context, ref string) (grid.Account, error) {
-	views, err := d.AccountsOfCustomer(ctx, ref)
-	if err != nil {
-		return grid.Account{}, err
-	}
-	if len(views) == 1 {
-		return views[0].Object, nil
-	}
-	var lines []string
-	for _, v := range views {
-		lines = append(lines, ui.Line(v.Object.ID+"  "+view.AccountLabel(v)))
-	}
-	return grid.Account{}, input.Errorf("the customer %q is ambiguous: it matches %d accounts", ref, len(views)).
-		WithHint("name one with --account:\n" + strings.Join(lines, "\n"))
 }

@@ -6,13 +6,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/connection"
-	"gridauth/cmd/internal/directory"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/search"
 	"gridauth/cmd/internal/ui"
 	"gridauth/cmd/internal/view"
-	"gridauth/pkg/grid"
 )
 
 type listOptions struct {
@@ -20,8 +20,8 @@ type listOptions struct {
 	Flags *connection.Flags
 	Grid  command.OpenGrid
 
-	Email   string
-	ByEmail bool
+	Email, Search     string
+	ByEmail, BySearch bool
 }
 
 func newList(f *command.Factory) *cobra.Command {
@@ -30,15 +30,23 @@ func newList(f *command.Factory) *cobra.Command {
 		Use:     "list",
 		Aliases: []string{"ls"},
 		Short:   "List Global Accounts, and whose they are",
-		Example: `  gridauth accounts list --email jane@example.com
+		Long: `List every Global Account, or those that match. --search takes any part of an
+email address, a name, a business's name, a phone number or an id, whatever the
+letter case, accents and punctuation. Grid cannot search, so that reads every
+customer, unless you have made an index with "accounts index".`,
+		Example: `  gridauth accounts list --search 'jane doe'
+  gridauth accounts list --email jane@example.com
   gridauth accounts list --customer c-1042 --jq '.[0].id'`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			o.ByEmail = cmd.Flags().Changed("email")
+			o.ByEmail, o.BySearch = cmd.Flags().Changed("email"), cmd.Flags().Changed("search")
 			return runList(cmd.Context(), o)
 		},
 	}
 	cmd.Flags().StringVar(&o.Email, "email", "", "only the customers with this `ADDRESS`, in any letter case")
+	cmd.Flags().StringVar(&o.Search, "search", "", "only the accounts with this `TEXT` in an email, name, phone number or id")
+	complete.Flag(cmd, "email", complete.Emails(f.Connection))
+	complete.Flag(cmd, "search", complete.Emails(f.Connection))
 	return cmd
 }
 
@@ -47,50 +55,36 @@ func runList(ctx context.Context, o *listOptions) error {
 	if err != nil {
 		return err
 	}
-	return ui.PrintList(ctx, o.UI, views, func() {
-		t := ui.Table{Headings: []string{"ID", "EMAIL", "NAME", "PLATFORM ID", "CUSTOMER"}, Whole: []int{0, 4}, Empty: "No Global Account matches."}
-		for _, v := range views {
-			t.Rows = append(t.Rows, []string{v.Object.ID, v.Extra.Email, v.Extra.FullName, v.Extra.PlatformCustomerID, v.Object.CustomerID})
-		}
-		o.UI.Table(t)
-	})
+	return ui.PrintList(ctx, o.UI, views, func() { o.UI.Table(view.AccountTable(o.UI, views)) })
 }
 
 func find(ctx context.Context, o *listOptions) (_ []view.Account, err error) {
-	if o.ByEmail {
-		if o.Flags.NamesAccount() {
-			return nil, input.Errorf("give only one of --email, --customer and --account")
-		}
-		if o.Email, err = input.Email(o.Email); err != nil {
-			return nil, err
-		}
+	switch {
+	case o.ByEmail && o.BySearch, (o.ByEmail || o.BySearch) && o.Flags.NamesAccount():
+		err = input.Errorf("give only one of --search, --email, --customer and --account")
+	case o.ByEmail:
+		o.Email, err = input.Email(o.Email)
+	case o.BySearch:
+		_, err = search.Text(o.Search)
+	}
+	if err != nil {
+		return nil, err
 	}
 	g, err := o.Grid(ctx)
 	if err != nil {
 		return nil, err
 	}
-	d := g.Directory()
-	if o.Flags.Given(connection.KeyCustomer) {
+	switch d := g.Directory(); {
+	case o.Flags.Given(connection.KeyCustomer):
 		return d.AccountsOfCustomer(ctx, o.Flags.Customer)
+	case o.Flags.Given(config.KeyAccount):
+		v, err := d.Account(ctx, g.Settings.Account)
+		return []view.Account{v}, err
+	case o.ByEmail:
+		return d.Search(ctx, search.Email(o.Email))
+	case o.BySearch:
+		return d.SearchText(ctx, o.Search)
+	default:
+		return d.All(ctx)
 	}
-	defer o.UI.Busy("Reading the accounts")()
-	if o.Flags.Given(config.KeyAccount) {
-		account, err := g.Open(grid.Account{ID: g.Settings.Account}).Lookup(ctx)
-		if err != nil {
-			return nil, err
-		}
-		return d.WithOwners(ctx, []grid.Account{account})
-	}
-	if o.ByEmail {
-		customers, err := d.CustomersByEmail(ctx, o.Email)
-		if err != nil {
-			return nil, err
-		}
-		return d.AccountsOf(ctx, customers)
-	}
-	accounts, err := directory.Collect(g.Client.Accounts(ctx, ""), 0)
-	if err != nil {
-		return nil, err
-	}
-	return d.WithOwners(ctx, accounts)
 }

@@ -2,6 +2,7 @@ package accounts
 
 import (
 	"context"
+	"errors"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -11,7 +12,9 @@ import (
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/connection"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/search"
 	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
 	"gridauth/pkg/grid"
 )
 
@@ -28,11 +31,15 @@ func newUse(f *command.Factory) *cobra.Command {
 		Use:   "use [ACCOUNT]",
 		Short: "Save the default account",
 		Long: `Save the account that commands use when no flag or variable names one. It is
-saved in the profile or, without one, for the API credentials in use.`,
+saved in the profile or, without one, for the API credentials in use.
+
+ACCOUNT is its id or short id, or its customer's whole email address or phone
+number. One that two accounts share is an error.`,
 		Example: `  gridauth accounts use 019542f5-b3e7-1d02-0000-000000000002
+  gridauth accounts use jane@example.com
   gridauth accounts use --customer c-1042`,
 		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: complete.First(f.Live(complete.Accounts)),
+		ValidArgsFunction: complete.First(complete.AccountsOrContacts(f.Connection)),
 		RunE:              func(cmd *cobra.Command, args []string) error { return runUse(cmd.Context(), o, args) },
 	}
 }
@@ -52,7 +59,15 @@ func runUse(ctx context.Context, o *useOptions, args []string) error {
 	if other, _ := input.ID(input.Account, os.Getenv(variable)); other != "" && other != a.ID() {
 		o.UI.Warn(variable + " is set, and overrides the default")
 	}
-	return ui.Print(ctx, o.UI, grid.Account{ID: a.ID(), CustomerID: a.CustomerID()}, func() { o.UI.Donef("The default account is now %s", a.ID()) })
+	return ui.Print(ctx, o.UI, grid.Account{ID: a.ID(), CustomerID: a.CustomerID()}, func() {
+		o.UI.Donef("The default account is now %s", a.ID())
+		if a.CustomerID() == "" {
+			return // it was named by its id, and its owner is not worth a search
+		}
+		if c, err := a.Customer(ctx); err == nil {
+			o.UI.Notef("It belongs to %s.", view.AccountLabel(view.Owned(grid.Account{}, c)))
+		}
+	})
 }
 
 // chosen returns the account that the command line names, or asks: the present default is no answer.
@@ -70,6 +85,14 @@ func chosen(ctx context.Context, o *useOptions, args []string) (*connection.Acco
 	if len(args) == 0 {
 		return g.Pick(ctx)
 	}
+	if _, whole := search.Whole(args[0]); whole {
+		found, err := g.Directory().AccountOfCustomer(ctx, args[0])
+		return g.Open(found), err
+	}
 	id, err := input.ID(input.Account, args[0])
+	if e, ok := errors.AsType[*input.Error](err); ok && e.Hint == "" {
+		e.Hint = "a short id, a whole email address or a phone number with its + will do too\nto search for part of one: " +
+			g.Scope.Suggest("accounts list --search TEXT")
+	}
 	return g.Open(grid.Account{ID: id}), err
 }

@@ -1,0 +1,106 @@
+package directory
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/search"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+// CustomersByID takes Grid's id or the platform's. A bare UUID could be either,
+// so it is looked up as both.
+func (d Directory) CustomersByID(ctx context.Context, ref string) (found []grid.Customer, err error) {
+	ref = input.Trim(ref)
+	kind, _, isID := input.Split(ref)
+	id, idErr := input.ID(input.Customer, ref)
+	if slices.ContainsFunc([]input.Kind{input.Account, input.Credential, input.Session}, kind.Is) {
+		return nil, idErr
+	}
+	if !isID || !kind.Is(input.Customer) {
+		if found, err = Collect(d.Client.Customers(ctx, ref), 0); err != nil {
+			return nil, err
+		}
+		found = slices.DeleteFunc(found, func(c grid.Customer) bool { return !strings.EqualFold(c.PlatformCustomerID, ref) })
+	}
+	if id == "" || slices.ContainsFunc(found, func(c grid.Customer) bool { return c.ID == id }) {
+		return found, nil
+	}
+	c, err := d.Client.Customer(ctx, id)
+	if grid.Refused(err, http.StatusNotFound) {
+		return found, nil
+	}
+	return append(found, c), err
+}
+
+// AccountsOfCustomer returns the accounts that --customer names, at least one.
+//
+// An id comes first, so a platform's id that looks like an address, a number or
+// a short id means its own customer, whatever anyone else has typed into a profile.
+func (d Directory) AccountsOfCustomer(ctx context.Context, ref string) ([]view.Account, error) {
+	ref = input.Trim(ref)
+	customers, err := d.CustomersByID(ctx, ref)
+	if err != nil {
+		return nil, err
+	}
+	var views []view.Account
+	q, searchable := search.Whole(ref)
+	if len(customers) > 0 {
+		if c := customers[0]; searchable && q.Accounts == search.Never && !q.Matches(search.EntryOf(c)) {
+			d.UI.Warn(ref + " is taken as the platform's id of " + view.AccountLabel(view.Owned(grid.Account{}, c)))
+		}
+		views, err = d.AccountsOf(ctx, customers)
+	} else if searchable {
+		customers, views, err = d.find(ctx, q)
+	}
+	switch {
+	case err != nil || len(views) > 0:
+		return views, err
+	case len(customers) > 0:
+		return nil, fmt.Errorf("%w: the customer %s has no Global Account", auth.ErrUnknownAccount, customers[0].ID)
+	default:
+		err = fmt.Errorf("%w: Grid has no customer %q for these API credentials", auth.ErrUnknownAccount, ref)
+		return nil, failure.WithHint(err, "to search for part of an email address, a name, a phone number or an id: "+d.Scope.Suggest("accounts list --search TEXT"))
+	}
+}
+
+// AccountOfCustomer returns the one account that --customer names.
+func (d Directory) AccountOfCustomer(ctx context.Context, ref string) (grid.Account, error) {
+	views, err := d.AccountsOfCustomer(ctx, ref)
+	if err != nil {
+		return grid.Account{}, err
+	}
+	if len(views) == 1 {
+		return views[0].Object, nil
+	}
+	const most = 20
+	var lines []string
+	for _, v := range views[:min(len(views), most)] {
+		lines = append(lines, ui.Line(v.Object.ID+"  "+view.AccountChoice(v, views)))
+	}
+	if len(views) > most {
+		lines = append(lines, "for the rest: "+d.Scope.Suggest("accounts list --customer", ref))
+	}
+	return grid.Account{}, input.Errorf("the customer %q is ambiguous: it matches %d accounts", ref, len(views)).
+		WithHint("name one with --account:\n" + strings.Join(lines, "\n"))
+}
+
+// Account returns the account with this id, and its owner.
+func (d Directory) Account(ctx context.Context, id string) (view.Account, error) {
+	views, err := d.Search(ctx, search.Account(id))
+	if err != nil {
+		return view.Account{}, err
+	}
+	if len(views) == 0 {
+		return view.Account{}, fmt.Errorf("%w: Grid has no Global Account %s for these API credentials", auth.ErrUnknownAccount, id)
+	}
+	return views[0], nil
+}
