@@ -48,7 +48,7 @@ func main() {
 	if len(os.Args) < 2 {
 		log.Fatal("usage: bench BINARY [PART...]")
 	}
-	parts := map[string]func(*bench){"commands": (*bench).keystores, "audit": (*bench).audits, "local": (*bench).local}
+	parts := map[string]func(*bench){"commands": (*bench).keystores, "audit": (*bench).audits, "local": (*bench).local, "search": (*bench).searches}
 	all, chosen := slices.Sorted(maps.Keys(parts)), os.Args[2:]
 	if len(chosen) == 0 {
 		chosen = all

@@ -28,8 +28,8 @@ import (
 type bench struct{ binary, dir string }
 
 // serve starts an emulator, and returns its base URL.
-func (b *bench) serve(accounts int) (baseURL string, stop func()) {
-	cmd := exec.Command(b.binary, "emulator", "serve", "--jq", ".baseUrl", "--accounts", fmt.Sprint(accounts))
+func (b *bench) serve(accounts int, flags ...string) (baseURL string, stop func()) {
+	cmd := exec.Command(b.binary, append([]string{"emulator", "serve", "--jq", ".baseUrl", "--accounts", fmt.Sprint(accounts)}, flags...)...)
 	out := must(cmd.StdoutPipe())
 	must(cmd, cmd.Start())
 	return strings.TrimSpace(must(bufio.NewReader(out).ReadString('\n'))), func() { _, _ = cmd.Process.Kill(), cmd.Wait() }
