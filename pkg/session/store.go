@@ -129,16 +129,37 @@ func (l *Locked) Purge(ctx context.Context) error {
 	return l.Save(ctx)
 }
 
-// Clear empties every record in the store and deletes its keys. It tells Grid nothing.
-func (s *Store) Clear(ctx context.Context) error {
+// names returns those of the records in the store.
+func (s *Store) names() (names []string, err error) {
 	entries, err := os.ReadDir(s.dir)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil
+		return nil, nil
 	}
 	for _, entry := range entries {
 		if name, ok := strings.CutSuffix(entry.Name(), ".json"); ok {
-			err = errors.Join(err, s.clear(ctx, name))
+			names = append(names, name)
 		}
+	}
+	return names, err
+}
+
+// Sessions returns the sessions in the record of every account, which may include
+// some that are over. It changes nothing. With an error, it has those of the
+// records that could be read.
+func (s *Store) Sessions() (all []Session, err error) {
+	names, err := s.names()
+	for _, name := range names {
+		state, readErr := s.file(name).Peek()
+		all, err = append(all, orEmpty(state).Sessions...), errors.Join(err, readErr)
+	}
+	return all, err
+}
+
+// Clear empties every record in the store and deletes its keys. It tells Grid nothing.
+func (s *Store) Clear(ctx context.Context) error {
+	names, err := s.names()
+	for _, name := range names {
+		err = errors.Join(err, s.clear(ctx, name))
 	}
 	return err
 }
