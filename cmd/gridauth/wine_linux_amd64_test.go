@@ -140,6 +140,13 @@ func TestUnderWine(t *testing.T) {
 		}
 	})
 
+	t.Run("console", func(t *testing.T) {
+		w := x.machine(t)
+		w.terminal("login").expect("Code sent").press("000000" + enter).expect("Logged")
+		w.terminal("wallet privacy").expect("privacy").press(ctrlC).expect("interrupted")
+		w.terminal("emulator serve --addr 127.0.0.1:0").expect("$env:GRID_BASE_URL").press(ctrlC)
+	})
+
 	t.Run("browser and hints", func(t *testing.T) {
 		_, provider := withProvider(t, func(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) })
 		w := x.machine(t, `BROWSER=absent;"C:\windows\system32\fetch.exe" %s`, "GRIDAUTH_OIDC_CLIENT_SECRET="+provider.ClientSecret)

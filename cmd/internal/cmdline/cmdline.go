@@ -62,6 +62,16 @@ func quotePowerShell(word string) string {
 	return "'" + strings.NewReplacer("'", "''", "‘", "‘‘", "’", "’’", "‚", "‚‚", "‛", "‛‛").Replace(word) + "'"
 }
 
+// Export returns the line that sets a variable, whose value has no quotes or
+// spaces. It is for PowerShell only where a person will paste it on Windows:
+// a script that reads it there is a POSIX one.
+func Export(name, value string, toPaste bool) string {
+	if toPaste && runtime.GOOS == "windows" {
+		return "$env:" + name + " = '" + value + "'"
+	}
+	return "export " + name + "=" + value
+}
+
 // Plain reports whether a shell takes word as it is.
 func Plain(word string) bool {
 	return word != "" && strings.Trim(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789@+=:,./_-") == ""

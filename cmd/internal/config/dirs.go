@@ -46,7 +46,7 @@ func FindDirs() (Dirs, error) {
 func inside(dir string, err error) (string, error) { return filepath.Join(dir, "gridauth"), err }
 
 func exists(path string) bool {
-	_, err := os.Stat(path)
+	_, err := os.Stat(path) //nolint:gosec // The user chooses the folder.
 	return err == nil
 }
 

@@ -18,6 +18,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/connection"
 	"gridauth/cmd/internal/failure"
@@ -167,9 +168,10 @@ func runServe(ctx context.Context, o *serveOptions) error {
 		AccountID    string `json:"accountId"`
 	}{"http://" + reachedAt(listener.Addr()) + emulator.BasePath, emulator.ClientID, emulator.ClientSecret, emulator.AccountID}
 	err = ui.Print(ctx, o.UI, env, func() {
+		set := func(name, value string) string { return cmdline.Export(name, value, o.UI.OutIsTerminal()) + "\n" }
 		// One write, so that a script that waits for the file never reads half of it.
-		_, _ = io.WriteString(o.UI, "export GRID_BASE_URL="+env.BaseURL+"\nexport GRID_CLIENT_ID="+env.ClientID+
-			"\nexport GRID_CLIENT_SECRET="+env.ClientSecret+"\nexport GRIDAUTH_ACCOUNT="+env.AccountID+"\nexport GRIDAUTH_SANDBOX=1\n")
+		_, _ = io.WriteString(o.UI, set("GRID_BASE_URL", env.BaseURL)+set("GRID_CLIENT_ID", env.ClientID)+
+			set("GRID_CLIENT_SECRET", env.ClientSecret)+set("GRIDAUTH_ACCOUNT", env.AccountID)+set("GRIDAUTH_SANDBOX", "1"))
 		o.UI.Notef("The emulator is listening on %s. Stop it with Ctrl-C.", listener.Addr())
 	})
 	if err = cmp.Or(err, o.UI.Err()); err != nil {
