@@ -26,6 +26,7 @@ import (
 	"slices"
 	"time"
 
+	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/passkey"
@@ -73,6 +74,9 @@ type Config struct {
 	ConfirmUnknown func(ctx context.Context, payload string, unknown *UnknownActivityError) error
 	// Passkeys, if set, loses the key of a passkey that is revoked.
 	Passkeys *passkey.Software
+	// Wallets, if set, remembers the address of each EVM wallet that is added or
+	// logs in, and loses the key of one that is revoked.
+	Wallets *evm.Software
 	// Record, if set, is told of each signed action before its stamp leaves,
 	// which an error prevents, and again when the outcome is known.
 	Record func(Action) error

@@ -27,6 +27,9 @@ type Action struct {
 	// Name is the command's, such as "credentials revoke".
 	Name   string `json:"action"`
 	Target string `json:"target"`
+	// TargetType and TargetNickname are those of the target, or of its credential if it is a session.
+	TargetType     string `json:"targetType,omitempty"`
+	TargetNickname string `json:"targetNickname,omitempty"`
 	// SessionID is the session that signed or, for a login, that was opened.
 	SessionID string `json:"sessionId,omitempty"`
 	RequestID string `json:"requestId,omitempty"`
@@ -35,10 +38,23 @@ type Action struct {
 	Outcome           Outcome  `json:"outcome"`
 }
 
+// A target is what an action is about.
+type target struct{ id, kind, nickname string }
+
+func credentialTarget(c grid.Credential) target { return target{c.ID, string(c.Type), c.Nickname} }
+
+func sessionTarget(s grid.Session) target { return target{s.ID, string(s.Type), s.Nickname} }
+
+// record tells [Config.Record] of the action as it stands.
+func (s *signing) record() error {
+	s.action.Target, s.action.TargetType, s.action.TargetNickname = s.target.id, s.target.kind, s.target.nickname
+	return s.account.config.Record(s.action)
+}
+
 // begin opens the action that finish will close.
 func (s *signing) begin() {
 	if !s.begun() {
-		s.action = Action{ID: rand.Text(), AccountID: s.account.ID(), Name: s.name, Target: s.target, Outcome: Unknown}
+		s.action = Action{ID: rand.Text(), AccountID: s.account.ID(), Name: s.name, Outcome: Unknown}
 	}
 }
 
@@ -49,8 +65,8 @@ func (s *signing) finish(err error) {
 	if !s.begun() {
 		return
 	}
-	s.action.Target, s.action.Outcome = s.target, outcomeOf(err)
-	if err := s.account.config.Record(s.action); err != nil {
+	s.action.Outcome = outcomeOf(err)
+	if err := s.record(); err != nil {
 		s.account.config.Notify("could not write the outcome to the history: " + err.Error())
 	}
 	s.action = Action{}

@@ -14,18 +14,24 @@ import (
 
 // A need says which sessions may sign an action. The zero value is any.
 type need struct {
-	without   []grid.Credential // not a session of these
-	owner     bool              // not an administrator's
-	sessionID string            // this session only
+	// without are credentials that are about to go. No session of the owner's
+	// among them may sign. An administrator's may, if there is no other.
+	without   []grid.Credential
+	owner     bool   // not an administrator's
+	sessionID string // this session only
 }
 
 // admits reports whether a session of the credential would do.
 func (n need) admits(credentialID, adminReference string) bool {
-	return !has(n.without, credentialID) && (!n.owner || adminReference == "")
+	if adminReference != "" {
+		return !n.owner
+	}
+	return !has(n.without, credentialID)
 }
 
 // usable is the one place that ranks sessions: of those that meet the need, the
-// one with the most time left comes first, and of equals the newest.
+// one with the most time left comes first, and of equals the newest. Those that
+// are about to go come last.
 func (a *Account) usable(state *session.State, n need) []session.Session {
 	now := a.now(state)
 	var held []session.Session
@@ -36,7 +42,9 @@ func (a *Account) usable(state *session.State, n need) []session.Session {
 		}
 	}
 	slices.SortStableFunc(held, func(x, y session.Session) int { return y.Grid.ExpiresAt.Compare(x.Grid.ExpiresAt) })
-	return held
+	leaving := func(h session.Session) bool { return has(n.without, h.CredentialID) }
+	staying := slices.DeleteFunc(slices.Clone(held), leaving)
+	return append(staying, slices.DeleteFunc(held, func(h session.Session) bool { return !leaving(h) })...)
 }
 
 // A signer is a session with its key, which is nil if it signs with the sandbox's literal.
@@ -93,7 +101,7 @@ func (a *Account) noSession(ctx context.Context, n need) error {
 	switch {
 	case err == nil && len(credentials) == 0:
 		e.Reason = "the account has no wallet yet, and gets one with its first credential"
-	case len(n.without) > 0:
+	case slices.ContainsFunc(n.without, grid.Credential.Owners):
 		e.Reason = "revoking a credential takes a session of a different credential, one that will remain"
 	case n.owner && slices.ContainsFunc(credentials, func(c grid.Credential) bool { return c.AdminReference != "" }):
 		e.Reason = "adding a credential takes a session of the owner, not of an administrator"
@@ -118,7 +126,8 @@ func (a *Account) sync(ctx context.Context, l *session.Locked) ([]grid.Session, 
 }
 
 // Authorize returns the session that will sign the next action, having loaded
-// its key, or a [*NoSessionError]. The session is of none of the credentials in without.
+// its key, or a [*NoSessionError]. The session is of none of the credentials in
+// without, unless they are an administrator's and there is no other.
 func (a *Account) Authorize(ctx context.Context, without ...grid.Credential) (session.Session, error) {
 	return a.authorize(ctx, intent{need: need{without: without}})
 }
@@ -142,8 +151,9 @@ func (a *Account) Preview(ctx context.Context, without ...grid.Credential) (sess
 		return session.Session{}, err
 	}
 	n := need{without: without}
-	if i := slices.IndexFunc(held, func(h session.Session) bool { return n.admits(h.CredentialID, h.Grid.AdminReference) }); i >= 0 {
-		return held[i], nil
+	slices.Reverse(held) // back to the order of a record
+	if usable := a.usable(&session.State{Sessions: held}, n); len(usable) > 0 {
+		return usable[0], nil
 	}
 	return session.Session{}, a.noSession(ctx, n)
 }

@@ -22,7 +22,7 @@ func (a *Account) SetContact(ctx context.Context, customerID string, contact gri
 		return grid.Customer{}, err
 	}
 	var updated grid.Customer
-	in := intent{name: "contact set", target: customerID, optional: true, expect: contactChange(contact)}
+	in := intent{name: "contact set", target: target{id: customerID}, optional: true, expect: contactChange(contact)}
 	in.tookEffect = func() (done bool, err error) {
 		updated, err = a.client.Customer(ctx, customerID)
 		if contact.Email != "" {
@@ -66,7 +66,7 @@ func (a *Account) SendContactCode(ctx context.Context, customerID string, contac
 	if contact.Email != "" {
 		n.Type = grid.EmailOTP
 	}
-	in := intent{name: "contact set", target: customerID, checked: true, expect: contactChange(contact)}
+	in := intent{name: "contact set", target: target{id: customerID}, checked: true, expect: contactChange(contact)}
 	return a.signed(ctx, in, func(s *signing) error {
 		replacement, err := a.client.AddCredential(ctx, n, s.stamp)
 		if err != nil && definite(err) {

@@ -32,20 +32,20 @@ func (s *signing) endSessions(ctx context.Context, active []grid.Session, ids []
 	}
 	for _, id := range ids {
 		if id != last {
-			results = append(results, s.endSession(ctx, id, listed(active, id)))
+			results = append(results, s.endSession(ctx, id, active))
 		}
 	}
 	if slices.Contains(ids, last) {
-		results = append(results, s.endSigner(ctx, last, slices.ContainsFunc(results, failed)))
+		results = append(results, s.endSigner(ctx, last, active, slices.ContainsFunc(results, failed)))
 	}
 	return results, nil
 }
 
-func (s *signing) endSigner(ctx context.Context, id string, stillNeeded bool) Revocation {
+func (s *signing) endSigner(ctx context.Context, id string, active []grid.Session, stillNeeded bool) Revocation {
 	if stillNeeded {
 		return Revocation{ID: id, Err: errors.New("kept, so that it can sign another try")}
 	}
-	return s.endSession(ctx, id, true)
+	return s.endSession(ctx, id, active)
 }
 
 // RevokeOthers revokes every session that this machine does not hold and, if
@@ -99,22 +99,27 @@ func (s *signing) sweep(ctx context.Context, pick func(active []grid.Session, he
 		case len(targets) == 0:
 			return ended, nil
 		case len(others) == 0:
-			targets[0].Revocation = s.endSigner(ctx, targets[0].ID, slices.ContainsFunc(ended, func(e Ending) bool { return e.Err != nil }))
+			targets[0].Revocation = s.endSigner(ctx, targets[0].ID, active, slices.ContainsFunc(ended, func(e Ending) bool { return e.Err != nil }))
 			return append(ended, targets[0]), nil
 		case round == maxRounds:
 			next := others[0].Session
 			return ended, fmt.Errorf("new sessions keep appearing, such as %s of %s %s; revoke that credential", next.ID, next.Type, next.Nickname)
 		}
 		for _, t := range others {
-			t.Revocation = s.endSession(ctx, t.ID, true)
+			t.Revocation = s.endSession(ctx, t.ID, active)
 			ended = append(ended, t)
 		}
 	}
 }
 
-func (s *signing) endSession(ctx context.Context, id string, active bool) Revocation {
+func (s *signing) endSession(ctx context.Context, id string, listing []grid.Session) Revocation {
 	a, result := s.account, Revocation{ID: id}
-	in := intent{name: "session revoke", target: id, optional: !active, expect: toEndSession.about()}
+	i := slices.IndexFunc(listing, func(other grid.Session) bool { return other.ID == id })
+	active := i >= 0
+	in := intent{name: "session revoke", target: target{id: id}, optional: !active, expect: toEndSession.about()}
+	if active {
+		in.target = sessionTarget(listing[i])
+	}
 	in.tookEffect = func() (bool, error) {
 		left, err := a.client.Sessions(ctx, a.ID())
 		return !listed(left, id), err

@@ -1,9 +1,11 @@
 package auth
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
+	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/walletkey"
 )
@@ -20,11 +22,15 @@ const (
 	toEndSession       purpose = "DELETE_API_KEYS"
 	toAddPasskey       purpose = "CREATE_AUTHENTICATORS"
 	toAddOAuth         purpose = "CREATE_OAUTH_PROVIDERS"
+	toAddWallet        purpose = "CREATE_API_KEYS"
+	toAddAdmin         purpose = "CREATE_USERS CREATE_POLICY CREATE_POLICIES UPDATE_ROOT_QUORUM"
+	toRemoveAdmin      purpose = "DELETE_USERS DELETE_POLICY DELETE_POLICIES UPDATE_ROOT_QUORUM"
 	toSetEmail         purpose = "UPDATE_USER_EMAIL"
 	toSetPhone         purpose = "UPDATE_USER_PHONE_NUMBER"
 	toRevokeCredential purpose = "DELETE_AUTHENTICATORS DELETE_OAUTH_PROVIDERS DELETE_API_KEYS UPDATE_USER_EMAIL UPDATE_USER_PHONE_NUMBER"
 	toExport           purpose = "EXPORT_WALLET"
 	toSetPrivacy       purpose = "SIGN_RAW_PAYLOAD" // as in Grid's example
+	toSpend            purpose = "SIGN_TRANSACTION SIGN_RAW_PAYLOAD SIGN_RAW_PAYLOADS ETH_SEND_TRANSACTION SOL_SEND_TRANSACTION SPARK_PREPARE_TRANSFER SPARK_SIGN_FROST"
 )
 
 // An expectation is what a command's own payload looks like.
@@ -74,6 +80,23 @@ func newIdentity(token string) []subject {
 		{problem: problem, paths: []string{"parameters.oauthProviders.oidcToken"}, ours: func(value string) bool { return value == token }},
 		nothingAt(problem, "parameters.oauthProviders.oidcClaims"),
 	}
+}
+
+// newWallet is the key of an EVM wallet, in a list of API keys at path.
+func newWallet(path string, address evm.Address) subject {
+	return subject{problem: "its key is not that of the wallet", paths: []string{path + ".publicKey"}, ours: func(value string) bool {
+		key, err := evm.ParsePublicKey(value)
+		return err == nil && key.Address() == address
+	}}
+}
+
+// adminAddition expects a user with the one way to log in that n gives, and no other.
+func adminAddition(n grid.NewCredential, wallet evm.Address) expectation {
+	const users = "parameters.users"
+	email := subject{problem: "it names an email address that was not given", paths: []string{users + ".userEmail"}}
+	email.ours = func(value string) bool { return value == "" || sameAddress(n.Email)(value) }
+	others := nothingAt("it gives the administrator another way to log in", users+".userPhoneNumber", users+".oauthProviders")
+	return toAddAdmin.about(append(newPasskey(users+".authenticators", *cmp.Or(n.Attestation, &grid.Attestation{})), email, others, newWallet(users+".apiKeys", wallet))...)
 }
 
 // contactChange expects codes to go to a contact from now on. It must be named,

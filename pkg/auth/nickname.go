@@ -1,11 +1,15 @@
 package auth
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"gridauth/pkg/grid"
 )
 
 const maxNickname = 100
@@ -23,4 +27,34 @@ func CleanNickname(s string) (string, error) {
 		return "", errors.New("the nickname cannot have <, > or a control character")
 	}
 	return s, nil
+}
+
+// Rename changes a credential's nickname, and nothing else about it. It needs no session.
+func (a *Account) Rename(ctx context.Context, c grid.Credential, nickname string) (renamed grid.Credential, err error) {
+	if nickname, err = CleanNickname(nickname); err != nil {
+		return renamed, err
+	}
+	look := func() (listed bool, err error) {
+		all, err := a.Credentials(ctx)
+		i := slices.IndexFunc(all, func(other grid.Credential) bool { return other.ID == c.ID })
+		if i >= 0 {
+			renamed = all[i]
+		}
+		return i >= 0, err
+	}
+	in := intent{name: "credentials rename", target: target{c.ID, string(c.Type), nickname}}
+	in.tookEffect = func() (bool, error) {
+		listed, err := look()
+		return listed && renamed.Nickname == nickname, err
+	}
+	err = a.unsigned(ctx, in, func() (err error) {
+		renamed, err = a.client.RenameCredential(ctx, c.ID, nickname)
+		return err
+	})
+	if errors.Is(err, grid.ErrUnsupported) {
+		if listed, lookErr := look(); !listed && lookErr == nil {
+			err = fmt.Errorf("%s has just been revoked", c.ID)
+		}
+	}
+	return renamed, err
 }

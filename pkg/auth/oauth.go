@@ -147,7 +147,12 @@ func (a *Account) keyFor(ctx context.Context, token string) (session.Nonce, clie
 // The function that it returns logs in with the new credential. It uses the
 // same token while that is fresh, so that the user signs in once.
 func (a *Account) AddOAuth(ctx context.Context, source oidc.Source) (grid.Credential, func(context.Context) (session.Session, error), error) {
-	before, err := a.prepareAdd(ctx)
+	return a.AddNamedOAuth(ctx, "", source)
+}
+
+// AddNamedOAuth is [Account.AddOAuth] with a nickname, in place of the token's email address.
+func (a *Account) AddNamedOAuth(ctx context.Context, nickname string, source oidc.Source) (grid.Credential, func(context.Context) (session.Session, error), error) {
+	n, err := a.prepareAdd(ctx, grid.NewCredential{Type: grid.OAuth, Nickname: nickname})
 	if err != nil {
 		return grid.Credential{}, nil, err
 	}
@@ -163,11 +168,14 @@ func (a *Account) AddOAuth(ctx context.Context, source oidc.Source) (grid.Creden
 	if err != nil {
 		return grid.Credential{}, nil, err
 	}
-	// Grid's default nickname is the customer's address, which every identity would share.
-	n := grid.NewCredential{Type: grid.OAuth, OIDCToken: token}
-	n.Nickname, _ = CleanNickname(claims.Email)
-	ours := func(c grid.Credential) bool { return n.Nickname == "" || strings.EqualFold(c.Nickname, n.Nickname) }
-	c, _, err := a.add(ctx, addition{n, before, toAddOAuth.about(newIdentity(token)...), ours})
+	if nickname == "" { // Grid's default is the customer's address, which every identity would share
+		n.Nickname, _ = CleanNickname(claims.Email)
+	}
+	n.OIDCToken, n.expect = token, toAddOAuth.about(newIdentity(token)...)
+	n.ours = func(c grid.Credential) bool {
+		return n.Nickname == "" || c.Nickname == n.Nickname || strings.EqualFold(c.Nickname, claims.Email)
+	}
+	c, _, err := a.add(ctx, n)
 	if err != nil {
 		return grid.Credential{}, nil, err
 	}

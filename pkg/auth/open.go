@@ -36,7 +36,7 @@ func (a *Account) login(ctx context.Context, l *session.Locked, c grid.Credentia
 	}
 	s := &signing{
 		account: a, locked: l, signer: &signer{key: o.key.PrivateKey},
-		intent: intent{name: "login", target: c.ID, expect: toLogInByCode.about(newKey(o.key.Public()))},
+		intent: intent{name: "login", target: credentialTarget(c), expect: toLogInByCode.about(newKey(o.key.Public()))},
 	}
 	o.offer = session.Offer{Key: keystore.Ref{Kind: kind}, CredentialID: c.ID, Type: c.Type}
 	o.call = func() (grid.Session, error) {
@@ -102,7 +102,7 @@ func (a *Account) withdraw(ctx context.Context, l *session.Locked, offer session
 // keep turns an offer into the session that Grid opened for it.
 func (a *Account) keep(ctx context.Context, l *session.Locked, o opening, opened grid.Session) (session.Session, error) {
 	held := session.Session{Grid: opened, CredentialID: o.offer.CredentialID, Key: o.offer.Key, Replaces: o.offer.Replaces}
-	held.Grid.SealedKey = ""
+	held.Grid.SealedKey, held.Grid.AccountID = "", cmp.Or(opened.AccountID, a.ID())
 	if opened.SealedKey == "" {
 		l.KeyForm = session.ClientHeld
 	} else {

@@ -18,7 +18,9 @@ func Orphans(active []grid.Session, held []session.Session, all, gone []grid.Cre
 	for _, s := range active {
 		sources := sourcesOf(s, held, all, gone)
 		i := slices.IndexFunc(gone, func(c grid.Credential) bool { return has(sources, c.ID) })
-		if i < 0 && len(sources) > 0 {
+		// Removing an administrator casts no doubt on anyone else's session.
+		someoneElses := !slices.ContainsFunc(gone, func(c grid.Credential) bool { return c.AdminReference == "" || c.AdminReference == s.AdminReference })
+		if i < 0 && (len(sources) > 0 || someoneElses) {
 			continue
 		}
 		if i < 0 {

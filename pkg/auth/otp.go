@@ -191,6 +191,11 @@ func (a *Account) proveOTP(otp session.OTP, code string) (clientKey, grid.Proof,
 // on file, and stores the challenge of its first code. If the credential is
 // added and that fails, it returns both the credential and an error.
 func (a *Account) AddOTP(ctx context.Context, t grid.CredentialType) (grid.Credential, error) {
+	return a.AddNamedOTP(ctx, "", t)
+}
+
+// AddNamedOTP is [Account.AddOTP] with a nickname, in place of the address or number.
+func (a *Account) AddNamedOTP(ctx context.Context, nickname string, t grid.CredentialType) (grid.Credential, error) {
 	before, err := a.Credentials(ctx)
 	if err != nil {
 		return grid.Credential{}, err
@@ -198,7 +203,7 @@ func (a *Account) AddOTP(ctx context.Context, t grid.CredentialType) (grid.Crede
 	if i := slices.IndexFunc(before, func(c grid.Credential) bool { return c.Type == t && c.Owners() }); i >= 0 {
 		return grid.Credential{}, fmt.Errorf("%s (%s) already exists, and %w", t, before[i].Nickname, ErrCredentialExists)
 	}
-	n := addition{NewCredential: grid.NewCredential{Type: t}, before: before, ours: grid.Credential.Active}
+	n := addition{NewCredential: grid.NewCredential{Type: t, Nickname: nickname}, before: before, ours: grid.Credential.Active}
 	if n.expect, err = a.expectContactOnFile(ctx, t); err != nil {
 		return grid.Credential{}, err
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/walletkey"
 )
@@ -34,11 +35,16 @@ func verdict(payload string, e expectation, allowed ...string) string {
 // TestEveryActivityAgainstEveryPurpose walks Turnkey's whole list.
 func TestEveryActivityAgainstEveryPurpose(t *testing.T) {
 	own := map[purpose]string{
-		toLogInByCode:      "",
-		toOpenSession:      "CREATE_READ_WRITE_SESSION CREATE_READ_WRITE_SESSION_V2 STAMP_LOGIN",
-		toEndSession:       "DELETE_API_KEYS",
-		toAddPasskey:       "CREATE_AUTHENTICATORS CREATE_AUTHENTICATORS_V2",
-		toAddOAuth:         "CREATE_OAUTH_PROVIDERS CREATE_OAUTH_PROVIDERS_V2",
+		toLogInByCode: "",
+		toOpenSession: "CREATE_READ_WRITE_SESSION CREATE_READ_WRITE_SESSION_V2 STAMP_LOGIN",
+		toEndSession:  "DELETE_API_KEYS",
+		toAddPasskey:  "CREATE_AUTHENTICATORS CREATE_AUTHENTICATORS_V2",
+		toAddOAuth:    "CREATE_OAUTH_PROVIDERS CREATE_OAUTH_PROVIDERS_V2",
+		toAddWallet:   "CREATE_API_KEYS CREATE_API_KEYS_V2",
+		toAddAdmin:    "CREATE_POLICIES CREATE_POLICY CREATE_POLICY_V2 CREATE_POLICY_V3 CREATE_USERS CREATE_USERS_V2 CREATE_USERS_V3 CREATE_USERS_V4 UPDATE_ROOT_QUORUM",
+		toRemoveAdmin: "DELETE_POLICIES DELETE_POLICY DELETE_USERS UPDATE_ROOT_QUORUM",
+		toSpend: "ETH_SEND_TRANSACTION ETH_SEND_TRANSACTION_V2 SIGN_RAW_PAYLOAD SIGN_RAW_PAYLOADS SIGN_RAW_PAYLOAD_V2 SIGN_TRANSACTION SIGN_TRANSACTION_V2 " +
+			"SOL_SEND_TRANSACTION SOL_SEND_TRANSACTION_V2 SPARK_PREPARE_TRANSFER SPARK_SIGN_FROST",
 		toSetEmail:         "UPDATE_USER_EMAIL",
 		toSetPhone:         "UPDATE_USER_PHONE_NUMBER",
 		toRevokeCredential: "DELETE_API_KEYS DELETE_AUTHENTICATORS DELETE_OAUTH_PROVIDERS UPDATE_USER_EMAIL UPDATE_USER_PHONE_NUMBER",
@@ -79,6 +85,10 @@ func TestInspect(t *testing.T) {
 		oauth                 = toAddOAuth.about(newIdentity("a.b.c")...)
 		passkey               = toAddPasskey.about(newPasskey("parameters.authenticators", grid.Attestation{CredentialID: "a-Q", AttestationObject: "b2Jq"})...)
 	)
+	const walletKey = "024e3b81af9c2234cad09d679ce6035ed1392347ce64ce405f5dcd36228a25de6e"
+	const ourWallet = `{"publicKey":"` + walletKey + `"}`
+	wallet := toAddWallet.about(newWallet("parameters.apiKeys", must(evm.ParsePublicKey(walletKey)).Address()))
+	admin := adminAddition(grid.NewCredential{Contact: grid.Contact{Email: "lee@example.com"}}, evm.Address{})
 	const ourPasskey = `{"attestation":{"credentialId":"a+Q=","attestationObject":"b2Jq"}}`
 	for _, test := range []struct {
 		payload string
@@ -113,6 +123,15 @@ func TestInspect(t *testing.T) {
 		{payload: with("UPDATE_USER_EMAIL", `"userEmail":""`), expect: revoke, want: "signed"},
 		{payload: with("UPDATE_USER_EMAIL", `"userEmail":"kim@example.com"`), expect: revoke, want: "refused"},
 		{payload: with("UPDATE_USER_PHONE_NUMBER", `"userPhoneNumber":"+15550100"`), expect: revoke, want: "refused"},
+
+		// An EVM wallet, and an administrator.
+		{payload: with("CREATE_API_KEYS_V2", `"apiKeys":[`+ourWallet+`]`), expect: wallet, want: "signed"},
+		{payload: with("CREATE_API_KEYS_V2", `"apiKeys":[`+ourWallet+`,{"publicKey":"`+theirs+`"}]`), expect: wallet, want: "refused"},
+		{payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com","apiKeys":[],"authenticators":[],"oauthProviders":[]}]`), expect: admin, want: "signed"},
+		{payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com"},{"userEmail":"max@example.com"}]`), expect: admin, want: "refused"},
+		{payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com","apiKeys":[`+ourWallet+`]}]`), expect: admin, want: "refused"},
+		{payload: with("CREATE_USERS_V3", `"users":[{"authenticators":[`+ourPasskey+`]}]`), expect: admin, want: "refused"},
+		{payload: with("CREATE_USERS_V3", `"users":[{"oauthProviders":[{"oidcToken":"a.b.c"}]}]`), expect: admin, want: "refused"},
 
 		// What we have never heard of.
 		{payload: typed("SOMETHING_NEW"), expect: logout, want: "SOMETHING_NEW"},
@@ -150,12 +169,12 @@ func TestGridsPasskeyExample(t *testing.T) {
 		PayloadToSign: `{"organizationId":"5c1e8a3f-7b2d-4e9a-9c41-2f6d8b0a1e37","parameters":{"expirationSeconds":"900","publicKey":"` + key +
 			`"},"timestampMs":"1775662500000","type":"ACTIVITY_TYPE_STAMP_LOGIN"}`,
 	}
-	a, public := machine(t.TempDir(), transportFunc(nil)), must(walletkey.ParsePublicKey(key))
-	if err := a.approvePasskeyLogin(t.Context(), grid.Credential{}, challenge, public); err != nil {
-		t.Error(err)
+	got := verdict(challenge.PayloadToSign, toOpenSession.about(newKey(must(walletkey.ParsePublicKey(key)))))
+	if err := standsForPayload(challenge); err != nil || got != "signed" {
+		t.Error(got, err)
 	}
 	challenge.PayloadToSign += " "
-	if err := a.approvePasskeyLogin(t.Context(), grid.Credential{}, challenge, public); !errors.Is(err, ErrUnexpectedPayload) {
+	if err := standsForPayload(challenge); !errors.Is(err, ErrUnexpectedPayload) {
 		t.Errorf("with another payload, got %v", err)
 	}
 }

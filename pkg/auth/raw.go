@@ -19,7 +19,7 @@ func (a *Account) Sign(ctx context.Context, payload []byte, confirm Confirm) (st
 	if confirm == nil {
 		return "", errNoConfirm
 	}
-	in := intent{name: "sign", target: fmt.Sprintf("sha256:%x", sha256.Sum256(payload)), checked: true, confirm: confirm}
+	in := intent{name: "sign", target: target{id: fmt.Sprintf("sha256:%x", sha256.Sum256(payload))}, checked: true, confirm: confirm}
 	err = a.signed(ctx, in, func(s *signing) (err error) {
 		stamp, err = s.stamp(ctx, grid.Challenge{PayloadToSign: string(payload)})
 		return err
@@ -34,7 +34,7 @@ func (a *Account) Call(ctx context.Context, req grid.Request, confirm Confirm) (
 		return nil, errNoConfirm
 	}
 	route, _, _ := strings.Cut(req.Path, "?")
-	in := intent{name: "api", target: req.Method + " " + route, optional: true, confirm: confirm}
+	in := intent{name: "api", target: target{id: req.Method + " " + route}, optional: true, confirm: confirm}
 	err = a.signed(ctx, in, func(s *signing) (err error) {
 		reply, err = a.client.Do(ctx, req, s.stamp)
 		return err

@@ -48,7 +48,7 @@ func (a *Account) renew(ctx context.Context, s *signing, searching bool) (held s
 	if err != nil {
 		return held, err
 	}
-	s.target = old.Grid.ID
+	s.target = sessionTarget(old.Grid)
 	err = a.negotiate(key, func(key clientKey) (err error) {
 		s.expect = toOpenSession.about(newKey(key.Public()))
 		held, err = a.open(ctx, s.locked, opening{key: key, offer: offer, searching: searching, call: func() (grid.Session, error) {

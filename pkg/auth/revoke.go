@@ -104,7 +104,7 @@ func (a *Account) RevokeCredentials(ctx context.Context, all, targets []grid.Cre
 
 func (s *signing) revokeCredential(ctx context.Context, c grid.Credential) error {
 	a := s.account
-	in := intent{name: "credentials revoke", target: c.ID, expect: credentialRemoval()}
+	in := intent{name: "credentials revoke", target: credentialTarget(c), expect: credentialRemoval()}
 	in.tookEffect = func() (bool, error) {
 		left, err := a.Credentials(ctx)
 		return !has(left, c.ID), err
@@ -121,5 +121,8 @@ func (s *signing) revokeCredential(ctx context.Context, c grid.Credential) error
 func (a *Account) forgetKey(ctx context.Context, c grid.Credential) {
 	if c.PasskeyID != "" && a.config.Passkeys != nil {
 		a.tidy(a.config.Passkeys.Forget(context.WithoutCancel(ctx), c.PasskeyID))
+	}
+	if c.Type == grid.EVMWallet && a.config.Wallets != nil {
+		a.tidy(a.config.Wallets.Unbind(context.WithoutCancel(ctx), a.ID(), c.ID))
 	}
 }

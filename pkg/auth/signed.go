@@ -19,8 +19,9 @@ type Confirm func(ctx context.Context, payload string, signer session.Session) e
 
 // An intent is what a command means to sign.
 type intent struct {
-	name, target string // for the record
-	need         need
+	name   string // for the record
+	target target
+	need   need
 	// checked has Grid vouch for the session beforehand, where finding out
 	// afterwards would waste something, or would never happen.
 	checked bool
@@ -94,6 +95,19 @@ func (s *signing) do(ctx context.Context, in intent, call func(*signing) error) 
 	}
 }
 
+// unsigned is [Account.signed] for a change that Grid makes with no stamp, and
+// that belongs in the history all the same.
+func (a *Account) unsigned(ctx context.Context, in intent, call func() error) error {
+	in.optional = true
+	return a.signed(ctx, in, func(s *signing) error {
+		s.begin()
+		if err := s.record(); err != nil {
+			return fmt.Errorf("nothing was sent, because the history cannot be written: %w", err)
+		}
+		return call()
+	})
+}
+
 func (s *signing) lock(ctx context.Context) (err error) {
 	if s.locked == nil {
 		s.locked, err = s.account.store.Lock(ctx, s.account.ID())
@@ -154,7 +168,7 @@ func (s *signing) stamp(ctx context.Context, c grid.Challenge) (string, error) {
 		}
 	}
 	s.note(c)
-	if err := s.account.config.Record(s.action); err != nil {
+	if err := s.record(); err != nil {
 		return "", fmt.Errorf("nothing was signed, because the history cannot be written: %w", err)
 	}
 	if s.signer.key == nil {

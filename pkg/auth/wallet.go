@@ -15,7 +15,7 @@ func (a *Account) Export(ctx context.Context) (mnemonic string, err error) {
 	if err != nil {
 		return "", err
 	}
-	in := intent{name: "wallet export", target: a.ID(), expect: toExport.about(newKey(key.Public()))}
+	in := intent{name: "wallet export", target: target{id: a.ID()}, expect: toExport.about(newKey(key.Public()))}
 	err = a.signed(ctx, in, func(s *signing) error {
 		bundle, err := a.client.Export(ctx, a.ID(), key.Public().Uncompressed(), s.stamp)
 		if err != nil {
@@ -37,7 +37,7 @@ func (a *Account) Export(ctx context.Context) (mnemonic string, err error) {
 
 // SetPrivacy turns wallet privacy on or off.
 func (a *Account) SetPrivacy(ctx context.Context, on bool) (account grid.Account, err error) {
-	in := intent{name: "wallet privacy off", target: a.ID(), expect: toSetPrivacy.about()}
+	in := intent{name: "wallet privacy off", target: target{id: a.ID()}, expect: toSetPrivacy.about()}
 	if on {
 		in.name = "wallet privacy on"
 	}

@@ -9,17 +9,22 @@ import (
 	"time"
 )
 
-const credentialsPath = "/auth/credentials" //nolint:gosec // A route, not a secret.
+//nolint:gosec // Routes, not secrets.
+const (
+	credentialsPath = "/auth/credentials"
+	adminsPath      = "/auth/admin-credentials"
+)
 
 // A CredentialType is a way to log in. Grid may return types beyond the constants.
 type CredentialType string
 
 // The credential types that gridauth can add and log in with.
 const (
-	EmailOTP CredentialType = "EMAIL_OTP"
-	SMSOTP   CredentialType = "SMS_OTP"
-	OAuth    CredentialType = "OAUTH"
-	Passkey  CredentialType = "PASSKEY"
+	EmailOTP  CredentialType = "EMAIL_OTP"
+	SMSOTP    CredentialType = "SMS_OTP"
+	OAuth     CredentialType = "OAUTH"
+	Passkey   CredentialType = "PASSKEY"
+	EVMWallet CredentialType = "EVM_WALLET"
 )
 
 // IsOTP reports whether t logs in with a one-time code.
@@ -97,9 +102,17 @@ type NewCredential struct {
 	// where the codes of its replacement will go. See [Client.VerifyReplacement].
 	Contact
 
+	// AdminReference makes it an administrator's, whose email credential needs Contact.
+	AdminReference string `json:"adminReference,omitempty"`
+	// Nickname is optional, except for a passkey.
+	Nickname string `json:"nickname,omitempty"`
+
 	OIDCToken string `json:"oidcToken,omitempty"`
 
-	Nickname string `json:"nickname,omitempty"`
+	// Address is that of the owner's EVM wallet, and PublicKey that of an administrator's.
+	Address   string `json:"address,omitempty"`
+	PublicKey string `json:"publicKey,omitempty"`
+
 	// Challenge is the caller's WebAuthn registration challenge, in base64url.
 	Challenge   string       `json:"challenge,omitempty"`
 	Attestation *Attestation `json:"attestation,omitempty"`
@@ -115,8 +128,32 @@ type Attestation struct {
 
 // AddCredential adds a credential. A session of the owner must sign, unless it
 // is the account's first. Adding an OTP credential sends its first code.
+//
+// An EVM wallet of the owner's first answers a [Challenge] of its own. An
+// administrator's credential takes two stamps, by any session.
 func (c *Client) AddCredential(ctx context.Context, credential NewCredential, sign Signer) (Credential, error) {
-	return callWith[Credential](ctx, c, Request{Method: http.MethodPost, Path: credentialsPath}, credential, sign)
+	req := Request{Method: http.MethodPost, Path: credentialsPath}
+	if credential.AdminReference != "" {
+		req.Path, req.alwaysChallenged, req.feature = adminsPath, true, "administrators"
+	} else if credential.Type == EVMWallet {
+		req.alwaysChallenged, req.ownership = true, true
+	}
+	return callWith[Credential](ctx, c, req, credential, sign)
+}
+
+// RenameCredential changes a credential's nickname, which takes no stamp. Grid
+// answers for an unknown credential as for an unknown route, so both are [ErrUnsupported].
+func (c *Client) RenameCredential(ctx context.Context, id, nickname string) (Credential, error) {
+	type update struct {
+		Nickname string `json:"nickname"`
+	}
+	req := Request{Method: http.MethodPatch, Path: route(credentialsPath, id), feature: "renaming a credential"}
+	return callWith[Credential](ctx, c, req, update{nickname}, nil)
+}
+
+// RemoveAdmin revokes every credential of an administrator. Any session of the account may sign.
+func (c *Client) RemoveAdmin(ctx context.Context, accountID, reference string, sign Signer) error {
+	return c.remove(ctx, onAccount(route(adminsPath, reference), accountID).Path, sign)
 }
 
 // RevokeCredential revokes a credential. A session of another credential must
@@ -157,8 +194,19 @@ func (c *Client) ChallengePasskey(ctx context.Context, id, clientPublicKey strin
 	return callWith[PasskeyChallenge](ctx, c, req, clientKey{clientPublicKey}, nil)
 }
 
+// ChallengeWallet begins a login with an EVM wallet, which signs the payload, that
+// will give a session to clientPublicKey.
+func (c *Client) ChallengeWallet(ctx context.Context, id, clientPublicKey string) (Challenge, error) {
+	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "challenge"), alwaysChallenged: true}
+	return callWith[Challenge](ctx, c, req, clientKey{clientPublicKey}, nil)
+}
+
+func (c Challenge) missing() string {
+	return cmp.Or(lacks("payloadToSign", c.PayloadToSign == ""), lacks("requestId", !isToken(c.RequestID)))
+}
+
 // A Proof is what logs in with a credential: EncryptedOTPBundle; OTP or
-// OIDCToken, with ClientPublicKey; or Assertion, with RequestID.
+// OIDCToken, with ClientPublicKey; or Assertion or an EVM wallet's Signature, with RequestID.
 type Proof struct {
 	Type               CredentialType `json:"type"`
 	EncryptedOTPBundle string         `json:"encryptedOtpBundle,omitempty"`
@@ -166,6 +214,7 @@ type Proof struct {
 	OIDCToken          string         `json:"oidcToken,omitempty"`
 	ClientPublicKey    string         `json:"clientPublicKey,omitempty"`
 	Assertion          *Assertion     `json:"assertion,omitempty"`
+	Signature          string         `json:"signature,omitempty"`
 	RequestID          string         `json:"-"`
 }
 

@@ -3,6 +3,7 @@ package grid
 import (
 	"cmp"
 	"context"
+	"net/http"
 	"time"
 )
 
@@ -42,6 +43,13 @@ func (k DelegatedKey) Revoked() bool { return k.Status == "REVOKED" }
 // DelegatedKeys lists an account's delegated keys, the revoked ones too. On a
 // Grid without them it is [ErrUnsupported].
 func (c *Client) DelegatedKeys(ctx context.Context, accountID string) ([]DelegatedKey, error) {
-	l, err := call[list[DelegatedKey]](ctx, c, onAccount(delegatedKeysPath, accountID), nil)
-	return l.Data, unsupported(err, "delegated keys")
+	req := onAccount(delegatedKeysPath, accountID)
+	req.feature = "delegated keys"
+	l, err := call[list[DelegatedKey]](ctx, c, req, nil)
+	return l.Data, err
+}
+
+// RevokeDelegatedKey revokes a delegated key, which takes no stamp.
+func (c *Client) RevokeDelegatedKey(ctx context.Context, id string) error {
+	return c.callEmpty(ctx, Request{Method: http.MethodDelete, Path: route(delegatedKeysPath, id)}, nil)
 }

@@ -2,6 +2,7 @@ package grid
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -21,6 +22,9 @@ type Challenge struct {
 	PayloadToSign string    `json:"payloadToSign"`
 	RequestID     string    `json:"requestId"`
 	ExpiresAt     time.Time `json:"expiresAt"`
+	// Ownership marks the challenge that an EVM wallet answers, with its own
+	// signature in place of a stamp, to show that it agrees to be added.
+	Ownership bool `json:"-"`
 }
 
 // A Signer returns a stamp over the challenge's payload, or an error that ends
@@ -37,6 +41,10 @@ type Request struct {
 
 	// alwaysChallenged marks a route whose unstamped request changes nothing.
 	alwaysChallenged bool
+	// ownership marks a request whose first challenge is for an EVM wallet.
+	ownership bool
+	// feature names what the route is for, if an older Grid does not have it.
+	feature string
 }
 
 // CheckPath reports an error unless path starts with a slash and, however a
@@ -101,13 +109,16 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 			l, restarted = first, true
 			continue
 		}
+		if err != nil && l.stamp == "" && req.feature != "" {
+			err = unsupported(err, req.feature)
+		}
 		if err != nil || !isChallenge(r) {
 			return r, l, err
 		}
-		if l.stamp != "" {
+		if l.stamp != "" && !l.byWallet {
 			accepted++
 		}
-		challenge = Challenge{}
+		challenge = Challenge{Ownership: req.ownership && l.stamp == ""}
 		if json.Unmarshal(r.body, &challenge) != nil || challenge.PayloadToSign == "" || !isToken(challenge.RequestID) {
 			return r, l, l.fault(Lost, errors.New("Grid's challenge lacks a usable payloadToSign, requestId or expiresAt"))
 		}
@@ -123,7 +134,7 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 			return r, l, err
 		}
 		deadline = deadline.Add(time.Since(asked))
-		l = leg{Request: req, stamp: stamp, requestID: challenge.RequestID, acts: true}
+		l = leg{Request: req, stamp: stamp, requestID: challenge.RequestID, byWallet: challenge.Ownership, acts: true}
 	}
 }
 
@@ -237,7 +248,7 @@ func (c *Client) remove(ctx context.Context, path string, sign Signer) error {
 func route(collection, id string, action ...string) string {
 	segment := url.PathEscape(id)
 	if strings.Trim(id, ".") == "" {
-		segment = "-" + segment
+		segment = cmp.Or(strings.Repeat("%2E", len(id)), "-")
 	}
 	return strings.Join(append([]string{collection, segment}, action...), "/")
 }

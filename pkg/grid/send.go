@@ -29,6 +29,8 @@ var errTooLarge = errors.New("the reply is larger than 16 MiB")
 type leg struct {
 	Request
 	stamp, requestID string
+	// byWallet reports that stamp is an EVM wallet's proof of ownership.
+	byWallet bool
 	// acts reports that this request, if it reaches Grid, may change something.
 	acts bool
 }
@@ -200,7 +202,11 @@ func (c *Client) roundTrip(ctx context.Context, l leg) (r reply, sent bool, err 
 	}
 	req.SetBasicAuth(c.config.ClientID, c.config.ClientSecret)
 	if l.stamp != "" {
-		req.Header.Set("Grid-Wallet-Signature", l.stamp)
+		header := "Grid-Wallet-Signature"
+		if l.byWallet {
+			header = "Grid-Wallet-Ownership-Signature"
+		}
+		req.Header.Set(header, l.stamp)
 		req.Header.Set("Request-Id", l.requestID)
 	}
 	resp, err := c.config.Transport.RoundTrip(req)
