@@ -110,11 +110,7 @@ func (f flow) prepare(t *testing.T, config emulator.Config) (w *world, tookEffec
 		case step == onAnotherDevice:
 			w.elsewhere().ok(login)
 		case step == noWallet:
-			customer := w.call("POST", "/customers", `{"customerType":"INDIVIDUAL"}`)
-			for account := range w.truth().Accounts(w.Context(), customer) {
-				w.set(func() { w.account = account.ID })
-				w = w.with("GRIDAUTH_ACCOUNT=" + account.ID)
-			}
+			w = w.turnTo(`{"customerType":"INDIVIDUAL"}`)
 		case strings.HasPrefix(step, "!"): // it waits for a code
 			w.want(w.run(step[1:]), 2)
 		default:

@@ -15,7 +15,7 @@ import (
 var binary string
 
 func TestMain(m *testing.M) {
-	testscript.Main(built{m}, map[string]func(){"mint-token": mintToken, "authenticator": authenticator})
+	testscript.Main(built{m}, map[string]func(){"mint-token": mintToken, "authenticator": authenticator, "wallet": wallet})
 }
 
 type built struct{ m *testing.M }

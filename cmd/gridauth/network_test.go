@@ -152,6 +152,28 @@ func TestRevokeBelievesTheList(t *testing.T) {
 	w.want(w.run("credentials revoke oauth --yes"), 1, "Revoked OAUTH", "Failed: "+stubborn, "still lists it")
 }
 
+func TestQuoteThatWaitsIsNotSent(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026})
+	w.ok(login)
+	id, keys := w.quote(1_000_000), map[string]bool{}
+	for status, exit := range map[string]int{"PENDING_AUTHORIZATION": 1, "FAILED": 4, "PENDING": 7} {
+		w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+			if r.Method == http.MethodPost {
+				w.set(func() { keys[r.Header.Get("Idempotency-Key")] = true })
+				next = answering(http.StatusOK, `{"id":"`+id+`","status":"`+status+`"}`)
+			}
+			next.ServeHTTP(out, r)
+		})
+		if r := w.want(w.run("quote execute --yes "+id), exit); r.stdout != "" {
+			t.Errorf("%s: printed %s", status, r.stdout)
+		}
+	}
+	if w.set(func() {}); len(keys) != 1 || keys[""] {
+		t.Errorf("the tries had the keys %v", keys)
+	}
+}
+
 func TestAProxyIsNotTakenForGrid(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})

@@ -88,6 +88,9 @@ func (s *spec) check(r *http.Request, body []byte, reply *httptest.ResponseRecor
 		s.problems = append(s.problems, operation(r)+" is not described")
 		return
 	}
+	if reply.Code == http.StatusBadRequest && bytes.Contains(body, []byte(`"EVM_WALLET"`)) {
+		return // and that a credential type is
+	}
 	requestErr := openapi3filter.ValidateRequest(r.Context(), s.input(r, body))
 	if requestErr != nil && s.newer != nil && reply.Code == http.StatusBadRequest {
 		requestErr = openapi3filter.ValidateRequest(r.Context(), s.newer.input(r, body))

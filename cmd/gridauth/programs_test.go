@@ -6,16 +6,22 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
+	"encoding/hex"
 	"encoding/json"
 	"flag"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 	"time"
+
+	"github.com/decred/dcrd/dcrec/secp256k1/v4"
+	recoverable "github.com/decred/dcrd/dcrec/secp256k1/v4/ecdsa"
+	"golang.org/x/crypto/sha3"
 )
 
-// These are a user's own programs, for --token-command and
-// --authenticator-command. They share no code with gridauth.
+// These are a user's own programs, for --token-command, --authenticator-command
+// and --signer-command. They share no code with gridauth.
 
 var b64 = base64.RawURLEncoding.EncodeToString
 
@@ -63,4 +69,22 @@ func authenticator() {
 		os.Exit(1)
 	}
 	fmt.Printf(`{"id":%q,"rawId":%[1]q,"type":"public-key","response":{"clientDataJSON":%q,%s}}`, b64(id[:]), b64(client), response)
+}
+
+// wallet is a hardware wallet. With an argument, it is somebody else's.
+func wallet() { fmt.Printf("%s\r\n", personalSign(len(os.Args) > 1, must(io.ReadAll(os.Stdin)))) }
+
+// walletAddress is that of the key in Grid's examples, which is public.
+const walletAddress = "0x2c7536E3605D9C16a7a3D7b1898e529396a65c23"
+
+// personalSign gives v as 0 or 1, as a Ledger does.
+func personalSign(other bool, message []byte) string {
+	key := must(hex.DecodeString("4c0883a69102937d6231471b5dbb6204fe5129617082792ae468d01a3f362318"))
+	if other {
+		key[0]++
+	}
+	hash := sha3.NewLegacyKeccak256()
+	_, _ = fmt.Fprintf(hash, "\x19Ethereum Signed Message:\n%d%s", len(message), message)
+	compact := recoverable.SignCompact(secp256k1.PrivKeyFromBytes(key), hash.Sum(nil), false)
+	return fmt.Sprintf("0x%x%02x", compact[1:], compact[0]-27)
 }

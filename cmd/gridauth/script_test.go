@@ -114,6 +114,10 @@ func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {
 	add("quote", func(ts *testscript.TestScript, w *world, args []string) {
 		ts.Setenv("QUOTE", w.quote(must(strconv.Atoi(args[0]))))
 	})
+	// business: turn to the account of a new business customer.
+	add("business", func(ts *testscript.TestScript, w *world, _ []string) {
+		ts.Setenv("GRIDAUTH_ACCOUNT", w.turnTo(business).account)
+	})
 	// fault JSON: have Grid fail, as POST /_emulator/faults does.
 	add("fault", func(_ *testscript.TestScript, w *world, args []string) { w.call("POST", "/_emulator/faults", args[0]) })
 	// rewrite [FIELD VALUE]: change a field in Grid's replies, or stop.

@@ -152,6 +152,16 @@ func (w *world) call(method, path, body string) string {
 	return reply.ID
 }
 
+const business = `{"customerType":"BUSINESS","email":"owner@example.com","businessInfo":{"legalName":"Acme Ltd"}}`
+
+// turnTo creates a customer, and returns the same machine with their account as its default.
+func (w *world) turnTo(customer string) *world {
+	for account := range w.truth().Accounts(w.Context(), w.call("POST", "/customers", customer)) {
+		w.set(func() { w.account = account.ID })
+	}
+	return w.with("GRIDAUTH_ACCOUNT=" + w.account)
+}
+
 // quote funds the ready account, and returns a quote that sends the money to a bank.
 func (w *world) quote(amount int) string {
 	var customer string

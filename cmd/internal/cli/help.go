@@ -55,7 +55,7 @@ func usage(cmd *cobra.Command) error {
 	list := func(groupID string) (body string) {
 		for _, sub := range cmd.Commands() {
 			if sub.GroupID == groupID && (sub.IsAvailableCommand() || sub.Name() == "help") {
-				body += fmt.Sprintf("  %-12s%s\n", sub.Name(), sub.Short)
+				body += fmt.Sprintf("  %-16s%s\n", sub.Name(), sub.Short)
 			}
 		}
 		return body

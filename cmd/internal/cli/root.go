@@ -8,10 +8,12 @@ import (
 	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/command/accounts"
+	"gridauth/cmd/internal/command/admins"
 	"gridauth/cmd/internal/command/api"
 	"gridauth/cmd/internal/command/completion"
 	"gridauth/cmd/internal/command/contact"
 	"gridauth/cmd/internal/command/credentials"
+	"gridauth/cmd/internal/command/delegatedkeys"
 	"gridauth/cmd/internal/command/doctor"
 	"gridauth/cmd/internal/command/emulator"
 	"gridauth/cmd/internal/command/history"
@@ -20,6 +22,7 @@ import (
 	"gridauth/cmd/internal/command/oauth"
 	"gridauth/cmd/internal/command/otp"
 	"gridauth/cmd/internal/command/profile"
+	"gridauth/cmd/internal/command/quote"
 	"gridauth/cmd/internal/command/session"
 	"gridauth/cmd/internal/command/sign"
 	"gridauth/cmd/internal/command/version"
@@ -80,8 +83,8 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 		}
 	}
 	add("Logging in", login.New(f), logout.New(f), otp.New(f), oauth.New(f))
-	add("Accounts", accounts.New(f), credentials.New(f), session.New(f), history.New(f))
-	add("Other signed actions", contact.New(f), wallet.New(f), sign.New(f), api.New(f))
+	add("Accounts", accounts.New(f), credentials.New(f), session.New(f), admins.New(f), delegatedkeys.New(f), history.New(f))
+	add("Other signed actions", quote.New(f), contact.New(f), wallet.New(f), sign.New(f), api.New(f))
 	add("Set-up", profile.New(f), doctor.New(f), emulator.New(f), completion.New(f), version.New(f))
 	root.SetHelpCommand(newHelp())
 	return root, f

@@ -104,3 +104,9 @@ func (d Dirs) Passkeys(local bool) string {
 	}
 	return filepath.Join(d.State, "passkeys")
 }
+
+// Wallets is the folder that lists software EVM wallets, and the addresses of
+// others. Like the passkeys, the built-in emulator's are apart.
+func (d Dirs) Wallets(local bool) string {
+	return filepath.Join(filepath.Dir(d.Passkeys(local)), "wallets")
+}

@@ -11,8 +11,6 @@ import (
 	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/history"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -23,6 +21,9 @@ type Account struct {
 	*Grid
 	// Scope names this account too, even if it was picked from a list.
 	Scope cmdline.Scope
+
+	// owner is the account's customer, once that has been looked for. It has no id if it was not found.
+	owner *grid.Customer
 }
 
 // Open returns an account that no flag names.
@@ -53,7 +54,7 @@ func (g *Grid) open(found grid.Account, named []string) *Account {
 	a := &Account{Grid: g, Scope: cmdline.Scope{Environment: g.Scope.Environment, Account: named}}
 	c := auth.Config{
 		Client: g.Client, AccountID: found.ID, CustomerID: found.CustomerID, Keys: g.Keys, Dir: g.Settings.Dirs.Sessions(),
-		Sandbox: g.Settings.Sandbox, KeyMode: g.Settings.KeyMode, Passkeys: g.Passkeys(),
+		Sandbox: g.Settings.Sandbox, KeyMode: g.Settings.KeyMode, Passkeys: g.Passkeys(), Wallets: g.Wallets(),
 		Record: a.record, Notify: g.ui.Warn, AllowActivities: g.flags.AllowActivities,
 	}
 	if g.ui.Interactive() {
@@ -61,11 +62,6 @@ func (g *Grid) open(found grid.Account, named []string) *Account {
 	}
 	a.Account = auth.New(c)
 	return a
-}
-
-// Where leads every confirmation.
-func (a *Account) Where(context.Context) []ui.Fact {
-	return []ui.Fact{view.Environment(a.Settings), {Label: "Account", Value: a.ID()}}
 }
 
 func (a *Account) record(action auth.Action) error {

@@ -134,3 +134,6 @@ func (c *Connection) Account(ctx context.Context) (*Account, error) {
 	}
 	return c.account, err
 }
+
+// Turn makes a the account that the command is about, and so the one that its hints name.
+func (c *Connection) Turn(a *Account) { c.account = a }

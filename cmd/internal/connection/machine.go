@@ -6,6 +6,7 @@ import (
 
 	"gridauth/cmd/internal/config"
 	"gridauth/pkg/emulator"
+	"gridauth/pkg/evm"
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/passkey"
 )
@@ -36,6 +37,11 @@ func (r run) newMachine(s *config.Settings) *Machine {
 // Passkeys returns the software passkeys.
 func (m *Machine) Passkeys() *passkey.Software {
 	return &passkey.Software{Dir: m.Settings.Dirs.Passkeys(m.Settings.Local), Keys: m.Keys, Notify: m.ui.Warn}
+}
+
+// Wallets returns the software EVM wallets.
+func (m *Machine) Wallets() *evm.Software {
+	return &evm.Software{Dir: m.Settings.Dirs.Wallets(m.Settings.Local), Keys: m.Keys, Notify: m.ui.Warn}
 }
 
 // Emulator returns the emulator behind --local, whose state is on disk.

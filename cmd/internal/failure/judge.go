@@ -13,6 +13,7 @@ import (
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/ui"
 	"gridauth/pkg/auth"
+	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/oidc"
@@ -63,6 +64,9 @@ func judge(err error, scope cmdline.Scope) Verdict {
 	if errors.Is(err, oidc.ErrBackdated) {
 		return Verdict{ExitRefused, "TOKEN_REFUSED", "Microsoft Entra is known to do this, and no flag helps; add another type of credential, or use a provider that issues its own tokens"}
 	}
+	if _, ok := errors.AsType[*evm.WrongSignerError](err); ok {
+		return Verdict{ExitRefused, "WRONG_SIGNER", "the signature was not sent; sign with the right wallet, or give its --address"}
+	}
 	if e, ok := errors.AsType[*oidc.ClaimError](err); ok {
 		return Verdict{ExitRefused, "TOKEN_REFUSED", "get a new token, with the right " + e.Claim + "; one from a file needs the nonce from: " + scope.Suggest("oauth nonce")}
 	}
@@ -106,6 +110,11 @@ func knownErrors(scope cmdline.Scope) []knownError {
 		{passkey.ErrNoPasskey, Verdict{ExitOther, "NO_PASSKEY", otherDomain}},
 		{passkey.ErrCancelled, Verdict{ExitOther, "CANCELLED", ""}},
 		{passkey.ErrNotHeld, Verdict{ExitNoSession, "NO_PASSKEY", "log in with another credential: " + suggest("login")}},
+		{evm.ErrCancelled, Verdict{ExitOther, "CANCELLED", ""}},
+		{evm.ErrNoWallet, Verdict{ExitOther, "NO_WALLET", "install a wallet extension, or use --signer-command CMD or --software"}},
+		{evm.ErrNotHeld, Verdict{ExitNoSession, "NO_WALLET", "log in with another credential: " + suggest("login")}},
+		{auth.ErrQuoteState, Verdict{ExitRefused, "QUOTE_NOT_EXECUTABLE", "to pay, make a new quote: " + suggest("api POST /quotes --data @quote.json")}},
+		{auth.ErrQuoteWaits, Verdict{ExitOther, "AUTHORIZATION_REQUIRED", "do not execute it again; the customer answers its scaChallenge, at POST /quotes/QUOTE/authorize"}},
 		{keystore.ErrNotFound, Verdict{ExitNoSession, "KEY_NOT_FOUND", "start the login again"}},
 		{statefile.ErrNewer, Verdict{ExitOther, "NEWER_FORMAT", "upgrade gridauth; nothing has been changed"}},
 		{ui.ErrBack, Verdict{ExitOther, "CANCELLED", ""}},

@@ -102,6 +102,7 @@ const (
 	Customer   Kind = "Customer"
 	Credential Kind = "AuthMethod"
 	Session    Kind = "Session"
+	Quote      Kind = "Quote"
 )
 
 func (k Kind) noun() string {
@@ -112,6 +113,8 @@ func (k Kind) noun() string {
 		return "a customer id"
 	case "authmethod":
 		return "a credential id"
+	case "quote":
+		return "a quote id"
 	case "session":
 		return "a session id"
 	default:

@@ -1,12 +1,10 @@
-// Package match finds the credential that a person means.
+// Package match finds the credential, session or key that a person means.
 package match
 
 import (
 	"context"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/ui"
@@ -19,6 +17,8 @@ type Filter struct {
 	Fits func(grid.Credential) bool
 	// Noun is what errors call one that fits.
 	Noun string
+	// TakesCode marks a command that has --otp, whose user may put a code in the wrong place.
+	TakesCode bool
 	// Meant, if set, points to the credentials that the command's flags are for.
 	// It only settles between several that fit.
 	Meant func(grid.Credential) bool
@@ -32,7 +32,7 @@ func Any() Filter {
 // OfType fits the credentials of a type that can log in. Email and SMS count as one.
 func OfType(t grid.CredentialType) Filter {
 	if t.IsOTP() {
-		return Filter{Fits: func(c grid.Credential) bool { return c.Type.IsOTP() && c.Active() }, Noun: "an OTP credential"}
+		return Filter{Fits: func(c grid.Credential) bool { return c.Type.IsOTP() && c.Active() }, Noun: "an OTP credential", TakesCode: true}
 	}
 	return Filter{Fits: func(c grid.Credential) bool { return c.Type == t && c.Active() }, Noun: "a credential of type " + TypeName(t)}
 }
@@ -65,12 +65,9 @@ func ParseType(s string) grid.CredentialType {
 	return grid.CredentialType(strings.ToUpper(strings.ReplaceAll(input.Trim(s), "-", "_")))
 }
 
-// named reports whether ref is c's id, its bare UUID, its nickname or its type.
+// named reports whether ref is c's id in any form, its nickname or its type.
 func named(c grid.Credential, ref string) bool {
-	id, _ := input.ID(input.Credential, ref)
-	nickname := norm.NFC.String(input.Trim(c.Nickname))
-	return strings.EqualFold(c.ID, id) || strings.EqualFold(c.ID, input.Trim(ref)) || c.Type == ParseType(ref) ||
-		nickname != "" && strings.EqualFold(nickname, norm.NFC.String(input.Trim(ref)))
+	return isID(c.ID, ref) || c.Type == ParseType(ref) || isNickname(c.Nickname, ref)
 }
 
 // ShortName is the shortest argument that names c alone among all: its type, or else its id.
@@ -104,8 +101,12 @@ func Credential(all []grid.Credential, ref string, f Filter) (grid.Credential, e
 	case len(matches) > 0:
 		return grid.Credential{}, input.Errorf("%s is not %s", view.Credential(matches[0]), f.Noun)
 	}
-	if _, notCode := input.OTP(ref); notCode == nil && strings.ContainsAny(ref, "0123456789") { // which is not for showing
-		return grid.Credential{}, input.Errorf("the argument names a credential, and none matches; a code goes in --otp")
+	if code, notCode := input.OTP(ref); f.TakesCode && notCode == nil && strings.ContainsAny(ref, "0123456789") { // which is not for showing
+		e := input.Errorf("the account has no credential that matches the argument").WithHint(contents(all))
+		if strings.Trim(code, "0123456789") == "" {
+			e.Message += "; a code goes in --otp"
+		}
+		return grid.Credential{}, e
 	}
 	if kind, _, ok := input.Split(ref); ok && kind != "" && !kind.Is(input.Credential) {
 		_, err := input.ID(input.Credential, ref)
@@ -134,7 +135,7 @@ func contents(all []grid.Credential) string {
 func listing(credentials []grid.Credential) string {
 	var lines []string
 	for _, c := range credentials {
-		lines = append(lines, ui.Line(c.ID+"  "+view.Credential(c)))
+		lines = append(lines, ui.Line(c.ID+"  "+view.CredentialLabel(c)))
 	}
 	return strings.Join(lines, "\n")
 }
@@ -157,7 +158,10 @@ func Choose(ctx context.Context, u *ui.UI, all []grid.Credential, args []string,
 
 // OneOf returns the only one of credentials, or asks which.
 func OneOf(ctx context.Context, u *ui.UI, question string, credentials []grid.Credential) (grid.Credential, error) {
-	if len(credentials) == 1 {
+	switch len(credentials) {
+	case 0:
+		return grid.Credential{}, input.Errorf("the account has no credential").WithHint(contents(nil))
+	case 1:
 		return credentials[0], nil
 	}
 	if !u.Interactive() {

@@ -7,6 +7,7 @@ import (
 	"gridauth/cmd/internal/connection"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/match"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
@@ -24,27 +25,44 @@ type Addition struct {
 // Prepare completes an Addition, whose type is the first of args, or the one that
 // the flags are for. It settles every question, so that none comes once the add has begun.
 func (s *Sources) Prepare(ctx context.Context, args []string, n Addition, answers *ask.Answers) (Addition, error) {
-	implied, err := s.Check(ctx)
+	k, err := s.choose(ctx, args, s.Types(), &n, answers)
 	if err != nil {
 		return n, err
-	}
-	if n.asked = len(args) == 0 && (implied == "" || implied.IsOTP()); len(args) == 0 && !n.asked {
-		args = []string{match.TypeName(implied)}
-	}
-	name, err := answers.Argument(ctx, s.ui, args, "Add which type of credential?", s.Types()...)
-	if err != nil {
-		return n, err
-	}
-	n.Type = match.ParseType(name)
-	k := s.kindOf(n.Type)
-	if implied != "" && s.kindOf(implied) != k {
-		return n, input.Errorf("the flags are not for a credential of type %s", name)
 	}
 	m, err := s.conn.Machine(ctx)
 	if err == nil {
 		err = k.prepare(ctx, m, &n, answers)
 	}
 	return n, err
+}
+
+// choose settles the type of n, among types, and checks the flags against it.
+func (s *Sources) choose(ctx context.Context, args []string, types []ask.Choice, n *Addition, answers *ask.Answers) (kind, error) {
+	implied, err := s.Check(ctx)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(args) > 0:
+	case implied == "" && (s.software || s.changed("nickname")): // these were a passkey's flags before they were any other's
+		args = []string{match.TypeName(grid.Passkey)}
+	case implied != "" && len(s.kindOf(implied).types()) == 1:
+		args = []string{match.TypeName(implied)}
+	}
+	name, err := answers.Argument(ctx, s.ui, args, "Add which type of credential?", types...)
+	if err != nil {
+		return nil, err
+	}
+	n.Type, n.asked = match.ParseType(name), len(args) == 0
+	k := s.kindOf(n.Type)
+	if implied != "" && s.kindOf(implied) != k || s.software && !takesSoftware(k) {
+		return nil, input.Errorf("the flags are not for a credential of type %s", name)
+	}
+	if s.changed("nickname") {
+		if n.Nickname, err = auth.CleanNickname(n.Nickname); err != nil {
+			return nil, input.Errorf("%v", err)
+		}
+	}
+	return k, nil
 }
 
 // Add adds a prepared credential. With an error, a credential that has an id was added all the same.

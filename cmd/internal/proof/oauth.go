@@ -93,12 +93,12 @@ func (k *oauthKind) prepare(ctx context.Context, m *connection.Machine, _ *Addit
 func (k *oauthKind) add(ctx context.Context, a *connection.Account, n Addition) (c grid.Credential, err error) {
 	source := k.source(a)
 	if k.tokenFile == "" || !n.Login {
-		c, k.reuse, err = a.AddOAuth(ctx, source)
+		c, k.reuse, err = a.AddNamedOAuth(ctx, n.Nickname, source)
 		return c, err
 	}
 	// The one token must do for the login too, or it is not sent at all.
 	var token string
-	c, _, err = a.AddOAuth(ctx, func(ctx context.Context, nonce string) (_ string, err error) {
+	c, _, err = a.AddNamedOAuth(ctx, n.Nickname, func(ctx context.Context, nonce string) (_ string, err error) {
 		if token, err = source(ctx, nonce); err != nil {
 			return "", err
 		}

@@ -11,6 +11,7 @@ import (
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/match"
+	"gridauth/cmd/internal/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 )
@@ -19,6 +20,8 @@ import (
 type otpKind struct {
 	*shared
 	code Code
+	// email is a new administrator's address.
+	email string
 	// usePending has a login ask for the code that is pending, if one is, and not send another.
 	usePending bool
 }
@@ -39,7 +42,7 @@ func (s *Sources) AddCodeFlag(set *pflag.FlagSet) {
 	k.addFlags(set)
 }
 
-func (k *otpKind) given() bool { return k.code.given }
+func (k *otpKind) given() bool { return k.code.given || k.email != "" }
 
 func (k *otpKind) check(ctx context.Context, _ *connection.Machine) error {
 	_, err := k.code.Read(ctx, k.ui)
@@ -63,7 +66,21 @@ func (k *otpKind) prepare(_ context.Context, m *connection.Machine, n *Addition,
 
 func (k *otpKind) add(ctx context.Context, a *connection.Account, n Addition) (grid.Credential, error) {
 	k.usePending = true // the add sends one
-	return a.AddOTP(ctx, n.Type)
+	return a.AddNamedOTP(ctx, n.Nickname, n.Type)
+}
+
+func (*otpKind) adminType() ask.Choice {
+	return ask.Option("email-otp", "Email: a code sent to the administrator's own address")
+}
+
+func (k *otpKind) addAdminFlags(set *pflag.FlagSet) {
+	set.StringVar(&k.email, "email", "", "email: the administrator's own `ADDRESS`")
+}
+
+func (k *otpKind) prepareAdmin(ctx context.Context, _ *connection.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
+	admin.Email, err = answers.Value(ctx, k.ui, k.email, "--email", "The administrator's email address", input.Email)
+	admin.Nickname, admin.Facts = n.Nickname, view.List("Logs in with", []string{"a code sent to " + admin.Email})
+	return admin, err
 }
 
 func (k *otpKind) login(ctx context.Context, a *connection.Account, c grid.Credential, _ *ask.Answers) (held session.Session, err error) {

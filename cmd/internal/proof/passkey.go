@@ -12,7 +12,7 @@ import (
 	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/connection"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/passkey"
 	"gridauth/pkg/session"
@@ -35,7 +35,7 @@ func (k *passkeyKind) addFlags(set *pflag.FlagSet) {
 }
 
 func (k *passkeyKind) given() bool {
-	return k.software || k.changed("nickname") || countSet(k.command, k.rpID, k.origin) > 0
+	return countSet(k.command, k.rpID, k.origin) > 0
 }
 
 func (k *passkeyKind) check(context.Context, *connection.Machine) error {
@@ -48,11 +48,21 @@ func (k *passkeyKind) check(context.Context, *connection.Machine) error {
 	return nil
 }
 
-func (k *passkeyKind) means(_ context.Context, a *connection.Account, c grid.Credential) bool {
-	return k.software && a.Passkeys().Holds(c.PasskeyID)
+func (*passkeyKind) means(context.Context, *connection.Account, grid.Credential) bool { return false }
+
+func (*passkeyKind) holds(_ context.Context, a *connection.Account, c grid.Credential) bool {
+	return a.Passkeys().Holds(c.PasskeyID)
 }
 
-func (k *passkeyKind) prepare(ctx context.Context, m *connection.Machine, n *Addition, answers *ask.Answers) (err error) {
+func (k *passkeyKind) prepare(ctx context.Context, m *connection.Machine, n *Addition, answers *ask.Answers) error {
+	if err := k.settle(ctx, n, answers); err != nil {
+		return err
+	}
+	return k.confirmSoftware(ctx, m, "software passkey")
+}
+
+// settle decides where a new passkey lives, and its nickname.
+func (k *passkeyKind) settle(ctx context.Context, n *Addition, answers *ask.Answers) (err error) {
 	switch {
 	case n.asked:
 		flag, err := answers.Switch(ctx, k.ui, "Where should the passkey live?",
@@ -73,28 +83,32 @@ func (k *passkeyKind) prepare(ctx context.Context, m *connection.Machine, n *Add
 	if n.Nickname, err = passkey.CleanNickname(n.Nickname); err != nil {
 		return input.Errorf("%v", err)
 	}
-	return k.confirmSoftware(ctx, m, "software passkey")
+	return nil
 }
 
-// confirmSoftware asks, outside a sandbox, before a key in the keystore becomes a credential.
-func (s *shared) confirmSoftware(ctx context.Context, m *connection.Machine, what string) error {
-	if !s.software || m.Settings.Sandbox {
-		return nil
+func (*passkeyKind) adminType() ask.Choice {
+	return ask.Option("passkey", "Passkey: made here and now, by the administrator")
+}
+
+func (k *passkeyKind) addAdminFlags(set *pflag.FlagSet) {
+	set.BoolVar(&k.software, "software", false, "passkey: use a key in the keystore, not the browser")
+	k.addFlags(set)
+	k.addWaitFlag(set)
+}
+
+func (k *passkeyKind) prepareAdmin(ctx context.Context, a *connection.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
+	if err := k.settle(ctx, &n, answers); err != nil {
+		return admin, err
 	}
-	a, err := s.conn.Account(ctx)
-	if err != nil {
-		return err
+	if admin.Nickname, admin.Facts = n.Nickname, view.List("Logs in with", []string{"a new passkey, " + n.Nickname}); k.software {
+		admin.Facts = append(admin.Facts, softwareWarning("software passkey"))
 	}
-	return s.confirm.Ask(ctx, "a "+what+" outside the sandbox", "Add a "+what+"?", func() []ui.Fact {
-		return append(a.Where(ctx), ui.Fact{
-			Label: "Warning",
-			Value: "A " + what + " is a lasting credential with no hardware behind it. Whoever can read this machine's keystore can log in and move the account's money.",
-		})
-	})
+	admin.Passkey, err = k.authenticator(ctx, a, k.software)
+	return admin, err
 }
 
 func (k *passkeyKind) add(ctx context.Context, a *connection.Account, n Addition) (grid.Credential, error) {
-	authenticator, err := k.authenticator(a, k.software)
+	authenticator, err := k.authenticator(ctx, a, k.software)
 	if err != nil {
 		return grid.Credential{}, err
 	}
@@ -102,7 +116,7 @@ func (k *passkeyKind) add(ctx context.Context, a *connection.Account, n Addition
 }
 
 func (k *passkeyKind) login(ctx context.Context, a *connection.Account, c grid.Credential, _ *ask.Answers) (session.Session, error) {
-	authenticator, err := k.authenticator(a, k.software || k.command == "" && a.Passkeys().Holds(c.PasskeyID))
+	authenticator, err := k.authenticator(ctx, a, k.software || k.command == "" && k.holds(ctx, a, c))
 	if err != nil {
 		return session.Session{}, err
 	}
@@ -112,7 +126,7 @@ func (k *passkeyKind) login(ctx context.Context, a *connection.Account, c grid.C
 func (*passkeyKind) loginFlags(grid.Credential, bool) []string { return nil }
 
 // authenticator returns the source of passkeys that the flags name.
-func (k *passkeyKind) authenticator(a *connection.Account, software bool) (passkey.Authenticator, error) {
+func (k *passkeyKind) authenticator(ctx context.Context, a *connection.Account, software bool) (passkey.Authenticator, error) {
 	party, err := passkey.ParseRelyingParty(k.rpID, k.origin)
 	if err != nil {
 		return nil, err
@@ -139,5 +153,5 @@ func (k *passkeyKind) authenticator(a *connection.Account, software bool) (passk
 			WithHint("use --rp-id and --origin with --authenticator-command CMD")
 	}
 	port, _ := strconv.Atoi(origin.Port()) // none means any
-	return passkey.Browser{Open: k.browse(r), Environment: strings.ToUpper(a.Settings.Environment()), Port: port, Timeout: r.Timeout}, nil
+	return passkey.Browser{Open: k.browse(r), Customer: a.Owner(ctx), Environment: strings.ToUpper(a.Settings.Environment()), Port: port, Timeout: r.Timeout}, nil
 }

@@ -31,7 +31,7 @@ type kind interface {
 	given() bool
 	// check refuses its flags if they make no sense, before anything is sent.
 	check(context.Context, *connection.Machine) error
-	// means reports whether its flags point to this credential among others of its type.
+	// means reports whether the flags point to this credential among others that fit.
 	means(context.Context, *connection.Account, grid.Credential) bool
 	// prepare settles every question of an add, so that none fails or waits once it has begun.
 	prepare(context.Context, *connection.Machine, *Addition, *ask.Answers) error
@@ -40,6 +40,12 @@ type kind interface {
 	login(context.Context, *connection.Account, grid.Credential, *ask.Answers) (session.Session, error)
 	// loginFlags are the flags that a login with the credential cannot do without, for hints.
 	loginFlags(c grid.Credential, sandbox bool) []string
+}
+
+// A softwareKind is a kind whose key can be in the keystore, with --software.
+type softwareKind interface {
+	kind
+	holds(context.Context, *connection.Account, grid.Credential) bool
 }
 
 // Sources are the sources of proof of one command.
@@ -62,16 +68,20 @@ type shared struct {
 // New returns Sources with no flags given.
 func New(confirm ask.Confirmer, conn *connection.Connection) *Sources {
 	s := &shared{ui: confirm.UI, confirm: confirm, conn: conn}
-	return &Sources{s, []kind{&passkeyKind{shared: s}, &oauthKind{shared: s}, &otpKind{shared: s}}}
+	return &Sources{s, []kind{&passkeyKind{shared: s}, &oauthKind{shared: s}, &otpKind{shared: s}, &evmKind{shared: s}}}
 }
 
 // AddFlags defines the flags of every type in set.
 func (s *Sources) AddFlags(set *pflag.FlagSet) {
 	s.flags, set.SortFlags = set, false
-	set.BoolVar(&s.software, "software", false, "passkey: use a key in the keystore, not the browser")
+	set.BoolVar(&s.software, "software", false, "passkey, EVM wallet: use a key in the keystore, not the browser")
 	for _, k := range s.kinds {
 		k.addFlags(set)
 	}
+	s.addWaitFlag(set)
+}
+
+func (s *shared) addWaitFlag(set *pflag.FlagSet) {
 	set.DurationVar(&s.wait, "wait", 0, "how long the browser or a command may take (default: --timeout if given, else 5m)")
 }
 
@@ -96,17 +106,29 @@ func (s *Sources) kindOf(t grid.CredentialType) kind {
 // Logins fits the credentials that can log in.
 func (s *Sources) Logins() match.Filter {
 	fits := func(c grid.Credential) bool { return s.kindOf(c.Type) != nil && c.Active() }
-	return match.Filter{Fits: fits, Noun: "a credential that gridauth can log in with"}
+	return match.Filter{Fits: fits, Noun: "a credential that gridauth can log in with", TakesCode: true}
 }
 
 // Fitting is [Sources.Logins], narrowed to the credentials that the flags are for.
 func (s *Sources) Fitting(ctx context.Context, a *connection.Account, flagsFor grid.CredentialType) match.Filter {
-	if flagsFor == "" {
-		return s.Logins()
+	f := s.Logins()
+	if flagsFor != "" {
+		f = match.OfType(flagsFor)
+	} else if s.software {
+		f.Fits, f.Noun = func(c grid.Credential) bool { return takesSoftware(s.kindOf(c.Type)) && c.Active() }, "a passkey or an EVM wallet"
 	}
-	f := match.OfType(flagsFor)
-	f.Meant = func(c grid.Credential) bool { return s.kindOf(c.Type).means(ctx, a, c) }
+	f.Meant = func(c grid.Credential) bool {
+		if k, ok := s.kindOf(c.Type).(softwareKind); ok && s.software {
+			return k.holds(ctx, a, c)
+		}
+		return s.kindOf(c.Type).means(ctx, a, c)
+	}
 	return f
+}
+
+func takesSoftware(k kind) bool {
+	_, ok := k.(softwareKind)
+	return ok
 }
 
 // Check refuses flags that contradict each other, before anything is sent, and
@@ -118,7 +140,7 @@ func (s *Sources) Check(ctx context.Context) (grid.CredentialType, error) {
 	}
 	given := slices.DeleteFunc(slices.Clone(s.kinds), func(k kind) bool { return !k.given() })
 	switch {
-	case len(given) > 1:
+	case len(given) > 1 || len(given) == 1 && s.software && !takesSoftware(given[0]):
 		return "", input.Errorf("the flags are for different types of credential")
 	case s.wait < 0:
 		return "", input.Errorf("--wait cannot be negative")
@@ -153,4 +175,25 @@ func (s *shared) browse(r subprocess.Runner) func(string) {
 
 func countSet(values ...string) int {
 	return len(slices.DeleteFunc(values, func(v string) bool { return v == "" }))
+}
+
+// confirmSoftware asks, outside a sandbox, before a key in the keystore becomes a credential.
+func (s *shared) confirmSoftware(ctx context.Context, m *connection.Machine, what string) error {
+	if !s.software || m.Settings.Sandbox {
+		return nil
+	}
+	a, err := s.conn.Account(ctx)
+	if err != nil {
+		return err
+	}
+	return s.confirm.Ask(ctx, "a "+what+" outside the sandbox", "Add a "+what+"?", func() []ui.Fact {
+		return append(a.Where(ctx), softwareWarning(what))
+	})
+}
+
+func softwareWarning(what string) ui.Fact {
+	return ui.Fact{
+		Label: "Warning",
+		Value: "A " + what + " is a lasting credential with no hardware behind it. Whoever can read this machine's keystore can log in and move the account's money.",
+	}
 }

@@ -18,6 +18,8 @@ type Plan struct {
 	Noun   string
 	IDs    []string
 	Labels map[string]string
+	// Marks follow the labels in a confirmation, to tell look-alikes apart.
+	Marks map[string]string
 	// Effect and Remaining are for the confirmation.
 	Effect    string
 	Remaining []string
@@ -37,25 +39,32 @@ func OfCredentials(a *connection.Account, all, targets []grid.Credential) (Plan,
 	if i := slices.IndexFunc(targets, func(c grid.Credential) bool { return c.AdminReference != "" }); i >= 0 {
 		err = failure.WithHint(err, "remove the administrator: "+ui.Line(a.Scope.Suggest("admins remove", targets[i].AdminReference)))
 	}
-	p := Plan{Noun: "credential", Labels: map[string]string{}, All: all, Gone: targets, Without: targets}
+	p := Plan{Noun: "credential", Labels: map[string]string{}, Marks: map[string]string{}, All: all, Gone: targets, Without: targets}
 	for _, c := range targets {
 		p.IDs, p.Labels[c.ID] = append(p.IDs, c.ID), view.Credential(c)
+		p.Marks[c.ID] = view.Mark("added", c.CreatedAt, c.ID)
 	}
-	for _, c := range remaining {
-		name := view.Credential(c)
-		if c.Owners() && view.Alone(remaining) {
-			name += " (with no backup credential)"
-		}
-		p.Remaining = append(p.Remaining, name)
-	}
+	p.Remaining = Staying(remaining)
 	return p, err
+}
+
+// Staying describes the credentials that will remain.
+func Staying(remaining []grid.Credential) (lines []string) {
+	for _, c := range remaining {
+		line := view.CredentialLabel(c)
+		if c.Owners() && view.Alone(remaining) {
+			line += ", with no backup"
+		}
+		lines = append(lines, line)
+	}
+	return lines
 }
 
 // describe returns what a confirmation shows, and the sessions that would go with the targets.
 func (p Plan) describe(ctx context.Context, a *connection.Account) (facts []ui.Fact, endings []auth.Ending, err error) {
 	var targets, sessions []string
 	for _, id := range p.IDs {
-		targets = append(targets, p.Labels[id], "  "+id)
+		targets = append(targets, p.Labels[id]+p.Marks[id], "  "+id)
 	}
 	if len(p.Gone) > 0 {
 		active, held, err := a.Sessions(ctx)

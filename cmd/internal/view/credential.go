@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -31,6 +32,12 @@ func Credential(c grid.Credential) string {
 	return name
 }
 
+// Customer names a customer as they would be known on the phone.
+func Customer(c grid.Customer) string {
+	parts := []string{c.Name(), cmp.Or(c.Email, c.PhoneNumber)}
+	return cmp.Or(strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", "), c.PlatformCustomerID, c.ID)
+}
+
 // Address is where a customer gets the codes of a type of credential.
 func Address(c grid.Customer, t grid.CredentialType) string {
 	if t == grid.SMSOTP {
@@ -39,8 +46,10 @@ func Address(c grid.Customer, t grid.CredentialType) string {
 	return c.Email
 }
 
-// CredentialLabel names a credential in a picker.
-func CredentialLabel(c grid.Credential) string { return Credential(c) + " (" + Tag(c.ID) + ")" }
+// CredentialLabel names a credential so that it differs from any look-alike.
+func CredentialLabel(c grid.Credential) string {
+	return Credential(c) + Mark("added", c.CreatedAt, c.ID)
+}
 
 // CredentialTable lists credentials.
 func CredentialTable(u *ui.UI, credentials []grid.Credential) ui.Table {

@@ -46,7 +46,12 @@ func Origin(s grid.Session) string {
 
 // TimeLeft is how long a session lasts from now, which is by Grid's clock.
 func TimeLeft(s grid.Session, now time.Time) string {
-	switch left := max(s.ExpiresAt.Sub(now), 0); {
+	return Duration(s.ExpiresAt.Sub(now))
+}
+
+// Duration is a length of time in its one fitting unit, up to days.
+func Duration(d time.Duration) string {
+	switch left := max(d, 0); {
 	case left < time.Minute:
 		return fmt.Sprintf("%.0fs", left.Seconds())
 	case left < 100*time.Minute:
@@ -65,6 +70,11 @@ func SessionLabel(v Session, now time.Time) string {
 		label += ", key held here"
 	}
 	return label
+}
+
+// SessionChoice names a session so that it differs from any look-alike.
+func SessionChoice(v Session, now time.Time) string {
+	return SessionLabel(v, now) + Mark("since", v.Object.CreatedAt, v.Object.ID)
 }
 
 // SignedBy ends a confirmation.

@@ -16,6 +16,14 @@ import (
 // end, since Grid's ids start with a time.
 func Tag(id string) string { return "…" + id[max(0, len(id)-6):] }
 
+// Mark follows a name, to tell look-alikes apart: when the thing began, and its short id.
+func Mark(verb string, began time.Time, id string) string {
+	if began.IsZero() {
+		return " (" + Tag(id) + ")"
+	}
+	return " (" + verb + " " + began.Local().Format(time.DateOnly) + ", " + Tag(id) + ")"
+}
+
 // Count is a number of things, such as "2 sessions".
 func Count(n int, noun string) string {
 	if n != 1 {

@@ -29,14 +29,17 @@ type addOptions struct {
 func newAdd(f *command.Factory) *cobra.Command {
 	o := &addOptions{UI: f.UI, Account: f.Connection.Account, Proof: f.Proof()}
 	cmd := &cobra.Command{
-		Use:   "add [email-otp|sms-otp|oauth|passkey]",
+		Use:   "add [email-otp|sms-otp|oauth|passkey|evm-wallet]",
 		Short: "Add a credential",
-		Long: `Add a credential, signed by any session of the account.
+		Long: `Add a credential, signed by any session of the account's owner. An account's
+first credential needs no session.
 
 An OTP credential uses the customer's address or number on file, and sends its
 first code. A passkey is made in the browser, on localhost, unless --software or
---authenticator-command says otherwise. OAuth needs a source of ID tokens.`,
+--authenticator-command says otherwise. OAuth needs a source of ID tokens.
+An EVM wallet is the browser's, unless --software or --signer-command is given.`,
 		Example: `  gridauth credentials add passkey --nickname "Work laptop" --login
+  gridauth credentials add evm-wallet --login
   gridauth credentials add oauth --token-command ./fetch-token
   gridauth --sandbox credentials add oauth --sandbox-subject demo --login`,
 		Args:              cobra.MaximumNArgs(1),
@@ -44,7 +47,7 @@ first code. A passkey is made in the browser, on localhost, unless --software or
 		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runAdd(cmd.Context(), o, args) }),
 	}
 	cmd.Flags().BoolVar(&o.Login, "login", false, "log in with the new credential")
-	cmd.Flags().StringVar(&o.Nickname, "nickname", "", "passkey: its `NAME` in lists")
+	cmd.Flags().StringVar(&o.Nickname, "nickname", "", "its `NAME` in lists")
 	o.Proof.AddFlags(cmd.Flags())
 	return cmd
 }

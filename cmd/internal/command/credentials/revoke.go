@@ -33,7 +33,7 @@ func newRevoke(f *command.Factory) *cobra.Command {
 		Use:   "revoke [CREDENTIAL...]",
 		Short: "Revoke credentials, and with them their sessions",
 		Long: `Revoke credentials, and then end every session that cannot be shown to belong to
-a credential that remains. A session that is ended in doubt costs one more login.
+a credential that remains. One that is ended in doubt costs one more login.
 
 Grid takes the signature of a different credential's session, so log in with one
 that will remain. The last credential of an account cannot be revoked.`,

@@ -30,7 +30,7 @@ func newReset(f *command.Factory) *cobra.Command {
 		Use:   "reset",
 		Short: "Start the emulator behind --local afresh",
 		Long: `Return the emulator behind --local to its ready account, with the settings given
-here, and delete this machine's sessions and software passkeys for it.
+here, and delete this machine's sessions and software keys for it.
 
 A served emulator has its own state. To reset that one, point gridauth at it and
 run "gridauth api POST /_emulator/reset".`,
@@ -63,7 +63,7 @@ func runReset(ctx context.Context, o *resetOptions) error {
 		return err
 	}
 	sessions := session.NewStore(m.Settings.Dirs.Sessions(), m.Settings.BaseURL, emulator.ClientID, m.Keys, o.UI.Warn)
-	if err := errors.Join(sessions.Clear(ctx), m.Passkeys().ForgetAll(ctx)); err != nil {
+	if err := errors.Join(sessions.Clear(ctx), m.Passkeys().ForgetAll(ctx), m.Wallets().ForgetAll(ctx)); err != nil {
 		o.UI.Warn("some of the emulator's old keys, now worthless, could not be deleted: " + err.Error())
 	}
 	c := o.Settings.Config

@@ -12,8 +12,10 @@ import (
 	"gridauth/cmd/internal/connection"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/match"
 	"gridauth/cmd/internal/ui"
 	"gridauth/cmd/internal/view"
+	"gridauth/pkg/grid"
 )
 
 type refreshOptions struct {
@@ -54,9 +56,8 @@ func heldChoices(_ context.Context, a *connection.Account) (choices []ask.Choice
 }
 
 func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err error) {
-	var id string
 	if len(args) > 0 {
-		if id, err = input.ID(input.Session, args[0]); err != nil {
+		if err := match.CheckSession(args[0]); err != nil {
 			return err
 		}
 	}
@@ -66,6 +67,12 @@ func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err erro
 	a, err := o.Account(ctx)
 	if err != nil {
 		return err
+	}
+	var id string
+	if len(args) > 0 {
+		if id, err = heldID(a, args[0]); err != nil {
+			return err
+		}
 	}
 	refresh := func() error {
 		held, refreshed, err := a.Refresh(ctx, id, o.Within)
@@ -82,4 +89,13 @@ func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err erro
 		return refresh()
 	}
 	return o.Signing(ctx, a, refresh)
+}
+
+func heldID(a *connection.Account, ref string) (string, error) {
+	held, _ := a.Held() // the refresh reports a record that cannot be read
+	var known []grid.Session
+	for _, h := range held {
+		known = append(known, h.Grid)
+	}
+	return match.Session(known, ref)
 }

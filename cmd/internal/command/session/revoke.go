@@ -3,7 +3,6 @@ package session
 import (
 	"context"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,6 +13,7 @@ import (
 	"gridauth/cmd/internal/connection"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/match"
 	"gridauth/cmd/internal/revocation"
 	"gridauth/cmd/internal/ui"
 	"gridauth/cmd/internal/view"
@@ -68,14 +68,9 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	case !named && !sweeping && !o.UI.Interactive():
 		return nil, input.Errorf("name a session to revoke, or give --others or --all").WithHint("see them with: " + o.Suggest("session list"))
 	}
-	var ids []string
 	for _, arg := range args {
-		id, err := input.ID(input.Session, arg)
-		if err != nil {
+		if err := match.CheckSession(arg); err != nil {
 			return nil, err
-		}
-		if !slices.Contains(ids, id) {
-			ids = append(ids, id)
 		}
 	}
 	a, err := o.Account(ctx)
@@ -91,6 +86,16 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	active, held, err := a.Sessions(ctx)
 	if err != nil {
 		return nil, err
+	}
+	var ids []string
+	for _, arg := range args {
+		id, err := match.Session(active, arg)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.Contains(ids, id) {
+			ids = append(ids, id)
+		}
 	}
 	views := view.Sessions(active, held)
 	if len(args) == 0 {
@@ -118,7 +123,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 func chooseTargets(ctx context.Context, o *revokeOptions, views []view.Session, now time.Time) (ids []string, answers ask.Answers, err error) {
 	asking := !o.All && !o.Others && len(views) > 0
 	if asking {
-		label := func(v view.Session) string { return view.SessionLabel(v, now) + " (" + view.Tag(v.Object.ID) + ")" }
+		label := func(v view.Session) string { return view.SessionChoice(v, now) }
 		if views, err = ui.SelectMany(ctx, o.UI, "Revoke which sessions?", views, label); err != nil {
 			return nil, nil, err
 		}
@@ -142,10 +147,10 @@ func plan(ids []string, active []view.Session, now time.Time) revocation.Plan {
 		p.Labels[id] = "not an active session of this account"
 	}
 	for _, v := range active {
-		if i := slices.IndexFunc(ids, func(id string) bool { return strings.EqualFold(id, v.Object.ID) }); i >= 0 {
-			p.IDs[i], p.Labels[v.Object.ID], p.Unsigned = v.Object.ID, "the session of "+view.Origin(v.Object), false
+		if slices.Contains(ids, v.Object.ID) {
+			p.Labels[v.Object.ID], p.Unsigned = "the session of "+view.Origin(v.Object), false
 		} else {
-			p.Remaining = append(p.Remaining, view.SessionLabel(v, now))
+			p.Remaining = append(p.Remaining, view.SessionChoice(v, now))
 		}
 	}
 	return p

@@ -1,0 +1,109 @@
+package admins
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/proof"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/grid"
+)
+
+type addOptions struct {
+	UI      *ui.UI
+	Confirm ask.Confirmer
+	Account command.OpenAccount
+	Proof   *proof.Sources
+
+	Nickname string
+}
+
+func newAdd(f *command.Factory) *cobra.Command {
+	o := &addOptions{UI: f.UI, Confirm: f.Confirm, Account: f.Connection.Account, Proof: f.Proof()}
+	cmd := &cobra.Command{
+		Use:   "add [REFERENCE] [email-otp|passkey|evm-wallet]",
+		Short: "Add an administrator, who can then do all that the owner can",
+		Long: `Add an administrator to a business's account, or give one another credential.
+An administrator can spend from the wallet and export it, as the owner can.
+
+REFERENCE is your platform's own name for them, any text of 1 to 255 characters.
+A session of the owner, or of another administrator, signs twice.`,
+		Example: `  gridauth admins add member-17 email-otp --email lee@example.com
+  gridauth admins add member-17 passkey --nickname "Lee's laptop"
+  gridauth admins add treasury evm-wallet --public-key "$key"`,
+		Args: cobra.MaximumNArgs(2),
+		ValidArgsFunction: func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
+			if len(args) == 0 {
+				return f.Live(complete.OnAccount(references))(cmd, args, prefix)
+			}
+			return complete.First(complete.Fixed(o.Proof.AdminTypes()...))(cmd, args[1:], prefix)
+		},
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runAdd(cmd.Context(), o, args) }),
+	}
+	cmd.Flags().StringVar(&o.Nickname, "nickname", "", "the credential's `NAME` in lists")
+	o.Proof.AddAdminFlags(cmd.Flags())
+	return cmd
+}
+
+func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answers, err error) {
+	const what = "adding an administrator"
+	var reference string
+	if len(args) > 0 {
+		reference, err = parseReference(args[0])
+		args = args[1:]
+	} else {
+		reference, err = answers.Value(ctx, o.UI, "", "REFERENCE", "Your platform's name for the administrator, such as a member id", parseReference)
+	}
+	if err != nil {
+		return nil, err
+	}
+	a, err := o.Account(ctx)
+	if err != nil {
+		return answers, err
+	}
+	admin, err := o.Proof.PrepareAdmin(ctx, a, args, o.Nickname, &answers)
+	if admin.Reference = reference; err != nil {
+		return answers, err
+	}
+	err = o.Confirm.Ask(ctx, what, "Hand the wallet to this administrator too?", func() []ui.Fact {
+		return slices.Concat(a.Where(ctx), view.List("Administrator", []string{reference}), admin.Facts, view.List("Effect", []string{
+			"This hands over the wallet. The administrator can spend all its money, export its recovery phrase, and add others, with no further approval.",
+		}))
+	})
+	if err != nil {
+		return answers, err
+	}
+	var added grid.Credential
+	err = o.Proof.Signing(ctx, a, func() (err error) {
+		added, err = a.AddAdmin(ctx, admin.NewAdmin)
+		return err
+	})
+	if failure.InDoubt(err) {
+		return answers, failure.WithHint(err, "see whether the credential is listed: "+a.Scope.Suggest("admins list")+"\nif it is not, run this command again")
+	} else if err != nil {
+		return answers, failure.CheckWith(err, "admins list")
+	}
+	return answers, ui.Print(ctx, o.UI, added, func() {
+		o.UI.Donef("Added %s", view.Credential(added))
+		o.UI.Linef("  %s", added.ID)
+		o.UI.Notef("They log in with: %s", a.Scope.Suggest("login", added.ID))
+	})
+}
+
+// parseReference trims nothing, since Grid stores a reference as it is given.
+func parseReference(s string) (string, error) {
+	if n := utf8.RuneCountInString(s); strings.TrimSpace(s) == "" || n > 255 || !utf8.ValidString(s) {
+		return "", input.Errorf("an administrator's reference is text of 1 to 255 characters")
+	}
+	return s, nil
+}

@@ -1,0 +1,27 @@
+// Package admins is "gridauth admins".
+package admins
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/match"
+	"gridauth/pkg/auth"
+)
+
+// New returns the command.
+func New(f *command.Factory) *cobra.Command {
+	return command.Group("admins admin", "List, add and remove a business's administrators", newList(f), newAdd(f), newRemove(f))
+}
+
+func references(ctx context.Context, a *connection.Account) (choices []ask.Choice) {
+	all, _ := a.Credentials(ctx)
+	for _, reference := range match.Admins(all) {
+		choices = append(choices, ask.Option(reference, auth.AdminCredentials(all, reference)[0].Nickname))
+	}
+	return choices
+}

@@ -1,0 +1,86 @@
+package admins
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/match"
+	"gridauth/cmd/internal/revocation"
+	"gridauth/cmd/internal/ui"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+type removeOptions struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+	Revoker revocation.Revoker
+}
+
+func newRemove(f *command.Factory) *cobra.Command {
+	o := &removeOptions{UI: f.UI, Account: f.Connection.Account, Revoker: f.Revoker()}
+	cmd := &cobra.Command{
+		Use:     "remove [REFERENCE]",
+		Aliases: []string{"rm"},
+		Short:   "Remove an administrator, with their credentials and sessions",
+		Long: `Revoke every credential of an administrator, and check that their sessions have
+ended. Their own session signs only if this machine holds no other.`,
+		Example: `  gridauth admins remove member-17 --reason TICKET-4821
+  gridauth admins remove member-17 --dry-run`,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: complete.First(f.Live(complete.OnAccount(references))),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			answers, err := runRemove(cmd.Context(), o, args)
+			return answers, failure.CheckWith(err, "admins list")
+		}),
+	}
+	o.Revoker.AddFlag(cmd.Flags())
+	return cmd
+}
+
+func runRemove(ctx context.Context, o *removeOptions, args []string) (answers ask.Answers, err error) {
+	if len(args) == 0 && !o.UI.Interactive() {
+		return nil, input.Errorf("REFERENCE is needed")
+	}
+	a, err := o.Account(ctx)
+	if err != nil {
+		return nil, err
+	}
+	all, err := a.Credentials(ctx)
+	if err != nil {
+		return nil, err
+	}
+	known, reference := match.Admins(all), strings.Join(args, "")
+	switch {
+	case len(known) == 0:
+		return nil, input.Errorf("the account has no administrators")
+	case len(args) == 0:
+		if reference, err = ui.Select(ctx, o.UI, "Remove which administrator?", known, ui.Line); err != nil {
+			return nil, err
+		}
+		answers.Add(reference)
+	case !slices.Contains(known, reference):
+		return nil, input.Errorf("the account has no administrator %.80q", reference).WithHint(ui.Line(fmt.Sprintf("it has: %q", known)))
+	}
+	theirs := auth.AdminCredentials(all, reference)
+	var names []string
+	for _, c := range theirs {
+		names = append(names, string(c.Type)+" "+c.Nickname)
+	}
+	return answers, o.Revoker.Revoke(ctx, a, revocation.Plan{
+		Noun: "administrator", IDs: []string{reference}, Labels: map[string]string{reference: "the administrator with " + strings.Join(names, " and ")},
+		Effect:    "All of the administrator's credentials go, and their sessions end, on every device.",
+		Remaining: revocation.Staying(slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return match.Has(theirs, c.ID) })),
+		All:       all, Gone: theirs, Without: theirs,
+		Run: func() (auth.Report, error) { return a.RemoveAdmin(ctx, all, reference) },
+	})
+}

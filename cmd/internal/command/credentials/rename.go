@@ -1,0 +1,86 @@
+package credentials
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/match"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+type renameOptions struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+}
+
+func newRename(f *command.Factory) *cobra.Command {
+	o := &renameOptions{UI: f.UI, Account: f.Connection.Account}
+	return &cobra.Command{
+		Use:   "rename [CREDENTIAL] [NICKNAME]",
+		Short: "Change a credential's nickname",
+		Long: `Change a credential's nickname, which needs no session. It is only a label:
+codes go where they went before. It has 1 to 100 characters, with no < or >.`,
+		Example: `  gridauth credentials rename passkey "Work laptop"
+  gridauth credentials rename 0e1239 "Old iPhone"`,
+		Args:              cobra.MaximumNArgs(2),
+		ValidArgsFunction: complete.First(f.Live(complete.Credentials(match.Any()))),
+		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runRename(cmd.Context(), o, args) }),
+	}
+}
+
+func runRename(ctx context.Context, o *renameOptions, args []string) (answers ask.Answers, err error) {
+	if len(args) < 2 && !o.UI.Interactive() {
+		return nil, input.Errorf("CREDENTIAL and NICKNAME are needed")
+	}
+	a, err := o.Account(ctx)
+	if err != nil {
+		return nil, err
+	}
+	all, err := a.Credentials(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var c grid.Credential
+	if len(args) > 0 {
+		c, err = match.Credential(all, args[0], match.Any())
+	} else if c, err = match.OneOf(ctx, o.UI, "Rename which credential?", all); err == nil {
+		answers.Add(match.ShortName(c, all))
+	}
+	if err != nil {
+		return nil, err
+	}
+	var nickname string
+	if len(args) == 2 {
+		nickname, err = parseNickname(args[1])
+	} else {
+		nickname, err = answers.Value(ctx, o.UI, "", "NICKNAME", "New nickname for "+view.Credential(c), parseNickname)
+	}
+	if err != nil {
+		return answers, err
+	}
+	renamed, err := a.Rename(ctx, c, nickname)
+	if err != nil {
+		return answers, failure.CheckWith(err, "credentials list")
+	}
+	return answers, ui.Print(ctx, o.UI, renamed, func() {
+		o.UI.Donef("Renamed %s to %s", view.Credential(c), renamed.Nickname)
+		o.UI.Linef("  %s", renamed.ID)
+	})
+}
+
+func parseNickname(s string) (string, error) {
+	nickname, err := auth.CleanNickname(s)
+	if err != nil {
+		return "", input.Errorf("%v", err)
+	}
+	return nickname, nil
+}

@@ -1,0 +1,30 @@
+// Package delegatedkeys is "gridauth delegated-keys".
+package delegatedkeys
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/connection"
+	"gridauth/pkg/grid"
+)
+
+// New returns the command.
+func New(f *command.Factory) *cobra.Command {
+	return command.Group("delegated-keys delegated-key", "List and revoke the keys of cards and agents", newList(f), newRevoke(f))
+}
+
+// open returns the account with its keys.
+func open(ctx context.Context, account command.OpenAccount) (*connection.Account, []grid.DelegatedKey, error) {
+	a, err := account(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	keys, err := a.Client.DelegatedKeys(ctx, a.ID())
+	if err == nil && len(keys) == 0 {
+		_, err = a.Credentials(ctx) // an unknown account has none either
+	}
+	return a, keys, err
+}

@@ -1,0 +1,108 @@
+package delegatedkeys
+
+import (
+	"context"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/match"
+	"gridauth/cmd/internal/revocation"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+type revokeOptions struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+	Revoker revocation.Revoker
+}
+
+func newRevoke(f *command.Factory) *cobra.Command {
+	o := &revokeOptions{UI: f.UI, Account: f.Connection.Account, Revoker: f.Revoker()}
+	cmd := &cobra.Command{
+		Use:   "revoke [KEY...]",
+		Short: "Revoke delegated keys, which stops their cards or agents",
+		Long: `Revoke delegated keys, each named by its id or its nickname. The card or agent
+stops working until it is given a new key. No session is needed.`,
+		Example: `  gridauth delegated-keys revoke "Travel card" --reason TICKET-4821
+  gridauth delegated-keys revoke 0e1239 --dry-run`,
+		ValidArgsFunction: f.Live(complete.OnAccount(choices)),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			answers, err := runRevoke(cmd.Context(), o, args)
+			return answers, failure.CheckWith(err, "delegated-keys list")
+		}),
+	}
+	o.Revoker.AddFlag(cmd.Flags())
+	return cmd
+}
+
+func live(keys []grid.DelegatedKey) []grid.DelegatedKey {
+	return slices.DeleteFunc(slices.Clone(keys), grid.DelegatedKey.Revoked)
+}
+
+func choices(ctx context.Context, a *connection.Account) (choices []ask.Choice) {
+	keys, _ := a.Client.DelegatedKeys(ctx, a.ID())
+	for _, k := range live(keys) {
+		choices = append(choices, ask.Option(k.ID, k.Nickname))
+	}
+	return choices
+}
+
+func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers ask.Answers, err error) {
+	if len(args) == 0 && !o.UI.Interactive() {
+		return nil, input.Errorf("name a delegated key to revoke")
+	}
+	a, all, err := open(ctx, o.Account)
+	if err != nil {
+		return nil, err
+	}
+	if len(args) == 0 {
+		if answers, err = pick(ctx, o.UI, live(all)); err != nil {
+			return nil, err
+		}
+		args = answers
+	}
+	var targets []grid.DelegatedKey
+	p := revocation.Plan{Noun: "delegated key", Labels: map[string]string{}, Effect: view.KeyStops, Unsigned: true}
+	for _, arg := range args {
+		k, err := match.DelegatedKey(all, arg)
+		if err != nil {
+			return answers, err
+		}
+		if !slices.Contains(p.IDs, k.ID) {
+			targets, p.IDs, p.Labels[k.ID] = append(targets, k), append(p.IDs, k.ID), "the delegated key "+view.DelegatedKey(k)
+		}
+	}
+	for _, k := range live(all) {
+		if !slices.Contains(p.IDs, k.ID) {
+			p.Remaining = append(p.Remaining, view.DelegatedKey(k))
+		}
+	}
+	p.Run = func() (r auth.Report, _ error) {
+		for _, k := range targets {
+			r.Targets = append(r.Targets, a.RevokeDelegatedKey(ctx, k))
+		}
+		return r, nil
+	}
+	return answers, o.Revoker.Revoke(ctx, a, p)
+}
+
+func pick(ctx context.Context, u *ui.UI, keys []grid.DelegatedKey) (ids ask.Answers, err error) {
+	if len(keys) == 0 {
+		return nil, input.Errorf("the account has no delegated key to revoke")
+	}
+	keys, err = ui.SelectMany(ctx, u, "Revoke which delegated keys?", keys, view.DelegatedKey)
+	for _, k := range keys {
+		ids.Add(k.ID)
+	}
+	return ids, err
+}

@@ -1,0 +1,135 @@
+// Package quote is "gridauth quote".
+package quote
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+// New returns the command.
+func New(f *command.Factory) *cobra.Command {
+	return command.Group("quote quotes", "Send the money of a quote", newExecute(f))
+}
+
+type executeOptions struct {
+	UI      *ui.UI
+	Flags   *connection.Flags
+	Confirm ask.Confirmer
+	Grid    command.OpenGrid
+	Account command.OpenAccount
+	// Turn makes an account the one that the command is about.
+	Turn    func(*connection.Account)
+	Signing command.Signing
+}
+
+func newExecute(f *command.Factory) *cobra.Command {
+	c := f.Connection
+	o := &executeOptions{UI: f.UI, Flags: c.Flags(), Confirm: f.Confirm, Grid: c.Grid, Account: c.Account, Turn: c.Turn, Signing: f.Proof().Signing}
+	return &cobra.Command{
+		Use:   "execute [QUOTE]",
+		Short: "Show a quote, sign it and send its money",
+		Long: `Show what a quote pays and to whom, and once that is confirmed, stamp it with a
+session of its source account and execute it. A payment cannot be undone.
+
+Running it again never pays twice. To make a quote, use "api POST /quotes".`,
+		Example: `  gridauth quote execute Quote:019542f5-b3e7-1d02-0000-000000000006
+  gridauth quote execute "$quote" --yes --jq .transactionId`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			return runExecute(cmd.Context(), o, args)
+		}),
+	}
+}
+
+func runExecute(ctx context.Context, o *executeOptions, args []string) (answers ask.Answers, err error) {
+	id, err := answers.Value(ctx, o.UI, strings.Join(args, ""), "QUOTE", "The quote's id", func(s string) (string, error) { return input.ID(input.Quote, s) })
+	if err != nil {
+		return nil, err
+	}
+	return answers, failure.CheckWith(execute(ctx, o, id), "api GET /quotes/"+id+" --jq .status")
+}
+
+func execute(ctx context.Context, o *executeOptions, id string) error {
+	a, q, err := read(ctx, o, id)
+	if err == nil {
+		err = a.CheckQuote(q)
+	}
+	if err != nil {
+		return err
+	}
+	var executed grid.Quote
+	err = o.Signing(ctx, a, func() (err error) {
+		if err = confirm(ctx, o, a, q); err == nil {
+			executed, err = a.ExecuteQuote(ctx, q)
+		}
+		return err
+	})
+	if executed.ID == "" {
+		return err
+	}
+	return cmp.Or(err, ui.Print(ctx, o.UI, executed, func() {
+		if err == nil {
+			o.UI.Donef("Sent %s to %s (%s)", view.Amount(q.SendingAmount, q.SendingCurrency), destination(q), executed.Status)
+			o.UI.Linef("  %s", cmp.Or(executed.TransactionID, executed.ID))
+		}
+	}))
+}
+
+// read returns a quote with the account that it spends from, whatever the default account is.
+func read(ctx context.Context, o *executeOptions, id string) (a *connection.Account, q grid.Quote, err error) {
+	g, err := o.Grid(ctx)
+	if err == nil {
+		q, err = g.Client.Quote(ctx, id)
+	}
+	switch {
+	case err != nil:
+	case q.Source.AccountID == "":
+		err = fmt.Errorf("the quote's source is no Global Account, so %w", auth.ErrQuoteState)
+	case !o.Flags.NamesAccount():
+		a = g.Open(grid.Account{ID: q.Source.AccountID})
+		o.Turn(a)
+	default:
+		if a, err = o.Account(ctx); err == nil && a.ID() != q.Source.AccountID {
+			err = input.Errorf("the quote spends from %s, not from %s", q.Source.AccountID, a.ID())
+		}
+	}
+	return a, q, err
+}
+
+func destination(q grid.Quote) string {
+	return cmp.Or(q.Destination.UMAAddress, q.Destination.AccountID, "a destination that Grid does not name")
+}
+
+func confirm(ctx context.Context, o *executeOptions, a *connection.Account, q grid.Quote) error {
+	if o.Confirm.Yes() {
+		return nil
+	}
+	signer, err := a.Authorize(ctx)
+	if err != nil {
+		return err
+	}
+	// A script that forgot --yes is shown what it would have paid.
+	amount := view.Amount(q.SendingAmount, q.SendingCurrency)
+	o.UI.Brief(append(a.Where(ctx),
+		ui.Fact{Label: "Send", Value: amount},
+		ui.Fact{Label: "Fee", Value: view.Amount(q.Fees, q.SendingCurrency) + ", included"},
+		ui.Fact{Label: "They get", Value: view.Amount(q.ReceivingAmount, q.ReceivingCurrency)},
+		ui.Fact{Label: "To", Value: destination(q)},
+		ui.Fact{Label: "Expires", Value: "in " + view.Duration(q.ExpiresAt.Sub(a.Client.Now())) + ", at " + q.ExpiresAt.Local().Format("15:04:05 MST")},
+		view.SignedBy(signer)))
+	return o.Confirm.Ask(ctx, "sending money", "Send "+amount+"? It cannot be undone.", nil)
+}
