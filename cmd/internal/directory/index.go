@@ -123,7 +123,11 @@ func (d Directory) consult(ctx context.Context, q search.Query, wanted func(sear
 		}
 	}
 	if !d.ReadOnly {
-		d.tidy(d.Index.Update(ctx, before, n.change()))
+		err := d.Index.Update(ctx, before, n.change())
+		if errors.Is(err, statefile.ErrDamaged) {
+			return nil, 0, indexError{err}
+		}
+		d.tidy(err)
 	}
 	return hits, total, nil
 }

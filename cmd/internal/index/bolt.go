@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"runtime/debug"
@@ -28,7 +29,7 @@ const (
 )
 
 // transact runs one transaction on the file at path.
-func transact(path string, a access, do func(*bbolt.Tx) error) (err error) {
+func transact(path string, a access, do func(*bbolt.Tx, io.ReaderAt) error) (err error) {
 	var file *os.File
 	// bbolt believes its pages. One that is damaged makes it panic, or read past the end of the file.
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
@@ -40,6 +41,7 @@ func transact(path string, a access, do func(*bbolt.Tx) error) (err error) {
 	}()
 	db, err := bbolt.Open(path, 0o600, &bbolt.Options{
 		ReadOnly: a == reading, Timeout: lockWait,
+		PreLoadFreelist: true, // a reader has no use for it, but is who must notice that it is damaged
 		OpenFile: func(name string, flag int, mode os.FileMode) (_ *os.File, err error) {
 			if a != creating {
 				flag &^= os.O_CREATE
@@ -54,20 +56,21 @@ func transact(path string, a access, do func(*bbolt.Tx) error) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
+	run := db.Update
 	if a == reading {
-		return db.View(do)
+		run = db.View
 	}
-	return db.Update(do)
+	return run(func(tx *bbolt.Tx) error { return do(tx, file) })
 }
 
 // view reads an index of this version. Whatever is wrong with its content is [statefile.ErrDamaged].
-func (f File) view(read func(*bbolt.Tx, State) error) error {
-	err := transact(f.Path, reading, func(tx *bbolt.Tx) error {
+func (f File) view(read func(*bbolt.Tx, io.ReaderAt, State) error) error {
+	err := transact(f.Path, reading, func(tx *bbolt.Tx, file io.ReaderAt) error {
 		state, err := f.readState(tx)
 		if err != nil {
 			return err
 		}
-		return read(tx, state)
+		return read(tx, file, state)
 	})
 	if e, ok := errors.AsType[*fs.PathError](err); ok && e.Op == "open" {
 		return err

@@ -17,6 +17,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -75,13 +76,16 @@ type State struct {
 
 // State returns the state.
 func (f File) State() (state State, err error) {
-	err = f.view(func(_ *bbolt.Tx, s State) error { state = s; return nil })
+	err = f.view(func(_ *bbolt.Tx, _ io.ReaderAt, s State) error { state = s; return nil })
 	return state, err
 }
 
 // Each passes every entry to visit. If it fails, what it has passed is incomplete.
 func (f File) Each(visit func(search.Entry)) (state State, err error) {
-	err = f.view(func(tx *bbolt.Tx, s State) error {
+	err = f.view(func(tx *bbolt.Tx, file io.ReaderAt, s State) error {
+		if err := checkPages(tx, file); err != nil {
+			return err
+		}
 		state = s
 		count, last := 0, ""
 		err := tx.Bucket([]byte(customersBucket)).ForEach(func(key, value []byte) error {
@@ -113,6 +117,7 @@ type Change struct {
 
 // Update applies a change to the index, if that is still as it was in from. If
 // another process has written first, its mark leads to whatever it missed.
+// Only [File.Each] checks the pages, so call that first.
 func (f File) Update(ctx context.Context, from State, c Change) error {
 	unlock, err := statefile.Lock(ctx, f.Path)
 	if err != nil {
@@ -123,7 +128,7 @@ func (f File) Update(ctx context.Context, from State, c Change) error {
 	if err != nil || now.Revision != from.Revision {
 		return err
 	}
-	return transact(f.Path, updating, func(tx *bbolt.Tx) error { return c.apply(tx, now.Customers, bbolt.DefaultFillPercent) })
+	return transact(f.Path, updating, func(tx *bbolt.Tx, _ io.ReaderAt) error { return c.apply(tx, now.Customers, bbolt.DefaultFillPercent) })
 }
 
 // Create makes the index anew, whole or not at all.
@@ -156,7 +161,7 @@ func (f File) write(ctx context.Context, c Change, create bool) error {
 	if err := statefile.Remove(next); err != nil {
 		return err
 	}
-	if err := transact(next, creating, func(tx *bbolt.Tx) error { return c.apply(tx, 0, fill) }); err != nil {
+	if err := transact(next, creating, func(tx *bbolt.Tx, _ io.ReaderAt) error { return c.apply(tx, 0, fill) }); err != nil {
 		return err
 	}
 	return os.Rename(next, f.Path)

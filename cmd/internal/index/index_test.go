@@ -2,8 +2,10 @@ package index
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"math/rand/v2"
 	"os"
@@ -88,7 +90,7 @@ func TestANewerIndexIsLeftAlone(t *testing.T) {
 	t.Parallel()
 	f, entries := create(t, 1)
 	before, _ := f.State()
-	check(t, transact(f.Path, updating, func(tx *bbolt.Tx) error {
+	check(t, transact(f.Path, updating, func(tx *bbolt.Tx, _ io.ReaderAt) error {
 		return errors.Join(tx.Bucket([]byte(metaBucket)).Put([]byte(versionKey), []byte("2")), tx.DeleteBucket([]byte(customersBucket)))
 	}))
 	content, _ := os.ReadFile(f.Path)
@@ -129,10 +131,17 @@ func TestDamageIsNoticed(t *testing.T) {
 		damaged := File{fmt.Sprint(f.Path, round)}
 		check(t, os.WriteFile(damaged.Path, content, 0o600))
 		got, err := damaged.all()
+		if err == nil && round%4 > 0 { // a writer goes by pages that a reader does not
+			state, _ := damaged.State()
+			if err = damaged.Update(t.Context(), state, Change{Put: slices.Clone(entries[:50])}); err == nil {
+				got, err = damaged.all()
+			}
+		}
 		if err == nil && !slices.Equal(got, entries) || err != nil && !errors.Is(err, statefile.ErrDamaged) {
 			t.Fatalf("round %d: got %d entries, %v", round, len(got), err)
 		}
 		if err != nil {
+
 			if noticed++; noticed%50 == 1 {
 				check(t, damaged.Replace(t.Context(), entries, Mark{}))
 				damaged.want(t, entries)
@@ -141,5 +150,29 @@ func TestDamageIsNoticed(t *testing.T) {
 	}
 	if noticed < rounds/2 {
 		t.Errorf("only %d rounds did damage", noticed)
+	}
+}
+
+func TestPagesThatNeverEnd(t *testing.T) {
+	t.Parallel()
+	f, _ := create(t, 300)
+	var root, size int
+	check(t, transact(f.Path, reading, func(tx *bbolt.Tx, _ io.ReaderAt) error {
+		root, size = int(tx.Bucket([]byte(customersBucket)).Root()), tx.DB().Info().PageSize
+		return nil
+	}))
+	whole, err := os.ReadFile(f.Path)
+	check(t, err)
+	for name, damage := range map[string]func(page []byte){
+		"its own child":     func(page []byte) { binary.NativeEndian.PutUint64(page[24:], uint64(root)) },
+		"an enormous key":   func(page []byte) { binary.NativeEndian.PutUint32(page[20:], 1<<29) },
+		"billions of pages": func(page []byte) { binary.NativeEndian.PutUint32(page[12:], 1<<31) },
+	} {
+		content := slices.Clone(whole)
+		damage(content[root*size:])
+		check(t, os.WriteFile(f.Path, content, 0o600))
+		if _, err := f.all(); !errors.Is(err, statefile.ErrDamaged) {
+			t.Errorf("%s: got %v", name, err)
+		}
 	}
 }
