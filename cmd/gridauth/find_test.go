@@ -34,9 +34,9 @@ func (w *world) finds(text string, emails ...string) (requests int) {
 	return len(w.sent())
 }
 
-func (w *world) signUp(fields string) (id string) {
+func (w *world) signUp(fields string) {
 	w.Helper()
-	return w.ok("api POST /customers --jq .id --data", `{"customerType":"INDIVIDUAL",`+fields+`}`)
+	w.ok("api POST /customers --data", `{"customerType":"INDIVIDUAL",`+fields+`}`)
 }
 
 func (w *world) amend(platformID, fields string) {
@@ -63,7 +63,7 @@ func TestSearchingALargePlatform(t *testing.T) {
 		if indexed {
 			w.ok("accounts index")
 		}
-		for _, text := range []string{"customer1500@", "+1 555 123 6066", last, last[len(last)-6:]} {
+		for _, text := range []string{"customer1500@", "+1 555 123 6066", last, last[len(last)-36:], last[len(last)-6:]} {
 			if requests := w.finds(text, "customer1500@example.com"); indexed && requests > 4 {
 				t.Errorf("with the index, %q took %d requests", text, requests)
 			}

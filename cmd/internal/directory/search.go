@@ -24,7 +24,8 @@ func (d Directory) SearchText(ctx context.Context, text string) ([]view.Account,
 	if err != nil {
 		return nil, err
 	}
-	if _, _, whole := input.Split(text); whole && q.Account == "" {
+	// Grid can look a whole id up. A bare UUID may be an account's, though, and an index knows those too.
+	if kind, _, whole := input.Split(text); whole && q.Account == "" && (kind != "" || !d.Index.Exists()) {
 		customers, err := d.CustomersByID(ctx, text)
 		if err != nil {
 			return nil, err

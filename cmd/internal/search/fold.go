@@ -1,6 +1,7 @@
 package search
 
 import (
+	"bytes"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -9,20 +10,27 @@ import (
 )
 
 // fold returns the letters and digits of s, in lower case and without accents.
-func fold(s string) string {
-	var b strings.Builder
-	b.Grow(len(s))
+func fold(s string) string { return string(appendFolded(nil, s)) }
+
+// has reports whether s, folded, contains part. A search asks this of every
+// field of every customer, so it does not allocate for the usual ones.
+func has(s, part string) bool {
+	var room [128]byte
+	return bytes.Contains(appendFolded(room[:0], s), []byte(part))
+}
+
+func appendFolded(b []byte, s string) []byte {
 	for i := range len(s) {
 		switch c := s[i]; {
-		case c >= utf8.RuneSelf:
-			return b.String() + foldUnicode(s[i:])
 		case 'a' <= c && c <= 'z' || '0' <= c && c <= '9':
-			b.WriteByte(c)
+			b = append(b, c)
 		case 'A' <= c && c <= 'Z':
-			b.WriteByte(c - 'A' + 'a')
+			b = append(b, c-'A'+'a')
+		case c >= utf8.RuneSelf:
+			return append(b, foldUnicode(s[i:])...)
 		}
 	}
-	return b.String()
+	return b
 }
 
 // foldUnicode is fold for any text. An index is mostly ASCII, which is worth a quicker way.

@@ -44,7 +44,7 @@ func (q Query) Matches(e Entry) bool {
 	if q.fields != nil && q.fields(e) || q.MatchesID(e.ID) {
 		return true
 	}
-	for id := range strings.FieldsSeq(e.Accounts) {
+	for id := range strings.SplitSeq(e.Accounts, " ") {
 		if q.MatchesID(id) {
 			return true
 		}
@@ -122,8 +122,8 @@ func inFields(text string) func(Entry) bool {
 		named := func(part string) bool {
 			return inWords(e.Email, part) || inWords(e.FullName, part) || inWords(e.LegalName, part) || inWords(e.TradingName, part)
 		}
-		return named(part) || strings.Contains(fold(e.PlatformID), part) ||
-			number != "" && strings.Contains(fold(e.Phone), number) ||
+		return named(part) || has(e.PlatformID, part) ||
+			number != "" && has(e.Phone, number) ||
 			len(words) > 1 && !slices.ContainsFunc(words, func(word string) bool { return !named(word) })
 	}
 }
@@ -131,10 +131,10 @@ func inFields(text string) func(Entry) bool {
 // inWords reports whether name has part within a word, or from the start of one
 // on. So "vanderberg" finds van der Berg, but "sam" does not find Rosa Maple.
 func inWords(name, part string) bool {
-	rest := fold(name)
-	if !strings.Contains(rest, part) {
+	if !has(name, part) {
 		return false
 	}
+	rest := fold(name)
 	for word := range strings.FieldsSeq(name) {
 		word = fold(word)
 		if strings.Contains(word, part) || strings.HasPrefix(rest, part) {
@@ -159,7 +159,7 @@ func inIDs(text string) Query {
 	}
 	q := Query{Accounts: Likely, id: func(id string) bool {
 		prefix, rest, _ := strings.Cut(id, ":")
-		return (kind == "" || kind.Is(input.Kind(prefix))) && strings.Contains(fold(rest), part)
+		return (kind == "" || kind.Is(input.Kind(prefix))) && has(rest, part)
 	}}
 	if kind.Is(input.Customer) {
 		q.Accounts = Never
