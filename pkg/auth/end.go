@@ -53,12 +53,23 @@ func (s *signing) endSigner(ctx context.Context, id string, active []grid.Sessio
 // session a new id, so it lists them again until none is left. With an error,
 // there may be sessions beyond the results.
 func (a *Account) RevokeOthers(ctx context.Context, all bool) (results []Revocation, err error) {
+	ended, err := a.endOthers(ctx, all)
+	for _, e := range ended {
+		results = append(results, e.Revocation)
+	}
+	return results, err
+}
+
+// EndOthers is [Account.RevokeOthers] without this machine's own, and returns each session too.
+func (a *Account) EndOthers(ctx context.Context) ([]Ending, error) { return a.endOthers(ctx, false) }
+
+func (a *Account) endOthers(ctx context.Context, all bool) ([]Ending, error) {
 	s := a.newSigning(need{})
 	defer s.release()
 	if err := s.acquire(ctx); err != nil {
 		return nil, err
 	}
-	ended, err := s.sweep(ctx, func(active []grid.Session, held []session.Session) (targets []Ending) {
+	return s.sweep(ctx, func(active []grid.Session, held []session.Session) (targets []Ending) {
 		for _, other := range active {
 			if all || !slices.ContainsFunc(held, func(h session.Session) bool { return h.Grid.ID == other.ID }) {
 				targets = append(targets, Ending{Revocation: Revocation{ID: other.ID}, Session: other})
@@ -66,10 +77,6 @@ func (a *Account) RevokeOthers(ctx context.Context, all bool) (results []Revocat
 		}
 		return targets
 	})
-	for _, e := range ended {
-		results = append(results, e.Revocation)
-	}
-	return results, err
 }
 
 // maxRounds bounds the chase after a device that keeps refreshing or logging in.

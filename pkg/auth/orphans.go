@@ -31,9 +31,16 @@ func Orphans(active []grid.Session, held []session.Session, all, gone []grid.Cre
 	return orphans
 }
 
+// Stray reports whether none of the account's credentials, all, can have opened
+// a session. Grid may leave a session active when its credential is revoked.
+func Stray(s grid.Session, held []session.Session, all []grid.Credential) bool {
+	return len(sourcesOf(s, held, all, all)) == 0
+}
+
 // sourcesOf returns the credentials that may have opened a session. No reply
-// names it, so this goes by the best evidence that there is.
-func sourcesOf(s grid.Session, held []session.Session, all, gone []grid.Credential) []grid.Credential {
+// names it, so this goes by the best evidence that there is. Those in doubted
+// count if they may have been renamed since.
+func sourcesOf(s grid.Session, held []session.Session, all, doubted []grid.Credential) []grid.Credential {
 	where := func(fits func(grid.Credential) bool) []grid.Credential {
 		return slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return !fits(c) })
 	}
@@ -46,11 +53,13 @@ func sourcesOf(s grid.Session, held []session.Session, all, gone []grid.Credenti
 			return false
 		case s.PasskeyID != "" && c.PasskeyID != "":
 			return strings.TrimRight(s.PasskeyID, "=") == strings.TrimRight(c.PasskeyID, "=")
+		case !s.CreatedAt.IsZero() && c.CreatedAt.After(s.CreatedAt):
+			return false // it only has the name of the one that did
 		case s.AdminReference != "":
 			return true
 		}
 		// A session may keep the nickname that its credential had when it began.
-		renamed := has(gone, c.ID) && c.UpdatedAt.After(c.CreatedAt) && !c.UpdatedAt.Before(s.CreatedAt)
+		renamed := has(doubted, c.ID) && c.UpdatedAt.After(c.CreatedAt) && !c.UpdatedAt.Before(s.CreatedAt)
 		return c.Type == s.Type && (c.Nickname == s.Nickname || renamed)
 	})
 }

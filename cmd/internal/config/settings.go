@@ -55,7 +55,9 @@ type Settings struct {
 	KeyMode  auth.KeyMode
 	// Account is empty if none is set.
 	Account string
-	API     Credentials
+	// ShortAccount is set in its place if --account has a short id, which takes a search.
+	ShortAccount string
+	API          Credentials
 	// Sources says where each setting came from, by its key.
 	Sources map[string]string
 
@@ -179,7 +181,10 @@ func LoadUnsaved(flags *pflag.FlagSet) (*Settings, error) {
 	}
 	l := newLayers(flags)
 	s := &Settings{Dirs: dirs, Local: l.flag(KeyLocal), API: fromEnvironment()}
-	return s, s.finish(l, nil)
+	if err = s.finish(l, nil); err == nil && s.ShortAccount != "" {
+		err = input.Errorf("--account: this command needs the whole id")
+	}
+	return s, err
 }
 
 func (s *Settings) resolve(ctx context.Context, l *layers, profile Profile, defaults []DefaultAccount) error {
@@ -225,7 +230,9 @@ func (s *Settings) finish(l *layers, defaults []DefaultAccount) error {
 	if s.Local {
 		l.under(KeyAccount, emulator.AccountID, l.sources[KeyLocal])
 	}
-	if l.sources[KeyAccount] != "" {
+	if end, short := input.ShortID(l.text(KeyAccount)); short && l.flags.Changed(KeyAccount) {
+		s.ShortAccount = end
+	} else if l.sources[KeyAccount] != "" {
 		s.Account = l.parse(KeyAccount, func(id string) (string, error) { return input.ID(input.Account, id) })
 	}
 	return l.err

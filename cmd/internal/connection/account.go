@@ -1,16 +1,11 @@
 package connection
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"os"
-	"os/user"
-	"time"
 
 	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/history"
+	"gridauth/cmd/internal/search"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -21,6 +16,8 @@ type Account struct {
 	*Grid
 	// Scope names this account too, even if it was picked from a list.
 	Scope cmdline.Scope
+	// Reason goes into the history with each action.
+	Reason string
 
 	// owner is the account's customer, once that has been looked for. It has no id if it was not found.
 	owner *grid.Customer
@@ -37,6 +34,9 @@ func (g *Grid) OfCustomer(ctx context.Context, ref string) (*Account, error) {
 	if err != nil {
 		return nil, err
 	}
+	if _, searched := search.Whole(ref); searched { // which is slow to repeat, and an address can change
+		return g.Open(found), nil
+	}
 	return g.open(found, []string{"--" + KeyCustomer, ref}), nil
 }
 
@@ -51,7 +51,7 @@ func (g *Grid) Pick(ctx context.Context) (*Account, error) {
 
 // open returns an account, which the flags in named lead to.
 func (g *Grid) open(found grid.Account, named []string) *Account {
-	a := &Account{Grid: g, Scope: cmdline.Scope{Environment: g.Scope.Environment, Account: named}}
+	a := &Account{Grid: g, Reason: g.flags.reason(), Scope: cmdline.Scope{Environment: g.Scope.Environment, Account: named}}
 	c := auth.Config{
 		Client: g.Client, AccountID: found.ID, CustomerID: found.CustomerID, Keys: g.Keys, Dir: g.Settings.Dirs.Sessions(),
 		Sandbox: g.Settings.Sandbox, KeyMode: g.Settings.KeyMode, Passkeys: g.Passkeys(), Wallets: g.Wallets(),
@@ -62,20 +62,4 @@ func (g *Grid) open(found grid.Account, named []string) *Account {
 	}
 	a.Account = auth.New(c)
 	return a
-}
-
-func (a *Account) record(action auth.Action) error {
-	action.Target = a.ui.Secrets.Text(action.Target)
-	return history.Append(a.Settings.Dirs.History(), history.Entry{
-		Time: a.Client.Now().UTC().Truncate(time.Second), User: osUser(),
-		Environment: a.Settings.Environment(), BaseURL: a.Settings.BaseURL,
-		Action: action, Reason: a.ui.Secrets.Text(a.flags.Reason),
-	})
-}
-
-func osUser() string {
-	if u, err := user.Current(); err == nil {
-		return u.Username
-	}
-	return cmp.Or(os.Getenv("USER"), fmt.Sprint("uid ", os.Getuid()))
 }

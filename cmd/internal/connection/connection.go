@@ -94,7 +94,8 @@ func (c *Connection) WithoutProfile() (*Machine, error) {
 	return c.newMachine(settings), nil
 }
 
-// Grid returns the Grid of the API credentials in the settings. It sends nothing.
+// Grid returns the Grid of the API credentials in the settings. It sends nothing,
+// unless it must find the account that a short id means.
 func (c *Connection) Grid(ctx context.Context) (*Grid, error) {
 	if c.grid != nil {
 		return c.grid, nil
@@ -111,7 +112,13 @@ func (c *Connection) Grid(ctx context.Context) (*Grid, error) {
 	if s.Local && !c.flags.Given(config.KeyLocal) && s.Sources[config.KeyLocal] != config.Variable(config.KeyLocal) {
 		c.ui.Warn("using the built-in emulator, as profile " + s.Profile + " says")
 	}
-	c.grid, err = m.Dial(s.API.ClientID, secret)
+	g, err := m.Dial(s.API.ClientID, secret)
+	if err == nil && s.ShortAccount != "" {
+		s.Account, err = g.Directory().AccountEndingIn(ctx, s.ShortAccount)
+	}
+	if err == nil {
+		c.grid = g
+	}
 	return c.grid, err
 }
 

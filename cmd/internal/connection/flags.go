@@ -1,6 +1,7 @@
 package connection
 
 import (
+	"os"
 	"slices"
 	"time"
 
@@ -15,10 +16,21 @@ import (
 // KeyCustomer is the flag that names an account by its customer.
 const KeyCustomer = "customer"
 
+// KeyReason is the flag that says why something is done.
+const KeyReason = "reason"
+
 const (
 	keyAllow  = "allow-activity"
 	maxReason = 500
 )
+
+// ParseReason refuses a reason that is too long for the history.
+func ParseReason(reason string) (string, error) {
+	if len(reason) > maxReason {
+		return "", input.Errorf("--reason is longer than the limit of %d bytes", maxReason)
+	}
+	return reason, nil
+}
 
 // Flags are the global flags. Those that are also settings are read by package config.
 type Flags struct {
@@ -33,8 +45,8 @@ type Flags struct {
 // AddFlags defines the global flags in set.
 func AddFlags(set *pflag.FlagSet) *Flags {
 	f := &Flags{set: set}
-	set.String(config.KeyAccount, "", "the Global Account: its `ID` or bare UUID")
-	set.StringVar(&f.Customer, KeyCustomer, "", "find the account by Grid's or your own customer `ID`")
+	set.String(config.KeyAccount, "", "the Global Account: its `ID`, bare UUID or short id")
+	set.StringVar(&f.Customer, KeyCustomer, "", "the account of this `CUSTOMER`: an id, email or phone")
 	set.String(config.KeyProfile, "", "use the saved profile `NAME`")
 	set.String(config.KeyBaseURL, "", "Grid's `URL`: https, or http on loopback")
 	set.Bool(config.KeySandbox, false, "the API credentials are a sandbox's")
@@ -45,7 +57,7 @@ func AddFlags(set *pflag.FlagSet) *Flags {
 	set.StringVar(&f.JQ, "jq", "", "filter the JSON with the jq expression `EXPR`")
 	set.BoolVarP(&f.Yes, "yes", "y", false, "do not ask for confirmation")
 	set.BoolVar(&f.NoInput, "no-input", false, "never prompt")
-	set.StringVar(&f.Reason, "reason", "", "`TEXT` for the history, such as a ticket number")
+	set.StringVar(&f.Reason, KeyReason, "", "`TEXT` for the history, such as a ticket number")
 	set.DurationVar(&f.Timeout, "timeout", grid.DefaultTimeout, "how long one operation waits for Grid; unless given, 2m once Grid is processing it")
 	set.StringArrayVar(&f.AllowActivities, keyAllow, nil, "sign a payload of this `TYPE`, which gridauth does not know; may be repeated")
 	set.BoolVar(&f.Debug, "debug", false, "trace HTTP on standard error, with secrets redacted")
@@ -54,11 +66,14 @@ func AddFlags(set *pflag.FlagSet) *Flags {
 
 // Check refuses flags that no command could work with.
 func (f *Flags) Check() error {
+	_, badReason := ParseReason(f.reason())
 	switch {
 	case f.Timeout <= 0:
 		return input.Errorf("--timeout must be more than zero")
-	case len(f.Reason) > maxReason:
-		return input.Errorf("--reason is longer than the limit of %d bytes", maxReason)
+	case badReason != nil && !f.Given(KeyReason):
+		return input.Errorf("%s: %v", config.Variable(KeyReason), badReason)
+	case badReason != nil:
+		return badReason
 	case f.Given(KeyCustomer) && f.Given(config.KeyAccount):
 		return input.Errorf("--account and --customer both name the account; give one")
 	}
@@ -69,6 +84,14 @@ func (f *Flags) Check() error {
 		}
 	}
 	return nil
+}
+
+// reason is --reason or, without it, its variable.
+func (f *Flags) reason() string {
+	if f.Given(KeyReason) {
+		return f.Reason
+	}
+	return os.Getenv(config.Variable(KeyReason))
 }
 
 // Given reports whether a flag is on the command line.
@@ -108,7 +131,7 @@ func (f *Flags) scope() cmdline.Scope {
 
 // Inherited returns the flags, beyond its scope, that a command passes on to one that it runs.
 func (f *Flags) Inherited() []string {
-	args := f.args("timeout", "debug", "reason")
+	args := f.args("timeout", "debug", KeyReason)
 	for _, activityType := range f.AllowActivities {
 		args = append(args, "--"+keyAllow, activityType)
 	}

@@ -78,6 +78,25 @@ func (d Directory) AccountOfCustomer(ctx context.Context, ref string) (grid.Acco
 	if err != nil {
 		return grid.Account{}, err
 	}
+	return d.only(views, "customer", ref)
+}
+
+// AccountEndingIn returns the id of the one account that has this short id.
+func (d Directory) AccountEndingIn(ctx context.Context, end string) (string, error) {
+	views, err := d.SearchText(ctx, "…"+end[len(end)-6:])
+	if err != nil {
+		return "", err
+	}
+	views = slices.DeleteFunc(views, func(v view.Account) bool { return !strings.HasSuffix(strings.ToLower(v.Object.ID), end) })
+	if len(views) == 0 {
+		return "", fmt.Errorf("%w: no Global Account of these API credentials has an id that ends in %s", auth.ErrUnknownAccount, end)
+	}
+	found, err := d.only(views, "short id", end)
+	return found.ID, err
+}
+
+// only returns the one of views that ref, a kind of name, has matched.
+func (d Directory) only(views []view.Account, kind, ref string) (grid.Account, error) {
 	if len(views) == 1 {
 		return views[0].Object, nil
 	}
@@ -89,7 +108,7 @@ func (d Directory) AccountOfCustomer(ctx context.Context, ref string) (grid.Acco
 	if len(views) > most {
 		lines = append(lines, "for the rest: "+d.Scope.Suggest("accounts list --customer", ref))
 	}
-	return grid.Account{}, input.Errorf("the customer %q is ambiguous: it matches %d accounts", ref, len(views)).
+	return grid.Account{}, input.Errorf("the %s %q is ambiguous: it matches %d accounts", kind, ref, len(views)).
 		WithHint("name one with --account:\n" + strings.Join(lines, "\n"))
 }
 

@@ -30,6 +30,9 @@ type Entry struct {
 	BaseURL     string `json:"baseUrl"`
 	auth.Action
 	Reason string `json:"reason,omitempty"`
+	// Customer is a name and an address. It and CustomerID are empty if they were not looked up.
+	Customer   string `json:"customer,omitempty"`
+	CustomerID string `json:"customerId,omitempty"`
 }
 
 type line struct {

@@ -157,3 +157,9 @@ func ID(want Kind, s string) (string, error) {
 	}
 	return string(want) + ":" + id, nil
 }
+
+// ShortID returns the end of an id, if ref is one as lists show it, with or without its dots.
+func ShortID(ref string) (end string, ok bool) {
+	end = strings.ToLower(strings.TrimLeft(Trim(ref), ".…"))
+	return end, len(end) >= 6 && len(end) <= 12 && strings.Trim(end, "0123456789abcdef") == ""
+}

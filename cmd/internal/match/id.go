@@ -13,28 +13,23 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// shortID returns the end of an id, if ref is one as [view.Tag] shows it, with or without its dots.
-func shortID(ref string) (end string, ok bool) {
-	end = strings.ToLower(strings.TrimLeft(input.Trim(ref), ".…"))
-	return end, len(end) >= 6 && len(end) <= 12 && strings.Trim(end, "0123456789abcdef") == ""
-}
-
-// isID reports whether ref is id: whole, as its bare UUID, or as a short id.
-func isID(id, ref string) bool {
+// IsID reports whether ref is id: whole, as its bare UUID, or as a short id.
+func IsID(id, ref string) bool {
 	kind, _, _ := input.Split(id)
 	whole, _ := input.ID(kind, ref)
-	end, short := shortID(ref)
+	end, short := input.ShortID(ref)
 	return strings.EqualFold(id, whole) || strings.EqualFold(id, input.Trim(ref)) || short && strings.HasSuffix(strings.ToLower(id), end)
 }
 
-func isNickname(nickname, ref string) bool {
+// IsNickname reports whether ref is nickname, in any letter case.
+func IsNickname(nickname, ref string) bool {
 	nickname = norm.NFC.String(input.Trim(nickname))
 	return nickname != "" && strings.EqualFold(nickname, norm.NFC.String(input.Trim(ref)))
 }
 
 // CheckSession refuses what is neither a session's id nor a short id, before anything is sent.
 func CheckSession(ref string) (err error) {
-	if _, short := shortID(ref); !short {
+	if _, short := input.ShortID(ref); !short {
 		_, err = input.ID(input.Session, ref)
 	}
 	return err
@@ -44,11 +39,11 @@ func CheckSession(ref string) (err error) {
 func Session(known []grid.Session, ref string) (string, error) {
 	var found []string
 	for _, s := range known {
-		if isID(s.ID, ref) {
+		if IsID(s.ID, ref) {
 			found = append(found, s.ID)
 		}
 	}
-	switch _, short := shortID(ref); {
+	switch _, short := input.ShortID(ref); {
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) > 1:
@@ -68,10 +63,10 @@ func DelegatedKey(all []grid.DelegatedKey, ref string) (grid.DelegatedKey, error
 	}
 	_, _, whole := input.Split(ref)
 	found := where(func(k grid.DelegatedKey) bool {
-		return isID(k.ID, ref) || !whole && isNickname(k.Nickname, ref) && !k.Revoked()
+		return IsID(k.ID, ref) || !whole && IsNickname(k.Nickname, ref) && !k.Revoked()
 	})
 	if len(found) == 0 {
-		found = where(func(k grid.DelegatedKey) bool { return isNickname(k.Nickname, ref) && k.Revoked() })
+		found = where(func(k grid.DelegatedKey) bool { return IsNickname(k.Nickname, ref) && k.Revoked() })
 		found = found[:min(len(found), 1)]
 	}
 	e := input.Errorf("%q is ambiguous: it matches %d delegated keys", ref, len(found))

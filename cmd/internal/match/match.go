@@ -65,9 +65,9 @@ func ParseType(s string) grid.CredentialType {
 	return grid.CredentialType(strings.ToUpper(strings.ReplaceAll(input.Trim(s), "-", "_")))
 }
 
-// named reports whether ref is c's id in any form, its nickname or its type.
-func named(c grid.Credential, ref string) bool {
-	return isID(c.ID, ref) || c.Type == ParseType(ref) || isNickname(c.Nickname, ref)
+// Named reports whether ref is c's id in any form, its nickname or its type.
+func Named(c grid.Credential, ref string) bool {
+	return IsID(c.ID, ref) || c.Type == ParseType(ref) || IsNickname(c.Nickname, ref)
 }
 
 // ShortName is the shortest argument that names c alone among all: its type, or else its id.
@@ -81,7 +81,7 @@ func ShortName(c grid.Credential, all []grid.Credential) string {
 
 // Credential returns the one credential that ref names and the command can use.
 func Credential(all []grid.Credential, ref string, f Filter) (grid.Credential, error) {
-	matches := Filter{Fits: func(c grid.Credential) bool { return named(c, ref) }}.Apply(all)
+	matches := Filter{Fits: func(c grid.Credential) bool { return Named(c, ref) }}.Apply(all)
 	// A nickname can be made to look like another credential's id; the id wins.
 	if id, err := input.ID(input.Credential, ref); err == nil {
 		if i := slices.IndexFunc(matches, func(c grid.Credential) bool { return strings.EqualFold(c.ID, id) }); i >= 0 {

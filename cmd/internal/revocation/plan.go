@@ -20,6 +20,8 @@ type Plan struct {
 	Labels map[string]string
 	// Marks follow the labels in a confirmation, to tell look-alikes apart.
 	Marks map[string]string
+	// Accounts says whose each target is, if they are not all one account's.
+	Accounts map[string]string
 	// Effect and Remaining are for the confirmation.
 	Effect    string
 	Remaining []string

@@ -15,6 +15,7 @@ import (
 // A line is one target in the JSON result.
 type line struct {
 	ID          string `json:"id"`
+	AccountID   string `json:"accountId,omitempty"`
 	Revoked     bool   `json:"revoked"`
 	AlreadyGone bool   `json:"alreadyGone,omitempty"`
 	Error       string `json:"error,omitempty"`
@@ -33,7 +34,7 @@ type failedSession struct {
 
 // line begins a target's line, with its sessions among endings.
 func (p Plan) line(id string, endings []auth.Ending) line {
-	l := line{ID: id}
+	l := line{ID: id, AccountID: p.Accounts[id]}
 	if p.All != nil {
 		l.EndedSessions = []string{}
 	}
@@ -51,11 +52,11 @@ func (p Plan) line(id string, endings []auth.Ending) line {
 
 // Print prints results that had no plan, and returns the gravest failure.
 func Print(ctx context.Context, u *ui.UI, results []auth.Revocation) error {
-	return Plan{}.print(ctx, u, auth.Report{Targets: results})
+	return Plan{}.Print(ctx, u, auth.Report{Targets: results})
 }
 
-// print prints a report, and returns the gravest failure among its targets.
-func (p Plan) print(ctx context.Context, u *ui.UI, report auth.Report) error {
+// Print prints a report, and returns the gravest failure among its targets.
+func (p Plan) Print(ctx context.Context, u *ui.UI, report auth.Report) error {
 	var lines []line
 	for _, r := range report.Targets {
 		l := p.line(r.ID, report.Sessions)

@@ -53,7 +53,7 @@ func (r Revoker) Revoke(ctx context.Context, a *connection.Account, p Plan) erro
 	} else if err != nil {
 		err = failure.Partial(fmt.Errorf("there may be more to revoke: %w", err))
 	}
-	return cmp.Or(p.print(ctx, r.Confirm.UI, report), sessionsLeft(report, a.Scope), err)
+	return cmp.Or(p.Print(ctx, r.Confirm.UI, report), sessionsLeft(report, a.Scope), err)
 }
 
 func (r Revoker) confirm(ctx context.Context, a *connection.Account, p Plan) error {

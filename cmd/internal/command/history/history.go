@@ -2,6 +2,7 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"gridauth/cmd/internal/connection"
 	"gridauth/cmd/internal/history"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/match"
 	"gridauth/cmd/internal/ui"
 	"gridauth/cmd/internal/view"
 )
@@ -33,9 +35,10 @@ func New(f *command.Factory) *cobra.Command {
 		Use:   "history",
 		Short: "Show the signed actions made from this machine",
 		Long: `Show this machine's record of logins and signed actions, oldest first, in every
-environment. --account or --customer narrows it to one account.`,
+environment. --account or --customer narrows it to one account, and --reason to
+the actions with that reason. Their variables do not.`,
 		Example: `  gridauth history --limit 5
-  gridauth history --jq '.[] | select(.reason == "TICKET-4821")'`,
+  gridauth history --reason TICKET-4821 --json`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return run(cmd.Context(), o) },
 	}
@@ -54,7 +57,7 @@ func run(ctx context.Context, o *options) error {
 	if o.Limit > 0 {
 		entries = entries[max(0, len(entries)-o.Limit):]
 	}
-	return ui.PrintList(ctx, o.UI, entries, func() { show(o.UI, entries) })
+	return ui.PrintList(ctx, o.UI, entries, func() { o.UI.Table(table(o, entries)) })
 }
 
 func read(ctx context.Context, o *options) ([]history.Entry, error) {
@@ -70,7 +73,7 @@ func read(ctx context.Context, o *options) ([]history.Entry, error) {
 	if len(skipped) > 0 {
 		o.UI.Warn(fmt.Sprintf("%s: skipped %s, torn or from a newer version; the first is line %d", path, view.Count(len(skipped), "line"), skipped[0]))
 	}
-	only := m.Settings.Account
+	only := cmp.Or(m.Settings.Account, m.Settings.ShortAccount)
 	if o.Flags.Given(connection.KeyCustomer) {
 		a, err := o.Account(ctx)
 		if err != nil {
@@ -78,30 +81,39 @@ func read(ctx context.Context, o *options) ([]history.Entry, error) {
 		}
 		only = a.ID()
 	}
-	return slices.DeleteFunc(entries, func(e history.Entry) bool { return o.Flags.NamesAccount() && e.AccountID != only }), nil
+	return slices.DeleteFunc(entries, func(e history.Entry) bool {
+		return o.Flags.NamesAccount() && !match.IsID(e.AccountID, only) ||
+			o.Flags.Given(connection.KeyReason) && !strings.EqualFold(input.Trim(e.Reason), input.Trim(o.Flags.Reason))
+	}), nil
 }
 
-// show has too much to say for a table on a terminal, where each entry is a paragraph.
-func show(u *ui.UI, entries []history.Entry) {
-	t := ui.Table{Empty: "Nothing has been signed from this machine."}
-	for i, e := range entries {
-		requests := strings.TrimSpace(strings.Join(append(e.EarlierRequestIDs, e.RequestID), " "))
-		if !u.OutIsTerminal() {
-			t.Rows = append(t.Rows, []string{view.When(u, e.Time), e.User, e.Environment, e.AccountID, e.Name, e.Target, e.SessionID, requests, string(e.Outcome), e.Reason})
+// table has everything for a script. On a terminal an action has a line for what
+// was done and one for whom, and its request ids are left to --json.
+func table(o *options, entries []history.Entry) ui.Table {
+	t := ui.Table{Headings: []string{"WHEN", "ACTION", "TARGET", "OUTCOME", "FOR"}, Whole: []int{4}, Empty: "Nothing has been signed from this machine."}
+	if o.Flags.NamesAccount() || o.Flags.Given(connection.KeyReason) {
+		t.Empty = "No action in the history matches."
+	}
+	customers := map[string]string{} // for the entries that name none
+	for _, e := range entries {
+		customers[e.AccountID] = cmp.Or(e.Customer, customers[e.AccountID])
+	}
+	for _, e := range entries {
+		when := view.When(o.UI, e.Time)
+		if !o.UI.OutIsTerminal() {
+			requests := strings.TrimSpace(strings.Join(append(e.EarlierRequestIDs, e.RequestID), " "))
+			t.Rows = append(t.Rows, []string{
+				when, e.User, e.Environment, e.AccountID, e.Name, e.Target, e.SessionID, requests, string(e.Outcome), e.Reason,
+				e.Customer, e.TargetType, e.TargetNickname,
+			})
 			continue
 		}
-		if t.Empty = ""; i > 0 {
-			u.Linef("")
+		target := cmp.Or(strings.TrimSpace(e.TargetType+" "+e.TargetNickname), e.Target)
+		if _, _, isID := input.Split(e.Target); isID {
+			target = strings.TrimSpace(view.Tag(e.Target) + " " + cmp.Or(e.TargetNickname, e.TargetType))
 		}
-		u.Facts(slices.DeleteFunc([]ui.Fact{
-			{Label: "Action", Value: e.Name + ": " + string(e.Outcome)},
-			{Label: "When", Value: e.Time.Local().Format("2006-01-02 15:04:05 MST") + ", by " + e.User + ", in " + e.Environment},
-			{Label: "Account", Value: e.AccountID},
-			{Label: "Target", Value: e.Target},
-			{Label: "Session", Value: e.SessionID},
-			{Label: "Request", Value: requests},
-			{Label: "Reason", Value: e.Reason},
-		}, func(f ui.Fact) bool { return f.Value == "" }))
+		whom := []string{e.Reason, cmp.Or(e.Customer, customers[e.AccountID], "account") + " (" + view.Tag(e.AccountID) + ")", e.Environment}
+		t.Rows = append(t.Rows, []string{when, e.Name, target, string(e.Outcome), strings.TrimPrefix(strings.Join(whom, "; "), "; ")})
 	}
-	u.Table(t)
+	return t
 }

@@ -2,36 +2,58 @@
 package logout
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/connection"
 	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/revocation"
 	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
 )
 
 type options struct {
 	UI      *ui.UI
+	Flags   *connection.Flags
+	Grid    command.OpenGrid
 	Account command.OpenAccount
+
+	AllAccounts bool
 }
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Account: f.Connection.Account}
-	return &cobra.Command{
+	o := &options{UI: f.UI, Flags: f.Connection.Flags(), Grid: f.Connection.Grid, Account: f.Connection.Account}
+	cmd := &cobra.Command{
 		Use:   "logout",
 		Short: "Revoke and forget this machine's sessions on the account",
 		Long: `Revoke the sessions that this machine holds on the account, and delete their
-keys and any unfinished login. Other devices' sessions are left alone.`,
+keys and any unfinished login. Other devices' sessions are left alone.
+
+A session can last a year, so a machine that serves many customers collects them.
+--all-accounts ends every one that it holds for these API credentials.`,
 		Example: `  gridauth logout
-  gridauth logout --customer c-1042`,
+  gridauth logout --customer c-1042
+  gridauth logout --all-accounts`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if o.AllAccounts {
+				return failure.CheckWith(runEverywhere(cmd.Context(), o), "doctor")
+			}
 			return failure.CheckWith(run(cmd.Context(), o), "session status")
 		},
 	}
+	cmd.Flags().BoolVar(&o.AllAccounts, "all-accounts", false, "log out of every account that this machine holds a session on")
+	return cmd
 }
 
 func run(ctx context.Context, o *options) error {
@@ -47,4 +69,42 @@ func run(ctx context.Context, o *options) error {
 		o.UI.Notef("This machine holds no active session on the account.")
 	}
 	return revocation.Print(ctx, o.UI, results)
+}
+
+// runEverywhere goes on past an account that fails.
+func runEverywhere(ctx context.Context, o *options) error {
+	if o.Flags.NamesAccount() {
+		return input.Errorf("--all-accounts cannot go with --account or --customer")
+	}
+	g, err := o.Grid(ctx)
+	if err != nil {
+		return err
+	}
+	held, unread := g.HeldAnywhere()
+	p := revocation.Plan{Labels: map[string]string{}, Accounts: map[string]string{}}
+	sessions := map[string][]string{}
+	for _, h := range held {
+		id := h.Grid.AccountID
+		sessions[id] = append(sessions[id], h.Grid.ID)
+		p.Labels[h.Grid.ID] = "the session of " + view.Origin(h.Grid) + ", on account " + view.Tag(id)
+	}
+	var all []auth.Revocation
+	for _, id := range slices.Sorted(maps.Keys(sessions)) {
+		results, err := g.Open(grid.Account{ID: id}).Logout(ctx)
+		if err != nil && len(results) == 0 {
+			for _, session := range sessions[id] {
+				results = append(results, auth.Revocation{ID: session, Err: err})
+			}
+		}
+		for _, r := range results {
+			all, p.Accounts[r.ID] = append(all, r), id
+		}
+	}
+	if len(all) == 0 && unread == nil {
+		o.UI.Notef("This machine holds no active session for these API credentials.")
+	}
+	if unread != nil {
+		unread = fmt.Errorf("a record could not be read, so its sessions may go on: %w", unread)
+	}
+	return cmp.Or(p.Print(ctx, o.UI, auth.Report{Targets: all}), unread)
 }
