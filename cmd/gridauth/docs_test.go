@@ -55,8 +55,9 @@ func TestLostDeviceRunbook(t *testing.T) {
 			t.Errorf("Grid still has %v and %v", desk.credentials(), desk.sessions())
 		}
 		phone.want(phone.run(useSession), 3)
-		if record := files(desk.home)["TICKET-4821.json"]; strings.Count(record, `"outcome":"done"`) != 4 || !strings.Contains(record, "credentials revoke") {
+		if record := files(desk.home)["TICKET-4821.json"]; !strings.Contains(record, `"outcome": "done"`) || !strings.Contains(record, "Lost iPhone") {
 			t.Errorf("the record is %s", record)
 		}
+		desk.want(desk.run("history --reason TICKET-4821"), 0, "login", "credentials revoke", "session revoke")
 	})
 }

@@ -2,6 +2,8 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
+	"hash/crc32"
 	"slices"
 	"strings"
 	"testing"
@@ -158,3 +160,9 @@ func (b *batch) run(name string, test func(*testing.T)) {
 }
 
 func (b *batch) wait() { _ = b.group.Wait() }
+
+// sampled picks one case in every so many, for the everyday suite. It mixes the
+// number first, so that the sample is not in step with the rows of a matrix.
+func sampled(number, every int) bool {
+	return crc32.ChecksumIEEE(fmt.Append(nil, number))%uint32(every) == 0
+}

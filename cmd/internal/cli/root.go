@@ -17,6 +17,7 @@ import (
 	"gridauth/cmd/internal/command/doctor"
 	"gridauth/cmd/internal/command/emulator"
 	"gridauth/cmd/internal/command/history"
+	"gridauth/cmd/internal/command/lockdown"
 	"gridauth/cmd/internal/command/login"
 	"gridauth/cmd/internal/command/logout"
 	"gridauth/cmd/internal/command/oauth"
@@ -83,7 +84,7 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 		}
 	}
 	add("Logging in", login.New(f), logout.New(f), otp.New(f), oauth.New(f))
-	add("Accounts", accounts.New(f), credentials.New(f), session.New(f), admins.New(f), delegatedkeys.New(f), history.New(f))
+	add("Accounts", accounts.New(f), lockdown.New(f), credentials.New(f), session.New(f), admins.New(f), delegatedkeys.New(f), history.New(f))
 	add("Other signed actions", quote.New(f), contact.New(f), wallet.New(f), sign.New(f), api.New(f))
 	add("Set-up", profile.New(f), doctor.New(f), emulator.New(f), completion.New(f), version.New(f))
 	root.SetHelpCommand(newHelp())

@@ -32,6 +32,9 @@ const (
 // ErrStopped is an interrupt that needs no message: it has had one, or is how a server ends.
 var ErrStopped = errors.New("interrupted")
 
+// ErrAppeared reports a signer that was added to an account while it was being locked down.
+var ErrAppeared = errors.New("this appeared during the lockdown, and is still there")
+
 type partial struct{ error }
 
 func (p partial) Unwrap() error { return p.error }

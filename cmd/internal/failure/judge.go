@@ -117,6 +117,7 @@ func knownErrors(scope cmdline.Scope) []knownError {
 		{auth.ErrQuoteWaits, Verdict{ExitOther, "AUTHORIZATION_REQUIRED", "do not execute it again; the customer answers its scaChallenge, at POST /quotes/QUOTE/authorize"}},
 		{keystore.ErrNotFound, Verdict{ExitNoSession, "KEY_NOT_FOUND", "start the login again"}},
 		{statefile.ErrNewer, Verdict{ExitOther, "NEWER_FORMAT", "upgrade gridauth; nothing has been changed"}},
+		{ErrAppeared, Verdict{ExitOther, "SIGNER_APPEARED", ""}},
 		{ui.ErrBack, Verdict{ExitOther, "CANCELLED", ""}},
 		{ask.ErrDeclined, Verdict{ExitOther, "CANCELLED", ""}},
 	}

@@ -2,6 +2,7 @@ package ui
 
 import (
 	"encoding/csv"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -18,7 +19,8 @@ const (
 // A Table is rows of text under headings.
 type Table struct {
 	Headings []string
-	Rows     [][]string
+	// Rows have a cell for each heading. On a sheet, a row of one cell is a heading too.
+	Rows [][]string
 	// Whole lists the columns, such as ids, that people copy. They are never
 	// cut: on a narrow terminal each moves to a line of its own under its row.
 	Whole []int
@@ -34,26 +36,45 @@ func (u *UI) Table(t Table) {
 		}
 		return
 	}
+	if u.out.terminal != nil {
+		u.Sheet(t)
+		return
+	}
+	var b strings.Builder
+	for _, row := range t.escaped() {
+		b.WriteString(strings.Join(row, "\t") + "\n")
+	}
+	u.print(b.String())
+}
+
+// Sheet prints a table that is for people, so it is aligned even when it is piped.
+func (u *UI) Sheet(t Table) { u.print(t.align(u.out, u.out.room())) }
+
+// BriefSheet is [UI.Sheet] on standard error, ahead of a question.
+func (u *UI) BriefSheet(t Table) { u.tell(t.align(u.err, u.err.room())) }
+
+// room is how wide a table may be.
+func (s stream) room() int {
+	if s.terminal == nil {
+		return math.MaxInt
+	}
+	return s.width()
+}
+
+func (t Table) escaped() [][]string {
 	rows := make([][]string, len(t.Rows))
 	for i, row := range t.Rows {
 		for _, cell := range row {
 			rows[i] = append(rows[i], Line(cell))
 		}
 	}
-	var b strings.Builder
-	if u.out.terminal != nil {
-		t.Rows = rows
-		t.align(&b, u.out)
-	} else {
-		for _, row := range rows {
-			b.WriteString(strings.Join(row, "\t") + "\n")
-		}
-	}
-	u.print(b.String())
+	return rows
 }
 
-func (t Table) align(b *strings.Builder, s stream) {
-	widths, below := t.fit(s.width())
+func (t Table) align(s stream, limit int) string {
+	t.Rows = t.escaped()
+	var b strings.Builder
+	widths, below := t.fit(limit)
 	write := func(row []string, st style) {
 		var cells []string
 		for i, cell := range row {
@@ -66,6 +87,10 @@ func (t Table) align(b *strings.Builder, s stream) {
 	}
 	write(t.Headings, bold)
 	for _, row := range t.Rows {
+		if len(row) == 1 {
+			write(row, bold)
+			continue
+		}
 		write(row, "")
 		for _, i := range below {
 			if row[i] != "" {
@@ -73,6 +98,7 @@ func (t Table) align(b *strings.Builder, s stream) {
 			}
 		}
 	}
+	return b.String()
 }
 
 // fit returns each column's width, and the columns that go under their row.

@@ -34,7 +34,7 @@ func TestNarrowTableKeepsIDsWhole(t *testing.T) {
 	id := "AuthMethod:019542f5-b3e7-1d02-0000-000000000001"
 	table := Table{Headings: []string{"ID", "TYPE", "NICKNAME"}, Whole: []int{0}, Rows: [][]string{{id, "PASSKEY", strings.Repeat("鍵", 60)}}}
 	var b strings.Builder
-	table.align(&b, stream{}) // a terminal that does not give its width has 80 columns
+	b.WriteString(table.align(stream{}, 80))
 	for line := range strings.Lines(b.String()) {
 		if ansi.StringWidth(line) > 80 {
 			t.Errorf("too wide: %s", line)

@@ -9,5 +9,5 @@ import (
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	return command.Group("accounts account", "Find, choose, create and audit Global Accounts", newList(f), newUse(f), newCreate(f), newAudit(f), newIndex(f))
+	return command.Group("accounts account", "Find, show, choose, create and audit Global Accounts", newList(f), newShow(f), newUse(f), newCreate(f), newAudit(f), newIndex(f))
 }

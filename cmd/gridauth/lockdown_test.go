@@ -1,0 +1,106 @@
+package main
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"gridauth/pkg/emulator"
+)
+
+const lockDown = "lockdown Lost --otp 000000 --yes --report report.json"
+
+// robbed returns a support desk, and a stolen phone that has the passkey Lost and a session of the email.
+func robbed(t *testing.T) (desk, phone *world) {
+	t.Helper()
+	desk = newWorld(t, emulator.Config{Protocol: emulator.December2026})
+	phone = desk.elsewhere()
+	phone.ok(login)
+	phone.ok(addPasskey + " --login --nickname Lost")
+	return desk, phone
+}
+
+// meanwhile has the thief act once, just before the first revocation.
+func (w *world) meanwhile(act func()) {
+	var begun atomic.Bool
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if r.Method == http.MethodDelete && begun.CompareAndSwap(false, true) {
+			act()
+		}
+		next.ServeHTTP(out, r)
+	})
+}
+
+func TestLockdownLooksAgain(t *testing.T) {
+	t.Parallel()
+	desk, phone := robbed(t)
+	desk.meanwhile(func() { phone.run(addPasskey + " --login --nickname Backdoor") })
+	desk.want(desk.run(lockDown), 1, "appeared during the lockdown", "PASSKEY Backdoor", "gridauth lockdown AuthMethod:", "NOT COMPLETE")
+	if report := files(desk.home)["report.json"]; len(desk.sessions()) > 0 || strings.Count(report, `"Backdoor"`) != 3 {
+		t.Errorf("want Backdoor as appeared, remaining and an ended session; Grid has %v, and the report is %s", desk.sessions(), report)
+	}
+}
+
+func TestLockdownNoticesANewAddress(t *testing.T) {
+	t.Parallel()
+	desk, phone := robbed(t)
+	desk.meanwhile(func() { phone.run("contact set --email thief@example.com --otp 000000") })
+	desk.want(desk.run(lockDown), 1, "thief@example.com")
+}
+
+func TestLockdownDoesNotTakeGridsWord(t *testing.T) {
+	t.Parallel()
+	desk, _ := robbed(t)
+	desk.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if operation(r) == "DELETE /auth/credentials/{id}" && r.Header.Get("Request-Id") != "" {
+			out.WriteHeader(http.StatusNoContent)
+			return
+		}
+		next.ServeHTTP(out, r)
+	})
+	desk.want(desk.run(lockDown), 1, "still lists it")
+}
+
+// TestLockdownCanBeRunAgain kills it after each of its requests, with the reply unread.
+func TestLockdownCanBeRunAgain(t *testing.T) {
+	t.Parallel()
+	desk, _ := robbed(t)
+	desk.sent()
+	desk.ok(lockDown)
+	b := newBatch(t, 4)
+	defer b.wait()
+	for at, request := range desk.sent() {
+		if testing.Short() && !sampled(at, 6) {
+			continue
+		}
+		b.run(fmt.Sprint("request ", at+1), func(t *testing.T) {
+			desk, _ := robbed(t)
+			cmd := desk.command(lockDown)
+			var seen atomic.Int32
+			var started sync.WaitGroup
+			started.Add(1)
+			desk.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+				reply := forward(r, next)
+				if int(seen.Add(1)) == at+1 {
+					started.Wait()
+					check(cmd.Process.Kill())
+					return
+				}
+				relay(out, reply, reply.Body.Bytes())
+			})
+			wait := start(cmd)
+			started.Done()
+			if wait().exit == 0 || !strings.Contains(files(desk.home)["report.json"], `"incomplete"`) {
+				t.Fatalf("a kill at %s left no report that says so", request)
+			}
+			desk.intercept(nil)
+			desk.want(desk.run(lockDown), 0, "Revoked      PASSKEY Lost")
+			if len(desk.credentials()) != 1 || len(desk.sessions()) > 0 || len(desk.keys("session")) > 0 {
+				t.Errorf("after a kill at %s, there are still %v, %v and keys %v", request, desk.credentials(), desk.sessions(), desk.keys("session"))
+			}
+		})
+	}
+}

@@ -1,0 +1,70 @@
+package accounts
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/signers"
+	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/view"
+	"gridauth/pkg/grid"
+)
+
+type showOptions struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+}
+
+func newShow(f *command.Factory) *cobra.Command {
+	o := &showOptions{UI: f.UI, Account: f.Connection.Account}
+	return &cobra.Command{
+		Use:   "show",
+		Short: "Show the customer and everything that can sign for them",
+		Long: `Show the customer, and the account's credentials, administrators, sessions and
+delegated keys. A "!" marks what deserves a look: something added or changed in
+the last week, no backup credential, or a session whose credential is gone.`,
+		Example: `  gridauth accounts show --customer jane@example.com
+  gridauth accounts show --jq .warnings`,
+		Args: command.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return runShow(cmd.Context(), o) },
+	}
+}
+
+// shown is the JSON result. Each list is that of the command that lists it.
+type shown struct {
+	AccountID   string            `json:"accountId"`
+	Environment string            `json:"environment"`
+	Customer    *signers.Customer `json:"customer"`
+	Credentials []grid.Credential `json:"credentials"`
+	Admins      []grid.Credential `json:"admins"`
+	Sessions    []view.Session    `json:"sessions"`
+	// DelegatedKeys is null on a Grid that has none to offer.
+	DelegatedKeys []grid.DelegatedKey `json:"delegatedKeys"`
+	Warnings      []signers.Warning   `json:"warnings"`
+}
+
+func runShow(ctx context.Context, o *showOptions) error {
+	a, err := o.Account(ctx)
+	if err != nil {
+		return err
+	}
+	s, err := signers.Read(ctx, o.UI, a)
+	if err != nil {
+		return err
+	}
+	result := shown{
+		AccountID: a.ID(), Environment: a.Settings.Environment(), Customer: s.Owner(),
+		Credentials: []grid.Credential{}, Admins: []grid.Credential{}, Sessions: append([]view.Session{}, view.Sessions(s.Active, s.Held)...),
+		DelegatedKeys: s.Keys, Warnings: s.Warnings(),
+	}
+	for _, c := range s.Credentials {
+		if c.AdminReference == "" {
+			result.Credentials = append(result.Credentials, c)
+		} else {
+			result.Admins = append(result.Admins, c)
+		}
+	}
+	return ui.Print(ctx, o.UI, result, func() { s.Print(o.UI, a) })
+}

@@ -1,0 +1,124 @@
+package lockdown
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"gridauth/cmd/internal/history"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/match"
+	"gridauth/cmd/internal/signers"
+	"gridauth/cmd/internal/ui"
+	"gridauth/pkg/auth"
+)
+
+// lasting returns the signers that outlive their sessions, which are the ones to choose from.
+func lasting(s signers.Snapshot) []signers.Signer {
+	return signers.Where(s.Signers(), func(x signers.Signer) bool { return x.Kind != signers.Session })
+}
+
+// choose returns what args name or, on a terminal, what the user picks.
+func (l *lockdown) choose(ctx context.Context, args []string) (chosen []signers.Signer, err error) {
+	all := lasting(l.seen)
+	if len(args) == 0 && l.UI.Interactive() && !l.Confirm.Yes() && len(all) > 1 {
+		chosen, err = pick(ctx, l.UI, "What should go? Every session ends in any case.", "Nothing more: only end the sessions", all)
+		for _, x := range chosen {
+			l.answers.Add(x.ID)
+		}
+	}
+	for _, arg := range args {
+		found, err := l.named(all, arg)
+		if err != nil {
+			return nil, err
+		}
+		chosen = append(chosen, found...)
+	}
+	return whole(all, chosen), err
+}
+
+// pick asks for some of all. The first row is none of them, so that a bare Enter revokes nothing.
+func pick(ctx context.Context, u *ui.UI, question, none string, all []signers.Signer) ([]signers.Signer, error) {
+	picked, err := ui.SelectMany(ctx, u, question, append([]signers.Signer{{}}, all...), func(x signers.Signer) string {
+		if x.ID == "" {
+			return none
+		}
+		return x.Label()
+	})
+	return signers.Where(picked, func(x signers.Signer) bool { return x.ID != "" }), err
+}
+
+// whole returns chosen, each once, with the rest of each administrator's credentials: Grid removes them together.
+func whole(all, chosen []signers.Signer) []signers.Signer {
+	return signers.Where(all, func(x signers.Signer) bool {
+		return slices.ContainsFunc(chosen, func(c signers.Signer) bool {
+			return c.ID == x.ID || c.Kind == signers.Admin && c.AdminReference == x.AdminReference
+		})
+	})
+}
+
+// named returns the one credential, administrator or key that ref means, or nothing if it has gone already.
+func (l *lockdown) named(all []signers.Signer, ref string) ([]signers.Signer, error) {
+	// A nickname can be made to look like another's id, so an id wins. A type means the owner's.
+	found := signers.Where(all, func(x signers.Signer) bool { return match.IsID(x.ID, ref) })
+	if _, _, isID := input.Split(ref); !isID || len(found) == 0 {
+		found = signers.Where(all, func(x signers.Signer) bool {
+			return match.IsID(x.ID, ref) || match.IsNickname(x.Nickname, ref) || x.Kind == signers.Admin && x.AdminReference == ref ||
+				x.Kind == signers.Credential && x.Type == string(match.ParseType(ref))
+		})
+	}
+	switch {
+	case len(found) == 0 && l.wentEarlier(ref):
+		return nil, nil
+	case len(found) == 0:
+		return nil, input.Errorf("the account has no credential, administrator or delegated key that matches %.80q", ref).WithHint(listing("it has:", all))
+	case len(whole(found, found[:1])) < len(found):
+		return nil, input.Errorf("%q is ambiguous: it matches %d", ref, len(found)).WithHint(listing("name one by its id:", found))
+	}
+	return found, nil
+}
+
+// wentEarlier reports a name that this machine has revoked, so that a lockdown can
+// be run again, while a mistyped name is still an error and not taken for gone.
+func (l *lockdown) wentEarlier(ref string) bool {
+	entries, _, _ := history.Read(l.account.Settings.Dirs.History()) // without it, the name is unknown
+	for _, e := range slices.Backward(entries) {
+		kind, revokes := map[string]signers.Kind{
+			"credentials revoke": signers.Credential, "admins remove": signers.Admin, "delegated-keys revoke": signers.DelegatedKey,
+		}[e.Name]
+		if !revokes || e.AccountID != l.account.ID() || e.BaseURL != l.account.Settings.BaseURL || e.Outcome != auth.Done && e.Outcome != auth.Unknown {
+			continue
+		}
+		x := signers.Signer{Kind: kind, ID: e.Target, Nickname: e.TargetNickname}
+		if kind == signers.Credential {
+			x.Type = e.TargetType
+		} else if kind == signers.Admin {
+			x.AdminReference = e.Target
+		}
+		means := e.Target == ref || match.IsID(x.ID, ref) || match.IsNickname(x.Nickname, ref) || x.Type != "" && x.Type == string(match.ParseType(ref))
+		if means && !signers.Has(l.seen.Signers(), x.ID) {
+			l.UI.Tell("Already gone: " + x.Label())
+			l.report.add(x, auth.Revocation{AlreadyGone: true}, e.Time)
+			return true
+		}
+	}
+	return false
+}
+
+func listing(lead string, all []signers.Signer) string {
+	lines := []string{lead}
+	for _, x := range all {
+		lines = append(lines, ui.Line(x.Label()))
+	}
+	return strings.Join(lines, "\n")
+}
+
+func labels(all []signers.Signer, none string) (lines []string) {
+	for _, x := range all {
+		lines = append(lines, x.Label())
+	}
+	if len(lines) == 0 && none != "" {
+		return []string{none}
+	}
+	return lines
+}

@@ -1,0 +1,174 @@
+// Package lockdown is "gridauth lockdown".
+package lockdown
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/match"
+	"gridauth/cmd/internal/proof"
+	"gridauth/cmd/internal/signers"
+	"gridauth/cmd/internal/ui"
+	"gridauth/pkg/grid"
+)
+
+type options struct {
+	UI      *ui.UI
+	Account command.OpenAccount
+	Proof   *proof.Sources
+	Confirm ask.Confirmer
+
+	LoginWith, Report string
+	DryRun            bool
+}
+
+// New returns the command.
+func New(f *command.Factory) *cobra.Command {
+	o := &options{UI: f.UI, Account: f.Connection.Account, Proof: f.Proof(), Confirm: f.Confirm}
+	cmd := &cobra.Command{
+		Use:   "lockdown [CREDENTIAL...]",
+		Short: "Shut a lost or stolen device out of the account",
+		Long: `Revoke what a lost device could sign with, end every session, look at the account
+again, and print a report for the ticket. On a terminal it asks for what is missing.
+
+CREDENTIAL may also be an administrator's reference, or a delegated key. With none,
+and no terminal, only the sessions end.
+
+Grid wants a session of a credential that remains. Unless this machine holds one,
+the customer logs in, by default with an emailed code. The address is shown first.
+
+It can be run again after any interruption. It is exit 1 if something that can
+sign has appeared meanwhile, and is still there.`,
+		Example: `  gridauth lockdown --customer jane@example.com
+  gridauth lockdown "Lost iPhone" --dry-run
+  gridauth lockdown "Lost iPhone" --otp 123456 --reason TICKET-4821 --yes`,
+		ValidArgsFunction: f.Live(complete.OnAccount(completions)),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			answers, err := run(cmd.Context(), o, args)
+			return answers, failure.CheckWith(err, "accounts show")
+		}),
+	}
+	cmd.Flags().StringVar(&o.LoginWith, "login-with", "", "the `CREDENTIAL` that the customer logs in with (default: their email)")
+	cmd.Flags().StringVar(&o.Report, "report", "", "save the report as JSON in `FILE`, also after a failure")
+	cmd.Flags().BoolVar(&o.DryRun, "dry-run", false, "show what would be revoked and who would sign; only read")
+	o.Proof.AddFlags(cmd.Flags())
+	complete.Flag(cmd, "login-with", f.Live(complete.Credentials(o.Proof.Logins())))
+	complete.Flag(cmd, "report", complete.Files)
+	return cmd
+}
+
+// completions offers the ids of all that can be named.
+func completions(ctx context.Context, a *connection.Account) (choices []ask.Choice) {
+	var s signers.Snapshot
+	s.Credentials, _ = a.Client.Credentials(ctx, a.ID())
+	s.Keys, _ = a.Client.DelegatedKeys(ctx, a.ID())
+	for _, x := range s.Signers() {
+		choices = append(choices, ask.Option(x.ID, x.Label()))
+	}
+	return choices
+}
+
+// A lockdown is one run of the command, on one account.
+type lockdown struct {
+	*options
+	account *connection.Account
+	// flagsFor is the type of credential that the flags of a login are for, if they say.
+	flagsFor grid.CredentialType
+	answers  ask.Answers
+	report   *report
+	// seen is the account at the last look.
+	seen signers.Snapshot
+}
+
+func run(ctx context.Context, o *options, args []string) (ask.Answers, error) {
+	flagsFor, err := o.Proof.Check(ctx)
+	if err != nil {
+		return nil, err
+	}
+	file, err := openReport(o.Report)
+	if err != nil {
+		return nil, err
+	}
+	l := &lockdown{options: o, flagsFor: flagsFor, report: newReport()}
+	if l.account, err = o.Account(ctx); err == nil {
+		l.report.AccountID, l.report.Environment = l.account.ID(), l.account.Settings.Environment()
+		if err := file.begin(l.report, o.DryRun); err != nil {
+			return nil, err
+		}
+		l.account.Reason = cmp.Or(l.account.Reason, l.report.Reason)
+		l.report.Reason = o.UI.Secrets.Text(l.account.Reason)
+		err = l.steps(ctx, args)
+	}
+	l.report.close(o.UI, err)
+	var printErr error
+	if l.report.begun && !o.DryRun {
+		printErr = ui.Print(context.WithoutCancel(ctx), o.UI, l.report, func() {
+			if o.UI.Interactive() {
+				o.UI.Tell("")
+			}
+			o.UI.Facts(l.report.facts(l.seen.Who(l.account)))
+		})
+	}
+	saveErr := file.save(l.report)
+	if saveErr != nil && err != nil {
+		o.UI.Warn(saveErr.Error())
+	}
+	return l.answers, cmp.Or(err, saveErr, printErr)
+}
+
+func (l *lockdown) steps(ctx context.Context, args []string) (err error) {
+	if err := l.look(ctx); err != nil {
+		return err
+	}
+	if l.account.Reason == "" && l.UI.Interactive() && !l.DryRun && !l.Confirm.Yes() {
+		if l.account.Reason, err = l.UI.Text(ctx, "The ticket or reason, for the record; it may be empty", connection.ParseReason); err != nil {
+			return err
+		} else if l.account.Reason != "" {
+			l.answers.Add("--"+connection.KeyReason, l.account.Reason)
+		}
+		l.report.Reason = l.UI.Secrets.Text(l.account.Reason)
+	}
+	if l.UI.Interactive() {
+		l.seen.Brief(l.UI, l.account)
+	}
+	targets, err := l.choose(ctx, args)
+	if err != nil {
+		return err
+	}
+	p, err := l.plan(ctx, targets)
+	if err != nil {
+		return err
+	} else if l.DryRun {
+		return l.rehearse(ctx, p)
+	}
+	if err := l.confirm(ctx, p); err != nil {
+		return err
+	}
+	return l.carryOut(ctx, p)
+}
+
+// look reads the account, and keeps the report in step with it.
+func (l *lockdown) look(ctx context.Context) error {
+	seen, err := signers.Read(ctx, l.UI, l.account)
+	if err != nil {
+		return err
+	}
+	if seen.Customer.ID == "" {
+		seen.Customer = l.seen.Customer
+	}
+	l.seen = seen
+	l.report.see(seen)
+	return nil
+}
+
+// credentials returns the credentials among targets.
+func (l *lockdown) credentials(targets []signers.Signer) []grid.Credential {
+	return match.Filter{Fits: func(c grid.Credential) bool { return signers.Has(targets, c.ID) }}.Apply(l.seen.Credentials)
+}
