@@ -7,12 +7,14 @@ import (
 	"fmt"
 	"time"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/connection"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
+	"gridauth/pkg/session"
 )
 
 // diagnose runs every check that it can, and returns the first failure too.
@@ -51,6 +53,9 @@ func diagnose(ctx context.Context, o *options) (d diagnosis, first error) {
 	}
 	d.Checks = append(d.Checks, checkClock(g))
 	note("files", "the sessions, keys and history can be read and written", m.Settings.Dirs.CheckState(m.Settings.Local))
+	if g != nil {
+		d.Checks = append(d.Checks, checkSessions(g))
+	}
 	return d, first
 }
 
@@ -97,6 +102,27 @@ func tryKeystore(ctx context.Context, keys *keystore.Store) (keystore.Kind, erro
 		err = &keystore.UnavailableError{Kind: kind, Err: errors.New("it did not give back what was stored")}
 	}
 	return kind, cmp.Or(err, keys.Delete(ctx, ref))
+}
+
+// checkSessions counts what this machine holds on every account, because a
+// session on a customer's account is easily forgotten once the ticket is closed.
+func checkSessions(g *connection.Grid) check {
+	held, err := session.NewStore(g.Settings.Dirs.Sessions(), g.Client.BaseURL(), g.Client.ClientID(), g.Keys, nil).Sessions()
+	active, accounts := 0, map[string]bool{}
+	for _, h := range held {
+		if g.Client.Now().Before(h.Grid.ExpiresAt) {
+			active, accounts[h.Grid.AccountID] = active+1, true
+		}
+	}
+	c := check{Name: "sessions", Status: "ok", Detail: "this machine holds none for these API credentials"}
+	if active > 0 {
+		c.Detail = fmt.Sprintf("this machine holds %s on %s; to end them: %s", view.Count(active, "session"), view.Count(len(accounts), "account"),
+			cmdline.Scope{Environment: g.Scope.Environment}.Suggest("logout --all-accounts"))
+	}
+	if err != nil {
+		c.Status, c.Detail = "warning", c.Detail+"; not counted: "+err.Error()
+	}
+	return c
 }
 
 func checkClock(g *connection.Grid) check {

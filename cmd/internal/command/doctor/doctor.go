@@ -33,8 +33,8 @@ func New(f *command.Factory) *cobra.Command {
 		Short: "Check the settings, keystore, files, API credentials and clock",
 		Long: `Show where each setting came from, and check that the keystore works, that a
 login can write its files, that Grid accepts the API credentials, and how far
-this machine's clock is from Grid's.
-The exit code is that of the first failure.`,
+this machine's clock is from Grid's. Count the sessions that this machine holds,
+on every account. The exit code is that of the first failure.`,
 		Example: `  gridauth doctor
   gridauth doctor --profile production --json`,
 		Args: command.NoArgs,
