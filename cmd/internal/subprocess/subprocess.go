@@ -46,8 +46,12 @@ func (r Runner) Output(ctx context.Context, name, command string, variables []st
 	}
 	restore := r.saveTerminal()
 	err := run(bounded, cmd, r.Stderr != nil)
-	if err != nil {
+	if err != nil && r.Stderr != nil {
 		restore()
+		select { // a Ctrl-C can end the command a moment before it reaches ctx
+		case <-bounded.Done():
+		case <-time.After(250 * time.Millisecond):
+		}
 	}
 	// Windows ends its lines with CRLF, and a progress meter with CR alone.
 	r.Show(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(stderr.data)))
