@@ -82,6 +82,7 @@ func TestCompletionOffersWhatFits(t *testing.T) {
 		"profile use":              {"demo\tlocal", "InternalAccount"},
 		"login --key-mode":         {"client-held\t", "email-otp"},
 		"--local login":            {"email-otp", "oauth"},
+		"login --token-file":       {":0", ":4"}, // the names of files
 	} {
 		if r := w.run("__complete "+line, ""); r.stderr != "" || !strings.Contains(r.stdout, c.has) || strings.Contains(r.stdout, c.lacks) {
 			t.Errorf("%s: got %+v", line, r)

@@ -43,6 +43,7 @@ code from "otp send"; only in a sandbox does it send the challenge itself.`,
 		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return run(cmd.Context(), o, args) }),
 	}
 	o.Proof.AddFlags(cmd.Flags())
+	complete.Flag(cmd, "token-file", complete.Files)
 	return cmd
 }
 
