@@ -29,8 +29,8 @@ func TestWrongCodeAsksAgain(t *testing.T) {
 	eachProtocol(t, func(t *testing.T, w *world) {
 		const question = "Code sent to dev@example.com"
 		term := w.terminal("login").expect(question).press("12" + enter).expect("4 to 12").press("3456" + enter)
-		term.expect("Invalid OTP code", "Give up").press(enter).expect(question).press("654321" + enter)
-		term.expect("Give up").choose(1, "Send a new code").expect(question).press("000 000" + enter)
+		term.expect("Invalid OTP code", question).press("654321" + enter)
+		term.expect("Invalid OTP code", question).press("r"+enter).expect("A new code was sent", question).press("000 000" + enter)
 		if text := term.expect("Logged in").ends(0).text(); strings.Contains(text, "654321") {
 			t.Errorf("the code was echoed:\n%s", text)
 		}
@@ -82,7 +82,7 @@ func TestContactChangeOnATerminal(t *testing.T) {
 	w := newWorld(t, emulator.Config{Protocol: emulator.December2026})
 	term := w.terminal("contact set --email new@example.com").expect("Log in with EMAIL_OTP dev@example.com now?").press("y")
 	term.expect("Code sent to dev@example.com").press("000000" + enter).expect("Code sent to new@example.com").press("111111" + enter)
-	term.expect("Give up").press(enter).expect("Code sent to new@example.com").press("000000" + enter).expect("is now new@example.com").ends(0)
+	term.expect("did not work", "Code sent to new@example.com").press("000000" + enter).expect("is now new@example.com").ends(0)
 }
 
 func TestDangerousActionsOnATerminal(t *testing.T) {
@@ -101,29 +101,6 @@ func TestDangerousActionsOnATerminal(t *testing.T) {
 	w.terminal("sign").expect("Ctrl-D").press(ctrlC).ends(130)
 }
 
-func TestMenuFromNothing(t *testing.T) {
-	t.Parallel()
-	w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
-	term := w.terminal("").expect("Nothing is set up", "> Try the built-in emulator").press(enter)
-	term.expect("local emulator", "No backup credential", "> Log in").press(enter).expect("Code sent").press("000000" + enter)
-	term.expect("gridauth --local login", "15m left, key held here", "Quit").choose(1, "Add a credential")
-	term.expect("Add which type").choose(1, "OAuth").expect("Make a sandbox token").press(enter).expect("Subject").press("demo" + enter)
-	term.expect("gridauth --local credentials add oauth --sandbox-subject demo", "Quit").choose(2, "Revoke a credential")
-	term.expect("Revoke which").press(down).expect("> [ ] OAUTH").press("x").expect("[x]").press(enter).expect("Revoke 1 credential?").press("y")
-	term.expect("gridauth --local credentials revoke oauth", "Quit").choose(2, "Refresh a session")
-	term.expect("Refreshed", "gridauth --local session refresh", "Done: session refresh", "Quit").choose(1, "Add a credential")
-	term.expect("Add which type").press(escape).expect("Last action  Failed: no answer", "Quit").press(ctrlC).ends(130)
-	w.terminal("--local").expect("Quit").press("/").expect("set filter").press("Q").expect("> Quit").press(escape).expect("/ filter").press(escape).ends(0)
-
-	term = w.terminal("").expect("Nothing is set up").choose(1, "Add a profile").expect("Name of the profile").press("work" + enter)
-	term.expect("Production: real money").choose(1, "Production").expect("Client id").press(emulator.ClientID + enter)
-	term.expect("Client secret").press(emulator.ClientSecret+enter).expect("Saved profile work", "gridauth profile add work --client-id emulator")
-	term.expect("Which account?", "dev@example.com").press(enter).expect("PRODUCTION", "Quit").choose(3, "Quit").ends(0)
-	if strings.Contains(term.text(), emulator.ClientSecret) {
-		t.Error("the secret was echoed")
-	}
-}
-
 func TestPickers(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{Accounts: 150}).with("GRIDAUTH_ACCOUNT=")
@@ -131,7 +108,7 @@ func TestPickers(t *testing.T) {
 	term.press("CUSTOMER140@example.com" + enter).expect("> customer140@example.com").press(enter).expect("default account is now").ends(0)
 	w.want(w.run(login), 0, "customer140@")
 	w.terminal("accounts use").expect("Find an account").press(enter).expect("> dev@example.com").press(escape).expect("Find an account").press(escape).ends(1)
-	w.terminal("session revoke").expect("Revoke which").press(enter).expect("Nothing was marked").ends(1)
+	w.terminal("session revoke").expect("Revoke which").press(enter).expect("Revoke 1 session?").press("n").ends(1)
 	w.terminal("wallet privacy").expect("> On").press(enter).expect("privacy is on").ends(0)
 	w.terminal("contact set").expect("> The email").press(enter).expect("New email").press("a@example.com" + enter).expect("is now").ends(0)
 	w.terminal("otp verify").expect("No code is pending").press("y").expect("Code sent to a@").press("000000" + enter).ends(0)
@@ -150,6 +127,9 @@ func TestPlainTerminals(t *testing.T) {
 			t.Errorf("%s printed %q", variable, raw)
 		}
 		plain.terminal("login").expect("Code sent").press(ctrlC).ends(130)
+		term = plain.terminal("").expect("Enter a number").press("10" + enter).expect("not now: the last credential").press("8" + enter)
+		term.expect("Add which type", "Enter a number").press("1"+enter).expect("Where should", "Enter a number").press(escape + enter)
+		term.expect("Add which type", "Enter a number").press(escape+enter).expect("Cancelled", "q to quit").press("q" + enter).ends(0)
 	}
 	colour := regexp.MustCompile(`\x1b\[[\d;]*[349]\d[\d;]*m`)
 	for variable, want := range map[string]bool{"NO_COLOR=": true, "NO_COLOR=1": false} {

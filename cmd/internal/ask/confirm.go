@@ -11,6 +11,20 @@ import (
 // ErrDeclined reports a confirmation that was answered with no.
 var ErrDeclined = errors.New("not confirmed, so stopping here")
 
+type declined struct{ error }
+
+func (d declined) Unwrap() error { return d.error }
+
+// Declined marks an error that stands because the user turned down the way past it.
+// A shell gets the error as it is. The menu takes it for a change of mind.
+func Declined(err error) error { return declined{err} }
+
+// ChangedMind reports an error that comes of going back or saying no.
+func ChangedMind(err error) bool {
+	_, turnedDown := errors.AsType[declined](err)
+	return turnedDown || errors.Is(err, ErrDeclined) || errors.Is(err, ui.ErrBack)
+}
+
 // A Confirmer asks before something is done, unless --yes has answered.
 type Confirmer struct {
 	UI *ui.UI

@@ -63,7 +63,7 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 			return cmd.Help()
 		}
 		m := menu.Menu{UI: u, Connection: f.Connection, Logins: f.Proof().Logins()}
-		m.Execute = func(ctx context.Context, args []string) menu.Result { return execute(ctx, u, release, args) }
+		m.Execute = func(ctx context.Context, args []string) menu.Result { return execute(ctx, u, release, args, true) }
 		return m.Run(cmd.Context())
 	}
 	root.CompletionOptions.SetDefaultShellCompDirective(cobra.ShellCompDirectiveNoFileComp)

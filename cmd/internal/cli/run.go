@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/command/version"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
@@ -23,7 +24,7 @@ import (
 // Run runs a command line, and returns the exit code. An empty version is taken
 // from the build's own record.
 func Run(ctx context.Context, u *ui.UI, linked string, args []string) int {
-	return execute(ctx, u, version.Resolve(linked), args).Exit
+	return execute(ctx, u, version.Resolve(linked), args, false).Exit
 }
 
 // Commands returns the command tree, for generating documents and completion scripts.
@@ -32,9 +33,35 @@ func Commands() *cobra.Command {
 	return root
 }
 
-func execute(ctx context.Context, u *ui.UI, release string, args []string) (result menu.Result) {
-	root, f := newRoot(u, release, func(answers ask.Answers) { result.Answers = answers })
-	started := false
+// execute runs a command line, in which Escape goes back a question. A shell is
+// told of every error, but the menu not of a change of mind.
+func execute(ctx context.Context, u *ui.UI, release string, args []string, inMenu bool) (result menu.Result) {
+	var (
+		cmd *cobra.Command
+		f   *command.Factory
+	)
+	err := u.Retrace(func() (err error) {
+		var root *cobra.Command
+		root, f = newRoot(u, release, func(answers ask.Answers) { result.Answers = answers })
+		cmd, err = dispatch(ctx, root, f, args)
+		return err
+	})
+	switch {
+	case errors.Is(err, failure.ErrStopped):
+		result.Exit = failure.ExitInterrupted
+	case inMenu && ctx.Err() == nil && failure.Cancelled(err):
+		result.Exit, result.Cancelled, result.Escaped = failure.ExitOther, true, errors.Is(err, ui.ErrBack)
+	case err != nil:
+		exit, shown := failure.Explain(ctx, f.Proof().WithLoginHint(ctx, err), cmd.CommandPath(), f.Connection.Scope())
+		u.Fail(shown)
+		result.Exit = exit
+	}
+	return result
+}
+
+// dispatch runs the command that args name, and returns it.
+func dispatch(ctx context.Context, root *cobra.Command, f *command.Factory, args []string) (*cobra.Command, error) {
+	u, started := f.UI, false
 	root.PersistentPreRunE = func(*cobra.Command, []string) error {
 		flags := f.Connection.Flags()
 		started = true
@@ -49,16 +76,7 @@ func execute(ctx context.Context, u *ui.UI, release string, args []string) (resu
 	} else if !started {
 		err = refused(u, args, err)
 	}
-	result.Command = strings.TrimPrefix(cmd.CommandPath(), "gridauth ")
-	switch {
-	case errors.Is(err, failure.ErrStopped):
-		result.Exit = failure.ExitInterrupted
-	case err != nil:
-		exit, shown := failure.Explain(ctx, f.Proof().WithLoginHint(ctx, err), cmd.CommandPath(), f.Connection.Scope())
-		u.Fail(shown)
-		result.Exit, result.Failure = exit, shown.Message
-	}
-	return result
+	return cmd, err
 }
 
 // refused is the error of a command line that Cobra did not take, perhaps before it came to --json.

@@ -49,10 +49,13 @@ func (c *Connection) In(scope cmdline.Scope) (*Connection, error) {
 	return New(c.ui, flags, c.version), err
 }
 
-// Local returns a new Connection, as if the command line had --local too.
-func (c *Connection) Local() (*Connection, error) {
+// Local is [Connection.With] for --local.
+func (c *Connection) Local() (*Connection, error) { return c.With("--" + config.KeyLocal) }
+
+// With returns a new Connection, as if the command line had these flags of the environment too.
+func (c *Connection) With(flags ...string) (*Connection, error) {
 	scope := c.Scope()
-	scope.Environment = append(slices.Clip(scope.Environment), "--"+config.KeyLocal)
+	scope.Environment = append(slices.Clip(scope.Environment), flags...)
 	return c.In(scope)
 }
 
@@ -110,7 +113,7 @@ func (c *Connection) Grid(ctx context.Context) (*Grid, error) {
 		return nil, err
 	}
 	if s.Local && !c.flags.Given(config.KeyLocal) && s.Sources[config.KeyLocal] != config.Variable(config.KeyLocal) {
-		c.ui.Warn("using the built-in emulator, as profile " + s.Profile + " says")
+		c.ui.WarnOnce("using the built-in emulator, as profile " + s.Profile + " says")
 	}
 	g, err := m.Dial(s.API.ClientID, secret)
 	if err == nil && s.ShortAccount != "" {

@@ -93,21 +93,26 @@ func network() http.RoundTripper {
 	}
 }
 
-// observe adds the spinner to a transport and, under --debug, the trace.
+// observe adds the spinner to a transport or, under --debug, the trace.
 func (r run) observe(label string, transport http.RoundTripper) http.RoundTripper {
 	if r.flags.Debug {
-		return r.ui.Secrets.Trace(transport, r.ui.Trace)
+		return observed{r.ui, "", r.ui.Secrets.Trace(transport, r.ui.Trace)}
 	}
-	return spinning{r.ui, label, transport}
+	return observed{r.ui, label, transport}
 }
 
-type spinning struct {
+type observed struct {
 	ui    *ui.UI
 	label string
 	next  http.RoundTripper
 }
 
-func (s spinning) RoundTrip(r *http.Request) (*http.Response, error) {
-	defer s.ui.Busy(s.label)()
-	return s.next.RoundTrip(r)
+func (o observed) RoundTrip(r *http.Request) (*http.Response, error) {
+	if r.Method != http.MethodGet {
+		o.ui.NoWayBack() // going back a question would send it again
+	}
+	if o.label != "" {
+		defer o.ui.Busy(o.label)()
+	}
+	return o.next.RoundTrip(r)
 }

@@ -25,11 +25,14 @@ func (r run) newMachine(s *config.Settings) *Machine {
 		Default: s.Keystore, Dir: s.Dirs.Keys(), Passphrase: os.Getenv("GRIDAUTH_KEYSTORE_PASSPHRASE"),
 		FallBack: s.Local, NoPrompt: r.readOnly, Notify: r.ui.Warn,
 	}
+	if c.FallBack {
+		c.Notify = r.ui.WarnOnce
+	}
 	if r.ui.Interactive() {
 		c.Wait = time.Minute // time to type the keyring's password
 	}
 	if s.Dirs.Notice != "" {
-		r.ui.Warn(s.Dirs.Notice)
+		r.ui.WarnOnce(s.Dirs.Notice)
 	}
 	r.ui.Secrets.Add(c.Passphrase)
 	return &Machine{s, keystore.New(c), r}

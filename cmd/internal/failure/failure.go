@@ -9,6 +9,7 @@ import (
 	"errors"
 	"strings"
 
+	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/ui"
@@ -72,6 +73,12 @@ func CheckWith(err error, command string) error {
 func InDoubt(err error) bool {
 	f, ok := errors.AsType[*grid.Fault](err)
 	return ok && f.Outcome != grid.Unchanged
+}
+
+// Cancelled reports a command that ended only because the user went back or said no, with nothing half done.
+func Cancelled(err error) bool {
+	_, partly := errors.AsType[partial](err)
+	return !partly && !InDoubt(err) && ask.ChangedMind(err)
 }
 
 // NoSession reports an action that a login would make possible.

@@ -5,27 +5,23 @@ package menu
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"gridauth/cmd/internal/ask"
-	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/connection"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/match"
 	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
-	"gridauth/pkg/session"
 )
 
 // A Result is how a command ended.
 type Result struct {
 	Exit int
-	// Command is its name, such as "credentials add".
-	Command string
-	// Failure is the message that it failed with.
-	Failure string
-	Answers ask.Answers
+	// Cancelled reports that the user went back or said no, and Escaped that it was the first.
+	Cancelled, Escaped bool
+	Answers            ask.Answers
 }
 
 // A Menu shows an account and runs commands on it.
@@ -36,129 +32,156 @@ type Menu struct {
 	Logins match.Filter
 	// Execute runs a command line.
 	Execute func(ctx context.Context, args []string) Result
-}
 
-// The menu's own entries. Every other entry is a command line.
-const (
-	entryLogin  = "login"
-	entrySwitch = "switch"
-	entryRetry  = "retry"
-	entryQuit   = "quit"
-)
+	settings *config.Settings
+	// account is nil until one is chosen.
+	account *connection.Account
+	// lead is the command line of the last action, and outcome is how it ended.
+	lead, outcome string
+}
 
 // Run shows the menu until the user quits.
 func (m *Menu) Run(ctx context.Context) error {
-	err := m.browse(ctx)
-	if errors.Is(err, ui.ErrBack) { // from the top, back is out
+	err := m.open(ctx)
+	if err == nil {
+		err = m.browse(ctx)
+	}
+	if errors.Is(err, ui.ErrBack) || errors.Is(err, ui.ErrQuit) { // from the top, back is out
 		return nil
 	}
 	return err
 }
 
-func (m *Menu) browse(ctx context.Context) error {
-	if ready, err := m.setUp(ctx); err != nil || !ready {
+// open finds the account of the connection. Without one, there are still profiles and the doctor.
+func (m *Menu) open(ctx context.Context) error {
+	if err := m.setUp(ctx); err != nil {
 		return err
 	}
-	a, err := m.Connection.Account(ctx)
-	if err != nil {
+	m.account = nil
+	m.UI.Pin(nil)
+	return m.report(ctx, m.UI.Retrace(func() error {
+		a, err := m.Connection.Account(ctx)
+		if err == nil {
+			m.account = a
+		}
 		return err
+	}))
+}
+
+// report shows an error of the menu's own. It returns only an interrupt.
+func (m *Menu) report(ctx context.Context, err error) error {
+	switch {
+	case ctx.Err() != nil || errors.Is(err, context.Canceled):
+		return context.Canceled
+	case err != nil && !failure.Cancelled(err):
+		_, shown := failure.Explain(ctx, err, "gridauth", m.scope())
+		m.UI.Fail(shown)
 	}
-	for last := ""; ; {
-		seen, err := m.glance(ctx, a, last)
-		entries := seen.entries()
-		if ctx.Err() != nil {
-			return ctx.Err()
-		} else if err != nil {
-			_, shown := failure.Explain(ctx, err, "gridauth", a.Scope)
-			m.UI.Fail(shown)
-			entries = []ask.Choice{ask.Option(entryRetry, "Try again")}
-		}
-		entry, err := ask.Pick(ctx, m.UI, "What next?", append(entries, ask.Option(entrySwitch, "Find another account"), ask.Option(entryQuit, "Quit"))...)
-		if err != nil || entry == entryQuit {
-			return err
-		}
-		switch last = ""; entry {
-		case entryRetry:
-		case entrySwitch:
-			var other *connection.Account
-			if other, err = a.Pick(ctx); err == nil {
-				a = other
-			}
-		default:
-			last, err = m.follow(ctx, a, entry, seen)
-		}
-		if errors.Is(err, failure.ErrStopped) || errors.Is(err, context.Canceled) {
-			return err
-		} else if err != nil && !errors.Is(err, ui.ErrBack) {
-			last = "Failed: " + err.Error()
-		}
-	}
+	return nil
 }
 
 // setUp offers the emulator or a new profile for as long as there are no API credentials.
-func (m *Menu) setUp(ctx context.Context) (ready bool, err error) {
-	for {
+func (m *Menu) setUp(ctx context.Context) error {
+	for cursor := 0; ; {
 		machine, err := m.Connection.Machine(ctx)
-		if err != nil || machine.Settings.API.Source != "" {
-			return err == nil, err
+		if err != nil {
+			return err
 		}
-		entries := []ask.Choice{
-			ask.Option(config.KeyLocal, "Try the built-in emulator: no Grid account needed"),
-			ask.Option("profile add", "Add a profile with my Grid API credentials"),
+		if m.settings = machine.Settings; m.settings.API.Source != "" {
+			return nil
 		}
-		if file, err := config.ReadFile(ctx, machine.Settings.Dirs); err == nil && len(file.Profiles) > 0 {
-			entries = append(entries, ask.Option("profile use", "Use a saved profile"))
+		file, err := config.ReadFile(ctx, m.settings.Dirs)
+		entries := []entry{
+			{label: "Try the built-in emulator: no Grid account needed", command: "--" + config.KeyLocal},
+			{label: "Add a profile with my Grid API credentials", command: entryAddProfile, reach: onProfiles},
+			{label: "Use a saved profile", command: entryUseProfile, reach: onProfiles, obstacle: unless(err == nil && len(file.Profiles) > 0, "there is none")},
+			{label: "Quit", command: entryQuit},
 		}
-		entry, err := ask.Pick(ctx, m.UI, "Welcome to gridauth. Nothing is set up yet.", append(entries, ask.Option(entryQuit, "Quit"))...)
-		switch scope := m.Connection.Scope(); {
-		case err != nil || entry == entryQuit:
-			return false, err
-		case entry == config.KeyLocal:
-			m.Connection, err = m.Connection.Local()
-		default:
-			if _, err = m.runCommand(ctx, scope, strings.Fields(entry)...); err == nil {
-				m.Connection, err = m.Connection.In(scope) // the settings have changed
+		m.UI.Pin(nil)
+		if cursor, err = m.choose(ctx, ui.Page{Title: "Welcome to gridauth. Nothing is set up yet.", Cursor: cursor, Top: true}, entries); err != nil {
+			return err
+		}
+		if e := entries[cursor]; e.reach == onProfiles {
+			var result Result
+			if result, err = m.run(ctx, e); err == nil && result.Exit == failure.ExitOK {
+				m.Connection, err = m.inProfile(result.Answers[0])
+			}
+		} else {
+			m.Connection, err = m.Connection.With(e.command)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// choose shows a page of entries, after what is left to say of the last action.
+func (m *Menu) choose(ctx context.Context, p ui.Page, entries []entry) (int, error) {
+	if m.outcome != "" {
+		p.Facts = append(slices.Clip(p.Facts), ui.Fact{Label: "Last action", Value: m.outcome})
+	}
+	p.Lead, m.lead = m.lead, ""
+	for _, e := range entries {
+		p.Entries = append(p.Entries, ui.Entry{Label: e.label, About: e.about(), Obstacle: e.obstacle})
+	}
+	i, err := m.UI.Choose(ctx, p)
+	if err == nil && entries[i].command == entryQuit {
+		err = ui.ErrQuit
+	}
+	return i, err
+}
+
+// A position is where the cursor is: on the first page and, if that entry's page is open, on that.
+type position struct {
+	outer, inner int
+	open         bool
+}
+
+func (m *Menu) browse(ctx context.Context) error {
+	var (
+		at position
+		// moveOn puts the cursor on what is likely to follow done.
+		moveOn, done = true, ""
+	)
+	for {
+		seen, err := glance(ctx, m.settings, m.account)
+		if err = m.report(ctx, err); err != nil {
+			return err
+		}
+		m.UI.Pin(seen.pinned)
+		entries := seen.entries()
+		if moveOn {
+			at = position{outer: place(entries, seen.next(done))}
+		}
+		e, err := m.pick(ctx, seen, entries, &at)
+		if err != nil {
+			return err
+		}
+		result, err := m.follow(ctx, e, seen)
+		if err != nil {
+			return err
+		}
+		// After a failure or a change of mind, or on a page of related things, the cursor stays.
+		done = e.command
+		if moveOn = result.Exit == failure.ExitOK && (!at.open || done == entryUseProfile); done == entryAddProfile && result.Exit == failure.ExitOK {
+			at.inner = place(entries[at.outer].page, entryUseProfile)
+		}
+	}
+}
+
+// pick goes in and out of pages until something is chosen that is not one.
+func (m *Menu) pick(ctx context.Context, seen overview, entries []entry, at *position) (_ entry, err error) {
+	for {
+		if e := entries[at.outer]; at.open {
+			page := ui.Page{Facts: seen.facts, Title: strings.TrimSuffix(e.label, "…"), Cursor: at.inner}
+			if at.inner, err = m.choose(ctx, page, e.page); !errors.Is(err, ui.ErrBack) {
+				return e.page[at.inner], err
 			}
 		}
-		if err != nil {
-			return false, err
+		*at = position{outer: at.outer}
+		if at.outer, err = m.choose(ctx, ui.Page{Facts: seen.facts, Cursor: at.outer, Top: true}, entries); err != nil || entries[at.outer].page == nil {
+			return entries[at.outer], err
 		}
+		at.open = true
 	}
-}
-
-// follow runs the command of an entry, and says how that ended. It asks only where the command would take a default.
-func (m *Menu) follow(ctx context.Context, a *connection.Account, entry string, seen overview) (string, error) {
-	args := strings.Fields(entry)
-	switch logins := m.Logins.Apply(seen.credentials); {
-	case entry == entryLogin && len(logins) > 1:
-		c, err := match.OneOf(ctx, m.UI, "Log in with which credential?", logins)
-		if err != nil {
-			return "", err
-		}
-		args = append(args, match.ShortName(c, seen.credentials))
-	case entry == "session refresh" && len(seen.held) > 1:
-		label := func(h session.Session) string { return view.SessionLabel(view.Held(h), a.Client.Now()) }
-		h, err := ui.Select(ctx, m.UI, "Refresh which session?", seen.held, label)
-		if err != nil {
-			return "", err
-		}
-		args = append(args, h.Grid.ID)
-	}
-	return m.runCommand(ctx, a.Scope, args...)
-}
-
-// runCommand runs a command exactly as the shell would, prints its command line
-// with the answers filled in, and says how it ended. Only an interrupt is an error here.
-func (m *Menu) runCommand(ctx context.Context, scope cmdline.Scope, args ...string) (string, error) {
-	args = append(scope.Args(args...), m.Connection.Flags().Inherited()...)
-	result := m.Execute(ctx, args)
-	if result.Exit == failure.ExitInterrupted {
-		return "", failure.ErrStopped
-	}
-	m.UI.Tell("As a command:")
-	m.UI.Tell("  " + cmdline.Join(append(args, result.Answers...)))
-	if result.Exit != failure.ExitOK {
-		return "Failed: " + result.Failure, nil
-	}
-	return "Done: " + result.Command, nil
 }

@@ -2,72 +2,130 @@ package menu
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 
-	"gridauth/cmd/internal/ask"
+	"github.com/charmbracelet/x/ansi"
+
+	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/match"
 	"gridauth/cmd/internal/ui"
 	"gridauth/cmd/internal/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 )
 
-// An overview is an account as the menu last showed it.
+// The troubles of an [overview].
+const (
+	noAccount  = "no account is chosen"
+	unreadable = "the account could not be read"
+)
+
+// An overview is an account as the menu last read it.
 type overview struct {
+	sandbox     bool
 	credentials []grid.Credential
 	active      []grid.Session
 	held        []session.Session
+	// trouble, if set, is why there is nothing to show.
+	trouble string
+
+	// facts head each page, and pinned is above each question.
+	facts, pinned []ui.Fact
 }
 
-// glance prints the account. It repeats how the last action ended, which it may push off the screen.
-func (m *Menu) glance(ctx context.Context, a *connection.Account, last string) (seen overview, err error) {
-	m.UI.Linef("")
-	m.UI.Facts(a.Where(ctx))
-	if seen.credentials, err = a.Credentials(ctx); err != nil {
-		return seen, err
+// glance reads an account, which may be nil. The overview has something to show even with an error.
+func glance(ctx context.Context, s *config.Settings, a *connection.Account) (seen overview, err error) {
+	environment := view.Environment(s)
+	brief := ui.Fact{Value: s.Environment(), Alarm: environment.Alarm}
+	if brief.Alarm {
+		brief.Value = strings.ToUpper(brief.Value)
 	}
-	if seen.active, seen.held, err = a.Sessions(ctx); err != nil {
-		return seen, err
-	}
-	var ways, sessions []string
-	for _, c := range seen.credentials {
-		ways = append(ways, view.Credential(c))
-		if c.Type == grid.Passkey && a.Passkeys().Holds(c.PasskeyID) {
-			ways[len(ways)-1] += ", key held here"
+	seen = overview{sandbox: s.Sandbox, facts: []ui.Fact{environment}, pinned: []ui.Fact{brief}}
+	if s.Profile != "" {
+		name, url, elsewhere := strings.Cut(environment.Value, " at ")
+		if seen.facts[0].Value = name + ", profile " + s.Profile; elsewhere {
+			seen.facts[0].Value += ", at " + url // last, since it is what a narrow page can spare
 		}
 	}
-	if len(ways) == 1 {
-		ways = append(ways, view.NoBackup)
+	if a == nil {
+		seen.trouble, seen.facts = noAccount, append(seen.facts, ui.Fact{Label: "Account", Value: "none is chosen"})
+		return seen, nil
 	}
-	const shown = 8
-	for _, v := range view.Sessions(seen.active, seen.held) {
-		sessions = append(sessions, view.SessionLabel(v, a.Client.Now()))
+	if seen.credentials, err = a.Credentials(ctx); err == nil {
+		seen.active, seen.held, err = a.Sessions(ctx)
 	}
-	if len(sessions) == 0 {
-		sessions = []string{"none"}
-	} else if len(sessions) > shown {
-		sessions = append(sessions[:shown], "and "+view.Count(len(seen.active)-shown, "more session"))
+	id := ui.Fact{Label: "Account", Value: a.ID()}
+	if err != nil {
+		seen.trouble, seen.facts = unreadable, append(seen.facts, id)
+		return seen, err
 	}
-	facts := slices.Concat(view.List("Credentials", ways), view.List("Sessions", sessions))
-	if last != "" {
-		facts = append(facts, ui.Fact{Label: "Last action", Value: last})
-	}
-	m.UI.Facts(facts)
-	m.UI.Linef("")
+	owner := ui.Fact{Label: "Customer", Value: a.Owner(ctx)}
+	seen.pinned = append(seen.pinned, ui.Fact{Value: view.Tag(a.ID())}, owner)
+	seen.facts = slices.Concat(seen.facts, []ui.Fact{owner, id}, view.List("Credentials", seen.ways(a)), view.List("Sessions", seen.sessions(a)))
 	return seen, nil
 }
 
-// entries returns those that make sense for the account.
-func (seen overview) entries() []ask.Choice {
-	entries := []ask.Choice{ask.Option(entryLogin, "Log in"), ask.Option("credentials add", "Add a credential")}
-	add := func(fits bool, command, about string) {
-		if fits {
-			entries = append(entries, ask.Option(command, about))
+func (seen overview) owners() []grid.Credential {
+	return match.Filter{Fits: grid.Credential.Owners}.Apply(seen.credentials)
+}
+
+func (seen overview) admins() int { return len(match.Admins(seen.credentials)) }
+
+func (seen overview) ways(a *connection.Account) []string {
+	var names []string
+	for _, c := range seen.credentials {
+		name := view.Credential(c)
+		if c.Type == grid.Passkey && a.Passkeys().Holds(c.PasskeyID) {
+			name += ", key held here"
+		}
+		names = append(names, name)
+	}
+	switch {
+	case len(names) == 0:
+		return []string{"none, so the account has no wallet yet"}
+	case view.Alone(seen.credentials):
+		return append(pack(names, 1), view.NoBackup)
+	default:
+		return pack(names, 2)
+	}
+}
+
+// sessions lists first those that this machine holds.
+func (seen overview) sessions(a *connection.Account) []string {
+	var here, elsewhere []string
+	for _, v := range view.Sessions(seen.active, seen.held) {
+		if label := view.SessionLabel(v, a.Client.Now()); v.Extra.Held {
+			here = append(here, label)
+		} else {
+			elsewhere = append(elsewhere, label)
 		}
 	}
-	add(len(seen.credentials) > 1, "credentials revoke", "Revoke a credential")
-	add(len(seen.held) > 0, "session refresh", "Refresh a session")
-	add(len(seen.active) > 0, "session revoke", "Revoke a session")
-	add(len(seen.held) > 0, "logout", "Log out")
-	return entries
+	if len(seen.active) == 0 {
+		return []string{"none"}
+	}
+	return pack(append(here, elsewhere...), 2)
+}
+
+// pack puts names in at most so many lines beside their label, and counts those that are left out.
+func pack(names []string, most int) (lines []string) {
+	const width = 80 - len("Environment  ")
+	for len(names) > 0 && len(lines) < most {
+		line, taken := "", 0
+		for n := 1; n <= len(names); n++ {
+			text, rest := ui.Line(strings.Join(names[:n], " · ")), ""
+			if len(lines) == most-1 && n < len(names) {
+				rest = fmt.Sprintf(" · and %d more", len(names)-n)
+			}
+			room := width - ansi.StringWidth(rest)
+			if n > 1 && ansi.StringWidth(text) > room {
+				break
+			}
+			line, taken = ansi.Truncate(text, room, "…")+rest, n
+		}
+		lines, names = append(lines, line), names[taken:]
+	}
+	return lines
 }

@@ -2,6 +2,7 @@ package proof
 
 import (
 	"context"
+	"slices"
 
 	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/connection"
@@ -25,7 +26,7 @@ type Addition struct {
 // Prepare completes an Addition, whose type is the first of args, or the one that
 // the flags are for. It settles every question, so that none comes once the add has begun.
 func (s *Sources) Prepare(ctx context.Context, args []string, n Addition, answers *ask.Answers) (Addition, error) {
-	k, err := s.choose(ctx, args, s.Types(), &n, answers)
+	k, err := s.choose(ctx, args, s.addable, &n, answers)
 	if err != nil {
 		return n, err
 	}
@@ -36,8 +37,24 @@ func (s *Sources) Prepare(ctx context.Context, args []string, n Addition, answer
 	return n, err
 }
 
-// choose settles the type of n, among types, and checks the flags against it.
-func (s *Sources) choose(ctx context.Context, args []string, types []ask.Choice, n *Addition, answers *ask.Answers) (kind, error) {
+// addable returns the types, but for a list without those that the owner can have only one of, and has.
+func (s *Sources) addable(ctx context.Context, forList bool) ([]ask.Choice, error) {
+	if !forList {
+		return s.Types(), nil
+	}
+	a, err := s.conn.Account(ctx)
+	if err != nil {
+		return nil, err
+	}
+	all, err := a.Credentials(ctx)
+	return slices.DeleteFunc(s.Types(), func(choice ask.Choice) bool {
+		t := match.ParseType(choice.Value)
+		return t.IsOTP() && slices.ContainsFunc(all, func(c grid.Credential) bool { return c.Type == t && c.AdminReference == "" })
+	}), err
+}
+
+// choose settles the type of n, among those offered, and checks the flags against it.
+func (s *Sources) choose(ctx context.Context, args []string, offered func(context.Context, bool) ([]ask.Choice, error), n *Addition, answers *ask.Answers) (kind, error) {
 	implied, err := s.Check(ctx)
 	switch {
 	case err != nil:
@@ -47,6 +64,10 @@ func (s *Sources) choose(ctx context.Context, args []string, types []ask.Choice,
 		args = []string{match.TypeName(grid.Passkey)}
 	case implied != "" && len(s.kindOf(implied).types()) == 1:
 		args = []string{match.TypeName(implied)}
+	}
+	types, err := offered(ctx, len(args) == 0 && s.ui.Interactive())
+	if err != nil {
+		return nil, err
 	}
 	name, err := answers.Argument(ctx, s.ui, args, "Add which type of credential?", types...)
 	if err != nil {

@@ -54,7 +54,8 @@ func (s *Sources) AddAdminFlags(set *pflag.FlagSet) {
 // PrepareAdmin is [Sources.Prepare] for an administrator's credential.
 func (s *Sources) PrepareAdmin(ctx context.Context, a *connection.Account, args []string, nickname string, answers *ask.Answers) (Admin, error) {
 	n := Addition{Nickname: nickname}
-	k, err := s.choose(ctx, args, s.AdminTypes(), &n, answers)
+	offered := func(context.Context, bool) ([]ask.Choice, error) { return s.AdminTypes(), nil }
+	k, err := s.choose(ctx, args, offered, &n, answers)
 	if err != nil {
 		return Admin{}, err
 	}

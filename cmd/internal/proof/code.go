@@ -2,11 +2,14 @@ package proof
 
 import (
 	"context"
+	"errors"
 	"net/http"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/ui"
 	"gridauth/pkg/grid"
@@ -57,33 +60,53 @@ type CodePrompt struct {
 	Try func(code string) error
 }
 
+// keyResend is typed in place of a code, and is too short to be one.
+const keyResend = "r"
+
 // Run asks for the code, and asks again for as long as Grid refuses it and the user goes on.
 func (p CodePrompt) Run(ctx context.Context) error {
 	question := "Code sent to " + p.To
 	if p.Sandbox {
 		question += " (in a sandbox, six zeros)"
 	}
+	var refusal error
 	for {
-		code, err := p.UI.Secret(ctx, question, input.OTP)
-		if err != nil {
+		code, err := p.UI.Secret(ctx, question+"; or r to resend", parseCodeOrKey)
+		switch {
+		case errors.Is(err, ui.ErrBack) && refusal != nil:
+			return ask.Declined(refusal)
+		case err != nil:
 			return err
+		case code == keyResend:
+			if err := p.resend(ctx); err != nil {
+				return err
+			}
+			continue
 		}
 		p.UI.Secrets.Add(code)
-		refusal := p.Try(code)
-		if !grid.Refused(refusal, http.StatusUnauthorized) {
+		if refusal = p.Try(code); !grid.Refused(refusal, http.StatusUnauthorized) {
 			return refusal
 		}
-		p.UI.Warn(refusal.Error())
-		next, err := ask.Pick(ctx, p.UI, "That code did not work.",
-			ask.Option("again", "Enter the code again"), ask.Option("resend", "Send a new code"), ask.Option("stop", "Give up"))
-		switch next {
-		case "stop":
-			return refusal
-		case "resend":
-			err = p.Resend()
-		}
-		if err != nil {
-			return err
-		}
+		p.UI.Warn("that code did not work: " + refusal.Error())
 	}
+}
+
+// resend goes on after a failure that changed nothing, since the code that was sent may yet come.
+func (p CodePrompt) resend(ctx context.Context) error {
+	switch err := p.Resend(); {
+	case err == nil:
+		p.UI.Tell("A new code was sent to " + p.To + ". Only the newest one works.")
+	case ctx.Err() == nil && failure.Exit(err) == failure.ExitUnavailable:
+		p.UI.Warn("no new code was sent: " + err.Error())
+	default:
+		return err
+	}
+	return nil
+}
+
+func parseCodeOrKey(typed string) (string, error) {
+	if key := strings.ToLower(input.Trim(typed)); key == keyResend {
+		return key, nil
+	}
+	return input.OTP(typed)
 }

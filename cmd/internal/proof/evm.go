@@ -140,7 +140,7 @@ func (k *evmKind) wallet(ctx context.Context, a *connection.Account, software bo
 	case k.browser == nil:
 		k.browser = &evm.Browser{Open: k.browse(r), Environment: strings.ToUpper(a.Settings.Environment()), Timeout: r.Timeout}
 	}
-	return k.browser, evm.Request{Customer: a.Owner(ctx)}
+	return walletPage{k.ui, k.browser}, evm.Request{Customer: a.Owner(ctx)}
 }
 
 func (k *evmKind) closePage() {

@@ -44,10 +44,10 @@ func (s *Sources) Signing(ctx context.Context, a *connection.Account, action fun
 	if len(logins) == 1 {
 		question = "Log in with " + view.Credential(logins[0]) + " now?"
 	}
-	if yes, askErr := s.ui.Confirm(ctx, question); askErr != nil {
+	if yes, askErr := s.ui.Offer(ctx, question); askErr != nil {
 		return askErr
 	} else if !yes {
-		return err
+		return ask.Declined(err)
 	}
 	c, err := match.OneOf(ctx, s.ui, "Log in with which credential?", logins)
 	if err != nil {

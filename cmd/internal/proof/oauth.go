@@ -171,10 +171,13 @@ func (k *oauthKind) source(a *connection.Account) oidc.Source {
 	case k.issuer != "":
 		secret := input.Trim(os.Getenv("GRIDAUTH_OIDC_CLIENT_SECRET"))
 		k.ui.Secrets.Add(secret)
-		source = oidc.Browser{
+		browser := oidc.Browser{
 			Issuer: k.issuer, ClientID: k.clientID, ClientSecret: secret, Host: k.redirectHost, Port: k.redirectPort, Open: k.browse(r),
 			Timeout: r.Timeout, RequestTimeout: k.conn.Flags().Timeout, Transport: a.Transport("Waiting for the provider"), Now: a.Client.Now,
-		}.Token
+		}
+		source = func(ctx context.Context, nonce string) (string, error) {
+			return ui.Escapable(ctx, k.ui, func(ctx context.Context) (string, error) { return browser.Token(ctx, nonce) })
+		}
 	case k.tokenCommand != "":
 		source = func(ctx context.Context, nonce string) (string, error) {
 			output, err := r.Output(ctx, "the token command", k.tokenCommand, []string{"GRIDAUTH_NONCE=" + nonce}, nil, input.MaxSecret)

@@ -153,5 +153,6 @@ func (k *passkeyKind) authenticator(ctx context.Context, a *connection.Account, 
 			WithHint("use --rp-id and --origin with --authenticator-command CMD")
 	}
 	port, _ := strconv.Atoi(origin.Port()) // none means any
-	return passkey.Browser{Open: k.browse(r), Customer: a.Owner(ctx), Environment: strings.ToUpper(a.Settings.Environment()), Port: port, Timeout: r.Timeout}, nil
+	environment := strings.ToUpper(a.Settings.Environment())
+	return passkeyPage{k.ui, passkey.Browser{Open: k.browse(r), Customer: a.Owner(ctx), Environment: environment, Port: port, Timeout: r.Timeout}}, nil
 }

@@ -161,18 +161,6 @@ func (s *shared) runner(a *connection.Account) subprocess.Runner {
 	return a.Runner(cmp.Or(s.wait, defaultWait))
 }
 
-func (s *shared) browse(r subprocess.Runner) func(string) {
-	return func(url string) {
-		s.ui.Tell("Continue in your browser. If it does not open, go to:")
-		s.ui.Tell(url)
-		go func() {
-			if err := r.Browse(url); err != nil {
-				s.ui.Warn("no browser started (" + err.Error() + "); open the URL yourself, or set BROWSER")
-			}
-		}()
-	}
-}
-
 func countSet(values ...string) int {
 	return len(slices.DeleteFunc(values, func(v string) bool { return v == "" }))
 }

@@ -150,6 +150,17 @@ type Fact struct {
 	Alarm bool
 }
 
+func (u *UI) value(s stream, f Fact) string {
+	switch value := u.safeLine(f.Value); {
+	case f.Alarm && s.colour:
+		return s.paint(alarm, " "+value+" ")
+	case f.Alarm:
+		return "*** " + value + " ***"
+	default:
+		return value
+	}
+}
+
 func (u *UI) facts(s stream, facts []Fact) string {
 	width := 0
 	for _, f := range facts {
@@ -157,12 +168,7 @@ func (u *UI) facts(s stream, facts []Fact) string {
 	}
 	var b strings.Builder
 	for _, f := range facts {
-		value := u.safeLine(f.Value)
-		if f.Alarm && s.colour {
-			value = s.paint(alarm, " "+value+" ")
-		} else if f.Alarm {
-			value = "*** " + value + " ***"
-		}
+		value := u.value(s, f)
 		indent := strings.Repeat(" ", width)
 		if s.terminal != nil {
 			value = strings.ReplaceAll(wrap(value, s.width()-width-len(gap)), "\n", "\n"+indent+gap)

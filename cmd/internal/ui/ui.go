@@ -17,8 +17,11 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/itchyny/gojq"
 	"golang.org/x/term"
@@ -41,8 +44,18 @@ type UI struct {
 	noInput, json bool
 	jq            *gojq.Query
 
-	mu       sync.Mutex // for standard error, and the status line on it
-	status   status
+	trail  trail
+	pinned []Fact
+	// unread is how many rows have been printed since the user last answered.
+	unread atomic.Int64
+	// lettered is when the last question was answered, if that was with y or n alone.
+	lettered time.Time
+
+	mu     sync.Mutex // for standard error, and the status line on it
+	status status
+	// raw reports a terminal that is being read key by key, where a new line needs a carriage return.
+	raw      bool
+	warned   []string
 	writeErr error
 }
 
@@ -79,6 +92,14 @@ func (s stream) width() int {
 	return 80
 }
 
+// height is the terminal's, or 24 if it does not say.
+func (s stream) height() int {
+	if _, height, err := term.GetSize(int(s.terminal.Fd())); err == nil && height > 0 {
+		return height
+	}
+	return 24
+}
+
 // A style is an ANSI SGR parameter list.
 type style string
 
@@ -88,6 +109,7 @@ const (
 	red    style = "1;31"
 	green  style = "32"
 	yellow style = "33"
+	accent style = "1;35"
 	alarm  style = "1;97;41"
 )
 
@@ -100,6 +122,9 @@ func (s stream) paint(st style, text string) string {
 
 // Write writes to standard output, remembering a failure for [UI.Err].
 func (u *UI) Write(p []byte) (int, error) {
+	if u.out.terminal != nil {
+		u.unread.Add(int64(u.out.rows(string(p))))
+	}
 	n, err := u.out.w.Write(p)
 	u.writeErr = cmp.Or(u.writeErr, err)
 	return n, err
@@ -131,6 +156,9 @@ func (u *UI) tell(text string) {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	u.clearStatus()
+	if u.unread.Add(int64(u.err.rows(text))); u.raw {
+		text = strings.ReplaceAll(text, "\n", "\r\n")
+	}
 	_, _ = io.WriteString(u.err.w, text)
 }
 
@@ -145,11 +173,24 @@ func (u *UI) Notef(format string, args ...any) {
 }
 
 // Tell prints a line that the user needs whatever the output format, such as a URL to open.
-func (u *UI) Tell(message string) { u.tell(u.safeLine(message) + "\n") }
+func (u *UI) Tell(message string) { u.tell(u.err.fit(u.safeLine(message)) + "\n") }
 
 // Warn prints a notice of something that is not as usual.
 func (u *UI) Warn(message string) {
-	u.tell(u.err.paint(yellow, "notice:") + " " + u.safeLine(message) + "\n")
+	u.tell(u.err.fit(u.err.paint(yellow, "notice:")+" "+u.safeLine(message)) + "\n")
+}
+
+// WarnOnce is [UI.Warn] for what stays true, however many commands the menu runs.
+func (u *UI) WarnOnce(message string) {
+	u.mu.Lock()
+	told := slices.Contains(u.warned, message)
+	if !told {
+		u.warned = append(u.warned, message)
+	}
+	u.mu.Unlock()
+	if !told {
+		u.Warn(message)
+	}
 }
 
 // Quote prints lines of someone else's text, set apart from ours.
@@ -196,5 +237,9 @@ func (u *UI) Fail(f Failure) {
 	if f.Hint != "" {
 		text += u.err.paint(bold, "hint:") + " " + strings.ReplaceAll(lines(f.Hint), "\n", "\n  ") + "\n"
 	}
-	u.tell(text)
+	var fitted strings.Builder
+	for line := range strings.Lines(text) {
+		fitted.WriteString(u.err.fit(strings.TrimSuffix(line, "\n")) + "\n")
+	}
+	u.tell(fitted.String())
 }

@@ -59,7 +59,7 @@ func runVerify(ctx context.Context, o *verifyOptions, args []string) error {
 		if yes, err := o.UI.Confirm(ctx, "No code is pending. Send one to "+a.Destination(ctx, c)+"?"); err != nil {
 			return err
 		} else if !yes {
-			return auth.ErrNoPendingOTP
+			return ask.Declined(auth.ErrNoPendingOTP)
 		}
 	}
 	held, err := o.Proof.Login(ctx, a, c, new(ask.Answers))

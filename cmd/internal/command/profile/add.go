@@ -3,6 +3,8 @@ package profile
 import (
 	"cmp"
 	"context"
+	"errors"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -23,12 +25,14 @@ type addOptions struct {
 	UI      *ui.UI
 	Confirm ask.Confirmer
 	Machine openMachine
+	// With is the connection with more flags.
+	With func(flags ...string) (*connection.Connection, error)
 
 	ClientID string
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
-	o := &addOptions{UI: f.UI, Confirm: f.Confirm, Machine: f.Connection.WithoutProfile}
+	o := &addOptions{UI: f.UI, Confirm: f.Confirm, Machine: f.Connection.WithoutProfile, With: f.Connection.With}
 	cmd := &cobra.Command{
 		Use:   "add [NAME]",
 		Short: "Check API credentials, and save them as a profile",
@@ -57,10 +61,13 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 		return answers, err
 	}
 	if existing, _, err := s.file.Find(name); err == nil {
-		if err := o.Confirm.Ask(ctx, "replacing the existing profile "+existing, "Profile "+existing+" exists. Replace it?", nil); err != nil {
+		if err := agreeToReplace(ctx, o, existing); err != nil {
 			return answers, err
 		}
 		name = existing
+	}
+	if s.Machine, err = withKeystore(ctx, o, s.Machine, &answers); err != nil {
+		return answers, err
 	}
 	v := view.Profile{Name: name}
 	if v.Profile, err = newProfile(ctx, o, s.Machine, &answers); err != nil {
@@ -93,6 +100,50 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 	})
 }
 
+// agreeToReplace only offers, since the secret is still to be typed before anything changes.
+func agreeToReplace(ctx context.Context, o *addOptions, name string) error {
+	if err := o.Confirm.Possible("replacing the existing profile " + name); err != nil || o.Confirm.Yes() {
+		return err
+	}
+	yes, err := o.UI.Offer(ctx, "Profile "+name+" exists. Replace it?")
+	if err == nil && !yes {
+		return ask.ErrDeclined
+	}
+	return err
+}
+
+// withKeystore returns m if it can store a secret. If it has no keyring, the user may choose files.
+func withKeystore(ctx context.Context, o *addOptions, m *connection.Machine, answers *ask.Answers) (*connection.Machine, error) {
+	if m.Settings.Local {
+		return m, nil
+	}
+	_, err := m.Keys.Ready(ctx)
+	down, _ := errors.AsType[*keystore.UnavailableError](err)
+	if down == nil || !o.UI.Interactive() || m.Settings.Sources[config.KeyKeystore] != "default" {
+		return m, err
+	}
+	o.UI.WarnOnce(down.Error())
+	files := "In files that only I can read, not encrypted"
+	if os.Getenv("GRIDAUTH_KEYSTORE_PASSPHRASE") != "" {
+		files = "In files, encrypted with GRIDAUTH_KEYSTORE_PASSPHRASE"
+	}
+	kind, askErr := ask.Pick(ctx, o.UI, "Where should this profile's secret and keys be kept?",
+		ask.Option(string(keystore.File), files), ask.Option("", "In the keyring: stop here, so that I can start or unlock it"))
+	if askErr != nil || kind == "" {
+		return m, cmp.Or(askErr, ask.Declined(err))
+	}
+	flags := []string{"--" + config.KeyKeystore, kind}
+	answers.Add(flags...)
+	c, err := o.With(flags...)
+	if err == nil {
+		m, err = c.WithoutProfile()
+	}
+	if err == nil {
+		_, err = m.Keys.Ready(ctx)
+	}
+	return m, err
+}
+
 func (s saved) dropSecret(ctx context.Context, u *ui.UI, ref *config.SecretRef) {
 	if ref == nil {
 		return
@@ -114,9 +165,6 @@ func newProfile(ctx context.Context, o *addOptions, m *connection.Machine, answe
 	if p.Local, p.Account = s.Local, s.Account; p.Local {
 		return p, nil
 	}
-	if _, err := m.Keys.Ready(ctx); err != nil {
-		return p, err
-	}
 	if p.BaseURL, p.Sandbox = s.BaseURL, s.Sandbox; s.Sources[config.KeySandbox] == "default" && o.UI.Interactive() {
 		// No reply from Grid says which it is.
 		flag, err := answers.Switch(ctx, o.UI, "What are these API credentials for?", ask.Option("--sandbox", "Sandbox"), ask.Option("", "Production: real money"))
@@ -128,21 +176,39 @@ func newProfile(ctx context.Context, o *addOptions, m *connection.Machine, answe
 	if p.ClientID, err = answers.Value(ctx, o.UI, cmp.Or(o.ClientID, s.API.ClientID), "--client-id", "Client id", oneWord("the client id")); err != nil {
 		return p, err
 	}
-	secret, err := readSecret(ctx, o.UI)
-	if err != nil {
-		return p, err
+	secret, err := checkedSecret(ctx, o.UI, m, p.ClientID)
+	if err == nil {
+		p.Secret, err = config.StoreSecret(ctx, m.Keys, p.BaseURL, p.ClientID, secret)
 	}
-	g, err := m.Dial(p.ClientID, secret)
-	if err != nil {
-		return p, err
-	}
-	if err := g.Client.Ping(ctx); grid.Refused(err, 401, 403) {
-		return p, failure.WithHint(err, "nothing was saved; check the client id and the secret, and run it again")
-	} else if err != nil {
-		return p, err
-	}
-	p.Secret, err = config.StoreSecret(ctx, m.Keys, p.BaseURL, p.ClientID, secret)
 	return p, err
+}
+
+// checkedSecret returns a secret that Grid takes. A terminal is asked until it gives one.
+func checkedSecret(ctx context.Context, u *ui.UI, m *connection.Machine, clientID string) (string, error) {
+	for {
+		secret, err := readSecret(ctx, u)
+		if err != nil {
+			return "", err
+		}
+		g, err := m.Dial(clientID, secret)
+		if err != nil {
+			return "", err
+		}
+		switch err := g.Client.Ping(ctx); {
+		case err == nil:
+			return secret, nil
+		case grid.Refused(err, 401, 403) && u.Interactive():
+			u.Warn("Grid did not take that secret for the client id " + clientID + ": " + err.Error())
+			u.Tell("Enter the secret again, or press Escape to change an earlier answer.")
+		case grid.Refused(err, 401, 403):
+			return "", failure.WithHint(err, "nothing was saved; check the client id and the secret, and run it again")
+		case u.Interactive() && ctx.Err() == nil && failure.Exit(err) == failure.ExitUnavailable:
+			u.Warn("the secret could not be checked: " + err.Error())
+			u.Tell("Enter it again to try once more, or press Escape to go back.")
+		default:
+			return "", err
+		}
+	}
 }
 
 func readSecret(ctx context.Context, u *ui.UI) (string, error) {
