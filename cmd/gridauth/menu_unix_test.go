@@ -176,7 +176,9 @@ func TestProfileAddKeepsItsAnswers(t *testing.T) {
 	// With no account there are still profiles, and the menu follows a switch to one.
 	w.ok("profile add demo --local")
 	term = w.menu().expect("Which account?").press(escape).expect("none is chosen", "> Find another account").open("p", "Profiles")
-	term.expect("> Switch").press(enter).expect("> demo").press(enter).expect("local emulator, profile demo", "> Log in").press("q").ends(0)
+	term.expect("> Switch").press(enter).expect("> demo").press(enter).expect("local emulator, profile demo", "> Log in").open("p", "Profiles")
+	term.expect("> Switch").open("r", "Remove").expect("> demo").press(enter).expect("Remove profile demo").press("y")
+	term.expect("Nothing is set up").press("q").ends(0)
 }
 
 func TestErrorsWrapBetweenWords(t *testing.T) {

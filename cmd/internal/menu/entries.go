@@ -88,7 +88,7 @@ func (seen overview) entries() []entry {
 			{label: "Log in with a code sent earlier", command: "otp verify", obstacle: wallet},
 			{label: "Finish a change of email or phone", command: "contact verify"},
 			{label: "Make this the default account", command: "accounts use", reach: byID},
-			{label: "History of all accounts", command: "history --limit 20", reach: onGrid},
+			{label: "History of all accounts", command: "history --limit 10", reach: onGrid},
 			{label: "Audit all accounts", command: "accounts audit", reach: onGrid},
 			{label: "Index the customers, for searches", command: "accounts index", reach: onGrid},
 			{label: "Create a test account", command: "accounts create", reach: onGrid, obstacle: unless(seen.sandbox, "this is not a sandbox")},
@@ -110,7 +110,7 @@ func (seen overview) entries() []entry {
 		{label: "Lock the account down", command: entryLockdown, reach: byID, obstacle: wallet},
 
 		{label: "Show the whole account", command: entryShow, reach: byID},
-		{label: "History", command: "history --limit 20", reach: byID},
+		{label: "History", command: "history --limit 10", reach: byID},
 		{label: "Find another account", command: entryFind, reach: onGrid},
 		{label: "Profiles…", page: []entry{
 			{label: "Switch to a profile", command: entryUseProfile, reach: onProfiles},

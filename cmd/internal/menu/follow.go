@@ -105,7 +105,8 @@ func (m *Menu) catchUp(ctx context.Context, e entry, result Result) (err error) 
 	case e.command == entryUseProfile:
 		m.Connection, err = m.inProfile(name)
 	case !strings.EqualFold(name, m.settings.Profile):
-		return nil
+		// A first profile becomes the default, and the menu must show what its commands will get.
+		m.Connection, err = m.Connection.In(m.scope())
 	case e.command == entryRemoveProfile:
 		m.Connection, err = m.Connection.In(m.beyondProfiles())
 	default:

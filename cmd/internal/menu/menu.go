@@ -54,11 +54,11 @@ func (m *Menu) Run(ctx context.Context) error {
 
 // open finds the account of the connection. Without one, there are still profiles and the doctor.
 func (m *Menu) open(ctx context.Context) error {
+	m.account = nil
+	m.UI.Pin(nil)
 	if err := m.setUp(ctx); err != nil {
 		return err
 	}
-	m.account = nil
-	m.UI.Pin(nil)
 	return m.report(ctx, m.UI.Retrace(func() error {
 		a, err := m.Connection.Account(ctx)
 		if err == nil {
@@ -97,7 +97,6 @@ func (m *Menu) setUp(ctx context.Context) error {
 			{label: "Use a saved profile", command: entryUseProfile, reach: onProfiles, obstacle: unless(err == nil && len(file.Profiles) > 0, "there is none")},
 			{label: "Quit", command: entryQuit},
 		}
-		m.UI.Pin(nil)
 		if cursor, err = m.choose(ctx, ui.Page{Title: "Welcome to gridauth. Nothing is set up yet.", Cursor: cursor, Top: true}, entries); err != nil {
 			return err
 		}
@@ -163,7 +162,8 @@ func (m *Menu) browse(ctx context.Context) error {
 		}
 		// After a failure or a change of mind, or on a page of related things, the cursor stays.
 		done = e.command
-		if moveOn = result.Exit == failure.ExitOK && (!at.open || done == entryUseProfile); done == entryAddProfile && result.Exit == failure.ExitOK {
+		ok := result.Exit == failure.ExitOK
+		if moveOn = ok && (!at.open || done == entryUseProfile); ok && done == entryAddProfile {
 			at.inner = place(entries[at.outer].page, entryUseProfile)
 		}
 	}
