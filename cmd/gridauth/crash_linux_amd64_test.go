@@ -23,14 +23,15 @@ const (
 // which it changes a file.
 func TestCrashes(t *testing.T) {
 	t.Parallel()
-	b := newBatch(t, 4)
+	b := newBatch(t, 4, 50)
 	defer b.wait()
 	// A sealed key exists only in Grid's reply, so a crash before its first
 	// write must lose it. The old session is then all that can be left.
 	for _, config := range []emulator.Config{{Protocol: emulator.August2026}, {Protocol: emulator.May2026, KeepRefreshed: true}, {Protocol: emulator.December2026}} {
 		for _, f := range flows(config.Protocol) {
-			w, _ := f.prepare(t, config)
-			_, writes := w.trace(f.command, killed, -1)
+			trial := f
+			w, _ := trial.prepare(t, config)
+			_, writes := w.trace(trial.command, killed, -1)
 			if writes == 0 && f.state != nil && f.setUp != nil {
 				t.Fatalf("no writes were seen in %s", f.command)
 			}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"fmt"
 	"hash/crc32"
 	"slices"
 	"strings"
@@ -45,6 +44,18 @@ func customerState(w *world) (state string) {
 	return state
 }
 
+func keysState(w *world) string {
+	return marshal(must(w.truth().DelegatedKeys(w.Context(), w.account)))
+}
+
+func balanceState(w *world) (state string) {
+	for account, err := range w.truth().Accounts(w.Context(), "") {
+		check(err)
+		state += marshal(account)
+	}
+	return state
+}
+
 func accountsState(w *world) (state string) {
 	for account, err := range w.truth().Accounts(w.Context(), "") {
 		check(err)
@@ -55,6 +66,13 @@ func accountsState(w *world) (state string) {
 
 const (
 	addPasskey = "credentials add passkey --software"
+	addWallet  = "credentials add evm-wallet --software"
+	addAdmin   = "admins add lee email-otp --email lee@example.com -y"
+	addKey     = `api POST /auth/delegated-keys -y -d {"cardId":"Card:1","internalAccountId":"` + emulator.AccountID + `","nickname":"Card"}`
+	// aBusiness, as a step of a set-up, turns to a new business's account.
+	aBusiness = "(a business)"
+	// aQuote, as a step, makes a quote, whose id then stands for it in the command.
+	aQuote = "{quote}"
 	// onAnotherDevice, as a step of a set-up, logs in elsewhere.
 	onAnotherDevice = "(another device logs in)"
 	// noWallet, as a step, turns to a new account that has no wallet.
@@ -88,6 +106,14 @@ func flows(protocol emulator.Protocol) []flow {
 		{command: "contact set --phone +15550100 --otp 000000", setUp: []string{login, "credentials add sms-otp"}, state: customerState, only: emulator.December2026},
 		{command: "contact verify --otp 000000", setUp: []string{login, "!contact set --email new@example.com"}, state: customerState, only: emulator.December2026},
 		{command: addOAuth + "-first", setUp: []string{noWallet}, state: credentialsState, only: emulator.December2026},
+		{command: addWallet, setUp: []string{login}, state: credentialsState, only: emulator.December2026},
+		{command: "login evm-wallet", setUp: []string{login, addWallet, "logout"}, state: sessionsState, opensSession: true, only: emulator.December2026},
+		{command: "credentials rename passkey Spare", setUp: []string{login, addPasskey}, state: credentialsState, only: emulator.December2026},
+		{command: addAdmin, setUp: []string{aBusiness, login}, state: credentialsState, only: emulator.December2026},
+		{command: "admins remove lee -y", setUp: []string{aBusiness, login, addAdmin}, state: credentialsState, only: emulator.December2026},
+		{command: "delegated-keys revoke Card -y", setUp: []string{login, addKey}, state: keysState, only: emulator.December2026},
+		{command: "quote execute " + aQuote + " -y", setUp: []string{login, aQuote}, state: balanceState, only: emulator.December2026},
+		{command: "accounts show", setUp: []string{login}},
 		{command: "oauth nonce"},
 		{command: "accounts create --email new@example.com", state: accountsState},
 		{command: `api PATCH /internal-accounts/` + emulator.AccountID + ` -y -d {"privateEnabled":true}`, setUp: []string{login}, state: accountsState, unknowable: true},
@@ -103,8 +129,9 @@ func (f flow) name() string {
 	return strings.Join(words, " ")
 }
 
-// prepare returns a world that is ready for the flow, and the way to ask whether it has had its effect.
-func (f flow) prepare(t *testing.T, config emulator.Config) (w *world, tookEffect func() bool) {
+// prepare returns a world that is ready for the flow, and the way to ask whether
+// it has had its effect. It fills in the command for that world.
+func (f *flow) prepare(t *testing.T, config emulator.Config) (w *world, tookEffect func() bool) {
 	t.Helper()
 	w = newWorld(t, config)
 	for _, step := range f.setUp {
@@ -113,6 +140,10 @@ func (f flow) prepare(t *testing.T, config emulator.Config) (w *world, tookEffec
 			w.elsewhere().ok(login)
 		case step == noWallet:
 			w = w.turnTo(`{"customerType":"INDIVIDUAL"}`)
+		case step == aBusiness:
+			w = w.turnTo(business)
+		case step == aQuote:
+			f.command = strings.ReplaceAll(f.command, aQuote, w.quote(1_000_000))
 		case strings.HasPrefix(step, "!"): // it waits for a code
 			w.want(w.run(step[1:]), 2)
 		default:
@@ -128,7 +159,7 @@ func (f flow) prepare(t *testing.T, config emulator.Config) (w *world, tookEffec
 }
 
 // checkKeys checks, after any mishap, that no needed key was lost: a session
-// that Grid honours can sign, and a passkey that it has can log in.
+// that Grid honours can sign, and a passkey or wallet that it has can log in.
 func (f flow) checkKeys(w *world, sealedKeyLost bool) {
 	w.Helper()
 	w.intercept(nil)
@@ -138,21 +169,29 @@ func (f flow) checkKeys(w *world, sealedKeyLost bool) {
 	if slices.ContainsFunc(w.credentials(), func(c grid.Credential) bool { return c.Type == grid.Passkey }) {
 		w.ok("login passkey")
 	}
+	if slices.ContainsFunc(w.credentials(), func(c grid.Credential) bool { return c.Type == grid.EVMWallet }) {
+		w.ok("login evm-wallet --software")
+	}
 }
 
 // A batch runs many small subtests at once. They mostly wait, so more run than -parallel allows.
 type batch struct {
 	t     *testing.T
 	group errgroup.Group
+	// sample is how many cases there are for each that the everyday suite runs. Their names decide which.
+	sample uint32
 }
 
-func newBatch(t *testing.T, width int) *batch {
-	b := &batch{t: t}
+func newBatch(t *testing.T, width int, sample uint32) *batch {
+	b := &batch{t: t, sample: sample}
 	b.group.SetLimit(width)
 	return b
 }
 
 func (b *batch) run(name string, test func(*testing.T)) {
+	if testing.Short() && crc32.ChecksumIEEE([]byte(name))%b.sample != 0 {
+		return
+	}
 	b.group.Go(func() error {
 		b.t.Run(name, test)
 		return nil
@@ -160,9 +199,3 @@ func (b *batch) run(name string, test func(*testing.T)) {
 }
 
 func (b *batch) wait() { _ = b.group.Wait() }
-
-// sampled picks one case in every so many, for the everyday suite. It mixes the
-// number first, so that the sample is not in step with the rows of a matrix.
-func sampled(number, every int) bool {
-	return crc32.ChecksumIEEE(fmt.Append(nil, number))%uint32(every) == 0
-}

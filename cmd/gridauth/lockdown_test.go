@@ -70,12 +70,9 @@ func TestLockdownCanBeRunAgain(t *testing.T) {
 	desk, _ := robbed(t)
 	desk.sent()
 	desk.ok(lockDown)
-	b := newBatch(t, 4)
+	b := newBatch(t, 4, 6)
 	defer b.wait()
 	for at, request := range desk.sent() {
-		if testing.Short() && !sampled(at, 6) {
-			continue
-		}
 		b.run(fmt.Sprint("request ", at+1), func(t *testing.T) {
 			desk, _ := robbed(t)
 			cmd := desk.command(lockDown)

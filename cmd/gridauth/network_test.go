@@ -54,7 +54,7 @@ func TestClockCorrectedAfterLogin(t *testing.T) {
 func TestEndlessReplies(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{Accounts: 250})
-	w.intercept(rewriting("nextCursor", "100"))
+	w.intercept(rewriting("nextCursor", w.ok("api GET /customers/internal-accounts?limit=100&type=EMBEDDED_WALLET --jq .nextCursor")))
 	w.want(w.run("accounts list"), 5, "repeated a page cursor")
 	w.want(w.run("accounts audit"), 5, "the report is incomplete", emulator.AccountID)
 

@@ -74,9 +74,6 @@ func authenticator() {
 // wallet is a hardware wallet. With an argument, it is somebody else's.
 func wallet() { fmt.Printf("%s\r\n", personalSign(len(os.Args) > 1, must(io.ReadAll(os.Stdin)))) }
 
-// walletAddress is that of the key in Grid's examples, which is public.
-const walletAddress = "0x2c7536E3605D9C16a7a3D7b1898e529396a65c23"
-
 // personalSign gives v as 0 or 1, as a Ledger does.
 func personalSign(other bool, message []byte) string {
 	key := must(hex.DecodeString("4c0883a69102937d6231471b5dbb6204fe5129617082792ae468d01a3f362318"))

@@ -97,7 +97,7 @@ func TestNoSecretLeaks(t *testing.T) {
 				}
 			}
 		}
-		if len(kinds) != 8 {
+		if len(kinds) != 8 && (len(kinds) != 7 || kinds["sealed key"] || !strings.HasSuffix(t.Name(), string(emulator.December2026))) { // which seals no key
 			t.Errorf("only these were planted: %v", kinds)
 		}
 	})
@@ -112,10 +112,10 @@ func TestGridCannotControlTheTerminal(t *testing.T) {
 	for field, commands := range map[string][]string{
 		"nickname": {
 			"credentials list", "credentials list --json", "credentials list --jq .[].nickname", "credentials list --debug", "session list",
-			"credentials revoke oauth --dry-run", "credentials revoke nobody", "accounts audit --csv", login, "__complete login e",
+			"credentials revoke oauth --dry-run", "credentials revoke nobody", "accounts show", "lockdown oauth --dry-run", login, "__complete login e",
 		},
 		"message":       {"login --otp 111111", "login --otp 111111 --json"},
-		"email":         {"accounts list", "api GET /customers"},
+		"email":         {"accounts list", "accounts audit --csv", "accounts show", "api GET /customers"},
 		"payloadToSign": {`api PATCH /internal-accounts/` + emulator.AccountID + ` -d {"privateEnabled":true}`},
 	} {
 		w.intercept(rewriting(field, hostile))

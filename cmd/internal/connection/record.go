@@ -13,10 +13,11 @@ import (
 	"gridauth/pkg/auth"
 )
 
-// record writes an action to the history.
+// record writes an action to the history. Naming the customer can take two more
+// requests, which a script that gives no reason is spared.
 func (a *Account) record(action auth.Action) error {
-	if a.Reason != "" || !routine(action) {
-		a.glance(context.Background(), glanceTimeout) // an action's record does not depend on its being left to finish
+	if a.Reason != "" || a.ui.Interactive() {
+		a.glance(context.Background(), glanceTimeout)
 	}
 	action.Target = a.ui.Secrets.Text(action.Target)
 	e := history.Entry{
@@ -28,17 +29,6 @@ func (a *Account) record(action auth.Action) error {
 		e.Customer = view.Customer(*a.owner)
 	}
 	return history.Append(a.Settings.Dirs.History(), e)
-}
-
-// routine reports an action that scripts repeat all day. It is not worth a
-// request to name its customer, unless it has a reason.
-func routine(action auth.Action) bool {
-	switch action.Name {
-	case "login", "session refresh", "session recover", "sign":
-		return true
-	default:
-		return action.Target == action.SessionID // a logout
-	}
 }
 
 // User names who is at this machine.
