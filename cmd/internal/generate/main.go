@@ -1,7 +1,8 @@
 // Generate writes what is derived from the command tree.
 //
-//	generate docs DIR    DIR/completions/ and DIR/docs/commands.md
-//	generate man DIR     a gzipped manual page for each command
+//	generate docs DIR        DIR/completions/ and DIR/docs/commands.md
+//	generate man DIR         a gzipped manual page for each command
+//	generate surface FILE    every command and flag, to record a release
 package main
 
 import (
@@ -24,9 +25,9 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	generators := map[string]func(*cobra.Command, string) error{"docs": docs, "man": manPages}
+	generators := map[string]func(*cobra.Command, string) error{"docs": docs, "man": manPages, "surface": surface}
 	if len(os.Args) != 3 || generators[os.Args[1]] == nil {
-		log.Fatal("usage: generate docs|man DIR")
+		log.Fatal("usage: generate docs|man DIR, or generate surface FILE")
 	}
 	if err := generators[os.Args[1]](cli.Commands(), os.Args[2]); err != nil {
 		log.Fatal(err)
@@ -60,6 +61,10 @@ func docs(root *cobra.Command, dir string) error {
 		}
 	}
 	return write(filepath.Join(dir, "docs", "commands.md"), reference(root))
+}
+
+func surface(root *cobra.Command, path string) error {
+	return write(path, []byte(strings.Join(cli.Surface(root), "\n")+"\n"))
 }
 
 func reference(root *cobra.Command) []byte {
