@@ -28,6 +28,7 @@ func TestExamplesInTheDocs(t *testing.T) {
 	for page, says := range map[string]string{
 		"README.md": "Revoked EMAIL_OTP", "docs/scripting.md": `"status": "PROCESSING"`, "docs/passkeys.md": "Logged in with PASSKEY CI",
 		"docs/oauth.md": "Logged in with OAUTH", "docs/emulator.md": "expired",
+		"docs/evm-wallets.md": "Logged in with EVM_WALLET CI", "docs/admins.md": "Revoked the administrator",
 	} {
 		w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
 		w.want(w.follow(page, "-eu"), 0, says)
