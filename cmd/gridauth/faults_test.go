@@ -127,6 +127,9 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 	if s.late {
 		failed = 1 // 5 would say that nothing changed
 	}
+	if special := exceptions(f, x, s); special != nil {
+		return special
+	}
 	switch {
 	case strings.HasPrefix(f.command, "sign"): // its one read is only a precaution
 		return []int{0}
@@ -140,7 +143,7 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 		return []int{0}
 	case x.kind == expiry:
 		return []int{4}
-	case strings.HasPrefix(f.command, "credentials add") && s.operation == "GET /auth/sessions" && (x.kind == malformed || x.kind == silence):
+	case f.is("credentials add", "admins add", "contact set", "quote") && s.operation == "GET /auth/sessions" && (x.kind == malformed || x.kind == silence):
 		return []int{0} // the same precaution
 	case x.kind == unending:
 		return []int{7}
@@ -148,6 +151,8 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 		return []int{failed}
 	case s.role == sends, f.unknowable:
 		return []int{7}
+	case s.late && s.role == prepares:
+		return []int{1}
 	case s.role == prepares && (x.kind == silence || x.kind == blackout):
 		return []int{5, 7} // 7 on a route whose first request might have been enough
 	case s.role == prepares, f.state == nil:
@@ -157,8 +162,38 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 	case x.reaches:
 		return []int{0}
 	default:
-		return []int{5}
+		return []int{failed}
 	}
+}
+
+// exceptions is [allowed] for the steps that the general rules do not fit, and nil for the rest.
+func exceptions(f flow, x fault, s step) []int {
+	spoils := x.kind != delay && x.kind != expiry
+	newRoute := strings.Contains(s.operation, "/delegated-keys") && s.role == reads || s.operation == "PATCH /auth/credentials/{id}" ||
+		s.operation == "POST /auth/admin-credentials" && !s.answers
+	switch {
+	case f.is("otp send", "accounts show") && strings.HasPrefix(s.operation, "GET /customers"):
+		return []int{0} // the customer is only to be named
+	case newRoute && x.name == "proxy's 404 page" && f.is("oauth nonce", "accounts show"):
+		return []int{0} // it looks like a Grid without the route, which they do without
+	case newRoute && x.name == "proxy's 404 page":
+		return []int{4}
+	case f.is("admins add") && s.answers && spoils && s.role == prepares && x.kind != tooLong:
+		return []int{7} // the first of its two stamps may have left a user
+	case f.is("admins add") && s.answers && spoils && s.role == acts && !x.reaches:
+		return []int{7} // and by the second, it has
+	case f.command == addWallet && s.answers && s.role == prepares && x.kind == echo:
+		return []int{5} // the proof of ownership is spent, and its answer is lost
+	case f.is("contact set --phone", "quote") && s.operation == "GET /auth/sessions" && x.kind == blackout:
+		return []int{7} // the next request is one that acts
+	case f.is("contact set --phone") && s.operation == "POST /auth/credentials" && spoils && x.kind != tooLong && x.kind != echo:
+		return []int{7} // it sends a code
+	case f.is("contact") && strings.HasSuffix(s.operation, "/verify") && x.kind == blackout:
+		return []int{5} // the contact changes only at the next step
+	case f.is("quote") && s.role == acts && x.name == "request lost":
+		return []int{0, 5} // with an Idempotency-Key, net/http sends it again
+	}
+	return nil
 }
 
 // TestFaults injects each fault at every request of every flow. It is not

@@ -124,6 +124,11 @@ func flows(protocol emulator.Protocol) []flow {
 	})
 }
 
+// is reports whether the flow's command begins with one of commands.
+func (f flow) is(commands ...string) bool {
+	return slices.ContainsFunc(commands, func(command string) bool { return strings.HasPrefix(f.command, command) })
+}
+
 func (f flow) name() string {
 	words := slices.DeleteFunc(strings.Fields(f.command), func(word string) bool { return strings.ContainsAny(word, "/{@") })
 	return strings.Join(words, " ")

@@ -17,9 +17,20 @@ const glanceTimeout = 3 * time.Second
 // Customer reads the account's customer, and remembers it for what is shown later.
 func (a *Account) Customer(ctx context.Context) (grid.Customer, error) {
 	defer a.ui.Busy("Looking up the customer")()
-	customer, err := a.Account.Customer(ctx)
+	customer, err := a.findCustomer(ctx)
 	a.owner = &customer
 	return customer, err
+}
+
+func (a *Account) findCustomer(ctx context.Context) (grid.Customer, error) {
+	if a.CustomerID() != "" || !a.Index().Exists() {
+		return a.Account.Customer(ctx)
+	}
+	found, err := a.Directory().Account(ctx, a.ID())
+	if err != nil {
+		return grid.Customer{}, err
+	}
+	return a.Client.Customer(ctx, found.Object.CustomerID)
 }
 
 // glance returns the customer, or an empty one if that cannot be had within limit.

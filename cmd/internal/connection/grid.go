@@ -13,6 +13,7 @@ import (
 	"gridauth/cmd/internal/ui"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
 )
 
 const (
@@ -73,6 +74,12 @@ func (g *Grid) Directory() directory.Directory {
 // Index returns the index of customers for the API credentials in the settings. It may not exist.
 func (m *Machine) Index() index.File {
 	return index.In(m.Settings.Dirs.Indexes(), m.Settings.BaseURL, m.Settings.API.ClientID)
+}
+
+// HeldAnywhere returns the sessions in this machine's records, on every account
+// of the API credentials. Some may be over. With an error, it has those that could be read.
+func (g *Grid) HeldAnywhere() ([]session.Session, error) {
+	return session.NewStore(g.Settings.Dirs.Sessions(), g.Client.BaseURL(), g.Client.ClientID(), g.Keys, nil).Sessions()
 }
 
 // Runner starts the user's programs, which never get the API secret.

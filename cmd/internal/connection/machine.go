@@ -9,7 +9,6 @@ import (
 	"gridauth/pkg/evm"
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/passkey"
-	"gridauth/pkg/session"
 )
 
 // A Machine is the settings in force, and what this machine stores.
@@ -46,12 +45,6 @@ func (m *Machine) Passkeys() *passkey.Software {
 // Wallets returns the software EVM wallets.
 func (m *Machine) Wallets() *evm.Software {
 	return &evm.Software{Dir: m.Settings.Dirs.Wallets(m.Settings.Local), Keys: m.Keys, Notify: m.ui.Warn}
-}
-
-// HeldAnywhere returns the sessions in this machine's records, on every account
-// of the API credentials. Some may be over. With an error, it has those that could be read.
-func (m *Machine) HeldAnywhere() ([]session.Session, error) {
-	return session.NewStore(m.Settings.Dirs.Sessions(), m.Settings.BaseURL, m.Settings.API.ClientID, m.Keys, nil).Sessions()
 }
 
 // Emulator returns the emulator behind --local, whose state is on disk.

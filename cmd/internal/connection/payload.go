@@ -14,14 +14,19 @@ import (
 // ConfirmPayload shows each payload that no typed command vouches for, and asks before it is signed.
 func (a *Account) ConfirmPayload(confirm ask.Confirmer) auth.Confirm {
 	return func(ctx context.Context, payload string, signer session.Session) error {
-		a.showPayload(ctx, payload, view.SignedBy(signer))
+		where := []ui.Fact{view.Environment(a.Settings), {Label: "Account", Value: a.ID()}}
+		if !confirm.Yes() { // a script is spared the search for the customer
+			where = a.Where(ctx)
+		}
+		a.showPayload(payload, append(where, view.SignedBy(signer)))
 		return confirm.Ask(ctx, "signing this payload", "Sign this payload?", nil)
 	}
 }
 
 // confirmUnknown asks even under --yes, which was given for the command and not for this.
 func (a *Account) confirmUnknown(ctx context.Context, payload string, unknown *auth.UnknownActivityError) error {
-	a.showPayload(ctx, payload, ui.Fact{Label: "Warning", Value: "gridauth does not know this kind of payload, so it cannot tell that it does what you asked."})
+	const warning = "gridauth does not know this kind of payload, so it cannot tell that it does what you asked."
+	a.showPayload(payload, append(a.Where(ctx), ui.Fact{Label: "Warning", Value: warning}))
 	err := ask.Agree(ctx, a.ui, "Sign it all the same?")
 	if errors.Is(err, ask.ErrDeclined) || errors.Is(err, ui.ErrBack) {
 		return unknown
@@ -29,8 +34,7 @@ func (a *Account) confirmUnknown(ctx context.Context, payload string, unknown *a
 	return err
 }
 
-func (a *Account) showPayload(ctx context.Context, payload string, about ui.Fact) {
-	facts := append(a.Where(ctx), about)
+func (a *Account) showPayload(payload string, facts []ui.Fact) {
 	activity, effect := auth.Describe(payload)
 	if activity != "" {
 		facts = append(facts, ui.Fact{Label: "Activity", Value: activity})

@@ -14,7 +14,6 @@ import (
 	"gridauth/cmd/internal/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
-	"gridauth/pkg/session"
 )
 
 // diagnose runs every check that it can, and returns the first failure too.
@@ -107,7 +106,7 @@ func tryKeystore(ctx context.Context, keys *keystore.Store) (keystore.Kind, erro
 // checkSessions counts what this machine holds on every account, because a
 // session on a customer's account is easily forgotten once the ticket is closed.
 func checkSessions(g *connection.Grid) check {
-	held, err := session.NewStore(g.Settings.Dirs.Sessions(), g.Client.BaseURL(), g.Client.ClientID(), g.Keys, nil).Sessions()
+	held, err := g.HeldAnywhere()
 	active, accounts := 0, map[string]bool{}
 	for _, h := range held {
 		if g.Client.Now().Before(h.Grid.ExpiresAt) {

@@ -4,6 +4,7 @@ package lockdown
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -35,14 +36,14 @@ func New(f *command.Factory) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "lockdown [CREDENTIAL...]",
 		Short: "Shut a lost or stolen device out of the account",
-		Long: `Revoke what a lost device could sign with, end every session, look at the account
-again, and print a report for the ticket. On a terminal it asks for what is missing.
+		Long: `Revoke what a lost device could sign with, end every session, look at the
+account again, and print a report for the ticket. A terminal guides you.
 
-CREDENTIAL may also be an administrator's reference, or a delegated key. With none,
-and no terminal, only the sessions end.
+CREDENTIAL may also be an administrator's reference, or a delegated key. With
+none, and no terminal, only the sessions end.
 
-Grid wants a session of a credential that remains. Unless this machine holds one,
-the customer logs in, by default with an emailed code. The address is shown first.
+Grid wants a session of a credential that remains. Unless this machine holds
+one, the customer logs in, by default by email. The address is shown first.
 
 It can be run again after any interruption. It is exit 1 if something that can
 sign has appeared meanwhile, and is still there.`,
@@ -160,6 +161,9 @@ func (l *lockdown) look(ctx context.Context) error {
 	seen, err := signers.Read(ctx, l.UI, l.account)
 	if err != nil {
 		return err
+	}
+	if seen.Keys == nil && l.seen.Keys != nil { // a proxy's 404 looks like a Grid without them
+		return errors.New("Grid no longer lists the delegated keys")
 	}
 	if seen.Customer.ID == "" {
 		seen.Customer = l.seen.Customer

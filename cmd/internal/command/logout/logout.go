@@ -39,8 +39,8 @@ func New(f *command.Factory) *cobra.Command {
 		Long: `Revoke the sessions that this machine holds on the account, and delete their
 keys and any unfinished login. Other devices' sessions are left alone.
 
-A session can last a year, so a machine that serves many customers collects them.
---all-accounts ends every one that it holds for these API credentials.`,
+A session can last a year, so a machine that serves many customers collects
+them. --all-accounts ends every one that it holds for these API credentials.`,
 		Example: `  gridauth logout
   gridauth logout --customer c-1042
   gridauth logout --all-accounts`,
