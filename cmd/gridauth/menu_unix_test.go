@@ -4,7 +4,6 @@ package main
 
 import (
 	"net/http"
-	"net/http/httptest"
 	"strconv"
 	"strings"
 	"testing"
@@ -38,6 +37,8 @@ func (t *terminal) never(texts ...string) {
 		}
 	}
 }
+
+func passOn(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) }
 
 func bare(t *testing.T) *world {
 	return newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=", "GRIDAUTH_KEYSTORE=")
@@ -132,14 +133,10 @@ func TestGoingBackNeverRepeatsAnAction(t *testing.T) {
 
 func TestEscapeEndsAWaitForTheBrowser(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, emulator.Config{Protocol: emulator.December2026}).with("BROWSER=true")
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026})
 	w.ok(login)
-	provider := httptest.NewServer(http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
-		at := `"http://` + r.Host + `"`
-		_, _ = out.Write([]byte(`{"issuer":` + at + `,"authorization_endpoint":` + at + `,"token_endpoint":` + at + `,"jwks_uri":` + at + `}`))
-	}))
-	defer provider.Close()
-	for _, kind := range []string{"passkey", "evm-wallet", "oauth --oidc-client-id id --issuer " + provider.URL} {
+	_, provider := withProvider(t, passOn)
+	for _, kind := range []string{"passkey", "evm-wallet", "oauth --oidc-client-id id --issuer " + provider.Issuer()} {
 		w.terminal("credentials add "+kind).expect("Escape to cancel", "http://").press(down + "x").press(escape).expect("No longer waiting").ends(1)
 	}
 	w.terminal("credentials add passkey").expect("Escape to cancel", "http://").press(ctrlC).ends(130)
@@ -150,6 +147,30 @@ func TestEscapeEndsAWaitForTheBrowser(t *testing.T) {
 	if len(w.credentials()) != 1 {
 		t.Error("a credential was added")
 	}
+}
+
+func TestTheMenuGoesOnAfterTheBrowser(t *testing.T) {
+	t.Parallel()
+	w, provider := withProvider(t, passOn)
+	term := w.menu().expect("> Add a credential").press(enter)
+	send := func(r *http.Request) {
+		reply, err := http.DefaultClient.Do(r)
+		check(err)
+		check(reply.Body.Close())
+	}
+	page := func() string {
+		from := term.expect("go to:\r").expect("\n").matched
+		return strings.TrimSpace(term.text()[from:term.expect("\n").matched])
+	}
+	term.expect("> Passkey").press(enter).expect("Where should").press(enter).expect("Nickname").press("Phone" + enter)
+	cancel := must(http.NewRequest(http.MethodPost, page(), strings.NewReader(`{"error":"AbortError"}`)))
+	cancel.Header.Set("Origin", "http://"+cancel.URL.Host)
+	send(cancel)
+
+	term.expect("Cancelled: Add a credential", menuEnd).press(enter).expect("Add which type").choose(1, "OAuth").expect("Where does").choose(1, "Sign in")
+	term.expect("Issuer URL").press(provider.Issuer() + enter).expect("Client id").press(provider.ClientID + enter)
+	send(must(http.NewRequest(http.MethodGet, page(), nil)))
+	term.expect("Added OAUTH", "Done: Add a credential", menuEnd).press("q").ends(0).never("error:")
 }
 
 func TestACodeIsResentFromTheFirstPrompt(t *testing.T) {

@@ -29,7 +29,7 @@ func (a *Account) confirmUnknown(ctx context.Context, payload string, unknown *a
 	a.showPayload(payload, append(a.Where(ctx), ui.Fact{Label: "Warning", Value: warning}))
 	err := ask.Agree(ctx, a.ui, "Sign it all the same?")
 	if errors.Is(err, ask.ErrDeclined) || errors.Is(err, ui.ErrBack) {
-		return unknown
+		return ask.Declined(unknown)
 	}
 	return err
 }

@@ -14,7 +14,9 @@ import (
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/ui"
 	"gridauth/pkg/auth"
+	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
+	"gridauth/pkg/passkey"
 )
 
 // The exit codes, which scripts rely on.
@@ -78,7 +80,9 @@ func InDoubt(err error) bool {
 // Cancelled reports a command that ended only because the user went back or said no, with nothing half done.
 func Cancelled(err error) bool {
 	_, partly := errors.AsType[partial](err)
-	return !partly && !InDoubt(err) && ask.ChangedMind(err)
+	// A wallet's page may add what went wrong before the user gave up, which is worth showing.
+	onPage := errors.Is(err, passkey.ErrCancelled) || errors.Is(err, evm.ErrCancelled) && strings.HasSuffix(err.Error(), evm.ErrCancelled.Error())
+	return !partly && !InDoubt(err) && (onPage || ask.ChangedMind(err))
 }
 
 // NoSession reports an action that a login would make possible.
