@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"context"
+	"encoding/hex"
 	"fmt"
 	"io"
 	"net"
@@ -15,8 +16,10 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/cdproto/webauthn"
 	"github.com/chromedp/chromedp"
 	"github.com/oauth2-proxy/mockoidc"
@@ -113,6 +116,39 @@ func (v visit) result() result {
 	r := v.wait()
 	r.stderr = stderr
 	return r
+}
+
+// TestWalletInABrowser has the page ask a wallet whose signatures the test makes.
+// The page's other states are tested in pkg/evm.
+func TestWalletInABrowser(t *testing.T) {
+	t.Parallel()
+	w, b := newWorld(t, emulator.Config{Protocol: emulator.December2026}), newTab(t)
+	const address = "0x2c7536E3605D9C16a7a3D7b1898e529396a65c23"
+	must(chromedp.Call(b.ctx, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: `window.ethereum = {
+		request: async ({method, params}) => method !== "personal_sign" ? ["` + address + `"] : new Promise(answer => {
+			window.answer = answer
+			document.body.dataset.message = params[0].slice(2)
+		})}`}))
+	sign := func() {
+		b.do(chromedp.Click(chromedp.CSS("#go")), chromedp.WaitVisible(chromedp.CSS("body[data-message]")))
+		message := must(hex.DecodeString(must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.dataset.message")))))
+		must(chromedp.Run(b.ctx, chromedp.Evaluate[bool](`answer("`+personalSign(false, message)+`"), delete document.body.dataset.message`)))
+	}
+	says := func(text string) {
+		for !strings.Contains(must(chromedp.Run(b.ctx, chromedp.Evaluate[string](`document.querySelector("main[data-state=ready]")?.innerText ?? ""`))), text) {
+			time.Sleep(10 * time.Millisecond)
+		}
+	}
+	w.ok(login)
+	v := w.visit("credentials add evm-wallet --login")
+	b.do(chromedp.Navigate(v.url()))
+	b.shows("wallet", "ready", "Add an EVM wallet", "dev@example.com", emulator.AccountID)
+	b.do(chromedp.Click(chromedp.CSS("#go")))
+	says(address)
+	sign()
+	says("Log in with an EVM wallet")
+	sign()
+	w.want(v.result(), 0, "Logged in with EVM_WALLET "+address)
 }
 
 func TestPasskeyInABrowser(t *testing.T) {

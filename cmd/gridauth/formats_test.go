@@ -13,11 +13,15 @@ import (
 	"gridauth/pkg/walletkey"
 )
 
-// TestStoredFormats opens each home in testdata/formats, which gridauth wrote
-// with throwaway keys, and uses every kind of thing that is stored in it.
+// TestStoredFormats opens each whole home in testdata/formats, which gridauth
+// wrote with throwaway keys, and uses every kind of thing that is stored in it.
 func TestStoredFormats(t *testing.T) {
 	t.Parallel()
-	for _, home := range must(filepath.Glob("testdata/formats/*")) {
+	for _, config := range must(filepath.Glob("testdata/formats/*/config.yaml")) {
+		home := filepath.Dir(config)
+		if testing.Short() && strings.HasSuffix(home, "encrypted") {
+			continue // scrypt is slow on purpose, and a script has a passphrase too
+		}
 		t.Run(filepath.Base(home), func(t *testing.T) {
 			t.Parallel()
 			w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
@@ -28,10 +32,8 @@ func TestStoredFormats(t *testing.T) {
 			w.want(w.run("credentials list"), 2, "the secret of profile work was saved for http://127.0.0.1:8420/")
 			w.want(w.run("history"), 0, "TICKET-1", "wallet privacy on")
 
-			// Go back to when it was written, so that nothing in it has expired.
 			w = w.with("GRIDAUTH_LOCAL=1")
-			back := time.Until(must(time.Parse(time.RFC3339, w.ok("history --jq .[-1].time"))))
-			w.ok("api POST /_emulator/clock --data", fmt.Sprintf(`{"advance":%q}`, back))
+			back := w.goBack()
 
 			w.want(w.run("session status"), 0, "EMAIL_OTP\tcustomer2@example.com", "PASSKEY\tCI")
 			w.ok("login CI")
@@ -50,4 +52,25 @@ func TestStoredFormats(t *testing.T) {
 			}
 		})
 	}
+}
+
+// goBack sets the clock of a stored home to when it was written, so that nothing in it has expired.
+func (w *world) goBack() time.Duration {
+	back := time.Until(must(time.Parse(time.RFC3339, w.ok("history --jq .[-1].time"))))
+	w.ok("api POST /_emulator/clock --data", fmt.Sprintf(`{"advance":%q}`, back))
+	return back
+}
+
+// TestStoredWalletsAndReport uses a renamed software wallet, a change of contact
+// that waits for its code, and the report of a lockdown.
+func TestStoredWalletsAndReport(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1")
+	check(os.CopyFS(w.path(), os.DirFS("testdata/formats/v1-wallets")))
+	check(os.CopyFS(w.home, os.DirFS("testdata/formats/v1-report")))
+	w.goBack()
+	w.want(w.run("history --reason TICKET-2"), 0, "Ada Alder, dev@example.com\tPASSKEY\tLost")
+	w.want(w.run("login CI"), 0, "EVM_WALLET CI")
+	w.want(w.run("contact verify --otp 000000"), 0, "new@example.com")
+	w.want(w.run("lockdown --yes --report report.json"), 0, "TICKET-2", "Revoked      PASSKEY Lost")
 }

@@ -38,7 +38,7 @@ func TestScripts(t *testing.T) {
 				}
 			})
 			testscript.Run(t, testscript.Params{
-				Dir:                 "testdata",
+				Files:               scripts(protocol),
 				RequireExplicitExec: true,
 				Setup: func(env *testscript.Env) error {
 					started.Add(1)
@@ -62,6 +62,15 @@ func TestScripts(t *testing.T) {
 			})
 		})
 	}
+}
+
+// scripts returns them all, except that the everyday suite runs the older
+// protocols on those alone that differ most under them.
+func scripts(protocol emulator.Protocol) []string {
+	if !testing.Short() || protocol == emulator.December2026 {
+		return must(filepath.Glob("testdata/*.txtar"))
+	}
+	return []string{"testdata/otp.txtar", "testdata/sessions.txtar", "testdata/contact.txtar", "testdata/lockout.txtar"}
 }
 
 func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"io/fs"
 	"maps"
@@ -289,10 +290,14 @@ func (w *world) keys(purpose string) []string {
 	return must(filepath.Glob(w.path("keys", purpose+"-*")))
 }
 
-// eachProtocol runs test in parallel in a new world of each protocol.
+// eachProtocol runs test in parallel in a new world of each protocol, or in the
+// everyday suite of one, which the test's name chooses.
 func eachProtocol(t *testing.T, test func(*testing.T, *world)) {
 	t.Helper()
-	for _, protocol := range protocols {
+	for i, protocol := range protocols {
+		if testing.Short() && int(crc32.ChecksumIEEE([]byte(t.Name()))%3) != i {
+			continue
+		}
 		t.Run(string(protocol), func(t *testing.T) {
 			t.Parallel()
 			test(t, newWorld(t, emulator.Config{Protocol: protocol}))
