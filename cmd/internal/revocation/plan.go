@@ -85,5 +85,5 @@ func (p Plan) describe(ctx context.Context, a *connection.Account) (facts []ui.F
 		p.Remaining = []string{"no " + p.Noun + "s"}
 	}
 	return slices.Concat(a.Where(ctx), view.List("Revoke", targets), view.List("End sessions", sessions),
-		[]ui.Fact{{Label: "Effect", Value: p.Effect}}, view.List("Will remain", p.Remaining)), endings, nil
+		[]ui.Fact{{Label: "Effect", Value: p.Effect}}, view.Remaining(p.Remaining)), endings, nil
 }

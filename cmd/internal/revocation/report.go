@@ -100,9 +100,9 @@ func Tell(u *ui.UI, r auth.Revocation, label string) {
 	case r.Err == nil:
 		u.Donef("Revoked %s", r.ID)
 	case failure.Exit(r.Err) == failure.ExitUnknown:
-		u.Linef("Unknown: %s: %s", r.ID, u.Secrets.Text(r.Err.Error()))
+		u.Wrapf("Unknown: %s: %s", r.ID, u.Secrets.Text(r.Err.Error()))
 	default:
-		u.Linef("Failed: %s: %s", r.ID, u.Secrets.Text(r.Err.Error()))
+		u.Wrapf("Failed: %s: %s", r.ID, u.Secrets.Text(r.Err.Error()))
 	}
 }
 

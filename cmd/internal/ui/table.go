@@ -94,7 +94,7 @@ func (t Table) align(s stream, limit int) string {
 		write(row, "")
 		for _, i := range below {
 			if row[i] != "" {
-				b.WriteString(gap + s.paint(faint, row[i]) + "\n")
+				b.WriteString(gap + s.paint(faint, strings.ReplaceAll(wrap(row[i], limit-len(gap)), "\n", "\n"+gap)) + "\n")
 			}
 		}
 	}

@@ -143,6 +143,11 @@ func (u *UI) print(text string) { _, _ = io.WriteString(u, text) }
 // Linef prints one line of a result.
 func (u *UI) Linef(format string, args ...any) { u.print(Line(fmt.Sprintf(format, args...)) + "\n") }
 
+// Wrapf is [UI.Linef] for a sentence, which on a terminal breaks between words.
+func (u *UI) Wrapf(format string, args ...any) {
+	u.print(wrap(Line(fmt.Sprintf(format, args...)), u.out.room()) + "\n")
+}
+
 // Donef prints a result that is an action carried out.
 func (u *UI) Donef(format string, args ...any) {
 	if u.out.terminal != nil && !u.plain {

@@ -76,6 +76,15 @@ func List(label string, values []string) []ui.Fact {
 	return facts
 }
 
+// Remaining lists what a revocation leaves. It is cut short, so that what goes stays on the screen.
+func Remaining(values []string) []ui.Fact {
+	const most = 5
+	if len(values) > most {
+		values = append(values[:most-1:most-1], fmt.Sprint("and ", len(values)-most+1, " more"))
+	}
+	return List("Will remain", values)
+}
+
 // trimmed drops the last columns of t for as long as they are empty, but keeps least.
 func trimmed(t ui.Table, least int) ui.Table {
 	n := len(t.Headings)

@@ -97,7 +97,7 @@ func (l *lockdown) describe(ctx context.Context, p plan) []ui.Fact {
 		effect += " " + view.KeyStops
 	}
 	return slices.Concat(l.seen.Who(l.account), view.List("Revoke", labels(p.targets, "no credential")),
-		[]ui.Fact{{Label: "Effect", Value: effect}}, view.List("Will remain", labels(remaining, "nothing")), l.signing(ctx, p))
+		[]ui.Fact{{Label: "Effect", Value: effect}}, view.Remaining(labels(remaining, "nothing")), l.signing(ctx, p))
 }
 
 func (l *lockdown) rehearse(ctx context.Context, p plan) error {
