@@ -128,7 +128,7 @@ func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {
 		ts.Setenv("GRIDAUTH_ACCOUNT", w.turnTo(business).account)
 	})
 	// fault JSON: have Grid fail, as POST /_emulator/faults does.
-	add("fault", func(_ *testscript.TestScript, w *world, args []string) { w.call("POST", "/_emulator/faults", args[0]) })
+	add("fault", func(_ *testscript.TestScript, w *world, args []string) { w.post("/_emulator/faults", args[0]) })
 	// rewrite [FIELD VALUE]: change a field in Grid's replies, or stop.
 	add("rewrite", func(_ *testscript.TestScript, w *world, args []string) {
 		if w.intercept(nil); len(args) > 0 {

@@ -146,10 +146,10 @@ func (w *world) sessions() []grid.Session {
 	return must(w.truth().Sessions(w.Context(), w.account))
 }
 
-// call changes Grid behind gridauth's back, and returns the id in the reply.
-func (w *world) call(method, path, body string) string {
+// post changes Grid behind gridauth's back, and returns the id in the reply.
+func (w *world) post(path, body string) string {
 	var reply struct{ ID string }
-	_ = json.Unmarshal(must(w.truth().Do(w.Context(), grid.Request{Method: method, Path: path, Body: []byte(body)}, nil)), &reply) // some have none
+	_ = json.Unmarshal(must(w.truth().Do(w.Context(), grid.Request{Method: http.MethodPost, Path: path, Body: []byte(body)}, nil)), &reply) // some have none
 	return reply.ID
 }
 
@@ -157,7 +157,8 @@ const business = `{"customerType":"BUSINESS","email":"owner@example.com","busine
 
 // turnTo creates a customer, and returns the same machine with their account as its default.
 func (w *world) turnTo(customer string) *world {
-	for account := range w.truth().Accounts(w.Context(), w.call("POST", "/customers", customer)) {
+	for account, err := range w.truth().Accounts(w.Context(), w.post("/customers", customer)) {
+		check(err)
 		w.set(func() { w.account = account.ID })
 	}
 	return w.with("GRIDAUTH_ACCOUNT=" + w.account)
@@ -166,13 +167,14 @@ func (w *world) turnTo(customer string) *world {
 // quote funds the ready account, and returns a quote that sends the money to a bank.
 func (w *world) quote(amount int) string {
 	var customer string
-	for account := range w.truth().Accounts(w.Context(), "") {
+	for account, err := range w.truth().Accounts(w.Context(), "") {
+		check(err)
 		customer = cmp.Or(customer, account.CustomerID)
 	}
-	w.call("POST", "/sandbox/internal-accounts/"+emulator.AccountID+"/fund", fmt.Sprintf(`{"amount":%d}`, amount))
-	bank := w.call("POST", "/customers/external-accounts", `{"customerId":"`+customer+`","currency":"USD","accountInfo":{"accountType":"USD_ACCOUNT",
+	w.post("/sandbox/internal-accounts/"+emulator.AccountID+"/fund", fmt.Sprintf(`{"amount":%d}`, amount))
+	bank := w.post("/customers/external-accounts", `{"customerId":"`+customer+`","currency":"USD","accountInfo":{"accountType":"USD_ACCOUNT",
 		"accountNumber":"1234567890","routingNumber":"021000021","beneficiary":{"beneficiaryType":"INDIVIDUAL","fullName":"Kim Lee"}}}`)
-	return w.call("POST", "/quotes", fmt.Sprintf(`{"source":{"sourceType":"ACCOUNT","accountId":%q},"destination":{"destinationType":"ACCOUNT","accountId":%q},
+	return w.post("/quotes", fmt.Sprintf(`{"source":{"sourceType":"ACCOUNT","accountId":%q},"destination":{"destinationType":"ACCOUNT","accountId":%q},
 		"lockedCurrencySide":"SENDING","lockedCurrencyAmount":%d}`, emulator.AccountID, bank, amount))
 }
 

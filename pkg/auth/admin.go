@@ -86,7 +86,7 @@ func (a *Account) RemoveAdmin(ctx context.Context, all []grid.Credential, refere
 	}
 	err = s.do(ctx, in, func(s *signing) error { return a.client.RemoveAdmin(ctx, a.ID(), reference, s.stamp) })
 	if r.Targets = []Revocation{{ID: reference, Err: err}}; err != nil {
-		return r, nil //nolint:nilerr // It was tried, so the error is the target's.
+		return r, nil // It was tried, so the error is the target's.
 	}
 	for _, c := range theirs {
 		a.forgetKey(ctx, c)

@@ -90,9 +90,10 @@ func (l *lockdown) wentEarlier(ref string) bool {
 			continue
 		}
 		x := signers.Signer{Kind: kind, ID: e.Target, Nickname: e.TargetNickname}
-		if kind == signers.Credential {
+		switch kind {
+		case signers.Credential:
 			x.Type = e.TargetType
-		} else if kind == signers.Admin {
+		case signers.Admin:
 			x.AdminReference = e.Target
 		}
 		means := e.Target == ref || match.IsID(x.ID, ref) || match.IsNickname(x.Nickname, ref) || x.Type != "" && x.Type == string(match.ParseType(ref))

@@ -34,11 +34,12 @@ func openReport(name string) (f reportFile, err error) {
 		f.path = target
 	}
 	info, err := os.Stat(f.path)
-	if errors.Is(err, fs.ErrNotExist) && name != "-" {
-		_, err = os.Stat(filepath.Dir(f.path))
-	} else if name == "-" || err == nil && !info.Mode().IsRegular() {
+	switch {
+	case name == "-" || err == nil && !info.Mode().IsRegular():
 		return f, input.Errorf("--report needs a file, and %s is not one", name).WithHint("for the report on standard output, use --json")
-	} else if err == nil && info.Size() > 0 {
+	case errors.Is(err, fs.ErrNotExist):
+		_, err = os.Stat(filepath.Dir(f.path))
+	case err == nil && info.Size() > 0:
 		return f, f.read(info.Size())
 	}
 	if err != nil {
