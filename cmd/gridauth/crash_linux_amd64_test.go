@@ -73,7 +73,7 @@ func (w *world) trace(line string, m mishap, at int) (exit, writes int) {
 	null := must(os.OpenFile(os.DevNull, os.O_RDWR, 0))
 	defer func() { _ = null.Close() }()
 	process, err := os.StartProcess(binary, append([]string{binary}, strings.Fields(line)...), &os.ProcAttr{
-		Dir: w.home, Env: w.env, Files: []*os.File{null, null, null}, Sys: &syscall.SysProcAttr{Ptrace: true, Setpgid: true},
+		Dir: w.home, Env: w.command(line).Environ(), Files: []*os.File{null, null, null}, Sys: &syscall.SysProcAttr{Ptrace: true, Setpgid: true},
 	})
 	if t, ok := w.TB.(*testing.T); ok && err != nil {
 		skip(t, "ptrace is not allowed here: "+err.Error())
