@@ -23,6 +23,12 @@ func (x *exchange) unusable(name, why string) (refusal reply, ok bool) {
 
 const unknownField = "is not a field that the emulator takes here"
 
+// newerFields are the fields that the first release did not read. The older
+// protocols took them with a value of any type then, and so still do.
+const newerFields = "businessInfo currencies kybStatus kycStatus profile region " +
+	"description destination immediatelyExecute lockedCurrencyAmount lockedCurrencySide purposeOfPayment remittanceInformation " +
+	"source.customerId source.sourceType address adminReference agentId publicKey signature"
+
 // decode reads the request's JSON body, and leaves unknown fields to its caller.
 func decode[T any](x *exchange) (body T, refusal reply, ok bool) {
 	if mediaType, _, _ := strings.Cut(x.request.Header.Get("Content-Type"), ";"); mediaType != "application/json" {
@@ -30,7 +36,14 @@ func decode[T any](x *exchange) (body T, refusal reply, ok bool) {
 	}
 	err := json.Unmarshal(x.body, &body)
 	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && e.Field != "" {
-		return body, badField(strings.TrimPrefix(e.Field, "Fault."), "cannot be a JSON "+e.Value), false // a fault embeds a Fault
+		field, why := strings.TrimPrefix(e.Field, "Fault."), "cannot be a JSON "+e.Value // a fault embeds a Fault
+		for newer := range strings.FieldsSeq(newerFields) {
+			if strings.HasPrefix(field+".", newer+".") {
+				refusal, ok = x.unusable(field, why)
+				return body, refusal, ok
+			}
+		}
+		return body, badField(field, why), false
 	} else if err != nil {
 		return body, invalid("the body is not the JSON that this route takes"), false
 	}
@@ -45,8 +58,10 @@ func parse[T any](x *exchange) (body T, refusal reply, ok bool) {
 	strict := json.NewDecoder(bytes.NewReader(x.body))
 	strict.DisallowUnknownFields()
 	if err := strict.Decode(new(T)); err != nil {
-		// The error has no type, only this text.
-		refusal, ok = x.unusable(strings.Trim(strings.TrimPrefix(err.Error(), "json: unknown field "), `"`), unknownField)
+		// The error for an unknown field has no type, only this text. decode has dealt with any other.
+		if name, unknown := strings.CutPrefix(err.Error(), "json: unknown field "); unknown {
+			refusal, ok = x.unusable(strings.Trim(name, `"`), unknownField)
+		}
 	}
 	return body, refusal, ok
 }

@@ -81,6 +81,9 @@ func (x *exchange) customerInBody(fields string) (customer, reply, bool) {
 	if !ok {
 		return c, refusal, false
 	}
+	if slices.Contains(x.ignored, "currencies") {
+		c.Currencies = nil // a list of the wrong type decodes to empty codes
+	}
 	c.Profile, _, _ = decode[object](x)
 	maps.DeleteFunc(c.Profile, func(name string, _ json.RawMessage) bool {
 		return !slices.Contains(strings.Fields(profileFields), name)
