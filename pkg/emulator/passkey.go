@@ -164,7 +164,9 @@ func (x *exchange) verifyPasskey(a *account, c *credential, proof *assertion) re
 	counter := c.Passkey.Counter
 	if proof.Signature != sandboxAssertion {
 		var err error
-		if counter, err = proof.verify(c, challenge); err != nil {
+		if counter, err = proof.verify(c, challenge); errors.Is(err, errNotBase64URL) {
+			return badField("assertion", err.Error())
+		} else if err != nil {
 			return unauthorized("the assertion does not verify: " + explain(err))
 		}
 	} else if !x.HostedSandbox {
@@ -176,6 +178,8 @@ func (x *exchange) verifyPasskey(a *account, c *credential, proof *assertion) re
 	c.Passkey.Counter = counter
 	return x.finishLogin(a, c)
 }
+
+var errNotBase64URL = errors.New("has a field that is not base64url")
 
 func (a *assertion) verify(c *credential, challenge string) (counter uint32, err error) {
 	if c.Passkey.COSE == nil {
@@ -195,7 +199,7 @@ func (a *assertion) verify(c *credential, challenge string) (counter uint32, err
 		},
 	}
 	if malformed != nil {
-		return 0, errors.New("a field is not base64url")
+		return 0, errNotBase64URL
 	}
 	if response.ID != c.PasskeyID {
 		return 0, errors.New("its credentialId is another passkey's")

@@ -93,6 +93,9 @@ func TestPasskeysAreReallyChecked(t *testing.T) {
 				r.want(refused, 401, "does not verify")
 			}
 		}
+		c := r.send("POST", path+"/challenge", keyBody(key.Public().Uncompressed()))
+		r.want(r.send("POST", path+"/verify", `{"type":"PASSKEY","assertion":{"signature":"a+b/"}}`, "Request-Id", c.RequestID), 400, "base64url")
+
 		last, _ := login(func(*device) {})
 		r.want(last, 200, "")
 	})
