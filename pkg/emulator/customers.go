@@ -112,13 +112,15 @@ func (x *exchange) createCustomer() reply {
 		return refusal
 	}
 	c.ID, c.PlatformID = newID("Customer"), cmp.Or(c.PlatformID, uuid.NewString())
+	var legalName string
+	_ = json.Unmarshal(c.Business["legalName"], &legalName) // anything but a string is no name
 	atOnce := x.wallets().Provisioning == atCustomerCreate
 	switch {
 	case c.Email == "" && atOnce && !x.december():
 		return refuse(http.StatusBadRequest, "MISSING_MANDATORY_USER_INFO", "a Global Account needs the customer's email")
 	case x.december() && c.Type == business && c.Business == nil:
 		return badField("businessInfo", "is required for a BUSINESS customer")
-	case x.december() && c.Type == business && c.Business["legalName"] == nil:
+	case x.december() && c.Type == business && legalName == "":
 		return badField("businessInfo.legalName", "is required")
 	case len(x.lookUp(platformKey(c.PlatformID))) > 0:
 		return conflict("another customer has this platformCustomerId")

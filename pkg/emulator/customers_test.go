@@ -21,6 +21,9 @@ func TestCustomersKeepTheirFields(t *testing.T) {
 			r.want(r.send("GET", "/customers/"+id, ""), 200, field)
 		}
 		r.want(r.send("POST", "/customers", `{"customerType":"BUSINESS"}`), 400, `"field":"businessInfo"`)
+		for _, name := range []string{`null`, `""`, `7`} {
+			r.want(r.send("POST", "/customers", `{"customerType":"BUSINESS","businessInfo":{"legalName":`+name+`}}`), 400, `"field":"businessInfo.legalName"`)
+		}
 		acme, _ := r.open(`"customerType":"BUSINESS","businessInfo":{"legalName":"Acme"}`)
 		r.want(r.send("PATCH", "/customers/"+acme, `{"customerType":"BUSINESS","businessInfo":{"country":"US"}}`), 200, `{"country":"US","legalName":"Acme"}`)
 

@@ -257,6 +257,7 @@ func TestNoParameterIsSilentlyIgnored(t *testing.T) {
 		{"GET", "/customers?email=a@example.com", "", "email"},
 		{"GET", "/customers?createdAfter=yesterday", "", "createdAfter"},
 		{"GET", "/customers?limit=1&limit=2", "", "limit"},
+		{"GET", "/customers?platformCustomerId=", "", "platformCustomerId"},
 		{"GET", "/customers", `{"limit":1}`, "limit"},
 		{"POST", "/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","emial":"b"}`, "emial"},
 		{"PATCH", "/customers/" + generatedID("Customer", 0), `{"customerType":"INDIVIDUAL","region":"US"}`, "region"},

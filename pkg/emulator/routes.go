@@ -207,6 +207,8 @@ func (x *exchange) readQuery() (refusal reply, ok bool) {
 			refusal, ok = x.unusable(name, "is not a parameter of this route")
 		} else if len(x.query[name]) > 1 {
 			refusal, ok = x.unusable(name, "is given more than once")
+		} else if x.query.Get(name) == "" {
+			refusal, ok = x.unusable(name, "is empty")
 		}
 		if !ok {
 			return refusal, false
