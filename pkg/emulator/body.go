@@ -10,7 +10,7 @@ import (
 )
 
 // unusable refuses a parameter that would have no effect. The older protocols
-// have always let such a one pass, so there it is only noted.
+// have always accepted such parameters, so they only list it as ignored.
 func (x *exchange) unusable(name, why string) (refusal reply, ok bool) {
 	if x.december() || x.route.is(exact) {
 		return badField(name, why), false

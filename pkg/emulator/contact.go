@@ -135,7 +135,7 @@ func (x *exchange) verifiedReplacement(a *account, credentialType, contact strin
 		return nil, refuse(http.StatusBadRequest, "AUTH_CREDENTIAL_VERIFICATION_REQUIRED",
 			"the new contact has no verified replacement credential: add one with POST /auth/credentials, and verify its code")
 	}
-	// A challenge is given only if the verification will outlast it.
+	// The verification must still be good when the challenge expires, so that the signed retry cannot fail on it.
 	if x.retry == nil && x.now.Add(challengeLife).After(c.VerifiedAt.Add(verificationLife)) {
 		return nil, refuse(http.StatusBadRequest, "AUTH_CREDENTIAL_VERIFICATION_EXPIRED", "the new contact was verified too long ago: verify it again")
 	}

@@ -19,8 +19,8 @@ func (x *exchange) health() reply {
 
 // Reset returns the emulator to how its [Config] starts it, seed included.
 //
-// Over HTTP, POST /_emulator/reset. That differs only for a StateFile that
-// another Config started: it goes back to that one.
+// Over HTTP, POST /_emulator/reset. If another Config created the StateFile,
+// the route restores that Config's settings and seed, and this method its own.
 func (e *Emulator) Reset(ctx context.Context) error { return e.restart(ctx, e.config.origin()) }
 
 func (e *Emulator) restart(ctx context.Context, from origin) error {
@@ -41,7 +41,7 @@ func (e *Emulator) restart(ctx context.Context, from origin) error {
 	return nil
 }
 
-// reset leaves the work to the emulator, which must first let go of the state.
+// reset only asks for a reset. The emulator does it once this request has released the state's lock.
 func (x *exchange) reset() reply {
 	if refusal, ok := x.takes(""); !ok {
 		return refusal

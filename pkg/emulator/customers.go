@@ -150,7 +150,7 @@ func umaConflict() reply {
 	return refuse(http.StatusConflict, "UMA_ADDRESS_EXISTS", "another customer has this umaAddress")
 }
 
-// checkConsent makes the refusals of a platform that must have its customers' consent.
+// checkConsent refuses a customer who has not accepted the agreements, if the emulator requires them.
 func (x *exchange) checkConsent(c customer) (refusal reply, ok bool) {
 	type consent struct {
 		Type string `json:"type"`

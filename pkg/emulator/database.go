@@ -44,8 +44,8 @@ type database struct {
 	err error
 }
 
-// useDatabase runs use in a transaction. The database is open for no longer,
-// since other processes are waiting for it.
+// useDatabase opens the database, runs use in a transaction, and closes it at
+// once, since other processes may be waiting for it.
 func useDatabase(ctx context.Context, path string, writes bool, use func(*state)) error {
 	// A file that was cut short faults when it is read through the memory map.
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
@@ -87,9 +87,9 @@ func (d *database) open(ctx context.Context, writes bool) *bbolt.DB {
 	defer cancel()
 	for {
 		db, err := tryOpen(d.path, writes)
-		_, isSystems := errors.AsType[syscall.Errno](err)
+		_, fromOS := errors.AsType[syscall.Errno](err)
 		switch {
-		case err == nil || isSystems:
+		case err == nil || fromOS:
 			d.err = err
 			return db
 		case !errors.Is(err, bolterrors.ErrTimeout):
@@ -128,7 +128,10 @@ func (d *database) damaged(err error) {
 	}
 }
 
-// guard is deferred around bbolt, which panics at a damaged page.
+// guard is deferred around bbolt, which panics at most damaged pages. A branch
+// page that leads back to itself makes it exhaust memory instead. Finding that
+// first would mean reading every page on every request, so it is not done: a
+// reset replaces the database without opening it.
 func (d *database) guard() {
 	if cause := recover(); cause != nil {
 		d.damaged(fmt.Errorf("%v", cause))

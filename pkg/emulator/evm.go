@@ -88,8 +88,9 @@ func draftAddress(a *account, address string) (*draft, reply) {
 	return &draft{credential: credential{authMethod: authMethod{Nickname: address}, Address: address}}, reply{}
 }
 
-// draftWallet has the wallet prove that it is the user's. That signature gives
-// away the public key, which the stamp's challenge then keeps as its memo.
+// draftWallet asks for the wallet's ownership signature, and checks it. The public
+// key is recovered from that signature, and kept in the next challenge's memo,
+// since the stamped request that follows need not repeat the signature.
 func (x *exchange) draftWallet(a *account, address string) (*draft, reply) {
 	if len(unhex(address)) != 20 {
 		return nil, badField("address", "must be 0x and 20 bytes in hex")

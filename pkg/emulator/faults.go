@@ -57,7 +57,7 @@ type fault struct {
 }
 
 func (f *fault) wait() time.Duration {
-	d, _ := time.ParseDuration(cmp.Or(f.Wait, "1s")) // zero, which check refuses
+	d, _ := time.ParseDuration(cmp.Or(f.Wait, "1s")) // a malformed one gives zero, which check refuses
 	return d
 }
 
@@ -118,8 +118,8 @@ func (x *exchange) clearFaults() reply {
 	return noContent()
 }
 
-// nextFault returns the first fault that matches the request, among either the
-// processing faults or the others.
+// nextFault returns the first fault that matches the request. It looks only at
+// the processing faults if processing is set, and otherwise only at the rest.
 func (x *exchange) nextFault(processing bool) *fault {
 	return find(x.Faults, func(f *fault) bool {
 		return (f.Kind == FaultProcessing) == processing && cmp.Or(f.Method, x.route.method) == x.route.method &&
@@ -164,7 +164,8 @@ func (x *exchange) fingerprint() string {
 	return x.binding() + " " + x.request.Header.Get("Request-Id")
 }
 
-// firstSent returns when the request arrived, which for one that is still settling is its first time.
+// firstSent returns the time now or, if the request repeats one that was told
+// PROCESSING, when that one came.
 func (x *exchange) firstSent() time.Time {
 	if len(x.Settling) == 0 {
 		return x.now

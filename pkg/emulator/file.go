@@ -91,8 +91,9 @@ func (f stateFile) lock(ctx context.Context) (c *content, unlock func(), err err
 	return c, unlock, nil
 }
 
-// run uses the state that c stands for. Without a database, that is in memory
-// until the first write: this is both how a state begins and how it migrates.
+// run calls use on the state that the file's content describes. With no file
+// (c is nil) or a version 1 file, the state is loaded into memory, and the first
+// write stores it as a database. So starting afresh and migrating are one path.
 func (f stateFile) run(ctx context.Context, c *content, writes bool, use func(*state)) error {
 	var v volatile
 	switch {

@@ -52,7 +52,7 @@ func (x *exchange) rateLimited(wait time.Duration, message string) reply {
 	return refuse(http.StatusTooManyRequests, "RATE_LIMITED", message)
 }
 
-// admit is the last check of a challenge, and counts it.
+// admit applies the rate limit and any processing fault to a challenge, and counts one that passes.
 func (x *exchange) admit(c *credential) (answer reply, ok bool) {
 	if answer, ok = x.underLimit(&c.Challenges, x.ChallengeLimit, "too many challenges for this credential"); ok {
 		answer, ok = x.settle()

@@ -99,7 +99,7 @@ func (x *exchange) draftOAuth(a *account, token string) (*draft, reply) {
 	return &draft{credential: c, payload: activity(a, "CREATE_OAUTH_PROVIDERS", parameters{OAuthProviders: []oauthProvider{{token, t.Issuer}}})}, reply{}
 }
 
-// oauthNickname is the default under December2026, which owes nothing to the token unless the customer is nameless.
+// oauthNickname is the default nickname under December2026: the customer's email, not the token's.
 func (a *account) oauthNickname(i identity) string {
 	return cmp.Or(a.Customer.Email, a.Customer.FullName, i.Subject)
 }

@@ -24,7 +24,7 @@ func respond[T any](status int, value T) reply {
 	return reply{status: status, body: body}
 }
 
-// encode is for the emulator's own types, which always can be.
+// encode returns the JSON of one of the emulator's own types, for which encoding cannot fail.
 func encode[T any](value T) []byte { return respond(0, value).body }
 
 func noContent() reply { return reply{status: http.StatusNoContent} }

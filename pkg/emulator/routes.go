@@ -126,7 +126,8 @@ type exchange struct {
 	now     time.Time
 	// arrived is the time that expiry is judged by. It is now, unless the request is still settling.
 	arrived time.Time
-	// writable is false for a GET, whose changes are not stored. It sets wantsToWrite if it has one.
+	// writable is false for a GET, whose changes are not stored. A GET that meets a
+	// fault must count it, so it sets wantsToWrite and is run again as writable.
 	writable, wantsToWrite bool
 
 	route route

@@ -58,7 +58,8 @@ func (e seedAccount) account(protocol Protocol, name string, now time.Time) (*ac
 	if a.Balance = balance; c.Email != "" {
 		a.provision(fixedID("AuthMethod", name))
 	}
-	// One entry may stand for the credential that the email address brings.
+	// The email has already given the account an EMAIL_OTP credential. The owner's
+	// first entry of that type describes that one, and does not add another.
 	unclaimed := a.ownersCredential(emailOTP)
 	for i, entry := range e.credentials {
 		name := fmt.Sprint(name, "-", i+1)

@@ -129,7 +129,7 @@ func (x *exchange) refreshSession() reply {
 	if !x.active(h) {
 		return unauthorized("the session is no longer active")
 	}
-	// A session that has outlived its credential stands in for it.
+	// If the credential has been revoked, the new session copies its details from the old session.
 	_, c := x.credential(h.AuthMethodID)
 	revoked := &credential{authMethod: h.authMethod}
 	revoked.ID = h.AuthMethodID

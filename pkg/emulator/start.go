@@ -59,7 +59,7 @@ func (s *snapshot) origin() origin {
 	return origin{settings: s.settings, Accounts: n}
 }
 
-// A volatile is an emulator's state in this process.
+// A volatile is a state whose accounts are in memory.
 type volatile struct {
 	*state
 	memory *memory

@@ -16,7 +16,7 @@ type store interface {
 	scan(s span, match func(summary) bool) iter.Seq[position]
 	// at returns the account at a position that scan gave, for reading only.
 	at(p position) *account
-	// save takes in a new or changed account, which was stored under the keys before.
+	// save stores a new or changed account. before has its old keys, which may need removing.
 	save(a *account, before []string)
 }
 

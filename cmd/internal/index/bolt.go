@@ -31,7 +31,7 @@ const (
 // transact runs one transaction on the file at path.
 func transact(path string, a access, do func(*bbolt.Tx, io.ReaderAt) error) (err error) {
 	var file *os.File
-	// bbolt believes its pages. One that is damaged makes it panic, or read past the end of the file.
+	// bbolt does not check its pages. A damaged one makes it panic, or read past the end of the file.
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if recover() != nil {
@@ -41,7 +41,7 @@ func transact(path string, a access, do func(*bbolt.Tx, io.ReaderAt) error) (err
 	}()
 	db, err := bbolt.Open(path, 0o600, &bbolt.Options{
 		ReadOnly: a == reading, Timeout: lockWait,
-		PreLoadFreelist: true, // a reader has no use for it, but is who must notice that it is damaged
+		PreLoadFreelist: true, // only a writer needs it, but a damaged one must be found by the read that comes first
 		OpenFile: func(name string, flag int, mode os.FileMode) (_ *os.File, err error) {
 			if a != creating {
 				flag &^= os.O_CREATE

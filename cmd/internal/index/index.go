@@ -62,7 +62,8 @@ func (f File) Exists() bool {
 type Mark struct {
 	// Since is a time by Grid's clock. Every change before it is in the index.
 	Since time.Time `json:"since"`
-	// Witness, if set, is a customer whom Grid last changed at Since or later.
+	// Witness, if set, is a customer whom Grid last changed at Since or later. A
+	// list of the changes since then that lacks this customer cannot be trusted.
 	Witness string `json:"witness,omitempty"`
 }
 
@@ -115,8 +116,8 @@ type Change struct {
 	Mark   Mark
 }
 
-// Update applies a change to the index, if that is still as it was in from. If
-// another process has written first, its mark leads to whatever it missed.
+// Update applies a change, unless another process has written since from was read.
+// Nothing is lost then: the next search asks Grid for all since that process's mark.
 // Only [File.Each] checks the pages, so call that first.
 func (f File) Update(ctx context.Context, from State, c Change) error {
 	unlock, err := statefile.Lock(ctx, f.Path)

@@ -12,7 +12,7 @@ var errPages = errors.New("its pages do not fit together")
 
 // checkPages finds the damage that would make bbolt neither fail nor panic, but
 // run until memory ends: a page or a key that claims to be enormous, or a branch
-// that leads back to itself. bbolt's own check is no safer from them.
+// that leads back to itself. bbolt's own Check runs out of memory on them too.
 func checkPages(tx *bbolt.Tx, file io.ReaderAt) error {
 	pages := int(tx.Size()) / tx.DB().Info().PageSize
 	for id := 2; id < pages; id++ {

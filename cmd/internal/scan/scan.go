@@ -63,7 +63,7 @@ type scan struct {
 	total int
 }
 
-// pass yields those who are new, and reports whether more are wanted.
+// pass yields the customers who have not been seen yet, and reports whether the caller wants more.
 func (s *scan) pass(customers []grid.Customer) bool {
 	for _, c := range customers {
 		if !s.seen[c.ID] {
@@ -85,7 +85,8 @@ func (s *scan) inOrder(ctx context.Context) error {
 	return nil
 }
 
-// A report is a page of a window. The last has no More, or has parts to be read in the window's place.
+// A report is one page of a window. The window is finished when a report has no
+// More, or has parts: smaller windows to read instead of the rest of it.
 type report struct {
 	grid.Page[grid.Customer]
 	parts []window
@@ -132,7 +133,7 @@ func (s *scan) inWindows(ctx context.Context) error {
 	return nil
 }
 
-// read yields the pages of w, until it proves to have more than one reader's share.
+// read yields the pages of w. If w has more than share customers, it stops and reports the parts to cut w into.
 func (s *scan) read(ctx context.Context, w window, share int) iter.Seq[report] {
 	return func(yield func(report) bool) {
 		whole, read := w == window{}, 0
@@ -153,7 +154,8 @@ func (s *scan) read(ctx context.Context, w window, share int) iter.Seq[report] {
 	}
 }
 
-// parts is how many to cut a window into. Sign-ups are uneven, so it aims below the share.
+// parts is how many windows to cut one of total customers into. Sign-ups are
+// uneven, so it aims for half of share in each.
 func parts(total, share int) int {
 	if total == 0 {
 		return maxParts / 2

@@ -8,15 +8,16 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// A window is the customers who were created from one Unix second up to
-// another, and not in that one. Zero leaves an end open.
+// A window is the customers with from <= createdAt < to, in Unix seconds. Zero
+// leaves an end open.
 type window struct{ from, to int64 }
 
 // narrow limits a filter to w.
 //
-// Neighbours name the very same instant, so nobody falls between them, however
-// finely Grid keeps time. Whoever is at that instant is in both, so it is just
-// short of the second, where a crowd is unlikely.
+// One window's createdBefore is the next one's createdAfter, so nobody falls
+// between them, however finely Grid keeps time. A customer created at that very
+// instant is read twice, so the edge is a millisecond before the whole second,
+// where few are.
 func (w window) narrow(filter grid.CustomerFilter) grid.CustomerFilter {
 	edge := func(second int64) time.Time {
 		if second == 0 {

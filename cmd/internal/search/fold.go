@@ -37,7 +37,7 @@ func appendFolded(b []byte, s string) []byte {
 func foldUnicode(s string) string {
 	var b strings.Builder
 	for _, r := range norm.NFKD.String(s) {
-		// By way of upper case, so that a final sigma and a dotless i join their fellows.
+		// Going through upper case turns ς into σ, and ı into i.
 		r = unicode.ToLower(unicode.ToUpper(r))
 		if plain, ok := respell(r); ok {
 			b.WriteString(plain)

@@ -24,7 +24,7 @@ type Query struct {
 	// lists those apart from the customers, and only a page at a time.
 	Accounts Odds
 
-	// fields and id report a match of a customer's own words, and of one of Grid's ids.
+	// fields matches a customer's email, names, phone and platform id. id matches one of Grid's ids.
 	fields func(Entry) bool
 	id     func(string) bool
 }
@@ -116,7 +116,7 @@ func inFields(text string) func(Entry) bool {
 			words = append(words, fold(word))
 		}
 	} else if number = strings.TrimLeft(fold(strings.Replace(text, "(0)", "", 1)), "0"); len(number) < shortID {
-		number = part // too short for its zeros to be a prefix for dialling
+		number = part // in so short a number, leading zeros are digits to match, not a dialling prefix
 	}
 	return func(e Entry) bool {
 		named := func(part string) bool {

@@ -45,7 +45,7 @@ func (s *settings) define(cmd *cobra.Command) {
 	complete.Flag(cmd, "seed", complete.Files)
 }
 
-// given returns those that are on the command line.
+// given returns the names of the settings that are on the command line.
 func (s *settings) given() (names []string) {
 	s.flags.VisitAll(func(f *pflag.Flag) {
 		if f.Changed {
@@ -55,7 +55,7 @@ func (s *settings) given() (names []string) {
 	return names
 }
 
-// start makes an emulator with these settings, which is also what checks them.
+// start makes an emulator with these settings, and reports bad ones as input errors.
 func (s *settings) start(ctx context.Context, create func(emulator.Config) (*emulator.Emulator, error)) (e *emulator.Emulator, err error) {
 	c := &s.Config
 	switch {
