@@ -160,7 +160,8 @@ func TestTheMenuGoesOnAfterTheBrowser(t *testing.T) {
 	}
 	page := func() string {
 		from := term.expect("go to:\r").expect("\n").matched
-		return strings.TrimSpace(term.text()[from:term.expect("\n").matched])
+		to := term.expect("\n").matched
+		return strings.TrimSpace(term.text()[from:to])
 	}
 	term.expect("> Passkey").press(enter).expect("Where should").press(enter).expect("Nickname").press("Phone" + enter)
 	cancel := must(http.NewRequest(http.MethodPost, page(), strings.NewReader(`{"error":"AbortError"}`)))

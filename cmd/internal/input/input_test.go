@@ -54,7 +54,7 @@ func TestID(t *testing.T) {
 	table(t, func(s string) (string, error) { return ID(Account, s) }, map[string]string{
 		idA: idA, uuidA: idA, strings.ToUpper(idA): idA, strings.ToLower(idA): idA, ` "` + idA + `" `: idA, "‘" + uuidA + "’\r\n": idA,
 		"{" + uuidA + "}": idA, strings.ReplaceAll(uuidA, "-", ""): idA, strings.ReplaceAll(idA, "-", "–"): idA, "InternalAccount: " + uuidA: idA,
-		"Customer:" + uuidA: "!is a customer id, not an account id", "session:" + uuidA: "!is a session id", "Quote:" + uuidA: "!of the kind Quote",
+		"Customer:" + uuidA: "!is a customer id, not an account id", "session:" + uuidA: "!is a session id", "Card:" + uuidA: "!of the kind Card",
 		idA[:len(idA)-1]: "!is not an account id", idA + "0": "!is not an account id", "": "!is not an account id", idA + "," + idB: "!is not an account id",
 	})
 }
