@@ -16,7 +16,7 @@ type Scope struct {
 
 // Args returns a command with the flags of the scope before it.
 func (s Scope) Args(command ...string) []string {
-	if command[0] == "accounts" { // those look beyond one account
+	if command[0] == "accounts" && (len(command) < 2 || command[1] != "show") { // the others look beyond one account
 		s.Account = nil
 	}
 	return slices.Concat(s.Environment, s.Account, command)
