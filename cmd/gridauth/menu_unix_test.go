@@ -94,6 +94,16 @@ func TestMenuFitsAScreenAndKeepsItsPlaces(t *testing.T) {
 	w.onTerminalOf(40, 10, w.command("")).expect("sandbox", "> Show").press("\x1b[F").expect("> Quit").press(enter).ends(0)
 }
 
+func TestMenuStaysWithItsAccountWhenTheDefaultChanges(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{}).with("GRIDAUTH_ACCOUNT=")
+	other := strings.TrimSpace(w.ok("accounts create --email other@example.com"))
+	w.ok("accounts use", emulator.AccountID)
+	term := w.menu().expect("dev@example.com", "> Log in", menuEnd)
+	w.ok("accounts use", other)
+	term.press(enter).expect("Code sent to dev@example.com").press(escape).expect("Cancelled: Log in", menuEnd).press("q").ends(0)
+}
+
 func TestEscapeGoesBackOneStep(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// A reach says what an entry's command is told of the menu's account. The zero
-// value names it as the menu's own command line did, or leaves it to the default.
+// A reach says which flags an entry's command gets. With the zero value it runs on
+// the menu's account, and the command line that is shown leaves out a default one.
 type reach int
 
 const (
@@ -137,7 +137,7 @@ func (seen overview) bar(entries []entry) []entry {
 }
 
 // next returns the command that is likely to be wanted after last, which succeeded or is empty.
-// It is never one that acts without a question, but for a login.
+// Except for a login, none of them changes anything before it has asked a question.
 func (seen overview) next(last string) string {
 	switch {
 	case seen.trouble == noAccount:

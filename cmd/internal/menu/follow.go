@@ -77,7 +77,11 @@ func (m *Menu) run(ctx context.Context, e entry, named ...string) (Result, error
 		scope = m.beyondProfiles()
 	}
 	args := slices.Concat(scope.Environment, scope.Account, strings.Fields(e.command), named, m.Connection.Flags().Inherited())
-	result := m.Execute(ctx, args)
+	var pinned []string
+	if e.reach < onGrid && len(scope.Account) == 0 { // another terminal may have changed the default since it was shown
+		pinned = []string{"--" + config.KeyAccount, m.account.ID()}
+	}
+	result := m.Execute(ctx, append(pinned, args...))
 	switch {
 	case result.Exit == failure.ExitInterrupted:
 		return result, failure.ErrStopped
