@@ -51,6 +51,76 @@ func TestLockdownNoticesANewAddress(t *testing.T) {
 	desk.want(desk.run(lockDown), 1, "thief@example.com")
 }
 
+func TestLockdownRemembersWhatAppearedInAnEarlierRun(t *testing.T) {
+	t.Parallel()
+	desk, phone := robbed(t)
+	var begun atomic.Bool
+	desk.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if r.Method == http.MethodDelete && begun.CompareAndSwap(false, true) {
+			phone.run(addPasskey + " --nickname Backdoor")
+		}
+		if operation(r) == "DELETE /auth/sessions/{id}" {
+			out.WriteHeader(http.StatusForbidden)
+			return
+		}
+		next.ServeHTTP(out, r)
+	})
+	first := desk.run(lockDown)
+	desk.intercept(nil)
+	desk.want(desk.run(lockDown), 1, "appeared during the lockdown", "PASSKEY Backdoor")
+	desk.want(first, 1, "name this too, as it has appeared meanwhile: PASSKEY Backdoor")
+	desk.want(desk.run(lockDown+" Backdoor"), 0)
+}
+
+func TestLockdownSeesWhatAppearedBeforeItWasKilled(t *testing.T) {
+	t.Parallel()
+	desk, phone := robbed(t)
+	cmd, started := desk.command(lockDown), make(chan struct{})
+	desk.meanwhile(func() {
+		phone.run(addPasskey + " --nickname Backdoor")
+		<-started
+		check(cmd.Process.Kill())
+	})
+	wait := start(cmd)
+	close(started)
+	wait()
+	desk.want(desk.run(lockDown), 1, "appeared during the lockdown", "PASSKEY Backdoor")
+}
+
+func TestLockdownMustSeeTheAddressAgain(t *testing.T) {
+	t.Parallel()
+	desk, _ := robbed(t)
+	var begun atomic.Bool
+	desk.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if begun.CompareAndSwap(false, r.Method == http.MethodDelete); begun.Load() && strings.HasPrefix(operation(r), "GET /customers") {
+			out.WriteHeader(http.StatusForbidden)
+			return
+		}
+		next.ServeHTTP(out, r)
+	})
+	desk.want(desk.run(lockDown), 1, "could not be checked", "NOT COMPLETE")
+}
+
+// Exit 2 says that nothing has changed.
+func TestLockdownThatHasRevokedIsNoUsageError(t *testing.T) {
+	t.Parallel()
+	desk, phone := robbed(t)
+	phone.ok(addKey)
+	phone.ok("logout")
+	desk.meanwhile(func() { phone.run(login) })
+	desk.want(desk.run("lockdown Card --yes"), 1, "the customer must log in", "gridauth otp send")
+}
+
+func TestLockdownsHintNamesTheAccount(t *testing.T) {
+	t.Parallel()
+	desk := newWorld(t, emulator.Config{})
+	desk.intercept(func(out http.ResponseWriter, _ *http.Request, _ http.Handler) {
+		out.WriteHeader(http.StatusForbidden)
+		_, _ = fmt.Fprint(out, `{"status":403,"code":"FORBIDDEN","message":"Not allowed"}`)
+	})
+	desk.want(desk.run("lockdown --yes --account", emulator.AccountID), 4, emulator.AccountID+" accounts show")
+}
+
 func TestLockdownDoesNotTakeGridsWord(t *testing.T) {
 	t.Parallel()
 	desk, _ := robbed(t)

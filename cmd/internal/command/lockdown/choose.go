@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"gridauth/cmd/internal/history"
 	"gridauth/cmd/internal/input"
@@ -78,6 +79,10 @@ func (l *lockdown) named(all []signers.Signer, ref string) ([]signers.Signer, er
 	return found, nil
 }
 
+// nameLasts is how long a nickname or a type goes on meaning what was revoked.
+// After that, "iPhone" is more likely a slip for the phone that replaced it.
+const nameLasts = 24 * time.Hour
+
 // wentEarlier reports a name that this machine has revoked, so that a lockdown can
 // be run again, while a mistyped name is still an error and not taken for gone.
 func (l *lockdown) wentEarlier(ref string) bool {
@@ -96,7 +101,8 @@ func (l *lockdown) wentEarlier(ref string) bool {
 		case signers.Admin:
 			x.AdminReference = e.Target
 		}
-		means := e.Target == ref || match.IsID(x.ID, ref) || match.IsNickname(x.Nickname, ref) || x.Type != "" && x.Type == string(match.ParseType(ref))
+		byName := match.IsNickname(x.Nickname, ref) || x.Type != "" && x.Type == string(match.ParseType(ref))
+		means := e.Target == ref || match.IsID(x.ID, ref) || byName && l.seen.At.Sub(e.Time) < nameLasts
 		if means && !signers.Has(l.seen.Signers(), x.ID) {
 			l.UI.Tell("Already gone: " + x.Label())
 			l.report.add(x, auth.Revocation{AlreadyGone: true}, e.Time)

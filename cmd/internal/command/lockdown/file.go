@@ -61,10 +61,10 @@ func (f *reportFile) read(size int64) (err error) {
 	return nil
 }
 
-// begin carries what an earlier run revoked into r, and saves r, so that even a killed run leaves a report.
+// begin carries what an earlier run did and saw into r, and saves r, so that even a killed run leaves a report.
 func (f reportFile) begin(r *report, dry bool) error {
 	switch e := f.earlier; {
-	case len(e.Revoked) == 0 || e.Outcome == dryRun:
+	case len(e.Revoked)+len(e.Appeared) == 0 || e.Outcome == dryRun:
 	case e.AccountID != r.AccountID || e.Environment != r.Environment:
 		return input.Errorf("%s is the report of another account, and is left as it is", f.path).WithHint("name a new file")
 	case dry:
@@ -72,10 +72,18 @@ func (f reportFile) begin(r *report, dry bool) error {
 	default:
 		r.StartedAt, r.Reason, r.Revoked = e.StartedAt, e.Reason, e.Revoked
 	}
+	if f.continues(r) && !dry {
+		r.Remaining, r.Appeared = f.earlier.Remaining, append(r.Appeared, f.earlier.Appeared...)
+	}
 	if err := f.save(r); err != nil {
 		return input.Errorf("%v", err).WithCause(err)
 	}
 	return nil
+}
+
+// continues reports whether the file has an unfinished lockdown of r's account.
+func (f reportFile) continues(r *report) bool {
+	return f.earlier.Outcome == incomplete && f.earlier.AccountID == r.AccountID && f.earlier.Environment == r.Environment
 }
 
 func (f reportFile) save(r *report) error {

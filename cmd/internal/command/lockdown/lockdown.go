@@ -85,6 +85,7 @@ type lockdown struct {
 	flagsFor grid.CredentialType
 	answers  ask.Answers
 	report   *report
+	file     reportFile
 	// seen is the account at the last look.
 	seen signers.Snapshot
 }
@@ -98,7 +99,7 @@ func run(ctx context.Context, o *options, args []string) (ask.Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &lockdown{options: o, flagsFor: flagsFor, report: newReport()}
+	l := &lockdown{options: o, flagsFor: flagsFor, report: newReport(), file: file}
 	if l.account, err = o.Account(ctx); err == nil {
 		l.report.AccountID, l.report.Environment = l.account.ID(), l.account.Settings.Environment()
 		if err := file.begin(l.report, o.DryRun); err != nil {
@@ -153,6 +154,10 @@ func (l *lockdown) steps(ctx context.Context, args []string) (err error) {
 	if err := l.confirm(ctx, p); err != nil {
 		return err
 	}
+	// A run that follows a kill needs this first look, to tell what has appeared since.
+	if err := l.file.save(l.report); err != nil {
+		l.UI.Warn(err.Error())
+	}
 	return l.carryOut(ctx, p)
 }
 
@@ -165,12 +170,13 @@ func (l *lockdown) look(ctx context.Context) error {
 	if seen.Keys == nil && l.seen.Keys != nil { // a proxy's 404 looks like a Grid without them
 		return errors.New("Grid no longer lists the delegated keys")
 	}
-	if seen.Customer.ID == "" {
-		seen.Customer = l.seen.Customer
+	var unread error
+	if seen.Customer.ID == "" && l.seen.Customer.ID != "" {
+		seen.Customer, unread = l.seen.Customer, errors.New("the customer could not be read again, so their address may have changed")
 	}
 	l.seen = seen
 	l.report.see(seen)
-	return nil
+	return unread
 }
 
 // credentials returns the credentials among targets.

@@ -71,7 +71,15 @@ func newReport() *report {
 	}
 }
 
+// see takes in a look at the account. What was not there at the look before has
+// appeared, even if that look was an earlier run's.
 func (r *report) see(s signers.Snapshot) {
+	if r.Remaining != nil {
+		r.Appeared = signers.Where(lasting(s), func(x signers.Signer) bool {
+			revoked := slices.ContainsFunc(r.Revoked, func(e entry) bool { return e.ID == x.ID }) // and yet listed, which check reports
+			return signers.Has(r.Appeared, x.ID) || !signers.Has(r.Remaining, x.ID) && !revoked
+		})
+	}
 	r.Customer, r.Remaining = s.Owner(), append([]signers.Signer{}, s.Signers()...)
 }
 

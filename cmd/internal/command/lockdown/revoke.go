@@ -23,7 +23,8 @@ const maxLooks = 3
 // carryOut revokes, looks again until there is nothing more to do, and logs out.
 // After a failure it stays logged in, so that another run needs no new code.
 func (l *lockdown) carryOut(ctx context.Context, p plan) error {
-	first, offered := l.seen, lasting(l.seen)
+	first := l.seen
+	offered := signers.Where(lasting(first), func(x signers.Signer) bool { return !signers.Has(l.report.Appeared, x.ID) })
 	for chases := 0; ; {
 		if p.login != nil {
 			if _, err := l.Proof.Login(ctx, l.account, *p.login, &l.answers); err != nil {
@@ -35,7 +36,6 @@ func (l *lockdown) carryOut(ctx context.Context, p plan) error {
 		if err := l.look(ctx); err != nil {
 			return l.stopped(cmp.Or(l.report.gravest(), problem, fmt.Errorf("the account could not be checked: %w", err)))
 		}
-		l.report.Appeared = signers.Where(lasting(l.seen), func(x signers.Signer) bool { return !signers.Has(lasting(first), x.ID) })
 		l.report.NewAddresses = newAddresses(first.Customer, l.seen.Customer)
 		if err := cmp.Or(l.report.check(before, l.seen), problem); err != nil {
 			return l.stopped(err)
@@ -65,7 +65,8 @@ func (l *lockdown) carryOut(ctx context.Context, p plan) error {
 	return l.leftOver()
 }
 
-// revoke goes on past a failure, and returns the first that is not some target's own.
+// revoke tries every target, and notes each result in the report. It returns the
+// first error that is about no single target, such as a list that could not be read.
 func (l *lockdown) revoke(ctx context.Context, p plan) (problem error) {
 	a, all := l.account, l.seen.Credentials
 	record := func(r auth.Report, err error) {
@@ -137,11 +138,17 @@ func (l *lockdown) stopped(err error) error {
 	if !l.report.begun {
 		return err
 	}
-	const again = "run the same command again, and it goes on from here; this machine stays logged in until then"
-	return failure.Partial(failure.WithHint(fmt.Errorf("the lockdown is not complete: %w", err), again))
+	hint := "run the same command again, and it goes on from here; this machine stays logged in until then"
+	if v := failure.Judge(err, l.account.Scope); v.Exit == failure.ExitUsage {
+		err, hint = errors.New(err.Error()), v.Hint // exit 2 would say that nothing has changed
+	}
+	for _, x := range l.report.Appeared {
+		hint += "\n" + ui.Line("unless the customer added it, name this too, as it has appeared meanwhile: "+x.Label())
+	}
+	return failure.Partial(failure.WithHint(fmt.Errorf("the lockdown is not complete: %w", err), hint))
 }
 
-// leftOver is the error of a lockdown that someone else was at work during.
+// leftOver is the error for the signers and addresses that appeared during the lockdown, and are still there.
 func (l *lockdown) leftOver() error {
 	found, ids := labels(l.report.Appeared, ""), []string{}
 	for _, address := range l.report.NewAddresses {
