@@ -77,7 +77,7 @@ func (s *Settings) Environment() string {
 	}
 }
 
-// layers is Viper, and the account of its choices that it does not give.
+// layers is Viper, with a note of where each setting came from, which Viper does not keep.
 type layers struct {
 	viper   *viper.Viper
 	flags   *pflag.FlagSet
@@ -199,7 +199,7 @@ func (s *Settings) resolve(ctx context.Context, l *layers, profile Profile, defa
 		if err := s.findCredentials(ctx, l, profile); err != nil {
 			return err
 		}
-		// A profile's word that its credentials are a sandbox's says nothing of others.
+		// A profile's sandbox and account settings apply only to its own API credentials.
 		s.ownsAccount = s.Profile != "" && !profile.Local && (profile.ClientID == "" || profile.ClientID == s.API.ClientID)
 	}
 	if s.ownsAccount {

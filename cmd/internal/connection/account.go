@@ -23,7 +23,7 @@ type Account struct {
 	owner *grid.Customer
 }
 
-// Open returns an account that no flag names.
+// Open returns an account that was found some other way than by a flag. Hints name it by its id.
 func (g *Grid) Open(found grid.Account) *Account {
 	return g.open(found, []string{"--" + config.KeyAccount, found.ID})
 }

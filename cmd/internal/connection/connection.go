@@ -22,7 +22,7 @@ type Connection struct {
 	account *Account
 }
 
-// A run is what all that a command opens has in common.
+// A run is what a Connection shares with each thing that it opens.
 type run struct {
 	ui      *ui.UI
 	flags   *Flags

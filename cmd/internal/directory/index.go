@@ -14,7 +14,7 @@ import (
 // errStale reports an index that its changes do not bring into line with Grid.
 var errStale = errors.New("the index does not agree with Grid")
 
-// An indexError is a failure to read the index, as against one to read Grid.
+// An indexError is a failure to read the index, and not a failure of Grid's.
 type indexError struct{ error }
 
 func (e indexError) Unwrap() error { return e.error }
@@ -36,8 +36,8 @@ func (d Directory) newer(err error) error {
 	return failure.WithHint(err, "upgrade gridauth, or do without the index: "+d.Scope.Suggest("accounts index --delete"))
 }
 
-// doWithout decides what to do about an error of consult. Short of a newer index
-// or a failure of Grid's, the search goes on without the index.
+// doWithout decides what to do about an error of consult. The search goes on without
+// the index, unless Grid has failed or the index is from a newer gridauth.
 func (d Directory) doWithout(err error) (rebuild bool, _ error) {
 	_, ours := errors.AsType[indexError](err)
 	switch {

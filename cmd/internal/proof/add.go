@@ -37,7 +37,7 @@ func (s *Sources) Prepare(ctx context.Context, args []string, n Addition, answer
 	return n, err
 }
 
-// addable returns the types, but for a list without those that the owner can have only one of, and has.
+// addable returns the types. A list to pick from leaves out email or SMS if the owner has it, since there can be only one.
 func (s *Sources) addable(ctx context.Context, forList bool) ([]ask.Choice, error) {
 	if !forList {
 		return s.Types(), nil

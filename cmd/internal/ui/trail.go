@@ -12,7 +12,7 @@ type step struct {
 	answer   []string
 	// marked reports choices that were marked, and not just under the cursor.
 	marked bool
-	// consent reports an answer that only the user may give a second time.
+	// consent marks a confirmation, which is asked again and never answered from the trail.
 	consent bool
 }
 
@@ -29,7 +29,7 @@ type trail struct {
 // the command again, and gives the answers up to that question by itself. Escape
 // at the first question, or after [UI.NoWayBack], is the command's [ErrBack].
 //
-// One that runs inside another has a way back of its own.
+// A Retrace inside another, as a command's is inside the menu's, has a trail of its own.
 func (u *UI) Retrace(run func() error) error {
 	t := &u.trail
 	defer func(taken, ahead []step, earlier map[string]step) {

@@ -30,8 +30,8 @@ func New(f *command.Factory) *cobra.Command {
 		Use:   "sign",
 		Short: "Stamp a payload with the session's key",
 		Long: `Stamp exactly the bytes of the input, a trailing newline included, and print
-only the stamp, for a Grid-Wallet-Signature header. This is how a quote is
-executed.
+only the stamp, for a Grid-Wallet-Signature header. To pay a quote, "quote
+execute" is simpler.
 
 A stamp can authorise anything, so the payload is shown and must be confirmed.`,
 		Example: `  printf %s "$payload" | gridauth sign
