@@ -16,7 +16,9 @@ import (
 // sparing one by mistake leaves a thief in the account.
 func Orphans(active []grid.Session, held []session.Session, all, gone []grid.Credential) (orphans []Ending) {
 	for _, s := range active {
-		sources := sourcesOf(s, held, all, gone)
+		// Any session may have the old nickname of a renamed credential, even one that
+		// is newer than the rename: a refresh makes a new session out of an old one.
+		sources := sourcesOf(s, held, all, func(c grid.Credential) bool { return has(gone, c.ID) })
 		i := slices.IndexFunc(gone, func(c grid.Credential) bool { return has(sources, c.ID) })
 		// Removing an administrator casts no doubt on anyone else's session.
 		someoneElses := !slices.ContainsFunc(gone, func(c grid.Credential) bool { return c.AdminReference == "" || c.AdminReference == s.AdminReference })
@@ -34,13 +36,13 @@ func Orphans(active []grid.Session, held []session.Session, all, gone []grid.Cre
 // Stray reports whether none of the account's credentials, all, can have opened
 // a session. Grid may leave a session active when its credential is revoked.
 func Stray(s grid.Session, held []session.Session, all []grid.Credential) bool {
-	return len(sourcesOf(s, held, all, all)) == 0
+	return len(sourcesOf(s, held, all, func(c grid.Credential) bool { return !c.UpdatedAt.Before(s.CreatedAt) })) == 0
 }
 
 // sourcesOf returns the credentials that may have opened a session. No reply
-// names it, so this goes by the best evidence that there is. Those in doubted
-// count if they may have been renamed since.
-func sourcesOf(s grid.Session, held []session.Session, all, doubted []grid.Credential) []grid.Credential {
+// names it, so this goes by the best evidence that there is. A credential that
+// may have been renamed counts under any nickname, if doubted is true of it.
+func sourcesOf(s grid.Session, held []session.Session, all []grid.Credential, doubted func(grid.Credential) bool) []grid.Credential {
 	where := func(fits func(grid.Credential) bool) []grid.Credential {
 		return slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return !fits(c) })
 	}
@@ -54,12 +56,12 @@ func sourcesOf(s grid.Session, held []session.Session, all, doubted []grid.Crede
 		case s.PasskeyID != "" && c.PasskeyID != "":
 			return strings.TrimRight(s.PasskeyID, "=") == strings.TrimRight(c.PasskeyID, "=")
 		case !s.CreatedAt.IsZero() && c.CreatedAt.After(s.CreatedAt):
-			return false // it only has the name of the one that did
+			return false // a credential cannot have opened a session that is older than it
 		case s.AdminReference != "":
 			return true
 		}
 		// A session may keep the nickname that its credential had when it began.
-		renamed := has(doubted, c.ID) && c.UpdatedAt.After(c.CreatedAt) && !c.UpdatedAt.Before(s.CreatedAt)
+		renamed := c.UpdatedAt.After(c.CreatedAt) && doubted(c)
 		return c.Type == s.Type && (c.Nickname == s.Nickname || renamed)
 	})
 }

@@ -41,7 +41,7 @@ func TestOrphans(t *testing.T) {
 		{grid.Session{ID: "a nickname that nothing has", Type: grid.EmailOTP, Nickname: "old@example.com"}, "lost"},
 		{grid.Session{ID: "another type's nickname", Type: grid.OAuth, Nickname: "Laptop", CreatedAt: day(6)}, "renamed"},
 		{grid.Session{ID: "from before a rename", Type: grid.OAuth, Nickname: "Google", CreatedAt: day(4)}, "renamed"},
-		{grid.Session{ID: "from after it", Type: grid.OAuth, Nickname: "Google", CreatedAt: day(6)}, ""},
+		{grid.Session{ID: "refreshed since", Type: grid.OAuth, Nickname: "Google", CreatedAt: day(6)}, "renamed"},
 	} {
 		got := ""
 		for _, e := range Orphans([]grid.Session{test.Session}, held, all, []grid.Credential{lost, renamed}) {
