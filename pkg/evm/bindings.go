@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -125,15 +126,33 @@ func (s *Software) Lookup(ctx context.Context, accountID string, c grid.Credenti
 }
 
 // Unbind forgets a credential that was revoked, and destroys the key that is
-// bound to it, if that is here.
+// bound to it, if that is here and no other account has a credential with it.
 func (s *Software) Unbind(ctx context.Context, accountID, credentialID string) error {
 	f, err := s.read(ctx, accountID)
 	a := f.of(credentialID)
 	if err != nil || a.IsZero() {
 		return err
 	}
-	if err := s.Forget(ctx, a); err != nil {
-		return err
+	if s.Holds(a) && !s.boundElsewhere(accountID, a) {
+		if err := s.Forget(ctx, a); err != nil {
+			return err
+		}
 	}
 	return s.update(ctx, accountID, func(b binding) bool { return b.CredentialID == credentialID })
+}
+
+// boundElsewhere reports whether another account may have the wallet. A file
+// that cannot be read counts, since a destroyed key cannot be brought back.
+func (s *Software) boundElsewhere(accountID string, a Address) bool {
+	entries, err := os.ReadDir(s.bindingsDir())
+	file := s.file(accountID)
+	own := filepath.Base(file.Path)
+	return err != nil || slices.ContainsFunc(entries, func(entry os.DirEntry) bool {
+		if entry.Name() == own || filepath.Ext(entry.Name()) != ".json" {
+			return false
+		}
+		file.Path = filepath.Join(s.bindingsDir(), entry.Name())
+		f, err := file.Peek()
+		return err != nil || f != nil && slices.ContainsFunc(f.Wallets, func(b binding) bool { return b.address() == a })
+	})
 }

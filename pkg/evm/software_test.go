@@ -107,3 +107,16 @@ func TestBindings(t *testing.T) {
 		t.Errorf("over a newer file: %v", err)
 	}
 }
+
+// TestUnbindSparesAKeyInUse has one wallet own an account and administer another.
+func TestUnbindSparesAKeyInUse(t *testing.T) {
+	s, _ := newSoftware(t)
+	ctx, a := t.Context(), must(s.Address(t.Context(), Request{}))
+	check(errors.Join(s.Bind(ctx, account, "owner", a), s.Bind(ctx, "InternalAccount:other", "admin", a)))
+	if check(s.Unbind(ctx, "InternalAccount:other", "admin")); !s.Holds(a) {
+		t.Fatal("the key of a credential that remains was destroyed")
+	}
+	if check(s.Unbind(ctx, account, "owner")); s.Holds(a) {
+		t.Error("the key outlasted its last credential")
+	}
+}
