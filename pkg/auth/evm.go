@@ -3,6 +3,7 @@ package auth
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -41,7 +42,8 @@ func (a *Account) AddEVMWallet(ctx context.Context, wallet evm.Wallet, r evm.Req
 	} else if err == nil {
 		a.bind(ctx, c, r.Address)
 	}
-	// The address and the nickname have been checked, which leaves the type.
+	// The address and the nickname are known to be good, so what Grid finds invalid
+	// must be the type: an older Grid has no EVM wallets.
 	e, refused := errors.AsType[*grid.Error](err)
 	otherField := slices.ContainsFunc(grid.Fields(err), func(f grid.FieldError) bool { return f.Field != "type" })
 	if refused && e.Code == "INVALID_INPUT" && !e.Stamped && !otherField {
@@ -62,7 +64,12 @@ func (a *Account) LoginEVMWallet(ctx context.Context, c grid.Credential, wallet 
 	r.Action, r.AccountID, r.Nickname = evm.Login, a.ID(), c.Nickname
 	var signer evm.Address
 	held, err := a.loginByChallenge(ctx, c, responder{
-		ask: func(publicKey string) (grid.Challenge, error) { return a.client.ChallengeWallet(ctx, c.ID, publicKey) },
+		ask: func(publicKey string) (challenge grid.Challenge, err error) {
+			if challenge, err = a.client.ChallengeWallet(ctx, c.ID, publicKey); err == nil {
+				err = namesAKey(challenge.PayloadToSign)
+			}
+			return challenge, err
+		},
 		answer: func(challenge grid.Challenge) (_ grid.Proof, err error) {
 			var signature evm.Signature
 			signature, signer, err = evm.Sign(ctx, wallet, r, challenge.PayloadToSign)
@@ -75,6 +82,17 @@ func (a *Account) LoginEVMWallet(ctx context.Context, c grid.Credential, wallet 
 		err = fmt.Errorf("%w; the signature was by %s", err, signer)
 	}
 	return held, err
+}
+
+// namesAKey refuses a login's payload that has no key for [Account.approve] to
+// compare with ours. A sandbox or the user can let a session sign what is unknown,
+// but not a wallet, whose signature may be good for money elsewhere.
+func namesAKey(payload string) error {
+	named := func(path string) bool { return len(valuesAt(payload, path)) > 0 }
+	if !json.Valid([]byte(payload)) || !slices.ContainsFunc(keyPaths(), named) {
+		return fmt.Errorf("%w Grid's payload: a wallet signs only a login that names the key just made", ErrUnexpectedPayload)
+	}
+	return nil
 }
 
 // bind remembers a credential's address, which Grid does not list.

@@ -53,11 +53,15 @@ type subject struct {
 
 func (p purpose) about(subjects ...subject) expectation { return expectation{p, subjects} }
 
+// keyPaths are the three places where a payload names a new key.
+func keyPaths() []string {
+	return []string{"parameters.targetPublicKey", "parameters.publicKey", "login.publicKey"}
+}
+
 // newKey is the key that a session or an export is for.
 func newKey(key walletkey.PublicKey) subject {
 	return subject{
-		problem: "its key is not the key just made", required: true,
-		paths: []string{"parameters.targetPublicKey", "parameters.publicKey", "login.publicKey"},
+		problem: "its key is not the key just made", paths: keyPaths(), required: true,
 		ours: func(value string) bool {
 			named, err := walletkey.ParsePublicKey(value)
 			return err == nil && named == key
