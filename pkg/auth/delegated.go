@@ -2,6 +2,7 @@ package auth
 
 import (
 	"context"
+	"net/http"
 	"slices"
 
 	"gridauth/pkg/grid"
@@ -18,5 +19,17 @@ func (a *Account) RevokeDelegatedKey(ctx context.Context, key grid.DelegatedKey)
 		keys, err := a.client.DelegatedKeys(ctx, a.ID())
 		return !slices.ContainsFunc(keys, func(k grid.DelegatedKey) bool { return k.ID == key.ID && !k.Revoked() }), err
 	}
-	return Revocation{ID: key.ID, Err: a.unsigned(ctx, in, func() error { return a.client.RevokeDelegatedKey(ctx, key.ID) })}
+	result := Revocation{ID: key.ID}
+	result.Err = a.unsigned(ctx, in, func() error {
+		err := a.client.RevokeDelegatedKey(ctx, key.ID)
+		// Grid answers 400 for a key that has been revoked since it was listed.
+		if grid.Refused(err, http.StatusBadRequest) {
+			if gone, lookErr := in.tookEffect(); gone && lookErr == nil {
+				result.AlreadyGone = true
+				return nil
+			}
+		}
+		return err
+	})
+	return result
 }

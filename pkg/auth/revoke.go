@@ -12,7 +12,7 @@ import (
 // A Revocation is what became of one target.
 type Revocation struct {
 	ID string
-	// AlreadyGone reports a session that was over before it was revoked, which counts as done.
+	// AlreadyGone reports a session or a delegated key that was over before it was revoked, which counts as done.
 	AlreadyGone bool
 	// Err is nil if the target is revoked.
 	Err error
