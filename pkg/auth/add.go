@@ -86,6 +86,10 @@ func (a *Account) add(ctx context.Context, n addition) (added grid.Credential, r
 		case f == nil || f.Outcome == grid.Unchanged:
 		case stamps == 0 && needed > 0 && f.Outcome != grid.Unsettled:
 			f.Outcome = grid.Unchanged // without a stamp, a wallet gains no credential
+		case needed == 0 && (n.Type == grid.Passkey || n.Type == grid.EVMWallet):
+			// Grid makes a wallet in the background, so an empty list proves nothing. If
+			// this passed for a failure, the wallet's only key would be destroyed.
+			f.Outcome = max(f.Outcome, grid.InFlight)
 		case stamps > 0 && needed > 1:
 			err = halfAdded(f)
 		}
