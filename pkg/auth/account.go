@@ -9,8 +9,9 @@
 //     successor is stored or its session is over.
 //   - A payload is read before it is stamped. One that cannot be shown to be what
 //     was asked for is [ErrUnexpectedPayload], and nothing is sent.
-//   - An effect is looked for, not assumed. When a reply is lost, the account is examined. Success means that the
-//     action took effect; a [grid.Fault] says whether it may have.
+//   - An effect is looked for, not assumed. When a reply is lost, the account is
+//     examined. Success means that the action took effect; a [grid.Fault] says
+//     whether it may have.
 //
 // Any number of processes can work on one account at once: they take turns. An
 // Account itself is not safe for concurrent use.

@@ -41,7 +41,8 @@ func (a activity) says(words ...string) bool {
 	return slices.ContainsFunc(strings.Split(a.family, "_"), func(word string) bool { return slices.Contains(words, word) })
 }
 
-// These go by the words in a name, so that they judge a new one too.
+// exports and spends go by the words in a name, so they also work on a type that
+// this release does not know.
 func (a activity) exports() bool { return a.says("EXPORT") }
 
 func (a activity) spends() bool {

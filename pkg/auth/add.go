@@ -15,7 +15,7 @@ type addition struct {
 	// before are the credentials that the account had.
 	before []grid.Credential
 	expect expectation
-	// ours tells it from another new credential of its type, if the reply is lost.
+	// ours recognises it among the new credentials of its type, if the reply is lost.
 	ours func(grid.Credential) bool
 	// own answers an EVM wallet's ownership challenge.
 	own func(ctx context.Context, message string) (string, error)
@@ -102,7 +102,7 @@ func (a *Account) add(ctx context.Context, n addition) (added grid.Credential, r
 }
 
 // halfAdded is the error of an administrator's add that ended after its first
-// stamp. No list shows what that made, so whatever the cause, the outcome is unknown.
+// stamp. That stamp creates a user, which no list shows, so the outcome is unknown.
 func halfAdded(cause *grid.Fault) error {
 	const left = "the wallet may be left with a user for the administrator, who cannot sign until the second stamp"
 	return &grid.Fault{Outcome: max(cause.Outcome, grid.InFlight), Err: errors.New(cause.Error() + "; " + left)}

@@ -10,7 +10,8 @@ import (
 
 // A responder is a credential that logs in by signing a challenge: a passkey or an EVM wallet.
 type responder struct {
-	// inTurn holds the account's lock for the whole login. One with a person in it holds none.
+	// inTurn holds the account's lock for the whole login. It is not set for a login
+	// that waits for a person, which would hold up other processes.
 	inTurn bool
 	// ask gets the challenge that will give a session to a key.
 	ask    func(publicKey string) (grid.Challenge, error)

@@ -79,9 +79,9 @@ func otherForm(form session.KeyForm) session.KeyForm {
 	return session.Sealed
 }
 
-// acceptedForm returns the form of key that Grid takes, for a proof that cannot
-// be made twice. If the record does not know, it asks for the delegated keys,
-// which came in together with client-held keys.
+// acceptedForm returns the form of key that Grid takes, for a login that cannot
+// try both. If the record does not know, it lists the delegated keys: a Grid that
+// has that route also takes client-held keys.
 func (a *Account) acceptedForm(ctx context.Context, state *session.State) (session.KeyForm, error) {
 	if state.KeyForm != "" || a.config.KeyMode != Auto {
 		return state.KeyForm, nil

@@ -26,7 +26,7 @@ func (a *Account) Lookup(ctx context.Context) (grid.Account, error) {
 // machine has met it. It asks Grid nothing.
 func (a *Account) CustomerID() string {
 	if a.config.CustomerID == "" {
-		state, _ := a.store.Peek(a.ID()) // a record that cannot be read knows nothing
+		state, _ := a.store.Peek(a.ID()) // if the record cannot be read, the id stays unknown
 		a.config.CustomerID = state.CustomerID
 	}
 	return a.config.CustomerID

@@ -110,7 +110,7 @@ func (s *signing) sweep(ctx context.Context, pick func(active []grid.Session, he
 			return append(ended, targets[0]), nil
 		case round == maxRounds:
 			next := others[0].Session
-			return ended, fmt.Errorf("new sessions keep appearing, such as %s of %s %s; revoke that credential", next.ID, next.Type, next.Nickname)
+			return ended, fmt.Errorf("new sessions keep appearing, such as %s of %s %s; if that credential remains, revoke it", next.ID, next.Type, next.Nickname)
 		}
 		for _, t := range others {
 			t.Revocation = s.endSession(ctx, t.ID, active)

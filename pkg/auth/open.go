@@ -70,8 +70,8 @@ func (a *Account) open(ctx context.Context, l *session.Locked, o opening) (held 
 	if err == nil {
 		return a.keep(ctx, l, o, opened)
 	}
-	// A refresh that lands late, against all appearances, ends the old session.
-	// So its key is left for recoverAbandoned, which has the benefit of time.
+	// A refresh that seems to have failed may still land, and end the old session.
+	// So its key is kept for recoverAbandoned, which looks again later.
 	mayLandLate := !definite(err) && len(o.offer.Replaces) > 0
 	if !o.searching {
 		err = grid.Resolve(ctx, err, func() (found bool, err error) {

@@ -135,7 +135,7 @@ func (a *Account) sent(c grid.Credential) (session.OTP, error) {
 	return otp, err
 }
 
-// notePending records that code for a login.
+// notePending records the code that was just sent for c, for a later login.
 func (a *Account) notePending(state *session.State, c grid.Credential) (session.OTP, error) {
 	otp, err := a.sent(c)
 	if err != nil {
@@ -166,8 +166,9 @@ func (a *Account) otpTarget(otp session.OTP) (*walletkey.PublicKey, error) {
 	return &target, err
 }
 
-// proveOTP makes the key and the proof. The challenge decides the protocol: a
-// sealed code gives a client-held key, and a plain one a sealed key.
+// proveOTP makes the key and the proof. If the challenge gave a target, the code
+// is encrypted to it, and our key becomes the session's. If not, the code goes in
+// plain text, and Grid makes the session's key and encrypts it to ours.
 func (a *Account) proveOTP(otp session.OTP, code string) (clientKey, grid.Proof, error) {
 	proof := grid.Proof{Type: otp.Credential.Type}
 	target, err := a.otpTarget(otp)

@@ -76,7 +76,8 @@ func inspect(payload string, e expectation, allowed []string) (unknown *UnknownA
 			return nil, fmt.Errorf("%w Grid's payload: %s", ErrUnexpectedPayload, s.problem)
 		}
 	}
-	// A login by code was a JWT once. Its stamp is by a key that can do nothing else yet.
+	// An older Grid gives a JWT for a login by code. That is safe to sign unread,
+	// because the key that signs is new and has no authority yet.
 	unreadable := len(types) == 0 || !json.Valid([]byte(payload))
 	if unknown == nil && unreadable && e.purpose != toLogInByCode && !isAllowed(parseActivity(Unreadable)) {
 		unknown = &UnknownActivityError{Type: Unreadable}

@@ -77,7 +77,7 @@ func (a *Account) Revoke(ctx context.Context, all, targets []grid.Credential, ke
 	}
 	if len(gone) > 0 {
 		r.Sessions, r.Err = s.sweep(ctx, func(active []grid.Session, held []session.Session) []Ending {
-			if keepSessions { // the list still shows which held sessions are over
+			if keepSessions { // sweep still lists them, to forget the held ones that are over
 				return nil
 			}
 			return Orphans(active, held, all, gone)

@@ -22,8 +22,8 @@ type intent struct {
 	name   string // for the record
 	target target
 	need   need
-	// checked has Grid vouch for the session beforehand, where finding out
-	// afterwards would waste something, or would never happen.
+	// checked first asks Grid whether the session is active. It is for an action that
+	// would waste a code or a ceremony on a dead session, or would never find out.
 	checked bool
 	// optional marks a request that Grid may grant with no stamp.
 	optional bool

@@ -33,7 +33,7 @@ func ParseAddress(text string) (Address, error) {
 		return Address{}, errors.New("the address is all zeros, which is no wallet's")
 	}
 	if digits != strings.ToLower(digits) && digits != strings.ToUpper(digits) && "0x"+digits != a.String() {
-		// Offering the right capitals would only bless a mistyped digit.
+		// The error does not offer the right capitals, which would make a mistyped address pass.
 		return Address{}, fmt.Errorf("the address 0x%s has a wrong checksum (EIP-55): a character is mistyped, so copy it from the wallet again", digits)
 	}
 	return a, nil
@@ -126,7 +126,7 @@ func isPhrase(s string) bool {
 	return len(words) >= shortestPhrase && strings.Trim(strings.Join(words, ""), "abcdefghijklmnopqrstuvwxyz") == ""
 }
 
-// keccak is Ethereum's hash, which pads otherwise than the SHA-3 standard.
+// keccak is Ethereum's hash, whose padding differs from standard SHA-3's.
 func keccak(data []byte) []byte {
 	h := sha3.NewLegacyKeccak256()
 	h.Write(data)

@@ -66,8 +66,8 @@ func (r repeated) Unwrap() error { return r.error }
 
 // The codes that change how a request is sent.
 const (
-	codeDailyLimit = "DAILY_VOLUME_LIMIT_EXCEEDED" // a 429 that waiting does not cure
-	codeInProgress = "OPERATION_IN_PROGRESS"       // a 409 that it does
+	codeDailyLimit = "DAILY_VOLUME_LIMIT_EXCEEDED" // a 429 that is not worth waiting out
+	codeInProgress = "OPERATION_IN_PROGRESS"       // a 409 that is waited out
 )
 
 func hasCode(err error, code string) bool {

@@ -24,7 +24,7 @@ const (
 // pass for a whole list.
 type page[T result] struct {
 	list[T]
-	// TotalCount is only a help, so one that is not a number spoils nothing.
+	// TotalCount is optional, and is kept raw so that a malformed one does not fail the page.
 	TotalCount json.RawMessage `json:"totalCount"`
 }
 

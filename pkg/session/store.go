@@ -129,7 +129,7 @@ func (l *Locked) Purge(ctx context.Context) error {
 	return l.Save(ctx)
 }
 
-// names returns those of the records in the store.
+// names returns the name of each record in the store.
 func (s *Store) names() (names []string, err error) {
 	entries, err := os.ReadDir(s.dir)
 	if errors.Is(err, fs.ErrNotExist) {
