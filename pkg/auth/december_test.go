@@ -78,14 +78,18 @@ func TestFirstCredentialKeepsItsKey(t *testing.T) {
 	}))
 	config := a.config
 	config.CustomerID = must(a.client.CreateCustomer(ctx, "no-wallet", grid.Contact{})).ID
-	for account := range a.client.Accounts(ctx, config.CustomerID) {
-		config.AccountID = account.ID
+	for account, err := range a.client.Accounts(ctx, config.CustomerID) {
+		config.AccountID = must(account, err).ID
 	}
 	a = New(config)
 	if _, err := a.AddEVMWallet(ctx, config.Wallets, evm.Request{}); definite(err) {
 		t.Errorf("got %v, which says that nothing changed", err)
 	}
-	_ = must(local.RoundTrip(late)).Body.Close()
+	resp, err := local.RoundTrip(late)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_ = resp.Body.Close()
 	c := must(a.Credentials(ctx))[0]
 	if _, err := a.LoginEVMWallet(ctx, c, config.Wallets, evm.Request{Address: must(config.Wallets.Lookup(ctx, a.ID(), c))}); err != nil {
 		t.Error(err)
