@@ -80,9 +80,16 @@ func runEverywhere(ctx context.Context, o *options) error {
 	if err != nil {
 		return err
 	}
-	held, unread := g.HeldAnywhere()
+	held, problem := g.HeldAnywhere()
 	p := revocation.Plan{Labels: map[string]string{}, Accounts: map[string]string{}}
+	interrupted, err := g.Interrupted()
+	if problem = cmp.Or(problem, err); problem != nil {
+		problem = fmt.Errorf("a record could not be read, so its sessions may go on: %w", problem)
+	}
 	sessions := map[string][]string{}
+	for _, id := range interrupted {
+		sessions[id] = nil
+	}
 	for _, h := range held {
 		id := h.Grid.AccountID
 		sessions[id] = append(sessions[id], h.Grid.ID)
@@ -91,7 +98,9 @@ func runEverywhere(ctx context.Context, o *options) error {
 	var all []auth.Revocation
 	for _, id := range slices.Sorted(maps.Keys(sessions)) {
 		results, err := g.Open(grid.Account{ID: id}).Logout(ctx)
-		if err != nil && len(results) == 0 {
+		if err != nil && len(sessions[id]) == 0 {
+			problem = cmp.Or(problem, fmt.Errorf("an interrupted login may have left a session on %s: %w", id, err))
+		} else if err != nil && len(results) == 0 {
 			for _, session := range sessions[id] {
 				results = append(results, auth.Revocation{ID: session, Err: err})
 			}
@@ -100,11 +109,11 @@ func runEverywhere(ctx context.Context, o *options) error {
 			all, p.Accounts[r.ID] = append(all, r), id
 		}
 	}
-	if len(all) == 0 && unread == nil {
+	if len(all) == 0 && problem == nil {
 		o.UI.Notef("This machine holds no active session for these API credentials.")
 	}
-	if unread != nil {
-		unread = fmt.Errorf("a record could not be read, so its sessions may go on: %w", unread)
+	if len(all) > 0 && problem != nil {
+		problem = failure.Partial(problem)
 	}
-	return cmp.Or(p.Print(ctx, o.UI, auth.Report{Targets: all}), unread)
+	return cmp.Or(p.Print(ctx, o.UI, auth.Report{Targets: all}), problem)
 }

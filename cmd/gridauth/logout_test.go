@@ -1,0 +1,41 @@
+package main
+
+import (
+	"net/http"
+	"testing"
+
+	"gridauth/pkg/emulator"
+)
+
+func TestLogoutOfAllAccountsEndsAnInterruptedLogin(t *testing.T) {
+	t.Parallel()
+	for _, line := range []string{login, "login passkey", "login --sandbox-subject demo"} {
+		t.Run(line, func(t *testing.T) {
+			t.Parallel()
+			w := newWorld(t, emulator.Config{Protocol: emulator.December2026})
+			if line != login {
+				w.ok(login)
+				w.ok(addPasskey)
+				w.ok("credentials add oauth --sandbox-subject demo")
+				w.ok("logout")
+			}
+			cmd, started := w.command(line), make(chan struct{})
+			w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+				if reply := forward(r, next); len(w.sessions()) == 0 {
+					relay(out, reply, reply.Body.Bytes())
+					return
+				}
+				<-started
+				check(cmd.Process.Kill())
+			})
+			wait := start(cmd)
+			close(started)
+			wait()
+			w.intercept(nil)
+			w.want(w.run("logout --all-accounts"), 0, "Revoked")
+			if len(w.sessions()) > 0 || len(w.keys("session")) > 0 {
+				t.Errorf("there are still %v and keys %v", w.sessions(), w.keys("session"))
+			}
+		})
+	}
+}
