@@ -204,11 +204,12 @@ func (x *exchange) readQuery() (refusal reply, ok bool) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(x.query)) {
 		refusal, ok := reply{}, true
-		if !slices.Contains(strings.Fields(x.route.query), name) {
+		switch {
+		case !slices.Contains(strings.Fields(x.route.query), name):
 			refusal, ok = x.unusable(name, "is not a parameter of this route")
-		} else if len(x.query[name]) > 1 {
+		case len(x.query[name]) > 1:
 			refusal, ok = x.unusable(name, "is given more than once")
-		} else if x.query.Get(name) == "" {
+		case x.query.Get(name) == "":
 			refusal, ok = x.unusable(name, "is empty")
 		}
 		if !ok {
