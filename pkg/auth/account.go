@@ -192,7 +192,7 @@ const (
 // interrupt, since by then the record may have the only trace of a session.
 func (a *Account) save(ctx context.Context, l *session.Locked) error {
 	a.expire(l)
-	l.CustomerID = cmp.Or(a.config.CustomerID, l.CustomerID)
+	l.AccountID, l.CustomerID = a.ID(), cmp.Or(a.config.CustomerID, l.CustomerID)
 	return l.Save(context.WithoutCancel(ctx))
 }
 

@@ -78,6 +78,8 @@ const (
 
 // State is the record of one account.
 type State struct {
+	// AccountID says whose record this is, since its file's name is a hash.
+	AccountID string `json:"accountId,omitempty"`
 	// Sessions are in the order that they were opened.
 	Sessions []Session `json:"sessions,omitempty"`
 	OTPs     []OTP     `json:"otps,omitempty"`

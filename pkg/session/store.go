@@ -143,14 +143,19 @@ func (s *Store) names() (names []string, err error) {
 	return names, err
 }
 
-// Sessions returns the sessions in the record of every account, which may include
-// some that are over. It changes nothing. With an error, it has those of the
-// records that could be read.
-func (s *Store) Sessions() (all []Session, err error) {
+// All returns the record of every account, and changes nothing. With an error,
+// it has those that could be read.
+func (s *Store) All() (all []State, err error) {
 	names, err := s.names()
 	for _, name := range names {
 		state, readErr := s.file(name).Peek()
-		all, err = append(all, orEmpty(state).Sessions...), errors.Join(err, readErr)
+		if err = errors.Join(err, readErr); state == nil {
+			continue
+		}
+		if state.AccountID == "" && len(state.Sessions) > 0 { // the first release did not write it
+			state.AccountID = state.Sessions[0].Grid.AccountID
+		}
+		all = append(all, *state)
 	}
 	return all, err
 }

@@ -8,7 +8,6 @@ import (
 
 	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/directory"
-	"gridauth/cmd/internal/history"
 	"gridauth/cmd/internal/index"
 	"gridauth/cmd/internal/subprocess"
 	"gridauth/cmd/internal/ui"
@@ -77,30 +76,10 @@ func (m *Machine) Index() index.File {
 	return index.In(m.Settings.Dirs.Indexes(), m.Settings.BaseURL, m.Settings.API.ClientID)
 }
 
-// HeldAnywhere returns the sessions in this machine's records, on every account
-// of the API credentials. Some may be over. With an error, it has those that could be read.
-func (g *Grid) HeldAnywhere() ([]session.Session, error) { return g.records().Sessions() }
-
-// Interrupted returns the accounts on which a login was cut short, and may have
-// opened a session. A record does not name its account, so the ids come from the history.
-func (g *Grid) Interrupted() (accountIDs []string, err error) {
-	entries, _, err := history.Read(g.Settings.Dirs.History())
-	seen := map[string]bool{}
-	for _, e := range entries {
-		if seen[e.AccountID] {
-			continue
-		}
-		seen[e.AccountID] = true
-		// HeldAnywhere reports a record that cannot be read.
-		if state, _ := g.records().Peek(e.AccountID); len(state.Offers) > 0 {
-			accountIDs = append(accountIDs, e.AccountID)
-		}
-	}
-	return accountIDs, err
-}
-
-func (g *Grid) records() *session.Store {
-	return session.NewStore(g.Settings.Dirs.Sessions(), g.Client.BaseURL(), g.Client.ClientID(), g.Keys, nil)
+// Records returns what this machine holds on every account of the API credentials.
+// Some sessions may be over. With an error, it has the records that could be read.
+func (g *Grid) Records() ([]session.State, error) {
+	return session.NewStore(g.Settings.Dirs.Sessions(), g.Client.BaseURL(), g.Client.ClientID(), g.Keys, nil).All()
 }
 
 // Runner starts the user's programs, which never get the API secret.

@@ -106,11 +106,13 @@ func tryKeystore(ctx context.Context, keys *keystore.Store) (keystore.Kind, erro
 // checkSessions counts what this machine holds on every account, because a
 // session on a customer's account is easily forgotten once the ticket is closed.
 func checkSessions(g *connection.Grid) check {
-	held, err := g.HeldAnywhere()
+	records, err := g.Records()
 	active, accounts := 0, map[string]bool{}
-	for _, h := range held {
-		if g.Client.Now().Before(h.Grid.ExpiresAt) {
-			active, accounts[h.Grid.AccountID] = active+1, true
+	for _, record := range records {
+		for _, h := range record.Sessions {
+			if g.Client.Now().Before(h.Grid.ExpiresAt) {
+				active, accounts[record.AccountID] = active+1, true
+			}
 		}
 	}
 	c := check{Name: "sessions", Status: "ok", Detail: "this machine holds none for these API credentials"}

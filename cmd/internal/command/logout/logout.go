@@ -5,8 +5,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -80,29 +78,26 @@ func runEverywhere(ctx context.Context, o *options) error {
 	if err != nil {
 		return err
 	}
-	held, problem := g.HeldAnywhere()
-	p := revocation.Plan{Labels: map[string]string{}, Accounts: map[string]string{}}
-	interrupted, err := g.Interrupted()
-	if problem = cmp.Or(problem, err); problem != nil {
+	records, problem := g.Records()
+	if problem != nil {
 		problem = fmt.Errorf("a record could not be read, so its sessions may go on: %w", problem)
 	}
-	sessions := map[string][]string{}
-	for _, id := range interrupted {
-		sessions[id] = nil
-	}
-	for _, h := range held {
-		id := h.Grid.AccountID
-		sessions[id] = append(sessions[id], h.Grid.ID)
-		p.Labels[h.Grid.ID] = "the session of " + view.Origin(h.Grid) + ", on account " + view.Tag(id)
-	}
+	p := revocation.Plan{Labels: map[string]string{}, Accounts: map[string]string{}}
 	var all []auth.Revocation
-	for _, id := range slices.Sorted(maps.Keys(sessions)) {
+	for _, record := range records {
+		id := record.AccountID
+		if id == "" || len(record.Sessions)+len(record.Offers) == 0 {
+			continue
+		}
 		results, err := g.Open(grid.Account{ID: id}).Logout(ctx)
-		if err != nil && len(sessions[id]) == 0 {
+		if err != nil && len(record.Sessions) == 0 {
 			problem = cmp.Or(problem, fmt.Errorf("an interrupted login may have left a session on %s: %w", id, err))
-		} else if err != nil && len(results) == 0 {
-			for _, session := range sessions[id] {
-				results = append(results, auth.Revocation{ID: session, Err: err})
+		}
+		untried := err != nil && len(results) == 0
+		for _, h := range record.Sessions {
+			p.Labels[h.Grid.ID] = "the session of " + view.Origin(h.Grid) + ", on account " + view.Tag(id)
+			if untried {
+				results = append(results, auth.Revocation{ID: h.Grid.ID, Err: err})
 			}
 		}
 		for _, r := range results {
