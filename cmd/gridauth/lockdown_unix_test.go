@@ -41,7 +41,7 @@ func TestConfirmationsNameTheCustomerAndTheStakes(t *testing.T) {
 
 	w = w.turnTo(business)
 	w.ok(login)
-	term := w.terminal("admins add").expect("name for the administrator").press("lee\r").expect("> Email").press("\r").expect("email address").press("lee@example.com\r")
+	term := w.terminal("admins add").expect("name for the administrator").press("lee\r").expect("> Passkey").choose(1, "Email").expect("email address").press("lee@example.com\r")
 	term.expect("Acme Ltd, owner@example.com", "spend").press("y").expect("Added").ends(0)
 	w.terminal("admins remove").expect("> lee").press("\r").expect("Acme Ltd", "Revoke 1 administrator?").press("y").ends(0)
 	if left := w.credentials(); len(left) != 1 {

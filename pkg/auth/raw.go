@@ -14,7 +14,7 @@ import (
 var errNoConfirm = errors.New("a payload of any kind is signed only with a Confirm")
 
 // Sign stamps exactly the bytes of payload, whatever it would do, once confirm
-// agrees. This is how a quote is executed.
+// agrees.
 func (a *Account) Sign(ctx context.Context, payload []byte, confirm Confirm) (stamp string, err error) {
 	if confirm == nil {
 		return "", errNoConfirm

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 	"time"
 
 	"gridauth/cmd/internal/ask"
@@ -148,6 +149,8 @@ func refusalHint(e *grid.Error, check string, scope cmdline.Scope) string {
 		return consent + "endUserTermsConsent or agreementConsents:\n" + scope.Suggest("api POST /customers --data @customer.json")
 	case e.Code == "ACCOUNTHOLDER_AGREEMENT_NOT_ACCEPTED":
 		return consent + "agreementConsents:\n" + scope.Suggest("api POST /customers --data @customer.json")
+	case e.Status == http.StatusBadRequest && strings.Contains(e.Error(), "must be compressed"):
+		return "this Grid makes no sealed keys; use --key-mode auto"
 	case e.Code == "WALLET_NOT_PROVISIONED":
 		return "an account's first credential cannot be SMS or an administrator's; if Grid is still making the wallet, try again once the account is ACTIVE"
 	case e.Code == "DAILY_VOLUME_LIMIT_EXCEEDED":

@@ -51,6 +51,9 @@ func (s Signer) Label() string {
 		name = "delegated key " + name
 	case Admin:
 		name = "administrator " + s.AdminReference + ": " + cmp.Or(s.Nickname, s.Type)
+		if s.ID == s.AdminReference { // the history knows no more of one who is gone
+			return name
+		}
 	case Credential:
 	}
 	return name + view.Mark("added", s.Since, s.ID)
@@ -121,7 +124,11 @@ func (s Snapshot) Signers() (all []Signer) {
 	}
 	for _, k := range s.Keys {
 		if !k.Revoked() {
-			all = append(all, Signer{Kind: DelegatedKey, ID: k.ID, Nickname: k.Nickname, Since: k.CreatedAt})
+			signer := Signer{Kind: DelegatedKey, ID: k.ID, Nickname: k.Nickname, Since: k.CreatedAt}
+			if k.Status != "ACTIVE" {
+				signer.note = k.Status
+			}
+			all = append(all, signer)
 		}
 	}
 	return all

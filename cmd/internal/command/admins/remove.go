@@ -77,7 +77,7 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 		names = append(names, string(c.Type)+" "+c.Nickname)
 	}
 	return answers, o.Revoker.Revoke(ctx, a, revocation.Plan{
-		Noun: "administrator", IDs: []string{reference}, Labels: map[string]string{reference: "the administrator with " + strings.Join(names, " and ")},
+		Noun: "administrator", IDs: []string{reference}, Labels: map[string]string{reference: "the administrator " + reference + ", with " + strings.Join(names, " and ")},
 		Effect:    "All of the administrator's credentials go, and their sessions end, on every device.",
 		Remaining: revocation.Staying(slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return match.Has(theirs, c.ID) })),
 		All:       all, Gone: theirs, Without: theirs,

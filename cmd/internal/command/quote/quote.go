@@ -83,8 +83,8 @@ func execute(ctx context.Context, o *executeOptions, id string) error {
 	}
 	return cmp.Or(err, ui.Print(ctx, o.UI, executed, func() {
 		if err == nil {
-			o.UI.Donef("Sent %s to %s (%s)", view.Amount(q.SendingAmount, q.SendingCurrency), destination(q), executed.Status)
-			o.UI.Linef("  %s", cmp.Or(executed.TransactionID, executed.ID))
+			o.UI.Donef("Sent %s to %s", view.Amount(q.SendingAmount, q.SendingCurrency), destination(q))
+			o.UI.Linef("  %s, %s", cmp.Or(executed.TransactionID, executed.ID), executed.Status)
 		}
 	}))
 }
