@@ -79,7 +79,8 @@ const (
 	noWallet = "(an account with no wallet)"
 )
 
-// flows returns every flow or, for another protocol than the default, those whose requests differ in it.
+// flows returns every flow or, for another protocol than the default, those whose
+// requests differ in it. The everyday suite gets a sample.
 func flows(protocol emulator.Protocol) []flow {
 	all := []flow{
 		{command: "credentials list"},
@@ -120,6 +121,9 @@ func flows(protocol emulator.Protocol) []flow {
 	}
 	return slices.DeleteFunc(all, func(f flow) bool {
 		differs := f.opensSession || f.command == "otp send" || f.command == "credentials add email-otp" || f.command == "oauth nonce"
+		if testing.Short() && !sampled(string(protocol)+f.command, 6) {
+			return true
+		}
 		return f.only != protocol && (f.only != "" || protocol != emulator.August2026 && !differs)
 	})
 }
@@ -179,11 +183,14 @@ func (f flow) checkKeys(w *world, sealedKeyLost bool) {
 	}
 }
 
+// sampled picks one name in every so many, and always the same ones.
+func sampled(name string, every uint32) bool { return crc32.ChecksumIEEE([]byte(name))%every == 0 }
+
 // A batch runs many small subtests at once. They mostly wait, so more run than -parallel allows.
 type batch struct {
 	t     *testing.T
 	group errgroup.Group
-	// sample is how many cases there are for each that the everyday suite runs. Their names decide which.
+	// sample is how many cases there are for each that the everyday suite runs.
 	sample uint32
 }
 
@@ -194,7 +201,7 @@ func newBatch(t *testing.T, width int, sample uint32) *batch {
 }
 
 func (b *batch) run(name string, test func(*testing.T)) {
-	if testing.Short() && crc32.ChecksumIEEE([]byte(name))%b.sample != 0 {
+	if testing.Short() && !sampled(name, b.sample) {
 		return
 	}
 	b.group.Go(func() error {

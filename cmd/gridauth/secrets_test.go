@@ -67,8 +67,9 @@ func TestNoSecretLeaks(t *testing.T) {
 		for _, echo := range []bool{false, true} {
 			w.intercept(grid(echo))
 			for _, command := range commands {
-				run(command)
-				run(command, "--json")
+				if run(command); !testing.Short() {
+					run(command, "--json")
+				}
 			}
 		}
 		w.intercept(grid(false))

@@ -134,6 +134,9 @@ func (u user) ends(result func() error, want error, says string) {
 
 func TestBrowser(t *testing.T) {
 	t.Parallel()
+	if testing.Short() {
+		t.Skip("cmd/gridauth tests the page's main path")
+	}
 	tab, ours, theirs := startChromium(t), vectors()[0].Address, strings.ToLower(vectors()[1].Address)
 	run := func(name, inject string, test func(u user)) {
 		t.Run(name, func(t *testing.T) { test(newUser(tab, t, inject)) })
