@@ -17,10 +17,10 @@ import (
 )
 
 // A pretender listens on nothing, and says that it listens on every interface.
-type pretender struct{ context.Context }
+type pretender chan struct{}
 
-func (p pretender) Accept() (net.Conn, error) { <-p.Done(); return nil, net.ErrClosed }
-func (pretender) Close() error                { return nil }
+func (p pretender) Accept() (net.Conn, error) { <-p; return nil, net.ErrClosed }
+func (p pretender) Close() error              { close(p); return nil }
 func (pretender) Addr() net.Addr              { return &net.TCPAddr{IP: net.IPv6unspecified, Port: 8420} }
 
 // TestAllowRemote opens no socket: what would be listened on is only recorded.
@@ -53,7 +53,7 @@ func TestAllowRemote(t *testing.T) {
 		o.Listen = func(_ context.Context, _, addr string) (net.Listener, error) {
 			listened = addr
 			cancel()
-			return pretender{t.Context()}, nil
+			return make(pretender), nil
 		}
 		err = runServe(ctx, o)
 		cancel()
