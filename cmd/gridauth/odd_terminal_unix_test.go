@@ -32,3 +32,10 @@ func TestTypingAhead(t *testing.T) {
 	ahead("wallet privacy", down+enter+down).expect("privacy is off").ends(0)
 	ahead("session revoke "+w.sessions()[0].ID, enter+"y").expect("not confirmed").ends(1)
 }
+
+func TestPasting(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	const ctrlV, start, end = "\x16", "\x1b[200~", "\x1b[201~"
+	w.terminal("login").expect("Code sent").press(ctrlV + start + "000 000" + end + enter).expect("Logged in").ends(0)
+}

@@ -133,6 +133,8 @@ func (p *prompt) key(pressed tea.KeyMsg) tea.Msg {
 		return tea.KeyMsg{Type: tea.KeyCtrlC} // huh's one way out
 	case p.entered && p.field != nil && p.field.Error() == nil:
 		return nil // the form takes a moment to close, and the answer must not change in it
+	case pressed.Type == tea.KeyCtrlV:
+		return nil // huh would insert the clipboard twice, unseen in a hidden answer; the terminal's own paste works
 	case pressed.Type == tea.KeyCtrlJ:
 		pressed.Type = tea.KeyEnter // as the terminal stores an Enter that is typed ahead
 	}
