@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -35,8 +36,27 @@ import (
 	"gridauth/cmd/internal/ui"
 )
 
-// newRoot returns the command tree, and what its commands were built from.
-func newRoot(u *ui.UI, release string, answered func(ask.Answers)) (*cobra.Command, *command.Factory) {
+// A section is a heading of the help, with the constructors of its commands by name.
+type section struct {
+	title    string
+	commands map[string]func(*command.Factory) *cobra.Command
+}
+
+func sections() []section {
+	type commands = map[string]func(*command.Factory) *cobra.Command
+	return []section{
+		{"Logging in", commands{"login": login.New, "logout": logout.New, "otp": otp.New, "oauth": oauth.New}},
+		{"Accounts", commands{
+			"accounts": accounts.New, "lockdown": lockdown.New, "credentials": credentials.New, "session": session.New,
+			"admins": admins.New, "delegated-keys": delegatedkeys.New, "history": history.New,
+		}},
+		{"Other signed actions", commands{"quote": quote.New, "contact": contact.New, "wallet": wallet.New, "sign": sign.New, "api": api.New}},
+		{"Set-up", commands{"profile": profile.New, "doctor": doctor.New, "emulator": emulator.New, "completion": completion.New, "version": version.New}},
+	}
+}
+
+// newRoot returns as much of the command tree as args need, and what its commands were built from.
+func newRoot(u *ui.UI, release string, args []string, answered func(ask.Answers)) (*cobra.Command, *command.Factory) {
 	root := &cobra.Command{
 		Use:   "gridauth",
 		Short: "Manage the credentials and sessions of Grid Global Accounts",
@@ -75,20 +95,35 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 		return err
 	})
 	completeGlobalFlags(root, f)
-
-	add := func(title string, commands ...*cobra.Command) {
-		root.AddGroup(&cobra.Group{ID: title, Title: title})
-		for _, cmd := range commands {
-			cmd.GroupID = title
-			root.AddCommand(cmd)
-		}
-	}
-	add("Logging in", login.New(f), logout.New(f), otp.New(f), oauth.New(f))
-	add("Accounts", accounts.New(f), lockdown.New(f), credentials.New(f), session.New(f), admins.New(f), delegatedkeys.New(f), history.New(f))
-	add("Other signed actions", quote.New(f), contact.New(f), wallet.New(f), sign.New(f), api.New(f))
-	add("Set-up", profile.New(f), doctor.New(f), emulator.New(f), completion.New(f), version.New(f))
+	addCommands(root, f, args)
 	root.SetHelpCommand(newHelp())
 	return root, f
+}
+
+// addCommands builds only the command that args name, since building them all is
+// a good part of a short run. Help, Tab, an alias and a mistyped name get them all.
+func addCommands(root *cobra.Command, f *command.Factory, args []string) {
+	var later []func()
+	for _, s := range sections() {
+		root.AddGroup(&cobra.Group{ID: s.title, Title: s.title})
+		for name, build := range s.commands {
+			add := func() {
+				cmd := build(f)
+				cmd.GroupID = s.title
+				root.AddCommand(cmd)
+			}
+			if slices.Contains(args, name) {
+				add()
+			} else {
+				later = append(later, add)
+			}
+		}
+	}
+	if found, _, _ := root.Find(args); found == root {
+		for _, add := range later {
+			add()
+		}
+	}
 }
 
 func completeGlobalFlags(root *cobra.Command, f *command.Factory) {

@@ -29,7 +29,7 @@ func Run(ctx context.Context, u *ui.UI, linked string, args []string) int {
 
 // Commands returns the command tree, for generating documents and completion scripts.
 func Commands() *cobra.Command {
-	root, _ := newRoot(ui.Silent(), version.Resolve(""), func(ask.Answers) {})
+	root, _ := newRoot(ui.Silent(), version.Resolve(""), nil, func(ask.Answers) {})
 	return root
 }
 
@@ -42,7 +42,7 @@ func execute(ctx context.Context, u *ui.UI, release string, args []string, inMen
 	)
 	err := u.Retrace(func() (err error) {
 		var root *cobra.Command
-		root, f = newRoot(u, release, func(answers ask.Answers) { result.Answers = answers })
+		root, f = newRoot(u, release, args, func(answers ask.Answers) { result.Answers = answers })
 		cmd, err = dispatch(ctx, root, f, args)
 		return err
 	})

@@ -1,0 +1,29 @@
+package cli
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/ui"
+)
+
+func TestOnlyTheNamedCommandIsBuilt(t *testing.T) {
+	built := func(line string) (surface []string, commands int) {
+		root, _ := newRoot(ui.Silent(), "", strings.Fields(line), func(ask.Answers) {})
+		found, _, _ := root.Find(strings.Fields(line))
+		return Surface(found), len(root.Commands())
+	}
+	all := Commands().Commands()
+	for _, cmd := range all {
+		if surface, n := built("--local --timeout 1s " + cmd.Name()); n != 1 || !slices.Equal(surface, Surface(cmd)) {
+			t.Errorf("%s: built %d commands, with %q", cmd.Name(), n, surface)
+		}
+	}
+	for _, line := range []string{"", "help login", "__complete login", "sessions list", "lgoin login", "--profile login", "--profile login credential list"} {
+		if _, n := built(line); n != len(all) {
+			t.Errorf("%q: built %d commands of %d", line, n, len(all))
+		}
+	}
+}
