@@ -8,27 +8,27 @@ import (
 	"syscall"
 
 	"gridauth/cmd/internal/cli"
+	"gridauth/cmd/internal/early"
 	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/ui/quiet"
 )
 
 // version is set by the linker in a release.
 var version string
 
 func main() {
-	quiet.Restore()
+	early.Restore()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	interrupts := make(chan os.Signal, 1)
 	signal.Notify(interrupts, os.Interrupt)
-	stopCatching := func() {
+	// The first signal lets a command put things in order. A second ends it at once.
+	context.AfterFunc(ctx, func() {
 		stop()
 		signal.Stop(interrupts)
-	}
-	// The first signal lets a command put things in order. A second ends it at once.
-	context.AfterFunc(ctx, stopCatching)
+	})
 	exit := cli.Run(ctx, ui.New(os.Stdin, os.Stdout, os.Stderr), version, os.Args[1:])
 	// Even a command that got to its end must not let the script around it go on.
-	if stopCatching(); len(interrupts) > 0 {
+	if signal.Stop(interrupts); len(interrupts) > 0 {
+		stop()
 		ui.DieOfInterrupt()
 	}
 	os.Exit(exit)

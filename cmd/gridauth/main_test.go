@@ -9,12 +9,15 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"gridauth/cmd/internal/early"
 )
 
 // The tests in this package run the built binary, never the code in-process.
 var binary string
 
 func TestMain(m *testing.M) {
+	early.Restore()
 	testscript.Main(built{m}, map[string]func(){"mint-token": mintToken, "authenticator": authenticator, "wallet": wallet})
 }
 
