@@ -94,6 +94,8 @@ type Account struct {
 	// authorized is the signer that a confirmation showed. The action that
 	// follows takes its key from here, so that the keystore is asked once.
 	authorized *signer
+	// recordRead is set once the record has told what it knows of the customer.
+	recordRead bool
 }
 
 // New returns an Account. It sends and opens nothing.
@@ -210,9 +212,18 @@ func (a *Account) expire(l *session.Locked) {
 	}
 }
 
+// lock locks and reads the record.
+func (a *Account) lock(ctx context.Context) (*session.Locked, error) {
+	l, err := a.store.Lock(ctx, a.ID())
+	if err == nil {
+		a.noteCustomer(&l.State)
+	}
+	return l, err
+}
+
 // update makes one change to the record.
 func (a *Account) update(ctx context.Context, change func(*session.State)) error {
-	l, err := a.store.Lock(ctx, a.ID())
+	l, err := a.lock(ctx)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
 )
 
 // Lookup returns the account as Grid lists it. No route gets one account by its
@@ -25,11 +26,15 @@ func (a *Account) Lookup(ctx context.Context) (grid.Account, error) {
 // CustomerID returns the id of the account's customer, if it was given or this
 // machine has met it. It asks Grid nothing.
 func (a *Account) CustomerID() string {
-	if a.config.CustomerID == "" {
+	if a.config.CustomerID == "" && !a.recordRead {
 		state, _ := a.store.Peek(a.ID()) // if the record cannot be read, the id stays unknown
-		a.config.CustomerID = state.CustomerID
+		a.noteCustomer(&state)
 	}
 	return a.config.CustomerID
+}
+
+func (a *Account) noteCustomer(state *session.State) {
+	a.config.CustomerID, a.recordRead = cmp.Or(a.config.CustomerID, state.CustomerID), true
 }
 
 // FindCustomerID is [Account.CustomerID], except that it asks Grid if it must.

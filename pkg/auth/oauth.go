@@ -68,7 +68,7 @@ func (a *Account) Nonce(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	l, err := a.store.Lock(ctx, a.ID())
+	l, err := a.lock(ctx)
 	if err != nil {
 		return "", err
 	}

@@ -94,7 +94,7 @@ func (a *Account) lockForLogin(ctx context.Context) (*session.Locked, error) {
 	if _, err := a.config.Keys.Ready(ctx); err != nil {
 		return nil, err
 	}
-	return a.store.Lock(ctx, a.ID())
+	return a.lock(ctx)
 }
 
 func (a *Account) pendingOTP(ctx context.Context, l *session.Locked, c grid.Credential, code string) (session.OTP, error) {

@@ -47,7 +47,7 @@ func (a *Account) Recover(ctx context.Context) error {
 	if state, err := a.store.Read(ctx, a.ID()); err != nil || len(state.Offers) == 0 {
 		return err
 	}
-	l, err := a.store.Lock(ctx, a.ID())
+	l, err := a.lock(ctx)
 	if err != nil {
 		return err
 	}

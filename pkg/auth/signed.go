@@ -110,7 +110,7 @@ func (a *Account) unsigned(ctx context.Context, in intent, call func() error) er
 
 func (s *signing) lock(ctx context.Context) (err error) {
 	if s.locked == nil {
-		s.locked, err = s.account.store.Lock(ctx, s.account.ID())
+		s.locked, err = s.account.lock(ctx)
 	}
 	return err
 }
