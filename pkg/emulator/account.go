@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"encoding/json"
 	"errors"
 	"slices"
 	"strings"
@@ -20,14 +21,20 @@ type account struct {
 
 	Credentials []*credential `json:"credentials"`
 	// Replacements are the OTP credentials of contact changes that have not landed.
-	Replacements  []*credential   `json:"replacements,omitempty"`
-	Sessions      []*session      `json:"sessions,omitempty"`
-	DelegatedKeys []*delegatedKey `json:"delegatedKeys,omitempty"`
-	BankAccounts  []*bankAccount  `json:"bankAccounts,omitempty"`
-	Quotes        []*quote        `json:"quotes,omitempty"`
-	Replays       []*replay       `json:"replays,omitempty"`
-	Inbox         []message       `json:"inbox,omitempty"`
+	Replacements  []*credential      `json:"replacements,omitempty"`
+	Sessions      []*session         `json:"sessions,omitempty"`
+	DelegatedKeys rare[delegatedKey] `json:"delegatedKeys,omitempty"`
+	BankAccounts  rare[bankAccount]  `json:"bankAccounts,omitempty"`
+	Quotes        rare[quote]        `json:"quotes,omitempty"`
+	Replays       rare[replay]       `json:"replays,omitempty"`
+	Inbox         []message          `json:"inbox,omitempty"`
 }
+
+// A rare is a list that most accounts leave empty. Because it encodes itself,
+// encoding/json does not analyse T until there is one, in any process.
+type rare[T any] []*T
+
+func (r rare[T]) MarshalJSON() ([]byte, error) { return json.Marshal([]*T(r)) }
 
 const (
 	emailOTP  = "EMAIL_OTP"
@@ -156,8 +163,10 @@ func (a *account) keys() []string {
 	for _, r := range a.Replays {
 		keys = append(keys, r.Key)
 	}
-	for _, m := range a.Inbox {
-		keys = append(keys, inboxKey(m.To), inboxKey(""))
+	for i, m := range a.Inbox {
+		if i == 0 || m.To != a.Inbox[i-1].To {
+			keys = append(keys, inboxKey(m.To), inboxKey(""))
+		}
 	}
 	slices.Sort(keys)
 	return slices.Compact(keys)

@@ -2,6 +2,7 @@ package emulator
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -25,16 +26,28 @@ const databaseKind = "bbolt"
 
 // content is a state file of either version.
 type content struct {
-	header
-	snapshot
+	// old is nil if the state is in the database.
+	old *snapshot
+	err error
+}
+
+// UnmarshalJSON spares a header the work of decoding a snapshot. It keeps an
+// error for Validate, so that the file's version is read whatever its shape.
+func (c *content) UnmarshalJSON(data []byte) error {
+	var h header
+	if c.err = json.Unmarshal(data, &h); h.Database != databaseKind {
+		c.old = &snapshot{}
+		c.err = json.Unmarshal(data, c.old)
+	}
+	return nil
 }
 
 // Validate lets [statefile.File] tell a damaged file.
 func (c *content) Validate() error {
-	if c.Database == databaseKind {
-		return nil
+	if c.err != nil || c.old == nil {
+		return c.err
 	}
-	return c.validate()
+	return c.old.validate()
 }
 
 // A stateFile is an emulator's state on disk, which processes share. Writers
@@ -103,8 +116,8 @@ func (f stateFile) run(ctx context.Context, c *content, writes bool, use func(*s
 			return err
 		}
 		v = s.load(f.fresh)
-	case c.Database == "":
-		v = c.load(c.origin())
+	case c.old != nil:
+		v = c.old.load(c.old.origin())
 	default:
 		return useDatabase(ctx, f.database(), writes, use)
 	}

@@ -19,7 +19,7 @@ const inboxSize = 20
 type code struct {
 	// Serial derives the code, and the key that it is sealed to.
 	Serial    string    `json:"serial"`
-	ExpiresAt time.Time `json:"expiresAt"`
+	ExpiresAt time.Time `json:"expiresAt,omitzero"`
 	// Length is that of [OTP] if it is zero.
 	Length int `json:"length,omitempty"`
 	// Alphabet is what a random code is drawn from. Without one, the code is all zeros.
@@ -74,7 +74,9 @@ type message struct {
 
 func (x *exchange) deliver(a *account, c *credential) {
 	x.Messages++
-	a.Inbox = append(a.Inbox[max(0, len(a.Inbox)+1-inboxSize):], message{*c.Code, a.contactOf(c), x.timestamp(), x.Messages})
+	m := message{*c.Code, a.contactOf(c), x.timestamp(), x.Messages}
+	m.ExpiresAt = time.Time{} // the inbox does not tell it, and every request reads what is stored
+	a.Inbox = append(a.Inbox[max(0, len(a.Inbox)+1-inboxSize):], m)
 }
 
 // Inbox returns the latest codes that were sent to an email address or a phone

@@ -19,7 +19,7 @@ type platform struct {
 	ClockOffset time.Duration       `json:"clockOffsetNanos"`
 	Wallets     walletConfig        `json:"walletConfig,omitzero"`
 	Requests    map[string]*pending `json:"requests"`
-	Faults      []*fault            `json:"faults,omitempty"`
+	Faults      rare[fault]         `json:"faults,omitempty"`
 	// Settling has when each request that was told PROCESSING first came, by its fingerprint.
 	Settling map[string]time.Time `json:"settling,omitempty"`
 	// Serials and Messages count the accounts and the codes that there have been.
