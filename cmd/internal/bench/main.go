@@ -3,7 +3,7 @@
 // Bench times whole gridauth processes against "emulator serve", in turn with
 // curl, and prints the figures of docs/performance.md.
 //
-//	bench BINARY [PART...]
+//	bench BINARY FIRST-RELEASE [PART...]
 //
 // With no PART it runs them all.
 package main
@@ -34,6 +34,20 @@ type job struct {
 	command, before string
 }
 
+// inTurn times the job on two machines, and calls before, if it is set, ahead of each round.
+func (j job) inTurn(a, b machine, before func()) (onA, onB samples) {
+	turns := []func(){func() { onA = append(onA, a.do(j)) }, func() { onB = append(onB, b.do(j)) }}
+	for round := range rounds {
+		if before != nil {
+			before()
+		}
+		// Whichever runs second finds the caches warmer, so they take turns.
+		turns[round%2]()
+		turns[1-round%2]()
+	}
+	return onA, onB
+}
+
 func jobs() []job {
 	return []job{
 		{command: "credentials list"},
@@ -45,17 +59,17 @@ func jobs() []job {
 
 func main() {
 	log.SetFlags(0)
-	if len(os.Args) < 2 {
-		log.Fatal("usage: bench BINARY [PART...]")
+	if len(os.Args) < 3 {
+		log.Fatal("usage: bench BINARY FIRST-RELEASE [PART...]")
 	}
 	parts := map[string]func(*bench){"commands": (*bench).keystores, "audit": (*bench).audits, "local": (*bench).local, "search": (*bench).searches}
-	all, chosen := slices.Sorted(maps.Keys(parts)), os.Args[2:]
+	all, chosen := slices.Sorted(maps.Keys(parts)), os.Args[3:]
 	if len(chosen) == 0 {
 		chosen = all
 	} else if slices.ContainsFunc(chosen, func(name string) bool { return parts[name] == nil }) {
 		log.Fatal("the parts are ", strings.Join(all, ", "))
 	}
-	b := &bench{binary: os.Args[1], dir: must(os.MkdirTemp("", "bench"))}
+	b := &bench{binary: os.Args[1], firstRelease: os.Args[2], dir: must(os.MkdirTemp("", "bench"))}
 	defer func() { _ = os.RemoveAll(b.dir) }()
 	for _, name := range chosen {
 		parts[name](b)
@@ -98,14 +112,8 @@ func (b *bench) commands(keystore string, start func(home string) (variables []s
 	fmt.Printf("\n%s keystore, medians of %d rounds\n\n", keystore, rounds)
 	fmt.Println("| Command | Time | curl | In curls | Requests | Connections | Resident | With 1,000 accounts stored |\n|---|---|---|---|---|---|---|---|")
 	for _, j := range jobs() {
-		var curl, alone, crowded samples
-		for round := range rounds {
-			curl = append(curl, lean.curl(grid))
-			// Whichever runs second finds the caches warmer, so they take turns.
-			turns := []func(){func() { alone = append(alone, lean.do(j)) }, func() { crowded = append(crowded, full.do(j)) }}
-			turns[round%2]()
-			turns[1-round%2]()
-		}
+		var curl samples
+		alone, crowded := j.inTurn(lean, full, func() { curl = append(curl, lean.curl(grid)) })
 		requests, connections := lean.count(grid, j)
 		fmt.Printf("| `%s` | %s | %s | %.2f | %d | %d | %.0f MB | %+.0f%% |\n", j.command, millis(alone.median()), millis(curl.median()),
 			ratio(alone, curl), requests, connections, alone.resident(), 100*(ratio(crowded, alone)-1))

@@ -25,7 +25,7 @@ import (
 	"gridauth/pkg/emulator"
 )
 
-type bench struct{ binary, dir string }
+type bench struct{ binary, firstRelease, dir string }
 
 // serve starts an emulator, and returns its base URL.
 func (b *bench) serve(accounts int, flags ...string) (baseURL string, stop func()) {
