@@ -60,13 +60,10 @@ func whole(all, chosen []signers.Signer) []signers.Signer {
 
 // named returns the one credential, administrator or key that ref means, or nothing if it has gone already.
 func (l *lockdown) named(all []signers.Signer, ref string) ([]signers.Signer, error) {
-	// A nickname can be made to look like another's id, so an id wins. A type means the owner's.
+	// A nickname can be made to look like another's id, so an id wins.
 	found := signers.Where(all, func(x signers.Signer) bool { return match.IsID(x.ID, ref) })
 	if _, _, isID := input.Split(ref); !isID || len(found) == 0 {
-		found = signers.Where(all, func(x signers.Signer) bool {
-			return match.IsID(x.ID, ref) || match.IsNickname(x.Nickname, ref) || x.Kind == signers.Admin && x.AdminReference == ref ||
-				x.Kind == signers.Credential && x.Type == string(match.ParseType(ref))
-		})
+		found = signers.Where(all, func(x signers.Signer) bool { return identifies(ref, x) || describes(ref, x) })
 	}
 	switch {
 	case len(found) == 0 && l.wentEarlier(ref):
@@ -77,6 +74,16 @@ func (l *lockdown) named(all []signers.Signer, ref string) ([]signers.Signer, er
 		return nil, input.Errorf("%q is ambiguous: it matches %d", ref, len(found)).WithHint(listing("name one by its id:", found))
 	}
 	return found, nil
+}
+
+// identifies reports whether ref is x's id in any form, or its administrator's reference.
+func identifies(ref string, x signers.Signer) bool {
+	return match.IsID(x.ID, ref) || x.Kind == signers.Admin && x.AdminReference == ref
+}
+
+// describes reports whether ref is x's nickname or, for a credential of the owner, its type.
+func describes(ref string, x signers.Signer) bool {
+	return match.IsNickname(x.Nickname, ref) || x.Kind == signers.Credential && x.Type != "" && x.Type == string(match.ParseType(ref))
 }
 
 // nameLasts is how long a nickname or a type goes on meaning what was revoked.
@@ -101,8 +108,7 @@ func (l *lockdown) wentEarlier(ref string) bool {
 		case signers.Admin:
 			x.AdminReference = e.Target
 		}
-		byName := match.IsNickname(x.Nickname, ref) || x.Type != "" && x.Type == string(match.ParseType(ref))
-		means := e.Target == ref || match.IsID(x.ID, ref) || byName && l.seen.At.Sub(e.Time) < nameLasts
+		means := identifies(ref, x) || describes(ref, x) && l.seen.At.Sub(e.Time) < nameLasts
 		if means && !signers.Has(l.seen.Signers(), x.ID) {
 			l.UI.Tell("Already gone: " + x.Label())
 			l.report.add(x, auth.Revocation{AlreadyGone: true}, e.Time)
