@@ -247,7 +247,7 @@ func writeDatabase(path string, s *snapshot, from origin) error {
 	if err = errors.Join(err, db.Sync(), db.Close()); err != nil {
 		return err
 	}
-	return os.Rename(next, path)
+	return statefile.Rename(next, path)
 }
 
 func fill(tx *bbolt.Tx, s *snapshot, from origin) error {

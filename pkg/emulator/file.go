@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"time"
 
 	"gridauth/pkg/statefile"
@@ -151,7 +150,7 @@ func (f stateFile) setAside(damage error) error {
 	suffix := ".damaged-" + time.Now().UTC().Format("20060102T150405.000000000")
 	aside := ""
 	for _, path := range []string{f.database(), f.path} {
-		if err := os.Rename(path, path+suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := statefile.Rename(path, path+suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return fmt.Errorf("%w; setting it aside: %w", damage, err)
 		} else if err == nil && aside == "" {
 			aside = path + suffix

@@ -106,7 +106,7 @@ func (f File[T]) Lock(ctx context.Context) (data *T, unlock func(), err error) {
 
 func (f File[T]) setAside(damage error) error {
 	aside := f.Path + ".damaged-" + time.Now().UTC().Format("20060102T150405.000000000")
-	if err := rename(f.Path, aside); err != nil {
+	if err := Rename(f.Path, aside); err != nil {
 		return fmt.Errorf("%w; setting it aside: %w", damage, err)
 	}
 	if f.Notify != nil {

@@ -28,7 +28,7 @@ func Replace(path string, data []byte) error {
 		return err
 	}
 	if err = finish(f, data); err == nil {
-		err = rename(next, path)
+		err = Rename(next, path)
 	}
 	if err != nil {
 		_ = os.Remove(next)
@@ -96,7 +96,9 @@ func patiently(op func() error) error {
 	return err
 }
 
-func rename(from, to string) error { return patiently(func() error { return os.Rename(from, to) }) }
+// Rename is [os.Rename], except that on Windows it waits up to half a second for
+// readers to close either file. It syncs nothing.
+func Rename(from, to string) error { return patiently(func() error { return os.Rename(from, to) }) }
 
 // makeDir is os.MkdirAll, with each new folder made durable in its parent.
 func makeDir(dir string) error {

@@ -165,7 +165,7 @@ func (f File) write(ctx context.Context, c Change, create bool) error {
 	if err := transact(next, creating, func(tx *bbolt.Tx, _ io.ReaderAt) error { return c.apply(tx, 0, fill) }); err != nil {
 		return err
 	}
-	return os.Rename(next, f.Path)
+	return statefile.Rename(next, f.Path)
 }
 
 // Delete removes the index, whatever is in it, and reports whether there was one.
