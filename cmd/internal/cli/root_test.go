@@ -1,11 +1,14 @@
 package cli
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"testing"
 
 	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/ui"
 )
 
@@ -24,6 +27,15 @@ func TestOnlyTheNamedCommandIsBuilt(t *testing.T) {
 	for _, line := range []string{"", "help login", "__complete login", "sessions list", "lgoin login", "--profile login", "--profile login credential list"} {
 		if _, n := built(line); n != len(all) {
 			t.Errorf("%q: built %d commands of %d", line, n, len(all))
+		}
+	}
+}
+
+func TestSuggestionsKeepTheirOrder(t *testing.T) {
+	for range 20 {
+		e, _ := errors.AsType[*input.Error](command.KnownSubcommand(Commands(), []string{"a"}))
+		if !strings.HasSuffix(e.Hint, "gridauth accounts\ngridauth admins\ngridauth api") {
+			t.Fatalf("got %q", e.Hint)
 		}
 	}
 }

@@ -102,7 +102,7 @@ func KnownSubcommand(cmd *cobra.Command, args []string) error {
 	e := input.Errorf("unknown command %q for %q", args[0], cmd.CommandPath())
 	cmd.SuggestionsMinimumDistance = 2
 	var suggestions []string
-	for _, name := range cmd.SuggestionsFor(args[0]) {
+	for _, name := range slices.Sorted(slices.Values(cmd.SuggestionsFor(args[0]))) {
 		suggestions = append(suggestions, cmd.CommandPath()+" "+name)
 	}
 	for _, group := range cmd.Commands() { // "revoke" for "credentials revoke"
