@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"golang.org/x/text/encoding/unicode"
 )
 
 const exampleSeed = `accounts:
@@ -61,25 +63,39 @@ func TestSeedMayBeJSON(t *testing.T) {
 	r.want(r.count(r.send("GET", "/customers", ""), 3), 200, `"fullName":"a/b 😀"`)
 }
 
+func TestAUTF16SeedOutlastsAReset(t *testing.T) {
+	seed := must(ParseSeed(must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes([]byte(exampleSeed)))))
+	bothStores(t, Config{Protocol: Latest, Seed: seed}, func(r rig) {
+		r.want(r.send("POST", "/_emulator/reset", ""), 200, "ok")
+		r.count(r.send("GET", "/customers", ""), 4)
+	})
+}
+
 func TestSeedErrorsNameTheirLine(t *testing.T) {
 	const kim = "accounts:\n  - email: kim@example.com\n"
 	const with = kim + "    credentials:\n      - "
 	for text, want := range map[string]string{
-		"":                                        "line 1: it is empty",
-		"- email: a@example.com":                  "line 1: a seed must be a mapping",
-		"accounts: 3":                             "line 1: accounts must be a list",
-		"accounts: [":                             "line 1: it is not YAML",
-		kim + "    fullName: \xe9\n":              "line 3: it is not YAML",
-		kim + "---\n" + kim:                       "line 3: a seed is one",
-		kim + "    emial: x":                      `line 3: an account has no field "emial"`,
-		kim + "    email: b@example.com":          "line 3: email is given twice",
-		kim + "    fullName: [a]":                 "line 3: fullName must be a single",
-		kim + "  - email: kim":                    "line 3: email is not",
-		kim + "  - fullName: Kim":                 "line 3: the account needs an email",
-		kim + "    phoneNumber: 555 0100":         "line 3: phoneNumber is not",
-		kim + "    balance: 12.50":                "line 3: balance must be a whole number of millionths",
-		kim + "    customerType: PERSON":          "line 3: customerType must be",
-		kim + "    platformCustomerId: customer2": "line 3: the emulator starts with",
+		"":                           "line 1: it is empty",
+		"- email: a@example.com":     "line 1: a seed must be a mapping",
+		"accounts: 3":                "line 1: accounts must be a list",
+		"accounts: [":                "line 1: it is not YAML",
+		kim + "    fullName: \xe9\n": "line 3: it is not YAML",
+		kim + "  - email: a@b.co\n   fullName: A\n  - email: c@d.co\n": "line 4: it is not YAML",
+		kim + "  - {email: a@b.co\n  - email: c@d.co\n":                "line 3: it is not YAML",
+		kim + "  - *nobody\n  - email: c@d.co\n":                       "line 3: it is not YAML",
+		kim + "    fullName: 'Kim\n  - email: c@d.co\n":                "line 3: it is not YAML",
+		kim + "\tfullName: Kim\n  - email: c@d.co\n":                   "line 3: it is not YAML",
+		"{\n\"accounts\": [\n{},\n{}\n{},\n{}\n]}":                     "line 4: it is not YAML",
+		kim + "---\n" + kim:                                            "line 3: a seed is one",
+		kim + "    emial: x":                                           `line 3: an account has no field "emial"`,
+		kim + "    email: b@example.com":                               "line 3: email is given twice",
+		kim + "    fullName: [a]":                                      "line 3: fullName must be a single",
+		kim + "  - email: kim":                                         "line 3: email is not",
+		kim + "  - fullName: Kim":                                      "line 3: the account needs an email",
+		kim + "    phoneNumber: 555 0100":                              "line 3: phoneNumber is not",
+		kim + "    balance: 12.50":                                     "line 3: balance must be a whole number of millionths",
+		kim + "    customerType: PERSON":                               "line 3: customerType must be",
+		kim + "    platformCustomerId: customer2":                      "line 3: the emulator starts with",
 		kim + "    platformCustomerId: k\n  - {email: b@example.com, platformCustomerId: k}": "line 4: the platformCustomerId \"k\" is also on line 3",
 		with + "{type: FINGERPRINT}":                          "line 4: type must be one of",
 		with + "{type: EVM_WALLET}":                           "under protocol 2026-08",

@@ -7,10 +7,13 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"sort"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // A Seed is customers for an emulator to start with, beside the ready one:
@@ -34,6 +37,7 @@ var ErrSeed = errors.New("bad seed")
 // ParseSeed reads a seed in YAML or JSON. Its values are checked by [New],
 // since what is allowed depends on the protocol.
 func ParseSeed(data []byte) (*Seed, error) {
+	data, _, _ = transform.Bytes(unicode.BOMOverride(transform.Nop), data) // from UTF-16, which cannot fail
 	if _, err := readSeed(string(data)); err != nil {
 		return nil, err
 	}
@@ -85,17 +89,15 @@ func (e seedEntry) refuse(bad fieldErrors) error {
 }
 
 func readSeed(text string) ([]seedAccount, error) {
-	var document, second yaml.Node
-	decoder := yaml.NewDecoder(strings.NewReader(asYAML(text)))
-	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+	text = asYAML(text)
+	document, second, err := parseYAML(text)
+	switch {
+	case err != nil:
+		return nil, syntaxError(text, err)
+	case document.IsZero():
 		return nil, seedError(1, "it is empty; a seed begins with accounts:")
-	} else if err != nil {
-		return nil, syntaxError(text, err)
-	}
-	if err := decoder.Decode(&second); err == nil && second.Content[0].ShortTag() != "!!null" {
+	case !second.IsZero() && second.Content[0].ShortTag() != "!!null":
 		return nil, seedError(second.Line, "a seed is one YAML document, and here is another")
-	} else if err != nil && !errors.Is(err, io.EOF) {
-		return nil, syntaxError(text, err)
 	}
 	top, err := readEntry(document.Content[0], "a seed", "", "accounts")
 	if err != nil {
@@ -126,7 +128,7 @@ func readSeed(text string) ([]seedAccount, error) {
 
 // asYAML respells the escapes of JSON that the YAML parser lacks: \/ and surrogate pairs.
 func asYAML(text string) string {
-	if !strings.Contains(text, `\`) || !json.Valid([]byte(strings.TrimPrefix(text, "\ufeff"))) {
+	if !strings.Contains(text, `\`) || !json.Valid([]byte(text)) {
 		return text
 	}
 	return regexp.MustCompile(`"(\\.|[^"\\])*"`).ReplaceAllStringFunc(text, func(literal string) string {
@@ -136,14 +138,27 @@ func asYAML(text string) string {
 	})
 }
 
-// syntaxError gives a line to every error of the parser's, which has none for the first line or for a bad byte.
-func syntaxError(text string, err error) error {
-	parts := regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`).FindStringSubmatch(err.Error())
-	line, _ := strconv.Atoi(parts[1])
-	if at := regexp.MustCompile(`[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\x{fffd}]`).FindStringIndex(text); line == 0 && at != nil {
-		line = 1 + strings.Count(text[:at[0]], "\n")
+// parseYAML returns the first two documents, of which an absent one is zero.
+func parseYAML(text string) (first, second yaml.Node, err error) {
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	if err = decoder.Decode(&first); err == nil {
+		err = decoder.Decode(&second)
 	}
-	return seedError(max(line, 1), "it is not YAML or JSON: "+parts[2])
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return first, second, err
+}
+
+// syntaxError names the first line by which the text fails as the whole does.
+// The parser's own line is often only where the enclosing list began.
+func syntaxError(text string, err error) error {
+	lines := strings.SplitAfter(text, "\n")
+	at := sort.Search(len(lines)-1, func(last int) bool {
+		_, _, soFar := parseYAML(strings.Join(lines[:last+1], ""))
+		return soFar != nil && soFar.Error() == err.Error()
+	})
+	return seedError(at+1, "it is not YAML or JSON: "+regexp.MustCompile(`^yaml: (line \d+: )?`).ReplaceAllString(err.Error(), ""))
 }
 
 func (e seedEntry) list(name string) []*yaml.Node {
