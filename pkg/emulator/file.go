@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"strings"
 	"time"
 
 	"gridauth/pkg/statefile"
@@ -148,14 +149,14 @@ func (f stateFile) reset(ctx context.Context, s *snapshot, from origin) error {
 // setAside moves both files, since either is of no use without the other.
 func (f stateFile) setAside(damage error) error {
 	suffix := ".damaged-" + time.Now().UTC().Format("20060102T150405.000000000")
-	aside := ""
+	var aside []string
 	for _, path := range []string{f.database(), f.path} {
 		if err := statefile.Rename(path, path+suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return fmt.Errorf("%w; setting it aside: %w", damage, err)
-		} else if err == nil && aside == "" {
-			aside = path + suffix
+		} else if err == nil {
+			aside = append(aside, path+suffix)
 		}
 	}
-	f.notify(fmt.Sprintf("%v; it was set aside as %s", damage, aside))
+	f.notify(fmt.Sprintf("%v; it was set aside as %s", damage, strings.Join(aside, " and ")))
 	return nil
 }

@@ -119,7 +119,8 @@ func TestADamagedDatabaseIsSetAside(t *testing.T) {
 				strict.want(strict.send(method, path, body), 500, "damaged")
 				r.want(r.send(method, path, body), 200, "dev@example.com")
 				r.count(r.list("sessions", AccountID), 0)
-				if _, aside, _ := strings.Cut(told, "set aside as "); !bytes.Equal(must(os.ReadFile(aside)), damaged) {
+				_, both, _ := strings.Cut(told, "set aside as ")
+				if database, header, _ := strings.Cut(both, " and "); !bytes.Equal(must(os.ReadFile(database)), damaged) || must(os.Stat(header)).Size() == 0 {
 					t.Errorf("was told %q", told)
 				}
 			})
