@@ -31,6 +31,8 @@ func TestOnlyHealthIsPublic(t *testing.T) {
 	if r.e.ServeHTTP(w, httptest.NewRequest("GET", "/_emulator/health", nil)); w.Code != 200 || r.e.Health(t.Context()) != nil {
 		t.Errorf("at the root, got %d %s", w.Code, w.Body)
 	}
+	readOnly := newRig(t, Config{ReadOnly: true})
+	readOnly.want(readOnly.send("HEAD", "/_emulator/health", "", "Authorization", ""), 200, "")
 }
 
 func TestProcessingHitsOnlyWhatWouldTakeEffect(t *testing.T) {
@@ -116,7 +118,11 @@ func TestFaults(t *testing.T) {
 		held := make(chan error)
 		go func() { held <- post(ctx, r.e) }()
 		for len(r.send("GET", "/customers", "").Data) < 4 { // others are served meanwhile
-			time.Sleep(time.Millisecond)
+			select {
+			case err := <-held:
+				r.Fatalf("the reply was not held: %v", err)
+			case <-time.After(time.Millisecond):
+			}
 		}
 		if cancel(); !errors.Is(<-held, context.Canceled) {
 			r.Error("the reply was not held")
@@ -135,6 +141,8 @@ func TestAFaultThatCouldNotHitIsRefused(t *testing.T) {
 		`{"path":"/_emulator/reset","fault":"error"}`:             "path",
 		`{"method":"PUT","path":"/customers","fault":"error"}`:    "path",
 		`{"path":"/customers","fault":"processing"}`:              "path",
+		`{"path":"/auth/admin-credentials","fault":"error"}`:      "path",
+		`{"path":"/customers","fault":"error","times":0}`:         "times",
 		`{"path":"/customers","fault":"error","times":-1}`:        "times",
 		`{"path":"/customers","fault":"error","times":"2"}`:       "times",
 		`{"path":"/customers","fault":"error","count":2}`:         "count",

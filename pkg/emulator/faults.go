@@ -67,10 +67,19 @@ func (e *Emulator) AddFault(ctx context.Context, f Fault) error {
 	if f.Delay != 0 {
 		added.Wait = f.Delay.String()
 	}
-	if bad := added.check(); bad != nil {
-		return errors.New(bad.refusal().message)
+	var bad fieldErrors
+	err := e.with(ctx, true, func(s *state) { bad = s.setFault(added) })
+	if err == nil && bad != nil {
+		err = errors.New(bad.refusal().message)
 	}
-	return e.with(ctx, true, func(s *state) { s.Faults = append(s.Faults, added) })
+	return err
+}
+
+func (s *state) setFault(f *fault) (bad fieldErrors) {
+	if bad = f.check(s.Protocol); bad == nil {
+		s.Faults = append(s.Faults, f)
+	}
+	return bad
 }
 
 // ClearFaults removes the faults that are left. Over HTTP, DELETE /_emulator/faults.
@@ -79,11 +88,11 @@ func (e *Emulator) ClearFaults(ctx context.Context) error {
 }
 
 // check fills in a fault's defaults, and refuses one that could never hit.
-func (f *fault) check() (bad fieldErrors) {
+func (f *fault) check(p Protocol) (bad fieldErrors) {
 	f.Method, f.Path, f.Times = strings.ToUpper(strings.TrimPrefix(f.Method, "*")), strings.TrimPrefix(f.Path, BasePath), cmp.Or(f.Times, 1)
 	reached := slices.DeleteFunc(routes(), func(r route) bool {
 		overlaps := slices.EqualFunc(strings.Split(r.pattern, "/"), strings.Split(f.Path, "/"), func(a, b string) bool { return a == b || a == "*" || b == "*" })
-		return !overlaps || r.isControl() || cmp.Or(f.Method, r.method) != r.method
+		return !overlaps || !r.servedUnder(p) || r.isControl() || cmp.Or(f.Method, r.method) != r.method
 	})
 	waits := f.Kind == FaultDelay || f.Kind == FaultRateLimit
 	bad.unless(waits || f.Kind == FaultProcessing || f.Kind == FaultError || f.Kind == FaultLostReply,
@@ -106,10 +115,12 @@ func (x *exchange) addFault() reply {
 	if !ok {
 		return refusal
 	}
-	if bad := f.check(); bad != nil {
+	if fields, _, _ := decode[object](x); string(fields["times"]) == "0" { // which might mean never, or always
+		return badField("times", "must be at least 1")
+	}
+	if bad := x.setFault(&f); bad != nil {
 		return bad.refusal()
 	}
-	x.Faults = append(x.Faults, &f)
 	return x.listFaults()
 }
 

@@ -29,7 +29,7 @@ const (
 	// exact marks a route that refuses an unknown parameter under every
 	// protocol. The others do so only under December2026.
 	exact
-	// public marks the route that needs no API credentials.
+	// public marks a route that needs no API credentials.
 	public
 	sinceAugust
 	sinceDecember
@@ -77,6 +77,7 @@ func routes() []route {
 		{"GET", "/_emulator/clock", (*exchange).clock, 0, ""},
 		{"POST", "/_emulator/clock", (*exchange).advanceClock, 0, ""},
 		{"GET", "/_emulator/health", (*exchange).health, public | exact, ""},
+		{"HEAD", "/_emulator/health", (*exchange).health, public | exact, ""},
 		{"POST", "/_emulator/reset", (*exchange).reset, exact, ""},
 		{"GET", "/_emulator/inbox", (*exchange).listInbox, exact, "to"},
 		{"GET", "/_emulator/requests", (*exchange).listRequests, exact, ""},

@@ -69,7 +69,7 @@ func (e *Emulator) serve(r *http.Request, header http.Header) (status int, body 
 }
 
 func (e *Emulator) answer(r *http.Request, header http.Header) (x exchange, answer reply, inForce settings) {
-	blank := exchange{request: r, header: header, now: time.Now(), journal: &e.journal, writable: r.Method != http.MethodGet}
+	blank := exchange{request: r, header: header, now: time.Now(), journal: &e.journal, writable: r.Method != http.MethodGet && r.Method != http.MethodHead}
 	var readErr error
 	if r.Body != nil {
 		blank.body, readErr = io.ReadAll(http.MaxBytesReader(nil, r.Body, maxBody))
