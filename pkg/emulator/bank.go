@@ -37,6 +37,9 @@ type bankInfo struct {
 	IntermediaryRouting string   `json:"intermediaryRoutingNumber,omitempty"`
 }
 
+// usdRails are the ways to pay a USD bank account. They make no difference here.
+const usdRails = "ACH WIRE RTP FEDNOW"
+
 func (x *exchange) addBankAccount() reply {
 	// The type comes first: another type's fields would be refused as unknown.
 	if body, _, ok := decode[bankRequest](x); ok && body.Info.Type != "USD_ACCOUNT" {
@@ -56,6 +59,12 @@ func (x *exchange) addBankAccount() reply {
 	bad.unless(routing, "accountInfo.routingNumber", "must be 9 digits")
 	bad.unless(name != "", "accountInfo.beneficiary.beneficiaryType", "must be INDIVIDUAL or BUSINESS")
 	bad.unless(name == "" || info.Beneficiary[name] != nil, "accountInfo.beneficiary."+name, "is required")
+	bad.unless(len(info.Number) <= 34, "accountInfo.accountNumber", "is over 34 characters")
+	bad.oneOf("ownershipType", body.Ownership, "FIRST_PARTY THIRD_PARTY")
+	bad.oneOf("accountInfo.bankAccountType", info.Kind, "CHECKING SAVINGS")
+	for _, rail := range info.Rails {
+		bad.oneOf("accountInfo.paymentRails", rail, usdRails)
+	}
 	if bad != nil {
 		return bad.refusal()
 	}

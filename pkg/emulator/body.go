@@ -15,10 +15,17 @@ func (x *exchange) unusable(name, why string) (refusal reply, ok bool) {
 	if x.december() || x.route.is(exact) {
 		return badField(name, why), false
 	}
-	if !slices.Contains(x.ignored, name) {
-		x.ignored = append(x.ignored, name)
-	}
+	x.ignore(name)
 	return reply{}, true
+}
+
+// ignore lists parameters as having had no effect.
+func (x *exchange) ignore(names ...string) {
+	for _, name := range names {
+		if !slices.Contains(x.ignored, name) {
+			x.ignored = append(x.ignored, name)
+		}
+	}
 }
 
 const unknownField = "is not a field that the emulator takes here"
@@ -37,7 +44,11 @@ func decode[T any](x *exchange) (body T, refusal reply, ok bool) {
 	err := json.Unmarshal(x.body, &body)
 	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && e.Field != "" {
 		field, why := strings.TrimPrefix(e.Field, "Fault."), "cannot be a JSON "+e.Value // a fault embeds a Fault
-		for newer := range strings.FieldsSeq(newerFields) {
+		unread := newerFields
+		if x.route.pattern == "/auth/credentials" {
+			unread += " email phoneNumber" // which it did read in a customer
+		}
+		for newer := range strings.FieldsSeq(unread) {
 			if strings.HasPrefix(field+".", newer+".") {
 				refusal, ok = x.unusable(field, why)
 				return body, refusal, ok
@@ -55,15 +66,28 @@ func parse[T any](x *exchange) (body T, refusal reply, ok bool) {
 	if body, refusal, ok = decode[T](x); !ok {
 		return body, refusal, false
 	}
-	strict := json.NewDecoder(bytes.NewReader(x.body))
-	strict.DisallowUnknownFields()
-	if err := strict.Decode(new(T)); err != nil {
-		// The error for an unknown field has no type, only this text. decode has dealt with any other.
-		if name, unknown := strings.CutPrefix(err.Error(), "json: unknown field "); unknown {
-			refusal, ok = x.unusable(strings.Trim(name, `"`), unknownField)
+	if _, found := unknownIn[T](x.body); !found {
+		return body, reply{}, true
+	}
+	// A decoder tells only of the first, so each field is tried alone.
+	fields, _, _ := decode[object](x)
+	for _, field := range slices.Sorted(maps.Keys(fields)) {
+		if name, found := unknownIn[T](encode(object{field: fields[field]})); found && ok {
+			refusal, ok = x.unusable(name, unknownField)
 		}
 	}
 	return body, refusal, ok
+}
+
+// unknownIn returns the first field in data, at any depth, that a T lacks.
+func unknownIn[T any](data []byte) (name string, found bool) {
+	strict := json.NewDecoder(bytes.NewReader(data))
+	strict.DisallowUnknownFields()
+	if err := strict.Decode(new(T)); err != nil {
+		// The error for an unknown field has no type, only this text.
+		name, found = strings.CutPrefix(err.Error(), "json: unknown field ")
+	}
+	return strings.Trim(name, `"`), found
 }
 
 // takes checks that the body, if there is one, has no field but these. It is

@@ -18,6 +18,8 @@ const (
 	business   = "BUSINESS"
 )
 
+const verificationStatuses = "UNVERIFIED PENDING APPROVED REJECTED HOLD"
+
 // An object is JSON that the emulator keeps and gives back, but does not act on.
 type object map[string]json.RawMessage
 
@@ -96,6 +98,8 @@ func (x *exchange) customerInBody(fields string) (customer, reply, bool) {
 		bad.unless(uma, "umaAddress", "is not of the form $name@domain")
 		bad.unless(err == nil || c.Profile["birthDate"] == nil, "birthDate", "is not a date such as 1990-01-15")
 		bad.unless(c.Business == nil || c.Type != individual, "businessInfo", "is only for a BUSINESS customer")
+		bad.oneOf("kycStatus", c.KYCStatus, verificationStatuses)
+		bad.oneOf("kybStatus", c.KYBStatus, verificationStatuses)
 	}
 	return c, bad.refusal(), bad == nil
 }
@@ -138,6 +142,9 @@ func (x *exchange) createCustomer() reply {
 	answer := respond(http.StatusCreated, a.Customer.view())
 	if x.december() {
 		return x.remember(a, http.StatusOK, answer)
+	}
+	if x.replayKey() != "" {
+		x.ignore("Idempotency-Key")
 	}
 	return answer
 }

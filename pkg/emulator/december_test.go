@@ -271,3 +271,22 @@ func TestNoParameterIsSilentlyIgnored(t *testing.T) {
 		}
 	}
 }
+
+func TestOlderProtocolsListAllThatTheyIgnore(t *testing.T) {
+	const quote = `{"source":{"accountId":"` + AccountID + `"`
+	bothProtocols(t, func(r rig) {
+		for _, test := range []struct{ path, body, ignored string }{
+			{"/quotes", quote + `}}`, ""},
+			{"/quotes", quote + `,"c":3},"b":2,"a":1}`, "a b c"},
+			{"/quotes", quote + `},"lockedCurrencySide":"sending","lockedCurrencyAmount":1000000}`, "lockedCurrencySide lockedCurrencyAmount"},
+			{"/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com"}`, "Idempotency-Key"},
+			{"/auth/credentials", strings.Replace(addOAuth(""), "{", `{"email":5,`, 1), "email"},
+		} {
+			a := r.send("POST", test.path, test.body, "Idempotency-Key", "k")
+			if ignored := strings.Join(r.e.Requests()[0].Ignored, " "); a.status >= 300 || ignored != test.ignored {
+				r.Errorf("%s: got %s, and %q is listed", test.body, a.raw, ignored)
+			}
+		}
+		r.want(r.send("POST", "/customers", `{"customerType":"INDIVIDUAL","email":5}`), 400, "email cannot be")
+	})
+}

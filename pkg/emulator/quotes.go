@@ -97,6 +97,8 @@ func (x *exchange) createQuote() reply {
 		if refusal, ok := checkQuote(a, body, q); !ok {
 			return refusal
 		}
+	} else if q.Sending == 0 && (body.Side != "" || body.Amount != 0) {
+		x.ignore("lockedCurrencySide", "lockedCurrencyAmount")
 	}
 	a.Quotes = append(a.Quotes, q)
 	return x.remember(a, http.StatusCreated, x.respondQuote(http.StatusCreated, a, q, q.Status))
@@ -112,6 +114,7 @@ func checkQuote(a *account, body quoteRequest, q *quote) (refusal reply, ok bool
 		"destination.accountId", "must be one of the customer's external accounts")
 	bad.unless(sided, "lockedCurrencySide", "must be SENDING or RECEIVING")
 	bad.unless(q.Sending > 0 || !sided && body.Amount > 0, "lockedCurrencyAmount", "must pay at least a cent after the fee of 0.25 USDB, and send at most 9000000000 USDB")
+	bad.oneOf("destination.paymentRail", body.Destination.Rail, usdRails)
 	if bad != nil {
 		return bad.refusal(), false
 	}

@@ -121,6 +121,16 @@ func TestDecemberQuotesAreStrict(t *testing.T) {
 	} {
 		r.want(r.send("POST", "/quotes", body), 400, says)
 	}
+	for _, test := range []struct{ path, body, before, field, value string }{
+		{"/quotes", quoteBody(AccountID, bank, "SENDING", 1e6), "destinationType", "paymentRail", `"PIX"`},
+		{"/customers/external-accounts", bankBody(generatedID("Customer", 0)), "routingNumber", "paymentRails", `["ACH","PIX"]`},
+		{"/customers/external-accounts", bankBody(generatedID("Customer", 0)), "routingNumber", "bankAccountType", `"checking"`},
+		{"/customers/external-accounts", bankBody(generatedID("Customer", 0)), "currency", "ownershipType", `"MINE"`},
+		{"/customers", `{"customerType":"INDIVIDUAL"}`, "customerType", "kycStatus", `"FINE"`},
+	} {
+		body := strings.Replace(test.body, `"`+test.before, `"`+test.field+`":`+test.value+`,"`+test.before, 1)
+		r.want(r.send("POST", test.path, body), 400, test.field+`","message"`)
+	}
 	body := quoteBody(AccountID, bank, "RECEIVING", 100)
 	first := r.want(r.send("POST", "/quotes", body, "Idempotency-Key", "k"), 201, `"totalSendingAmount":1250000`)
 	r.want(first, 201, `"paymentInstructions":[{"accountOrWalletInfo":{"accountType":"SPARK_WALLET"`)

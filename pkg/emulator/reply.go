@@ -3,6 +3,7 @@ package emulator
 import (
 	"encoding/json"
 	"net/http"
+	"slices"
 	"strings"
 )
 
@@ -47,6 +48,12 @@ func (bad *fieldErrors) unless(good bool, field, message string) {
 	if !good {
 		*bad = append(*bad, fieldError{field, message})
 	}
+}
+
+// oneOf checks an optional field that takes one of these words.
+func (bad *fieldErrors) oneOf(field, value, words string) {
+	allowed := strings.Fields(words)
+	bad.unless(value == "" || slices.Contains(allowed, value), field, "must be one of "+strings.Join(allowed, ", "))
 }
 
 func (bad fieldErrors) refusal() reply {

@@ -45,7 +45,7 @@ type answer struct {
 	OTPEncryptionTargetBundle, EncryptedSessionSigningKey          string
 	NextCursor, TransactionID                                      string
 	TotalCount                                                     int
-	Data                                                           []struct{ ID, Code, Nickname, CreatedAt string }
+	Data                                                           []struct{ ID, Code, CreatedAt string }
 	PaymentInstructions                                            []struct {
 		AccountOrWalletInfo struct{ PayloadToSign string }
 	}
