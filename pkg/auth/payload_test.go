@@ -187,7 +187,7 @@ func FuzzInspect(f *testing.F) {
 	f.Fuzz(func(t *testing.T, payload string) {
 		var parsed struct{ Type string }
 		_ = json.Unmarshal([]byte(payload), &parsed)
-		grave := strings.HasPrefix(parsed.Type, "ACTIVITY_TYPE_EXPORT_WALLET_") || strings.HasPrefix(parsed.Type, "ACTIVITY_TYPE_SIGN_")
+		grave := strings.HasPrefix(parsed.Type+"_", "ACTIVITY_TYPE_EXPORT_WALLET_") || strings.HasPrefix(parsed.Type, "ACTIVITY_TYPE_SIGN_")
 		_, effect := Describe(payload)
 		signed := verdict(payload, toEndSession.about(credentialRemoval().subjects...)) == "signed"
 		if grave && effect == "" || signed && parsed.Type != "" && !strings.Contains(strings.ToUpper(parsed.Type), "DELETE_API_KEYS") {

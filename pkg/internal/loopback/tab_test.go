@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// The guards are tested in package passkey, and the script in a real browser.
+// The other guards are tested in package passkey, and the script in a real browser.
 
 func TestTabGoesOnOrOpensAgain(t *testing.T) {
 	urls := make(chan string, 3)
@@ -36,20 +36,23 @@ func TestTabGoesOnOrOpensAgain(t *testing.T) {
 	}
 
 	firstTab, closeFirst := context.WithCancel(t.Context())
-	done := make(chan struct{})
+	done, spent := make(chan struct{}), make(chan string, 1)
 	go func() {
 		defer close(done)
 		first := <-urls
-		second := tab.Origin() + post(firstTab, first)
-		if again := post(firstTab, first); !strings.HasPrefix(again, "404") {
-			t.Errorf("a spent token got %q", again)
-		}
-		post(firstTab, second)
+		spent <- first
+		post(firstTab, tab.Origin()+post(firstTab, first))
 		if last := post(t.Context(), <-urls); last != "" {
 			t.Errorf("the last answer got %q", last)
 		}
 	}()
 	ask()
+	// An answer that was taken would be held back, so it has a deadline.
+	limited, cancel := context.WithTimeout(t.Context(), 30*time.Second)
+	defer cancel()
+	if again := post(limited, <-spent); !strings.HasPrefix(again, "404") {
+		t.Errorf("a spent token got %q", again)
+	}
 	ask()
 	if len(urls) > 0 {
 		t.Error("the second page opened a tab")
