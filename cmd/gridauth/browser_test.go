@@ -153,7 +153,7 @@ func TestWalletInABrowser(t *testing.T) {
 
 func TestPasskeyInABrowser(t *testing.T) {
 	t.Parallel()
-	eachProtocol(t, func(t *testing.T, w *world) {
+	eachProtocol(t, emulator.May2026, func(t *testing.T, w *world) {
 		b := newTab(t)
 		s := loadSpec(emulator.Protocol(filepath.Base(t.Name())))
 		w.set(func() { w.spec = s })
@@ -214,7 +214,7 @@ func TestPasskeyInABrowser(t *testing.T) {
 
 func TestOIDCInABrowser(t *testing.T) {
 	t.Parallel()
-	eachProtocol(t, func(t *testing.T, w *world) {
+	eachProtocol(t, emulator.December2026, func(t *testing.T, w *world) {
 		b, provider := newTab(t), must(mockoidc.NewServer(nil))
 		var (
 			forged atomic.Bool

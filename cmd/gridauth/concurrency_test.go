@@ -27,7 +27,7 @@ func (w *world) together(n int, commands ...string) {
 
 func TestManyProcessesOnOneAccount(t *testing.T) {
 	t.Parallel()
-	eachProtocol(t, func(t *testing.T, w *world) {
+	eachProtocol(t, emulator.August2026, func(t *testing.T, w *world) {
 		w.ok(login)
 		check(os.WriteFile(filepath.Join(w.home, "payload"), []byte("{}"), 0o600))
 		w.together(32, "session refresh", "sign --yes --file payload", "session refresh", "wallet privacy on")
@@ -55,7 +55,7 @@ func TestManyProcessesOnTheLocalEmulator(t *testing.T) {
 
 func TestRequestBudgets(t *testing.T) {
 	t.Parallel()
-	eachProtocol(t, func(t *testing.T, w *world) {
+	eachProtocol(t, emulator.May2026, func(t *testing.T, w *world) {
 		w.ok(login)
 		w.ok(addOAuth)
 		for command, budget := range map[string]int{"credentials list": 1, login: 4, "session refresh": 2, "credentials revoke oauth --yes": 4} {

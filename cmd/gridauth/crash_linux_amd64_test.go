@@ -23,7 +23,7 @@ const (
 // which it changes a file.
 func TestCrashes(t *testing.T) {
 	t.Parallel()
-	b := newBatch(t, 4, 25)
+	b := newBatch(t, 4, 23)
 	defer b.wait()
 	// A sealed key exists only in Grid's reply, so a crash before its first
 	// write must lose it. The old session is then all that can be left.

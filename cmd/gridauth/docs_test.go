@@ -30,14 +30,14 @@ func TestExamplesInTheDocs(t *testing.T) {
 		"docs/oauth.md": "Logged in with OAUTH", "docs/emulator.md": "expired",
 		"docs/evm-wallets.md": "Logged in with EVM_WALLET CI", "docs/admins.md": "Revoked the administrator",
 	} {
-		w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
+		w := unconfigured(t)
 		w.want(w.follow(page, "-eu"), 0, says)
 	}
 }
 
 func TestLostDeviceRunbook(t *testing.T) {
 	t.Parallel()
-	eachProtocol(t, func(t *testing.T, desk *world) {
+	eachProtocol(t, emulator.December2026, func(t *testing.T, desk *world) {
 		phone := desk.elsewhere()
 		phone.ok(login)
 		phone.ok(addPasskey+" --login --nickname", "Lost iPhone")

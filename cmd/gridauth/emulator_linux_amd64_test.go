@@ -27,7 +27,9 @@ func TestEmulatorMigrationSurvivesMishaps(t *testing.T) {
 	for at := range writes {
 		for _, m := range []mishap{killed, diskFull} {
 			w := old()
-			w.trace(migrate, m, at)
+			if exit, _ := w.trace(migrate, m, at); m == killed && exit != -1 {
+				t.Errorf("the kill at write %d did not strike: exit %d", at+1, exit)
+			}
 			before := w.want(w.run("credentials list --json"), 0)
 			w.ok(migrate)
 			if after := w.ok("credentials list --json"); strings.TrimSpace(before.stdout) != want || after != want || strings.Contains(before.stderr, "damaged") {

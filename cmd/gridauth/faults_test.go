@@ -199,7 +199,7 @@ func exceptions(f flow, x fault, s step) []int {
 // TestFaults injects each fault at every request of every flow. It is not
 // parallel, so that other tests cannot starve a command into a time-out.
 func TestFaults(t *testing.T) {
-	b := newBatch(t, 16, 16)
+	b := newBatch(t, 16, 17)
 	defer b.wait()
 	for _, protocol := range protocols {
 		config := emulator.Config{Protocol: protocol}

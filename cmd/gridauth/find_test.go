@@ -181,8 +181,7 @@ func TestTheIndexSurvivesAReset(t *testing.T) {
 	count("1555123468", "2")
 
 	for _, name := range []string{"Bob", "Ann Too"} {
-		seed := fmt.Sprintf("accounts: [{email: a@example.com, fullName: Ann}, {email: b@example.com, fullName: %s}]", name)
-		check(os.WriteFile(w.home+"/seed.yaml", []byte(seed), 0o600))
+		w.writeSeed(fmt.Sprintf("accounts: [{email: a@example.com, fullName: Ann}, {email: b@example.com, fullName: %s}]", name))
 		reset("--seed seed.yaml")
 		count("ann", fmt.Sprint(len(strings.Fields(name))))
 	}

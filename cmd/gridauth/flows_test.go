@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"hash/crc32"
 	"slices"
 	"strings"
 	"testing"
@@ -28,6 +27,8 @@ type flow struct {
 	expiring bool
 	// only marks a flow that the older protocols do not have.
 	only emulator.Protocol
+	// everyday is the protocol under which the everyday suite has the flow, if it does.
+	everyday emulator.Protocol
 }
 
 func marshal[T any](value T) string { return string(must(json.Marshal(value))) }
@@ -80,7 +81,7 @@ const (
 )
 
 // flows returns every flow or, for another protocol than the default, those whose
-// requests differ in it. The everyday suite gets a sample.
+// requests differ in it. The everyday suite gets those that are marked for it.
 func flows(protocol emulator.Protocol) []flow {
 	all := []flow{
 		{command: "credentials list"},
@@ -90,30 +91,30 @@ func flows(protocol emulator.Protocol) []flow {
 		{command: "sign --yes --file gridauth/history.jsonl", setUp: []string{login}},
 		{command: "otp send"},
 		{command: "otp verify --otp 000000", setUp: []string{"otp send"}, state: sessionsState, opensSession: true, expiring: true},
-		{command: login, state: sessionsState, opensSession: true, expiring: true},
+		{command: login, state: sessionsState, opensSession: true, expiring: true, everyday: emulator.May2026},
 		{command: "login --sandbox-subject demo", setUp: []string{login, addOAuth, "logout"}, state: sessionsState, opensSession: true},
-		{command: "login passkey", setUp: []string{login, addPasskey, "logout"}, state: sessionsState, opensSession: true},
-		{command: "session refresh", setUp: []string{login}, state: sessionsState, opensSession: true},
+		{command: "login passkey", setUp: []string{login, addPasskey, "logout"}, state: sessionsState, opensSession: true, everyday: emulator.December2026},
+		{command: "session refresh", setUp: []string{login}, state: sessionsState, opensSession: true, everyday: emulator.August2026},
 		{command: addOAuth, setUp: []string{login}, state: credentialsState, expiring: true},
 		{command: addPasskey, setUp: []string{login}, state: credentialsState},
 		{command: "credentials add email-otp", setUp: []string{login, addOAuth + " --login", "credentials revoke email-otp -y"}, state: credentialsState},
-		{command: "credentials revoke passkey -y", setUp: []string{login, addPasskey}, state: credentialsState},
+		{command: "credentials revoke passkey -y", setUp: []string{login, addPasskey}, state: credentialsState, everyday: emulator.August2026},
 		{command: "session revoke --others -y", setUp: []string{onAnotherDevice, login}, state: sessionsState},
-		{command: "logout", setUp: []string{login}, state: sessionsState},
-		{command: "wallet export -y", setUp: []string{login}},
+		{command: "logout", setUp: []string{login}, state: sessionsState, everyday: emulator.August2026},
+		{command: "wallet export -y", setUp: []string{login}, everyday: emulator.August2026},
 		{command: "wallet privacy on", setUp: []string{login}, state: accountsState},
 		{command: "contact set --email new@example.com", setUp: []string{login}, state: credentialsState},
-		{command: "credentials revoke oauth -y", setUp: []string{login, addOAuth + " --login"}, state: credentialsState, only: emulator.December2026},
+		{command: "credentials revoke oauth -y", setUp: []string{login, addOAuth + " --login"}, state: credentialsState, only: emulator.December2026, everyday: emulator.December2026},
 		{command: "contact set --phone +15550100 --otp 000000", setUp: []string{login, "credentials add sms-otp"}, state: customerState, only: emulator.December2026},
-		{command: "contact verify --otp 000000", setUp: []string{login, "!contact set --email new@example.com"}, state: customerState, only: emulator.December2026},
+		{command: "contact verify --otp 000000", setUp: []string{login, "!contact set --email new@example.com"}, state: customerState, only: emulator.December2026, everyday: emulator.December2026},
 		{command: addOAuth + "-first", setUp: []string{noWallet}, state: credentialsState, only: emulator.December2026},
-		{command: addWallet, setUp: []string{login}, state: credentialsState, only: emulator.December2026},
+		{command: addWallet, setUp: []string{login}, state: credentialsState, only: emulator.December2026, everyday: emulator.December2026},
 		{command: "login evm-wallet", setUp: []string{login, addWallet, "logout"}, state: sessionsState, opensSession: true, only: emulator.December2026},
 		{command: "credentials rename passkey Spare", setUp: []string{login, addPasskey}, state: credentialsState, only: emulator.December2026},
 		{command: addAdmin, setUp: []string{aBusiness, login}, state: credentialsState, only: emulator.December2026},
-		{command: "admins remove lee -y", setUp: []string{aBusiness, login, addAdmin}, state: credentialsState, only: emulator.December2026},
+		{command: "admins remove lee -y", setUp: []string{aBusiness, login, addAdmin}, state: credentialsState, only: emulator.December2026, everyday: emulator.December2026},
 		{command: "delegated-keys revoke Card -y", setUp: []string{login, addKey}, state: keysState, only: emulator.December2026},
-		{command: "quote execute " + aQuote + " -y", setUp: []string{login, aQuote}, state: balanceState, only: emulator.December2026},
+		{command: "quote execute " + aQuote + " -y", setUp: []string{login, aQuote}, state: balanceState, only: emulator.December2026, everyday: emulator.December2026},
 		{command: "accounts show", setUp: []string{login}},
 		{command: "oauth nonce"},
 		{command: "accounts create --email new@example.com", state: accountsState},
@@ -121,8 +122,8 @@ func flows(protocol emulator.Protocol) []flow {
 	}
 	return slices.DeleteFunc(all, func(f flow) bool {
 		differs := f.opensSession || f.command == "otp send" || f.command == "credentials add email-otp" || f.command == "oauth nonce"
-		if testing.Short() && !sampled(string(protocol)+f.command, 6) {
-			return true
+		if testing.Short() {
+			return f.everyday != protocol
 		}
 		return f.only != protocol && (f.only != "" || protocol != emulator.August2026 && !differs)
 	})
@@ -183,25 +184,23 @@ func (f flow) checkKeys(w *world, sealedKeyLost bool) {
 	}
 }
 
-// sampled picks one name in every so many, and always the same ones.
-func sampled(name string, every uint32) bool { return crc32.ChecksumIEEE([]byte(name))%every == 0 }
-
 // A batch runs many small subtests at once. They mostly wait, so more run than -parallel allows.
 type batch struct {
 	t     *testing.T
 	group errgroup.Group
 	// sample is how many cases there are for each that the everyday suite runs.
-	sample uint32
+	// A prime keeps it out of step with the kinds of case.
+	sample, seen int
 }
 
-func newBatch(t *testing.T, width int, sample uint32) *batch {
+func newBatch(t *testing.T, width int, sample int) *batch {
 	b := &batch{t: t, sample: sample}
 	b.group.SetLimit(width)
 	return b
 }
 
 func (b *batch) run(name string, test func(*testing.T)) {
-	if testing.Short() && !sampled(name, b.sample) {
+	if b.seen++; testing.Short() && b.seen%b.sample != 0 {
 		return
 	}
 	b.group.Go(func() error {
@@ -210,4 +209,8 @@ func (b *batch) run(name string, test func(*testing.T)) {
 	})
 }
 
-func (b *batch) wait() { _ = b.group.Wait() }
+func (b *batch) wait() {
+	if _ = b.group.Wait(); b.seen < b.sample {
+		b.t.Errorf("there were only %d cases", b.seen)
+	}
+}

@@ -9,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"gridauth/pkg/emulator"
 	"gridauth/pkg/walletkey"
 )
 
@@ -24,7 +23,7 @@ func TestStoredFormats(t *testing.T) {
 		}
 		t.Run(filepath.Base(home), func(t *testing.T) {
 			t.Parallel()
-			w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
+			w := unconfigured(t)
 			check(os.CopyFS(w.path(), os.DirFS(home)))
 			if strings.HasSuffix(home, "encrypted") {
 				w = w.with("GRIDAUTH_KEYSTORE_PASSPHRASE=correct horse")

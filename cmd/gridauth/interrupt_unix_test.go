@@ -10,6 +10,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"gridauth/pkg/emulator"
 )
@@ -17,6 +18,16 @@ import (
 // loop runs a command line twice in a bash script, on a terminal.
 func (w *world) loop(line string) *terminal {
 	return w.onTerminal(w.program("bash", "-c", `for n in 1 2; do echo "round $n"; gridauth `+line+`; echo "status $?"; done`))
+}
+
+// await fails the test if the command that should signal has failed instead.
+func (w *world) await(signal <-chan struct{}) {
+	w.Helper()
+	select {
+	case <-signal:
+	case <-time.After(patience):
+		w.Fatal("the command did not get that far")
+	}
 }
 
 func TestCtrlCStopsALoop(t *testing.T) {
@@ -42,7 +53,7 @@ func TestCtrlCStopsALoop(t *testing.T) {
 		<-r.Context().Done()
 	})
 	term := w.loop("credentials list </dev/null >log 2>&1")
-	<-asked
+	w.await(asked)
 	term.press(ctrlC).ends(130)
 }
 
@@ -66,7 +77,7 @@ func TestInterruptWithoutATerminalIsAnExitCode(t *testing.T) {
 		cmd := w.command("credentials list")
 		cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 		wait := start(cmd)
-		<-asked
+		w.await(asked)
 		check(cmd.Process.Signal(signal))
 		if w.want(wait(), 130, "interrupted"); !cmd.ProcessState.Exited() {
 			t.Errorf("%v: %v", signal, cmd.ProcessState)
@@ -86,10 +97,15 @@ func TestCtrlCLeavesTheBrowserOpen(t *testing.T) {
 	need(t, "bash", "ps")
 	w := newWorld(t, emulator.Config{})
 	w.ok(login)
-	started := filepath.Join(w.home, "started")
-	check(syscall.Mkfifo(started, 0o600))
+	fifo, started := filepath.Join(w.home, "started"), make(chan struct{})
+	check(syscall.Mkfifo(fifo, 0o600))
 	term := w.with(`BROWSER=sh -c 'echo $$ >browser; echo $$ >started; exec sleep 100'`).loop("credentials add passkey")
-	pid := must(strconv.Atoi(strings.TrimSpace(string(must(os.ReadFile(started))))))
+	var pid int
+	go func() {
+		defer close(started)
+		pid = must(strconv.Atoi(strings.TrimSpace(string(must(os.ReadFile(fifo))))))
+	}()
+	w.await(started)
 	defer func() { _ = syscall.Kill(pid, syscall.SIGKILL) }()
 	if term.press(ctrlC).expect("interrupted").ends(130); !w.running("browser") {
 		t.Error("the browser was closed")
@@ -103,7 +119,7 @@ func TestACommandThatIsCutShortLeavesNothing(t *testing.T) {
 	w.ok(login)
 	// The child ignores the hang-up that would otherwise end it along with the terminal.
 	const command = `trap '' HUP; stty -echo; sleep 100 & echo $! >child; echo asking >&2; wait`
-	w.onTerminal(w.command("credentials add oauth --wait 2s --token-command", command)).expect("asking", "timed out").ends(1)
+	w.onTerminal(w.command("credentials add oauth --wait 4s --token-command", command)).expect("asking", "timed out").ends(1)
 	if w.running("child") {
 		t.Error("the child outlived the time-out")
 	}

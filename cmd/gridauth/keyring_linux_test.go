@@ -35,7 +35,7 @@ func (w *world) keyring() []string {
 
 func TestRealKeyring(t *testing.T) {
 	t.Parallel()
-	eachProtocol(t, func(t *testing.T, w *world) {
+	eachProtocol(t, emulator.August2026, func(t *testing.T, w *world) {
 		w = withKeyring(t, w)
 		add := w.command("profile add work --sandbox --client-id emulator")
 		add.Stdin = strings.NewReader(emulator.ClientSecret)

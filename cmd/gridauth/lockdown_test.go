@@ -140,7 +140,7 @@ func TestLockdownCanBeRunAgain(t *testing.T) {
 	desk, _ := robbed(t)
 	desk.sent()
 	desk.ok(lockDown)
-	b := newBatch(t, 4, 8)
+	b := newBatch(t, 4, 7)
 	defer b.wait()
 	for at, request := range desk.sent() {
 		b.run(fmt.Sprint("request ", at+1), func(t *testing.T) {

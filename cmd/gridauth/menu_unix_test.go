@@ -38,10 +38,8 @@ func (t *terminal) never(texts ...string) {
 	}
 }
 
-func passOn(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) }
-
 func bare(t *testing.T) *world {
-	return newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=", "GRIDAUTH_KEYSTORE=")
+	return unconfigured(t).with("GRIDAUTH_KEYSTORE=")
 }
 
 func TestMenuFromNothing(t *testing.T) {

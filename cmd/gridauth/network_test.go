@@ -231,7 +231,7 @@ func TestProxyAndCertificates(t *testing.T) {
 
 func TestEmulatorServe(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
+	w := unconfigured(t)
 	serve := w.command("emulator serve --protocol 2026-05 --accounts 4")
 	lines := bufio.NewScanner(must(serve.StdoutPipe()))
 	check(serve.Start())

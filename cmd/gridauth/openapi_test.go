@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -58,8 +59,8 @@ func (s *spec) validating(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body := peek(r)
 		reply := forward(r, next)
-		// Quotes were cut from the descriptions, and the clock is the emulator's own.
-		if !strings.Contains(r.URL.Path, "/quotes") && !strings.Contains(r.URL.Path, "/_emulator") {
+		// Spending has a description of its own, which package emulator is held to.
+		if !regexp.MustCompile(`/(quotes|external-accounts|sandbox|_emulator)\b`).MatchString(r.URL.Path) {
 			s.check(r, body, reply)
 		}
 		relay(w, reply, reply.Body.Bytes())
@@ -82,7 +83,8 @@ func (s *spec) check(r *http.Request, body []byte, reply *httptest.ResponseRecor
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.routes[operation(r)] == nil {
-		if reply.Code == http.StatusNotFound || reply.Code == http.StatusMethodNotAllowed {
+		newer := regexp.MustCompile(`^(GET /auth/delegated-keys|POST /auth/admin-credentials|PATCH /auth/credentials/\{id})$`).MatchString(operation(r))
+		if newer && (reply.Code == http.StatusNotFound || reply.Code == http.StatusMethodNotAllowed) {
 			return // that is how the client finds out that a route is absent
 		}
 		s.problems = append(s.problems, operation(r)+" is not described")

@@ -62,7 +62,7 @@ func TestProviderWithAnotherName(t *testing.T) {
 
 func TestProviderThatBackdates(t *testing.T) {
 	t.Parallel()
-	w, provider := withProvider(t, func(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) })
+	w, provider := withProvider(t, passOn)
 	provider.FastForward(-5 * time.Minute)
 	w.sent()
 	w.want(w.signIn(provider, "--issuer "+provider.Issuer()), 4, "backdates iat", "no flag helps")

@@ -70,7 +70,7 @@ func scripts(protocol emulator.Protocol) []string {
 	if !testing.Short() || protocol == emulator.December2026 {
 		return must(filepath.Glob("testdata/*.txtar"))
 	}
-	return []string{"testdata/main_job.txtar", "testdata/contact.txtar", "testdata/trust.txtar"}
+	return []string{"testdata/main_job.txtar", "testdata/otp.txtar", "testdata/trust.txtar"}
 }
 
 func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {

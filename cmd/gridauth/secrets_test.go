@@ -20,7 +20,7 @@ import (
 // searches all output and every file outside the keystore.
 func TestNoSecretLeaks(t *testing.T) {
 	t.Parallel()
-	eachProtocol(t, func(t *testing.T, w *world) {
+	eachProtocol(t, emulator.December2026, func(t *testing.T, w *world) {
 		secrets := map[string]string{ // each with its kind
 			emulator.ClientSecret: "API secret", emulator.OTP: "code", "Q7W8E9": "code",
 			base64.StdEncoding.EncodeToString([]byte(emulator.ClientID + ":" + emulator.ClientSecret)): "API secret",
@@ -63,6 +63,7 @@ func TestNoSecretLeaks(t *testing.T) {
 			"profile add work -y --client-id emulator", "doctor", "login --otp Q7W8E9", login, addOAuth + " --login", addPasskey + " --login",
 			"login --sandbox-subject demo --key-mode sealed", "oauth nonce", "session refresh --key-mode sealed", "session list", "session status",
 			`api POST /auth/credentials -y -d {"type":"OAUTH","accountId":"` + emulator.AccountID + `","oidcToken":"` + token + `"}`, "history",
+			addWallet + " --login", "login evm-wallet", "accounts index", "lockdown evm-wallet -y --report report.json", login,
 		}
 		for _, echo := range []bool{false, true} {
 			w.intercept(grid(echo))
@@ -76,6 +77,11 @@ func TestNoSecretLeaks(t *testing.T) {
 		phrase := filepath.Join(t.TempDir(), "phrase")
 		w.want(run("wallet export -y --output", phrase), 0)
 		plant(strings.TrimSpace(string(must(os.ReadFile(phrase)))), "phrase")
+		if strings.HasSuffix(t.Name(), string(emulator.December2026)) {
+			w.want(run(addWallet+" --login"), 0)
+			w.want(run("contact set --email new@example.com"), 2)
+			w.want(run("contact verify --otp "+emulator.OTP), 0)
+		}
 		w.want(run("--local "+login), 0)
 		w.want(run("--local credentials add oauth --token-command", "echo "+token), 0)
 		w.want(run("--local wallet export -y --output", phrase+"2"), 0)
@@ -107,17 +113,21 @@ func TestNoSecretLeaks(t *testing.T) {
 func TestGridCannotControlTheTerminal(t *testing.T) {
 	t.Parallel()
 	const hostile = "a\x1b[2J\x1b]0;title\a\r\u009b31m\u202eb\nerror: forged"
-	w := newWorld(t, emulator.Config{})
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026, Accounts: 2}).turnTo(business)
 	w.ok(login)
 	w.ok(addOAuth)
+	w.ok(addAdmin)
 	for field, commands := range map[string][]string{
 		"nickname": {
 			"credentials list", "credentials list --json", "credentials list --jq .[].nickname", "credentials list --debug", "session list",
 			"credentials revoke oauth --dry-run", "credentials revoke nobody", "accounts show", "lockdown oauth --dry-run", login, "__complete login e",
 		},
-		"message":       {"login --otp 111111", "login --otp 111111 --json"},
-		"email":         {"accounts list", "accounts audit --csv", "accounts show", "api GET /customers"},
-		"payloadToSign": {`api PATCH /internal-accounts/` + emulator.AccountID + ` -d {"privateEnabled":true}`},
+		"fullName":       {"accounts list"},
+		"legalName":      {"accounts list", "accounts show"},
+		"adminReference": {"admins list", "credentials list", "accounts show"},
+		"message":        {"login --otp 111111", "login --otp 111111 --json"},
+		"email":          {"accounts list", "accounts audit --csv", "accounts show", "api GET /customers"},
+		"payloadToSign":  {`api PATCH /internal-accounts/` + w.account + ` -d {"privateEnabled":true}`},
 	} {
 		w.intercept(rewriting(field, hostile))
 		for _, command := range commands {

@@ -26,7 +26,7 @@ func TestSilentTerminalIsNotQueried(t *testing.T) {
 
 func TestWrongCodeAsksAgain(t *testing.T) {
 	t.Parallel()
-	eachProtocol(t, func(t *testing.T, w *world) {
+	eachProtocol(t, emulator.August2026, func(t *testing.T, w *world) {
 		const question = "Code sent to dev@example.com"
 		term := w.terminal("login").expect(question).press("12" + enter).expect("4 to 12").press("3456" + enter)
 		term.expect("Invalid OTP code", question).press("654321" + enter)

@@ -148,7 +148,7 @@ func TestUnderWine(t *testing.T) {
 	})
 
 	t.Run("browser and hints", func(t *testing.T) {
-		_, provider := withProvider(t, func(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) })
+		_, provider := withProvider(t, passOn)
 		w := x.machine(t, `BROWSER=absent;"C:\windows\system32\fetch.exe" %s`, "GRIDAUTH_OIDC_CLIENT_SECRET="+provider.ClientSecret)
 		w.ok(login)
 		w.ok("credentials add oauth --redirect-host localhost --oidc-client-id " + provider.ClientID + " --issuer " + provider.Issuer())

@@ -6,7 +6,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"io/fs"
 	"maps"
@@ -198,6 +197,8 @@ func relay(w http.ResponseWriter, reply *httptest.ResponseRecorder, body []byte)
 	_, _ = w.Write(body)
 }
 
+func passOn(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) }
+
 // rewriting is a middleware that replaces a string field in every reply.
 func rewriting(field, value string) middleware {
 	pattern := regexp.MustCompile(`"` + field + `":"(\\.|[^"\\])*"`)
@@ -293,11 +294,11 @@ func (w *world) keys(purpose string) []string {
 }
 
 // eachProtocol runs test in parallel in a new world of each protocol, or in the
-// everyday suite of one, which the test's name chooses.
-func eachProtocol(t *testing.T, test func(*testing.T, *world)) {
+// everyday suite of one.
+func eachProtocol(t *testing.T, everyday emulator.Protocol, test func(*testing.T, *world)) {
 	t.Helper()
-	for i, protocol := range protocols {
-		if testing.Short() && int(crc32.ChecksumIEEE([]byte(t.Name()))%3) != i {
+	for _, protocol := range protocols {
+		if testing.Short() && protocol != everyday {
 			continue
 		}
 		t.Run(string(protocol), func(t *testing.T) {
