@@ -49,6 +49,12 @@ type (
 // Proof returns sources of proof for one command.
 func (f *Factory) Proof() *proof.Sources { return proof.New(f.Confirm, f.Connection) }
 
+// AddProofFlags gives a command the flags of every type of credential, with their completions.
+func AddProofFlags(cmd *cobra.Command, s *proof.Sources) {
+	s.AddFlags(cmd.Flags())
+	complete.Flag(cmd, "token-file", complete.Files)
+}
+
 // Revoker returns the means for one command to revoke things.
 func (f *Factory) Revoker() revocation.Revoker {
 	return revocation.Revoker{Confirm: f.Confirm, Signing: f.Proof().Signing}

@@ -48,8 +48,7 @@ An EVM wallet is the browser's, unless --software or --signer-command is given.`
 	}
 	cmd.Flags().BoolVar(&o.Login, "login", false, "log in with the new credential")
 	cmd.Flags().StringVar(&o.Nickname, "nickname", "", "its `NAME` in lists")
-	o.Proof.AddFlags(cmd.Flags())
-	complete.Flag(cmd, "token-file", complete.Files)
+	command.AddProofFlags(cmd, o.Proof)
 	return cmd
 }
 

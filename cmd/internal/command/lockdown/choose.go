@@ -19,6 +19,10 @@ func lasting(s signers.Snapshot) []signers.Signer {
 	return signers.Where(s.Signers(), func(x signers.Signer) bool { return x.Kind != signers.Session })
 }
 
+func without(all, others []signers.Signer) []signers.Signer {
+	return signers.Where(all, func(x signers.Signer) bool { return !signers.Has(others, x.ID) })
+}
+
 // choose returns what args name or, on a terminal, what the user picks.
 func (l *lockdown) choose(ctx context.Context, args []string) (chosen []signers.Signer, err error) {
 	all := lasting(l.seen)
@@ -95,18 +99,19 @@ const nameLasts = 24 * time.Hour
 func (l *lockdown) wentEarlier(ref string) bool {
 	entries, _, _ := history.Read(l.account.Settings.Dirs.History()) // without it, the name is unknown
 	for _, e := range slices.Backward(entries) {
-		kind, revokes := map[string]signers.Kind{
-			"credentials revoke": signers.Credential, "admins remove": signers.Admin, "delegated-keys revoke": signers.DelegatedKey,
-		}[e.Name]
-		if !revokes || e.AccountID != l.account.ID() || e.BaseURL != l.account.Settings.BaseURL || e.Outcome != auth.Done && e.Outcome != auth.Unknown {
+		if e.AccountID != l.account.ID() || e.BaseURL != l.account.Settings.BaseURL || e.Outcome != auth.Done && e.Outcome != auth.Unknown {
 			continue
 		}
-		x := signers.Signer{Kind: kind, ID: e.Target, Nickname: e.TargetNickname}
-		switch kind {
-		case signers.Credential:
-			x.Type = e.TargetType
-		case signers.Admin:
-			x.AdminReference = e.Target
+		x := signers.Signer{ID: e.Target, Nickname: e.TargetNickname}
+		switch e.Name {
+		case "credentials revoke":
+			x.Kind, x.Type = signers.Credential, e.TargetType
+		case "admins remove":
+			x.Kind, x.AdminReference = signers.Admin, e.Target
+		case "delegated-keys revoke":
+			x.Kind = signers.DelegatedKey
+		default:
+			continue
 		}
 		means := identifies(ref, x) || describes(ref, x) && l.seen.At.Sub(e.Time) < nameLasts
 		if means && !signers.Has(l.seen.Signers(), x.ID) {

@@ -65,7 +65,7 @@ func (f *reportFile) read(size int64) (err error) {
 func (f reportFile) begin(r *report, dry bool) error {
 	switch e := f.earlier; {
 	case len(e.Revoked)+len(e.Appeared) == 0 || e.Outcome == dryRun:
-	case e.AccountID != r.AccountID || e.Environment != r.Environment:
+	case !f.isAbout(r):
 		return input.Errorf("%s is the report of another account, and is left as it is", f.path).WithHint("name a new file")
 	case dry:
 		return input.Errorf("%s is the report of a real lockdown, which a dry run does not replace", f.path).WithHint("name a new file")
@@ -83,7 +83,12 @@ func (f reportFile) begin(r *report, dry bool) error {
 
 // continues reports whether the file has an unfinished lockdown of r's account.
 func (f reportFile) continues(r *report) bool {
-	return f.earlier.Outcome == incomplete && f.earlier.AccountID == r.AccountID && f.earlier.Environment == r.Environment
+	return f.earlier.Outcome == incomplete && f.isAbout(r)
+}
+
+// isAbout reports whether the file's report is of r's account.
+func (f reportFile) isAbout(r *report) bool {
+	return f.earlier.AccountID == r.AccountID && f.earlier.Environment == r.Environment
 }
 
 func (f reportFile) save(r *report) error {

@@ -59,8 +59,7 @@ sign has appeared meanwhile, and is still there.`,
 	cmd.Flags().StringVar(&o.LoginWith, "login-with", "", "the `CREDENTIAL` that the customer logs in with (default: their email)")
 	cmd.Flags().StringVar(&o.Report, "report", "", "save the report as JSON in `FILE`, also after a failure")
 	cmd.Flags().BoolVar(&o.DryRun, "dry-run", false, "show what would be revoked and who would sign; only read")
-	o.Proof.AddFlags(cmd.Flags())
-	complete.Flag(cmd, "token-file", complete.Files)
+	command.AddProofFlags(cmd, o.Proof)
 	complete.Flag(cmd, "login-with", f.Live(complete.Credentials(o.Proof.Logins())))
 	complete.Flag(cmd, "report", complete.Files)
 	return cmd

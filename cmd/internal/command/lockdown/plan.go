@@ -91,7 +91,7 @@ func (l *lockdown) signing(ctx context.Context, p plan) []ui.Fact {
 }
 
 func (l *lockdown) describe(ctx context.Context, p plan) []ui.Fact {
-	remaining := signers.Where(lasting(l.seen), func(x signers.Signer) bool { return !signers.Has(p.targets, x.ID) })
+	remaining := without(lasting(l.seen), p.targets)
 	effect := fmt.Sprintf("Every session ends, on every device: %d now.", len(l.seen.Active))
 	if len(ofKind(p.targets, signers.DelegatedKey)) > 0 {
 		effect += " " + view.KeyStops

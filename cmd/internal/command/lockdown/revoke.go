@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"gridauth/cmd/internal/failure"
@@ -24,7 +23,7 @@ const maxLooks = 3
 // After a failure it stays logged in, so that another run needs no new code.
 func (l *lockdown) carryOut(ctx context.Context, p plan) error {
 	first := l.seen
-	offered := signers.Where(lasting(first), func(x signers.Signer) bool { return !signers.Has(l.report.Appeared, x.ID) })
+	offered := without(lasting(first), l.report.Appeared)
 	for chases := 0; ; {
 		if p.login != nil {
 			if _, err := l.Proof.Login(ctx, l.account, *p.login, &l.answers); err != nil {
@@ -40,7 +39,7 @@ func (l *lockdown) carryOut(ctx context.Context, p plan) error {
 		if err := cmp.Or(l.report.check(before, l.seen), problem); err != nil {
 			return l.stopped(err)
 		}
-		fresh := signers.Where(l.report.Appeared, func(x signers.Signer) bool { return !signers.Has(offered, x.ID) })
+		fresh := without(l.report.Appeared, offered)
 		offered = append(offered, fresh...)
 		more, err := l.offer(ctx, fresh)
 		if err != nil {
@@ -157,7 +156,7 @@ func (l *lockdown) leftOver() error {
 	if len(found) == 0 {
 		return nil
 	}
-	for _, x := range slices.DeleteFunc(slices.Clone(l.report.Appeared), func(x signers.Signer) bool { return x.Kind == signers.Session }) {
+	for _, x := range signers.Where(l.report.Appeared, func(x signers.Signer) bool { return x.Kind != signers.Session }) {
 		ids = append(ids, x.ID)
 	}
 	err := fmt.Errorf("%w: %s", failure.ErrAppeared, strings.Join(found, "; "))

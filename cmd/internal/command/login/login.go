@@ -42,8 +42,7 @@ code from "otp send"; only in a sandbox does it send the challenge itself.`,
 		ValidArgsFunction: complete.First(f.Live(complete.Credentials(o.Proof.Logins()))),
 		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return run(cmd.Context(), o, args) }),
 	}
-	o.Proof.AddFlags(cmd.Flags())
-	complete.Flag(cmd, "token-file", complete.Files)
+	command.AddProofFlags(cmd, o.Proof)
 	return cmd
 }
 
