@@ -72,12 +72,12 @@ func (c *Client) send(parent context.Context, l leg, deadline *time.Time) (reply
 			c.pause(r.header, waits)
 			continue
 		case err == nil && status != "":
-			if later := time.Now().Add(c.config.ProcessingTimeout); interim == "" && later.After(*deadline) {
-				longer, cancel := context.WithDeadline(parent, later)
-				defer cancel()
-				ctx, *deadline = longer, later
-			}
 			if interim == "" {
+				if later := time.Now().Add(c.config.ProcessingTimeout); later.After(*deadline) {
+					longer, cancel := context.WithDeadline(parent, later)
+					defer cancel()
+					ctx, *deadline = longer, later
+				}
 				c.config.OnWait(time.Until(*deadline))
 			}
 			if interim, waits = status, waits+1; !sleep(ctx, backoff(waits)) {

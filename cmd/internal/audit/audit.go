@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"gridauth/cmd/internal/match"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -115,15 +116,12 @@ func (a Audit) each(ctx context.Context, group *errgroup.Group, rows []Row, read
 func (a Audit) readCredentials(ctx context.Context, r *Row) error {
 	credentials, err := a.Client.Credentials(ctx, r.AccountID)
 	r.Types = []grid.CredentialType{}
-	admins := map[string]bool{}
 	for _, c := range credentials {
 		if c.Owners() {
 			r.Types = append(r.Types, c.Type)
-		} else if c.AdminReference != "" {
-			admins[c.AdminReference] = true
 		}
 	}
-	r.NoBackup, r.NoWallet, r.Admins = new(len(r.Types) == 1), len(credentials) == 0, len(admins)
+	r.NoBackup, r.NoWallet, r.Admins = new(len(r.Types) == 1), len(credentials) == 0, len(match.Admins(credentials))
 	return err
 }
 

@@ -2,7 +2,6 @@ package connection
 
 import (
 	"context"
-	"errors"
 
 	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/ui"
@@ -28,7 +27,7 @@ func (a *Account) confirmUnknown(ctx context.Context, payload string, unknown *a
 	const warning = "gridauth does not know this kind of payload, so it cannot tell that it does what you asked."
 	a.showPayload(payload, append(a.Where(ctx), ui.Fact{Label: "Warning", Value: warning}))
 	err := ask.Agree(ctx, a.ui, "Sign it all the same?")
-	if errors.Is(err, ask.ErrDeclined) || errors.Is(err, ui.ErrBack) {
+	if ask.ChangedMind(err) {
 		return ask.Declined(unknown)
 	}
 	return err

@@ -71,7 +71,8 @@ func (d Directory) find(ctx context.Context, q search.Query) ([]grid.Customer, [
 	} else if all.count >= worthIndexing && d.UI.Interactive() && !d.Index.Exists() {
 		d.UI.Notef("That read %d customers. To search them at once: %s", all.count, d.Scope.Suggest("accounts index"))
 	}
-	views, err := d.matchingAccounts(ctx, q, all.found, all.count)
+	// The list is read a page at a time, so it is worth a few more requests to avoid it.
+	views, err := d.matchingAccounts(ctx, q, all.found, few(len(all.found), 4*all.count))
 	return all.found, views, err
 }
 
@@ -86,7 +87,7 @@ func (d Directory) confirm(ctx context.Context, q search.Query, hits []search.En
 	if err != nil {
 		return nil, nil, err
 	}
-	views, err := d.matchingAccounts(ctx, q, customers, len(customers)*scan.PageSize)
+	views, err := d.matchingAccounts(ctx, q, customers, true)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -98,9 +99,9 @@ func (d Directory) confirm(ctx context.Context, q search.Query, hits []search.En
 	return customers, views, nil
 }
 
-// matchingAccounts returns the accounts of customers, who are some of total.
+// matchingAccounts returns the accounts of customers, asking for each or reading the list.
 // Of a customer who matches only by an account's id, it returns only that one.
-func (d Directory) matchingAccounts(ctx context.Context, q search.Query, customers []grid.Customer, total int) (views []view.Account, err error) {
+func (d Directory) matchingAccounts(ctx context.Context, q search.Query, customers []grid.Customer, oneByOne bool) (views []view.Account, err error) {
 	matches, created := map[string]bool{}, map[string]int64{}
 	for _, c := range customers {
 		matches[c.ID], created[c.ID] = q.Matches(search.EntryOf(c)), c.CreatedAt().UnixMilli()
@@ -108,8 +109,7 @@ func (d Directory) matchingAccounts(ctx context.Context, q search.Query, custome
 	slices.SortFunc(customers, func(a, b grid.Customer) int {
 		return cmp.Or(cmp.Compare(created[a.ID], created[b.ID]), cmp.Compare(a.Email, b.Email), cmp.Compare(a.ID, b.ID))
 	})
-	// The list is read a page at a time, so it is worth a few more requests to avoid it.
-	if few(len(customers), 4*total) {
+	if oneByOne {
 		views, err = d.AccountsOf(ctx, customers)
 	} else {
 		views, err = d.accountsOfMany(ctx, customers)

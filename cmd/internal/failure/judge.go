@@ -29,7 +29,7 @@ type Verdict struct {
 }
 
 // Exit returns the exit code of an error.
-func Exit(err error) int { return Judge(err, cmdline.Scope{}).Exit }
+func Exit(err error) int { return judge(err, cmdline.Scope{}).Exit }
 
 // Judge classifies an error. The commands in its hint are for scope.
 func Judge(err error, scope cmdline.Scope) Verdict {

@@ -126,13 +126,7 @@ func (m *Menu) find(ctx context.Context) (Result, error) {
 	m.UI.Pin(nil)
 	g, err := m.Connection.Grid(ctx)
 	if err == nil {
-		err = m.UI.Retrace(func() error {
-			a, err := g.Pick(ctx)
-			if err == nil {
-				m.account = a
-			}
-			return err
-		})
+		err = m.adopt(ctx, g.Pick)
 	}
 	if err != nil {
 		return Result{Exit: failure.ExitOther}, m.report(ctx, err)

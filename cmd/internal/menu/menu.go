@@ -59,13 +59,18 @@ func (m *Menu) open(ctx context.Context) error {
 	if err := m.setUp(ctx); err != nil {
 		return err
 	}
-	return m.report(ctx, m.UI.Retrace(func() error {
-		a, err := m.Connection.Account(ctx)
+	return m.report(ctx, m.adopt(ctx, m.Connection.Account))
+}
+
+// adopt makes the account that find returns the menu's. After an error it keeps the one that it has.
+func (m *Menu) adopt(ctx context.Context, find func(context.Context) (*connection.Account, error)) error {
+	return m.UI.Retrace(func() error {
+		a, err := find(ctx)
 		if err == nil {
 			m.account = a
 		}
 		return err
-	}))
+	})
 }
 
 // report shows an error of the menu's own. It returns only an interrupt.

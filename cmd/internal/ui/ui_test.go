@@ -33,15 +33,14 @@ func TestCSVCellsAreNeverFormulas(t *testing.T) {
 func TestNarrowTableKeepsIDsWhole(t *testing.T) {
 	id := "AuthMethod:019542f5-b3e7-1d02-0000-000000000001"
 	table := Table{Headings: []string{"ID", "TYPE", "NICKNAME"}, Whole: []int{0}, Rows: [][]string{{id, "PASSKEY", strings.Repeat("鍵", 60)}}}
-	var b strings.Builder
-	b.WriteString(table.align(stream{}, 80))
-	for line := range strings.Lines(b.String()) {
+	got := table.align(stream{}, stream{}.width())
+	for line := range strings.Lines(got) {
 		if ansi.StringWidth(line) > 80 {
 			t.Errorf("too wide: %s", line)
 		}
 	}
-	if !strings.Contains(b.String(), "\n  "+id+"\n") || !strings.Contains(b.String(), "鍵…") {
-		t.Errorf("got:\n%s", &b)
+	if !strings.Contains(got, "\n  "+id+"\n") || !strings.Contains(got, "鍵…") {
+		t.Errorf("got:\n%s", got)
 	}
 }
 
