@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"strings"
 	"testing"
 )
@@ -14,11 +13,7 @@ func TestEmulatorMigrationSurvivesMishaps(t *testing.T) {
 		t.Skip("it traces a process for each write")
 	}
 	const migrate = `api POST /_emulator/clock -d {"advance":"1s"}`
-	old := func() *world {
-		w := unconfigured(t).with("GRIDAUTH_LOCAL=1")
-		check(os.CopyFS(w.path(), os.DirFS("testdata/formats/v1")))
-		return w
-	}
+	old := func() *world { return unconfigured(t).with("GRIDAUTH_LOCAL=1").restore("v1") }
 	want := old().ok("credentials list --json")
 	_, writes := old().trace(migrate, killed, -1)
 	if writes < 4 {

@@ -17,8 +17,8 @@ func unconfigured(t *testing.T) *world {
 	return newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
 }
 
-// serving starts "emulator serve", and returns the machine pointed at it. stop sends SIGTERM.
-func (w *world) serving(flags string) (pointed *world, stop func() result) {
+// serving starts "emulator serve", and returns the machine pointed at it.
+func (w *world) serving(flags string) (pointed *world, stop func(os.Signal) result) {
 	var stderr strings.Builder
 	serve := w.command("emulator serve " + flags)
 	serve.Stderr = &stderr
@@ -28,8 +28,8 @@ func (w *world) serving(flags string) (pointed *world, stop func() result) {
 		lines.Scan()
 		w = w.with(strings.TrimPrefix(lines.Text(), "export "))
 	}
-	return w, func() result {
-		check(serve.Process.Signal(syscall.SIGTERM))
+	return w, func(signal os.Signal) result {
+		check(serve.Process.Signal(signal))
 		_ = serve.Wait() // the exit code says it
 		return result{stderr: stderr.String(), exit: status(serve)}
 	}
@@ -47,7 +47,7 @@ func TestServedEmulatorLogsAndEndsCleanly(t *testing.T) {
 	w.want(w.run("emulator reset"), 0, "Reset the emulator behind --local", "was not reset", "gridauth api POST /_emulator/reset")
 	w.ok("otp verify --otp", w.ok("api GET /_emulator/inbox --jq .data[0].code"))
 	w.want(w.run("otp send --timeout 2s"), 5, "rate-limiting")
-	if r := w.want(stop(), 0, "/verify 401 UNAUTHORIZED: Invalid OTP code\n", "GET /customers?email=REDACTED 200 (ignored: email)\n"); strings.Contains(r.stderr, "987654") {
+	if r := w.want(stop(syscall.SIGTERM), 0, "/verify 401 UNAUTHORIZED: Invalid OTP code\n", "GET /customers?email=REDACTED 200 (ignored: email)\n"); strings.Contains(r.stderr, "987654") {
 		t.Errorf("the log has a code:\n%s", r.stderr)
 	}
 }
@@ -89,16 +89,15 @@ func TestServeSharesTheLocalState(t *testing.T) {
 	if a, b := served.ok("accounts list --jq length"), local.ok("accounts list --jq length"); a != "11" || b != "11" {
 		t.Errorf("there are %s and %s accounts", a, b)
 	}
-	w.want(stop(), 0)
+	w.want(stop(syscall.SIGTERM), 0)
 	_, stop = w.serving("--local --accounts 5")
-	w.want(stop(), 0, "keeps its own settings", "--accounts")
+	w.want(stop(syscall.SIGTERM), 0, "keeps its own settings", "--accounts")
 }
 
 func TestTabLeavesTheLocalEmulatorAlone(t *testing.T) {
 	t.Parallel()
 	for _, format := range []string{"v1", "v2-emulator"} { // one would migrate, and the other has a fault to count
-		w := unconfigured(t)
-		check(os.CopyFS(w.path(), os.DirFS("testdata/formats/"+format)))
+		w := unconfigured(t).restore(format)
 		before := files(w.home)
 		w.want(w.run("__complete --local --account", ""), 0, emulator.AccountID)
 		if !maps.Equal(before, files(w.home)) {
@@ -110,8 +109,7 @@ func TestTabLeavesTheLocalEmulatorAlone(t *testing.T) {
 // TestStoredEmulatorDatabase reads what only version 2 of the emulator's state has.
 func TestStoredEmulatorDatabase(t *testing.T) {
 	t.Parallel()
-	w := unconfigured(t).with("GRIDAUTH_LOCAL=1")
-	check(os.CopyFS(w.path(), os.DirFS("testdata/formats/v2-emulator")))
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1").restore("v2-emulator")
 	for path, says := range map[string]string{
 		"/config": `"appName": "Fixture"`, "/_emulator/faults": `"skip": 1000`, "/_emulator/inbox?to=dev@example.com": `"code": "000000"`,
 		"/customers?region=US": `"birthDate": "1990-01-15"`, "/internal-accounts": `"amount": 5000000`, "/customers/external-accounts": "021000021",

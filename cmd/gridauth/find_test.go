@@ -242,8 +242,7 @@ func TestSeveralProcessesShareTheIndex(t *testing.T) {
 
 func TestTheStoredIndexOpens(t *testing.T) {
 	t.Parallel()
-	w := platform(t, 1).with("GRIDAUTH_LOCAL=1")
-	check(os.CopyFS(w.path(), os.DirFS("testdata/formats/v1-index")))
+	w := platform(t, 1).with("GRIDAUTH_LOCAL=1").restore("v1-index")
 	afterItWasWritten := time.Until(time.Date(2027, time.January, 1, 0, 0, 0, 0, time.UTC))
 	w.ok("api POST /_emulator/clock --data", fmt.Sprintf(`{"advance":%q}`, afterItWasWritten))
 	// Grid is asked for one customer by id only to confirm a hit, and for all accounts only after a miss.

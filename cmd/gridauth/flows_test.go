@@ -121,11 +121,14 @@ func flows(protocol emulator.Protocol) []flow {
 		{command: `api PATCH /internal-accounts/` + emulator.AccountID + ` -y -d {"privateEnabled":true}`, setUp: []string{login}, state: accountsState, unknowable: true},
 	}
 	return slices.DeleteFunc(all, func(f flow) bool {
-		differs := f.opensSession || f.command == "otp send" || f.command == "credentials add email-otp" || f.command == "oauth nonce"
-		if testing.Short() {
+		switch {
+		case testing.Short():
 			return f.everyday != protocol
+		case f.only != "":
+			return f.only != protocol
 		}
-		return f.only != protocol && (f.only != "" || protocol != emulator.August2026 && !differs)
+		differs := f.opensSession || f.command == "otp send" || f.command == "credentials add email-otp" || f.command == "oauth nonce"
+		return protocol != emulator.August2026 && !differs
 	})
 }
 

@@ -23,8 +23,7 @@ func TestStoredFormats(t *testing.T) {
 		}
 		t.Run(filepath.Base(home), func(t *testing.T) {
 			t.Parallel()
-			w := unconfigured(t)
-			check(os.CopyFS(w.path(), os.DirFS(home)))
+			w := unconfigured(t).restore(filepath.Base(home))
 			if strings.HasSuffix(home, "encrypted") {
 				w = w.with("GRIDAUTH_KEYSTORE_PASSPHRASE=correct horse")
 			}
@@ -64,12 +63,17 @@ func (w *world) goBack() time.Duration {
 // that waits for its code, and the report of a lockdown.
 func TestStoredWalletsAndReport(t *testing.T) {
 	t.Parallel()
-	w := unconfigured(t).with("GRIDAUTH_LOCAL=1")
-	check(os.CopyFS(w.path(), os.DirFS("testdata/formats/v1-wallets")))
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1").restore("v1-wallets")
 	check(os.CopyFS(w.home, os.DirFS("testdata/formats/v1-report")))
 	w.goBack()
 	w.want(w.run("history --reason TICKET-2"), 0, "Ada Alder, dev@example.com\tPASSKEY\tLost")
 	w.want(w.run("login CI"), 0, "EVM_WALLET CI")
 	w.want(w.run("contact verify --otp 000000"), 0, "new@example.com")
 	w.want(w.run("lockdown --yes --report report.json"), 0, "TICKET-2", "Revoked      PASSKEY Lost")
+}
+
+// restore gives the machine one of the stored homes.
+func (w *world) restore(format string) *world {
+	check(os.CopyFS(w.path(), os.DirFS("testdata/formats/"+format)))
+	return w
 }

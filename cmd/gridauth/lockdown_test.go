@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -75,15 +74,12 @@ func TestLockdownRemembersWhatAppearedInAnEarlierRun(t *testing.T) {
 func TestLockdownSeesWhatAppearedBeforeItWasKilled(t *testing.T) {
 	t.Parallel()
 	desk, phone := robbed(t)
-	cmd, started := desk.command(lockDown), make(chan struct{})
+	run, kill := desk.killable(lockDown)
 	desk.meanwhile(func() {
 		phone.run(addPasskey + " --nickname Backdoor")
-		<-started
-		check(cmd.Process.Kill())
+		kill()
 	})
-	wait := start(cmd)
-	close(started)
-	wait()
+	run()
 	desk.want(desk.run(lockDown), 1, "appeared during the lockdown", "PASSKEY Backdoor")
 }
 
@@ -114,9 +110,8 @@ func TestLockdownThatHasRevokedIsNoUsageError(t *testing.T) {
 func TestLockdownsHintNamesTheAccount(t *testing.T) {
 	t.Parallel()
 	desk := newWorld(t, emulator.Config{})
-	desk.intercept(func(out http.ResponseWriter, _ *http.Request, _ http.Handler) {
-		out.WriteHeader(http.StatusForbidden)
-		_, _ = fmt.Fprint(out, `{"status":403,"code":"FORBIDDEN","message":"Not allowed"}`)
+	desk.intercept(func(out http.ResponseWriter, r *http.Request, _ http.Handler) {
+		answering(http.StatusForbidden, `{"status":403,"code":"FORBIDDEN","message":"Not allowed"}`)(out, r)
 	})
 	desk.want(desk.run("lockdown --yes --account", emulator.AccountID), 4, emulator.AccountID+" accounts show")
 }
@@ -145,22 +140,17 @@ func TestLockdownCanBeRunAgain(t *testing.T) {
 	for at, request := range desk.sent() {
 		b.run(fmt.Sprint("request ", at+1), func(t *testing.T) {
 			desk, _ := robbed(t)
-			cmd := desk.command(lockDown)
+			run, kill := desk.killable(lockDown)
 			var seen atomic.Int32
-			var started sync.WaitGroup
-			started.Add(1)
 			desk.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
 				reply := forward(r, next)
 				if int(seen.Add(1)) == at+1 {
-					started.Wait()
-					check(cmd.Process.Kill())
+					kill()
 					return
 				}
 				relay(out, reply, reply.Body.Bytes())
 			})
-			wait := start(cmd)
-			started.Done()
-			if wait().exit == 0 || !strings.Contains(files(desk.home)["report.json"], `"incomplete"`) {
+			if run().exit == 0 || !strings.Contains(files(desk.home)["report.json"], `"incomplete"`) {
 				t.Fatalf("a kill at %s left no report that says so", request)
 			}
 			desk.intercept(nil)

@@ -16,21 +16,18 @@ func TestLogoutOfAllAccountsEndsAnInterruptedLogin(t *testing.T) {
 			if line != login {
 				w.ok(login)
 				w.ok(addPasskey)
-				w.ok("credentials add oauth --sandbox-subject demo")
+				w.ok(addOAuth)
 				w.ok("logout")
 			}
-			cmd, started := w.command(line), make(chan struct{})
+			run, kill := w.killable(line)
 			w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
 				if reply := forward(r, next); len(w.sessions()) == 0 {
 					relay(out, reply, reply.Body.Bytes())
 					return
 				}
-				<-started
-				check(cmd.Process.Kill())
+				kill()
 			})
-			wait := start(cmd)
-			close(started)
-			wait()
+			run()
 			w.intercept(nil)
 			w.want(w.run("logout --all-accounts"), 0, "Revoked")
 			if len(w.sessions()) > 0 || len(w.keys("session")) > 0 {

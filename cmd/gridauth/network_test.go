@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"bytes"
 	"crypto/ecdsa"
 	"crypto/elliptic"
@@ -231,24 +230,14 @@ func TestProxyAndCertificates(t *testing.T) {
 
 func TestEmulatorServe(t *testing.T) {
 	t.Parallel()
-	w := unconfigured(t)
-	serve := w.command("emulator serve --protocol 2026-05 --accounts 4")
-	lines := bufio.NewScanner(must(serve.StdoutPipe()))
-	check(serve.Start())
-	for range 5 {
-		lines.Scan()
-		w = w.with(strings.TrimPrefix(lines.Text(), "export "))
-	}
+	w, stop := unconfigured(t).serving("--protocol 2026-05 --accounts 4")
 	w.want(w.run(login, "--debug"), 0, `"otp":"[redacted]"`)
 	if got := w.ok("accounts list --jq length"); got != "4" || len(w.sent()) > 0 {
 		t.Errorf("there are %s accounts", got)
 	}
 	w.ok("api POST /_emulator/clock --data", `{"advance":"16m"}`)
 	w.want(w.run("session status"), 3)
-	check(serve.Process.Signal(os.Interrupt))
-	if _ = serve.Wait(); status(serve) != 130 {
-		t.Errorf("exit %d", serve.ProcessState.ExitCode())
-	}
+	w.want(stop(os.Interrupt), 130)
 }
 
 func TestInterruptWhileGridHasTheRequest(t *testing.T) {

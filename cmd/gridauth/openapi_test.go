@@ -55,12 +55,14 @@ func loadSpec(protocol emulator.Protocol) *spec {
 	return s
 }
 
+// elsewhere matches the controls, and spending, whose own description package emulator is held to.
+var elsewhere = regexp.MustCompile(`/(quotes|external-accounts|sandbox|_emulator)\b`)
+
 func (s *spec) validating(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body := peek(r)
 		reply := forward(r, next)
-		// Spending has a description of its own, which package emulator is held to.
-		if !regexp.MustCompile(`/(quotes|external-accounts|sandbox|_emulator)\b`).MatchString(r.URL.Path) {
+		if !elsewhere.MatchString(r.URL.Path) {
 			s.check(r, body, reply)
 		}
 		relay(w, reply, reply.Body.Bytes())
@@ -83,7 +85,7 @@ func (s *spec) check(r *http.Request, body []byte, reply *httptest.ResponseRecor
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.routes[operation(r)] == nil {
-		newer := regexp.MustCompile(`^(GET /auth/delegated-keys|POST /auth/admin-credentials|PATCH /auth/credentials/\{id})$`).MatchString(operation(r))
+		newer := slices.Contains([]string{"GET /auth/delegated-keys", "POST /auth/admin-credentials", "PATCH /auth/credentials/{id}"}, operation(r))
 		if newer && (reply.Code == http.StatusNotFound || reply.Code == http.StatusMethodNotAllowed) {
 			return // that is how the client finds out that a route is absent
 		}

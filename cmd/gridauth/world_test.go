@@ -197,6 +197,20 @@ func relay(w http.ResponseWriter, reply *httptest.ResponseRecorder, body []byte)
 	_, _ = w.Write(body)
 }
 
+// killable returns the way to run a command, and to kill it from a request's handler.
+func (w *world) killable(line string) (run func() result, kill func()) {
+	cmd, started := w.command(line), make(chan struct{})
+	run = func() result {
+		wait := start(cmd)
+		close(started)
+		return wait()
+	}
+	return run, func() {
+		<-started
+		check(cmd.Process.Kill())
+	}
+}
+
 func passOn(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) }
 
 // rewriting is a middleware that replaces a string field in every reply.
