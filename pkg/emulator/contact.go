@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -21,10 +22,9 @@ func isEmail(s string) bool {
 	return err == nil && address.Address == s
 }
 
-func isPhone(s string) bool {
-	e164, _ := regexp.MatchString(`^\+[1-9]\d{1,14}$`, s)
-	return e164
-}
+var e164 = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\+[1-9]\d{1,14}$`) })
+
+func isPhone(s string) bool { return e164().MatchString(s) }
 
 // checkContacts adds what is wrong with an email address and a phone number, either of which may be empty.
 func (bad *fieldErrors) checkContacts(email, phone string) {

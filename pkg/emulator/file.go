@@ -117,6 +117,7 @@ func (f stateFile) run(ctx context.Context, c *content, writes bool, use func(*s
 		}
 		v = s.load(f.fresh)
 	case c.old != nil:
+		c.old.number() // version 1 had no serials
 		v = c.old.load(c.old.origin())
 	default:
 		return useDatabase(ctx, f.database(), writes, use)

@@ -88,12 +88,13 @@ func (x *exchange) verifySealedCode(a *account, c *credential, bundle string) re
 	if refusal, ok := x.liveCode(c); !ok {
 		return refusal
 	}
-	attempt, key, err := c.Code.target().OpenOTP(bundle)
+	target := c.Code.target()
+	attempt, key, err := target.OpenOTP(bundle)
 	if err != nil {
 		return unauthorized("encryptedOtpBundle does not open with the latest challenge's target: " + err.Error())
 	}
 	if x.december() {
-		if sent, err := sealedKey(c.Code.target(), bundle); err != nil || sent != key.Compressed() {
+		if sent, err := sealedKey(target, bundle); err != nil || sent != key.Compressed() {
 			return badField("encryptedOtpBundle", "must have a public_key that is compressed, in lower-case hex")
 		}
 	}

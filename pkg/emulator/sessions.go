@@ -1,7 +1,6 @@
 package emulator
 
 import (
-	"cmp"
 	"crypto/rand"
 	"net/http"
 	"slices"
@@ -19,20 +18,22 @@ type clientKey struct {
 	sealed bool
 }
 
-func parseClientKey(sent string) (key clientKey, refusal reply, ok bool) {
+func parseClientKey(sent string) (key clientKey, ok bool) {
 	public, err := walletkey.ParsePublicKey(sent)
-	return clientKey{public, sent, len(sent) == len(public.Uncompressed())}, badField("clientPublicKey", "must be a P-256 public key in hex"), err == nil
+	return clientKey{public, sent, len(sent) == len(public.Uncompressed())}, err == nil
 }
 
 // clientKey reads a session's key, which must be in the protocol's form.
 func (x *exchange) clientKey(sent string) (key clientKey, refusal reply, ok bool) {
-	switch key, refusal, ok = parseClientKey(sent); {
-	case ok && x.Protocol == May2026 && !key.sealed:
+	switch key, ok = parseClientKey(sent); {
+	case !ok:
+		return key, badField("clientPublicKey", "must be a P-256 public key in hex"), false
+	case x.Protocol == May2026 && !key.sealed:
 		return key, badField("clientPublicKey", "must be uncompressed: 130 hex characters"), false
-	case ok && x.december() && sent != key.Compressed():
+	case x.december() && sent != key.Compressed():
 		return key, badField("clientPublicKey", "must be compressed, in lower case: 66 hex characters"), false
 	}
-	return key, refusal, ok
+	return key, reply{}, true
 }
 
 type keyRequest struct {
@@ -131,8 +132,10 @@ func (x *exchange) refreshSession() reply {
 	}
 	// If the credential has been revoked, the new session copies its details from the old session.
 	_, c := x.credential(h.AuthMethodID)
-	revoked := &credential{authMethod: h.authMethod}
-	revoked.ID = h.AuthMethodID
+	if c == nil {
+		c = &credential{authMethod: h.authMethod}
+		c.ID = h.AuthMethodID
+	}
 	d := demand{payload: stampLogin(a, key.sent), accept: byKey(h.PublicKey, "only a session's own key can refresh it")}
 	if !x.december() {
 		d.payload = activity(a, "CREATE_READ_WRITE_SESSION_V2", parameters{TargetPublicKey: key.sent})
@@ -143,5 +146,5 @@ func (x *exchange) refreshSession() reply {
 	if !x.KeepRefreshed {
 		a.endSessions(func(other *session) bool { return other == h })
 	}
-	return x.openSession(http.StatusCreated, a, cmp.Or(c, revoked), key)
+	return x.openSession(http.StatusCreated, a, c, key)
 }

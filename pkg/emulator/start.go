@@ -46,7 +46,6 @@ func (s *snapshot) validate() error {
 			return err
 		}
 	}
-	s.number()
 	return s.platform.validate()
 }
 

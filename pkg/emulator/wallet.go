@@ -98,7 +98,7 @@ func (x *exchange) setPrivacy() reply {
 
 func (x *exchange) export() reply {
 	body, refusal, ok := parse[keyRequest](x)
-	key, _, isKey := parseClientKey(body.ClientPublicKey)
+	key, isKey := parseClientKey(body.ClientPublicKey)
 	a := x.account(x.id)
 	switch {
 	case a == nil:
