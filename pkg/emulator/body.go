@@ -42,23 +42,45 @@ func decode[T any](x *exchange) (body T, refusal reply, ok bool) {
 		return body, invalid("the body must be JSON, with Content-Type: application/json"), false
 	}
 	err := json.Unmarshal(x.body, &body)
-	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && e.Field != "" {
-		field, why := strings.TrimPrefix(e.Field, "Fault."), "cannot be a JSON "+e.Value // a fault embeds a Fault
-		unread := newerFields
-		if x.route.pattern == "/auth/credentials" {
-			unread += " email phoneNumber" // which it did read in a customer
-		}
-		for newer := range strings.FieldsSeq(unread) {
-			if strings.HasPrefix(field+".", newer+".") {
-				refusal, ok = x.unusable(field, why)
-				return body, refusal, ok
-			}
-		}
-		return body, badField(field, why), false
-	} else if err != nil {
-		return body, invalid("the body is not the JSON that this route takes"), false
+	if err == nil {
+		return body, reply{}, true
 	}
-	return body, reply{}, true
+	refusal, ok = x.mistyped(err)
+	for _, field := range x.eachFieldAlone() {
+		if err := json.Unmarshal(field, new(T)); err != nil && ok {
+			refusal, ok = x.mistyped(err)
+		}
+	}
+	return body, refusal, ok
+}
+
+// mistyped judges an error from decoding the body.
+func (x *exchange) mistyped(err error) (refusal reply, ok bool) {
+	e, isType := errors.AsType[*json.UnmarshalTypeError](err)
+	if !isType || e.Field == "" {
+		return invalid("the body is not the JSON that this route takes"), false
+	}
+	field, why := strings.TrimPrefix(e.Field, "Fault."), "cannot be a JSON "+e.Value // a fault embeds a Fault
+	unread := newerFields
+	if x.route.pattern == "/auth/credentials" {
+		unread += " email phoneNumber" // which it did read in a customer
+	}
+	for newer := range strings.FieldsSeq(unread) {
+		if strings.HasPrefix(field+".", newer+".") {
+			return x.unusable(field, why)
+		}
+	}
+	return badField(field, why), false
+}
+
+// eachFieldAlone returns a body for each of the request's fields, since a decoder tells only of the first that is wrong.
+func (x *exchange) eachFieldAlone() (bodies [][]byte) {
+	var fields object
+	_ = json.Unmarshal(x.body, &fields) // what is not an object has none
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
+		bodies = append(bodies, encode(object{name: fields[name]}))
+	}
+	return bodies
 }
 
 // parse reads the request's JSON body, whose every field must be one of T's.
@@ -69,10 +91,8 @@ func parse[T any](x *exchange) (body T, refusal reply, ok bool) {
 	if _, found := unknownIn[T](x.body); !found {
 		return body, reply{}, true
 	}
-	// A decoder tells only of the first, so each field is tried alone.
-	fields, _, _ := decode[object](x)
-	for _, field := range slices.Sorted(maps.Keys(fields)) {
-		if name, found := unknownIn[T](encode(object{field: fields[field]})); found && ok {
+	for _, field := range x.eachFieldAlone() {
+		if name, found := unknownIn[T](field); found && ok {
 			refusal, ok = x.unusable(name, unknownField)
 		}
 	}

@@ -280,6 +280,7 @@ func TestOlderProtocolsListAllThatTheyIgnore(t *testing.T) {
 			{"/quotes", quote + `,"c":3},"b":2,"a":1}`, "a b c"},
 			{"/quotes", quote + `},"lockedCurrencySide":"sending","lockedCurrencyAmount":1000000}`, "lockedCurrencySide lockedCurrencyAmount"},
 			{"/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com"}`, "Idempotency-Key"},
+			{"/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","region":1,"currencies":[{}]}`, "region currencies Idempotency-Key"},
 			{"/auth/credentials", strings.Replace(addOAuth(""), "{", `{"email":5,`, 1), "email"},
 		} {
 			a := r.send("POST", test.path, test.body, "Idempotency-Key", "k")
@@ -288,5 +289,6 @@ func TestOlderProtocolsListAllThatTheyIgnore(t *testing.T) {
 			}
 		}
 		r.want(r.send("POST", "/customers", `{"customerType":"INDIVIDUAL","email":5}`), 400, "email cannot be")
+		r.want(r.send("POST", "/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","region":1,"fullName":1}`), 400, "fullName cannot be")
 	})
 }
