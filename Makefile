@@ -5,7 +5,7 @@ APIDIFF       := v0.0.0-20261121134650-e1094eeca1b5
 TOOLS         ?= $(CURDIR)/.build/tools
 
 # The commits that are released. What their pkg/ exports is kept for good.
-RELEASES := d8ef499
+RELEASES := d8ef499 cac9102
 
 # The tag, or for an untagged commit the same 0.0.0-COMMIT that a snapshot gets.
 VERSION ?= $(shell git describe --tags --dirty 2>/dev/null || git describe --always --dirty 2>/dev/null | sed 's/^/0.0.0-/')

@@ -40,7 +40,7 @@ func TestALossIsNoticed(t *testing.T) {
 	logout, _, _ := root.Find([]string{"logout"})
 	root.RemoveCommand(logout)
 	root.PersistentFlags().Lookup("yes").Shorthand = ""
-	if got, want := lost(t, root), []string{"gridauth -y", "gridauth logout"}; !slices.Equal(got, want) {
+	if got, want := lost(t, root), []string{"gridauth -y", "gridauth logout", "gridauth logout --all-accounts"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
