@@ -28,16 +28,30 @@ linters:
             - { pkg: github.com/charmbracelet, desc: pkg/ knows nothing of the terminal }
             - { pkg: gridauth/cmd, desc: imports point from cmd/ to pkg/ }
         groups:
-          files: ["**/cmd/internal/command/*/*.go"]
+          files: ["**/cmd/internal/command/*/**"]
+          list-mode: lax
+          allow:
+            - gridauth/cmd/internal/cli/complete
+            - gridauth/cmd/internal/command/accounts/audit
           deny:
             - { pkg: gridauth/cmd/internal/command/, desc: no command group imports another; move what they share below them }
-            - { pkg: gridauth/cmd/internal/cli, desc: imports point from the root to the groups }
-            - { pkg: gridauth/cmd/internal/menu, desc: the menu runs commands and not the reverse }
+            - { pkg: gridauth/cmd/internal/cli, desc: imports point from the root and the menu to the groups }
         shared:
-          files: ["**/cmd/internal/**", "!**/cmd/internal/{cli,command,complete,generate}/**"]
+          files: ["**/cmd/internal/**", "!**/cmd/internal/{cli,command,dev}/**"]
           deny:
             - { pkg: github.com/spf13/cobra, desc: what commands share works without Cobra }
             - { pkg: gridauth/cmd/internal/command, desc: imports point from the commands to what they share }
+            - { pkg: gridauth/cmd/internal/cli, desc: imports point from the root to what commands share }
+        terminal:
+          files: ["**/cmd/internal/term/**"]
+          deny:
+            - { pkg: gridauth/cmd/internal/env, desc: the terminal knows nothing of the command that uses it }
+            - { pkg: gridauth/cmd/internal/account, desc: imports point from the account to the terminal }
+            - { pkg: gridauth/cmd/internal/customers, desc: imports point from the customers to the terminal }
+        binary:
+          files: ["!**/cmd/internal/dev/**", "!$test"]
+          deny:
+            - { pkg: gridauth/cmd/internal/dev, desc: dev/ is not in the binary }
     forbidigo:
       forbid:
         - { pattern: '^(fmt\.Print.*|os\.Std(in|out|err))$', msg: only package ui touches the terminal }
@@ -56,7 +70,7 @@ linters:
       - { linters: [forbidigo], path: ^cmd/, text: does not read the environment }
       - { linters: [forbidigo], path: ^cmd/gridauth/main\.go$ }
       # Tests and the benchmark print, start processes and hold throwaway secrets.
-      - { linters: [forbidigo, gosec, noctx, usestdlibvars], path: (_test\.go|^cmd/internal/bench/) }
+      - { linters: [forbidigo, gosec, noctx, usestdlibvars], path: (_test\.go|^cmd/internal/dev/bench/) }
 
 formatters:
   enable: [gofmt, goimports]

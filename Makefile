@@ -30,7 +30,7 @@ else
 	copy gridauth.bash bash-completion/completions gridauth; \
 	copy gridauth.fish fish/vendor_completions.d gridauth.fish; \
 	copy _gridauth zsh/site-functions _gridauth; \
-	SOURCE_DATE_EPOCH=$${SOURCE_DATE_EPOCH:-$$(git log -1 --format=%ct 2>/dev/null)} go run ./cmd/internal/generate man "$$prefix/share/man/man1"
+	SOURCE_DATE_EPOCH=$${SOURCE_DATE_EPOCH:-$$(git log -1 --format=%ct 2>/dev/null)} go run ./cmd/internal/dev/generate man "$$prefix/share/man/man1"
 endif
 
 # The main job, in a throwaway home with keys in files: no keyring, no network.
@@ -70,24 +70,24 @@ cross:
 	done; done
 
 generate:
-	go run ./cmd/internal/generate docs .
+	go run ./cmd/internal/dev/generate docs .
 
 check-generated:
 	rm -rf .build/generated
-	go run ./cmd/internal/generate docs .build/generated
+	go run ./cmd/internal/dev/generate docs .build/generated
 	@diff -ru completions .build/generated/completions && diff -u docs/commands.md .build/generated/docs/commands.md || \
 		{ echo "stale: run make generate"; exit 1; }
 
 man:
 	rm -rf .build/man
-	go run ./cmd/internal/generate man .build/man
+	go run ./cmd/internal/dev/generate man .build/man
 
 # In a repository with no remote, GoReleaser would forget the commit and its date, so it is shown one.
 snapshot: $(TOOLS)/$(GORELEASER)/goreleaser
 	$(if $(shell git remote),,GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0=remote.origin.url GIT_CONFIG_VALUE_0=.) $< release --snapshot --clean
 
 bench: build
-	go build -o .build/bench ./cmd/internal/bench
+	go build -o .build/bench ./cmd/internal/dev/bench
 	mkdir -p .build/first && git archive $(firstword $(RELEASES)) | tar -x -C .build/first
 	$(MAKE) -C .build/first build
 	.build/bench bin/gridauth .build/first/bin/gridauth $(PARTS)

@@ -14,7 +14,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"gridauth/cmd/internal/testkeyring"
+	"gridauth/cmd/internal/dev/testkeyring"
 	"gridauth/pkg/emulator"
 )
 

@@ -8,8 +8,8 @@ import (
 	"syscall"
 
 	"gridauth/cmd/internal/cli"
-	"gridauth/cmd/internal/early"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/cli/early"
+	"gridauth/cmd/internal/term/ui"
 )
 
 // version is set by the linker in a release.

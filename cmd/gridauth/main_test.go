@@ -10,7 +10,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"gridauth/cmd/internal/early"
+	"gridauth/cmd/internal/cli/early"
 )
 
 // The tests in this package run the built binary, never the code in-process.

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/term/ask"
 )
 
 const helpWidth = 80

@@ -6,7 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/cli/complete"
+	"gridauth/cmd/internal/cli/menu"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/command/accounts"
 	"gridauth/cmd/internal/command/admins"
@@ -29,11 +30,10 @@ import (
 	"gridauth/cmd/internal/command/sign"
 	"gridauth/cmd/internal/command/version"
 	"gridauth/cmd/internal/command/wallet"
-	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/connection"
-	"gridauth/cmd/internal/menu"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 )
 
 // A section is a heading of the help, with the constructors of its commands by name.
@@ -73,9 +73,9 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 		DisableAutoGenTag: true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 	}
-	flags := connection.AddFlags(root.PersistentFlags())
+	flags := env.AddFlags(root.PersistentFlags())
 	f := &command.Factory{
-		UI: u, Connection: connection.New(u, flags, release), Version: release, Answered: answered,
+		UI: u, Connection: env.New(u, flags, release), Version: release, Answered: answered,
 		Confirm: ask.Confirmer{UI: u, Yes: func() bool { return flags.Yes }},
 	}
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -128,7 +128,7 @@ func addCommands(root *cobra.Command, f *command.Factory, args []string) {
 
 func completeGlobalFlags(root *cobra.Command, f *command.Factory) {
 	complete.Flag(root, config.KeyAccount, complete.Accounts(f.Connection))
-	complete.Flag(root, connection.KeyCustomer, complete.Customers(f.Connection))
+	complete.Flag(root, env.KeyCustomer, complete.Customers(f.Connection))
 	complete.Flag(root, config.KeyProfile, f.Live(complete.Profiles))
 	complete.Flag(root, config.KeyKeystore, complete.Fixed(
 		ask.Option("keyring", "the OS keyring"), ask.Option("file", "private files, encrypted if a passphrase is set")))

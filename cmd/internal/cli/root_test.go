@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 )
 
 func TestOnlyTheNamedCommandIsBuilt(t *testing.T) {

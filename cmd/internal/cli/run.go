@@ -12,13 +12,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/cli/menu"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/command/version"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/menu"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 )
 
 // Run runs a command line, and returns the exit code. An empty version is taken

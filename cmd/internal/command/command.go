@@ -13,51 +13,51 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/account/credtype"
+	"gridauth/cmd/internal/account/revoke"
+	"gridauth/cmd/internal/cli/complete"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/proof"
-	"gridauth/cmd/internal/revocation"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 )
 
 // A Factory has what the constructors of commands choose from.
 type Factory struct {
 	UI         *ui.UI
-	Connection *connection.Connection
+	Connection *env.Connection
 	Confirm    ask.Confirmer
 	Version    string
 	// Answered is given the answers that a command returns.
 	Answered func(ask.Answers)
 }
 
-// The lazy openers of a [connection.Connection], as options structs list them.
+// The lazy openers of a [env.Connection], as options structs list them.
 type (
-	// OpenMachine is [connection.Connection.Machine].
-	OpenMachine = func(context.Context) (*connection.Machine, error)
-	// OpenGrid is [connection.Connection.Grid].
-	OpenGrid = func(context.Context) (*connection.Grid, error)
-	// OpenAccount is [connection.Connection.Account].
-	OpenAccount = func(context.Context) (*connection.Account, error)
-	// Signing is [proof.Sources.Signing].
-	Signing = func(context.Context, *connection.Account, func() error) error
-	// Suggest is [connection.Connection.Suggest].
+	// OpenMachine is [env.Connection.Machine].
+	OpenMachine = func(context.Context) (*env.Machine, error)
+	// OpenGrid is [env.Connection.Grid].
+	OpenGrid = func(context.Context) (*env.Grid, error)
+	// OpenAccount is [env.Connection.Account].
+	OpenAccount = func(context.Context) (*env.Account, error)
+	// Signing is [credtype.Sources.Signing].
+	Signing = func(context.Context, *env.Account, func() error) error
+	// Suggest is [env.Connection.Suggest].
 	Suggest = func(command string, args ...string) string
 )
 
 // Proof returns sources of proof for one command.
-func (f *Factory) Proof() *proof.Sources { return proof.New(f.Confirm, f.Connection) }
+func (f *Factory) Proof() *credtype.Sources { return credtype.New(f.Confirm, f.Connection) }
 
 // AddProofFlags gives a command the flags of every type of credential, with their completions.
-func AddProofFlags(cmd *cobra.Command, s *proof.Sources) {
+func AddProofFlags(cmd *cobra.Command, s *credtype.Sources) {
 	s.AddFlags(cmd.Flags())
 	complete.Flag(cmd, "token-file", complete.Files)
 }
 
 // Revoker returns the means for one command to revoke things.
-func (f *Factory) Revoker() revocation.Revoker {
-	return revocation.Revoker{Confirm: f.Confirm, Signing: f.Proof().Signing}
+func (f *Factory) Revoker() revoke.Revoker {
+	return revoke.Revoker{Confirm: f.Confirm, Signing: f.Proof().Signing}
 }
 
 // Live completes with what lookUp finds.

@@ -9,10 +9,10 @@ import (
 	"errors"
 	"strings"
 
-	"gridauth/cmd/internal/ask"
-	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"

@@ -7,19 +7,19 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
-	"gridauth/cmd/internal/audit"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/command/accounts/audit"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 )
 
 type auditOptions struct {
 	UI      *ui.UI
-	Flags   *connection.Flags
+	Flags   *env.Flags
 	Grid    command.OpenGrid
 	Account command.OpenAccount
 
@@ -54,8 +54,8 @@ the exit code non-zero. The file has an id on each line, or in a column of CSV.`
 
 func runAudit(ctx context.Context, o *auditOptions) error {
 	switch {
-	case o.Concurrency < 1 || o.Concurrency > connection.MaxConcurrency:
-		return input.Errorf("--concurrency is 1 to %d", connection.MaxConcurrency)
+	case o.Concurrency < 1 || o.Concurrency > env.MaxConcurrency:
+		return input.Errorf("--concurrency is 1 to %d", env.MaxConcurrency)
 	case o.CSV && o.UI.JSON():
 		return input.Errorf("give only one of --csv and --json")
 	case o.FromFile && o.Flags.NamesAccount():

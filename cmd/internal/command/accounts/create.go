@@ -9,19 +9,19 @@ import (
 	"github.com/google/uuid"
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 )
 
 type createOptions struct {
 	UI      *ui.UI
-	Flags   *connection.Flags
+	Flags   *env.Flags
 	Machine command.OpenMachine
 	Grid    command.OpenGrid
 

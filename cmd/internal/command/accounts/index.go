@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 )
 
 type indexOptions struct {

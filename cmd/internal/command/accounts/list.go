@@ -5,19 +5,19 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/customers/query"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/search"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 )
 
 type listOptions struct {
 	UI    *ui.UI
-	Flags *connection.Flags
+	Flags *env.Flags
 	Grid  command.OpenGrid
 
 	Email, Search     string
@@ -65,7 +65,7 @@ func find(ctx context.Context, o *listOptions) (_ []view.Account, err error) {
 	case o.ByEmail:
 		o.Email, err = input.Email(o.Email)
 	case o.BySearch:
-		_, err = search.Text(o.Search)
+		_, err = query.Text(o.Search)
 	}
 	if err != nil {
 		return nil, err
@@ -75,13 +75,13 @@ func find(ctx context.Context, o *listOptions) (_ []view.Account, err error) {
 		return nil, err
 	}
 	switch d := g.Directory(); {
-	case o.Flags.Given(connection.KeyCustomer):
+	case o.Flags.Given(env.KeyCustomer):
 		return d.AccountsOfCustomer(ctx, o.Flags.Customer)
 	case o.Flags.Given(config.KeyAccount):
 		v, err := d.Account(ctx, g.Settings.Account)
 		return []view.Account{v}, err
 	case o.ByEmail:
-		return d.Search(ctx, search.Email(o.Email))
+		return d.Search(ctx, query.Email(o.Email))
 	case o.BySearch:
 		return d.SearchText(ctx, o.Search)
 	default:

@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/signers"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 )
 

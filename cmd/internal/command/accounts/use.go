@@ -7,20 +7,20 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/customers/query"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/search"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 )
 
 type useOptions struct {
 	UI      *ui.UI
-	Flags   *connection.Flags
+	Flags   *env.Flags
 	Grid    command.OpenGrid
 	Account command.OpenAccount
 }
@@ -71,7 +71,7 @@ func runUse(ctx context.Context, o *useOptions, args []string) error {
 }
 
 // chosen returns the account that the command line names, or asks: the present default is no answer.
-func chosen(ctx context.Context, o *useOptions, args []string) (*connection.Account, error) {
+func chosen(ctx context.Context, o *useOptions, args []string) (*env.Account, error) {
 	switch {
 	case len(args) > 0 && o.Flags.NamesAccount():
 		return nil, input.Errorf("the account is named twice")
@@ -85,7 +85,7 @@ func chosen(ctx context.Context, o *useOptions, args []string) (*connection.Acco
 	if len(args) == 0 {
 		return g.Pick(ctx)
 	}
-	if _, whole := search.Whole(args[0]); whole {
+	if _, whole := query.Whole(args[0]); whole {
 		found, err := g.Directory().AccountOfCustomer(ctx, args[0])
 		return g.Open(found), err
 	}

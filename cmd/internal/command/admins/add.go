@@ -8,14 +8,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/credtype"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/proof"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 )
 
@@ -23,7 +23,7 @@ type addOptions struct {
 	UI      *ui.UI
 	Confirm ask.Confirmer
 	Account command.OpenAccount
-	Proof   *proof.Sources
+	Proof   *credtype.Sources
 
 	Nickname string
 }

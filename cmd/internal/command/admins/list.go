@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -41,7 +41,7 @@ func runList(ctx context.Context, o *listOptions) error {
 		return err
 	}
 	var theirs []grid.Credential
-	for _, reference := range match.Admins(all) {
+	for _, reference := range resolve.Admins(all) {
 		theirs = append(theirs, auth.AdminCredentials(all, reference)...)
 	}
 	return ui.PrintList(ctx, o.UI, theirs, func() {

@@ -8,14 +8,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/revoke"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/revocation"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -23,7 +23,7 @@ import (
 type removeOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Revoker revocation.Revoker
+	Revoker revoke.Revoker
 }
 
 func newRemove(f *command.Factory) *cobra.Command {
@@ -59,7 +59,7 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 	if err != nil {
 		return nil, err
 	}
-	known, reference := match.Admins(all), strings.Join(args, "")
+	known, reference := resolve.Admins(all), strings.Join(args, "")
 	switch {
 	case len(known) == 0:
 		return nil, input.Errorf("the account has no administrators")
@@ -76,10 +76,10 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 	for _, c := range theirs {
 		names = append(names, string(c.Type)+" "+c.Nickname)
 	}
-	return answers, o.Revoker.Revoke(ctx, a, revocation.Plan{
+	return answers, o.Revoker.Revoke(ctx, a, revoke.Plan{
 		Noun: "administrator", IDs: []string{reference}, Labels: map[string]string{reference: "the administrator " + reference + ", with " + strings.Join(names, " and ")},
 		Effect:    "All of the administrator's credentials go, and their sessions end, on every device.",
-		Remaining: revocation.Staying(slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return match.Has(theirs, c.ID) })),
+		Remaining: revoke.Staying(slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return resolve.Has(theirs, c.ID) })),
 		All:       all, Gone: theirs, Without: theirs,
 		Run: func() (auth.Report, error) { return a.RemoveAdmin(ctx, all, reference) },
 	})

@@ -9,13 +9,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/redact"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/grid"
 )
 
@@ -28,7 +28,7 @@ func methods() []ask.Choice {
 
 type options struct {
 	UI      *ui.UI
-	Flags   *connection.Flags
+	Flags   *env.Flags
 	Confirm ask.Confirmer
 	Grid    command.OpenGrid
 	Account command.OpenAccount

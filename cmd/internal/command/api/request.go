@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/ask"
 	"gridauth/pkg/grid"
 )
 

@@ -6,11 +6,11 @@ import (
 	"errors"
 	"net/http"
 
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/account/credtype"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/proof"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -18,7 +18,7 @@ import (
 // A change is a customer's new contact, on its way to Grid.
 type change struct {
 	*options
-	account    *connection.Account
+	account    *env.Account
 	customerID string
 	contact    grid.Contact
 	// code is the value of --otp, if it was given.
@@ -75,7 +75,7 @@ func (c change) verify(ctx context.Context) (customer grid.Customer, err error) 
 		err = try(c.code)
 	case c.UI.Interactive():
 		resend := func() error { return c.send(ctx) }
-		err = proof.CodePrompt{UI: c.UI, To: c.address(), Sandbox: c.account.Settings.Sandbox, Resend: resend, Try: try}.Run(ctx)
+		err = credtype.CodePrompt{UI: c.UI, To: c.address(), Sandbox: c.account.Settings.Sandbox, Resend: resend, Try: try}.Run(ctx)
 	default:
 		return customer, input.Errorf("a code was sent to %s, and the change waits for it", c.address()).WithHint("finish it: " + again)
 	}

@@ -4,9 +4,9 @@ package contact
 import (
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/proof"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ui"
 )
 
 // New returns the command.
@@ -20,7 +20,7 @@ type options struct {
 	Account command.OpenAccount
 	Signing command.Signing
 
-	Code proof.Code
+	Code credtype.Code
 }
 
 func newOptions(f *command.Factory) options {

@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/grid"
 )

@@ -6,14 +6,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/credtype"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/proof"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 )
@@ -21,9 +21,9 @@ import (
 type addOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Proof   *proof.Sources
+	Proof   *credtype.Sources
 
-	proof.Addition
+	credtype.Addition
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
@@ -91,7 +91,7 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 		if extra.Session != nil {
 			view.TellSession(o.UI, view.LoggedIn, held, a.Client.Now())
 		} else if err == nil && n.Type.IsOTP() {
-			o.UI.Notef("To log in with its code: %s", a.Scope.Suggest("otp verify", match.TypeName(n.Type)))
+			o.UI.Notef("To log in with its code: %s", a.Scope.Suggest("otp verify", resolve.TypeName(n.Type)))
 		}
 	})
 	if err != nil {

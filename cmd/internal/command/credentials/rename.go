@@ -5,14 +5,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -32,7 +32,7 @@ codes go where they went before. It has 1 to 100 characters, with no < or >.`,
 		Example: `  gridauth credentials rename passkey "Work laptop"
   gridauth credentials rename 0e1239 "Old iPhone"`,
 		Args:              cobra.MaximumNArgs(2),
-		ValidArgsFunction: complete.First(f.Live(complete.Credentials(match.Any()))),
+		ValidArgsFunction: complete.First(f.Live(complete.Credentials(resolve.Any()))),
 		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runRename(cmd.Context(), o, args) }),
 	}
 }
@@ -51,9 +51,9 @@ func runRename(ctx context.Context, o *renameOptions, args []string) (answers as
 	}
 	var c grid.Credential
 	if len(args) > 0 {
-		c, err = match.Credential(all, args[0], match.Any())
-	} else if c, err = match.OneOf(ctx, o.UI, "Rename which credential?", all); err == nil {
-		answers.Add(match.ShortName(c, all))
+		c, err = resolve.Credential(all, args[0], resolve.Any())
+	} else if c, err = resolve.OneOf(ctx, o.UI, "Rename which credential?", all); err == nil {
+		answers.Add(resolve.ShortName(c, all))
 	}
 	if err != nil {
 		return nil, err

@@ -5,15 +5,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/revoke"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/revocation"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -22,7 +22,7 @@ type revokeOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
 	Suggest command.Suggest
-	Revoker revocation.Revoker
+	Revoker revoke.Revoker
 
 	KeepSessions bool
 }
@@ -39,7 +39,7 @@ Grid takes the signature of a different credential's session, so log in with one
 that will remain. The last credential of an account cannot be revoked.`,
 		Example: `  gridauth credentials revoke "Lost iPhone" --reason TICKET-4821
   gridauth credentials revoke passkey oauth --dry-run`,
-		ValidArgsFunction: f.Live(complete.Credentials(match.Any())),
+		ValidArgsFunction: f.Live(complete.Credentials(resolve.Any())),
 		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
 			answers, err := runRevoke(cmd.Context(), o, args)
 			return answers, failure.CheckWith(err, "credentials list")
@@ -66,7 +66,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (ask.Answer
 	if err != nil {
 		return answers, err
 	}
-	p, err := revocation.OfCredentials(a, all, targets)
+	p, err := revoke.OfCredentials(a, all, targets)
 	if err != nil {
 		return answers, err
 	}
@@ -81,16 +81,16 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (ask.Answer
 // chooseTargets resolves every argument before any is acted on, or asks.
 func chooseTargets(ctx context.Context, u *ui.UI, all []grid.Credential, args []string) (targets []grid.Credential, answers ask.Answers, err error) {
 	if len(args) > 0 {
-		targets, err = match.Credentials(all, args)
+		targets, err = resolve.Credentials(all, args)
 		return targets, nil, err
 	}
-	owners := match.Filter{Fits: func(c grid.Credential) bool { return c.AdminReference == "" }}.Apply(all)
+	owners := resolve.Filter{Fits: func(c grid.Credential) bool { return c.AdminReference == "" }}.Apply(all)
 	if len(owners) < 2 {
 		return nil, nil, auth.ErrLastCredential
 	}
 	targets, err = ui.SelectMany(ctx, u, "Revoke which credentials?", owners, view.CredentialLabel)
 	for _, c := range targets {
-		answers.Add(match.ShortName(c, all))
+		answers.Add(resolve.ShortName(c, all))
 	}
 	return targets, answers, err
 }

@@ -6,16 +6,16 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/revoke"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/revocation"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -23,7 +23,7 @@ import (
 type revokeOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Revoker revocation.Revoker
+	Revoker revoke.Revoker
 }
 
 func newRevoke(f *command.Factory) *cobra.Command {
@@ -49,7 +49,7 @@ func live(keys []grid.DelegatedKey) []grid.DelegatedKey {
 	return slices.DeleteFunc(slices.Clone(keys), grid.DelegatedKey.Revoked)
 }
 
-func choices(ctx context.Context, a *connection.Account) (choices []ask.Choice) {
+func choices(ctx context.Context, a *env.Account) (choices []ask.Choice) {
 	keys, _ := a.Client.DelegatedKeys(ctx, a.ID())
 	for _, k := range live(keys) {
 		choices = append(choices, ask.Option(k.ID, k.Nickname))
@@ -72,9 +72,9 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		args = answers
 	}
 	var targets []grid.DelegatedKey
-	p := revocation.Plan{Noun: "delegated key", Labels: map[string]string{}, Effect: view.KeyStops, Unsigned: true}
+	p := revoke.Plan{Noun: "delegated key", Labels: map[string]string{}, Effect: view.KeyStops, Unsigned: true}
 	for _, arg := range args {
-		k, err := match.DelegatedKey(all, arg)
+		k, err := resolve.DelegatedKey(all, arg)
 		if err != nil {
 			return answers, err
 		}

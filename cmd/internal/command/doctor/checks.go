@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"time"
 
-	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
 )
@@ -59,7 +59,7 @@ func diagnose(ctx context.Context, o *options) (d diagnosis, first error) {
 }
 
 // remedy is an error's hint, except where that would be to run doctor.
-func remedy(v failure.Verdict, m *connection.Machine) string {
+func remedy(v failure.Verdict, m *env.Machine) string {
 	switch {
 	case v.Code == "GRID_UNAVAILABLE":
 		return "check the base URL, the network, HTTPS_PROXY and the system's certificates"
@@ -105,7 +105,7 @@ func tryKeystore(ctx context.Context, keys *keystore.Store) (keystore.Kind, erro
 
 // checkSessions counts what this machine holds on every account, because a
 // session on a customer's account is easily forgotten once the ticket is closed.
-func checkSessions(g *connection.Grid) check {
+func checkSessions(g *env.Grid) check {
 	records, err := g.Records()
 	active, accounts := 0, map[string]bool{}
 	for _, record := range records {
@@ -126,7 +126,7 @@ func checkSessions(g *connection.Grid) check {
 	return c
 }
 
-func checkClock(g *connection.Grid) check {
+func checkClock(g *env.Grid) check {
 	var (
 		offset time.Duration
 		known  bool

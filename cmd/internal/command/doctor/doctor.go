@@ -8,16 +8,16 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/connection"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 )
 
 type options struct {
 	UI      *ui.UI
-	Flags   *connection.Flags
+	Flags   *env.Flags
 	Machine command.OpenMachine
 	Grid    command.OpenGrid
 	Account command.OpenAccount

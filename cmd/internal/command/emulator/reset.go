@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/connection"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/session"
 )
@@ -17,9 +17,9 @@ import (
 type resetOptions struct {
 	UI *ui.UI
 	// Local opens the connection as --local would.
-	Local func() (*connection.Connection, error)
+	Local func() (*env.Connection, error)
 	// Elsewhere is the connection as the command line has it, which may lead to a served emulator.
-	Elsewhere *connection.Connection
+	Elsewhere *env.Connection
 
 	Settings settings
 }

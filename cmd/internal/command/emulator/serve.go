@@ -18,19 +18,19 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/grid"
 )
 
 type serveOptions struct {
 	UI      *ui.UI
-	Flags   *connection.Flags
+	Flags   *env.Flags
 	Machine command.OpenMachine
 	Listen  func(ctx context.Context, network, address string) (net.Listener, error)
 

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ui"
 )
 
 // A pretender listens on nothing, and says that it listens on every interface.
@@ -48,7 +48,7 @@ func TestAllowRemote(t *testing.T) {
 		}
 		ctx, cancel := context.WithCancel(t.Context())
 		listened := ""
-		o := &serveOptions{UI: ui.New(out, out, out), Flags: connection.AddFlags(new(cobra.Command).Flags()), Addr: test.addr, AllowRemote: test.allow}
+		o := &serveOptions{UI: ui.New(out, out, out), Flags: env.AddFlags(new(cobra.Command).Flags()), Addr: test.addr, AllowRemote: test.allow}
 		o.Settings.define(&cobra.Command{})
 		o.Listen = func(_ context.Context, _, addr string) (net.Listener, error) {
 			listened = addr

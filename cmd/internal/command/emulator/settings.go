@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"gridauth/cmd/internal/ask"
-	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/ask"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/statefile"
 )

@@ -10,18 +10,18 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/history"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 )
 
 type options struct {
 	UI      *ui.UI
-	Flags   *connection.Flags
+	Flags   *env.Flags
 	Machine command.OpenMachine
 	Account command.OpenAccount
 
@@ -74,7 +74,7 @@ func read(ctx context.Context, o *options) ([]history.Entry, error) {
 		o.UI.Warn(fmt.Sprintf("%s: skipped %s, torn or from a newer version; the first is line %d", path, view.Count(len(skipped), "line"), skipped[0]))
 	}
 	only := cmp.Or(m.Settings.Account, m.Settings.ShortAccount)
-	if o.Flags.Given(connection.KeyCustomer) {
+	if o.Flags.Given(env.KeyCustomer) {
 		a, err := o.Account(ctx)
 		if err != nil {
 			return nil, err
@@ -82,8 +82,8 @@ func read(ctx context.Context, o *options) ([]history.Entry, error) {
 		only = a.ID()
 	}
 	return slices.DeleteFunc(entries, func(e history.Entry) bool {
-		return o.Flags.NamesAccount() && !match.IsID(e.AccountID, only) ||
-			o.Flags.Given(connection.KeyReason) && !strings.EqualFold(input.Trim(e.Reason), input.Trim(o.Flags.Reason))
+		return o.Flags.NamesAccount() && !resolve.IsID(e.AccountID, only) ||
+			o.Flags.Given(env.KeyReason) && !strings.EqualFold(input.Trim(e.Reason), input.Trim(o.Flags.Reason))
 	}), nil
 }
 
@@ -91,7 +91,7 @@ func read(ctx context.Context, o *options) ([]history.Entry, error) {
 // was done and one for whom, and its request ids are left to --json.
 func table(o *options, entries []history.Entry) ui.Table {
 	t := ui.Table{Headings: []string{"WHEN", "ACTION", "TARGET", "OUTCOME", "FOR"}, Whole: []int{4}, Empty: "Nothing has been signed from this machine."}
-	if o.Flags.NamesAccount() || o.Flags.Given(connection.KeyReason) {
+	if o.Flags.NamesAccount() || o.Flags.Given(env.KeyReason) {
 		t.Empty = "No action in the history matches."
 	}
 	customers := map[string]string{} // for the entries that name none

@@ -6,11 +6,11 @@ import (
 	"strings"
 	"time"
 
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/history"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/signers"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 )
 
@@ -65,7 +65,7 @@ func whole(all, chosen []signers.Signer) []signers.Signer {
 // named returns the one credential, administrator or key that ref means, or nothing if it has gone already.
 func (l *lockdown) named(all []signers.Signer, ref string) ([]signers.Signer, error) {
 	// A nickname can be made to look like another's id, so an id wins.
-	found := signers.Where(all, func(x signers.Signer) bool { return match.IsID(x.ID, ref) })
+	found := signers.Where(all, func(x signers.Signer) bool { return resolve.IsID(x.ID, ref) })
 	if _, _, isID := input.Split(ref); !isID || len(found) == 0 {
 		found = signers.Where(all, func(x signers.Signer) bool { return identifies(ref, x) || describes(ref, x) })
 	}
@@ -82,12 +82,12 @@ func (l *lockdown) named(all []signers.Signer, ref string) ([]signers.Signer, er
 
 // identifies reports whether ref is x's id in any form, or its administrator's reference.
 func identifies(ref string, x signers.Signer) bool {
-	return match.IsID(x.ID, ref) || x.Kind == signers.Admin && x.AdminReference == ref
+	return resolve.IsID(x.ID, ref) || x.Kind == signers.Admin && x.AdminReference == ref
 }
 
 // describes reports whether ref is x's nickname or, for a credential of the owner, its type.
 func describes(ref string, x signers.Signer) bool {
-	return match.IsNickname(x.Nickname, ref) || x.Kind == signers.Credential && x.Type != "" && x.Type == string(match.ParseType(ref))
+	return resolve.IsNickname(x.Nickname, ref) || x.Kind == signers.Credential && x.Type != "" && x.Type == string(resolve.ParseType(ref))
 }
 
 // nameLasts is how long a nickname or a type goes on meaning what was revoked.

@@ -8,22 +8,22 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/credtype"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/signers"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/proof"
-	"gridauth/cmd/internal/signers"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/grid"
 )
 
 type options struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Proof   *proof.Sources
+	Proof   *credtype.Sources
 	Confirm ask.Confirmer
 
 	LoginWith, Report string
@@ -66,7 +66,7 @@ sign has appeared meanwhile, and is still there.`,
 }
 
 // completions offers the ids of all that can be named.
-func completions(ctx context.Context, a *connection.Account) (choices []ask.Choice) {
+func completions(ctx context.Context, a *env.Account) (choices []ask.Choice) {
 	var s signers.Snapshot
 	s.Credentials, _ = a.Client.Credentials(ctx, a.ID())
 	s.Keys, _ = a.Client.DelegatedKeys(ctx, a.ID())
@@ -79,7 +79,7 @@ func completions(ctx context.Context, a *connection.Account) (choices []ask.Choi
 // A lockdown is one run of the command, on one account.
 type lockdown struct {
 	*options
-	account *connection.Account
+	account *env.Account
 	// flagsFor is the type of credential that the flags of a login are for, if they say.
 	flagsFor grid.CredentialType
 	answers  ask.Answers
@@ -130,10 +130,10 @@ func (l *lockdown) steps(ctx context.Context, args []string) (err error) {
 		return err
 	}
 	if l.account.Reason == "" && l.UI.Interactive() && !l.DryRun && !l.Confirm.Yes() {
-		if l.account.Reason, err = l.UI.Text(ctx, "The ticket or reason, for the record; it may be empty", connection.ParseReason); err != nil {
+		if l.account.Reason, err = l.UI.Text(ctx, "The ticket or reason, for the record; it may be empty", env.ParseReason); err != nil {
 			return err
 		} else if l.account.Reason != "" {
-			l.answers.Add("--"+connection.KeyReason, l.account.Reason)
+			l.answers.Add("--"+env.KeyReason, l.account.Reason)
 		}
 		l.report.Reason = l.UI.Secrets.Text(l.account.Reason)
 	}
@@ -180,5 +180,5 @@ func (l *lockdown) look(ctx context.Context) error {
 
 // credentials returns the credentials among targets.
 func (l *lockdown) credentials(targets []signers.Signer) []grid.Credential {
-	return match.Filter{Fits: func(c grid.Credential) bool { return signers.Has(targets, c.ID) }}.Apply(l.seen.Credentials)
+	return resolve.Filter{Fits: func(c grid.Credential) bool { return signers.Has(targets, c.ID) }}.Apply(l.seen.Credentials)
 }

@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"slices"
 
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/signers"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
@@ -41,7 +41,7 @@ func (l *lockdown) plan(ctx context.Context, targets []signers.Signer) (plan, er
 	}
 	// An administrator's session may sign their removal, but nothing after it.
 	held, err := authorize(ctx, going...)
-	if err == nil && !match.Has(going, held.CredentialID) {
+	if err == nil && !resolve.Has(going, held.CredentialID) {
 		p.held = &held
 		return p, nil
 	} else if err != nil && !failure.NoSession(err) {
@@ -59,8 +59,8 @@ func ofKind(all []signers.Signer, kind signers.Kind) []signers.Signer {
 func (l *lockdown) loginCredential(ctx context.Context, going []grid.Credential) (grid.Credential, error) {
 	fitting := l.Proof.Fitting(ctx, l.account, l.flagsFor)
 	if l.LoginWith == "" {
-		staying := match.Filter{Fits: func(c grid.Credential) bool { return !match.Has(going, c.ID) }}.Apply(l.seen.Credentials)
-		c, err := match.Choose(ctx, l.UI, staying, nil, fitting)
+		staying := resolve.Filter{Fits: func(c grid.Credential) bool { return !resolve.Has(going, c.ID) }}.Apply(l.seen.Credentials)
+		c, err := resolve.Choose(ctx, l.UI, staying, nil, fitting)
 		if e, ok := errors.AsType[*input.Error](err); ok {
 			err = input.Errorf("name a credential that remains with --login-with: %s", e.Message).WithHint(e.Hint)
 		} else if err == nil && c.Type != grid.EmailOTP {
@@ -68,8 +68,8 @@ func (l *lockdown) loginCredential(ctx context.Context, going []grid.Credential)
 		}
 		return c, err
 	}
-	c, err := match.Credential(l.seen.Credentials, l.LoginWith, fitting)
-	if err == nil && match.Has(going, c.ID) {
+	c, err := resolve.Credential(l.seen.Credentials, l.LoginWith, fitting)
+	if err == nil && resolve.Has(going, c.ID) {
 		err = input.Errorf("--login-with names %s, which is to be revoked", view.Credential(c))
 	}
 	return c, err
@@ -115,7 +115,7 @@ func (l *lockdown) confirm(ctx context.Context, p plan) error {
 	question := "Lock the account down?"
 	if c := p.login; c != nil && c.Type.IsOTP() && l.flagsFor == "" {
 		question = "Send the code, and lock the account down?"
-		send := l.account.Scope.Suggest("otp send", match.ShortName(*c, l.seen.Credentials))
+		send := l.account.Scope.Suggest("otp send", resolve.ShortName(*c, l.seen.Credentials))
 		switch {
 		case !l.UI.Interactive():
 			return input.Errorf("the customer must log in with a code, and there is no terminal to ask on").

@@ -7,12 +7,12 @@ import (
 	"slices"
 	"time"
 
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/account/revoke"
+	"gridauth/cmd/internal/account/signers"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/revocation"
-	"gridauth/cmd/internal/signers"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 )
 
@@ -66,7 +66,7 @@ func moment(t time.Time) time.Time { return t.UTC().Truncate(time.Second) }
 
 func newReport() *report {
 	return &report{
-		Version: reportVersion, Outcome: incomplete, User: connection.User(), StartedAt: moment(time.Now()),
+		Version: reportVersion, Outcome: incomplete, User: env.User(), StartedAt: moment(time.Now()),
 		Revoked: []entry{}, Failed: []entry{}, Appeared: []signers.Signer{},
 	}
 }
@@ -128,7 +128,7 @@ func (r *report) gravest() error {
 	for _, e := range r.Failed {
 		results = append(results, auth.Revocation{ID: e.ID, Err: fmt.Errorf("%s: %w", e.Label(), e.err)})
 	}
-	_, gravest := revocation.Gravest(results)
+	_, gravest := revoke.Gravest(results)
 	return gravest
 }
 

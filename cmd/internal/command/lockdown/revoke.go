@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"strings"
 
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/signers"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -84,7 +84,7 @@ func (l *lockdown) revoke(ctx context.Context, p plan) (problem error) {
 	if owners := l.credentials(ofKind(p.targets, signers.Credential)); len(owners) > 0 {
 		record(a.Revoke(ctx, all, owners, false))
 	}
-	for _, reference := range match.Admins(l.credentials(p.targets)) {
+	for _, reference := range resolve.Admins(l.credentials(p.targets)) {
 		record(a.RemoveAdmin(ctx, all, reference))
 	}
 	for _, k := range l.seen.Keys {

@@ -6,19 +6,19 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/credtype"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/proof"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 )
 
 type options struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Proof   *proof.Sources
+	Proof   *credtype.Sources
 }
 
 // New returns the command.
@@ -59,7 +59,7 @@ func run(ctx context.Context, o *options, args []string) (answers ask.Answers, e
 	if err != nil {
 		return nil, err
 	}
-	c, err := match.Choose(ctx, o.UI, all, args, o.Proof.Fitting(ctx, a, flagsFor))
+	c, err := resolve.Choose(ctx, o.UI, all, args, o.Proof.Fitting(ctx, a, flagsFor))
 	if err != nil {
 		return nil, err
 	}

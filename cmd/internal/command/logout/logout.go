@@ -8,20 +8,20 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/revocation"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
 type options struct {
 	UI      *ui.UI
-	Flags   *connection.Flags
+	Flags   *env.Flags
 	Grid    command.OpenGrid
 	Account command.OpenAccount
 
@@ -66,7 +66,7 @@ func run(ctx context.Context, o *options) error {
 	if len(results) == 0 {
 		o.UI.Notef("This machine holds no active session on the account.")
 	}
-	return revocation.Print(ctx, o.UI, results)
+	return revoke.Print(ctx, o.UI, results)
 }
 
 // runEverywhere goes on past an account that fails.
@@ -82,7 +82,7 @@ func runEverywhere(ctx context.Context, o *options) error {
 	if problem != nil {
 		problem = fmt.Errorf("a record could not be read, so its sessions may go on: %w", problem)
 	}
-	p := revocation.Plan{Labels: map[string]string{}, Accounts: map[string]string{}}
+	p := revoke.Plan{Labels: map[string]string{}, Accounts: map[string]string{}}
 	var all []auth.Revocation
 	for _, record := range records {
 		id := record.AccountID

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/grid"
 )
 
@@ -34,7 +34,7 @@ the token to "login --token-file" within 60 seconds of its issue.`,
 		Example: `  nonce=$(gridauth oauth nonce)
   fetch-token "$nonce" | gridauth login oauth --token-file -`,
 		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: complete.First(f.Live(complete.Credentials(match.OfType(grid.OAuth)))),
+		ValidArgsFunction: complete.First(f.Live(complete.Credentials(resolve.OfType(grid.OAuth)))),
 		RunE:              func(cmd *cobra.Command, args []string) error { return runNonce(cmd.Context(), o, args) },
 	}
 }
@@ -46,8 +46,8 @@ func runNonce(ctx context.Context, o *nonceOptions, args []string) error {
 	}
 	// The key suits any OAuth credential, even one that is yet to be added.
 	all, err := a.Credentials(ctx)
-	if err == nil && len(args) > 0 && match.ParseType(args[0]) != grid.OAuth {
-		_, err = match.Credential(all, args[0], match.OfType(grid.OAuth))
+	if err == nil && len(args) > 0 && resolve.ParseType(args[0]) != grid.OAuth {
+		_, err = resolve.Credential(all, args[0], resolve.OfType(grid.OAuth))
 	}
 	if err != nil {
 		return err

@@ -4,8 +4,8 @@ package otp
 import (
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/match"
 	"gridauth/pkg/grid"
 )
 
@@ -14,4 +14,4 @@ func New(f *command.Factory) *cobra.Command {
 	return command.Group("otp", "Log in by one-time code, in two steps", newSend(f), newVerify(f))
 }
 
-func byCode() match.Filter { return match.OfType(grid.EmailOTP) }
+func byCode() resolve.Filter { return resolve.OfType(grid.EmailOTP) }

@@ -5,11 +5,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account/credtype"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/proof"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ui"
 )
 
 type sendOptions struct {
@@ -41,15 +41,15 @@ func runSend(ctx context.Context, o *sendOptions, args []string) error {
 	if err != nil {
 		return err
 	}
-	c, err := match.Choose(ctx, o.UI, all, args, byCode())
+	c, err := resolve.Choose(ctx, o.UI, all, args, byCode())
 	if err == nil {
-		err = proof.SendCode(ctx, a, c)
+		err = credtype.SendCode(ctx, a, c)
 	}
 	if err != nil {
 		return err
 	}
 	return ui.Print(ctx, o.UI, c, func() {
 		o.UI.Donef("Sent a code to %s", a.Destination(ctx, c))
-		o.UI.Notef("Next: %s", a.Scope.Suggest("otp verify", match.ShortName(c, all)))
+		o.UI.Notef("Next: %s", a.Scope.Suggest("otp verify", resolve.ShortName(c, all)))
 	})
 }

@@ -6,14 +6,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/credtype"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/connection"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/proof"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -21,7 +21,7 @@ import (
 type verifyOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Proof   *proof.Sources
+	Proof   *credtype.Sources
 }
 
 func newVerify(f *command.Factory) *cobra.Command {
@@ -70,7 +70,7 @@ func runVerify(ctx context.Context, o *verifyOptions, args []string) error {
 }
 
 // choose returns the credential in args or, with none, the one that has a code pending.
-func choose(ctx context.Context, u *ui.UI, a *connection.Account, args []string) (c grid.Credential, isPending bool, err error) {
+func choose(ctx context.Context, u *ui.UI, a *env.Account, args []string) (c grid.Credential, isPending bool, err error) {
 	pending, err := a.PendingOTPs(ctx)
 	if err != nil {
 		return c, false, err
@@ -83,11 +83,11 @@ func choose(ctx context.Context, u *ui.UI, a *connection.Account, args []string)
 		return c, false, err
 	}
 	// Some may have been revoked since.
-	pending = slices.DeleteFunc(pending, func(c grid.Credential) bool { return !match.Has(all, c.ID) })
+	pending = slices.DeleteFunc(pending, func(c grid.Credential) bool { return !resolve.Has(all, c.ID) })
 	if len(args) == 0 && len(pending) > 0 {
-		c, err = match.OneOf(ctx, u, "Which code do you have?", pending)
+		c, err = resolve.OneOf(ctx, u, "Which code do you have?", pending)
 	} else {
-		c, err = match.Choose(ctx, u, all, args, byCode())
+		c, err = resolve.Choose(ctx, u, all, args, byCode())
 	}
-	return c, match.Has(pending, c.ID), err
+	return c, resolve.Has(pending, c.ID), err
 }

@@ -9,14 +9,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
 )
@@ -26,7 +26,7 @@ type addOptions struct {
 	Confirm ask.Confirmer
 	Machine openMachine
 	// With is the connection with more flags.
-	With func(flags ...string) (*connection.Connection, error)
+	With func(flags ...string) (*env.Connection, error)
 
 	ClientID string
 }
@@ -113,7 +113,7 @@ func agreeToReplace(ctx context.Context, o *addOptions, name string) error {
 }
 
 // withKeystore returns m if it can store a secret. If it has no keyring, the user may choose files.
-func withKeystore(ctx context.Context, o *addOptions, m *connection.Machine, answers *ask.Answers) (*connection.Machine, error) {
+func withKeystore(ctx context.Context, o *addOptions, m *env.Machine, answers *ask.Answers) (*env.Machine, error) {
 	if m.Settings.Local {
 		return m, nil
 	}
@@ -154,7 +154,7 @@ func (s saved) dropSecret(ctx context.Context, u *ui.UI, ref *config.SecretRef) 
 }
 
 // newProfile makes a profile of the settings in force, checking and storing its API credentials.
-func newProfile(ctx context.Context, o *addOptions, m *connection.Machine, answers *ask.Answers) (p config.Profile, err error) {
+func newProfile(ctx context.Context, o *addOptions, m *env.Machine, answers *ask.Answers) (p config.Profile, err error) {
 	s := m.Settings
 	if s.Sources[config.KeyKeystore] != "default" {
 		p.Keystore = string(s.Keystore)
@@ -184,7 +184,7 @@ func newProfile(ctx context.Context, o *addOptions, m *connection.Machine, answe
 }
 
 // checkedSecret returns a secret that Grid takes. A terminal is asked until it gives one.
-func checkedSecret(ctx context.Context, u *ui.UI, m *connection.Machine, clientID string) (string, error) {
+func checkedSecret(ctx context.Context, u *ui.UI, m *env.Machine, clientID string) (string, error) {
 	for {
 		secret, err := readSecret(ctx, u)
 		if err != nil {

@@ -9,13 +9,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 )
 
 // New returns the command.
@@ -23,13 +23,13 @@ func New(f *command.Factory) *cobra.Command {
 	return command.Group("profile profiles", "Save and switch between API credentials and settings", newAdd(f), newList(f), newUse(f), newRemove(f))
 }
 
-// openMachine is [connection.Connection.WithoutProfile]: these commands must
+// openMachine is [env.Connection.WithoutProfile]: these commands must
 // work when the default profile is what is wrong.
-type openMachine = func() (*connection.Machine, error)
+type openMachine = func() (*env.Machine, error)
 
 // saved is the config file, and the machine that it is on.
 type saved struct {
-	*connection.Machine
+	*env.Machine
 	file *config.File
 }
 

@@ -5,12 +5,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/keystore"
 )
 

@@ -9,13 +9,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -27,12 +27,12 @@ func New(f *command.Factory) *cobra.Command {
 
 type executeOptions struct {
 	UI      *ui.UI
-	Flags   *connection.Flags
+	Flags   *env.Flags
 	Confirm ask.Confirmer
 	Grid    command.OpenGrid
 	Account command.OpenAccount
 	// Turn makes an account the one that the command is about.
-	Turn    func(*connection.Account)
+	Turn    func(*env.Account)
 	Signing command.Signing
 }
 
@@ -90,7 +90,7 @@ func execute(ctx context.Context, o *executeOptions, id string) error {
 }
 
 // read returns a quote with the account that it spends from, whatever the default account is.
-func read(ctx context.Context, o *executeOptions, id string) (a *connection.Account, q grid.Quote, err error) {
+func read(ctx context.Context, o *executeOptions, id string) (a *env.Account, q grid.Quote, err error) {
 	g, err := o.Grid(ctx)
 	if err == nil {
 		q, err = g.Client.Quote(ctx, id)
@@ -114,7 +114,7 @@ func destination(q grid.Quote) string {
 	return cmp.Or(q.Destination.UMAAddress, q.Destination.AccountID, "a destination that Grid does not name")
 }
 
-func confirm(ctx context.Context, o *executeOptions, a *connection.Account, q grid.Quote) error {
+func confirm(ctx context.Context, o *executeOptions, a *env.Account, q grid.Quote) error {
 	if o.Confirm.Yes() {
 		return nil
 	}

@@ -6,15 +6,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 )
 
@@ -47,7 +47,7 @@ a full lifetime. The default is the session with the most time left.`,
 	return cmd
 }
 
-func heldChoices(_ context.Context, a *connection.Account) (choices []ask.Choice) {
+func heldChoices(_ context.Context, a *env.Account) (choices []ask.Choice) {
 	held, _ := a.Held()
 	for _, h := range held {
 		choices = append(choices, ask.Option(h.Grid.ID, view.SessionLabel(view.Held(h), a.Client.Now())))
@@ -57,7 +57,7 @@ func heldChoices(_ context.Context, a *connection.Account) (choices []ask.Choice
 
 func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err error) {
 	if len(args) > 0 {
-		if err := match.CheckSession(args[0]); err != nil {
+		if err := resolve.CheckSession(args[0]); err != nil {
 			return err
 		}
 	}
@@ -91,11 +91,11 @@ func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err erro
 	return o.Signing(ctx, a, refresh)
 }
 
-func heldID(a *connection.Account, ref string) (string, error) {
+func heldID(a *env.Account, ref string) (string, error) {
 	held, _ := a.Held() // the refresh reports a record that cannot be read
 	var known []grid.Session
 	for _, h := range held {
 		known = append(known, h.Grid)
 	}
-	return match.Session(known, ref)
+	return resolve.Session(known, ref)
 }

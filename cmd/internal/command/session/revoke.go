@@ -7,16 +7,16 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/revoke"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/match"
-	"gridauth/cmd/internal/revocation"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 )
 
@@ -24,7 +24,7 @@ type revokeOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
 	Suggest command.Suggest
-	Revoker revocation.Revoker
+	Revoker revoke.Revoker
 
 	Others, All bool
 }
@@ -51,7 +51,7 @@ already gone counts as done, and the one that signs goes last.`,
 	return cmd
 }
 
-func activeChoices(ctx context.Context, a *connection.Account) (choices []ask.Choice) {
+func activeChoices(ctx context.Context, a *env.Account) (choices []ask.Choice) {
 	active, _ := a.Client.Sessions(ctx, a.ID())
 	held, _ := a.Held()
 	for _, v := range view.Sessions(active, held) {
@@ -69,7 +69,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		return nil, input.Errorf("name a session to revoke, or give --others or --all").WithHint("see them with: " + o.Suggest("session list"))
 	}
 	for _, arg := range args {
-		if err := match.CheckSession(arg); err != nil {
+		if err := resolve.CheckSession(arg); err != nil {
 			return nil, err
 		}
 	}
@@ -89,7 +89,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	}
 	var ids []string
 	for _, arg := range args {
-		id, err := match.Session(active, arg)
+		id, err := resolve.Session(active, arg)
 		if err != nil {
 			return nil, err
 		}
@@ -105,7 +105,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	}
 	if len(ids) == 0 {
 		o.UI.Notef("There are no sessions to revoke.")
-		return nil, revocation.Print(ctx, o.UI, nil)
+		return nil, revoke.Print(ctx, o.UI, nil)
 	}
 	p := plan(ids, views, a.Client.Now())
 	p.Run = func() (r auth.Report, err error) {
@@ -140,8 +140,8 @@ func chooseTargets(ctx context.Context, o *revokeOptions, views []view.Session, 
 }
 
 // plan needs no session to sign if none of ids is among the active ones.
-func plan(ids []string, active []view.Session, now time.Time) revocation.Plan {
-	p := revocation.Plan{Noun: "session", IDs: ids, Labels: map[string]string{}, Unsigned: true}
+func plan(ids []string, active []view.Session, now time.Time) revoke.Plan {
+	p := revoke.Plan{Noun: "session", IDs: ids, Labels: map[string]string{}, Unsigned: true}
 	p.Effect = "A revoked session stops signing at once. Its credential stays, and can log in again."
 	for _, id := range ids {
 		p.Labels[id] = "not an active session of this account"

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/ui"
+	"gridauth/cmd/internal/term/ui"
 )
 
 type options struct {

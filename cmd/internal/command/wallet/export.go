@@ -10,13 +10,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/ask"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/complete"
-	"gridauth/cmd/internal/connection"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/ui"
-	"gridauth/cmd/internal/view"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 )
 
 type exportOptions struct {
@@ -106,7 +106,7 @@ func runExport(ctx context.Context, o *exportOptions) (err error) {
 }
 
 // confirmExport asks for a word to be typed, which no reflex answers.
-func confirmExport(ctx context.Context, o *exportOptions, a *connection.Account, destination string) error {
+func confirmExport(ctx context.Context, o *exportOptions, a *env.Account, destination string) error {
 	if o.Confirm.Yes() {
 		return nil
 	}

@@ -1,0 +1,112 @@
+package credtype
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/grid"
+)
+
+// A Code is the value of --otp.
+type Code struct {
+	value string
+	given bool
+}
+
+// AddFlag defines --otp in set.
+func (c *Code) AddFlag(set *pflag.FlagSet) {
+	set.Func("otp", "the one-time `CODE`, or - to read it from standard input", func(value string) error {
+		*c = Code{value, true}
+		return nil
+	})
+}
+
+// Read returns the code, tidied, or nothing if none was given. It reads "-" only once.
+func (c *Code) Read(ctx context.Context, u *ui.UI) (_ string, err error) {
+	if !c.given {
+		return "", nil
+	}
+	if c.value == "-" {
+		name, raw, err := ask.File(ctx, u, "-", "the code", input.MaxSecret)
+		if err != nil {
+			return "", err
+		}
+		if c.value, err = input.Text(name, raw); err != nil {
+			return "", err
+		}
+	}
+	c.value, err = input.OTP(c.value)
+	u.Secrets.Add(c.value)
+	return c.value, err
+}
+
+// A CodePrompt asks a person for the code that they were sent.
+type CodePrompt struct {
+	UI *ui.UI
+	// To is where the code went.
+	To      string
+	Sandbox bool
+	// Resend sends a new code.
+	Resend func() error
+	// Try gives Grid a code.
+	Try func(code string) error
+}
+
+// keyResend is typed in place of a code, and is too short to be one.
+const keyResend = "r"
+
+// Run asks for the code, and asks again for as long as Grid refuses it and the user goes on.
+func (p CodePrompt) Run(ctx context.Context) error {
+	question := "Code sent to " + p.To
+	if p.Sandbox {
+		question += " (in a sandbox, six zeros)"
+	}
+	var refusal error
+	for {
+		code, err := p.UI.Secret(ctx, question+"; or r to resend", parseCodeOrKey)
+		switch {
+		case errors.Is(err, ui.ErrBack) && refusal != nil:
+			return ask.Declined(refusal)
+		case err != nil:
+			return err
+		case code == keyResend:
+			if err := p.resend(ctx); err != nil {
+				return err
+			}
+			continue
+		}
+		p.UI.Secrets.Add(code)
+		if refusal = p.Try(code); !grid.Refused(refusal, http.StatusUnauthorized) {
+			return refusal
+		}
+		p.UI.Warn("that code did not work: " + refusal.Error())
+	}
+}
+
+// resend goes on after a failure that changed nothing, since the code that was sent may yet come.
+func (p CodePrompt) resend(ctx context.Context) error {
+	switch err := p.Resend(); {
+	case err == nil:
+		p.UI.Tell("A new code was sent to " + p.To + ". Only the newest one works.")
+	case ctx.Err() == nil && failure.Exit(err) == failure.ExitUnavailable:
+		p.UI.Warn("no new code was sent: " + err.Error())
+	default:
+		return err
+	}
+	return nil
+}
+
+func parseCodeOrKey(typed string) (string, error) {
+	if key := strings.ToLower(input.Trim(typed)); key == keyResend {
+		return key, nil
+	}
+	return input.OTP(typed)
+}

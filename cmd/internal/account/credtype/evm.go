@@ -1,0 +1,174 @@
+package credtype
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/evm"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+// evmKind is an Ethereum wallet, or another that signs as one does.
+type evmKind struct {
+	*shared
+	command, addressText string
+	address              evm.Address
+	// publicKey is a new administrator's.
+	publicKey string
+
+	// browser is kept from an add to its login, so that both use one tab.
+	browser *evm.Browser
+}
+
+func (*evmKind) types() []ask.Choice {
+	return []ask.Choice{ask.Option("evm-wallet", "EVM wallet: a browser extension or a hardware wallet")}
+}
+
+func (k *evmKind) addFlags(set *pflag.FlagSet) {
+	set.StringVar(&k.command, "signer-command", "", "EVM wallet: a shell `CMD` that signs its input with personal_sign")
+	set.StringVar(&k.addressText, "address", "", "EVM wallet: its `ADDRESS`, which --signer-command needs to add it")
+}
+
+func (k *evmKind) given() bool { return k.changed("address") || countSet(k.command, k.publicKey) > 0 }
+
+func (k *evmKind) check(context.Context, *env.Machine) error {
+	if k.software && k.command != "" {
+		return input.Errorf("give only one of --software and --signer-command")
+	}
+	if k.changed("address") {
+		if _, err := k.parseAddress(k.addressText); err != nil {
+			return input.Errorf("--address: %v", err)
+		}
+	}
+	return nil
+}
+
+func (k *evmKind) parseAddress(text string) (_ string, err error) {
+	k.address, err = evm.ParseAddress(input.Trim(text))
+	return k.address.String(), err
+}
+
+// known returns the address that this machine expects of a credential, or zero.
+func known(ctx context.Context, a *env.Account, c grid.Credential) evm.Address {
+	address, _ := a.Wallets().Lookup(ctx, a.ID(), c) // without it, Grid is the judge
+	return address
+}
+
+func (k *evmKind) means(ctx context.Context, a *env.Account, c grid.Credential) bool {
+	return !k.address.IsZero() && known(ctx, a, c) == k.address
+}
+
+func (*evmKind) holds(ctx context.Context, a *env.Account, c grid.Credential) bool {
+	return a.Wallets().Holds(known(ctx, a, c))
+}
+
+func (k *evmKind) prepare(ctx context.Context, m *env.Machine, n *Addition, answers *ask.Answers) (err error) {
+	if n.asked {
+		if err := k.askSource(ctx, answers); err != nil {
+			return err
+		}
+	}
+	if k.software && !k.address.IsZero() {
+		return input.Errorf("--software makes a new wallet, so it takes no --address").WithHint("gridauth never takes a wallet's key; reach one that you have with --signer-command")
+	}
+	if k.command != "" && k.address.IsZero() {
+		_, err = answers.Value(ctx, k.ui, "", "--address", "The wallet's address", k.parseAddress)
+		return err
+	}
+	return k.confirmSoftware(ctx, m, "software wallet")
+}
+
+func (k *evmKind) askSource(ctx context.Context, answers *ask.Answers) error {
+	flag, err := ask.Pick(ctx, k.ui, "Where is the wallet?", ask.Option("", "In the browser, as an extension"),
+		ask.Option("--signer-command", "Behind a command, as a hardware wallet is"), ask.Option("--software", "Make one in this machine's keystore, for scripts"))
+	switch flag {
+	case "--software":
+		k.software = true
+		answers.Add(flag)
+	case "--signer-command":
+		k.command, err = answers.Value(ctx, k.ui, "", flag, "Command (it gets the message on standard input)", ask.Something)
+	}
+	return err
+}
+
+func (k *evmKind) add(ctx context.Context, a *env.Account, n Addition) (grid.Credential, error) {
+	wallet, r := k.wallet(ctx, a, k.software)
+	r.Nickname, r.Address = n.Nickname, k.address
+	c, err := a.AddEVMWallet(ctx, wallet, r)
+	if err != nil || !n.Login {
+		k.closePage()
+	}
+	return c, err
+}
+
+func (k *evmKind) login(ctx context.Context, a *env.Account, c grid.Credential, _ *ask.Answers) (session.Session, error) {
+	defer k.closePage()
+	address := cmp.Or(k.address, known(ctx, a, c))
+	wallet, r := k.wallet(ctx, a, k.software || k.command == "" && a.Wallets().Holds(address))
+	r.Address = address
+	return a.LoginEVMWallet(ctx, c, wallet, r)
+}
+
+func (*evmKind) loginFlags(grid.Credential, bool) []string { return nil }
+
+// wallet returns the source of signatures that the flags name, and begins the request to it.
+func (k *evmKind) wallet(ctx context.Context, a *env.Account, software bool) (evm.Wallet, evm.Request) {
+	switch r := k.runner(a); {
+	case software:
+		return a.Wallets(), evm.Request{}
+	case k.command != "":
+		return evm.Command{Run: func(ctx context.Context, request evm.Request, message []byte) ([]byte, error) {
+			variables := []string{"GRIDAUTH_ADDRESS="}
+			if !request.Address.IsZero() {
+				variables[0] += request.Address.String()
+			}
+			output, err := r.Output(ctx, "the signer command", k.command, variables, message, input.MaxSecret)
+			if err != nil {
+				return nil, err
+			}
+			text, err := input.Text("the output of the signer command", output)
+			return []byte(text), err
+		}}, evm.Request{}
+	case k.browser == nil:
+		k.browser = &evm.Browser{Open: k.browse(r), Environment: strings.ToUpper(a.Settings.Environment()), Timeout: r.Timeout}
+	}
+	return walletPage{k.ui, k.browser}, evm.Request{Customer: a.Owner(ctx)}
+}
+
+func (k *evmKind) closePage() {
+	if k.browser != nil {
+		k.browser.Close()
+		k.browser = nil
+	}
+}
+
+func (*evmKind) adminType() ask.Choice {
+	return ask.Option("evm-wallet", "EVM wallet: by its public key")
+}
+
+func (k *evmKind) addAdminFlags(set *pflag.FlagSet) {
+	set.StringVar(&k.publicKey, "public-key", "", "EVM wallet: its secp256k1 public `KEY`, as 0x and 33 or 65 bytes in hex")
+}
+
+func (k *evmKind) prepareAdmin(ctx context.Context, _ *env.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
+	var key evm.PublicKey
+	_, err = answers.Value(ctx, k.ui, k.publicKey, "--public-key", "The public key of the administrator's wallet", func(text string) (_ string, err error) {
+		if key, err = evm.ParsePublicKey(input.Trim(text)); err != nil {
+			return "", input.Errorf("--public-key: %v", err)
+		}
+		return key.String(), nil
+	})
+	if err != nil {
+		return admin, err
+	}
+	admin.Wallet, admin.Nickname, admin.Facts = &key, n.Nickname, view.List("Logs in with", []string{"the EVM wallet " + key.Address().String()})
+	return admin, nil
+}

@@ -1,0 +1,140 @@
+package credtype
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/spf13/pflag"
+
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+// otpKind is a code that comes by email or SMS.
+type otpKind struct {
+	*shared
+	code Code
+	// email is a new administrator's address.
+	email string
+	// usePending has a login ask for the code that is pending, if one is, and not send another.
+	usePending bool
+}
+
+func (*otpKind) types() []ask.Choice {
+	return []ask.Choice{
+		ask.Option("email-otp", "Email: a code sent to the customer's address"),
+		ask.Option("sms-otp", "SMS: a code sent to the customer's phone number"),
+	}
+}
+
+func (k *otpKind) addFlags(set *pflag.FlagSet) { k.code.AddFlag(set) }
+
+// AddCodeFlag is [Sources.AddFlags] for a command that logs in with a code that was sent earlier.
+func (s *Sources) AddCodeFlag(set *pflag.FlagSet) {
+	k, _ := s.kindOf(grid.EmailOTP).(*otpKind)
+	k.usePending = true
+	k.addFlags(set)
+}
+
+func (k *otpKind) given() bool { return k.code.given || k.email != "" }
+
+func (k *otpKind) check(ctx context.Context, _ *env.Machine) error {
+	_, err := k.code.Read(ctx, k.ui)
+	return err
+}
+
+func (*otpKind) means(context.Context, *env.Account, grid.Credential) bool { return false }
+
+func (k *otpKind) prepare(_ context.Context, m *env.Machine, n *Addition, _ *ask.Answers) error {
+	verify := "otp verify " + resolve.TypeName(n.Type)
+	switch {
+	case k.given() && (!n.Login || !m.Settings.Sandbox):
+		return input.Errorf("--otp needs --login and --sandbox: elsewhere the code is not known until the credential is added").
+			WithHint("add it, then: " + k.conn.Suggest(verify))
+	case n.Login && !k.given() && !k.ui.Interactive():
+		return input.Errorf("--login needs a code, and there is no terminal to ask on").
+			WithHint("in a sandbox give --otp CODE; otherwise leave out --login, then: " + k.conn.Suggest(verify+" --otp CODE"))
+	}
+	return nil
+}
+
+func (k *otpKind) add(ctx context.Context, a *env.Account, n Addition) (grid.Credential, error) {
+	k.usePending = true // the add sends one
+	return a.AddNamedOTP(ctx, n.Nickname, n.Type)
+}
+
+func (*otpKind) adminType() ask.Choice {
+	return ask.Option("email-otp", "Email: a code sent to the administrator's own address")
+}
+
+func (k *otpKind) addAdminFlags(set *pflag.FlagSet) {
+	set.StringVar(&k.email, "email", "", "email: the administrator's own `ADDRESS`")
+}
+
+func (k *otpKind) prepareAdmin(ctx context.Context, _ *env.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
+	admin.Email, err = answers.Value(ctx, k.ui, k.email, "--email", "The administrator's email address", input.Email)
+	admin.Nickname, admin.Facts = n.Nickname, view.List("Logs in with", []string{"a code sent to " + admin.Email})
+	return admin, err
+}
+
+func (k *otpKind) login(ctx context.Context, a *env.Account, c grid.Credential, _ *ask.Answers) (held session.Session, err error) {
+	try := func(code string) (err error) {
+		held, err = a.LoginOTP(ctx, c, code)
+		return err
+	}
+	name := otpName(c)
+	send, verify := a.Scope.Suggest("otp send", name), a.Scope.Suggest("otp verify", name)
+	switch {
+	case k.given():
+		err = try(k.code.value)
+	case k.ui.Interactive():
+		err = k.prompt(ctx, a, c, try)
+	default:
+		return held, input.Errorf("a code is needed, and there is no terminal to ask on").
+			WithHint("log in in two steps:\n" + send + "\n" + verify + " --otp CODE")
+	}
+	if grid.Refused(err, http.StatusUnauthorized) {
+		err = failure.WithHint(err, "check the code and try again: "+verify+"\nor send a new one: "+send)
+	}
+	return held, err
+}
+
+func (k *otpKind) prompt(ctx context.Context, a *env.Account, c grid.Credential, try func(string) error) error {
+	send := func() error { return SendCode(ctx, a, c) }
+	pending, err := a.PendingOTPs(ctx)
+	if err == nil && (!k.usePending || !resolve.Has(pending, c.ID)) {
+		err = send()
+	}
+	if err != nil {
+		return err
+	}
+	if !a.Settings.Sandbox { // no confirmation comes, to say where this leads
+		k.ui.Brief(a.Where(ctx))
+	}
+	return CodePrompt{UI: k.ui, To: a.Destination(ctx, c), Sandbox: a.Settings.Sandbox, Resend: send, Try: try}.Run(ctx)
+}
+
+func (*otpKind) loginFlags(grid.Credential, bool) []string { return nil }
+
+// SendCode has Grid send a new code for an OTP credential.
+func SendCode(ctx context.Context, a *env.Account, c grid.Credential) error {
+	err := a.SendOTP(ctx, c)
+	if failure.InDoubt(err) {
+		return failure.WithHint(err, "a code may have been sent, but cannot be used; for a new one: "+a.Scope.Suggest("otp send", otpName(c)))
+	}
+	return err
+}
+
+// otpName names an OTP credential in a hint. The owner has one of each type.
+func otpName(c grid.Credential) string {
+	if c.Owners() {
+		return resolve.TypeName(c.Type)
+	}
+	return c.ID
+}

@@ -1,0 +1,187 @@
+// Package credtype knows the types of credential: the flags and questions that say
+// where the proof of each comes from, how one is added, and how one logs in.
+//
+// Each type is a [kind] in a file of its own, and is listed in [New].
+package credtype
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/subprocess"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+// A kind is a type of credential, with the values of its flags for one command.
+type kind interface {
+	// types names it for "credentials add". Types that work alike share a kind.
+	types() []ask.Choice
+	addFlags(*pflag.FlagSet)
+	// given reports whether any of its flags is on the command line.
+	given() bool
+	// check refuses its flags if they make no sense, before anything is sent.
+	check(context.Context, *env.Machine) error
+	// means reports whether the flags point to this credential among others that fit.
+	means(context.Context, *env.Account, grid.Credential) bool
+	// prepare settles every question of an add, so that none fails or waits once it has begun.
+	prepare(context.Context, *env.Machine, *Addition, *ask.Answers) error
+	add(context.Context, *env.Account, Addition) (grid.Credential, error)
+	// login asks for whatever the flags leave out. After add, it uses what is left of that proof.
+	login(context.Context, *env.Account, grid.Credential, *ask.Answers) (session.Session, error)
+	// loginFlags are the flags that a login with the credential cannot do without, for hints.
+	loginFlags(c grid.Credential, sandbox bool) []string
+}
+
+// A softwareKind is a kind whose key can be in the keystore, with --software.
+type softwareKind interface {
+	kind
+	holds(context.Context, *env.Account, grid.Credential) bool
+}
+
+// Sources are the sources of proof of one command.
+type Sources struct {
+	*shared
+	kinds []kind
+}
+
+// shared is what every kind has to work with, and the flags that several take.
+type shared struct {
+	ui      *ui.UI
+	confirm ask.Confirmer
+	conn    *env.Connection
+	flags   *pflag.FlagSet
+
+	software bool
+	wait     time.Duration
+}
+
+// New returns Sources with no flags given.
+func New(confirm ask.Confirmer, conn *env.Connection) *Sources {
+	s := &shared{ui: confirm.UI, confirm: confirm, conn: conn}
+	return &Sources{s, []kind{&passkeyKind{shared: s}, &oauthKind{shared: s}, &otpKind{shared: s}, &evmKind{shared: s}}}
+}
+
+// AddFlags defines the flags of every type in set.
+func (s *Sources) AddFlags(set *pflag.FlagSet) {
+	s.flags, set.SortFlags = set, false
+	set.BoolVar(&s.software, "software", false, "passkey, EVM wallet: use a key in the keystore, not the browser")
+	for _, k := range s.kinds {
+		k.addFlags(set)
+	}
+	s.addWaitFlag(set)
+}
+
+func (s *shared) addWaitFlag(set *pflag.FlagSet) {
+	set.DurationVar(&s.wait, "wait", 0, "how long the browser or a command may take (default: --timeout if given, else 5m)")
+}
+
+// Types returns the types of credential, as they are typed.
+func (s *Sources) Types() (choices []ask.Choice) {
+	for _, k := range s.kinds {
+		choices = append(choices, k.types()...)
+	}
+	return choices
+}
+
+// kindOf returns nil for a type that this release does not know.
+func (s *Sources) kindOf(t grid.CredentialType) kind {
+	for _, k := range s.kinds {
+		if slices.Contains(ask.Values(k.types()), resolve.TypeName(t)) {
+			return k
+		}
+	}
+	return nil
+}
+
+// Logins fits the credentials that can log in.
+func (s *Sources) Logins() resolve.Filter {
+	fits := func(c grid.Credential) bool { return s.kindOf(c.Type) != nil && c.Active() }
+	return resolve.Filter{Fits: fits, Noun: "a credential that gridauth can log in with", TakesCode: true}
+}
+
+// Fitting is [Sources.Logins], narrowed to the credentials that the flags are for.
+func (s *Sources) Fitting(ctx context.Context, a *env.Account, flagsFor grid.CredentialType) resolve.Filter {
+	f := s.Logins()
+	if flagsFor != "" {
+		f = resolve.OfType(flagsFor)
+	} else if s.software {
+		f.Fits, f.Noun = func(c grid.Credential) bool { return takesSoftware(s.kindOf(c.Type)) && c.Active() }, "a passkey or an EVM wallet"
+	}
+	f.Meant = func(c grid.Credential) bool {
+		if k, ok := s.kindOf(c.Type).(softwareKind); ok && s.software {
+			return k.holds(ctx, a, c)
+		}
+		return s.kindOf(c.Type).means(ctx, a, c)
+	}
+	return f
+}
+
+func takesSoftware(k kind) bool {
+	_, ok := k.(softwareKind)
+	return ok
+}
+
+// Check refuses flags that contradict each other, before anything is sent, and
+// returns the type of credential that they are for, if they say.
+func (s *Sources) Check(ctx context.Context) (grid.CredentialType, error) {
+	m, err := s.conn.Machine(ctx)
+	if err != nil {
+		return "", err
+	}
+	given := slices.DeleteFunc(slices.Clone(s.kinds), func(k kind) bool { return !k.given() })
+	switch {
+	case len(given) > 1 || len(given) == 1 && s.software && !takesSoftware(given[0]):
+		return "", input.Errorf("the flags are for different types of credential")
+	case s.wait < 0:
+		return "", input.Errorf("--wait cannot be negative")
+	case len(given) == 0:
+		return "", nil
+	}
+	return resolve.ParseType(given[0].types()[0].Value), given[0].check(ctx, m)
+}
+
+func (s *shared) changed(name string) bool { return s.flags != nil && s.flags.Changed(name) }
+
+const defaultWait = 5 * time.Minute
+
+func (s *shared) runner(a *env.Account) subprocess.Runner {
+	if global := s.conn.Flags(); s.wait == 0 && global.Given("timeout") {
+		return a.Runner(global.Timeout)
+	}
+	return a.Runner(cmp.Or(s.wait, defaultWait))
+}
+
+func countSet(values ...string) int {
+	return len(slices.DeleteFunc(values, func(v string) bool { return v == "" }))
+}
+
+// confirmSoftware asks, outside a sandbox, before a key in the keystore becomes a credential.
+func (s *shared) confirmSoftware(ctx context.Context, m *env.Machine, what string) error {
+	if !s.software || m.Settings.Sandbox {
+		return nil
+	}
+	a, err := s.conn.Account(ctx)
+	if err != nil {
+		return err
+	}
+	return s.confirm.Ask(ctx, "a "+what+" outside the sandbox", "Add a "+what+"?", func() []ui.Fact {
+		return append(a.Where(ctx), softwareWarning(what))
+	})
+}
+
+func softwareWarning(what string) ui.Fact {
+	return ui.Fact{
+		Label: "Warning",
+		Value: "A " + what + " is a lasting credential with no hardware behind it. Whoever can read this machine's keystore can log in and move the account's money.",
+	}
+}

@@ -1,0 +1,89 @@
+package revoke
+
+import (
+	"context"
+	"slices"
+
+	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+// A Plan is what is to be revoked, with every name resolved.
+type Plan struct {
+	// Noun is what one target is called.
+	Noun   string
+	IDs    []string
+	Labels map[string]string
+	// Marks follow the labels in a confirmation, to tell look-alikes apart.
+	Marks map[string]string
+	// Accounts says whose each target is, if they are not all one account's.
+	Accounts map[string]string
+	// Effect and Remaining are for the confirmation.
+	Effect    string
+	Remaining []string
+	// All are the account's credentials, if some of them are to go. Gone are
+	// those whose sessions are to end.
+	All, Gone []grid.Credential
+	// Without are the credentials whose sessions cannot sign.
+	Without []grid.Credential
+	// Unsigned marks a plan that needs no session.
+	Unsigned bool
+	Run      func() (auth.Report, error)
+}
+
+// OfCredentials begins the plan to revoke targets, out of all.
+func OfCredentials(a *env.Account, all, targets []grid.Credential) (Plan, error) {
+	remaining, err := auth.Remaining(all, targets)
+	if i := slices.IndexFunc(targets, func(c grid.Credential) bool { return c.AdminReference != "" }); i >= 0 {
+		err = failure.WithHint(err, "remove the administrator: "+ui.Line(a.Scope.Suggest("admins remove", targets[i].AdminReference)))
+	}
+	p := Plan{Noun: "credential", Labels: map[string]string{}, Marks: map[string]string{}, All: all, Gone: targets, Without: targets}
+	for _, c := range targets {
+		p.IDs, p.Labels[c.ID] = append(p.IDs, c.ID), view.Credential(c)
+		p.Marks[c.ID] = view.Mark("added", c.CreatedAt, c.ID)
+	}
+	p.Remaining = Staying(remaining)
+	return p, err
+}
+
+// Staying describes the credentials that will remain.
+func Staying(remaining []grid.Credential) (lines []string) {
+	for _, c := range remaining {
+		line := view.CredentialLabel(c)
+		if c.Owners() && view.Alone(remaining) {
+			line += ", with no backup"
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+// describe returns what a confirmation shows, and the sessions that would go with the targets.
+func (p Plan) describe(ctx context.Context, a *env.Account) (facts []ui.Fact, endings []auth.Ending, err error) {
+	var targets, sessions []string
+	for _, id := range p.IDs {
+		targets = append(targets, p.Labels[id]+p.Marks[id], "  "+id)
+	}
+	if len(p.Gone) > 0 {
+		active, held, err := a.Sessions(ctx)
+		if err != nil {
+			return nil, nil, err
+		}
+		endings = auth.Orphans(active, held, p.All, p.Gone)
+		for _, e := range endings {
+			sessions = append(sessions, view.SessionLabel(view.Sessions([]grid.Session{e.Session}, held)[0], a.Client.Now()), "  "+e.ID)
+		}
+		if len(sessions) == 0 {
+			sessions = []string{"none is active"}
+		}
+	}
+	if len(p.Remaining) == 0 {
+		p.Remaining = []string{"no " + p.Noun + "s"}
+	}
+	return slices.Concat(a.Where(ctx), view.List("Revoke", targets), view.List("End sessions", sessions),
+		[]ui.Fact{{Label: "Effect", Value: p.Effect}}, view.Remaining(p.Remaining)), endings, nil
+}

@@ -1,0 +1,54 @@
+package complete
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/config"
+	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/view"
+)
+
+// OnAccount is a Lookup for things in the account.
+func OnAccount(lookUp func(context.Context, *env.Account) []ask.Choice) Lookup {
+	return func(ctx context.Context, conn *env.Connection) []ask.Choice {
+		a, err := conn.Account(ctx)
+		if err != nil {
+			return nil
+		}
+		return lookUp(ctx, a)
+	}
+}
+
+// Credentials looks up the credentials that fit.
+func Credentials(f resolve.Filter) Lookup {
+	return OnAccount(func(ctx context.Context, a *env.Account) (choices []ask.Choice) {
+		all, _ := a.Credentials(ctx)
+		for _, c := range f.Apply(all) {
+			if name := resolve.ShortName(c, all); name != c.ID {
+				choices = append(choices, ask.Option(name, c.Nickname))
+			}
+			choices = append(choices, ask.Option(c.ID, view.Credential(c)))
+		}
+		return choices
+	})
+}
+
+// Profiles looks up the saved profiles.
+func Profiles(ctx context.Context, conn *env.Connection) (choices []ask.Choice) {
+	m, err := conn.WithoutProfile()
+	if err != nil {
+		return nil
+	}
+	file, err := config.ReadFile(ctx, m.Settings.Dirs)
+	if err != nil {
+		return nil
+	}
+	for _, name := range slices.Sorted(maps.Keys(file.Profiles)) {
+		choices = append(choices, ask.Option(name, view.Profile{Profile: file.Profiles[name]}.About()))
+	}
+	return choices
+}

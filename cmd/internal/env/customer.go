@@ -1,0 +1,64 @@
+package env
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/grid"
+)
+
+// glanceTimeout bounds the search for a customer who is only to be mentioned. On
+// a large platform it can take long, as no route gets an account by its id.
+const glanceTimeout = 3 * time.Second
+
+// Customer reads the account's customer, and remembers it for what is shown later.
+func (a *Account) Customer(ctx context.Context) (grid.Customer, error) {
+	defer a.ui.Busy("Looking up the customer")()
+	customer, err := a.findCustomer(ctx)
+	a.owner = &customer
+	return customer, err
+}
+
+func (a *Account) findCustomer(ctx context.Context) (grid.Customer, error) {
+	if a.CustomerID() != "" || !a.Index().Exists() {
+		return a.Account.Customer(ctx)
+	}
+	found, err := a.Directory().Account(ctx, a.ID())
+	if err != nil {
+		return grid.Customer{}, err
+	}
+	return a.Client.Customer(ctx, found.Object.CustomerID)
+}
+
+// glance returns the customer, or an empty one if that cannot be had within limit.
+func (a *Account) glance(ctx context.Context, limit time.Duration) grid.Customer {
+	if a.owner == nil {
+		ctx, cancel := context.WithTimeout(ctx, limit)
+		defer cancel()
+		_, _ = a.Customer(ctx) // each caller has something to say in its place
+	}
+	return *a.owner
+}
+
+// Owner names the customer, for a confirmation or a page.
+func (a *Account) Owner(ctx context.Context) string {
+	return cmp.Or(view.Customer(a.glance(ctx, a.flags.Timeout)), a.CustomerID(), "not found; --customer would name one")
+}
+
+// Where leads every confirmation.
+func (a *Account) Where(ctx context.Context) []ui.Fact {
+	return []ui.Fact{view.Environment(a.Settings), {Label: "Customer", Value: a.Owner(ctx)}, {Label: "Account", Value: a.ID()}}
+}
+
+// Destination says where the codes of an OTP credential go. A nickname is no
+// evidence of that, so if the customer cannot be read it names no address.
+func (a *Account) Destination(ctx context.Context, c grid.Credential) string {
+	var address string
+	if c.AdminReference == "" {
+		address = view.Address(a.glance(ctx, glanceTimeout), c.Type)
+	}
+	return cmp.Or(address, "the address of "+view.Credential(c))
+}

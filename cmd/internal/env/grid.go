@@ -1,0 +1,125 @@
+package env
+
+import (
+	"encoding/base64"
+	"fmt"
+	"net/http"
+	"time"
+
+	"gridauth/cmd/internal/customers"
+	"gridauth/cmd/internal/customers/index"
+	"gridauth/cmd/internal/subprocess"
+	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/emulator"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+const (
+	// MaxConcurrency is the most requests that a command has under way at once.
+	MaxConcurrency = 64
+	// ReadOnlyTimeout is how long Tab waits for Grid.
+	ReadOnlyTimeout = time.Second
+	// processingTimeout is how long a request that Grid is processing gets, unless --timeout says.
+	processingTimeout = 2 * time.Minute
+)
+
+// A Grid is a client for one set of API credentials.
+type Grid struct {
+	*Machine
+	Client *grid.Client
+	// Scope is for the commands in hints.
+	Scope cmdline.Scope
+
+	secret string
+}
+
+// Dial returns the Grid at the base URL of the settings, for these API credentials.
+func (m *Machine) Dial(clientID, secret string) (_ *Grid, err error) {
+	m.ui.Secrets.Add(secret, base64.StdEncoding.EncodeToString([]byte(clientID+":"+secret)))
+	transport := network()
+	if m.Settings.Local {
+		if transport, err = m.Emulator(emulator.Config{}); err != nil {
+			return nil, err
+		}
+	}
+	c := grid.Config{
+		BaseURL: m.Settings.BaseURL, ClientID: clientID, ClientSecret: secret,
+		Timeout: m.flags.Timeout, Transport: m.observe("Waiting for Grid", transport), UserAgent: "gridauth/" + m.version,
+		OnRateLimit: func(wait time.Duration) {
+			if wait >= time.Second {
+				m.ui.Notef("Grid is rate-limiting; waiting %v.", wait.Round(time.Second))
+			}
+		},
+		OnWait: func(limit time.Duration) {
+			m.ui.Tell(fmt.Sprintf("Grid is still processing; waiting up to %v.", limit.Round(time.Second)))
+		},
+	}
+	if !m.flags.Given("timeout") && !m.readOnly {
+		c.ProcessingTimeout = processingTimeout
+	}
+	client, err := grid.New(c)
+	if err != nil {
+		return nil, err
+	}
+	return &Grid{m, client, m.flags.scope(), secret}, nil
+}
+
+// Directory returns the customers.
+func (g *Grid) Directory() customers.Directory {
+	return customers.Directory{Client: g.Client, UI: g.ui, Scope: g.Scope, Index: g.Index(), ReadOnly: g.readOnly}
+}
+
+// Index returns the index of customers for the API credentials in the settings. It may not exist.
+func (m *Machine) Index() index.File {
+	return index.In(m.Settings.Dirs.Indexes(), m.Settings.BaseURL, m.Settings.API.ClientID)
+}
+
+// Records returns what this machine holds on every account of the API credentials.
+// Some sessions may be over. With an error, it has the records that could be read.
+func (g *Grid) Records() ([]session.State, error) {
+	return session.NewStore(g.Settings.Dirs.Sessions(), g.Client.BaseURL(), g.Client.ClientID(), g.Keys, nil).All()
+}
+
+// Runner starts the user's programs, which never get the API secret.
+func (g *Grid) Runner(timeout time.Duration) subprocess.Runner {
+	r := subprocess.Runner{Secrets: []string{g.secret}, Timeout: timeout, Show: g.ui.Quote}
+	r.Stdin, r.Stderr = g.ui.Lend()
+	return r
+}
+
+// Transport reaches a server other than Grid. label is what the spinner says.
+func (m *Machine) Transport(label string) http.RoundTripper { return m.observe(label, network()) }
+
+// network honours the proxy variables and the system's certificates.
+func network() http.RoundTripper {
+	return &http.Transport{
+		Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true,
+		MaxIdleConnsPerHost: MaxConcurrency, IdleConnTimeout: 30 * time.Second,
+	}
+}
+
+// observe adds the spinner to a transport or, under --debug, the trace.
+func (r run) observe(label string, transport http.RoundTripper) http.RoundTripper {
+	if r.flags.Debug {
+		return observed{r.ui, "", r.ui.Secrets.Trace(transport, r.ui.Trace)}
+	}
+	return observed{r.ui, label, transport}
+}
+
+type observed struct {
+	ui    *ui.UI
+	label string
+	next  http.RoundTripper
+}
+
+func (o observed) RoundTrip(r *http.Request) (*http.Response, error) {
+	if r.Method != http.MethodGet {
+		o.ui.NoWayBack() // going back a question would send it again
+	}
+	if o.label != "" {
+		defer o.ui.Busy(o.label)()
+	}
+	return o.next.RoundTrip(r)
+}

@@ -1,0 +1,40 @@
+package env
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"os/user"
+	"time"
+
+	"gridauth/cmd/internal/history"
+	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/auth"
+)
+
+// record writes an action to the history. Naming the customer can take two more
+// requests, which a script that gives no reason is spared.
+func (a *Account) record(action auth.Action) error {
+	if a.Reason != "" || a.ui.Interactive() {
+		a.glance(context.Background(), glanceTimeout)
+	}
+	action.Target = a.ui.Secrets.Text(action.Target)
+	e := history.Entry{
+		Time: a.Client.Now().UTC().Truncate(time.Second), User: User(),
+		Environment: a.Settings.Environment(), BaseURL: a.Settings.BaseURL,
+		Action: action, CustomerID: a.CustomerID(), Reason: a.ui.Secrets.Text(a.Reason),
+	}
+	if a.owner != nil {
+		e.Customer = view.Customer(*a.owner)
+	}
+	return history.Append(a.Settings.Dirs.History(), e)
+}
+
+// User names who is at this machine.
+func User() string {
+	if u, err := user.Current(); err == nil {
+		return u.Username
+	}
+	return cmp.Or(os.Getenv("USER"), fmt.Sprint("uid ", os.Getuid()))
+}
