@@ -9,6 +9,7 @@ import (
 
 	"gridauth/cmd/internal/cli"
 	"gridauth/cmd/internal/cli/early"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/term/ui"
 )
 
@@ -25,7 +26,7 @@ func main() {
 		stop()
 		signal.Stop(interrupts)
 	})
-	exit := cli.Run(ctx, ui.New(os.Stdin, os.Stdout, os.Stderr), version, os.Args[1:])
+	exit := cli.Run(ctx, ui.New(os.Stdin, os.Stdout, os.Stderr), env.Process{Version: version}, os.Args[1:])
 	// Even a command that got to its end must not let the script around it go on.
 	if signal.Stop(interrupts); len(interrupts) > 0 {
 		stop()

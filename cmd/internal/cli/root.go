@@ -56,7 +56,7 @@ func sections() []section {
 }
 
 // newRoot returns as much of the command tree as args need, and what its commands were built from.
-func newRoot(u *ui.UI, release string, args []string, answered func(ask.Answers)) (*cobra.Command, *command.Factory) {
+func newRoot(u *ui.UI, process env.Process, args []string, answered func(ask.Answers)) (*cobra.Command, *command.Factory) {
 	root := &cobra.Command{
 		Use:   "gridauth",
 		Short: "Manage the credentials and sessions of Grid Global Accounts",
@@ -66,7 +66,7 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 		Example: `  gridauth --local login --otp 000000
   gridauth profile add
   gridauth accounts list --email jane@example.com`,
-		Version:           release,
+		Version:           process.Version,
 		Args:              command.KnownSubcommand,
 		SilenceErrors:     true,
 		SilenceUsage:      true,
@@ -75,15 +75,15 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 	}
 	flags := env.AddFlags(root.PersistentFlags())
 	f := &command.Factory{
-		UI: u, Connection: env.New(u, flags, release), Version: release, Answered: answered,
+		UI: u, Env: env.New(u, flags, process), Version: process.Version, Answered: answered,
 		Confirm: ask.Confirmer{UI: u, Yes: func() bool { return flags.Yes }},
 	}
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
 		if !u.Interactive() || !u.OutIsTerminal() || u.JSON() {
 			return cmd.Help()
 		}
-		m := menu.Menu{UI: u, Connection: f.Connection, Logins: f.Proof().Logins()}
-		m.Execute = func(ctx context.Context, args []string) menu.Result { return execute(ctx, u, release, args, true) }
+		m := menu.Menu{UI: u, Env: f.Env, Logins: f.Proof().Logins()}
+		m.Execute = func(ctx context.Context, args []string) menu.Result { return execute(ctx, u, process, args, true) }
 		return m.Run(cmd.Context())
 	}
 	root.CompletionOptions.SetDefaultShellCompDirective(cobra.ShellCompDirectiveNoFileComp)
@@ -127,8 +127,8 @@ func addCommands(root *cobra.Command, f *command.Factory, args []string) {
 }
 
 func completeGlobalFlags(root *cobra.Command, f *command.Factory) {
-	complete.Flag(root, config.KeyAccount, complete.Accounts(f.Connection))
-	complete.Flag(root, env.KeyCustomer, complete.Customers(f.Connection))
+	complete.Flag(root, config.KeyAccount, complete.Accounts(f.Env))
+	complete.Flag(root, env.KeyCustomer, complete.Customers(f.Env))
 	complete.Flag(root, config.KeyProfile, f.Live(complete.Profiles))
 	complete.Flag(root, config.KeyKeystore, complete.Fixed(
 		ask.Option("keyring", "the OS keyring"), ask.Option("file", "private files, encrypted if a passphrase is set")))

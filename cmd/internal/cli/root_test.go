@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -14,7 +15,7 @@ import (
 
 func TestOnlyTheNamedCommandIsBuilt(t *testing.T) {
 	built := func(line string) (surface []string, commands int) {
-		root, _ := newRoot(ui.Silent(), "", strings.Fields(line), func(ask.Answers) {})
+		root, _ := newRoot(ui.Silent(), env.Process{}, strings.Fields(line), func(ask.Answers) {})
 		found, _, _ := root.Find(strings.Fields(line))
 		return Surface(found), len(root.Commands())
 	}

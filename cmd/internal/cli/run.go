@@ -15,34 +15,36 @@ import (
 	"gridauth/cmd/internal/cli/menu"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/command/version"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 )
 
-// Run runs a command line, and returns the exit code. An empty version is taken
-// from the build's own record.
-func Run(ctx context.Context, u *ui.UI, linked string, args []string) int {
-	return execute(ctx, u, version.Resolve(linked), args, false).Exit
+// Run runs a command line, and returns the exit code. If the process has no
+// version, that is taken from the build's own record.
+func Run(ctx context.Context, u *ui.UI, process env.Process, args []string) int {
+	process.Version = version.Resolve(process.Version)
+	return execute(ctx, u, process, args, false).Exit
 }
 
 // Commands returns the command tree, for generating documents and completion scripts.
 func Commands() *cobra.Command {
-	root, _ := newRoot(ui.Silent(), version.Resolve(""), nil, func(ask.Answers) {})
+	root, _ := newRoot(ui.Silent(), env.Process{Version: version.Resolve("")}, nil, func(ask.Answers) {})
 	return root
 }
 
 // execute runs a command line, in which Escape goes back a question. A shell is
 // told of every error, but the menu not of a change of mind.
-func execute(ctx context.Context, u *ui.UI, release string, args []string, inMenu bool) (result menu.Result) {
+func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, inMenu bool) (result menu.Result) {
 	var (
 		cmd *cobra.Command
 		f   *command.Factory
 	)
 	err := u.Retrace(func() (err error) {
 		var root *cobra.Command
-		root, f = newRoot(u, release, args, func(answers ask.Answers) { result.Answers = answers })
+		root, f = newRoot(u, process, args, func(answers ask.Answers) { result.Answers = answers })
 		cmd, err = dispatch(ctx, root, f, args)
 		return err
 	})
@@ -52,7 +54,7 @@ func execute(ctx context.Context, u *ui.UI, release string, args []string, inMen
 	case inMenu && ctx.Err() == nil && failure.Cancelled(err):
 		result.Exit, result.Cancelled, result.Escaped = failure.ExitOther, true, errors.Is(err, ui.ErrBack)
 	case err != nil:
-		exit, shown := failure.Explain(ctx, f.Proof().WithLoginHint(ctx, err), cmd.CommandPath(), f.Connection.Scope())
+		exit, shown := failure.Explain(ctx, f.Proof().WithLoginHint(ctx, err), cmd.CommandPath(), f.Env.Scope())
 		u.Fail(shown)
 		result.Exit = exit
 	}
@@ -63,7 +65,7 @@ func execute(ctx context.Context, u *ui.UI, release string, args []string, inMen
 func dispatch(ctx context.Context, root *cobra.Command, f *command.Factory, args []string) (*cobra.Command, error) {
 	u, started := f.UI, false
 	root.PersistentPreRunE = func(*cobra.Command, []string) error {
-		flags := f.Connection.Flags()
+		flags := f.Env.Flags()
 		started = true
 		return cmp.Or(u.Configure(flags.JSON, flags.JQ, flags.NoInput), flags.Check())
 	}

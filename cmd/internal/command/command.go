@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/cli/complete"
@@ -24,30 +25,30 @@ import (
 
 // A Factory has what the constructors of commands choose from.
 type Factory struct {
-	UI         *ui.UI
-	Connection *env.Connection
-	Confirm    ask.Confirmer
-	Version    string
+	UI      *ui.UI
+	Env     *env.Env
+	Confirm ask.Confirmer
+	Version string
 	// Answered is given the answers that a command returns.
 	Answered func(ask.Answers)
 }
 
-// The lazy openers of a [env.Connection], as options structs list them.
+// The lazy openers of a [env.Env], as options structs list them.
 type (
-	// OpenMachine is [env.Connection.Machine].
+	// OpenMachine is [env.Env.Machine].
 	OpenMachine = func(context.Context) (*env.Machine, error)
-	// OpenGrid is [env.Connection.Grid].
+	// OpenGrid is [env.Env.Grid].
 	OpenGrid = func(context.Context) (*env.Grid, error)
-	// OpenAccount is [env.Connection.Account].
-	OpenAccount = func(context.Context) (*env.Account, error)
+	// OpenAccount is [env.Env.Account].
+	OpenAccount = func(context.Context) (*account.Account, error)
 	// Signing is [credtype.Sources.Signing].
-	Signing = func(context.Context, *env.Account, func() error) error
-	// Suggest is [env.Connection.Suggest].
+	Signing = func(context.Context, *account.Account, func() error) error
+	// Suggest is [env.Env.Suggest].
 	Suggest = func(command string, args ...string) string
 )
 
 // Proof returns sources of proof for one command.
-func (f *Factory) Proof() *credtype.Sources { return credtype.New(f.Confirm, f.Connection) }
+func (f *Factory) Proof() *credtype.Sources { return credtype.New(f.Confirm, f.Env) }
 
 // AddProofFlags gives a command the flags of every type of credential, with their completions.
 func AddProofFlags(cmd *cobra.Command, s *credtype.Sources) {
@@ -62,7 +63,7 @@ func (f *Factory) Revoker() revoke.Revoker {
 
 // Live completes with what lookUp finds.
 func (f *Factory) Live(lookUp complete.Lookup) cobra.CompletionFunc {
-	return complete.Live(f.Connection, lookUp)
+	return complete.Live(f.Env, lookUp)
 }
 
 // Asking makes the RunE of a command that may ask for its arguments.

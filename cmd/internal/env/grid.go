@@ -8,7 +8,6 @@ import (
 
 	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/customers/index"
-	"gridauth/cmd/internal/subprocess"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/emulator"
@@ -38,7 +37,7 @@ type Grid struct {
 // Dial returns the Grid at the base URL of the settings, for these API credentials.
 func (m *Machine) Dial(clientID, secret string) (_ *Grid, err error) {
 	m.ui.Secrets.Add(secret, base64.StdEncoding.EncodeToString([]byte(clientID+":"+secret)))
-	transport := network()
+	transport := m.network()
 	if m.Settings.Local {
 		if transport, err = m.Emulator(emulator.Config{}); err != nil {
 			return nil, err
@@ -46,7 +45,7 @@ func (m *Machine) Dial(clientID, secret string) (_ *Grid, err error) {
 	}
 	c := grid.Config{
 		BaseURL: m.Settings.BaseURL, ClientID: clientID, ClientSecret: secret,
-		Timeout: m.flags.Timeout, Transport: m.observe("Waiting for Grid", transport), UserAgent: "gridauth/" + m.version,
+		Timeout: m.flags.Timeout, Transport: m.observe("Waiting for Grid", transport), UserAgent: "gridauth/" + m.process.Version,
 		OnRateLimit: func(wait time.Duration) {
 			if wait >= time.Second {
 				m.ui.Notef("Grid is rate-limiting; waiting %v.", wait.Round(time.Second))
@@ -82,18 +81,23 @@ func (g *Grid) Records() ([]session.State, error) {
 	return session.NewStore(g.Settings.Dirs.Sessions(), g.Client.BaseURL(), g.Client.ClientID(), g.Keys, nil).All()
 }
 
-// Runner starts the user's programs, which never get the API secret.
-func (g *Grid) Runner(timeout time.Duration) subprocess.Runner {
-	r := subprocess.Runner{Secrets: []string{g.secret}, Timeout: timeout, Show: g.ui.Quote}
-	r.Stdin, r.Stderr = g.ui.Lend()
-	return r
+// Secrets returns what the user's programs must not find in their environment:
+// the API secret, if it has been read.
+func (e *Env) Secrets() []string {
+	if e.grid == nil {
+		return nil
+	}
+	return []string{e.grid.secret}
 }
 
 // Transport reaches a server other than Grid. label is what the spinner says.
-func (m *Machine) Transport(label string) http.RoundTripper { return m.observe(label, network()) }
+func (e *Env) Transport(label string) http.RoundTripper { return e.observe(label, e.network()) }
 
 // network honours the proxy variables and the system's certificates.
-func network() http.RoundTripper {
+func (r run) network() http.RoundTripper {
+	if r.process.Network != nil {
+		return r.process.Network
+	}
 	return &http.Transport{
 		Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true,
 		MaxIdleConnsPerHost: MaxConcurrency, IdleConnTimeout: 30 * time.Second,

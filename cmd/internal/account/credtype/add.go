@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/pkg/auth"
@@ -87,6 +87,6 @@ func (s *Sources) choose(ctx context.Context, args []string, offered func(contex
 }
 
 // Add adds a prepared credential. With an error, a credential that has an id was added all the same.
-func (s *Sources) Add(ctx context.Context, a *env.Account, n Addition) (grid.Credential, error) {
+func (s *Sources) Add(ctx context.Context, a *account.Account, n Addition) (grid.Credential, error) {
 	return s.kindOf(n.Type).add(ctx, a, n)
 }

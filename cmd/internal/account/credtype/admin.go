@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
@@ -16,7 +16,7 @@ type adminKind interface {
 	kind
 	adminType() ask.Choice
 	addAdminFlags(*pflag.FlagSet)
-	prepareAdmin(context.Context, *env.Account, Addition, *ask.Answers) (Admin, error)
+	prepareAdmin(context.Context, *account.Account, Addition, *ask.Answers) (Admin, error)
 }
 
 // An Admin is an administrator's credential that is ready to add, but for its reference.
@@ -52,7 +52,7 @@ func (s *Sources) AddAdminFlags(set *pflag.FlagSet) {
 }
 
 // PrepareAdmin is [Sources.Prepare] for an administrator's credential.
-func (s *Sources) PrepareAdmin(ctx context.Context, a *env.Account, args []string, nickname string, answers *ask.Answers) (Admin, error) {
+func (s *Sources) PrepareAdmin(ctx context.Context, a *account.Account, args []string, nickname string, answers *ask.Answers) (Admin, error) {
 	n := Addition{Nickname: nickname}
 	offered := func(context.Context, bool) ([]ask.Choice, error) { return s.AdminTypes(), nil }
 	k, err := s.choose(ctx, args, offered, &n, answers)

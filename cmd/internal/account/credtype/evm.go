@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
@@ -57,17 +58,17 @@ func (k *evmKind) parseAddress(text string) (_ string, err error) {
 }
 
 // known returns the address that this machine expects of a credential, or zero.
-func known(ctx context.Context, a *env.Account, c grid.Credential) evm.Address {
-	address, _ := a.Wallets().Lookup(ctx, a.ID(), c) // without it, Grid is the judge
+func known(ctx context.Context, a *account.Account, c grid.Credential) evm.Address {
+	address, _ := a.Wallets.Lookup(ctx, a.ID(), c) // without it, Grid is the judge
 	return address
 }
 
-func (k *evmKind) means(ctx context.Context, a *env.Account, c grid.Credential) bool {
+func (k *evmKind) means(ctx context.Context, a *account.Account, c grid.Credential) bool {
 	return !k.address.IsZero() && known(ctx, a, c) == k.address
 }
 
-func (*evmKind) holds(ctx context.Context, a *env.Account, c grid.Credential) bool {
-	return a.Wallets().Holds(known(ctx, a, c))
+func (*evmKind) holds(ctx context.Context, a *account.Account, c grid.Credential) bool {
+	return a.Wallets.Holds(known(ctx, a, c))
 }
 
 func (k *evmKind) prepare(ctx context.Context, m *env.Machine, n *Addition, answers *ask.Answers) (err error) {
@@ -99,7 +100,7 @@ func (k *evmKind) askSource(ctx context.Context, answers *ask.Answers) error {
 	return err
 }
 
-func (k *evmKind) add(ctx context.Context, a *env.Account, n Addition) (grid.Credential, error) {
+func (k *evmKind) add(ctx context.Context, a *account.Account, n Addition) (grid.Credential, error) {
 	wallet, r := k.wallet(ctx, a, k.software)
 	r.Nickname, r.Address = n.Nickname, k.address
 	c, err := a.AddEVMWallet(ctx, wallet, r)
@@ -109,10 +110,10 @@ func (k *evmKind) add(ctx context.Context, a *env.Account, n Addition) (grid.Cre
 	return c, err
 }
 
-func (k *evmKind) login(ctx context.Context, a *env.Account, c grid.Credential, _ *ask.Answers) (session.Session, error) {
+func (k *evmKind) login(ctx context.Context, a *account.Account, c grid.Credential, _ *ask.Answers) (session.Session, error) {
 	defer k.closePage()
 	address := cmp.Or(k.address, known(ctx, a, c))
-	wallet, r := k.wallet(ctx, a, k.software || k.command == "" && a.Wallets().Holds(address))
+	wallet, r := k.wallet(ctx, a, k.software || k.command == "" && a.Wallets.Holds(address))
 	r.Address = address
 	return a.LoginEVMWallet(ctx, c, wallet, r)
 }
@@ -120,10 +121,10 @@ func (k *evmKind) login(ctx context.Context, a *env.Account, c grid.Credential, 
 func (*evmKind) loginFlags(grid.Credential, bool) []string { return nil }
 
 // wallet returns the source of signatures that the flags name, and begins the request to it.
-func (k *evmKind) wallet(ctx context.Context, a *env.Account, software bool) (evm.Wallet, evm.Request) {
-	switch r := k.runner(a); {
+func (k *evmKind) wallet(ctx context.Context, a *account.Account, software bool) (evm.Wallet, evm.Request) {
+	switch r := k.runner(); {
 	case software:
-		return a.Wallets(), evm.Request{}
+		return a.Wallets, evm.Request{}
 	case k.command != "":
 		return evm.Command{Run: func(ctx context.Context, request evm.Request, message []byte) ([]byte, error) {
 			variables := []string{"GRIDAUTH_ADDRESS="}
@@ -158,7 +159,7 @@ func (k *evmKind) addAdminFlags(set *pflag.FlagSet) {
 	set.StringVar(&k.publicKey, "public-key", "", "EVM wallet: its secp256k1 public `KEY`, as 0x and 33 or 65 bytes in hex")
 }
 
-func (k *evmKind) prepareAdmin(ctx context.Context, _ *env.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
+func (k *evmKind) prepareAdmin(ctx context.Context, _ *account.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
 	var key evm.PublicKey
 	_, err = answers.Value(ctx, k.ui, k.publicKey, "--public-key", "The public key of the administrator's wallet", func(text string) (_ string, err error) {
 		if key, err = evm.ParsePublicKey(input.Trim(text)); err != nil {

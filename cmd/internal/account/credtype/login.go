@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"strings"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -19,7 +19,7 @@ import (
 
 // Login is the one way to log in with a credential that [Sources.Logins] fits.
 // It asks for whatever the flags leave out.
-func (s *Sources) Login(ctx context.Context, a *env.Account, c grid.Credential, answers *ask.Answers) (session.Session, error) {
+func (s *Sources) Login(ctx context.Context, a *account.Account, c grid.Credential, answers *ask.Answers) (session.Session, error) {
 	held, err := s.kindOf(c.Type).login(ctx, a, c, answers)
 	if grid.Refused(err, http.StatusUnauthorized) && !c.Type.IsOTP() {
 		err = failure.WithHint(err, "check that the proof is for "+ui.Line(view.Credential(c))+"; to see the credentials: "+a.Scope.Suggest("credentials list"))
@@ -29,7 +29,7 @@ func (s *Sources) Login(ctx context.Context, a *env.Account, c grid.Credential, 
 
 // Signing runs an action that needs a session of the account. If there is none,
 // on a terminal it offers the login that would do, and then runs the action again.
-func (s *Sources) Signing(ctx context.Context, a *env.Account, action func() error) error {
+func (s *Sources) Signing(ctx context.Context, a *account.Account, action func() error) error {
 	err := action()
 	missing, ok := errors.AsType[*auth.NoSessionError](err)
 	if !ok || !s.ui.Interactive() {

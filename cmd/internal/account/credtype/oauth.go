@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
@@ -82,7 +83,7 @@ func (k *oauthKind) check(_ context.Context, m *env.Machine) error {
 }
 
 // means goes by the nickname that adding a sandbox token gives.
-func (k *oauthKind) means(_ context.Context, _ *env.Account, c grid.Credential) bool {
+func (k *oauthKind) means(_ context.Context, _ *account.Account, c grid.Credential) bool {
 	return k.subject != "" && (c.Nickname == k.subject+sandboxDomain || c.Nickname == k.subject && strings.Contains(k.subject, "@"))
 }
 
@@ -90,7 +91,7 @@ func (k *oauthKind) prepare(ctx context.Context, m *env.Machine, _ *Addition, an
 	return k.askSource(ctx, m.Settings.Sandbox, answers)
 }
 
-func (k *oauthKind) add(ctx context.Context, a *env.Account, n Addition) (c grid.Credential, err error) {
+func (k *oauthKind) add(ctx context.Context, a *account.Account, n Addition) (c grid.Credential, err error) {
 	source := k.source(a)
 	if k.tokenFile == "" || !n.Login {
 		c, k.reuse, err = a.AddNamedOAuth(ctx, n.Nickname, source)
@@ -108,7 +109,7 @@ func (k *oauthKind) add(ctx context.Context, a *env.Account, n Addition) (c grid
 	return c, err
 }
 
-func (k *oauthKind) login(ctx context.Context, a *env.Account, c grid.Credential, answers *ask.Answers) (session.Session, error) {
+func (k *oauthKind) login(ctx context.Context, a *account.Account, c grid.Credential, answers *ask.Answers) (session.Session, error) {
 	if k.reuse != nil {
 		return k.reuse(ctx)
 	}
@@ -162,8 +163,8 @@ func (k *oauthKind) askSource(ctx context.Context, sandbox bool, answers *ask.An
 }
 
 // source returns the source that the flags name. It fetches nothing yet.
-func (k *oauthKind) source(a *env.Account) oidc.Source {
-	r := k.runner(a)
+func (k *oauthKind) source(a *account.Account) oidc.Source {
+	r := k.runner()
 	var source oidc.Source
 	switch {
 	case k.subject != "":
@@ -173,7 +174,7 @@ func (k *oauthKind) source(a *env.Account) oidc.Source {
 		k.ui.Secrets.Add(secret)
 		browser := oidc.Browser{
 			Issuer: k.issuer, ClientID: k.clientID, ClientSecret: secret, Host: k.redirectHost, Port: k.redirectPort, Open: k.browse(r),
-			Timeout: r.Timeout, RequestTimeout: k.conn.Flags().Timeout, Transport: a.Transport("Waiting for the provider"), Now: a.Client.Now,
+			Timeout: r.Timeout, RequestTimeout: k.conn.Flags().Timeout, Transport: k.conn.Transport("Waiting for the provider"), Now: a.Client.Now,
 		}
 		source = func(ctx context.Context, nonce string) (string, error) {
 			return ui.Escapable(ctx, k.ui, func(ctx context.Context) (string, error) { return browser.Token(ctx, nonce) })

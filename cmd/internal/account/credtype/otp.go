@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
@@ -49,7 +50,7 @@ func (k *otpKind) check(ctx context.Context, _ *env.Machine) error {
 	return err
 }
 
-func (*otpKind) means(context.Context, *env.Account, grid.Credential) bool { return false }
+func (*otpKind) means(context.Context, *account.Account, grid.Credential) bool { return false }
 
 func (k *otpKind) prepare(_ context.Context, m *env.Machine, n *Addition, _ *ask.Answers) error {
 	verify := "otp verify " + resolve.TypeName(n.Type)
@@ -64,7 +65,7 @@ func (k *otpKind) prepare(_ context.Context, m *env.Machine, n *Addition, _ *ask
 	return nil
 }
 
-func (k *otpKind) add(ctx context.Context, a *env.Account, n Addition) (grid.Credential, error) {
+func (k *otpKind) add(ctx context.Context, a *account.Account, n Addition) (grid.Credential, error) {
 	k.usePending = true // the add sends one
 	return a.AddNamedOTP(ctx, n.Nickname, n.Type)
 }
@@ -77,13 +78,13 @@ func (k *otpKind) addAdminFlags(set *pflag.FlagSet) {
 	set.StringVar(&k.email, "email", "", "email: the administrator's own `ADDRESS`")
 }
 
-func (k *otpKind) prepareAdmin(ctx context.Context, _ *env.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
+func (k *otpKind) prepareAdmin(ctx context.Context, _ *account.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
 	admin.Email, err = answers.Value(ctx, k.ui, k.email, "--email", "The administrator's email address", input.Email)
 	admin.Nickname, admin.Facts = n.Nickname, view.List("Logs in with", []string{"a code sent to " + admin.Email})
 	return admin, err
 }
 
-func (k *otpKind) login(ctx context.Context, a *env.Account, c grid.Credential, _ *ask.Answers) (held session.Session, err error) {
+func (k *otpKind) login(ctx context.Context, a *account.Account, c grid.Credential, _ *ask.Answers) (held session.Session, err error) {
 	try := func(code string) (err error) {
 		held, err = a.LoginOTP(ctx, c, code)
 		return err
@@ -105,7 +106,7 @@ func (k *otpKind) login(ctx context.Context, a *env.Account, c grid.Credential, 
 	return held, err
 }
 
-func (k *otpKind) prompt(ctx context.Context, a *env.Account, c grid.Credential, try func(string) error) error {
+func (k *otpKind) prompt(ctx context.Context, a *account.Account, c grid.Credential, try func(string) error) error {
 	send := func() error { return SendCode(ctx, a, c) }
 	pending, err := a.PendingOTPs(ctx)
 	if err == nil && (!k.usePending || !resolve.Has(pending, c.ID)) {
@@ -123,7 +124,7 @@ func (k *otpKind) prompt(ctx context.Context, a *env.Account, c grid.Credential,
 func (*otpKind) loginFlags(grid.Credential, bool) []string { return nil }
 
 // SendCode has Grid send a new code for an OTP credential.
-func SendCode(ctx context.Context, a *env.Account, c grid.Credential) error {
+func SendCode(ctx context.Context, a *account.Account, c grid.Credential) error {
 	err := a.SendOTP(ctx, c)
 	if failure.InDoubt(err) {
 		return failure.WithHint(err, "a code may have been sent, but cannot be used; for a new one: "+a.Scope.Suggest("otp send", otpName(c)))

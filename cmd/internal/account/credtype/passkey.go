@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
@@ -48,10 +49,10 @@ func (k *passkeyKind) check(context.Context, *env.Machine) error {
 	return nil
 }
 
-func (*passkeyKind) means(context.Context, *env.Account, grid.Credential) bool { return false }
+func (*passkeyKind) means(context.Context, *account.Account, grid.Credential) bool { return false }
 
-func (*passkeyKind) holds(_ context.Context, a *env.Account, c grid.Credential) bool {
-	return a.Passkeys().Holds(c.PasskeyID)
+func (*passkeyKind) holds(_ context.Context, a *account.Account, c grid.Credential) bool {
+	return a.Passkeys.Holds(c.PasskeyID)
 }
 
 func (k *passkeyKind) prepare(ctx context.Context, m *env.Machine, n *Addition, answers *ask.Answers) error {
@@ -96,7 +97,7 @@ func (k *passkeyKind) addAdminFlags(set *pflag.FlagSet) {
 	k.addWaitFlag(set)
 }
 
-func (k *passkeyKind) prepareAdmin(ctx context.Context, a *env.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
+func (k *passkeyKind) prepareAdmin(ctx context.Context, a *account.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
 	if err := k.settle(ctx, &n, answers); err != nil {
 		return admin, err
 	}
@@ -107,7 +108,7 @@ func (k *passkeyKind) prepareAdmin(ctx context.Context, a *env.Account, n Additi
 	return admin, err
 }
 
-func (k *passkeyKind) add(ctx context.Context, a *env.Account, n Addition) (grid.Credential, error) {
+func (k *passkeyKind) add(ctx context.Context, a *account.Account, n Addition) (grid.Credential, error) {
 	authenticator, err := k.authenticator(ctx, a, k.software)
 	if err != nil {
 		return grid.Credential{}, err
@@ -115,7 +116,7 @@ func (k *passkeyKind) add(ctx context.Context, a *env.Account, n Addition) (grid
 	return a.AddPasskey(ctx, n.Nickname, authenticator)
 }
 
-func (k *passkeyKind) login(ctx context.Context, a *env.Account, c grid.Credential, _ *ask.Answers) (session.Session, error) {
+func (k *passkeyKind) login(ctx context.Context, a *account.Account, c grid.Credential, _ *ask.Answers) (session.Session, error) {
 	authenticator, err := k.authenticator(ctx, a, k.software || k.command == "" && k.holds(ctx, a, c))
 	if err != nil {
 		return session.Session{}, err
@@ -126,17 +127,17 @@ func (k *passkeyKind) login(ctx context.Context, a *env.Account, c grid.Credenti
 func (*passkeyKind) loginFlags(grid.Credential, bool) []string { return nil }
 
 // authenticator returns the source of passkeys that the flags name.
-func (k *passkeyKind) authenticator(ctx context.Context, a *env.Account, software bool) (passkey.Authenticator, error) {
+func (k *passkeyKind) authenticator(ctx context.Context, a *account.Account, software bool) (passkey.Authenticator, error) {
 	party, err := passkey.ParseRelyingParty(k.rpID, k.origin)
 	if err != nil {
 		return nil, err
 	}
 	if software {
-		passkeys := a.Passkeys()
+		passkeys := *a.Passkeys
 		passkeys.RelyingParty = party
-		return passkeys, nil
+		return &passkeys, nil
 	}
-	r := k.runner(a)
+	r := k.runner()
 	if k.command != "" {
 		return passkey.Command{RelyingParty: party, Run: func(ctx context.Context, ceremony string, party passkey.RelyingParty, options []byte) ([]byte, error) {
 			variables := []string{"GRIDAUTH_CEREMONY=" + ceremony, "GRIDAUTH_RP_ID=" + party.ID, "GRIDAUTH_ORIGIN=" + party.Origin}

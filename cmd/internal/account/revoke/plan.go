@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
@@ -36,7 +36,7 @@ type Plan struct {
 }
 
 // OfCredentials begins the plan to revoke targets, out of all.
-func OfCredentials(a *env.Account, all, targets []grid.Credential) (Plan, error) {
+func OfCredentials(a *account.Account, all, targets []grid.Credential) (Plan, error) {
 	remaining, err := auth.Remaining(all, targets)
 	if i := slices.IndexFunc(targets, func(c grid.Credential) bool { return c.AdminReference != "" }); i >= 0 {
 		err = failure.WithHint(err, "remove the administrator: "+ui.Line(a.Scope.Suggest("admins remove", targets[i].AdminReference)))
@@ -63,7 +63,7 @@ func Staying(remaining []grid.Credential) (lines []string) {
 }
 
 // describe returns what a confirmation shows, and the sessions that would go with the targets.
-func (p Plan) describe(ctx context.Context, a *env.Account) (facts []ui.Fact, endings []auth.Ending, err error) {
+func (p Plan) describe(ctx context.Context, a *account.Account) (facts []ui.Fact, endings []auth.Ending, err error) {
 	var targets, sessions []string
 	for _, id := range p.IDs {
 		targets = append(targets, p.Labels[id]+p.Marks[id], "  "+id)

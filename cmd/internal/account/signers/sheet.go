@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 )
@@ -15,14 +15,14 @@ import (
 const mostSessions = 6
 
 // Print prints the account as a result.
-func (s Snapshot) Print(u *ui.UI, a *env.Account) {
+func (s Snapshot) Print(u *ui.UI, a *account.Account) {
 	u.Facts(s.facts(a))
 	u.Linef("")
 	u.Sheet(s.sheet(u.OutIsTerminal()))
 }
 
 // Brief prints the account ahead of a question.
-func (s Snapshot) Brief(u *ui.UI, a *env.Account) {
+func (s Snapshot) Brief(u *ui.UI, a *account.Account) {
 	u.Brief(s.facts(a))
 	u.Tell("")
 	u.BriefSheet(s.sheet(true))
@@ -30,7 +30,7 @@ func (s Snapshot) Brief(u *ui.UI, a *env.Account) {
 }
 
 // Who says whose the account is, and on which Grid.
-func (s Snapshot) Who(a *env.Account) []ui.Fact {
+func (s Snapshot) Who(a *account.Account) []ui.Fact {
 	c := s.Customer
 	known := slices.DeleteFunc([]string{c.Name(), c.Email, c.PhoneNumber}, func(part string) bool { return part == "" })
 	who := cmp.Or(strings.Join(known, ", "), c.ID, a.CustomerID(), "unknown")
@@ -41,7 +41,7 @@ func (s Snapshot) Who(a *env.Account) []ui.Fact {
 }
 
 // facts leads the sheet, with the warnings that are about no signer.
-func (s Snapshot) facts(a *env.Account) []ui.Fact {
+func (s Snapshot) facts(a *account.Account) []ui.Fact {
 	var general []string
 	for _, w := range s.Warnings() {
 		switch w.ID {

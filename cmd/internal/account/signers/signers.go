@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
@@ -79,7 +79,7 @@ type Snapshot struct {
 
 // Read looks at an account. It does without the customer, with a warning, but
 // not without any list: a signer that is not shown would be taken for absent.
-func Read(ctx context.Context, u *ui.UI, a *env.Account) (s Snapshot, err error) {
+func Read(ctx context.Context, u *ui.UI, a *account.Account) (s Snapshot, err error) {
 	if s.Credentials, err = a.Credentials(ctx); err != nil {
 		return s, err
 	}

@@ -62,11 +62,11 @@ func First(complete cobra.CompletionFunc) cobra.CompletionFunc {
 }
 
 // A Lookup finds choices. On any failure it returns what it has.
-type Lookup func(context.Context, *env.Connection) []ask.Choice
+type Lookup func(context.Context, *env.Env) []ask.Choice
 
 // Live completes with values that must be looked up. Tab only reads, never
 // prompts, and on any failure or delay offers what it has, in silence.
-func Live(conn *env.Connection, lookUp Lookup) cobra.CompletionFunc {
+func Live(conn *env.Env, lookUp Lookup) cobra.CompletionFunc {
 	return func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
 		ctx, cancel := context.WithTimeout(cmd.Context(), env.ReadOnlyTimeout)
 		defer cancel()

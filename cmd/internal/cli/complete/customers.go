@@ -21,21 +21,21 @@ import (
 const maxChoices = 300
 
 // Accounts completes the id of a Global Account.
-func Accounts(conn *env.Connection) cobra.CompletionFunc { return searching(conn, accounts) }
+func Accounts(conn *env.Env) cobra.CompletionFunc { return searching(conn, accounts) }
 
 // Customers completes whatever names a customer: Grid's id, the platform's, an email address or a phone number.
-func Customers(conn *env.Connection) cobra.CompletionFunc {
+func Customers(conn *env.Env) cobra.CompletionFunc {
 	return searching(conn, suggestCustomers(func(e query.Entry) []string { return []string{e.PlatformID, e.ID, e.Email, e.Phone} }))
 }
 
 // Emails completes a customer's email address.
-func Emails(conn *env.Connection) cobra.CompletionFunc {
+func Emails(conn *env.Env) cobra.CompletionFunc {
 	return searching(conn, suggestCustomers(func(e query.Entry) []string { return []string{e.Email} }))
 }
 
 // AccountsOrContacts completes the id of a Global Account or, if what is typed
 // is not the start of one, an email address or a phone number.
-func AccountsOrContacts(conn *env.Connection) cobra.CompletionFunc {
+func AccountsOrContacts(conn *env.Env) cobra.CompletionFunc {
 	return searching(conn, func(ctx context.Context, d customers.Directory, typed string) []ask.Choice {
 		if startsAccountID(typed) {
 			return accounts(ctx, d, typed)
@@ -47,10 +47,10 @@ func AccountsOrContacts(conn *env.Connection) cobra.CompletionFunc {
 // A finder is a [Lookup] for a list so long that it must know what has been typed.
 type finder func(ctx context.Context, d customers.Directory, typed string) []ask.Choice
 
-func searching(conn *env.Connection, find finder) cobra.CompletionFunc {
+func searching(conn *env.Env, find finder) cobra.CompletionFunc {
 	return func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		// The finder has chosen by what is typed, and not only by how a value starts.
-		return Live(conn, func(ctx context.Context, conn *env.Connection) []ask.Choice {
+		return Live(conn, func(ctx context.Context, conn *env.Env) []ask.Choice {
 			g, err := conn.Grid(ctx)
 			if err != nil {
 				return nil

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
@@ -13,8 +14,8 @@ import (
 )
 
 // OnAccount is a Lookup for things in the account.
-func OnAccount(lookUp func(context.Context, *env.Account) []ask.Choice) Lookup {
-	return func(ctx context.Context, conn *env.Connection) []ask.Choice {
+func OnAccount(lookUp func(context.Context, *account.Account) []ask.Choice) Lookup {
+	return func(ctx context.Context, conn *env.Env) []ask.Choice {
 		a, err := conn.Account(ctx)
 		if err != nil {
 			return nil
@@ -25,7 +26,7 @@ func OnAccount(lookUp func(context.Context, *env.Account) []ask.Choice) Lookup {
 
 // Credentials looks up the credentials that fit.
 func Credentials(f resolve.Filter) Lookup {
-	return OnAccount(func(ctx context.Context, a *env.Account) (choices []ask.Choice) {
+	return OnAccount(func(ctx context.Context, a *account.Account) (choices []ask.Choice) {
 		all, _ := a.Credentials(ctx)
 		for _, c := range f.Apply(all) {
 			if name := resolve.ShortName(c, all); name != c.ID {
@@ -38,7 +39,7 @@ func Credentials(f resolve.Filter) Lookup {
 }
 
 // Profiles looks up the saved profiles.
-func Profiles(ctx context.Context, conn *env.Connection) (choices []ask.Choice) {
+func Profiles(ctx context.Context, conn *env.Env) (choices []ask.Choice) {
 	m, err := conn.WithoutProfile()
 	if err != nil {
 		return nil

@@ -76,7 +76,7 @@ func (m *Menu) run(ctx context.Context, e entry, named ...string) (Result, error
 	case onProfiles:
 		scope = m.beyondProfiles()
 	}
-	args := slices.Concat(scope.Environment, scope.Account, strings.Fields(e.command), named, m.Connection.Flags().Inherited())
+	args := slices.Concat(scope.Environment, scope.Account, strings.Fields(e.command), named, m.Env.Flags().Inherited())
 	var pinned []string
 	if e.reach < onGrid && len(scope.Account) == 0 { // another terminal may have changed the default since it was shown
 		pinned = []string{"--" + config.KeyAccount, m.account.ID()}
@@ -107,14 +107,14 @@ func (m *Menu) catchUp(ctx context.Context, e entry, result Result) (err error) 
 	}
 	switch name := result.Answers[0]; {
 	case e.command == entryUseProfile:
-		m.Connection, err = m.inProfile(name)
+		m.Env, err = m.inProfile(name)
 	case !strings.EqualFold(name, m.settings.Profile):
 		// A first profile becomes the default, and the menu must show what its commands will get.
-		m.Connection, err = m.Connection.In(m.scope())
+		m.Env, err = m.Env.In(m.scope())
 	case e.command == entryRemoveProfile:
-		m.Connection, err = m.Connection.In(m.beyondProfiles())
+		m.Env, err = m.Env.In(m.beyondProfiles())
 	default:
-		m.Connection, err = m.inProfile(name)
+		m.Env, err = m.inProfile(name)
 	}
 	if err != nil {
 		return err
@@ -124,7 +124,7 @@ func (m *Menu) catchUp(ctx context.Context, e entry, result Result) (err error) 
 
 func (m *Menu) find(ctx context.Context) (Result, error) {
 	m.UI.Pin(nil)
-	g, err := m.Connection.Grid(ctx)
+	g, err := m.Env.Grid(ctx)
 	if err == nil {
 		err = m.adopt(ctx, g.Pick)
 	}
@@ -140,7 +140,7 @@ func (m *Menu) reread(ctx context.Context) (err error) {
 		_, _ = m.account.Customer(ctx) // the glance says what is wrong
 		return nil
 	}
-	if m.Connection, err = m.Connection.With(); err != nil { // a keyring that has failed is not asked twice
+	if m.Env, err = m.Env.With(); err != nil { // a keyring that has failed is not asked twice
 		return err
 	}
 	return m.open(ctx)
@@ -150,7 +150,7 @@ func (m *Menu) scope() cmdline.Scope {
 	if m.account != nil {
 		return m.account.Scope
 	}
-	return m.Connection.Scope()
+	return m.Env.Scope()
 }
 
 // beyondProfiles is the menu's scope, without what chooses its profile, the emulator or an account.
@@ -163,6 +163,6 @@ func (m *Menu) beyondProfiles() cmdline.Scope {
 }
 
 // inProfile returns a connection to a profile as it is saved: a flag such as --sandbox was about other credentials.
-func (m *Menu) inProfile(name string) (*env.Connection, error) {
-	return m.Connection.In(cmdline.Scope{Environment: []string{"--" + config.KeyProfile, name}})
+func (m *Menu) inProfile(name string) (*env.Env, error) {
+	return m.Env.In(cmdline.Scope{Environment: []string{"--" + config.KeyProfile, name}})
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
@@ -26,8 +27,8 @@ type Result struct {
 
 // A Menu shows an account and runs commands on it.
 type Menu struct {
-	UI         *ui.UI
-	Connection *env.Connection
+	UI  *ui.UI
+	Env *env.Env
 	// Logins fits the credentials that can log in.
 	Logins resolve.Filter
 	// Execute runs a command line.
@@ -35,7 +36,7 @@ type Menu struct {
 
 	settings *config.Settings
 	// account is nil until one is chosen.
-	account *env.Account
+	account *account.Account
 	// lead is the command line of the last action, and outcome is how it ended.
 	lead, outcome string
 }
@@ -59,11 +60,11 @@ func (m *Menu) open(ctx context.Context) error {
 	if err := m.setUp(ctx); err != nil {
 		return err
 	}
-	return m.report(ctx, m.adopt(ctx, m.Connection.Account))
+	return m.report(ctx, m.adopt(ctx, m.Env.Account))
 }
 
 // adopt makes the account that find returns the menu's. After an error it keeps the one that it has.
-func (m *Menu) adopt(ctx context.Context, find func(context.Context) (*env.Account, error)) error {
+func (m *Menu) adopt(ctx context.Context, find func(context.Context) (*account.Account, error)) error {
 	return m.UI.Retrace(func() error {
 		a, err := find(ctx)
 		if err == nil {
@@ -88,7 +89,7 @@ func (m *Menu) report(ctx context.Context, err error) error {
 // setUp offers the emulator or a new profile for as long as there are no API credentials.
 func (m *Menu) setUp(ctx context.Context) error {
 	for cursor := 0; ; {
-		machine, err := m.Connection.Machine(ctx)
+		machine, err := m.Env.Machine(ctx)
 		if err != nil {
 			return err
 		}
@@ -108,10 +109,10 @@ func (m *Menu) setUp(ctx context.Context) error {
 		if e := entries[cursor]; e.reach == onProfiles {
 			var result Result
 			if result, err = m.run(ctx, e); err == nil && result.Exit == failure.ExitOK {
-				m.Connection, err = m.inProfile(result.Answers[0])
+				m.Env, err = m.inProfile(result.Answers[0])
 			}
 		} else {
-			m.Connection, err = m.Connection.With(e.command)
+			m.Env, err = m.Env.With(e.command)
 		}
 		if err != nil {
 			return err

@@ -8,9 +8,9 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
@@ -37,7 +37,7 @@ type overview struct {
 }
 
 // glance reads an account, which may be nil. The overview has something to show even with an error.
-func glance(ctx context.Context, s *config.Settings, a *env.Account) (seen overview, err error) {
+func glance(ctx context.Context, s *config.Settings, a *account.Account) (seen overview, err error) {
 	environment := view.Environment(s)
 	brief := ui.Fact{Value: s.Environment(), Alarm: environment.Alarm}
 	if brief.Alarm {
@@ -74,11 +74,11 @@ func (seen overview) owners() []grid.Credential {
 
 func (seen overview) admins() int { return len(resolve.Admins(seen.credentials)) }
 
-func (seen overview) ways(a *env.Account) []string {
+func (seen overview) ways(a *account.Account) []string {
 	var names []string
 	for _, c := range seen.credentials {
 		name := view.Credential(c)
-		if c.Type == grid.Passkey && a.Passkeys().Holds(c.PasskeyID) {
+		if c.Type == grid.Passkey && a.Passkeys.Holds(c.PasskeyID) {
 			name += ", key held here"
 		}
 		names = append(names, name)
@@ -94,7 +94,7 @@ func (seen overview) ways(a *env.Account) []string {
 }
 
 // sessions lists first those that this machine holds.
-func (seen overview) sessions(a *env.Account) []string {
+func (seen overview) sessions(a *account.Account) []string {
 	var here, elsewhere []string
 	for _, v := range view.Sessions(seen.active, seen.held) {
 		if label := view.SessionLabel(v, a.Client.Now()); v.Extra.Held {

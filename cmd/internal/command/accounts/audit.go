@@ -29,7 +29,7 @@ type auditOptions struct {
 }
 
 func newAudit(f *command.Factory) *cobra.Command {
-	o := &auditOptions{UI: f.UI, Flags: f.Connection.Flags(), Grid: f.Connection.Grid, Account: f.Connection.Account}
+	o := &auditOptions{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid, Account: f.Env.Account}
 	cmd := &cobra.Command{
 		Use:   "audit",
 		Short: "Report every account's credentials, and which have no backup",

@@ -29,7 +29,7 @@ type createOptions struct {
 }
 
 func newCreate(f *command.Factory) *cobra.Command {
-	o := &createOptions{UI: f.UI, Flags: f.Connection.Flags(), Machine: f.Connection.Machine, Grid: f.Connection.Grid}
+	o := &createOptions{UI: f.UI, Flags: f.Env.Flags(), Machine: f.Env.Machine, Grid: f.Env.Grid}
 	cmd := &cobra.Command{
 		Use:   "create",
 		Short: "Make a sandbox customer, and print its Global Account",

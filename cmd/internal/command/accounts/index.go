@@ -19,7 +19,7 @@ type indexOptions struct {
 }
 
 func newIndex(f *command.Factory) *cobra.Command {
-	o := &indexOptions{UI: f.UI, Machine: f.Connection.Machine, Grid: f.Connection.Grid}
+	o := &indexOptions{UI: f.UI, Machine: f.Env.Machine, Grid: f.Env.Grid}
 	cmd := &cobra.Command{
 		Use:   "index",
 		Short: "Keep a local index of the customers, for quick searches",

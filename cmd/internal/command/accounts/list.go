@@ -25,7 +25,7 @@ type listOptions struct {
 }
 
 func newList(f *command.Factory) *cobra.Command {
-	o := &listOptions{UI: f.UI, Flags: f.Connection.Flags(), Grid: f.Connection.Grid}
+	o := &listOptions{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid}
 	cmd := &cobra.Command{
 		Use:     "list",
 		Aliases: []string{"ls"},
@@ -45,8 +45,8 @@ customer, unless you have made an index with "accounts index".`,
 	}
 	cmd.Flags().StringVar(&o.Email, "email", "", "only the customers with this `ADDRESS`, in any letter case")
 	cmd.Flags().StringVar(&o.Search, "search", "", "only the accounts with this `TEXT` in an email, name, phone number or id")
-	complete.Flag(cmd, "email", complete.Emails(f.Connection))
-	complete.Flag(cmd, "search", complete.Emails(f.Connection))
+	complete.Flag(cmd, "email", complete.Emails(f.Env))
+	complete.Flag(cmd, "search", complete.Emails(f.Env))
 	return cmd
 }
 

@@ -18,7 +18,7 @@ type showOptions struct {
 }
 
 func newShow(f *command.Factory) *cobra.Command {
-	o := &showOptions{UI: f.UI, Account: f.Connection.Account}
+	o := &showOptions{UI: f.UI, Account: f.Env.Account}
 	return &cobra.Command{
 		Use:   "show",
 		Short: "Show the customer and everything that can sign for them",

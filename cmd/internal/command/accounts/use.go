@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/config"
@@ -26,7 +27,7 @@ type useOptions struct {
 }
 
 func newUse(f *command.Factory) *cobra.Command {
-	o := &useOptions{UI: f.UI, Flags: f.Connection.Flags(), Grid: f.Connection.Grid, Account: f.Connection.Account}
+	o := &useOptions{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid, Account: f.Env.Account}
 	return &cobra.Command{
 		Use:   "use [ACCOUNT]",
 		Short: "Save the default account",
@@ -39,7 +40,7 @@ number. One that two accounts share is an error.`,
   gridauth accounts use jane@example.com
   gridauth accounts use --customer c-1042`,
 		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: complete.First(complete.AccountsOrContacts(f.Connection)),
+		ValidArgsFunction: complete.First(complete.AccountsOrContacts(f.Env)),
 		RunE:              func(cmd *cobra.Command, args []string) error { return runUse(cmd.Context(), o, args) },
 	}
 }
@@ -71,7 +72,7 @@ func runUse(ctx context.Context, o *useOptions, args []string) error {
 }
 
 // chosen returns the account that the command line names, or asks: the present default is no answer.
-func chosen(ctx context.Context, o *useOptions, args []string) (*env.Account, error) {
+func chosen(ctx context.Context, o *useOptions, args []string) (*account.Account, error) {
 	switch {
 	case len(args) > 0 && o.Flags.NamesAccount():
 		return nil, input.Errorf("the account is named twice")

@@ -29,7 +29,7 @@ type addOptions struct {
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
-	o := &addOptions{UI: f.UI, Confirm: f.Confirm, Account: f.Connection.Account, Proof: f.Proof()}
+	o := &addOptions{UI: f.UI, Confirm: f.Confirm, Account: f.Env.Account, Proof: f.Proof()}
 	cmd := &cobra.Command{
 		Use:   "add [REFERENCE] [email-otp|passkey|evm-wallet]",
 		Short: "Add an administrator, who can then do all that the owner can",

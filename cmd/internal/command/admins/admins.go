@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/pkg/auth"
 )
@@ -18,7 +18,7 @@ func New(f *command.Factory) *cobra.Command {
 	return command.Group("admins admin", "List, add and remove a business's administrators", newList(f), newAdd(f), newRemove(f))
 }
 
-func references(ctx context.Context, a *env.Account) (choices []ask.Choice) {
+func references(ctx context.Context, a *account.Account) (choices []ask.Choice) {
 	all, _ := a.Credentials(ctx)
 	for _, reference := range resolve.Admins(all) {
 		choices = append(choices, ask.Option(reference, auth.AdminCredentials(all, reference)[0].Nickname))

@@ -27,7 +27,7 @@ type removeOptions struct {
 }
 
 func newRemove(f *command.Factory) *cobra.Command {
-	o := &removeOptions{UI: f.UI, Account: f.Connection.Account, Revoker: f.Revoker()}
+	o := &removeOptions{UI: f.UI, Account: f.Env.Account, Revoker: f.Revoker()}
 	cmd := &cobra.Command{
 		Use:     "remove [REFERENCE]",
 		Aliases: []string{"rm"},

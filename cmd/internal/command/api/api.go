@@ -42,7 +42,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	c := f.Connection
+	c := f.Env
 	o := &options{UI: f.UI, Flags: c.Flags(), Confirm: f.Confirm, Grid: c.Grid, Account: c.Account, Signing: f.Proof().Signing, Suggest: c.Suggest}
 	cmd := &cobra.Command{
 		Use:   "api [METHOD] [PATH]",

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"net/http"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
@@ -18,7 +18,7 @@ import (
 // A change is a customer's new contact, on its way to Grid.
 type change struct {
 	*options
-	account    *env.Account
+	account    *account.Account
 	customerID string
 	contact    grid.Contact
 	// code is the value of --otp, if it was given.

@@ -24,5 +24,5 @@ type options struct {
 }
 
 func newOptions(f *command.Factory) options {
-	return options{UI: f.UI, Account: f.Connection.Account, Signing: f.Proof().Signing}
+	return options{UI: f.UI, Account: f.Env.Account, Signing: f.Proof().Signing}
 }

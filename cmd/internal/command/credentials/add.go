@@ -27,7 +27,7 @@ type addOptions struct {
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
-	o := &addOptions{UI: f.UI, Account: f.Connection.Account, Proof: f.Proof()}
+	o := &addOptions{UI: f.UI, Account: f.Env.Account, Proof: f.Proof()}
 	cmd := &cobra.Command{
 		Use:   "add [email-otp|sms-otp|oauth|passkey|evm-wallet]",
 		Short: "Add a credential",

@@ -16,7 +16,7 @@ type listOptions struct {
 }
 
 func newList(f *command.Factory) *cobra.Command {
-	o := &listOptions{UI: f.UI, Account: f.Connection.Account}
+	o := &listOptions{UI: f.UI, Account: f.Env.Account}
 	return &cobra.Command{
 		Use:     "list",
 		Aliases: []string{"ls"},

@@ -23,7 +23,7 @@ type renameOptions struct {
 }
 
 func newRename(f *command.Factory) *cobra.Command {
-	o := &renameOptions{UI: f.UI, Account: f.Connection.Account}
+	o := &renameOptions{UI: f.UI, Account: f.Env.Account}
 	return &cobra.Command{
 		Use:   "rename [CREDENTIAL] [NICKNAME]",
 		Short: "Change a credential's nickname",

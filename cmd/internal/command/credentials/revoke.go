@@ -28,7 +28,7 @@ type revokeOptions struct {
 }
 
 func newRevoke(f *command.Factory) *cobra.Command {
-	o := &revokeOptions{UI: f.UI, Account: f.Connection.Account, Suggest: f.Connection.Suggest, Revoker: f.Revoker()}
+	o := &revokeOptions{UI: f.UI, Account: f.Env.Account, Suggest: f.Env.Suggest, Revoker: f.Revoker()}
 	cmd := &cobra.Command{
 		Use:   "revoke [CREDENTIAL...]",
 		Short: "Revoke credentials, and with them their sessions",

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/env"
 	"gridauth/pkg/grid"
 )
 
@@ -17,7 +17,7 @@ func New(f *command.Factory) *cobra.Command {
 }
 
 // open returns the account with its keys.
-func open(ctx context.Context, account command.OpenAccount) (*env.Account, []grid.DelegatedKey, error) {
+func open(ctx context.Context, account command.OpenAccount) (*account.Account, []grid.DelegatedKey, error) {
 	a, err := account(ctx)
 	if err != nil {
 		return nil, nil, err

@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
@@ -27,7 +27,7 @@ type revokeOptions struct {
 }
 
 func newRevoke(f *command.Factory) *cobra.Command {
-	o := &revokeOptions{UI: f.UI, Account: f.Connection.Account, Revoker: f.Revoker()}
+	o := &revokeOptions{UI: f.UI, Account: f.Env.Account, Revoker: f.Revoker()}
 	cmd := &cobra.Command{
 		Use:   "revoke [KEY...]",
 		Short: "Revoke delegated keys, which stops their cards or agents",
@@ -49,7 +49,7 @@ func live(keys []grid.DelegatedKey) []grid.DelegatedKey {
 	return slices.DeleteFunc(slices.Clone(keys), grid.DelegatedKey.Revoked)
 }
 
-func choices(ctx context.Context, a *env.Account) (choices []ask.Choice) {
+func choices(ctx context.Context, a *account.Account) (choices []ask.Choice) {
 	keys, _ := a.Client.DelegatedKeys(ctx, a.ID())
 	for _, k := range live(keys) {
 		choices = append(choices, ask.Option(k.ID, k.Nickname))

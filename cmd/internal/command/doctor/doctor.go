@@ -26,7 +26,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	c := f.Connection
+	c := f.Env
 	o := &options{UI: f.UI, Flags: c.Flags(), Machine: c.Machine, Grid: c.Grid, Account: c.Account, Scope: c.Scope}
 	return &cobra.Command{
 		Use:   "doctor",

@@ -17,15 +17,15 @@ import (
 type resetOptions struct {
 	UI *ui.UI
 	// Local opens the connection as --local would.
-	Local func() (*env.Connection, error)
+	Local func() (*env.Env, error)
 	// Elsewhere is the connection as the command line has it, which may lead to a served emulator.
-	Elsewhere *env.Connection
+	Elsewhere *env.Env
 
 	Settings settings
 }
 
 func newReset(f *command.Factory) *cobra.Command {
-	o := &resetOptions{UI: f.UI, Local: f.Connection.Local, Elsewhere: f.Connection}
+	o := &resetOptions{UI: f.UI, Local: f.Env.Local, Elsewhere: f.Env}
 	cmd := &cobra.Command{
 		Use:   "reset",
 		Short: "Start the emulator behind --local afresh",

@@ -41,7 +41,7 @@ type serveOptions struct {
 }
 
 func newServe(f *command.Factory) *cobra.Command {
-	o := &serveOptions{UI: f.UI, Flags: f.Connection.Flags(), Machine: f.Connection.Machine, Listen: new(net.ListenConfig).Listen}
+	o := &serveOptions{UI: f.UI, Flags: f.Env.Flags(), Machine: f.Env.Machine, Listen: new(net.ListenConfig).Listen}
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve an emulator, for apps and CI",

@@ -30,7 +30,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Flags: f.Connection.Flags(), Machine: f.Connection.Machine, Account: f.Connection.Account}
+	o := &options{UI: f.UI, Flags: f.Env.Flags(), Machine: f.Env.Machine, Account: f.Env.Account}
 	cmd := &cobra.Command{
 		Use:   "history",
 		Short: "Show the signed actions made from this machine",

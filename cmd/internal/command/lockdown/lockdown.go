@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
@@ -32,7 +33,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Account: f.Connection.Account, Proof: f.Proof(), Confirm: f.Confirm}
+	o := &options{UI: f.UI, Account: f.Env.Account, Proof: f.Proof(), Confirm: f.Confirm}
 	cmd := &cobra.Command{
 		Use:   "lockdown [CREDENTIAL...]",
 		Short: "Shut a lost or stolen device out of the account",
@@ -66,7 +67,7 @@ sign has appeared meanwhile, and is still there.`,
 }
 
 // completions offers the ids of all that can be named.
-func completions(ctx context.Context, a *env.Account) (choices []ask.Choice) {
+func completions(ctx context.Context, a *account.Account) (choices []ask.Choice) {
 	var s signers.Snapshot
 	s.Credentials, _ = a.Client.Credentials(ctx, a.ID())
 	s.Keys, _ = a.Client.DelegatedKeys(ctx, a.ID())
@@ -79,7 +80,7 @@ func completions(ctx context.Context, a *env.Account) (choices []ask.Choice) {
 // A lockdown is one run of the command, on one account.
 type lockdown struct {
 	*options
-	account *env.Account
+	account *account.Account
 	// flagsFor is the type of credential that the flags of a login are for, if they say.
 	flagsFor grid.CredentialType
 	answers  ask.Answers

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/account/signers"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
@@ -66,7 +66,7 @@ func moment(t time.Time) time.Time { return t.UTC().Truncate(time.Second) }
 
 func newReport() *report {
 	return &report{
-		Version: reportVersion, Outcome: incomplete, User: env.User(), StartedAt: moment(time.Now()),
+		Version: reportVersion, Outcome: incomplete, User: account.User(), StartedAt: moment(time.Now()),
 		Revoked: []entry{}, Failed: []entry{}, Appeared: []signers.Signer{},
 	}
 }

@@ -30,7 +30,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Flags: f.Connection.Flags(), Grid: f.Connection.Grid, Account: f.Connection.Account}
+	o := &options{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid, Account: f.Env.Account}
 	cmd := &cobra.Command{
 		Use:   "logout",
 		Short: "Revoke and forget this machine's sessions on the account",

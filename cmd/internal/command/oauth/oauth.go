@@ -24,7 +24,7 @@ type nonceOptions struct {
 }
 
 func newNonce(f *command.Factory) *cobra.Command {
-	o := &nonceOptions{UI: f.UI, Account: f.Connection.Account}
+	o := &nonceOptions{UI: f.UI, Account: f.Env.Account}
 	return &cobra.Command{
 		Use:   "nonce [CREDENTIAL]",
 		Short: "Make the session's key, and print the nonce for its token",

@@ -18,7 +18,7 @@ type sendOptions struct {
 }
 
 func newSend(f *command.Factory) *cobra.Command {
-	o := &sendOptions{UI: f.UI, Account: f.Connection.Account}
+	o := &sendOptions{UI: f.UI, Account: f.Env.Account}
 	return &cobra.Command{
 		Use:   "send [CREDENTIAL]",
 		Short: "Send a one-time code by email or SMS",

@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
@@ -25,7 +25,7 @@ type verifyOptions struct {
 }
 
 func newVerify(f *command.Factory) *cobra.Command {
-	o := &verifyOptions{UI: f.UI, Account: f.Connection.Account, Proof: f.Proof()}
+	o := &verifyOptions{UI: f.UI, Account: f.Env.Account, Proof: f.Proof()}
 	cmd := &cobra.Command{
 		Use:   "verify [CREDENTIAL]",
 		Short: "Log in with the code that was sent",
@@ -70,7 +70,7 @@ func runVerify(ctx context.Context, o *verifyOptions, args []string) error {
 }
 
 // choose returns the credential in args or, with none, the one that has a code pending.
-func choose(ctx context.Context, u *ui.UI, a *env.Account, args []string) (c grid.Credential, isPending bool, err error) {
+func choose(ctx context.Context, u *ui.UI, a *account.Account, args []string) (c grid.Credential, isPending bool, err error) {
 	pending, err := a.PendingOTPs(ctx)
 	if err != nil {
 		return c, false, err

@@ -26,13 +26,13 @@ type addOptions struct {
 	Confirm ask.Confirmer
 	Machine openMachine
 	// With is the connection with more flags.
-	With func(flags ...string) (*env.Connection, error)
+	With func(flags ...string) (*env.Env, error)
 
 	ClientID string
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
-	o := &addOptions{UI: f.UI, Confirm: f.Confirm, Machine: f.Connection.WithoutProfile, With: f.Connection.With}
+	o := &addOptions{UI: f.UI, Confirm: f.Confirm, Machine: f.Env.WithoutProfile, With: f.Env.With}
 	cmd := &cobra.Command{
 		Use:   "add [NAME]",
 		Short: "Check API credentials, and save them as a profile",

@@ -16,7 +16,7 @@ type listOptions struct {
 }
 
 func newList(f *command.Factory) *cobra.Command {
-	o := &listOptions{UI: f.UI, Machine: f.Connection.WithoutProfile}
+	o := &listOptions{UI: f.UI, Machine: f.Env.WithoutProfile}
 	return &cobra.Command{
 		Use:     "list",
 		Aliases: []string{"ls"},

@@ -23,7 +23,7 @@ func New(f *command.Factory) *cobra.Command {
 	return command.Group("profile profiles", "Save and switch between API credentials and settings", newAdd(f), newList(f), newUse(f), newRemove(f))
 }
 
-// openMachine is [env.Connection.WithoutProfile]: these commands must
+// openMachine is [env.Env.WithoutProfile]: these commands must
 // work when the default profile is what is wrong.
 type openMachine = func() (*env.Machine, error)
 

@@ -21,7 +21,7 @@ type removeOptions struct {
 }
 
 func newRemove(f *command.Factory) *cobra.Command {
-	o := &removeOptions{UI: f.UI, Confirm: f.Confirm, Machine: f.Connection.WithoutProfile}
+	o := &removeOptions{UI: f.UI, Confirm: f.Confirm, Machine: f.Env.WithoutProfile}
 	return &cobra.Command{
 		Use:               "remove [NAME]",
 		Aliases:           []string{"rm"},

@@ -18,7 +18,7 @@ type useOptions struct {
 }
 
 func newUse(f *command.Factory) *cobra.Command {
-	o := &useOptions{UI: f.UI, Machine: f.Connection.WithoutProfile}
+	o := &useOptions{UI: f.UI, Machine: f.Env.WithoutProfile}
 	return &cobra.Command{
 		Use:               "use [NAME]",
 		Short:             "Make a profile the default",

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
@@ -31,14 +32,14 @@ type executeOptions struct {
 	Confirm ask.Confirmer
 	Grid    command.OpenGrid
 	Account command.OpenAccount
-	// Turn makes an account the one that the command is about.
-	Turn    func(*env.Account)
-	Signing command.Signing
+	// SetAccount makes an account the one that the command is about.
+	SetAccount func(*account.Account)
+	Signing    command.Signing
 }
 
 func newExecute(f *command.Factory) *cobra.Command {
-	c := f.Connection
-	o := &executeOptions{UI: f.UI, Flags: c.Flags(), Confirm: f.Confirm, Grid: c.Grid, Account: c.Account, Turn: c.Turn, Signing: f.Proof().Signing}
+	c := f.Env
+	o := &executeOptions{UI: f.UI, Flags: c.Flags(), Confirm: f.Confirm, Grid: c.Grid, Account: c.Account, SetAccount: c.SetAccount, Signing: f.Proof().Signing}
 	return &cobra.Command{
 		Use:   "execute [QUOTE]",
 		Short: "Show a quote, sign it and send its money",
@@ -90,7 +91,7 @@ func execute(ctx context.Context, o *executeOptions, id string) error {
 }
 
 // read returns a quote with the account that it spends from, whatever the default account is.
-func read(ctx context.Context, o *executeOptions, id string) (a *env.Account, q grid.Quote, err error) {
+func read(ctx context.Context, o *executeOptions, id string) (a *account.Account, q grid.Quote, err error) {
 	g, err := o.Grid(ctx)
 	if err == nil {
 		q, err = g.Client.Quote(ctx, id)
@@ -101,7 +102,7 @@ func read(ctx context.Context, o *executeOptions, id string) (a *env.Account, q 
 		err = fmt.Errorf("the quote's source is no Global Account, so %w", auth.ErrQuoteState)
 	case !o.Flags.NamesAccount():
 		a = g.Open(grid.Account{ID: q.Source.AccountID})
-		o.Turn(a)
+		o.SetAccount(a)
 	default:
 		if a, err = o.Account(ctx); err == nil && a.ID() != q.Source.AccountID {
 			err = input.Errorf("the quote spends from %s, not from %s", q.Source.AccountID, a.ID())
@@ -114,7 +115,7 @@ func destination(q grid.Quote) string {
 	return cmp.Or(q.Destination.UMAAddress, q.Destination.AccountID, "a destination that Grid does not name")
 }
 
-func confirm(ctx context.Context, o *executeOptions, a *env.Account, q grid.Quote) error {
+func confirm(ctx context.Context, o *executeOptions, a *account.Account, q grid.Quote) error {
 	if o.Confirm.Yes() {
 		return nil
 	}

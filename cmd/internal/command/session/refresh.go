@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
@@ -28,7 +28,7 @@ type refreshOptions struct {
 }
 
 func newRefresh(f *command.Factory) *cobra.Command {
-	o := &refreshOptions{UI: f.UI, Account: f.Connection.Account, Signing: f.Proof().Signing}
+	o := &refreshOptions{UI: f.UI, Account: f.Env.Account, Signing: f.Proof().Signing}
 	cmd := &cobra.Command{
 		Use:   "refresh [SESSION]",
 		Short: "Trade a session for a new one, with a new key",
@@ -47,7 +47,7 @@ a full lifetime. The default is the session with the most time left.`,
 	return cmd
 }
 
-func heldChoices(_ context.Context, a *env.Account) (choices []ask.Choice) {
+func heldChoices(_ context.Context, a *account.Account) (choices []ask.Choice) {
 	held, _ := a.Held()
 	for _, h := range held {
 		choices = append(choices, ask.Option(h.Grid.ID, view.SessionLabel(view.Held(h), a.Client.Now())))
@@ -91,7 +91,7 @@ func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err erro
 	return o.Signing(ctx, a, refresh)
 }
 
-func heldID(a *env.Account, ref string) (string, error) {
+func heldID(a *account.Account, ref string) (string, error) {
 	held, _ := a.Held() // the refresh reports a record that cannot be read
 	var known []grid.Session
 	for _, h := range held {

@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
@@ -30,7 +30,7 @@ type revokeOptions struct {
 }
 
 func newRevoke(f *command.Factory) *cobra.Command {
-	o := &revokeOptions{UI: f.UI, Account: f.Connection.Account, Suggest: f.Connection.Suggest, Revoker: f.Revoker()}
+	o := &revokeOptions{UI: f.UI, Account: f.Env.Account, Suggest: f.Env.Suggest, Revoker: f.Revoker()}
 	cmd := &cobra.Command{
 		Use:   "revoke [SESSION...]",
 		Short: "End sessions, on any device",
@@ -51,7 +51,7 @@ already gone counts as done, and the one that signs goes last.`,
 	return cmd
 }
 
-func activeChoices(ctx context.Context, a *env.Account) (choices []ask.Choice) {
+func activeChoices(ctx context.Context, a *account.Account) (choices []ask.Choice) {
 	active, _ := a.Client.Sessions(ctx, a.ID())
 	held, _ := a.Held()
 	for _, v := range view.Sessions(active, held) {

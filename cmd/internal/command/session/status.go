@@ -19,7 +19,7 @@ type statusOptions struct {
 }
 
 func newStatus(f *command.Factory) *cobra.Command {
-	o := &statusOptions{UI: f.UI, Account: f.Connection.Account}
+	o := &statusOptions{UI: f.UI, Account: f.Env.Account}
 	return &cobra.Command{
 		Use:   "status",
 		Short: "Show the sessions that this machine holds",

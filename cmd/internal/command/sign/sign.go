@@ -25,7 +25,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Confirm: f.Confirm, Account: f.Connection.Account, Signing: f.Proof().Signing}
+	o := &options{UI: f.UI, Confirm: f.Confirm, Account: f.Env.Account, Signing: f.Proof().Signing}
 	cmd := &cobra.Command{
 		Use:   "sign",
 		Short: "Stamp a payload with the session's key",

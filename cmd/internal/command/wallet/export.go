@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -30,7 +30,7 @@ type exportOptions struct {
 }
 
 func newExport(f *command.Factory) *cobra.Command {
-	o := &exportOptions{UI: f.UI, Confirm: f.Confirm, Account: f.Connection.Account, Signing: f.Proof().Signing}
+	o := &exportOptions{UI: f.UI, Confirm: f.Confirm, Account: f.Env.Account, Signing: f.Proof().Signing}
 	cmd := &cobra.Command{
 		Use:   "export",
 		Short: "Reveal the wallet's recovery phrase",
@@ -106,7 +106,7 @@ func runExport(ctx context.Context, o *exportOptions) (err error) {
 }
 
 // confirmExport asks for a word to be typed, which no reflex answers.
-func confirmExport(ctx context.Context, o *exportOptions, a *env.Account, destination string) error {
+func confirmExport(ctx context.Context, o *exportOptions, a *account.Account, destination string) error {
 	if o.Confirm.Yes() {
 		return nil
 	}

@@ -23,7 +23,7 @@ func privacySettings() []ask.Choice {
 }
 
 func newPrivacy(f *command.Factory) *cobra.Command {
-	o := &privacyOptions{UI: f.UI, Account: f.Connection.Account, Signing: f.Proof().Signing}
+	o := &privacyOptions{UI: f.UI, Account: f.Env.Account, Signing: f.Proof().Signing}
 	return &cobra.Command{
 		Use:   "privacy [on|off]",
 		Short: "Turn wallet privacy on or off",

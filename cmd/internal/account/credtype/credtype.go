@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
@@ -32,12 +33,12 @@ type kind interface {
 	// check refuses its flags if they make no sense, before anything is sent.
 	check(context.Context, *env.Machine) error
 	// means reports whether the flags point to this credential among others that fit.
-	means(context.Context, *env.Account, grid.Credential) bool
+	means(context.Context, *account.Account, grid.Credential) bool
 	// prepare settles every question of an add, so that none fails or waits once it has begun.
 	prepare(context.Context, *env.Machine, *Addition, *ask.Answers) error
-	add(context.Context, *env.Account, Addition) (grid.Credential, error)
+	add(context.Context, *account.Account, Addition) (grid.Credential, error)
 	// login asks for whatever the flags leave out. After add, it uses what is left of that proof.
-	login(context.Context, *env.Account, grid.Credential, *ask.Answers) (session.Session, error)
+	login(context.Context, *account.Account, grid.Credential, *ask.Answers) (session.Session, error)
 	// loginFlags are the flags that a login with the credential cannot do without, for hints.
 	loginFlags(c grid.Credential, sandbox bool) []string
 }
@@ -45,7 +46,7 @@ type kind interface {
 // A softwareKind is a kind whose key can be in the keystore, with --software.
 type softwareKind interface {
 	kind
-	holds(context.Context, *env.Account, grid.Credential) bool
+	holds(context.Context, *account.Account, grid.Credential) bool
 }
 
 // Sources are the sources of proof of one command.
@@ -58,7 +59,7 @@ type Sources struct {
 type shared struct {
 	ui      *ui.UI
 	confirm ask.Confirmer
-	conn    *env.Connection
+	conn    *env.Env
 	flags   *pflag.FlagSet
 
 	software bool
@@ -66,7 +67,7 @@ type shared struct {
 }
 
 // New returns Sources with no flags given.
-func New(confirm ask.Confirmer, conn *env.Connection) *Sources {
+func New(confirm ask.Confirmer, conn *env.Env) *Sources {
 	s := &shared{ui: confirm.UI, confirm: confirm, conn: conn}
 	return &Sources{s, []kind{&passkeyKind{shared: s}, &oauthKind{shared: s}, &otpKind{shared: s}, &evmKind{shared: s}}}
 }
@@ -110,7 +111,7 @@ func (s *Sources) Logins() resolve.Filter {
 }
 
 // Fitting is [Sources.Logins], narrowed to the credentials that the flags are for.
-func (s *Sources) Fitting(ctx context.Context, a *env.Account, flagsFor grid.CredentialType) resolve.Filter {
+func (s *Sources) Fitting(ctx context.Context, a *account.Account, flagsFor grid.CredentialType) resolve.Filter {
 	f := s.Logins()
 	if flagsFor != "" {
 		f = resolve.OfType(flagsFor)
@@ -154,11 +155,16 @@ func (s *shared) changed(name string) bool { return s.flags != nil && s.flags.Ch
 
 const defaultWait = 5 * time.Minute
 
-func (s *shared) runner(a *env.Account) subprocess.Runner {
-	if global := s.conn.Flags(); s.wait == 0 && global.Given("timeout") {
-		return a.Runner(global.Timeout)
+// runner starts the user's programs, which never get the API secret.
+func (s *shared) runner() subprocess.Runner {
+	timeout := cmp.Or(s.wait, defaultWait)
+	global := s.conn.Flags()
+	if s.wait == 0 && global.Given("timeout") {
+		timeout = global.Timeout
 	}
-	return a.Runner(cmp.Or(s.wait, defaultWait))
+	r := subprocess.Runner{Secrets: s.conn.Secrets(), Timeout: timeout, Show: s.ui.Quote}
+	r.Stdin, r.Stderr = s.ui.Lend()
+	return r
 }
 
 func countSet(values ...string) int {

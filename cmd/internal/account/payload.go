@@ -1,4 +1,4 @@
-package env
+package account
 
 import (
 	"context"
@@ -26,7 +26,7 @@ func (a *Account) ConfirmPayload(confirm ask.Confirmer) auth.Confirm {
 func (a *Account) confirmUnknown(ctx context.Context, payload string, unknown *auth.UnknownActivityError) error {
 	const warning = "gridauth does not know this kind of payload, so it cannot tell that it does what you asked."
 	a.showPayload(payload, append(a.Where(ctx), ui.Fact{Label: "Warning", Value: warning}))
-	err := ask.Agree(ctx, a.ui, "Sign it all the same?")
+	err := ask.Agree(ctx, a.UI, "Sign it all the same?")
 	if ask.ChangedMind(err) {
 		return ask.Declined(unknown)
 	}
@@ -41,6 +41,6 @@ func (a *Account) showPayload(payload string, facts []ui.Fact) {
 	if effect != "" {
 		facts = append(facts, ui.Fact{Label: "Effect", Value: "This will " + effect + "."})
 	}
-	a.ui.Brief(append(facts, ui.Fact{Label: "Payload", Value: view.Count(len(payload), "byte")}))
-	a.ui.Quote(payload)
+	a.UI.Brief(append(facts, ui.Fact{Label: "Payload", Value: view.Count(len(payload), "byte")}))
+	a.UI.Quote(payload)
 }

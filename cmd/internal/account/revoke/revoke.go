@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -22,7 +22,7 @@ import (
 type Revoker struct {
 	Confirm ask.Confirmer
 	// Signing runs an action that needs a session.
-	Signing func(context.Context, *env.Account, func() error) error
+	Signing func(context.Context, *account.Account, func() error) error
 	DryRun  bool
 }
 
@@ -32,7 +32,7 @@ func (r *Revoker) AddFlag(set *pflag.FlagSet) {
 }
 
 // Revoke shows, confirms and carries out a plan.
-func (r Revoker) Revoke(ctx context.Context, a *env.Account, p Plan) error {
+func (r Revoker) Revoke(ctx context.Context, a *account.Account, p Plan) error {
 	if r.DryRun {
 		return r.rehearse(ctx, a, p)
 	}
@@ -56,7 +56,7 @@ func (r Revoker) Revoke(ctx context.Context, a *env.Account, p Plan) error {
 	return cmp.Or(p.Print(ctx, r.Confirm.UI, report), sessionsLeft(report, a.Scope), err)
 }
 
-func (r Revoker) confirm(ctx context.Context, a *env.Account, p Plan) error {
+func (r Revoker) confirm(ctx context.Context, a *account.Account, p Plan) error {
 	if r.Confirm.Yes() {
 		return nil
 	}
@@ -78,7 +78,7 @@ func (r Revoker) confirm(ctx context.Context, a *env.Account, p Plan) error {
 	return r.Confirm.Ask(ctx, "revoking", "Revoke "+view.Count(len(p.IDs), p.Noun)+"?", func() []ui.Fact { return append(facts, signedBy...) })
 }
 
-func (r Revoker) rehearse(ctx context.Context, a *env.Account, p Plan) error {
+func (r Revoker) rehearse(ctx context.Context, a *account.Account, p Plan) error {
 	facts, endings, err := p.describe(ctx, a)
 	if err != nil {
 		return err

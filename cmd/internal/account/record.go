@@ -1,4 +1,4 @@
-package env
+package account
 
 import (
 	"cmp"
@@ -16,14 +16,14 @@ import (
 // record writes an action to the history. Naming the customer can take two more
 // requests, which a script that gives no reason is spared.
 func (a *Account) record(action auth.Action) error {
-	if a.Reason != "" || a.ui.Interactive() {
+	if a.Reason != "" || a.UI.Interactive() {
 		a.glance(context.Background(), glanceTimeout)
 	}
-	action.Target = a.ui.Secrets.Text(action.Target)
+	action.Target = a.UI.Secrets.Text(action.Target)
 	e := history.Entry{
 		Time: a.Client.Now().UTC().Truncate(time.Second), User: User(),
 		Environment: a.Settings.Environment(), BaseURL: a.Settings.BaseURL,
-		Action: action, CustomerID: a.CustomerID(), Reason: a.ui.Secrets.Text(a.Reason),
+		Action: action, CustomerID: a.CustomerID(), Reason: a.UI.Secrets.Text(a.Reason),
 	}
 	if a.owner != nil {
 		e.Customer = view.Customer(*a.owner)

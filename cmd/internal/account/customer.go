@@ -1,4 +1,4 @@
-package env
+package account
 
 import (
 	"cmp"
@@ -16,17 +16,17 @@ const glanceTimeout = 3 * time.Second
 
 // Customer reads the account's customer, and remembers it for what is shown later.
 func (a *Account) Customer(ctx context.Context) (grid.Customer, error) {
-	defer a.ui.Busy("Looking up the customer")()
+	defer a.UI.Busy("Looking up the customer")()
 	customer, err := a.findCustomer(ctx)
 	a.owner = &customer
 	return customer, err
 }
 
 func (a *Account) findCustomer(ctx context.Context) (grid.Customer, error) {
-	if a.CustomerID() != "" || !a.Index().Exists() {
+	if a.CustomerID() != "" || !a.Directory.Index.Exists() {
 		return a.Account.Customer(ctx)
 	}
-	found, err := a.Directory().Account(ctx, a.ID())
+	found, err := a.Directory.Account(ctx, a.ID())
 	if err != nil {
 		return grid.Customer{}, err
 	}
@@ -45,7 +45,7 @@ func (a *Account) glance(ctx context.Context, limit time.Duration) grid.Customer
 
 // Owner names the customer, for a confirmation or a page.
 func (a *Account) Owner(ctx context.Context) string {
-	return cmp.Or(view.Customer(a.glance(ctx, a.flags.Timeout)), a.CustomerID(), "not found; --customer would name one")
+	return cmp.Or(view.Customer(a.glance(ctx, a.Timeout)), a.CustomerID(), "not found; --customer would name one")
 }
 
 // Where leads every confirmation.

@@ -1,0 +1,75 @@
+// Package account is one customer's wallet, as a command works on it.
+//
+// An [Account] runs the flows of package auth, and adds what a person needs:
+// it names the customer, asks before it signs what it cannot vouch for, and
+// writes the history.
+package account
+
+import (
+	"time"
+
+	"gridauth/cmd/internal/config"
+	"gridauth/cmd/internal/customers"
+	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/evm"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/keystore"
+	"gridauth/pkg/passkey"
+)
+
+// Config is what an [Account] works with.
+type Config struct {
+	UI        *ui.UI
+	Settings  *config.Settings
+	Client    *grid.Client
+	Directory customers.Directory
+
+	Keys     *keystore.Store
+	Passkeys *passkey.Software
+	Wallets  *evm.Software
+
+	// Scope has the flags that lead another command to this account.
+	Scope cmdline.Scope
+	// Reason goes into the history with each action.
+	Reason string
+	// Timeout is the value of --timeout.
+	Timeout time.Duration
+	// AllowActivities are the values of --allow-activity.
+	AllowActivities []string
+}
+
+// An Account is one Global Account.
+type Account struct {
+	*auth.Account
+	Config
+
+	// owner is the account's customer, once that has been looked for.
+	// It has no id if it was not found.
+	owner *grid.Customer
+}
+
+// Open returns the account that Grid lists as found. It sends nothing.
+func Open(found grid.Account, c Config) *Account {
+	a := &Account{Config: c}
+	flows := auth.Config{
+		Client:          c.Client,
+		AccountID:       found.ID,
+		CustomerID:      found.CustomerID,
+		Keys:            c.Keys,
+		Dir:             c.Settings.Dirs.Sessions(),
+		Sandbox:         c.Settings.Sandbox,
+		KeyMode:         c.Settings.KeyMode,
+		Passkeys:        c.Passkeys,
+		Wallets:         c.Wallets,
+		AllowActivities: c.AllowActivities,
+		Record:          a.record,
+		Notify:          c.UI.Warn,
+	}
+	if c.UI.Interactive() {
+		flows.ConfirmUnknown = a.confirmUnknown
+	}
+	a.Account = auth.New(flows)
+	return a
+}

@@ -1,0 +1,159 @@
+// Package env hands a command what it works on, opening each thing on first use and
+// once: the [Machine]'s settings and keystore, the [Grid] that they name, and
+// the [Account] on it.
+package env
+
+import (
+	"context"
+	"net/http"
+	"slices"
+
+	"gridauth/cmd/internal/account"
+	"gridauth/cmd/internal/config"
+	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/grid"
+)
+
+// An Env is what one run of one command has opened so far.
+type Env struct {
+	run
+
+	machine *Machine
+	grid    *Grid
+	account *account.Account
+}
+
+// A Process is what stays the same for every command that one process runs.
+type Process struct {
+	// Version is that of this release.
+	Version string
+	// Network reaches every server. If it is nil, the machine's own network does.
+	Network http.RoundTripper
+}
+
+// A run is what an Env shares with each thing that it opens.
+type run struct {
+	ui      *ui.UI
+	flags   *Flags
+	process Process
+	// readOnly marks a press of Tab, which must not prompt or change a file.
+	readOnly bool
+}
+
+// New returns an Env that has opened nothing. flags need not be parsed yet.
+func New(u *ui.UI, flags *Flags, process Process) *Env {
+	return &Env{run: run{ui: u, flags: flags, process: process}}
+}
+
+// ReadOnly returns an Env for Tab: it shows nothing, asks nothing, and changes no file.
+func (e *Env) ReadOnly() *Env {
+	flags := *e.flags
+	flags.Timeout = ReadOnlyTimeout
+	return &Env{run: run{ui.Silent(), &flags, e.process, true}}
+}
+
+// In returns a new Env, as if the command line had the flags of scope.
+func (e *Env) In(scope cmdline.Scope) (*Env, error) {
+	flags, err := e.flags.in(scope)
+	return New(e.ui, flags, e.process), err
+}
+
+// Local is [Env.With] for --local.
+func (e *Env) Local() (*Env, error) { return e.With("--" + config.KeyLocal) }
+
+// With returns a new Env, as if the command line had these flags of the environment too.
+func (e *Env) With(flags ...string) (*Env, error) {
+	scope := e.Scope()
+	scope.Environment = append(slices.Clip(scope.Environment), flags...)
+	return e.In(scope)
+}
+
+// Flags returns the global flags.
+func (e *Env) Flags() *Flags { return e.flags }
+
+// Scope returns the flags that lead to the same environment and account.
+func (e *Env) Scope() cmdline.Scope {
+	if e.account != nil {
+		return e.account.Scope
+	}
+	return e.flags.scope()
+}
+
+// Suggest returns a command to run next, for the same environment and account.
+func (e *Env) Suggest(command string, args ...string) string {
+	return e.Scope().Suggest(command, args...)
+}
+
+// Machine reads the settings, and readies the keystore without opening it.
+func (e *Env) Machine(ctx context.Context) (*Machine, error) {
+	if e.machine == nil {
+		settings, err := config.Load(ctx, e.flags.set)
+		if err != nil {
+			return nil, err
+		}
+		e.machine = e.newMachine(settings)
+	}
+	return e.machine, nil
+}
+
+// WithoutProfile is [Env.Machine] by flags and variables alone, so that it
+// works when the default profile is what is wrong.
+func (e *Env) WithoutProfile() (*Machine, error) {
+	settings, err := config.LoadUnsaved(e.flags.set)
+	if err != nil {
+		return nil, err
+	}
+	return e.newMachine(settings), nil
+}
+
+// Grid returns the Grid of the API credentials in the settings. It sends nothing,
+// unless it must find the account that a short id means.
+func (e *Env) Grid(ctx context.Context) (*Grid, error) {
+	if e.grid != nil {
+		return e.grid, nil
+	}
+	m, err := e.Machine(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := m.Settings
+	secret, err := s.Secret(ctx, m.Keys)
+	if err != nil {
+		return nil, err
+	}
+	if s.Local && !e.flags.Given(config.KeyLocal) && s.Sources[config.KeyLocal] != config.Variable(config.KeyLocal) {
+		e.ui.WarnOnce("using the built-in emulator, as profile " + s.Profile + " says")
+	}
+	g, err := m.Dial(s.API.ClientID, secret)
+	if err == nil && s.ShortAccount != "" {
+		s.Account, err = g.Directory().AccountEndingIn(ctx, s.ShortAccount)
+	}
+	if err == nil {
+		e.grid = g
+	}
+	return e.grid, err
+}
+
+// Account returns the account that the command is about, asking for it if need be.
+func (e *Env) Account(ctx context.Context) (*account.Account, error) {
+	if e.account != nil {
+		return e.account, nil
+	}
+	g, err := e.Grid(ctx)
+	if err != nil {
+		return nil, err
+	}
+	switch {
+	case e.flags.Given(KeyCustomer):
+		e.account, err = g.OfCustomer(ctx, e.flags.Customer)
+	case g.Settings.Account == "":
+		e.account, err = g.Pick(ctx)
+	default:
+		e.account = g.open(grid.Account{ID: g.Settings.Account}, g.Scope.Account)
+	}
+	return e.account, err
+}
+
+// SetAccount makes a the account that the command is about, and so the one that its hints name.
+func (e *Env) SetAccount(a *account.Account) { e.account = a }
