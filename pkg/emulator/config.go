@@ -13,6 +13,9 @@ const (
 
 	atCustomerCreate  = "AT_CUSTOMER_CREATE"
 	atFirstCredential = "AT_FIRST_CREDENTIAL" //nolint:gosec // A setting, not a secret.
+
+	gridPays     = "GRID_PAYS"
+	customerPays = "CUSTOMER_PAYS"
 )
 
 // A walletConfig is the platform's embeddedWalletConfig.
@@ -23,6 +26,8 @@ type walletConfig struct {
 	CodeSeconds    int    `json:"expirationSeconds"`
 	SessionSeconds int    `json:"sessionLifetime"`
 	Provisioning   string `json:"walletProvisioning"`
+	// NetworkFees says who pays a quote's network fee. Only December2026 has it.
+	NetworkFees string `json:"networkFees,omitempty"`
 
 	// These shape an email, so the emulator only keeps them.
 	From     string `json:"sendFromEmailAddress,omitempty"`
@@ -33,9 +38,13 @@ type walletConfig struct {
 
 // wallets returns the configuration in force: Grid's defaults, until it is updated.
 func (p *platform) wallets() walletConfig {
-	return cmp.Or(p.Wallets, walletConfig{
+	config := cmp.Or(p.Wallets, walletConfig{
 		CodeLength: len(OTP), CodeSeconds: int(codeLife.Seconds()), SessionSeconds: int(sessionLife.Seconds()), Provisioning: atCustomerCreate,
 	})
+	if p.december() {
+		config.NetworkFees = cmp.Or(config.NetworkFees, gridPays)
+	}
+	return config
 }
 
 func seconds(n int) time.Duration { return time.Duration(n) * time.Second }
@@ -65,6 +74,11 @@ func (x *exchange) updateConfig() reply {
 	bad.unless(w.SessionSeconds >= 60 && w.SessionSeconds <= 365*24*60*60, "embeddedWalletConfig.sessionLifetime", "must be 60 to 31536000")
 	bad.unless(w.Provisioning == atCustomerCreate || w.Provisioning == atFirstCredential,
 		"embeddedWalletConfig.walletProvisioning", "must be "+atCustomerCreate+" or "+atFirstCredential)
+	if x.december() {
+		bad.oneOf("embeddedWalletConfig.networkFees", w.NetworkFees, gridPays+" "+customerPays)
+	} else {
+		bad.unless(w.NetworkFees == "", "networkFees", unknownField)
+	}
 	if bad != nil {
 		return bad.refusal()
 	}

@@ -139,14 +139,8 @@ func (x *exchange) createCustomer() reply {
 		a.provision(newID("AuthMethod"))
 	}
 	x.add(a)
-	answer := respond(http.StatusCreated, a.Customer.view())
-	if x.december() {
-		return x.remember(a, http.StatusOK, answer)
-	}
-	if x.replayKey() != "" {
-		x.ignore("Idempotency-Key")
-	}
-	return answer
+	x.subject = a
+	return respond(http.StatusCreated, a.Customer.view())
 }
 
 func (x *exchange) umaTaken(a *account, address string) bool {

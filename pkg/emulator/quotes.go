@@ -14,7 +14,9 @@ import (
 const (
 	usdbPerCent = 10_000
 	fee         = 25 * usdbPerCent
-	maxAmount   = 9_000_000_000_000_000
+	// networkFee is what the wallet pays on top of a quote, when Grid does not pay it.
+	networkFee = usdbPerCent
+	maxAmount  = 9_000_000_000_000_000
 )
 
 // A quote pays from a Global Account to a bank account. Under the older
@@ -27,6 +29,7 @@ type quote struct {
 	Destination *destination `json:"destination,omitempty"`
 	Sending     int64        `json:"totalSendingAmount,omitempty"`
 	Receiving   int64        `json:"totalReceivingAmount,omitempty"`
+	NetworkFee  int64        `json:"networkFee,omitempty"`
 	Description string       `json:"description,omitempty"`
 	ExecutedAt  time.Time    `json:"executedAt,omitzero"`
 }
@@ -54,6 +57,9 @@ type quoteRequest struct {
 	Purpose    string `json:"purposeOfPayment"`
 	Remittance string `json:"remittanceInformation"`
 }
+
+// cost is all that leaves the wallet when the quote is paid.
+func (q *quote) cost() int64 { return q.Sending + q.NetworkFee }
 
 func (q *quote) transactionID() string { return "Transaction:" + strings.TrimPrefix(q.ID, "Quote:") }
 
@@ -83,8 +89,12 @@ func (x *exchange) createQuote() reply {
 	if a == nil {
 		return badField("source.accountId", "must be a Global Account")
 	}
+	x.subject = a
 	q := &quote{ID: newID("Quote"), Status: "PENDING", CreatedAt: x.timestamp(), ExpiresAt: x.timestamp().Add(challengeLife), Description: body.Description}
 	q.Sending, q.Receiving = body.price()
+	if x.wallets().NetworkFees == customerPays {
+		q.NetworkFee = networkFee
+	}
 	if body.Destination.AccountID != "" {
 		q.Destination = &body.Destination
 	}
@@ -101,7 +111,7 @@ func (x *exchange) createQuote() reply {
 		x.ignore("lockedCurrencySide", "lockedCurrencyAmount")
 	}
 	a.Quotes = append(a.Quotes, q)
-	return x.remember(a, http.StatusCreated, x.respondQuote(http.StatusCreated, a, q, q.Status))
+	return x.respondQuote(http.StatusCreated, a, q, q.Status)
 }
 
 func checkQuote(a *account, body quoteRequest, q *quote) (refusal reply, ok bool) {
@@ -125,9 +135,9 @@ func checkFunds(a *account, q *quote) (refusal reply, ok bool) {
 	if !a.hasWallet() {
 		return invalid("the source account has no wallet yet"), false
 	}
-	if q.Sending > a.Balance {
+	if q.cost() > a.Balance {
 		return refuse(http.StatusBadRequest, "INVALID_AMOUNT",
-			fmt.Sprintf("insufficient funds: the quote sends %d and the balance is %d, in millionths of a USDB", q.Sending, a.Balance)), false
+			fmt.Sprintf("insufficient funds: the quote sends %d and the balance is %d, in millionths of a USDB", q.cost(), a.Balance)), false
 	}
 	return reply{}, true
 }
@@ -154,7 +164,9 @@ func (x *exchange) respondQuote(code int, a *account, q *quote, status string) r
 		Wallet wallet `json:"accountOrWalletInfo"`
 	}
 	instructions := []instruction{{wallet{AccountType: embeddedWallet, Payload: q.payload(a)}}}
+	var onTop *amount
 	if x.december() {
+		onTop = &amount{q.NetworkFee, usdb()}
 		// Grid promises no order, so a client that takes the first must fail here.
 		spark := wallet{AccountType: "SPARK_WALLET", Address: "spark1emulatoronlyneversendmoneytothisaddress", Asset: usdb().Code}
 		instructions = slices.Insert(instructions, 0, instruction{spark})
@@ -168,9 +180,10 @@ func (x *exchange) respondQuote(code int, a *account, q *quote, status string) r
 		To            currency      `json:"receivingCurrency"`
 		Rate          float64       `json:"exchangeRate"`
 		Fee           int64         `json:"feesIncluded"`
+		NetworkFee    *amount       `json:"networkFee,omitempty"`
 		TransactionID string        `json:"transactionId"`
 		Instructions  []instruction `json:"paymentInstructions"`
-	}{shown, source{"ACCOUNT", a.ID, a.Customer.ID}, usdb(), usd(), 1, min(fee, q.Sending), q.transactionID(), instructions})
+	}{shown, source{"ACCOUNT", a.ID, a.Customer.ID}, usdb(), usd(), 1, min(fee, q.Sending), onTop, q.transactionID(), instructions})
 }
 
 func (x *exchange) quote() (*account, *quote) {
@@ -194,6 +207,7 @@ func (x *exchange) executeQuote() reply {
 	if q == nil {
 		return noQuote()
 	}
+	x.subject = a
 	if refusal, ok := x.takes(""); !ok {
 		return refusal
 	}
@@ -210,8 +224,8 @@ func (x *exchange) executeQuote() reply {
 		return refusal
 	}
 	q.Status, q.ExecutedAt = "COMPLETED", x.timestamp()
-	a.Balance, a.UpdatedAt = max(0, a.Balance-q.Sending), x.timestamp()
-	return x.remember(a, http.StatusOK, x.respondQuote(http.StatusOK, a, q, "PROCESSING"))
+	a.Balance, a.UpdatedAt = max(0, a.Balance-q.cost()), x.timestamp()
+	return x.respondQuote(http.StatusOK, a, q, "PROCESSING")
 }
 
 func (x *exchange) getTransaction() reply {

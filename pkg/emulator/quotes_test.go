@@ -59,7 +59,7 @@ func (r rig) quickstart() (seen []exchanged) {
 	do("GET", "/transactions/{transactionId}", quote.TransactionID, "", 200, `"status":"PENDING"`)
 	_, key := jane.login()
 	const execute = "/quotes/{quoteId}/execute"
-	do("POST", execute, quote.ID, "", 401, "WALLET_SIGNATURE_MISSING", "Idempotency-Key", "k")
+	do("POST", execute, quote.ID, "", 401, "WALLET_SIGNATURE_MISSING", "Idempotency-Key", "unstamped")
 	paid := do("POST", execute, quote.ID, "", 200, `"status":"PROCESSING"`, append(spend(key, quote), "Idempotency-Key", "k")...)
 	do("POST", execute, quote.ID, "", 200, paid.raw, append(spend(key, quote), "Idempotency-Key", "k")...)
 	do("POST", execute, quote.ID, "", 409, "has been executed", append(spend(key, quote), "Idempotency-Key", "other")...)

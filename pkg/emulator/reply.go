@@ -83,7 +83,7 @@ func internalError(err error) reply {
 }
 
 func (r reply) encode(s settings) []byte {
-	if !r.refused() {
+	if r.body != nil || !r.refused() {
 		return r.body
 	}
 	type details struct {

@@ -137,6 +137,8 @@ type exchange struct {
 	query url.Values
 	// retry is the challenge that this request answers, if any.
 	retry *pending
+	// subject is the account that a request with an Idempotency-Key is about, once its route has found it.
+	subject *account
 	// ignored names the parameters that an older protocol let pass.
 	ignored []string
 	// hits are the faults that hit it.
@@ -167,9 +169,7 @@ func (x *exchange) dispatch(routes []route) reply {
 		}
 	}
 	if x.route.is(idempotent) {
-		if answer, repeated := x.replay(); repeated {
-			return answer
-		}
+		return x.handleOnce()
 	}
 	return x.route.handle(x)
 }

@@ -20,6 +20,8 @@ type platform struct {
 	Wallets     walletConfig        `json:"walletConfig,omitzero"`
 	Requests    map[string]*pending `json:"requests"`
 	Faults      rare[fault]         `json:"faults,omitempty"`
+	// Replays are the stored refusals that belong to no account.
+	Replays rare[replay] `json:"replays,omitempty"`
 	// Settling has when each request that was told PROCESSING first came, by its fingerprint.
 	Settling map[string]time.Time `json:"settling,omitempty"`
 	// Serials and Messages count the accounts and the codes that there have been.
@@ -43,6 +45,9 @@ func (s settings) december() bool { return s.Protocol == December2026 }
 func (p *platform) validate() error {
 	if !slices.Contains(protocols(), p.Protocol) || p.Requests == nil || slices.Contains(p.Faults, nil) {
 		return errors.New("it has no protocol or no requests, or a fault is null")
+	}
+	if slices.Contains(p.Replays, nil) {
+		return errors.New("a stored reply is null")
 	}
 	for _, r := range p.Requests {
 		if r == nil {
