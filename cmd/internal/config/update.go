@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"syscall"
 
 	"gridauth/cmd/internal/input"
@@ -73,7 +74,16 @@ func follow(path string) string {
 }
 
 func refused(err error) bool {
-	return errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)
+	return errors.Is(err, fs.ErrPermission) || errors.Is(err, readOnlyDisk(runtime.GOOS))
+}
+
+// readOnlyDisk returns the error that an operating system gives for a write to a read-only disk.
+func readOnlyDisk(goos string) syscall.Errno {
+	const errorWriteProtect = 19
+	if goos == "windows" {
+		return errorWriteProtect
+	}
+	return syscall.EROFS
 }
 
 // CanChangeConfig reports a config file that is read-only. A command asks before

@@ -36,11 +36,23 @@ func Listen(ctx context.Context, host string, port int) (*Server, error) {
 	v6, err := config.Listen(ctx, "tcp", net.JoinHostPort("::1", bound))
 	if err == nil {
 		s.listeners = append(s.listeners, v6)
-	} else if errors.Is(err, syscall.EADDRINUSE) {
+	} else if portIsTaken(err) {
 		s.Close()
 		return nil, err
 	}
 	return s, nil
+}
+
+// The errors of Windows for a port that another program holds. There, syscall.EADDRINUSE
+// is a number that Go made up, which no call returns. No other system has numbers so high.
+const (
+	wsaeacces     = syscall.Errno(10013) // if the program asked for the port exclusively
+	wsaeaddrinuse = syscall.Errno(10048)
+)
+
+// portIsTaken reports whether listening failed because another program holds the port.
+func portIsTaken(err error) bool {
+	return errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, wsaeaddrinuse) || errors.Is(err, wsaeacces)
 }
 
 // Origin returns the server's origin, such as http://localhost:49152.

@@ -1,0 +1,43 @@
+package loopback
+
+import (
+	"net"
+	"os"
+	"syscall"
+	"testing"
+)
+
+func TestPortIsTaken(t *testing.T) {
+	for errno, want := range map[syscall.Errno]bool{
+		syscall.EADDRINUSE:    true,
+		10048:                 true, // WSAEADDRINUSE
+		10013:                 true, // WSAEACCES
+		syscall.EADDRNOTAVAIL: false,
+		10049:                 false, // WSAEADDRNOTAVAIL, from a machine with no IPv6
+	} {
+		err := &net.OpError{Op: "listen", Net: "tcp", Err: os.NewSyscallError("bind", errno)}
+		if got := portIsTaken(err); got != want {
+			t.Errorf("error %d: got %v, want %v", errno, got, want)
+		}
+	}
+}
+
+func TestListenRefusesATakenPort(t *testing.T) {
+	for _, address := range []string{"127.0.0.1:0", "[::1]:0"} {
+		t.Run(address, func(t *testing.T) {
+			other, err := new(net.ListenConfig).Listen(t.Context(), "tcp", address)
+			if err != nil {
+				t.Skipf("this machine cannot listen there: %v", err)
+			}
+			defer func() { _ = other.Close() }()
+
+			server, err := Listen(t.Context(), "localhost", other.Addr().(*net.TCPAddr).Port)
+			if err == nil {
+				server.Close()
+			}
+			if !portIsTaken(err) {
+				t.Errorf("got %v, want an error for a taken port", err)
+			}
+		})
+	}
+}
