@@ -31,6 +31,8 @@ type fileBackend struct {
 	dir        string
 	passphrase string
 	identity   *age.X25519Identity
+	// readOnly keeps a read from encrypting the store.
+	readOnly bool
 }
 
 func (f *fileBackend) path(name string) string { return filepath.Join(f.dir, name) }
@@ -95,7 +97,7 @@ func (f *fileBackend) unlock(ctx context.Context) error {
 	}
 	sealed, err := os.ReadFile(f.path(identityFile))
 	switch {
-	case errors.Is(err, fs.ErrNotExist) && f.passphrase == "":
+	case errors.Is(err, fs.ErrNotExist) && (f.passphrase == "" || f.readOnly):
 		return nil
 	case errors.Is(err, fs.ErrNotExist):
 		return f.createIdentity(ctx)
@@ -114,7 +116,7 @@ func (f *fileBackend) unlock(ctx context.Context) error {
 	} else if err != nil {
 		return fmt.Errorf("decrypting %s: %w", f.path(identityFile), err)
 	}
-	if f.identity, err = age.ParseX25519Identity(string(encoded)); err != nil {
+	if f.identity, err = age.ParseX25519Identity(string(encoded)); err != nil || f.readOnly {
 		return err
 	}
 	release, err := statefile.Lock(ctx, f.path(identityFile))

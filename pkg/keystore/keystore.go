@@ -72,6 +72,11 @@ type Config struct {
 	Default Kind
 	// Dir is the file store's folder.
 	Dir string
+	// SharedDir, if set, marks a store of throwaway keys, and is the folder of
+	// the real store, which once had the entries of both. An entry that is
+	// missing from Dir is read from there, and is deleted there when it is
+	// replaced or deleted. Nothing else in that folder is ever changed.
+	SharedDir string
 	// Passphrase, if set, encrypts the file store.
 	Passphrase string
 	// Wait bounds each call to the keyring. Zero means 5 seconds.
@@ -90,7 +95,7 @@ type Config struct {
 type Store struct {
 	config  Config
 	keyring keyringBackend
-	files   fileBackend
+	files   backend
 }
 
 type backend interface {
@@ -111,10 +116,16 @@ func New(config Config) *Store {
 	if config.Notify == nil {
 		config.Notify = func(string) {}
 	}
+	own := &fileBackend{dir: config.Dir, passphrase: config.Passphrase}
+	var files backend = own
+	if config.SharedDir != "" {
+		other := &fileBackend{dir: config.SharedDir, passphrase: config.Passphrase, readOnly: true}
+		files = sharedBackend{own: own, other: other}
+	}
 	return &Store{
 		config:  config,
 		keyring: keyringBackend{os: osKeyring{config.NoPrompt}, wait: config.Wait, notify: config.Notify},
-		files:   fileBackend{dir: config.Dir, passphrase: config.Passphrase},
+		files:   files,
 	}
 }
 
@@ -136,6 +147,13 @@ func (s *Store) Ready(ctx context.Context) (Kind, error) {
 // a prompt or a wait: always for files, and for a keyring that has answered.
 func (s *Store) IsOpen(kind Kind) bool {
 	return kind == File || s.keyring.answered && s.keyring.failure == nil
+}
+
+// IsShared reports whether the store has a [Config.SharedDir]. Such a store can
+// reach the real store's entries, there and in the keyring, so ask it only for
+// names that are known to be its own.
+func (s *Store) IsShared() bool {
+	return s.config.SharedDir != ""
 }
 
 const entryVersion = 1
@@ -192,7 +210,7 @@ func (s *Store) use(ctx context.Context, ref Ref, call func(backend) error) erro
 	}
 	var b backend = &s.keyring
 	if ref.Kind == File {
-		b = &s.files
+		b = s.files
 	}
 	switch err := call(b); {
 	case err == nil || errors.Is(err, ErrNotFound):

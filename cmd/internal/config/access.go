@@ -13,7 +13,7 @@ import (
 // local includes those of the built-in emulator.
 func (d Dirs) CheckState(local bool) error {
 	err := tryFile(d.History(), os.O_RDWR)
-	folders := []string{d.Sessions(), d.Keys(), d.Passkeys(local), d.Wallets(local), d.Indexes()}
+	folders := []string{d.Sessions(), d.Keys(local), d.Passkeys(local), d.Wallets(local), d.Indexes()}
 	if local {
 		folders = append(folders, filepath.Dir(d.Emulator()))
 	}

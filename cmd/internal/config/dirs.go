@@ -84,8 +84,14 @@ func (d Dirs) ConfigFile() string { return filepath.Join(d.Config, "config.yaml"
 // Sessions is the folder of the session records.
 func (d Dirs) Sessions() string { return filepath.Join(d.State, "sessions") }
 
-// Keys is the folder of the file keystore.
-func (d Dirs) Keys() string { return filepath.Join(d.State, "keys") }
+// Keys is the folder of the file keystore. The built-in emulator has its own, so
+// that a trial cannot lock or change real keys.
+func (d Dirs) Keys(local bool) string {
+	if local {
+		return filepath.Join(d.State, "emulator", "keys")
+	}
+	return filepath.Join(d.State, "keys")
+}
 
 // History is the record of signed actions.
 func (d Dirs) History() string { return filepath.Join(d.State, "history.jsonl") }

@@ -14,27 +14,49 @@ import (
 // A Machine is the settings in force, and what this machine stores.
 type Machine struct {
 	Settings *config.Settings
-	Keys     *keystore.Store
+	// Keys is the keystore of these settings. The built-in emulator has one of its own.
+	Keys *keystore.Store
 
 	run
 }
 
-func (r run) newMachine(s *config.Settings) *Machine {
+func (r run) newMachine(settings *config.Settings) *Machine {
+	if settings.Dirs.Notice != "" {
+		r.ui.WarnOnce(settings.Dirs.Notice)
+	}
+	m := &Machine{Settings: settings, run: r}
+	m.Keys = m.newKeystore(settings.Local)
+	return m
+}
+
+// newKeystore returns the real keystore, or that of the built-in emulator.
+func (m *Machine) newKeystore(local bool) *keystore.Store {
 	c := keystore.Config{
-		Default: s.Keystore, Dir: s.Dirs.Keys(), Passphrase: os.Getenv("GRIDAUTH_KEYSTORE_PASSPHRASE"),
-		FallBack: s.Local, NoPrompt: r.readOnly, Notify: r.ui.Warn,
+		Default:    m.Settings.Keystore,
+		Dir:        m.Settings.Dirs.Keys(local),
+		Passphrase: os.Getenv("GRIDAUTH_KEYSTORE_PASSPHRASE"),
+		NoPrompt:   m.readOnly,
+		Notify:     m.ui.Warn,
 	}
-	if c.FallBack {
-		c.Notify = r.ui.WarnOnce
+	if local {
+		// Earlier releases kept the emulator's keys among the real ones.
+		c.SharedDir = m.Settings.Dirs.Keys(false)
+		c.FallBack = true
+		c.Notify = m.ui.WarnOnce
 	}
-	if r.ui.Interactive() {
+	if m.ui.Interactive() {
 		c.Wait = time.Minute // time to type the keyring's password
 	}
-	if s.Dirs.Notice != "" {
-		r.ui.WarnOnce(s.Dirs.Notice)
+	m.ui.Secrets.Add(c.Passphrase)
+	return keystore.New(c)
+}
+
+// RealKeys returns the keystore that has the profiles' secrets, even under --local.
+func (m *Machine) RealKeys() *keystore.Store {
+	if m.Settings.Local {
+		return m.newKeystore(false)
 	}
-	r.ui.Secrets.Add(c.Passphrase)
-	return &Machine{s, keystore.New(c), r}
+	return m.Keys
 }
 
 // Passkeys returns the software passkeys.

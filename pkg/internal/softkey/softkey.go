@@ -69,6 +69,10 @@ func (s Store[T]) Create(ctx context.Context, name string, key T) error {
 // Load returns a key, and restores its marker if that was lost. A change that
 // is not nil is applied and stored first, with no other process in between.
 func (s Store[T]) Load(ctx context.Context, name string, change func(*T)) (key T, err error) {
+	if s.Keys.IsShared() && !s.Holds(name) {
+		// A key of this name would be a real one, which a trial must not use or take over.
+		return key, s.NotHeld
+	}
 	file := s.marker(name)
 	m, unlock, err := file.Lock(ctx)
 	if err != nil {

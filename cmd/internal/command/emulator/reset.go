@@ -3,6 +3,7 @@ package emulator
 import (
 	"context"
 	"errors"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -63,7 +64,13 @@ func runReset(ctx context.Context, o *resetOptions) error {
 		return err
 	}
 	sessions := session.NewStore(m.Settings.Dirs.Sessions(), m.Settings.BaseURL, emulator.ClientID, m.Keys, o.UI.Warn)
-	if err := errors.Join(sessions.Clear(ctx), m.Passkeys().ForgetAll(ctx), m.Wallets().ForgetAll(ctx)); err != nil {
+	err = errors.Join(
+		sessions.Clear(ctx),
+		m.Passkeys().ForgetAll(ctx),
+		m.Wallets().ForgetAll(ctx),
+		os.RemoveAll(m.Settings.Dirs.Keys(true)), // so that a forgotten passphrase goes too
+	)
+	if err != nil {
 		o.UI.Warn("some of the emulator's old keys, now worthless, could not be deleted: " + err.Error())
 	}
 	c := o.Settings.Config
