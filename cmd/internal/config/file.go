@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -13,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"gridauth/cmd/internal/input"
+	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/statefile"
 )
@@ -39,6 +41,16 @@ type Profile struct {
 	Keystore string     `yaml:"keystore,omitempty" json:"keystore,omitempty"`
 	KeyMode  string     `yaml:"key-mode,omitempty" json:"keyMode,omitempty"`
 	Account  string     `yaml:"account,omitempty" json:"accountId,omitempty"`
+}
+
+// URL returns the profile's base URL, spelled as it is in [Settings].
+func (p Profile) URL() string {
+	given := cmp.Or(input.Trim(p.BaseURL), grid.DefaultBaseURL)
+	parsed, err := grid.ParseBaseURL(given)
+	if err != nil {
+		return given
+	}
+	return parsed
 }
 
 // A SecretRef says where a profile's API secret is.

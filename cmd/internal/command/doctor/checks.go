@@ -10,7 +10,6 @@ import (
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
@@ -42,7 +41,8 @@ func diagnose(ctx context.Context, o *options) (d diagnosis, first error) {
 	if err == nil {
 		err = g.Client.Ping(ctx)
 	}
-	if note("credentials", "Grid accepts the API credentials", err) && (m.Settings.Account != "" || o.Flags.NamesAccount()) {
+	accepted := note("credentials", "Grid accepts the API credentials", err)
+	if accepted && (m.Settings.Account != "" || o.Flags.NamesAccount()) {
 		var credentials []grid.Credential
 		a, err := o.Account(ctx)
 		if err == nil {
@@ -52,9 +52,7 @@ func diagnose(ctx context.Context, o *options) (d diagnosis, first error) {
 	}
 	d.Checks = append(d.Checks, checkClock(g))
 	note("files", "the sessions, keys and history can be read and written", m.Settings.Dirs.CheckState(m.Settings.Local))
-	if g != nil {
-		d.Checks = append(d.Checks, checkSessions(g))
-	}
+	d.Checks = append(d.Checks, checkSessions(ctx, m, g, accepted, o.Scope()))
 	return d, first
 }
 
@@ -101,29 +99,6 @@ func tryKeystore(ctx context.Context, keys *keystore.Store) (keystore.Kind, erro
 		err = &keystore.UnavailableError{Kind: kind, Err: errors.New("it did not give back what was stored")}
 	}
 	return kind, cmp.Or(err, keys.Delete(ctx, ref))
-}
-
-// checkSessions counts what this machine holds on every account, because a
-// session on a customer's account is easily forgotten once the ticket is closed.
-func checkSessions(g *env.Grid) check {
-	records, err := g.Records()
-	active, accounts := 0, map[string]bool{}
-	for _, record := range records {
-		for _, h := range record.Sessions {
-			if g.Client.Now().Before(h.Grid.ExpiresAt) {
-				active, accounts[record.AccountID] = active+1, true
-			}
-		}
-	}
-	c := check{Name: "sessions", Status: "ok", Detail: "this machine holds none for these API credentials"}
-	if active > 0 {
-		c.Detail = fmt.Sprintf("this machine holds %s on %s; to end them: %s", view.Count(active, "session"), view.Count(len(accounts), "account"),
-			cmdline.Scope{Environment: g.Scope.Environment}.Suggest("logout --all-accounts"))
-	}
-	if err != nil {
-		c.Status, c.Detail = "warning", c.Detail+"; not counted: "+err.Error()
-	}
-	return c
 }
 
 func checkClock(g *env.Grid) check {

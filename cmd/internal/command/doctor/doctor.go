@@ -34,7 +34,8 @@ func New(f *command.Factory) *cobra.Command {
 		Long: `Show where each setting came from, and check that the keystore works, that a
 login can write its files, that Grid accepts the API credentials, and how far
 this machine's clock is from Grid's. Count the sessions that this machine holds,
-on every account. The exit code is that of the first failure.`,
+on every account, and warn of any under other API credentials, such as an old
+client id. The exit code is that of the first failure.`,
 		Example: `  gridauth doctor
   gridauth doctor --profile production --json`,
 		Args: command.NoArgs,
@@ -60,6 +61,12 @@ type setting struct {
 	Value  string `json:"value"`
 	Source string `json:"source"`
 }
+
+// The statuses of a check.
+const (
+	statusOK      = "ok"
+	statusWarning = "warning"
+)
 
 type check struct {
 	Name string `json:"name"`

@@ -91,6 +91,10 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 		return answers, err
 	}
 	s.dropSecret(ctx, o.UI, replaced)
+	old, existed := s.file.Profiles[name]
+	if existed && (old.ClientID != v.ClientID || old.URL() != v.URL()) {
+		s.warnOfSessionsLeft(o.UI, view.Profile{Name: name, Profile: old})
+	}
 	s.warnIfOverridden(o.UI, v)
 	return answers, ui.Print(ctx, o.UI, v, func() {
 		o.UI.Donef("Saved profile %s (%s)", name, v.Environment())
@@ -148,7 +152,7 @@ func (s saved) dropSecret(ctx context.Context, u *ui.UI, ref *config.SecretRef) 
 	if ref == nil {
 		return
 	}
-	if err := s.Keys.Delete(ctx, keystore.Ref(*ref)); err != nil {
+	if err := s.RealKeys().Delete(ctx, keystore.Ref(*ref)); err != nil {
 		u.Warn("could not delete the unused secret " + ref.Name + ": " + err.Error())
 	}
 }

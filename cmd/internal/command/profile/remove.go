@@ -47,13 +47,14 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (ask.Answer
 	}
 	// Removing a profile changes nothing at Grid, so a script needs no --yes.
 	if o.UI.Interactive() {
+		s.suggestLogout(o.UI, v)
 		if err := o.Confirm.Ask(ctx, "", "Remove profile "+v.Name+" and its stored secret?", nil); err != nil {
 			return answers, err
 		}
 	}
 	// The secret goes first: once the profile is gone, nothing would name it.
 	if v.Secret != nil {
-		if err := s.Keys.Delete(ctx, keystore.Ref(*v.Secret)); err != nil {
+		if err := s.RealKeys().Delete(ctx, keystore.Ref(*v.Secret)); err != nil {
 			return answers, failure.WithHint(err, "unlock the keystore; or, to leave the secret in it, delete the profile from "+s.Settings.Dirs.ConfigFile())
 		}
 	}
@@ -67,6 +68,7 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (ask.Answer
 	if err != nil {
 		return answers, err
 	}
+	s.warnOfSessionsLeft(o.UI, v)
 	return answers, ui.Print(ctx, o.UI, struct {
 		Name    string `json:"name"`
 		Removed bool   `json:"removed"`

@@ -1,0 +1,49 @@
+package env
+
+import (
+	"time"
+
+	"gridauth/cmd/internal/config"
+	"gridauth/pkg/emulator"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+// SessionsOf returns the live sessions that this machine holds under the API
+// credentials of a profile. With an error, it returns those that could be read.
+func (m *Machine) SessionsOf(profile config.Profile) ([]grid.Session, error) {
+	records, err := m.sessionStore(profile).All()
+	return liveSessions(records), err
+}
+
+// SessionsExcept is [Machine.SessionsOf] for all API credentials other than
+// those of these profiles and of the built-in emulator.
+func (m *Machine) SessionsExcept(profiles ...config.Profile) ([]grid.Session, error) {
+	builtIn := config.Profile{BaseURL: config.LocalURL, ClientID: emulator.ClientID}
+	known := []*session.Store{m.sessionStore(builtIn)}
+	for _, profile := range profiles {
+		known = append(known, m.sessionStore(profile))
+	}
+	records, err := session.AllExcept(m.Settings.Dirs.Sessions(), known...)
+	return liveSessions(records), err
+}
+
+func (m *Machine) sessionStore(profile config.Profile) *session.Store {
+	return session.NewStore(m.Settings.Dirs.Sessions(), profile.URL(), profile.ClientID, m.Keys, nil)
+}
+
+// liveSessions returns the sessions that have not expired, by Grid's clock as
+// each record last saw it.
+func liveSessions(records []session.State) []grid.Session {
+	var live []grid.Session
+	for _, record := range records {
+		now := time.Now().Add(record.ClockOffset)
+		for _, held := range record.Sessions {
+			if now.Before(held.Grid.ExpiresAt) {
+				held.Grid.AccountID = record.AccountID
+				live = append(live, held.Grid)
+			}
+		}
+	}
+	return live
+}
