@@ -1,8 +1,8 @@
-// Package input reads what people type, paste and save: codes, ids and files,
-// in whatever form an email, an editor or a spreadsheet left them.
+// Package input reads what people type, paste and save: codes, ids, addresses and
+// files, in whatever form an email, an editor or a spreadsheet has left them.
 //
-// Each reader gives the same result as for clean input, or an [*Error] that
-// names the cause. None guesses, and none quotes a secret.
+// Each function returns the same result as it would for clean input, or an
+// [*Error] that names the cause. None guesses, and no error quotes a secret.
 package input
 
 import "fmt"
@@ -16,12 +16,14 @@ type Error struct {
 	cause error
 }
 
-func (e *Error) Unwrap() error { return e.cause }
+// Errorf returns an Error with a formatted message.
+func Errorf(format string, args ...any) *Error {
+	return &Error{Message: fmt.Sprintf(format, args...)}
+}
 
 func (e *Error) Error() string { return e.Message }
 
-// Errorf returns an Error with a formatted message.
-func Errorf(format string, args ...any) *Error { return &Error{Message: fmt.Sprintf(format, args...)} }
+func (e *Error) Unwrap() error { return e.cause }
 
 // WithHint sets the hint, and returns e.
 func (e *Error) WithHint(hint string) *Error {

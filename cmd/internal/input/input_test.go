@@ -43,31 +43,68 @@ func table(t *testing.T, parse func(string) (string, error), tests map[string]st
 
 func TestOTP(t *testing.T) {
 	table(t, OTP, map[string]string{
-		"000123": "000123", "000 123": "000123", "000-123": "000123", "000\u00a0123": "000123", "000\u202f123": "000123",
-		"000\u2011123": "000123", "\ufeff000123\r\n": "000123", `"000123"`: "000123", "０００１２３": "000123", "\u200e000123": "000123",
-		"aB3d": "aB3d", "abcd-efgh-1234": "abcdefgh1234",
-		"123": "!4 to 12", "1234567890123": "!4 to 12", "": "!4 to 12", "000.123": "!letters and digits", "ééé123": "!letters and digits",
+		"000123":           "000123",
+		"000 123":          "000123",
+		"000-123":          "000123",
+		"000\u00a0123":     "000123",
+		"000\u202f123":     "000123",
+		"000\u2011123":     "000123",
+		"\ufeff000123\r\n": "000123",
+		`"000123"`:         "000123",
+		"０００１２３":           "000123",
+		"\u200e000123":     "000123",
+		"aB3d":             "aB3d",
+		"abcd-efgh-1234":   "abcdefgh1234",
+		"123":              "!4 to 12",
+		"1234567890123":    "!4 to 12",
+		"":                 "!4 to 12",
+		"000.123":          "!letters and digits",
+		"ééé123":           "!letters and digits",
 	})
 }
 
 func TestID(t *testing.T) {
 	table(t, func(s string) (string, error) { return ID(Account, s) }, map[string]string{
-		idA: idA, uuidA: idA, strings.ToUpper(idA): idA, strings.ToLower(idA): idA, ` "` + idA + `" `: idA, "‘" + uuidA + "’\r\n": idA,
-		"{" + uuidA + "}": idA, strings.ReplaceAll(uuidA, "-", ""): idA, strings.ReplaceAll(idA, "-", "–"): idA, "InternalAccount: " + uuidA: idA,
-		"Customer:" + uuidA: "!is a customer id, not an account id", "session:" + uuidA: "!is a session id", "Card:" + uuidA: "!of the kind Card",
-		idA[:len(idA)-1]: "!is not an account id", idA + "0": "!is not an account id", "": "!is not an account id", idA + "," + idB: "!is not an account id",
+		idA:                                idA,
+		uuidA:                              idA,
+		strings.ToUpper(idA):               idA,
+		strings.ToLower(idA):               idA,
+		` "` + idA + `" `:                  idA,
+		"‘" + uuidA + "’\r\n":              idA,
+		"{" + uuidA + "}":                  idA,
+		strings.ReplaceAll(uuidA, "-", ""): idA,
+		strings.ReplaceAll(idA, "-", "–"):  idA,
+		"InternalAccount: " + uuidA:        idA,
+		"Customer:" + uuidA:                "!is a customer id, not an account id",
+		"session:" + uuidA:                 "!is a session id",
+		"Card:" + uuidA:                    "!of the kind Card",
+		idA[:len(idA)-1]:                   "!is not an account id",
+		idA + "0":                          "!is not an account id",
+		"":                                 "!is not an account id",
+		idA + "," + idB:                    "!is not an account id",
 	})
 }
 
 func TestContacts(t *testing.T) {
 	table(t, Email, map[string]string{
-		" Jane@Example.com ": "Jane@Example.com", "Jane Doe <j@example.com>": "j@example.com", `"j@example.com"`: "j@example.com",
-		"'j@example.com'": "j@example.com", "mailto:j@example.com": "j@example.com", "o'neil@example.com": "o'neil@example.com", "jane": "!not an email",
-		`"Doe, J" <j@example.com>`: "j@example.com", "<0@0'>": "!not an email", `<"a b"@example.com>`: "!not an email",
+		" Jane@Example.com ":       "Jane@Example.com",
+		"Jane Doe <j@example.com>": "j@example.com",
+		`"j@example.com"`:          "j@example.com",
+		"'j@example.com'":          "j@example.com",
+		"mailto:j@example.com":     "j@example.com",
+		"o'neil@example.com":       "o'neil@example.com",
+		"jane":                     "!not an email",
+		`"Doe, J" <j@example.com>`: "j@example.com",
+		"<0@0'>":                   "!not an email",
+		`<"a b"@example.com>`:      "!not an email",
 	})
 	table(t, Phone, map[string]string{
-		"+1 (415) 555-0123": "+14155550123", "+44 (0)20 7946 0958": "+442079460958", "\u202a+1\u00a0415.555.0123\u202c": "+14155550123",
-		"4155550123": "!international", "+0123": "!international", "+1415CALL": "!international",
+		"+1 (415) 555-0123":                "+14155550123",
+		"+44 (0)20 7946 0958":              "+442079460958",
+		"\u202a+1\u00a0415.555.0123\u202c": "+14155550123",
+		"4155550123":                       "!international",
+		"+0123":                            "!international",
+		"+1415CALL":                        "!international",
 	})
 }
 
@@ -76,12 +113,16 @@ func TestTokenAndJSON(t *testing.T) {
 		"\ufeff\r\n\"a.b.c\"\r\n\r\n": "a.b.c", "Bearer a.b.c": "a.b.c", "a.b\nb.c\n": "a.bb.c", "\n": "!no ID token",
 	})
 	table(t, func(s string) (string, error) { b, err := JSON("f", []byte(s)); return string(b), err }, map[string]string{
-		"\ufeff\r\n{\"a\": 1}\r\n": `{"a": 1}`, "\n{\n\"a\": 1,\n}": "!line 4", "": "!empty", "{\n\"a\": \"caf\xe9\"}": "!line 2: not UTF-8",
+		"\ufeff\r\n{\"a\": 1}\r\n": `{"a": 1}`,
+		"\n{\n\"a\": 1,\n}":        "!line 4",
+		"":                         "!empty",
+		"{\n\"a\": \"caf\xe9\"}":   "!line 2: not UTF-8",
 	})
 }
 
 func TestReadStopsAtTheLimit(t *testing.T) {
-	if _, err := Read(t.Context(), "f", endless{}, MaxSecret); err == nil || !strings.Contains(err.Error(), "limit of 64 KiB") {
+	_, err := Read(t.Context(), "f", endless{}, MaxSecret)
+	if err == nil || !strings.Contains(err.Error(), "limit of 64 KiB") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -94,7 +135,8 @@ func TestAccountList(t *testing.T) {
 	const both = idA + " " + idB
 	list := func(column string) func(string) (string, error) {
 		return func(s string) (string, error) {
-			ids, err := AccountList("f", []byte(strings.NewReplacer("$A", idA, "$B", idB, "$a", uuidA, "$b", uuidB).Replace(s)), column)
+			text := strings.NewReplacer("$A", idA, "$B", idB, "$a", uuidA, "$b", uuidB).Replace(s)
+			ids, err := AccountList("f", []byte(text), column)
 			return strings.Join(ids, " "), err
 		}
 	}
@@ -153,7 +195,8 @@ func TestAccountListIsTheSameInEveryLayout(t *testing.T) {
 		var want []string
 		for _, n := range rapid.SliceOfNDistinct(rapid.Uint32(), 1, 8, rapid.ID).Draw(t, "ids") {
 			id := fmt.Sprintf("InternalAccount:%08x%s", n, uuidA[8:])
-			cell := rapid.SampledFrom([]string{id, strings.ToUpper(id), id[16:], `"` + id + `"`, " " + id + " "}).Draw(t, "spelling")
+			spellings := []string{id, strings.ToUpper(id), id[16:], `"` + id + `"`, " " + id + " "}
+			cell := rapid.SampledFrom(spellings).Draw(t, "spelling")
 			other := rapid.SampledFrom([]string{"Zoë", `"Doe; J, Jr"`, "7"}).Draw(t, "other")
 			text += strings.Repeat(other+delimiter, before) + cell + rapid.SampledFrom([]string{"\n", "\n\n"}).Draw(t, "end")
 			want = append(want, id)
@@ -166,7 +209,14 @@ func TestAccountListIsTheSameInEveryLayout(t *testing.T) {
 
 // FuzzValues checks that whatever a reader accepts is clean: reading it again changes nothing.
 func FuzzValues(f *testing.F) {
-	for _, seed := range []string{"000 123", ` "` + idA + `"`, "+1 (415) 555-0123", "Jane <j@example.com>", "Bearer a.b.c", "\xff\xfe{\x00}\x00"} {
+	for _, seed := range []string{
+		"000 123",
+		` "` + idA + `"`,
+		"+1 (415) 555-0123",
+		"Jane <j@example.com>",
+		"Bearer a.b.c",
+		"\xff\xfe{\x00}\x00",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, s string) {
@@ -181,7 +231,8 @@ func FuzzValues(f *testing.F) {
 				}
 			}
 		}
-		if token, err := Token("f", []byte(s)); err == nil && (!utf8.ValidString(token) || strings.ContainsAny(token, " \r\n\x00")) {
+		token, err := Token("f", []byte(s))
+		if err == nil && (!utf8.ValidString(token) || strings.ContainsAny(token, " \r\n\x00")) {
 			t.Errorf("Token: %q became %q", s, token)
 		}
 	})

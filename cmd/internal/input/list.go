@@ -1,7 +1,6 @@
 package input
 
 import (
-	"encoding/csv"
 	"maps"
 	"regexp"
 	"slices"
@@ -11,64 +10,50 @@ import (
 	"unicode"
 )
 
-// A row is a record of a list, with the line that it starts on.
-type row struct {
-	line  int
-	cells []string
-}
-
-func (r row) cell(column int) string {
-	if column < len(r.cells) {
-		return r.cells[column]
-	}
-	return ""
-}
-
-// idLike matches an id even when it is mistyped, so that such a row is an
-// error and does not pass for a heading.
-var idLike = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?i)InternalAccount:\S|[0-9a-f]{6,}-[0-9a-f]{3,}-[0-9a-f]{3,}-`)
-})
-
-// AccountList returns the account ids in a file, in order and without repeats:
-// one a line, or in a column of CSV with commas, semicolons, tabs or bars, under
-// any title and heading. column, if set, is that column's heading or its number
-// from 1, which is needed only where several columns could be meant.
+// AccountList returns the account ids in a file, in order and without repeats.
+//
+// The file has one id a line, or is CSV with commas, semicolons, tabs or bars,
+// under any title and heading. column, if set, is the heading of the ids' column,
+// or its number from 1. It is needed only where several columns could be meant.
 func AccountList(name string, raw []byte, column string) ([]string, error) {
 	rows, err := splitRows(name, decode(raw))
 	if err != nil {
 		return nil, err
 	}
-	first := slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, isID) })
-	if first < 0 {
-		return nil, Errorf("%s has no account ids in it", name).WithHint("give one id a line, or a CSV file with a column of them")
+	firstWithID := slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, isID) })
+	if firstWithID < 0 {
+		return nil, Errorf("%s has no account ids in it", name).
+			WithHint("give one id a line, or a CSV file with a column of them")
 	}
-	var heading row
-	for _, r := range rows[:first] {
-		if slices.ContainsFunc(r.cells, func(cell string) bool { return idLike().MatchString(cell) }) {
-			return nil, Errorf("%s, line %d: it looks like a row with an id, but has no well-formed one", name, r.line)
-		}
-		if len(r.cells) >= len(heading.cells) {
-			heading = r
-		}
-	}
-	rows = rows[first:]
-	index, err := idColumn(name, heading, rows, column)
+	heading, err := findHeading(name, rows[:firstWithID])
 	if err != nil {
 		return nil, err
 	}
+	rows = rows[firstWithID:]
+
+	var index int
+	if column != "" {
+		index, err = namedColumn(name, heading, column)
+	} else {
+		index, err = accountColumn(name, heading, rows)
+	}
+	if err != nil {
+		return nil, err
+	}
+
 	var ids []string
 	seen := map[string]bool{}
 	for _, r := range rows {
 		if slices.Equal(r.cells, heading.cells) {
-			continue // several exports, pasted together
+			continue // The heading comes again where several exports were pasted together.
 		}
 		id, err := ID(Account, r.cell(index))
 		if err != nil {
 			return nil, Errorf("%s, line %d: %v", name, r.line, err)
 		}
 		if !seen[id] {
-			seen[id], ids = true, append(ids, id)
+			seen[id] = true
+			ids = append(ids, id)
 		}
 	}
 	return ids, nil
@@ -79,97 +64,90 @@ func isID(cell string) bool {
 	return ok
 }
 
-// splitRows splits text by the delimiter that sets the most ids apart.
-func splitRows(name, text string) ([]row, error) {
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		lines[i] = strings.Trim(line, " \u00a0\ufeff")
-	}
-	text = strings.Join(lines, "\n")
-	var best []row
-	most := -1
-	for _, delimiter := range ",;\t|" {
-		if most >= 0 && !strings.ContainsRune(text, delimiter) {
-			continue
-		}
-		if rows, ids := readRows(text, delimiter); ids > most {
-			best, most = rows, ids
-		}
-	}
-	for _, r := range best {
-		for _, cell := range r.cells {
-			if _, rest, multiline := strings.Cut(cell, "\n"); multiline && idLike().MatchString(rest) {
-				return nil, Errorf("%s, line %d: a quote is not closed, and swallows the ids after it", name, r.line)
-			}
-		}
-	}
-	return best, nil
+var roughIDPattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)InternalAccount:\S|[0-9a-f]{6,}-[0-9a-f]{3,}-[0-9a-f]{3,}-`)
+})
+
+// resemblesID reports whether text has an id in it, even a mistyped one.
+func resemblesID(text string) bool {
+	return roughIDPattern().MatchString(text)
 }
 
-func readRows(text string, delimiter rune) (rows []row, ids int) {
-	r := csv.NewReader(strings.NewReader(text))
-	r.Comma, r.FieldsPerRecord, r.LazyQuotes, r.TrimLeadingSpace = delimiter, -1, true, delimiter != '\t'
-	for {
-		// With lazy quotes and any number of fields, the only error is the end.
-		cells, err := r.Read()
-		if err != nil {
-			return rows, ids
+// findHeading returns the last of the widest rows above the first id. A row with
+// a mistyped id is an error, so that it is not skipped as if it were a title.
+func findHeading(name string, above []row) (row, error) {
+	var heading row
+	for _, r := range above {
+		if slices.ContainsFunc(r.cells, resemblesID) {
+			return row{}, Errorf("%s, line %d: it looks like a row with an id, but has no well-formed one", name, r.line)
 		}
-		found := 0
-		for i, cell := range cells {
-			if cells[i] = Trim(cell); isID(cell) {
-				found++
-			}
-		}
-		comment := strings.HasPrefix(cells[0], "#") && found == 0 && len(cells) == 1
-		if !comment && strings.Join(cells, "") != "" {
-			line, _ := r.FieldPos(0)
-			rows, ids = append(rows, row{line, cells}), ids+found
+		if len(r.cells) >= len(heading.cells) {
+			heading = r
 		}
 	}
+	return heading, nil
 }
 
-// idColumn picks the column of account ids: one that says InternalAccount over
-// one of bare UUIDs, and between several, the one whose heading says account.
-func idColumn(name string, heading row, rows []row, choice string) (int, error) {
-	if choice != "" {
-		if i := slices.IndexFunc(heading.cells, func(h string) bool { return strings.EqualFold(h, choice) }); i >= 0 {
+// namedColumn returns the index of the column that the user has named by its heading or its number.
+func namedColumn(name string, heading row, column string) (int, error) {
+	for i, title := range heading.cells {
+		if strings.EqualFold(title, column) {
 			return i, nil
 		}
-		if n, err := strconv.Atoi(choice); err == nil && n > 0 {
-			return n - 1, nil
-		}
-		return 0, Errorf("%s has no column headed %q", name, choice)
 	}
-	prefixed, bare := map[int]bool{}, map[int]bool{}
-	for _, r := range rows {
-		for i, cell := range r.cells {
-			if kind, _, ok := Split(cell); ok && kind.Is(Account) {
-				prefixed[i] = true
-			} else if ok && kind == "" {
-				bare[i] = true
-			}
-		}
+	if number, err := strconv.Atoi(column); err == nil && number > 0 {
+		return number - 1, nil
 	}
-	says := func(column int, word string) bool {
-		return strings.Contains(strings.ToLower(without(heading.cell(column), unicode.IsSpace)), word)
+	return 0, Errorf("%s has no column headed %q", name, column)
+}
+
+// accountColumn returns the index of the column of account ids. It prefers ids
+// that start with InternalAccount to bare UUIDs. Among several columns of the
+// same sort, it takes the one whose heading says "account".
+func accountColumn(name string, heading row, rows []row) (int, error) {
+	headingSays := func(column int, word string) bool {
+		title := strings.ToLower(without(heading.cell(column), unicode.IsSpace))
+		return strings.Contains(title, word)
 	}
-	columns := slices.Sorted(maps.Keys(prefixed))
+
+	columns := columnsWithIDs(rows, Account)
 	if len(columns) == 0 {
-		columns = slices.Sorted(maps.Keys(bare))
-		if len(columns) == 1 && says(columns[0], "customer") && !says(columns[0], "account") {
-			return 0, Errorf("%s: the only ids are under %q, so they are customer ids, not account ids", name, heading.cell(columns[0]))
+		columns = columnsWithIDs(rows, "")
+		if len(columns) == 1 && headingSays(columns[0], "customer") && !headingSays(columns[0], "account") {
+			return 0, Errorf("%s: the only ids are under %q, so they are customer ids, not account ids",
+				name, heading.cell(columns[0]))
 		}
 	}
-	if len(columns) == 0 { // the ids are of another kind, which reading them will say
+	if len(columns) == 0 {
+		// The ids are all of another kind. Reading the first one gives an error that says which.
 		return slices.IndexFunc(rows[0].cells, isID), nil
 	}
-	if len(columns) > 1 {
-		columns = slices.DeleteFunc(columns, func(i int) bool { return !says(i, "account") })
+	if len(columns) == 1 {
+		return columns[0], nil
 	}
-	if len(columns) != 1 {
+
+	var headedAccount []int
+	for _, column := range columns {
+		if headingSays(column, "account") {
+			headedAccount = append(headedAccount, column)
+		}
+	}
+	if len(headedAccount) != 1 {
 		return 0, Errorf("%s is ambiguous: more than one column could hold the account ids", name).
 			WithHint("name the column with --column, by its heading or its number")
 	}
-	return columns[0], nil
+	return headedAccount[0], nil
+}
+
+// columnsWithIDs returns the indexes of the columns that have an id of this kind. The empty kind is a bare UUID.
+func columnsWithIDs(rows []row, want Kind) []int {
+	columns := map[int]bool{}
+	for _, r := range rows {
+		for i, cell := range r.cells {
+			if kind, _, ok := Split(cell); ok && kind.Is(want) {
+				columns[i] = true
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(columns))
 }

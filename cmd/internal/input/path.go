@@ -9,16 +9,21 @@ import (
 	"sync"
 )
 
-// Path returns the path that s stands for. No shell has read a value that was
-// in quotes, after --flag=, or in a service's or container's settings. So this
-// drops quotes and padding, and expands a first element that is ~, ~USER, $NAME,
-// ${NAME} or %NAME%. Where only the path as written exists, that is the one.
+// Path returns the path that s stands for.
+//
+// A shell does not expand a value that is in quotes, after --flag=, or in the
+// settings of a service or a container. So Path drops quotes and padding, and
+// expands a first element that is ~, ~USER, $NAME, ${NAME} or %NAME%. If a file
+// exists at s as it is written, and none at the expanded path, it returns s.
 func Path(s string) (string, error) {
-	meant, err := expand(s)
-	if meant != s && (err != nil || !exists(meant)) && exists(s) {
+	expanded, err := expand(s)
+	if err == nil && (expanded == s || exists(expanded)) {
+		return expanded, nil
+	}
+	if exists(s) {
 		return s, nil
 	}
-	return meant, err
+	return expanded, err
 }
 
 func exists(path string) bool {
@@ -26,42 +31,70 @@ func exists(path string) bool {
 	return err == nil
 }
 
-var variable = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(?:\$(?:env:)?(\w+)|\$\{(\w+)\}|%(\w+)%)$`)
-})
-
 func expand(s string) (string, error) {
-	path := strings.TrimFunc(s, blank)
-	if n := len(path); n > 1 && path[0] == path[n-1] && (path[0] == '"' || path[0] == '\'') {
-		path = path[1 : n-1]
-	}
-	first := path
-	if i := strings.IndexFunc(path, func(r rune) bool { return r == '/' || r == '\\' && runtime.GOOS == "windows" }); i >= 0 {
-		first = path[:i]
-	}
-	rest := path[len(first):]
-	switch {
-	case path == "" && s != "":
+	path := unquote(strings.TrimFunc(s, isBlank))
+	if path == "" && s != "" {
 		return "", Errorf("%q is an empty path", s)
-	case first == "~":
+	}
+	first, rest := cutFirstElement(path)
+
+	if first == "~" {
 		home, err := os.UserHomeDir()
 		if err != nil {
 			return "", Errorf("cannot expand the ~ of %s: %v", path, err)
 		}
 		return home + rest, nil
-	case strings.HasPrefix(first, "~") && rest != "":
-		owner, err := user.Lookup(first[1:])
+	}
+	// A name such as ~$list.csv, with no folder, is an editor's file and not a user.
+	if username, ok := strings.CutPrefix(first, "~"); ok && rest != "" {
+		owner, err := user.Lookup(username)
 		if err != nil {
-			return "", Errorf("cannot expand %s: there is no user named %s", path, first[1:])
+			return "", Errorf("cannot expand %s: there is no user named %s", path, username)
 		}
 		return owner.HomeDir + rest, nil
-	case strings.IndexAny(first, "$%") == 0 && variable().MatchString(first):
-		name := variable().ReplaceAllString(first, "$1$2$3")
-		if os.Getenv(name) == "" {
+	}
+	if name, ok := variableName(first); ok {
+		value := os.Getenv(name)
+		if value == "" {
 			return "", Errorf("cannot expand %s: the variable %s is not set", path, name)
 		}
-		return os.Getenv(name) + rest, nil
-	default:
-		return path, nil
+		return value + rest, nil
 	}
+	return path, nil
+}
+
+// unquote removes one pair of matching quotes from around s.
+func unquote(s string) string {
+	for _, quote := range []string{`"`, "'"} {
+		if len(s) > 1 && strings.HasPrefix(s, quote) && strings.HasSuffix(s, quote) {
+			return s[1 : len(s)-1]
+		}
+	}
+	return s
+}
+
+// cutFirstElement splits a path before its first separator.
+func cutFirstElement(path string) (first, rest string) {
+	separators := "/"
+	if runtime.GOOS == "windows" {
+		separators = `/\`
+	}
+	end := strings.IndexAny(path, separators)
+	if end < 0 {
+		return path, ""
+	}
+	return path[:end], path[end:]
+}
+
+// variablePattern matches $NAME, $env:NAME, ${NAME} and %NAME%.
+var variablePattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(?:\$(?:env:)?(\w+)|\$\{(\w+)\}|%(\w+)%)$`)
+})
+
+// variableName returns the name of the environment variable that element refers to, if it refers to one.
+func variableName(element string) (string, bool) {
+	if !strings.ContainsAny(element, "$%") || !variablePattern().MatchString(element) {
+		return "", false
+	}
+	return variablePattern().ReplaceAllString(element, "$1$2$3"), true
 }

@@ -21,15 +21,33 @@ func TestPath(t *testing.T) {
 		t.Fatal(err)
 	}
 	for given, want := range map[string]string{
-		"": "", "-": "-", "a b": "a b", "a/~/$HOME": "a/~/$HOME", "./~/a": "./~/a", "~$list.csv": "~$list.csv", "kim's'": "kim's'", "$UNSET": "$UNSET",
-		"~": "/home/kim", "~/a": "/home/kim/a", `"~/a b"`: "/home/kim/a b", " ~/a\r\n": "/home/kim/a", "~" + me.Username + "/a": me.HomeDir + "/a",
-		"$HOME/a": "/home/kim/a", "${HOME}/a": "/home/kim/a", "%USERPROFILE%/a": "/home/kim/a", "$env:USERPROFILE/a": "/home/kim/a",
+		"":                       "",
+		"-":                      "-",
+		"a b":                    "a b",
+		"a/~/$HOME":              "a/~/$HOME",
+		"./~/a":                  "./~/a",
+		"~$list.csv":             "~$list.csv",
+		"kim's'":                 "kim's'",
+		"$UNSET":                 "$UNSET",
+		"~":                      "/home/kim",
+		"~/a":                    "/home/kim/a",
+		`"~/a b"`:                "/home/kim/a b",
+		" ~/a\r\n":               "/home/kim/a",
+		"~" + me.Username + "/a": me.HomeDir + "/a",
+		"$HOME/a":                "/home/kim/a",
+		"${HOME}/a":              "/home/kim/a",
+		"%USERPROFILE%/a":        "/home/kim/a",
+		"$env:USERPROFILE/a":     "/home/kim/a",
 	} {
 		if got, err := Path(given); got != want || err != nil {
 			t.Errorf("%q: got %q, %v; want %q", given, got, err, want)
 		}
 	}
-	for given, want := range map[string]string{"$UNSET/a": "UNSET is not set", "~no-such-user/a": "no user named", `""`: "empty"} {
+	for given, want := range map[string]string{
+		"$UNSET/a":        "UNSET is not set",
+		"~no-such-user/a": "no user named",
+		`""`:              "empty",
+	} {
 		if _, err := Path(given); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", given, err, want)
 		}

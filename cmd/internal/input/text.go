@@ -2,122 +2,96 @@ package input
 
 import (
 	"bytes"
-	"context"
+	"encoding/json"
 	"errors"
-	"io"
-	"io/fs"
-	"os"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
-	xunicode "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// Size limits, each far above real use.
-const (
-	MaxSecret  = 64 << 10 // a code, a token or an API secret
-	MaxConfig  = 1 << 20
-	MaxPayload = 1 << 20 // a payload to sign, a request body or an authenticator's answer
-	MaxList    = 16 << 20
-)
-
-// Read reads all of r, called name in errors, and stops at once past limit.
-func Read(ctx context.Context, name string, r io.Reader, limit int) ([]byte, error) {
-	return interruptible(ctx, func() ([]byte, error) { return read(name, r, limit) })
-}
-
-// ReadFile is [Read] for the file at a [Path]. A missing one is an [*Error] too.
-func ReadFile(ctx context.Context, path string, limit int) ([]byte, error) {
-	path, err := Path(path)
-	if err != nil {
-		return nil, err
-	}
-	return interruptible(ctx, func() ([]byte, error) {
-		f, err := os.Open(path)
-		if err != nil {
-			return nil, unreadable(path, err)
-		}
-		defer func() { _ = f.Close() }()
-		return read(path, f, limit)
-	})
-}
-
-func read(name string, r io.Reader, limit int) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
-	switch {
-	case err != nil:
-		return nil, unreadable(name, err)
-	case len(data) <= limit:
-		return data, nil
-	case limit >= 1<<20:
-		return nil, Errorf("%s is larger than the limit of %d MiB", name, limit>>20)
-	default:
-		return nil, Errorf("%s is larger than the limit of %d KiB", name, limit>>10)
-	}
-}
-
-func unreadable(name string, err error) error {
-	reason := err
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		reason = e.Err
-	}
-	return Errorf("cannot read %s: %v", name, reason).WithCause(err)
-}
-
-// interruptible lets Ctrl-C end a read that is blocked on a terminal or a pipe.
-func interruptible(ctx context.Context, read func() ([]byte, error)) ([]byte, error) {
-	var data []byte
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		data, err = read()
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return data, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
-
 // Text decodes UTF-8, UTF-16 or UTF-32, drops the byte-order mark, and makes
-// every line end in LF. Other encodings cannot be told apart, and are an error.
+// every line end in LF. Other encodings cannot be told apart, so they are an error.
 func Text(name string, raw []byte) (string, error) {
 	text := decode(raw)
-	for i, r := range text {
-		if _, size := utf8.DecodeRuneInString(text[i:]); r == utf8.RuneError && size == 1 || r == 0 {
-			return "", Errorf("%s, line %d: not UTF-8 or UTF-16 text", name, 1+strings.Count(text[:i], "\n")).
+	for offset := 0; offset < len(text); {
+		r, size := utf8.DecodeRuneInString(text[offset:])
+		invalid := r == utf8.RuneError && size == 1
+		if invalid || r == 0 {
+			return "", Errorf("%s, line %d: not UTF-8 or UTF-16 text", name, lineAt(text, offset)).
 				WithHint("save it as UTF-8")
 		}
+		offset += size
 	}
 	return text, nil
 }
 
-// decode is Text without the check, for files where only ASCII matters.
-func decode(raw []byte) string {
-	starts := func(prefix string) bool { return bytes.HasPrefix(raw, []byte(prefix)) }
-	// Every file that we read starts in ASCII, which gives unmarked UTF-16 away.
-	unmarked := len(raw) >= 2 && len(raw)%2 == 0 && (raw[0] == 0) != (raw[1] == 0)
-	// The decoders replace what they cannot read, and do not fail.
-	switch {
-	case starts("\xff\xfe\x00\x00") || starts("\x00\x00\xfe\xff"):
-		raw, _ = utf32.UTF32(utf32.BigEndian, utf32.UseBOM).NewDecoder().Bytes(raw)
-	case starts("\xff\xfe") || unmarked && raw[1] == 0:
-		raw, _ = xunicode.UTF16(xunicode.LittleEndian, xunicode.UseBOM).NewDecoder().Bytes(raw)
-	case starts("\xfe\xff") || unmarked:
-		raw, _ = xunicode.UTF16(xunicode.BigEndian, xunicode.UseBOM).NewDecoder().Bytes(raw)
+// JSON returns a JSON document in UTF-8 and without padding, but otherwise as it was written.
+func JSON(name string, raw []byte) ([]byte, error) {
+	text, err := Text(name, raw)
+	if err != nil {
+		return nil, err
 	}
-	text := strings.TrimRight(strings.TrimLeft(string(raw), "\ufeff"), "\x1a") // DOS ends a file with ^Z
-	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+	text = strings.TrimRightFunc(text, isBlank)
+	document := []byte(strings.TrimLeftFunc(text, isBlank))
+	if len(document) == 0 {
+		return nil, Errorf("%s is empty", name)
+	}
+	err = json.Unmarshal(document, new(json.RawMessage))
+	if syntaxErr, ok := errors.AsType[*json.SyntaxError](err); ok {
+		padding := len(text) - len(document)
+		offset := max(padding+int(syntaxErr.Offset)-1, 0) // Offset counts the wrong byte too.
+		return nil, Errorf("%s, line %d: not valid JSON: %v", name, lineAt(text, offset), syntaxErr)
+	}
+	return document, nil
 }
 
-// blank reports a character that shows as nothing: any space, a zero-width one, a BOM.
-func blank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+// lineAt returns the number of the line that has the byte at offset, counting from 1.
+func lineAt(text string, offset int) int {
+	return 1 + strings.Count(text[:offset], "\n")
+}
 
-// Trim removes the padding and the quotes that copying adds around a value.
-func Trim(s string) string {
-	return strings.TrimFunc(s, func(r rune) bool { return blank(r) || strings.ContainsRune("\"'`“”‘’«»", r) })
+// decode is [Text] without the check for invalid bytes. It is for files in which only the ASCII matters.
+func decode(raw []byte) string {
+	const (
+		byteOrderMark = "\ufeff"
+		dosEndOfFile  = "\x1a"
+	)
+	if wide := wideEncoding(raw); wide != nil {
+		raw, _ = wide.NewDecoder().Bytes(raw) // A decoder replaces what it cannot read, and does not fail.
+	}
+	text := strings.TrimLeft(string(raw), byteOrderMark)
+	text = strings.TrimRight(text, dosEndOfFile)
+	text = strings.ReplaceAll(text, "\r\n", "\n")
+	return strings.ReplaceAll(text, "\r", "\n")
+}
+
+// wideEncoding returns the form of UTF-16 or UTF-32 that raw is in, or nil if it is in neither.
+func wideEncoding(raw []byte) encoding.Encoding {
+	startsWith := func(mark string) bool { return bytes.HasPrefix(raw, []byte(mark)) }
+	littleEndian := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	bigEndian := unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	switch {
+	case startsWith("\xff\xfe\x00\x00"), startsWith("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM)
+	case startsWith("\xff\xfe"):
+		return littleEndian
+	case startsWith("\xfe\xff"):
+		return bigEndian
+	}
+
+	// There is no byte-order mark. Every file that gridauth reads starts with an
+	// ASCII character, and in UTF-16 one of that character's two bytes is zero.
+	switch {
+	case len(raw) == 0 || len(raw)%2 != 0:
+		return nil
+	case raw[0] != 0 && raw[1] == 0:
+		return littleEndian
+	case raw[0] == 0 && raw[1] != 0:
+		return bigEndian
+	default:
+		return nil
+	}
 }
