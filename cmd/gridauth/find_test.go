@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"maps"
 	"net/http"
@@ -55,7 +54,8 @@ func TestSearchingALargePlatform(t *testing.T) {
 	if got := strings.Fields(w.ok("accounts list --jq", `.[] | select(.email != "").id`)); !slices.Equal(got, listed) {
 		t.Errorf("the list has %d accounts with an owner, or is not in Grid's order", len(got))
 	}
-	if got := w.ok("accounts list --search example.com --jq", "length, (map(.id) | unique | length)"); got != "1500\n1500" {
+	got := w.ok("accounts list --search example.com --jq", "length, (map(.id) | unique | length)")
+	if got != "1500\n1500" {
 		t.Errorf("a search for everyone found %q", got)
 	}
 	last := listed[len(listed)-1]
@@ -64,7 +64,8 @@ func TestSearchingALargePlatform(t *testing.T) {
 			w.ok("accounts index")
 		}
 		for _, text := range []string{"customer1500@", "+1 555 123 6066", last, last[len(last)-36:], last[len(last)-6:]} {
-			if requests := w.finds(text, "customer1500@example.com"); indexed && requests > 4 {
+			requests := w.finds(text, "customer1500@example.com")
+			if indexed && requests > 4 {
 				t.Errorf("with the index, %q took %d requests", text, requests)
 			}
 		}
@@ -112,8 +113,15 @@ func TestFindingAnAccountWithNoWallet(t *testing.T) {
 	w.signUp(`"platformCustomerId":"bare","fullName":"No Wallet"`)
 	id := w.ok("accounts list --customer bare --jq .[0].id")
 	for _, m := range []*world{w, w.elsewhere()} {
-		for _, args := range []string{"--search " + id[len(id)-6:], "--search " + id, "--search " + id[len(id)-36:], "--account " + id, "--search wallet"} {
-			if got := m.ok("accounts list "+args+" --jq", `.[] | .status + " " + .fullName`); got != "PENDING No Wallet" {
+		for _, args := range []string{
+			"--search " + id[len(id)-6:],
+			"--search " + id,
+			"--search " + id[len(id)-36:],
+			"--account " + id,
+			"--search wallet",
+		} {
+			got := m.ok("accounts list "+args+" --jq", `.[] | .status + " " + .fullName`)
+			if got != "PENDING No Wallet" {
 				t.Errorf("%s: got %q", args, got)
 			}
 		}
@@ -126,7 +134,8 @@ func TestTheIndexFollowsGrid(t *testing.T) {
 	w.ok("accounts index")
 	quick := func(text string, emails ...string) {
 		t.Helper()
-		if requests := w.finds(text, emails...); requests > 3+len(emails)*2 {
+		requests := w.finds(text, emails...)
+		if requests > 3+len(emails)*2 {
 			t.Errorf("%q took %d requests", text, requests)
 		}
 	}
@@ -181,7 +190,8 @@ func TestTheIndexSurvivesAReset(t *testing.T) {
 	count("1555123468", "2")
 
 	for _, name := range []string{"Bob", "Ann Too"} {
-		w.writeSeed(fmt.Sprintf("accounts: [{email: a@example.com, fullName: Ann}, {email: b@example.com, fullName: %s}]", name))
+		const seed = "accounts: [{email: a@example.com, fullName: Ann}, {email: b@example.com, fullName: %s}]"
+		w.writeSeed(fmt.Sprintf(seed, name))
 		reset("--seed seed.yaml")
 		count("ann", fmt.Sprint(len(strings.Fields(name))))
 	}
@@ -192,20 +202,29 @@ func TestADamagedOrNewerIndex(t *testing.T) {
 	w := platform(t, 150)
 	path := w.ok("accounts index --jq .file")
 	whole := must(os.ReadFile(path))
-	for _, damaged := range [][]byte{nil, whole[:len(whole)/8], bytes.Replace(whole, []byte("customer140@"), []byte("customer149@"), 1)} {
+	for _, damaged := range [][]byte{
+		nil,
+		whole[:len(whole)/8],
+		bytes.Replace(whole, []byte("customer140@"), []byte("customer149@"), 1),
+	} {
 		check(os.WriteFile(path, damaged, 0o600))
 		w.want(w.run("__complete accounts list --email customer140"), 0, "customer140@")
 		if !bytes.Equal(must(os.ReadFile(path)), damaged) {
 			t.Error("Tab wrote the index")
 		}
 		w.want(w.run("accounts list --search customer140@"), 0, "customer140@", "is damaged", "rebuilt")
-		if r := w.run("accounts list --search customer140@"); r.stderr != "" || w.finds("customer140@", "customer140@example.com") != 4 {
-			t.Errorf("after the rebuild: %+v", r)
+		r := w.run("accounts list --search customer140@")
+		requests := w.finds("customer140@", "customer140@example.com")
+		if r.stderr != "" || requests != 4 {
+			t.Errorf("after the rebuild, a search took %d requests: %+v", requests, r)
 		}
 	}
 
 	db := must(bbolt.Open(path, 0o600, nil))
-	check(errors.Join(db.Update(func(tx *bbolt.Tx) error { return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("2")) }), db.Close()))
+	check(db.Update(func(tx *bbolt.Tx) error {
+		return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("2"))
+	}))
+	check(db.Close())
 	before := files(w.home)
 	for _, command := range []string{"accounts list --search dev", "accounts use dev@example.com", "accounts index"} {
 		w.want(w.run(command+" --json"), 1, "NEWER_FORMAT", "accounts index --delete")
@@ -228,14 +247,17 @@ func TestSeveralProcessesShareTheIndex(t *testing.T) {
 	for i := range 6 {
 		emails = append(emails, fmt.Sprint("new", i, "@example.com"))
 		w.signUp(`"email":"` + emails[i] + `"`)
-		waits = append(waits, start(w.command("accounts list --email "+emails[i])), start(w.command([]string{"accounts index", "accounts list --search nobody --json"}[i%2])))
+		rebuild := []string{"accounts index", "accounts list --search nobody --json"}[i%2]
+		waits = append(waits, start(w.command("accounts list --email "+emails[i])), start(w.command(rebuild)))
 	}
 	for i, wait := range waits {
-		if r := w.want(wait(), 0); strings.Contains(r.stderr, "notice") || i%2 == 0 && !strings.Contains(r.stdout, emails[i/2]) {
+		r := w.want(wait(), 0)
+		if strings.Contains(r.stderr, "notice") || i%2 == 0 && !strings.Contains(r.stdout, emails[i/2]) {
 			t.Errorf("%d: got %+v", i, r)
 		}
 	}
-	if requests := w.finds("new", emails...); requests != 2+2*len(emails) {
+	requests := w.finds("new", emails...)
+	if requests != 2+2*len(emails) {
 		t.Errorf("the index was not used: %d requests", requests)
 	}
 }
@@ -248,7 +270,8 @@ func TestTheStoredIndexOpens(t *testing.T) {
 	// Grid is asked for one customer by id only to confirm a hit, and for all accounts only after a miss.
 	for _, text := range []string{"customer2@", "vind", "orsted", "+4520123456", emulator.AccountID} {
 		r := w.want(w.run("accounts list --debug --search "+text), 0, "/customers/Customer")
-		if strings.Count(r.stdout, "\n") != 1 || len(regexp.MustCompile(`GET \S*/customers`).FindAllString(r.stderr, -1)) != 4 {
+		requests := regexp.MustCompile(`GET \S*/customers`).FindAllString(r.stderr, -1)
+		if strings.Count(r.stdout, "\n") != 1 || len(requests) != 4 {
 			t.Errorf("%s: got %+v", text, r)
 		}
 	}

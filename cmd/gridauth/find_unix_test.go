@@ -11,7 +11,8 @@ func TestThePickerSearches(t *testing.T) {
 	w.signUp(`"platformCustomerId":"two","fullName":"Zoë Twin"`)
 	id := w.ok("accounts list --customer two --jq .[0].id")
 	short := "…" + id[len(id)-6:]
-	term := w.terminal("accounts use").expect("Find an account").press("?"+enter).expect("no letter or digit", "Find an account")
+	term := w.terminal("accounts use").expect("Find an account")
+	term.press("?"+enter).expect("no letter or digit", "Find an account")
 	term.press("twin, zoe"+enter).expect("> Zoë Twin (since ", short).press(escape).expect("Find an account")
 	term.press(id+enter).expect("> Zoë Twin ("+short).choose(1, "Search").expect("Find an account")
 	term.press(short + enter).expect("> Zoë Twin").press(enter).expect(id).ends(0)

@@ -1,9 +1,15 @@
 // Package customers finds customers and their Global Accounts.
 //
-// Grid looks a customer up only by id. Anything else is a search: package query
-// says who matches, and the candidates come from the local index if the user
-// has made one, or else from reading everyone. The index only says whom to ask
-// Grid about, so whatever is returned is Grid's own answer.
+// Grid can look a customer up only by id. Anything else, such as an email
+// address or a name, takes a search, which has three parts:
+//
+//   - Package query decides whether a customer matches.
+//   - Package scan reads the whole list of customers from Grid.
+//   - Package index keeps a local copy of that list, if the user has asked for one.
+//
+// A search tries the index first, and reads the whole list if there is no index
+// or it has no match. The index is only a cache. Each match that it gives is
+// fetched from Grid and checked again, so a search returns only Grid's own data.
 package customers
 
 import (
@@ -23,48 +29,63 @@ import (
 type Directory struct {
 	Client *grid.Client
 	UI     *ui.UI
-	// Scope is for the commands in hints.
+	// Scope has the flags to repeat in a command that a hint suggests.
 	Scope cmdline.Scope
-	// Index is used if it exists.
+	// Index is used if its file exists.
 	Index index.File
-	// ReadOnly leaves the index as it is.
+	// ReadOnly keeps a search from updating the index.
 	ReadOnly bool
 }
 
-// Collect returns up to limit items, or all for a limit of 0. With an error it
-// also returns those that came before it.
-func Collect[T any](items iter.Seq2[T, error], limit int) (all []T, err error) {
+// Collect returns up to limit items, or all of them if limit is 0. With an
+// error it also returns the items that came before it.
+func Collect[T any](items iter.Seq2[T, error], limit int) ([]T, error) {
+	var all []T
 	for item, err := range items {
 		if err != nil {
 			return all, err
 		}
-		if all = append(all, item); len(all) == limit {
+		all = append(all, item)
+		if len(all) == limit {
 			break
 		}
 	}
 	return all, nil
 }
 
-// each gets something for every item, several at a time, and returns it all in their order.
-func each[Item, T any](ctx context.Context, items []Item, get func(context.Context, Item) (T, error)) ([]T, error) {
-	results := make([]T, len(items))
+// fetchEach calls fetch for every item, several at a time. The results are in the order of the items.
+func fetchEach[Item, Result any](
+	ctx context.Context, items []Item, fetch func(context.Context, Item) (Result, error),
+) ([]Result, error) {
+	results := make([]Result, len(items))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(scan.Workers)
 	for i, item := range items {
-		group.Go(func() (err error) {
-			results[i], err = get(ctx, item)
+		group.Go(func() error {
+			result, err := fetch(ctx, item)
+			results[i] = result
 			return err
 		})
 	}
-	return results, group.Wait()
+	err := group.Wait()
+	return results, err
 }
 
-// few reports whether it is better to ask for n customers one by one than to read a list of total.
-func few(n, total int) bool { return n <= max(scan.Short, total)/scan.PageSize }
+// cheaperOneByOne reports whether a request for each of the wanted customers
+// costs no more than reading a list of total customers.
+func cheaperOneByOne(wanted, total int) bool {
+	pages := max(scan.ShortList, total) / scan.PageSize
+	return wanted <= pages
+}
 
-// progress shows how much of a long list has come. A short one's bar would only flash by.
-func (d Directory) progress(done, total int) {
-	if done > 0 && total > scan.Short && done <= total {
+// showProgress shows how much of a long list has been read. A short list ends too soon for a bar to help.
+func (d Directory) showProgress(done, total int) {
+	if done > 0 && total > scan.ShortList && done <= total {
 		d.UI.Progress(done, total)
 	}
+}
+
+// allCustomers yields every customer once, in no particular order.
+func (d Directory) allCustomers(ctx context.Context) iter.Seq2[grid.Customer, error] {
+	return scan.Customers(ctx, d.Client, grid.CustomerFilter{}, d.showProgress)
 }

@@ -11,150 +11,89 @@ import (
 	"gridauth/pkg/statefile"
 )
 
-// errStale reports an index that its changes do not bring into line with Grid.
-var errStale = errors.New("the index does not agree with Grid")
+// errStaleIndex reports an index that differs from Grid even after Grid's changes are applied to it.
+var errStaleIndex = errors.New("the index does not agree with Grid")
 
-// An indexError is a failure to read the index, and not a failure of Grid's.
+// An indexError is a failure of the index's file, as opposed to a failure of a request to Grid.
 type indexError struct{ error }
 
 func (e indexError) Unwrap() error { return e.error }
 
-// BuildIndex makes the index anew, and returns how many customers are in it.
-func (d Directory) BuildIndex(ctx context.Context) (customers int, err error) {
+// BuildIndex creates the index or replaces it, and returns how many customers are in it.
+func (d Directory) BuildIndex(ctx context.Context) (int, error) {
 	if _, err := d.Index.State(); errors.Is(err, statefile.ErrNewer) {
-		return 0, d.newer(err)
+		return 0, d.withUpgradeHint(err)
 	}
-	defer d.UI.Busy("Reading the customers")()
-	all, err := d.readEveryone(ctx, query.Query{Accounts: query.Likely}, true)
+	done := d.UI.Busy("Reading the customers")
+	defer done()
+
+	// This query matches nobody, but it has the accounts read as well as the customers.
+	all, err := d.readAll(ctx, query.Query{Accounts: query.Likely}, true)
 	if err != nil {
 		return 0, err
 	}
-	return all.count, d.Index.Create(ctx, all.entries, all.mark)
+	return all.total, d.Index.Create(ctx, all.entries, all.checkpoint)
 }
 
-func (d Directory) newer(err error) error {
-	return failure.WithHint(err, "upgrade gridauth, or do without the index: "+d.Scope.Suggest("accounts index --delete"))
+func (d Directory) withUpgradeHint(err error) error {
+	hint := "upgrade gridauth, or do without the index: " + d.Scope.Suggest("accounts index --delete")
+	return failure.WithHint(err, hint)
 }
 
-// doWithout decides what to do about an error of consult. The search goes on without
-// the index, unless Grid has failed or the index is from a newer gridauth.
-func (d Directory) doWithout(err error) (rebuild bool, _ error) {
-	_, ours := errors.AsType[indexError](err)
+// handleIndexError decides what a search does after an error from searchIndex.
+// It ends if Grid has failed, or if a newer gridauth wrote the index. Otherwise
+// it goes on without the index, and rebuild says whether to replace the file.
+func (d Directory) handleIndexError(cause error) (rebuild bool, err error) {
+	if errors.Is(cause, errStaleIndex) {
+		return true, nil
+	}
+	if _, fromFile := errors.AsType[indexError](cause); !fromFile {
+		return false, cause
+	}
 	switch {
-	case errors.Is(err, errStale):
+	case errors.Is(cause, fs.ErrNotExist):
+		return false, nil
+	case errors.Is(cause, statefile.ErrNewer):
+		return false, d.withUpgradeHint(cause)
+	case errors.Is(cause, statefile.ErrDamaged):
+		d.UI.Warn(cause.Error() + "; it is only a cache, and is being rebuilt")
 		return true, nil
-	case !ours:
-		return false, err
-	case errors.Is(err, statefile.ErrNewer):
-		return false, d.newer(err)
-	case errors.Is(err, statefile.ErrDamaged):
-		d.UI.Warn(err.Error() + "; it is only a cache, and is being rebuilt")
-		return true, nil
-	case !errors.Is(err, fs.ErrNotExist):
-		d.UI.Warn("searching without the index: " + err.Error())
-	}
-	return false, nil
-}
-
-// tidy reports a failure to write the index, which the search has done without.
-func (d Directory) tidy(err error) {
-	if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, context.Canceled) {
-		d.UI.Warn("could not update the index: " + err.Error())
+	default:
+		d.UI.Warn("searching without the index: " + cause.Error())
+		return false, nil
 	}
 }
 
-// consult brings the index up to date, and returns its wanted entries and how
-// many it has in all. q says only whether their accounts matter.
-//
-// Asking for the changes is not enough. An emulator that is reset or restarted
-// goes back in time without any, so the index must also agree with Grid's first
-// page, with its count, and with the mark's witness.
-func (d Directory) consult(ctx context.Context, q query.Query, wanted func(query.Entry) bool) (hits []query.Entry, total int, err error) {
-	before, err := d.Index.State()
-	if err != nil {
-		return nil, 0, indexError{err}
+// warnIfNotSaved reports a failure to write the index. The search that tried to write it still succeeds.
+func (d Directory) warnIfNotSaved(err error) {
+	if err == nil || errors.Is(err, fs.ErrNotExist) || errors.Is(err, context.Canceled) {
+		return
 	}
-	n, err := d.newsSince(ctx, before.Mark)
-	if err != nil {
-		return nil, 0, err
-	}
-
-	var unlinked []query.Entry
-	consider := func(e query.Entry) {
-		if total++; wanted(e) {
-			hits = append(hits, e)
-		} else if !e.Linked && q.Accounts == query.Likely {
-			unlinked = append(unlinked, e)
-		}
-	}
-	state, err := d.Index.Each(func(e query.Entry) {
-		if changed, ok := n.changed[e.ID]; ok {
-			n.changed[e.ID] = changed.LinkedAs(e)
-		} else if !n.deleted[e.ID] {
-			if sample, ok := n.sample[e.ID]; ok && sample.LinkedAs(e) == e {
-				delete(n.sample, e.ID)
-			}
-			consider(e)
-		}
-	})
-	if err != nil {
-		return nil, 0, indexError{err}
-	}
-	for _, e := range n.changed {
-		consider(e)
-	}
-	// Another process may have put an older reading in the index's place, which these changes do not reach back to.
-	if len(n.sample) > 0 || total < n.total || state.Since.Before(before.Since) {
-		return nil, 0, errStale
-	}
-
-	// Customers who have come since the index was made are there without their accounts.
-	if len(unlinked) > 0 && (q.Account == "" || len(hits) == 0) {
-		if !few(len(unlinked), total) {
-			return nil, 0, errStale
-		}
-		if unlinked, err = each(ctx, unlinked, d.link); err != nil {
-			return nil, 0, err
-		}
-		for _, e := range unlinked {
-			if n.changed[e.ID] = e; wanted(e) {
-				hits = append(hits, e)
-			}
-		}
-	}
-	if !d.ReadOnly {
-		err := d.Index.Update(ctx, before, n.change())
-		if errors.Is(err, statefile.ErrDamaged) {
-			return nil, 0, indexError{err}
-		}
-		d.tidy(err)
-	}
-	return hits, total, nil
+	d.UI.Warn("could not update the index: " + err.Error())
 }
 
-func (d Directory) link(ctx context.Context, e query.Entry) (query.Entry, error) {
-	accounts, err := d.accountsOf(ctx, e.ID)
-	ids := make([]string, len(accounts))
-	for i, account := range accounts {
-		ids[i] = account.ID
-	}
-	return e.Link(ids...), err
+// rebuildIndex replaces the index with what a search has read.
+func (d Directory) rebuildIndex(ctx context.Context, all fullRead) {
+	d.copyAccountsFromIndex(all.entries)
+	err := d.Index.Replace(ctx, all.entries, all.checkpoint)
+	d.warnIfNotSaved(err)
 }
 
-// relink gives entries that have no accounts those that the old index knew, which saves reading them all.
-func (d Directory) relink(entries []query.Entry) []query.Entry {
-	if !slices.ContainsFunc(entries, func(e query.Entry) bool { return !e.Linked }) {
-		return entries
+// copyAccountsFromIndex gives entries the account ids that the old index has, if
+// the search did not read the accounts. That saves reading them all again.
+func (d Directory) copyAccountsFromIndex(entries []query.Entry) {
+	lacksAccounts := func(entry query.Entry) bool { return !entry.AccountsKnown }
+	if !slices.ContainsFunc(entries, lacksAccounts) {
+		return
 	}
-	at := make(map[string]int, len(entries))
-	for i, e := range entries {
-		at[e.ID] = i
+	position := make(map[string]int, len(entries))
+	for i, entry := range entries {
+		position[entry.ID] = i
 	}
-	// What a damaged index gives before it fails has passed its checksum.
+	// An error does not matter. Each entry that comes before it has passed its checksum.
 	_, _ = d.Index.Each(func(old query.Entry) {
-		if i, ok := at[old.ID]; ok {
-			entries[i] = entries[i].LinkedAs(old)
+		if i, ok := position[old.ID]; ok {
+			entries[i] = entries[i].WithAccountsOf(old)
 		}
 	})
-	return entries
 }

@@ -1,7 +1,6 @@
 package customers
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"net/http"
@@ -12,140 +11,99 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// All returns every Global Account with its owner, in Grid's order.
-func (d Directory) All(ctx context.Context) ([]view.Account, error) {
-	defer d.UI.Busy("Reading the accounts")()
-	var accounts []grid.Account
-	err := d.eachAccount(ctx, func(account grid.Account) bool {
-		accounts = append(accounts, account)
-		return true
-	})
-	if err != nil {
-		return nil, err
-	}
-	return d.WithOwners(ctx, accounts)
+// WithOwners returns accounts with their owners. With an error it still returns
+// every account, but some have no owner.
+func (d Directory) WithOwners(ctx context.Context, accounts []grid.Account) ([]view.Account, error) {
+	list := newOwnerList(accounts)
+	err := d.findOwners(ctx, list)
+	return list.accounts, err
 }
 
-// eachAccount reads the list of accounts while visit wants more. It has no
-// filter by time, so it cannot be read in parallel.
-func (d Directory) eachAccount(ctx context.Context, visit func(grid.Account) (more bool)) error {
-	done := 0
-	for page, err := range d.Client.AccountPages(ctx) {
-		if err != nil {
-			return err
+// An ownerList is a list of accounts whose owners are filled in as they are read.
+type ownerList struct {
+	accounts []view.Account
+	// missing maps the id of each owner who has not been read yet to the positions of their accounts.
+	missing map[string][]int
+}
+
+func newOwnerList(accounts []grid.Account) *ownerList {
+	list := &ownerList{missing: map[string][]int{}}
+	for i, account := range accounts {
+		list.accounts = append(list.accounts, view.Account{Object: account})
+		if account.CustomerID != "" {
+			list.missing[account.CustomerID] = append(list.missing[account.CustomerID], i)
 		}
-		for _, account := range page.Items {
-			if !visit(account) {
+	}
+	return list
+}
+
+// fill sets the owner of each account that belongs to one of customers.
+func (l *ownerList) fill(customers ...grid.Customer) {
+	for _, customer := range customers {
+		for _, i := range l.missing[customer.ID] {
+			l.accounts[i] = view.Owned(l.accounts[i].Object, customer)
+		}
+		delete(l.missing, customer.ID)
+	}
+}
+
+// findOwners fills in the list, in whichever way takes the fewest requests.
+func (d Directory) findOwners(ctx context.Context, list *ownerList) error {
+	// Try the first pages of customers first. They often own the first accounts,
+	// and a small platform has no other customers.
+	total := 0
+	if len(list.missing) > 1 && len(list.missing) <= scan.ShortList {
+		read := 0
+		for page, err := range d.Client.CustomerPages(ctx, grid.CustomerFilter{}) {
+			if err != nil {
+				return err
+			}
+			list.fill(page.Items...)
+			if len(list.missing) == 0 || !page.More {
 				return nil
 			}
-		}
-		done += len(page.Items)
-		d.progress(done, page.Total)
-	}
-	return nil
-}
-
-// WithOwners returns accounts with their owners. With an error, some owners are missing.
-func (d Directory) WithOwners(ctx context.Context, accounts []grid.Account) (views []view.Account, err error) {
-	wanted := map[string][]int{}
-	for i, account := range accounts {
-		if views = append(views, view.Account{Object: account}); account.CustomerID != "" {
-			wanted[account.CustomerID] = append(wanted[account.CustomerID], i)
-		}
-	}
-	meet := func(customers ...grid.Customer) {
-		for _, c := range customers {
-			for _, i := range wanted[c.ID] {
-				views[i] = view.Owned(accounts[i], c)
-			}
-			delete(wanted, c.ID)
-		}
-	}
-	// The first accounts often have the first customers, and a small platform has no others.
-	total, read := 0, 0
-	if len(wanted) > 1 && len(wanted) <= scan.Short {
-		for page, err := range d.Client.CustomerPages(ctx, grid.CustomerFilter{}) {
-			if meet(page.Items...); err != nil || len(wanted) == 0 || !page.More {
-				return views, err
-			}
-			if total, read = page.Total, read+len(page.Items); read >= scan.Short {
+			total = page.Total
+			read += len(page.Items)
+			if read >= scan.ShortList {
 				break
 			}
 		}
 	}
-	if few(len(wanted), total) {
-		customers, err := d.customers(ctx, slices.Collect(maps.Keys(wanted)))
-		meet(customers...)
-		return views, err
+
+	if cheaperOneByOne(len(list.missing), total) {
+		owners, err := d.fetchCustomers(ctx, slices.Collect(maps.Keys(list.missing)))
+		list.fill(owners...)
+		return err
 	}
-	for c, err := range scan.Customers(ctx, d.Client, grid.CustomerFilter{}, d.progress) {
-		if meet(c); err != nil || len(wanted) == 0 {
-			return views, err
+
+	for customer, err := range d.allCustomers(ctx) {
+		if err != nil {
+			return err
+		}
+		list.fill(customer)
+		if len(list.missing) == 0 {
+			break
 		}
 	}
-	return views, nil
+	return nil
 }
 
-// customers gets customers by their ids, less those that Grid does not have.
-func (d Directory) customers(ctx context.Context, ids []string) ([]grid.Customer, error) {
-	customers, err := each(ctx, ids, func(ctx context.Context, id string) (grid.Customer, error) {
-		c, err := d.Client.Customer(ctx, id)
+// fetchCustomers gets customers by their ids, with a request for each. It leaves
+// out those whom Grid does not have, or has deleted. With an error it also
+// returns the customers that did arrive.
+func (d Directory) fetchCustomers(ctx context.Context, ids []string) ([]grid.Customer, error) {
+	replies, err := fetchEach(ctx, ids, func(ctx context.Context, id string) (grid.Customer, error) {
+		customer, err := d.Client.Customer(ctx, id)
 		if grid.Refused(err, http.StatusNotFound) {
 			return grid.Customer{}, nil
 		}
-		return c, err
+		return customer, err
 	})
-	return slices.DeleteFunc(customers, func(c grid.Customer) bool { return c.ID == "" || c.Deleted() }), err
-}
-
-// AccountsOf returns the Global Accounts of customers.
-func (d Directory) AccountsOf(ctx context.Context, customers []grid.Customer) ([]view.Account, error) {
-	views, err := each(ctx, customers, func(ctx context.Context, c grid.Customer) ([]view.Account, error) {
-		accounts, err := d.accountsOf(ctx, c.ID)
-		return owned(accounts, c), err
-	})
-	if err != nil {
-		return nil, err
-	}
-	return slices.Concat(views...), nil
-}
-
-func (d Directory) accountsOf(ctx context.Context, customerID string) (accounts []grid.Account, err error) {
-	for account, err := range d.Client.Accounts(ctx, customerID) {
-		if err != nil {
-			return nil, err
-		}
-		if account.CustomerID = cmp.Or(account.CustomerID, customerID); account.CustomerID == customerID {
-			accounts = append(accounts, account)
+	var customers []grid.Customer
+	for _, customer := range replies {
+		if customer.ID != "" && !customer.Deleted() {
+			customers = append(customers, customer)
 		}
 	}
-	return accounts, nil
-}
-
-// accountsOfMany is [Directory.AccountsOf] by way of the whole list of accounts.
-func (d Directory) accountsOfMany(ctx context.Context, customers []grid.Customer) (views []view.Account, err error) {
-	accounts := make(map[string][]grid.Account, len(customers))
-	for _, c := range customers {
-		accounts[c.ID] = nil
-	}
-	err = d.eachAccount(ctx, func(account grid.Account) bool {
-		if others, wanted := accounts[account.CustomerID]; wanted {
-			accounts[account.CustomerID] = append(others, account)
-		}
-		return true
-	})
-	if err != nil {
-		return nil, err
-	}
-	for _, c := range customers {
-		views = append(views, owned(accounts[c.ID], c)...)
-	}
-	return views, nil
-}
-
-func owned(accounts []grid.Account, c grid.Customer) (views []view.Account) {
-	for _, account := range accounts {
-		views = append(views, view.Owned(account, c))
-	}
-	return views
+	return customers, err
 }

@@ -16,110 +16,155 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// CustomersByID takes Grid's id or the platform's. A bare UUID could be either,
-// so it is looked up as both.
-func (d Directory) CustomersByID(ctx context.Context, ref string) (found []grid.Customer, err error) {
+// CustomersByID returns the customers who have ref as Grid's id or as the
+// platform's. A bare UUID could be either, so it is looked up as both.
+func (d Directory) CustomersByID(ctx context.Context, ref string) ([]grid.Customer, error) {
 	ref = input.Trim(ref)
-	kind, _, isID := input.Split(ref)
-	id, idErr := input.ID(input.Customer, ref)
-	if slices.ContainsFunc([]input.Kind{input.Account, input.Credential, input.Session}, kind.Is) {
-		return nil, idErr
+	kind, _, _ := input.Split(ref)
+	gridID, notGridID := input.ID(input.Customer, ref)
+	if kind.Is(input.Account) || kind.Is(input.Credential) || kind.Is(input.Session) {
+		return nil, notGridID
 	}
-	if !isID || !kind.Is(input.Customer) {
-		if found, err = Collect(d.Client.Customers(ctx, ref), 0); err != nil {
+
+	var found []grid.Customer
+	if !kind.Is(input.Customer) {
+		var err error
+		found, err = d.customersByPlatformID(ctx, ref)
+		if err != nil {
 			return nil, err
 		}
-		found = slices.DeleteFunc(found, func(c grid.Customer) bool { return !strings.EqualFold(c.PlatformCustomerID, ref) })
 	}
-	if id == "" || slices.ContainsFunc(found, func(c grid.Customer) bool { return c.ID == id }) {
+	alreadyFound := slices.ContainsFunc(found, func(customer grid.Customer) bool { return customer.ID == gridID })
+	if gridID == "" || alreadyFound {
 		return found, nil
 	}
-	c, err := d.Client.Customer(ctx, id)
+
+	customer, err := d.Client.Customer(ctx, gridID)
 	if grid.Refused(err, http.StatusNotFound) {
 		return found, nil
 	}
-	return append(found, c), err
-}
-
-// AccountsOfCustomer returns the accounts that --customer names, at least one.
-//
-// An id comes first, so a platform's id that looks like an address, a number or
-// a short id means its own customer, whatever anyone else has typed into a profile.
-func (d Directory) AccountsOfCustomer(ctx context.Context, ref string) ([]view.Account, error) {
-	ref = input.Trim(ref)
-	customers, err := d.CustomersByID(ctx, ref)
 	if err != nil {
 		return nil, err
 	}
-	var views []view.Account
-	q, searchable := query.Whole(ref)
-	if len(customers) > 0 {
-		if c := customers[0]; searchable && q.Accounts == query.Never && !q.Matches(query.EntryOf(c)) {
-			d.UI.Warn(ref + " is taken as the platform's id of " + view.AccountLabel(view.Owned(grid.Account{}, c)))
+	return append(found, customer), nil
+}
+
+// customersByPlatformID checks each customer that Grid returns, in case Grid has ignored the filter.
+func (d Directory) customersByPlatformID(ctx context.Context, id string) ([]grid.Customer, error) {
+	var found []grid.Customer
+	for customer, err := range d.Client.Customers(ctx, id) {
+		if err != nil {
+			return nil, err
 		}
-		views, err = d.AccountsOf(ctx, customers)
-	} else if searchable {
-		customers, views, err = d.find(ctx, q)
+		if strings.EqualFold(customer.PlatformCustomerID, id) {
+			found = append(found, customer)
+		}
 	}
-	switch {
-	case err != nil || len(views) > 0:
-		return views, err
-	case len(customers) > 0:
-		return nil, fmt.Errorf("%w: the customer %s has no Global Account", auth.ErrUnknownAccount, customers[0].ID)
-	default:
-		err = fmt.Errorf("%w: Grid has no customer %q for these API credentials", auth.ErrUnknownAccount, ref)
-		return nil, failure.WithHint(err, "to search for part of an email address, a name, a phone number or an id: "+d.Scope.Suggest("accounts list --search TEXT"))
+	return found, nil
+}
+
+// AccountsOfCustomer returns the accounts that --customer names. Finding none is an error.
+func (d Directory) AccountsOfCustomer(ctx context.Context, ref string) ([]view.Account, error) {
+	ref = input.Trim(ref)
+	found, err := d.findNamed(ctx, ref)
+	if err != nil {
+		return nil, err
 	}
+	if len(found.accounts) > 0 {
+		return found.accounts, nil
+	}
+	if len(found.customers) > 0 {
+		return nil, fmt.Errorf("%w: the customer %s has no Global Account", auth.ErrUnknownAccount, found.customers[0].ID)
+	}
+	err = fmt.Errorf("%w: Grid has no customer %q for these API credentials", auth.ErrUnknownAccount, ref)
+	hint := "to search for part of an email address, a name, a phone number or an id: " +
+		d.Scope.Suggest("accounts list --search TEXT")
+	return nil, failure.WithHint(err, hint)
+}
+
+// findNamed looks ref up as an id, and then as a whole email address, phone number or short id.
+//
+// Ids come first because the platform chooses them, while customers choose their
+// own addresses. Nobody can take another customer's place by using that customer's id as an address.
+func (d Directory) findNamed(ctx context.Context, ref string) (searchResult, error) {
+	customers, err := d.CustomersByID(ctx, ref)
+	if err != nil {
+		return searchResult{}, err
+	}
+	q, searchable := query.Whole(ref)
+	if len(customers) == 0 {
+		if !searchable {
+			return searchResult{}, nil
+		}
+		return d.search(ctx, q)
+	}
+
+	looksLikeContact := searchable && q.Accounts == query.Never
+	if looksLikeContact && !q.Matches(query.EntryOf(customers[0])) {
+		label := view.AccountLabel(view.Owned(grid.Account{}, customers[0]))
+		d.UI.Warn(ref + " is taken as the platform's id of " + label)
+	}
+	accounts, err := d.AccountsOf(ctx, customers)
+	return searchResult{customers: customers, accounts: accounts}, err
 }
 
 // AccountOfCustomer returns the one account that --customer names.
 func (d Directory) AccountOfCustomer(ctx context.Context, ref string) (grid.Account, error) {
-	views, err := d.AccountsOfCustomer(ctx, ref)
+	accounts, err := d.AccountsOfCustomer(ctx, ref)
 	if err != nil {
 		return grid.Account{}, err
 	}
-	return d.only(views, "customer", ref)
+	return d.only(accounts, "customer", ref)
 }
 
-// AccountEndingIn returns the id of the one account that has this short id.
+// AccountEndingIn returns the id of the one account whose id ends in end, which is from [input.ShortID].
 func (d Directory) AccountEndingIn(ctx context.Context, end string) (string, error) {
-	views, err := d.SearchText(ctx, "…"+end[len(end)-6:])
+	// The search takes a short id of the usual length, and finds customers' ids as well as accounts'.
+	candidates, err := d.SearchText(ctx, "…"+end[len(end)-input.ShortIDLength:])
 	if err != nil {
 		return "", err
 	}
-	views = slices.DeleteFunc(views, func(v view.Account) bool { return !strings.HasSuffix(strings.ToLower(v.Object.ID), end) })
-	if len(views) == 0 {
-		return "", fmt.Errorf("%w: no Global Account of these API credentials has an id that ends in %s", auth.ErrUnknownAccount, end)
+	var accounts []view.Account
+	for _, account := range candidates {
+		if strings.HasSuffix(strings.ToLower(account.Object.ID), end) {
+			accounts = append(accounts, account)
+		}
 	}
-	found, err := d.only(views, "short id", end)
-	return found.ID, err
+	if len(accounts) == 0 {
+		return "", fmt.Errorf("%w: no Global Account of these API credentials has an id that ends in %s",
+			auth.ErrUnknownAccount, end)
+	}
+	account, err := d.only(accounts, "short id", end)
+	return account.ID, err
 }
 
-// only returns the one of views that ref, a kind of name, has matched.
-func (d Directory) only(views []view.Account, kind, ref string) (grid.Account, error) {
-	if len(views) == 1 {
-		return views[0].Object, nil
+// only returns the one account that ref has matched, or an error that lists them
+// if there are several. kind says what ref is, such as "customer" or "short id".
+func (d Directory) only(accounts []view.Account, kind, ref string) (grid.Account, error) {
+	if len(accounts) == 1 {
+		return accounts[0].Object, nil
 	}
-	const most = 20
+	const maxListed = 20
 	var lines []string
-	for _, v := range views[:min(len(views), most)] {
-		lines = append(lines, ui.Line(v.Object.ID+"  "+view.AccountChoice(v, views)))
+	for _, account := range accounts[:min(len(accounts), maxListed)] {
+		lines = append(lines, ui.Line(account.Object.ID+"  "+view.AccountChoice(account, accounts)))
 	}
-	if len(views) > most {
+	if len(accounts) > maxListed {
 		lines = append(lines, "for the rest: "+d.Scope.Suggest("accounts list --customer", ref))
 	}
-	return grid.Account{}, input.Errorf("the %s %q is ambiguous: it matches %d accounts", kind, ref, len(views)).
+	return grid.Account{}, input.Errorf("the %s %q is ambiguous: it matches %d accounts", kind, ref, len(accounts)).
 		WithHint("name one with --account:\n" + strings.Join(lines, "\n"))
 }
 
 // Account returns the account with this id, and its owner.
 func (d Directory) Account(ctx context.Context, id string) (view.Account, error) {
-	views, err := d.Search(ctx, query.Account(id))
+	accounts, err := d.Search(ctx, query.Account(id))
 	if err != nil {
 		return view.Account{}, err
 	}
-	if len(views) == 0 {
-		return view.Account{}, fmt.Errorf("%w: Grid has no Global Account %s for these API credentials", auth.ErrUnknownAccount, id)
+	if len(accounts) == 0 {
+		return view.Account{}, fmt.Errorf("%w: Grid has no Global Account %s for these API credentials",
+			auth.ErrUnknownAccount, id)
 	}
-	return views[0], nil
+	return accounts[0], nil
 }

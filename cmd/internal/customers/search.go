@@ -4,12 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"iter"
 	"slices"
-	"strings"
 
 	"gridauth/cmd/internal/customers/query"
-	"gridauth/cmd/internal/customers/scan"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
@@ -18,138 +15,157 @@ import (
 // worthIndexing is how many customers make a search slow enough to suggest the index.
 const worthIndexing = 5000
 
-// SearchText returns the accounts that any part of an email address, a name, a phone number or an id means.
+// A searchResult is the customers who match a query, and their accounts. A customer may have no account.
+type searchResult struct {
+	customers []grid.Customer
+	accounts  []view.Account
+}
+
+// SearchText returns the accounts that match any part of an email address, a name, a phone number or an id.
 func (d Directory) SearchText(ctx context.Context, text string) ([]view.Account, error) {
 	q, err := query.Text(text)
 	if err != nil {
 		return nil, err
 	}
-	// Grid can look a whole id up. A bare UUID may be an account's, though, and an index knows those too.
-	if kind, _, whole := input.Split(text); whole && q.Account == "" && (kind != "" || !d.Index.Exists()) {
+	if q.Account == "" && d.worthLookingUp(text) {
 		customers, err := d.CustomersByID(ctx, text)
 		if err != nil {
 			return nil, err
-		} else if len(customers) > 0 {
+		}
+		if len(customers) > 0 {
 			return d.AccountsOf(ctx, customers)
 		}
 	}
 	return d.Search(ctx, q)
 }
 
+// worthLookingUp reports whether to ask Grid for text as a customer's id before searching for it.
+func (d Directory) worthLookingUp(text string) bool {
+	kind, _, isID := input.Split(text)
+	if !isID {
+		return false
+	}
+	// A bare UUID may be an account's id. Grid cannot look those up, but an index has both kinds.
+	return kind != "" || !d.Index.Exists()
+}
+
 // Search returns the accounts that match, those of the oldest customer first.
 func (d Directory) Search(ctx context.Context, q query.Query) ([]view.Account, error) {
-	_, views, err := d.find(ctx, q)
-	return views, err
+	found, err := d.search(ctx, q)
+	return found.accounts, err
 }
 
-// find is [Directory.Search], and also returns the customers who match, with or without an account.
-func (d Directory) find(ctx context.Context, q query.Query) ([]grid.Customer, []view.Account, error) {
-	defer d.UI.Busy("Searching")()
-	hits, total, err := d.consult(ctx, q, q.Matches)
-	if err == nil && len(hits) > 0 && few(len(hits), total) {
-		if customers, views, err := d.confirm(ctx, q, hits); !errors.Is(err, errStale) {
-			return customers, views, err
+// search tries the index, and reads Grid's lists if the index gives no match that Grid confirms.
+func (d Directory) search(ctx context.Context, q query.Query) (searchResult, error) {
+	done := d.UI.Busy("Searching")
+	defer done()
+
+	indexed, indexErr := d.searchIndex(ctx, q, q.Matches)
+	if len(indexed.matches) > 0 && cheaperOneByOne(len(indexed.matches), indexed.total) {
+		found, err := d.confirmMatches(ctx, q, indexed.matches)
+		if !errors.Is(err, errStaleIndex) {
+			return found, err
 		}
 	}
-	sound := err == nil
-	rebuild, err := d.doWithout(err)
+	mustRebuild, err := d.handleIndexError(indexErr)
 	if err != nil {
-		return nil, nil, err
+		return searchResult{}, err
 	}
-	if q.Account != "" && !rebuild {
-		views, err := d.listUntil(ctx, q.Account)
-		return nil, views, err
+	if q.Account != "" && !mustRebuild {
+		accounts, err := d.accountFromList(ctx, q.Account)
+		return searchResult{accounts: accounts}, err
 	}
-
-	// Having read everyone, it may as well mend whatever made the index miss.
-	all, err := d.readEveryone(ctx, q, (rebuild || sound) && !d.ReadOnly)
-	if err != nil {
-		return nil, nil, err
-	}
-	if all.entries != nil {
-		d.tidy(d.Index.Replace(ctx, d.relink(all.entries), all.mark))
-	} else if all.count >= worthIndexing && d.UI.Interactive() && !d.Index.Exists() {
-		d.UI.Notef("That read %d customers. To search them at once: %s", all.count, d.Scope.Suggest("accounts index"))
-	}
-	// The list is read a page at a time, so it is worth a few more requests to avoid it.
-	views, err := d.matchingAccounts(ctx, q, all.found, few(len(all.found), 4*all.count))
-	return all.found, views, err
+	// An index that gave no error is rebuilt too. Every customer is about to be
+	// read anyway, and the index may have missed because it is wrong.
+	rebuild := (mustRebuild || indexErr == nil) && !d.ReadOnly
+	return d.searchAll(ctx, q, rebuild)
 }
 
-// confirm asks Grid about the index's hits. If one is not as the index has it,
-// the index may be wrong about others too, and the error is errStale.
-func (d Directory) confirm(ctx context.Context, q query.Query, hits []query.Entry) ([]grid.Customer, []view.Account, error) {
-	ids := make([]string, len(hits))
-	for i, e := range hits {
-		ids[i] = e.ID
-	}
-	customers, err := d.customers(ctx, ids)
+// searchAll searches by reading every customer. With rebuild, it replaces the index with what it reads.
+func (d Directory) searchAll(ctx context.Context, q query.Query, rebuild bool) (searchResult, error) {
+	all, err := d.readAll(ctx, q, rebuild)
 	if err != nil {
-		return nil, nil, err
+		return searchResult{}, err
 	}
-	views, err := d.matchingAccounts(ctx, q, customers, true)
+	if rebuild {
+		d.rebuildIndex(ctx, all)
+	} else if all.total >= worthIndexing && d.UI.Interactive() && !d.Index.Exists() {
+		d.UI.Notef("That read %d customers. To search them at once: %s", all.total, d.Scope.Suggest("accounts index"))
+	}
+
+	// The list of accounts cannot be read in parallel, so a page of it counts as several requests.
+	const costOfPage = 4
+	accountsOf := d.accountsOfMany
+	if cheaperOneByOne(len(all.matches), costOfPage*all.total) {
+		accountsOf = d.AccountsOf
+	}
+	sortOldestFirst(all.matches)
+	accounts, err := accountsOf(ctx, all.matches)
 	if err != nil {
-		return nil, nil, err
+		return searchResult{}, err
 	}
-	if len(customers) < len(hits) || slices.ContainsFunc(customers, func(c grid.Customer) bool {
-		return !q.Matches(query.EntryOf(c)) && !slices.ContainsFunc(views, func(v view.Account) bool { return v.Object.CustomerID == c.ID })
-	}) {
-		return nil, nil, errStale
-	}
-	return customers, views, nil
+	return searchResult{customers: all.matches, accounts: matchingAccounts(q, all.matches, accounts)}, nil
 }
 
-// matchingAccounts returns the accounts of customers, asking for each or reading the list.
-// Of a customer who matches only by an account's id, it returns only that one.
-func (d Directory) matchingAccounts(ctx context.Context, q query.Query, customers []grid.Customer, oneByOne bool) (views []view.Account, err error) {
-	matches, created := map[string]bool{}, map[string]int64{}
-	for _, c := range customers {
-		matches[c.ID], created[c.ID] = q.Matches(query.EntryOf(c)), c.CreatedAt().UnixMilli()
+// confirmMatches fetches the index's matches from Grid. If one is gone or no
+// longer matches, the index may be wrong about others too, and the error is errStaleIndex.
+func (d Directory) confirmMatches(ctx context.Context, q query.Query, matches []query.Entry) (searchResult, error) {
+	var ids []string
+	for _, entry := range matches {
+		ids = append(ids, entry.ID)
+	}
+	customers, err := d.fetchCustomers(ctx, ids)
+	if err != nil {
+		return searchResult{}, err
+	}
+	sortOldestFirst(customers)
+	accounts, err := d.AccountsOf(ctx, customers)
+	if err != nil {
+		return searchResult{}, err
+	}
+	accounts = matchingAccounts(q, customers, accounts)
+
+	if len(customers) < len(matches) {
+		return searchResult{}, errStaleIndex
+	}
+	hasMatchingAccount := map[string]bool{}
+	for _, account := range accounts {
+		hasMatchingAccount[account.Object.CustomerID] = true
+	}
+	for _, customer := range customers {
+		if !hasMatchingAccount[customer.ID] && !q.Matches(query.EntryOf(customer)) {
+			return searchResult{}, errStaleIndex
+		}
+	}
+	return searchResult{customers: customers, accounts: accounts}, nil
+}
+
+// matchingAccounts returns the accounts whose owner matches q, or whose own id does.
+func matchingAccounts(q query.Query, owners []grid.Customer, accounts []view.Account) []view.Account {
+	ownerMatches := make(map[string]bool, len(owners))
+	for _, owner := range owners {
+		ownerMatches[owner.ID] = q.Matches(query.EntryOf(owner))
+	}
+	var matching []view.Account
+	for _, account := range accounts {
+		if ownerMatches[account.Object.CustomerID] || q.MatchesID(account.Object.ID) {
+			matching = append(matching, account)
+		}
+	}
+	return matching
+}
+
+func sortOldestFirst(customers []grid.Customer) {
+	// CreatedAt parses JSON, so it is called once for each and not for each comparison.
+	created := make(map[string]int64, len(customers))
+	for _, customer := range customers {
+		created[customer.ID] = customer.CreatedAt().UnixMilli()
 	}
 	slices.SortFunc(customers, func(a, b grid.Customer) int {
-		return cmp.Or(cmp.Compare(created[a.ID], created[b.ID]), cmp.Compare(a.Email, b.Email), cmp.Compare(a.ID, b.ID))
+		return cmp.Or(
+			cmp.Compare(created[a.ID], created[b.ID]),
+			cmp.Compare(a.Email, b.Email),
+			cmp.Compare(a.ID, b.ID),
+		)
 	})
-	if oneByOne {
-		views, err = d.AccountsOf(ctx, customers)
-	} else {
-		views, err = d.accountsOfMany(ctx, customers)
-	}
-	return slices.DeleteFunc(views, func(v view.Account) bool { return !matches[v.Object.CustomerID] && !q.MatchesID(v.Object.ID) }), err
-}
-
-// listUntil finds one account in the list, since no route gets it by its id.
-func (d Directory) listUntil(ctx context.Context, id string) ([]view.Account, error) {
-	var found []grid.Account
-	err := d.eachAccount(ctx, func(account grid.Account) bool {
-		if account.ID == id {
-			found = append(found, account)
-		}
-		return found == nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return d.WithOwners(ctx, found)
-}
-
-// Suggest yields the customers that are wanted, for as long as ctx lasts. It is
-// for Tab: it does not confirm what an index says, and gives no errors.
-func (d Directory) Suggest(ctx context.Context, wanted func(query.Entry) bool) iter.Seq[query.Entry] {
-	return func(yield func(query.Entry) bool) {
-		if hits, _, _ := d.consult(ctx, query.Query{}, wanted); len(hits) > 0 {
-			slices.Values(hits)(yield)
-			return
-		}
-		for c, err := range scan.Customers(ctx, d.Client, grid.CustomerFilter{}, d.progress) {
-			if e := query.EntryOf(c); err != nil || wanted(e) && !yield(e) {
-				return
-			}
-		}
-	}
-}
-
-// SuggestAccounts returns the index's customers who have an account whose id starts with prefix.
-func (d Directory) SuggestAccounts(ctx context.Context, prefix string) []query.Entry {
-	hits, _, _ := d.consult(ctx, query.Query{Accounts: query.Likely}, func(e query.Entry) bool { return strings.Contains(e.Accounts, prefix) })
-	return hits // with an error there are none
 }

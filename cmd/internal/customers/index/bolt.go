@@ -1,14 +1,10 @@
 package index
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"os"
 	"runtime/debug"
-	"strconv"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -17,9 +13,10 @@ import (
 	"gridauth/pkg/statefile"
 )
 
-// lockWait is far longer than a transaction, and ends the wait for a process that was suspended in one.
-const lockWait = 5 * time.Second
+// lockTimeout is far longer than a transaction takes. It ends the wait for a process that was suspended during one.
+const lockTimeout = 5 * time.Second
 
+// An access is what a transaction does with the file.
 type access int
 
 const (
@@ -28,73 +25,72 @@ const (
 	creating
 )
 
-// transact runs one transaction on the file at path.
-func transact(path string, a access, do func(*bbolt.Tx, io.ReaderAt) error) (err error) {
+// transact opens the file at path, runs one transaction, and closes the file.
+func transact(path string, access access, run func(*bbolt.Tx) error) (err error) {
 	var file *os.File
-	// bbolt does not check its pages. A damaged one makes it panic, or read past the end of the file.
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	openFile := func(name string, flag int, mode os.FileMode) (*os.File, error) {
+		if access != creating {
+			flag &^= os.O_CREATE // bbolt would bring a deleted index back as an empty one.
+		}
+		opened, err := os.OpenFile(name, flag, mode)
+		file = opened
+		return opened, err
+	}
+
+	// bbolt trusts its pages. A damaged one makes it panic, or read memory past the
+	// end of the file. SetPanicOnFault makes that a panic too, instead of a crash.
+	previous := debug.SetPanicOnFault(true)
+	defer debug.SetPanicOnFault(previous)
 	defer func() {
 		if recover() != nil {
-			_ = file.Close()
-			err = fmt.Errorf("%s is %w: its pages make no sense", path, statefile.ErrDamaged)
+			_ = file.Close() // After a panic in Open there is no database to close.
+			err = fmt.Errorf("%s is %w: one of its pages cannot be read", path, statefile.ErrDamaged)
 		}
 	}()
+
 	db, err := bbolt.Open(path, 0o600, &bbolt.Options{
-		ReadOnly: a == reading, Timeout: lockWait,
-		PreLoadFreelist: true, // only a writer needs it, but a damaged one must be found by the read that comes first
-		OpenFile: func(name string, flag int, mode os.FileMode) (_ *os.File, err error) {
-			if a != creating {
-				flag &^= os.O_CREATE
-			}
-			file, err = os.OpenFile(name, flag, mode)
-			return file, err
-		},
+		ReadOnly: access == reading,
+		Timeout:  lockTimeout,
+		OpenFile: openFile,
+		// checkPageSizes needs the list of free pages. Loading it also finds damage in it before a writer does.
+		PreLoadFreelist: true,
 	})
 	if errors.Is(err, bolterrors.ErrTimeout) {
 		return fmt.Errorf("another process is still using %s: %w", path, err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	run := db.Update
-	if a == reading {
-		run = db.View
+
+	if access == reading {
+		return db.View(run)
 	}
-	return run(func(tx *bbolt.Tx) error { return do(tx, file) })
+	return db.Update(run)
 }
 
-// view reads an index of this version. Whatever is wrong with its content is [statefile.ErrDamaged].
-func (f File) view(read func(*bbolt.Tx, io.ReaderAt, State) error) error {
-	err := transact(f.Path, reading, func(tx *bbolt.Tx, file io.ReaderAt) error {
-		state, err := f.readState(tx)
+// checkPageSizes finds a page that claims to run past the end of the file. A
+// write would run out of memory while it freed such a page.
+//
+// One kind of damage is not found: a page that names itself, or a page above it,
+// as its child. bbolt follows that loop until memory runs out. [bbolt.Tx.Check]
+// is no help, since it does the same. It also runs in a goroutine of its own,
+// where a read past the end of the file would crash the process.
+func checkPageSizes(tx *bbolt.Tx) error {
+	const firstDataPage = 2 // bbolt verifies the two before it by their checksums.
+	pages := int(tx.Size()) / tx.DB().Info().PageSize
+	for id := firstDataPage; id < pages; id++ {
+		page, err := tx.Page(id)
 		if err != nil {
 			return err
 		}
-		return read(tx, file, state)
-	})
-	if e, ok := errors.AsType[*fs.PathError](err); ok && e.Op == "open" {
-		return err
+		if page.Type == "free" {
+			continue
+		}
+		id += page.OverflowCount
+		if id >= pages {
+			return errors.New("one of its pages runs past the end of the file")
+		}
 	}
-	if err == nil || errors.Is(err, bolterrors.ErrTimeout) || errors.Is(err, statefile.ErrNewer) || errors.Is(err, statefile.ErrDamaged) {
-		return err
-	}
-	return fmt.Errorf("%s is %w: %w", f.Path, statefile.ErrDamaged, err)
-}
-
-func (f File) readState(tx *bbolt.Tx) (state State, err error) {
-	meta := tx.Bucket([]byte(metaBucket))
-	if meta == nil {
-		return state, errors.New("it has no version")
-	}
-	found, _ := strconv.Atoi(string(meta.Get([]byte(versionKey))))
-	if found > version {
-		return state, fmt.Errorf("%s was %w (format %d; this one reads %d)", f.Path, statefile.ErrNewer, found, version)
-	} else if found != version || tx.Bucket([]byte(customersBucket)) == nil {
-		return state, errors.New("it has no version or no customers")
-	}
-	content, err := unseal([]byte(stateKey), meta.Get([]byte(stateKey)))
-	if err == nil {
-		err = json.Unmarshal(content, &state)
-	}
-	return state, err
+	return nil
 }

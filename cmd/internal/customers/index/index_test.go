@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"math/rand/v2"
 	"os"
@@ -31,13 +30,18 @@ func create(t *testing.T, n int) (File, []query.Entry) {
 	t.Helper()
 	entries := make([]query.Entry, n)
 	for i := range entries {
-		entries[i] = query.Entry{ID: fmt.Sprintf("Customer:%04d", i), Email: fmt.Sprint(i, "@example.com"), FullName: "Zoë\x00?", TradingName: "?"}
+		entries[i] = query.Entry{
+			ID:          fmt.Sprintf("Customer:%04d", i),
+			Email:       fmt.Sprint(i, "@example.com"),
+			FullName:    "Zoë\x00?",
+			TradingName: "?",
+		}
 		if i%3 > 0 {
-			entries[i] = entries[i].Link([]string{"a", "b"}[:2*(i%3-1)]...)
+			entries[i] = entries[i].WithAccounts([]string{"a", "b"}[:2*(i%3-1)]...)
 		}
 	}
 	f := In(filepath.Join(t.TempDir(), "index"), "https://grid.example", "id")
-	check(t, f.Create(t.Context(), slices.Clone(entries), Mark{}))
+	check(t, f.Create(t.Context(), slices.Clone(entries), Checkpoint{}))
 	return f, entries
 }
 
@@ -60,12 +64,16 @@ func TestOnlyTheFirstOfTwoUpdatesCounts(t *testing.T) {
 	check(t, err)
 	entries[1].Email = "new@example.com"
 	entries = append(entries[1:], query.Entry{ID: "Customer:new"})
-	mark := Mark{time.Unix(1e9, 0).UTC(), "Customer:new"}
-	check(t, f.Update(t.Context(), before, Change{[]query.Entry{entries[3], entries[0]}, []string{"Customer:0000", "Customer:never"}, mark}))
+	checkpoint := Checkpoint{Since: time.Unix(1e9, 0).UTC(), LastChangedID: "Customer:new"}
+	check(t, f.Update(t.Context(), before, Change{
+		Put:        []query.Entry{entries[3], entries[0]},
+		Remove:     []string{"Customer:0000", "Customer:never"},
+		Checkpoint: checkpoint,
+	}))
 	check(t, f.Update(t.Context(), before, Change{Remove: []string{"Customer:0002"}}))
 	f.want(t, entries)
-	if after, _ := f.State(); after.Mark != mark {
-		t.Errorf("the mark is %v", after.Mark)
+	if after, _ := f.State(); after.Checkpoint != checkpoint {
+		t.Errorf("the checkpoint is %v", after.Checkpoint)
 	}
 }
 
@@ -74,10 +82,11 @@ func TestADeletedIndexStaysDeleted(t *testing.T) {
 	f, entries := create(t, 1)
 	before, _ := f.State()
 	check(t, os.WriteFile(f.Path+draftSuffix, []byte("left by a kill"), 0o600))
-	if existed, err := f.Delete(t.Context()); !existed || err != nil {
+	existed, err := f.Delete(t.Context())
+	if !existed || err != nil {
 		t.Fatal(existed, err)
 	}
-	check(t, f.Replace(t.Context(), entries, Mark{}))
+	check(t, f.Replace(t.Context(), entries, Checkpoint{}))
 	if err := f.Update(t.Context(), before, Change{Put: entries}); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("got %v", err)
 	}
@@ -90,12 +99,18 @@ func TestANewerIndexIsLeftAlone(t *testing.T) {
 	t.Parallel()
 	f, entries := create(t, 1)
 	before, _ := f.State()
-	check(t, transact(f.Path, updating, func(tx *bbolt.Tx, _ io.ReaderAt) error {
-		return errors.Join(tx.Bucket([]byte(metaBucket)).Put([]byte(versionKey), []byte("2")), tx.DeleteBucket([]byte(customersBucket)))
+	check(t, transact(f.Path, updating, func(tx *bbolt.Tx) error {
+		check(t, tx.DeleteBucket([]byte(customersBucket)))
+		return tx.Bucket([]byte(metaBucket)).Put([]byte(versionKey), []byte("2"))
 	}))
 	content, _ := os.ReadFile(f.Path)
 	_, err := f.all()
-	for i, err := range []error{err, f.Create(t.Context(), entries, Mark{}), f.Replace(t.Context(), entries, Mark{}), f.Update(t.Context(), before, Change{})} {
+	for i, err := range []error{
+		err,
+		f.Create(t.Context(), entries, Checkpoint{}),
+		f.Replace(t.Context(), entries, Checkpoint{}),
+		f.Update(t.Context(), before, Change{}),
+	} {
 		if !errors.Is(err, statefile.ErrNewer) {
 			t.Errorf("%d: got %v", i, err)
 		}
@@ -116,7 +131,8 @@ func TestDamageIsNoticed(t *testing.T) {
 	noticed := 0
 	const rounds = 400
 	for round := range rounds {
-		content, at := slices.Clone(whole), random.IntN(used)
+		content := slices.Clone(whole)
+		at := random.IntN(used)
 		page := content[at-at%4096:][:4096]
 		switch round % 4 {
 		case 0:
@@ -133,7 +149,8 @@ func TestDamageIsNoticed(t *testing.T) {
 		got, err := damaged.all()
 		if err == nil && round%4 > 0 { // a writer goes by pages that a reader does not
 			state, _ := damaged.State()
-			if err = damaged.Update(t.Context(), state, Change{Put: slices.Clone(entries[:50])}); err == nil {
+			err = damaged.Update(t.Context(), state, Change{Put: slices.Clone(entries[:50])})
+			if err == nil {
 				got, err = damaged.all()
 			}
 		}
@@ -141,9 +158,9 @@ func TestDamageIsNoticed(t *testing.T) {
 			t.Fatalf("round %d: got %d entries, %v", round, len(got), err)
 		}
 		if err != nil {
-
-			if noticed++; noticed%50 == 1 {
-				check(t, damaged.Replace(t.Context(), entries, Mark{}))
+			noticed++
+			if noticed%50 == 1 {
+				check(t, damaged.Replace(t.Context(), entries, Checkpoint{}))
 				damaged.want(t, entries)
 			}
 		}
@@ -153,26 +170,39 @@ func TestDamageIsNoticed(t *testing.T) {
 	}
 }
 
-func TestPagesThatNeverEnd(t *testing.T) {
+func TestEnormousSizesInAPage(t *testing.T) {
 	t.Parallel()
-	f, _ := create(t, 300)
+	f, entries := create(t, 300)
 	var root, size int
-	check(t, transact(f.Path, reading, func(tx *bbolt.Tx, _ io.ReaderAt) error {
-		root, size = int(tx.Bucket([]byte(customersBucket)).Root()), tx.DB().Info().PageSize
+	check(t, transact(f.Path, reading, func(tx *bbolt.Tx) error {
+		root = int(tx.Bucket([]byte(customersBucket)).Root())
+		size = tx.DB().Info().PageSize
 		return nil
 	}))
 	whole, err := os.ReadFile(f.Path)
 	check(t, err)
-	for name, damage := range map[string]func(page []byte){
-		"its own child":     func(page []byte) { binary.NativeEndian.PutUint64(page[24:], uint64(root)) },
-		"an enormous key":   func(page []byte) { binary.NativeEndian.PutUint32(page[20:], 1<<29) },
-		"billions of pages": func(page []byte) { binary.NativeEndian.PutUint32(page[12:], 1<<31) },
+	firstLeaf := int(binary.NativeEndian.Uint64(whole[root*size+24:]))
+	for name, offset := range map[string]int{
+		"the length of a page":  root*size + 12,
+		"the length of a key":   firstLeaf*size + 24,
+		"the length of a value": firstLeaf*size + 28,
 	} {
 		content := slices.Clone(whole)
-		damage(content[root*size:])
+		binary.NativeEndian.PutUint32(content[offset:], 1<<29)
 		check(t, os.WriteFile(f.Path, content, 0o600))
 		if _, err := f.all(); !errors.Is(err, statefile.ErrDamaged) {
 			t.Errorf("%s: got %v", name, err)
 		}
+	}
+
+	// Only a write reads the keys of a branch.
+	binary.NativeEndian.PutUint32(whole[root*size+20:], 1<<29)
+	check(t, os.WriteFile(f.Path, whole, 0o600))
+	f.want(t, entries)
+	state, err := f.State()
+	check(t, err)
+	err = f.Update(t.Context(), state, Change{Put: entries[299:]})
+	if !errors.Is(err, statefile.ErrDamaged) {
+		t.Errorf("the length of a branch's key: got %v", err)
 	}
 }

@@ -1,5 +1,3 @@
-// Package query says which customers a piece of text means. It does no I/O, so
-// the same rules serve Grid's replies and the local index.
 package query
 
 import (
@@ -8,30 +6,50 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// An Entry is what is searched of one customer.
+// An Entry is the fields of one customer that can be searched.
 type Entry struct {
-	ID, PlatformID, Email, Phone     string
-	FullName, LegalName, TradingName string
-	// Accounts has the ids of the customer's Global Accounts, with spaces between.
+	// ID is Grid's id of the customer, and PlatformID is the platform's.
+	ID         string
+	PlatformID string
+
+	Email string
+	Phone string
+
+	// FullName is a person's name. LegalName and TradingName are a business's.
+	FullName    string
+	LegalName   string
+	TradingName string
+
+	// Accounts has the ids of the customer's Global Accounts, with spaces between them.
 	Accounts string
-	// Linked reports that Accounts has been looked up, which is a request of its own.
-	Linked bool
+	// AccountsKnown reports whether Accounts has been fetched, which takes a request of its own.
+	AccountsKnown bool
 }
 
-// EntryOf returns a customer's entry, not linked.
-func EntryOf(c grid.Customer) Entry {
-	legal, trading := c.BusinessNames()
-	return Entry{ID: c.ID, PlatformID: c.PlatformCustomerID, Email: c.Email, Phone: c.PhoneNumber, FullName: c.FullName, LegalName: legal, TradingName: trading}
+// EntryOf returns a customer's entry, without the accounts.
+func EntryOf(customer grid.Customer) Entry {
+	legalName, tradingName := customer.BusinessNames()
+	return Entry{
+		ID:          customer.ID,
+		PlatformID:  customer.PlatformCustomerID,
+		Email:       customer.Email,
+		Phone:       customer.PhoneNumber,
+		FullName:    customer.FullName,
+		LegalName:   legalName,
+		TradingName: tradingName,
+	}
 }
 
-// Link returns e with these accounts.
-func (e Entry) Link(accountIDs ...string) Entry {
-	e.Accounts, e.Linked = strings.Join(accountIDs, " "), true
+// WithAccounts returns e with the ids of its accounts.
+func (e Entry) WithAccounts(ids ...string) Entry {
+	e.Accounts = strings.Join(ids, " ")
+	e.AccountsKnown = true
 	return e
 }
 
-// LinkedAs returns e with the accounts of other.
-func (e Entry) LinkedAs(other Entry) Entry {
-	e.Accounts, e.Linked = other.Accounts, other.Linked
+// WithAccountsOf returns e with the accounts of other, whether or not those are known.
+func (e Entry) WithAccountsOf(other Entry) Entry {
+	e.Accounts = other.Accounts
+	e.AccountsKnown = other.AccountsKnown
 	return e
 }

@@ -10,46 +10,51 @@ import (
 )
 
 // fold returns the letters and digits of s, in lower case and without accents.
-func fold(s string) string { return string(appendFolded(nil, s)) }
-
-// has reports whether s, folded, contains part. A search asks this of every
-// field of every customer, so it does not allocate for the usual ones.
-func has(s, part string) bool {
-	var room [128]byte
-	return bytes.Contains(appendFolded(room[:0], s), []byte(part))
+// A search compares folded text with folded fields.
+func fold(s string) string {
+	return string(appendFolded(nil, s))
 }
 
-func appendFolded(b []byte, s string) []byte {
+// containsFolded reports whether s, once folded, contains part. A search calls
+// it for every field of every customer, so it avoids allocating for short ASCII ones.
+func containsFolded(s, part string) bool {
+	var buffer [128]byte
+	return bytes.Contains(appendFolded(buffer[:0], s), []byte(part))
+}
+
+// appendFolded folds ASCII itself, which most fields are, and leaves the rest to foldUnicode.
+func appendFolded(folded []byte, s string) []byte {
 	for i := range len(s) {
-		switch c := s[i]; {
-		case 'a' <= c && c <= 'z' || '0' <= c && c <= '9':
-			b = append(b, c)
+		c := s[i]
+		switch {
+		case 'a' <= c && c <= 'z', '0' <= c && c <= '9':
+			folded = append(folded, c)
 		case 'A' <= c && c <= 'Z':
-			b = append(b, c-'A'+'a')
+			folded = append(folded, c-'A'+'a')
 		case c >= utf8.RuneSelf:
-			return append(b, foldUnicode(s[i:])...)
+			return append(folded, foldUnicode(s[i:])...)
 		}
 	}
-	return b
+	return folded
 }
 
-// foldUnicode is fold for any text. An index is mostly ASCII, which is worth a quicker way.
+// foldUnicode is fold for any text.
 func foldUnicode(s string) string {
-	var b strings.Builder
+	var folded strings.Builder
 	for _, r := range norm.NFKD.String(s) {
 		// Going through upper case turns ς into σ, and ı into i.
 		r = unicode.ToLower(unicode.ToUpper(r))
-		if plain, ok := respell(r); ok {
-			b.WriteString(plain)
+		if plain, ok := plainSpelling(r); ok {
+			folded.WriteString(plain)
 		} else if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			b.WriteRune(r)
+			folded.WriteRune(r)
 		}
 	}
-	return b.String()
+	return folded.String()
 }
 
-// respell gives what people type for a letter that Unicode does not take apart.
-func respell(r rune) (string, bool) {
+// plainSpelling returns what people type for a letter that Unicode does not split into a base and an accent.
+func plainSpelling(r rune) (string, bool) {
 	switch r {
 	case 'ß':
 		return "ss", true

@@ -33,11 +33,21 @@ type fake struct {
 	requests, running, most atomic.Int32
 }
 
-var quirks = []string{"", "shows whole seconds", "rounds filters", "ignores filters", "ignores createdBefore", "refuses filters", "omits createdAt", "has undated customers"}
+var quirks = []string{
+	"",
+	"shows whole seconds",
+	"rounds filters",
+	"ignores filters",
+	"ignores createdBefore",
+	"refuses filters",
+	"omits createdAt",
+	"has undated customers",
+}
 
 func (f *fake) RoundTrip(r *http.Request) (*http.Response, error) {
 	n := f.requests.Add(1)
-	if running := f.running.Add(1); running > f.most.Load() {
+	running := f.running.Add(1)
+	if running > f.most.Load() {
 		f.most.Store(running)
 	}
 	defer f.running.Add(-1)
@@ -70,7 +80,8 @@ func (f *fake) RoundTrip(r *http.Request) (*http.Response, error) {
 		if t.Before(after) || !before.IsZero() && t.After(before) || undated && filtered {
 			continue
 		}
-		if total++; total <= skip || len(items) == PageSize {
+		total++
+		if total <= skip || len(items) == PageSize {
 			continue
 		}
 		if f.quirk == "shows whole seconds" {
@@ -87,7 +98,9 @@ func (f *fake) RoundTrip(r *http.Request) (*http.Response, error) {
 		count = ""
 	}
 	next := skip + len(items)
-	return respond(http.StatusOK, fmt.Sprintf(`{"data":[%s],"hasMore":%t,"nextCursor":"%d"%s}`, strings.Join(items, ","), next < total, next, count)), nil
+	body := fmt.Sprintf(`{"data":[%s],"hasMore":%t,"nextCursor":"%d"%s}`,
+		strings.Join(items, ","), next < total, next, count)
+	return respond(http.StatusOK, body), nil
 }
 
 func respond(status int, body string) *http.Response {
@@ -129,7 +142,8 @@ func (f *fake) scan(ctx context.Context, t *testing.T, stopAt int) (got int, err
 	if err != nil {
 		t.Fatal(err)
 	}
-	seen, reported := map[string]bool{}, 0
+	seen := map[string]bool{}
+	reported := 0
 	for c, err := range Customers(ctx, client, grid.CustomerFilter{}, func(done, _ int) { reported = done }) {
 		if err != nil {
 			return len(seen), err
@@ -137,7 +151,8 @@ func (f *fake) scan(ctx context.Context, t *testing.T, stopAt int) (got int, err
 		if seen[c.ID] {
 			t.Fatalf("customer %s came twice", c.ID)
 		}
-		if seen[c.ID] = true; len(seen) == stopAt {
+		seen[c.ID] = true
+		if len(seen) == stopAt {
 			return stopAt, nil
 		}
 	}
@@ -172,7 +187,7 @@ func TestEveryoneComesOnce(t *testing.T) {
 		quirk, order := quirks[seed%len(quirks)], orders[seed/len(quirks)%len(orders)]
 		inBubble(t, fmt.Sprint(seed, " ", order, " ", quirk), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(uint64(seed), 1))
-			f := &fake{created: signUps(random, Short+1+random.IntN(Short), 1<<random.IntN(13), order), quirk: quirk}
+			f := &fake{created: signUps(random, ShortList+1+random.IntN(ShortList), 1<<random.IntN(13), order), quirk: quirk}
 			// Only the count gives away a customer whom every filter leaves out.
 			f.noTotal = random.IntN(3) == 0 && quirk != "has undated customers"
 			f.wantAll(t)
@@ -184,7 +199,8 @@ func TestAllInOneInstant(t *testing.T) {
 	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		f := &fake{created: slices.Repeat([]time.Time{time.Now().Add(-time.Hour)}, 3000)}
-		if f.wantAll(t); f.requests.Load() > 30+1+Workers {
+		f.wantAll(t)
+		if f.requests.Load() > 30+1+Workers {
 			t.Errorf("30 pages took %d requests", f.requests.Load())
 		}
 	})
@@ -192,11 +208,12 @@ func TestAllInOneInstant(t *testing.T) {
 
 func TestShortListsTakeNoMoreRequestsThanPages(t *testing.T) {
 	t.Parallel()
-	for _, n := range []int{0, 1, PageSize, PageSize + 1, Short} {
+	for _, n := range []int{0, 1, PageSize, PageSize + 1, ShortList} {
 		for _, noTotal := range []bool{false, true} {
 			inBubble(t, fmt.Sprint(n, noTotal), func(t *testing.T) {
 				f := &fake{created: signUps(rand.New(rand.NewPCG(1, 1)), n, 50, "shuffled"), noTotal: noTotal}
-				if f.wantAll(t); int(f.requests.Load()) != max(1, (n+PageSize-1)/PageSize) {
+				f.wantAll(t)
+				if int(f.requests.Load()) != max(1, (n+PageSize-1)/PageSize) {
 					t.Errorf("it took %d requests", f.requests.Load())
 				}
 			})
@@ -224,7 +241,8 @@ func TestEndingEarly(t *testing.T) {
 	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		created := signUps(rand.New(rand.NewPCG(3, 1)), 3000, 50, "shuffled")
-		if _, err := (&fake{created: created, failAt: 9}).scan(t.Context(), t, 0); !grid.Refused(err, http.StatusForbidden) {
+		_, err := (&fake{created: created, failAt: 9}).scan(t.Context(), t, 0)
+		if !grid.Refused(err, http.StatusForbidden) {
 			t.Errorf("with a window refused, got %v", err)
 		}
 		if got, err := (&fake{created: created}).scan(t.Context(), t, 250); got != 250 || err != nil {

@@ -8,70 +8,104 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// A window is the customers with from <= createdAt < to, in Unix seconds. Zero
-// leaves an end open.
-type window struct{ from, to int64 }
+// assumedAge is how far back, in seconds, the customers of a window with no start are
+// assumed to go. It only guides where the window is split. Older customers are still read.
+const assumedAge = 2 * 365 * 24 * 60 * 60
+
+// A window is the customers with from <= createdAt < to, in Unix seconds. A zero leaves that end open.
+type window struct {
+	from int64
+	to   int64
+}
 
 // narrow limits a filter to w.
-//
-// One window's createdBefore is the next one's createdAfter, so nobody falls
-// between them, however finely Grid keeps time. A customer created at that very
-// instant is read twice, so the edge is a millisecond before the whole second,
-// where few are.
 func (w window) narrow(filter grid.CustomerFilter) grid.CustomerFilter {
-	edge := func(second int64) time.Time {
-		if second == 0 {
-			return time.Time{}
-		}
-		return time.Unix(second, 0).Add(-time.Millisecond)
-	}
-	filter.CreatedAfter, filter.CreatedBefore = edge(w.from), edge(w.to)
+	filter.CreatedAfter = boundary(w.from)
+	filter.CreatedBefore = boundary(w.to)
 	return filter
 }
 
-// holds reports whether Grid kept to w, give or take its rounding.
-func (w window) holds(times []int64) bool {
-	return !slices.ContainsFunc(times, func(t int64) bool { return w.from != 0 && t < w.from-1 || w.to != 0 && t > w.to })
+// boundary returns the time to send to Grid for one end of a window.
+//
+// One window's createdBefore is the next one's createdAfter, so no customer falls
+// between them, however finely Grid keeps time. A customer who was created at
+// that very instant is read twice. Many are dated on a whole second, so the
+// boundary is a millisecond earlier.
+func boundary(second int64) time.Time {
+	if second == 0 {
+		return time.Time{}
+	}
+	return time.Unix(second, 0).Add(-time.Millisecond)
 }
 
-// createdTimes returns when each customer was created, if Grid says so of all.
-func createdTimes(customers []grid.Customer) (times []int64, dated bool) {
-	for _, c := range customers {
-		t := c.CreatedAt().Unix()
-		if t <= 0 {
+// containsAll reports whether all the times are in w. It allows a second either way for Grid's rounding.
+func (w window) containsAll(times []int64) bool {
+	for _, created := range times {
+		tooEarly := w.from != 0 && created < w.from-1
+		tooLate := w.to != 0 && created > w.to
+		if tooEarly || tooLate {
+			return false
+		}
+	}
+	return true
+}
+
+// creationTimes returns when each customer was created. If any has no date, it returns no times.
+func creationTimes(customers []grid.Customer) (times []int64, allDated bool) {
+	for _, customer := range customers {
+		created := customer.CreatedAt().Unix()
+		if created <= 0 {
 			return nil, false
 		}
-		times = append(times, t)
+		times = append(times, created)
 	}
 	return times, true
 }
 
-// cut returns about n windows that cover w, or none if w is a single second.
-// times, from one of its pages, only suggest where the rest may be.
-func (w window) cut(times []int64, now int64, n int) []window {
-	const reach = 2 * 365 * 24 * 60 * 60 // how far back an open window is thought to go
-	first, last := slices.Min(times), slices.Max(times)
-	cuts := []int64{first, last + 1} // these close in on a burst at once
-	from, to := cmp.Or(w.from, first-reach), cmp.Or(w.to, max(now, last))
-	switch {
-	case first == last:
-	case slices.IsSorted(times):
-		from, cuts = last, []int64{last}
-	case slices.IsSortedFunc(times, func(a, b int64) int { return cmp.Compare(b, a) }):
-		to, cuts = first, []int64{first + 1}
-	}
-	for i := range int64(n - 1) {
-		cuts = append(cuts, from+(to-from)*(i+1)/int64(n))
-	}
-	slices.Sort(cuts)
-	var windows []window
-	for _, at := range cuts {
-		if at > w.from && (w.to == 0 || at < w.to) {
-			windows, w.from = append(windows, window{w.from, at}), at
+// split returns about n windows that cover w, or none if w is a single second.
+// times are the creation times on one of its pages.
+func (w window) split(times []int64, now int64, n int) []window {
+	var parts []window
+	rest := w
+	for _, point := range w.splitPoints(times, now, n) {
+		inside := point > rest.from && (rest.to == 0 || point < rest.to)
+		if inside {
+			parts = append(parts, window{from: rest.from, to: point})
+			rest.from = point
 		}
 	}
-	if windows == nil {
+	if len(parts) == 0 {
 		return nil
 	}
-	return append(windows, w)
+	return append(parts, rest)
+}
+
+// splitPoints guesses from one page where the other customers of w are, and returns
+// the times to split it at, in order. A bad guess costs requests, but loses no customer.
+func (w window) splitPoints(times []int64, now int64, n int) []int64 {
+	earliest := slices.Min(times)
+	latest := slices.Max(times)
+	from := cmp.Or(w.from, earliest-assumedAge)
+	to := cmp.Or(w.to, max(now, latest))
+	descending := func(a, b int64) int { return cmp.Compare(b, a) }
+
+	var points []int64
+	switch {
+	case earliest < latest && slices.IsSorted(times):
+		// The list seems to be oldest first, so the rest come after this page.
+		from = latest
+		points = []int64{latest}
+	case earliest < latest && slices.IsSortedFunc(times, descending):
+		// The list seems to be newest first, so the rest come before this page.
+		to = earliest
+		points = []int64{earliest + 1}
+	default:
+		// Give the span of this page a window of its own, in case many signed up at once.
+		points = []int64{earliest, latest + 1}
+	}
+	for i := 1; i < n; i++ {
+		points = append(points, from+(to-from)*int64(i)/int64(n))
+	}
+	slices.Sort(points)
+	return points
 }
