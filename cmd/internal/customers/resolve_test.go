@@ -1,0 +1,104 @@
+package customers
+
+import (
+	"errors"
+	"net/http"
+	"strings"
+	"testing"
+
+	"gridauth/pkg/auth"
+	"gridauth/pkg/emulator"
+	"gridauth/pkg/grid"
+)
+
+func TestNamingACustomer(t *testing.T) {
+	t.Parallel()
+	kim := details{PlatformID: "kim", Email: "Kim.Lee@example.com", Phone: "+447700900123", Name: "Kim Lee"}
+	withAndWithoutIndex(t, 120, []details{kim}, func(_ *testing.T, p *platform) {
+		account := p.accountOf("kim")
+		for _, ref := range []string{
+			"kim",
+			account.CustomerID,
+			strings.TrimPrefix(account.CustomerID, "Customer:"),
+			lastSix(account.CustomerID),
+			"…" + lastSix(account.ID),
+			"kim.lee@EXAMPLE.com",
+			"+44 7700 900123",
+		} {
+			p.wantNamed(ref, "kim")
+		}
+		for _, ref := range []string{"Kim Lee", "kimlee@example.com", "lee@example.com", "+4477009001", "07700900123"} {
+			p.wantRefused(ref, "has no customer")
+		}
+		p.wantRefused(account.ID, "is an account id")
+	})
+}
+
+func TestTwoMatchesAreAmbiguous(t *testing.T) {
+	t.Parallel()
+	twins := []details{
+		{PlatformID: "one", Email: "one@example.com", Phone: "+447700900123"},
+		{PlatformID: "two", Email: "two@example.com", Phone: "+447700900123"},
+	}
+	withAndWithoutIndex(t, 1, twins, func(_ *testing.T, p *platform) {
+		p.wantRefused("+447700900123", "it matches 2 accounts")
+	})
+}
+
+func TestAPlatformIDComesBeforeAnAddress(t *testing.T) {
+	t.Parallel()
+	other := details{PlatformID: "customer2@example.com", Email: "other@example.com"}
+	withAndWithoutIndex(t, 2, []details{other}, func(t *testing.T, p *platform) {
+		p.wantNamed("customer2@example.com", other.PlatformID)
+		if notice := p.readFile(p.stderr); !strings.Contains(notice, "taken as the platform's id of other@") {
+			t.Errorf("the notice is %q", notice)
+		}
+	})
+}
+
+func TestACustomerWithAnotherPlatformIDIsNotTaken(t *testing.T) {
+	t.Parallel()
+	p := newPlatform(t, 3)
+	p.replaceInReplies(`"customer2"`, `"someone-else"`)
+	p.wantRefused("customer2", "has no customer")
+}
+
+func TestAnotherCustomersAccountIsNotTaken(t *testing.T) {
+	t.Parallel()
+	p := newPlatform(t, 3)
+	owner := p.accountOf("customer2").CustomerID
+	p.replaceInReplies(`"customerId":"`+owner, `"customerId":"`+p.accountOf("customer3").CustomerID)
+	p.wantRefused("customer2", "has no Global Account")
+}
+
+func TestAccountEndingIn(t *testing.T) {
+	t.Parallel()
+	withAndWithoutIndex(t, 120, nil, func(t *testing.T, p *platform) {
+		account := p.accountOf("customer110")
+		for _, end := range []string{lastSix(account.ID), account.ID[len(account.ID)-12:]} {
+			id, err := p.AccountEndingIn(t.Context(), end)
+			if id != account.ID || err != nil {
+				t.Errorf("%s: got %q, %v", end, id, err)
+			}
+		}
+		for _, end := range []string{lastSix(account.CustomerID), "000000" + lastSix(account.ID)} {
+			id, err := p.AccountEndingIn(t.Context(), end)
+			if !errors.Is(err, auth.ErrUnknownAccount) {
+				t.Errorf("%s: got %q, %v", end, id, err)
+			}
+		}
+	})
+}
+
+func TestGridsFailureIsNotTakenForNoCustomer(t *testing.T) {
+	t.Parallel()
+	withAndWithoutIndex(t, 3, nil, func(t *testing.T, p *platform) {
+		// The first request looks for a platform id. The second is the search's.
+		fault := emulator.Fault{Path: "/customers", Kind: emulator.FaultError, Status: http.StatusForbidden, Skip: 1}
+		p.check(p.emulator.AddFault(t.Context(), fault))
+		_, err := p.AccountOfCustomer(t.Context(), "customer2@example.com")
+		if !grid.Refused(err, http.StatusForbidden) {
+			t.Errorf("got %v", err)
+		}
+	})
+}
