@@ -1,5 +1,5 @@
-// Package ask gets from a person what the command line left out. With no
-// terminal to ask on, each question is a usage error that names what to give.
+// Package ask asks a person for what the command line left out. If there is no
+// terminal to ask on, each question becomes a usage error that names what to give.
 package ask
 
 import (
@@ -11,11 +11,17 @@ import (
 	"gridauth/cmd/internal/term/ui"
 )
 
-// A Choice is a value for a picker or for Tab, with what it means.
-type Choice struct{ Value, About string }
+// A Choice is a value that a list or Tab offers.
+type Choice struct {
+	Value string
+	// About says what the value means.
+	About string
+}
 
 // Option returns a Choice.
-func Option(value, about string) Choice { return Choice{value, about} }
+func Option(value, about string) Choice {
+	return Choice{Value: value, About: about}
+}
 
 // Values returns the values of choices.
 func Values(choices []Choice) []string {
@@ -26,53 +32,63 @@ func Values(choices []Choice) []string {
 	return all
 }
 
-// Pick offers choices by what they mean, and returns the value of one.
+// Pick lists the About of each choice, and returns the Value of the one that is chosen.
 func Pick(ctx context.Context, u *ui.UI, question string, choices ...Choice) (string, error) {
-	c, err := ui.Select(ctx, u, question, choices, func(c Choice) string { return c.About })
-	return c.Value, err
+	chosen, err := ui.Select(ctx, u, question, choices, func(c Choice) string { return c.About })
+	return chosen.Value, err
 }
 
-// Answers are the arguments that would have made a command's questions
-// needless. A command that asks returns them, so that the menu can show the
-// whole command line.
+// Answers are the answers to a command's questions, written as command-line arguments.
+// A command that asks returns them, so that the menu can show the whole command line.
 type Answers []string
 
-// Add notes arguments that a question stood in for.
-func (a *Answers) Add(args ...string) { *a = append(*a, args...) }
+// Add records the arguments that would have answered a question.
+func (a *Answers) Add(args ...string) {
+	*a = append(*a, args...)
+}
 
-// Argument returns the first of args, which must be among choices, or asks for it.
-func (a *Answers) Argument(ctx context.Context, u *ui.UI, args []string, question string, choices ...Choice) (string, error) {
-	list := strings.Join(Values(choices), ", ")
+// Argument returns the first of args, which must be among choices. If there are no args, it asks.
+func (a *Answers) Argument(
+	ctx context.Context, u *ui.UI, args []string, question string, choices ...Choice,
+) (string, error) {
+	allowed := Values(choices)
 	if len(args) > 0 {
-		value := strings.ToLower(strings.ReplaceAll(input.Trim(args[0]), "_", "-"))
-		if !slices.Contains(Values(choices), value) {
-			return "", input.Errorf("%q is not one of %s", args[0], list)
+		value := strings.ToLower(input.Trim(args[0]))
+		value = strings.ReplaceAll(value, "_", "-")
+		if !slices.Contains(allowed, value) {
+			return "", input.Errorf("%q is not one of %s", args[0], strings.Join(allowed, ", "))
 		}
 		return value, nil
 	}
 	if !u.Interactive() {
-		return "", input.Errorf("an argument is needed: one of %s", list)
+		return "", input.Errorf("an argument is needed: one of %s", strings.Join(allowed, ", "))
 	}
 	value, err := Pick(ctx, u, question, choices...)
-	if err == nil {
-		a.Add(value)
+	if err != nil {
+		return "", err
 	}
-	return value, err
+	a.Add(value)
+	return value, nil
 }
 
-// Switch asks which of choices applies. Their values are flags that take no
-// value, or empty for the one that needs no flag.
+// Switch asks for one of choices, whose values are flags that take no value.
+// The choice that needs no flag has an empty value.
 func (a *Answers) Switch(ctx context.Context, u *ui.UI, question string, choices ...Choice) (string, error) {
 	flag, err := Pick(ctx, u, question, choices...)
+	if err != nil {
+		return "", err
+	}
 	if flag != "" {
 		a.Add(flag)
 	}
-	return flag, err
+	return flag, nil
 }
 
-// Value returns a flag's or argument's value as parse makes it, asking if it is
-// empty. name is how the command line gives it.
-func (a *Answers) Value(ctx context.Context, u *ui.UI, given, name, question string, parse func(string) (string, error)) (string, error) {
+// Value parses the value that was given for a flag or an argument. If none was given, it asks.
+// name is the flag, with its dashes, or what the help calls the argument.
+func (a *Answers) Value(
+	ctx context.Context, u *ui.UI, given, name, question string, parse func(string) (string, error),
+) (string, error) {
 	if given != "" {
 		return parse(given)
 	}
@@ -90,18 +106,21 @@ func (a *Answers) Value(ctx context.Context, u *ui.UI, given, name, question str
 	return value, nil
 }
 
-// Anything parses any answer, an empty one too.
-func Anything(s string) (string, error) { return input.Trim(s), nil }
+// Anything is a parse function that accepts any answer, even an empty one.
+func Anything(s string) (string, error) {
+	return input.Trim(s), nil
+}
 
-// Something parses any answer but an empty one.
+// Something is a parse function that accepts any answer but an empty one.
 func Something(s string) (string, error) {
-	if s = strings.TrimSpace(s); s == "" {
+	s = strings.TrimSpace(s)
+	if s == "" {
 		return "", input.Errorf("it cannot be empty")
 	}
 	return s, nil
 }
 
-// File reads a file, or standard input for "-", and returns what errors call it.
+// File reads a file, or standard input if path is "-". It also returns the name to use for it in errors.
 func File(ctx context.Context, u *ui.UI, path, what string, limit int) (name string, data []byte, err error) {
 	if path == "-" {
 		data, err = u.ReadStdin(ctx, what, limit)

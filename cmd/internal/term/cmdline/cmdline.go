@@ -7,31 +7,44 @@ import (
 	"strings"
 )
 
-// A Scope is the global flags that another command needs in order to reach the
-// same place as this one.
+// A Scope is the global flags that another command needs in order to act on the
+// same Grid and account as this one.
 type Scope struct {
-	// Environment chooses the Grid and the keystore, and Account the account.
-	Environment, Account []string
+	// Environment has the flags that choose the Grid and the keystore.
+	Environment []string
+	// Account has the flags that choose the account.
+	Account []string
 }
 
 // Args returns a command with the flags of the scope before it.
 func (s Scope) Args(command ...string) []string {
-	if command[0] == "accounts" && (len(command) < 2 || command[1] != "show") { // the others look beyond one account
-		s.Account = nil
+	if !actsOnOneAccount(command) {
+		return slices.Concat(s.Environment, command)
 	}
 	return slices.Concat(s.Environment, s.Account, command)
 }
 
-// Suggest returns a command to run next. The words of command have no spaces;
-// args, which follow them, may be any text.
-func (s Scope) Suggest(command string, args ...string) string {
-	return Join(s.Args(append(strings.Fields(command), args...)...))
+// actsOnOneAccount is false for the "accounts" commands, other than "accounts show".
+func actsOnOneAccount(command []string) bool {
+	if command[0] != "accounts" {
+		return true
+	}
+	return len(command) > 1 && command[1] == "show"
 }
 
-// Join returns gridauth with args, as [Words] does.
-func Join(args []string) string { return Words(append([]string{"gridauth"}, args...)) }
+// Suggest returns a command line to run next. command is split at spaces.
+// Each of args, which follow it, is one word and may be any text.
+func (s Scope) Suggest(command string, args ...string) string {
+	words := append(strings.Fields(command), args...)
+	return Join(s.Args(words...))
+}
 
-// Words returns a command line, each of whose words has been through [Quote].
+// Join returns the command line that runs gridauth with args.
+func Join(args []string) string {
+	return Words(append([]string{"gridauth"}, args...))
+}
+
+// Words quotes each word with [Quote], and joins them into a command line.
 func Words(argv []string) string {
 	var words []string
 	for _, arg := range argv {
@@ -53,18 +66,21 @@ func Quote(word string) string {
 }
 
 func quotePowerShell(word string) string {
-	// There a comma makes an array, a leading @ spreads one, and -a.b or -a:b is two words.
-	parameter := strings.HasPrefix(word, "-") && strings.ContainsAny(word, ".:")
-	if Plain(word) && word[0] != '@' && !strings.Contains(word, ",") && !parameter {
+	isArray := strings.Contains(word, ",")
+	isSplat := strings.HasPrefix(word, "@")
+	// PowerShell splits -a.b or -a:b into two words.
+	isSplit := strings.HasPrefix(word, "-") && strings.ContainsAny(word, ".:")
+	if Plain(word) && !isArray && !isSplat && !isSplit {
 		return word
 	}
-	// A curly quote ends a string as a straight one does, and is doubled likewise.
-	return "'" + strings.NewReplacer("'", "''", "‘", "‘‘", "’", "’’", "‚", "‚‚", "‛", "‛‛").Replace(word) + "'"
+	// A curly quote ends a string just as a straight one does, so it is doubled too.
+	doubleQuotes := strings.NewReplacer("'", "''", "‘", "‘‘", "’", "’’", "‚", "‚‚", "‛", "‛‛")
+	return "'" + doubleQuotes.Replace(word) + "'"
 }
 
-// Export returns the line that sets a variable, whose value has no quotes or
-// spaces. It is for PowerShell only where a person will paste it on Windows:
-// a script that reads it there is a POSIX one.
+// Export returns the line that sets a variable. The value must have no quotes or spaces.
+// On Windows, a line for a person to paste is in PowerShell's syntax. A line for a
+// script to read is in POSIX syntax everywhere.
 func Export(name, value string, toPaste bool) string {
 	if toPaste && runtime.GOOS == "windows" {
 		return "$env:" + name + " = '" + value + "'"
@@ -72,7 +88,8 @@ func Export(name, value string, toPaste bool) string {
 	return "export " + name + "=" + value
 }
 
-// Plain reports whether a shell takes word as it is.
+// Plain reports whether word needs no quotes in a POSIX shell.
 func Plain(word string) bool {
-	return word != "" && strings.Trim(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789@+=:,./_-") == ""
+	const safe = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789@+=:,./_-"
+	return word != "" && strings.Trim(word, safe) == ""
 }

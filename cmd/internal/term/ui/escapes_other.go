@@ -4,7 +4,7 @@ package ui
 
 import "os"
 
-// enableEscapes has nothing to do where every terminal interprets escape sequences.
+// enableEscapes always succeeds: outside Windows, every terminal interprets escape sequences.
 func enableEscapes(*os.File) bool { return true }
 
 const controllingTerminal = "/dev/tty"

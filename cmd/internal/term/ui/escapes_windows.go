@@ -6,7 +6,7 @@ import (
 	"github.com/muesli/termenv"
 )
 
-// enableEscapes has a Windows console interpret escape sequences, and reports whether it can.
+// enableEscapes turns on escape sequences in a Windows console, and reports whether that worked.
 func enableEscapes(f *os.File) bool {
 	_, err := termenv.EnableVirtualTerminalProcessing(termenv.NewOutput(f))
 	return err == nil

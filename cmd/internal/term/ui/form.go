@@ -4,33 +4,30 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"os"
-	"strings"
 	"time"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/huh"
-	"golang.org/x/term"
 
 	"gridauth/cmd/internal/input"
 )
 
-// escapeKey on a line of its own is how a plain prompt is left.
-const escapeKey = "\x1b"
-
-// A prompt is what is being asked. It sees each message before the model does.
+// A prompt is a question on the screen. It sees each key before the Bubble Tea
+// model does, and notes how the user left the question.
 type prompt struct {
-	// field is nil for a model of our own.
+	// field is nil if the model is not a huh form.
 	field huh.Field
-	// start are the rows of a list that were chosen before. The cursor starts on the last, and marked marks them.
-	start  []int
-	marked bool
+	// start is what was chosen from a list before the user went back to it.
+	start selection
 
-	entered, escaped, interrupted bool
+	// entered is true if the last key was an Enter that submits the answer.
+	entered     bool
+	escaped     bool
+	interrupted bool
 }
 
-// ask runs one field. Ctrl-C, and the end of input, are [context.Canceled].
+// ask shows a form with one field. Ctrl-C, or the end of input, returns [context.Canceled].
 func (u *UI) ask(ctx context.Context, p *prompt) error {
 	if !u.Interactive() {
 		return input.Errorf("an answer is needed, and there is no terminal to ask on")
@@ -39,50 +36,77 @@ func (u *UI) ask(ctx context.Context, p *prompt) error {
 		return err
 	}
 	defer u.markRead()
-	plain := u.lineByLine()
-	form := huh.NewForm(huh.NewGroup(p.field)).WithTheme(u.theme()).WithKeyMap(keyMap()).WithAccessible(plain)
-	if plain {
-		return u.askPlainly(ctx, form)
+
+	lineByLine := u.lineByLine()
+	form := huh.NewForm(huh.NewGroup(p.field)).
+		WithTheme(u.theme()).
+		WithKeyMap(keyMap()).
+		WithAccessible(lineByLine)
+	if lineByLine {
+		return u.askLineByLine(ctx, form)
 	}
-	p.resume()
-	form.SubmitCmd, form.CancelCmd = tea.Quit, tea.Quit
-	return u.run(ctx, pinnedForm{form, u.pinnedLine()}, p, u.err.terminal)
+	p.restoreSelection()
+	form.SubmitCmd = tea.Quit
+	form.CancelCmd = tea.Quit
+	model := pinnedForm{Form: form, line: u.pinnedLine()}
+	return u.runModel(ctx, model, p, u.err.terminal)
 }
 
-// resume presses the keys that lead to start. Given a value, huh would scroll the rows above it out of sight.
-func (p *prompt) resume() {
-	row := 0
-	for _, next := range p.start {
-		for ; row < next; row++ {
+// restoreSelection selects p.start by sending the list the keys that a user would press.
+// If the list were given the value instead, huh would scroll the rows above it out of sight.
+func (p *prompt) restoreSelection() {
+	cursor := 0
+	for _, row := range p.start.rows {
+		for cursor < row {
 			p.field.Update(tea.KeyMsg{Type: tea.KeyDown})
+			cursor++
 		}
-		if p.marked {
+		if p.start.marked {
 			p.field.Update(tea.KeyMsg{Type: tea.KeySpace})
 		}
 	}
 }
 
-// run gives the keyboard to a model, which must end on Ctrl-C. Escape reaches it as that key too.
-func (u *UI) run(ctx context.Context, model tea.Model, p *prompt, out io.Writer) error {
-	// main handles signals, and cancels ctx.
-	program := tea.NewProgram(model, tea.WithContext(ctx), tea.WithoutSignalHandler(), tea.WithFilter(p.filter), tea.WithInput(u.in), tea.WithOutput(out))
-	switch _, err := program.Run(); {
+// runModel gives the keyboard to a model until it quits. The model must quit on
+// Ctrl-C, which is also the key that it gets when the user presses Escape.
+func (u *UI) runModel(ctx context.Context, model tea.Model, p *prompt, out io.Writer) error {
+	program := tea.NewProgram(model,
+		tea.WithContext(ctx),
+		tea.WithoutSignalHandler(), // main handles signals, and cancels ctx
+		tea.WithFilter(p.filter),
+		tea.WithInput(u.in),
+		tea.WithOutput(out),
+	)
+	_, err := program.Run()
+	switch {
 	case ctx.Err() != nil:
 		return context.Canceled
 	case p.interrupted:
-		// A prompt reads Ctrl-C as a key, so the terminal has sent no signal.
-		if interruptJob(u.in) == nil {
-			select {
-			case <-ctx.Done():
-			case <-time.After(time.Second):
-			}
-		}
+		u.sendInterrupt(ctx)
 		return context.Canceled
 	case p.escaped:
 		return ErrBack
 	default:
 		return err
 	}
+}
+
+// sendInterrupt sends the signal for Ctrl-C, and waits for it to cancel ctx.
+// A prompt reads Ctrl-C as an ordinary key, so the terminal has sent no signal.
+func (u *UI) sendInterrupt(ctx context.Context) {
+	if err := interruptJob(u.in); err != nil {
+		return
+	}
+	select {
+	case <-ctx.Done():
+	case <-time.After(time.Second):
+	}
+}
+
+// markRead notes that the user has answered, and so has had time to read all that is printed.
+func (u *UI) markRead() {
+	u.unreadRows.Store(0)
+	u.yesNoKeyAt = time.Time{}
 }
 
 // A pinnedForm is a form under the line of [UI.Pin], if there is one.
@@ -103,95 +127,63 @@ func (f pinnedForm) View() string {
 	return f.line + "\n" + f.Form.View()
 }
 
-// lineByLine reports that questions are lines of text: on a plain terminal, or on
-// one so small that a form would push its own question out of sight.
-func (u *UI) lineByLine() bool {
-	const minWidth, minHeight = 40, 8
-	return u.plain || u.err.width() < minWidth || u.err.height() < minHeight
-}
-
+// filter returns the message that the model gets in place of msg, or nil for none.
 func (p *prompt) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		// A serial line, or a pseudo-terminal that nobody has sized, reports 0×0.
-		return tea.WindowSizeMsg{Width: cmp.Or(msg.Width, 80), Height: cmp.Or(msg.Height, 24)}
+		msg.Width = cmp.Or(msg.Width, defaultWidth)
+		msg.Height = cmp.Or(msg.Height, defaultHeight)
+		return msg
 	case tea.KeyMsg:
-		return p.key(msg)
+		return p.filterKey(msg)
 	default:
 		return msg
 	}
 }
 
-func (p *prompt) key(pressed tea.KeyMsg) tea.Msg {
+func (p *prompt) filterKey(pressed tea.KeyMsg) tea.Msg {
+	// While the user types a filter for a list, Escape and Enter apply to the filter.
 	list, isList := p.field.(interface{ GetFiltering() bool })
-	filtering := isList && list.GetFiltering()
+	typingFilter := isList && list.GetFiltering()
+
 	switch {
 	case pressed.Type == tea.KeyCtrlC:
 		p.interrupted = true
-	case pressed.Type == tea.KeyEsc && !filtering:
+	case pressed.Type == tea.KeyEsc && !typingFilter:
+		// Ctrl-C is the only key on which huh leaves a form unanswered.
 		p.escaped = true
-		return tea.KeyMsg{Type: tea.KeyCtrlC} // huh's one way out
+		return tea.KeyMsg{Type: tea.KeyCtrlC}
 	case p.entered && p.field != nil && p.field.Error() == nil:
-		return nil // the form takes a moment to close, and the answer must not change in it
+		// The answer was accepted. The form takes a moment to close, and no key may change it meanwhile.
+		return nil
 	case pressed.Type == tea.KeyCtrlV:
-		return nil // huh would insert the clipboard twice, unseen in a hidden answer; the terminal's own paste works
+		// huh would insert the clipboard twice, which goes unseen in a secret. The terminal's own paste works.
+		return nil
 	case pressed.Type == tea.KeyCtrlJ:
-		pressed.Type = tea.KeyEnter // as the terminal stores an Enter that is typed ahead
+		// An Enter that was typed before the prompt appeared arrives as Ctrl-J.
+		pressed.Type = tea.KeyEnter
 	}
-	p.entered = pressed.Type == tea.KeyEnter && !filtering
+	p.entered = pressed.Type == tea.KeyEnter && !typingFilter
 	return pressed
 }
 
 func keyMap() *huh.KeyMap {
-	k := huh.NewDefaultKeyMap()
-	for _, submit := range []*key.Binding{&k.Input.Submit, &k.Select.Submit, &k.MultiSelect.Submit, &k.Confirm.Submit} {
+	keys := huh.NewDefaultKeyMap()
+	submitKeys := []*key.Binding{
+		&keys.Input.Submit,
+		&keys.Select.Submit,
+		&keys.MultiSelect.Submit,
+		&keys.Confirm.Submit,
+	}
+	for _, submit := range submitKeys {
 		submit.SetHelp("enter", "submit • esc back")
 	}
-	// What is marked gets revoked, so no one key marks everything.
-	k.MultiSelect.SelectAll.Unbind()
-	k.MultiSelect.SelectNone.Unbind()
-	k.MultiSelect.Toggle.SetHelp("space", "mark several")
-	k.Select.ClearFilter.Unbind()
-	k.MultiSelect.ClearFilter.Unbind()
-	return k
-}
-
-// askPlainly runs a form in huh's accessible mode, which heeds no context and
-// takes the end of input for an answer.
-func (u *UI) askPlainly(ctx context.Context, form *huh.Form) error {
-	fd := int(u.in.Fd())
-	before, err := term.GetState(fd)
-	if err != nil {
-		return err
-	}
-	done := make(chan error, 1)
-	go func() { done <- form.WithInput(untilEnd{u.in, done}).WithOutput(u.err.terminal).Run() }()
-	select {
-	case err = <-done:
-	case <-ctx.Done():
-		err = context.Canceled
-	}
-	if err != nil {
-		_ = term.Restore(fd, before) // a hidden prompt has turned echo off
-		u.tell("\n")
-	}
-	return err
-}
-
-// untilEnd ends a prompt when its input ends or is Escape, and leaves its reader blocked.
-type untilEnd struct {
-	*os.File
-	end chan<- error
-}
-
-func (r untilEnd) Read(p []byte) (int, error) {
-	switch n, err := r.File.Read(p); {
-	case err != nil:
-		r.end <- context.Canceled
-	case strings.TrimSpace(string(p[:n])) == escapeKey:
-		r.end <- ErrBack
-	default:
-		return n, nil
-	}
-	select {}
+	// What is marked gets revoked, so no single key may mark everything.
+	keys.MultiSelect.SelectAll.Unbind()
+	keys.MultiSelect.SelectNone.Unbind()
+	keys.MultiSelect.Toggle.SetHelp("space", "mark several")
+	keys.Select.ClearFilter.Unbind()
+	keys.MultiSelect.ClearFilter.Unbind()
+	return keys
 }

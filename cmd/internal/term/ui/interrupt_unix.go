@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// inForeground reports whether terminal is this process's own, and would send it a Ctrl-C.
+// inForeground reports whether this process is in the foreground job of terminal, which gets its Ctrl-C.
 func inForeground(terminal *os.File) bool {
 	foreground, err := unix.IoctlGetInt(int(terminal.Fd()), unix.TIOCGPGRP)
 	ours, _ := unix.Getpgid(0) // a process can always ask about itself
@@ -25,19 +25,23 @@ func interruptJob(terminal *os.File) error {
 	return unix.Kill(os.Getpid(), unix.SIGINT)
 }
 
-// DieOfInterrupt ends the process by SIGINT, which nothing may still be catching.
-// A shell takes an exit code, even 130, to mean that the command has dealt with
-// the Ctrl-C, and goes on with its loop.
+// DieOfInterrupt kills the process with SIGINT. The caller must have stopped catching that signal.
+// Exiting would not do: a shell takes any exit code, even 130, to mean that the command
+// has handled the Ctrl-C, and goes on with its script.
 //
-// It returns where no terminal could have sent the signal, and in the first
-// process of a container, which the signal cannot kill.
+// It returns if no terminal could have sent the signal. It also returns in the
+// first process of a container, which the signal cannot kill.
 func DieOfInterrupt() {
 	terminal, err := os.Open(controllingTerminal)
 	if err != nil {
 		return
 	}
 	defer func() { _ = terminal.Close() }()
-	if inForeground(terminal) && os.Getpid() != 1 && unix.Kill(os.Getpid(), unix.SIGINT) == nil {
-		time.Sleep(time.Second) // another thread may be the one that takes it
+	if !inForeground(terminal) || os.Getpid() == 1 {
+		return
 	}
+	if err := unix.Kill(os.Getpid(), unix.SIGINT); err != nil {
+		return
+	}
+	time.Sleep(time.Second) // the signal may be delivered to another thread, a moment later
 }

@@ -16,15 +16,17 @@ import (
 // Configure sets the output format and whether to prompt. A bad jq expression
 // is an error now, before the command has done anything.
 func (u *UI) Configure(asJSON bool, jq string, noInput bool) error {
-	u.json, u.jq, u.noInput = asJSON || jq != "", nil, noInput
+	u.json = asJSON || jq != ""
+	u.jq = nil
+	u.noInput = noInput
 	if jq == "" {
 		return nil
 	}
 	query, err := gojq.Parse(jq)
-	if err == nil {
-		_, err = gojq.Compile(query)
-	}
 	if err != nil {
+		return input.Errorf("--jq: %v", err)
+	}
+	if _, err := gojq.Compile(query); err != nil {
 		return input.Errorf("--jq: %v", err)
 	}
 	u.jq = query
@@ -34,8 +36,8 @@ func (u *UI) Configure(asJSON bool, jq string, noInput bool) error {
 // JSON reports whether results are printed as JSON.
 func (u *UI) JSON() bool { return u.json }
 
-// Print prints a result: value under --json or --jq, and otherwise whatever
-// human prints. If human is nil the result is JSON in any case.
+// Print prints a result. Under --json or --jq it prints value. Otherwise it calls
+// human, which prints the result for a person. If human is nil, it always prints value.
 func Print[T any](ctx context.Context, u *UI, value T, human func()) error {
 	if !u.json && human != nil {
 		human()
@@ -49,13 +51,13 @@ func Print[T any](ctx context.Context, u *UI, value T, human func()) error {
 		return err
 	}
 	if u.jq != nil {
-		return u.filter(ctx, &document)
+		return u.printFiltered(ctx, &document)
 	}
 	u.print(safeJSON(document.Bytes()))
 	return nil
 }
 
-// PrintList is [Print] for a list, which is [] and never null when it is empty.
+// PrintList is [Print] for a list. An empty list is [] in JSON, and never null.
 func PrintList[T any](ctx context.Context, u *UI, list []T, human func()) error {
 	if list == nil {
 		list = []T{}
@@ -63,30 +65,37 @@ func PrintList[T any](ctx context.Context, u *UI, list []T, human func()) error 
 	return Print(ctx, u, list, human)
 }
 
-func (u *UI) filter(ctx context.Context, document *bytes.Buffer) error {
-	// jq's errors quote the start of a value, which the redactor would not know.
-	secret := u.Secrets.Text(document.String()) != document.String()
+// printFiltered prints each value that the --jq expression makes of document.
+func (u *UI) printFiltered(ctx context.Context, document *bytes.Buffer) error {
+	hasSecret := u.Secrets.Text(document.String()) != document.String()
+
 	var value any // jq's values have no static type
 	decoder := json.NewDecoder(document)
 	decoder.UseNumber()
 	if err := decoder.Decode(&value); err != nil {
 		return err
 	}
-	// Compiling reads the environment, so it waits until the command has met all its secrets.
+	// Compiling fills in jq's $ENV. It is done only now, when every secret to leave out of that is known.
 	code, err := gojq.Compile(u.jq, gojq.WithEnvironLoader(u.Secrets.Environ))
 	if err != nil {
 		return err
 	}
+
 	results := code.RunWithContext(ctx, value)
-	for result, ok := results.Next(); ok && u.writeErr == nil; result, ok = results.Next() {
+	for {
+		result, ok := results.Next()
+		if !ok || u.writeErr != nil {
+			return nil // UI.Err reports a failure to write
+		}
 		switch result := result.(type) {
 		case error:
-			if secret {
+			// jq's errors quote the start of a value, and the redactor does not recognise part of a secret.
+			if hasSecret {
 				result = errors.New("the details would show part of a secret")
 			}
 			return fmt.Errorf("the command ran, but --jq failed on its result: %w", result)
 		case string:
-			u.print(lines(result) + "\n")
+			u.print(escapeLines(result) + "\n")
 		default:
 			encoded, err := gojq.Marshal(result)
 			if err != nil {
@@ -95,10 +104,9 @@ func (u *UI) filter(ctx context.Context, document *bytes.Buffer) error {
 			u.print(safeJSON(encoded) + "\n")
 		}
 	}
-	return nil
 }
 
-// With is one of Grid's objects with fields of ours beside its own.
+// With is one of Grid's objects, with extra fields from gridauth. In JSON the two are one object.
 type With[Object, Extra any] struct {
 	Object Object
 	Extra  Extra
@@ -106,11 +114,11 @@ type With[Object, Extra any] struct {
 
 // MarshalJSON implements [json.Marshaler].
 func (w With[Object, Extra]) MarshalJSON() ([]byte, error) {
-	object, err := members(w.Object)
+	object, err := jsonFields(w.Object)
 	if err != nil {
 		return nil, err
 	}
-	extra, err := members(w.Extra)
+	extra, err := jsonFields(w.Extra)
 	if err != nil {
 		return nil, err
 	}
@@ -118,10 +126,15 @@ func (w With[Object, Extra]) MarshalJSON() ([]byte, error) {
 	return json.Marshal(object)
 }
 
-func members[T any](object T) (all map[string]json.RawMessage, err error) {
+// jsonFields returns the fields that object has in JSON.
+func jsonFields[T any](object T) (map[string]json.RawMessage, error) {
 	encoded, err := json.Marshal(object)
 	if err != nil {
 		return nil, err
 	}
-	return all, json.Unmarshal(encoded, &all)
+	var fields map[string]json.RawMessage
+	if err := json.Unmarshal(encoded, &fields); err != nil {
+		return nil, err
+	}
+	return fields, nil
 }

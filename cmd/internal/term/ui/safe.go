@@ -7,14 +7,20 @@ import (
 	"unicode/utf8"
 )
 
-// dangerous reports a character that a terminal would act on, or that reorders
-// the text around it.
+// dangerous reports whether a terminal would act on r, or r would reorder the text around it.
 func dangerous(r rune) bool {
-	return unicode.IsControl(r) || r >= 0x600 && (unicode.Is(unicode.Bidi_Control, r) || r == '\u2028' || r == '\u2029')
+	const (
+		lineSeparator      = '\u2028'
+		paragraphSeparator = '\u2029'
+	)
+	if unicode.IsControl(r) || r == lineSeparator || r == paragraphSeparator {
+		return true
+	}
+	return r > unicode.MaxASCII && unicode.Is(unicode.Bidi_Control, r)
 }
 
-// escape writes each dangerous character not in keep as \uXXXX, which is both
-// visible and valid inside a JSON string. Invalid UTF-8 becomes U+FFFD.
+// escape writes each dangerous character that is not in keep as \uXXXX, which is
+// both visible and valid inside a JSON string. Invalid UTF-8 becomes U+FFFD.
 func escape(s, keep string) string {
 	needsEscape := func(r rune) bool { return dangerous(r) && !strings.ContainsRune(keep, r) }
 	if utf8.ValidString(s) && !strings.ContainsFunc(s, needsEscape) {
@@ -34,8 +40,9 @@ func escape(s, keep string) string {
 // Line returns s as one line that is safe to show.
 func Line(s string) string { return escape(s, "") }
 
-// lines is Line for text that may have lines and tabs of its own.
-func lines(s string) string { return escape(s, "\n\t") }
+// escapeLines is like [Line], but keeps newlines and tabs.
+func escapeLines(s string) string { return escape(s, "\n\t") }
 
-// safeJSON escapes what encoding/json leaves raw. The document means the same.
+// safeJSON escapes the dangerous characters that encoding/json leaves as they are.
+// This does not change what the document means.
 func safeJSON(document []byte) string { return escape(string(document), "\n") }

@@ -6,29 +6,46 @@ import (
 	"github.com/muesli/termenv"
 )
 
-// theme styles prompts with nothing that depends on the background. What is
-// selected is marked by a character too, so that it shows without colour.
+// theme returns the style of prompts, which works on a light or a dark background.
+// What is selected is also marked by a character, so that it shows without colour.
 func (u *UI) theme() *huh.Theme {
-	// Setting both keeps Lip Gloss from asking the terminal.
+	// Lip Gloss would ask the terminal for the background and the colour profile if they were not set.
 	lipgloss.SetHasDarkBackground(true)
-	lipgloss.SetColorProfile(termenv.Ascii)
 	if u.err.colour && !u.plain {
 		lipgloss.SetColorProfile(termenv.ANSI)
+	} else {
+		lipgloss.SetColorProfile(termenv.Ascii)
 	}
-	plain := lipgloss.NewStyle()
-	accent, dim, bad := plain.Foreground(lipgloss.Color("5")), plain.Faint(true), plain.Foreground(lipgloss.Color("1"))
 
-	t := huh.ThemeBase()
-	f := &t.Focused
-	f.Base = f.Base.BorderForeground(lipgloss.Color("5"))
-	f.Title = plain.Bold(true)
-	f.ErrorIndicator, f.ErrorMessage = bad.SetString(" *"), bad.SetString(" *")
-	f.SelectSelector, f.MultiSelectSelector = accent.SetString("> "), accent.SetString("> ")
-	f.SelectedOption, f.SelectedPrefix = accent.Bold(true), accent.SetString("[x] ")
-	f.TextInput.Prompt, f.TextInput.Placeholder = accent, dim
-	f.FocusedButton = accent.Bold(true).MarginRight(1).Transform(func(s string) string { return "[" + s + "]" })
-	f.BlurredButton = plain.Padding(0, 1).MarginRight(1)
-	t.Blurred = *f
-	t.Help.ShortKey, t.Help.ShortDesc, t.Help.ShortSeparator, t.Help.Ellipsis = plain, dim, dim, dim
-	return t
+	const (
+		ansiRed     = lipgloss.Color("1")
+		ansiMagenta = lipgloss.Color("5")
+	)
+	normal := lipgloss.NewStyle()
+	highlight := normal.Foreground(ansiMagenta)
+	problem := normal.Foreground(ansiRed)
+	dim := normal.Faint(true)
+	inBrackets := func(s string) string { return "[" + s + "]" }
+
+	theme := huh.ThemeBase()
+	field := &theme.Focused
+	field.Base = field.Base.BorderForeground(ansiMagenta)
+	field.Title = normal.Bold(true)
+	field.ErrorIndicator = problem.SetString(" *")
+	field.ErrorMessage = problem.SetString(" *")
+	field.SelectSelector = highlight.SetString("> ")
+	field.MultiSelectSelector = highlight.SetString("> ")
+	field.SelectedOption = highlight.Bold(true)
+	field.SelectedPrefix = highlight.SetString("[x] ")
+	field.TextInput.Prompt = highlight
+	field.TextInput.Placeholder = dim
+	field.FocusedButton = highlight.Bold(true).MarginRight(1).Transform(inBrackets)
+	field.BlurredButton = normal.Padding(0, 1).MarginRight(1)
+	theme.Blurred = *field
+
+	theme.Help.ShortKey = normal
+	theme.Help.ShortDesc = dim
+	theme.Help.ShortSeparator = dim
+	theme.Help.Ellipsis = dim
+	return theme
 }

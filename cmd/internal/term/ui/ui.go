@@ -2,10 +2,10 @@
 //
 //   - Results go to standard output. Notices, prompts, progress and errors go
 //     to standard error.
-//   - No text reaches either as it came: what could move the cursor, recolour
-//     or reorder is escaped, and standard error is redacted too.
-//   - Colour, truncation and animation are for terminals. Piped output is plain
-//     and whole.
+//   - All text is escaped, so that it cannot move the cursor, change colours or
+//     reorder a line. On standard error, secrets are also masked.
+//   - Colour, truncation and animation are for terminals. Piped output is plain,
+//     and is never cut.
 //   - Nothing waits for an answer unless there is a terminal to ask on.
 //   - The terminal is never queried. Colours are from the basic ANSI palette,
 //     which the user's theme makes readable on light and dark alike.
@@ -24,113 +24,84 @@ import (
 	"time"
 
 	"github.com/itchyny/gojq"
-	"golang.org/x/term"
 
 	"gridauth/cmd/internal/redact"
 	"gridauth/pkg/grid"
 )
 
-// A UI is a process's standard streams, and how they are to be used.
+// A UI is a process's standard streams, and the settings for how they are used.
 type UI struct {
 	// Secrets are masked in everything on standard error.
 	Secrets redact.Redactor
 
-	in       *os.File
-	out, err stream
+	in  *os.File
+	out stream
+	err stream
 	// plain is for a dumb terminal or a screen reader: prompts are lines of
 	// text, and nothing is animated.
 	plain bool
-
-	noInput, json bool
-	jq            *gojq.Query
-
-	trail  trail
-	pinned []Fact
-	// unread is how many rows have been printed since the user last answered.
-	unread atomic.Int64
-	// lettered is when the last question was answered, if that was with y or n alone.
-	lettered time.Time
-
-	mu     sync.Mutex // for standard error, and the status line on it
-	status status
-	// raw reports a terminal that is being read key by key, where a new line needs a carriage return.
-	raw      bool
-	warned   []string
+	// writeErr is the first failure to write to standard output.
 	writeErr error
-}
 
-type stream struct {
-	w        io.Writer
-	terminal *os.File // nil if piped
-	colour   bool
-}
+	// These are set by [UI.Configure].
+	noInput bool
+	json    bool
+	jq      *gojq.Query
 
-func newStream(f *os.File) stream {
-	if !term.IsTerminal(int(f.Fd())) {
-		return stream{w: f}
-	}
-	return stream{f, f, os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" && enableEscapes(f)}
+	answers answerLog
+	pinned  []Fact
+	// unreadRows is how many rows have been printed since the user last answered.
+	unreadRows atomic.Int64
+	// yesNoKeyAt is when the last question was answered, if that was with y or n and no Enter.
+	yesNoKeyAt time.Time
+
+	// mu guards writes to standard error, and the fields below.
+	mu     sync.Mutex
+	status status
+	// raw is true while the terminal is read key by key. A newline then needs a carriage return too.
+	raw bool
+	// warned are the messages that [UI.WarnOnce] has printed.
+	warned []string
 }
 
 // New returns the UI of these streams.
 func New(in, out, err *os.File) *UI {
-	accessible := cmp.Or(os.Getenv("GRIDAUTH_ACCESSIBLE"), os.Getenv("ACCESSIBLE"))
 	return &UI{
-		in: in, out: newStream(out), err: newStream(err),
-		plain: os.Getenv("TERM") == "dumb" || accessible != "" && accessible != "0" && accessible != "false",
+		in:    in,
+		out:   newStream(out),
+		err:   newStream(err),
+		plain: os.Getenv("TERM") == "dumb" || wantsAccessible(),
 	}
+}
+
+// wantsAccessible reports whether the environment asks for prompts that suit a screen reader.
+func wantsAccessible() bool {
+	value := cmp.Or(os.Getenv("GRIDAUTH_ACCESSIBLE"), os.Getenv("ACCESSIBLE"))
+	return value != "" && value != "0" && value != "false"
 }
 
 // Silent returns a UI that shows nothing and asks nothing.
-func Silent() *UI { return &UI{out: stream{w: io.Discard}, err: stream{w: io.Discard}, noInput: true} }
-
-// width is the terminal's, or 80 if it does not say.
-func (s stream) width() int {
-	if width, _, err := term.GetSize(int(s.terminal.Fd())); err == nil && width > 0 {
-		return width
+func Silent() *UI {
+	return &UI{
+		out:     stream{w: io.Discard},
+		err:     stream{w: io.Discard},
+		noInput: true,
 	}
-	return 80
 }
 
-// height is the terminal's, or 24 if it does not say.
-func (s stream) height() int {
-	if _, height, err := term.GetSize(int(s.terminal.Fd())); err == nil && height > 0 {
-		return height
-	}
-	return 24
-}
-
-// A style is an ANSI SGR parameter list.
-type style string
-
-const (
-	bold   style = "1"
-	faint  style = "2"
-	red    style = "1;31"
-	green  style = "32"
-	yellow style = "33"
-	accent style = "1;35"
-	alarm  style = "1;97;41"
-)
-
-func (s stream) paint(st style, text string) string {
-	if !s.colour || st == "" || text == "" {
-		return text
-	}
-	return "\x1b[" + string(st) + "m" + text + "\x1b[0m"
-}
-
-// Write writes to standard output, remembering a failure for [UI.Err].
+// Write writes to standard output, and remembers a failure for [UI.Err].
 func (u *UI) Write(p []byte) (int, error) {
 	if u.out.terminal != nil {
-		u.unread.Add(int64(u.out.rows(string(p))))
+		u.unreadRows.Add(int64(u.out.rowsFor(string(p))))
 	}
 	n, err := u.out.w.Write(p)
-	u.writeErr = cmp.Or(u.writeErr, err)
+	if u.writeErr == nil {
+		u.writeErr = err
+	}
 	return n, err
 }
 
-// Err reports a result that did not reach standard output.
+// Err returns an error if part of a result did not reach standard output.
 func (u *UI) Err() error {
 	if u.writeErr != nil {
 		return fmt.Errorf("writing the result: %w", u.writeErr)
@@ -138,17 +109,24 @@ func (u *UI) Err() error {
 	return nil
 }
 
-func (u *UI) print(text string) { _, _ = io.WriteString(u, text) }
-
-// Linef prints one line of a result.
-func (u *UI) Linef(format string, args ...any) { u.print(Line(fmt.Sprintf(format, args...)) + "\n") }
-
-// Wrapf is [UI.Linef] for a sentence, which on a terminal breaks between words.
-func (u *UI) Wrapf(format string, args ...any) {
-	u.print(wrap(Line(fmt.Sprintf(format, args...)), u.out.room()) + "\n")
+// print writes text, which is already escaped, to standard output.
+func (u *UI) print(text string) {
+	_, _ = io.WriteString(u, text) // UI.Err reports a failure
 }
 
-// Donef prints a result that is an action carried out.
+// Linef prints one line of a result.
+func (u *UI) Linef(format string, args ...any) {
+	line := Line(fmt.Sprintf(format, args...))
+	u.print(line + "\n")
+}
+
+// Wrapf is like [UI.Linef], but on a terminal it breaks a long line between words.
+func (u *UI) Wrapf(format string, args ...any) {
+	line := Line(fmt.Sprintf(format, args...))
+	u.print(wrap(line, u.out.maxLineWidth()) + "\n")
+}
+
+// Donef prints a result that says that an action was carried out.
 func (u *UI) Donef(format string, args ...any) {
 	if u.out.terminal != nil && !u.plain {
 		u.print(u.out.paint(green, "✓ "))
@@ -156,21 +134,25 @@ func (u *UI) Donef(format string, args ...any) {
 	u.Linef(format, args...)
 }
 
-// tell writes finished text to standard error.
+// tell writes text, which is already redacted and escaped, to standard error.
 func (u *UI) tell(text string) {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	u.clearStatus()
-	if u.unread.Add(int64(u.err.rows(text))); u.raw {
+	u.unreadRows.Add(int64(u.err.rowsFor(text)))
+	if u.raw {
 		text = strings.ReplaceAll(text, "\n", "\r\n")
 	}
 	_, _ = io.WriteString(u.err.w, text)
 }
 
-func (u *UI) safeLine(text string) string { return Line(u.Secrets.Text(text)) }
+// safeLine redacts text, and escapes it as one line.
+func (u *UI) safeLine(text string) string {
+	return Line(u.Secrets.Text(text))
+}
 
-// Notef tells a person what is happening or what to do next. Under --json there
-// is no such person, and it prints nothing.
+// Notef tells a person what is happening or what to do next.
+// Under --json the reader is a program, so it prints nothing.
 func (u *UI) Notef(format string, args ...any) {
 	if !u.json {
 		u.Tell(fmt.Sprintf(format, args...))
@@ -178,35 +160,43 @@ func (u *UI) Notef(format string, args ...any) {
 }
 
 // Tell prints a line that the user needs whatever the output format, such as a URL to open.
-func (u *UI) Tell(message string) { u.tell(u.err.fit(u.safeLine(message)) + "\n") }
-
-// Warn prints a notice of something that is not as usual.
-func (u *UI) Warn(message string) {
-	u.tell(u.err.fit(u.err.paint(yellow, "notice:")+" "+u.safeLine(message)) + "\n")
+func (u *UI) Tell(message string) {
+	u.tell(u.err.fit(u.safeLine(message)) + "\n")
 }
 
-// WarnOnce is [UI.Warn] for what stays true, however many commands the menu runs.
+// Warn prints a notice about something unusual.
+func (u *UI) Warn(message string) {
+	line := u.err.paint(yellow, "notice:") + " " + u.safeLine(message)
+	u.tell(u.err.fit(line) + "\n")
+}
+
+// WarnOnce is like [UI.Warn], but prints each message only once, however many commands the menu runs.
 func (u *UI) WarnOnce(message string) {
 	u.mu.Lock()
-	told := slices.Contains(u.warned, message)
-	if !told {
+	isNew := !slices.Contains(u.warned, message)
+	if isNew {
 		u.warned = append(u.warned, message)
 	}
 	u.mu.Unlock()
-	if !told {
+	if isNew {
 		u.Warn(message)
 	}
 }
 
-// Quote prints lines of someone else's text, set apart from ours.
+// Quote prints text from another program, with a bar before each line to set it apart.
 func (u *UI) Quote(text string) {
+	prefix := "  " + u.err.paint(faint, "|") + " "
 	for line := range strings.Lines(u.Secrets.Text(text)) {
-		u.tell("  " + u.err.paint(faint, "|") + " " + Line(strings.TrimSuffix(line, "\n")) + "\n")
+		line = strings.TrimSuffix(line, "\n")
+		u.tell(prefix + Line(line) + "\n")
 	}
 }
 
 // Trace prints lines of --debug output.
-func (u *UI) Trace(text string) { u.tell(u.err.paint(faint, lines(u.Secrets.Text(text))) + "\n") }
+func (u *UI) Trace(text string) {
+	text = escapeLines(u.Secrets.Text(text))
+	u.tell(u.err.paint(faint, text) + "\n")
+}
 
 // A Failure is an error as it is shown.
 type Failure struct {
@@ -240,7 +230,7 @@ func (u *UI) Fail(f Failure) {
 	}
 	text := u.err.paint(red, "error:") + " " + Line(f.Message) + "\n"
 	if f.Hint != "" {
-		text += u.err.paint(bold, "hint:") + " " + strings.ReplaceAll(lines(f.Hint), "\n", "\n  ") + "\n"
+		text += u.err.paint(bold, "hint:") + " " + strings.ReplaceAll(escapeLines(f.Hint), "\n", "\n  ") + "\n"
 	}
 	var fitted strings.Builder
 	for line := range strings.Lines(text) {

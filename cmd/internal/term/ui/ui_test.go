@@ -32,7 +32,11 @@ func TestCSVCellsAreNeverFormulas(t *testing.T) {
 
 func TestNarrowTableKeepsIDsWhole(t *testing.T) {
 	id := "AuthMethod:019542f5-b3e7-1d02-0000-000000000001"
-	table := Table{Headings: []string{"ID", "TYPE", "NICKNAME"}, Whole: []int{0}, Rows: [][]string{{id, "PASSKEY", strings.Repeat("鍵", 60)}}}
+	table := Table{
+		Headings: []string{"ID", "TYPE", "NICKNAME"},
+		Whole:    []int{0},
+		Rows:     [][]string{{id, "PASSKEY", strings.Repeat("鍵", 60)}},
+	}
 	got := table.align(stream{}, stream{}.width())
 	for line := range strings.Lines(got) {
 		if ansi.StringWidth(line) > 80 {
@@ -61,13 +65,18 @@ func FuzzHostileText(f *testing.F) {
 			u.Fail(Failure{Code: text, Message: text, Hint: text})
 			_ = Print(t.Context(), u, text, nil)
 		}
-		if got := out.String(); !utf8.ValidString(got) || strings.ContainsAny(got, "\x1b\r\a\b\x7f\u009b\u202e\u2066\u2028") {
+		got := out.String()
+		if !utf8.ValidString(got) || strings.ContainsAny(got, "\x1b\r\a\b\x7f\u009b\u202e\u2066\u2028") {
 			t.Errorf("%q came through: %q", text, got)
 		}
 
 		u, out = piped()
 		var back string
-		if err := Print(t.Context(), u, text, nil); err != nil || json.Unmarshal([]byte(out.String()), &back) != nil || utf8.ValidString(text) && back != text {
+		if err := Print(t.Context(), u, text, nil); err != nil {
+			t.Fatal(err)
+		}
+		err := json.Unmarshal([]byte(out.String()), &back)
+		if err != nil || utf8.ValidString(text) && back != text {
 			t.Errorf("as JSON, %q became %q", text, back)
 		}
 	})

@@ -8,46 +8,49 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 )
 
-// CanEscape reports whether [UI.Escapable] hears keys. A job in the background
-// would be stopped for listening.
-func (u *UI) CanEscape() bool { return u.Interactive() && inForeground(u.in) }
-
-// TellPinned prints the line of [UI.Pin], if there is one, ahead of a wait.
-func (u *UI) TellPinned() {
-	if u.pinned != nil {
-		u.tell(u.pinnedLine() + "\n")
-	}
+// CanEscape reports whether [UI.Escapable] can read keys. A job in the
+// background cannot: the system would stop it for reading the terminal.
+func (u *UI) CanEscape() bool {
+	return u.Interactive() && inForeground(u.in)
 }
 
-// Escapable runs a wait that asks nothing on the terminal. Escape cancels its
-// context, and the error is then [ErrBack].
-func Escapable[T any](ctx context.Context, u *UI, wait func(context.Context) (T, error)) (result T, err error) {
+// Escapable calls wait, which must ask nothing on the terminal, and reads keys meanwhile.
+// Escape cancels the context of wait, and the error is then [ErrBack].
+func Escapable[T any](ctx context.Context, u *UI, wait func(context.Context) (T, error)) (T, error) {
 	if !u.CanEscape() {
 		return wait(ctx)
 	}
-	waiting, cancel := context.WithCancel(ctx)
+	waitCtx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer u.markRead()
-	u.setRaw(true)
+
+	var (
+		result  T
+		waitErr error
+	)
 	done := make(chan struct{})
+	u.setRaw(true)
 	go func() {
 		defer close(done)
-		result, err = wait(waiting)
+		result, waitErr = wait(waitCtx)
 	}()
-	ended := u.run(ctx, listener{done}, &prompt{}, io.Discard)
+	keyErr := u.runModel(ctx, keyListener{done: done}, &prompt{}, io.Discard)
 	u.setRaw(false)
-	stopped := errors.Is(ended, ErrBack) || errors.Is(ended, context.Canceled)
+
+	escaped := errors.Is(keyErr, ErrBack)
+	stopped := escaped || errors.Is(keyErr, context.Canceled)
 	if stopped {
 		cancel()
 	}
-	// An answer that came at the same moment stands.
-	if <-done; !stopped || err == nil {
-		return result, err
+	<-done
+	// If the wait succeeded just as the user stopped it, its result is kept.
+	if !stopped || waitErr == nil {
+		return result, waitErr
 	}
-	if errors.Is(ended, ErrBack) {
+	if escaped {
 		u.Tell("No longer waiting.")
 	}
-	return result, ended
+	return result, keyErr
 }
 
 func (u *UI) setRaw(raw bool) {
@@ -56,21 +59,23 @@ func (u *UI) setRaw(raw bool) {
 	u.raw = raw
 }
 
-// A listener shows nothing, and ends when it is left or done is closed.
-type listener struct{ done <-chan struct{} }
+// A keyListener is a Bubble Tea model that shows nothing. It quits on Ctrl-C or Escape, or when done is closed.
+type keyListener struct {
+	done <-chan struct{}
+}
 
-func (l listener) Init() tea.Cmd {
+func (l keyListener) Init() tea.Cmd {
 	return func() tea.Msg {
 		<-l.done
 		return tea.QuitMsg{}
 	}
 }
 
-func (l listener) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+func (l keyListener) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if pressed, ok := msg.(tea.KeyMsg); ok && pressed.Type == tea.KeyCtrlC {
 		return l, tea.Quit
 	}
 	return l, nil
 }
 
-func (listener) View() string { return "" }
+func (keyListener) View() string { return "" }

@@ -9,59 +9,106 @@ import (
 	"github.com/charmbracelet/x/ansi"
 )
 
-// hang is the indent of the lines after the first.
-const hang = "  "
+// wrapIndent starts each line of a message after the first.
+const wrapIndent = "  "
 
-var (
-	// commandAtEnd matches a command to paste, which is a whole line or follows a colon.
-	commandAtEnd = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`(?:^ *|: )((?:gridauth|sudo) (?:'[^']*'|\\'|[^;'])*)$`)
-	})
-	shellWord = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?:'[^']*'|\\'|[^ '])+`) })
-)
+// commandAtEnd matches a command to paste, which is a whole line or follows a colon.
+var commandAtEnd = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?:^ *|: )((?:gridauth|sudo) (?:'[^']*'|\\'|[^;'])*)$`)
+})
+
+// shellWord matches one word of a command. It may have spaces inside single quotes.
+var shellWord = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?:'[^']*'|\\'|[^ '])+`)
+})
+
+// wrap breaks text into lines of at most width columns. It breaks only at spaces, so that an id stays whole.
+func wrap(text string, width int) string {
+	var b strings.Builder
+	column := 0
+	for i, word := range strings.Split(text, " ") {
+		wordWidth := ansi.StringWidth(word)
+		if column > 0 && column+1+wordWidth > width {
+			b.WriteByte('\n')
+			column = 0
+		} else if i > 0 {
+			b.WriteByte(' ')
+			column++
+		}
+		b.WriteString(word)
+		column += wordWidth
+	}
+	return b.String()
+}
+
+// wrapIndented wraps text so that it fits in width after indent, and indents every line but the first.
+func wrapIndented(text string, width int, indent string) string {
+	wrapped := wrap(text, width-len(indent))
+	return strings.ReplaceAll(wrapped, "\n", "\n"+indent)
+}
 
 // fit breaks a line of a message between words, if it is too wide for the terminal.
 func (s stream) fit(line string) string {
 	if s.terminal == nil {
 		return line
 	}
-	return fit(line, s.width())
+	return wrapMessage(line, s.width())
 }
 
-func fit(line string, width int) string {
+// wrapMessage breaks a line that is wider than width. A command at its end starts a new line.
+func wrapMessage(line string, width int) string {
 	if ansi.StringWidth(line) <= width {
 		return line
 	}
-	// The label of an error may be painted, and the command after it is not.
-	prose, command := line, ""
-	if m := commandAtEnd().FindStringSubmatch(ansi.Strip(line)); m != nil && strings.HasSuffix(line, m[1]) {
-		prose, command = strings.TrimRight(strings.TrimSuffix(line, m[1]), " "), fitCommand(m[1], width)
+	prose, command := cutCommand(line)
+	prose = wrapIndented(prose, width, wrapIndent)
+	if command == "" {
+		return prose
 	}
-	prose = strings.ReplaceAll(wrap(prose, width-len(hang)), "\n", "\n"+hang)
-	if prose == "" || command == "" {
-		return prose + command
+	command = wrapCommand(command, width)
+	if prose == "" {
+		return command
 	}
 	return prose + "\n" + command
 }
 
-// fitCommand breaks a command so that a shell still takes it for one.
-func fitCommand(command string, width int) string {
-	goesOn := ` \`
+// cutCommand splits a line before the command at its end. The command is empty if there is none.
+func cutCommand(line string) (prose, command string) {
+	// A label such as "hint:" may have colour codes, which would hide its colon from the pattern.
+	match := commandAtEnd().FindStringSubmatch(ansi.Strip(line))
+	if match == nil {
+		return line, ""
+	}
+	command = match[1]
+	prose, found := strings.CutSuffix(line, command)
+	if !found {
+		return line, ""
+	}
+	return strings.TrimRight(prose, " "), command
+}
+
+// wrapCommand breaks a command into lines that a shell still reads as one command.
+func wrapCommand(command string, width int) string {
+	continuation := ` \`
 	if runtime.GOOS == "windows" {
-		goesOn = " `"
+		continuation = " `"
 	}
 	words := shellWord().FindAllString(command, -1)
-	done, line := "", hang+words[0]
-	for i, word := range words[1:] {
-		limit := width - len(goesOn)
-		if i == len(words)-2 {
-			limit = width
+	args := words[1:]
+	var b strings.Builder
+	line := wrapIndent + words[0]
+	for i, arg := range args {
+		limit := width - len(continuation)
+		if i == len(args)-1 {
+			limit = width // the last line needs no continuation
 		}
-		if ansi.StringWidth(line+" "+word) > limit {
-			done, line = done+line+goesOn+"\n", hang+hang+word
-		} else {
-			line += " " + word
+		if ansi.StringWidth(line+" "+arg) <= limit {
+			line += " " + arg
+			continue
 		}
+		b.WriteString(line + continuation + "\n")
+		line = wrapIndent + wrapIndent + arg
 	}
-	return done + line
+	b.WriteString(line)
+	return b.String()
 }

@@ -12,7 +12,7 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// An Owner is whose an account is, in the field names of Grid's customer.
+// An Owner is the customer whom an account belongs to. The JSON names are those of Grid's customer.
 type Owner struct {
 	Email              string `json:"email"`
 	FullName           string `json:"fullName,omitempty"`
@@ -27,47 +27,70 @@ type Owner struct {
 // An Account is a Global Account as it is printed.
 type Account = ui.With[grid.Account, Owner]
 
-// Owned is an account with its customer.
+// Owned returns an account together with its customer.
 func Owned(account grid.Account, c grid.Customer) Account {
-	business, _ := c.BusinessNames()
-	return Account{Object: account, Extra: Owner{c.Email, c.FullName, c.PlatformCustomerID, c.PhoneNumber, business, c.CreatedAt()}}
+	legalName, _ := c.BusinessNames()
+	owner := Owner{
+		Email:              c.Email,
+		FullName:           c.FullName,
+		PlatformCustomerID: c.PlatformCustomerID,
+		PhoneNumber:        c.PhoneNumber,
+		BusinessName:       legalName,
+		Since:              c.CreatedAt(),
+	}
+	return Account{Object: account, Extra: owner}
 }
 
-// Name is a business's name, or a person's.
-func (o Owner) Name() string { return cmp.Or(o.BusinessName, o.FullName) }
+// Name returns the name of the business, or else of the person.
+func (o Owner) Name() string {
+	return cmp.Or(o.BusinessName, o.FullName)
+}
 
 // AccountLabel names an account by its customer.
 func AccountLabel(v Account) string {
-	o := v.Extra
-	return cmp.Or(strings.TrimSpace(o.Name()+" "+cmp.Or(o.Email, o.PhoneNumber)), o.PlatformCustomerID, v.Object.CustomerID)
+	owner := v.Extra
+	contact := cmp.Or(owner.Email, owner.PhoneNumber)
+	label := strings.TrimSpace(owner.Name() + " " + contact)
+	return cmp.Or(label, owner.PlatformCustomerID, v.Object.CustomerID)
 }
 
-// AccountChoice is an account among others in a picker. It fits 80 columns with
-// its short id, and has a date too if another has the same label.
+// AccountChoice names an account in a list to choose from, within 80 columns. It adds the
+// short id, and the date that the customer was created if another account has the same label.
 func AccountChoice(v Account, among []Account) string {
 	const width = 70
-	label, mark := AccountLabel(v), Tag(v.Object.ID)
-	alike := func(other Account) bool { return other.Object.ID != v.Object.ID && AccountLabel(other) == label }
-	if !v.Extra.Since.IsZero() && slices.ContainsFunc(among, alike) {
-		mark = "since " + v.Extra.Since.Local().Format(time.DateOnly) + ", " + mark
+	label := AccountLabel(v)
+	hasSameLabel := func(other Account) bool {
+		return other.Object.ID != v.Object.ID && AccountLabel(other) == label
 	}
-	mark = " (" + mark + ")"
-	return strings.TrimSpace(ansi.Truncate(ui.Line(label), width-ansi.StringWidth(mark), "…") + mark)
+	suffix := " (" + Tag(v.Object.ID) + ")"
+	if !v.Extra.Since.IsZero() && slices.ContainsFunc(among, hasSameLabel) {
+		suffix = Mark("since", v.Extra.Since, v.Object.ID)
+	}
+	shortened := ansi.Truncate(ui.Line(label), width-ansi.StringWidth(suffix), "…")
+	return strings.TrimSpace(shortened + suffix)
 }
 
-// AccountTable lists accounts. A person sees one column of names. For a script
-// NAME stays the full name, and if there is a business its name comes last.
+// AccountTable lists accounts. On a terminal, NAME is that of the business or the person, and the
+// last column is the phone number. When piped, NAME is always the person's full name, and a last
+// column has the name of the business, if any account belongs to one.
 func AccountTable(u *ui.UI, views []Account) ui.Table {
-	t := ui.Table{Headings: []string{"ID", "EMAIL", "NAME", "PLATFORM ID", "CUSTOMER", "PHONE"}, Whole: []int{0, 4}, Empty: "No Global Account matches."}
-	business := slices.ContainsFunc(views, func(v Account) bool { return v.Extra.BusinessName != "" })
+	t := ui.Table{
+		Headings: []string{"ID", "EMAIL", "NAME", "PLATFORM ID", "CUSTOMER", "PHONE"},
+		Whole:    []int{0, 4},
+		Empty:    "No Global Account matches.",
+	}
+	anyBusiness := slices.ContainsFunc(views, func(v Account) bool { return v.Extra.BusinessName != "" })
 	for _, v := range views {
-		o := v.Extra
-		row := []string{v.Object.ID, o.Email, o.FullName, o.PlatformCustomerID, v.Object.CustomerID}
+		owner := v.Extra
+		name := owner.FullName
 		if u.OutIsTerminal() {
-			row = append(row, o.PhoneNumber)
-			row[2] = o.Name()
-		} else if business {
-			row = append(row, o.BusinessName)
+			name = owner.Name()
+		}
+		row := []string{v.Object.ID, owner.Email, name, owner.PlatformCustomerID, v.Object.CustomerID}
+		if u.OutIsTerminal() {
+			row = append(row, owner.PhoneNumber)
+		} else if anyBusiness {
+			row = append(row, owner.BusinessName)
 		}
 		t.Rows = append(t.Rows, row)
 	}

@@ -9,21 +9,32 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// Amount is a number of a currency's smallest units as people read it, such as
+// Amount formats a number of a currency's smallest units for people, such as
 // 12.50 USDB. It is exact: only zeros past the second decimal are left out.
 func Amount(units int64, c grid.Currency) string {
-	const mostDecimals = 36
+	const maxDecimals = 36
+	if c.Decimals == nil || *c.Decimals < 0 || *c.Decimals > maxDecimals {
+		currency := cmp.Or(c.Code, "an unnamed currency")
+		return strings.TrimSpace(fmt.Sprintf("%d of the smallest unit of %s", units, currency))
+	}
+	decimals := *c.Decimals
+
 	digits, negative := strings.CutPrefix(strconv.FormatInt(units, 10), "-")
-	if c.Decimals == nil || *c.Decimals < 0 || *c.Decimals > mostDecimals {
-		return strings.TrimSpace(fmt.Sprint(units, " of the smallest unit of ", cmp.Or(c.Code, "an unnamed currency")))
+	for len(digits) <= decimals {
+		digits = "0" + digits
 	}
-	digits = strings.Repeat("0", max(0, *c.Decimals+1-len(digits))) + digits
-	whole, fraction := digits[:len(digits)-*c.Decimals], digits[len(digits)-*c.Decimals:]
+	point := len(digits) - decimals
+	number := digits[:point]
+	fraction := digits[point:]
+	for len(fraction) > 2 && strings.HasSuffix(fraction, "0") {
+		fraction = strings.TrimSuffix(fraction, "0")
+	}
+
 	if negative {
-		whole = "-" + whole
+		number = "-" + number
 	}
-	if fraction = fraction[:max(min(len(fraction), 2), len(strings.TrimRight(fraction, "0")))]; fraction != "" {
-		whole += "." + fraction
+	if fraction != "" {
+		number += "." + fraction
 	}
-	return strings.TrimSpace(whole + " " + c.Code)
+	return strings.TrimSpace(number + " " + c.Code)
 }

@@ -2,7 +2,6 @@ package view
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"gridauth/cmd/internal/term/ui"
@@ -12,12 +11,18 @@ import (
 // NoBackup is the warning for an account with one credential.
 const NoBackup = "No backup credential: losing this one locks the customer out."
 
-// NoWallet is said of an account with no credential.
+// NoWallet is the notice for an account with no credential.
 const NoWallet = "The account has no wallet yet. Its first credential makes one, and takes no login."
 
 // Alone reports whether the owner has just one way to log in.
 func Alone(credentials []grid.Credential) bool {
-	return len(slices.DeleteFunc(slices.Clone(credentials), func(c grid.Credential) bool { return !c.Owners() })) == 1
+	count := 0
+	for _, c := range credentials {
+		if c.Owners() {
+			count++
+		}
+	}
+	return count == 1
 }
 
 // Credential names a credential in a sentence.
@@ -32,13 +37,17 @@ func Credential(c grid.Credential) string {
 	return name
 }
 
-// Customer names a customer as they would be known on the phone.
+// Customer names a customer by name and contact address, or by id if they have neither.
 func Customer(c grid.Customer) string {
-	parts := []string{c.Name(), cmp.Or(c.Email, c.PhoneNumber)}
-	return cmp.Or(strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", "), c.PlatformCustomerID, c.ID)
+	name := c.Name()
+	contact := cmp.Or(c.Email, c.PhoneNumber)
+	if name != "" && contact != "" {
+		return name + ", " + contact
+	}
+	return cmp.Or(name, contact, c.PlatformCustomerID, c.ID)
 }
 
-// Address is where a customer gets the codes of a type of credential.
+// Address returns where a customer gets the codes for a type of credential: a phone number or an email address.
 func Address(c grid.Customer, t grid.CredentialType) string {
 	if t == grid.SMSOTP {
 		return c.PhoneNumber
@@ -46,16 +55,21 @@ func Address(c grid.Customer, t grid.CredentialType) string {
 	return c.Email
 }
 
-// CredentialLabel names a credential so that it differs from any look-alike.
+// CredentialLabel names a credential with its date and short id, to tell it from others of the same name.
 func CredentialLabel(c grid.Credential) string {
 	return Credential(c) + Mark("added", c.CreatedAt, c.ID)
 }
 
 // CredentialTable lists credentials.
 func CredentialTable(u *ui.UI, credentials []grid.Credential) ui.Table {
-	t := ui.Table{Headings: []string{"ID", "TYPE", "NICKNAME", "ADDED", "ADMINISTRATOR", "STATUS"}, Whole: []int{0}, Empty: NoWallet}
-	for _, c := range credentials {
-		t.Rows = append(t.Rows, []string{c.ID, string(c.Type), c.Nickname, When(u, c.CreatedAt), c.AdminReference, c.Status})
+	t := ui.Table{
+		Headings: []string{"ID", "TYPE", "NICKNAME", "ADDED", "ADMINISTRATOR", "STATUS"},
+		Whole:    []int{0},
+		Empty:    NoWallet,
 	}
-	return trimmed(t, 4)
+	for _, c := range credentials {
+		row := []string{c.ID, string(c.Type), c.Nickname, When(u, c.CreatedAt), c.AdminReference, c.Status}
+		t.Rows = append(t.Rows, row)
+	}
+	return dropEmptyLastColumns(t, 4)
 }

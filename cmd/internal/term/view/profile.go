@@ -11,7 +11,8 @@ type Profile struct {
 
 // Environment returns production, sandbox or local.
 func (v Profile) Environment() string {
-	return (&config.Settings{Local: v.Local, Sandbox: v.Sandbox}).Environment()
+	settings := config.Settings{Local: v.Local, Sandbox: v.Sandbox}
+	return settings.Environment()
 }
 
 // About describes the profile in a list.

@@ -10,31 +10,33 @@ import (
 	"gridauth/pkg/session"
 )
 
-// A Holding is what this machine adds to Grid's view of a session.
+// A Holding is what this machine knows about a session, and Grid does not list.
 type Holding struct {
+	// Held is true if this machine has the session's key.
 	Held bool `json:"held"`
-	// AuthMethodID is the session's credential, which only its holder knows.
+	// AuthMethodID is the credential that the session came from. It is known only for a held session.
 	AuthMethodID string `json:"authMethodId,omitempty"`
 }
 
 // A Session is a session as it is printed.
 type Session = ui.With[grid.Session, Holding]
 
-// Held is a session that this machine holds.
+// Held returns the printed form of a session that this machine holds.
 func Held(h session.Session) Session {
-	return Session{Object: h.Grid, Extra: Holding{true, h.CredentialID}}
+	return Session{Object: h.Grid, Extra: Holding{Held: true, AuthMethodID: h.CredentialID}}
 }
 
-// Sessions are Grid's active sessions, marked where this machine holds them.
+// Sessions returns the printed form of Grid's active sessions, and marks those that this machine holds.
 func Sessions(active []grid.Session, held []session.Session) []Session {
-	credentials := map[string]string{}
+	credentialOf := map[string]string{}
 	for _, h := range held {
-		credentials[h.Grid.ID] = h.CredentialID
+		credentialOf[h.Grid.ID] = h.CredentialID
 	}
 	var views []Session
 	for _, s := range active {
-		id, ok := credentials[s.ID]
-		views = append(views, Session{Object: s, Extra: Holding{ok, id}})
+		credentialID, isHeld := credentialOf[s.ID]
+		holding := Holding{Held: isHeld, AuthMethodID: credentialID}
+		views = append(views, Session{Object: s, Extra: holding})
 	}
 	return views
 }
@@ -44,7 +46,7 @@ func Origin(s grid.Session) string {
 	return Credential(grid.Credential{Type: s.Type, Nickname: s.Nickname, AdminReference: s.AdminReference})
 }
 
-// TimeLeft is how long a session lasts from now, which is by Grid's clock.
+// TimeLeft says how much longer a session lasts. now is the time by Grid's clock.
 func TimeLeft(s grid.Session, now time.Time) string {
 	return Duration(s.ExpiresAt.Sub(now))
 }
@@ -72,32 +74,39 @@ func SessionLabel(v Session, now time.Time) string {
 	return label
 }
 
-// SessionChoice names a session so that it differs from any look-alike.
+// SessionChoice names a session with its date and short id, to tell it from others of the same name.
 func SessionChoice(v Session, now time.Time) string {
 	return SessionLabel(v, now) + Mark("since", v.Object.CreatedAt, v.Object.ID)
 }
 
-// SignedBy ends a confirmation.
+// SignedBy returns the last fact of a confirmation: the session that will sign.
 func SignedBy(signer session.Session) ui.Fact {
 	return ui.Fact{Label: "Signed by", Value: signer.Grid.ID + " of " + Origin(signer.Grid)}
 }
 
 // PrintSessions prints a list of sessions.
 func PrintSessions(ctx context.Context, u *ui.UI, views []Session, now time.Time) error {
-	return ui.PrintList(ctx, u, views, func() {
-		t := ui.Table{Headings: []string{"ID", "TYPE", "CREDENTIAL", "TIME LEFT", "KEY", "ADMINISTRATOR"}, Whole: []int{0}, Empty: "No active sessions."}
-		for _, v := range views {
-			key := "elsewhere"
-			if v.Extra.Held {
-				key = "held here"
-			}
-			t.Rows = append(t.Rows, []string{v.Object.ID, string(v.Object.Type), v.Object.Nickname, TimeLeft(v.Object, now), key, v.Object.AdminReference})
-		}
-		u.Table(trimmed(t, 5))
-	})
+	return ui.PrintList(ctx, u, views, func() { u.Table(sessionTable(views, now)) })
 }
 
-// LoggedIn leads the result of a login.
+func sessionTable(views []Session, now time.Time) ui.Table {
+	t := ui.Table{
+		Headings: []string{"ID", "TYPE", "CREDENTIAL", "TIME LEFT", "KEY", "ADMINISTRATOR"},
+		Whole:    []int{0},
+		Empty:    "No active sessions.",
+	}
+	for _, v := range views {
+		key := "elsewhere"
+		if v.Extra.Held {
+			key = "held here"
+		}
+		s := v.Object
+		t.Rows = append(t.Rows, []string{s.ID, string(s.Type), s.Nickname, TimeLeft(s, now), key, s.AdminReference})
+	}
+	return dropEmptyLastColumns(t, 5)
+}
+
+// LoggedIn is the verb that [PrintSession] takes after a login.
 const LoggedIn = "Logged in with"
 
 // PrintSession prints the result of a login or a refresh.
@@ -105,7 +114,7 @@ func PrintSession(ctx context.Context, u *ui.UI, verb string, h session.Session,
 	return ui.Print(ctx, u, Held(h), func() { TellSession(u, verb, h, now) })
 }
 
-// TellSession is [PrintSession] for people only.
+// TellSession prints what [PrintSession] prints for a person, even under --json.
 func TellSession(u *ui.UI, verb string, h session.Session, now time.Time) {
 	u.Donef("%s %s", verb, Origin(h.Grid))
 	u.Linef("  %s, %s left", h.Grid.ID, TimeLeft(h.Grid, now))

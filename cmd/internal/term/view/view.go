@@ -12,11 +12,15 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// Tag is enough of an id to tell two look-alikes apart in a picker. It is the
-// end, since Grid's ids start with a time.
-func Tag(id string) string { return "…" + id[max(0, len(id)-6):] }
+// Tag returns a short id, which is enough to tell two objects of the same name apart.
+// It is the end of the id, because Grid's ids start with a time and so start alike.
+func Tag(id string) string {
+	const length = 6
+	start := max(0, len(id)-length)
+	return "…" + id[start:]
+}
 
-// Mark follows a name, to tell look-alikes apart: when the thing began, and its short id.
+// Mark returns a suffix that tells objects of the same name apart, such as " (added 2026-01-31, …00a1b2)".
 func Mark(verb string, began time.Time, id string) string {
 	if began.IsZero() {
 		return " (" + Tag(id) + ")"
@@ -24,15 +28,15 @@ func Mark(verb string, began time.Time, id string) string {
 	return " (" + verb + " " + began.Local().Format(time.DateOnly) + ", " + Tag(id) + ")"
 }
 
-// Count is a number of things, such as "2 sessions".
+// Count formats a number of things, such as "2 sessions".
 func Count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return fmt.Sprint(n, " ", noun)
+	return fmt.Sprintf("%d %s", n, noun)
 }
 
-// YesNo is a switch in a table.
+// YesNo formats a boolean for a table.
 func YesNo(yes bool) string {
 	if yes {
 		return "yes"
@@ -40,7 +44,7 @@ func YesNo(yes bool) string {
 	return "no"
 }
 
-// When is a time for a table: short and local on a terminal, and exact when piped.
+// When formats a time for a table: short and local on a terminal, and exact when piped.
 func When(u *ui.UI, t time.Time) string {
 	switch {
 	case t.IsZero():
@@ -52,7 +56,7 @@ func When(u *ui.UI, t time.Time) string {
 	}
 }
 
-// Environment says which Grid is meant, unmistakably if it has real money.
+// Environment says which Grid is in use. Production, which has real money, stands out.
 func Environment(s *config.Settings) ui.Fact {
 	f := ui.Fact{Label: "Environment", Value: s.Environment(), Alarm: !s.Sandbox}
 	switch {
@@ -67,33 +71,47 @@ func Environment(s *config.Settings) ui.Fact {
 	return f
 }
 
-// List is several values under one label.
+// List returns several values under one label.
 func List(label string, values []string) []ui.Fact {
 	facts := make([]ui.Fact, len(values))
 	for i, value := range values {
-		facts[i], label = ui.Fact{Label: label, Value: value}, ""
+		facts[i].Value = value
+	}
+	if len(facts) > 0 {
+		facts[0].Label = label
 	}
 	return facts
 }
 
-// Remaining lists what a revocation leaves. It is cut short, so that what goes stays on the screen.
+// Remaining lists what will remain after a revocation. A long list is cut
+// short, so that it does not push what is being revoked off the screen.
 func Remaining(values []string) []ui.Fact {
-	const most = 5
-	if len(values) > most {
-		values = append(values[:most-1:most-1], fmt.Sprint("and ", len(values)-most+1, " more"))
+	const maxLines = 5
+	if len(values) > maxLines {
+		shown := slices.Clone(values[:maxLines-1])
+		shown = append(shown, fmt.Sprintf("and %d more", len(values)-len(shown)))
+		values = shown
 	}
 	return List("Will remain", values)
 }
 
-// trimmed drops the last columns of t for as long as they are empty, but keeps least.
-func trimmed(t ui.Table, least int) ui.Table {
-	n := len(t.Headings)
-	for n > least && !slices.ContainsFunc(t.Rows, func(row []string) bool { return row[n-1] != "" }) {
-		n--
+// dropEmptyLastColumns removes empty columns from the end of t, but keeps at least minColumns.
+func dropEmptyLastColumns(t ui.Table, minColumns int) ui.Table {
+	isEmpty := func(column int) bool {
+		for _, row := range t.Rows {
+			if row[column] != "" {
+				return false
+			}
+		}
+		return true
 	}
-	t.Headings = t.Headings[:n]
-	for i := range t.Rows {
-		t.Rows[i] = t.Rows[i][:n]
+	columns := len(t.Headings)
+	for columns > minColumns && isEmpty(columns-1) {
+		columns--
+	}
+	t.Headings = t.Headings[:columns]
+	for i, row := range t.Rows {
+		t.Rows[i] = row[:columns]
 	}
 	return t
 }

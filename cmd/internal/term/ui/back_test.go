@@ -16,24 +16,31 @@ func TestRetrace(t *testing.T) {
 		{"a a b", "..<<", "a a b a"},
 	} {
 		u, _ := piped()
-		keys, asked := c.keys, []string{}
+		keys := c.keys
+		var asked []string
 		err := u.Retrace(func() error {
 			for question := range strings.FieldsSeq(c.command) {
 				if question == "!" {
 					u.NoWayBack()
-				} else if err := u.trail.follow(question, func(step) bool { return true }, func(step) (step, error) {
+					continue
+				}
+				_, err := u.answers.replayOrAsk(question, alwaysValid, func(answer) (answer, error) {
 					key := keys[0]
-					if keys, asked = keys[1:], append(asked, question); key == '<' {
-						return step{}, ErrBack
+					keys = keys[1:]
+					asked = append(asked, question)
+					if key == '<' {
+						return answer{}, ErrBack
 					}
-					return step{consent: question == "yes"}, nil
-				}); err != nil {
+					return answer{askAgain: question == "yes"}, nil
+				})
+				if err != nil {
 					return err
 				}
 			}
 			return nil
 		})
-		if got := strings.Join(asked, " "); got != c.asked || errors.Is(err, ErrBack) != strings.HasSuffix(c.keys, "<") {
+		got := strings.Join(asked, " ")
+		if got != c.asked || errors.Is(err, ErrBack) != strings.HasSuffix(c.keys, "<") {
 			t.Errorf("%q with %q asked %q, and returned %v", c.command, c.keys, got, err)
 		}
 	}
