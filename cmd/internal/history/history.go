@@ -1,8 +1,8 @@
 // Package history keeps the local, append-only record of signed actions.
 //
 // The file has one JSON object a line. An action is written twice, under one id:
-// before its stamp leaves, with the outcome "unknown", and again when the
-// outcome is known. So a crash in between still leaves a trace.
+// before the signed request is sent, with the outcome "unknown", and again when
+// the outcome is known. So the action is on record even after a crash in between.
 package history
 
 import (
@@ -35,6 +35,7 @@ type Entry struct {
 	CustomerID string `json:"customerId,omitempty"`
 }
 
+// A line is an entry as it is stored.
 type line struct {
 	Version int `json:"version"`
 	Entry
@@ -42,20 +43,21 @@ type line struct {
 
 // Append durably adds an entry to the file at path.
 func Append(path string, e Entry) error {
-	encoded, err := json.Marshal(line{formatVersion, e})
+	encoded, err := json.Marshal(line{Version: formatVersion, Entry: e})
 	if err != nil {
 		return err
 	}
 	return statefile.AppendLine(path, encoded)
 }
 
-// Read returns each action's latest entry, oldest first, and the numbers of the
-// lines that are torn or from a newer version.
+// Read returns each action's latest entry, oldest first. It also returns the numbers
+// of the lines that it skipped, because they are incomplete or from a newer version.
 func Read(path string) (entries []Entry, skipped []int, err error) {
 	f, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, nil, err
 	}
 	defer func() { _ = f.Close() }()
@@ -63,23 +65,38 @@ func Read(path string) (entries []Entry, skipped []int, err error) {
 }
 
 func parse(r io.Reader) (entries []Entry, skipped []int, err error) {
-	index := map[string]int{}
-	for reader, number := bufio.NewReader(r), 1; err == nil; number++ {
-		var text []byte
-		if text, err = reader.ReadBytes('\n'); len(bytes.TrimSpace(text)) == 0 {
-			continue
-		}
-		var l line
-		if json.Unmarshal(text, &l) != nil || l.Version != formatVersion || l.ID == "" {
+	indexByID := map[string]int{}
+	reader := bufio.NewReader(r)
+	for number := 1; ; number++ {
+		// The last line may have no newline, and then comes together with an error.
+		text, readErr := reader.ReadBytes('\n')
+		entry, valid := parseLine(text)
+		index, seen := indexByID[entry.ID]
+		switch {
+		case len(bytes.TrimSpace(text)) == 0:
+			// A blank line is ignored.
+		case !valid:
 			skipped = append(skipped, number)
-		} else if i, begun := index[l.ID]; begun {
-			entries[i] = l.Entry
-		} else {
-			index[l.ID], entries = len(entries), append(entries, l.Entry)
+		case seen:
+			entries[index] = entry
+		default:
+			indexByID[entry.ID] = len(entries)
+			entries = append(entries, entry)
+		}
+		if errors.Is(readErr, io.EOF) {
+			return entries, skipped, nil
+		}
+		if readErr != nil {
+			return entries, skipped, readErr
 		}
 	}
-	if errors.Is(err, io.EOF) {
-		err = nil
+}
+
+// parseLine returns the entry in a line, and reports whether it is complete and of this version.
+func parseLine(text []byte) (Entry, bool) {
+	var l line
+	if err := json.Unmarshal(text, &l); err != nil {
+		return Entry{}, false
 	}
-	return entries, skipped, err
+	return l.Entry, l.Version == formatVersion && l.ID != ""
 }

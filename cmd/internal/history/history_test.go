@@ -39,7 +39,8 @@ func TestLastLineTornAtAnyByte(t *testing.T) {
 		for _, e := range entries {
 			got = append(got, e.Outcome)
 		}
-		if err != nil || !slices.Equal(got, []auth.Outcome{auth.Done, auth.Unknown, auth.Refused}) || !slices.Equal(skipped, []int{4}) {
+		want := []auth.Outcome{auth.Done, auth.Unknown, auth.Refused}
+		if err != nil || !slices.Equal(got, want) || !slices.Equal(skipped, []int{4}) {
 			t.Fatalf("cut at %d: got %v, skipping %v (%v)", cut, got, skipped, err)
 		}
 	}
@@ -51,7 +52,8 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte(`{"version":2,"id":"x"}`))
 	f.Fuzz(func(t *testing.T, junk []byte) {
 		entries, _, err := parse(bytes.NewReader(slices.Concat(junk, []byte("\n"), good)))
-		if err != nil || !slices.ContainsFunc(entries, func(e Entry) bool { return e.ID == "last" && e.Outcome == auth.Done }) {
+		isLast := func(e Entry) bool { return e.ID == "last" && e.Outcome == auth.Done }
+		if err != nil || !slices.ContainsFunc(entries, isLast) {
 			t.Errorf("%q hides the line after it (%v)", junk, err)
 		}
 	})

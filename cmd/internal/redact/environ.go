@@ -6,23 +6,50 @@ import (
 	"strings"
 )
 
-// Environ returns the environment without the variables that give gridauth a
-// secret, and without any other that holds a copy of one, or of one of secrets.
+// Environ returns the environment for another program. It leaves out the variables that give
+// gridauth a secret, and any other variable that holds a copy of one of those, or of one of secrets.
 func Environ(secrets ...string) []string {
-	const distinctive = 12 // shorter text turns up in PATH by chance
-	names := []string{"GRID_CLIENT_SECRET", "GRID_API_CLIENT_SECRET", "GRIDAUTH_KEYSTORE_PASSPHRASE", "GRIDAUTH_OIDC_CLIENT_SECRET"}
+	secretNames := []string{
+		"GRID_CLIENT_SECRET",
+		"GRID_API_CLIENT_SECRET",
+		"GRIDAUTH_KEYSTORE_PASSPHRASE",
+		"GRIDAUTH_OIDC_CLIENT_SECRET",
+	}
 	secrets = slices.Clone(secrets)
-	for _, name := range names {
-		if secret := strings.TrimSpace(os.Getenv(name)); len(secret) >= distinctive {
+	for _, name := range secretNames {
+		secret := strings.TrimSpace(os.Getenv(name))
+		if len(secret) >= minSearchLength {
 			secrets = append(secrets, secret)
 		}
 	}
-	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
+
+	// It is never nil, because a command with a nil environment inherits all of ours.
+	safe := []string{}
+	for _, variable := range os.Environ() {
 		name, value, _ := strings.Cut(variable, "=")
-		return slices.Contains(names, strings.ToUpper(name)) || slices.ContainsFunc(secrets, func(secret string) bool {
-			return secret != "" && value == secret || len(secret) >= distinctive && strings.Contains(value, secret)
-		})
-	})
+		if slices.Contains(secretNames, strings.ToUpper(name)) || holdsSecret(value, secrets) {
+			continue
+		}
+		safe = append(safe, variable)
+	}
+	return safe
+}
+
+// minSearchLength is the shortest secret that is searched for inside a
+// longer value. A shorter one could be part of PATH by chance.
+const minSearchLength = 12
+
+// holdsSecret reports whether value is one of secrets, or contains a long one.
+func holdsSecret(value string, secrets []string) bool {
+	for _, secret := range secrets {
+		if secret != "" && value == secret {
+			return true
+		}
+		if len(secret) >= minSearchLength && strings.Contains(value, secret) {
+			return true
+		}
+	}
+	return false
 }
 
 // Environ is [Environ] for the secrets that r knows.

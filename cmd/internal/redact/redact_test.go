@@ -29,13 +29,15 @@ func TestJSON(t *testing.T) {
 	for _, document := range []string{
 		`{"otp":"hush"}`, `{"a":[{"oidcToken":"hush"}]}`, `{"encryptedOtpBundle":{"x":"hush"}}`,
 		`{"payloadToSign":"{\"parameters\":{\"oauthProviders\":[{\"oidcToken\":\"hush\"}]}}"}`,
-		`{"payloadToSign":"{\"oidcToken\":\"hush"}`, strings.Repeat("[", 40) + `{"otp":"hush"}` + strings.Repeat("]", 40),
+		`{"payloadToSign":"{\"oidcToken\":\"hush"}`,
+		strings.Repeat("[", 40) + `{"otp":"hush"}` + strings.Repeat("]", 40),
 	} {
 		if got, ok := r.JSON([]byte(document)); !ok || strings.Contains(got, "hush") || !strings.Contains(got, Mask) {
 			t.Errorf("%s became %s", document, got)
 		}
 	}
-	if got, _ := r.JSON([]byte(`{"id":"a","n":12345678901234567890}`)); got != `{"id":"a","n":12345678901234567890}` {
+	const harmless = `{"id":"a","n":12345678901234567890}`
+	if got, _ := r.JSON([]byte(harmless)); got != harmless {
 		t.Errorf("harmless JSON became %s", got)
 	}
 	if _, ok := r.JSON([]byte(`{"otp":"hu`)); ok {

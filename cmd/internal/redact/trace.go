@@ -11,54 +11,83 @@ import (
 	"time"
 )
 
-const maxTraced = 256 << 10
+// maxTracedBody is the size of the largest body that a trace shows.
+const maxTracedBody = 256 << 10
 
-// Trace returns a transport that passes each exchange with next, redacted, to log.
+// Trace returns a transport that sends each request with next.
+// It passes the request and the response, both redacted, to log.
 func (r *Redactor) Trace(next http.RoundTripper, log func(text string)) http.RoundTripper {
-	return tracer{r, next, log}
+	return tracer{redactor: r, next: next, log: log}
 }
 
 type tracer struct {
-	*Redactor
-	next http.RoundTripper
-	log  func(string)
+	redactor *Redactor
+	next     http.RoundTripper
+	log      func(string)
 }
 
 func (t tracer) RoundTrip(req *http.Request) (*http.Response, error) {
-	var body []byte
-	if req.GetBody != nil {
-		if copied, err := req.GetBody(); err == nil {
-			body, _ = io.ReadAll(io.LimitReader(copied, maxTraced+1))
-		}
-	}
-	t.log(t.describe(">", req.Method+" "+req.URL.Redacted(), req.Header, body))
+	requestLine := req.Method + " " + req.URL.Redacted()
+	t.log(t.describe("> ", requestLine, req.Header, peekRequestBody(req)))
+
 	start := time.Now()
 	resp, err := t.next.RoundTrip(req)
 	if err != nil {
-		t.log(t.Text("< " + err.Error()))
+		t.log(t.redactor.Text("< " + err.Error()))
 		return nil, err
 	}
-	// The caller still reads every byte, and meets any error, for itself.
-	body, err = io.ReadAll(io.LimitReader(resp.Body, maxTraced+1))
-	rest := io.Reader(resp.Body)
-	if err != nil {
-		rest = failing{err}
-	}
-	resp.Body = struct {
-		io.Reader
-		io.Closer
-	}{io.MultiReader(bytes.NewReader(body), rest), resp.Body}
-	t.log(t.describe("<", fmt.Sprintf("%s (%v)", resp.Status, time.Since(start).Round(time.Millisecond)), resp.Header, body))
+	body := peekResponseBody(resp)
+	statusLine := fmt.Sprintf("%s (%v)", resp.Status, time.Since(start).Round(time.Millisecond))
+	t.log(t.describe("< ", statusLine, resp.Header, body))
 	return resp, nil
 }
 
-type failing struct{ err error }
+// peekRequestBody returns the start of the body, read from a copy. It returns nil if there is no copy.
+func peekRequestBody(req *http.Request) []byte {
+	if req.GetBody == nil {
+		return nil
+	}
+	copied, err := req.GetBody()
+	if err != nil {
+		return nil
+	}
+	body, _ := io.ReadAll(io.LimitReader(copied, maxTracedBody+1))
+	return body
+}
 
-func (f failing) Read([]byte) (int, error) { return 0, f.err }
+// peekResponseBody returns the start of the body. It replaces resp.Body, so that
+// the caller still reads every byte, and then gets any error that the read met.
+func peekResponseBody(resp *http.Response) []byte {
+	start, err := io.ReadAll(io.LimitReader(resp.Body, maxTracedBody+1))
+	var rest io.Reader = resp.Body
+	if err != nil {
+		rest = errorReader{err: err}
+	}
+	resp.Body = readCloser{
+		Reader: io.MultiReader(bytes.NewReader(start), rest),
+		Closer: resp.Body,
+	}
+	return start
+}
 
-func (t tracer) describe(arrow, first string, header http.Header, body []byte) string {
-	harmless := []string{"Accept", "Content-Length", "Content-Type", "Date", "Request-Id", "Retry-After", "User-Agent", "X-Request-Id"}
-	lines := []string{first}
+type readCloser struct {
+	io.Reader
+	io.Closer
+}
+
+// An errorReader fails every read with err.
+type errorReader struct {
+	err error
+}
+
+func (r errorReader) Read([]byte) (int, error) { return 0, r.err }
+
+// describe returns a request or a response as redacted text, with prefix before each line.
+func (t tracer) describe(prefix, firstLine string, header http.Header, body []byte) string {
+	harmless := []string{
+		"Accept", "Content-Length", "Content-Type", "Date", "Request-Id", "Retry-After", "User-Agent", "X-Request-Id",
+	}
+	lines := []string{firstLine}
 	for _, name := range slices.Sorted(maps.Keys(header)) {
 		value := Mask
 		if slices.Contains(harmless, name) {
@@ -66,12 +95,19 @@ func (t tracer) describe(arrow, first string, header http.Header, body []byte) s
 		}
 		lines = append(lines, name+": "+value)
 	}
-	if len(body) > maxTraced {
-		lines = append(lines, "(a body over 256 KiB, not shown)")
-	} else if masked, ok := t.JSON(body); ok {
-		lines = append(lines, masked)
-	} else if len(body) > 0 {
-		lines = append(lines, fmt.Sprintf("(%d bytes that are not JSON, not shown)", len(body)))
+	if len(body) > 0 {
+		lines = append(lines, t.describeBody(body))
 	}
-	return t.Text(arrow + " " + strings.Join(lines, "\n"+arrow+" "))
+	return t.redactor.Text(prefix + strings.Join(lines, "\n"+prefix))
+}
+
+func (t tracer) describeBody(body []byte) string {
+	if len(body) > maxTracedBody {
+		return "(a body over 256 KiB, not shown)"
+	}
+	masked, ok := t.redactor.JSON(body)
+	if !ok {
+		return fmt.Sprintf("(%d bytes that are not JSON, not shown)", len(body))
+	}
+	return masked
 }

@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
-	"slices"
 	"strings"
 	"time"
 
@@ -14,34 +13,31 @@ import (
 	"gridauth/cmd/internal/redact"
 )
 
-// A browser that has run for this long has started. An opener that fails does so sooner.
-const settled = 5 * time.Second
+// browserStartTime is how long to wait for a browser to fail. If it is still running then, it has started.
+const browserStartTime = 5 * time.Second
 
-// Browse opens url with the first command in $BROWSER that works, or if that is
-// not set with the system's opener. It may take some seconds to tell.
+// Browse opens url with the first command in $BROWSER that works. If that is
+// not set, it uses the system's default browser. It may take some seconds to return.
 func (r Runner) Browse(url string) error {
 	commands := splitList(os.Getenv("BROWSER"))
 	if len(commands) == 0 {
-		commands = []string{opener()}
+		commands = []string{defaultBrowserCommand()}
 	}
 	var problems []string
 	for _, command := range commands {
-		argv, err := browserArgs(command, url)
-		if err == nil {
-			err = r.launch(argv)
-		}
+		err := r.startBrowser(command, url)
 		if err == nil {
 			return nil
 		}
-		if e, ok := errors.AsType[*exec.Error](err); ok {
-			err = e.Err
+		if execErr, ok := errors.AsType[*exec.Error](err); ok {
+			err = execErr.Err // without the name of the command, which is added below
 		}
 		problems = append(problems, fmt.Sprintf("%s: %v", command, err))
 	}
 	return errors.New(strings.Join(problems, "; "))
 }
 
-func opener() string {
+func defaultBrowserCommand() string {
 	switch runtime.GOOS {
 	case "darwin":
 		return "open"
@@ -52,52 +48,97 @@ func opener() string {
 	}
 }
 
-// splitList splits $BROWSER as PATH is split, but not inside quotes, a URL or a host:port.
-func splitList(list string) (commands []string) {
-	var quote rune
+// splitList splits $BROWSER into commands as PATH is split, but not inside quotes, a URL or a host:port.
+func splitList(list string) []string {
+	var commands []string
+	add := func(command string) {
+		command = strings.TrimSpace(command)
+		if command != "" {
+			commands = append(commands, command)
+		}
+	}
+	var openQuote rune // zero outside quotes
 	start := 0
 	for i, c := range list {
 		switch {
-		case c == quote:
-			quote = 0
-		case quote == 0 && (c == '"' || c == '\'' && runtime.GOOS != "windows"):
-			quote = c
-		case quote == 0 && c == os.PathListSeparator && !strings.HasPrefix(list[i+1:], "//") && strings.IndexAny(list[i+1:], "0123456789") != 0:
-			commands, start = append(commands, strings.TrimSpace(list[start:i])), i+1
+		case openQuote != 0:
+			if c == openQuote {
+				openQuote = 0
+			}
+		case isQuote(c):
+			openQuote = c
+		case c == os.PathListSeparator && !continuesAddress(list[i+1:]):
+			add(list[start:i])
+			start = i + 1
 		}
 	}
-	return slices.DeleteFunc(append(commands, strings.TrimSpace(list[start:])), func(command string) bool { return command == "" })
+	add(list[start:])
+	return commands
 }
 
-// browserArgs puts url in place of each %s of command, or else at its end. No shell is involved.
-func browserArgs(command, url string) ([]string, error) {
-	if path, err := input.Path(command); err == nil {
-		if _, err := exec.LookPath(path); err == nil {
-			return []string{path, url}, nil // whatever spaces it has
-		}
+func isQuote(c rune) bool {
+	if c == '\'' {
+		return runtime.GOOS != "windows"
 	}
-	argv, err := words(command)
-	if err != nil || len(argv) == 0 {
+	return c == '"'
+}
+
+// continuesAddress reports whether the text after a colon is the rest of a URL, or a port.
+func continuesAddress(text string) bool {
+	startsWithDigit := text != "" && '0' <= text[0] && text[0] <= '9'
+	return startsWithDigit || strings.HasPrefix(text, "//")
+}
+
+// browserArgs splits command into words, without a shell. It puts url in place
+// of each %s, or at the end if there is none. %% stands for a percent sign.
+func browserArgs(command, url string) ([]string, error) {
+	// The whole command may be the path of a program, with spaces in it.
+	if path, ok := asProgram(command); ok {
+		return []string{path, url}, nil
+	}
+	words, err := splitWords(command)
+	if err != nil || len(words) == 0 {
 		return nil, errors.New("it is not a well-formed command")
 	}
-	if argv[0], err = input.Path(argv[0]); err != nil {
+	program, err := input.Path(words[0])
+	if err != nil {
 		return nil, err
 	}
-	placed := false
-	for i, arg := range argv[1:] {
-		placed = placed || strings.Contains(strings.ReplaceAll(arg, "%%", ""), "%s")
-		argv[i+1] = strings.NewReplacer("%%", "%", "%s", url).Replace(arg)
+
+	argv := []string{program}
+	expand := strings.NewReplacer("%%", "%", "%s", url)
+	hasURL := false
+	for _, word := range words[1:] {
+		if strings.Contains(strings.ReplaceAll(word, "%%", ""), "%s") {
+			hasURL = true
+		}
+		argv = append(argv, expand.Replace(word))
 	}
-	if !placed {
+	if !hasURL {
 		argv = append(argv, url)
 	}
 	return argv, nil
 }
 
-func (r Runner) launch(argv []string) error {
+// asProgram returns command as a path, and reports whether there is a program there.
+func asProgram(command string) (path string, ok bool) {
+	path, err := input.Path(command)
+	if err != nil {
+		return "", false
+	}
+	_, err = exec.LookPath(path)
+	return path, err == nil
+}
+
+// startBrowser runs one browser command, and waits until it ends or has clearly started.
+func (r Runner) startBrowser(command, url string) error {
+	argv, err := browserArgs(command, url)
+	if err != nil {
+		return err
+	}
 	cmd := exec.Command(argv[0], argv[1:]...) //nolint:gosec,noctx // The user's own browser, which outlives us.
-	// A Ctrl-C for gridauth must not close the browser.
-	cmd.Env, cmd.SysProcAttr = redact.Environ(r.Secrets...), apart()
+	cmd.Env = redact.Environ(r.Secrets...)
+	cmd.SysProcAttr = detached() // a Ctrl-C for gridauth must not close the browser
 	if err := cmd.Start(); err != nil {
 		return err
 	}
@@ -106,7 +147,7 @@ func (r Runner) launch(argv []string) error {
 	select {
 	case err := <-ended:
 		return err
-	case <-time.After(settled):
+	case <-time.After(browserStartTime):
 		return nil
 	}
 }

@@ -2,12 +2,13 @@ package subprocess
 
 import "golang.org/x/sys/unix"
 
-// children returns the processes that can be seen, by their parents.
-func children() map[int][]int {
-	all := map[int][]int{}
-	processes, _ := unix.SysctlKinfoProcSlice("kern.proc.all") // without them only the shell is ended
+// childrenByParent maps the id of each process to the ids of its children.
+func childrenByParent() map[int][]int {
+	children := map[int][]int{}
+	processes, _ := unix.SysctlKinfoProcSlice("kern.proc.all") // if this fails, only the shell is killed
 	for _, p := range processes {
-		all[int(p.Eproc.Ppid)] = append(all[int(p.Eproc.Ppid)], int(p.Proc.P_pid))
+		parent := int(p.Eproc.Ppid)
+		children[parent] = append(children[parent], int(p.Proc.P_pid))
 	}
-	return all
+	return children
 }

@@ -9,24 +9,35 @@ import (
 	"strconv"
 )
 
-// children returns the processes that can be seen, by their parents.
-func children() map[int][]int {
-	all := map[int][]int{}
-	entries, _ := os.ReadDir("/proc") // without them only the shell is ended
+// childrenByParent maps the id of each process to the ids of its children.
+func childrenByParent() map[int][]int {
+	children := map[int][]int{}
+	entries, _ := os.ReadDir("/proc") // if this fails, only the shell is killed
 	for _, entry := range entries {
 		pid, err := strconv.Atoi(entry.Name())
 		if err != nil {
-			continue
+			continue // not a process
 		}
-		// The line is "PID (NAME) STATE PARENT …", and a name can be any text.
-		stat, _ := os.ReadFile("/proc/" + entry.Name() + "/stat")
-		var (
-			state  string
-			parent int
-		)
-		if _, err := fmt.Sscan(string(stat[bytes.LastIndexByte(stat, ')')+1:]), &state, &parent); err == nil {
-			all[parent] = append(all[parent], pid)
+		parent, err := parentOf(pid)
+		if err != nil {
+			continue // it has ended, or is hidden
 		}
+		children[parent] = append(children[parent], pid)
 	}
-	return all
+	return children
+}
+
+func parentOf(pid int) (int, error) {
+	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+	if err != nil {
+		return 0, err
+	}
+	// The line is "PID (NAME) STATE PARENT …". A name can be any text, even with parentheses.
+	afterName := stat[bytes.LastIndexByte(stat, ')')+1:]
+	var (
+		state  string
+		parent int
+	)
+	_, err = fmt.Sscan(string(afterName), &state, &parent)
+	return parent, err
 }

@@ -15,43 +15,60 @@ func shell(ctx context.Context, command string) *exec.Cmd {
 	return exec.CommandContext(ctx, "/bin/sh", "-c", command) //nolint:gosec // Running the user's command is the point.
 }
 
-// run runs cmd so that, if ctx ends it, it ends its children too.
+// run runs cmd. If ctx ends first, it kills the command and all its children.
 func run(ctx context.Context, cmd *exec.Cmd, onTerminal bool) error {
-	if !onTerminal {
-		cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-		cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
-		return cmd.Run()
+	if onTerminal {
+		return runOnTerminal(ctx, cmd)
 	}
-	// To use the terminal it must stay in our process group, so its children are found one by one.
-	var family []int
-	kill := func() {
-		for _, pid := range family {
-			_ = syscall.Kill(pid, syscall.SIGKILL) // it may have ended
-		}
-		family = nil
-	}
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.Cancel = func() error {
-		// After Ctrl-C, which it has had too, it gets cmd.WaitDelay to tidy up.
-		if family = descendants(cmd.Process.Pid, children()); errors.Is(ctx.Err(), context.DeadlineExceeded) {
-			kill()
+		return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) // a negative id means the process group
+	}
+	return cmd.Run()
+}
+
+// runOnTerminal runs a command that may use the terminal. Such a command must stay in
+// our process group, so it cannot be killed as a group. Its children are found one by one.
+func runOnTerminal(ctx context.Context, cmd *exec.Cmd) error {
+	var toKill []int
+	cmd.Cancel = func() error {
+		pids := descendants(cmd.Process.Pid, childrenByParent())
+		if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+			killAll(pids)
+		} else {
+			// The command got the user's Ctrl-C too. It has until cmd.WaitDelay to clean up.
+			toKill = pids
 		}
 		return nil
 	}
-	defer kill()
-	return cmd.Run()
+	err := cmd.Run()
+	killAll(toKill)
+	return err
+}
+
+func killAll(pids []int) {
+	for _, pid := range pids {
+		_ = syscall.Kill(pid, syscall.SIGKILL) // it may have ended already
+	}
 }
 
 // descendants returns pid and every process under it, parents first.
 func descendants(pid int, children map[int][]int) []int {
-	family := []int{pid}
-	for i := 0; i < len(family); i++ {
-		family = append(family, children[family[i]]...)
-		delete(children, family[i])
+	found := []int{pid}
+	for i := 0; i < len(found); i++ {
+		parent := found[i]
+		found = append(found, children[parent]...)
+		delete(children, parent) // a reused id must not make this loop forever
 	}
-	return family
+	return found
 }
 
-func words(command string) ([]string, error) { return shellwords.Parse(command) }
+// splitWords splits a command into words as a POSIX shell does.
+func splitWords(command string) ([]string, error) {
+	return shellwords.Parse(command)
+}
 
-// apart keeps the terminal's signals from a process.
-func apart() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setsid: true} }
+// detached returns the attributes of a process that does not get the terminal's signals.
+func detached() *syscall.SysProcAttr {
+	return &syscall.SysProcAttr{Setsid: true}
+}

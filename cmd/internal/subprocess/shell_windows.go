@@ -10,32 +10,36 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// shell returns command for cmd.exe, which must get its command line unescaped.
+// shell returns a Cmd that runs command with cmd.exe, which must get its command line unescaped.
 func shell(ctx context.Context, command string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, "cmd.exe")
 	cmd.SysProcAttr = &syscall.SysProcAttr{CmdLine: `cmd.exe /S /C "` + command + `"`}
 	return cmd
 }
 
-// run runs cmd in a job, so that if ctx ends it, it ends its children too.
+// run runs cmd in a job, so that its children are killed with it if ctx ends first.
 func run(ctx context.Context, cmd *exec.Cmd, _ bool) error {
 	job, err := windows.CreateJobObject(nil, nil)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = windows.CloseHandle(job) }()
-	// It starts no child until it is in the job.
+	// It starts suspended, so that it cannot start a child before it is in the job.
 	cmd.SysProcAttr.CreationFlags |= windows.CREATE_SUSPENDED
 	if err := cmd.Start(); err != nil {
 		return err
 	}
-	// Where jobs are forbidden, the command can still run.
-	_ = cmd.Process.WithHandle(func(process uintptr) { _ = windows.AssignProcessToJobObject(job, windows.Handle(process)) })
+	// Errors are ignored, so that the command still runs where jobs are forbidden.
+	_ = cmd.Process.WithHandle(func(process uintptr) {
+		_ = windows.AssignProcessToJobObject(job, windows.Handle(process))
+	})
 	if err := resume(cmd.Process.Pid); err != nil {
-		_, _ = cmd.Process.Kill(), cmd.Wait()
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
 		return err
 	}
-	if err = cmd.Wait(); ctx.Err() != nil {
+	err = cmd.Wait()
+	if ctx.Err() != nil {
 		_ = windows.TerminateJobObject(job, 1)
 	}
 	return err
@@ -49,7 +53,8 @@ func resume(pid int) error {
 	}
 	defer func() { _ = windows.CloseHandle(threads) }()
 	entry := windows.ThreadEntry32{Size: uint32(unsafe.Sizeof(windows.ThreadEntry32{}))}
-	for err = windows.Thread32First(threads, &entry); err == nil && int(entry.OwnerProcessID) != pid; {
+	err = windows.Thread32First(threads, &entry)
+	for err == nil && int(entry.OwnerProcessID) != pid {
 		err = windows.Thread32Next(threads, &entry)
 	}
 	if err != nil {
@@ -63,9 +68,12 @@ func resume(pid int) error {
 	return errors.Join(err, windows.CloseHandle(thread))
 }
 
-func words(command string) ([]string, error) { return windows.DecomposeCommandLine(command) }
+// splitWords splits a command into words as Windows does.
+func splitWords(command string) ([]string, error) {
+	return windows.DecomposeCommandLine(command)
+}
 
-// apart keeps the console's Ctrl-C from a process.
-func apart() *syscall.SysProcAttr {
+// detached returns the attributes of a process that does not get the console's Ctrl-C.
+func detached() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP}
 }
