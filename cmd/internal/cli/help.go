@@ -18,7 +18,7 @@ func newHelp() *cobra.Command {
 		Use:     "help [COMMAND]",
 		Short:   "Show the help of a command",
 		Example: "  gridauth help credentials revoke",
-		GroupID: "Set-up",
+		GroupID: setUpSection,
 		ValidArgsFunction: func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
 			var choices []ask.Choice
 			if parent, rest, err := cmd.Root().Find(args); err == nil && len(rest) == 0 {

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -36,27 +35,11 @@ import (
 	"gridauth/cmd/internal/term/ui"
 )
 
-// A section is a heading of the help, with the constructors of its commands by name.
-type section struct {
-	title    string
-	commands map[string]func(*command.Factory) *cobra.Command
-}
+// setUpSection is the heading that the help command is listed under.
+const setUpSection = "Set-up"
 
-func sections() []section {
-	type commands = map[string]func(*command.Factory) *cobra.Command
-	return []section{
-		{"Logging in", commands{"login": login.New, "logout": logout.New, "otp": otp.New, "oauth": oauth.New}},
-		{"Accounts", commands{
-			"accounts": accounts.New, "lockdown": lockdown.New, "credentials": credentials.New, "session": session.New,
-			"admins": admins.New, "delegated-keys": delegatedkeys.New, "history": history.New,
-		}},
-		{"Other signed actions", commands{"quote": quote.New, "contact": contact.New, "wallet": wallet.New, "sign": sign.New, "api": api.New}},
-		{"Set-up", commands{"profile": profile.New, "doctor": doctor.New, "emulator": emulator.New, "completion": completion.New, "version": version.New}},
-	}
-}
-
-// newRoot returns as much of the command tree as args need, and what its commands were built from.
-func newRoot(u *ui.UI, process env.Process, args []string, answered func(ask.Answers)) (*cobra.Command, *command.Factory) {
+// newRoot returns the command tree, and the factory that its commands were built from.
+func newRoot(u *ui.UI, process env.Process, answered func(ask.Answers)) (*cobra.Command, *command.Factory) {
 	root := &cobra.Command{
 		Use:   "gridauth",
 		Short: "Manage the credentials and sessions of Grid Global Accounts",
@@ -95,34 +78,49 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 		return err
 	})
 	completeGlobalFlags(root, f)
-	addCommands(root, f, args)
+	addCommands(root, f)
 	root.SetHelpCommand(newHelp())
 	return root, f
 }
 
-// addCommands builds only the command that args name, since building them all is
-// a good part of a short run. Help, Tab, an alias and a mistyped name get them all.
-func addCommands(root *cobra.Command, f *command.Factory, args []string) {
-	var later []func()
-	for _, s := range sections() {
-		root.AddGroup(&cobra.Group{ID: s.title, Title: s.title})
-		for name, build := range s.commands {
-			add := func() {
-				cmd := build(f)
-				cmd.GroupID = s.title
-				root.AddCommand(cmd)
-			}
-			if slices.Contains(args, name) {
-				add()
-			} else {
-				later = append(later, add)
-			}
-		}
-	}
-	if found, _, _ := root.Find(args); found == root {
-		for _, add := range later {
-			add()
-		}
+// addCommands adds every command to root, under the headings of the help.
+func addCommands(root *cobra.Command, f *command.Factory) {
+	addSection(root, "Logging in",
+		login.New(f),
+		logout.New(f),
+		otp.New(f),
+		oauth.New(f),
+	)
+	addSection(root, "Accounts",
+		accounts.New(f),
+		lockdown.New(f),
+		credentials.New(f),
+		session.New(f),
+		admins.New(f),
+		delegatedkeys.New(f),
+		history.New(f),
+	)
+	addSection(root, "Other signed actions",
+		quote.New(f),
+		contact.New(f),
+		wallet.New(f),
+		sign.New(f),
+		api.New(f),
+	)
+	addSection(root, setUpSection,
+		profile.New(f),
+		doctor.New(f),
+		emulator.New(f),
+		completion.New(f),
+		version.New(f),
+	)
+}
+
+func addSection(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		root.AddCommand(cmd)
 	}
 }
 

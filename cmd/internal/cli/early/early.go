@@ -16,7 +16,6 @@ type variable struct {
 var hidden []variable
 
 func init() {
-	growStack(0)
 	// With any other TERM, Bubble Tea asks the terminal for its background colour,
 	// and waits five seconds on one that does not answer.
 	hide("TERM", "dumb")
@@ -39,13 +38,4 @@ func Restore() {
 			_ = syscall.Unsetenv(v.name)
 		}
 	}
-}
-
-// growStack gives the main goroutine the stack that a command needs, while there
-// are few frames to move. Go pages in the binary's tables for each frame it moves.
-//
-//go:noinline
-func growStack(i int) byte {
-	var frame [24 << 10]byte
-	return frame[i]
 }
