@@ -21,14 +21,19 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	interrupts := make(chan os.Signal, 1)
 	signal.Notify(interrupts, os.Interrupt)
-	// The first signal lets a command put things in order. A second ends it at once.
+	// The first signal cancels ctx, so that the command can clean up. Signals are
+	// then no longer caught, so a second one ends the process at once.
 	context.AfterFunc(ctx, func() {
 		stop()
 		signal.Stop(interrupts)
 	})
-	exit := cli.Run(ctx, ui.New(os.Stdin, os.Stdout, os.Stderr), env.Process{Version: version}, os.Args[1:])
-	// Even a command that got to its end must not let the script around it go on.
-	if signal.Stop(interrupts); len(interrupts) > 0 {
+
+	u := ui.New(os.Stdin, os.Stdout, os.Stderr)
+	exit := cli.Run(ctx, u, env.Process{Version: version}, os.Args[1:])
+
+	// After Ctrl-C the script that ran gridauth must stop, even if the command got to its end.
+	signal.Stop(interrupts)
+	if len(interrupts) > 0 {
 		stop()
 		ui.DieOfInterrupt()
 	}

@@ -15,63 +15,77 @@ const helpWidth = 80
 
 func newHelp() *cobra.Command {
 	return &cobra.Command{
-		Use:     "help [COMMAND]",
-		Short:   "Show the help of a command",
-		Example: "  gridauth help credentials revoke",
-		GroupID: setUpSection,
-		ValidArgsFunction: func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
-			var choices []ask.Choice
-			if parent, rest, err := cmd.Root().Find(args); err == nil && len(rest) == 0 {
-				for _, sub := range parent.Commands() {
-					if sub.IsAvailableCommand() {
-						choices = append(choices, ask.Option(sub.Name(), sub.Short))
-					}
-				}
-			}
-			return complete.Offer(choices, nil, prefix)
-		},
-		RunE: func(help *cobra.Command, args []string) error {
-			cmd, rest, err := help.Root().Find(args)
-			if err == nil && cmd.HasSubCommands() {
-				err = command.KnownSubcommand(cmd, rest)
-			}
-			if err != nil {
-				return err
-			}
-			cmd.InitDefaultHelpFlag()
-			return cmd.Help()
-		},
+		Use:               "help [COMMAND]",
+		Short:             "Show the help of a command",
+		Example:           "  gridauth help credentials revoke",
+		GroupID:           setUpSection,
+		ValidArgsFunction: completeHelp,
+		RunE:              runHelp,
 	}
 }
 
-// usage is Cobra's layout, with the flags wrapped to fit a terminal.
-func usage(cmd *cobra.Command) error {
-	var b strings.Builder
-	section := func(title, body string) {
-		if body = strings.TrimRight(body, "\n"); body != "" {
-			fmt.Fprintf(&b, "\n%s:\n%s\n", title, body)
-		}
-	}
-	list := func(groupID string) (body string) {
-		for _, sub := range cmd.Commands() {
-			if sub.GroupID == groupID && (sub.IsAvailableCommand() || sub.Name() == "help") {
-				body += fmt.Sprintf("  %-16s%s\n", sub.Name(), sub.Short)
-			}
-		}
-		return body
+func runHelp(help *cobra.Command, args []string) error {
+	cmd, rest, err := help.Root().Find(args)
+	if err != nil {
+		return err
 	}
 	if cmd.HasSubCommands() {
-		section("Usage", "  "+cmd.CommandPath()+" COMMAND [flags]")
+		if err := command.KnownSubcommand(cmd, rest); err != nil {
+			return err
+		}
+	}
+	cmd.InitDefaultHelpFlag()
+	return cmd.Help()
+}
+
+// completeHelp offers the subcommands of the command that args name.
+func completeHelp(help *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
+	parent, rest, err := help.Root().Find(args)
+	if err != nil || len(rest) > 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	var choices []ask.Choice
+	for _, sub := range parent.Commands() {
+		if sub.IsAvailableCommand() {
+			choices = append(choices, ask.Option(sub.Name(), sub.Short))
+		}
+	}
+	return complete.Offer(choices, nil, prefix)
+}
+
+// usage prints a command's usage in Cobra's layout, with the flags wrapped to fit a terminal.
+func usage(cmd *cobra.Command) error {
+	var sections []string
+	addSection := func(title, body string) {
+		body = strings.TrimRight(body, "\n")
+		if body != "" {
+			sections = append(sections, title+":\n"+body+"\n")
+		}
+	}
+	if cmd.HasSubCommands() {
+		addSection("Usage", "  "+cmd.CommandPath()+" COMMAND [flags]")
 	} else {
-		section("Usage", "  "+cmd.UseLine())
+		addSection("Usage", "  "+cmd.UseLine())
 	}
 	for _, group := range cmd.Groups() {
-		section(group.Title, list(group.ID))
+		addSection(group.Title, listSubcommands(cmd, group.ID))
 	}
-	section("Commands", list(""))
-	section("Examples", cmd.Example)
-	section("Flags", cmd.LocalFlags().FlagUsagesWrapped(helpWidth))
-	section("Global flags", cmd.InheritedFlags().FlagUsagesWrapped(helpWidth))
-	_, err := fmt.Fprint(cmd.OutOrStdout(), b.String()[1:])
+	addSection("Commands", listSubcommands(cmd, ""))
+	addSection("Examples", cmd.Example)
+	addSection("Flags", cmd.LocalFlags().FlagUsagesWrapped(helpWidth))
+	addSection("Global flags", cmd.InheritedFlags().FlagUsagesWrapped(helpWidth))
+	_, err := fmt.Fprint(cmd.OutOrStdout(), strings.Join(sections, "\n"))
 	return err
+}
+
+// listSubcommands returns a line for each subcommand of cmd that is in a group.
+func listSubcommands(cmd *cobra.Command, groupID string) string {
+	var b strings.Builder
+	for _, sub := range cmd.Commands() {
+		isListed := sub.IsAvailableCommand() || sub.Name() == "help"
+		if isListed && sub.GroupID == groupID {
+			fmt.Fprintf(&b, "  %-16s%s\n", sub.Name(), sub.Short)
+		}
+	}
+	return b.String()
 }

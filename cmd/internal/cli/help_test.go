@@ -22,7 +22,8 @@ func TestHelpFitsAndItsExamplesAreReal(t *testing.T) {
 	walk(root, func(cmd *cobra.Command) {
 		var help strings.Builder
 		cmd.SetOut(&help)
-		if err := cmd.Help(); err != nil || !strings.Contains(help.String(), "Examples:\n") {
+		err := cmd.Help()
+		if err != nil || !strings.Contains(help.String(), "Examples:\n") {
 			t.Errorf("%s has no examples (%v)", cmd.CommandPath(), err)
 		}
 		for line := range strings.SplitSeq(help.String(), "\n") {

@@ -39,6 +39,7 @@ import (
 const setUpSection = "Set-up"
 
 // newRoot returns the command tree, and the factory that its commands were built from.
+// answered is given the answers to the questions that a command asked.
 func newRoot(u *ui.UI, process env.Process, answered func(ask.Answers)) (*cobra.Command, *command.Factory) {
 	root := &cobra.Command{
 		Use:   "gridauth",
@@ -66,17 +67,14 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 			return cmd.Help()
 		}
 		m := menu.Menu{UI: u, Env: f.Env, Logins: f.Proof().Logins()}
-		m.Execute = func(ctx context.Context, args []string) menu.Result { return execute(ctx, u, process, args, true) }
+		m.Execute = func(ctx context.Context, args []string) menu.Result {
+			return execute(ctx, u, process, args, true)
+		}
 		return m.Run(cmd.Context())
 	}
 	root.CompletionOptions.SetDefaultShellCompDirective(cobra.ShellCompDirectiveNoFileComp)
 	root.SetUsageFunc(usage)
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		if typed := cmd.Flags().Args(); cmd.HasSubCommands() && len(typed) > 0 {
-			return command.KnownSubcommand(cmd, typed) // the flag is unknown because the command is
-		}
-		return err
-	})
+	root.SetFlagErrorFunc(explainFlagError)
 	completeGlobalFlags(root, f)
 	addCommands(root, f)
 	root.SetHelpCommand(newHelp())
@@ -129,8 +127,21 @@ func completeGlobalFlags(root *cobra.Command, f *command.Factory) {
 	complete.Flag(root, env.KeyCustomer, complete.Customers(f.Env))
 	complete.Flag(root, config.KeyProfile, f.Live(complete.Profiles))
 	complete.Flag(root, config.KeyKeystore, complete.Fixed(
-		ask.Option("keyring", "the OS keyring"), ask.Option("file", "private files, encrypted if a passphrase is set")))
+		ask.Option("keyring", "the OS keyring"),
+		ask.Option("file", "private files, encrypted if a passphrase is set"),
+	))
 	complete.Flag(root, config.KeyKeyMode, complete.Fixed(
-		ask.Option("auto", "client-held where Grid takes it"), ask.Option("client-held", "the key never leaves this machine"),
-		ask.Option("sealed", "Grid makes the key and seals it")))
+		ask.Option("auto", "client-held where Grid takes it"),
+		ask.Option("client-held", "the key never leaves this machine"),
+		ask.Option("sealed", "Grid makes the key and seals it"),
+	))
+}
+
+// explainFlagError reports a mistyped command, if that is why a flag after it is unknown.
+func explainFlagError(cmd *cobra.Command, err error) error {
+	typed := cmd.Flags().Args()
+	if cmd.HasSubCommands() && len(typed) > 0 {
+		return command.KnownSubcommand(cmd, typed)
+	}
+	return err
 }

@@ -3,7 +3,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -22,8 +21,8 @@ import (
 	"gridauth/cmd/internal/term/ui"
 )
 
-// Run runs a command line, and returns the exit code. If the process has no
-// version, that is taken from the build's own record.
+// Run runs a command line, and returns the exit code. If process has no
+// version, it uses the one that Go recorded in the binary.
 func Run(ctx context.Context, u *ui.UI, process env.Process, args []string) int {
 	process.Version = version.Resolve(process.Version)
 	return execute(ctx, u, process, args, false).Exit
@@ -35,12 +34,13 @@ func Commands() *cobra.Command {
 	return root
 }
 
-// execute runs a command line, in which Escape goes back a question. A shell is
-// told of every error, but the menu not of a change of mind.
-func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, inMenu bool) (result menu.Result) {
+// execute runs a command line and shows its error. Escape goes back a question.
+// In the menu, going back out of the command or answering no is not shown as an error.
+func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, inMenu bool) menu.Result {
 	var (
-		cmd *cobra.Command
-		f   *command.Factory
+		result menu.Result
+		cmd    *cobra.Command
+		f      *command.Factory
 	)
 	err := u.Retrace(func() (err error) {
 		var root *cobra.Command
@@ -52,7 +52,9 @@ func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, 
 	case errors.Is(err, failure.ErrStopped):
 		result.Exit = failure.ExitInterrupted
 	case inMenu && ctx.Err() == nil && failure.Cancelled(err):
-		result.Exit, result.Cancelled, result.Escaped = failure.ExitOther, true, errors.Is(err, ui.ErrBack)
+		result.Exit = failure.ExitOther
+		result.Cancelled = true
+		result.Escaped = errors.Is(err, ui.ErrBack)
 	case err != nil:
 		exit, shown := failure.Explain(ctx, f.Proof().WithLoginHint(ctx, err), cmd.CommandPath(), f.Env.Scope())
 		u.Fail(shown)
@@ -63,30 +65,39 @@ func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, 
 
 // dispatch runs the command that args name, and returns it.
 func dispatch(ctx context.Context, root *cobra.Command, f *command.Factory, args []string) (*cobra.Command, error) {
-	u, started := f.UI, false
+	u := f.UI
+	parsed := false // whether Cobra accepted the command line
 	root.PersistentPreRunE = func(*cobra.Command, []string) error {
+		parsed = true
 		flags := f.Env.Flags()
-		started = true
-		return cmp.Or(u.Configure(flags.JSON, flags.JQ, flags.NoInput), flags.Check())
+		if err := u.Configure(flags.JSON, flags.JQ, flags.NoInput); err != nil {
+			return err
+		}
+		return flags.Check()
 	}
 	root.SetArgs(append([]string{}, args...)) // with nil, Cobra would read os.Args
 	root.SetOut(u)
 	root.SetErr(io.Discard)
+
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
-		err = u.Err()
-	} else if !started {
-		err = refused(u, args, err)
+		return cmd, u.Err()
+	}
+	if !parsed {
+		// Cobra may have stopped before it came to --json, but the error must still be JSON.
+		_ = u.Configure(slices.ContainsFunc(args, isJSONFlag), "", true) // it fails only for a bad jq expression
+		return cmd, asUsageError(err)
 	}
 	return cmd, err
 }
 
-// refused is the error of a command line that Cobra did not take, perhaps before it came to --json.
-func refused(u *ui.UI, args []string, err error) error {
-	asJSON := slices.ContainsFunc(args, func(arg string) bool { return arg == "--json" || strings.HasPrefix(arg, "--jq") })
-	_ = u.Configure(asJSON, "", true) // only an expression can be wrong
-	if _, ok := errors.AsType[*input.Error](err); !ok {
-		return input.Errorf("%v", err)
+func isJSONFlag(arg string) bool {
+	return arg == "--json" || strings.HasPrefix(arg, "--jq")
+}
+
+func asUsageError(err error) error {
+	if _, ok := errors.AsType[*input.Error](err); ok {
+		return err
 	}
-	return err
+	return input.Errorf("%v", err)
 }

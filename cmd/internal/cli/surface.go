@@ -18,7 +18,8 @@ func Surface(cmd *cobra.Command) []string {
 		if flag.NoOptDefVal == "" {
 			value = " VALUE"
 		}
-		if lines = append(lines, path+" --"+flag.Name+value); flag.Shorthand != "" {
+		lines = append(lines, path+" --"+flag.Name+value)
+		if flag.Shorthand != "" {
 			lines = append(lines, path+" -"+flag.Shorthand+value)
 		}
 	})

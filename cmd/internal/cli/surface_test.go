@@ -21,7 +21,8 @@ func lost(t *testing.T, root *cobra.Command) (lines []string) {
 			t.Fatal(err)
 		}
 		for line := range strings.Lines(string(recorded)) {
-			if line = strings.TrimSpace(line); !slices.Contains(offered, line) && !slices.Contains(lines, line) {
+			line = strings.TrimSpace(line)
+			if !slices.Contains(offered, line) && !slices.Contains(lines, line) {
 				lines = append(lines, line)
 			}
 		}
@@ -40,7 +41,8 @@ func TestALossIsNoticed(t *testing.T) {
 	logout, _, _ := root.Find([]string{"logout"})
 	root.RemoveCommand(logout)
 	root.PersistentFlags().Lookup("yes").Shorthand = ""
-	if got, want := lost(t, root), []string{"gridauth -y", "gridauth logout", "gridauth logout --all-accounts"}; !slices.Equal(got, want) {
+	want := []string{"gridauth -y", "gridauth logout", "gridauth logout --all-accounts"}
+	if got := lost(t, root); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

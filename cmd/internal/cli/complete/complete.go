@@ -1,4 +1,7 @@
-// Package complete answers a press of Tab.
+// Package complete provides the values that a shell offers when the user presses Tab.
+//
+// A completion only reads, and never prompts or prints an error. If a lookup
+// fails or is slow, it offers what it has found so far.
 package complete
 
 import (
@@ -15,28 +18,36 @@ import (
 	"gridauth/cmd/internal/term/ui"
 )
 
-// limit leaves time to offer what the reads got before they timed out.
-// Whatever is still stuck by then is abandoned.
-const limit = env.ReadOnlyTimeout + 200*time.Millisecond
+// maxWait is how long Tab waits for a lookup. It is a little longer than the lookup's
+// own timeout, so that one that times out can still return what it has found.
+const maxWait = env.ReadOnlyTimeout + 200*time.Millisecond
 
 // Flag sets the completion of a flag.
 func Flag(cmd *cobra.Command, name string, complete cobra.CompletionFunc) {
 	if err := cmd.RegisterFlagCompletionFunc(name, complete); err != nil {
-		panic(err) // the flag is not there
+		panic(err) // a programming mistake: the command has no such flag
 	}
 }
 
-// Offer returns the choices that continue prefix and are not already in args.
-// A shell may expand a value, so one from Grid that is not a plain word is left out.
+// Offer returns the choices that start with prefix and are not already in args.
+// A value that would need quotes is left out, because it may come from Grid and a shell may expand it.
 func Offer(choices []ask.Choice, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
+	prefix = unescapeColons(prefix)
+	removeExpansions := strings.NewReplacer("$", "", "`", "")
 	var lines []string
-	prefix = strings.ReplaceAll(prefix, `\:`, ":")
 	for _, c := range choices {
-		if cmdline.Plain(c.Value) && strings.HasPrefix(c.Value, prefix) && !slices.Contains(args, c.Value) {
-			lines = append(lines, cobra.CompletionWithDesc(c.Value, strings.NewReplacer("$", "", "`", "").Replace(ui.Line(c.About))))
+		if !cmdline.Plain(c.Value) || !strings.HasPrefix(c.Value, prefix) || slices.Contains(args, c.Value) {
+			continue
 		}
+		description := removeExpansions.Replace(ui.Line(c.About))
+		lines = append(lines, cobra.CompletionWithDesc(c.Value, description))
 	}
 	return lines, cobra.ShellCompDirectiveNoFileComp
+}
+
+// unescapeColons removes the backslash that a shell may put before the colon of an id.
+func unescapeColons(typed string) string {
+	return strings.ReplaceAll(typed, `\:`, ":")
 }
 
 // Fixed completes with choices.
@@ -55,28 +66,27 @@ func Files(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective
 func First(complete cobra.CompletionFunc) cobra.CompletionFunc {
 	return func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
 		if len(args) > 0 {
-			return Offer(nil, nil, "")
+			return nil, cobra.ShellCompDirectiveNoFileComp
 		}
 		return complete(cmd, args, prefix)
 	}
 }
 
-// A Lookup finds choices. On any failure it returns what it has.
+// A Lookup finds choices. After a failure it returns those that it has found.
 type Lookup func(context.Context, *env.Env) []ask.Choice
 
-// Live completes with values that must be looked up. Tab only reads, never
-// prompts, and on any failure or delay offers what it has, in silence.
-func Live(conn *env.Env, lookUp Lookup) cobra.CompletionFunc {
+// Live completes with values that must be looked up. It offers nothing if the lookup hangs.
+func Live(e *env.Env, lookUp Lookup) cobra.CompletionFunc {
 	return func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
 		ctx, cancel := context.WithTimeout(cmd.Context(), env.ReadOnlyTimeout)
 		defer cancel()
 		found := make(chan []ask.Choice, 1)
-		go func() { found <- lookUp(ctx, conn.ReadOnly()) }()
+		go func() { found <- lookUp(ctx, e.ReadOnly()) }()
 		select {
 		case choices := <-found:
 			return Offer(choices, args, prefix)
-		case <-time.After(limit):
-			return Offer(nil, nil, "")
+		case <-time.After(maxWait):
+			return nil, cobra.ShellCompDirectiveNoFileComp
 		}
 	}
 }

@@ -20,118 +20,157 @@ import (
 // maxChoices is the most accounts or customers that are offered.
 const maxChoices = 300
 
+// accountPrefix starts the id of every account.
+const accountPrefix = string(input.Account) + ":"
+
 // Accounts completes the id of a Global Account.
-func Accounts(conn *env.Env) cobra.CompletionFunc { return searching(conn, accounts) }
+func Accounts(e *env.Env) cobra.CompletionFunc {
+	return completeBySearch(e, findAccounts)
+}
 
 // Customers completes whatever names a customer: Grid's id, the platform's, an email address or a phone number.
-func Customers(conn *env.Env) cobra.CompletionFunc {
-	return searching(conn, suggestCustomers(func(e query.Entry) []string { return []string{e.PlatformID, e.ID, e.Email, e.Phone} }))
+func Customers(e *env.Env) cobra.CompletionFunc {
+	return completeBySearch(e, customerFinder(func(c query.Entry) []string {
+		return []string{c.PlatformID, c.ID, c.Email, c.Phone}
+	}))
 }
 
 // Emails completes a customer's email address.
-func Emails(conn *env.Env) cobra.CompletionFunc {
-	return searching(conn, suggestCustomers(func(e query.Entry) []string { return []string{e.Email} }))
+func Emails(e *env.Env) cobra.CompletionFunc {
+	return completeBySearch(e, customerFinder(func(c query.Entry) []string {
+		return []string{c.Email}
+	}))
 }
 
 // AccountsOrContacts completes the id of a Global Account or, if what is typed
 // is not the start of one, an email address or a phone number.
-func AccountsOrContacts(conn *env.Env) cobra.CompletionFunc {
-	return searching(conn, func(ctx context.Context, d customers.Directory, typed string) []ask.Choice {
-		if startsAccountID(typed) {
-			return accounts(ctx, d, typed)
+func AccountsOrContacts(e *env.Env) cobra.CompletionFunc {
+	findContacts := customerFinder(func(c query.Entry) []string {
+		return []string{c.Email, c.Phone}
+	})
+	return completeBySearch(e, func(ctx context.Context, d customers.Directory, typed string) []ask.Choice {
+		if couldBeAccountID(typed) {
+			return findAccounts(ctx, d, typed)
 		}
-		return suggestCustomers(func(e query.Entry) []string { return []string{e.Email, e.Phone} })(ctx, d, typed)
+		return findContacts(ctx, d, typed)
 	})
 }
 
-// A finder is a [Lookup] for a list so long that it must know what has been typed.
+// A finder is like a [Lookup], for a list that is too long to read whole. It searches for what has been typed.
 type finder func(ctx context.Context, d customers.Directory, typed string) []ask.Choice
 
-func searching(conn *env.Env, find finder) cobra.CompletionFunc {
+func completeBySearch(e *env.Env, find finder) cobra.CompletionFunc {
 	return func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-		// The finder has chosen by what is typed, and not only by how a value starts.
-		return Live(conn, func(ctx context.Context, conn *env.Env) []ask.Choice {
-			g, err := conn.Grid(ctx)
+		complete := Live(e, func(ctx context.Context, readOnly *env.Env) []ask.Choice {
+			g, err := readOnly.Grid(ctx)
 			if err != nil {
 				return nil
 			}
-			return find(ctx, g.Directory(), strings.ReplaceAll(typed, `\:`, ":"))
-		})(cmd, args, "")
+			return find(ctx, g.Directory(), unescapeColons(typed))
+		})
+		// The prefix is empty, because a search also finds values that do not start with what was typed.
+		return complete(cmd, args, "")
 	}
 }
 
-const accountPrefix = string(input.Account) + ":"
-
-func startsAccountID(typed string) bool {
+func couldBeAccountID(typed string) bool {
 	return strings.HasPrefix(accountPrefix, typed) || strings.HasPrefix(typed, accountPrefix)
 }
 
-func accounts(ctx context.Context, d customers.Directory, typed string) (choices []ask.Choice) {
-	if !startsAccountID(typed) {
+// findAccounts finds the accounts whose id starts with typed.
+func findAccounts(ctx context.Context, d customers.Directory, typed string) []ask.Choice {
+	if !couldBeAccountID(typed) {
 		return nil
 	}
-	var indexed []query.Entry
-	if len(typed) > len(accountPrefix) { // or else the first pages of the list will do
-		indexed = d.SuggestAccounts(ctx, typed)
+	// Until more than the prefix is typed, every account matches, so the first pages of Grid's list will do.
+	if len(typed) > len(accountPrefix) {
+		if choices := accountsFromIndex(ctx, d, typed); len(choices) > 0 {
+			return choices
+		}
 	}
-	for _, e := range indexed {
-		for id := range strings.FieldsSeq(e.Accounts) {
+	return accountsFromGrid(ctx, d, typed)
+}
+
+func accountsFromIndex(ctx context.Context, d customers.Directory, typed string) []ask.Choice {
+	var choices []ask.Choice
+	for _, customer := range d.SuggestAccounts(ctx, typed) {
+		for id := range strings.FieldsSeq(customer.Accounts) {
 			if strings.HasPrefix(id, typed) && len(choices) < maxChoices {
-				choices = append(choices, ask.Option(id, about(e)))
+				choices = append(choices, ask.Option(id, describe(customer)))
 			}
 		}
 	}
-	if choices != nil {
-		return choices
-	}
+	return choices
+}
+
+func accountsFromGrid(ctx context.Context, d customers.Directory, typed string) []ask.Choice {
 	var found []grid.Account
 	for account, err := range d.Client.Accounts(ctx, "") {
-		if err == nil && strings.HasPrefix(account.ID, typed) {
-			if found = append(found, account); len(found) == maxChoices {
-				break
-			}
+		if err != nil || !strings.HasPrefix(account.ID, typed) {
+			continue
+		}
+		found = append(found, account)
+		if len(found) == maxChoices {
+			break
 		}
 	}
 	views, _ := d.WithOwners(ctx, found)
+	var choices []ask.Choice
 	for _, v := range views {
 		choices = append(choices, ask.Option(v.Object.ID, view.AccountLabel(v)))
 	}
 	return choices
 }
 
-// suggestCustomers offers those of a customer's values that start with what is typed.
-// If nobody has one, it offers a value for each customer whom a search for it
-// finds, which a shell may or may not show.
-func suggestCustomers(values func(query.Entry) []string) finder {
-	return func(ctx context.Context, d customers.Directory, typed string) (choices []ask.Choice) {
-		q, _ := query.Text(typed) // what cannot be searched for matches nobody
-		continues := func(value string) bool { return value != "" && strings.HasPrefix(value, typed) }
-		var others []ask.Choice
-		offered := 0
-		for e := range d.Suggest(ctx, func(e query.Entry) bool { return slices.ContainsFunc(values(e), continues) || q.Matches(e) }) {
-			if !slices.ContainsFunc(values(e), continues) {
-				if len(others) < maxChoices {
-					others = append(others, ask.Option(cmp.Or(e.Email, cmp.Or(values(e)...)), about(e)))
+// customerFinder returns a finder that offers those of each customer's values that start with what is typed.
+// If there are none, it offers one value for each customer that a search for the text finds. Not every shell
+// shows those, since they do not start with what is typed.
+func customerFinder(valuesOf func(query.Entry) []string) finder {
+	return func(ctx context.Context, d customers.Directory, typed string) []ask.Choice {
+		search, _ := query.Text(typed) // text that cannot be searched for matches nobody
+		startsWithTyped := func(value string) bool {
+			return value != "" && strings.HasPrefix(value, typed)
+		}
+		matches := func(customer query.Entry) bool {
+			return slices.ContainsFunc(valuesOf(customer), startsWithTyped) || search.Matches(customer)
+		}
+
+		var byPrefix, bySearch []ask.Choice
+		customersByPrefix := 0
+		for customer := range d.Suggest(ctx, matches) {
+			values := valuesOf(customer)
+			if !slices.ContainsFunc(values, startsWithTyped) {
+				if len(bySearch) < maxChoices {
+					value := cmp.Or(customer.Email, cmp.Or(values...))
+					bySearch = append(bySearch, ask.Option(value, describe(customer)))
 				}
 				continue
 			}
-			for _, value := range slices.Compact(values(e)) {
-				if continues(value) {
-					choices = append(choices, ask.Option(value, about(e)))
+			for _, value := range slices.Compact(values) {
+				if startsWithTyped(value) {
+					byPrefix = append(byPrefix, ask.Option(value, describe(customer)))
 				}
 			}
-			if offered++; offered == maxChoices {
+			customersByPrefix++
+			if customersByPrefix == maxChoices {
 				break
 			}
 		}
-		if choices == nil {
-			return others
+		if len(byPrefix) > 0 {
+			return byPrefix
 		}
-		return choices
+		return bySearch
 	}
 }
 
-func about(e query.Entry) string {
-	owner := view.Owner{Email: e.Email, FullName: e.FullName, PlatformCustomerID: e.PlatformID, PhoneNumber: e.Phone, BusinessName: e.LegalName}
+// describe returns the text that a shell shows beside one of a customer's values.
+func describe(customer query.Entry) string {
+	owner := view.Owner{
+		Email:              customer.Email,
+		FullName:           customer.FullName,
+		PlatformCustomerID: customer.PlatformID,
+		PhoneNumber:        customer.Phone,
+		BusinessName:       customer.LegalName,
+	}
 	return view.AccountLabel(view.Account{Extra: owner})
 }

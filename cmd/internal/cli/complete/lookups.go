@@ -13,10 +13,10 @@ import (
 	"gridauth/cmd/internal/term/view"
 )
 
-// OnAccount is a Lookup for things in the account.
+// OnAccount returns a Lookup that opens the account, and passes it to lookUp.
 func OnAccount(lookUp func(context.Context, *account.Account) []ask.Choice) Lookup {
-	return func(ctx context.Context, conn *env.Env) []ask.Choice {
-		a, err := conn.Account(ctx)
+	return func(ctx context.Context, e *env.Env) []ask.Choice {
+		a, err := e.Account(ctx)
 		if err != nil {
 			return nil
 		}
@@ -24,9 +24,10 @@ func OnAccount(lookUp func(context.Context, *account.Account) []ask.Choice) Look
 	}
 }
 
-// Credentials looks up the credentials that fit.
+// Credentials looks up the credentials that pass a filter. It offers each by its id, and by its short name.
 func Credentials(f resolve.Filter) Lookup {
-	return OnAccount(func(ctx context.Context, a *account.Account) (choices []ask.Choice) {
+	return OnAccount(func(ctx context.Context, a *account.Account) []ask.Choice {
+		var choices []ask.Choice
 		all, _ := a.Credentials(ctx)
 		for _, c := range f.Apply(all) {
 			if name := resolve.ShortName(c, all); name != c.ID {
@@ -39,8 +40,8 @@ func Credentials(f resolve.Filter) Lookup {
 }
 
 // Profiles looks up the saved profiles.
-func Profiles(ctx context.Context, conn *env.Env) (choices []ask.Choice) {
-	m, err := conn.WithoutProfile()
+func Profiles(ctx context.Context, e *env.Env) []ask.Choice {
+	m, err := e.WithoutProfile()
 	if err != nil {
 		return nil
 	}
@@ -48,8 +49,10 @@ func Profiles(ctx context.Context, conn *env.Env) (choices []ask.Choice) {
 	if err != nil {
 		return nil
 	}
+	var choices []ask.Choice
 	for _, name := range slices.Sorted(maps.Keys(file.Profiles)) {
-		choices = append(choices, ask.Option(name, view.Profile{Profile: file.Profiles[name]}.About()))
+		profile := view.Profile{Profile: file.Profiles[name]}
+		choices = append(choices, ask.Option(name, profile.About()))
 	}
 	return choices
 }

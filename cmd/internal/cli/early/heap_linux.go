@@ -5,12 +5,22 @@ import (
 	"unsafe"
 )
 
-// Every command fills the start of the heap. One request for those pages costs less
-// than a fault for each, above all in a virtual machine. It is only advice, which
-// changes no byte, so it does not matter if the kernel refuses or the place is wrong.
+const (
+	// madvPopulateWrite is MADV_POPULATE_WRITE, which Linux has had since 5.14.
+	madvPopulateWrite = 23
+	// startupHeapSize is about how much of the heap every command fills.
+	startupHeapSize = 1536 << 10
+)
+
+// init asks the kernel for the first pages of the heap in one call, which costs less
+// than a page fault for each. docs/performance.md says how much this saves.
+//
+// The call changes no byte of memory, so it does no harm if it fails or the address is wrong.
 func init() {
-	const populateWrite, size = 23, 1536 << 10                                    // MADV_POPULATE_WRITE, since Linux 5.14
-	var onStack byte                                                              // Go takes stacks from the heap, and this is one of the first
-	page := uintptr(unsafe.Pointer(&onStack)) &^ uintptr(syscall.Getpagesize()-1) //nolint:gosec // The address is never followed.
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, page, size, populateWrite)
+	// Go takes stacks from the heap, and this stack is one of the first. So a local variable is near the start.
+	var local byte
+	address := uintptr(unsafe.Pointer(&local)) //nolint:gosec // Nothing is read or written at the address.
+	pageSize := uintptr(syscall.Getpagesize()) //nolint:gosec // A page size is positive.
+	pageStart := address - address%pageSize
+	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, pageStart, startupHeapSize, madvPopulateWrite)
 }

@@ -5,20 +5,25 @@ import (
 	"strings"
 )
 
-// A reach says which flags an entry's command gets. With the zero value it runs on
-// the menu's account, and the command line that is shown leaves out a default one.
-type reach int
+// A target says what an entry's command acts on, and so which global flags it gets.
+type target int
 
 const (
-	// byID names it always, for a command that would not take the default.
-	byID reach = iota + 1
-	// onGrid names only the environment.
-	onGrid
-	// onProfiles names neither the account nor the profile, since it is about all of them.
-	onProfiles
+	// theAccount is the menu's account. The command line that is shown leaves it out if it is the default.
+	theAccount target = iota
+	// theAccountByID is the same, but is always named. It is for a command that does not use the default.
+	theAccountByID
+	// theEnvironment is the menu's Grid, and no one account.
+	theEnvironment
+	// allProfiles is the saved profiles, so the command gets neither an account nor a profile.
+	allProfiles
 )
 
-// The entries that the menu looks at. All but the last three are command lines.
+func (t target) needsAccount() bool {
+	return t == theAccount || t == theAccountByID
+}
+
+// The commands that the menu treats specially, or suggests.
 const (
 	entryLogin         = "login"
 	entryLogout        = "logout"
@@ -31,118 +36,135 @@ const (
 	entryAddProfile    = "profile add"
 	entryUseProfile    = "profile use"
 	entryRemoveProfile = "profile remove"
+)
 
+// The menu's own actions, which are not commands.
+const (
 	entryFind  = "find"
 	entryRetry = "retry"
 	entryQuit  = "quit"
 )
 
-// An entry is a command line, one of the menu's own actions, or a page of more entries.
+// An entry is a command, one of the menu's own actions, or a page of more entries.
 type entry struct {
-	label, command string
-	reach          reach
-	// obstacle, if set, says why it makes no sense for the account as it is.
+	label   string
+	command string
+	target  target
+	// obstacle, if set, says why the entry cannot be chosen now.
 	obstacle string
 	page     []entry
 }
 
-// about is what the page says of the entry under the cursor.
+// about returns what the page says of the entry while the cursor is on it.
 func (e entry) about() string {
-	var labels []string
-	for _, inner := range e.page {
-		labels = append(labels, inner.label)
-	}
-	if e.page != nil || e.command == entryFind || e.command == entryRetry || e.command == entryQuit {
+	if e.page != nil {
+		var labels []string
+		for _, inner := range e.page {
+			labels = append(labels, inner.label)
+		}
 		return strings.Join(labels, " · ")
 	}
-	return "gridauth " + e.command
-}
-
-// unless is an obstacle, or none if all is well.
-func unless(well bool, obstacle string) string {
-	if well {
+	switch e.command {
+	case entryFind, entryRetry, entryQuit:
 		return ""
+	default:
+		return "gridauth " + e.command
 	}
-	return obstacle
 }
 
-// entries returns the first page. It has the same entries in the same order whatever the account has.
-func (seen overview) entries() []entry {
-	owners := len(seen.owners())
-	held := unless(len(seen.held) > 0, "this machine is not logged in")
-	wallet := unless(len(seen.credentials) > 0, "the account has no credential yet")
-	return seen.bar([]entry{
-		{label: "Log in", command: entryLogin, obstacle: wallet},
-		{label: "Refresh a session", command: entryRefresh, obstacle: held},
-		{label: "Revoke sessions", command: "session revoke", obstacle: unless(len(seen.active) > 0, "the account has no session")},
-		{label: "Log out", command: entryLogout, obstacle: held},
-		{label: "Log out of all accounts", command: entryLogoutAll, reach: onGrid},
+// obstacleIf returns reason if blocked is true, and otherwise no obstacle.
+func obstacleIf(blocked bool, reason string) string {
+	if blocked {
+		return reason
+	}
+	return ""
+}
+
+// entries returns the first page. It has the same entries in the same order, whatever state the account is in.
+func (o overview) entries() []entry {
+	notLoggedIn := obstacleIf(len(o.held) == 0, "this machine is not logged in")
+	noSession := obstacleIf(len(o.active) == 0, "the account has no session")
+	noWallet := obstacleIf(len(o.credentials) == 0, "the account has no credential yet")
+	lastCredential := obstacleIf(len(o.ownerCredentials()) <= 1, "the last credential cannot be revoked")
+	noAdmin := obstacleIf(o.adminCount() == 0, "the account has no administrator")
+	notSandbox := obstacleIf(!o.sandbox, "this is not a sandbox")
+
+	// Each group is one column, of ui.ColumnHeight entries.
+	entries := []entry{
+		{label: "Log in", command: entryLogin, obstacle: noWallet},
+		{label: "Refresh a session", command: entryRefresh, obstacle: notLoggedIn},
+		{label: "Revoke sessions", command: "session revoke", obstacle: noSession},
+		{label: "Log out", command: entryLogout, obstacle: notLoggedIn},
+		{label: "Log out of all accounts", command: entryLogoutAll, target: theEnvironment},
 		{label: "Wallet and payments…", page: []entry{
-			{label: "Pay a quote", command: "quote execute", reach: byID, obstacle: wallet},
-			{label: "Turn wallet privacy on or off", command: "wallet privacy", obstacle: wallet},
-			{label: "Export the recovery phrase", command: "wallet export", obstacle: wallet},
+			{label: "Pay a quote", command: "quote execute", target: theAccountByID, obstacle: noWallet},
+			{label: "Turn wallet privacy on or off", command: "wallet privacy", obstacle: noWallet},
+			{label: "Export the recovery phrase", command: "wallet export", obstacle: noWallet},
 		}},
 		{label: "More…", page: []entry{
 			{label: "List the credentials", command: "credentials list"},
 			{label: "List the sessions", command: "session list"},
-			{label: "Log in with a code sent earlier", command: "otp verify", obstacle: wallet},
+			{label: "Log in with a code sent earlier", command: "otp verify", obstacle: noWallet},
 			{label: "Finish a change of email or phone", command: "contact verify"},
-			{label: "Make this the default account", command: "accounts use", reach: byID},
-			{label: "History of all accounts", command: "history --limit 10", reach: onGrid},
-			{label: "Audit all accounts", command: "accounts audit", reach: onGrid},
-			{label: "Index the customers, for searches", command: "accounts index", reach: onGrid},
-			{label: "Create a test account", command: "accounts create", reach: onGrid, obstacle: unless(seen.sandbox, "this is not a sandbox")},
+			{label: "Make this the default account", command: "accounts use", target: theAccountByID},
+			{label: "History of all accounts", command: "history --limit 10", target: theEnvironment},
+			{label: "Audit all accounts", command: "accounts audit", target: theEnvironment},
+			{label: "Index the customers, for searches", command: "accounts index", target: theEnvironment},
+			{label: "Create a test account", command: "accounts create", target: theEnvironment, obstacle: notSandbox},
 		}},
 
 		{label: "Add a credential", command: entryAdd},
-		{label: "Rename a credential", command: "credentials rename", obstacle: wallet},
-		{label: "Revoke credentials", command: "credentials revoke", obstacle: unless(owners > 1, "the last credential cannot be revoked")},
+		{label: "Rename a credential", command: "credentials rename", obstacle: noWallet},
+		{label: "Revoke credentials", command: "credentials revoke", obstacle: lastCredential},
 		{label: "Change email or phone", command: "contact set"},
 		{label: "Administrators…", page: []entry{
 			{label: "List the administrators", command: "admins list"},
-			{label: "Add an administrator", command: "admins add", obstacle: wallet},
-			{label: "Remove an administrator", command: "admins remove", obstacle: unless(seen.admins() > 0, "the account has no administrator")},
+			{label: "Add an administrator", command: "admins add", obstacle: noWallet},
+			{label: "Remove an administrator", command: "admins remove", obstacle: noAdmin},
 		}},
 		{label: "Delegated keys…", page: []entry{
 			{label: "List the delegated keys", command: "delegated-keys list"},
 			{label: "Revoke delegated keys", command: "delegated-keys revoke"},
 		}},
-		{label: "Lock the account down", command: entryLockdown, reach: byID, obstacle: wallet},
+		{label: "Lock the account down", command: entryLockdown, target: theAccountByID, obstacle: noWallet},
 
-		{label: "Show the whole account", command: entryShow, reach: byID},
-		{label: "History", command: "history --limit 10", reach: byID},
-		{label: "Find another account", command: entryFind, reach: onGrid},
+		{label: "Show the whole account", command: entryShow, target: theAccountByID},
+		{label: "History", command: "history --limit 10", target: theAccountByID},
+		{label: "Find another account", command: entryFind, target: theEnvironment},
 		{label: "Profiles…", page: []entry{
-			{label: "Switch to a profile", command: entryUseProfile, reach: onProfiles},
-			{label: "Add a profile", command: entryAddProfile, reach: onProfiles},
-			{label: "Remove a profile", command: entryRemoveProfile, reach: onProfiles},
-			{label: "List the profiles", command: "profile list", reach: onProfiles},
+			{label: "Switch to a profile", command: entryUseProfile, target: allProfiles},
+			{label: "Add a profile", command: entryAddProfile, target: allProfiles},
+			{label: "Remove a profile", command: entryRemoveProfile, target: allProfiles},
+			{label: "List the profiles", command: "profile list", target: allProfiles},
 		}},
-		{label: "Doctor", command: entryDoctor, reach: onGrid},
-		{label: "Read the account again", command: entryRetry, reach: onGrid},
-		{label: "Quit", command: entryQuit, reach: onGrid},
-	})
-}
-
-// bar keeps the entries that need an account from being chosen, if there is none to be had.
-func (seen overview) bar(entries []entry) []entry {
-	for i, e := range entries {
-		if e.page != nil {
-			seen.bar(e.page)
-		} else if seen.trouble != "" && e.reach < onGrid {
-			entries[i].obstacle = seen.trouble
-		}
+		{label: "Doctor", command: entryDoctor, target: theEnvironment},
+		{label: "Read the account again", command: entryRetry, target: theEnvironment},
+		{label: "Quit", command: entryQuit, target: theEnvironment},
+	}
+	if o.problem != "" {
+		blockAccountEntries(entries, o.problem)
 	}
 	return entries
 }
 
-// next returns the command that is likely to be wanted after last, which succeeded or is empty.
-// Except for a login, none of them changes anything before it has asked a question.
-func (seen overview) next(last string) string {
+// blockAccountEntries sets an obstacle on every entry that needs an account, on inner pages too.
+func blockAccountEntries(entries []entry, obstacle string) {
+	for i, e := range entries {
+		if e.page != nil {
+			blockAccountEntries(e.page, obstacle)
+		} else if e.target.needsAccount() {
+			entries[i].obstacle = obstacle
+		}
+	}
+}
+
+// suggestNext returns the command that the user is likely to want next. last is the command that has
+// just succeeded, or empty. Except for a login, no suggestion changes anything before it asks a question.
+func (o overview) suggestNext(last string) string {
 	switch {
-	case seen.trouble == noAccount:
+	case o.problem == noAccount:
 		return entryFind
-	case seen.trouble != "":
+	case o.problem != "":
 		return entryRetry
 	case last == entryLockdown:
 		return entryFind
@@ -150,18 +172,20 @@ func (seen overview) next(last string) string {
 		return entryQuit
 	case last == entryFind:
 		return entryShow
-	case len(seen.credentials) == 0:
+	case len(o.credentials) == 0:
 		return entryAdd
-	case len(seen.held) == 0:
+	case len(o.held) == 0:
 		return entryLogin
-	case len(seen.owners()) == 1:
+	case len(o.ownerCredentials()) == 1:
 		return entryAdd
 	default:
 		return entryShow
 	}
 }
 
-// place returns where the entry with a command is on a page, or the page that has it.
-func place(entries []entry, command string) int {
-	return slices.IndexFunc(entries, func(e entry) bool { return e.command == command || place(e.page, command) >= 0 })
+// indexOf returns the index of the entry that has command, itself or on its page. It returns -1 if there is none.
+func indexOf(entries []entry, command string) int {
+	return slices.IndexFunc(entries, func(e entry) bool {
+		return e.command == command || indexOf(e.page, command) >= 0
+	})
 }

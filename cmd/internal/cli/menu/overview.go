@@ -3,7 +3,6 @@ package menu
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/charmbracelet/x/ansi"
@@ -17,7 +16,7 @@ import (
 	"gridauth/pkg/session"
 )
 
-// The troubles of an [overview].
+// The reasons why an [overview] has no account to show.
 const (
 	noAccount  = "no account is chosen"
 	unreadable = "the account could not be read"
@@ -29,103 +28,147 @@ type overview struct {
 	credentials []grid.Credential
 	active      []grid.Session
 	held        []session.Session
-	// trouble, if set, is why there is nothing to show.
-	trouble string
+	// problem, if set, says why there is no account to show.
+	problem string
 
-	// facts head each page, and pinned is above each question.
-	facts, pinned []ui.Fact
+	// facts are shown at the top of each page.
+	facts []ui.Fact
+	// pinned is shown above each question.
+	pinned []ui.Fact
 }
 
-// glance reads an account, which may be nil. The overview has something to show even with an error.
-func glance(ctx context.Context, s *config.Settings, a *account.Account) (seen overview, err error) {
-	environment := view.Environment(s)
-	brief := ui.Fact{Value: s.Environment(), Alarm: environment.Alarm}
-	if brief.Alarm {
-		brief.Value = strings.ToUpper(brief.Value)
-	}
-	seen = overview{sandbox: s.Sandbox, facts: []ui.Fact{environment}, pinned: []ui.Fact{brief}}
-	if s.Profile != "" {
-		name, url, elsewhere := strings.Cut(environment.Value, " at ")
-		if seen.facts[0].Value = name + ", profile " + s.Profile; elsewhere {
-			seen.facts[0].Value += ", at " + url // last, since it is what a narrow page can spare
-		}
+// readOverview reads an account, which may be nil. The overview can be shown even if there is an error.
+func readOverview(ctx context.Context, s *config.Settings, a *account.Account) (overview, error) {
+	o := overview{
+		sandbox: s.Sandbox,
+		facts:   []ui.Fact{environmentFact(s)},
+		pinned:  []ui.Fact{shortEnvironmentFact(s)},
 	}
 	if a == nil {
-		seen.trouble, seen.facts = noAccount, append(seen.facts, ui.Fact{Label: "Account", Value: "none is chosen"})
-		return seen, nil
+		o.problem = noAccount
+		o.facts = append(o.facts, ui.Fact{Label: "Account", Value: "none is chosen"})
+		return o, nil
 	}
-	if seen.credentials, err = a.Credentials(ctx); err == nil {
-		seen.active, seen.held, err = a.Sessions(ctx)
-	}
+
 	id := ui.Fact{Label: "Account", Value: a.ID()}
-	if err != nil {
-		seen.trouble, seen.facts = unreadable, append(seen.facts, id)
-		return seen, err
+	if err := o.readFromGrid(ctx, a); err != nil {
+		o.problem = unreadable
+		o.facts = append(o.facts, id)
+		return o, err
 	}
-	owner := ui.Fact{Label: "Customer", Value: a.Owner(ctx)}
-	seen.pinned = append(seen.pinned, ui.Fact{Value: view.Tag(a.ID())}, owner)
-	seen.facts = slices.Concat(seen.facts, []ui.Fact{owner, id}, view.List("Credentials", seen.ways(a)), view.List("Sessions", seen.sessions(a)))
-	return seen, nil
+	customer := ui.Fact{Label: "Customer", Value: a.Owner(ctx)}
+	o.pinned = append(o.pinned, ui.Fact{Value: view.Tag(a.ID())}, customer)
+	o.facts = append(o.facts, customer, id)
+	o.facts = append(o.facts, view.List("Credentials", o.credentialLines(a))...)
+	o.facts = append(o.facts, view.List("Sessions", o.sessionLines(a))...)
+	return o, nil
 }
 
-func (seen overview) owners() []grid.Credential {
-	return resolve.Filter{Fits: grid.Credential.Owners}.Apply(seen.credentials)
+func (o *overview) readFromGrid(ctx context.Context, a *account.Account) error {
+	var err error
+	o.credentials, err = a.Credentials(ctx)
+	if err != nil {
+		return err
+	}
+	o.active, o.held, err = a.Sessions(ctx)
+	return err
 }
 
-func (seen overview) admins() int { return len(resolve.Admins(seen.credentials)) }
+// environmentFact names the environment and the profile.
+func environmentFact(s *config.Settings) ui.Fact {
+	fact := view.Environment(s)
+	if s.Profile == "" {
+		return fact
+	}
+	name, url, hasURL := strings.Cut(fact.Value, " at ")
+	fact.Value = name + ", profile " + s.Profile
+	if hasURL {
+		fact.Value += ", at " + url // last, so that it is what gets cut on a narrow terminal
+	}
+	return fact
+}
 
-func (seen overview) ways(a *account.Account) []string {
+// shortEnvironmentFact names the environment in one word.
+func shortEnvironmentFact(s *config.Settings) ui.Fact {
+	fact := ui.Fact{Value: s.Environment(), Alarm: view.Environment(s).Alarm}
+	if fact.Alarm {
+		fact.Value = strings.ToUpper(fact.Value)
+	}
+	return fact
+}
+
+func (o overview) ownerCredentials() []grid.Credential {
+	return resolve.Filter{Fits: grid.Credential.Owners}.Apply(o.credentials)
+}
+
+func (o overview) adminCount() int {
+	return len(resolve.Admins(o.credentials))
+}
+
+// credentialLines describes the credentials in at most two lines.
+func (o overview) credentialLines(a *account.Account) []string {
+	if len(o.credentials) == 0 {
+		return []string{"none, so the account has no wallet yet"}
+	}
 	var names []string
-	for _, c := range seen.credentials {
+	for _, c := range o.credentials {
 		name := view.Credential(c)
 		if c.Type == grid.Passkey && a.Passkeys.Holds(c.PasskeyID) {
 			name += ", key held here"
 		}
 		names = append(names, name)
 	}
-	switch {
-	case len(names) == 0:
-		return []string{"none, so the account has no wallet yet"}
-	case view.Alone(seen.credentials):
-		return append(pack(names, 1), view.NoBackup)
-	default:
-		return pack(names, 2)
+	if view.Alone(o.credentials) {
+		return append(fillLines(names, 1), view.NoBackup)
 	}
+	return fillLines(names, 2)
 }
 
-// sessions lists first those that this machine holds.
-func (seen overview) sessions(a *account.Account) []string {
+// sessionLines describes the sessions in at most two lines. Those that this machine holds come first.
+func (o overview) sessionLines(a *account.Account) []string {
+	if len(o.active) == 0 {
+		return []string{"none"}
+	}
 	var here, elsewhere []string
-	for _, v := range view.Sessions(seen.active, seen.held) {
-		if label := view.SessionLabel(v, a.Client.Now()); v.Extra.Held {
+	for _, v := range view.Sessions(o.active, o.held) {
+		label := view.SessionLabel(v, a.Client.Now())
+		if v.Extra.Held {
 			here = append(here, label)
 		} else {
 			elsewhere = append(elsewhere, label)
 		}
 	}
-	if len(seen.active) == 0 {
-		return []string{"none"}
-	}
-	return pack(append(here, elsewhere...), 2)
+	return fillLines(append(here, elsewhere...), 2)
 }
 
-// pack puts names in at most so many lines beside their label, and counts those that are left out.
-func pack(names []string, most int) (lines []string) {
-	const width = 80 - len("Environment  ")
-	for len(names) > 0 && len(lines) < most {
-		line, taken := "", 0
-		for n := 1; n <= len(names); n++ {
-			text, rest := ui.Line(strings.Join(names[:n], " · ")), ""
-			if len(lines) == most-1 && n < len(names) {
-				rest = fmt.Sprintf(" · and %d more", len(names)-n)
-			}
-			room := width - ansi.StringWidth(rest)
-			if n > 1 && ansi.StringWidth(text) > room {
-				break
-			}
-			line, taken = ansi.Truncate(text, room, "…")+rest, n
-		}
-		lines, names = append(lines, line), names[taken:]
+// fillLines puts names on at most maxLines lines. The last line counts the names that are left out.
+func fillLines(names []string, maxLines int) []string {
+	var lines []string
+	for len(names) > 0 && len(lines) < maxLines {
+		isLast := len(lines) == maxLines-1
+		line, used := fillLine(names, isLast)
+		lines = append(lines, line)
+		names = names[used:]
 	}
 	return lines
+}
+
+// fillLine joins as many names as fit beside a label, and returns how many that is.
+// It always uses the first name, and cuts that short if it must.
+func fillLine(names []string, countRest bool) (line string, used int) {
+	const width = 80 - len("Environment  ")
+	for n := 1; n <= len(names); n++ {
+		text := ui.Line(strings.Join(names[:n], " · "))
+		suffix := ""
+		if countRest && n < len(names) {
+			suffix = fmt.Sprintf(" · and %d more", len(names)-n)
+		}
+		available := width - ansi.StringWidth(suffix)
+		if n > 1 && ansi.StringWidth(text) > available {
+			break
+		}
+		line = ansi.Truncate(text, available, "…") + suffix
+		used = n
+	}
+	return line, used
 }
