@@ -23,9 +23,12 @@ type auditOptions struct {
 	Grid    command.OpenGrid
 	Account command.OpenAccount
 
-	File, Column  string
-	FromFile, CSV bool
-	Concurrency   int
+	File string
+	// FromFile is true if --file was given, even with an empty value.
+	FromFile    bool
+	Column      string
+	CSV         bool
+	Concurrency int
 }
 
 func newAudit(f *command.Factory) *cobra.Command {
@@ -45,7 +48,8 @@ the exit code non-zero. The file has an id on each line, or in a column of CSV.`
 		},
 	}
 	cmd.Flags().StringVar(&o.File, "file", "", "audit the accounts in `PATH`, or - for standard input")
-	cmd.Flags().StringVar(&o.Column, "column", "", "the `HEADING` or number of the file's column of ids, if it is in doubt")
+	cmd.Flags().StringVar(&o.Column, "column", "",
+		"the `HEADING` or number of the file's column of ids, if it is in doubt")
 	cmd.Flags().BoolVar(&o.CSV, "csv", false, "print CSV")
 	cmd.Flags().IntVar(&o.Concurrency, "concurrency", 8, "make up to `N` requests at a time, 1 to 64")
 	complete.Flag(cmd, "file", complete.Files)
@@ -55,11 +59,11 @@ the exit code non-zero. The file has an id on each line, or in a column of CSV.`
 func runAudit(ctx context.Context, o *auditOptions) error {
 	switch {
 	case o.Concurrency < 1 || o.Concurrency > env.MaxConcurrency:
-		return input.Errorf("--concurrency is 1 to %d", env.MaxConcurrency)
+		return input.Errorf("--concurrency must be from 1 to %d", env.MaxConcurrency)
 	case o.CSV && o.UI.JSON():
 		return input.Errorf("give only one of --csv and --json")
 	case o.FromFile && o.Flags.NamesAccount():
-		return input.Errorf("--file names the accounts, so --account and --customer cannot")
+		return input.Errorf("--file cannot be used with --account or --customer")
 	}
 	rows, err := namedRows(ctx, o)
 	if err != nil {
@@ -80,14 +84,15 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 	end()
 	if ctx.Err() != nil {
 		return ctx.Err()
-	} else if listErr != nil && len(rows) == 0 {
+	}
+	if listErr != nil && len(rows) == 0 {
 		return listErr
 	}
 	return reportAudit(ctx, o, rows, listErr)
 }
 
-// namedRows returns the accounts that the command line names, or nil for all.
-func namedRows(ctx context.Context, o *auditOptions) (rows []audit.Row, err error) {
+// namedRows returns a row for each account that the command line names. It returns nil to audit all accounts.
+func namedRows(ctx context.Context, o *auditOptions) ([]audit.Row, error) {
 	if o.Flags.NamesAccount() {
 		a, err := o.Account(ctx)
 		if err != nil {
@@ -103,48 +108,74 @@ func namedRows(ctx context.Context, o *auditOptions) (rows []audit.Row, err erro
 		return nil, err
 	}
 	ids, err := input.AccountList(name, raw, o.Column)
+	if err != nil {
+		return nil, err
+	}
+	var rows []audit.Row
 	for _, id := range ids {
 		rows = append(rows, audit.Row{AccountID: id})
 	}
-	return rows, err
+	return rows, nil
 }
 
+// reportAudit prints the rows. It returns an error if the report is incomplete.
 func reportAudit(ctx context.Context, o *auditOptions, rows []audit.Row, listErr error) error {
 	var failures []error
 	noBackup := 0
 	for i, row := range rows {
 		if row.Err != nil {
-			failures, rows[i].Error = append(failures, row.Err), o.UI.Secrets.Text(row.Error)
+			failures = append(failures, row.Err)
+			// The error goes to standard output, which the UI does not redact.
+			rows[i].Error = o.UI.Secrets.Text(row.Error)
 		} else if *row.NoBackup {
 			noBackup++
 		}
 	}
-	err := ui.PrintList(ctx, o.UI, rows, func() {
-		t := ui.Table{Headings: []string{"ACCOUNT", "CUSTOMER", "EMAIL", "CREDENTIALS", "NO BACKUP", "ERROR"}, Whole: []int{0, 1, 5}}
-		for _, row := range rows {
-			alone, types := "", strings.Trim(fmt.Sprint(row.Types), "[]")
-			if row.NoWallet {
-				types = "NO_WALLET"
-			}
-			if row.NoBackup != nil {
-				alone = view.YesNo(*row.NoBackup)
-			}
-			t.Rows = append(t.Rows, []string{row.AccountID, row.CustomerID, row.Email, types, alone, row.Error})
-		}
-		if o.CSV {
-			t.Headings = []string{"account", "customer", "email", "credential_types", "no_backup", "error"}
-			o.UI.CSV(t)
-		} else {
-			o.UI.Table(t)
-		}
-		o.UI.Notef("%s read, %d with no backup credential.", view.Count(len(rows)-len(failures), "account"), noBackup)
+	printErr := ui.PrintList(ctx, o.UI, rows, func() {
+		printAuditTable(o, rows)
+		read := view.Count(len(rows)-len(failures), "account")
+		o.UI.Notef("%s read, %d with no backup credential.", read, noBackup)
 	})
-	switch {
-	case listErr != nil:
+	if listErr != nil {
 		return fmt.Errorf("the report is incomplete, because a list could not be read: %w", listErr)
-	case len(failures) > 0:
-		return fmt.Errorf("%d of %s could not be read; the first: %w", len(failures), view.Count(len(rows), "account"), failures[0])
-	default:
-		return err
 	}
+	if len(failures) > 0 {
+		total := view.Count(len(rows), "account")
+		return fmt.Errorf("%d of %s could not be read; the first: %w", len(failures), total, failures[0])
+	}
+	return printErr
+}
+
+func printAuditTable(o *auditOptions, rows []audit.Row) {
+	var cells [][]string
+	for _, row := range rows {
+		cells = append(cells, auditCells(row))
+	}
+	if o.CSV {
+		o.UI.CSV(ui.Table{
+			Headings: []string{"account", "customer", "email", "credential_types", "no_backup", "error"},
+			Rows:     cells,
+		})
+		return
+	}
+	o.UI.Table(ui.Table{
+		Headings: []string{"ACCOUNT", "CUSTOMER", "EMAIL", "CREDENTIALS", "NO BACKUP", "ERROR"},
+		Rows:     cells,
+		Whole:    []int{0, 1, 5},
+	})
+}
+
+func auditCells(row audit.Row) []string {
+	var types []string
+	for _, t := range row.Types {
+		types = append(types, string(t))
+	}
+	if row.NoWallet {
+		types = []string{"NO_WALLET"}
+	}
+	noBackup := "" // unknown, for an account that could not be read
+	if row.NoBackup != nil {
+		noBackup = view.YesNo(*row.NoBackup)
+	}
+	return []string{row.AccountID, row.CustomerID, row.Email, strings.Join(types, " "), noBackup, row.Error}
 }

@@ -42,6 +42,12 @@ not encrypted. Only this command makes one.`,
 	return cmd
 }
 
+// indexResult is the JSON result of making an index.
+type indexResult struct {
+	File      string `json:"file"`
+	Customers int    `json:"customers"`
+}
+
 func runIndex(ctx context.Context, o *indexOptions) error {
 	g, err := o.Grid(ctx)
 	if err != nil {
@@ -52,16 +58,20 @@ func runIndex(ctx context.Context, o *indexOptions) error {
 	if err != nil {
 		return err
 	}
-	return ui.Print(ctx, o.UI, struct {
-		File      string `json:"file"`
-		Customers int    `json:"customers"`
-	}{d.Index.Path, customers}, func() {
+	result := indexResult{File: d.Index.Path, Customers: customers}
+	return ui.Print(ctx, o.UI, result, func() {
 		o.UI.Donef("Indexed %s in %s", view.Count(customers, "customer"), d.Index.Path)
 		o.UI.Notef("It holds personal data. To remove it: %s", g.Scope.Suggest("accounts index --delete"))
 	})
 }
 
-// deleteIndex needs neither Grid nor the API secret, which may be gone by now.
+// deleteIndexResult is the JSON result of --delete.
+type deleteIndexResult struct {
+	File    string `json:"file"`
+	Deleted bool   `json:"deleted"`
+}
+
+// deleteIndex uses neither Grid nor the API secret, so that it works even after the secret is gone.
 func deleteIndex(ctx context.Context, o *indexOptions) error {
 	m, err := o.Machine(ctx)
 	if err != nil {
@@ -72,10 +82,8 @@ func deleteIndex(ctx context.Context, o *indexOptions) error {
 	if err != nil {
 		return err
 	}
-	return ui.Print(ctx, o.UI, struct {
-		File    string `json:"file"`
-		Deleted bool   `json:"deleted"`
-	}{file.Path, deleted}, func() {
+	result := deleteIndexResult{File: file.Path, Deleted: deleted}
+	return ui.Print(ctx, o.UI, result, func() {
 		if deleted {
 			o.UI.Donef("Deleted the index")
 		} else {

@@ -20,8 +20,11 @@ type listOptions struct {
 	Flags *env.Flags
 	Grid  command.OpenGrid
 
-	Email, Search     string
-	ByEmail, BySearch bool
+	Email  string
+	Search string
+	// ByEmail and BySearch are true if those flags were given, even with an empty value.
+	ByEmail  bool
+	BySearch bool
 }
 
 func newList(f *command.Factory) *cobra.Command {
@@ -39,18 +42,23 @@ customer, unless you have made an index with "accounts index".`,
   gridauth accounts list --customer c-1042 --jq '.[0].id'`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			o.ByEmail, o.BySearch = cmd.Flags().Changed("email"), cmd.Flags().Changed("search")
+			o.ByEmail = cmd.Flags().Changed("email")
+			o.BySearch = cmd.Flags().Changed("search")
 			return runList(cmd.Context(), o)
 		},
 	}
 	cmd.Flags().StringVar(&o.Email, "email", "", "only the customers with this `ADDRESS`, in any letter case")
-	cmd.Flags().StringVar(&o.Search, "search", "", "only the accounts with this `TEXT` in an email, name, phone number or id")
+	cmd.Flags().StringVar(&o.Search, "search", "",
+		"only the accounts with this `TEXT` in an email, name, phone number or id")
 	complete.Flag(cmd, "email", complete.Emails(f.Env))
 	complete.Flag(cmd, "search", complete.Emails(f.Env))
 	return cmd
 }
 
 func runList(ctx context.Context, o *listOptions) error {
+	if err := checkListFlags(o); err != nil {
+		return err
+	}
 	views, err := find(ctx, o)
 	if err != nil {
 		return err
@@ -58,23 +66,40 @@ func runList(ctx context.Context, o *listOptions) error {
 	return ui.PrintList(ctx, o.UI, views, func() { o.UI.Table(view.AccountTable(o.UI, views)) })
 }
 
-func find(ctx context.Context, o *listOptions) (_ []view.Account, err error) {
-	switch {
-	case o.ByEmail && o.BySearch, (o.ByEmail || o.BySearch) && o.Flags.NamesAccount():
-		err = input.Errorf("give only one of --search, --email, --customer and --account")
-	case o.ByEmail:
-		o.Email, err = input.Email(o.Email)
-	case o.BySearch:
-		_, err = query.Text(o.Search)
+// checkListFlags refuses bad flags before anything is sent. It also normalises o.Email.
+func checkListFlags(o *listOptions) error {
+	given := 0
+	for _, isGiven := range []bool{o.ByEmail, o.BySearch, o.Flags.NamesAccount()} {
+		if isGiven {
+			given++
+		}
 	}
-	if err != nil {
-		return nil, err
+	if given > 1 {
+		return input.Errorf("give only one of --search, --email, --customer and --account")
 	}
+	if o.ByEmail {
+		email, err := input.Email(o.Email)
+		if err != nil {
+			return err
+		}
+		o.Email = email
+	}
+	if o.BySearch {
+		if _, err := query.Text(o.Search); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// find returns the accounts that the flags select.
+func find(ctx context.Context, o *listOptions) ([]view.Account, error) {
 	g, err := o.Grid(ctx)
 	if err != nil {
 		return nil, err
 	}
-	switch d := g.Directory(); {
+	d := g.Directory()
+	switch {
 	case o.Flags.Given(env.KeyCustomer):
 		return d.AccountsOfCustomer(ctx, o.Flags.Customer)
 	case o.Flags.Given(config.KeyAccount):

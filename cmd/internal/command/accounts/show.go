@@ -32,15 +32,15 @@ the last week, no backup credential, or a session whose credential is gone.`,
 	}
 }
 
-// shown is the JSON result. Each list is that of the command that lists it.
-type shown struct {
+// showResult is the JSON result. Each list has the same form as in its own "list" command.
+type showResult struct {
 	AccountID   string            `json:"accountId"`
 	Environment string            `json:"environment"`
 	Customer    *signers.Customer `json:"customer"`
 	Credentials []grid.Credential `json:"credentials"`
 	Admins      []grid.Credential `json:"admins"`
 	Sessions    []view.Session    `json:"sessions"`
-	// DelegatedKeys is null on a Grid that has none to offer.
+	// DelegatedKeys is null if this Grid does not support delegated keys.
 	DelegatedKeys []grid.DelegatedKey `json:"delegatedKeys"`
 	Warnings      []signers.Warning   `json:"warnings"`
 }
@@ -54,11 +54,18 @@ func runShow(ctx context.Context, o *showOptions) error {
 	if err != nil {
 		return err
 	}
-	result := shown{
-		AccountID: a.ID(), Environment: a.Settings.Environment(), Customer: s.Owner(),
-		Credentials: []grid.Credential{}, Admins: []grid.Credential{}, Sessions: append([]view.Session{}, view.Sessions(s.Active, s.Held)...),
-		DelegatedKeys: s.Keys, Warnings: s.Warnings(),
+	// The lists start empty and not nil, so that they are [] in JSON and not null.
+	result := showResult{
+		AccountID:     a.ID(),
+		Environment:   a.Settings.Environment(),
+		Customer:      s.Owner(),
+		Credentials:   []grid.Credential{},
+		Admins:        []grid.Credential{},
+		Sessions:      []view.Session{},
+		DelegatedKeys: s.Keys,
+		Warnings:      s.Warnings(),
 	}
+	result.Sessions = append(result.Sessions, view.Sessions(s.Active, s.Held)...)
 	for _, c := range s.Credentials {
 		if c.AdminReference == "" {
 			result.Credentials = append(result.Credentials, c)

@@ -21,7 +21,12 @@ type options struct {
 }
 
 func shells() []ask.Choice {
-	return []ask.Choice{ask.Option("bash", "Bash"), ask.Option("zsh", "Zsh"), ask.Option("fish", "fish"), ask.Option("powershell", "PowerShell")}
+	return []ask.Choice{
+		ask.Option("bash", "Bash"),
+		ask.Option("zsh", "Zsh"),
+		ask.Option("fish", "fish"),
+		ask.Option("powershell", "PowerShell"),
+	}
 }
 
 // New returns the command.
@@ -43,7 +48,8 @@ and profiles. The packages install it for you. Bash needs bash-completion.`,
 	}
 }
 
-func run(ctx context.Context, o *options, args []string) (answers ask.Answers, err error) {
+func run(ctx context.Context, o *options, args []string) (ask.Answers, error) {
+	var answers ask.Answers
 	shell, err := answers.Argument(ctx, o.UI, args, "Which shell?", shells()...)
 	if err != nil {
 		return nil, err
@@ -51,30 +57,32 @@ func run(ctx context.Context, o *options, args []string) (answers ask.Answers, e
 	return answers, Write(o.UI, o.Root, shell)
 }
 
-// Write writes a shell's completion script, for the command and for completions/ alike.
+// Write writes a shell's completion script. It also makes the files in completions/.
 func Write(w io.Writer, root *cobra.Command, shell string) error {
-	var (
-		generated strings.Builder
-		err       error
-	)
-	switch shell {
-	case "bash":
-		err = root.GenBashCompletionV2(&generated, true)
-	case "zsh":
-		err = root.GenZshCompletion(&generated)
-	case "fish":
-		err = root.GenFishCompletion(&generated, true)
-	case "powershell":
-		err = root.GenPowerShellCompletionWithDesc(&generated)
-	default:
-		err = fmt.Errorf("there is no completion for %s", shell)
-	}
-	if err != nil {
+	var generated strings.Builder
+	if err := writeCobraScript(&generated, root, shell); err != nil {
 		return err
 	}
 	script, err := applyPatches(generated.String(), quotePatches(shell))
-	if err == nil {
-		_, err = io.WriteString(w, script)
+	if err != nil {
+		return err
 	}
+	_, err = io.WriteString(w, script)
 	return err
+}
+
+func writeCobraScript(w io.Writer, root *cobra.Command, shell string) error {
+	const withDescriptions = true
+	switch shell {
+	case "bash":
+		return root.GenBashCompletionV2(w, withDescriptions)
+	case "zsh":
+		return root.GenZshCompletion(w)
+	case "fish":
+		return root.GenFishCompletion(w, withDescriptions)
+	case "powershell":
+		return root.GenPowerShellCompletionWithDesc(w)
+	default:
+		return fmt.Errorf("there is no completion for %s", shell)
+	}
 }

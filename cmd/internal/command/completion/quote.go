@@ -6,9 +6,15 @@ import (
 )
 
 // A patch replaces a piece of one of Cobra's scripts.
-type patch struct{ old, new string }
+type patch struct {
+	old string
+	new string
+}
 
-func before(line, lines string) patch { return patch{line, lines + line} }
+// insertBefore returns a patch that puts text before anchor.
+func insertBefore(anchor, text string) patch {
+	return patch{old: anchor, new: text + anchor}
+}
 
 // quotePatches make Tab work after an opening quote. Cobra's scripts evaluate
 // the line as it stands, which with an open quote is a syntax error. So the
@@ -17,7 +23,7 @@ func quotePatches(shell string) []patch {
 	switch shell {
 	case "bash":
 		return []patch{
-			before("    local out directive\n", `    # Drop an opening quote. Bash replaces only what follows it.
+			insertBefore("    local out directive\n", `    # Drop an opening quote. Bash replaces only what follows it.
     local beforeQuote open="^([^\"']*)[\"']([^\"']*)\$"
     if [[ $cur =~ $open ]]; then
         beforeQuote=${BASH_REMATCH[1]}
@@ -26,11 +32,11 @@ func quotePatches(shell string) []patch {
     fi
 
 `),
-			{`special_char "$cur" :`, `special_char "${beforeQuote-$cur}" :`},
-			{`special_char "$cur" =`, `special_char "${beforeQuote-$cur}" =`},
+			{old: `special_char "$cur" :`, new: `special_char "${beforeQuote-$cur}" :`},
+			{old: `special_char "$cur" =`, new: `special_char "${beforeQuote-$cur}" =`},
 		}
 	case "zsh":
-		return []patch{before("    # The user could have moved the cursor backwards", `    # Drop an opening quote.
+		return []patch{insertBefore("    # The user could have moved the cursor backwards", `    # Drop an opening quote.
     if [[ ${words[CURRENT]//[^\"\']} == ? ]]; then
         words[CURRENT]=${words[CURRENT]//[\"\']}
         words[CURRENT]=${words[CURRENT]:+${(q)words[CURRENT]}}
@@ -40,17 +46,18 @@ func quotePatches(shell string) []patch {
 	case "fish":
 		const unquote = ` | string replace -ra '["\']' ''`
 		return []patch{
-			{"(commandline -ct))", "(commandline -ct" + unquote + "))"},
-			{"(commandline -t |", "(commandline -t" + unquote + " |"},
+			{old: "(commandline -ct))", new: "(commandline -ct" + unquote + "))"},
+			{old: "(commandline -t |", new: "(commandline -t" + unquote + " |"},
 		}
-	default:
-		return []patch{before("    $ShellCompDirectiveError=1\n", `    # Drop an opening quote.
+	default: // PowerShell
+		return []patch{insertBefore("    $ShellCompDirectiveError=1\n", `    # Drop an opening quote.
     $Command = $Command -replace '([ =])["'']([\w+=:./-]*)$', '$1$2'
 
 `)}
 	}
 }
 
+// applyPatches fails if a patch does not match exactly once, as may happen after Cobra is upgraded.
 func applyPatches(script string, patches []patch) (string, error) {
 	for _, p := range patches {
 		if strings.Count(script, p.old) != 1 {

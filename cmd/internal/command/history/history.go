@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -54,12 +53,13 @@ func run(ctx context.Context, o *options) error {
 	if err != nil {
 		return err
 	}
-	if o.Limit > 0 {
-		entries = entries[max(0, len(entries)-o.Limit):]
+	if o.Limit > 0 && len(entries) > o.Limit {
+		entries = entries[len(entries)-o.Limit:]
 	}
 	return ui.PrintList(ctx, o.UI, entries, func() { o.UI.Table(table(o, entries)) })
 }
 
+// read returns the entries that the flags select.
 func read(ctx context.Context, o *options) ([]history.Entry, error) {
 	m, err := o.Machine(ctx)
 	if err != nil {
@@ -71,49 +71,99 @@ func read(ctx context.Context, o *options) ([]history.Entry, error) {
 		return nil, err
 	}
 	if len(skipped) > 0 {
-		o.UI.Warn(fmt.Sprintf("%s: skipped %s, torn or from a newer version; the first is line %d", path, view.Count(len(skipped), "line"), skipped[0]))
+		o.UI.Warn(fmt.Sprintf("%s: skipped %s, incomplete or from a newer version; the first is line %d",
+			path, view.Count(len(skipped), "line"), skipped[0]))
 	}
-	only := cmp.Or(m.Settings.Account, m.Settings.ShortAccount)
+
+	accountID := cmp.Or(m.Settings.Account, m.Settings.ShortAccount)
 	if o.Flags.Given(env.KeyCustomer) {
 		a, err := o.Account(ctx)
 		if err != nil {
 			return nil, err
 		}
-		only = a.ID()
+		accountID = a.ID()
 	}
-	return slices.DeleteFunc(entries, func(e history.Entry) bool {
-		return o.Flags.NamesAccount() && !resolve.IsID(e.AccountID, only) ||
-			o.Flags.Given(env.KeyReason) && !strings.EqualFold(input.Trim(e.Reason), input.Trim(o.Flags.Reason))
-	}), nil
+	reason := input.Trim(o.Flags.Reason)
+	var selected []history.Entry
+	for _, e := range entries {
+		if o.Flags.NamesAccount() && !resolve.IsID(e.AccountID, accountID) {
+			continue
+		}
+		if o.Flags.Given(env.KeyReason) && !strings.EqualFold(input.Trim(e.Reason), reason) {
+			continue
+		}
+		selected = append(selected, e)
+	}
+	return selected, nil
 }
 
-// table has everything for a script. On a terminal an action has a line for what
-// was done and one for whom, and its request ids are left to --json.
+// table lists entries. Piped, it has every field. On a terminal it has the main ones.
 func table(o *options, entries []history.Entry) ui.Table {
-	t := ui.Table{Headings: []string{"WHEN", "ACTION", "TARGET", "OUTCOME", "FOR"}, Whole: []int{4}, Empty: "Nothing has been signed from this machine."}
+	t := ui.Table{
+		Headings: []string{"WHEN", "ACTION", "TARGET", "OUTCOME", "FOR"},
+		Whole:    []int{4},
+		Empty:    "Nothing has been signed from this machine.",
+	}
 	if o.Flags.NamesAccount() || o.Flags.Given(env.KeyReason) {
 		t.Empty = "No action in the history matches."
 	}
-	customers := map[string]string{} // for the entries that name none
+	customers := customersByAccount(entries)
 	for _, e := range entries {
-		customers[e.AccountID] = cmp.Or(e.Customer, customers[e.AccountID])
-	}
-	for _, e := range entries {
-		when := view.When(o.UI, e.Time)
-		if !o.UI.OutIsTerminal() {
-			requests := strings.TrimSpace(strings.Join(append(e.EarlierRequestIDs, e.RequestID), " "))
-			t.Rows = append(t.Rows, []string{
-				when, e.User, e.Environment, e.AccountID, e.Name, e.Target, e.SessionID, requests, string(e.Outcome), e.Reason,
-				e.Customer, e.TargetType, e.TargetNickname,
-			})
-			continue
+		if o.UI.OutIsTerminal() {
+			t.Rows = append(t.Rows, terminalRow(o.UI, e, customers))
+		} else {
+			t.Rows = append(t.Rows, pipedRow(o.UI, e))
 		}
-		target := cmp.Or(strings.TrimSpace(e.TargetType+" "+e.TargetNickname), e.Target)
-		if _, _, isID := input.Split(e.Target); isID {
-			target = strings.TrimSpace(view.Tag(e.Target) + " " + cmp.Or(e.TargetNickname, e.TargetType))
-		}
-		whom := []string{e.Reason, cmp.Or(e.Customer, customers[e.AccountID], "account") + " (" + view.Tag(e.AccountID) + ")", e.Environment}
-		t.Rows = append(t.Rows, []string{when, e.Name, target, string(e.Outcome), strings.TrimPrefix(strings.Join(whom, "; "), "; ")})
 	}
 	return t
+}
+
+// customersByAccount returns the latest name that the entries have for each account's customer.
+func customersByAccount(entries []history.Entry) map[string]string {
+	customers := map[string]string{}
+	for _, e := range entries {
+		if e.Customer != "" {
+			customers[e.AccountID] = e.Customer
+		}
+	}
+	return customers
+}
+
+// pipedRow returns the columns that scripts read. A new column goes last.
+func pipedRow(u *ui.UI, e history.Entry) []string {
+	requestIDs := strings.Join(e.EarlierRequestIDs, " ") + " " + e.RequestID
+	return []string{
+		view.When(u, e.Time),
+		e.User,
+		e.Environment,
+		e.AccountID,
+		e.Name,
+		e.Target,
+		e.SessionID,
+		strings.TrimSpace(requestIDs),
+		string(e.Outcome),
+		e.Reason,
+		e.Customer,
+		e.TargetType,
+		e.TargetNickname,
+	}
+}
+
+// terminalRow says what was done, and for whom. If e names no customer, it takes the name from customers.
+func terminalRow(u *ui.UI, e history.Entry, customers map[string]string) []string {
+	customer := cmp.Or(e.Customer, customers[e.AccountID], "account")
+	forWhom := fmt.Sprintf("%s (%s); %s", customer, view.Tag(e.AccountID), e.Environment)
+	if e.Reason != "" {
+		forWhom = e.Reason + "; " + forWhom
+	}
+	return []string{view.When(u, e.Time), e.Name, describeTarget(e), string(e.Outcome), forWhom}
+}
+
+// describeTarget names what an action was done to, with its id shortened.
+func describeTarget(e history.Entry) string {
+	if _, _, isID := input.Split(e.Target); isID {
+		return strings.TrimSpace(view.Tag(e.Target) + " " + cmp.Or(e.TargetNickname, e.TargetType))
+	}
+	name := strings.TrimSpace(e.TargetType + " " + e.TargetNickname)
+	return cmp.Or(name, e.Target)
 }

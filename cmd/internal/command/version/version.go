@@ -31,23 +31,30 @@ func New(f *command.Factory) *cobra.Command {
 	}
 }
 
-func run(ctx context.Context, o *options) error {
-	v := struct {
-		Version string `json:"version"`
-		Go      string `json:"go"`
-		OS      string `json:"os"`
-		Arch    string `json:"arch"`
-	}{o.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH}
-	return ui.Print(ctx, o.UI, v, func() { o.UI.Linef("gridauth %s (%s, %s/%s)", v.Version, v.Go, v.OS, v.Arch) })
+// result is the JSON result.
+type result struct {
+	Version string `json:"version"`
+	Go      string `json:"go"`
+	OS      string `json:"os"`
+	Arch    string `json:"arch"`
 }
 
-// Resolve prefers the linker's version to the one that Go stamps on a build.
+func run(ctx context.Context, o *options) error {
+	r := result{Version: o.Version, Go: runtime.Version(), OS: runtime.GOOS, Arch: runtime.GOARCH}
+	return ui.Print(ctx, o.UI, r, func() {
+		o.UI.Linef("gridauth %s (%s, %s/%s)", r.Version, r.Go, r.OS, r.Arch)
+	})
+}
+
+// Resolve returns the version to show, without a leading v. That is the one that was given
+// to the linker, or else the one that Go recorded in the binary, or else "dev".
 func Resolve(linked string) string {
-	if linked == "" {
-		linked = "dev"
-		if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
-			linked = info.Main.Version
-		}
+	if linked != "" {
+		return strings.TrimPrefix(linked, "v")
 	}
-	return strings.TrimPrefix(linked, "v")
+	info, ok := debug.ReadBuildInfo()
+	if ok && strings.HasPrefix(info.Main.Version, "v") {
+		return strings.TrimPrefix(info.Main.Version, "v")
+	}
+	return "dev"
 }

@@ -14,7 +14,7 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// A Row is one account.
+// A Row is what the audit found out about one account.
 type Row struct {
 	AccountID  string `json:"accountId"`
 	CustomerID string `json:"customerId"`
@@ -27,15 +27,17 @@ type Row struct {
 	// NoWallet reports an account that has no credential yet.
 	NoWallet bool `json:"noWallet"`
 	// Admins counts the administrators.
-	Admins int    `json:"admins"`
-	Error  string `json:"error,omitempty"`
-
-	Err error `json:"-"`
+	Admins int `json:"admins"`
+	// Error is the text of Err, which says why the account could not be read.
+	Error string `json:"error,omitempty"`
+	Err   error  `json:"-"`
 }
 
-// An Audit reads accounts, with at most Concurrency requests at a time. The
-// client makes them all wait together on a 429. A failure to read one account
-// is noted in its row; an error means that the report is incomplete.
+// An Audit reads accounts, with at most Concurrency requests at a time. If Grid limits
+// the rate, the client pauses all of them.
+//
+// A failure to read one account is noted in its row. A method returns an error only
+// if a list could not be read, and so the report is incomplete.
 type Audit struct {
 	Client      *grid.Client
 	Concurrency int
@@ -43,65 +45,95 @@ type Audit struct {
 }
 
 // Everyone returns a row for every Global Account.
-func (a Audit) Everyone(ctx context.Context) (rows []Row, err error) {
-	for account, listErr := range a.Client.Accounts(ctx, "") {
-		if err = listErr; err == nil {
-			rows = append(rows, Row{AccountID: account.ID, CustomerID: account.CustomerID})
-		}
-	}
+func (a Audit) Everyone(ctx context.Context) ([]Row, error) {
+	rows, accountsErr := a.listAccounts(ctx)
 	if len(rows) == 0 {
-		return nil, err
+		return nil, accountsErr
 	}
-	var group errgroup.Group
-	group.SetLimit(a.Concurrency)
+
+	// The list of customers is read alongside the credentials, and counts towards the limit.
+	group := a.newGroup()
 	emails := map[string]string{}
 	group.Go(func() error {
-		for c, err := range a.Client.Customers(ctx, "") {
+		for customer, err := range a.Client.Customers(ctx, "") {
 			if err != nil {
 				return err
 			}
-			emails[c.ID] = c.Email
+			emails[customer.ID] = customer.Email
 		}
 		return nil
 	})
-	err = cmp.Or(err, a.each(ctx, &group, rows, a.readCredentials))
+	customersErr := a.readRows(ctx, group, rows, a.readCredentials)
+
 	for i := range rows {
 		rows[i].Email = emails[rows[i].CustomerID]
 	}
-	return rows, err
+	return rows, cmp.Or(accountsErr, customersErr)
+}
+
+// listAccounts returns a row with the ids of each account. After an error it returns the rows so far.
+func (a Audit) listAccounts(ctx context.Context) ([]Row, error) {
+	var rows []Row
+	for account, err := range a.Client.Accounts(ctx, "") {
+		if err != nil {
+			return rows, err
+		}
+		rows = append(rows, Row{AccountID: account.ID, CustomerID: account.CustomerID})
+	}
+	return rows, nil
 }
 
 // Named fills in rows that have an account's id, and perhaps its customer's.
 func (a Audit) Named(ctx context.Context, rows []Row) error {
 	listErr := a.findCustomers(ctx, rows)
-	var group errgroup.Group
-	group.SetLimit(a.Concurrency)
-	return cmp.Or(a.each(ctx, &group, rows, func(ctx context.Context, r *Row) error {
-		err := a.readCredentials(ctx, r)
-		switch {
-		case err == nil && r.CustomerID != "":
-			customer, err := a.Client.Customer(ctx, r.CustomerID)
-			r.Email = customer.Email
+	read := func(ctx context.Context, row *Row) error {
+		if err := a.readCredentials(ctx, row); err != nil {
 			return err
-		case err == nil && r.NoWallet:
-			return cmp.Or(listErr, fmt.Errorf("%w: Grid does not list it", auth.ErrUnknownAccount))
 		}
+		if row.CustomerID != "" {
+			customer, err := a.Client.Customer(ctx, row.CustomerID)
+			row.Email = customer.Email
+			return err
+		}
+		if !row.NoWallet {
+			return nil
+		}
+		// The account has no credentials and was not found in the list, so nothing shows that it exists.
+		if listErr != nil {
+			return listErr
+		}
+		return fmt.Errorf("%w: Grid does not list it", auth.ErrUnknownAccount)
+	}
+	if err := a.readRows(ctx, a.newGroup(), rows, read); err != nil {
 		return err
-	}), listErr)
+	}
+	return listErr
 }
 
-// each reads every row that it has time for, and waits for group.
-func (a Audit) each(ctx context.Context, group *errgroup.Group, rows []Row, read func(context.Context, *Row) error) error {
+func (a Audit) newGroup() *errgroup.Group {
+	group := new(errgroup.Group)
+	group.SetLimit(a.Concurrency)
+	return group
+}
+
+// readRows calls read for each row, in group, until ctx ends. It then waits for
+// the whole group, and returns the error of any other work that was in it.
+func (a Audit) readRows(
+	ctx context.Context, group *errgroup.Group, rows []Row, read func(context.Context, *Row) error,
+) error {
 	var (
 		mu   sync.Mutex
 		done int
 	)
 	a.Progress(0, len(rows))
-	for i := 0; i < len(rows) && ctx.Err() == nil; i++ {
+	for i := range rows {
+		if ctx.Err() != nil {
+			break
+		}
+		row := &rows[i]
 		group.Go(func() error {
-			r := &rows[i]
-			if r.Err = read(ctx, r); r.Err != nil {
-				r.Error, r.NoBackup, r.NoWallet = r.Err.Error(), nil, false
+			if err := read(ctx, row); err != nil {
+				row.setError(err)
 			}
 			mu.Lock()
 			defer mu.Unlock()
@@ -113,20 +145,30 @@ func (a Audit) each(ctx context.Context, group *errgroup.Group, rows []Row, read
 	return group.Wait()
 }
 
-func (a Audit) readCredentials(ctx context.Context, r *Row) error {
-	credentials, err := a.Client.Credentials(ctx, r.AccountID)
-	r.Types = []grid.CredentialType{}
+// setError notes that the account could not be read, and clears what the row would otherwise claim about it.
+func (r *Row) setError(err error) {
+	r.Err = err
+	r.Error = err.Error()
+	r.NoBackup = nil
+	r.NoWallet = false
+}
+
+func (a Audit) readCredentials(ctx context.Context, row *Row) error {
+	credentials, err := a.Client.Credentials(ctx, row.AccountID)
+	row.Types = []grid.CredentialType{} // [] in JSON, even after an error
 	for _, c := range credentials {
 		if c.Owners() {
-			r.Types = append(r.Types, c.Type)
+			row.Types = append(row.Types, c.Type)
 		}
 	}
-	r.NoBackup, r.NoWallet, r.Admins = new(len(r.Types) == 1), len(credentials) == 0, len(resolve.Admins(credentials))
+	row.NoBackup = new(len(row.Types) == 1)
+	row.NoWallet = len(credentials) == 0
+	row.Admins = len(resolve.Admins(credentials))
 	return err
 }
 
-// findCustomers fills in the customers of rows. No route gives one account, so
-// it reads the list until it has met them all.
+// findCustomers fills in the customer ids that rows lack. Grid has no route
+// that returns one account, so it reads the list until it has found them all.
 func (a Audit) findCustomers(ctx context.Context, rows []Row) error {
 	wanted := map[string]*Row{}
 	for i := range rows {
@@ -141,11 +183,12 @@ func (a Audit) findCustomers(ctx context.Context, rows []Row) error {
 		if err != nil {
 			return err
 		}
-		if row := wanted[account.ID]; row != nil {
+		if row, ok := wanted[account.ID]; ok {
 			row.CustomerID = account.CustomerID
-			if delete(wanted, account.ID); len(wanted) == 0 {
-				break
-			}
+			delete(wanted, account.ID)
+		}
+		if len(wanted) == 0 {
+			break
 		}
 	}
 	return nil
