@@ -88,9 +88,7 @@ snapshot: $(TOOLS)/$(GORELEASER)/goreleaser
 
 bench: build
 	go build -o .build/bench ./cmd/internal/dev/bench
-	mkdir -p .build/first && git archive $(firstword $(RELEASES)) | tar -x -C .build/first
-	$(MAKE) -C .build/first build
-	.build/bench bin/gridauth .build/first/bin/gridauth $(PARTS)
+	.build/bench bin/gridauth $(PARTS)
 
 fuzz:
 	for dir in $$(grep -rl '^func Fuzz' cmd pkg | xargs -n 1 dirname | sort -u); do \

@@ -4,24 +4,30 @@ package main
 
 import "fmt"
 
-// local times a login on the emulator behind --local: with many accounts against
-// one, and with one against the first release, which kept its state in a JSON file.
-func (b *bench) local() {
-	start := func(binary string, accounts int) (machine, sample) {
-		m := b.machine("").with("GRIDAUTH_LOCAL=1")
-		m.binary = binary
-		return m, m.run(fmt.Sprint("emulator reset --accounts ", accounts))
+// local times a login on the emulator behind --local, with many accounts against with one.
+func (b bench) local() {
+	printHeadings(fmt.Sprintf("--local, medians of %d rounds", commandRounds),
+		"Accounts", "Login", "Against", "Ratio", "Resident", "Reset")
+	for _, accounts := range []int{10_000, 100_000} {
+		small, _ := b.newLocalMachine(1)
+		large, reset := b.newLocalMachine(accounts)
+		results := measure(commandRounds, small.trial(loginJob()), large.trial(loginJob()))
+		withOne := results[0]
+		withMany := results[1]
+		printRow(
+			number(accounts),
+			millis(withMany.median()),
+			millis(withOne.median())+" with one account",
+			fmt.Sprintf("%.2f", ratio(withMany, withOne)),
+			megabytes(withMany.peakMegabytes()),
+			millis(reset.elapsed),
+		)
 	}
-	compare := func(accounts int, against, binary string) {
-		other, _ := start(binary, 1)
-		m, reset := start(b.binary, accounts)
-		these, others := job{command: login, before: "logout"}.inTurn(m, other, nil)
-		fmt.Printf("| %d | %s | %s %s | %.2f | %.0f MB | %s |\n",
-			accounts, millis(these.median()), millis(others.median()), against, ratio(these, others), these.resident(), millis(reset.elapsed))
-	}
-	fmt.Printf("\n--local, medians of %d rounds\n\n", rounds)
-	fmt.Println("| Accounts | Login | Against | Ratio | Resident | Reset |\n|---|---|---|---|---|---|")
-	compare(1, "in the first release", b.firstRelease)
-	compare(10_000, "with one account", b.binary)
-	compare(100_000, "with one account", b.binary)
+}
+
+// newLocalMachine returns a machine whose own emulator has a number of accounts, and the time to create them.
+func (b bench) newLocalMachine(accounts int) (machine, sample) {
+	m := b.newMachine("").with("GRIDAUTH_LOCAL=1")
+	reset := m.run(fmt.Sprintf("emulator reset --accounts %d", accounts))
+	return m, reset
 }
