@@ -16,9 +16,9 @@ import (
 	"gridauth/pkg/statefile"
 )
 
-// With a passphrase, entries are encrypted to an age identity, and only that
-// identity to the passphrase. So scrypt runs once a process, and a wrong
-// passphrase is noticed before anything is stored under it.
+// In a locked store, each entry is encrypted to the store's own key, and only
+// that key is encrypted with the passphrase. So scrypt runs once in a process,
+// and a wrong passphrase is noticed before anything is stored under it.
 const (
 	identityFile = "identity.age"
 	ageHeader    = "age-encryption.org/"
@@ -27,12 +27,15 @@ const (
 // ErrPassphrase reports an encrypted file store whose passphrase is wrong or missing.
 var ErrPassphrase = errors.New("it is encrypted, and the passphrase is wrong or missing")
 
+// fileBackend keeps each entry in a file of its own.
 type fileBackend struct {
 	dir        string
 	passphrase string
-	identity   *age.X25519Identity
-	// readOnly keeps a read from encrypting the store.
+	// readOnly keeps a read from locking the store, or encrypting its entries.
 	readOnly bool
+
+	// key is the store's own key, once the store has been unlocked.
+	key *age.X25519Identity
 }
 
 func (f *fileBackend) path(name string) string { return filepath.Join(f.dir, name) }
@@ -57,68 +60,70 @@ func (f *fileBackend) get(ctx context.Context, name string) ([]byte, error) {
 	content, err := os.ReadFile(f.path(name))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, ErrNotFound
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	if err := f.unlock(ctx); err != nil {
 		return nil, err
 	}
-	if !encrypted(content) {
+	if !isEncrypted(content) {
 		return content, nil
-	} else if f.identity == nil {
+	}
+	if f.key == nil {
 		return nil, ErrPassphrase
 	}
-	if content, err = decrypt(content, f.identity); err != nil {
+	entry, err := decrypt(content, f.key)
+	if err != nil {
 		return nil, fmt.Errorf("decrypting %s: %w", f.path(name), err)
 	}
-	return content, nil
+	return entry, nil
 }
 
 func (f *fileBackend) put(ctx context.Context, name string, entry []byte) error {
-	err := f.probe(ctx)
-	if err == nil && f.identity != nil {
-		entry, err = encrypt(entry, f.identity.Recipient())
+	if err := f.probe(ctx); err != nil {
+		return err
 	}
+	return f.write(name, entry)
+}
+
+// write stores an entry, encrypted if the store has a key.
+func (f *fileBackend) write(name string, entry []byte) error {
+	if f.key == nil {
+		return statefile.Replace(f.path(name), entry)
+	}
+	encrypted, err := encrypt(entry, f.key.Recipient())
 	if err != nil {
 		return err
 	}
-	return statefile.Replace(f.path(name), entry)
+	return statefile.Replace(f.path(name), encrypted)
 }
 
 func (f *fileBackend) remove(_ context.Context, name string) error {
 	return statefile.Remove(f.path(name))
 }
 
-// unlock loads the identity, making it the first time that there is a
-// passphrase. Once it exists the store takes no entry in the clear.
+// unlock loads the store's key, and makes one the first time that there is a
+// passphrase. Once the key exists, the store takes no unencrypted entry.
 func (f *fileBackend) unlock(ctx context.Context) error {
-	if f.identity != nil {
+	if f.key != nil {
 		return nil
 	}
-	sealed, err := os.ReadFile(f.path(identityFile))
-	switch {
-	case errors.Is(err, fs.ErrNotExist) && (f.passphrase == "" || f.readOnly):
-		return nil
-	case errors.Is(err, fs.ErrNotExist):
-		return f.createIdentity(ctx)
-	case err != nil:
-		return err
-	case f.passphrase == "":
-		return ErrPassphrase
+	lockedKey, err := os.ReadFile(f.path(identityFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		if f.passphrase == "" || f.readOnly {
+			return nil
+		}
+		return f.createKey(ctx)
 	}
-	key, err := age.NewScryptIdentity(f.passphrase)
 	if err != nil {
 		return err
 	}
-	encoded, err := decrypt(sealed, key)
-	if _, wrong := errors.AsType[*age.NoIdentityMatchError](err); wrong {
-		return ErrPassphrase
-	} else if err != nil {
-		return fmt.Errorf("decrypting %s: %w", f.path(identityFile), err)
-	}
-	if f.identity, err = age.ParseX25519Identity(string(encoded)); err != nil || f.readOnly {
+	f.key, err = f.openKey(lockedKey)
+	if err != nil || f.readOnly {
 		return err
 	}
+
 	release, err := statefile.Lock(ctx, f.path(identityFile))
 	if err != nil {
 		return err
@@ -127,30 +132,55 @@ func (f *fileBackend) unlock(ctx context.Context) error {
 	return f.encryptOldEntries()
 }
 
-func encrypted(content []byte) bool { return bytes.HasPrefix(content, []byte(ageHeader)) }
-
-// encryptOldEntries encrypts what was stored before there was a passphrase. It
-// runs at every unlock, under the identity's lock, so that a crash half-way is
-// made good.
-func (f *fileBackend) encryptOldEntries() error {
-	entries, err := os.ReadDir(f.dir)
-	for _, entry := range entries {
-		path := f.path(entry.Name())
-		content, gone := os.ReadFile(path)
-		if gone != nil || encrypted(content) || !(Ref{File, entry.Name()}).Valid() {
-			continue
-		}
-		if content, err = encrypt(content, f.identity.Recipient()); err == nil {
-			err = statefile.Replace(path, content)
-		}
-		if err != nil {
-			break
-		}
+// openKey decrypts the store's key with the passphrase.
+func (f *fileBackend) openKey(lockedKey []byte) (*age.X25519Identity, error) {
+	if f.passphrase == "" {
+		return nil, ErrPassphrase
 	}
-	return err
+	passphrase, err := age.NewScryptIdentity(f.passphrase)
+	if err != nil {
+		return nil, err
+	}
+	encoded, err := decrypt(lockedKey, passphrase)
+	if _, wrong := errors.AsType[*age.NoIdentityMatchError](err); wrong {
+		return nil, ErrPassphrase
+	}
+	if err != nil {
+		return nil, fmt.Errorf("decrypting %s: %w", f.path(identityFile), err)
+	}
+	return age.ParseX25519Identity(string(encoded))
 }
 
-func (f *fileBackend) createIdentity(ctx context.Context) error {
+func isEncrypted(content []byte) bool {
+	return bytes.HasPrefix(content, []byte(ageHeader))
+}
+
+// encryptOldEntries encrypts what was stored before there was a passphrase. It
+// runs at every unlock, so work that a crash interrupted is finished later. The
+// caller holds the lock of the key's file.
+func (f *fileBackend) encryptOldEntries() error {
+	files, err := os.ReadDir(f.dir)
+	if err != nil {
+		return err
+	}
+	for _, file := range files {
+		name := file.Name()
+		if !isEntryName(name) {
+			continue
+		}
+		content, err := os.ReadFile(f.path(name))
+		if err != nil || isEncrypted(content) {
+			continue // another process may have just deleted it
+		}
+		if err := f.write(name, content); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// createKey gives the store a key, and encrypts the entries that it already has.
+func (f *fileBackend) createKey(ctx context.Context) error {
 	path := f.path(identityFile)
 	release, err := statefile.Lock(ctx, path)
 	if err != nil {
@@ -161,22 +191,23 @@ func (f *fileBackend) createIdentity(ctx context.Context) error {
 		return f.unlock(ctx)
 	}
 	defer release()
-	identity, err := age.GenerateX25519Identity()
+
+	key, err := age.GenerateX25519Identity()
 	if err != nil {
 		return err
 	}
-	key, err := age.NewScryptRecipient(f.passphrase)
+	passphrase, err := age.NewScryptRecipient(f.passphrase)
 	if err != nil {
 		return err
 	}
-	sealed, err := encrypt([]byte(identity.String()), key)
+	lockedKey, err := encrypt([]byte(key.String()), passphrase)
 	if err != nil {
 		return err
 	}
-	if err := statefile.Replace(path, sealed); err != nil {
+	if err := statefile.Replace(path, lockedKey); err != nil {
 		return err
 	}
-	f.identity = identity
+	f.key = key
 	return f.encryptOldEntries()
 }
 

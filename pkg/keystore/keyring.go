@@ -16,14 +16,16 @@ const (
 
 var errMayBeLocked = errors.New("it may be locked")
 
+// keyringBackend keeps entries in the operating system's keyring.
 type keyringBackend struct {
 	os     osKeyring
 	wait   time.Duration
 	notify func(string)
 
+	// answered is set once the keyring has replied, and so is known to be unlocked.
 	answered bool
-	// failure makes later calls fail at once, so that a command waits for a
-	// dead keyring one time, not one time for each entry.
+	// failure makes later calls fail at once, so that a command waits only one
+	// time for a keyring that does not answer.
 	failure error
 }
 
@@ -32,10 +34,11 @@ func (k *keyringBackend) probe(ctx context.Context) error {
 		return k.failure
 	}
 	// Looking for an entry unlocks the keyring, and writes nothing.
-	if _, err := k.get(ctx, "probe"); !errors.Is(err, ErrNotFound) {
-		return err
+	_, err := k.get(ctx, "probe")
+	if errors.Is(err, ErrNotFound) {
+		return nil
 	}
-	return nil
+	return err
 }
 
 func (k *keyringBackend) get(ctx context.Context, name string) ([]byte, error) {
@@ -53,6 +56,7 @@ func (k *keyringBackend) remove(ctx context.Context, name string) error {
 	return err
 }
 
+// use runs op on the keyring, if that can be reached.
 func (k *keyringBackend) use(ctx context.Context, op func() (string, error)) (string, error) {
 	return k.call(ctx, func() (string, error) {
 		if err := k.os.ready(); err != nil {
@@ -75,19 +79,23 @@ func (k *keyringBackend) call(ctx context.Context, op func() (string, error)) (s
 	done := make(chan result, 1)
 	go func() {
 		secret, err := op()
-		done <- result{secret, err}
+		done <- result{secret: secret, err: err}
 	}()
-	explain, giveUp := time.After(explainAfter), time.After(k.wait)
+
+	explain := time.After(explainAfter)
+	giveUp := time.After(k.wait)
 	for {
 		select {
 		case r := <-done:
 			if errors.Is(r.err, keyring.ErrNotFound) {
-				r.err = ErrNotFound
-			} else if r.err != nil {
+				k.answered = true
+				return "", ErrNotFound
+			}
+			if r.err != nil {
 				return "", r.err
 			}
 			k.answered = true
-			return r.secret, r.err
+			return r.secret, nil
 		case <-explain:
 			k.notify("waiting for the OS keyring; if it is locked, unlock it now")
 		case <-giveUp:

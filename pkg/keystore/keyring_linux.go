@@ -12,13 +12,19 @@ import (
 const (
 	secretsName = "org.freedesktop.secrets"
 	secretsPath = "/org/freedesktop/secrets"
+
+	collectionInterface = "org.freedesktop.Secret.Collection"
+	getProperty         = "org.freedesktop.DBus.Properties.Get"
+	searchItems         = "org.freedesktop.Secret.Service.SearchItems"
+	setSecret           = "org.freedesktop.Secret.Item.SetSecret"
 )
 
 // An osKeyring is the Secret Service.
 //
-// go-keyring uses one collection: that called login if there is one, and
-// otherwise the default. Which that is can change after an entry is stored, so
-// only a new entry is left to it. Old ones are looked for in every collection.
+// go-keyring uses one collection: the one called login if it exists, and
+// otherwise the default. That choice can change after an entry is stored. So
+// go-keyring only stores new entries, and old ones are looked for in every
+// collection.
 type osKeyring struct{ noPrompt bool }
 
 // ready makes sure that there is a bus. Finding none, go-keyring would launch
@@ -29,22 +35,26 @@ func (k osKeyring) ready() error {
 		return fmt.Errorf("there is no session bus to reach it on, as is usual under SSH and cron (%w)", err)
 	}
 	defer func() { _ = conn.Close() }()
-	if k.noPrompt && !unlocked(conn) {
+	if k.noPrompt && !isUnlocked(conn) {
 		return errMayBeLocked
 	}
 	return nil
 }
 
-// unlocked asks about go-keyring's collection, without starting the service or raising a prompt.
-func unlocked(conn *dbus.Conn) bool {
-	if conn.Auth(nil) != nil || conn.Hello() != nil {
+// isUnlocked reports whether go-keyring's collection is unlocked, without
+// starting the service or raising a prompt.
+func isUnlocked(conn *dbus.Conn) bool {
+	if err := conn.Auth(nil); err != nil {
+		return false
+	}
+	if err := conn.Hello(); err != nil {
 		return false
 	}
 	for _, path := range []dbus.ObjectPath{secretsPath + "/collection/login", secretsPath + "/aliases/default"} {
+		collection := conn.Object(secretsName, path)
+		call := collection.Call(getProperty, dbus.FlagNoAutoStart, collectionInterface, "Locked")
 		var locked bool
-		call := conn.Object(secretsName, path).Call(
-			"org.freedesktop.DBus.Properties.Get", dbus.FlagNoAutoStart, "org.freedesktop.Secret.Collection", "Locked")
-		if call.Store(&locked) == nil {
+		if err := call.Store(&locked); err == nil {
 			return !locked
 		}
 	}
@@ -57,29 +67,39 @@ func (k osKeyring) find(name string) (*ss.SecretService, []dbus.ObjectPath, erro
 	if err != nil {
 		return nil, nil, err
 	}
-	var open, locked []dbus.ObjectPath
-	search := func() error {
-		attributes := map[string]string{"service": service, "username": name}
-		return s.Object(secretsName, secretsPath).Call("org.freedesktop.Secret.Service.SearchItems", 0, attributes).Store(&open, &locked)
-	}
-	if search() != nil || len(open)+len(locked) == 0 {
+	unlocked, locked, err := search(s, name)
+	if err != nil || len(unlocked)+len(locked) == 0 {
 		// Some services cannot search a collection while it is locked.
 		if err := s.Unlock(s.GetLoginCollection().Path()); err != nil {
 			return nil, nil, err
 		}
-		if err := search(); err != nil {
+		unlocked, locked, err = search(s, name)
+		if err != nil {
 			return nil, nil, err
 		}
 	}
 	for _, item := range locked {
-		if k.noPrompt || s.Unlock(item) != nil {
-			return nil, nil, fmt.Errorf("the collection that has %s is locked", item)
+		errLocked := fmt.Errorf("the collection that has %s is locked", item)
+		if k.noPrompt {
+			return nil, nil, errLocked
 		}
+		if err := s.Unlock(item); err != nil {
+			return nil, nil, errLocked
+		}
+		unlocked = append(unlocked, item)
 	}
-	if open = append(open, locked...); len(open) == 0 {
+	if len(unlocked) == 0 {
 		return nil, nil, keyring.ErrNotFound
 	}
-	return s, open, nil
+	return s, unlocked, nil
+}
+
+// search looks for an entry in every collection.
+func search(s *ss.SecretService, name string) (unlocked, locked []dbus.ObjectPath, err error) {
+	attributes := map[string]string{"service": service, "username": name}
+	call := s.Object(secretsName, secretsPath).Call(searchItems, 0, attributes)
+	err = call.Store(&unlocked, &locked)
+	return unlocked, locked, err
 }
 
 func (k osKeyring) get(name string) (string, error) {
@@ -104,7 +124,8 @@ func (k osKeyring) set(name, secret string) error {
 	s, items, err := k.find(name)
 	if errors.Is(err, keyring.ErrNotFound) {
 		return keyring.Set(service, name, secret)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	session, err := s.OpenSession()
@@ -113,7 +134,7 @@ func (k osKeyring) set(name, secret string) error {
 	}
 	defer func() { _ = s.Close(session) }()
 	for _, item := range items {
-		call := s.Object(secretsName, item).Call("org.freedesktop.Secret.Item.SetSecret", 0, ss.NewSecret(session.Path(), secret))
+		call := s.Object(secretsName, item).Call(setSecret, 0, ss.NewSecret(session.Path(), secret))
 		err = errors.Join(err, call.Err)
 	}
 	return err
@@ -121,6 +142,9 @@ func (k osKeyring) set(name, secret string) error {
 
 func (k osKeyring) delete(name string) error {
 	s, items, err := k.find(name)
+	if err != nil {
+		return err
+	}
 	for _, item := range items {
 		err = errors.Join(err, s.Delete(item))
 	}

@@ -11,8 +11,9 @@ import (
 // An osKeyring is the macOS Keychain or Windows Credential Manager.
 type osKeyring struct{ noPrompt bool }
 
-// ready lets Windows through, whose Credential Manager never prompts. Elsewhere
-// there is no way to know without risking a prompt.
+// ready refuses to use a keyring that might prompt, if prompts are forbidden.
+// Windows Credential Manager never prompts. Other systems give no way to find
+// out beforehand.
 func (k osKeyring) ready() error {
 	if k.noPrompt && runtime.GOOS != "windows" {
 		return errMayBeLocked

@@ -12,9 +12,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
-	"sync"
 	"time"
 
 	"gridauth/pkg/statefile"
@@ -55,16 +53,20 @@ type Ref struct {
 
 // NewRef returns a Ref that no other entry has, named for its purpose.
 func NewRef(kind Kind, purpose string) Ref {
-	return Ref{kind, purpose + "-" + strings.ToLower(rand.Text())}
+	return Ref{Kind: kind, Name: purpose + "-" + strings.ToLower(rand.Text())}
 }
 
 // Valid reports whether r has a known kind, and a name of lower-case letters,
 // digits and hyphens.
 func (r Ref) Valid() bool {
-	return (r.Kind == Keyring || r.Kind == File) && validName().MatchString(r.Name)
+	knownKind := r.Kind == Keyring || r.Kind == File
+	return knownKind && isEntryName(r.Name)
 }
 
-var validName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[a-z0-9-]+$`) })
+func isEntryName(name string) bool {
+	const allowed = "abcdefghijklmnopqrstuvwxyz0123456789-"
+	return name != "" && strings.Trim(name, allowed) == ""
+}
 
 // Config configures a [Store].
 type Config struct {
@@ -98,6 +100,7 @@ type Store struct {
 	files   backend
 }
 
+// A backend is one kind of store.
 type backend interface {
 	probe(ctx context.Context) error
 	get(ctx context.Context, name string) ([]byte, error)
@@ -124,18 +127,19 @@ func New(config Config) *Store {
 	}
 	return &Store{
 		config:  config,
-		keyring: keyringBackend{os: osKeyring{config.NoPrompt}, wait: config.Wait, notify: config.Notify},
+		keyring: keyringBackend{os: osKeyring{noPrompt: config.NoPrompt}, wait: config.Wait, notify: config.Notify},
 		files:   files,
 	}
 }
 
 // Ready checks that the default store works, and returns the kind that new
-// secrets should go to. Call it before spending something that a failure to
-// store its result would waste.
+// secrets should go to. Call it before using up something, such as a one-time
+// code, that would be wasted if the result could not be stored.
 func (s *Store) Ready(ctx context.Context) (Kind, error) {
 	kind := s.config.Default
-	err := s.use(ctx, Ref{kind, "probe"}, func(b backend) error { return b.probe(ctx) })
-	if _, down := errors.AsType[*UnavailableError](err); down && kind == Keyring && s.config.FallBack {
+	err := s.use(ctx, Ref{Kind: kind, Name: "probe"}, func(b backend) error { return b.probe(ctx) })
+	_, unavailable := errors.AsType[*UnavailableError](err)
+	if unavailable && kind == Keyring && s.config.FallBack {
 		s.config.Default = File
 		s.config.Notify("no OS keyring is available, so these throwaway keys go to files")
 		return s.Ready(ctx)
@@ -146,7 +150,10 @@ func (s *Store) Ready(ctx context.Context) (Kind, error) {
 // IsOpen reports whether an entry of this kind can be removed with no risk of
 // a prompt or a wait: always for files, and for a keyring that has answered.
 func (s *Store) IsOpen(kind Kind) bool {
-	return kind == File || s.keyring.answered && s.keyring.failure == nil
+	if kind == File {
+		return true
+	}
+	return s.keyring.answered && s.keyring.failure == nil
 }
 
 // IsShared reports whether the store has a [Config.SharedDir]. Such a store can
@@ -166,7 +173,7 @@ type entry struct {
 // Put stores secret under ref, replacing what was there. Windows limits an
 // entry to 2,560 bytes.
 func (s *Store) Put(ctx context.Context, ref Ref, secret string) error {
-	encoded, err := json.Marshal(entry{entryVersion, secret}) //nolint:gosec // Storing it is the job.
+	encoded, err := json.Marshal(entry{Version: entryVersion, Secret: secret}) //nolint:gosec // Storing it is the job.
 	if err != nil {
 		return err
 	}
@@ -204,6 +211,7 @@ func (s *Store) Delete(ctx context.Context, ref Ref) error {
 	return err
 }
 
+// use calls the backend that has ref, and reports its failure as an [UnavailableError].
 func (s *Store) use(ctx context.Context, ref Ref, call func(backend) error) error {
 	if !ref.Valid() {
 		return fmt.Errorf("%q in %q does not name a keystore entry", ref.Name, ref.Kind)
@@ -212,12 +220,12 @@ func (s *Store) use(ctx context.Context, ref Ref, call func(backend) error) erro
 	if ref.Kind == File {
 		b = s.files
 	}
-	switch err := call(b); {
-	case err == nil || errors.Is(err, ErrNotFound):
+	err := call(b)
+	if err == nil || errors.Is(err, ErrNotFound) {
 		return err
-	case errors.Is(ctx.Err(), context.Canceled):
-		return ctx.Err()
-	default:
-		return &UnavailableError{ref.Kind, err}
 	}
+	if errors.Is(ctx.Err(), context.Canceled) {
+		return ctx.Err()
+	}
+	return &UnavailableError{Kind: ref.Kind, Err: err}
 }

@@ -59,7 +59,8 @@ func TestKeyringThatNeverAnswersIsWaitedForOnce(t *testing.T) {
 	k := keyringBackend{wait: time.Millisecond}
 	stuck := make(chan struct{})
 	defer close(stuck)
-	if _, err := k.call(t.Context(), func() (string, error) { <-stuck; return "", nil }); err == nil || !strings.Contains(err.Error(), "no answer") {
+	_, err := k.call(t.Context(), func() (string, error) { <-stuck; return "", nil })
+	if err == nil || !strings.Contains(err.Error(), "no answer") {
 		t.Errorf("got %v", err)
 	}
 	if _, err := k.call(t.Context(), func() (string, error) { t.Error("asked again"); return "", nil }); err == nil {

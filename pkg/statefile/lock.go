@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// lockWait outlasts a queue of processes that each hold the lock for an
-	// exchange with Grid, yet ends the wait for one that was suspended.
+	// lockWait is long enough for a queue of processes that each hold the lock
+	// during a request to Grid. It has a limit because a holder may be suspended.
 	lockWait = time.Minute
 	lockPoll = 5 * time.Millisecond
 )
@@ -26,9 +26,11 @@ func Lock(ctx context.Context, path string) (unlock func(), err error) {
 	ctx, cancel := context.WithTimeout(ctx, lockWait)
 	defer cancel()
 	lock := flock.New(path+".lock", flock.SetPermissions(0o600))
-	if _, err := lock.TryLockContext(ctx, lockPoll); errors.Is(err, context.DeadlineExceeded) {
+	_, err = lock.TryLockContext(ctx, lockPoll)
+	if errors.Is(err, context.DeadlineExceeded) {
 		return nil, fmt.Errorf("another process is still using %s", path)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, fmt.Errorf("locking %s: %w", path, err)
 	}
 	return func() { _ = lock.Unlock() }, nil

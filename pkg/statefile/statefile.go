@@ -40,16 +40,14 @@ type versioned[T any] struct {
 // Peek returns the file's content, or nil if there is no file. It changes
 // nothing on disk.
 func (f File[T]) Peek() (*T, error) {
-	var raw []byte
-	err := patiently(func() (err error) {
-		raw, err = os.ReadFile(f.Path)
-		return err
-	})
+	raw, err := readFile(f.Path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
+
 	// A field of the wrong type does not stop decoding, so the version is
 	// known even when a newer format has changed shape.
 	var content versioned[T]
@@ -57,13 +55,26 @@ func (f File[T]) Peek() (*T, error) {
 	if content.Version > f.Version {
 		return nil, fmt.Errorf("%s was %w (format %d; this one reads %d)", f.Path, ErrNewer, content.Version, f.Version)
 	}
-	if err == nil {
-		err = content.validate()
-	}
 	if err != nil {
-		return nil, fmt.Errorf("%s is %w: %w", f.Path, ErrDamaged, err)
+		return nil, f.damaged(err)
+	}
+	if err := content.validate(); err != nil {
+		return nil, f.damaged(err)
 	}
 	return content.Data, nil
+}
+
+func (f File[T]) damaged(cause error) error {
+	return fmt.Errorf("%s is %w: %w", f.Path, ErrDamaged, cause)
+}
+
+func readFile(path string) ([]byte, error) {
+	var content []byte
+	err := retryOnWindows(func() (err error) {
+		content, err = os.ReadFile(path)
+		return err
+	})
+	return content, err
 }
 
 func (v versioned[T]) validate() error {
@@ -82,19 +93,23 @@ func (f File[T]) Read(ctx context.Context) (*T, error) {
 	if !errors.Is(err, ErrDamaged) {
 		return data, err
 	}
+	// Setting a file aside is a write, so it needs the lock.
 	data, unlock, err := f.Lock(ctx)
-	if err == nil {
-		unlock()
+	if err != nil {
+		return nil, err
 	}
-	return data, err
+	unlock()
+	return data, nil
 }
 
 // Lock takes the file's lock, as [Lock] does, and then reads it as [File.Read] does.
 func (f File[T]) Lock(ctx context.Context) (data *T, unlock func(), err error) {
-	if unlock, err = Lock(ctx, f.Path); err != nil {
+	unlock, err = Lock(ctx, f.Path)
+	if err != nil {
 		return nil, nil, err
 	}
-	if data, err = f.Peek(); errors.Is(err, ErrDamaged) {
+	data, err = f.Peek()
+	if errors.Is(err, ErrDamaged) {
 		err = f.setAside(err)
 	}
 	if err != nil {
@@ -117,7 +132,7 @@ func (f File[T]) setAside(damage error) error {
 
 // Write replaces the file's content. The caller holds the lock.
 func (f File[T]) Write(data *T) error {
-	raw, err := json.Marshal(versioned[T]{f.Version, data})
+	raw, err := json.Marshal(versioned[T]{Version: f.Version, Data: data})
 	if err != nil {
 		return err
 	}

@@ -24,7 +24,11 @@ func (c *counter) Validate() error {
 func fileWith(t *testing.T, content string) (f File[counter], notices *[]string) {
 	t.Helper()
 	notices = new([]string)
-	f = File[counter]{Path: filepath.Join(t.TempDir(), "state.json"), Version: 1, Notify: func(m string) { *notices = append(*notices, m) }}
+	f = File[counter]{
+		Path:    filepath.Join(t.TempDir(), "state.json"),
+		Version: 1,
+		Notify:  func(m string) { *notices = append(*notices, m) },
+	}
 	if err := os.WriteFile(f.Path, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
@@ -32,7 +36,10 @@ func fileWith(t *testing.T, content string) (f File[counter], notices *[]string)
 }
 
 func TestDamagedFileIsSetAsideWhole(t *testing.T) {
-	for _, content := range []string{"", `{"version":1,"data":{"N"`, "[]", "null", `{"version":1}`, `{"data":{}}`, `{"version":1,"data":{"N":-1}}`, "\x00\x00"} {
+	for _, content := range []string{
+		"", `{"version":1,"data":{"N"`, "[]", "null", `{"version":1}`,
+		`{"data":{}}`, `{"version":1,"data":{"N":-1}}`, "\x00\x00",
+	} {
 		f, notices := fileWith(t, content)
 		if _, err := f.Peek(); !errors.Is(err, ErrDamaged) || len(*notices) > 0 {
 			t.Errorf("%q: Peek gave %v", content, err)

@@ -7,12 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"time"
 )
 
-// A fixed name for the next version of a file means that a killed writer
-// leaves one stray file at most, which the next write or removal clears.
+// nextSuffix marks the next version of a file while it is being written. The
+// name is fixed, so a killed writer leaves one stray file at most, and the next
+// write or removal clears it.
 const nextSuffix = ".next"
 
 // Replace durably makes data the content of path, or leaves path as it was.
@@ -27,10 +27,11 @@ func Replace(path string, data []byte) error {
 	if err != nil {
 		return err
 	}
-	if err = finish(f, data); err == nil {
-		err = Rename(next, path)
+	if err := writeAndClose(f, data); err != nil {
+		_ = os.Remove(next)
+		return err
 	}
-	if err != nil {
+	if err := Rename(next, path); err != nil {
 		_ = os.Remove(next)
 		return err
 	}
@@ -41,15 +42,17 @@ func Replace(path string, data []byte) error {
 // A file that is already gone is no error.
 func Remove(path string) error {
 	for _, name := range []string{path + nextSuffix, path} {
-		if err := patiently(func() error { return os.Remove(name) }); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		err := retryOnWindows(func() error { return os.Remove(name) })
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}
 	return nil
 }
 
-// AppendLine durably adds a line to path, on a line of its own even if a crash
-// has torn the last one. It needs no lock: the line goes in one appending write.
+// AppendLine durably adds a line to path. If a crash cut the last line short,
+// the new one still gets a line of its own. It needs no lock, because the line
+// goes in one appending write.
 func AppendLine(path string, line []byte) error {
 	dir := filepath.Dir(path)
 	if err := makeDir(dir); err != nil {
@@ -59,38 +62,64 @@ func AppendLine(path string, line []byte) error {
 	if err != nil {
 		return err
 	}
-	last := make([]byte, 1)
-	end, err := f.Seek(0, io.SeekEnd)
-	if err == nil && end > 0 {
-		_, err = f.ReadAt(last, end-1)
-	}
+	last, isEmpty, err := lastByte(f)
 	if err != nil {
 		return errors.Join(err, f.Close())
 	}
-	line = slices.Concat(line, []byte{'\n'})
-	if end > 0 && last[0] != '\n' {
-		line = slices.Insert(line, 0, '\n')
+
+	var data []byte
+	if !isEmpty && last != '\n' {
+		data = append(data, '\n')
 	}
-	if err := finish(f, line); err != nil || end > 0 {
+	data = append(data, line...)
+	data = append(data, '\n')
+	if err := writeAndClose(f, data); err != nil {
 		return err
 	}
-	return syncDir(dir)
-}
-
-func finish(f *os.File, data []byte) error {
-	_, err := f.Write(data)
-	if err == nil {
-		err = f.Sync()
+	if isEmpty {
+		return syncDir(dir) // the file may be new
 	}
-	return errors.Join(err, f.Close())
+	return nil
 }
 
-// patiently retries on Windows, which refuses to replace or remove a file while
-// a reader has it open, and to open one while it is being replaced.
-func patiently(op func() error) error {
+func lastByte(f *os.File) (last byte, isEmpty bool, err error) {
+	size, err := f.Seek(0, io.SeekEnd)
+	if err != nil {
+		return 0, false, err
+	}
+	if size == 0 {
+		return 0, true, nil
+	}
+	var buffer [1]byte
+	_, err = f.ReadAt(buffer[:], size-1)
+	return buffer[0], false, err
+}
+
+// writeAndClose writes data through to the disk. It closes f even if that fails.
+func writeAndClose(f *os.File, data []byte) error {
+	if _, err := f.Write(data); err != nil {
+		return errors.Join(err, f.Close())
+	}
+	return errors.Join(f.Sync(), f.Close())
+}
+
+// retryOnWindows runs op, and on Windows repeats it for half a second while it
+// fails. Windows refuses to replace or remove a file while a reader has it open,
+// and to open one while it is being replaced.
+func retryOnWindows(op func() error) error {
+	const (
+		retries = 50
+		pause   = 10 * time.Millisecond
+	)
 	err := op()
-	for try := 0; err != nil && !errors.Is(err, fs.ErrNotExist) && runtime.GOOS == "windows" && try < 50; try++ {
-		time.Sleep(10 * time.Millisecond)
+	if runtime.GOOS != "windows" {
+		return err
+	}
+	for range retries {
+		if err == nil || errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		time.Sleep(pause)
 		err = op()
 	}
 	return err
@@ -98,18 +127,22 @@ func patiently(op func() error) error {
 
 // Rename is [os.Rename], except that on Windows it waits up to half a second for
 // readers to close either file. It syncs nothing.
-func Rename(from, to string) error { return patiently(func() error { return os.Rename(from, to) }) }
+func Rename(from, to string) error {
+	return retryOnWindows(func() error { return os.Rename(from, to) })
+}
 
 // makeDir is os.MkdirAll, with each new folder made durable in its parent.
 func makeDir(dir string) error {
 	parent := filepath.Dir(dir)
-	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) || parent == dir {
+	_, err := os.Stat(dir)
+	if !errors.Is(err, fs.ErrNotExist) || parent == dir {
 		return err
 	}
 	if err := makeDir(parent); err != nil {
 		return err
 	}
-	if err := os.Mkdir(dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
+	err = os.Mkdir(dir, 0o700)
+	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return err
 	}
 	return syncDir(parent)

@@ -42,7 +42,11 @@ type marker struct {
 }
 
 func (s Store[T]) marker(name string) statefile.File[marker] {
-	return statefile.File[marker]{Path: filepath.Join(s.Dir, name+".json"), Version: markerVersion, Notify: s.Notify}
+	return statefile.File[marker]{
+		Path:    filepath.Join(s.Dir, name+".json"),
+		Version: markerVersion,
+		Notify:  s.Notify,
+	}
 }
 
 // Holds reports whether there is a marker for name.
@@ -57,17 +61,19 @@ func (s Store[T]) Create(ctx context.Context, name string, key T) error {
 	if err != nil {
 		return err
 	}
-	if err := s.marker(name).Write(&marker{kind}); err != nil {
+	if err := s.marker(name).Write(&marker{Keystore: kind}); err != nil {
 		return err
 	}
-	if err = s.put(ctx, keystore.Ref{Kind: kind, Name: name}, key); err != nil {
+	if err := s.put(ctx, keystore.Ref{Kind: kind, Name: name}, key); err != nil {
 		_ = s.Forget(ctx, name)
+		return err
 	}
-	return err
+	return nil
 }
 
-// Load returns a key, and restores its marker if that was lost. A change that
-// is not nil is applied and stored first, with no other process in between.
+// Load returns a key, and restores its marker if that was lost. If change is not
+// nil, Load applies it and stores the result, under a lock that keeps other
+// processes out.
 func (s Store[T]) Load(ctx context.Context, name string, change func(*T)) (key T, err error) {
 	if s.Keys.IsShared() && !s.Holds(name) {
 		// A key of this name would be a real one, which a trial must not use or take over.
@@ -79,21 +85,28 @@ func (s Store[T]) Load(ctx context.Context, name string, change func(*T)) (key T
 		return key, err
 	}
 	defer unlock()
+
 	ref, err := s.locate(ctx, name, m)
-	if err == nil {
-		key, err = s.get(ctx, ref)
-	}
-	if err == nil && m == nil {
-		err = file.Write(&marker{ref.Kind})
-	}
-	if err != nil || change == nil {
+	if err != nil {
 		return key, err
+	}
+	key, err = s.get(ctx, ref)
+	if err != nil {
+		return key, err
+	}
+	if m == nil {
+		if err := file.Write(&marker{Keystore: ref.Kind}); err != nil {
+			return key, err
+		}
+	}
+	if change == nil {
+		return key, nil
 	}
 	change(&key)
 	return key, s.put(ctx, ref, key)
 }
 
-// locate says where a key is. If its marker is lost, that may be the default store.
+// locate returns where a key is. If its marker is lost, the best guess is the default store.
 func (s Store[T]) locate(ctx context.Context, name string, m *marker) (keystore.Ref, error) {
 	if m != nil {
 		return keystore.Ref{Kind: m.Keystore, Name: name}, nil
@@ -106,16 +119,18 @@ func (s Store[T]) get(ctx context.Context, ref keystore.Ref) (key T, err error) 
 	secret, err := s.Keys.Get(ctx, ref)
 	if errors.Is(err, keystore.ErrNotFound) {
 		return key, s.NotHeld
-	} else if err != nil {
+	}
+	if err != nil {
 		return key, err
 	}
 	var header struct {
 		Version int `json:"version"`
 	}
-	if json.Unmarshal([]byte(secret), &header) == nil && header.Version > s.Version {
+	err = json.Unmarshal([]byte(secret), &header)
+	if err == nil && header.Version > s.Version {
 		return key, fmt.Errorf("the %s was %w", s.Noun, statefile.ErrNewer)
 	}
-	if json.Unmarshal([]byte(secret), &key) != nil {
+	if err := json.Unmarshal([]byte(secret), &key); err != nil {
 		return key, fmt.Errorf("keystore entry %s is %w", ref.Name, statefile.ErrDamaged)
 	}
 	return key, nil
@@ -141,10 +156,10 @@ func (s Store[T]) Forget(ctx context.Context, name string) error {
 	}
 	defer unlock()
 	ref, err := s.locate(ctx, name, m)
-	if err == nil {
-		err = s.Keys.Delete(ctx, ref)
-	}
 	if err != nil {
+		return err
+	}
+	if err := s.Keys.Delete(ctx, ref); err != nil {
 		return err
 	}
 	return statefile.Remove(file.Path)

@@ -16,6 +16,7 @@ import (
 // Programs returns what must be installed.
 func Programs() []string { return []string{"dbus-run-session", "dbus-send", "gnome-keyring-daemon"} }
 
+// script starts the keyring, prints the address of its bus, and stops it when standard input closes.
 const script = `
 	printf password | gnome-keyring-daemon --foreground "$@" --components=secrets >/dev/null &
 	until dbus-send --session --print-reply --dest=org.freedesktop.DBus / org.freedesktop.DBus.GetNameOwner \
@@ -33,11 +34,14 @@ func Start(ctx context.Context, home string) (variable string, stop func(), err 
 // one with this name and no password.
 func StartWithDefault(ctx context.Context, home, name string) (variable string, stop func(), err error) {
 	dir := filepath.Join(home, ".local", "share", "keyrings")
-	if err := errors.Join(
-		os.MkdirAll(dir, 0o700),
-		os.WriteFile(filepath.Join(dir, name+".keyring"), []byte("[keyring]\ndisplay-name="+name+"\n"), 0o600),
-		os.WriteFile(filepath.Join(dir, "default"), []byte(name), 0o600),
-	); err != nil {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return "", nil, err
+	}
+	collection := "[keyring]\ndisplay-name=" + name + "\n"
+	if err := os.WriteFile(filepath.Join(dir, name+".keyring"), []byte(collection), 0o600); err != nil {
+		return "", nil, err
+	}
+	if err := os.WriteFile(filepath.Join(dir, "default"), []byte(name), 0o600); err != nil {
 		return "", nil, err
 	}
 	return start(ctx, home)
@@ -48,14 +52,20 @@ func start(ctx context.Context, home string, flags ...string) (variable string, 
 	if err != nil {
 		return "", nil, err
 	}
-	cmd := exec.CommandContext(ctx, "dbus-run-session", append([]string{"--", "sh", "-c", script, "sh"}, flags...)...) //nolint:gosec // The flags are constants.
+	args := append([]string{"--", "sh", "-c", script, "sh"}, flags...)
+	cmd := exec.CommandContext(ctx, "dbus-run-session", args...) //nolint:gosec // The flags are constants.
 	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + home, "XDG_RUNTIME_DIR=" + sockets}
 	in, inErr := cmd.StdinPipe()
 	out, outErr := cmd.StdoutPipe()
-	if err := errors.Join(inErr, outErr, cmd.Start()); err != nil {
+	startErr := cmd.Start()
+	if err := errors.Join(inErr, outErr, startErr); err != nil {
 		return "", nil, errors.Join(err, os.RemoveAll(sockets))
 	}
-	stop = func() { _, _, _ = in.Close(), cmd.Wait(), os.RemoveAll(sockets) }
+	stop = func() {
+		_ = in.Close()
+		_ = cmd.Wait()
+		_ = os.RemoveAll(sockets)
+	}
 	line, err := bufio.NewReader(out).ReadString('\n')
 	if err != nil {
 		stop()
