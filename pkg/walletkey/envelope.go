@@ -1,6 +1,7 @@
 package walletkey
 
 import (
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,8 +10,10 @@ import (
 
 // Turnkey's production signers, as pinned in its Go and JavaScript SDKs.
 const (
-	otpSigner    = "046b4f88421f76b6ba418afc2ea1d8ced671337d7db6b80478a60d8531bf8f17fa9a512f0fef96fc0c9b4cd9dff70b34992e520ce04c79d931f6ff6296b547d201"
-	exportSigner = "04cf288fe433cc4e1aa0ce1632feac4ea26bf2f5a09dcfe5a42c398e06898710330f0572882f4dbdf0f5304b8fc8703acd69adca9a4bbf7f5d00d20a5e364b2569"
+	otpSigner = "046b4f88421f76b6ba418afc2ea1d8ced671337d7db6b80478a60d8531bf8f17fa" +
+		"9a512f0fef96fc0c9b4cd9dff70b34992e520ce04c79d931f6ff6296b547d201"
+	exportSigner = "04cf288fe433cc4e1aa0ce1632feac4ea26bf2f5a09dcfe5a42c398e0689871033" +
+		"0f0572882f4dbdf0f5304b8fc8703acd69adca9a4bbf7f5d00d20a5e364b2569"
 )
 
 // OTPSigner returns the key that signs OTP targets in production.
@@ -46,7 +49,8 @@ type envelope struct {
 // examples put around them.
 func ParseEnvelope(s string) (*Envelope, error) {
 	var e Envelope
-	if err := json.Unmarshal([]byte(strings.Trim(strings.TrimSpace(s), "'")), &e.wire); err != nil {
+	unquoted := strings.Trim(strings.TrimSpace(s), "'")
+	if err := json.Unmarshal([]byte(unquoted), &e.wire); err != nil {
 		return nil, fmt.Errorf("malformed envelope: %w", err)
 	}
 	if len(e.wire.Data) == 0 {
@@ -61,11 +65,12 @@ func (e *Envelope) Verify(signer PublicKey) error {
 	if e.wire.Signature == "" {
 		return errors.New("the envelope is not signed")
 	}
-	if named, err := ParsePublicKey(e.wire.Signer); err != nil || named != signer {
+	named, err := ParsePublicKey(e.wire.Signer)
+	if err != nil || named != signer {
 		return errors.New("the envelope's signer is not the pinned key")
 	}
-	var signature hexBytes
-	if signature.UnmarshalText([]byte(e.wire.Signature)) != nil || !signer.verify(e.wire.Data, signature) {
+	signature, err := hex.DecodeString(e.wire.Signature)
+	if err != nil || !signer.verify(e.wire.Data, signature) {
 		return ErrBadSignature
 	}
 	return nil
@@ -83,7 +88,8 @@ func wrap[T otpTarget | walletExport](data T, signer *PrivateKey) (string, error
 		if err != nil {
 			return "", err
 		}
-		e.Signature, e.Signer = fmt.Sprintf("%x", signature), signer.public.Uncompressed()
+		e.Signature = hex.EncodeToString(signature)
+		e.Signer = signer.public.Uncompressed()
 	}
 	encoded, err = json.Marshal(e)
 	return string(encoded), err

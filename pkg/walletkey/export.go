@@ -21,7 +21,7 @@ func SealExport(to PublicKey, mnemonic, organizationID string, signer *PrivateKe
 	if err != nil {
 		return "", err
 	}
-	return wrap(walletExport{b, organizationID}, signer)
+	return wrap(walletExport{box: b, OrganizationID: organizationID}, signer)
 }
 
 // OpenExport decrypts the recovery phrase in a wallet export that was sealed to k.

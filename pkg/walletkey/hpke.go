@@ -30,8 +30,12 @@ func seal(to PublicKey, plaintext []byte) (box, error) {
 	if err != nil {
 		return box{}, err
 	}
-	ciphertext, err := sender.Seal(slices.Concat(encapsulated, to.Bytes()), plaintext)
-	return box{encapsulated, ciphertext}, err
+	associatedData := slices.Concat(encapsulated, to.Bytes())
+	ciphertext, err := sender.Seal(associatedData, plaintext)
+	if err != nil {
+		return box{}, err
+	}
+	return box{Encapsulated: encapsulated, Ciphertext: ciphertext}, nil
 }
 
 func (k *PrivateKey) open(b box) ([]byte, error) {
@@ -50,7 +54,8 @@ func (k *PrivateKey) open(b box) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	plaintext, err := recipient.Open(slices.Concat(encapsulated.Bytes(), k.public.Bytes()), b.Ciphertext)
+	associatedData := slices.Concat(encapsulated.Bytes(), k.public.Bytes())
+	plaintext, err := recipient.Open(associatedData, b.Ciphertext)
 	if err != nil {
 		return nil, errDecrypt
 	}

@@ -1,6 +1,6 @@
 // Package walletkey implements the cryptography of Grid's Global Accounts.
 //
-// Everything rests on P-256 keys. A session key authorises an action by making
+// All of it uses P-256 keys. A session key authorises an action by making
 // a stamp over the payload that Grid supplies ([PrivateKey.Stamp]). Secrets
 // travel sealed with HPKE to a key that the recipient has just made: a session
 // key to the client ([PrivateKey.OpenSessionKey]), a one-time code to the
@@ -28,6 +28,12 @@ const (
 	scalarSize       = 32
 	compressedSize   = 1 + scalarSize
 	uncompressedSize = 1 + 2*scalarSize
+)
+
+// The first byte of a point in SEC 1. A compressed point adds 1 if its Y is odd.
+const (
+	compressedPrefix   = 2
+	uncompressedPrefix = 4
 )
 
 var (
@@ -74,7 +80,8 @@ func newPrivateKey(key *ecdsa.PrivateKey) (*PrivateKey, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &PrivateKey{key: key, public: PublicKey{[uncompressedSize]byte(point)}}, nil
+	public := PublicKey{point: [uncompressedSize]byte(point)}
+	return &PrivateKey{key: key, public: public}, nil
 }
 
 func (k *PrivateKey) scalar() []byte {
@@ -122,12 +129,14 @@ func fromPoint(point []byte) (PublicKey, error) {
 		if x == nil {
 			return PublicKey{}, errNotAPoint
 		}
-		point = slices.Concat([]byte{4}, point[1:], y.FillBytes(make([]byte, scalarSize)))
+		xBytes := point[1:]
+		yBytes := y.FillBytes(make([]byte, scalarSize))
+		point = slices.Concat([]byte{uncompressedPrefix}, xBytes, yBytes)
 	}
 	if _, err := ecdsa.ParseUncompressedPublicKey(elliptic.P256(), point); err != nil {
 		return PublicKey{}, errNotAPoint
 	}
-	return PublicKey{[uncompressedSize]byte(point)}, nil
+	return PublicKey{point: [uncompressedSize]byte(point)}, nil
 }
 
 // Bytes returns the uncompressed SEC 1 encoding: 0x04, X, Y.
@@ -141,14 +150,18 @@ func (p PublicKey) Compressed() string { return hex.EncodeToString(p.compressed(
 
 func (p PublicKey) compressed() []byte {
 	parity := p.point[uncompressedSize-1] & 1
-	return append([]byte{2 | parity}, p.point[1:compressedSize]...)
+	x := p.point[1:compressedSize]
+	return append([]byte{compressedPrefix | parity}, x...)
 }
 
 // verify accepts high and low S alike, as Turnkey does.
 func (p PublicKey) verify(message, signature []byte) bool {
 	key, err := ecdsa.ParseUncompressedPublicKey(elliptic.P256(), p.Bytes())
+	if err != nil {
+		return false
+	}
 	digest := sha256.Sum256(message)
-	return err == nil && ecdsa.VerifyASN1(key, digest[:], signature)
+	return ecdsa.VerifyASN1(key, digest[:], signature)
 }
 
 // Nonce returns the OIDC nonce that commits a token to clientPublicKey. It

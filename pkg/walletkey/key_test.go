@@ -24,7 +24,8 @@ func TestPrivateKeyPrintsRedacted(t *testing.T) {
 			t.Errorf("%s prints %s", verb, got)
 		}
 	}
-	if got := string(must(json.Marshal(key))); got != "{}" { //nolint:staticcheck // That it has no exported fields is the point.
+	//nolint:staticcheck // That it has no exported fields is the point.
+	if got := string(must(json.Marshal(key))); got != "{}" {
 		t.Errorf("JSON is %s", got)
 	}
 }
@@ -46,7 +47,8 @@ func TestFormatsRoundTrip(t *testing.T) {
 		if must(ParsePublicKey(public.Compressed())) != public || must(ParsePublicKey(public.Uncompressed())) != public {
 			t.Error("a public key changed")
 		}
-		if got := must(client.OpenSessionKey(must(SealSessionKey(client.Public(), session)))); got.Reveal() != session.Reveal() {
+		got := must(client.OpenSessionKey(must(SealSessionKey(client.Public(), session))))
+		if got.Reveal() != session.Reveal() {
 			t.Error("a sealed key changed")
 		}
 		payload := rapid.SliceOf(rapid.Byte()).Draw(t, "payload")
@@ -54,8 +56,9 @@ func TestFormatsRoundTrip(t *testing.T) {
 			t.Error("a stamp names another key")
 		}
 		code := rapid.StringMatching(`[0-9A-Za-z]{4,12}`).Draw(t, "code")
-		if got, key, err := client.OpenOTP(must(SealOTP(client.Public(), code, public))); err != nil || got != code || key != public {
-			t.Errorf("a code became %q (%v)", got, err)
+		opened, key, err := client.OpenOTP(must(SealOTP(client.Public(), code, public)))
+		if err != nil || opened != code || key != public {
+			t.Errorf("a code became %q (%v)", opened, err)
 		}
 	})
 }
@@ -70,7 +73,8 @@ func FuzzParsers(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
-	client, target := must(ParsePrivateKey(v.SealedKeys[0].ClientPrivateKey)), must(ParsePrivateKey(v.OTP.TargetPrivateKey))
+	client := must(ParsePrivateKey(v.SealedKeys[0].ClientPrivateKey))
+	target := must(ParsePrivateKey(v.OTP.TargetPrivateKey))
 	exporter := must(ParsePrivateKey(v.WalletExport.ClientPrivateKey))
 	f.Fuzz(func(t *testing.T, s string) {
 		if key, err := client.OpenSessionKey(s); err == nil && key.Reveal() != v.SealedKeys[0].SessionPrivateKey {
@@ -82,12 +86,14 @@ func FuzzParsers(f *testing.F) {
 		if code, _, err := target.OpenOTP(s); err == nil && code != "000000" {
 			t.Error("opened a forged code")
 		}
-		if key, err := ParsePublicKey(s); err == nil && !strings.EqualFold(s, key.Compressed()) && !strings.EqualFold(s, key.Uncompressed()) {
+		key, err := ParsePublicKey(s)
+		if err == nil && !strings.EqualFold(s, key.Compressed()) && !strings.EqualFold(s, key.Uncompressed()) {
 			t.Error("a public key changed")
 		}
 		if envelope, err := ParseEnvelope(s); err == nil {
 			_, _ = envelope.OTPTarget()
-			if phrase, err := exporter.OpenExport(envelope); err == nil && phrase != v.WalletExport.Mnemonic || envelope.Verify(ExportSigner()) == nil {
+			phrase, err := exporter.OpenExport(envelope)
+			if err == nil && phrase != v.WalletExport.Mnemonic || envelope.Verify(ExportSigner()) == nil {
 				t.Error("accepted a forged export")
 			}
 		}

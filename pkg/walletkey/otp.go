@@ -17,7 +17,7 @@ type otpAttempt struct {
 
 // NewOTPTarget returns an otpEncryptionTargetBundle that names target.
 func NewOTPTarget(target PublicKey, signer *PrivateKey) (string, error) {
-	return wrap(otpTarget{target.Bytes()}, signer)
+	return wrap(otpTarget{TargetPublic: target.Bytes()}, signer)
 }
 
 // OTPTarget returns the key that the envelope asks a code to be sealed to.
@@ -36,7 +36,7 @@ func (e *Envelope) OTPTarget() (PublicKey, error) {
 // SealOTP returns an encryptedOtpBundle: code, and the key that is to become
 // the session's, sealed to target.
 func SealOTP(target PublicKey, code string, session PublicKey) (string, error) {
-	plaintext, err := json.Marshal(otpAttempt{code, session.compressed()})
+	plaintext, err := json.Marshal(otpAttempt{Code: code, PublicKey: session.compressed()})
 	if err != nil {
 		return "", err
 	}
@@ -60,10 +60,12 @@ func (k *PrivateKey) OpenOTP(bundle string) (code string, session PublicKey, err
 		return "", PublicKey{}, err
 	}
 	var attempt otpAttempt
-	if json.Unmarshal(plaintext, &attempt) != nil {
+	if err := json.Unmarshal(plaintext, &attempt); err != nil {
+		// The error could quote the code.
 		return "", PublicKey{}, errors.New("the OTP bundle does not hold otp_code and public_key")
 	}
-	if session, err = fromPoint(attempt.PublicKey); err != nil {
+	session, err = fromPoint(attempt.PublicKey)
+	if err != nil {
 		return "", PublicKey{}, fmt.Errorf("the OTP bundle's public_key is %w", err)
 	}
 	return attempt.Code, session, nil

@@ -45,11 +45,12 @@ func (k *PrivateKey) OpenSessionKey(sealed string) (*PrivateKey, error) {
 	if len(raw) < compressedSize+checksumSize {
 		return nil, errors.New("the sealed key is too short")
 	}
-	body, sum := raw[:len(raw)-checksumSize], raw[len(raw)-checksumSize:]
+	body := raw[:len(raw)-checksumSize]
+	sum := raw[len(body):]
 	if !bytes.Equal(sum, checksum(body)) {
 		return nil, errors.New("the sealed key has a wrong checksum")
 	}
-	scalar, err := k.open(box{body[:compressedSize], body[compressedSize:]})
+	scalar, err := k.open(box{Encapsulated: body[:compressedSize], Ciphertext: body[compressedSize:]})
 	if err != nil {
 		return nil, err
 	}
@@ -60,6 +61,7 @@ func (k *PrivateKey) OpenSessionKey(sealed string) (*PrivateKey, error) {
 	return session, nil
 }
 
+// checksum is that of base58check: the start of a double SHA-256.
 func checksum(body []byte) []byte {
 	once := sha256.Sum256(body)
 	twice := sha256.Sum256(once[:])

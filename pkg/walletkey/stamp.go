@@ -9,8 +9,7 @@ import (
 
 const stampScheme = "SIGNATURE_SCHEME_TK_API_P256"
 
-// ErrBadSignature reports a well-formed stamp or envelope whose signature does
-// not hold.
+// ErrBadSignature reports a well-formed stamp or envelope whose signature is wrong.
 var ErrBadSignature = errors.New("the signature does not match")
 
 type stamp struct {
@@ -26,7 +25,7 @@ func (k *PrivateKey) Stamp(payload []byte) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	encoded, err := json.Marshal(stamp{k.public.compressed(), stampScheme, signature})
+	encoded, err := json.Marshal(stamp{PublicKey: k.public.compressed(), Scheme: stampScheme, Signature: signature})
 	if err != nil {
 		return "", err
 	}

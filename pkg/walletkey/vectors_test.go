@@ -19,9 +19,11 @@ type vectors struct {
 	About                     string
 	SealedKeys, BadSealedKeys []sealedVector
 	Stamps                    []struct{ Payload, PrivateKey, PublicKey, Stamp string }
-	OTP                       struct{ SignerPublicKey, OTPEncryptionTargetBundle, TargetPrivateKey, EncryptedOTPBundle, Plaintext string }
-	WalletExport              struct{ SignerPublicKey, ClientPrivateKey, Mnemonic, Signed, Unsigned string }
-	Nonces                    []struct{ ClientPublicKey, Nonce string }
+	OTP                       struct {
+		SignerPublicKey, OTPEncryptionTargetBundle, TargetPrivateKey, EncryptedOTPBundle, Plaintext string
+	}
+	WalletExport struct{ SignerPublicKey, ClientPrivateKey, Mnemonic, Signed, Unsigned string }
+	Nonces       []struct{ ClientPublicKey, Nonce string }
 }
 
 func must[T any](value T, err error) T {
@@ -150,7 +152,8 @@ func TestEnvelopeThatOnlyNamesThePinnedSigner(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	altered := strings.Replace(v.Signed, hex.EncodeToString([]byte("org_test")), hex.EncodeToString([]byte("org_evil")), 1)
-	if err := must(ParseEnvelope(altered)).Verify(must(ParsePublicKey(v.SignerPublicKey))); !errors.Is(err, ErrBadSignature) {
+	err := must(ParseEnvelope(altered)).Verify(must(ParsePublicKey(v.SignerPublicKey)))
+	if !errors.Is(err, ErrBadSignature) {
 		t.Errorf("with altered data, got %v", err)
 	}
 }
