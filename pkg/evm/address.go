@@ -28,13 +28,15 @@ func ParseAddress(text string) (Address, error) {
 	if err != nil {
 		return Address{}, err
 	}
-	a := Address{[addressSize]byte(raw)}
+	a := Address{bytes: [addressSize]byte(raw)}
 	if a.IsZero() {
 		return Address{}, errors.New("the address is all zeros, which is no wallet's")
 	}
-	if digits != strings.ToLower(digits) && digits != strings.ToUpper(digits) && "0x"+digits != a.String() {
+	hasChecksum := digits != strings.ToLower(digits) && digits != strings.ToUpper(digits)
+	if hasChecksum && "0x"+digits != a.String() {
 		// The error does not offer the right capitals, which would make a mistyped address pass.
-		return Address{}, fmt.Errorf("the address 0x%s has a wrong checksum (EIP-55): a character is mistyped, so copy it from the wallet again", digits)
+		const advice = "a character is mistyped, so copy it from the wallet again"
+		return Address{}, fmt.Errorf("the address 0x%s has a wrong checksum (EIP-55): %s", digits, advice)
 	}
 	return a, nil
 }
@@ -45,8 +47,10 @@ func (a Address) IsZero() bool { return a == Address{} }
 // String returns the address with its EIP-55 checksum.
 func (a Address) String() string {
 	digits := []byte(hex.EncodeToString(a.bytes[:]))
-	for i, nibble := range []byte(hex.EncodeToString(keccak(digits))[:len(digits)]) {
-		if digits[i] >= 'a' && nibble >= '8' {
+	hash := hex.EncodeToString(keccak(digits))
+	// A letter is a capital if the hash has 8 or more in the same place.
+	for i, digit := range digits {
+		if digit >= 'a' && hash[i] >= '8' {
 			digits[i] -= 'a' - 'A'
 		}
 	}
@@ -65,7 +69,8 @@ func ParsePublicKey(text string) (PublicKey, error) {
 	if _, err := ParseAddress(text); err == nil {
 		return PublicKey{}, errors.New("the public key is an address, from which a key cannot be worked out")
 	}
-	raw, _, err := parseHex(text, "the public key", secp256k1.PubKeyBytesLenCompressed, secp256k1.PubKeyBytesLenUncompressed)
+	sizes := []int{secp256k1.PubKeyBytesLenCompressed, secp256k1.PubKeyBytesLenUncompressed}
+	raw, _, err := parseHex(text, "the public key", sizes...)
 	if err != nil {
 		return PublicKey{}, err
 	}
@@ -77,8 +82,10 @@ func ParsePublicKey(text string) (PublicKey, error) {
 	return newPublicKey(key), nil
 }
 
-func newPublicKey(key *secp256k1.PublicKey) (k PublicKey) {
+func newPublicKey(key *secp256k1.PublicKey) PublicKey {
+	var k PublicKey
 	copy(k.compressed[:], key.SerializeCompressed())
+	// The address is the end of the hash of X and Y.
 	sum := keccak(key.SerializeUncompressed()[1:])
 	copy(k.address.bytes[:], sum[len(sum)-addressSize:])
 	return k
@@ -90,8 +97,8 @@ func (k PublicKey) Address() Address { return k.address }
 // String returns 0x and the compressed key, in lower-case hex.
 func (k PublicKey) String() string { return "0x" + hex.EncodeToString(k.compressed[:]) }
 
-// parseHex decodes one of sizes bytes, and also returns their digits as they
-// were written. Its errors describe the text, as name, and never quote it.
+// parseHex decodes hex whose length in bytes is one of sizes. It also returns the
+// digits as they were written. Its errors call the text name, and never quote it.
 func parseHex(text, name string, sizes ...int) (raw []byte, digits string, err error) {
 	digits = strings.TrimSpace(text)
 	if len(digits) >= 2 && strings.EqualFold(digits[:2], "0x") {
@@ -119,11 +126,15 @@ func parseHex(text, name string, sizes ...int) (raw []byte, digits string, err e
 	return nil, "", fmt.Errorf("%s is not 0x and %s hex digits", name, want)
 }
 
-func isHex(s string) bool { return s != "" && strings.Trim(s, "0123456789abcdefABCDEF") == "" }
+func isHex(s string) bool {
+	return s != "" && strings.Trim(s, "0123456789abcdefABCDEF") == ""
+}
 
+// isPhrase reports whether s looks like a recovery phrase: many words of plain letters.
 func isPhrase(s string) bool {
 	words := strings.Fields(strings.ToLower(s))
-	return len(words) >= shortestPhrase && strings.Trim(strings.Join(words, ""), "abcdefghijklmnopqrstuvwxyz") == ""
+	onlyLetters := strings.Trim(strings.Join(words, ""), "abcdefghijklmnopqrstuvwxyz") == ""
+	return len(words) >= shortestPhrase && onlyLetters
 }
 
 // keccak is Ethereum's hash, whose padding differs from standard SHA-3's.

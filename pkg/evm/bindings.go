@@ -15,15 +15,15 @@ import (
 
 const bindingsVersion = 1
 
-// A binding says which wallet is behind a credential. A new software wallet has
-// no credential id yet, and until it does is known by the nickname it was to get.
+// A binding says which wallet is behind a credential. Until Grid has given a new
+// software wallet a credential id, its binding has the nickname that was asked for.
 type binding struct {
 	Address      string `json:"address"`
 	CredentialID string `json:"credentialId,omitempty"`
 	Nickname     string `json:"nickname,omitempty"`
 }
 
-// address is zero if the binding is damaged.
+// address returns the wallet's address, or zero if the binding is damaged.
 func (b binding) address() Address {
 	a, _ := ParseAddress(b.Address)
 	return a
@@ -35,10 +35,15 @@ type bindings struct {
 }
 
 func (f *bindings) Validate() error {
-	if slices.ContainsFunc(f.Wallets, func(b binding) bool { return b.address().IsZero() }) {
+	if f.has(Address{}) {
 		return errors.New("it has a bad address")
 	}
 	return nil
+}
+
+// has reports whether a binding has this address.
+func (f *bindings) has(a Address) bool {
+	return slices.ContainsFunc(f.Wallets, func(b binding) bool { return b.address() == a })
 }
 
 // of returns the address that is bound to a credential, or zero.
@@ -55,7 +60,15 @@ func (s *Software) bindingsDir() string { return filepath.Join(s.Dir, "accounts"
 
 func (s *Software) file(accountID string) statefile.File[bindings] {
 	sum := sha256.Sum256([]byte(accountID))
-	return statefile.File[bindings]{Path: filepath.Join(s.bindingsDir(), fmt.Sprintf("%x.json", sum[:16])), Version: bindingsVersion, Notify: s.Notify}
+	return s.fileNamed(fmt.Sprintf("%x.json", sum[:16]))
+}
+
+func (s *Software) fileNamed(name string) statefile.File[bindings] {
+	return statefile.File[bindings]{
+		Path:    filepath.Join(s.bindingsDir(), name),
+		Version: bindingsVersion,
+		Notify:  s.Notify,
+	}
 }
 
 func (s *Software) read(ctx context.Context, accountID string) (*bindings, error) {
@@ -77,20 +90,28 @@ func (s *Software) update(ctx context.Context, accountID string, drop func(bindi
 	if f == nil {
 		f = new(bindings)
 	}
-	stale := func(b binding) bool { return drop(b) || b.CredentialID == "" && !s.Holds(b.address()) }
-	if f.Wallets = append(slices.DeleteFunc(f.Wallets, stale), more...); len(f.Wallets) == 0 {
+	var kept []binding
+	for _, b := range f.Wallets {
+		addFailed := b.CredentialID == "" && !s.Holds(b.address())
+		if !addFailed && !drop(b) {
+			kept = append(kept, b)
+		}
+	}
+	kept = append(kept, more...)
+	if len(kept) == 0 {
 		return statefile.Remove(file.Path)
 	}
-	return file.Write(f)
+	return file.Write(&bindings{Wallets: kept})
 }
 
-// expect notes the nickname that a new wallet is to get, in case Grid's reply
-// is lost. The default nickname is the address, and needs no note.
-func (s *Software) expect(ctx context.Context, r Request, a Address) error {
+// noteNickname records the nickname that a new wallet is to get, in case Grid's
+// reply is lost. The default nickname is the address, and needs no record.
+func (s *Software) noteNickname(ctx context.Context, r Request, a Address) error {
 	if r.Nickname == "" {
 		return nil
 	}
-	return s.update(ctx, r.AccountID, func(binding) bool { return false }, binding{Address: a.String(), Nickname: r.Nickname})
+	dropNone := func(binding) bool { return false }
+	return s.update(ctx, r.AccountID, dropNone, binding{Address: a.String(), Nickname: r.Nickname})
 }
 
 // Bind remembers a credential's address, whether or not its key is here. Call
@@ -99,8 +120,12 @@ func (s *Software) Bind(ctx context.Context, accountID, credentialID string, a A
 	if credentialID == "" || a.IsZero() {
 		return errors.New("a binding needs a credential id and an address")
 	}
-	if f, err := s.read(ctx, accountID); err != nil || f.of(credentialID) == a {
+	f, err := s.read(ctx, accountID)
+	if err != nil {
 		return err
+	}
+	if f.of(credentialID) == a {
+		return nil
 	}
 	// An account has a wallet only once.
 	replaced := func(b binding) bool { return b.CredentialID == credentialID || b.address() == a }
@@ -114,8 +139,11 @@ func (s *Software) Bind(ctx context.Context, accountID, credentialID string, a A
 // the result is fit to choose and check a signer, but not to destroy a key.
 func (s *Software) Lookup(ctx context.Context, accountID string, c grid.Credential) (Address, error) {
 	f, err := s.read(ctx, accountID)
-	if a := f.of(c.ID); err != nil || !a.IsZero() {
-		return a, err
+	if err != nil {
+		return Address{}, err
+	}
+	if a := f.of(c.ID); !a.IsZero() {
+		return a, nil
 	}
 	for _, b := range slices.Backward(f.Wallets) {
 		if b.CredentialID == "" && b.Nickname == c.Nickname && s.Holds(b.address()) {
@@ -129,9 +157,12 @@ func (s *Software) Lookup(ctx context.Context, accountID string, c grid.Credenti
 // bound to it, if that is here and no other account has a credential with it.
 func (s *Software) Unbind(ctx context.Context, accountID, credentialID string) error {
 	f, err := s.read(ctx, accountID)
-	a := f.of(credentialID)
-	if err != nil || a.IsZero() {
+	if err != nil {
 		return err
+	}
+	a := f.of(credentialID)
+	if a.IsZero() {
+		return nil
 	}
 	if s.Holds(a) && !s.boundElsewhere(accountID, a) {
 		if err := s.Forget(ctx, a); err != nil {
@@ -145,14 +176,21 @@ func (s *Software) Unbind(ctx context.Context, accountID, credentialID string) e
 // that cannot be read counts, since a destroyed key cannot be brought back.
 func (s *Software) boundElsewhere(accountID string, a Address) bool {
 	entries, err := os.ReadDir(s.bindingsDir())
-	file := s.file(accountID)
-	own := filepath.Base(file.Path)
-	return err != nil || slices.ContainsFunc(entries, func(entry os.DirEntry) bool {
+	if err != nil {
+		return true
+	}
+	own := filepath.Base(s.file(accountID).Path)
+	for _, entry := range entries {
 		if entry.Name() == own || filepath.Ext(entry.Name()) != ".json" {
-			return false
+			continue
 		}
-		file.Path = filepath.Join(s.bindingsDir(), entry.Name())
-		f, err := file.Peek()
-		return err != nil || f != nil && slices.ContainsFunc(f.Wallets, func(b binding) bool { return b.address() == a })
-	})
+		f, err := s.fileNamed(entry.Name()).Peek()
+		if err != nil {
+			return true
+		}
+		if f != nil && f.has(a) {
+			return true
+		}
+	}
+	return false
 }

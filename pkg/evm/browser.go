@@ -58,10 +58,11 @@ func (b *Browser) Address(ctx context.Context, r Request) (a Address, err error)
 // PersonalSign implements [Wallet].
 func (b *Browser) PersonalSign(ctx context.Context, r Request, message string) (s Signature, err error) {
 	err = b.ask(ctx, r, &message, func(answer string) (err error) {
-		if s, err = ParseSignature(answer); err != nil {
+		s, err = ParseSignature(answer)
+		if err != nil {
 			return fmt.Errorf("%w; Grid takes no smart-contract wallet", err)
 		}
-		// Sign checks this too, but too late for the page to tell of it.
+		// Sign checks the signer too, but by then the page could not show the error.
 		_, err = r.signer(s, message)
 		return err
 	})
@@ -91,13 +92,15 @@ type report struct {
 	Detail string `json:"detail"`
 }
 
+// ask has the wallet sign message or, if that is nil, give its address.
 func (b *Browser) ask(ctx context.Context, r Request, message *string, accept func(answer string) error) error {
 	page, err := b.page(r, message)
 	if err != nil {
 		return err
 	}
 	if b.tab == nil {
-		if b.tab, err = loopback.NewTab(ctx, b.Port, b.Open, b.Timeout); err != nil {
+		b.tab, err = loopback.NewTab(ctx, b.Port, b.Open, b.Timeout)
+		if err != nil {
 			return fmt.Errorf("serving the wallet page: %w", err)
 		}
 	}
@@ -117,14 +120,16 @@ func (b *Browser) ask(ctx context.Context, r Request, message *string, accept fu
 
 func (b *Browser) page(r Request, message *string) (loopback.Page, error) {
 	p := loopback.Page{
-		Title:  "Log in with an EVM wallet",
-		State:  loopback.Ready,
-		Status: "Signing gives your terminal a session that can act on the account.",
-		Action: "Connect wallet",
-		Script: script, Extensions: true,
+		Title:      "Log in with an EVM wallet",
+		State:      loopback.Ready,
+		Status:     "Signing gives your terminal a session that can act on the account.",
+		Action:     "Connect wallet",
+		Script:     script,
+		Extensions: true,
 	}
 	if r.Action == Add {
-		p.Title, p.Status = "Add an EVM wallet", "The wallet will be able to log in to the account."
+		p.Title = "Add an EVM wallet"
+		p.Status = "The wallet will be able to log in to the account."
 	}
 	p.Status += " Continue only if you just ran gridauth."
 	var t task
@@ -132,14 +137,18 @@ func (b *Browser) page(r Request, message *string) (loopback.Page, error) {
 		t.Address = r.Address.String()
 	}
 	if r.Nickname == t.Address {
-		r.Nickname = "" // the default says nothing more
+		r.Nickname = "" // the default nickname is the address, which is shown anyway
 	}
 	p.Facts = []loopback.Fact{
-		{Label: "Customer", Value: r.Customer}, {Label: "Account", Value: r.AccountID}, {Label: "Environment", Value: b.Environment},
-		{Label: "Nickname", Value: r.Nickname}, {Label: "Address", Value: t.Address},
+		{Label: "Customer", Value: r.Customer},
+		{Label: "Account", Value: r.AccountID},
+		{Label: "Environment", Value: b.Environment},
+		{Label: "Nickname", Value: r.Nickname},
+		{Label: "Address", Value: t.Address},
 	}
 	if message != nil {
-		p.Action, t.Message = "Sign message", "0x"+hex.EncodeToString([]byte(*message))
+		p.Action = "Sign message"
+		t.Message = "0x" + hex.EncodeToString([]byte(*message))
 		p.Facts = append(p.Facts, loopback.Fact{Label: "Message", Value: *message})
 	}
 	data, err := json.Marshal(t)

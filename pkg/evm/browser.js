@@ -8,44 +8,65 @@ const wallets = [];
 const chooser = document.createElement("select");
 const label = document.createElement("dt");
 const cell = document.createElement("dd");
-label.textContent = chooser.ariaLabel = "Wallet";
-label.hidden = cell.hidden = true;
+label.textContent = "Wallet";
+chooser.ariaLabel = "Wallet";
+showChooser(false);
 cell.append(chooser);
 document.querySelector("dl").append(label, cell);
 
-// The choice lasts from page to page. A browser may forbid storage, and the user then chooses again.
-function remembered(id) {
+function showChooser(shown) {
+  label.hidden = !shown;
+  cell.hidden = !shown;
+}
+
+function enableControls(enabled) {
+  go.disabled = !enabled;
+  chooser.disabled = !enabled;
+}
+
+// The choice of wallet lasts from page to page.
+function rememberWallet(id) {
   try {
     if (id) sessionStorage.wallet = id;
+  } catch {
+    // A browser may forbid storage, and the user then chooses again.
+  }
+}
+
+function rememberedWallet() {
+  try {
     return sessionStorage.wallet;
   } catch {
     return undefined;
   }
 }
 
-// What stands in the way, for the terminal to say if the user cancels.
+// The last problem, which the terminal reports if the user cancels.
 let trouble = {};
-function stuck(why, text) {
+
+function offerRetry(why, text) {
   if (finished) return;
   trouble = why;
   go.textContent = "Try again";
-  go.disabled = chooser.disabled = false;
+  enableControls(true);
   go.focus();
   show("failure", text);
 }
 
 const provider = () => wallets[chooser.selectedIndex] ?? window.ethereum;
-const noWallet = () =>
-  stuck({ error: "no-wallet" },
+
+function noWallet() {
+  offerRetry({ error: "no-wallet" },
     "No wallet was found in this browser. Turn one on and reload, or open this page in a browser that has one.\n" +
     "For a hardware wallet, cancel and use --signer-command.");
+}
 
 addEventListener("eip6963:announceProvider", ({ detail }) => {
   if (finished || !detail?.provider || wallets.includes(detail.provider)) return;
   wallets.push(detail.provider);
   const id = detail.info?.rdns ?? "";
-  chooser.add(new Option(detail.info?.name ?? "Unnamed wallet", id, false, id === remembered()));
-  label.hidden = cell.hidden = wallets.length < 2;
+  chooser.add(new Option(detail.info?.name ?? "Unnamed wallet", id, false, id === rememberedWallet()));
+  showChooser(wallets.length > 1);
   if (trouble.error === "no-wallet") {
     trouble = {};
     go.textContent = action;
@@ -54,7 +75,9 @@ addEventListener("eip6963:announceProvider", ({ detail }) => {
 });
 dispatchEvent(new Event("eip6963:requestProvider"));
 // Some wallets arrive a moment after the page.
-setTimeout(() => provider() || noWallet(), 500);
+setTimeout(() => {
+  if (!provider()) noWallet();
+}, 500);
 
 const matches = (account) => !input.address || account.toLowerCase() === input.address.toLowerCase();
 
@@ -74,25 +97,26 @@ async function connect(wallet) {
   return accounts.find(matches) ?? accounts[0];
 }
 
-// wanted reports whether an answer still has a taker, so that nothing is signed in vain.
-async function wanted() {
+// stillWaiting reports whether gridauth still waits for an answer, so that nothing is signed in vain.
+async function stillWaiting() {
   const waiting = await fetch(location.pathname).then((reply) => reply.ok, () => false);
   if (!waiting && !finished) abandoned();
   return !finished;
 }
 
 async function proceed(wallet) {
-  if (!(await wanted())) return;
+  if (!(await stillWaiting())) return;
   show("waiting", "Follow your wallet's prompt…");
   const account = await connect(wallet);
-  if (!(await wanted())) return;
+  if (!(await stillWaiting())) return;
   trouble = {};
   if (!matches(account)) {
-    stuck({ wrongAddress: true, detail: `the wallet was on ${account}, not ${input.address}` },
+    offerRetry({ wrongAddress: true, detail: `the wallet was on ${account}, not ${input.address}` },
       `Wrong address: the wallet is on ${account}.\nSwitch it to ${input.address}, and try again.`);
   } else if (!input.message) {
     show("waiting", "Connected. Asking Grid for the message to sign…");
-    finish({ answer: account }, "failure", "Failed: gridauth stopped before there was anything to sign. Your terminal says why.");
+    finish({ answer: account }, "failure",
+      "Failed: gridauth stopped before there was anything to sign. Your terminal says why.");
   } else {
     show("waiting", `Follow your wallet's prompt to sign with ${account}…`);
     const signature = await wallet.request({ method: "personal_sign", params: [input.message, account] });
@@ -104,23 +128,26 @@ async function proceed(wallet) {
 
 go.addEventListener("click", async () => {
   if (!provider()) return noWallet();
-  remembered(chooser.value);
-  go.disabled = chooser.disabled = true;
+  rememberWallet(chooser.value);
+  enableControls(false);
   try {
     await proceed(provider());
   } catch (error) {
     const reason = error?.message ?? String(error);
     if (error?.code === REFUSED) {
-      finish({ error: "refused", detail: "the request was refused in the wallet" }, "cancelled", "Refused in the wallet. You can close this tab.");
+      finish({ error: "refused", detail: "the request was refused in the wallet" }, "cancelled",
+        "Refused in the wallet. You can close this tab.");
     } else if (error?.code === PENDING) {
-      stuck({ detail: "the wallet had another request open" }, "The wallet has another request open. Answer that one, and try again.");
+      offerRetry({ detail: "the wallet had another request open" },
+        "The wallet has another request open. Answer that one, and try again.");
     } else {
-      stuck({ detail: `the wallet failed: ${reason}` }, `The wallet failed: ${reason}`);
+      offerRetry({ detail: `the wallet failed: ${reason}` }, `The wallet failed: ${reason}`);
     }
   }
 });
 
 cancel.addEventListener("click", () => {
   chooser.disabled = true;
-  finish({ error: trouble.error ?? "cancelled", detail: trouble.detail }, "cancelled", "Cancelled. You can close this tab.");
+  const report = { error: trouble.error ?? "cancelled", detail: trouble.detail };
+  finish(report, "cancelled", "Cancelled. You can close this tab.");
 });

@@ -17,7 +17,8 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-const loginPayload = `{"organizationId":"0d9f6c1a-52be-4f37-8a64-c3e17b90d2f5","parameters":{"expirationSeconds":"900",` +
+const loginPayload = `{"organizationId":"0d9f6c1a-52be-4f37-8a64-c3e17b90d2f5",` +
+	`"parameters":{"expirationSeconds":"900",` +
 	`"publicKey":"03b9503d64147b99766a9005e71464bedc43f6d2c43894e5e37cf82943af423872"},"type":"ACTIVITY_TYPE_STAMP_LOGIN"}`
 
 // startChromium starts a browser that can reach only loopback.
@@ -59,12 +60,15 @@ func newUser(tab context.Context, t *testing.T, inject string) user {
 		}
 	}
 	source := fmt.Sprintf("%s\n[window.ours, window.theirs] = [%q, %q].map((a) => wallet(a.toLowerCase(), %s));\n%s",
-		must(os.ReadFile("testdata/wallet.js")), vectors()[0].Address, vectors()[1].Address, must(json.Marshal(signatures)), inject)
-	added := must(chromedp.Call(tab, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: source}))
+		must(os.ReadFile("testdata/wallet.js")), vectors()[0].Address, vectors()[1].Address,
+		must(json.Marshal(signatures)), inject)
+	added := must(chromedp.Call(tab, page.AddScriptToEvaluateOnNewDocument,
+		page.AddScriptToEvaluateOnNewDocumentParams{Source: source}))
 	u := user{T: t, tab: tab, urls: make(chan string, 4)}
 	u.browser = &Browser{Open: func(url string) { u.urls <- url }, Environment: "SANDBOX", Timeout: time.Minute}
 	t.Cleanup(func() {
-		must(chromedp.Call(tab, page.RemoveScriptToEvaluateOnNewDocument, page.RemoveScriptToEvaluateOnNewDocumentParams(added)))
+		must(chromedp.Call(tab, page.RemoveScriptToEvaluateOnNewDocument,
+			page.RemoveScriptToEvaluateOnNewDocumentParams(added)))
 		if len(u.urls) > 0 {
 			t.Error("a needless tab was opened")
 		}
@@ -86,7 +90,10 @@ func (u user) start(command func() error) func() error {
 
 func (u user) logIn(ctx context.Context) func() error {
 	return u.start(func() error {
-		r := Request{Action: Login, Customer: "Jane Doe", AccountID: account, Nickname: "Jane's wallet", Address: vectors()[0].address()}
+		r := Request{
+			Action: Login, Customer: "Jane Doe", AccountID: account, Nickname: "Jane's wallet",
+			Address: vectors()[0].address(),
+		}
 		_, _, err := Sign(ctx, u.browser, r, loginPayload)
 		return err
 	})
@@ -102,7 +109,8 @@ func (u user) eval(js string) string {
 // GRIDAUTH_TEST_SCREENSHOTS set to a folder, it saves a picture, light and dark.
 func (u user) sees(picture, state string, says ...string) {
 	u.Helper()
-	const look = `document.readyState === "complete" ? document.querySelector("main").dataset.state + ":" + document.body.innerText : ""`
+	const look = `document.readyState === "complete" ? document.querySelector("main").dataset.state + ":" +
+		document.body.innerText : ""`
 	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(10 * time.Millisecond) {
 		text, err := chromedp.Run(u.tab, chromedp.Evaluate[string](look)) // fails between pages
 		found := strings.HasPrefix(text, state+":")
@@ -117,7 +125,8 @@ func (u user) sees(picture, state string, says ...string) {
 	}
 	if dir := os.Getenv("GRIDAUTH_TEST_SCREENSHOTS"); dir != "" && picture != "" {
 		for _, scheme := range []string{"dark", "light"} {
-			media := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}}
+			feature := &emulation.MediaFeature{Name: "prefers-color-scheme", Value: scheme}
+			media := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{feature}}
 			must(chromedp.Call(u.tab, emulation.SetEmulatedMedia, media))
 			shot := must(chromedp.Run(u.tab, chromedp.CaptureScreenshot()))
 			check(os.WriteFile(filepath.Join(dir, "evm-"+picture+"-"+scheme+".png"), shot, 0o600))
@@ -143,20 +152,23 @@ func TestBrowser(t *testing.T) {
 	}
 	const one = `announce("Otter", ours)`
 
-	run("add and log in, in one tab", `announce("Heron", theirs); announce("Otter", ours); window.ethereum = theirs`, func(u user) {
+	const twoWallets = `announce("Heron", theirs); announce("Otter", ours); window.ethereum = theirs`
+	run("add and log in, in one tab", twoWallets, func(u user) {
 		grid := make(chan struct{})
 		result := u.start(func() (err error) {
 			r := Request{Action: Add, Customer: "Zoë <b>Doe</b>", AccountID: account}
 			r.Address = must(u.browser.Address(u.Context(), r))
 			<-grid
-			if _, _, err = Sign(u.Context(), u.browser, r, ownership(r.Address)); err == nil {
+			_, _, err = Sign(u.Context(), u.browser, r, ownership(r.Address))
+			if err == nil {
 				<-grid
 				r.Action = Login
 				_, _, err = Sign(u.Context(), u.browser, r, loginPayload)
 			}
 			return err
 		})
-		u.sees("connect", "ready", "Add an EVM wallet", "Zoë <b>Doe</b>", account, "SANDBOX", "Heron", "Otter", "Connect wallet")
+		u.sees("connect", "ready", "Add an EVM wallet", "Zoë <b>Doe</b>", account, "SANDBOX",
+			"Heron", "Otter", "Connect wallet")
 		u.eval(`document.querySelector("select").selectedIndex = 1`)
 		u.click("go")
 		u.sees("connected", "waiting", "Connected")
@@ -179,7 +191,8 @@ func TestBrowser(t *testing.T) {
 		})
 		u.click("go")
 		u.sees("", "success")
-		if u.ends(result, nil, ""); signer.String() != ours {
+		u.ends(result, nil, "")
+		if signer.String() != ours {
 			u.Errorf("signed by %s", signer)
 		}
 	})
@@ -266,7 +279,8 @@ func TestBrowser(t *testing.T) {
 		interrupt()
 		u.ends(result, context.Canceled, "")
 		u.click("go")
-		if u.sees("abandoned", "failure", "no longer waiting"); u.eval("ours.signed") != "0" {
+		u.sees("abandoned", "failure", "no longer waiting")
+		if u.eval("ours.signed") != "0" {
 			u.Error("the wallet signed for nobody")
 		}
 	})
@@ -276,7 +290,8 @@ func TestBrowser(t *testing.T) {
 		for _, agent := range [][2]string{{"Firefox/140.0", "true"}, {"Chrome/140.0", "false"}} {
 			must(chromedp.Call(u.tab, emulation.SetUserAgentOverride, emulation.SetUserAgentOverrideParams{UserAgent: agent[0]}))
 			result := u.logIn(u.Context())
-			ran := u.eval(`document.head.append(Object.assign(document.createElement("script"), {textContent: "window.ran = 1"})); "ran" in window`)
+			const script = `Object.assign(document.createElement("script"), {textContent: "window.ran = 1"})`
+			ran := u.eval(`document.head.append(` + script + `); "ran" in window`)
 			if ran != agent[1] {
 				u.Errorf("in %s, ran is %s", agent[0], ran)
 			}

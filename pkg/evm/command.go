@@ -32,7 +32,8 @@ func (c Command) PersonalSign(ctx context.Context, r Request, message string) (S
 	if err != nil {
 		return Signature{}, err
 	}
-	signature, err := ParseSignature(strings.Trim(string(output), "\ufeff \t\r\n\"'"))
+	const padding = "\ufeff \t\r\n\"'" // a byte-order mark, white space and quotes
+	signature, err := ParseSignature(strings.Trim(string(output), padding))
 	if err != nil {
 		return Signature{}, fmt.Errorf("the signer command's output is unusable: %w", err)
 	}

@@ -49,10 +49,11 @@ type Request struct {
 // A WrongSignerError reports a signature by another wallet than the one asked for.
 type WrongSignerError struct{ Signer, Want Address }
 
-// Error gives both causes, because a signature of other bytes recovers to an
-// address that is nobody's, and the two cannot be told apart.
+// Error gives both possible causes, since they cannot be told apart. A signature
+// of a different message looks like one by some unknown wallet.
 func (e *WrongSignerError) Error() string {
-	return fmt.Sprintf("the signature is by %s, not %s: another wallet signed, or the message was changed on its way", e.Signer, e.Want)
+	const causes = "another wallet signed, or the message was changed on its way"
+	return fmt.Sprintf("the signature is by %s, not %s: %s", e.Signer, e.Want, causes)
 }
 
 // Sign has w sign message, which the caller has checked, and returns the
@@ -70,6 +71,7 @@ func Sign(ctx context.Context, w Wallet, r Request, message string) (Signature, 
 	return signature, signer, nil
 }
 
+// signer returns who signed message, and checks that it is the wallet that r asks for.
 func (r Request) signer(signature Signature, message string) (Address, error) {
 	key, err := signature.Recover(message)
 	if err != nil {
@@ -77,7 +79,7 @@ func (r Request) signer(signature Signature, message string) (Address, error) {
 	}
 	signer := key.Address()
 	if !r.Address.IsZero() && signer != r.Address {
-		return Address{}, &WrongSignerError{signer, r.Address}
+		return Address{}, &WrongSignerError{Signer: signer, Want: r.Address}
 	}
 	return signer, nil
 }

@@ -94,7 +94,8 @@ const phrase = "legal winner thank year wave sausage worth useful legal winner t
 func TestParseAddress(t *testing.T) {
 	v := vectors()[0]
 	digits := v.Address[2:]
-	for _, text := range []string{strings.ToLower(v.Address), "0x" + strings.ToUpper(digits), digits, " " + v.Address + "\r\n"} {
+	spellings := []string{strings.ToLower(v.Address), "0x" + strings.ToUpper(digits), digits, " " + v.Address + "\r\n"}
+	for _, text := range spellings {
 		if got, err := ParseAddress(text); err != nil || got.String() != v.Address {
 			t.Errorf("%q: got %v, %v", text, got, err)
 		}
@@ -152,13 +153,15 @@ func printing(output string) Command {
 func TestSecretsAreNotRepeated(t *testing.T) {
 	key := vectors()[0].PrivateKey
 	for secret, want := range map[string]string{
-		key: "private key", key[2:]: "private key", key[:65]: "63 hex digits", "key=" + key: "not 0x", phrase: "recovery phrase", phrase[:30]: "not 0x",
+		key: "private key", key[2:]: "private key", key[:65]: "63 hex digits",
+		"key=" + key: "not 0x", phrase: "recovery phrase", phrase[:30]: "not 0x",
 	} {
 		_, asAddress := ParseAddress(secret)
 		_, asKey := ParsePublicKey(secret)
 		_, asOutput := printing(secret).PersonalSign(t.Context(), Request{}, "")
 		for _, err := range []error{asAddress, asKey, asOutput} {
-			if wantError(t, secret, err, want); strings.Contains(fmt.Sprint(err), secret[6:12]) {
+			wantError(t, secret, err, want)
+			if strings.Contains(fmt.Sprint(err), secret[6:12]) {
 				t.Errorf("repeated: %v", err)
 			}
 		}
@@ -169,18 +172,23 @@ func TestCommand(t *testing.T) {
 	v, other := vectors()[0], vectors()[1].address()
 	message, want := v.Signatures[1].Message, v.Signatures[1].Signature
 	for _, output := range []string{want, want + "\r\n", "\ufeff \"" + want + "\"\n", "'" + want[2:] + "'"} {
-		if got, signer, err := Sign(t.Context(), printing(output), Request{}, message); err != nil || got.String() != want || signer != v.address() {
+		got, signer, err := Sign(t.Context(), printing(output), Request{}, message)
+		if err != nil || got.String() != want || signer != v.address() {
 			t.Errorf("%q: got %v by %v, %v", output, got, signer, err)
 		}
 	}
 	_, _, err := Sign(t.Context(), printing(want), Request{Address: other}, message)
-	if e, ok := errors.AsType[*WrongSignerError](err); !ok || *e != (WrongSignerError{v.address(), other}) || !strings.Contains(e.Error(), "by "+v.Address) {
+	e, ok := errors.AsType[*WrongSignerError](err)
+	if !ok || *e != (WrongSignerError{v.address(), other}) || !strings.Contains(e.Error(), "by "+v.Address) {
 		t.Errorf("another signer: %v", err)
 	}
-	failing := Command{Run: func(_ context.Context, _ Request, in []byte) ([]byte, error) { return nil, fmt.Errorf("got <%s>", in) }}
+	failing := Command{Run: func(_ context.Context, _ Request, in []byte) ([]byte, error) {
+		return nil, fmt.Errorf("got <%s>", in)
+	}}
 	_, _, err = Sign(t.Context(), failing, Request{}, message)
 	wantError(t, "a failure", err, "<"+message+">")
-	if _, err := failing.Address(t.Context(), Request{}); !errors.Is(err, ErrNoAddress) || must(failing.Address(t.Context(), Request{Address: other})) != other {
+	_, err = failing.Address(t.Context(), Request{})
+	if !errors.Is(err, ErrNoAddress) || must(failing.Address(t.Context(), Request{Address: other})) != other {
 		t.Errorf("with no address: %v", err)
 	}
 }
@@ -189,7 +197,8 @@ const account = "InternalAccount:019542f5-b3e7-1d02-0000-000000000002"
 
 func ownership(a Address) string {
 	return "Acme Pay wants to link this wallet to your account.\n\nAddress: " + a.String() + "\nAccount: " + account +
-		"\nNonce: 5f0c1b7e9a3d4c62b8e1f4a7d2c90b36\nIssued at: 2026-12-01T09:00:00+00:00\nExpires at: 2026-12-01T09:05:00+00:00"
+		"\nNonce: 5f0c1b7e9a3d4c62b8e1f4a7d2c90b36" +
+		"\nIssued at: 2026-12-01T09:00:00+00:00\nExpires at: 2026-12-01T09:05:00+00:00"
 }
 
 func TestCheckOwnership(t *testing.T) {
@@ -233,7 +242,9 @@ func FuzzParse(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if a, err := ParseAddress(text); err == nil && (must(ParseAddress(a.String())) != a || !strings.Contains(strings.ToLower(text), strings.ToLower(a.String()[2:]))) {
+		a, err := ParseAddress(text)
+		isInText := strings.Contains(strings.ToLower(text), strings.ToLower(a.String()[2:]))
+		if err == nil && (must(ParseAddress(a.String())) != a || !isInText) {
 			t.Errorf("%q became the address %s", text, a)
 		}
 		if k, err := ParsePublicKey(text); err == nil && must(ParsePublicKey(k.String())) != k {
@@ -255,7 +266,8 @@ func FuzzOwnership(f *testing.F) {
 		if CheckOwnership(message, ours, account) != nil {
 			return
 		}
-		named := strings.Contains(message, account) && strings.Contains(strings.ToLower(message), hex.EncodeToString(ours.bytes[:]))
+		named := strings.Contains(message, account) &&
+			strings.Contains(strings.ToLower(message), hex.EncodeToString(ours.bytes[:]))
 		if !named || json.Valid([]byte(message)) || strings.ContainsAny(message, "\x00\r\x1b") {
 			t.Errorf("accepted %q", message)
 		}

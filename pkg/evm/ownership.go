@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 )
 
-// maxOwnership is several times Grid's message, and still little enough to read.
+// maxOwnership is several times the length of Grid's message, and still short enough to read.
 const maxOwnership = 2048
 
 // CheckOwnership reports an error unless message is fit to sign as proof that
@@ -30,41 +30,69 @@ func checkOwnership(message string, address Address, accountID string) error {
 	if err != nil {
 		return err
 	}
-	if a, err := ParseAddress(named); err != nil || a != address {
+	parsed, err := ParseAddress(named)
+	if err != nil || parsed != address {
 		return fmt.Errorf("names the address %.80q, not %s", named, address)
 	}
-	if named, err = onlyField(message, "Account"); err == nil && named != accountID {
+	named, err = onlyField(message, "Account")
+	if err != nil {
+		return err
+	}
+	if named != accountID {
 		return fmt.Errorf("names the account %.80q, not %s", named, accountID)
 	}
-	return err
+	return nil
 }
 
+// checkPlain refuses a message that a person or a program could take for something else.
 func checkPlain(message string) error {
-	lower := strings.ToLower(strings.TrimSpace(message))
-	first, _, _ := strings.Cut(lower, "\n")
 	switch {
 	case len(message) > maxOwnership:
 		return fmt.Errorf("has %d bytes, too many to be read before signing", len(message))
-	case !utf8.ValidString(message) || strings.ContainsFunc(message, hidden):
+	case !utf8.ValidString(message) || strings.ContainsFunc(message, isHidden):
 		return errors.New("has control or invisible characters")
 	case strings.Contains(message, "{"):
 		// Some parsers stop at the end of the first value, whatever follows it.
 		return errors.New("could be read as JSON, such as a request for a session")
-	case strings.Contains(lower, "wants you to sign in with") || len(fields(message, "URI")) > 0 || len(fields(message, "Chain ID")) > 0:
+	case looksLikeSignIn(message):
 		return errors.New("could be read as a sign-in to another site (EIP-4361)")
-	case isHex(first) || strings.HasPrefix(first, "0x") && isHex(first[2:min(len(first), 4)]):
+	case startsLikeHex(message):
 		// Some signers decode hex for as far as it goes, and sign those bytes.
 		return errors.New("could be read as hex")
 	}
 	return nil
 }
 
-// hidden reports whether r could make the text look other than it is. The two
-// joiners are allowed because Persian names and emoji need them.
-func hidden(r rune) bool {
-	return r != '\n' && !unicode.Is(unicode.Join_Control, r) && unicode.In(r, unicode.Cc, unicode.Cf, unicode.Zl, unicode.Zp)
+func looksLikeSignIn(message string) bool {
+	return strings.Contains(strings.ToLower(message), "wants you to sign in with") ||
+		len(fields(message, "URI")) > 0 ||
+		len(fields(message, "Chain ID")) > 0
 }
 
+// startsLikeHex reports whether the first line is all hex, or starts with 0x and a byte in hex.
+func startsLikeHex(message string) bool {
+	firstLine, _, _ := strings.Cut(strings.ToLower(strings.TrimSpace(message)), "\n")
+	digits, prefixed := strings.CutPrefix(firstLine, "0x")
+	if prefixed && len(digits) > 2 {
+		digits = digits[:2]
+	}
+	return isHex(digits)
+}
+
+// isHidden reports whether r could make the text look other than it is.
+func isHidden(r rune) bool {
+	if r == '\n' || isJoiner(r) {
+		return false
+	}
+	return unicode.In(r, unicode.Cc, unicode.Cf, unicode.Zl, unicode.Zp)
+}
+
+// isJoiner reports whether r is one of the two invisible joiners, which Persian names and emoji need.
+func isJoiner(r rune) bool {
+	return unicode.Is(unicode.Join_Control, r)
+}
+
+// onlyField returns the value of a label that must be on exactly one line.
 func onlyField(message, label string) (string, error) {
 	values := fields(message, label)
 	if len(values) != 1 {
@@ -74,18 +102,23 @@ func onlyField(message, label string) (string, error) {
 }
 
 // fields returns the value of every line that a reader would take for "label: value".
-func fields(message, label string) (values []string) {
+func fields(message, label string) []string {
+	var values []string
 	for line := range strings.Lines(message) {
 		name, value, ok := strings.Cut(line, ":")
-		name = strings.Map(func(r rune) rune {
-			if unicode.Is(unicode.Join_Control, r) {
-				return -1
-			}
-			return r
-		}, name)
-		if ok && strings.EqualFold(strings.TrimSpace(name), label) {
+		if ok && strings.EqualFold(strings.TrimSpace(withoutJoiners(name)), label) {
 			values = append(values, strings.TrimSpace(value))
 		}
 	}
 	return values
+}
+
+func withoutJoiners(s string) string {
+	var b strings.Builder
+	for _, r := range s {
+		if !isJoiner(r) {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
 }

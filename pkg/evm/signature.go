@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/decred/dcrd/dcrec/secp256k1/v4"
 	"github.com/decred/dcrd/dcrec/secp256k1/v4/ecdsa"
@@ -22,8 +23,8 @@ type Signature struct {
 }
 
 // ParseSignature reads 0x, which may be missing, and r, s and v in hex. It takes
-// v as 0, 1, 27 or 28. A high s becomes its low twin, which every verifier
-// accepts (EIP-2). Its errors never repeat the text.
+// v as 0, 1, 27 or 28. A high s is turned into the equivalent low one, which every
+// verifier accepts (EIP-2). Its errors never repeat the text.
 func ParseSignature(text string) (Signature, error) {
 	raw, _, err := parseHex(text, "the signature", signatureSize)
 	if err != nil {
@@ -37,14 +38,16 @@ func ParseSignature(text string) (Signature, error) {
 		return Signature{}, errors.New("the signature's last byte, v, is not 0, 1, 27 or 28")
 	}
 	var r, s secp256k1.ModNScalar
-	if r.SetByteSlice(raw[:32]) || s.SetByteSlice(raw[32:64]) || r.IsZero() || s.IsZero() {
+	rOverflows := r.SetByteSlice(raw[:32])
+	sOverflows := s.SetByteSlice(raw[32:64])
+	if rOverflows || sOverflows || r.IsZero() || s.IsZero() {
 		return Signature{}, errors.New("the signature's r or s is out of range")
 	}
 	if s.IsOverHalfOrder() {
 		s.Negate()
 		v ^= 1
 	}
-	return Signature{r.Bytes(), s.Bytes(), v == 1}, nil
+	return Signature{r: r.Bytes(), s: s.Bytes(), odd: v == 1}, nil
 }
 
 func (s Signature) v() byte {
@@ -58,10 +61,11 @@ func (s Signature) v() byte {
 func (s Signature) String() string { return fmt.Sprintf("0x%x%x%x", s.r, s.s, s.v()) }
 
 // Recover returns the key that signed message. A signature of some other
-// message gives no error, but a key that is nobody's.
+// message gives no error, but an unrelated key.
 func (s Signature) Recover(message string) (PublicKey, error) {
 	// The library puts v first.
-	key, _, err := ecdsa.RecoverCompact(append(append([]byte{s.v()}, s.r[:]...), s.s[:]...), digest(message))
+	compact := slices.Concat([]byte{s.v()}, s.r[:], s.s[:])
+	key, _, err := ecdsa.RecoverCompact(compact, digest(message))
 	if err != nil {
 		return PublicKey{}, errors.New("the signature is not one that any key could have made")
 	}
@@ -70,7 +74,9 @@ func (s Signature) Recover(message string) (PublicKey, error) {
 
 func sign(key *secp256k1.PrivateKey, message string) (Signature, error) {
 	compact := ecdsa.SignCompact(key, digest(message), false)
-	return ParseSignature(hex.EncodeToString(append(compact[1:], compact[0])))
+	// The library puts v first, and Ethereum puts it last.
+	reordered := slices.Concat(compact[1:], compact[:1])
+	return ParseSignature(hex.EncodeToString(reordered))
 }
 
 // digest is what personal_sign signs: version 0x45 of EIP-191.

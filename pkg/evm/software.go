@@ -43,7 +43,12 @@ func entryName(a Address) string { return "evm-" + hex.EncodeToString(a.bytes[:]
 
 func (s *Software) store() softkey.Store[softwareKey] {
 	return softkey.Store[softwareKey]{
-		Dir: s.Dir, Keys: s.Keys, Notify: s.Notify, Noun: "software wallet", Version: softwareVersion, NotHeld: ErrNotHeld,
+		Dir:     s.Dir,
+		Keys:    s.Keys,
+		Notify:  s.Notify,
+		Noun:    "software wallet",
+		Version: softwareVersion,
+		NotHeld: ErrNotHeld,
 	}
 }
 
@@ -61,10 +66,11 @@ func (s *Software) Address(ctx context.Context, r Request) (Address, error) {
 		return Address{}, err
 	}
 	a := newPublicKey(key.PubKey()).Address()
-	if err := s.store().Create(ctx, entryName(a), softwareKey{softwareVersion, hex.EncodeToString(key.Serialize())}); err != nil {
+	stored := softwareKey{Version: softwareVersion, PrivateKey: hex.EncodeToString(key.Serialize())}
+	if err := s.store().Create(ctx, entryName(a), stored); err != nil {
 		return Address{}, err
 	}
-	if err := s.expect(ctx, r, a); err != nil {
+	if err := s.noteNickname(ctx, r, a); err != nil {
 		_ = s.Forget(context.WithoutCancel(ctx), a)
 		return Address{}, err
 	}

@@ -14,7 +14,8 @@ import (
 func newSoftware(t *testing.T) (s *Software, keyDir string) {
 	t.Parallel()
 	keyDir = t.TempDir()
-	return &Software{Dir: filepath.Join(t.TempDir(), "wallets"), Keys: keystore.New(keystore.Config{Default: keystore.File, Dir: keyDir})}, keyDir
+	keys := keystore.New(keystore.Config{Default: keystore.File, Dir: keyDir})
+	return &Software{Dir: filepath.Join(t.TempDir(), "wallets"), Keys: keys}, keyDir
 }
 
 func TestSoftwareKeys(t *testing.T) {
@@ -57,7 +58,8 @@ func TestSoftwareKeys(t *testing.T) {
 
 	check(s.Bind(ctx, account, "AuthMethod:1", b))
 	check(s.ForgetAll(ctx))
-	if left := must(filepath.Glob(filepath.Join(keyDir, "evm-*"))); len(left) > 0 || !must(s.Lookup(ctx, account, grid.Credential{ID: "AuthMethod:1"})).IsZero() {
+	left := must(filepath.Glob(filepath.Join(keyDir, "evm-*")))
+	if len(left) > 0 || !must(s.Lookup(ctx, account, grid.Credential{ID: "AuthMethod:1"})).IsZero() {
 		t.Errorf("ForgetAll left a binding, or %v", left)
 	}
 }
@@ -68,14 +70,16 @@ func TestBindings(t *testing.T) {
 	finds := func(id, nickname string, want Address) {
 		t.Helper()
 		// With no keystore, a look at one would panic.
-		if got := must((&Software{Dir: s.Dir}).Lookup(ctx, account, grid.Credential{ID: id, Nickname: nickname})); got != want {
+		got := must((&Software{Dir: s.Dir}).Lookup(ctx, account, grid.Credential{ID: id, Nickname: nickname}))
+		if got != want {
 			t.Errorf("%s %q: got %s, want %s", id, nickname, got, want)
 		}
 	}
 	finds("1", "Ledger", Address{})
 
 	// The replies to two adds are lost, and a third fails.
-	plain, named := must(s.Address(ctx, Request{AccountID: account})), must(s.Address(ctx, Request{AccountID: account, Nickname: "CI"}))
+	plain := must(s.Address(ctx, Request{AccountID: account}))
+	named := must(s.Address(ctx, Request{AccountID: account, Nickname: "CI"}))
 	check(s.Forget(ctx, must(s.Address(ctx, Request{AccountID: account, Nickname: "CI"}))))
 	finds("1", plain.String(), plain)
 	finds("2", "CI", named)
@@ -86,7 +90,8 @@ func TestBindings(t *testing.T) {
 	finds("2", plain.String(), named)
 	finds("3", "Ledger", outside)
 	finds("4", "CI", Address{})
-	if other := must(s.Lookup(ctx, "InternalAccount:other", grid.Credential{ID: "3"})); !other.IsZero() || s.Holds(outside) {
+	other := must(s.Lookup(ctx, "InternalAccount:other", grid.Credential{ID: "3"}))
+	if !other.IsZero() || s.Holds(outside) {
 		t.Error("a binding reaches too far")
 	}
 
@@ -113,10 +118,12 @@ func TestUnbindSparesAKeyInUse(t *testing.T) {
 	s, _ := newSoftware(t)
 	ctx, a := t.Context(), must(s.Address(t.Context(), Request{}))
 	check(errors.Join(s.Bind(ctx, account, "owner", a), s.Bind(ctx, "InternalAccount:other", "admin", a)))
-	if check(s.Unbind(ctx, "InternalAccount:other", "admin")); !s.Holds(a) {
+	check(s.Unbind(ctx, "InternalAccount:other", "admin"))
+	if !s.Holds(a) {
 		t.Fatal("the key of a credential that remains was destroyed")
 	}
-	if check(s.Unbind(ctx, account, "owner")); s.Holds(a) {
+	check(s.Unbind(ctx, account, "owner"))
+	if s.Holds(a) {
 		t.Error("the key outlasted its last credential")
 	}
 }

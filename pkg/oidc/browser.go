@@ -45,7 +45,8 @@ type Browser struct {
 
 // CheckIssuer reports an error unless a code or secret may be sent to issuer.
 func CheckIssuer(issuer string) error {
-	if u, err := url.Parse(issuer); err != nil || !loopback.Secure(u) {
+	u, err := url.Parse(issuer)
+	if err != nil || !loopback.Secure(u) {
 		return fmt.Errorf("%q is not an https URL, or an http one on loopback", issuer)
 	}
 	return nil
@@ -58,11 +59,7 @@ func (b Browser) Token(ctx context.Context, nonce string) (string, error) {
 	if host != "127.0.0.1" && host != "localhost" {
 		return "", fmt.Errorf("the redirect's host is 127.0.0.1 or localhost, not %q", host)
 	}
-	ctx = gooidc.ClientContext(ctx, &http.Client{
-		Transport:     b.Transport,
-		Timeout:       cmp.Or(b.RequestTimeout, 30*time.Second),
-		CheckRedirect: func(*http.Request, []*http.Request) error { return errors.New("redirects are never followed") },
-	})
+	ctx = gooidc.ClientContext(ctx, b.httpClient())
 	provider, err := b.discover(ctx)
 	if err != nil {
 		return "", err
@@ -73,35 +70,58 @@ func (b Browser) Token(ctx context.Context, nonce string) (string, error) {
 	}
 	defer server.Close()
 
-	config := oauth2.Config{
-		ClientID: b.ClientID, ClientSecret: b.ClientSecret, Endpoint: provider.Endpoint(),
-		RedirectURL: server.Origin() + "/callback", Scopes: []string{gooidc.ScopeOpenID, "email"},
-	}
-	if b.ClientSecret == "" {
-		config.Endpoint.AuthStyle = oauth2.AuthStyleInParams
-	}
-	state, verifier := rand.Text(), oauth2.GenerateVerifier()
-	redirects, verdicts := make(chan url.Values, 1), make(chan error, 1)
-	defer close(verdicts)
-	server.Serve(callback(state, redirects, verdicts))
+	config := b.oauthConfig(provider, server.Origin()+"/callback")
+	state := rand.Text()
+	verifier := oauth2.GenerateVerifier()
+	redirects := make(chan url.Values, 1)
+	succeeded := make(chan bool, 1)
+	defer close(succeeded) // on any failure, the page reads false
+	server.Serve(callback(state, redirects, succeeded))
 	b.Open(config.AuthCodeURL(state, oauth2.S256ChallengeOption(verifier), gooidc.Nonce(nonce)))
 
 	query, err := loopback.Await(ctx, redirects, b.Timeout)
 	if err != nil && ctx.Err() == nil {
 		return "", fmt.Errorf("%w; %w to %s", err, ErrNoRedirect, config.RedirectURL)
-	} else if err != nil {
+	}
+	if err != nil {
 		return "", err
 	}
 	token, err := redeem(ctx, config, query, verifier)
-	if err == nil {
-		err = b.verify(ctx, provider, token, nonce)
-	}
-	if verdicts <- err; err != nil {
+	if err != nil {
 		return "", err
 	}
+	if err := b.verify(ctx, provider, token, nonce); err != nil {
+		return "", err
+	}
+	succeeded <- true
 	return token, nil
 }
 
+func (b Browser) httpClient() *http.Client {
+	return &http.Client{
+		Transport: b.Transport,
+		Timeout:   cmp.Or(b.RequestTimeout, 30*time.Second),
+		CheckRedirect: func(*http.Request, []*http.Request) error {
+			return errors.New("redirects are never followed")
+		},
+	}
+}
+
+func (b Browser) oauthConfig(provider *gooidc.Provider, redirectURL string) oauth2.Config {
+	config := oauth2.Config{
+		ClientID:     b.ClientID,
+		ClientSecret: b.ClientSecret,
+		Endpoint:     provider.Endpoint(),
+		RedirectURL:  redirectURL,
+		Scopes:       []string{gooidc.ScopeOpenID, "email"},
+	}
+	if b.ClientSecret == "" {
+		config.Endpoint.AuthStyle = oauth2.AuthStyleInParams
+	}
+	return config
+}
+
+// discover reads the provider's discovery document.
 func (b Browser) discover(ctx context.Context) (*gooidc.Provider, error) {
 	if err := CheckIssuer(b.Issuer); err != nil {
 		return nil, err
@@ -112,59 +132,93 @@ func (b Browser) discover(ctx context.Context) (*gooidc.Provider, error) {
 	issuer := strings.TrimSuffix(b.Issuer, "/.well-known/openid-configuration")
 	provider, err := gooidc.NewProvider(ctx, issuer)
 	if e, ok := errors.AsType[*gooidc.IssuerMismatchError](err); ok && sameIssuer(e.Discovered, issuer) {
-		provider, err = gooidc.NewProvider(ctx, e.Discovered) // which is how its tokens spell it
+		// Use the provider's own spelling, which is the one in its tokens.
+		provider, err = gooidc.NewProvider(ctx, e.Discovered)
 	}
 	if e, ok := errors.AsType[*gooidc.IssuerMismatchError](err); ok {
-		return nil, fmt.Errorf("discovering the provider %s: %w", b.Issuer, &IssuerError{e.Discovered})
-	} else if err != nil {
+		return nil, fmt.Errorf("discovering the provider %s: %w", b.Issuer, &IssuerError{Issuer: e.Discovered})
+	}
+	if err != nil {
 		// The library appends the whole reply, often a page of HTML.
 		summary, _, _ := strings.Cut(err.Error(), "\n")
 		return nil, fmt.Errorf("discovering the provider %s: %.200s", b.Issuer, summary)
 	}
-	var keys struct {
-		URL string `json:"jwks_uri"`
-	}
-	endpoint := provider.Endpoint()
-	if err := cmp.Or(provider.Claims(&keys), CheckIssuer(endpoint.AuthURL), CheckIssuer(endpoint.TokenURL), CheckIssuer(keys.URL)); err != nil {
+	if err := checkEndpoints(provider); err != nil {
 		return nil, fmt.Errorf("the provider's endpoints are unusable: %w", err)
 	}
 	return provider, nil
 }
 
-// callback passes on the one redirect that carries state, and shows the verdict on it.
-func callback(state string, redirects chan<- url.Values, verdicts <-chan error) http.Handler {
+// checkEndpoints holds each of a provider's URLs to the rule of [CheckIssuer].
+func checkEndpoints(provider *gooidc.Provider) error {
+	var keys struct {
+		URL string `json:"jwks_uri"`
+	}
+	if err := provider.Claims(&keys); err != nil {
+		return err
+	}
+	endpoint := provider.Endpoint()
+	for _, address := range []string{endpoint.AuthURL, endpoint.TokenURL, keys.URL} {
+		if err := CheckIssuer(address); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// callback handles the provider's redirect. It passes on the first one that
+// carries state, and then shows whether the sign-in succeeded.
+func callback(state string, redirects chan<- url.Values, succeeded <-chan bool) http.Handler {
+	const unexpected = "This is not the sign-in that gridauth is waiting for."
 	var used atomic.Bool
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path != "/callback" {
 			http.NotFound(w, r)
 			return
 		}
-		page := loopback.Page{Title: "Sign-in failed", State: loopback.Failure}
 		query := r.URL.Query()
-		if subtle.ConstantTimeCompare([]byte(query.Get("state")), []byte(state)) != 1 || used.Swap(true) {
-			page.Status = "This is not the sign-in that gridauth is waiting for."
-			page.Write(w, http.StatusBadRequest)
+		if subtle.ConstantTimeCompare([]byte(query.Get("state")), []byte(state)) != 1 {
+			showFailure(w, unexpected)
 			return
 		}
+		wasUsed := used.Swap(true)
+		if wasUsed {
+			showFailure(w, unexpected)
+			return
+		}
+
 		redirects <- query
-		if err, heard := <-verdicts; !heard || err != nil {
-			page.Status = "Nothing was sent to Grid. Your terminal says why."
-			page.Write(w, http.StatusBadRequest)
+		ok := <-succeeded
+		if !ok {
+			showFailure(w, "Nothing was sent to Grid. Your terminal says why.")
 			return
 		}
-		page = loopback.Page{Title: "Signed in", State: loopback.Success, Status: "Close this tab; your terminal shows Grid's answer."}
+		page := loopback.Page{
+			Title:  "Signed in",
+			State:  loopback.Success,
+			Status: "Close this tab; your terminal shows Grid's answer.",
+		}
 		page.Write(w, http.StatusOK)
 	})
 }
 
+func showFailure(w http.ResponseWriter, status string) {
+	page := loopback.Page{Title: "Sign-in failed", State: loopback.Failure, Status: status}
+	page.Write(w, http.StatusBadRequest)
+}
+
+// redeem trades the code in a redirect's query for an ID token.
 func redeem(ctx context.Context, config oauth2.Config, query url.Values, verifier string) (string, error) {
 	if refusal := query.Get("error"); refusal != "" {
-		return "", fmt.Errorf("the provider refused the sign-in: %s", strings.TrimSpace(refusal+" "+query.Get("error_description")))
+		reason := strings.TrimSpace(refusal + " " + query.Get("error_description"))
+		return "", fmt.Errorf("the provider refused the sign-in: %s", reason)
 	}
 	tokens, err := config.Exchange(ctx, query.Get("code"), oauth2.VerifierOption(verifier))
 	if e, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
-		return "", fmt.Errorf("the provider refused the code: %s", strings.TrimSpace(cmp.Or(e.ErrorCode, e.Response.Status)+" "+e.ErrorDescription))
-	} else if err != nil {
+		reason := strings.TrimSpace(cmp.Or(e.ErrorCode, e.Response.Status) + " " + e.ErrorDescription)
+		return "", fmt.Errorf("the provider refused the code: %s", reason)
+	}
+	if err != nil {
 		return "", fmt.Errorf("redeeming the code: %w", err)
 	}
 	token, _ := tokens.Extra("id_token").(string)
@@ -175,18 +229,20 @@ func redeem(ctx context.Context, config oauth2.Config, query url.Values, verifie
 }
 
 func (b Browser) verify(ctx context.Context, provider *gooidc.Provider, token, nonce string) error {
-	verified, err := provider.VerifierContext(ctx, &gooidc.Config{ClientID: b.ClientID, Now: b.Now}).Verify(ctx, token)
+	verifier := provider.VerifierContext(ctx, &gooidc.Config{ClientID: b.ClientID, Now: b.Now})
+	verified, err := verifier.Verify(ctx, token)
 	if err != nil {
 		return fmt.Errorf("the provider's ID token does not verify: %w", err)
 	}
 	if verified.Nonce != nonce {
-		return &ClaimError{"nonce", "is not the one that was asked for"}
+		return &ClaimError{Claim: "nonce", Problem: "is not the one that was asked for"}
 	}
 	now := time.Now
 	if b.Now != nil {
 		now = b.Now
 	}
-	if age := now().Sub(verified.IssuedAt).Truncate(time.Second); age > maxAge && !verified.IssuedAt.IsZero() {
+	age := now().Sub(verified.IssuedAt).Truncate(time.Second)
+	if age > maxAge && !verified.IssuedAt.IsZero() {
 		return fmt.Errorf("%w; %w", stale(age), ErrBackdated)
 	}
 	return nil

@@ -30,25 +30,29 @@ func hostIn(issuer string, hosts ...string) bool {
 	return err == nil && slices.Contains(hosts, strings.ToLower(u.Hostname()))
 }
 
-// refusesLoopback is true of Apple, by its documentation.
+// refusesLoopback reports whether the issuer is Apple, whose documentation says
+// that it does not redirect to this machine.
 func refusesLoopback(issuer string) bool {
 	return hostIn(issuer, "appleid.apple.com", "account.apple.com")
 }
 
-// backdates is true of Microsoft Entra, which is widely reported to set iat five minutes back.
+// backdates reports whether the issuer is Microsoft Entra, which is widely
+// reported to set iat five minutes back.
 func backdates(issuer string) bool {
 	return hostIn(issuer, "login.microsoftonline.com", "sts.windows.net")
 }
 
-// sameIssuer reports two spellings that lead to one discovery document.
+// sameIssuer reports whether two spellings lead to the same discovery document.
 func sameIssuer(a, b string) bool {
-	normal := func(issuer string) string {
-		u, err := url.Parse(strings.TrimSuffix(issuer, "/"))
-		if err != nil {
-			return issuer
-		}
-		u.Host = strings.ToLower(u.Host)
-		return u.String()
+	return normalIssuer(a) == normalIssuer(b)
+}
+
+// normalIssuer drops an issuer's last slash, and puts its host in lower case.
+func normalIssuer(issuer string) string {
+	u, err := url.Parse(strings.TrimSuffix(issuer, "/"))
+	if err != nil {
+		return issuer
 	}
-	return normal(a) == normal(b)
+	u.Host = strings.ToLower(u.Host)
+	return u.String()
 }

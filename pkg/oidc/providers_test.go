@@ -15,7 +15,8 @@ type namedProvider string
 
 func (p namedProvider) RoundTrip(*http.Request) (*http.Response, error) {
 	reply := httptest.NewRecorder()
-	_, _ = fmt.Fprintf(reply, `{"issuer":%q,"authorization_endpoint":%[2]q,"token_endpoint":%[2]q,"jwks_uri":%[2]q}`, p, "https://idp.invalid/x")
+	_, _ = fmt.Fprintf(reply, `{"issuer":%q,"authorization_endpoint":%[2]q,"token_endpoint":%[2]q,"jwks_uri":%[2]q}`,
+		p, "https://idp.invalid/x")
 	return reply.Result(), nil
 }
 
@@ -32,11 +33,15 @@ func reachesSignIn(t *testing.T, given, advertised string) error {
 
 func TestSpellingsOfAnIssuer(t *testing.T) {
 	for given, same := range map[string]bool{
-		"https://idp.invalid/a": true, "https://IDP.invalid/a/": true, "https://idp.invalid/a/.well-known/openid-configuration": true,
-		"https://idp.invalid/A/": false, "https://idp.invalid": false, "https://other.invalid/a/": false,
+		"https://idp.invalid/a": true, "https://IDP.invalid/a/": true,
+		"https://idp.invalid/a/.well-known/openid-configuration": true,
+		"https://idp.invalid/A/":                                 false,
+		"https://idp.invalid":                                    false,
+		"https://other.invalid/a/":                               false,
 	} {
 		err := reachesSignIn(t, given, "https://idp.invalid/a/")
-		if e, other := errors.AsType[*IssuerError](err); same && err != nil || !same && (!other || e.Issuer != "https://idp.invalid/a/") {
+		e, other := errors.AsType[*IssuerError](err)
+		if same && err != nil || !same && (!other || e.Issuer != "https://idp.invalid/a/") {
 			t.Errorf("%s: got %v", given, err)
 		}
 	}
@@ -46,7 +51,10 @@ func TestKnownProviders(t *testing.T) {
 	if err := reachesSignIn(t, "https://appleid.apple.com", "https://appleid.apple.com"); !errors.Is(err, ErrNoLoopback) {
 		t.Errorf("Apple: got %v", err)
 	}
-	for issuer, want := range map[string]bool{"https://login.microsoftonline.com/tenant/v2.0": true, "https://idp.invalid": false} {
+	for issuer, want := range map[string]bool{
+		"https://login.microsoftonline.com/tenant/v2.0": true,
+		"https://idp.invalid":                           false,
+	} {
 		claims, _ := Parse(jwt(`,"iss":"` + issuer + `"`))
 		err := claims.Check(time.Unix(1300, 0), "n")
 		if _, stale := errors.AsType[*ClaimError](err); !stale || errors.Is(err, ErrBackdated) != want {

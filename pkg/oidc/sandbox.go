@@ -22,11 +22,20 @@ func Sandbox(subject string, now func() time.Time) Source {
 		// Credentials are registered to this issuer and audience: changing
 		// either would lock users out of them.
 		payload, err := json.Marshal(claims{
-			Issuer: "https://accounts.google.com", Audience: json.RawMessage(`"gridauth-sandbox"`),
-			Subject: subject, Email: email, Nonce: nonce,
-			IssuedAt: float64(issued.Unix()), Expiry: float64(issued.Add(5 * time.Minute).Unix()),
+			Issuer:   "https://accounts.google.com",
+			Audience: json.RawMessage(`"gridauth-sandbox"`),
+			Subject:  subject,
+			Email:    email,
+			Nonce:    nonce,
+			IssuedAt: float64(issued.Unix()),
+			Expiry:   float64(issued.Add(5 * time.Minute).Unix()),
 		})
+		if err != nil {
+			return "", err
+		}
 		encode := base64.RawURLEncoding.EncodeToString
-		return encode([]byte(`{"alg":"RS256","typ":"JWT"}`)) + "." + encode(payload) + "." + encode([]byte("unsigned")), err
+		header := []byte(`{"alg":"RS256","typ":"JWT"}`)
+		signature := []byte("unsigned")
+		return encode(header) + "." + encode(payload) + "." + encode(signature), nil
 	}
 }

@@ -35,8 +35,8 @@ func (e *ClaimError) Error() string {
 	return fmt.Sprintf("the ID token's %s claim %s", e.Claim, e.Problem)
 }
 
-// Claims are what a token says. Only its issuer's signature makes them true,
-// and checking that is Grid's part.
+// Claims are what a token says. They are not verified here: Grid checks the
+// issuer's signature.
 type Claims struct {
 	Email    string
 	Nonce    string
@@ -45,6 +45,7 @@ type Claims struct {
 	Issuer   string
 }
 
+// claims is the JSON of a token's payload.
 type claims struct {
 	Issuer   string          `json:"iss"`
 	Subject  string          `json:"sub"`
@@ -58,11 +59,12 @@ type claims struct {
 // Parse reads a token's claims. Its errors never quote the token.
 func Parse(token string) (Claims, error) {
 	parts := strings.Split(token, ".")
-	if len(parts) != 3 || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+	notVisibleASCII := func(r rune) bool { return r <= ' ' || r > '~' }
+	if len(parts) != 3 || strings.ContainsFunc(token, notVisibleASCII) {
 		return Claims{}, fmt.Errorf("%w: it is not a JWT, three base64url parts joined by dots", ErrMalformed)
 	}
 	var header struct{}
-	if decodePart(parts[0], &header) != nil {
+	if err := decodePart(parts[0], &header); err != nil {
 		return Claims{}, fmt.Errorf("%w: its header is not base64url of JSON", ErrMalformed)
 	}
 	var c claims
@@ -75,7 +77,13 @@ func Parse(token string) (Claims, error) {
 	if claim := c.missing(); claim != "" {
 		return Claims{}, fmt.Errorf("%w: it has no usable %s claim", ErrMalformed, claim)
 	}
-	return Claims{c.Email, c.Nonce, time.Unix(int64(c.IssuedAt), 0), time.Unix(int64(c.Expiry), 0), c.Issuer}, nil
+	return Claims{
+		Email:    c.Email,
+		Nonce:    c.Nonce,
+		IssuedAt: time.Unix(int64(c.IssuedAt), 0),
+		Expiry:   time.Unix(int64(c.Expiry), 0),
+		Issuer:   c.Issuer,
+	}, nil
 }
 
 func decodePart[T any](part string, into *T) error {
@@ -86,46 +94,62 @@ func decodePart[T any](part string, into *T) error {
 	return json.Unmarshal(raw, into)
 }
 
+// missing returns the first required claim that is absent or unusable, or "".
 func (c claims) missing() string {
-	// A time in milliseconds, a common slip, is far past this one.
-	const lastSecond = 1e11
-	var one string
-	var many []string
 	switch {
 	case c.Issuer == "":
 		return "iss"
 	case c.Subject == "":
 		return "sub"
-	case (json.Unmarshal(c.Audience, &one) != nil || one == "") && (json.Unmarshal(c.Audience, &many) != nil || len(many) == 0):
+	case !c.hasAudience():
 		return "aud"
-	case c.IssuedAt <= 0 || c.IssuedAt > lastSecond:
+	case !isUnixSeconds(c.IssuedAt):
 		return "iat"
-	case c.Expiry <= 0 || c.Expiry > lastSecond:
+	case !isUnixSeconds(c.Expiry):
 		return "exp"
 	}
 	return ""
 }
 
-// Check reports a [*ClaimError] if Grid would refuse the token at now, by its
-// clock. nonce is what the token must carry; registering a token needs none.
+// hasAudience reports whether aud is a string or a list of strings, and not empty.
+func (c claims) hasAudience() bool {
+	var one string
+	if err := json.Unmarshal(c.Audience, &one); err == nil {
+		return one != ""
+	}
+	var many []string
+	err := json.Unmarshal(c.Audience, &many)
+	return err == nil && len(many) > 0
+}
+
+// isUnixSeconds refuses a time in milliseconds, which is a common mistake.
+func isUnixSeconds(t float64) bool {
+	const latest = 1e11
+	return t > 0 && t <= latest
+}
+
+// Check returns a [*ClaimError] if Grid would refuse the token at now, which is
+// by Grid's clock. nonce is what the token must carry. It is empty for a token
+// that adds a credential, which needs none.
 func (c Claims) Check(now time.Time, nonce string) error {
-	switch age := now.Sub(c.IssuedAt).Truncate(time.Second); {
+	age := now.Sub(c.IssuedAt).Truncate(time.Second)
+	switch {
 	case age > maxAge && backdates(c.Issuer):
 		return fmt.Errorf("%w; %w", stale(age), ErrBackdated)
 	case age > maxAge:
 		return stale(age)
 	case age < -maxAge:
-		return &ClaimError{"iat", fmt.Sprintf("is %v ahead of Grid's clock", -age)}
+		return &ClaimError{Claim: "iat", Problem: fmt.Sprintf("is %v ahead of Grid's clock", -age)}
 	case !now.Before(c.Expiry):
-		return &ClaimError{"exp", "has passed"}
+		return &ClaimError{Claim: "exp", Problem: "has passed"}
 	case nonce != "" && c.Nonce == "":
-		return &ClaimError{"nonce", "is missing"}
+		return &ClaimError{Claim: "nonce", Problem: "is missing"}
 	case nonce != "" && c.Nonce != nonce:
-		return &ClaimError{"nonce", "is not the one for this login's key"}
+		return &ClaimError{Claim: "nonce", Problem: "is not the one for this login's key"}
 	}
 	return nil
 }
 
 func stale(age time.Duration) error {
-	return &ClaimError{"iat", fmt.Sprintf("is %v old; the token is stale after 60s", age)}
+	return &ClaimError{Claim: "iat", Problem: fmt.Sprintf("is %v old; the token is stale after 60s", age)}
 }

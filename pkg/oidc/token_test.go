@@ -21,7 +21,8 @@ func TestMalformedTokensAreNamed(t *testing.T) {
 		jwt(`,"iss":""`): "iss", jwt(`,"sub":7`): "sub", jwt(`,"aud":[]`): "aud", jwt(`,"aud":null`): "aud",
 		jwt(`,"iat":"1000"`): "iat", jwt(`,"iat":1775681700000`): "iat", jwt(`,"exp":0`): "exp",
 	} {
-		if _, err := Parse(token); !errors.Is(err, ErrMalformed) || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), token) {
+		_, err := Parse(token)
+		if !errors.Is(err, ErrMalformed) || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), token) {
 			t.Errorf("%s: got %v, want %q", token, err, want)
 		}
 	}
@@ -57,7 +58,12 @@ func TestCheck(t *testing.T) {
 }
 
 func TestCheckIssuer(t *testing.T) {
-	for issuer, ok := range map[string]bool{"https://idp.invalid": true, "http://127.0.0.1:1/oidc": true, "http://idp.invalid": false, "file:///etc": false} {
+	for issuer, ok := range map[string]bool{
+		"https://idp.invalid":     true,
+		"http://127.0.0.1:1/oidc": true,
+		"http://idp.invalid":      false,
+		"file:///etc":             false,
+	} {
 		if err := CheckIssuer(issuer); (err == nil) != ok {
 			t.Errorf("%s: got %v", issuer, err)
 		}

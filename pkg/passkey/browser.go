@@ -58,7 +58,7 @@ type report struct {
 	Message    string          `json:"message"`
 }
 
-func (b Browser) perform(ctx context.Context, c ceremony, accept func([]byte, string) error) error {
+func (b Browser) perform(ctx context.Context, c ceremony, accept acceptFunc) error {
 	tab, err := loopback.NewTab(ctx, b.Port, b.Open, b.Timeout)
 	if err != nil {
 		return fmt.Errorf("serving the passkey page: %w", err)
@@ -72,6 +72,7 @@ func (b Browser) perform(ctx context.Context, c ceremony, accept func([]byte, st
 	})
 }
 
+// failure returns the error that a DOMException stands for, or nil if there was none.
 func (r report) failure(c ceremony) error {
 	switch {
 	case r.Error == "":
@@ -91,18 +92,22 @@ func (b Browser) page(c ceremony) loopback.Page {
 	p := loopback.Page{
 		Title: "Log in with a passkey",
 		Facts: []loopback.Fact{
-			{Label: "Customer", Value: b.Customer}, {Label: "Account", Value: c.accountID},
-			{Label: "Passkey", Value: c.nickname}, {Label: "Environment", Value: b.Environment},
+			{Label: "Customer", Value: b.Customer},
+			{Label: "Account", Value: c.accountID},
+			{Label: "Passkey", Value: c.nickname},
+			{Label: "Environment", Value: b.Environment},
 		},
 		State:  loopback.Ready,
-		Status: "This gives your terminal a session that can act on the account. Continue only if you just ran gridauth.",
+		Status: "This gives your terminal a session that can act on the account.",
 		Action: "Use passkey",
 		Data:   string(c.options),
 		Script: script,
 	}
 	if c.kind == protocol.CreateCeremony {
-		p.Title, p.Action = "Add a passkey", "Create passkey"
-		p.Status = "The new passkey will be able to log in to the account. Continue only if you just ran gridauth."
+		p.Title = "Add a passkey"
+		p.Status = "The new passkey will be able to log in to the account."
+		p.Action = "Create passkey"
 	}
+	p.Status += " Continue only if you just ran gridauth."
 	return p
 }

@@ -3,11 +3,16 @@ const abort = new AbortController();
 
 // Converted by hand: PublicKeyCredential's JSON helpers are missing from older
 // browsers, and from the objects that some password managers return.
-const decode = (text) =>
-  Uint8Array.from(atob(text.replaceAll("-", "+").replaceAll("_", "/")), (c) => c.charCodeAt(0));
-const encode = (buffer) =>
-  buffer &&
-  btoa(String.fromCharCode(...new Uint8Array(buffer))).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+function decode(text) {
+  const base64 = text.replaceAll("-", "+").replaceAll("_", "/");
+  return Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
+}
+
+function encode(buffer) {
+  if (!buffer) return undefined;
+  const base64 = btoa(String.fromCharCode(...new Uint8Array(buffer)));
+  return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+}
 
 input.challenge = decode(input.challenge);
 for (const named of [input.user, ...(input.excludeCredentials ?? []), ...(input.allowCredentials ?? [])]) {
@@ -34,10 +39,11 @@ go.addEventListener("click", async () => {
   show("waiting", "Follow your browser's prompt…");
   try {
     const request = { publicKey: input, signal: abort.signal };
-    const { rawId, response } = await (creating ? navigator.credentials.create(request) : navigator.credentials.get(request));
+    const ceremony = creating ? navigator.credentials.create(request) : navigator.credentials.get(request);
+    const { rawId, response } = await ceremony;
     const credential = { rawId: encode(rawId), response: { transports: response.getTransports?.() } };
     for (const field of ["clientDataJSON", "attestationObject", "authenticatorData", "signature", "userHandle"]) {
-      credential.response[field] = encode(response[field]) ?? undefined;
+      credential.response[field] = encode(response[field]);
     }
     finish({ credential }, "success",
       `${creating ? "Passkey created" : "Passkey confirmed"}. Close this tab; your terminal shows Grid's answer.`);

@@ -30,8 +30,9 @@ func (c Command) Get(ctx context.Context, l Login) (grid.Assertion, error) {
 
 func (c Command) party() RelyingParty { return cmp.Or(c.RelyingParty, localhost) }
 
-func (c Command) perform(ctx context.Context, cer ceremony, accept func([]byte, string) error) error {
-	credential, err := c.Run(ctx, strings.TrimPrefix(string(cer.kind), "webauthn."), c.party(), cer.options)
+func (c Command) perform(ctx context.Context, asked ceremony, accept acceptFunc) error {
+	kind := strings.TrimPrefix(string(asked.kind), "webauthn.")
+	credential, err := c.Run(ctx, kind, c.party(), asked.options)
 	if err != nil {
 		return err
 	}

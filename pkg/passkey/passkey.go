@@ -68,23 +68,29 @@ func ParseRelyingParty(id, origin string) (RelyingParty, error) {
 		return localhost, nil
 	}
 	u, err := url.Parse(strings.ToLower(cmp.Or(origin, "https://"+id)))
-	if err != nil || !loopback.Secure(u) || strings.Trim(u.Path, "/") != "" || u.RawQuery != "" || u.User != nil {
+	if err != nil || !isOrigin(u) {
 		return RelyingParty{}, fmt.Errorf("%q is not an origin such as https://example.com", cmp.Or(origin, id))
 	}
 	id = cmp.Or(id, u.Hostname())
 	if !strings.HasSuffix("."+u.Hostname(), "."+id) {
 		return RelyingParty{}, fmt.Errorf("the origin %s is not on the domain %s", origin, id)
 	}
-	return RelyingParty{id, u.Scheme + "://" + u.Host}, nil
+	return RelyingParty{ID: id, Origin: u.Scheme + "://" + u.Host}, nil
 }
 
-var localhost = RelyingParty{"localhost", "http://localhost"}
+// isOrigin reports whether u is a secure scheme and a host, with no path, query or user.
+func isOrigin(u *url.URL) bool {
+	hasPath := strings.Trim(u.Path, "/") != ""
+	return loopback.Secure(u) && !hasPath && u.RawQuery == "" && u.User == nil
+}
+
+var localhost = RelyingParty{ID: "localhost", Origin: "http://localhost"}
 
 const maxNickname = 100
 
 // CleanNickname returns s as Grid will store it, or says which of Grid's rules it breaks.
 func CleanNickname(s string) (string, error) {
-	// macOS writes é as e and an accent, and an accent alone is no letter.
+	// macOS writes é as an e and a separate accent, which would not count as a letter.
 	s = norm.NFC.String(strings.TrimSpace(s))
 	if s == "" {
 		return "", errors.New("the nickname is empty")
@@ -94,7 +100,8 @@ func CleanNickname(s string) (string, error) {
 	}
 	for _, r := range s {
 		if !unicode.IsLetter(r) && !unicode.IsNumber(r) && !strings.ContainsRune(" ._-'()", r) {
-			return "", fmt.Errorf("the nickname cannot have %q; Grid allows letters, digits, spaces and . _ - ' ( )", r)
+			const allowed = "letters, digits, spaces and . _ - ' ( )"
+			return "", fmt.Errorf("the nickname cannot have %q; Grid allows %s", r, allowed)
 		}
 	}
 	return s, nil

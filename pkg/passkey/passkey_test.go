@@ -18,8 +18,9 @@ import (
 
 func TestCleanNickname(t *testing.T) {
 	for in, want := range map[string]string{
-		"  iPhone Face-ID ": "iPhone Face-ID", "Zoe\u0308's 鍵 (2)_a.b": "Zoë's 鍵 (2)_a.b", strings.Repeat("é", 100): strings.Repeat("é", 100),
-		"": "", " ": "", "a/b": "", "<b>": "", "key 🔑": "", "a\tb": "", strings.Repeat("a", 101): "",
+		"  iPhone Face-ID ": "iPhone Face-ID", "Zoe\u0308's 鍵 (2)_a.b": "Zoë's 鍵 (2)_a.b",
+		strings.Repeat("é", 100): strings.Repeat("é", 100),
+		"":                       "", " ": "", "a/b": "", "<b>": "", "key 🔑": "", "a\tb": "", strings.Repeat("a", 101): "",
 	} {
 		if got, err := CleanNickname(in); got != want || (err == nil) != (want != "") {
 			t.Errorf("%q: got %q, %v", in, got, err)
@@ -38,7 +39,8 @@ func TestParseRelyingParty(t *testing.T) {
 		{"https://bank.invalid", ""}:                  "",
 		{"bank.invalid", "https://bank.invalid/path"}: "",
 	} {
-		if got, err := ParseRelyingParty(in[0], in[1]); (err == nil) != (want != "") || err == nil && fmt.Sprint(got) != want {
+		got, err := ParseRelyingParty(in[0], in[1])
+		if (err == nil) != (want != "") || err == nil && fmt.Sprint(got) != want {
 			t.Errorf("%q: got %v, %v", in, got, err)
 		}
 	}
@@ -46,7 +48,8 @@ func TestParseRelyingParty(t *testing.T) {
 
 func credential(id, kind, challenge, origin string) string {
 	client := fmt.Appendf(nil, `{"type":%q,"challenge":%q,"origin":%q}`, kind, encode([]byte(challenge)), origin)
-	return fmt.Sprintf(`{"id":%q,"response":{"clientDataJSON":%q,"authenticatorData":"AA","signature":"AA","userHandle":null}}`, id, encode(client))
+	const form = `{"id":%q,"response":{"clientDataJSON":%q,"authenticatorData":"AA","signature":"AA","userHandle":null}}`
+	return fmt.Sprintf(form, id, encode(client))
 }
 
 func TestCommandAnswersAreChecked(t *testing.T) {
@@ -71,7 +74,9 @@ func TestCommandAnswersAreChecked(t *testing.T) {
 	}
 }
 
-func fetch(t *testing.T, method, page, body string, change func(*http.Request)) (status int, header http.Header, text string) {
+func fetch(
+	t *testing.T, method, page, body string, change func(*http.Request),
+) (status int, header http.Header, text string) {
 	t.Helper()
 	req, err := http.NewRequestWithContext(t.Context(), method, page, strings.NewReader(body))
 	if err != nil {
@@ -91,7 +96,10 @@ func TestPageGuards(t *testing.T) {
 	pages, result := make(chan string, 1), make(chan error, 1)
 	go func() {
 		_, err := Browser{Customer: "Jane Doe", Open: func(url string) { pages <- url }}.Get(t.Context(),
-			Login{AccountID: "InternalAccount:1", Nickname: `</dd><script>alert("x")</script>`, Challenge: []byte("c"), PasskeyID: "AQID"})
+			Login{
+				AccountID: "InternalAccount:1", Nickname: `</dd><script>alert("x")</script>`,
+				Challenge: []byte("c"), PasskeyID: "AQID",
+			})
 		result <- err
 	}()
 	page := <-pages
@@ -104,10 +112,12 @@ func TestPageGuards(t *testing.T) {
 	answer := `{"credential":` + credential("AQID", "webauthn.get", "c", origin) + `}`
 
 	status, header, html := fetch(t, "GET", page, "", asIs)
-	if csp := header.Get("Content-Security-Policy"); status != 200 || !strings.HasPrefix(csp, "default-src 'none'") || strings.Contains(csp, "unsafe") {
+	csp := header.Get("Content-Security-Policy")
+	if status != 200 || !strings.HasPrefix(csp, "default-src 'none'") || strings.Contains(csp, "unsafe") {
 		t.Errorf("got %d with the policy %q", status, csp)
 	}
-	if strings.Contains(html, `<script>alert`) || !strings.Contains(html, "&lt;script&gt;alert") || !strings.Contains(html, "InternalAccount:1") ||
+	if strings.Contains(html, `<script>alert`) || !strings.Contains(html, "&lt;script&gt;alert") ||
+		!strings.Contains(html, "InternalAccount:1") ||
 		!strings.Contains(html, "Jane Doe") || strings.Contains(html, "Environment") {
 		t.Errorf("the page does not show its facts escaped:\n%s", html)
 	}
@@ -138,11 +148,13 @@ func TestPageGuards(t *testing.T) {
 }
 
 func TestBrowserStopsWaiting(t *testing.T) {
-	if _, err := (Browser{Open: func(string) {}, Timeout: time.Millisecond}).Create(t.Context(), Registration{}); err == nil || !strings.Contains(err.Error(), "timed out") {
+	_, err := (Browser{Open: func(string) {}, Timeout: time.Millisecond}).Create(t.Context(), Registration{})
+	if err == nil || !strings.Contains(err.Error(), "timed out") {
 		t.Errorf("on a time-out: %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
-	if _, err := (Browser{Open: func(string) { cancel() }}).Create(ctx, Registration{}); !errors.Is(err, context.Canceled) {
+	_, err = (Browser{Open: func(string) { cancel() }}).Create(ctx, Registration{})
+	if !errors.Is(err, context.Canceled) {
 		t.Errorf("on an interrupt: %v", err)
 	}
 }

@@ -56,7 +56,12 @@ func entryName(passkeyID string) string {
 
 func (s *Software) store() softkey.Store[softwareKey] {
 	return softkey.Store[softwareKey]{
-		Dir: s.Dir, Keys: s.Keys, Notify: s.Notify, Noun: "software passkey", Version: softwareVersion, NotHeld: ErrNotHeld,
+		Dir:     s.Dir,
+		Keys:    s.Keys,
+		Notify:  s.Notify,
+		Noun:    "software passkey",
+		Version: softwareVersion,
+		NotHeld: ErrNotHeld,
 	}
 }
 
@@ -71,25 +76,30 @@ func (s *Software) Create(ctx context.Context, r Registration) (grid.Attestation
 	if err != nil {
 		return grid.Attestation{}, err
 	}
-	id, party := random(32), cmp.Or(s.RelyingParty, localhost)
+	id := random(32)
+	party := cmp.Or(s.RelyingParty, localhost)
 	object, err := attestationObject(party, id, key.Public())
 	if err != nil {
 		return grid.Attestation{}, err
 	}
-	client, err := json.Marshal(clientData{protocol.CreateCeremony, r.Challenge, party.Origin})
+	client, err := json.Marshal(clientData{Type: protocol.CreateCeremony, Challenge: r.Challenge, Origin: party.Origin})
 	if err != nil {
 		return grid.Attestation{}, err
 	}
-	if err := s.store().Create(ctx, entryName(encode(id)), softwareKey{softwareVersion, party, key.Reveal(), 0}); err != nil {
+	stored := softwareKey{Version: softwareVersion, RelyingParty: party, PrivateKey: key.Reveal()}
+	if err := s.store().Create(ctx, entryName(encode(id)), stored); err != nil {
 		return grid.Attestation{}, err
 	}
 	return grid.Attestation{
-		CredentialID: encode(id), ClientDataJSON: encode(client), AttestationObject: encode(object), Transports: []string{"internal"},
+		CredentialID:      encode(id),
+		ClientDataJSON:    encode(client),
+		AttestationObject: encode(object),
+		Transports:        []string{"internal"},
 	}, nil
 }
 
 // Get implements [Authenticator]. Each call stores a higher counter before it
-// signs. Grid must also see the counters in order, which is the caller's part.
+// signs. The caller must make sure that Grid sees the counters in order.
 func (s *Software) Get(ctx context.Context, l Login) (grid.Assertion, error) {
 	held, err := s.store().Load(ctx, entryName(l.PasskeyID), func(k *softwareKey) { k.Counter++ })
 	if err != nil {
@@ -100,15 +110,22 @@ func (s *Software) Get(ctx context.Context, l Login) (grid.Assertion, error) {
 		return grid.Assertion{}, fmt.Errorf("the software passkey's key is %w", err)
 	}
 	party := cmp.Or(s.RelyingParty, held.RelyingParty)
-	client, err := json.Marshal(clientData{protocol.AssertCeremony, l.Challenge, party.Origin})
+	client, err := json.Marshal(clientData{Type: protocol.AssertCeremony, Challenge: l.Challenge, Origin: party.Origin})
 	if err != nil {
 		return grid.Assertion{}, err
 	}
-	data, digest := authenticatorData(party, 0, held.Counter), sha256.Sum256(client)
-	signature, err := key.Sign(slices.Concat(data, digest[:]))
+	data := authenticatorData(party, 0, held.Counter)
+	clientHash := sha256.Sum256(client)
+	signature, err := key.Sign(slices.Concat(data, clientHash[:]))
+	if err != nil {
+		return grid.Assertion{}, err
+	}
 	return grid.Assertion{
-		CredentialID: l.PasskeyID, ClientDataJSON: encode(client), AuthenticatorData: encode(data), Signature: encode(signature),
-	}, err
+		CredentialID:      l.PasskeyID,
+		ClientDataJSON:    encode(client),
+		AuthenticatorData: encode(data),
+		Signature:         encode(signature),
+	}, nil
 }
 
 // Forget destroys a passkey's key, if this authenticator holds it.
@@ -124,20 +141,27 @@ func (s *Software) ForgetAll(ctx context.Context) error { return s.store().Forge
 func authenticatorData(party RelyingParty, extra protocol.AuthenticatorFlags, counter uint32) []byte {
 	hash := sha256.Sum256([]byte(party.ID))
 	flags := protocol.FlagUserPresent | protocol.FlagUserVerified | extra
-	return binary.BigEndian.AppendUint32(append(hash[:], byte(flags)), counter)
+	data := append(hash[:], byte(flags))
+	return binary.BigEndian.AppendUint32(data, counter)
 }
 
 // attestationObject is WebAuthn §6.5 in the format "none".
 func attestationObject(party RelyingParty, id []byte, key walletkey.PublicKey) ([]byte, error) {
 	point := key.Bytes()
 	cose, err := webauthncbor.Marshal(webauthncose.EC2PublicKeyData{
-		PublicKeyData: webauthncose.PublicKeyData{KeyType: int64(webauthncose.EllipticKey), Algorithm: int64(webauthncose.AlgES256)},
-		Curve:         int64(webauthncose.P256), XCoord: point[1:33], YCoord: point[33:],
+		PublicKeyData: webauthncose.PublicKeyData{
+			KeyType:   int64(webauthncose.EllipticKey),
+			Algorithm: int64(webauthncose.AlgES256),
+		},
+		Curve:  int64(webauthncose.P256),
+		XCoord: point[1:33],
+		YCoord: point[33:],
 	})
 	if err != nil {
 		return nil, err
 	}
-	var aaguid [16]byte
+	header := authenticatorData(party, protocol.FlagAttestedCredentialData, 0)
+	var aaguid [16]byte                                             // all zeros, for no particular model of authenticator
 	idLength := binary.BigEndian.AppendUint16(nil, uint16(len(id))) //nolint:gosec // The id is 32 bytes.
 	return webauthncbor.Marshal(struct {
 		Format    string   `cbor:"fmt"`
@@ -145,6 +169,6 @@ func attestationObject(party RelyingParty, id []byte, key walletkey.PublicKey) (
 		Data      []byte   `cbor:"authData"`
 	}{
 		Format: "none",
-		Data:   slices.Concat(authenticatorData(party, protocol.FlagAttestedCredentialData, 0), aaguid[:], idLength, id, cose),
+		Data:   slices.Concat(header, aaguid[:], idLength, id, cose),
 	})
 }

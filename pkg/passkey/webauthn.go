@@ -2,14 +2,12 @@ package passkey
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/go-webauthn/webauthn/protocol"
@@ -30,15 +28,22 @@ type ceremony struct {
 	options   json.RawMessage
 }
 
-// A performer carries out a ceremony. It passes the PublicKeyCredential to
-// accept, with the origin that it must name, if that is known.
-type performer func(ctx context.Context, c ceremony, accept func(credential []byte, origin string) error) error
+// A performer carries out a ceremony, and passes the result to accept.
+type performer func(ctx context.Context, c ceremony, accept acceptFunc) error
 
+// An acceptFunc checks and keeps a PublicKeyCredential. origin is the one that
+// the credential must name, or empty if that is not known.
+type acceptFunc func(credential []byte, origin string) error
+
+// create runs the ceremony that makes a passkey.
 func create(ctx context.Context, r Registration, rpID string, perform performer) (grid.Attestation, error) {
 	options := protocol.PublicKeyCredentialCreationOptions{
-		RelyingParty: protocol.RelyingPartyEntity{ID: rpID, CredentialEntity: protocol.CredentialEntity{Name: "Grid Global Account"}},
+		RelyingParty: protocol.RelyingPartyEntity{
+			ID:               rpID,
+			CredentialEntity: protocol.CredentialEntity{Name: "Grid Global Account"},
+		},
 		User: protocol.UserEntity{
-			// An authenticator overwrites a passkey whose user handle recurs.
+			// This is random, because an authenticator overwrites a passkey with the same user id.
 			ID:               protocol.URLEncodedBase64(random(32)),
 			DisplayName:      r.Nickname,
 			CredentialEntity: protocol.CredentialEntity{Name: r.Nickname + " (" + r.AccountID + ")"},
@@ -60,16 +65,26 @@ func create(ctx context.Context, r Registration, rpID string, perform performer)
 	if err != nil {
 		return grid.Attestation{}, err
 	}
+	c := ceremony{
+		kind:      protocol.CreateCeremony,
+		accountID: r.AccountID,
+		nickname:  r.Nickname,
+		challenge: r.Challenge,
+		options:   encoded,
+	}
 	var attestation grid.Attestation
-	c := ceremony{protocol.CreateCeremony, r.AccountID, r.Nickname, r.Challenge, encoded}
 	err = perform(ctx, c, func(credential []byte, origin string) error {
 		a, err := c.parse(credential, origin)
+		if err != nil {
+			return err
+		}
 		attestation = a.attestation()
-		return err
+		return nil
 	})
 	return attestation, err
 }
 
+// get runs the ceremony that logs in with a passkey.
 func get(ctx context.Context, l Login, rpID string, perform performer) (grid.Assertion, error) {
 	allowed := descriptors(l.PasskeyID)
 	if len(allowed) == 0 {
@@ -85,25 +100,37 @@ func get(ctx context.Context, l Login, rpID string, perform performer) (grid.Ass
 	if err != nil {
 		return grid.Assertion{}, err
 	}
+	c := ceremony{
+		kind:      protocol.AssertCeremony,
+		accountID: l.AccountID,
+		nickname:  l.Nickname,
+		challenge: l.Challenge,
+		options:   encoded,
+	}
 	var assertion grid.Assertion
-	c := ceremony{protocol.AssertCeremony, l.AccountID, l.Nickname, l.Challenge, encoded}
 	err = perform(ctx, c, func(credential []byte, origin string) error {
 		a, err := c.parse(credential, origin)
-		if err == nil && !bytes.Equal(a.RawID, allowed[0].CredentialID) {
+		if err != nil {
+			return err
+		}
+		if !bytes.Equal(a.RawID, allowed[0].CredentialID) {
 			return errors.New("the authenticator answered with another passkey")
 		}
 		assertion = a.assertion()
-		return err
+		return nil
 	})
 	return assertion, err
 }
 
+// descriptors names passkeys as WebAuthn does. It leaves out an id that is not base64url.
 func descriptors(ids ...string) []protocol.CredentialDescriptor {
 	var list []protocol.CredentialDescriptor
 	for _, id := range ids {
-		if raw, err := base64.RawURLEncoding.DecodeString(strings.TrimRight(id, "=")); err == nil && len(raw) > 0 {
-			list = append(list, protocol.CredentialDescriptor{Type: protocol.PublicKeyCredentialType, CredentialID: raw})
+		raw, err := base64.RawURLEncoding.DecodeString(strings.TrimRight(id, "="))
+		if err != nil || len(raw) == 0 {
+			continue
 		}
+		list = append(list, protocol.CredentialDescriptor{Type: protocol.PublicKeyCredentialType, CredentialID: raw})
 	}
 	return list
 }
@@ -138,35 +165,47 @@ func (c ceremony) parse(credential []byte, origin string) (answer, error) {
 	if len(a.RawID) == 0 {
 		a.RawID = a.ID
 	}
-	var data clientData
-	r, creating := a.Response, c.kind == protocol.CreateCeremony
-	problem := ""
-	switch {
-	case len(a.RawID) == 0:
-		problem = "has no id"
-	case json.Unmarshal(r.ClientDataJSON, &data) != nil:
-		problem = "has no readable response.clientDataJSON"
-	case data.Type != c.kind:
-		problem = fmt.Sprintf("is of type %q, not %s", data.Type, c.kind)
-	case !bytes.Equal(data.Challenge, c.challenge):
-		problem = "is for another challenge"
-	case data.Origin != cmp.Or(origin, data.Origin):
-		problem = fmt.Sprintf("is for the origin %q, not %s", data.Origin, origin)
-	case creating && len(r.AttestationObject) == 0:
-		problem = "has no response.attestationObject"
-	case !creating && (len(r.AuthenticatorData) == 0 || len(r.Signature) == 0):
-		problem = "lacks response.authenticatorData or response.signature"
-	default:
-		return a, nil
+	if err := c.check(a, origin); err != nil {
+		return a, fmt.Errorf("the authenticator's answer %w", err)
 	}
-	return a, errors.New("the authenticator's answer " + problem)
+	return a, nil
+}
+
+// check returns what is wrong with an answer, as the rest of a sentence about it.
+func (c ceremony) check(a answer, origin string) error {
+	if len(a.RawID) == 0 {
+		return errors.New("has no id")
+	}
+	response := a.Response
+	var data clientData
+	if err := json.Unmarshal(response.ClientDataJSON, &data); err != nil {
+		return errors.New("has no readable response.clientDataJSON")
+	}
+	creating := c.kind == protocol.CreateCeremony
+	switch {
+	case data.Type != c.kind:
+		return fmt.Errorf("is of type %q, not %s", data.Type, c.kind)
+	case !bytes.Equal(data.Challenge, c.challenge):
+		return errors.New("is for another challenge")
+	case origin != "" && data.Origin != origin:
+		return fmt.Errorf("is for the origin %q, not %s", data.Origin, origin)
+	case creating && len(response.AttestationObject) == 0:
+		return errors.New("has no response.attestationObject")
+	case !creating && (len(response.AuthenticatorData) == 0 || len(response.Signature) == 0):
+		return errors.New("lacks response.authenticatorData or response.signature")
+	}
+	return nil
 }
 
 func (a answer) attestation() grid.Attestation {
 	// Browsers know transports that Grid would refuse.
-	transports := slices.DeleteFunc(a.Response.Transports, func(t string) bool {
-		return !slices.Contains([]string{"usb", "nfc", "ble", "internal", "hybrid"}, t)
-	})
+	var transports []string
+	for _, transport := range a.Response.Transports {
+		switch transport {
+		case "usb", "nfc", "ble", "internal", "hybrid":
+			transports = append(transports, transport)
+		}
+	}
 	return grid.Attestation{
 		CredentialID:      encode(a.RawID),
 		ClientDataJSON:    encode(a.Response.ClientDataJSON),

@@ -10,12 +10,22 @@ import (
 
 // isHost reports whether host, with no port, is localhost or a loopback address.
 func isHost(host string) bool {
+	if strings.EqualFold(host, "localhost") {
+		return true
+	}
 	addr, err := netip.ParseAddr(host)
-	return strings.EqualFold(host, "localhost") || err == nil && addr.IsLoopback()
+	return err == nil && addr.IsLoopback()
 }
 
 // Secure reports whether a secret may be sent to u: it is https, or http that
 // does not leave the machine.
 func Secure(u *url.URL) bool {
-	return u.Scheme == "https" && u.Hostname() != "" || u.Scheme == "http" && isHost(u.Hostname())
+	switch u.Scheme {
+	case "https":
+		return u.Hostname() != ""
+	case "http":
+		return isHost(u.Hostname())
+	default:
+		return false
+	}
 }

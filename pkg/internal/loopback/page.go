@@ -39,61 +39,67 @@ type Page struct {
 	Action string
 	// Data is JSON, which reaches the script as input.
 	Data string
-	// Script runs after page.js, in a block of their own that no extension's names can clash with.
+	// Script runs after page.js. The two share a block, so that their names
+	// cannot clash with those of a browser extension.
 	Script string
-	// Extensions lets browser extensions add scripts. Firefox holds those to the
-	// page's policy, and wallets add theirs inline. Chromium exempts them, so
+	// Extensions lets browser extensions add inline scripts, as wallets do.
+	// Firefox applies the page's policy to such scripts. Chromium does not, so
 	// [Ask] keeps the strict policy there.
 	Extensions bool
 }
 
 // Write sends the page, with a policy that allows its own style and script and
-// nothing else. The markup is joined by hand because html/template stops the
-// linker from dropping unused methods, which every command pays for at start-up.
+// nothing else.
 func (p Page) Write(w http.ResponseWriter, status int) {
-	var b strings.Builder
-	// add writes markup and text in turn, escaping the text.
-	add := func(parts ...string) {
-		for i, part := range parts {
-			if i%2 == 1 {
-				part = html.EscapeString(part)
-			}
-			b.WriteString(part)
-		}
-	}
-	add(`<!doctype html><html lang="en"><head><meta charset="utf-8">`+
-		`<meta name="viewport" content="width=device-width, initial-scale=1"><title>`, p.Title, ` · gridauth</title>`)
-	add(`<style>` + style + `</style></head><body>`)
-	add(`<main data-state="`, string(p.State), `" data-input="`, p.Data, `"><p class="brand">gridauth</p><h1>`, p.Title, `</h1>`)
-	if len(p.Facts) > 0 {
-		add(`<dl>`)
-		for _, f := range p.Facts {
-			if f.Value != "" {
-				add(`<dt>`, f.Label, `</dt><dd><bdi>`, f.Value, `</bdi></dd>`)
-			}
-		}
-		add(`</dl>`)
-	}
-	add(`<p id="status" role="status" tabindex="-1">`, p.Status, `</p>`)
-	if p.Action != "" {
-		add(`<div id="buttons"><button id="go" autofocus>`, p.Action, `</button><button id="cancel">Cancel</button></div>`)
-	}
-	add(`</main>`)
-	if p.Script != "" {
-		add(`<script>` + p.source() + `</script>`)
-	}
-	add(`</body></html>`)
-
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.Header().Set("Content-Security-Policy", p.policy())
 	w.WriteHeader(status)
-	_, _ = io.WriteString(w, b.String())
+	_, _ = io.WriteString(w, p.markup())
 }
 
-func (p Page) source() string { return "\"use strict\";{\n" + prelude + p.Script + "}" }
+// markup returns the page's HTML. It does not use html/template, which stops the
+// linker from dropping unused methods, and so slows the start of every command.
+func (p Page) markup() string {
+	escape := html.EscapeString
+	var b strings.Builder
+	b.WriteString(`<!doctype html><html lang="en"><head><meta charset="utf-8">`)
+	b.WriteString(`<meta name="viewport" content="width=device-width, initial-scale=1">`)
+	b.WriteString(`<title>` + escape(p.Title) + ` · gridauth</title>`)
+	b.WriteString(`<style>` + style + `</style></head><body>`)
+	b.WriteString(`<main data-state="` + escape(string(p.State)) + `" data-input="` + escape(p.Data) + `">`)
+	b.WriteString(`<p class="brand">gridauth</p><h1>` + escape(p.Title) + `</h1>`)
+	if len(p.Facts) > 0 {
+		b.WriteString(`<dl>`)
+		for _, fact := range p.Facts {
+			if fact.Value != "" {
+				b.WriteString(`<dt>` + escape(fact.Label) + `</dt>`)
+				b.WriteString(`<dd><bdi>` + escape(fact.Value) + `</bdi></dd>`)
+			}
+		}
+		b.WriteString(`</dl>`)
+	}
+	b.WriteString(`<p id="status" role="status" tabindex="-1">` + escape(p.Status) + `</p>`)
+	if p.Action != "" {
+		b.WriteString(`<div id="buttons"><button id="go" autofocus>` + escape(p.Action) + `</button>`)
+		b.WriteString(`<button id="cancel">Cancel</button></div>`)
+	}
+	b.WriteString(`</main>`)
+	if p.Script != "" {
+		b.WriteString(`<script>` + p.source() + `</script>`)
+	}
+	b.WriteString(`</body></html>`)
+	return b.String()
+}
 
+// source returns the whole of the page's script.
+func (p Page) source() string {
+	return "\"use strict\";{\n" + prelude + p.Script + "}"
+}
+
+// policy returns the page's Content-Security-Policy.
 func (p Page) policy() string {
-	policy := "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; style-src " + hash(style)
+	policy := "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+	policy += "; style-src " + hash(style)
 	switch {
 	case p.Extensions:
 		// A browser ignores 'unsafe-inline' beside a hash, so there is none.

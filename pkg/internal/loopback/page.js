@@ -33,10 +33,15 @@ async function finish(answer, state, text) {
       body: JSON.stringify(answer),
     });
     const next = reply.ok && (await reply.text());
-    if (next) location.replace(next);
-    else if (reply.status === 404) abandoned();
-    else if (reply.ok || answer.error) show(state, text);
-    else show("failure", "Failed: gridauth did not accept the answer. Your terminal says why.");
+    if (next) {
+      location.replace(next);
+    } else if (reply.status === 404) {
+      abandoned();
+    } else if (reply.ok || answer.error) {
+      show(state, text);
+    } else {
+      show("failure", "Failed: gridauth did not accept the answer. Your terminal says why.");
+    }
   } catch {
     abandoned();
   }

@@ -32,13 +32,14 @@ func Listen(ctx context.Context, host string, port int) (*Server, error) {
 	if host != "localhost" {
 		return s, nil
 	}
-	// A browser tries ::1 first for localhost, so that must not be someone else.
+	// A browser tries ::1 first for localhost, so no other program may have that port.
 	v6, err := config.Listen(ctx, "tcp", net.JoinHostPort("::1", bound))
-	if err == nil {
-		s.listeners = append(s.listeners, v6)
-	} else if portIsTaken(err) {
+	if portIsTaken(err) {
 		s.Close()
 		return nil, err
+	}
+	if err == nil { // the machine may have no IPv6
+		s.listeners = append(s.listeners, v6)
 	}
 	return s, nil
 }
@@ -70,8 +71,7 @@ func (s *Server) Serve(handler http.Handler) {
 		h.Set("Referrer-Policy", "same-origin")
 		h.Set("X-Content-Type-Options", "nosniff")
 		h.Set("Cross-Origin-Resource-Policy", "same-origin")
-		origin := r.Header.Get("Origin")
-		if r.Host != s.host || origin != s.Origin() && (origin != "" || r.Method != http.MethodGet) {
+		if !s.allows(r) {
 			http.Error(w, "Forbidden", http.StatusForbidden)
 			return
 		}
@@ -80,6 +80,19 @@ func (s *Server) Serve(handler http.Handler) {
 	for _, l := range s.listeners {
 		go func() { _ = s.http.Serve(l) }()
 	}
+}
+
+// allows reports whether a request is for this server, and is either from one of
+// its own pages or a plain visit.
+func (s *Server) allows(r *http.Request) bool {
+	if r.Host != s.host {
+		return false
+	}
+	origin := r.Header.Get("Origin")
+	if origin == "" {
+		return r.Method == http.MethodGet
+	}
+	return origin == s.Origin()
 }
 
 // Close stops the server, giving a reply under way a moment to reach the browser.

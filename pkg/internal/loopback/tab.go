@@ -20,8 +20,10 @@ type Tab struct {
 	server  *Server
 	open    func(url string)
 	timeout time.Duration
-	handler atomic.Pointer[http.HandlerFunc] // of the latest page
-	last    *waiter                          // the browser, if its answer was accepted
+	// handler serves the latest page. It is nil until there is one.
+	handler atomic.Pointer[http.HandlerFunc]
+	// last is the browser whose answer was accepted, while it waits for the reply.
+	last *waiter
 }
 
 // A waiter is a browser that has posted an answer and awaits the reply.
@@ -33,17 +35,26 @@ type waiter struct {
 	next chan string
 }
 
-// NewTab listens on port, or a free one if it is 0. Open is given the URL of a
-// page that no open tab can go on to. Timeout is that of [Await], for each page.
+// NewTab listens on port, or a free one if it is 0. open is called with a page's
+// URL when there is no open tab to show it in. timeout limits the wait for each
+// page's answer, as in [Await].
 func NewTab(ctx context.Context, port int, open func(url string), timeout time.Duration) (*Tab, error) {
 	server, err := Listen(ctx, "localhost", port)
 	if err != nil {
 		return nil, err
 	}
 	t := &Tab{server: server, open: open, timeout: timeout}
-	t.handler.Store(new(http.HandlerFunc(http.NotFoundHandler().ServeHTTP)))
-	server.Serve(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { t.handler.Load().ServeHTTP(w, r) }))
+	server.Serve(http.HandlerFunc(t.serveLatestPage))
 	return t, nil
+}
+
+func (t *Tab) serveLatestPage(w http.ResponseWriter, r *http.Request) {
+	handler := t.handler.Load()
+	if handler == nil {
+		http.NotFound(w, r)
+		return
+	}
+	handler.ServeHTTP(w, r)
 }
 
 // Origin returns the origin of the tab's pages.
@@ -71,64 +82,95 @@ func (t *Tab) release(next string) bool {
 	}
 }
 
-// Ask shows page behind a token that is good for one answer, which the page's
-// script gives to finish in page.js. It returns what accept makes of the
+// Ask shows page at a secret path that is good for one answer, which the page's
+// script posts with finish in page.js. It returns the error of accept for that
 // answer. The reply to an accepted answer is held back until the next Ask or
 // [Tab.Close], so that it can lead the browser to the next page.
 func Ask[T any](ctx context.Context, t *Tab, page Page, accept func(T) error) error {
-	type post struct {
-		answer T
-		gone   <-chan struct{}
+	q := &question[T]{
+		page:  page,
+		path:  "/" + rand.Text(),
+		posts: make(chan post[T], 1),
+		next:  make(chan string, 1),
 	}
-	path, posts, next := "/"+rand.Text(), make(chan post, 1), make(chan string, 1)
-	var used atomic.Bool
-	defer used.Store(true)
-	t.handler.Store(new(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		var answer T
-		switch {
-		case subtle.ConstantTimeCompare([]byte(r.URL.Path), []byte(path)) != 1 || used.Load():
-			http.NotFound(w, r)
-		case r.Method == http.MethodGet:
-			shown := page
-			shown.Extensions = page.Extensions && !strings.Contains(r.UserAgent(), "Chrome/")
-			shown.Write(w, http.StatusOK)
-		case r.Method != http.MethodPost || !decode(w, r, &answer):
-			http.Error(w, "Bad request", http.StatusBadRequest)
-		case used.Swap(true):
-			http.NotFound(w, r)
-		default:
-			gone := make(chan struct{})
-			posts <- post{answer, gone}
-			reply(w, r, next, gone)
-		}
-	})))
-	if !t.release(path) {
-		t.open(t.Origin() + path)
+	defer q.closed.Store(true)
+	handler := http.HandlerFunc(q.serve)
+	t.handler.Store(&handler)
+
+	stillOpen := t.release(q.path)
+	if !stillOpen {
+		t.open(t.Origin() + q.path)
 	}
 
-	// Accept runs here, and not in the handler, so never after Ask has returned.
-	posted, err := Await(ctx, posts, t.timeout)
-	if err == nil {
-		err = accept(posted.answer)
-	}
+	posted, err := Await(ctx, q.posts, t.timeout)
 	if err != nil {
-		close(next)
+		close(q.next)
 		return err
 	}
-	t.last = &waiter{posted.gone, next}
+	// accept runs here and not in the handler, so it cannot run after Ask has returned.
+	if err := accept(posted.answer); err != nil {
+		close(q.next)
+		return err
+	}
+	t.last = &waiter{gone: posted.gone, next: q.next}
 	return nil
 }
 
-// decode reads the body to its end, after which the server notices a closed tab.
-func decode[T any](w http.ResponseWriter, r *http.Request, answer *T) bool {
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxAnswer))
-	return err == nil && json.Unmarshal(body, answer) == nil
+// A question is a page that waits for its one answer.
+type question[T any] struct {
+	page  Page
+	path  string
+	posts chan post[T]
+	// next is the channel of the same name in [waiter].
+	next chan string
+	// closed is set once there is an answer, or [Ask] has stopped waiting for one.
+	closed atomic.Bool
 }
 
-// reply is the browser's side of a [waiter].
-func reply(w http.ResponseWriter, r *http.Request, next <-chan string, gone chan<- struct{}) {
+// A post is an answer from the browser.
+type post[T any] struct {
+	answer T
+	// gone is closed if the user closes the tab.
+	gone <-chan struct{}
+}
+
+func (q *question[T]) serve(w http.ResponseWriter, r *http.Request) {
+	rightPath := subtle.ConstantTimeCompare([]byte(r.URL.Path), []byte(q.path)) == 1
+	if !rightPath || q.closed.Load() {
+		http.NotFound(w, r)
+		return
+	}
+	switch r.Method {
+	case http.MethodGet:
+		page := q.page
+		if strings.Contains(r.UserAgent(), "Chrome/") {
+			page.Extensions = false
+		}
+		page.Write(w, http.StatusOK)
+	case http.MethodPost:
+		q.receive(w, r)
+	default:
+		http.Error(w, "Bad request", http.StatusBadRequest)
+	}
+}
+
+// receive hands the first answer to [Ask], and replies once its fate is known.
+func (q *question[T]) receive(w http.ResponseWriter, r *http.Request) {
+	answer, err := decode[T](w, r)
+	if err != nil {
+		http.Error(w, "Bad request", http.StatusBadRequest)
+		return
+	}
+	wasClosed := q.closed.Swap(true)
+	if wasClosed {
+		http.NotFound(w, r)
+		return
+	}
+	gone := make(chan struct{})
+	q.posts <- post[T]{answer: answer, gone: gone}
+
 	select {
-	case path, accepted := <-next:
+	case path, accepted := <-q.next:
 		if !accepted {
 			http.Error(w, "gridauth did not accept the answer", http.StatusBadRequest)
 			return
@@ -137,4 +179,14 @@ func reply(w http.ResponseWriter, r *http.Request, next <-chan string, gone chan
 	case <-r.Context().Done():
 		close(gone)
 	}
+}
+
+// decode reads the body to its end, because only then does the server notice a closed tab.
+func decode[T any](w http.ResponseWriter, r *http.Request) (answer T, err error) {
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxAnswer))
+	if err != nil {
+		return answer, err
+	}
+	err = json.Unmarshal(body, &answer)
+	return answer, err
 }
