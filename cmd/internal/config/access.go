@@ -10,29 +10,36 @@ import (
 )
 
 // CheckState reports the first file or folder that a login needs and cannot use.
-// local includes those of the built-in emulator.
+// If local is set, it checks those of a login to the built-in emulator.
 func (d Dirs) CheckState(local bool) error {
-	err := tryFile(d.History(), os.O_RDWR)
+	if err := tryFile(d.History(), os.O_RDWR); err != nil {
+		return err
+	}
 	folders := []string{d.Sessions(), d.Keys(local), d.Passkeys(local), d.Wallets(local), d.Indexes()}
 	if local {
 		folders = append(folders, filepath.Dir(d.Emulator()))
 	}
 	for _, folder := range folders {
 		// The separator makes the walk enter a folder that is a link.
-		err = cmp.Or(err, filepath.WalkDir(folder+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
-			switch {
-			case errors.Is(err, fs.ErrNotExist):
-				return nil
-			case err != nil:
-				return err
-			case entry.IsDir():
-				return tryFolder(path)
-			default:
-				return tryFile(path, os.O_RDONLY) // it is replaced, never written to
-			}
-		}))
+		if err := filepath.WalkDir(folder+string(filepath.Separator), tryEntry); err != nil {
+			return err
+		}
 	}
-	return cmp.Or(err, tryFolder(d.State))
+	return tryFolder(d.State)
+}
+
+// tryEntry is the [fs.WalkDirFunc] that checks a file or folder of the state.
+func tryEntry(path string, entry fs.DirEntry, err error) error {
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err != nil:
+		return err
+	case entry.IsDir():
+		return tryFolder(path)
+	default:
+		return tryFile(path, os.O_RDONLY) // such a file is replaced, and never written to
+	}
 }
 
 // tryFile opens a file, if it exists.
@@ -40,33 +47,45 @@ func tryFile(path string, flag int) error {
 	f, err := os.OpenFile(path, flag, 0)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	return f.Close()
 }
 
-// tryFolder writes a file in a folder, or in the one where that would be made.
+// tryFolder checks that a file can be written in a folder. If the folder does not
+// exist, it checks the one in which it would be made.
 func tryFolder(path string) error {
-	path = nearest(path)
-	f, err := os.CreateTemp(path, ".probe")
-	if err == nil {
-		_, err = f.WriteString("probe")
-		err = cmp.Or(err, f.Close(), os.Remove(f.Name()))
-	}
+	path = nearestExisting(path)
+	err := writeProbe(path)
 	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		// Name the folder, since the probe's own name means nothing to the user.
 		return &fs.PathError{Op: "write in", Path: path, Err: e.Err}
 	}
 	return err
 }
 
-// nearest returns path, or else the closest folder above it, that can be seen to exist.
-func nearest(path string) string {
-	for path = filepath.Clean(path); ; path = filepath.Dir(path) {
-		if _, err := os.Stat(path); err == nil || path == filepath.Dir(path) {
-			return path
-		}
+// writeProbe writes a file in dir, and removes it again.
+func writeProbe(dir string) error {
+	f, err := os.CreateTemp(dir, ".probe")
+	if err != nil {
+		return err
 	}
+	_, writeErr := f.WriteString("probe")
+	closeErr := f.Close()
+	removeErr := os.Remove(f.Name())
+	return cmp.Or(writeErr, closeErr, removeErr)
+}
+
+// nearestExisting returns path if it can be seen to exist, and otherwise the
+// closest folder above it that can.
+func nearestExisting(path string) string {
+	path = filepath.Clean(path)
+	for !exists(path) && path != filepath.Dir(path) {
+		path = filepath.Dir(path)
+	}
+	return path
 }
 
 // A Foreign is a file or folder of another user that is in the way, most often
@@ -77,42 +96,62 @@ type Foreign struct {
 	Remedy []string
 }
 
-// FindForeign returns what is behind err, if that is a denied permission on another user's file.
+// FindForeign returns the file behind err, if err is a denied permission on another user's file.
 func FindForeign(err error) (Foreign, bool) {
-	var path string
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		path = e.Path
-	} else if e, ok := errors.AsType[*os.LinkError](err); ok {
-		path = filepath.Dir(e.New)
-	}
-	if path == "" || !errors.Is(err, fs.ErrPermission) {
+	path := deniedPath(err)
+	if path == "" {
 		return Foreign{}, false
 	}
-	f := Foreign{Path: nearest(path)}
-	owner, me := otherOwner(f.Path)
-	if f.Owner = owner; owner == "" {
+	path = nearestExisting(path)
+	owner, me := otherOwner(path)
+	if owner == "" {
 		return Foreign{}, false
 	}
-	dirs, err := FindDirs()
-	if err != nil {
-		return f, true
-	}
-	var mine []string
-	home, _ := os.UserHomeDir()
-	for _, dir := range slices.Compact([]string{dirs.Config, dirs.State}) {
-		// A run under sudo also makes the folders above ours, such as ~/.local.
-		if top := nearest(dir); top == dir && mayReclaim(dir) || top == f.Path && within(home, filepath.Dir(top)) {
-			mine = append(mine, top)
-		}
-	}
-	if slices.ContainsFunc(mine, func(dir string) bool { return within(dir, f.Path) }) && follow(f.Path) == f.Path {
-		f.Remedy = append([]string{"sudo", "chown", "-R", me}, slices.Compact(mine)...)
-	}
-	return f, true
+	return Foreign{Path: path, Owner: owner, Remedy: chownCommand(path, me)}, true
 }
 
-// mayReclaim reports a folder that the user has or could have made, so that no
-// remedy takes over one of the system's.
+// deniedPath returns the path on which err denies permission, or "".
+func deniedPath(err error) string {
+	if !errors.Is(err, fs.ErrPermission) {
+		return ""
+	}
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return e.Path
+	}
+	if e, ok := errors.AsType[*os.LinkError](err); ok {
+		return filepath.Dir(e.New)
+	}
+	return ""
+}
+
+// chownCommand returns the command that gives gridauth's folders back to user. It
+// returns nil if that would not include path.
+func chownCommand(path, user string) []string {
+	dirs, err := FindDirs()
+	if err != nil {
+		return nil
+	}
+	home, _ := os.UserHomeDir()
+	var folders []string
+	for _, dir := range slices.Compact([]string{dirs.Config, dirs.State}) {
+		existing := nearestExisting(dir)
+		isOurs := existing == dir && mayReclaim(dir)
+		// A run under sudo also makes the folders above ours, such as ~/.local.
+		isAboveOurs := existing == path && isWithin(home, filepath.Dir(existing))
+		if isOurs || isAboveOurs {
+			folders = append(folders, existing)
+		}
+	}
+	included := slices.ContainsFunc(folders, func(dir string) bool { return isWithin(dir, path) })
+	isLink := followLinks(path) != path
+	if !included || isLink {
+		return nil
+	}
+	return append([]string{"sudo", "chown", "-R", user}, slices.Compact(folders)...)
+}
+
+// mayReclaim reports whether the user owns a folder or could have made it. A
+// remedy must not take over one of the system's folders.
 func mayReclaim(dir string) bool {
 	parent := filepath.Dir(dir)
 	owner, _ := otherOwner(dir)
@@ -122,7 +161,8 @@ func mayReclaim(dir string) bool {
 	return parent != dir && tryFolder(parent) == nil
 }
 
-func within(dir, path string) bool {
+// isWithin reports whether path is dir, or is under it.
+func isWithin(dir, path string) bool {
 	relative, err := filepath.Rel(dir, path)
 	return err == nil && filepath.IsLocal(relative)
 }

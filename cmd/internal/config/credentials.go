@@ -1,7 +1,6 @@
 package config
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -26,45 +25,60 @@ type Credentials struct {
 	problem error // why the source is not usable
 }
 
-func pair(source, idName, id, secretName, secret string) Credentials {
-	c := Credentials{ClientID: input.Trim(id), Source: source, secret: input.Trim(secret)}
-	missing := secretName
+// A namedValue is a client id or a secret, with the name that its source gives it.
+type namedValue struct {
+	name  string
+	value string
+}
+
+// newCredentials returns the API credentials that one source has. If it has only
+// one of the two values, the result carries that as its problem.
+func newCredentials(source string, id, secret namedValue) Credentials {
+	c := Credentials{ClientID: input.Trim(id.value), Source: source, secret: input.Trim(secret.value)}
+	var missing string
 	switch {
 	case c.ClientID == "" && c.secret == "":
 		return Credentials{}
-	case c.ClientID != "" && c.secret != "":
-		return c
 	case c.ClientID == "":
-		missing = idName
+		missing = id.name
+	case c.secret == "":
+		missing = secret.name
+	default:
+		return c
 	}
-	c.problem = input.Errorf("%s is missing: %s and %s must come together", missing, idName, secretName).
+	c.problem = input.Errorf("%s is missing: %s and %s must come together", missing, id.name, secret.name).
 		WithHint("an id and a secret are never taken from different sources; set both, or neither")
 	return c
 }
 
-// fromEnvironment prefers the names of Grid's SDKs to those of its CLI.
+// fromEnvironment returns the API credentials in the variables of Grid's SDKs, or
+// else in those of its CLI.
 func fromEnvironment() Credentials {
-	variables := func(id, secret string) Credentials {
-		return pair(id+" and "+secret, id, os.Getenv(id), secret, os.Getenv(secret))
+	if c := fromVariables("GRID_CLIENT_ID", "GRID_CLIENT_SECRET"); c.Source != "" {
+		return c
 	}
-	sdk, cli := variables("GRID_CLIENT_ID", "GRID_CLIENT_SECRET"), variables("GRID_API_TOKEN_ID", "GRID_API_CLIENT_SECRET")
-	if sdk.Source == "" {
-		return cli
-	}
-	return sdk
+	return fromVariables("GRID_API_TOKEN_ID", "GRID_API_CLIENT_SECRET")
 }
 
+func fromVariables(idName, secretName string) Credentials {
+	id := namedValue{name: idName, value: os.Getenv(idName)}
+	secret := namedValue{name: secretName, value: os.Getenv(secretName)}
+	return newCredentials(idName+" and "+secretName, id, secret)
+}
+
+// findCredentials sets s.API from the environment, the profile or ~/.grid-credentials.
 func (s *Settings) findCredentials(ctx context.Context, l *layers, profile Profile) error {
 	s.API = fromEnvironment()
 	if s.API.Source == "" && profile.ClientID != "" {
-		s.API = Credentials{ClientID: profile.ClientID, Source: "profile " + s.Profile, stored: profile.Secret}
-		if profile.Secret == nil {
-			s.API.problem = input.Errorf("profile %s has a client id but no secret", s.Profile).WithHint(s.addAgain())
-		}
+		s.API = s.fromProfile(profile)
 		return nil
 	}
+	if s.API.Source != "" && l.sources[KeyBaseURL] != "" {
+		return nil // ~/.grid-credentials could add nothing
+	}
+
 	home, err := os.UserHomeDir()
-	if err != nil || s.API.Source != "" && l.sources[KeyBaseURL] != "" {
+	if err != nil {
 		return nil //nolint:nilerr // With no home there is no file.
 	}
 	path := filepath.Join(home, ".grid-credentials")
@@ -73,11 +87,22 @@ func (s *Settings) findCredentials(ctx context.Context, l *layers, profile Profi
 		return err
 	}
 	saved, baseURL, err := parseGridFile(path, raw)
+	if err != nil {
+		return err
+	}
 	if s.API.Source == "" {
 		s.API = saved
 	}
-	l.under(KeyBaseURL, baseURL, path)
-	return err
+	l.fallBack(KeyBaseURL, baseURL, path)
+	return nil
+}
+
+func (s *Settings) fromProfile(profile Profile) Credentials {
+	c := Credentials{ClientID: profile.ClientID, Source: "profile " + s.Profile, stored: profile.Secret}
+	if profile.Secret == nil {
+		c.problem = input.Errorf("profile %s has a client id but no secret", s.Profile).WithHint(s.addAgainHint())
+	}
+	return c
 }
 
 // parseGridFile reads the file of Grid's own CLI.
@@ -91,17 +116,22 @@ func parseGridFile(path string, raw []byte) (c Credentials, baseURL string, err 
 		Secret  string `json:"apiClientSecret"`
 		BaseURL string `json:"baseUrl"`
 	}
-	if json.Unmarshal(document, &file) != nil {
+	if err := json.Unmarshal(document, &file); err != nil {
 		return c, "", input.Errorf("%s is not an object with the strings apiTokenId, apiClientSecret and baseUrl", path)
 	}
-	return pair(path, "apiTokenId in "+path, file.ID, "apiClientSecret in "+path, file.Secret), strings.TrimSpace(file.BaseURL), nil
+	id := namedValue{name: "apiTokenId in " + path, value: file.ID}
+	secret := namedValue{name: "apiClientSecret in " + path, value: file.Secret}
+	return newCredentials(path, id, secret), strings.TrimSpace(file.BaseURL), nil
 }
 
-func (s *Settings) addAgain() string { return "save it again with: gridauth profile add " + s.Profile }
+func (s *Settings) addAgainHint() string {
+	return "save it again with: gridauth profile add " + s.Profile
+}
 
 const secretVersion = 1
 
-// A storedSecret keeps, out of reach of the config file, what the secret was saved for.
+// A storedSecret is a profile's entry in the keystore. It has the base URL and
+// client id too, so that an edit of the config file cannot send the secret elsewhere.
 type storedSecret struct {
 	Version  int    `json:"version"`
 	BaseURL  string `json:"baseUrl"`
@@ -115,38 +145,57 @@ func StoreSecret(ctx context.Context, keys *keystore.Store, baseURL, clientID, s
 	if err != nil {
 		return nil, err
 	}
-	encoded, err := json.Marshal(storedSecret{secretVersion, baseURL, clientID, secret}) //nolint:gosec // It goes to the keystore.
+	stored := storedSecret{Version: secretVersion, BaseURL: baseURL, ClientID: clientID, Secret: secret}
+	encoded, err := json.Marshal(stored) //nolint:gosec // It goes to the keystore.
 	if err != nil {
 		return nil, err
 	}
 	ref := keystore.NewRef(kind, "profile")
-	return new(SecretRef(ref)), keys.Put(ctx, ref, string(encoded))
+	if err := keys.Put(ctx, ref, string(encoded)); err != nil {
+		return nil, err
+	}
+	return &SecretRef{Kind: ref.Kind, Name: ref.Name}, nil
 }
 
-// Secret returns the API secret. It opens the keystore only for a profile's,
-// which it gives out only for the base URL that it was saved for.
+// Secret returns the API secret. It opens the keystore only if the secret is a
+// profile's, and then returns it only for the base URL that it was saved for.
 func (s *Settings) Secret(ctx context.Context, keys *keystore.Store) (string, error) {
-	if s.API.Source == "" {
-		return "", input.Errorf("there are no API credentials").WithHint(
-			"save them with: gridauth profile add\nor set GRID_CLIENT_ID and GRID_CLIENT_SECRET\nor try the built-in emulator with --local")
+	switch {
+	case s.API.Source == "":
+		const hint = "save them with: gridauth profile add\n" +
+			"or set GRID_CLIENT_ID and GRID_CLIENT_SECRET\n" +
+			"or try the built-in emulator with --local"
+		return "", input.Errorf("there are no API credentials").WithHint(hint)
+	case s.API.problem != nil:
+		return "", s.API.problem
+	case s.API.stored == nil:
+		return s.API.secret, nil
+	default:
+		return s.profileSecret(ctx, keys)
 	}
-	if s.API.problem != nil || s.API.stored == nil {
-		return s.API.secret, s.API.problem
-	}
+}
+
+func (s *Settings) profileSecret(ctx context.Context, keys *keystore.Store) (string, error) {
+	errMissing := input.Errorf("the keystore has no secret for profile %s", s.Profile).WithHint(s.addAgainHint())
 	encoded, err := keys.Get(ctx, keystore.Ref(*s.API.stored))
-	if err != nil && !errors.Is(err, keystore.ErrNotFound) {
+	if errors.Is(err, keystore.ErrNotFound) {
+		return "", errMissing
+	}
+	if err != nil {
 		return "", err
 	}
+
 	var stored storedSecret
-	err = cmp.Or(err, json.Unmarshal([]byte(encoded), &stored))
+	err = json.Unmarshal([]byte(encoded), &stored)
 	switch {
 	case stored.Version > secretVersion:
 		return "", fmt.Errorf("the secret of profile %s was %w", s.Profile, statefile.ErrNewer)
 	case err != nil || stored.ClientID != s.API.ClientID:
-		return "", input.Errorf("the keystore has no secret for profile %s", s.Profile).WithHint(s.addAgain())
+		return "", errMissing
 	case stored.BaseURL != s.BaseURL:
-		return "", input.Errorf("the secret of profile %s was saved for %s, and is not sent to %s (from %s)",
-			s.Profile, stored.BaseURL, s.BaseURL, s.Sources[KeyBaseURL]).WithHint("for that URL, add another profile: gridauth profile add")
+		refusal := input.Errorf("the secret of profile %s was saved for %s, and is not sent to %s (from %s)",
+			s.Profile, stored.BaseURL, s.BaseURL, s.Sources[KeyBaseURL])
+		return "", refusal.WithHint("for that URL, add another profile: gridauth profile add")
 	}
 	return stored.Secret, nil
 }

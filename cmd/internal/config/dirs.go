@@ -24,61 +24,81 @@ func FindDirs() (Dirs, error) {
 	if home := os.Getenv("GRIDAUTH_HOME"); home != "" {
 		return homeDirs(home)
 	}
-	d := Dirs{Source: "default"}
+	d := Dirs{Source: SourceDefault}
 	var configErr, stateErr error
 	switch runtime.GOOS {
 	case "darwin":
-		d.Config, configErr = inside(os.UserConfigDir())
+		d.Config, configErr = ourFolderIn(os.UserConfigDir())
 		d.State = d.Config
 	case "windows":
-		d.Config, configErr = inside(os.UserConfigDir())
-		d.State, stateErr = inside(os.UserCacheDir()) // %LocalAppData%, which does not roam
+		d.Config, configErr = ourFolderIn(os.UserConfigDir())
+		d.State, stateErr = ourFolderIn(os.UserCacheDir()) // %LocalAppData%, which does not roam
 	default:
 		d.Config, configErr = xdgDir("XDG_CONFIG_HOME", ".config")
 		d.State, stateErr = xdgDir("XDG_STATE_HOME", ".local/state")
 	}
 	if err := cmp.Or(configErr, stateErr); err != nil {
-		return Dirs{}, input.Errorf("there is nowhere to keep settings and sessions: %v", err).WithHint("set GRIDAUTH_HOME to a folder")
+		return Dirs{}, input.Errorf("there is nowhere to keep settings and sessions: %v", err).
+			WithHint("set GRIDAUTH_HOME to a folder")
 	}
 	return d, nil
 }
 
-func inside(dir string, err error) (string, error) { return filepath.Join(dir, "gridauth"), err }
+// ourFolderIn returns gridauth's folder in dir, and passes on the error of finding dir.
+func ourFolderIn(dir string, err error) (string, error) {
+	return filepath.Join(dir, "gridauth"), err
+}
 
 func exists(path string) bool {
 	_, err := os.Stat(path) //nolint:gosec // The user chooses the folder.
 	return err == nil
 }
 
+// homeDirs returns the folders for a value of GRIDAUTH_HOME.
 func homeDirs(given string) (Dirs, error) {
-	home, err := input.Path(given)
-	if err == nil {
-		home, err = filepath.Abs(home)
-	}
+	home, err := absolutePath(given)
 	if err != nil {
 		return Dirs{}, input.Errorf("GRIDAUTH_HOME: %v", err).WithHint("set it to the whole path of a folder")
 	}
 	d := Dirs{Config: home, State: home, Source: "GRIDAUTH_HOME"}
-	if stray, err := filepath.Abs(given); err == nil && strings.ContainsAny(given[:1], `~$%"'`) && exists(stray) {
-		d.Notice = "an earlier gridauth took GRIDAUTH_HOME to mean " + stray + "; move what is there to the folder that you meant"
+
+	// An earlier release took the value literally, and so could make a folder called ~.
+	needsExpanding := strings.ContainsAny(given[:1], `~$%"'`)
+	literal, err := filepath.Abs(given)
+	if err == nil && needsExpanding && exists(literal) {
+		d.Notice = "an earlier gridauth took GRIDAUTH_HOME to mean " + literal +
+			"; move what is there to the folder that you meant"
 	}
 	return d, nil
 }
 
-// xdgDir returns our folder under a variable of the XDG specification, which
-// says to ignore a relative path.
+func absolutePath(given string) (string, error) {
+	path, err := input.Path(given)
+	if err != nil {
+		return "", err
+	}
+	return filepath.Abs(path)
+}
+
+// xdgDir returns our folder under a variable of the XDG specification, or else
+// under the given folder of the user's home.
 func xdgDir(variable, underHome string) (string, error) {
 	home, homeErr := os.UserHomeDir()
-	usual, given := filepath.Join(home, underHome, "gridauth"), os.Getenv(variable)
-	dir, err := inside(input.Path(given))
-	// An earlier release ignored ~ too, and what it stored must still be found.
-	if err != nil || !filepath.IsAbs(dir) || !filepath.IsAbs(given) && !exists(dir) && exists(usual) {
+	usual := filepath.Join(home, underHome, "gridauth")
+
+	given := os.Getenv(variable)
+	dir, err := ourFolderIn(input.Path(given))
+	if err != nil || !filepath.IsAbs(dir) {
+		return usual, homeErr // the specification says to ignore a relative path
+	}
+	// An earlier release ignored a path with ~ too, and what it stored must still be found.
+	if !filepath.IsAbs(given) && !exists(dir) && exists(usual) {
 		return usual, homeErr
 	}
 	return dir, nil
 }
 
-// ConfigFile has the profiles.
+// ConfigFile is the file that has the profiles.
 func (d Dirs) ConfigFile() string { return filepath.Join(d.Config, "config.yaml") }
 
 // Sessions is the folder of the session records.

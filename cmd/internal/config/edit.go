@@ -10,41 +10,69 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// edit changes text, which is a config file as a person wrote it, from saying
-// before to saying after. Comments, order, layout and untouched values stay.
+// edit returns text, a config file as a person wrote it, with the change from
+// before to after made in it. Comments, order, layout and other values stay.
 func edit(text string, before, after *yaml.Node) ([]byte, error) {
-	// An anchor ties values together. If that spoils the change, it is undone.
-	for _, untie := range []bool{false, true} {
-		var document yaml.Node
-		if err := yaml.Unmarshal([]byte(text), &document); err != nil {
+	// A YAML anchor ties values together, so changing one can change another. If
+	// that happens, the second try replaces each alias with a copy.
+	for _, expandAliases := range []bool{false, true} {
+		edited, err := rewrite(text, before, after, expandAliases)
+		if err != nil {
 			return nil, err
 		}
-		var b bytes.Buffer
-		encoder := yaml.NewEncoder(&b)
-		encoder.SetIndent(2)
-		if len(document.Content) == 0 || document.Content[0].Kind != yaml.MappingNode {
-			b.WriteString(commentsOf(text)) // the parser drops those of an empty document
-			document = *after
-		} else {
-			root := document.Content[0]
-			if i := slices.IndexFunc(root.Content, isBlockMapping); i >= 0 {
-				encoder.SetIndent(max(2, root.Content[i].Content[0].Column-root.Column))
-			}
-			keepLayout(root, strings.Split(text, "\n"))
-			if untie {
-				copyAliases(root)
-			}
-			apply(root, before, after)
-		}
-		if err := errors.Join(encoder.Encode(&document), encoder.Close()); err != nil {
-			return nil, err
-		}
-		edited := regexp.MustCompile(`(?m)^ +$`).ReplaceAll(b.Bytes(), nil) // the encoder indents blank lines
-		if f, err := parseFile("", edited); err == nil && equal(f.node(), after) {
+		result, err := parseFile("", edited)
+		if err == nil && equal(result.node(), after) {
 			return edited, nil
 		}
 	}
 	return nil, errors.New("its YAML is too intricate to change safely")
+}
+
+// rewrite is one try of [edit].
+func rewrite(text string, before, after *yaml.Node, expandAliases bool) ([]byte, error) {
+	var document yaml.Node
+	if err := yaml.Unmarshal([]byte(text), &document); err != nil {
+		return nil, err
+	}
+	if len(document.Content) == 0 || document.Content[0].Kind != yaml.MappingNode {
+		// The parser drops the comments of an empty document.
+		return encodeYAML(commentsOf(text), after, defaultIndent)
+	}
+	root := document.Content[0]
+	indent := indentOf(root)
+	keepLayout(root, strings.Split(text, "\n"))
+	if expandAliases {
+		copyAliases(root)
+	}
+	apply(root, before, after)
+	return encodeYAML("", &document, indent)
+}
+
+const defaultIndent = 2
+
+// indentOf returns how far a file indents its first nested mapping.
+func indentOf(root *yaml.Node) int {
+	for _, n := range root.Content {
+		if isBlockMapping(n) {
+			return max(defaultIndent, n.Content[0].Column-root.Column)
+		}
+	}
+	return defaultIndent
+}
+
+func encodeYAML(comments string, n *yaml.Node, indent int) ([]byte, error) {
+	b := bytes.NewBufferString(comments)
+	encoder := yaml.NewEncoder(b)
+	encoder.SetIndent(indent)
+	if err := encoder.Encode(n); err != nil {
+		return nil, err
+	}
+	if err := encoder.Close(); err != nil {
+		return nil, err
+	}
+	// The encoder indents blank lines too.
+	onlySpaces := regexp.MustCompile(`(?m)^ +$`)
+	return onlySpaces.ReplaceAll(b.Bytes(), nil), nil
 }
 
 func isBlockMapping(n *yaml.Node) bool {
@@ -53,7 +81,8 @@ func isBlockMapping(n *yaml.Node) bool {
 
 func commentsOf(text string) (comments string) {
 	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); strings.HasPrefix(line, "#") {
+		line = strings.TrimSpace(line)
+		if strings.HasPrefix(line, "#") {
 			comments += line + "\n"
 		}
 	}
@@ -74,36 +103,56 @@ func keyIndex(mapping *yaml.Node, key string) int {
 	return -1
 }
 
-// apply makes in written the change from before to after.
+// apply changes written, a node of the person's file, from before to after.
 func apply(written, before, after *yaml.Node) {
-	alike := written.Kind == after.Kind && before.Kind == after.Kind
+	if equal(before, after) {
+		return
+	}
+	sameKind := written.Kind == after.Kind && before.Kind == after.Kind
 	switch {
-	case equal(before, after):
-	case alike && after.Kind == yaml.MappingNode:
+	case sameKind && after.Kind == yaml.MappingNode:
 		applyToMapping(written, before, after)
-	case alike && after.Kind == yaml.SequenceNode && len(written.Content) == len(before.Content):
-		var items []*yaml.Node
-		for i, item := range after.Content {
-			if j := slices.IndexFunc(before.Content, func(old *yaml.Node) bool { return equal(old, item) }); j >= 0 {
-				item = written.Content[j]
-			} else if len(before.Content) == len(after.Content) {
-				apply(written.Content[i], before.Content[i], item)
-				item = written.Content[i]
-			}
+	case sameKind && after.Kind == yaml.SequenceNode && len(written.Content) == len(before.Content):
+		applyToSequence(written, before, after)
+	default:
+		copyValue(written, after)
+	}
+}
+
+// copyValue gives a node the value of another, and leaves its comments.
+func copyValue(to, from *yaml.Node) {
+	to.Kind = from.Kind
+	to.Tag = from.Tag
+	to.Style = from.Style
+	to.Value = from.Value
+	to.Content = from.Content
+}
+
+func applyToSequence(written, before, after *yaml.Node) {
+	var items []*yaml.Node
+	for i, item := range after.Content {
+		unchangedAt := slices.IndexFunc(before.Content, func(old *yaml.Node) bool { return equal(old, item) })
+		switch {
+		case unchangedAt >= 0:
+			items = append(items, written.Content[unchangedAt])
+		case len(before.Content) == len(after.Content): // the item was changed in its place
+			apply(written.Content[i], before.Content[i], item)
+			items = append(items, written.Content[i])
+		default:
 			items = append(items, item)
 		}
-		written.Content = items
-	default:
-		written.Kind, written.Tag, written.Style, written.Value, written.Content = after.Kind, after.Tag, after.Style, after.Value, after.Content
 	}
+	written.Content = items
 }
 
 func applyToMapping(written, before, after *yaml.Node) {
 	if len(written.Content) == 0 {
-		written.Style = after.Style // {} was no choice of style
+		written.Style = after.Style // an empty mapping can only be written {}, so that was not a choice
 	}
 	for i := 0; i < len(after.Content); i += 2 {
-		key, value, old := after.Content[i], after.Content[i+1], &yaml.Node{}
+		key := after.Content[i]
+		value := after.Content[i+1]
+		old := &yaml.Node{}
 		if j := keyIndex(before, key.Value); j >= 0 {
 			old = before.Content[j+1]
 		}
@@ -115,25 +164,33 @@ func applyToMapping(written, before, after *yaml.Node) {
 	}
 	for i := 0; i < len(before.Content); i += 2 {
 		key := before.Content[i].Value
-		if j := keyIndex(written, key); j >= 0 && keyIndex(after, key) < 0 {
+		if keyIndex(after, key) >= 0 {
+			continue
+		}
+		if j := keyIndex(written, key); j >= 0 {
 			remove(written, j)
 		}
 	}
 }
 
-// remove deletes the key at i, and hands the comments around it to a neighbour.
-// The one above a profile goes with it, or it would describe the wrong profile.
+// remove deletes the key at i, and moves the comments around it to a neighbour.
+// The comment above a profile is deleted too, or it would describe the wrong one.
 func remove(mapping *yaml.Node, i int) {
-	key, value := mapping.Content[i], mapping.Content[i+1]
+	key := mapping.Content[i]
+	value := mapping.Content[i+1]
 	mapping.Content = slices.Delete(mapping.Content, i, i+2)
-	kept := key.FootComment
+
+	comments := key.FootComment
 	if value.Kind != yaml.MappingNode || key.Value == "profiles" {
-		kept = joinComments(key.HeadComment, kept)
+		comments = joinComments(key.HeadComment, comments)
 	}
-	if i < len(mapping.Content) {
-		mapping.Content[i].HeadComment = joinComments(kept, mapping.Content[i].HeadComment)
-	} else if i > 0 {
-		mapping.Content[i-2].FootComment = joinComments(mapping.Content[i-2].FootComment, strings.TrimSpace(kept))
+	switch {
+	case i < len(mapping.Content):
+		next := mapping.Content[i]
+		next.HeadComment = joinComments(comments, next.HeadComment)
+	case i > 0:
+		previous := mapping.Content[i-2]
+		previous.FootComment = joinComments(previous.FootComment, strings.TrimSpace(comments))
 	}
 }
 
@@ -144,40 +201,53 @@ func joinComments(a, b string) string {
 	return strings.TrimSuffix(a+"\n"+b, "\n")
 }
 
-// keepLayout marks in n what the encoder would otherwise lose or respell.
+// keepLayout marks in n what the encoder would otherwise lose or respell. lines
+// are those of the file that n was read from.
 func keepLayout(n *yaml.Node, lines []string) {
 	for i, child := range n.Content {
 		keepLayout(child, lines)
 		if child.Tag == "!!merge" {
-			child.Tag = ""
+			child.Tag = "" // the encoder would write the tag out
 		}
-		if !isBlockMapping(n) || i%2 == 1 || i == 0 {
-			continue
-		}
-		above := child.Line - 2
-		if child.HeadComment != "" {
-			above -= 1 + strings.Count(child.HeadComment, "\n")
-		}
-		if above >= 0 && above < len(lines) && strings.TrimSpace(lines[above]) == "" && n.Content[i-2].FootComment == "" {
+		isLaterKey := isBlockMapping(n) && i > 0 && i%2 == 0
+		// After a foot comment, the encoder adds a blank line by itself.
+		if isLaterKey && followsBlankLine(child, lines) && n.Content[i-2].FootComment == "" {
 			child.HeadComment = "\n" + child.HeadComment
 		}
 	}
 }
 
+// followsBlankLine reports whether the line above a key and its comment is blank.
+func followsBlankLine(key *yaml.Node, lines []string) bool {
+	above := key.Line - 2 // Line counts from 1
+	if key.HeadComment != "" {
+		above -= 1 + strings.Count(key.HeadComment, "\n")
+	}
+	return above >= 0 && above < len(lines) && strings.TrimSpace(lines[above]) == ""
+}
+
 // copyAliases replaces each alias and merge key under n with a copy of what it stands for.
 func copyAliases(n *yaml.Node) {
 	if n.Kind == yaml.AliasNode {
-		n.Kind, n.Tag, n.Style, n.Value, n.Content = n.Alias.Kind, n.Alias.Tag, n.Alias.Style, n.Alias.Value, n.Alias.Content
+		copyValue(n, n.Alias)
 	}
-	n.Anchor, n.Content = "", slices.Clone(n.Content)
+	n.Anchor = ""
+	n.Content = slices.Clone(n.Content)
 	for i, child := range n.Content {
 		n.Content[i] = new(*child)
 		copyAliases(n.Content[i])
 	}
-	if n.Kind != yaml.MappingNode || keyIndex(n, "<<") < 0 {
+	if n.Kind == yaml.MappingNode {
+		expandMergeKey(n)
+	}
+}
+
+// expandMergeKey replaces the << key of a mapping with the keys that it brings in.
+func expandMergeKey(n *yaml.Node) {
+	i := keyIndex(n, "<<")
+	if i < 0 {
 		return
 	}
-	i := keyIndex(n, "<<")
 	sources := []*yaml.Node{n.Content[i+1]}
 	if sources[0].Kind == yaml.SequenceNode {
 		sources = sources[0].Content

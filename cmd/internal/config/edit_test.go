@@ -52,9 +52,15 @@ func TestAChangeLeavesTheRestAsWritten(t *testing.T) {
 	}{
 		{func(f *File) { f.Profile = "prod" }, "Dev #", "prod #"},
 		{func(f *File) { f.Profile = "" }, "profile: Dev # the usual one\n", ""},
-		{func(f *File) { f.Profiles["prod"] = Profile{ClientID: "live", Account: "x"} }, "'live'\n", "'live'\n        account: x\n"},
+		{
+			func(f *File) { f.Profiles["prod"] = Profile{ClientID: "live", Account: "x"} },
+			"'live'\n", "'live'\n        account: x\n",
+		},
 		{func(f *File) { f.Profiles["a"] = Profile{Local: true} }, "network\n", "network\n    a:\n        local: true\n"},
-		{func(f *File) { delete(f.Profiles, "dev") }, "\n    # For trying things.\n    dev: {local: true} # no network\n", ""},
+		{
+			func(f *File) { delete(f.Profiles, "dev") },
+			"\n    # For trying things.\n    dev: {local: true} # no network\n", "",
+		},
 		{func(f *File) { f.DefaultAccounts[0].Account = "d" }, "c # Kim", "d # Kim"},
 	} {
 		for _, newline := range []string{"\n", "\r\n"} {
@@ -83,7 +89,10 @@ func TestChangesToOddFiles(t *testing.T) {
 		{"# Mine.\nprofile: a\nversion: 1\n", func(f *File) { f.Profile = "" }, "# Mine.\nversion: 1\n"},
 		{"profiles:\n", account("a"), "profiles:\n  a:\n    local: true\n    account: x\nversion: 1\n"},
 		{tied, account("b"), tied + "    account: x\n"},
-		{tied, account("a"), "version: 1\nprofiles:\n  a:\n    local: true # both\n    account: x\n  b:\n    local: true # both\n"},
+		{
+			tied, account("a"),
+			"version: 1\nprofiles:\n  a:\n    local: true # both\n    account: x\n  b:\n    local: true # both\n",
+		},
 	} {
 		if got := updated(t, c.text, c.change); got != c.want {
 			t.Errorf("got:\n%s\nwant:\n%s", got, c.want)
@@ -98,7 +107,8 @@ func TestALinkStaysALink(t *testing.T) {
 	}
 	for _, name := range []string{"before-the-target-exists", "after"} {
 		err := Update(t.Context(), dirs, func(f *File) error { f.Profile = name; return nil })
-		if target, _ := os.ReadFile(filepath.Join(dirs.Config, "dotfiles", "gridauth.yaml")); err != nil || !strings.Contains(string(target), name) {
+		target, _ := os.ReadFile(filepath.Join(dirs.Config, "dotfiles", "gridauth.yaml"))
+		if err != nil || !strings.Contains(string(target), name) {
 			t.Errorf("%s: the target has %q (%v)", name, target, err)
 		}
 	}
@@ -117,7 +127,8 @@ func FuzzEdit(f *testing.F) {
 		delete(file.Profiles, name)
 		file.Version, file.Profile, file.DefaultAccounts = formatVersion, "new", nil
 		if edited, err := edit(text, before, file.node()); err == nil {
-			if again, err := parseFile("f", edited); err != nil || again.Profile != "new" || len(again.Profiles) != len(file.Profiles) {
+			again, err := parseFile("f", edited)
+			if err != nil || again.Profile != "new" || len(again.Profiles) != len(file.Profiles) {
 				t.Errorf("%q became %q", text, edited)
 			}
 		}

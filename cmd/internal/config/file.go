@@ -69,7 +69,8 @@ type DefaultAccount struct {
 // ProfileName checks the name of a new profile, and returns it in lower case.
 func ProfileName(s string) (string, error) {
 	name := strings.ToLower(input.Trim(s))
-	if ok, _ := regexp.MatchString(`^[a-z0-9][a-z0-9._-]{0,63}$`, name); !ok {
+	valid := regexp.MustCompile(`^[a-z0-9][a-z0-9._-]{0,63}$`)
+	if !valid.MatchString(name) {
 		return "", input.Errorf("a profile's name has 1 to 64 letters, digits, dots, hyphens and underscores")
 	}
 	return name, nil
@@ -86,7 +87,8 @@ func (f *File) Find(name string) (string, Profile, error) {
 			return saved, p, nil
 		}
 	}
-	return "", Profile{}, input.Errorf("there is no profile named %q", name).WithHint("see them with: gridauth profile list")
+	return "", Profile{}, input.Errorf("there is no profile named %q", name).
+		WithHint("see them with: gridauth profile list")
 }
 
 // Default returns the default profile's name as saved, or "" if there is no
@@ -136,11 +138,13 @@ func parseFile(path string, raw []byte) (*File, error) {
 	decoder.KnownFields(true)
 	err = decoder.Decode(&f)
 	if f.Version > formatVersion {
-		return nil, input.Errorf("%s was %v (format %d; this one reads %d)", path, statefile.ErrNewer, f.Version, formatVersion).
-			WithHint("upgrade gridauth")
+		newer := input.Errorf("%s was %v (format %d; this one reads %d)",
+			path, statefile.ErrNewer, f.Version, formatVersion)
+		return nil, newer.WithHint("upgrade gridauth")
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, input.Errorf("%s, %s", path, explainYAML(err)).WithHint("correct the file; gridauth has not changed it")
+		return nil, input.Errorf("%s, %s", path, explainYAML(err)).
+			WithHint("correct the file; gridauth has not changed it")
 	}
 	return &f, nil
 }
@@ -152,9 +156,11 @@ func explainYAML(err error) string {
 	if e, ok := errors.AsType[*yaml.TypeError](err); ok {
 		problems = slices.Clone(e.Errors)
 	}
-	unknown, wrongType := regexp.MustCompile(`(?s)field (.*) not found in type.*`), regexp.MustCompile(`(?s)cannot (unmarshal|decode).*`)
+	unknownKey := regexp.MustCompile(`(?s)field (.*) not found in type.*`)
+	wrongType := regexp.MustCompile(`(?s)cannot (unmarshal|decode).*`)
 	for i, problem := range problems {
-		problems[i] = wrongType.ReplaceAllString(unknown.ReplaceAllString(problem, `unknown key "$1"`), "the value is of the wrong type")
+		problem = unknownKey.ReplaceAllString(problem, `unknown key "$1"`)
+		problems[i] = wrongType.ReplaceAllString(problem, "the value is of the wrong type")
 	}
 	return strings.Join(problems, "; ")
 }

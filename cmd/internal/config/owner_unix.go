@@ -9,7 +9,8 @@ import (
 	"syscall"
 )
 
-// otherOwner names the owner of path and this process's user, if they differ.
+// otherOwner returns the names of path's owner and of this process's user. Both
+// are empty if they are the same user.
 func otherOwner(path string) (owner, me string) {
 	info, err := os.Stat(path)
 	if err != nil {

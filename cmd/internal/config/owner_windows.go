@@ -1,5 +1,5 @@
 package config
 
-// otherOwner names nobody. On Windows a file inherits its folder's permissions,
-// so a run as administrator locks no one out.
+// otherOwner always returns empty names. On Windows a file inherits its folder's
+// permissions, so a run as administrator locks no one out.
 func otherOwner(string) (owner, me string) { return "", "" }

@@ -12,10 +12,10 @@ func TestReadOnlyDiskIsARefusal(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		want = 19 // ERROR_WRITE_PROTECT
 	}
-	if !refused(&fs.PathError{Op: "open", Path: "config.yaml", Err: want}) {
+	if !isReadOnly(&fs.PathError{Op: "open", Path: "config.yaml", Err: want}) {
 		t.Errorf("%v is not a refusal", want)
 	}
-	if refused(&fs.PathError{Op: "open", Path: "config.yaml", Err: syscall.ENOSPC}) {
+	if isReadOnly(&fs.PathError{Op: "open", Path: "config.yaml", Err: syscall.ENOSPC}) {
 		t.Error("a full disk is a refusal")
 	}
 	if got := readOnlyDisk("windows"); got != 19 {

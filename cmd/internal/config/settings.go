@@ -1,17 +1,17 @@
-// Package config works out the settings of a run, and remembers where each came
-// from: flags over the environment, over the profile, over Grid's own
-// ~/.grid-credentials, over the defaults.
+// Package config works out the settings of a run, and remembers where each came from.
+//
+// A setting comes from the first of these that has it: a flag, a variable, the
+// profile, Grid's own ~/.grid-credentials, the default. [Load] returns the result.
+// Profiles are in config.yaml, which people edit too, so [Update] changes only
+// the values that it must. [Dirs] says where every stored file is.
 package config
 
 import (
-	"cmp"
 	"context"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
-	"github.com/spf13/viper"
 
 	"gridauth/cmd/internal/input"
 	"gridauth/pkg/auth"
@@ -35,6 +35,9 @@ const (
 	KeyKeyMode  = "key-mode"
 )
 
+// SourceDefault is the source of a setting that nothing has set.
+const SourceDefault = "default"
+
 // Variable returns the environment variable of a setting.
 func Variable(key string) string {
 	if key == KeyBaseURL {
@@ -55,14 +58,15 @@ type Settings struct {
 	KeyMode  auth.KeyMode
 	// Account is empty if none is set.
 	Account string
-	// ShortAccount is set in its place if --account has a short id, which takes a search.
+	// ShortAccount is set instead if --account has a short id, which must be looked up.
 	ShortAccount string
 	API          Credentials
 	// Sources says where each setting came from, by its key.
 	Sources map[string]string
 
-	// ownsAccount reports that the profile describes the API credentials in use.
-	ownsAccount bool
+	// profileApplies is set if the profile is for the API credentials in use. Only
+	// then do its sandbox and account settings count.
+	profileApplies bool
 }
 
 // Environment returns production, sandbox or local.
@@ -75,71 +79,6 @@ func (s *Settings) Environment() string {
 	default:
 		return "production"
 	}
-}
-
-// layers is Viper, with a note of where each setting came from, which Viper does not keep.
-type layers struct {
-	viper   *viper.Viper
-	flags   *pflag.FlagSet
-	sources map[string]string
-	err     error
-}
-
-func newLayers(flags *pflag.FlagSet) *layers {
-	l := &layers{viper: viper.New(), flags: flags, sources: map[string]string{}}
-	for _, key := range []string{KeyProfile, KeyLocal, KeyBaseURL, KeySandbox, KeyAccount, KeyKeystore, KeyKeyMode} {
-		l.err = cmp.Or(l.err, l.viper.BindEnv(key, Variable(key)), l.viper.BindPFlag(key, flags.Lookup(key)))
-		if flags.Changed(key) {
-			l.sources[key] = "--" + key
-		} else if os.Getenv(Variable(key)) != "" {
-			l.sources[key] = Variable(key)
-		}
-	}
-	return l
-}
-
-// under offers a value for a setting that nothing above has given.
-func (l *layers) under(key, value, source string) {
-	if l.sources[key] == "" && value != "" {
-		l.viper.SetDefault(key, value)
-		l.sources[key] = source
-	}
-}
-
-func (l *layers) text(key string) string { return input.Trim(l.viper.GetString(key)) }
-
-// parse returns a setting as parse makes it, and notes a failure along with its source.
-func (l *layers) parse(key string, parse func(string) (string, error)) string {
-	value, err := parse(l.text(key))
-	if err != nil && l.err == nil {
-		e := input.Errorf("%s: %v", l.sources[key], err)
-		if cause, ok := err.(*input.Error); ok { //nolint:errorlint // The parsers return it unwrapped.
-			e.Hint = cause.Hint
-		}
-		l.err = e
-	}
-	return value
-}
-
-func (l *layers) choice(key string, choices ...string) string {
-	l.under(key, choices[0], "default")
-	return l.parse(key, func(s string) (string, error) {
-		if !slices.Contains(choices, strings.ToLower(s)) {
-			return "", input.Errorf("%s is one of %s, not %q", key, strings.Join(choices, ", "), s)
-		}
-		return strings.ToLower(s), nil
-	})
-}
-
-func (l *layers) flag(key string) bool {
-	return slices.Contains([]string{"true", "1", "yes", "on"}, l.choice(key, "false", "true", "0", "1", "no", "yes", "off", "on"))
-}
-
-func ifSet(set bool) string {
-	if set {
-		return "true"
-	}
-	return ""
 }
 
 // Load returns the settings. Missing API credentials are no error until they are used.
@@ -158,16 +97,20 @@ func Load(ctx context.Context, flags *pflag.FlagSet) (*Settings, error) {
 		if err != nil {
 			return nil, err
 		}
-		l.under(KeyProfile, name, dirs.ConfigFile())
+		l.fallBack(KeyProfile, name, dirs.ConfigFile())
 	}
 	s := &Settings{Dirs: dirs}
 	var profile Profile
 	if name := l.text(KeyProfile); name != "" {
-		if s.Profile, profile, err = file.Find(name); err != nil {
+		s.Profile, profile, err = file.Find(name)
+		if err != nil {
 			return nil, err
 		}
 	}
-	if err := s.resolve(ctx, l, profile, file.DefaultAccounts); err != nil {
+	if err := s.applyProfile(ctx, l, profile); err != nil {
+		return nil, err
+	}
+	if err := s.read(l, file.DefaultAccounts); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -180,85 +123,123 @@ func LoadUnsaved(flags *pflag.FlagSet) (*Settings, error) {
 		return nil, err
 	}
 	l := newLayers(flags)
-	s := &Settings{Dirs: dirs, Local: l.flag(KeyLocal), API: fromEnvironment()}
-	if err = s.finish(l, nil); err == nil && s.ShortAccount != "" {
-		err = input.Errorf("--account: this command needs the whole id")
+	s := &Settings{Dirs: dirs, Local: l.isOn(KeyLocal), API: fromEnvironment()}
+	if err := s.read(l, nil); err != nil {
+		return nil, err
 	}
-	return s, err
+	if s.ShortAccount != "" {
+		return nil, input.Errorf("--account: this command needs the whole id")
+	}
+	return s, nil
 }
 
-func (s *Settings) resolve(ctx context.Context, l *layers, profile Profile, defaults []DefaultAccount) error {
+// applyProfile adds a profile's settings to l, and finds the API credentials.
+func (s *Settings) applyProfile(ctx context.Context, l *layers, profile Profile) error {
 	source := "profile " + s.Profile
-	l.under(KeyLocal, ifSet(profile.Local), source)
-	l.under(KeyKeystore, profile.Keystore, source)
-	l.under(KeyKeyMode, profile.KeyMode, source)
-	if s.Local = l.flag(KeyLocal); s.Local {
-		s.ownsAccount = profile.Local
+	if profile.Local {
+		l.fallBack(KeyLocal, "true", source)
+	}
+	l.fallBack(KeyKeystore, profile.Keystore, source)
+	l.fallBack(KeyKeyMode, profile.KeyMode, source)
+
+	s.Local = l.isOn(KeyLocal)
+	if s.Local {
+		s.profileApplies = profile.Local
 	} else {
-		l.under(KeyBaseURL, profile.BaseURL, source)
+		l.fallBack(KeyBaseURL, profile.BaseURL, source)
 		if err := s.findCredentials(ctx, l, profile); err != nil {
 			return err
 		}
-		// A profile's sandbox and account settings apply only to its own API credentials.
-		s.ownsAccount = s.Profile != "" && !profile.Local && (profile.ClientID == "" || profile.ClientID == s.API.ClientID)
+		sameClient := profile.ClientID == "" || profile.ClientID == s.API.ClientID
+		s.profileApplies = s.Profile != "" && !profile.Local && sameClient
 	}
-	if s.ownsAccount {
-		l.under(KeySandbox, ifSet(profile.Sandbox), source)
-		l.under(KeyAccount, profile.Account, source)
+	if !s.profileApplies {
+		return nil
 	}
-	return s.finish(l, defaults)
+	if profile.Sandbox {
+		l.fallBack(KeySandbox, "true", source)
+	}
+	l.fallBack(KeyAccount, profile.Account, source)
+	return nil
 }
 
-func (s *Settings) finish(l *layers, defaults []DefaultAccount) error {
+// read fills in the remaining settings from l, and returns the first that is invalid.
+func (s *Settings) read(l *layers, defaults []DefaultAccount) error {
 	s.Sources = l.sources
-	s.Sandbox = l.flag(KeySandbox) || s.Local
+	s.Sandbox = l.isOn(KeySandbox)
 	s.Keystore = keystore.Kind(l.choice(KeyKeystore, string(keystore.Keyring), string(keystore.File)))
 	s.KeyMode = auth.KeyMode(l.choice(KeyKeyMode, string(auth.Auto), string(auth.ClientHeld), string(auth.Sealed)))
 	if s.Local {
-		if l.flags.Changed(KeyBaseURL) {
-			return input.Errorf("--base-url names a server, but %s asks for the built-in emulator", l.sources[KeyLocal])
+		if err := s.useEmulator(l); err != nil {
+			return err
 		}
-		s.BaseURL, l.sources[KeyBaseURL], l.sources[KeySandbox] = LocalURL, l.sources[KeyLocal], l.sources[KeyLocal]
-		s.API = Credentials{ClientID: emulator.ClientID, Source: l.sources[KeyLocal], secret: emulator.ClientSecret}
 	} else {
-		l.under(KeyBaseURL, grid.DefaultBaseURL, "default")
+		l.fallBack(KeyBaseURL, grid.DefaultBaseURL, SourceDefault)
 		s.BaseURL = l.parse(KeyBaseURL, grid.ParseBaseURL)
 	}
-	if i := slices.IndexFunc(defaults, s.isMine); i >= 0 {
-		l.under(KeyAccount, defaults[i].Account, s.Dirs.ConfigFile())
-	}
-	if s.Local {
-		l.under(KeyAccount, emulator.AccountID, l.sources[KeyLocal])
-	}
-	if end, short := input.ShortID(l.text(KeyAccount)); short && l.flags.Changed(KeyAccount) {
-		s.ShortAccount = end
-	} else if l.sources[KeyAccount] != "" {
-		s.Account = l.parse(KeyAccount, func(id string) (string, error) { return input.ID(input.Account, id) })
-	}
+	s.readAccount(l, defaults)
 	return l.err
 }
 
-func (s *Settings) isMine(d DefaultAccount) bool {
+// useEmulator makes the settings that --local implies.
+func (s *Settings) useEmulator(l *layers) error {
+	source := l.sources[KeyLocal]
+	if l.flags.Changed(KeyBaseURL) {
+		return input.Errorf("--base-url names a server, but %s asks for the built-in emulator", source)
+	}
+	s.Sandbox = true
+	s.BaseURL = LocalURL
+	s.API = Credentials{ClientID: emulator.ClientID, Source: source, secret: emulator.ClientSecret}
+	l.sources[KeySandbox] = source
+	l.sources[KeyBaseURL] = source
+	return nil
+}
+
+func (s *Settings) readAccount(l *layers, defaults []DefaultAccount) {
+	if i := slices.IndexFunc(defaults, s.sameCredentials); i >= 0 {
+		l.fallBack(KeyAccount, defaults[i].Account, s.Dirs.ConfigFile())
+	}
+	if s.Local {
+		l.fallBack(KeyAccount, emulator.AccountID, l.sources[KeyLocal])
+	}
+	if l.sources[KeyAccount] == "" {
+		return
+	}
+	end, isShort := input.ShortID(l.text(KeyAccount))
+	if isShort && l.flags.Changed(KeyAccount) {
+		s.ShortAccount = end
+		return
+	}
+	s.Account = l.parse(KeyAccount, func(id string) (string, error) {
+		return input.ID(input.Account, id)
+	})
+}
+
+// sameCredentials reports whether d was saved for the API credentials in use.
+func (s *Settings) sameCredentials(d DefaultAccount) bool {
 	return d.BaseURL == s.BaseURL && d.ClientID == s.API.ClientID
 }
 
-// SaveAccount makes accountID the default, or with an empty one clears it: in
-// the profile, if the API credentials are its own, and otherwise for those credentials.
+// SaveAccount makes accountID the default account, or clears the default if it is
+// empty. It is saved in the profile if that is for the API credentials in use, and
+// otherwise in the list of default accounts.
 func (s *Settings) SaveAccount(ctx context.Context, accountID string) error {
 	return Update(ctx, s.Dirs, func(f *File) error {
-		if profile, ok := f.Profiles[s.Profile]; ok && s.ownsAccount {
+		if profile, ok := f.Profiles[s.Profile]; ok && s.profileApplies {
 			profile.Account = accountID
 			f.Profiles[s.Profile] = profile
 			return nil
 		}
-		switch i := slices.IndexFunc(f.DefaultAccounts, s.isMine); {
-		case accountID == "":
-			f.DefaultAccounts = slices.DeleteFunc(f.DefaultAccounts, s.isMine)
-		case i >= 0:
-			f.DefaultAccounts[i].Account = accountID
-		default:
-			f.DefaultAccounts = append(f.DefaultAccounts, DefaultAccount{s.BaseURL, s.API.ClientID, accountID})
+		if accountID == "" {
+			f.DefaultAccounts = slices.DeleteFunc(f.DefaultAccounts, s.sameCredentials)
+			return nil
 		}
+		saved := DefaultAccount{BaseURL: s.BaseURL, ClientID: s.API.ClientID, Account: accountID}
+		if i := slices.IndexFunc(f.DefaultAccounts, s.sameCredentials); i >= 0 {
+			f.DefaultAccounts[i] = saved
+			return nil
+		}
+		f.DefaultAccounts = append(f.DefaultAccounts, saved)
 		return nil
 	})
 }

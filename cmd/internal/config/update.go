@@ -12,6 +12,8 @@ import (
 	"runtime"
 	"syscall"
 
+	"go.yaml.in/yaml/v3"
+
 	"gridauth/cmd/internal/input"
 	"gridauth/pkg/statefile"
 )
@@ -21,10 +23,12 @@ import (
 func Update(ctx context.Context, dirs Dirs, change func(*File) error) error {
 	path := dirs.ConfigFile()
 	unlock, lockErr := statefile.Lock(ctx, path)
+	// A read-only folder cannot be locked, but that matters only if there is a change.
+	if lockErr != nil && !isReadOnly(lockErr) {
+		return lockErr
+	}
 	if lockErr == nil {
 		defer unlock()
-	} else if !refused(lockErr) { // a read-only folder matters only if there is a change
-		return lockErr
 	}
 	raw, err := readOptional(ctx, path)
 	if err != nil {
@@ -38,34 +42,50 @@ func Update(ctx context.Context, dirs Dirs, change func(*File) error) error {
 	if f.Profiles == nil {
 		f.Profiles = map[string]Profile{}
 	}
-	if err := change(f); err != nil || equal(before, f.node()) {
+	if err := change(f); err != nil {
 		return err
 	}
-	if err := cmp.Or(dirs.CanChangeConfig(), lockErr); err != nil {
+	if equal(before, f.node()) {
+		return nil
+	}
+
+	if err := dirs.CanChangeConfig(); err != nil {
 		return err
+	}
+	if lockErr != nil {
+		return lockErr
 	}
 	f.Version = formatVersion
-	text, _ := input.Text(path, raw) // it has been parsed
-	edited, err := edit(text, before, f.node())
+	return writeChange(path, raw, before, f.node())
+}
+
+// writeChange makes the change from before to after in the file at path, whose content is raw.
+func writeChange(path string, raw []byte, before, after *yaml.Node) error {
+	text, err := input.Text(path, raw)
+	if err != nil {
+		return err
+	}
+	edited, err := edit(text, before, after)
 	if err != nil {
 		return fmt.Errorf("%s was not changed: %w", path, err)
 	}
 	if bytes.Contains(raw, []byte("\r\n")) {
 		edited = bytes.ReplaceAll(edited, []byte("\n"), []byte("\r\n"))
 	}
-	return statefile.Replace(follow(path), edited)
+	return statefile.Replace(followLinks(path), edited)
 }
 
-// follow returns the file that path leads to, which need not exist yet, so that
-// a link into someone's dotfiles stays a link.
-func follow(path string) string {
+// followLinks returns the file that path leads to, which need not exist yet.
+// Writing there keeps a link into someone's dotfiles a link.
+func followLinks(path string) string {
 	const maxLinks = 40
 	for range maxLinks {
 		target, err := os.Readlink(path)
 		if err != nil {
 			break
 		}
-		if dir, err := filepath.EvalSymlinks(filepath.Dir(path)); err == nil && !filepath.IsAbs(target) {
+		dir, err := filepath.EvalSymlinks(filepath.Dir(path))
+		if err == nil && !filepath.IsAbs(target) {
 			target = filepath.Join(dir, target)
 		}
 		path = target
@@ -73,7 +93,8 @@ func follow(path string) string {
 	return path
 }
 
-func refused(err error) bool {
+// isReadOnly reports whether err says that a file or its disk cannot be written.
+func isReadOnly(err error) bool {
 	return errors.Is(err, fs.ErrPermission) || errors.Is(err, readOnlyDisk(runtime.GOOS))
 }
 
@@ -86,17 +107,21 @@ func readOnlyDisk(goos string) syscall.Errno {
 	return syscall.EROFS
 }
 
-// CanChangeConfig reports a config file that is read-only. A command asks before
-// it does something that only a change to the file would complete.
+// CanChangeConfig returns an error if the config file is read-only. A command calls
+// it before a step that would be left half done if the file could not be changed.
 func (d Dirs) CanChangeConfig() error {
-	path, target := d.ConfigFile(), follow(d.ConfigFile())
-	err := cmp.Or(tryFile(target, os.O_WRONLY), tryFolder(filepath.Dir(target)))
-	if !refused(err) {
+	path := d.ConfigFile()
+	target := followLinks(path)
+	fileErr := tryFile(target, os.O_WRONLY)
+	folderErr := tryFolder(filepath.Dir(target))
+	err := cmp.Or(fileErr, folderErr)
+	if !isReadOnly(err) {
 		return err
 	}
+	name := path
 	if target != path {
-		path += ", a link to " + target + ","
+		name += ", a link to " + target + ","
 	}
-	return input.Errorf("%s is read-only, so it was not changed", path).WithCause(err).
+	return input.Errorf("%s is read-only, so it was not changed", name).WithCause(err).
 		WithHint("make the change where that file is kept; --profile and --account choose for one run")
 }

@@ -61,16 +61,20 @@ func (m *Machine) RealKeys() *keystore.Store {
 
 // Passkeys returns the software passkeys.
 func (m *Machine) Passkeys() *passkey.Software {
-	return &passkey.Software{Dir: m.Settings.Dirs.Passkeys(m.Settings.Local), Keys: m.Keys, Notify: m.ui.Warn}
+	dir := m.Settings.Dirs.Passkeys(m.Settings.Local)
+	return &passkey.Software{Dir: dir, Keys: m.Keys, Notify: m.ui.Warn}
 }
 
 // Wallets returns the software EVM wallets.
 func (m *Machine) Wallets() *evm.Software {
-	return &evm.Software{Dir: m.Settings.Dirs.Wallets(m.Settings.Local), Keys: m.Keys, Notify: m.ui.Warn}
+	dir := m.Settings.Dirs.Wallets(m.Settings.Local)
+	return &evm.Software{Dir: dir, Keys: m.Keys, Notify: m.ui.Warn}
 }
 
 // Emulator returns the emulator behind --local, whose state is on disk.
 func (m *Machine) Emulator(c emulator.Config) (*emulator.Emulator, error) {
-	c.StateFile, c.Notify, c.ReadOnly = m.Settings.Dirs.Emulator(), m.ui.Warn, m.readOnly
+	c.StateFile = m.Settings.Dirs.Emulator()
+	c.Notify = m.ui.Warn
+	c.ReadOnly = m.readOnly
 	return emulator.New(c)
 }

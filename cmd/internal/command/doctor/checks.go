@@ -15,111 +15,161 @@ import (
 	"gridauth/pkg/keystore"
 )
 
-// diagnose runs every check that it can, and returns the first failure too.
-func diagnose(ctx context.Context, o *options) (d diagnosis, first error) {
-	d.Settings = []setting{}
+// diagnose runs every check that it can. The error is that of the first one to fail.
+func diagnose(ctx context.Context, o *options) (diagnosis, error) {
+	r := &results{options: o}
 	m, err := o.Machine(ctx)
-	note := func(name, detail string, err error) bool {
-		if err == nil {
-			d.Checks = append(d.Checks, check{name, "ok", detail, ""})
-			return true
-		}
-		fix := remedy(failure.Judge(err, o.Scope()), m)
-		d.Checks = append(d.Checks, check{name, "failed", o.UI.Secrets.Text(failure.Message(err)), fix})
-		first = cmp.Or(first, failure.WithHint(fmt.Errorf("the %s check failed: %w", name, err), fix))
-		return false
-	}
 	if err != nil {
-		note("settings", "", err)
-		return d, first
+		r.add("settings", "", err)
+		return diagnosis{Settings: []setting{}, Checks: r.checks}, r.firstFailure
 	}
-	d.Settings = listSettings(m.Settings)
-	kind, err := tryKeystore(ctx, m.Keys)
-	note("keystore", fmt.Sprintf("a test entry was stored, read and deleted (%s)", kind), err)
+	r.machine = m
+	settings := listSettings(m.Settings)
 
-	g, err := o.Grid(ctx)
-	if err == nil {
-		err = g.Client.Ping(ctx)
-	}
-	accepted := note("credentials", "Grid accepts the API credentials", err)
+	kind, err := tryKeystore(ctx, m.Keys)
+	r.add("keystore", fmt.Sprintf("a test entry was stored, read and deleted (%s)", kind), err)
+
+	g, err := tryCredentials(ctx, o)
+	r.add("credentials", "Grid accepts the API credentials", err)
+	accepted := err == nil
+
 	if accepted && (m.Settings.Account != "" || o.Flags.NamesAccount()) {
-		var credentials []grid.Credential
-		a, err := o.Account(ctx)
-		if err == nil {
-			credentials, err = a.Credentials(ctx)
-		}
-		note("account", "it exists, with "+view.Count(len(credentials), "credential"), err)
+		credentials, err := tryAccount(ctx, o)
+		r.add("account", "it exists, with "+view.Count(len(credentials), "credential"), err)
 	}
-	d.Checks = append(d.Checks, checkClock(g))
-	note("files", "the sessions, keys and history can be read and written", m.Settings.Dirs.CheckState(m.Settings.Local))
-	d.Checks = append(d.Checks, checkSessions(ctx, m, g, accepted, o.Scope()))
-	return d, first
+	r.checks = append(r.checks, checkClock(g))
+
+	err = m.Settings.Dirs.CheckState(m.Settings.Local)
+	r.add("files", "the sessions, keys and history can be read and written", err)
+
+	r.checks = append(r.checks, checkSessions(ctx, m, g, accepted, o.Scope()))
+	return diagnosis{Settings: settings, Checks: r.checks}, r.firstFailure
 }
 
-// remedy is an error's hint, except where that would be to run doctor.
+// results collects the checks that have been run.
+type results struct {
+	options *options
+	// machine is nil if the settings could not be read.
+	machine *env.Machine
+
+	checks       []check
+	firstFailure error
+}
+
+// add records a check that failed with err or, if err is nil, passed with detail.
+func (r *results) add(name, detail string, err error) {
+	if err == nil {
+		r.checks = append(r.checks, check{Name: name, Status: statusOK, Detail: detail})
+		return
+	}
+	fix := remedy(failure.Judge(err, r.options.Scope()), r.machine)
+	r.checks = append(r.checks, check{
+		Name:   name,
+		Status: statusFailed,
+		Detail: r.options.UI.Secrets.Text(failure.Message(err)),
+		Fix:    fix,
+	})
+	if r.firstFailure == nil {
+		r.firstFailure = failure.WithHint(fmt.Errorf("the %s check failed: %w", name, err), fix)
+	}
+}
+
+// tryCredentials sends Grid one request. It returns the Grid even if that fails,
+// and nil only if there are no usable API credentials.
+func tryCredentials(ctx context.Context, o *options) (*env.Grid, error) {
+	g, err := o.Grid(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return g, g.Client.Ping(ctx)
+}
+
+func tryAccount(ctx context.Context, o *options) ([]grid.Credential, error) {
+	a, err := o.Account(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return a.Credentials(ctx)
+}
+
+// remedy returns an error's hint, or better advice where the hint would be to run doctor.
 func remedy(v failure.Verdict, m *env.Machine) string {
 	switch {
 	case v.Code == "GRID_UNAVAILABLE":
 		return "check the base URL, the network, HTTPS_PROXY and the system's certificates"
 	case v.Exit == failure.ExitRefused && v.Code != "UNKNOWN_ACCOUNT":
-		return "check the client id and secret from " + m.Settings.API.Source + ", or save new ones: gridauth profile add"
+		return "check the client id and secret from " + m.Settings.API.Source +
+			", or save new ones: gridauth profile add"
 	default:
 		return cmp.Or(v.Hint, "correct it, and run gridauth doctor again")
 	}
 }
 
 func listSettings(s *config.Settings) []setting {
-	from := func(key, value string) setting {
-		return setting{key, cmp.Or(value, "none"), cmp.Or(s.Sources[key], "not set")}
-	}
 	return []setting{
-		from(config.KeyProfile, s.Profile),
-		{"environment", s.Environment(), s.Sources[config.KeySandbox]},
-		from(config.KeyBaseURL, s.BaseURL),
-		{"client-id", cmp.Or(s.API.ClientID, "none"), cmp.Or(s.API.Source, "not set")},
-		from(config.KeyAccount, s.Account),
-		from(config.KeyKeystore, string(s.Keystore)),
-		from(config.KeyKeyMode, string(s.KeyMode)),
-		{"config-file", s.Dirs.ConfigFile(), s.Dirs.Source},
-		{"state-folder", s.Dirs.State, s.Dirs.Source},
+		newSetting(config.KeyProfile, s.Profile, s.Sources[config.KeyProfile]),
+		newSetting("environment", s.Environment(), s.Sources[config.KeySandbox]),
+		newSetting(config.KeyBaseURL, s.BaseURL, s.Sources[config.KeyBaseURL]),
+		newSetting("client-id", s.API.ClientID, s.API.Source),
+		newSetting(config.KeyAccount, s.Account, s.Sources[config.KeyAccount]),
+		newSetting(config.KeyKeystore, string(s.Keystore), s.Sources[config.KeyKeystore]),
+		newSetting(config.KeyKeyMode, string(s.KeyMode), s.Sources[config.KeyKeyMode]),
+		newSetting("config-file", s.Dirs.ConfigFile(), s.Dirs.Source),
+		newSetting("state-folder", s.Dirs.State, s.Dirs.Source),
 	}
 }
 
+func newSetting(name, value, source string) setting {
+	return setting{Name: name, Value: cmp.Or(value, "none"), Source: cmp.Or(source, "not set")}
+}
+
+// tryKeystore stores, reads and deletes an entry, and returns the kind of store that it used.
 func tryKeystore(ctx context.Context, keys *keystore.Store) (keystore.Kind, error) {
+	const testValue = "doctor"
 	kind, err := keys.Ready(ctx)
 	if err != nil {
 		return kind, err
 	}
 	ref := keystore.Ref{Kind: kind, Name: "doctor"}
-	if err := keys.Put(ctx, ref, ref.Name); err != nil {
+	if err := keys.Put(ctx, ref, testValue); err != nil {
 		return kind, err
 	}
-	got, err := keys.Get(ctx, ref)
-	if err == nil && got != ref.Name || errors.Is(err, keystore.ErrNotFound) {
-		err = &keystore.UnavailableError{Kind: kind, Err: errors.New("it did not give back what was stored")}
+	got, getErr := keys.Get(ctx, ref)
+	deleteErr := keys.Delete(ctx, ref)
+	if getErr != nil && !errors.Is(getErr, keystore.ErrNotFound) {
+		return kind, getErr
 	}
-	return kind, cmp.Or(err, keys.Delete(ctx, ref))
+	if got != testValue {
+		return kind, &keystore.UnavailableError{Kind: kind, Err: errors.New("it did not give back what was stored")}
+	}
+	return kind, deleteErr
 }
 
+// checkClock compares this machine's clock with Grid's. g may be nil.
 func checkClock(g *env.Grid) check {
-	var (
-		offset time.Duration
-		known  bool
-	)
-	if g != nil {
-		offset, known = g.Client.ClockOffset()
+	const tolerance = 30 * time.Second
+	skipped := check{Name: "clock", Status: statusSkipped, Detail: "no reply from Grid gave its time"}
+	if g == nil {
+		return skipped
 	}
-	c := check{Name: "clock", Status: "ok", Detail: fmt.Sprintf("offset %v: this machine is behind Grid", offset)}
+	offset, known := g.Client.ClockOffset()
+	if !known {
+		return skipped
+	}
+
+	result := check{Name: "clock", Status: statusOK}
 	switch {
-	case !known:
-		c.Status, c.Detail = "skipped", "no reply from Grid gave its time"
-	case offset == 0:
-		c.Detail = "offset 0s: in step with Grid"
+	case offset > 0:
+		result.Detail = fmt.Sprintf("offset %v: this machine is behind Grid", offset)
 	case offset < 0:
-		c.Detail = fmt.Sprintf("offset %v: this machine is ahead of Grid", -offset)
+		result.Detail = fmt.Sprintf("offset %v: this machine is ahead of Grid", -offset)
+	default:
+		result.Detail = "offset 0s: in step with Grid"
 	}
-	if offset.Abs() > 30*time.Second {
-		c.Status, c.Fix = "warning", "turn on time synchronisation (NTP); gridauth goes by Grid's clock, but tokens made on this machine will be refused"
+	if offset.Abs() > tolerance {
+		result.Status = statusWarning
+		result.Fix = "turn on time synchronisation (NTP); " +
+			"gridauth goes by Grid's clock, but tokens made on this machine will be refused"
 	}
-	return c
+	return result
 }

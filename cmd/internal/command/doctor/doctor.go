@@ -2,7 +2,6 @@
 package doctor
 
 import (
-	"cmp"
 	"context"
 	"strings"
 
@@ -26,8 +25,14 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	c := f.Env
-	o := &options{UI: f.UI, Flags: c.Flags(), Machine: c.Machine, Grid: c.Grid, Account: c.Account, Scope: c.Scope}
+	o := &options{
+		UI:      f.UI,
+		Flags:   f.Env.Flags(),
+		Machine: f.Env.Machine,
+		Grid:    f.Env.Grid,
+		Account: f.Env.Account,
+		Scope:   f.Env.Scope,
+	}
 	return &cobra.Command{
 		Use:   "doctor",
 		Short: "Check the settings, keystore, files, API credentials and clock",
@@ -44,11 +49,14 @@ client id. The exit code is that of the first failure.`,
 }
 
 func run(ctx context.Context, o *options) error {
-	d, first := diagnose(ctx, o)
+	d, firstFailure := diagnose(ctx, o)
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	return cmp.Or(ui.Print(ctx, o.UI, d, func() { d.print(o.UI) }), first)
+	if err := ui.Print(ctx, o.UI, d, func() { d.print(o.UI) }); err != nil {
+		return err
+	}
+	return firstFailure
 }
 
 type diagnosis struct {
@@ -66,31 +74,45 @@ type setting struct {
 const (
 	statusOK      = "ok"
 	statusWarning = "warning"
+	statusFailed  = "failed"
+	statusSkipped = "skipped"
 )
 
 type check struct {
-	Name string `json:"name"`
-	// Status is ok, warning, failed or skipped.
+	Name   string `json:"name"`
 	Status string `json:"status"`
 	Detail string `json:"detail"`
 	Fix    string `json:"fix,omitempty"`
 }
 
 func (d diagnosis) print(u *ui.UI) {
-	var facts []ui.Fact
-	for _, s := range d.Settings {
-		facts = append(facts, ui.Fact{Label: s.Name, Value: s.Value + " (" + s.Source + ")", Alarm: s.Name == "environment" && s.Value == "production"})
-	}
-	if len(facts) > 0 {
-		u.Facts(facts)
+	if len(d.Settings) > 0 {
+		u.Facts(d.settingFacts())
 		u.Linef("")
 	}
-	facts = nil
+	u.Facts(d.checkFacts())
+}
+
+func (d diagnosis) settingFacts() []ui.Fact {
+	var facts []ui.Fact
+	for _, s := range d.Settings {
+		facts = append(facts, ui.Fact{
+			Label: s.Name,
+			Value: s.Value + " (" + s.Source + ")",
+			Alarm: s.Name == "environment" && s.Value == "production",
+		})
+	}
+	return facts
+}
+
+func (d diagnosis) checkFacts() []ui.Fact {
+	var facts []ui.Fact
 	for _, c := range d.Checks {
 		facts = append(facts, ui.Fact{Label: c.Name, Value: c.Status + ": " + c.Detail})
 		if c.Fix != "" {
-			facts = append(facts, view.List("", strings.Split("fix: "+c.Fix, "\n"))...)
+			lines := strings.Split("fix: "+c.Fix, "\n")
+			facts = append(facts, view.List("", lines)...)
 		}
 	}
-	u.Facts(facts)
+	return facts
 }

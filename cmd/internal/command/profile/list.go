@@ -36,12 +36,19 @@ func runList(ctx context.Context, o *listOptions) error {
 	if _, err := s.file.Default(); err != nil {
 		o.UI.Warn(err.Error() + "; choose one with: gridauth profile use")
 	}
-	views := s.views()
-	return ui.PrintList(ctx, o.UI, views, func() {
-		t := ui.Table{Headings: []string{"NAME", "DEFAULT", "ENVIRONMENT", "CLIENT ID", "BASE URL"}, Whole: []int{4}, Empty: noProfiles}
-		for _, v := range views {
-			t.Rows = append(t.Rows, []string{v.Name, view.YesNo(v.Default), v.Environment(), v.ClientID, v.BaseURL})
-		}
-		o.UI.Table(t)
-	})
+	profiles := s.profiles()
+	return ui.PrintList(ctx, o.UI, profiles, func() { o.UI.Table(table(profiles)) })
+}
+
+func table(profiles []view.Profile) ui.Table {
+	const baseURLColumn = 4
+	t := ui.Table{
+		Headings: []string{"NAME", "DEFAULT", "ENVIRONMENT", "CLIENT ID", "BASE URL"},
+		Whole:    []int{baseURLColumn},
+		Empty:    noProfiles,
+	}
+	for _, p := range profiles {
+		t.Rows = append(t.Rows, []string{p.Name, view.YesNo(p.Default), p.Environment(), p.ClientID, p.BaseURL})
+	}
+	return t
 }

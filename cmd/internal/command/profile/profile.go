@@ -20,7 +20,12 @@ import (
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	return command.Group("profile profiles", "Save and switch between API credentials and settings", newAdd(f), newList(f), newUse(f), newRemove(f))
+	return command.Group("profile profiles", "Save and switch between API credentials and settings",
+		newAdd(f),
+		newList(f),
+		newUse(f),
+		newRemove(f),
+	)
 }
 
 // openMachine is [env.Env.WithoutProfile]: these commands must
@@ -33,39 +38,55 @@ type saved struct {
 	file *config.File
 }
 
-func read(ctx context.Context, open openMachine) (s saved, err error) {
-	if s.Machine, err = open(); err == nil {
-		s.file, err = config.ReadFile(ctx, s.Settings.Dirs)
+func read(ctx context.Context, open openMachine) (saved, error) {
+	m, err := open()
+	if err != nil {
+		return saved{}, err
 	}
-	return s, err
+	file, err := config.ReadFile(ctx, m.Settings.Dirs)
+	if err != nil {
+		return saved{}, err
+	}
+	return saved{Machine: m, file: file}, nil
 }
 
-func (s saved) views() (views []view.Profile) {
+// profiles returns every profile, in order of name.
+func (s saved) profiles() []view.Profile {
+	var all []view.Profile
 	for _, name := range slices.Sorted(maps.Keys(s.file.Profiles)) {
-		views = append(views, view.Profile{Name: name, Default: s.file.IsDefault(name), Profile: s.file.Profiles[name]})
+		all = append(all, view.Profile{Name: name, Default: s.file.IsDefault(name), Profile: s.file.Profiles[name]})
 	}
-	return views
+	return all
 }
 
 const noProfiles = "there are no profiles; add one with: gridauth profile add"
 
-// choose returns the profile in args, or asks.
-func (s saved) choose(ctx context.Context, u *ui.UI, args []string, question string) (view.Profile, ask.Answers, error) {
-	switch {
-	case len(args) > 0:
+// choose returns the profile that args name, or asks for one.
+func (s saved) choose(
+	ctx context.Context, u *ui.UI, args []string, question string,
+) (view.Profile, ask.Answers, error) {
+	if len(args) > 0 {
 		name, profile, err := s.file.Find(args[0])
 		return view.Profile{Name: name, Default: s.file.IsDefault(name), Profile: profile}, nil, err
-	case len(s.file.Profiles) == 0:
+	}
+	if len(s.file.Profiles) == 0 {
 		return view.Profile{}, nil, input.Errorf(noProfiles)
-	case !u.Interactive():
+	}
+	if !u.Interactive() {
 		return view.Profile{}, nil, input.Errorf("name a profile").WithHint("see them with: gridauth profile list")
 	}
-	v, err := ui.Select(ctx, u, question, s.views(), func(v view.Profile) string { return v.Name + ": " + v.About() })
-	return v, strings.Fields(v.Name), err
+	label := func(p view.Profile) string { return p.Name + ": " + p.About() }
+	chosen, err := ui.Select(ctx, u, question, s.profiles(), label)
+	return chosen, strings.Fields(chosen.Name), err
 }
 
-func (s saved) warnIfOverridden(u *ui.UI, v view.Profile) {
-	if api := s.Settings.API; api.Source != "" && !s.Settings.Local && !v.Local && api.ClientID != v.ClientID {
+// warnIfOverridden warns if variables will be used in place of the profile's API credentials.
+func (s saved) warnIfOverridden(u *ui.UI, profile view.Profile) {
+	if s.Settings.Local || profile.Local {
+		return
+	}
+	api := s.Settings.API
+	if api.Source != "" && api.ClientID != profile.ClientID {
 		u.Warn(api.Source + " are set, and override the profile's API credentials")
 	}
 }

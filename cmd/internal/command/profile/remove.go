@@ -11,6 +11,7 @@ import (
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/keystore"
 )
 
@@ -29,8 +30,16 @@ func newRemove(f *command.Factory) *cobra.Command {
 		Example:           "  gridauth profile remove sandbox",
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete.First(f.Live(complete.Profiles)),
-		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runRemove(cmd.Context(), o, args) }),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			return runRemove(cmd.Context(), o, args)
+		}),
 	}
+}
+
+// removed is the result of the command.
+type removed struct {
+	Name    string `json:"name"`
+	Removed bool   `json:"removed"`
 }
 
 func runRemove(ctx context.Context, o *removeOptions, args []string) (ask.Answers, error) {
@@ -38,7 +47,7 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (ask.Answer
 	if err != nil {
 		return nil, err
 	}
-	v, answers, err := s.choose(ctx, o.UI, args, "Remove which profile?")
+	profile, answers, err := s.choose(ctx, o.UI, args, "Remove which profile?")
 	if err != nil {
 		return answers, err
 	}
@@ -47,30 +56,34 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (ask.Answer
 	}
 	// Removing a profile changes nothing at Grid, so a script needs no --yes.
 	if o.UI.Interactive() {
-		s.suggestLogout(o.UI, v)
-		if err := o.Confirm.Ask(ctx, "", "Remove profile "+v.Name+" and its stored secret?", nil); err != nil {
+		s.suggestLogout(o.UI, profile)
+		question := "Remove profile " + profile.Name + " and its stored secret?"
+		if err := o.Confirm.Ask(ctx, "", question, nil); err != nil {
 			return answers, err
 		}
 	}
-	// The secret goes first: once the profile is gone, nothing would name it.
-	if v.Secret != nil {
-		if err := s.RealKeys().Delete(ctx, keystore.Ref(*v.Secret)); err != nil {
-			return answers, failure.WithHint(err, "unlock the keystore; or, to leave the secret in it, delete the profile from "+s.Settings.Dirs.ConfigFile())
-		}
-	}
-	err = config.Update(ctx, s.Settings.Dirs, func(f *config.File) error {
-		if f.IsDefault(v.Name) {
-			f.Profile = ""
-		}
-		delete(f.Profiles, v.Name)
-		return nil
-	})
-	if err != nil {
+	if err := s.remove(ctx, profile); err != nil {
 		return answers, err
 	}
-	s.warnOfSessionsLeft(o.UI, v)
-	return answers, ui.Print(ctx, o.UI, struct {
-		Name    string `json:"name"`
-		Removed bool   `json:"removed"`
-	}{v.Name, true}, func() { o.UI.Donef("Removed profile %s", v.Name) })
+	s.warnOfSessionsLeft(o.UI, profile)
+	result := removed{Name: profile.Name, Removed: true}
+	return answers, ui.Print(ctx, o.UI, result, func() { o.UI.Donef("Removed profile %s", profile.Name) })
+}
+
+// remove deletes a profile's secret, and then the profile. In the other order, a
+// failure would leave a secret that nothing points to.
+func (s saved) remove(ctx context.Context, profile view.Profile) error {
+	if profile.Secret != nil {
+		if err := s.RealKeys().Delete(ctx, keystore.Ref(*profile.Secret)); err != nil {
+			const hint = "unlock the keystore; or, to leave the secret in it, delete the profile from "
+			return failure.WithHint(err, hint+s.Settings.Dirs.ConfigFile())
+		}
+	}
+	return config.Update(ctx, s.Settings.Dirs, func(f *config.File) error {
+		if f.IsDefault(profile.Name) {
+			f.Profile = ""
+		}
+		delete(f.Profiles, profile.Name)
+		return nil
+	})
 }

@@ -25,7 +25,9 @@ func newUse(f *command.Factory) *cobra.Command {
 		Example:           "  gridauth profile use sandbox",
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete.First(f.Live(complete.Profiles)),
-		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runUse(cmd.Context(), o, args) }),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			return runUse(cmd.Context(), o, args)
+		}),
 	}
 }
 
@@ -34,20 +36,28 @@ func runUse(ctx context.Context, o *useOptions, args []string) (ask.Answers, err
 	if err != nil {
 		return nil, err
 	}
-	v, answers, err := s.choose(ctx, o.UI, args, "Use which profile?")
+	profile, answers, err := s.choose(ctx, o.UI, args, "Use which profile?")
 	if err != nil {
 		return answers, err
 	}
-	err = config.Update(ctx, s.Settings.Dirs, func(f *config.File) (err error) {
-		if !f.IsDefault(v.Name) {
-			f.Profile, _, err = f.Find(v.Name)
+	err = config.Update(ctx, s.Settings.Dirs, func(f *config.File) error {
+		if f.IsDefault(profile.Name) {
+			return nil
 		}
-		return err
+		// Another process may have removed the profile since it was chosen.
+		name, _, err := f.Find(profile.Name)
+		if err != nil {
+			return err
+		}
+		f.Profile = name
+		return nil
 	})
 	if err != nil {
 		return answers, err
 	}
-	v.Default = true
-	s.warnIfOverridden(o.UI, v)
-	return answers, ui.Print(ctx, o.UI, v, func() { o.UI.Donef("The default profile is now %s (%s)", v.Name, v.Environment()) })
+	profile.Default = true
+	s.warnIfOverridden(o.UI, profile)
+	return answers, ui.Print(ctx, o.UI, profile, func() {
+		o.UI.Donef("The default profile is now %s (%s)", profile.Name, profile.Environment())
+	})
 }
