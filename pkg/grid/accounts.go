@@ -52,7 +52,7 @@ func (c *Client) SetPrivacy(ctx context.Context, accountID string, on bool, sign
 	type update struct {
 		Private bool `json:"privateEnabled"`
 	}
-	req := Request{Method: http.MethodPatch, Path: route(accountsPath, accountID), alwaysChallenged: true}
+	req := Request{Method: http.MethodPatch, Path: route(accountsPath, accountID), preparesOnly: true}
 	return callWith[Account](ctx, c, req, update{on}, sign)
 }
 
@@ -65,7 +65,7 @@ func (e export) missing() string { return lacks("encryptedWalletCredentials", e.
 // Export returns an envelope with the wallet's recovery phrase, sealed to the
 // uncompressed clientPublicKey. Any session of the account may sign.
 func (c *Client) Export(ctx context.Context, accountID, clientPublicKey string, sign Signer) (string, error) {
-	req := Request{Method: http.MethodPost, Path: route(accountsPath, accountID, "export"), alwaysChallenged: true}
+	req := Request{Method: http.MethodPost, Path: route(accountsPath, accountID, "export"), preparesOnly: true}
 	e, err := callWith[export](ctx, c, req, clientKey{clientPublicKey}, sign)
 	return e.Envelope, err
 }

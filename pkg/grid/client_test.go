@@ -127,7 +127,7 @@ func TestSignedRetry(t *testing.T) {
 		{"expired twice", []string{challenge(1), expired, challenge(2), expired}, "refused", ".1.2"},
 		{"bad stamp", []string{challenge(1), `401 {"code":"WALLET_SIGNATURE_INVALID"}`}, "refused", ".1"},
 		{"polled", []string{`202 {"status":"PENDING"}`, challenge(1), interim, interim, "200 {}"}, "ok", "..111"},
-		{"a poll that finds its id used", []string{challenge(1), interim, expired}, "lost", ".11"},
+		{"a poll that finds its id used", []string{challenge(1), interim, expired}, "in flight", ".11"},
 		{"a resource that is processing", []string{`200 {"id":"Quote:1","status":"PROCESSING"}`}, "ok", "."},
 		{"rate-limited", []string{challenge(1), "429 Retry-After:3", "200 {}"}, "ok", ".11"},
 		{"rate-limited for too long", []string{challenge(1), "429 Retry-After:31"}, "unchanged", ".1"},

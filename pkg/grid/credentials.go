@@ -134,9 +134,9 @@ type Attestation struct {
 func (c *Client) AddCredential(ctx context.Context, credential NewCredential, sign Signer) (Credential, error) {
 	req := Request{Method: http.MethodPost, Path: credentialsPath}
 	if credential.AdminReference != "" {
-		req.Path, req.alwaysChallenged, req.feature = adminsPath, true, "administrators"
+		req.Path, req.preparesOnly, req.feature = adminsPath, true, "administrators"
 	} else if credential.Type == EVMWallet {
-		req.alwaysChallenged, req.ownership = true, true
+		req.preparesOnly, req.ownership = true, true
 	}
 	return callWith[Credential](ctx, c, req, credential, sign)
 }
@@ -190,14 +190,14 @@ type clientKey struct {
 
 // ChallengePasskey begins a passkey login that will give a session to clientPublicKey.
 func (c *Client) ChallengePasskey(ctx context.Context, id, clientPublicKey string) (PasskeyChallenge, error) {
-	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "challenge"), alwaysChallenged: true}
+	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "challenge"), preparesOnly: true}
 	return callWith[PasskeyChallenge](ctx, c, req, clientKey{clientPublicKey}, nil)
 }
 
 // ChallengeWallet begins a login with an EVM wallet, which signs the payload, that
 // will give a session to clientPublicKey.
 func (c *Client) ChallengeWallet(ctx context.Context, id, clientPublicKey string) (Challenge, error) {
-	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "challenge"), alwaysChallenged: true}
+	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "challenge"), preparesOnly: true}
 	return callWith[Challenge](ctx, c, req, clientKey{clientPublicKey}, nil)
 }
 
@@ -230,6 +230,7 @@ type Assertion struct {
 // Verify logs in. Only a sealed OTP is challenged, and the key in its bundle must sign.
 func (c *Client) Verify(ctx context.Context, id string, proof Proof, sign Signer) (Session, error) {
 	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "verify")}
+	req.preparesOnly = proof.EncryptedOTPBundle != ""
 	if proof.RequestID != "" {
 		req.Header = http.Header{"Request-Id": {proof.RequestID}}
 	}
@@ -243,5 +244,6 @@ func (c *Client) VerifyReplacement(ctx context.Context, id string, proof Proof) 
 	if err != nil {
 		return err
 	}
-	return c.callEmpty(ctx, Request{Method: http.MethodPost, Path: route(credentialsPath, id, "verify"), Body: body}, nil)
+	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "verify"), Body: body, preparesOnly: true}
+	return c.callEmpty(ctx, req, nil)
 }

@@ -100,7 +100,7 @@ type Outcome int
 const (
 	// Unchanged means that the request had no effect.
 	Unchanged Outcome = iota
-	// Lost means that the request is over, and may or may not have had its effect.
+	// Lost means that no usable reply came. The effect may have come, or may yet.
 	Lost
 	// InFlight means that the client or a gateway stopped waiting: the effect may yet come.
 	InFlight
@@ -115,9 +115,6 @@ type Fault struct {
 	// RetryAfter is how long Grid asked to be left alone, if it is rate-limiting.
 	RetryAfter time.Duration
 	Err        error
-
-	// refusal is the verdict if the request turns out to have had no effect.
-	refusal error
 }
 
 func (f *Fault) Error() string { return f.Err.Error() }

@@ -39,8 +39,8 @@ type Request struct {
 	Header http.Header
 	Body   []byte
 
-	// alwaysChallenged marks a route whose unstamped request changes nothing.
-	alwaysChallenged bool
+	// preparesOnly marks a request that, without a stamp, changes nothing in the account.
+	preparesOnly bool
 	// ownership marks a request whose first challenge is for an EVM wallet.
 	ownership bool
 	// feature names what the route is for, if an older Grid does not have it.
@@ -90,7 +90,7 @@ func (c *Client) Do(ctx context.Context, req Request, sign Signer) (json.RawMess
 // exchange is the signed-retry loop. It returns the final reply and the leg that got it.
 func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ reply, _ leg, err error) {
 	var (
-		first     = leg{Request: req, acts: req.Method != http.MethodGet && !req.alwaysChallenged}
+		first     = leg{Request: req, acts: req.Method != http.MethodGet && !req.preparesOnly}
 		l         = first
 		deadline  = time.Now().Add(c.config.Timeout)
 		challenge Challenge
@@ -139,12 +139,9 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 }
 
 // afterStamp is the error of an exchange that stops once Grid has taken a stamp.
-// The cause stays in the chain unless it would say that nothing changed.
 func afterStamp(cause error) *Fault {
-	if _, refusal := errors.AsType[*Error](cause); refusal {
-		cause = errors.New(cause.Error())
-	}
-	return &Fault{Outcome: InFlight, Err: fmt.Errorf("Grid had taken an earlier stamp, so the action may be partly done: %w", cause)}
+	err := fmt.Errorf("Grid had taken an earlier stamp, so the action may be partly done: %w", withoutRefusal(cause))
+	return &Fault{Outcome: InFlight, Err: err}
 }
 
 // Expired reports whether err refuses the answer to a challenge because the
@@ -240,7 +237,7 @@ func (c *Client) callEmpty(ctx context.Context, req Request, sign Signer) error 
 
 // remove makes a signed DELETE.
 func (c *Client) remove(ctx context.Context, path string, sign Signer) error {
-	return c.callEmpty(ctx, Request{Method: http.MethodDelete, Path: path, alwaysChallenged: true}, sign)
+	return c.callEmpty(ctx, Request{Method: http.MethodDelete, Path: path, preparesOnly: true}, sign)
 }
 
 // route joins a collection, an id and an optional action. Ids come from Grid

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"strconv"
 	"time"
 
 	"github.com/google/uuid"
@@ -29,6 +30,8 @@ type Quote struct {
 	ReceivingAmount   int64    `json:"totalReceivingAmount"`
 	ReceivingCurrency Currency `json:"receivingCurrency"`
 	TransactionID     string   `json:"transactionId"`
+	// NetworkFee, if there is one, is the most that the wallet pays on top of SendingAmount.
+	NetworkFee *Amount `json:"networkFee,omitempty"`
 
 	all members
 }
@@ -37,6 +40,12 @@ type Quote struct {
 type Party struct {
 	AccountID  string `json:"accountId"`
 	UMAAddress string `json:"umaAddress"`
+}
+
+// An Amount is a sum of money, in its currency's smallest unit.
+type Amount struct {
+	Amount   int64    `json:"amount"`
+	Currency Currency `json:"currency"`
 }
 
 // A Currency is what an amount is in.
@@ -89,10 +98,24 @@ func (c *Client) Quote(ctx context.Context, id string) (Quote, error) {
 // ExecuteQuote executes a quote, with a stamp over its [Quote.Payload]. The
 // Idempotency-Key comes from the id, so that no second try, from any process,
 // can pay again. Only the status of the result says whether the money went.
+//
+// Grid gives a refusal to every repeat of that key. See [Client.ExecuteQuoteAgain].
 func (c *Client) ExecuteQuote(ctx context.Context, id, stamp string) (Quote, error) {
-	key := uuid.NewSHA1(uuid.NameSpaceURL, []byte(route(quotesPath, id, "execute")))
+	return c.ExecuteQuoteAgain(ctx, id, stamp, 0)
+}
+
+// ExecuteQuoteAgain is [Client.ExecuteQuote] for a quote that Grid has refused so
+// many times. Each count has an Idempotency-Key of its own. Never count a try
+// whose outcome is unknown: its key is what stops a second payment.
+func (c *Client) ExecuteQuoteAgain(ctx context.Context, id, stamp string, refusals int) (Quote, error) {
+	path := route(quotesPath, id, "execute")
+	name := path
+	if refusals > 0 {
+		name += "#" + strconv.Itoa(refusals)
+	}
+	key := uuid.NewSHA1(uuid.NameSpaceURL, []byte(name))
 	header := http.Header{"Grid-Wallet-Signature": {stamp}, "Idempotency-Key": {key.String()}}
-	q, err := call[Quote](ctx, c, Request{Method: http.MethodPost, Path: route(quotesPath, id, "execute"), Header: header}, nil)
+	q, err := call[Quote](ctx, c, Request{Method: http.MethodPost, Path: path, Header: header}, nil)
 	if e, ok := errors.AsType[*Error](err); ok {
 		e.Stamped = true
 	}

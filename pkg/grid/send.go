@@ -1,44 +1,25 @@
 package grid
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"io"
-	"math/rand/v2"
 	"net/http"
-	"net/http/httptrace"
-	"strconv"
-	"sync/atomic"
 	"time"
 )
 
-const (
-	maxReply     = 16 << 20
-	readAttempts = 4
-	firstBackoff = 100 * time.Millisecond
-	maxBackoff   = 2 * time.Second
-)
-
-var errTooLarge = errors.New("the reply is larger than 16 MiB")
+const readAttempts = 4
 
 // A leg is one request of an exchange, which may be sent several times.
 type leg struct {
 	Request
-	stamp, requestID string
+	stamp     string
+	requestID string
 	// byWallet reports that stamp is an EVM wallet's proof of ownership.
 	byWallet bool
 	// acts reports that this request, if it reaches Grid, may change something.
 	acts bool
-}
-
-type reply struct {
-	status int
-	header http.Header
-	body   []byte
 }
 
 // fault reports that l ended in err after it may have reached Grid.
@@ -49,252 +30,198 @@ func (l leg) fault(outcome Outcome, err error) *Fault {
 	return &Fault{Outcome: outcome, Err: err}
 }
 
+// A delivery is the sending of one leg, with what has happened to its copies so far.
+type delivery struct {
+	client *Client
+	leg    leg
+	// deadline is the whole exchange's. It moves if Grid begins the work.
+	deadline *time.Time
+
+	failures int
+	waits    int
+	// interim is PROCESSING or PENDING, if Grid has said that it has begun the work.
+	interim string
+	// busy reports that Grid has said that another change is settling.
+	busy bool
+	// unanswered reports a copy that may be at Grid, and that no final reply speaks for.
+	unanswered bool
+}
+
 // send sends l until Grid gives a final 2xx or a reason to stop. It repeats a
 // request only if it is a read, or if Grid said to: with PROCESSING or PENDING,
-// which may move the deadline, with a rate limit, or with OPERATION_IN_PROGRESS.
-func (c *Client) send(parent context.Context, l leg, deadline *time.Time) (reply, error) {
-	ctx, cancel := context.WithDeadline(parent, *deadline)
-	defer cancel()
-	var (
-		failures, waits int
-		interim         string // what Grid last said, if it has begun the work
-		busy            bool   // Grid has said that another change is settling
-	)
+// with a rate limit, or with OPERATION_IN_PROGRESS.
+func (c *Client) send(ctx context.Context, l leg, deadline *time.Time) (reply, error) {
+	d := &delivery{client: c, leg: l, deadline: deadline}
 	for {
-		if err := c.awaitTurn(ctx, *deadline); err != nil {
-			return reply{}, unsettled(interim, err)
+		r, again, err := d.try(ctx)
+		if err != nil {
+			return reply{}, d.inDoubt(err)
 		}
-		r, sent, err := c.roundTrip(ctx, l)
-		transient, failure := c.judge(ctx, l, r, sent, err)
-		switch status := interimStatus(r); {
-		case err == nil && r.status == http.StatusTooManyRequests && !hasCode(failure, codeDailyLimit):
-			waits++
-			c.pause(r.header, waits)
-			continue
-		case err == nil && status != "":
-			if interim == "" {
-				if later := time.Now().Add(c.config.ProcessingTimeout); later.After(*deadline) {
-					longer, cancel := context.WithDeadline(parent, later)
-					defer cancel()
-					ctx, *deadline = longer, later
-				}
-				c.config.OnWait(time.Until(*deadline))
-			}
-			if interim, waits = status, waits+1; !sleep(ctx, backoff(waits)) {
-				return reply{}, unsettled(interim, ctx.Err())
-			}
-			continue
-		case hasCode(failure, codeInProgress):
-			if !busy && interim == "" {
-				c.config.OnWait(time.Until(*deadline))
-			}
-			// The last try must have time for its answer, or its outcome would be unknown.
-			busy, waits = true, waits+1
-			if wait := backoff(waits); time.Until(*deadline) < 2*wait || !sleep(ctx, wait) {
-				return reply{}, unsettled(interim, cmp.Or(parent.Err(), error(&Fault{Err: fmt.Errorf("another change was still settling when time ran out: %w", failure)})))
-			}
-			continue
-		case failure == nil:
+		if !again {
 			return r, nil
 		}
-		failures++
-		if transient && l.Method == http.MethodGet && failures < readAttempts && sleep(ctx, backoff(failures)) {
-			continue
-		}
-		if busy && Refused(failure, http.StatusUnauthorized) {
-			failure = repeated{failure}
-		}
-		if interim != "" && ctx.Err() != nil {
-			return reply{}, unsettled(interim, failure)
-		} else if interim != "" {
-			failure = afterInterim(l, failure)
-		}
-		return reply{}, failure
 	}
 }
 
-// judge turns anything but a 2xx into an error, and says whether it may pass.
-func (c *Client) judge(ctx context.Context, l leg, r reply, sent bool, err error) (transient bool, failure error) {
-	if err != nil {
-		outcome := Lost
-		if ctx.Err() != nil {
-			outcome, err = InFlight, ctx.Err()
-		}
-		if errors.Is(err, context.DeadlineExceeded) {
-			err = fmt.Errorf("no answer within %v", c.config.Timeout)
-		}
-		_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
-		if !sent {
-			return !untrusted, &Fault{Err: fmt.Errorf("cannot reach Grid at %s: %w", c.config.BaseURL, err)}
-		}
-		return !errors.Is(err, errTooLarge), l.fault(outcome, fmt.Errorf("no usable reply from Grid: %w", err))
+// try sends the leg once. If it is to be sent again, try waits until that is due.
+func (d *delivery) try(parent context.Context) (r reply, again bool, err error) {
+	c := d.client
+	ctx, cancel := context.WithDeadline(parent, *d.deadline)
+	defer cancel()
+	if err := c.awaitTurn(ctx, *d.deadline); err != nil {
+		return reply{}, false, d.gaveUp(err)
 	}
-	if r.status/100 == 2 {
-		return false, nil
-	}
-	if r.status/100 == 3 {
-		return false, l.fault(Lost, fmt.Errorf("the server answered %d, a redirect, which is never followed", r.status))
-	}
-	outcome := Lost
-	if r.status == http.StatusGatewayTimeout {
-		outcome = InFlight // the gateway gave up, which does not stop Grid
-	}
-	e, fields, ok := parseError(r.status, r.body)
+
+	t := c.roundTrip(ctx, d.leg)
+	d.unanswered = d.unanswered || t.resent
+	transient, failure := c.judge(ctx, d.leg, t)
+	interim := interimStatus(t.reply)
 	switch {
-	case !ok:
-		return r.status >= 500, l.fault(outcome, foreign(r.status, r.body))
-	case r.status/100 == 4:
-		if e.Stamped = l.stamp != ""; len(fields) > 0 {
-			return false, &detailed{e, fields}
-		}
-		return false, e
-	default:
-		return true, l.fault(outcome, errors.New("Grid failed: "+e.describe()))
+	case t.err == nil && t.status == http.StatusTooManyRequests && !hasCode(failure, codeDailyLimit):
+		d.waits++
+		c.pause(t.header, d.waits)
+		return reply{}, true, nil
+	case t.err == nil && interim != "":
+		return reply{}, true, d.awaitWork(parent, interim)
+	case hasCode(failure, codeInProgress):
+		return reply{}, true, d.awaitOtherChange(parent, failure)
+	case failure == nil:
+		return t.reply, false, nil
 	}
+
+	d.failures++
+	mayRetry := transient && d.leg.Method == http.MethodGet && d.failures < readAttempts
+	if mayRetry && sleep(ctx, backoff(d.failures)) {
+		return reply{}, true, nil
+	}
+	if ctx.Err() != nil {
+		return reply{}, false, d.gaveUp(failure)
+	}
+	if d.busy && Refused(failure, http.StatusUnauthorized) {
+		return reply{}, false, repeated{failure}
+	}
+	return reply{}, false, failure
 }
 
-// unsettled is the error for a request that Grid began and was not seen to
-// finish. With no interim status it is err.
-func unsettled(interim string, err error) error {
-	if interim == "" {
+// awaitWork pauses before asking again about work that Grid has begun.
+func (d *delivery) awaitWork(ctx context.Context, interim string) error {
+	if d.interim == "" {
+		later := time.Now().Add(d.client.config.ProcessingTimeout)
+		if later.After(*d.deadline) {
+			*d.deadline = later
+		}
+		d.client.config.OnWait(time.Until(*d.deadline))
+	}
+	d.interim = interim
+	d.unanswered = true
+	d.waits++
+
+	ctx, cancel := context.WithDeadline(ctx, *d.deadline)
+	defer cancel()
+	if !sleep(ctx, backoff(d.waits)) {
+		return d.gaveUp(ctx.Err())
+	}
+	return nil
+}
+
+// awaitOtherChange pauses before trying again what Grid turned away as it was busy.
+func (d *delivery) awaitOtherChange(ctx context.Context, refusal error) error {
+	if !d.busy && d.interim == "" {
+		d.client.config.OnWait(time.Until(*d.deadline))
+	}
+	d.busy = true
+	d.waits++
+
+	// The last try must have time for its answer, or its outcome would be unknown.
+	wait := backoff(d.waits)
+	if time.Until(*d.deadline) >= 2*wait && sleep(ctx, wait) {
+		return nil
+	}
+	if ctx.Err() != nil {
+		return d.gaveUp(ctx.Err())
+	}
+	return d.gaveUp(&Fault{Err: fmt.Errorf("another change was still settling when time ran out: %w", refusal)})
+}
+
+// gaveUp is the error when time runs out, or the caller cancels. If Grid had
+// begun the work, it is [Unsettled].
+func (d *delivery) gaveUp(err error) error {
+	if d.interim == "" {
 		return err
 	}
 	if errors.Is(err, context.Canceled) {
 		return &Fault{Outcome: Unsettled, Err: err}
 	}
-	return &Fault{Outcome: Unsettled, Err: fmt.Errorf("Grid was still answering %s when time ran out", interim)}
+	return &Fault{Outcome: Unsettled, Err: fmt.Errorf("Grid was still answering %s when time ran out", d.interim)}
 }
 
-// afterInterim reinterprets the failure of a poll. Work that Grid has begun can
-// finish though the poll fails, and can itself cause the poll's refusal, by
-// using up the request id or the code, or by changing the account.
-func afterInterim(l leg, failure error) error {
-	if f, ok := errors.AsType[*Fault](failure); ok {
-		return l.fault(InFlight, f.Err)
+// inDoubt is the error of a leg whose last copy failed. That says nothing of an
+// earlier copy, which may even have caused it, by using up the request id or by
+// changing the account.
+func (d *delivery) inDoubt(err error) error {
+	if !d.unanswered || !d.leg.acts {
+		return err
 	}
-	if !l.acts {
-		return failure
+	if f, ok := errors.AsType[*Fault](err); ok && f.Outcome == Unsettled {
+		return err
 	}
-	return &Fault{Outcome: Lost, Err: errors.New(failure.Error()), refusal: failure}
+	err = fmt.Errorf("Grid may have acted on the request; on its repeat: %w", withoutRefusal(err))
+	return &Fault{Outcome: InFlight, Err: err}
 }
 
-// roundTrip sends l once. It goes straight to the transport, so no redirect is
-// followed. sent is false only if the request surely did not leave.
-func (c *Client) roundTrip(ctx context.Context, l leg) (r reply, sent bool, err error) {
-	var dialed, connected atomic.Bool
-	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
-		GetConn: func(string) { dialed.Store(true) },
-		GotConn: func(httptrace.GotConnInfo) { connected.Store(true) },
-	})
-	req, err := http.NewRequestWithContext(ctx, l.Method, c.config.BaseURL+l.Path, bytes.NewReader(l.Body))
-	if err != nil {
-		return reply{}, false, err
+// withoutRefusal returns err, or only its text if it has an [*Error] in it,
+// which a caller would take to mean that nothing changed.
+func withoutRefusal(err error) error {
+	if _, refused := errors.AsType[*Error](err); refused {
+		return errors.New(err.Error())
 	}
-	req.Header.Set("Accept", "application/json")
-	if c.config.UserAgent != "" {
-		req.Header.Set("User-Agent", c.config.UserAgent)
-	}
-	if len(l.Body) > 0 {
-		req.Header.Set("Content-Type", "application/json")
-	}
-	for name, values := range l.Header {
-		req.Header[http.CanonicalHeaderKey(name)] = values
-	}
-	req.SetBasicAuth(c.config.ClientID, c.config.ClientSecret)
-	if l.stamp != "" {
-		header := "Grid-Wallet-Signature"
-		if l.byWallet {
-			header = "Grid-Wallet-Ownership-Signature"
-		}
-		req.Header.Set(header, l.stamp)
-		req.Header.Set("Request-Id", l.requestID)
-	}
-	resp, err := c.config.Transport.RoundTrip(req)
-	if err != nil {
-		// A transport that traces nothing gives no assurance.
-		return reply{}, connected.Load() || !dialed.Load(), err
-	}
-	defer func() { _ = resp.Body.Close() }()
-	if resp.ContentLength > maxReply {
-		return reply{}, true, errTooLarge
-	}
-	body, err := io.ReadAll(io.LimitReader(resp.Body, maxReply+1))
-	if err == nil && len(body) > maxReply {
-		err = errTooLarge
-	}
-	r = reply{resp.StatusCode, resp.Header, bytes.TrimSpace(body)}
-	// Keys expire by this clock, so a proxy's own pages must not set it.
-	if r.status < 500 && (r.status == http.StatusNoContent || bytes.HasPrefix(r.body, []byte("{"))) {
-		c.observeClock(r.header)
-	}
-	return r, true, err
+	return err
 }
 
-// pause holds back every caller for as long as a 429 asks.
-func (c *Client) pause(header http.Header, attempt int) {
-	now, err := http.ParseTime(header.Get("Date"))
-	if err != nil {
-		now = c.Now()
+// judge turns anything but a 2xx into an error, and says whether it may pass.
+func (c *Client) judge(ctx context.Context, l leg, t trip) (transient bool, failure error) {
+	if t.err != nil {
+		return c.judgeSilence(ctx, l, t)
 	}
-	wait := max(retryAfter(header.Get("Retry-After"), now), backoff(attempt))
-	c.mu.Lock()
-	news := time.Now().After(c.pausedUntil)
-	if until := time.Now().Add(wait); until.After(c.pausedUntil) {
-		c.pausedUntil = until
+	if t.status/100 == 2 {
+		return false, nil
 	}
-	c.mu.Unlock()
-	if news && wait < c.config.Timeout && c.config.OnRateLimit != nil {
-		c.config.OnRateLimit(wait)
+	if t.status/100 == 3 {
+		return false, l.fault(Lost, fmt.Errorf("the server answered %d, a redirect, which is never followed", t.status))
 	}
+
+	outcome := Lost
+	if t.status == http.StatusGatewayTimeout {
+		outcome = InFlight // the gateway gave up, which does not stop Grid
+	}
+	e, fields, fromGrid := parseError(t.status, t.body)
+	if !fromGrid {
+		return t.status >= 500, l.fault(outcome, foreign(t.status, t.body))
+	}
+	if t.status/100 != 4 {
+		return true, l.fault(outcome, errors.New("Grid failed: "+e.describe()))
+	}
+	e.Stamped = l.stamp != ""
+	if len(fields) > 0 {
+		return false, &detailed{e, fields}
+	}
+	return false, e
 }
 
-// awaitTurn waits out a pause, or fails at once if the pause outlasts deadline.
-func (c *Client) awaitTurn(ctx context.Context, deadline time.Time) error {
-	for {
-		c.mu.Lock()
-		until := c.pausedUntil
-		c.mu.Unlock()
-		wait := time.Until(until)
-		switch {
-		case errors.Is(ctx.Err(), context.Canceled):
-			return ctx.Err()
-		case wait > 0 && until.After(deadline):
-			wait = max(wait.Round(time.Second), time.Second)
-			return &Fault{RetryAfter: wait, Err: fmt.Errorf("Grid is rate-limiting requests (429) for another %v", wait)}
-		case ctx.Err() != nil:
-			return &Fault{Err: fmt.Errorf("no answer from Grid within %v", c.config.Timeout)}
-		case wait <= 0:
-			return nil
-		}
-		sleep(ctx, wait)
+// judgeSilence is [Client.judge] for a trip that brought no whole reply.
+func (c *Client) judgeSilence(ctx context.Context, l leg, t trip) (transient bool, failure error) {
+	outcome := Lost
+	err := t.err
+	if ctx.Err() != nil {
+		outcome = InFlight
+		err = ctx.Err()
 	}
-}
-
-// retryAfter reads a Retry-After header, in seconds or as a date by its
-// sender's clock. It is zero for one that says nothing usable.
-func retryAfter(header string, now time.Time) time.Duration {
-	const longest = 365 * 24 * time.Hour
-	if seconds, err := strconv.ParseFloat(header, 64); err == nil && seconds >= 0 {
-		return time.Duration(min(seconds, longest.Seconds()) * float64(time.Second))
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = fmt.Errorf("no answer within %v", c.config.Timeout)
 	}
-	if date, err := http.ParseTime(header); err == nil {
-		return min(max(date.Sub(now), 0), longest)
+	if !t.sent {
+		_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+		return !untrusted, &Fault{Err: fmt.Errorf("cannot reach Grid at %s: %w", c.config.BaseURL, err)}
 	}
-	return 0
-}
-
-// backoff doubles with each attempt, and is jittered over its upper half.
-func backoff(attempt int) time.Duration {
-	limit := min(firstBackoff<<min(attempt-1, 8), maxBackoff)
-	return limit/2 + rand.N(limit/2) //nolint:gosec // Jitter need not be unpredictable.
-}
-
-// sleep reports whether d passed before ctx ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
+	return !errors.Is(err, errTooLarge), l.fault(outcome, fmt.Errorf("no usable reply from Grid: %w", err))
 }

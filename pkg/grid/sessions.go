@@ -59,7 +59,7 @@ func (c *Client) Sessions(ctx context.Context, accountID string) ([]Session, err
 // RefreshSession trades an active session for a new one, with a new id. The
 // session itself must sign. Grid does not say whether the old one stays valid.
 func (c *Client) RefreshSession(ctx context.Context, id, clientPublicKey string, sign Signer) (Session, error) {
-	req := Request{Method: http.MethodPost, Path: route(sessionsPath, id, "refresh"), alwaysChallenged: true}
+	req := Request{Method: http.MethodPost, Path: route(sessionsPath, id, "refresh"), preparesOnly: true}
 	return callWith[Session](ctx, c, req, clientKey{clientPublicKey}, sign)
 }
 

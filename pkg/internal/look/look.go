@@ -1,0 +1,38 @@
+// Package look reads an account until it shows something.
+//
+// One read proves little. Grid may still be at work on a request whose reply
+// was lost, and a list may lag behind a change that has been made.
+package look
+
+import (
+	"context"
+	"time"
+)
+
+const (
+	tries = 3
+	pause = 150 * time.Millisecond
+)
+
+// Until calls shows up to three times, with a growing pause, and reports whether
+// it ever returned true. It stops at the first error, and when ctx ends.
+func Until(ctx context.Context, shows func() (bool, error)) (bool, error) {
+	for try := range tries {
+		if err := ctx.Err(); err != nil {
+			return false, err
+		}
+		select {
+		case <-time.After(time.Duration(try) * pause):
+		case <-ctx.Done():
+			return false, ctx.Err()
+		}
+		seen, err := shows()
+		if err != nil {
+			return false, err
+		}
+		if seen {
+			return true, nil
+		}
+	}
+	return false, nil
+}
