@@ -9,9 +9,8 @@
 //     successor is stored or its session is over.
 //   - A payload is read before it is stamped. One that cannot be shown to be what
 //     was asked for is [ErrUnexpectedPayload], and nothing is sent.
-//   - An effect is looked for, not assumed. When a reply is lost, the account is
-//     examined. Success means that the action took effect; a [grid.Fault] says
-//     whether it may have.
+//   - An effect is looked for, not assumed. Every change ends as done, not done
+//     or unknown, and [OutcomeOf] its error says which. Not done takes proof.
 //
 // Any number of processes can work on one account at once: they take turns. An
 // Account itself is not safe for concurrent use.
@@ -68,7 +67,8 @@ type Config struct {
 	// KeyMode defaults to [Auto].
 	KeyMode KeyMode
 	// AllowActivities are activity types that this release does not know, or
-	// [Unreadable], to sign all the same. A known type cannot be allowed.
+	// [Unreadable], to sign all the same. A known type can be allowed only where
+	// Grid does not document the payload: see [OtherActivityError].
 	AllowActivities []string
 	// ConfirmUnknown, if set, decides on any other payload of an unknown type.
 	// An error from it ends the action with nothing signed.
@@ -96,6 +96,8 @@ type Account struct {
 	authorized *signer
 	// recordRead is set once the record has told what it knows of the customer.
 	recordRead bool
+	// unconfirmed are the removals whose outcome is unknown, by their targets.
+	unconfirmed map[string]Action
 }
 
 // New returns an Account. It sends and opens nothing.
@@ -109,7 +111,13 @@ func New(config Config) *Account {
 	}
 	c := config.Client
 	store := session.NewStore(config.Dir, c.BaseURL(), c.ClientID(), config.Keys, config.Notify)
-	return &Account{config: config, client: c, store: store, generate: walletkey.Generate}
+	return &Account{
+		config:      config,
+		client:      c,
+		store:       store,
+		generate:    walletkey.Generate,
+		unconfirmed: map[string]Action{},
+	}
 }
 
 // ID returns the account's id.
@@ -125,53 +133,8 @@ func (a *Account) Credentials(ctx context.Context) ([]grid.Credential, error) {
 	return credentials, err
 }
 
-func (a *Account) unknown() error {
+func (a *Account) errUnknownAccount() error {
 	return fmt.Errorf("%w: Grid has no Global Account %s for these API credentials", ErrUnknownAccount, a.ID())
-}
-
-// Sessions returns the sessions that are active on Grid, and those of them that
-// this machine holds, the one that signs first leading. It forgets held
-// sessions that are over, and does not open a keyring.
-func (a *Account) Sessions(ctx context.Context) (active []grid.Session, held []session.Session, err error) {
-	state, err := a.store.Read(ctx, a.ID())
-	if err != nil {
-		return nil, nil, err
-	}
-	if active, err = a.client.Sessions(ctx, a.ID()); err != nil {
-		return nil, nil, err
-	}
-	if len(active) == 0 {
-		if _, err := a.Credentials(ctx); err != nil {
-			return nil, nil, err
-		}
-	}
-	// Only what was held before the list was fetched can be judged by it.
-	var over []string
-	for _, h := range state.Sessions {
-		if !listed(active, h.Grid.ID) {
-			over = append(over, h.Grid.ID)
-		}
-	}
-	if len(over) > 0 {
-		dropSessions(&state, over...)
-		a.tidy(a.update(ctx, func(s *session.State) { dropSessions(s, over...) }))
-	}
-	return active, a.usable(&state, need{}), nil
-}
-
-// Held returns the unexpired sessions that this machine holds, ordered as by
-// [Account.Sessions], without asking Grid or changing anything.
-func (a *Account) Held() ([]session.Session, error) {
-	state, err := a.store.Peek(a.ID())
-	return a.usable(&state, need{}), err
-}
-
-func listed(active []grid.Session, id string) bool {
-	return slices.ContainsFunc(active, func(s grid.Session) bool { return s.ID == id })
-}
-
-func dropSessions(state *session.State, ids ...string) {
-	state.Sessions = slices.DeleteFunc(state.Sessions, func(h session.Session) bool { return slices.Contains(ids, h.Grid.ID) })
 }
 
 // now is the time by Grid's clock, as last seen if no reply has come yet.
@@ -188,27 +151,33 @@ const (
 	keepCode = 24 * time.Hour
 	// keepNonce is how long a key waits for its ID token.
 	keepNonce = time.Hour
+	// keepPayment is how long a try at a quote is remembered, which is longer than a quote lasts.
+	keepPayment = 30 * 24 * time.Hour
 )
 
 // save writes the record, less what has expired. It finishes even after an
 // interrupt, since by then the record may have the only trace of a session.
 func (a *Account) save(ctx context.Context, l *session.Locked) error {
 	a.expire(l)
-	l.AccountID, l.CustomerID = a.ID(), cmp.Or(a.config.CustomerID, l.CustomerID)
+	l.AccountID = a.ID()
+	l.CustomerID = cmp.Or(a.config.CustomerID, l.CustomerID)
 	return l.Save(context.WithoutCancel(ctx))
 }
 
 // expire drops what has run out, but never on the word of this machine's clock alone.
 func (a *Account) expire(l *session.Locked) {
-	if offset, known := a.client.ClockOffset(); known {
-		now := a.client.Now()
-		l.ClockOffset = offset
-		l.Sessions = slices.DeleteFunc(l.Sessions, func(h session.Session) bool { return now.After(h.Grid.ExpiresAt) })
-		l.OTPs = slices.DeleteFunc(l.OTPs, func(o session.OTP) bool { return now.Sub(o.SentAt) > keepCode })
-		l.Nonces = slices.DeleteFunc(l.Nonces, func(n session.Nonce) bool { return now.Sub(n.At) > keepNonce })
-		if l.ContactChange != nil && now.Sub(l.ContactChange.OTP.SentAt) > keepCode {
-			l.ContactChange = nil
-		}
+	offset, known := a.client.ClockOffset()
+	if !known {
+		return
+	}
+	l.ClockOffset = offset
+	now := a.client.Now()
+	l.Sessions = slices.DeleteFunc(l.Sessions, func(h session.Session) bool { return now.After(h.Grid.ExpiresAt) })
+	l.OTPs = slices.DeleteFunc(l.OTPs, func(o session.OTP) bool { return now.Sub(o.SentAt) > keepCode })
+	l.Nonces = slices.DeleteFunc(l.Nonces, func(n session.Nonce) bool { return now.Sub(n.At) > keepNonce })
+	l.Payments = slices.DeleteFunc(l.Payments, func(p session.Payment) bool { return now.Sub(p.At) > keepPayment })
+	if l.ContactChange != nil && now.Sub(l.ContactChange.OTP.SentAt) > keepCode {
+		l.ContactChange = nil
 	}
 }
 
@@ -232,9 +201,9 @@ func (a *Account) update(ctx context.Context, change func(*session.State)) error
 	return a.save(ctx, l)
 }
 
-// tidy reports a failure to clean up. What Grid has done is done, so it must
-// not be reported as a failure of the action.
-func (a *Account) tidy(err error) {
+// warnUnsaved tells of a failure to update this machine's own files. What Grid
+// has done is done, so that must not pass for a failure of the change.
+func (a *Account) warnUnsaved(err error) {
 	if err != nil {
 		a.config.Notify("could not update this machine's records: " + err.Error())
 	}

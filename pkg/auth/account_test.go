@@ -96,7 +96,7 @@ func TestLostLoginIsNotConfusedWithAnother(t *testing.T) {
 		return local.RoundTrip(r)
 	}))
 	_, err := a.LoginOTP(ctx, email, emulator.OTP)
-	if f, ok := errors.AsType[*grid.Fault](err); !ok || f.Outcome != grid.Unchanged || len(must(a.Held())) > 0 {
+	if OutcomeOf(err) != Unknown || len(must(a.Held())) > 0 {
 		t.Errorf("got %v, holding %v", err, must(a.Held()))
 	}
 	if _, err := other.SetPrivacy(ctx, true); err != nil {

@@ -2,21 +2,9 @@ package auth
 
 import (
 	"crypto/rand"
-	"errors"
+	"slices"
 
 	"gridauth/pkg/grid"
-)
-
-// An Outcome is how an [Action] ended.
-type Outcome string
-
-// The outcomes.
-const (
-	Done    Outcome = "done"
-	Refused Outcome = "refused" // by Grid
-	Blocked Outcome = "blocked" // the payload was not stamped: see [ErrUnexpectedPayload]
-	Failed  Outcome = "failed"
-	Unknown Outcome = "unknown" // also the outcome of an action that is under way
 )
 
 // An Action is a signed action or a login, as told to [Config.Record]. It has nothing secret.
@@ -39,51 +27,82 @@ type Action struct {
 }
 
 // A target is what an action is about.
-type target struct{ id, kind, nickname string }
-
-func credentialTarget(c grid.Credential) target { return target{c.ID, string(c.Type), c.Nickname} }
-
-func sessionTarget(s grid.Session) target { return target{s.ID, string(s.Type), s.Nickname} }
-
-// record tells [Config.Record] of the action as it stands.
-func (s *signing) record() error {
-	s.action.Target, s.action.TargetType, s.action.TargetNickname = s.target.id, s.target.kind, s.target.nickname
-	return s.account.config.Record(s.action)
+type target struct {
+	id       string
+	kind     string
+	nickname string
 }
 
-// begin opens the action that finish will close.
+func credentialTarget(c grid.Credential) target {
+	return target{id: c.ID, kind: string(c.Type), nickname: c.Nickname}
+}
+
+func sessionTarget(s grid.Session) target {
+	return target{id: s.ID, kind: string(s.Type), nickname: s.Nickname}
+}
+
+// begin gives the change an entry in the history, unless it has one.
 func (s *signing) begin() {
 	if !s.begun() {
-		s.action = Action{ID: rand.Text(), AccountID: s.account.ID(), Name: s.name, Outcome: Unknown}
+		s.action = Action{ID: rand.Text(), AccountID: s.account.ID(), Name: s.change.name, Outcome: Unknown}
 	}
 }
 
 func (s *signing) begun() bool { return s.action.ID != "" }
 
-// finish records the outcome, if anything was begun.
+// note adds the challenge in hand to the entry.
+func (s *signing) note(c grid.Challenge) {
+	s.begin()
+	if s.action.RequestID != "" {
+		s.action.EarlierRequestIDs = append(slices.Clip(s.action.EarlierRequestIDs), s.action.RequestID)
+	}
+	s.action.RequestID = c.RequestID
+	if s.signer != nil {
+		s.action.SessionID = s.signer.Grid.ID
+	}
+}
+
+// record tells [Config.Record] of the entry as it stands.
+func (s *signing) record() error {
+	s.begin()
+	t := s.change.target
+	s.action.Target = t.id
+	s.action.TargetType = t.kind
+	s.action.TargetNickname = t.nickname
+	return s.account.config.Record(s.action)
+}
+
+// finish records the outcome of a change that ended in err. One that is not done
+// has an entry only if it came as far as a payload, or was recorded before it was sent.
 func (s *signing) finish(err error) {
-	if !s.begun() {
+	outcome := OutcomeOf(err)
+	if !s.begun() && (outcome.NotDone() || s.change.recordOnlyIfStamped) {
 		return
 	}
-	s.action.Outcome = outcomeOf(err)
-	if err := s.record(); err != nil {
-		s.account.config.Notify("could not write the outcome to the history: " + err.Error())
+	a := s.account
+	s.begin()
+	s.action.Outcome = outcome
+	a.warnUnrecorded(s.record())
+	if outcome == Unknown && s.change.removes {
+		a.unconfirmed[s.action.Target] = s.action
 	}
 	s.action = Action{}
 }
 
-func outcomeOf(err error) Outcome {
-	_, refused := errors.AsType[*grid.Error](err)
-	switch {
-	case err == nil:
-		return Done
-	case errors.Is(err, ErrUnexpectedPayload):
-		return Blocked
-	case !definite(err):
-		return Unknown
-	case refused:
-		return Refused
-	default:
-		return Failed
+// SeenGone brings the history up to date when a later list lacks something whose
+// removal this Account left unknown. id is that of the [Revocation].
+func (a *Account) SeenGone(id string) {
+	action, ok := a.unconfirmed[id]
+	if !ok {
+		return
+	}
+	delete(a.unconfirmed, id)
+	action.Outcome = Done
+	a.warnUnrecorded(a.config.Record(action))
+}
+
+func (a *Account) warnUnrecorded(err error) {
+	if err != nil {
+		a.config.Notify("could not write the outcome to the history: " + err.Error())
 	}
 }

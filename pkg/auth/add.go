@@ -4,8 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
+	"gridauth/pkg/auth/internal/payload"
+	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 )
 
@@ -14,25 +15,57 @@ type addition struct {
 	grid.NewCredential
 	// before are the credentials that the account had.
 	before []grid.Credential
-	expect expectation
+	// expect is the payload for a credential of the owner's.
+	expect payload.Expectation
+	// adminWallet is the address of an administrator's EVM wallet.
+	adminWallet evm.Address
 	// ours recognises it among the new credentials of its type, if the reply is lost.
 	ours func(grid.Credential) bool
-	// own answers an EVM wallet's ownership challenge.
-	own func(ctx context.Context, message string) (string, error)
+	// proveOwnership answers an EVM wallet's ownership challenge.
+	proveOwnership func(ctx context.Context, message string) (string, error)
 }
+
+func (n addition) isAdmin() bool { return n.AdminReference != "" }
 
 // need says who may sign: an administrator only for an administrator, since a
 // credential of the owner's would outlast their removal.
-func (n addition) need() need { return need{owner: n.AdminReference == ""} }
+func (n addition) need() need { return need{owner: !n.isAdmin()} }
+
+// stampsNeeded is none for an account's first credential, which makes its wallet.
+func (n addition) stampsNeeded() int {
+	switch {
+	case n.isAdmin():
+		return 2
+	case len(n.before) == 0:
+		return 0
+	default:
+		return 1
+	}
+}
+
+// expectAfter returns what the next payload must be, after so many stamps.
+func (n addition) expectAfter(stamps int) payload.Expectation {
+	switch {
+	case !n.isAdmin():
+		return n.expect
+	case stamps == 0:
+		return payload.CreateAdmin(n.NewCredential, n.adminWallet)
+	default:
+		return payload.EmpowerAdmin(n.NewCredential, n.adminWallet)
+	}
+}
 
 // prepareAdd lists the credentials and secures a session, before a ceremony or
-// a token is spent on an add that could not be signed. The first credential of an
-// account makes its wallet, and takes no session.
+// a token is spent on an add that could not be signed.
 func (a *Account) prepareAdd(ctx context.Context, c grid.NewCredential) (n addition, err error) {
 	n.NewCredential = c
-	if n.before, err = a.Credentials(ctx); err == nil && len(n.before) > 0 {
-		_, err = a.authorize(ctx, intent{need: n.need(), checked: true})
+	n.before, err = a.Credentials(ctx)
+	if err != nil || len(n.before) == 0 {
+		return n, err
 	}
+	s := a.newSigning(n.need())
+	s.checkFirst = true
+	_, err = s.authorize(ctx)
 	return n, err
 }
 
@@ -41,69 +74,77 @@ func (a *Account) add(ctx context.Context, n addition) (added grid.Credential, r
 	n.AccountID = a.ID()
 	s := a.newSigning(n.need())
 	defer s.release()
-	in := intent{name: "credentials add", target: target{string(n.Type), string(n.Type), n.Nickname}, expect: n.expect, optional: len(n.before) == 0}
-	needed, stamps := min(len(n.before), 1), 0
-	if n.AdminReference != "" {
-		in.name, needed = "admins add", 2
+
+	c := change{name: "credentials add", target: target{id: string(n.Type), kind: string(n.Type), nickname: n.Nickname}}
+	if n.isAdmin() {
+		c.name = "admins add"
 	}
-	sign := func(ctx context.Context, c grid.Challenge) (signature string, err error) {
-		if c.Ownership {
-			s.release() // nobody holds the lock while a person signs
-			if signature, err = n.own(ctx, c.PayloadToSign); errors.Is(err, ErrUnexpectedPayload) {
-				s.begin()
-			}
-		} else if signature, err = s.stamp(ctx, c); err == nil {
-			stamps++
-		}
-		return signature, err
+	if len(n.before) == 0 {
+		c.stamp = stampIfAsked
 	}
-	found := func() {
-		s.target = credentialTarget(added)
-		s.begin() // it belongs in the history even if it took no stamp
-	}
-	in.tookEffect = func() (bool, error) {
-		if stamps < needed {
-			return false, nil
-		}
-		after, err := a.Credentials(ctx)
-		after = slices.DeleteFunc(after, func(c grid.Credential) bool {
-			return c.Type != n.Type || c.AdminReference != n.AdminReference || has(n.before, c.ID)
-		})
-		if i := slices.IndexFunc(after, n.ours); i >= 0 {
-			added, recovered = after[i], true
-			found()
-		} else if len(after) > 0 {
-			return false, fmt.Errorf("%s is new, but may not be this one", after[0].ID)
-		}
-		return recovered, err
-	}
-	err = s.do(ctx, in, func(*signing) (err error) {
-		stamps = 0
-		added, err = a.client.AddCredential(ctx, n.NewCredential, sign)
-		switch f, _ := errors.AsType[*grid.Fault](err); {
-		case err == nil:
-			found()
-		case f == nil || f.Outcome == grid.Unchanged:
-		case stamps == 0 && needed > 0 && f.Outcome != grid.Unsettled:
-			f.Outcome = grid.Unchanged // without a stamp, a wallet gains no credential
-		case needed == 0 && (n.Type == grid.Passkey || n.Type == grid.EVMWallet):
-			// Grid makes a wallet in the background, so an empty list proves nothing. If
-			// this passed for a failure, the wallet's only key would be destroyed.
-			f.Outcome = max(f.Outcome, grid.InFlight)
-		case stamps > 0 && needed > 1:
-			err = halfAdded(f)
+	c.send = func() (err error) {
+		added, err = a.client.AddCredential(ctx, n.NewCredential, s.signerFor(n))
+		if n.isAdmin() && s.stamps > 0 && OutcomeOf(err) == Unknown {
+			// The first stamp creates a user, which no list shows.
+			const left = "the wallet may be left with a user for the administrator, who cannot sign until the second stamp"
+			return fmt.Errorf("%w; %s", err, left)
 		}
 		return err
-	})
+	}
+	c.look = func() (_ bool, err error) {
+		if s.stamps < n.stampsNeeded() {
+			return false, nil
+		}
+		added, recovered, err = a.findAdded(ctx, n)
+		return recovered, err
+	}
+	c.verify = func() error {
+		s.change.target = credentialTarget(added)
+		return nil
+	}
+
+	err = s.run(ctx, c)
 	if err == nil && n.Nickname != "" && added.Nickname != n.Nickname {
 		a.config.Notify(fmt.Sprintf("Grid did not take the nickname %q, and calls it %q", n.Nickname, added.Nickname))
 	}
 	return added, recovered, err
 }
 
-// halfAdded is the error of an administrator's add that ended after its first
-// stamp. That stamp creates a user, which no list shows, so the outcome is unknown.
-func halfAdded(cause *grid.Fault) error {
-	const left = "the wallet may be left with a user for the administrator, who cannot sign until the second stamp"
-	return &grid.Fault{Outcome: max(cause.Outcome, grid.InFlight), Err: errors.New(cause.Error() + "; " + left)}
+// signerFor answers the challenges of an add: a wallet's own, and then those for a stamp.
+func (s *signing) signerFor(n addition) grid.Signer {
+	return func(ctx context.Context, c grid.Challenge) (string, error) {
+		if !c.Ownership {
+			s.change.expect = n.expectAfter(s.stamps)
+			return s.stamp(ctx, c)
+		}
+		var signature string
+		err := s.unlockedWhile(ctx, func() (err error) {
+			signature, err = n.proveOwnership(ctx, c.PayloadToSign)
+			return err
+		})
+		if errors.Is(err, ErrUnexpectedPayload) {
+			s.begin()
+		}
+		return signature, err
+	}
+}
+
+// findAdded looks for n among the credentials that are new since it was prepared.
+func (a *Account) findAdded(ctx context.Context, n addition) (c grid.Credential, found bool, err error) {
+	all, err := a.Credentials(ctx)
+	if err != nil {
+		return c, false, err
+	}
+	fresh := filter(all, func(c grid.Credential) bool {
+		return c.Type == n.Type && c.AdminReference == n.AdminReference && !has(n.before, c.ID)
+	})
+	for _, candidate := range fresh {
+		if n.ours(candidate) {
+			return candidate, true, nil
+		}
+	}
+	if len(fresh) > 0 {
+		return c, false, fmt.Errorf("%s is new, but may not be this one", fresh[0].ID)
+	}
+	return c, false, nil
 }

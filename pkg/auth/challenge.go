@@ -4,15 +4,16 @@ import (
 	"context"
 	"errors"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 )
 
 // A responder is a credential that logs in by signing a challenge: a passkey or an EVM wallet.
 type responder struct {
-	// inTurn holds the account's lock for the whole login. It is not set for a login
-	// that waits for a person, which would hold up other processes.
-	inTurn bool
+	// holdLock holds the account's lock for the whole login. It is not set for a
+	// login that waits for a person, which would hold up other processes.
+	holdLock bool
 	// ask gets the challenge that will give a session to a key.
 	ask    func(publicKey string) (grid.Challenge, error)
 	answer func(grid.Challenge) (grid.Proof, error)
@@ -28,44 +29,62 @@ func (a *Account) loginByChallenge(ctx context.Context, c grid.Credential, r res
 	return held, err
 }
 
-func (a *Account) respond(ctx context.Context, c grid.Credential, r responder) (held session.Session, challenge grid.Challenge, err error) {
-	s := &signing{account: a, intent: intent{name: "login", target: credentialTarget(c)}}
+func (a *Account) respond(
+	ctx context.Context, c grid.Credential, r responder,
+) (held session.Session, challenge grid.Challenge, err error) {
+	if _, err := a.config.Keys.Ready(ctx); err != nil {
+		return held, challenge, err
+	}
+	s := a.newSigning(need{})
 	defer s.release()
-	if _, err = a.config.Keys.Ready(ctx); err == nil && r.inTurn {
-		err = s.lock(ctx)
+	if r.holdLock {
+		if err := s.lock(ctx); err != nil {
+			return held, challenge, err
+		}
 	}
-	if err != nil {
-		return held, challenge, err
-	}
-	key, err := a.makeKey(session.ClientHeld)
-	if err != nil {
-		return held, challenge, err
-	}
-	err = a.negotiate(key, func(k clientKey) (err error) {
-		key = k
-		challenge, err = r.ask(k.public())
-		return err
-	})
-	// The payload is read before the credential is asked to sign it. An older Grid gives a passkey none.
-	if err == nil && challenge.PayloadToSign != "" {
-		err = a.approve(ctx, challenge.PayloadToSign, toOpenSession.about(newKey(key.Public())))
-	}
-	if errors.Is(err, ErrUnexpectedPayload) {
-		s.begin()
-		s.action.RequestID = challenge.RequestID
-		s.finish(err)
-	}
+
+	key, challenge, err := s.getChallenge(ctx, c, r)
 	if err != nil {
 		return held, challenge, err
 	}
 	proof, err := r.answer(challenge)
-	if err == nil {
-		err = s.lock(ctx)
-	}
 	if err != nil {
 		return held, challenge, err
 	}
 	proof.RequestID = challenge.RequestID
-	held, err = a.login(ctx, s.locked, c, opening{key: key}, func(grid.Signer) (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, nil) })
+
+	if err := s.lock(ctx); err != nil {
+		return held, challenge, err
+	}
+	held, err = a.login(ctx, s.locked, c, opening{key: key}, proof)
 	return held, challenge, err
+}
+
+// getChallenge makes a key and gets the challenge for it. It reads the payload
+// before the credential is asked to sign it. An older Grid gives a passkey none.
+func (s *signing) getChallenge(
+	ctx context.Context, c grid.Credential, r responder,
+) (key clientKey, challenge grid.Challenge, err error) {
+	a := s.account
+	key, err = a.makeKey(session.ClientHeld)
+	if err != nil {
+		return key, challenge, err
+	}
+	err = a.negotiate(key, func(offered clientKey) (err error) {
+		key = offered
+		challenge, err = r.ask(offered.public())
+		return err
+	})
+
+	s.change = change{name: "login", target: credentialTarget(c), expect: payload.OpenSession(key.Public())}
+	if err == nil && challenge.PayloadToSign != "" {
+		err = s.checkPayload(ctx, challenge.PayloadToSign)
+	}
+	if errors.Is(err, ErrUnexpectedPayload) {
+		s.note(challenge)
+	}
+	if err != nil {
+		s.finish(err)
+	}
+	return key, challenge, err
 }

@@ -75,18 +75,21 @@ func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signe
 			problem = err // the next one may be in the other store
 			continue
 		} else if !errors.Is(err, keystore.ErrNotFound) {
-			return &signer{h, key}, err
+			if err != nil {
+				return nil, err
+			}
+			return &signer{h, key}, nil
 		}
 		a.config.Notify(fmt.Sprintf("the key of %s is no longer in the keystore; forgetting that session", h.Grid.ID))
 		dropSessions(&l.State, h.Grid.ID)
-		a.tidy(a.save(ctx, l))
+		a.warnUnsaved(a.save(ctx, l))
 	}
 	if problem != nil {
 		return nil, problem
 	}
 	if len(l.Sessions)+len(l.Discarded) > 0 {
 		a.expire(l)
-		a.tidy(l.Purge(ctx))
+		a.warnUnsaved(l.Purge(ctx))
 	}
 	return nil, a.noSession(ctx, n)
 }
@@ -111,35 +114,19 @@ func (a *Account) noSession(ctx context.Context, n need) error {
 	return e
 }
 
-// sync returns Grid's active sessions, and forgets the held ones that are not among them.
-func (a *Account) sync(ctx context.Context, l *session.Locked) ([]grid.Session, error) {
-	active, err := a.client.Sessions(ctx, a.ID())
-	if err != nil {
-		return nil, err
-	}
-	before := len(l.Sessions)
-	l.Sessions = slices.DeleteFunc(l.Sessions, func(h session.Session) bool { return !listed(active, h.Grid.ID) })
-	if len(l.Sessions) < before {
-		a.tidy(a.save(ctx, l))
-	}
-	return active, nil
-}
-
 // Authorize returns the session that will sign the next action, having loaded
 // its key, or a [*NoSessionError]. The session is of none of the credentials in
 // without, unless they are an administrator's and there is no other.
 func (a *Account) Authorize(ctx context.Context, without ...grid.Credential) (session.Session, error) {
-	return a.authorize(ctx, intent{need: need{without: without}})
+	return a.newSigning(need{without: without}).authorize(ctx)
 }
 
-func (a *Account) authorize(ctx context.Context, in intent) (session.Session, error) {
-	s := a.newSigning(in.need)
-	s.checked = in.checked
+func (s *signing) authorize(ctx context.Context) (session.Session, error) {
 	defer s.release()
 	if err := s.acquire(ctx); err != nil {
 		return session.Session{}, err
 	}
-	a.authorized = s.signer
+	s.account.authorized = s.signer
 	return s.signer.Session, nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 )
@@ -21,72 +22,109 @@ func (a *Account) SetContact(ctx context.Context, customerID string, contact gri
 	if err != nil {
 		return grid.Customer{}, err
 	}
+	s := a.newSigning(need{})
+	defer s.release()
+
 	var updated grid.Customer
-	in := intent{name: "contact set", target: target{id: customerID}, optional: true, expect: contactChange(contact)}
-	in.tookEffect = func() (done bool, err error) {
-		updated, err = a.client.Customer(ctx, customerID)
-		if contact.Email != "" {
-			return strings.EqualFold(updated.Email, contact.Email), err
-		}
-		return updated.PhoneNumber == contact.PhoneNumber, err
-	}
-	in.done = func(s *session.State) { finishChange(s, contact) }
-	err = a.signed(ctx, in, func(s *signing) (err error) {
-		if updated, err = a.client.SetContact(ctx, customer, contact, s.stamp); err == nil {
-			s.begin() // it belongs in the history even if it took no stamp
+	c := contactChange(customerID, contact)
+	c.send = func() (err error) {
+		updated, err = a.client.SetContact(ctx, customer, contact, s.stamp)
+		if err == nil && !hasContact(updated, contact) {
+			return errReplyUnchanged()
 		}
 		return err
-	})
+	}
+	c.look = func() (_ bool, err error) {
+		updated, err = a.client.Customer(ctx, customerID)
+		return hasContact(updated, contact), err
+	}
+	c.done = func(state *session.State) { finishContactChange(state, contact) }
+
+	err = s.run(ctx, c)
 	if e, ok := errors.AsType[*grid.Error](err); ok && strings.HasPrefix(e.Code, "AUTH_CREDENTIAL_VERIFICATION_") {
 		err = fmt.Errorf("%w: %w", ErrContactUnverified, err)
 	}
 	return updated, err
 }
 
-// finishChange records that a replacement has taken the place of the owner's credential.
-func finishChange(s *session.State, contact grid.Contact) {
-	if s.ContactChange == nil || s.ContactChange.Contact != contact {
+// contactChange has what the steps of a change of contact share.
+func contactChange(customerID string, contact grid.Contact) change {
+	c := change{name: "contact set", target: target{id: customerID}, stamp: stampIfAsked}
+	if contact.Email != "" {
+		c.expect = payload.SetEmail(contact.Email)
+	} else {
+		c.expect = payload.SetPhone(contact.PhoneNumber)
+	}
+	return c
+}
+
+func hasContact(customer grid.Customer, contact grid.Contact) bool {
+	if contact.Email != "" {
+		return strings.EqualFold(customer.Email, contact.Email)
+	}
+	return customer.PhoneNumber == contact.PhoneNumber
+}
+
+// finishContactChange records that a replacement has taken the place of the owner's credential.
+func finishContactChange(state *session.State, contact grid.Contact) {
+	if state.ContactChange == nil || state.ContactChange.Contact != contact {
 		return
 	}
-	replacement := s.ContactChange.OTP.Credential
-	for i, h := range s.Sessions {
+	replacement := state.ContactChange.OTP.Credential
+	for i, h := range state.Sessions {
 		if h.Grid.Type == replacement.Type && h.Grid.AdminReference == "" {
-			dropOTP(s, h.CredentialID)
-			s.Sessions[i].CredentialID = replacement.ID
+			dropOTP(state, h.CredentialID)
+			state.Sessions[i].CredentialID = replacement.ID
 		}
 	}
-	s.ContactChange = nil
+	state.ContactChange = nil
 }
 
 // SendContactCode has Grid send a code to a new contact, and stores the challenge
 // for [Account.VerifyContact], in this process or another. It sends nothing
 // unless there is a session that could finish the change.
 func (a *Account) SendContactCode(ctx context.Context, customerID string, contact grid.Contact) error {
+	s := a.newSigning(need{})
+	s.checkFirst = true
+	defer s.release()
+	if err := s.acquire(ctx); err != nil {
+		return err
+	}
+
 	n := grid.NewCredential{Type: grid.SMSOTP, AccountID: a.ID(), Contact: contact}
 	if contact.Email != "" {
 		n.Type = grid.EmailOTP
 	}
-	in := intent{name: "contact set", target: target{id: customerID}, checked: true, expect: contactChange(contact)}
-	return a.signed(ctx, in, func(s *signing) error {
+	var otp session.OTP
+	c := contactChange(customerID, contact)
+	c.recordOnlyIfStamped = true
+	c.send = func() error {
 		replacement, err := a.client.AddCredential(ctx, n, s.stamp)
-		if err != nil && definite(err) {
-			return err
-		}
-		s.locked.ContactChange = nil // its code is void, or may be
-		if err == nil && replacement.OTPTarget == "" {
-			replacement, err = a.client.ChallengeOTP(ctx, replacement.ID)
-		}
-		var otp session.OTP
-		if err == nil {
-			otp, err = a.sent(replacement)
-		}
 		if err != nil {
-			a.tidy(a.save(ctx, s.locked))
 			return err
 		}
+		if replacement.OTPTarget == "" {
+			replacement, err = a.client.ChallengeOTP(ctx, replacement.ID)
+			if err != nil {
+				return partial(err)
+			}
+		}
+		otp, err = a.sent(replacement)
+		return partial(err)
+	}
+
+	err := s.run(ctx, c)
+	switch {
+	case err == nil:
 		s.locked.ContactChange = &session.ContactChange{CustomerID: customerID, Contact: contact, OTP: otp}
 		return a.saveChallenge(ctx, s.locked)
-	})
+	case OutcomeOf(err).NotDone():
+		return err
+	default:
+		s.locked.ContactChange = nil // the code of an earlier change is void, or may be
+		a.warnUnsaved(a.save(ctx, s.locked))
+		return err
+	}
 }
 
 // PendingContact returns the change whose code was sent from this machine, or [ErrNoPendingContact].
@@ -94,7 +132,8 @@ func (a *Account) PendingContact(ctx context.Context) (session.ContactChange, er
 	state, err := a.store.Read(ctx, a.ID())
 	if err != nil {
 		return session.ContactChange{}, err
-	} else if state.ContactChange == nil {
+	}
+	if state.ContactChange == nil {
 		return session.ContactChange{}, ErrNoPendingContact
 	}
 	return *state.ContactChange, nil
@@ -104,25 +143,28 @@ func (a *Account) PendingContact(ctx context.Context) (session.ContactChange, er
 // change. A wrong code leaves the challenge usable. If it fails after Grid has
 // taken the code, [Account.SetContact] finishes the change.
 func (a *Account) VerifyContact(ctx context.Context, code string) (grid.Customer, error) {
-	change, err := a.PendingContact(ctx)
-	if err == nil {
-		_, err = a.authorize(ctx, intent{}) // now, since a verification soon lapses
-	}
+	pending, err := a.PendingContact(ctx)
 	if err != nil {
 		return grid.Customer{}, err
 	}
-	_, proof, err := a.proveOTP(change.OTP, code)
+	// A verification soon lapses, so there must be a session before the code is spent.
+	if _, err := a.Authorize(ctx); err != nil {
+		return grid.Customer{}, err
+	}
+	_, proof, err := a.proveOTP(pending.OTP, code)
 	if err != nil {
 		return grid.Customer{}, err
 	}
-	doubt := a.client.VerifyReplacement(ctx, change.OTP.Credential.ID, proof)
-	if f, ok := errors.AsType[*grid.Fault](doubt); doubt != nil && (!ok || f.Outcome == grid.Unchanged || f.Outcome == grid.Unsettled) {
-		return grid.Customer{}, doubt
+
+	// The code alone changes nothing. If no good answer comes, asking for the
+	// change is the way to learn whether Grid has taken it.
+	codeErr := a.client.VerifyReplacement(ctx, pending.OTP.Credential.ID, proof)
+	if OutcomeOf(codeErr) == Unknown {
+		return grid.Customer{}, codeErr
 	}
-	// If the reply was lost, asking for the change is the way to learn whether the code arrived.
-	customer, err := a.SetContact(ctx, change.CustomerID, change.Contact)
-	if doubt != nil && errors.Is(err, ErrContactUnverified) {
-		err = grid.Resolve(ctx, doubt, func() (bool, error) { return false, nil })
+	customer, err := a.SetContact(ctx, pending.CustomerID, pending.Contact)
+	if codeErr != nil && errors.Is(err, ErrContactUnverified) {
+		return grid.Customer{}, codeErr
 	}
 	return customer, err
 }

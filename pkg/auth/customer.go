@@ -15,12 +15,13 @@ func (a *Account) Lookup(ctx context.Context) (grid.Account, error) {
 	for account, err := range a.client.Accounts(ctx, a.CustomerID()) {
 		if err != nil {
 			return account, err
-		} else if account.ID == a.ID() {
+		}
+		if account.ID == a.ID() {
 			a.config.CustomerID = cmp.Or(account.CustomerID, a.config.CustomerID)
 			return account, nil
 		}
 	}
-	return grid.Account{}, a.unknown()
+	return grid.Account{}, a.errUnknownAccount()
 }
 
 // CustomerID returns the id of the account's customer, if it was given or this
@@ -34,18 +35,21 @@ func (a *Account) CustomerID() string {
 }
 
 func (a *Account) noteCustomer(state *session.State) {
-	a.config.CustomerID, a.recordRead = cmp.Or(a.config.CustomerID, state.CustomerID), true
+	a.config.CustomerID = cmp.Or(a.config.CustomerID, state.CustomerID)
+	a.recordRead = true
 }
 
 // FindCustomerID is [Account.CustomerID], except that it asks Grid if it must.
-func (a *Account) FindCustomerID(ctx context.Context) (id string, err error) {
+func (a *Account) FindCustomerID(ctx context.Context) (string, error) {
 	if a.CustomerID() == "" {
-		_, err = a.Lookup(ctx)
+		if _, err := a.Lookup(ctx); err != nil {
+			return "", err
+		}
 	}
-	if id = a.CustomerID(); err == nil && id == "" {
-		err = errors.New("Grid names no customer for the account")
+	if a.CustomerID() == "" {
+		return "", errors.New("Grid names no customer for the account")
 	}
-	return id, err
+	return a.CustomerID(), nil
 }
 
 // Customer returns the account's customer. Codes go to its email address and

@@ -10,10 +10,12 @@ import (
 	"strings"
 	"testing"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
+	"gridauth/pkg/walletkey"
 )
 
 func december() http.RoundTripper { return must(emulator.New(emulator.Config{Protocol: "2026-12"})) }
@@ -43,7 +45,7 @@ func TestWalletSignsOnlyForOurKey(t *testing.T) {
 	asked := evm.Command{Run: func(context.Context, evm.Request, []byte) ([]byte, error) {
 		return nil, errors.New("the wallet was asked")
 	}}
-	for _, payload = range []string{"shop.example wants you to sign in with your Ethereum account", "0x1234", `{"transfer":1}`, typed("SOMETHING_NEW")} {
+	for _, payload = range []string{"shop.example wants you to sign in with your Ethereum account", "0x1234", `{"transfer":1}`, `{"type":"ACTIVITY_TYPE_SOMETHING_NEW"}`} {
 		if _, err := a.LoginEVMWallet(ctx, c, asked, evm.Request{}); !errors.Is(err, ErrUnexpectedPayload) {
 			t.Errorf("%s: got %v", payload, err)
 		}
@@ -82,7 +84,7 @@ func TestFirstCredentialKeepsItsKey(t *testing.T) {
 		config.AccountID = must(account, err).ID
 	}
 	a = New(config)
-	if _, err := a.AddEVMWallet(ctx, config.Wallets, evm.Request{}); definite(err) {
+	if _, err := a.AddEVMWallet(ctx, config.Wallets, evm.Request{}); OutcomeOf(err) != Unknown {
 		t.Errorf("got %v, which says that nothing changed", err)
 	}
 	resp, err := local.RoundTrip(late)
@@ -93,5 +95,23 @@ func TestFirstCredentialKeepsItsKey(t *testing.T) {
 	c := must(a.Credentials(ctx))[0]
 	if _, err := a.LoginEVMWallet(ctx, c, config.Wallets, evm.Request{Address: must(config.Wallets.Lookup(ctx, a.ID(), c))}); err != nil {
 		t.Error(err)
+	}
+}
+
+// TestGridsPasskeyExample holds the check to the example in Grid's description.
+func TestGridsPasskeyExample(t *testing.T) {
+	const key = "02f45f2a22c908b9ce09a7150e514afd24627c401c38a4afc164e1ea783adaaa31"
+	challenge := grid.PasskeyChallenge{
+		Challenge: "dd114e7a8361e0df9e3d46163f3ecdcc2b22cac0ebae2a95954bb21e6575d020",
+		PayloadToSign: `{"organizationId":"5c1e8a3f-7b2d-4e9a-9c41-2f6d8b0a1e37","parameters":{"expirationSeconds":"900","publicKey":"` + key +
+			`"},"timestampMs":"1775662500000","type":"ACTIVITY_TYPE_STAMP_LOGIN"}`,
+	}
+	got := payload.Check(challenge.PayloadToSign, payload.OpenSession(must(walletkey.ParsePublicKey(key))), nil)
+	if err := standsForPayload(challenge); err != nil || got != (payload.Verdict{}) {
+		t.Error(got, err)
+	}
+	challenge.PayloadToSign += " "
+	if err := standsForPayload(challenge); !errors.Is(err, ErrUnexpectedPayload) {
+		t.Errorf("with another payload, got %v", err)
 	}
 }

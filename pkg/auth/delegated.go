@@ -2,7 +2,7 @@ package auth
 
 import (
 	"context"
-	"net/http"
+	"fmt"
 	"slices"
 
 	"gridauth/pkg/grid"
@@ -14,22 +14,40 @@ func (a *Account) RevokeDelegatedKey(ctx context.Context, key grid.DelegatedKey)
 	if key.Revoked() {
 		return Revocation{ID: key.ID, AlreadyGone: true}
 	}
-	in := intent{name: "delegated-keys revoke", target: target{key.ID, "DELEGATED_KEY", key.Nickname}}
-	in.tookEffect = func() (bool, error) {
-		keys, err := a.client.DelegatedKeys(ctx, a.ID())
-		return !slices.ContainsFunc(keys, func(k grid.DelegatedKey) bool { return k.ID == key.ID && !k.Revoked() }), err
+	// Revoking one kind of key revokes all the wallet's others, so they are listed first.
+	before, err := a.client.DelegatedKeys(ctx, a.ID())
+	if err != nil {
+		return Revocation{ID: key.ID, Err: err}
 	}
-	result := Revocation{ID: key.ID}
-	result.Err = a.unsigned(ctx, in, func() error {
-		err := a.client.RevokeDelegatedKey(ctx, key.ID)
-		// Grid answers 400 for a key that has been revoked since it was listed.
-		if grid.Refused(err, http.StatusBadRequest) {
-			if gone, lookErr := in.tookEffect(); gone && lookErr == nil {
-				result.AlreadyGone = true
-				return nil
+
+	after := before
+	s := a.newSigning(need{})
+	defer s.release()
+	result := s.remove(ctx, change{
+		name:   "delegated-keys revoke",
+		target: target{id: key.ID, kind: "DELEGATED_KEY", nickname: key.Nickname},
+		stamp:  noStamp,
+		send:   func() error { return a.client.RevokeDelegatedKey(ctx, key.ID) },
+		look: func() (bool, error) {
+			latest, err := a.client.DelegatedKeys(ctx, a.ID())
+			if err != nil {
+				return false, err
 			}
-		}
-		return err
+			after = latest
+			return !isLive(after, key.ID), nil
+		},
 	})
+
+	var others []string
+	for _, other := range before {
+		if other.ID != key.ID && !other.Revoked() && !isLive(after, other.ID) {
+			others = append(others, fmt.Sprintf("the delegated key %s (%s)", other.Nickname, other.ID))
+		}
+	}
+	a.tellAlsoGone(key.ID, others)
 	return result
+}
+
+func isLive(keys []grid.DelegatedKey, id string) bool {
+	return slices.ContainsFunc(keys, func(k grid.DelegatedKey) bool { return k.ID == id && !k.Revoked() })
 }

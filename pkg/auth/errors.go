@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net/http"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 )
 
@@ -27,7 +28,7 @@ var (
 	// ErrNotClientHeld reports an exchange that [ClientHeld] forbids.
 	ErrNotClientHeld = errors.New("key mode client-held refuses it")
 	// ErrUnexpectedPayload reports a payload that cannot be shown to do what was asked for.
-	ErrUnexpectedPayload = errors.New("refusing to sign")
+	ErrUnexpectedPayload = payload.ErrUnexpected
 	// ErrStaleNonce reports a token issued for a form of key that Grid refused.
 	// The next nonce is for the other form.
 	ErrStaleNonce = errors.New("Grid refused the form of key that the nonce was made for")
@@ -55,10 +56,4 @@ func (e *NoSessionError) Error() string {
 // not know, or a key that is not the session's. No code is specific to either.
 func rejectsSession(err error) bool {
 	return grid.Refused(err, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound)
-}
-
-// definite reports whether an action that ended in err surely had no effect.
-func definite(err error) bool {
-	f, ok := errors.AsType[*grid.Fault](err)
-	return !ok || f.Outcome == grid.Unchanged
 }

@@ -3,13 +3,13 @@ package auth
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"slices"
 	"strings"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
@@ -28,8 +28,10 @@ func (a *Account) AddEVMWallet(ctx context.Context, wallet evm.Wallet, r evm.Req
 	if r.Address, err = wallet.Address(ctx, r); err != nil {
 		return grid.Credential{}, err
 	}
-	n.Address, n.expect, n.ours = r.Address.String(), toAddWallet.about(newWallet("parameters.apiKeys", r.Address)), named(r.Nickname, r.Address.String())
-	n.own = func(ctx context.Context, message string) (string, error) {
+	n.Address = r.Address.String()
+	n.expect = payload.AddWallet(r.Address)
+	n.ours = named(r.Nickname, n.Address)
+	n.proveOwnership = func(ctx context.Context, message string) (string, error) {
 		if err := evm.CheckOwnership(message, r.Address, a.ID()); err != nil {
 			return "", fmt.Errorf("%w: %w", ErrUnexpectedPayload, err)
 		}
@@ -37,8 +39,8 @@ func (a *Account) AddEVMWallet(ctx context.Context, wallet evm.Wallet, r evm.Req
 		return signature.String(), err
 	}
 	c, _, err := a.add(ctx, n)
-	if software, ok := wallet.(*evm.Software); ok && err != nil && definite(err) {
-		a.tidy(software.Forget(context.WithoutCancel(ctx), r.Address))
+	if software, ok := wallet.(*evm.Software); ok && OutcomeOf(err).NotDone() {
+		a.warnUnsaved(software.Forget(context.WithoutCancel(ctx), r.Address))
 	} else if err == nil {
 		a.bind(ctx, c, r.Address)
 	}
@@ -84,12 +86,11 @@ func (a *Account) LoginEVMWallet(ctx context.Context, c grid.Credential, wallet 
 	return held, err
 }
 
-// namesAKey refuses a login's payload that has no key for [Account.approve] to
+// namesAKey refuses a login's payload that has no key for [payload.Check] to
 // compare with ours. A sandbox or the user can let a session sign what is unknown,
 // but not a wallet, whose signature may be good for money elsewhere.
-func namesAKey(payload string) error {
-	named := func(path string) bool { return len(valuesAt(payload, path)) > 0 }
-	if !json.Valid([]byte(payload)) || !slices.ContainsFunc(keyPaths(), named) {
+func namesAKey(text string) error {
+	if !payload.NamesKey(text) {
 		return fmt.Errorf("%w Grid's payload: a wallet signs only a login that names the key just made", ErrUnexpectedPayload)
 	}
 	return nil
@@ -98,6 +99,6 @@ func namesAKey(payload string) error {
 // bind remembers a credential's address, which Grid does not list.
 func (a *Account) bind(ctx context.Context, c grid.Credential, address evm.Address) {
 	if a.config.Wallets != nil {
-		a.tidy(a.config.Wallets.Bind(context.WithoutCancel(ctx), a.ID(), c.ID, address))
+		a.warnUnsaved(a.config.Wallets.Bind(context.WithoutCancel(ctx), a.ID(), c.ID, address))
 	}
 }

@@ -12,7 +12,7 @@ import (
 // account, with any that they were refreshed from, and drops unfinished logins.
 // A session that could not be revoked keeps its key, and so does an interrupted
 // login or refresh that could not be recovered, for a later try.
-func (a *Account) Logout(ctx context.Context) (results []Revocation, err error) {
+func (a *Account) Logout(ctx context.Context) ([]Revocation, error) {
 	s := a.newSigning(need{})
 	defer s.release()
 	if err := s.lock(ctx); err != nil {
@@ -20,27 +20,42 @@ func (a *Account) Logout(ctx context.Context) (results []Revocation, err error) 
 	}
 	l := s.locked
 	unrecovered := a.recoverAbandoned(ctx, l)
-	if len(l.Sessions) > 0 {
-		results, err = s.endHeld(ctx)
-	} else if _, lookErr := a.Credentials(ctx); errors.Is(lookErr, ErrUnknownAccount) {
-		err = lookErr
-	}
+
+	results, err := s.endHeld(ctx)
 	switch {
 	case err != nil || slices.ContainsFunc(results, failed):
 		return results, err
 	case unrecovered != nil && len(results) == 0:
 		return nil, unrecovered
 	case unrecovered != nil:
-		a.config.Notify("an interrupted login or refresh may have left one more session; log out again when this is put right: " + unrecovered.Error())
+		a.config.Notify("an interrupted login or refresh may have left one more session; " +
+			"log out again when this is put right: " + unrecovered.Error())
 		return results, nil
 	}
-	l.OTPs, l.Nonces, l.Offers, l.ContactChange = nil, nil, nil, nil
-	a.tidy(l.Purge(ctx))
+
+	// A refresh cannot land once its session has ended, but a login can.
+	if slices.ContainsFunc(l.Offers, func(o session.Offer) bool { return len(o.Replaces) == 0 }) {
+		a.config.Notify("an interrupted login may still open a session; its key is deleted, so it cannot sign")
+	}
+	l.OTPs = nil
+	l.Nonces = nil
+	l.Offers = nil
+	l.ContactChange = nil
+	a.warnUnsaved(l.Purge(ctx))
 	return results, nil
 }
 
 func (s *signing) endHeld(ctx context.Context) ([]Revocation, error) {
-	active, err := s.account.sync(ctx, s.locked)
+	a := s.account
+	if len(s.locked.Sessions) == 0 {
+		// With nothing to end, only a mistyped account is worth an error.
+		if _, err := a.Credentials(ctx); errors.Is(err, ErrUnknownAccount) {
+			return nil, err
+		}
+		return nil, nil
+	}
+
+	active, err := a.sync(ctx, s.locked)
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -31,29 +30,46 @@ func CleanNickname(s string) (string, error) {
 
 // Rename changes a credential's nickname, and nothing else about it. It needs no session.
 func (a *Account) Rename(ctx context.Context, c grid.Credential, nickname string) (renamed grid.Credential, err error) {
-	if nickname, err = CleanNickname(nickname); err != nil {
+	nickname, err = CleanNickname(nickname)
+	if err != nil {
 		return renamed, err
 	}
-	look := func() (listed bool, err error) {
+	s := a.newSigning(need{})
+	defer s.release()
+
+	// find reads the credential as Grid now lists it.
+	find := func() (found bool, err error) {
 		all, err := a.Credentials(ctx)
-		i := slices.IndexFunc(all, func(other grid.Credential) bool { return other.ID == c.ID })
-		if i >= 0 {
-			renamed = all[i]
+		for _, other := range all {
+			if other.ID == c.ID {
+				renamed = other
+				return true, nil
+			}
 		}
-		return i >= 0, err
+		return false, err
 	}
-	in := intent{name: "credentials rename", target: target{c.ID, string(c.Type), nickname}}
-	in.tookEffect = func() (bool, error) {
-		listed, err := look()
-		return listed && renamed.Nickname == nickname, err
-	}
-	err = a.unsigned(ctx, in, func() (err error) {
-		renamed, err = a.client.RenameCredential(ctx, c.ID, nickname)
-		return err
+	err = s.run(ctx, change{
+		name:   "credentials rename",
+		target: target{id: c.ID, kind: string(c.Type), nickname: nickname},
+		stamp:  noStamp,
+		send: func() (err error) {
+			renamed, err = a.client.RenameCredential(ctx, c.ID, nickname)
+			if err == nil && renamed.Nickname == c.Nickname && nickname != c.Nickname {
+				return errReplyUnchanged()
+			}
+			return err
+		},
+		look: func() (bool, error) {
+			found, err := find()
+			return found && renamed.Nickname == nickname, err
+		},
 	})
+
+	// Grid answers for an unknown credential as it does for an unknown route.
 	if errors.Is(err, grid.ErrUnsupported) {
-		if listed, lookErr := look(); !listed && lookErr == nil {
-			err = fmt.Errorf("%s has just been revoked", c.ID)
+		found, lookErr := find()
+		if lookErr == nil && !found {
+			return renamed, fmt.Errorf("%s has just been revoked", c.ID)
 		}
 	}
 	return renamed, err

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/oidc"
@@ -47,7 +48,7 @@ func (a *Account) verifyToken(ctx context.Context, c grid.Credential, o opening,
 		return session.Session{}, err
 	}
 	proof := grid.Proof{Type: grid.OAuth, OIDCToken: token, ClientPublicKey: o.key.public()}
-	return a.login(ctx, l, c, o, func(grid.Signer) (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, nil) })
+	return a.login(ctx, l, c, o, proof)
 }
 
 func (a *Account) checkToken(token, nonce string) (oidc.Claims, error) {
@@ -100,7 +101,7 @@ func (a *Account) LoginToken(ctx context.Context, c grid.Credential, token strin
 	}
 	held, err := a.verifyToken(ctx, c, opening{key: key, done: drop}, token)
 	if a.mayChangeForm(err) {
-		a.tidy(a.update(ctx, func(s *session.State) { drop(s); s.KeyForm = otherForm(key.form) }))
+		a.warnUnsaved(a.update(ctx, func(s *session.State) { drop(s); s.KeyForm = otherForm(key.form) }))
 		return held, fmt.Errorf("%w: %w", ErrStaleNonce, err)
 	}
 	return held, err
@@ -171,7 +172,8 @@ func (a *Account) AddNamedOAuth(ctx context.Context, nickname string, source oid
 	if nickname == "" { // Grid's default is the customer's address, which every identity would share
 		n.Nickname, _ = CleanNickname(claims.Email)
 	}
-	n.OIDCToken, n.expect = token, toAddOAuth.about(newIdentity(token)...)
+	n.OIDCToken = token
+	n.expect = payload.AddOAuth(token)
 	n.ours = func(c grid.Credential) bool {
 		return n.Nickname == "" || c.Nickname == n.Nickname || strings.EqualFold(c.Nickname, claims.Email)
 	}

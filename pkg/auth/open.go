@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/session"
@@ -19,73 +20,127 @@ type opening struct {
 	key clientKey
 	// offer says whose session it is. Its key's name and its time are filled in by open.
 	offer session.Offer
-	call  func() (grid.Session, error)
+	// adminReference is the credential's, in case Grid's reply leaves it out.
+	adminReference string
+	call           func() (grid.Session, error)
 	// done updates the record along with the new session.
 	done func(*session.State)
 	// searching marks a refresh that is itself the search for a lost session.
 	searching bool
 }
 
-// login is open for a proof of a credential, with its entry in the history.
-// prove is given the signer for a challenge, which only a login by code has, and
-// which the new key answers.
-func (a *Account) login(ctx context.Context, l *session.Locked, c grid.Credential, o opening, prove func(grid.Signer) (grid.Session, error)) (session.Session, error) {
+// login opens a session with a proof of a credential.
+func (a *Account) login(
+	ctx context.Context, l *session.Locked, c grid.Credential, o opening, proof grid.Proof,
+) (session.Session, error) {
 	kind, err := a.config.Keys.Ready(ctx)
 	if err != nil {
 		return session.Session{}, err
 	}
-	s := &signing{
-		account: a, locked: l, signer: &signer{key: o.key.PrivateKey},
-		intent: intent{name: "login", target: credentialTarget(c), expect: toLogInByCode.about(newKey(o.key.Public()))},
+	// Only a sealed code is challenged, and the new key itself answers.
+	s := &signing{account: a, locked: l, signer: &signer{key: o.key.PrivateKey}}
+	var sign grid.Signer
+	if c.Type.IsOTP() {
+		sign = s.stamp
 	}
 	o.offer = session.Offer{Key: keystore.Ref{Kind: kind}, CredentialID: c.ID, Type: c.Type}
-	o.call = func() (grid.Session, error) {
-		opened, err := prove(s.stamp)
-		opened.AdminReference = cmp.Or(opened.AdminReference, c.AdminReference)
-		return opened, err
+	o.adminReference = c.AdminReference
+	o.call = func() (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, sign) }
+	return s.open(ctx, o, change{
+		name:             "login",
+		target:           credentialTarget(c),
+		stamp:            stampIfAsked,
+		expect:           payload.LoginByCode(o.key.Public()),
+		answersChallenge: proof.RequestID != "",
+	})
+}
+
+// open stores the key, asks for the session, and records it. c has what the
+// history and the payload need, and open supplies the rest.
+func (s *signing) open(ctx context.Context, o opening, c change) (held session.Session, err error) {
+	a := s.account
+	l := s.locked
+	o.offer.Key = keystore.NewRef(o.offer.Key.Kind, "session")
+	o.offer.At = time.Now()
+	if err := a.storeOffer(ctx, l, o); err != nil {
+		return held, err
 	}
-	held, err := a.open(ctx, l, o)
-	if err == nil || !definite(err) {
-		s.begin()
-		s.action.SessionID = held.Grid.ID
+	s.offer = &o.offer
+	defer func() { s.offer = nil }()
+
+	c.send = func() error {
+		opened, err := o.call()
+		if err == nil {
+			held, err = a.keep(ctx, l, o, opened)
+		}
+		return err
 	}
-	s.finish(err)
+	if !o.searching {
+		c.look = func() (found bool, err error) {
+			held, found, err = a.findLost(ctx, l, o)
+			if found {
+				o.finish(l)
+				a.withdraw(ctx, l, o.offer) // the search has moved the session to a new key
+			}
+			return found, err
+		}
+	}
+	if len(o.offer.Replaces) == 0 {
+		c.verify = func() error {
+			s.begin()
+			s.action.SessionID = held.Grid.ID
+			return nil
+		}
+	}
+	err = s.attempt(ctx, c)
+
+	// A search does not look again, so it keeps the key after a refusal that may be of a copy.
+	mayHaveLanded := o.searching && s.couldLand() && s.mayRefuseACopy(err)
+	if OutcomeOf(err).NotDone() && !mayHaveLanded {
+		a.withdraw(ctx, l, o.offer)
+	}
 	return held, err
 }
 
-// open stores the key, makes the call, and records the session that it gives.
-func (a *Account) open(ctx context.Context, l *session.Locked, o opening) (held session.Session, err error) {
-	o.offer.Key, o.offer.At = keystore.NewRef(o.offer.Key.Kind, "session"), time.Now()
-	// The record names the key before it exists, so that no crash can leave a
-	// key that nothing will ever delete.
+func (o opening) finish(l *session.Locked) {
+	if o.done != nil {
+		o.done(&l.State)
+	}
+}
+
+// storeOffer writes the offer, and then its key. In that order, no crash can
+// leave a key that nothing will ever delete.
+func (a *Account) storeOffer(ctx context.Context, l *session.Locked, o opening) error {
 	l.Offers = append(l.Offers, o.offer)
-	if err = a.save(ctx, l); err == nil {
+	err := a.save(ctx, l)
+	if err == nil {
 		err = a.config.Keys.Put(ctx, o.offer.Key, o.key.Reveal())
 	}
 	if err != nil {
 		a.withdraw(ctx, l, o.offer)
-		return held, err
 	}
-	opened, err := o.call()
-	if err == nil {
-		return a.keep(ctx, l, o, opened)
+	return err
+}
+
+// resumeOffer goes on with an offer after other processes have had the record.
+// One of them may have taken the offer for abandoned, or logged out.
+func (a *Account) resumeOffer(ctx context.Context, l *session.Locked, offer session.Offer) error {
+	stored := findOffer(l, offer.Key)
+	if stored == nil {
+		return errors.New("another command deleted the new key meanwhile, so nothing was signed")
 	}
-	// A refresh that seems to have failed may still land, and end the old session.
-	// So its key is kept for recoverAbandoned, which looks again later.
-	mayLandLate := !definite(err) && len(o.offer.Replaces) > 0
-	if !o.searching {
-		err = grid.Resolve(ctx, err, func() (found bool, err error) {
-			held, found, err = a.findLost(ctx, l, o)
-			return found, err
-		})
+	stored.At = time.Now()
+	return a.save(ctx, l)
+}
+
+// findOffer returns the record's offer of a key, or nil.
+func findOffer(l *session.Locked, key keystore.Ref) *session.Offer {
+	for i := range l.Offers {
+		if l.Offers[i].Key == key {
+			return &l.Offers[i]
+		}
 	}
-	if err == nil && o.done != nil {
-		o.done(&l.State)
-	}
-	if err == nil || definite(err) && !mayLandLate {
-		a.withdraw(ctx, l, o.offer)
-	}
-	return held, err
+	return nil
 }
 
 func dropOffer(l *session.Locked, offer session.Offer) {
@@ -100,33 +155,41 @@ func (a *Account) withdraw(ctx context.Context, l *session.Locked, offer session
 }
 
 // keep turns an offer into the session that Grid opened for it.
-func (a *Account) keep(ctx context.Context, l *session.Locked, o opening, opened grid.Session) (session.Session, error) {
-	held := session.Session{Grid: opened, CredentialID: o.offer.CredentialID, Key: o.offer.Key, Replaces: o.offer.Replaces}
-	held.Grid.SealedKey, held.Grid.AccountID = "", cmp.Or(opened.AccountID, a.ID())
+func (a *Account) keep(
+	ctx context.Context, l *session.Locked, o opening, opened grid.Session,
+) (held session.Session, err error) {
+	held = session.Session{Grid: opened, CredentialID: o.offer.CredentialID, Key: o.offer.Key, Replaces: o.offer.Replaces}
+	held.Grid.SealedKey = ""
+	held.Grid.AccountID = cmp.Or(opened.AccountID, a.ID())
+	held.Grid.AdminReference = cmp.Or(opened.AdminReference, o.adminReference)
+
 	if opened.SealedKey == "" {
 		l.KeyForm = session.ClientHeld
 	} else {
-		var err error
-		if held.Key, err = a.unseal(ctx, o, opened.SealedKey); err != nil {
-			if _, stored := errors.AsType[*keystore.UnavailableError](err); !stored {
-				a.withdraw(ctx, l, o.offer) // a failed write, though, may yet have stored the key
+		held.Key, err = a.unseal(ctx, o, opened.SealedKey)
+		if err != nil {
+			// A write that failed may have stored the key all the same.
+			if _, writeFailed := errors.AsType[*keystore.UnavailableError](err); !writeFailed {
+				a.withdraw(ctx, l, o.offer)
 			}
-			return session.Session{}, fmt.Errorf("Grid opened %s, but %w", opened.ID, err)
+			return session.Session{}, partial(fmt.Errorf("Grid opened %s, but %w", opened.ID, err))
 		}
 		// One refused refresh does not outweigh a login that was client-held.
-		if o.key.imposed && (l.KeyForm != session.ClientHeld || len(held.Replaces) == 0) {
+		isLogin := len(held.Replaces) == 0
+		if o.key.imposed && (isLogin || l.KeyForm != session.ClientHeld) {
 			l.KeyForm = session.Sealed
 		}
 	}
+
 	dropOffer(l, o.offer)
 	dropSessions(&l.State, opened.ID)
 	dropSessions(&l.State, held.Replaces...)
 	l.Sessions = append(l.Sessions, held)
-	if o.done != nil {
-		o.done(&l.State)
-	}
+	o.finish(l)
 	if err := a.save(ctx, l); err != nil {
-		return session.Session{}, fmt.Errorf("Grid opened %s and its key is stored, but recording it failed; the next command that signs will recover it: %w", opened.ID, err)
+		const message = "Grid opened %s and its key is stored, but recording it failed; " +
+			"the next command that signs will recover it: %w"
+		return session.Session{}, partial(fmt.Errorf(message, opened.ID, err))
 	}
 	return held, nil
 }
@@ -144,6 +207,7 @@ func (a *Account) unseal(ctx context.Context, o opening, sealed string) (keystor
 	if !a.config.Sandbox {
 		return keystore.Ref{}, fmt.Errorf("its session key does not decrypt, which %w: %w", ErrUntrusted, err)
 	}
-	a.config.Notify("the sandbox's session key does not decrypt, so this session signs with the literal " + sandboxSignature)
+	a.config.Notify("the sandbox's session key does not decrypt, so this session signs with the literal " +
+		sandboxSignature)
 	return keystore.Ref{}, nil
 }

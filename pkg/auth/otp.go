@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 	"gridauth/pkg/walletkey"
@@ -36,7 +37,7 @@ func (a *Account) SendOTP(ctx context.Context, c grid.Credential) error {
 
 func (a *Account) saveChallenge(ctx context.Context, l *session.Locked) error {
 	if err := a.save(ctx, l); err != nil {
-		return fmt.Errorf("a code was sent, but its challenge could not be stored: %w", err)
+		return partial(fmt.Errorf("a code was sent, but its challenge could not be stored: %w", err))
 	}
 	return nil
 }
@@ -79,11 +80,11 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 		return session.Session{}, err
 	}
 	o := opening{key: key, done: func(s *session.State) { dropOTP(s, c.ID) }}
-	held, err := a.login(ctx, l, c, o, func(sign grid.Signer) (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, sign) })
+	held, err := a.login(ctx, l, c, o, proof)
 	// The credential was revoked elsewhere, or the sandbox wants a new challenge.
 	if grid.Refused(err, http.StatusNotFound) || a.config.Sandbox && code == sandboxCode && a.client.Expired(err, time.Time{}) {
 		dropOTP(&l.State, c.ID)
-		a.tidy(a.save(ctx, l))
+		a.warnUnsaved(a.save(ctx, l))
 	}
 	return held, err
 }
@@ -111,19 +112,25 @@ func (a *Account) pendingOTP(ctx context.Context, l *session.Locked, c grid.Cred
 
 // challenge sends a code and notes it in the record, which the caller saves.
 func (a *Account) challenge(ctx context.Context, l *session.Locked, c grid.Credential) (session.OTP, error) {
-	reply, err := a.client.ChallengeOTP(ctx, c.ID)
-	if err != nil && definite(err) {
-		return session.OTP{}, err
-	}
 	var otp session.OTP
-	if err == nil {
-		c.OTPTarget = reply.OTPTarget
-		otp, err = a.notePending(&l.State, c)
-	}
-	if err != nil {
+	s := &signing{account: a, locked: l}
+	err := s.attempt(ctx, change{
+		stamp:               stampIfAsked,
+		recordOnlyIfStamped: true,
+		send: func() error {
+			reply, err := a.client.ChallengeOTP(ctx, c.ID)
+			if err != nil {
+				return err
+			}
+			c.OTPTarget = reply.OTPTarget
+			otp, err = a.notePending(&l.State, c)
+			return partial(err)
+		},
+	})
+	if err != nil && !OutcomeOf(err).NotDone() {
 		// The last code is void, or may be. Trying it would waste an attempt.
 		dropOTP(&l.State, c.ID)
-		a.tidy(a.save(ctx, l))
+		a.warnUnsaved(a.save(ctx, l))
 	}
 	return otp, err
 }
@@ -144,6 +151,15 @@ func (a *Account) notePending(state *session.State, c grid.Credential) (session.
 	dropOTP(state, c.ID)
 	state.OTPs = append(state.OTPs, otp)
 	return otp, nil
+}
+
+// forgetCodes returns the update that drops the pending codes of credentials.
+func forgetCodes(credentials []grid.Credential) func(*session.State) {
+	return func(state *session.State) {
+		for _, c := range credentials {
+			dropOTP(state, c.ID)
+		}
+	}
 }
 
 func dropOTP(state *session.State, credentialID string) {
@@ -216,20 +232,20 @@ func (a *Account) AddNamedOTP(ctx context.Context, nickname string, t grid.Crede
 		a.config.Notify("the first code's challenge went with a lost reply; send a new code to log in")
 		return c, nil
 	case c.OTPTarget == "":
-		return c, a.SendOTP(ctx, c)
+		return c, partial(a.SendOTP(ctx, c))
 	}
 	var unusable error
 	if err := a.update(ctx, func(s *session.State) { _, unusable = a.notePending(s, c) }); err != nil {
-		return c, err
+		return c, partial(err)
 	}
-	return c, unusable
+	return c, partial(unusable)
 }
 
 // expectContactOnFile expects a new OTP credential's codes to go to the customer.
-func (a *Account) expectContactOnFile(ctx context.Context, t grid.CredentialType) (expectation, error) {
+func (a *Account) expectContactOnFile(ctx context.Context, t grid.CredentialType) (payload.Expectation, error) {
 	customer, err := a.Customer(ctx)
 	if t == grid.EmailOTP {
-		return emailChange(customer.Email), err
+		return payload.SetEmail(customer.Email), err
 	}
-	return phoneChange(customer.PhoneNumber), err
+	return payload.SetPhone(customer.PhoneNumber), err
 }

@@ -7,7 +7,7 @@ import (
 	"encoding/base64"
 	"fmt"
 
-	"gridauth/pkg/evm"
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/passkey"
 	"gridauth/pkg/session"
@@ -39,14 +39,13 @@ func (a *Account) addPasskey(ctx context.Context, c grid.NewCredential, authenti
 	if err != nil {
 		return added, err
 	}
-	n.Challenge, n.Attestation = base64.RawURLEncoding.EncodeToString(r.Challenge), &attestation
-	n.ours = func(c grid.Credential) bool { return sameBase64(attestation.CredentialID)(c.PasskeyID) }
-	if n.expect = toAddPasskey.about(newPasskey("parameters.authenticators", attestation)...); c.AdminReference != "" {
-		n.expect = adminAddition(n.NewCredential, evm.Address{})
-	}
+	n.Challenge = base64.RawURLEncoding.EncodeToString(r.Challenge)
+	n.Attestation = &attestation
+	n.expect = payload.AddPasskey(attestation)
+	n.ours = func(c grid.Credential) bool { return payload.SameBase64(c.PasskeyID, attestation.CredentialID) }
 	added, _, err = a.add(ctx, n)
-	if software, ok := authenticator.(*passkey.Software); ok && err != nil && definite(err) {
-		a.tidy(software.Forget(context.WithoutCancel(ctx), attestation.CredentialID))
+	if software, ok := authenticator.(*passkey.Software); ok && OutcomeOf(err).NotDone() {
+		a.warnUnsaved(software.Forget(context.WithoutCancel(ctx), attestation.CredentialID))
 	}
 	if err == nil && added.PasskeyID == "" {
 		added.PasskeyID = attestation.CredentialID
@@ -59,9 +58,9 @@ func (a *Account) addPasskey(ctx context.Context, c grid.NewCredential, authenti
 func (a *Account) LoginPasskey(ctx context.Context, c grid.Credential, authenticator passkey.Authenticator) (session.Session, error) {
 	var challenge grid.PasskeyChallenge
 	// A software passkey's counters must reach Grid in order.
-	_, inTurn := authenticator.(*passkey.Software)
+	_, isSoftware := authenticator.(*passkey.Software)
 	return a.loginByChallenge(ctx, c, responder{
-		inTurn: inTurn,
+		holdLock: isSoftware,
 		ask: func(publicKey string) (_ grid.Challenge, err error) {
 			if challenge, err = a.client.ChallengePasskey(ctx, c.ID, publicKey); err == nil {
 				err = standsForPayload(challenge)

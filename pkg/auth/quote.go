@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
+	"time"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
 )
 
 // The statuses of a quote that decide what may be done with it.
@@ -15,7 +17,13 @@ const (
 	quoteProcessing = "PROCESSING"
 	quoteCompleted  = "COMPLETED"
 	quoteWaiting    = "PENDING_AUTHORIZATION"
+	quoteFailed     = "FAILED"
+	quoteExpired    = "EXPIRED"
 )
+
+// quoteSettles is how long after its expiry a quote that Grid still calls PENDING
+// is taken to be unpaid. Until then, a payment at the last moment may not show yet.
+const quoteSettles = 5 * time.Minute
 
 var (
 	// ErrQuoteState reports a quote that cannot be executed, or that Grid did not send.
@@ -24,15 +32,47 @@ var (
 	ErrQuoteWaits = errors.New("the money has not been sent: the quote waits for the customer's authorisation")
 )
 
+// A QuoteError reports a quote whose status or age rules out executing it. It is an [ErrQuoteState].
+type QuoteError struct {
+	// Status is Grid's.
+	Status string
+	// Paid reports that the money has been sent already, as TransactionID.
+	Paid          bool
+	TransactionID string
+	// Dead reports that the quote has not been paid, and never will be. Only
+	// then is it safe to pay with a new one.
+	Dead bool
+}
+
+func (e *QuoteError) Error() string {
+	switch {
+	case e.Paid:
+		return fmt.Sprintf("the quote was paid, and is %s already, so %v", e.Status, ErrQuoteState)
+	case e.Status == quotePending:
+		return fmt.Sprintf("the quote has expired, so %v", ErrQuoteState)
+	default:
+		return fmt.Sprintf("the quote is %s already, so %v", e.Status, ErrQuoteState)
+	}
+}
+
+func (e *QuoteError) Unwrap() error { return ErrQuoteState }
+
+func isPaid(q grid.Quote) bool { return q.Status == quoteProcessing || q.Status == quoteCompleted }
+
+func isDead(q grid.Quote) bool { return q.Status == quoteFailed || q.Status == quoteExpired }
+
 // CheckQuote reports a quote that is in no state for [Account.ExecuteQuote].
 func (a *Account) CheckQuote(q grid.Quote) error {
 	switch {
 	case q.Status == quoteWaiting:
 		return ErrQuoteWaits
+	case isPaid(q):
+		// Every quote has a transaction id, so only the status shows that it was paid.
+		return &QuoteError{Status: q.Status, Paid: true, TransactionID: q.TransactionID}
 	case q.Status != quotePending:
-		return fmt.Errorf("the quote is %s already, so %w", q.Status, ErrQuoteState)
+		return &QuoteError{Status: q.Status, Dead: isDead(q)}
 	case !q.ExpiresAt.IsZero() && !a.client.Now().Before(q.ExpiresAt):
-		return fmt.Errorf("the quote has expired, so %w", ErrQuoteState)
+		return &QuoteError{Status: q.Status, Dead: a.client.Now().After(q.ExpiresAt.Add(quoteSettles))}
 	case q.Source.AccountID != a.ID() || q.Payload() == "":
 		return fmt.Errorf("the quote has nothing for the Global Account %s to sign, so %w", a.ID(), ErrQuoteState)
 	}
@@ -42,42 +82,106 @@ func (a *Account) CheckQuote(q grid.Quote) error {
 // ExecuteQuote stamps a quote's payload, which must be a spend, and executes it.
 // Only a nil error means that the money is on its way; with some others, the
 // quote as it now stands is returned too.
+//
+// Grid gives its first answer to every repeat of an Idempotency-Key. So a try
+// after a sure refusal has a new key, and a try after an unknown outcome has the same.
 func (a *Account) ExecuteQuote(ctx context.Context, q grid.Quote) (executed grid.Quote, err error) {
 	if err := a.CheckQuote(q); err != nil {
 		return executed, err
 	}
-	// The session is checked first, since Grid may repeat a refusal for the same Idempotency-Key.
-	in := intent{name: "quote execute", target: target{id: q.ID}, checked: true, expect: toSpend.about()}
-	err = a.signed(ctx, in, func(s *signing) error {
+	s := a.newSigning(need{})
+	s.checkFirst = true
+	defer s.release()
+
+	// sent reports that this try has marked the payment as sent.
+	var sent bool
+	c := change{name: "quote execute", target: target{id: q.ID}, expect: payload.Spend()}
+	c.send = func() error {
 		stamp, err := s.stamp(ctx, grid.Challenge{PayloadToSign: q.Payload()})
 		if err != nil {
 			return err
 		}
-		executed, err = a.client.ExecuteQuote(ctx, q.ID, stamp)
-		moved := func() (_ bool, err error) {
-			executed, err = a.client.Quote(ctx, q.ID)
-			return err == nil && executed.Status != quotePending, err
-		}
-		// net/http sends a request with an Idempotency-Key again if its connection
-		// drops, so a conflict can be with our own first try.
-		if grid.Refused(err, http.StatusConflict) {
-			if done, _ := moved(); done {
-				err = nil
-			}
-		}
-		switch err = grid.Resolve(ctx, err, moved); {
-		case err != nil:
-			executed = grid.Quote{}
+		earlier, err := a.beginPayment(ctx, s.locked, q.ID)
+		if err != nil {
 			return err
-		case executed.Status == quoteProcessing || executed.Status == quoteCompleted:
-			return nil
-		case executed.Status == quoteWaiting:
-			return ErrQuoteWaits
-		case executed.Status == "FAILED" || executed.Status == "EXPIRED":
-			return fmt.Errorf("the quote is now %s, so %w", executed.Status, ErrQuoteState)
-		default:
-			return &grid.Fault{Outcome: grid.InFlight, Err: fmt.Errorf("Grid took the stamp, but calls the quote %s", executed.Status)}
 		}
+		sent = !earlier.Sent
+		executed, err = a.client.ExecuteQuoteAgain(ctx, q.ID, stamp, earlier.Refusals)
+		switch {
+		case err == nil && executed.Status == quotePending:
+			return errReplyUnchanged()
+		case earlier.Sent && OutcomeOf(err).NotDone():
+			return unknown(fmt.Errorf("an earlier try may have paid, or may yet; this one failed: %s", err.Error()))
+		}
+		return err
+	}
+	c.look = func() (_ bool, err error) {
+		executed, err = a.client.Quote(ctx, q.ID)
+		return executed.Status != quotePending, err
+	}
+	c.verify = func() error { return checkExecuted(executed) }
+
+	err = s.withLiveSession(ctx, func() error {
+		sent = false
+		err := s.attempt(ctx, c)
+		if sent && OutcomeOf(err).NotDone() {
+			a.notePaymentNotMade(ctx, s.locked, q.ID, err)
+		}
+		return err
 	})
+	if executed.Status == quotePending || OutcomeOf(err) == Unknown {
+		executed = grid.Quote{}
+	}
 	return executed, err
+}
+
+// checkExecuted says whether a quote that is no longer pending has sent its money.
+func checkExecuted(q grid.Quote) error {
+	switch {
+	case isPaid(q):
+		return nil
+	case q.Status == quoteWaiting:
+		return ErrQuoteWaits
+	case isDead(q):
+		return &QuoteError{Status: q.Status, Dead: true}
+	default:
+		return unknown(fmt.Errorf("Grid took the stamp, but calls the quote %s", q.Status))
+	}
+}
+
+// paymentOf returns the record's entry for a quote, adding one if need be.
+func paymentOf(state *session.State, quoteID string) *session.Payment {
+	for i := range state.Payments {
+		if state.Payments[i].QuoteID == quoteID {
+			return &state.Payments[i]
+		}
+	}
+	state.Payments = append(state.Payments, session.Payment{QuoteID: quoteID})
+	return &state.Payments[len(state.Payments)-1]
+}
+
+// beginPayment marks a payment as sent before it is, in case the process dies.
+// It returns the entry as it was.
+func (a *Account) beginPayment(ctx context.Context, l *session.Locked, quoteID string) (session.Payment, error) {
+	payment := paymentOf(&l.State, quoteID)
+	earlier := *payment
+	payment.Sent = true
+	payment.At = a.client.Now()
+	if err := a.save(ctx, l); err != nil {
+		return earlier, fmt.Errorf("nothing was sent, because the payment cannot be recorded: %w", err)
+	}
+	return earlier, nil
+}
+
+// notePaymentNotMade records a try that surely did not pay, and ended in err. If
+// Grid answered it with a 4xx, that is now stored under the try's Idempotency-Key.
+func (a *Account) notePaymentNotMade(ctx context.Context, l *session.Locked, quoteID string, err error) {
+	fault, _ := errors.AsType[*grid.Fault](err)
+	rateLimited := fault != nil && fault.RetryAfter > 0
+	payment := paymentOf(&l.State, quoteID)
+	payment.Sent = false
+	if OutcomeOf(err) == Refused || rateLimited {
+		payment.Refusals++
+	}
+	a.warnUnsaved(a.save(ctx, l))
 }

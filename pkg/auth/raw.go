@@ -13,16 +13,22 @@ import (
 
 var errNoConfirm = errors.New("a payload of any kind is signed only with a Confirm")
 
-// Sign stamps exactly the bytes of payload, whatever it would do, once confirm
-// agrees.
+// Sign stamps exactly the bytes of payload, whatever it would do, once confirm agrees.
 func (a *Account) Sign(ctx context.Context, payload []byte, confirm Confirm) (stamp string, err error) {
 	if confirm == nil {
 		return "", errNoConfirm
 	}
-	in := intent{name: "sign", target: target{id: fmt.Sprintf("sha256:%x", sha256.Sum256(payload))}, checked: true, confirm: confirm}
-	err = a.signed(ctx, in, func(s *signing) (err error) {
-		stamp, err = s.stamp(ctx, grid.Challenge{PayloadToSign: string(payload)})
-		return err
+	s := a.newSigning(need{})
+	s.checkFirst = true // Grid never sees this stamp, so it would not say that the session is over
+	defer s.release()
+	err = s.run(ctx, change{
+		name:    "sign",
+		target:  target{id: fmt.Sprintf("sha256:%x", sha256.Sum256(payload))},
+		confirm: confirm,
+		send: func() (err error) {
+			stamp, err = s.stamp(ctx, grid.Challenge{PayloadToSign: string(payload)})
+			return err
+		},
 	})
 	return stamp, err
 }
@@ -33,11 +39,19 @@ func (a *Account) Call(ctx context.Context, req grid.Request, confirm Confirm) (
 	if confirm == nil {
 		return nil, errNoConfirm
 	}
+	s := a.newSigning(need{})
+	defer s.release()
 	route, _, _ := strings.Cut(req.Path, "?")
-	in := intent{name: "api", target: target{id: req.Method + " " + route}, optional: true, confirm: confirm}
-	err = a.signed(ctx, in, func(s *signing) (err error) {
-		reply, err = a.client.Do(ctx, req, s.stamp)
-		return err
+	err = s.run(ctx, change{
+		name:                "api",
+		target:              target{id: req.Method + " " + route},
+		recordOnlyIfStamped: true,
+		stamp:               stampIfAsked,
+		confirm:             confirm,
+		send: func() (err error) {
+			reply, err = a.client.Do(ctx, req, s.stamp)
+			return err
+		},
 	})
 	return reply, err
 }

@@ -57,8 +57,8 @@ func (a *Account) Recover(ctx context.Context) error {
 
 // recoverAbandoned settles the offers of commands that were killed or left in
 // doubt: each becomes a held session, or is withdrawn once no session can come
-// of it. A live command holds the lock until its offer is settled, so every
-// offer found here is abandoned.
+// of it. A live command holds the lock until its offer is settled, except while
+// it asks a person about a payload: see [Account.resumeOffer].
 func (a *Account) recoverAbandoned(ctx context.Context, l *session.Locked) error {
 	if len(l.Offers) == 0 {
 		return nil
@@ -106,22 +106,25 @@ func (a *Account) recoverStored(ctx context.Context, l *session.Locked, offer se
 
 // findSession tries an offered key on each session that could be its own.
 func (a *Account) findSession(ctx context.Context, l *session.Locked, ref keystore.Ref, key *walletkey.PrivateKey, active []grid.Session) (session.Session, bool, error) {
-	offer := func() *session.Offer {
-		return &l.Offers[slices.IndexFunc(l.Offers, func(o session.Offer) bool { return o.Key == ref })]
+	stored := findOffer(l, ref)
+	if stored == nil {
+		return session.Session{}, false, nil
 	}
-	for _, candidate := range a.candidates(l, *offer(), active) {
-		guess := session.Session{Grid: candidate, CredentialID: offer().CredentialID, Key: ref, Replaces: offer().Replaces}
-		s := &signing{account: a, locked: l, signer: &signer{guess, key}, intent: intent{name: "session recover"}}
-		held, err := a.renew(ctx, s, true)
-		s.finish(err)
+	offer := *stored
+	for _, candidate := range a.candidates(l, offer, active) {
+		guess := session.Session{Grid: candidate, CredentialID: offer.CredentialID, Key: ref, Replaces: offer.Replaces}
+		s := &signing{account: a, locked: l, signer: &signer{Session: guess, key: key}}
+		held, err := s.renew(ctx, true)
 		if err == nil {
 			return held, true, nil
 		}
 		if !rejectsSession(err) {
 			return session.Session{}, false, err
 		}
-		offer().NotOurs = append(offer().NotOurs, candidate.ID)
-		a.tidy(a.save(ctx, l))
+		if stored := findOffer(l, ref); stored != nil {
+			stored.NotOurs = append(stored.NotOurs, candidate.ID)
+			a.warnUnsaved(a.save(ctx, l))
+		}
 	}
 	return session.Session{}, false, nil
 }

@@ -1,11 +1,11 @@
 package auth
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"time"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 )
@@ -18,44 +18,62 @@ const maxReplaced = 100
 //
 // If within is positive, a session with more time left than that is returned as
 // it is, and refreshed is false.
-func (a *Account) Refresh(ctx context.Context, sessionID string, within time.Duration) (held session.Session, refreshed bool, err error) {
-	in := intent{name: "session refresh", need: need{sessionID: sessionID}, checked: within > 0}
-	err = a.signed(ctx, in, func(s *signing) (err error) {
+func (a *Account) Refresh(
+	ctx context.Context, sessionID string, within time.Duration,
+) (held session.Session, refreshed bool, err error) {
+	s := a.newSigning(need{sessionID: sessionID})
+	s.checkFirst = within > 0
+	defer s.release()
+	err = s.withLiveSession(ctx, func() (err error) {
+		if err := s.acquire(ctx); err != nil {
+			return err
+		}
 		held = s.signer.Session
-		if within > 0 && held.Grid.ExpiresAt.Sub(a.now(&s.locked.State)) > within {
+		left := held.Grid.ExpiresAt.Sub(a.now(&s.locked.State))
+		if within > 0 && left > within {
 			return nil
 		}
-		held, err = a.renew(ctx, s, false)
+		held, err = s.renew(ctx, false)
 		refreshed = err == nil
 		return err
 	})
 	return held, refreshed, err
 }
 
-// renew refreshes the session that s signs with.
-func (a *Account) renew(ctx context.Context, s *signing, searching bool) (held session.Session, err error) {
+// renew refreshes the session that s signs with. searching is as in [opening].
+func (s *signing) renew(ctx context.Context, searching bool) (held session.Session, err error) {
+	a := s.account
 	old := s.signer.Session
 	replaces := append(slices.Clone(old.Replaces), old.Grid.ID)
 	offer := session.Offer{
-		Key: old.Key, CredentialID: old.CredentialID, Type: old.Grid.Type, Replaces: replaces[max(0, len(replaces)-maxReplaced):],
+		Key:          old.Key,
+		CredentialID: old.CredentialID,
+		Type:         old.Grid.Type,
+		Replaces:     replaces[max(0, len(replaces)-maxReplaced):],
 	}
 	if s.signer.key == nil {
-		if offer.Key.Kind, err = a.config.Keys.Ready(ctx); err != nil {
+		// It signs with the sandbox's literal, so it has no store yet.
+		offer.Key.Kind, err = a.config.Keys.Ready(ctx)
+		if err != nil {
 			return held, err
 		}
 	}
+	name := "session refresh"
+	if searching {
+		name = "session recover"
+	}
+
 	key, err := a.makeKey(s.locked.KeyForm)
 	if err != nil {
 		return held, err
 	}
-	s.target = sessionTarget(old.Grid)
 	err = a.negotiate(key, func(key clientKey) (err error) {
-		s.expect = toOpenSession.about(newKey(key.Public()))
-		held, err = a.open(ctx, s.locked, opening{key: key, offer: offer, searching: searching, call: func() (grid.Session, error) {
-			opened, err := a.client.RefreshSession(ctx, old.Grid.ID, key.public(), s.stamp)
-			opened.AdminReference = cmp.Or(opened.AdminReference, old.Grid.AdminReference)
-			return opened, err
-		}})
+		o := opening{key: key, offer: offer, adminReference: old.Grid.AdminReference, searching: searching}
+		o.call = func() (grid.Session, error) {
+			return a.client.RefreshSession(ctx, old.Grid.ID, key.public(), s.stamp)
+		}
+		c := change{name: name, target: sessionTarget(old.Grid), expect: payload.OpenSession(key.Public())}
+		held, err = s.open(ctx, o, c)
 		return err
 	})
 	return held, err

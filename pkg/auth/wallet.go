@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/walletkey"
 )
@@ -15,41 +16,58 @@ func (a *Account) Export(ctx context.Context) (mnemonic string, err error) {
 	if err != nil {
 		return "", err
 	}
-	in := intent{name: "wallet export", target: target{id: a.ID()}, expect: toExport.about(newKey(key.Public()))}
-	err = a.signed(ctx, in, func(s *signing) error {
-		bundle, err := a.client.Export(ctx, a.ID(), key.Public().Uncompressed(), s.stamp)
-		if err != nil {
-			return err
-		}
-		s.finish(nil) // Grid has exported the wallet, whatever we make of its reply
-		envelope, err := a.trust("the export", bundle, walletkey.ExportSigner())
-		if err == nil {
-			mnemonic, err = key.OpenExport(envelope)
-		}
-		return err
+	s := a.newSigning(need{})
+	defer s.release()
+
+	var bundle string
+	err = s.run(ctx, change{
+		name:   "wallet export",
+		target: target{id: a.ID()},
+		expect: payload.Export(key.Public()),
+		send: func() (err error) {
+			bundle, err = a.client.Export(ctx, a.ID(), key.Public().Uncompressed(), s.stamp)
+			// An export changes nothing, and nobody can open one that went astray.
+			return unchanged(err)
+		},
 	})
-	if f, ok := errors.AsType[*grid.Fault](err); ok && f.Outcome != grid.Unsettled {
-		// An export changes nothing, and one that went astray cannot be opened.
-		f.Outcome = grid.Unchanged
+	if err != nil {
+		return "", err
 	}
-	return mnemonic, err
+
+	// Grid has exported the wallet, whatever we make of its reply.
+	envelope, err := a.trust("the export", bundle, walletkey.ExportSigner())
+	if err != nil {
+		return "", partial(err)
+	}
+	mnemonic, err = key.OpenExport(envelope)
+	return mnemonic, partial(err)
 }
 
 // SetPrivacy turns wallet privacy on or off.
 func (a *Account) SetPrivacy(ctx context.Context, on bool) (account grid.Account, err error) {
-	in := intent{name: "wallet privacy off", target: target{id: a.ID()}, expect: toSetPrivacy.about()}
+	s := a.newSigning(need{})
+	defer s.release()
+	c := change{name: "wallet privacy off", target: target{id: a.ID()}, expect: payload.SetPrivacy()}
 	if on {
-		in.name = "wallet privacy on"
+		c.name = "wallet privacy on"
 	}
-	in.tookEffect = func() (done bool, err error) {
-		if account, err = a.Lookup(ctx); err == nil && account.Private == nil {
-			err = errors.New("Grid does not show the privacy setting")
-		}
-		return err == nil && *account.Private == on, err
-	}
-	err = a.signed(ctx, in, func(s *signing) (err error) {
+	c.send = func() (err error) {
 		account, err = a.client.SetPrivacy(ctx, a.ID(), on, s.stamp)
+		if err == nil && account.Private != nil && *account.Private != on {
+			return errReplyUnchanged()
+		}
 		return err
-	})
+	}
+	c.look = func() (_ bool, err error) {
+		account, err = a.Lookup(ctx)
+		if err != nil {
+			return false, err
+		}
+		if account.Private == nil {
+			return false, errors.New("Grid does not show the privacy setting")
+		}
+		return *account.Private == on, nil
+	}
+	err = s.run(ctx, c)
 	return account, err
 }

@@ -67,6 +67,18 @@ type Nonce struct {
 	At        time.Time `json:"at"`
 }
 
+// A Payment is what this machine knows of its tries to execute a quote. It
+// decides the Idempotency-Key of the next try.
+type Payment struct {
+	QuoteID string `json:"quoteId"`
+	// Refusals counts the tries that Grid surely refused.
+	Refusals int `json:"refusals,omitempty"`
+	// Sent reports a try that Grid was not seen to refuse. It has paid, or may yet.
+	Sent bool `json:"sent,omitempty"`
+	// At is when the last try began.
+	At time.Time `json:"at"`
+}
+
 // A KeyForm is the form of session key that a Grid has been seen to give.
 type KeyForm string
 
@@ -87,6 +99,8 @@ type State struct {
 	Nonces   []Nonce   `json:"nonces,omitempty"`
 	// ContactChange is the change of contact that is under way, if any.
 	ContactChange *ContactChange `json:"contactChange,omitempty"`
+	// Payments are the quotes that this machine has tried to execute lately.
+	Payments []Payment `json:"payments,omitempty"`
 	// CustomerID is kept once it is known, since finding it can take reading every account.
 	CustomerID string `json:"customerId,omitempty"`
 	// Discarded lists keys that nothing needs, until they are surely deleted.

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -67,6 +68,8 @@ type Locked struct {
 	file   statefile.File[State]
 	keys   *keystore.Store
 	saved  []keystore.Ref // the keys that the file on disk needs
+	// lost is why the lock could not be taken again after a pause, if it could not.
+	lost error
 }
 
 // Lock locks and reads an account's record.
@@ -88,10 +91,34 @@ func (s *Store) lock(ctx context.Context, name string) (*Locked, error) {
 // Unlock lets other processes at the record. What has not been saved is lost.
 func (l *Locked) Unlock() { l.unlock() }
 
+// Pause lets other processes at the record while wait runs, as for a question to
+// a person. It then locks and reads the record again, so what was not saved is
+// lost. If that fails, the record can no longer be saved.
+func (l *Locked) Pause(ctx context.Context, wait func() error) error {
+	l.unlock()
+	waitErr := wait()
+
+	// Even after an interrupt, the caller has keys to put away.
+	state, unlock, err := l.file.Lock(context.WithoutCancel(ctx))
+	if err != nil {
+		l.unlock = func() {}
+		l.lost = err
+		return cmp.Or(waitErr, err)
+	}
+	l.State = orEmpty(state)
+	l.unlock = unlock
+	l.saved = l.State.keys()
+	l.lost = nil
+	return waitErr
+}
+
 // Save writes the record, and only then deletes the keys that it has stopped
 // naming: an old key outlives the write that stores its successor. A key in a
 // keyring that is not open waits in Discarded for a later Save.
 func (l *Locked) Save(ctx context.Context) error {
+	if l.lost != nil {
+		return l.lost
+	}
 	l.sweep(ctx)
 	needed, earlier := l.State.keys(), l.Discarded
 	for _, ref := range l.saved {

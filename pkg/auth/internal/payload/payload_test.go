@@ -1,4 +1,4 @@
-package auth
+package payload
 
 import (
 	"encoding/json"
@@ -13,86 +13,134 @@ import (
 	"gridauth/pkg/walletkey"
 )
 
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
 func typed(name string) string { return `{"type":"ACTIVITY_TYPE_` + name + `"}` }
 
 func with(name, parameters string) string {
 	return `{"extra":{"publicKey":"x"},"parameters":{"extra":1,` + parameters + `},"type":"ACTIVITY_TYPE_` + name + `"}`
 }
 
-// verdict is what inspect makes of a payload: signed, refused, or the unknown type.
-func verdict(payload string, e expectation, allowed ...string) string {
-	switch unknown, err := inspect(payload, e, allowed); {
-	case errors.Is(err, ErrUnexpectedPayload):
+// verdict is what Check makes of a payload: signed, refused, or the unknown type.
+func verdict(payload string, e Expectation, allowed ...string) string {
+	v := Check(payload, e, allowed)
+	switch {
+	case errors.Is(v.Err, ErrUnexpected):
 		return "refused"
-	case err != nil:
-		return err.Error()
-	case unknown != nil:
-		return strings.TrimPrefix(unknown.Type, "ACTIVITY_TYPE_")
+	case v.Err != nil:
+		return v.Err.Error()
+	case v.Unknown != "":
+		return strings.TrimPrefix(v.Unknown, "ACTIVITY_TYPE_")
 	}
 	return "signed"
 }
 
-// TestEveryActivityAgainstEveryPurpose walks Turnkey's whole list.
-func TestEveryActivityAgainstEveryPurpose(t *testing.T) {
-	own := map[purpose]string{
-		toLogInByCode: "",
-		toOpenSession: "CREATE_READ_WRITE_SESSION CREATE_READ_WRITE_SESSION_V2 STAMP_LOGIN",
-		toEndSession:  "DELETE_API_KEYS",
-		toAddPasskey:  "CREATE_AUTHENTICATORS CREATE_AUTHENTICATORS_V2",
-		toAddOAuth:    "CREATE_OAUTH_PROVIDERS CREATE_OAUTH_PROVIDERS_V2",
-		toAddWallet:   "CREATE_API_KEYS CREATE_API_KEYS_V2",
-		toAddAdmin:    "CREATE_POLICIES CREATE_POLICY CREATE_POLICY_V2 CREATE_POLICY_V3 CREATE_USERS CREATE_USERS_V2 CREATE_USERS_V3 CREATE_USERS_V4 UPDATE_ROOT_QUORUM",
-		toRemoveAdmin: "DELETE_POLICIES DELETE_POLICY DELETE_USERS UPDATE_ROOT_QUORUM",
-		toSpend: "ETH_SEND_TRANSACTION ETH_SEND_TRANSACTION_V2 SIGN_RAW_PAYLOAD SIGN_RAW_PAYLOADS SIGN_RAW_PAYLOAD_V2 SIGN_TRANSACTION SIGN_TRANSACTION_V2 " +
-			"SOL_SEND_TRANSACTION SOL_SEND_TRANSACTION_V2 SPARK_PREPARE_TRANSFER SPARK_SIGN_FROST",
-		toSetEmail:         "UPDATE_USER_EMAIL",
-		toSetPhone:         "UPDATE_USER_PHONE_NUMBER",
-		toRevokeCredential: "DELETE_API_KEYS DELETE_AUTHENTICATORS DELETE_OAUTH_PROVIDERS UPDATE_USER_EMAIL UPDATE_USER_PHONE_NUMBER",
-		toExport:           "EXPORT_WALLET",
-		toSetPrivacy:       "SIGN_RAW_PAYLOAD SIGN_RAW_PAYLOAD_V2",
+// A row is one command's expectation, with the types that it signs.
+type row struct {
+	expect  Expectation
+	own     string
+	guessed bool
+}
+
+func rows() map[string]row {
+	const users = "CREATE_USERS CREATE_USERS_V2 CREATE_USERS_V3 CREATE_USERS_V4"
+	const policies = "CREATE_POLICIES CREATE_POLICY CREATE_POLICY_V2 CREATE_POLICY_V3"
+	const spends = "ETH_SEND_TRANSACTION ETH_SEND_TRANSACTION_V2 SIGN_RAW_PAYLOAD SIGN_RAW_PAYLOADS " +
+		"SIGN_RAW_PAYLOAD_V2 SIGN_TRANSACTION SIGN_TRANSACTION_V2 SOL_SEND_TRANSACTION SOL_SEND_TRANSACTION_V2 " +
+		"SPARK_PREPARE_TRANSFER SPARK_SIGN_FROST"
+	const sessions = "CREATE_READ_WRITE_SESSION CREATE_READ_WRITE_SESSION_V2 STAMP_LOGIN"
+	var (
+		key    walletkey.PublicKey
+		wallet evm.Address
+		admin  grid.NewCredential
+	)
+	return map[string]row{
+		"login by code":  {LoginByCode(key), "", false},
+		"open session":   {OpenSession(key), sessions, false},
+		"end session":    {EndSession(), "DELETE_API_KEYS", false},
+		"add passkey":    {AddPasskey(grid.Attestation{}), "CREATE_AUTHENTICATORS CREATE_AUTHENTICATORS_V2", false},
+		"add OAuth":      {AddOAuth(""), "CREATE_OAUTH_PROVIDERS CREATE_OAUTH_PROVIDERS_V2", false},
+		"add wallet":     {AddWallet(wallet), "CREATE_API_KEYS CREATE_API_KEYS_V2", true},
+		"create admin":   {CreateAdmin(admin, wallet), users, true},
+		"empower admin":  {EmpowerAdmin(admin, wallet), policies + " " + users, true},
+		"remove admin":   {RemoveAdmin(), "DELETE_POLICIES DELETE_POLICY DELETE_USERS", true},
+		"spend":          {Spend(), spends, false},
+		"set email":      {SetEmail(""), "UPDATE_USER_EMAIL", false},
+		"set phone":      {SetPhone(""), "UPDATE_USER_PHONE_NUMBER", false},
+		"revoke passkey": {Revoke(grid.Passkey), "DELETE_AUTHENTICATORS", false},
+		"revoke OAuth":   {Revoke(grid.OAuth), "DELETE_OAUTH_PROVIDERS", true},
+		"revoke wallet":  {Revoke(grid.EVMWallet), "DELETE_API_KEYS", true},
+		"revoke email":   {Revoke(grid.EmailOTP), "UPDATE_USER_EMAIL", true},
+		"revoke SMS":     {Revoke(grid.SMSOTP), "UPDATE_USER_PHONE_NUMBER", true},
+		"revoke other":   {Revoke("NEW"), "DELETE_API_KEYS DELETE_AUTHENTICATORS DELETE_OAUTH_PROVIDERS", true},
+		"export":         {Export(key), "EXPORT_WALLET", false},
+		"privacy":        {SetPrivacy(), "SIGN_RAW_PAYLOAD SIGN_RAW_PAYLOAD_V2", true},
 	}
-	names := regexp.MustCompile(`(?m)^ACTIVITY_TYPE_(\w+)`).FindAllStringSubmatch(string(must(os.ReadFile("testdata/activity-types.txt"))), -1)
+}
+
+// TestEveryActivityAgainstEveryRow walks Turnkey's whole list, with and without --allow-activity.
+func TestEveryActivityAgainstEveryRow(t *testing.T) {
+	list := string(must(os.ReadFile("testdata/activity-types.txt")))
+	names := regexp.MustCompile(`(?m)^ACTIVITY_TYPE_(\w+)`).FindAllStringSubmatch(list, -1)
 	if len(names) < 150 {
 		t.Fatalf("only %d names were read", len(names))
 	}
-	for p, want := range own {
+	grave := regexp.MustCompile(
+		`^(EXPORT_|SIGN_|APPROVE_|EXECUTE_|CLAIM_|EARN_(DEPOSIT|WITHDRAW|CLAIM))|_SEND_|_SWAP_|_TRANSFER|SIGN_FROST`,
+	)
+	for command, r := range rows() {
+		r.expect.rules = nil // only the type is tested here
 		var signed []string
 		for _, name := range names {
-			// Allowing a type that we know changes nothing.
-			switch got := verdict(typed(name[1]), p.about(), name[0]); got {
-			case "signed":
+			got := verdict(typed(name[1]), r.expect)
+			if got == "signed" {
 				signed = append(signed, name[1])
-			case "refused":
-			default:
-				t.Errorf("%s is unknown", got)
+				continue
 			}
-			if !parseActivity(name[0]).known() {
+			if got != "refused" || !parseActivity(name[0]).known() {
 				t.Errorf("%s is not among the known types", name[0])
 			}
+			mayAllow := r.guessed && !grave.MatchString(name[1])
+			allowed := verdict(typed(name[1]), r.expect, name[0]) == "signed"
+			hinted := Check(typed(name[1]), r.expect, nil).Allowable == name[0]
+			if allowed != mayAllow || hinted != mayAllow {
+				t.Errorf("%s, %s: the flag admits it: %v; it is hinted: %v", command, name[1], allowed, hinted)
+			}
 		}
-		if got := strings.Join(signed, " "); got != want {
-			t.Errorf("a command for %s signs %s", p, got)
+		if got := strings.Join(signed, " "); got != r.own {
+			t.Errorf("%s signs %s", command, got)
 		}
 	}
 }
 
-func TestInspect(t *testing.T) {
+func TestCheck(t *testing.T) {
 	key := must(walletkey.Generate()).Public()
 	ours, theirs := key.Compressed(), must(walletkey.Generate()).Public().Compressed()
 	var (
-		code, refresh, export = toLogInByCode.about(newKey(key)), toOpenSession.about(newKey(key)), toExport.about(newKey(key))
-		logout, revoke, email = toEndSession.about(), credentialRemoval(), emailChange("kim@example.com")
-		oauth                 = toAddOAuth.about(newIdentity("a.b.c")...)
-		passkey               = toAddPasskey.about(newPasskey("parameters.authenticators", grid.Attestation{CredentialID: "a-Q", AttestationObject: "b2Jq"})...)
+		code    = LoginByCode(key)
+		refresh = OpenSession(key)
+		export  = Export(key)
+		logout  = EndSession()
+		revoke  = Revoke(grid.EmailOTP)
+		email   = SetEmail("kim@example.com")
+		oauth   = AddOAuth("a.b.c")
+		passkey = AddPasskey(grid.Attestation{CredentialID: "a-Q", AttestationObject: "b2Jq"})
 	)
+	login := func(more string) string { return with("STAMP_LOGIN", `"publicKey":"`+ours+`",`+more) }
+	deleting := func(ids string) string { return with("DELETE_AUTHENTICATORS", `"authenticatorIds":`+ids) }
 	const walletKey = "024e3b81af9c2234cad09d679ce6035ed1392347ce64ce405f5dcd36228a25de6e"
 	const ourWallet = `{"publicKey":"` + walletKey + `"}`
-	wallet := toAddWallet.about(newWallet("parameters.apiKeys", must(evm.ParsePublicKey(walletKey)).Address()))
-	admin := adminAddition(grid.NewCredential{Contact: grid.Contact{Email: "lee@example.com"}}, evm.Address{})
+	wallet := AddWallet(must(evm.ParsePublicKey(walletKey)).Address())
+	admin := CreateAdmin(grid.NewCredential{Contact: grid.Contact{Email: "lee@example.com"}}, evm.Address{})
 	const ourPasskey = `{"attestation":{"credentialId":"a+Q=","attestationObject":"b2Jq"}}`
 	for _, test := range []struct {
 		payload string
-		expect  expectation
+		expect  Expectation
 		want    string
 		allowed []string
 	}{
@@ -108,6 +156,30 @@ func TestInspect(t *testing.T) {
 		{payload: with("EXPORT_WALLET", `"targetPublicKey":"`+key.Uncompressed()+`"`), expect: export, want: "signed"},
 		{payload: with("EXPORT_WALLET", `"targetPublicKey":"`+theirs+`"`), expect: export, want: "refused"},
 		{payload: typed("EXPORT_WALLET"), expect: export, want: "refused"},
+
+		// A new session ends no other, and lasts a year at most.
+		{payload: login(`"invalidateExisting":false,"expirationSeconds":"31536000"`), expect: refresh, want: "signed"},
+		{payload: login(`"invalidateExisting":null,"expirationSeconds":900`), expect: refresh, want: "signed"},
+		{payload: login(`"invalidateExisting":true`), expect: refresh, want: "refused"},
+		{payload: login(`"invalidate_existing":"true"`), expect: refresh, want: "refused"},
+		{payload: login(`"expirationSeconds":"31536001"`), expect: refresh, want: "refused"},
+		{payload: login(`"expirationSeconds":1e9`), expect: refresh, want: "refused"},
+		{payload: login(`"expirationSeconds":"-1"`), expect: refresh, want: "refused"},
+		{payload: login(`"expirationSeconds":"for ever"`), expect: refresh, want: "refused"},
+		{
+			payload: `{"login":{"publicKey":"` + ours + `","invalidateExisting":true},"type":"USAGE_TYPE_LOGIN"}`,
+			expect:  code, want: "refused",
+		},
+
+		// A revoke fits its target, and no flag excuses a parameter.
+		{payload: deleting(`["a"]`), expect: Revoke(grid.Passkey), want: "signed"},
+		{payload: deleting(`["a","b"]`), expect: Revoke(grid.Passkey), want: "refused"},
+		{payload: deleting(`["a"],"authenticator_ids":["b"]`), expect: Revoke(grid.Passkey), want: "refused"},
+		{payload: with("UPDATE_USER_EMAIL", `"userEmail":""`), expect: Revoke(grid.Passkey), want: "refused"},
+		{payload: with("UPDATE_USER", `"userEmail":""`), expect: revoke, want: "signed", allowed: []string{"UPDATE_USER"}},
+		{payload: with("UPDATE_USER", `"userEmail":"x"`), expect: revoke, want: "refused", allowed: []string{"UPDATE_USER"}},
+		{payload: typed("EXPORT_EVERYTHING"), expect: revoke, want: "refused", allowed: []string{"EXPORT_EVERYTHING"}},
+		{payload: typed("SEND_ANYTHING"), expect: Spend(), want: "signed", allowed: []string{"SEND_ANYTHING"}},
 
 		// The attestation, the token and the address.
 		{payload: with("CREATE_AUTHENTICATORS_V2", `"authenticators":[`+ourPasskey+`]`), expect: passkey, want: "signed"},
@@ -156,31 +228,13 @@ func TestInspect(t *testing.T) {
 		{payload: with("UPDATE_USER_EMAIL", `"user_email":"thief@example.com"`), expect: revoke, want: "refused"},
 	} {
 		if got := verdict(test.payload, test.expect, test.allowed...); got != test.want {
-			t.Errorf("%s, for %s: got %s, want %s", test.payload, test.expect.purpose, got, test.want)
+			t.Errorf("%s, for %s: got %s, want %s", test.payload, test.expect.families, got, test.want)
 		}
 	}
 }
 
-// TestGridsPasskeyExample holds the check to the example in Grid's description.
-func TestGridsPasskeyExample(t *testing.T) {
-	const key = "02f45f2a22c908b9ce09a7150e514afd24627c401c38a4afc164e1ea783adaaa31"
-	challenge := grid.PasskeyChallenge{
-		Challenge: "dd114e7a8361e0df9e3d46163f3ecdcc2b22cac0ebae2a95954bb21e6575d020",
-		PayloadToSign: `{"organizationId":"5c1e8a3f-7b2d-4e9a-9c41-2f6d8b0a1e37","parameters":{"expirationSeconds":"900","publicKey":"` + key +
-			`"},"timestampMs":"1775662500000","type":"ACTIVITY_TYPE_STAMP_LOGIN"}`,
-	}
-	got := verdict(challenge.PayloadToSign, toOpenSession.about(newKey(must(walletkey.ParsePublicKey(key)))))
-	if err := standsForPayload(challenge); err != nil || got != "signed" {
-		t.Error(got, err)
-	}
-	challenge.PayloadToSign += " "
-	if err := standsForPayload(challenge); !errors.Is(err, ErrUnexpectedPayload) {
-		t.Errorf("with another payload, got %v", err)
-	}
-}
-
-// FuzzInspect holds inspect to encoding/json: a logout signs only what that reads as the end of a session.
-func FuzzInspect(f *testing.F) {
+// FuzzCheck holds Check to encoding/json: revoking a wallet signs only what that reads as deleting a key.
+func FuzzCheck(f *testing.F) {
 	f.Add(`{"parameters":{"targetPublicKey":"02"},"type":"ACTIVITY_TYPE_EXPORT_WALLET"}`)
 	f.Add(` {"TYPE":"ACTIVITY_TYPE_SIGN_TRANSACTION_V2","x":[1e999,{}]}`)
 	f.Add(`{"type":"ACTIVITY_TYPE_DELETE_API_KEYS","parameters":[{"userEmail":[]}]}`)
@@ -189,7 +243,7 @@ func FuzzInspect(f *testing.F) {
 		_ = json.Unmarshal([]byte(payload), &parsed)
 		grave := strings.HasPrefix(parsed.Type+"_", "ACTIVITY_TYPE_EXPORT_WALLET_") || strings.HasPrefix(parsed.Type, "ACTIVITY_TYPE_SIGN_")
 		_, effect := Describe(payload)
-		signed := verdict(payload, toEndSession.about(credentialRemoval().subjects...)) == "signed"
+		signed := verdict(payload, Revoke(grid.EVMWallet)) == "signed"
 		if grave && effect == "" || signed && parsed.Type != "" && !strings.Contains(strings.ToUpper(parsed.Type), "DELETE_API_KEYS") {
 			t.Errorf("%q passes", payload)
 		}

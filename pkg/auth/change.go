@@ -1,0 +1,176 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"gridauth/pkg/auth/internal/payload"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/internal/look"
+	"gridauth/pkg/session"
+)
+
+// A change is one thing that Grid is asked to do. Every flow describes its own,
+// and [signing.attempt] takes it along the one path:
+//
+//	record and sign → send → look at the account → record the outcome
+type change struct {
+	// name and target are for the history.
+	name   string
+	target target
+	// recordOnlyIfStamped keeps a request out of the history unless it took a stamp.
+	recordOnlyIfStamped bool
+
+	stamp stampRule
+	// expect is what each payload is held to, unless confirm stands in for that.
+	expect  payload.Expectation
+	confirm Confirm
+
+	// send makes the request. It gives Grid's challenges to [signing.stamp].
+	send func() error
+	// answersChallenge marks a request that has a request id and no stamp.
+	answersChallenge bool
+
+	// look reports whether the account shows the change. It is nil if no look can tell.
+	look func() (bool, error)
+	// removes marks a removal, for which Grid's word is not enough: it must be seen.
+	removes bool
+	// verify, if set, judges what Grid returned or look found.
+	verify func() error
+
+	// done updates this machine's record once the change is done.
+	done func(*session.State)
+}
+
+// A stampRule says whether a change takes a stamp.
+type stampRule int
+
+const (
+	// stampNeeded is for a change that Grid cannot make without one.
+	stampNeeded stampRule = iota
+	// stampIfAsked is for a change that Grid may make at the first request.
+	stampIfAsked
+	// noStamp is for a change that never takes one. It is recorded before it is sent.
+	noStamp
+)
+
+// run makes a change with the best session, or with the next if that one has ended.
+func (s *signing) run(ctx context.Context, c change) error {
+	return s.withLiveSession(ctx, func() error { return s.attempt(ctx, c) })
+}
+
+// attempt makes one try at a change. [OutcomeOf] its error is the outcome.
+func (s *signing) attempt(ctx context.Context, c change) error {
+	s.change = c
+	s.stamps = 0
+	if err := s.prepare(ctx); err != nil {
+		return err
+	}
+
+	err := s.settle(ctx, c.send())
+	if err == nil && c.verify != nil {
+		err = c.verify()
+	}
+
+	s.finish(err)
+	if err == nil && c.done != nil && s.locked != nil {
+		c.done(&s.locked.State)
+		s.account.warnUnsaved(s.account.save(ctx, s.locked))
+	}
+	return err
+}
+
+// prepare does what must come before anything is sent.
+func (s *signing) prepare(ctx context.Context) error {
+	switch s.change.stamp {
+	case stampNeeded:
+		return s.acquire(ctx)
+	case noStamp:
+		if err := s.record(); err != nil {
+			return fmt.Errorf("nothing was sent, because the history cannot be written: %w", err)
+		}
+	case stampIfAsked:
+	}
+	return nil
+}
+
+// couldLand reports whether a request that could make the change has been sent.
+func (s *signing) couldLand() bool { return s.stamps > 0 || s.change.stamp != stampNeeded }
+
+// settle learns what became of a request that ended in err, by looking at the
+// account wherever the reply alone does not tell.
+func (s *signing) settle(ctx context.Context, err error) error {
+	c := s.change
+	if !s.couldLand() {
+		err = unchanged(err)
+	}
+	switch {
+	case c.look == nil:
+		return err
+	case err == nil && c.removes:
+		return s.confirmRemoval(ctx)
+	case s.mayRefuseACopy(err) && (s.couldLand() || c.removes):
+		return s.checkRefusal(ctx, err)
+	default:
+		return grid.Resolve(ctx, err, c.look)
+	}
+}
+
+// confirmRemoval looks for what Grid says that it has removed.
+func (s *signing) confirmRemoval(ctx context.Context) error {
+	gone, err := look.Until(ctx, s.change.look)
+	if gone {
+		return nil
+	}
+	if err != nil {
+		return unknown(fmt.Errorf("Grid said that it is revoked, but that could not be checked: %s", err.Error()))
+	}
+	stillListed := errors.New("Grid said that it is revoked, but still lists it")
+	if s.couldLand() {
+		return unknown(stillListed)
+	}
+	// Grid never asked for the stamp that the removal takes, so it cannot come later.
+	s.begin()
+	return stillListed
+}
+
+// mayRefuseACopy reports whether err is the refusal that a second copy of the
+// request would get. A proxy may deliver a request twice, and pass on only the
+// second answer: the request id is used, the target is gone, or it exists already.
+func (s *signing) mayRefuseACopy(err error) bool {
+	e, refused := errors.AsType[*grid.Error](err)
+	if _, fault := errors.AsType[*grid.Fault](err); fault || !refused {
+		return false
+	}
+	switch e.Status {
+	case http.StatusUnauthorized:
+		hasRequestID := e.Stamped || s.change.answersChallenge
+		return hasRequestID && !strings.HasPrefix(e.Code, "WALLET_SIGNATURE_")
+	case http.StatusNotFound, http.StatusConflict:
+		return true
+	case http.StatusBadRequest:
+		return s.change.removes || strings.HasSuffix(e.Code, "_ALREADY_EXISTS")
+	default:
+		return false
+	}
+}
+
+// checkRefusal lets a refusal stand, unless the account shows the change.
+func (s *signing) checkRefusal(ctx context.Context, refusal error) error {
+	shown, err := look.Until(ctx, s.change.look)
+	if shown {
+		return nil
+	}
+	if err != nil && s.couldLand() {
+		return unknown(fmt.Errorf("%s, as it would a second copy; then, on checking: %s", refusal.Error(), err.Error()))
+	}
+	return refusal
+}
+
+// errReplyUnchanged is for a success whose object is as it was before.
+func errReplyUnchanged() error {
+	return unknown(errors.New("Grid accepted the request, but its reply does not show the change"))
+}

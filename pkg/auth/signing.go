@@ -1,0 +1,136 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+// sandboxSignature is what Grid's hosted sandbox takes in place of a stamp.
+const sandboxSignature = "sandbox-valid-signature"
+
+// A signing makes one change, or several in a row. From acquire to release it
+// holds a session's key, and the account's lock, so that no other process
+// refreshes that session away.
+type signing struct {
+	account *Account
+	// need says which sessions may sign.
+	need need
+	// checkFirst asks Grid whether the session is active before it is used. It is for
+	// a change that would waste a code or a ceremony on a dead session, or never find out.
+	checkFirst bool
+
+	locked *session.Locked
+	signer *signer
+	// offer is set while a session is being opened, which only this signer can do.
+	offer *session.Offer
+
+	// change is the one that is under way, and stamps counts those made for it.
+	change change
+	stamps int
+	// action is its entry in the history, once it has one.
+	action Action
+}
+
+func (a *Account) newSigning(n need) *signing { return &signing{account: a, need: n} }
+
+func (s *signing) lock(ctx context.Context) (err error) {
+	if s.locked == nil {
+		s.locked, err = s.account.lock(ctx)
+	}
+	return err
+}
+
+// acquire takes the lock and chooses the signer, unless it has them.
+func (s *signing) acquire(ctx context.Context) (err error) {
+	a := s.account
+	if err := s.lock(ctx); err != nil {
+		return err
+	}
+	if s.checkFirst && len(s.locked.Sessions) > 0 {
+		s.checkFirst = false
+		_, err := a.sync(ctx, s.locked)
+		if errors.Is(err, context.Canceled) {
+			return err
+		}
+		if err != nil {
+			a.config.Notify("could not check that the session is still active: " + err.Error())
+		}
+	}
+	if s.signer == nil {
+		s.signer, err = a.choose(ctx, s.locked, s.need)
+	}
+	return err
+}
+
+func (s *signing) release() {
+	if s.locked != nil {
+		s.locked.Unlock()
+	}
+	s.locked = nil
+	s.signer = nil
+}
+
+// withLiveSession calls try. If Grid refuses, and turns out no longer to know
+// the session that signed, it forgets that session and calls try again.
+func (s *signing) withLiveSession(ctx context.Context, try func() error) error {
+	a := s.account
+	for {
+		err := try()
+		if s.signer == nil || !rejectsSession(err) {
+			return err
+		}
+		// No code tells a dead session from a bad request, but the list does.
+		id := s.signer.Grid.ID
+		active, listErr := a.sync(ctx, s.locked, id)
+		if listErr != nil || listed(active, id) {
+			return err
+		}
+		a.config.Notify(fmt.Sprintf("Grid no longer knows %s; forgetting that session", id))
+		s.signer = nil
+	}
+}
+
+// stamp is the [grid.Signer] of every flow, and the only code that makes a stamp.
+func (s *signing) stamp(ctx context.Context, c grid.Challenge) (string, error) {
+	if err := s.acquire(ctx); err != nil {
+		return "", err
+	}
+	if err := s.approve(ctx, c); err != nil {
+		return "", err
+	}
+	// Another process may have ended the session while a person read the payload.
+	if err := s.acquire(ctx); err != nil {
+		return "", err
+	}
+
+	s.note(c)
+	if err := s.record(); err != nil {
+		return "", fmt.Errorf("nothing was signed, because the history cannot be written: %w", err)
+	}
+	s.stamps++
+	if s.signer.key == nil {
+		return sandboxSignature, nil
+	}
+	return s.signer.key.Stamp([]byte(c.PayloadToSign))
+}
+
+// unlockedWhile lets other processes use the account while a person is asked.
+func (s *signing) unlockedWhile(ctx context.Context, ask func() error) error {
+	if s.locked == nil {
+		return ask()
+	}
+	if err := s.locked.Pause(ctx, ask); err != nil {
+		return err
+	}
+	if s.offer != nil {
+		return s.account.resumeOffer(ctx, s.locked, *s.offer)
+	}
+	if s.signer != nil && !holds(s.locked.Sessions, s.signer.Grid.ID) {
+		s.signer = nil
+	}
+	return nil
+}
