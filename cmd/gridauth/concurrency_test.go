@@ -58,7 +58,7 @@ func TestRequestBudgets(t *testing.T) {
 	eachProtocol(t, emulator.May2026, func(t *testing.T, w *world) {
 		w.ok(login)
 		w.ok(addOAuth)
-		for command, budget := range map[string]int{"credentials list": 1, login: 4, "session refresh": 2, "credentials revoke oauth --yes": 4} {
+		for command, budget := range map[string]int{"credentials list": 1, login: 4, "session refresh": 2, "credentials revoke oauth --yes": 5} {
 			w.sent()
 			w.set(func() { w.connections = 0 })
 			w.ok(command)

@@ -94,15 +94,23 @@ type step struct {
 	role      role
 	answers   bool // a challenge
 	late      bool // comes after the flow's effect
+	sealsCode bool // has a sealed code, which opens no session without a stamp
+	refused   bool // gets a 400 that the flow goes on from
+	confirms  bool // is the look that sees a removal done
 }
 
 // survey runs a flow undisturbed, to learn its requests.
 func survey(t *testing.T, f flow, config emulator.Config) (steps []step, sent []string) {
 	t.Helper()
 	w, tookEffect := f.prepare(t, config)
+	var removed atomic.Bool
 	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
 		s := step{operation: operation(r), role: acts, answers: r.Header.Get("Request-Id") != "", late: tookEffect()}
+		s.sealsCode = strings.Contains(string(peek(r)), "encryptedOtpBundle")
+		s.confirms = removed.Load()
 		reply := forward(r, next)
+		s.refused = reply.Code == http.StatusBadRequest
+		removed.Store(r.Method == http.MethodDelete && reply.Code == http.StatusNoContent)
 		switch body := reply.Body.String(); {
 		case r.Method == http.MethodGet:
 			s.role = reads
@@ -145,7 +153,7 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 		return []int{4}
 	case f.is("credentials add", "admins add", "contact set", "quote") && s.operation == "GET /auth/sessions" && (x.kind == malformed || x.kind == silence):
 		return []int{0} // the same precaution
-	case x.kind == unending:
+	case x.kind == unending, s.confirms:
 		return []int{7}
 	case x.kind == tooLong, s.role == reads:
 		return []int{failed}
@@ -153,17 +161,22 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 		return []int{7}
 	case s.late && s.role == prepares:
 		return []int{1}
-	case s.role == prepares && (x.kind == silence || x.kind == blackout):
-		return []int{5, 7} // 7 on a route whose first request might have been enough
+	case s.role == prepares && mayActAtOnce(s):
+		return []int{7}
 	case s.role == prepares, f.state == nil:
 		return []int{5}
-	case x.kind == blackout, x.kind == silence && !x.reaches, x.reaches && f.opensSession && sealed:
+	case x.kind == blackout, x.reaches && f.opensSession && sealed:
 		return []int{7}
 	case x.reaches:
 		return []int{0}
 	default:
-		return []int{failed}
+		return []int{7} // a write that has left may land at any time
 	}
+}
+
+// mayActAtOnce reports a request that Grid might have granted with no stamp, for all that the client knows.
+func mayActAtOnce(s step) bool {
+	return s.operation == "PATCH /customers/{id}" || strings.HasSuffix(s.operation, "/verify") && !s.sealsCode
 }
 
 // exceptions is [allowed] for the steps that the general rules do not fit, and nil for the rest.
@@ -188,10 +201,12 @@ func exceptions(f flow, x fault, s step) []int {
 		return []int{7} // the next request is one that acts
 	case f.is("contact set --phone") && s.operation == "POST /auth/credentials" && spoils && x.kind != tooLong && x.kind != echo:
 		return []int{7} // it sends a code
+	case s.operation == "PATCH /customers/{id}" && s.role == prepares && x.kind == echo && s.refused:
+		return []int{7} // the refusal of a repeat says nothing of the first copy
 	case f.is("contact") && strings.HasSuffix(s.operation, "/verify") && x.kind == blackout:
 		return []int{5} // the contact changes only at the next step
 	case f.is("quote") && s.role == acts && x.name == "request lost":
-		return []int{0, 5} // with an Idempotency-Key, net/http sends it again
+		return []int{0, 7} // with an Idempotency-Key, net/http sends it again
 	}
 	return nil
 }
@@ -286,7 +301,7 @@ func TestRefreshThatLandsLate(t *testing.T) {
 		}
 		next.ServeHTTP(out, r)
 	})
-	w.want(w.run("session refresh"), 5)
+	w.want(w.run("session refresh"), 7)
 	w.intercept(nil)
 	forward(<-late, w.emulator)
 	w.want(w.run("session status"), 0, "recovered")

@@ -126,7 +126,7 @@ func TestLockdownDoesNotTakeGridsWord(t *testing.T) {
 		}
 		next.ServeHTTP(out, r)
 	})
-	desk.want(desk.run(lockDown), 1, "still lists it")
+	desk.want(desk.run(lockDown), 7, "still lists it")
 }
 
 // TestLockdownCanBeRunAgain kills it after each of its requests, with the reply unread.

@@ -82,7 +82,11 @@ func TestContactChangeOnATerminal(t *testing.T) {
 	w := newWorld(t, emulator.Config{Protocol: emulator.December2026})
 	term := w.terminal("contact set --email new@example.com").expect("Log in with EMAIL_OTP dev@example.com now?").press("y")
 	term.expect("Code sent to dev@example.com").press("000000" + enter).expect("Code sent to new@example.com").press("111111" + enter)
-	term.expect("did not work", "Code sent to new@example.com").press("000000" + enter).expect("is now new@example.com").ends(0)
+	term.expect("did not work", "Code sent to new@example.com").press("000000" + enter).expect("is now new@example.com")
+	term.expect("old address", "End 1 session?").press("y").expect("Revoked").ends(0)
+	if left := w.sessions(); len(left) > 0 {
+		t.Errorf("Grid has %v", left)
+	}
 }
 
 func TestDangerousActionsOnATerminal(t *testing.T) {
@@ -97,7 +101,7 @@ func TestDangerousActionsOnATerminal(t *testing.T) {
 	pipeline := w.program("sh", "-c", `printf '{"type":"ACTIVITY_TYPE_SIGN_TRANSACTION_V2"}' | gridauth sign`)
 	w.onTerminal(pipeline).expect("spend from the wallet", "Sign this payload?").press("y").expect("eyJwdWJsaWNLZXki").ends(0)
 	delegate := `api POST /auth/delegated-keys -d {"cardId":"Card:1","nickname":"n","internalAccountId":"` + emulator.AccountID + `"}`
-	w.terminal(delegate).expect("Sign this payload?").press("y").expect("CREATE_POLICIES", "Sign this payload?").press("n").expect("partly done").ends(1)
+	w.terminal(delegate).expect("Sign this payload?").press("y").expect("CREATE_POLICIES", "Sign this payload?").press("n").expect("partly done").ends(7)
 	w.terminal("sign").expect("Ctrl-D").press(ctrlC).ends(130)
 }
 
@@ -110,7 +114,8 @@ func TestPickers(t *testing.T) {
 	w.terminal("accounts use").expect("Find an account").press(enter).expect("> dev@example.com").press(escape).expect("Find an account").press(escape).ends(1)
 	w.terminal("session revoke").expect("Revoke which").press(enter).expect("Revoke 1 session?").press("n").ends(1)
 	w.terminal("wallet privacy").expect("> On").press(enter).expect("privacy is on").ends(0)
-	w.terminal("contact set").expect("> The email").press(enter).expect("New email").press("a@example.com" + enter).expect("is now").ends(0)
+	term = w.terminal("contact set").expect("> The email").press(enter).expect("New email").press("a@example.com" + enter)
+	term.expect("is now", "End 1 session?").press("n").expect("session revoke").ends(0)
 	w.terminal("otp verify").expect("No code is pending").press("y").expect("Code sent to a@").press("000000" + enter).ends(0)
 	w.terminal("api").expect("> GET").press(enter).expect("Path").press("/customers?limit=1" + enter).expect("hasMore").ends(0)
 	term = w.terminal("session revoke").expect("Revoke which").press("x").expect("[x]").press(enter)

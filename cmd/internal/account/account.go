@@ -2,7 +2,7 @@
 //
 // An [Account] runs the flows of package auth, and adds what a person needs:
 // it names the customer, asks before it signs what it cannot vouch for, and
-// writes the history.
+// writes the history. Every command that changes something goes by the [Path].
 package account
 
 import (
@@ -32,6 +32,9 @@ type Config struct {
 
 	// Scope has the flags that lead another command to this account.
 	Scope cmdline.Scope
+	// Assumed reports a production account that only a saved default has named.
+	// A change to it is confirmed first, and that clears this.
+	Assumed bool
 	// Reason goes into the history with each action.
 	Reason string
 	// Timeout is the value of --timeout.

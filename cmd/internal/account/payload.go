@@ -10,6 +10,10 @@ import (
 	"gridauth/pkg/session"
 )
 
+// ConfirmedWithPayload is the [Change.Confirm] of a command that cannot ask until
+// Grid has sent a payload. It asks then, with [Account.ConfirmPayload].
+func ConfirmedWithPayload() error { return nil }
+
 // ConfirmPayload shows each payload that no typed command vouches for, and asks before it is signed.
 func (a *Account) ConfirmPayload(confirm ask.Confirmer) auth.Confirm {
 	return func(ctx context.Context, payload string, signer session.Session) error {

@@ -41,8 +41,6 @@ type (
 	OpenGrid = func(context.Context) (*env.Grid, error)
 	// OpenAccount is [env.Env.Account].
 	OpenAccount = func(context.Context) (*account.Account, error)
-	// Signing is [credtype.Sources.Signing].
-	Signing = func(context.Context, *account.Account, func() error) error
 	// Suggest is [env.Env.Suggest].
 	Suggest = func(command string, args ...string) string
 )
@@ -58,7 +56,12 @@ func AddProofFlags(cmd *cobra.Command, s *credtype.Sources) {
 
 // Revoker returns the means for one command to revoke things.
 func (f *Factory) Revoker() revoke.Revoker {
-	return revoke.Revoker{Confirm: f.Confirm, Signing: f.Proof().Signing}
+	return revoke.Revoker{Path: f.Path()}
+}
+
+// Path returns the way that a command's changes go.
+func (f *Factory) Path() account.Path {
+	return account.Path{Confirmer: f.Confirm, OfferLogin: f.Proof().OfferLogin}
 }
 
 // Live completes with what lookUp finds.

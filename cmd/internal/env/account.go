@@ -5,6 +5,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/config"
+	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/customers/query"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/pkg/grid"
@@ -15,9 +16,12 @@ func (g *Grid) Open(found grid.Account) *account.Account {
 	return g.open(found, []string{"--" + config.KeyAccount, found.ID})
 }
 
-// OfCustomer returns the one account of a customer, as --customer names one.
-func (g *Grid) OfCustomer(ctx context.Context, ref string) (*account.Account, error) {
-	found, err := g.Directory().AccountOfCustomer(ctx, ref)
+// A finder returns the one account of a customer.
+type finder func(customers.Directory, context.Context, string) (grid.Account, error)
+
+// ofCustomer returns the account that --customer names.
+func (g *Grid) ofCustomer(ctx context.Context, ref string, find finder) (*account.Account, error) {
+	found, err := find(g.Directory(), ctx, ref)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/config"
+	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/grid"
@@ -137,6 +138,16 @@ func (e *Env) Grid(ctx context.Context) (*Grid, error) {
 
 // Account returns the account that the command is about, asking for it if need be.
 func (e *Env) Account(ctx context.Context) (*account.Account, error) {
+	return e.openAccount(ctx, customers.Directory.AccountOfCustomer)
+}
+
+// AccountToChange is [Env.Account] for a command that changes something. It is
+// stricter about what names a customer.
+func (e *Env) AccountToChange(ctx context.Context) (*account.Account, error) {
+	return e.openAccount(ctx, customers.Directory.AccountToChange)
+}
+
+func (e *Env) openAccount(ctx context.Context, find finder) (*account.Account, error) {
 	if e.account != nil {
 		return e.account, nil
 	}
@@ -146,11 +157,14 @@ func (e *Env) Account(ctx context.Context) (*account.Account, error) {
 	}
 	switch {
 	case e.flags.Given(KeyCustomer):
-		e.account, err = g.OfCustomer(ctx, e.flags.Customer)
+		e.account, err = g.ofCustomer(ctx, e.flags.Customer, find)
 	case g.Settings.Account == "":
 		e.account, err = g.Pick(ctx)
 	default:
 		e.account = g.open(grid.Account{ID: g.Settings.Account}, g.Scope.Account)
+		source := g.Settings.Sources[config.KeyAccount]
+		named := e.flags.Given(config.KeyAccount) || source == config.Variable(config.KeyAccount)
+		e.account.Assumed = !named && !g.Settings.Sandbox
 	}
 	return e.account, err
 }

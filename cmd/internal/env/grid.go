@@ -52,7 +52,7 @@ func (m *Machine) Dial(clientID, secret string) (_ *Grid, err error) {
 			}
 		},
 		OnWait: func(limit time.Duration) {
-			m.ui.Tell(fmt.Sprintf("Grid is still processing; waiting up to %v.", limit.Round(time.Second)))
+			m.ui.Tell(fmt.Sprintf("Grid is still processing; waiting up to %v.", max(limit.Round(time.Second), time.Second)))
 		},
 	}
 	if !m.flags.Given("timeout") && !m.readOnly {
@@ -119,9 +119,6 @@ type observed struct {
 }
 
 func (o observed) RoundTrip(r *http.Request) (*http.Response, error) {
-	if r.Method != http.MethodGet {
-		o.ui.NoWayBack() // going back a question would send it again
-	}
 	if o.label != "" {
 		defer o.ui.Busy(o.label)()
 	}

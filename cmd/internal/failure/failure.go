@@ -5,6 +5,7 @@
 package failure
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -38,12 +39,8 @@ var ErrStopped = errors.New("interrupted")
 // ErrAppeared reports a signer that was added to an account while it was being locked down.
 var ErrAppeared = errors.New("this appeared during the lockdown, and is still there")
 
-type partial struct{ error }
-
-func (p partial) Unwrap() error { return p.error }
-
 // Partial marks a failure that came after part of the command had taken effect.
-func Partial(err error) error { return partial{err} }
+func Partial(err error) error { return &auth.PartialError{Err: err} }
 
 type hinted struct {
 	error
@@ -65,24 +62,28 @@ func (c checkable) Unwrap() error { return c.error }
 // CheckWith gives an error the command that shows whether the action took
 // effect. The step that failed knows best, so one that err already has stands.
 func CheckWith(err error, command string) error {
-	if _, has := errors.AsType[checkable](err); has || err == nil {
+	if _, has := errors.AsType[checkable](err); has || err == nil || command == "" {
 		return err
 	}
 	return checkable{err, command}
 }
 
-// InDoubt reports a request that may have taken effect.
-func InDoubt(err error) bool {
-	f, ok := errors.AsType[*grid.Fault](err)
-	return ok && f.Outcome != grid.Unchanged
+// Gravest returns the error that speaks for a command with several parts: the
+// first whose outcome is unknown, or else the first that is not nil.
+func Gravest(errs ...error) error {
+	for _, err := range errs {
+		if auth.OutcomeOf(err) == auth.Unknown {
+			return err
+		}
+	}
+	return cmp.Or(errs...)
 }
 
 // Cancelled reports a command that ended only because the user went back or said no, with nothing half done.
 func Cancelled(err error) bool {
-	_, partly := errors.AsType[partial](err)
 	// A wallet's page may add what went wrong before the user gave up, which is worth showing.
 	onPage := errors.Is(err, passkey.ErrCancelled) || errors.Is(err, evm.ErrCancelled) && strings.HasSuffix(err.Error(), evm.ErrCancelled.Error())
-	return !partly && !InDoubt(err) && (onPage || ask.ChangedMind(err))
+	return auth.OutcomeOf(err).NotDone() && (onPage || ask.ChangedMind(err))
 }
 
 // NoSession reports an action that a login would make possible.
@@ -102,30 +103,42 @@ func Message(err error) string {
 // Explain is the one place that turns the error of a command, such as
 // "gridauth login", into an exit code and a message.
 func Explain(ctx context.Context, err error, command string, scope cmdline.Scope) (int, ui.Failure) {
-	v, message := Judge(err, scope), Message(err)
-	_, partly := errors.AsType[partial](err)
-	if partly && v.Exit == ExitUnavailable {
-		v.Exit = ExitOther // 5 promises that nothing changed
-	}
+	v := Judge(err, scope)
+	outcome := auth.OutcomeOf(err)
+	message := Message(err)
 	_, refused := errors.AsType[*grid.Error](err)
 	_, fault := errors.AsType[*grid.Fault](err)
-	if name, named := strings.CutPrefix(command, "gridauth "); named && (refused || fault) {
+	name, isSubcommand := strings.CutPrefix(command, "gridauth ")
+	if isSubcommand && (refused || fault) {
 		message = name + ": " + message
 	}
-	interrupted := errors.Is(err, context.Canceled) || ctx.Err() != nil
-	switch {
-	case interrupted && v.Exit == ExitUnknown:
-		return ExitInterrupted, ui.Failure{Code: "INTERRUPTED", Message: "interrupted while Grid had the request", Hint: v.Hint}
-	case interrupted && partly:
-		return ExitInterrupted, ui.Failure{Code: "INTERRUPTED", Message: message}
-	case interrupted:
-		return ExitInterrupted, ui.Failure{Code: "INTERRUPTED", Message: "interrupted"}
-	case v.Exit == ExitUsage && v.Hint == "":
+
+	if errors.Is(err, context.Canceled) || ctx.Err() != nil {
+		shown := ui.Failure{Code: "INTERRUPTED", Message: "interrupted"}
+		switch outcome {
+		case auth.Unknown:
+			shown.Message = "interrupted while Grid had the request"
+			shown.Hint = v.Hint
+		case auth.Done:
+			shown.Message = message
+		default:
+		}
+		return ExitInterrupted, shown
+	}
+
+	if v.Exit == ExitUsage && v.Hint == "" {
 		v.Hint = "see: " + command + " --help"
 	}
-	shown := ui.Failure{Code: v.Code, Message: message, Hint: v.Hint}
-	if fields := grid.Fields(err); len(fields) > 0 {
-		shown.Details = &ui.Details{Errors: fields}
+	return v.Exit, ui.Failure{Code: v.Code, Message: message, Hint: v.Hint, Details: details(err)}
+}
+
+// details returns what a program may want to know of an error, or nil.
+func details(err error) *ui.Details {
+	if e, ok := errors.AsType[*auth.QuoteError](err); ok {
+		return &ui.Details{Status: e.Status, TransactionID: e.TransactionID}
 	}
-	return v.Exit, shown
+	if fields := grid.Fields(err); len(fields) > 0 {
+		return &ui.Details{Errors: fields}
+	}
+	return nil
 }

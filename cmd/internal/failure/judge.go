@@ -45,7 +45,66 @@ func Judge(err error, scope cmdline.Scope) Verdict {
 	return v
 }
 
+// judge goes by the outcome first, and by the cause only as far as that allows.
 func judge(err error, scope cmdline.Scope) Verdict {
+	outcome := auth.OutcomeOf(err)
+	if outcome == auth.Unknown {
+		return Verdict{ExitUnknown, "OUTCOME_UNKNOWN", unknownHint(err, scope)}
+	}
+	v := judgeCause(err, scope)
+	if outcome == auth.Done && v.Exit == ExitUnavailable {
+		v.Exit = ExitOther // 5 promises that nothing changed
+	}
+	return v
+}
+
+// unknownHint says how to check a change that may have happened, or may yet.
+func unknownHint(err error, scope cmdline.Scope) string {
+	hint := "the outcome is unknown; run the command again"
+	if check, ok := errors.AsType[checkable](err); ok {
+		hint = "the outcome is unknown, and Grid may yet act; check before trying again: " + scope.Suggest(check.command)
+	}
+	if activityType, ok := allowable(err); ok {
+		hint += "\n" + allowHint(activityType)
+	}
+	return hint
+}
+
+// allowable returns the type of a refused payload, if --allow-activity would get past that.
+func allowable(err error) (activityType string, ok bool) {
+	if e, ok := errors.AsType[*auth.UnknownActivityError](err); ok && !e.MovesMoney {
+		return e.Type, true
+	}
+	if e, ok := errors.AsType[*auth.OtherActivityError](err); ok {
+		return e.Type, true
+	}
+	return "", false
+}
+
+func allowHint(activityType string) string {
+	flag := "--allow-activity " + ui.Line(cmdline.Quote(fmt.Sprintf("%.100s", activityType)))
+	return "to read the payload, run this with --debug; if it does what you asked, add: " + flag
+}
+
+// quoteHint advises a new quote only if this one has not been paid, and never will be.
+func quoteHint(e *auth.QuoteError, check string, scope cmdline.Scope) string {
+	switch {
+	case e.Paid && e.TransactionID != "":
+		return "do not pay it again; to see the payment: " + ui.Line(scope.Suggest("api GET", "/transactions/"+e.TransactionID))
+	case e.Paid:
+		return "do not pay it again"
+	case e.Dead:
+		return "to pay, make a new quote: " + scope.Suggest("api POST /quotes --data @quote.json")
+	default:
+		return "it may have been paid, so wait until Grid calls it EXPIRED or FAILED: " + scope.Suggest(cmp.Or(check, "doctor"))
+	}
+}
+
+func judgeCause(err error, scope cmdline.Scope) Verdict {
+	check, _ := errors.AsType[checkable](err)
+	if e, ok := errors.AsType[*auth.QuoteError](err); ok {
+		return Verdict{ExitRefused, "QUOTE_NOT_EXECUTABLE", quoteHint(e, check.command, scope)}
+	}
 	if e, ok := errors.AsType[*input.Error](err); ok {
 		return Verdict{ExitUsage, "USAGE", e.Hint}
 	}
@@ -54,10 +113,8 @@ func judge(err error, scope cmdline.Scope) Verdict {
 	} else if ok {
 		return Verdict{ExitNoSession, "NO_SESSION", "log in: " + scope.Suggest("login")}
 	}
-	if e, ok := errors.AsType[*auth.UnknownActivityError](err); ok && !e.MovesMoney {
-		hint := "nothing was signed; to read the payload, run this on a terminal or with --debug\n" +
-			"if it does what you asked, add: --allow-activity " + ui.Line(cmdline.Quote(fmt.Sprintf("%.100s", e.Type)))
-		return Verdict{ExitOther, "UNEXPECTED_PAYLOAD", hint}
+	if activityType, ok := allowable(err); ok {
+		return Verdict{ExitOther, "UNEXPECTED_PAYLOAD", "nothing was signed\n" + allowHint(activityType)}
 	}
 	if e, ok := errors.AsType[*keystore.UnavailableError](err); ok {
 		return Verdict{ExitKeystore, "KEYSTORE_UNAVAILABLE", keystoreHint(e)}
@@ -76,9 +133,8 @@ func judge(err error, scope cmdline.Scope) Verdict {
 			return known.Verdict
 		}
 	}
-	check, _ := errors.AsType[checkable](err)
 	if f, ok := errors.AsType[*grid.Fault](err); ok {
-		return judgeFault(f, check.command, scope)
+		return judgeFault(f, scope)
 	}
 	if e, ok := errors.AsType[*grid.Error](err); ok {
 		return Verdict{ExitRefused, cmp.Or(e.Code, "REFUSED"), refusalHint(e, check.command, scope)}
@@ -114,7 +170,7 @@ func knownErrors(scope cmdline.Scope) []knownError {
 		{evm.ErrCancelled, Verdict{ExitOther, "CANCELLED", ""}},
 		{evm.ErrNoWallet, Verdict{ExitOther, "NO_WALLET", "install a wallet extension, or use --signer-command CMD or --software"}},
 		{evm.ErrNotHeld, Verdict{ExitNoSession, "NO_WALLET", "log in with another credential: " + suggest("login")}},
-		{auth.ErrQuoteState, Verdict{ExitRefused, "QUOTE_NOT_EXECUTABLE", "to pay, make a new quote: " + suggest("api POST /quotes --data @quote.json")}},
+		{auth.ErrQuoteState, Verdict{ExitRefused, "QUOTE_NOT_EXECUTABLE", ""}},
 		{auth.ErrQuoteWaits, Verdict{ExitOther, "AUTHORIZATION_REQUIRED", "do not execute it again; the customer answers its scaChallenge, at POST /quotes/QUOTE/authorize"}},
 		{keystore.ErrNotFound, Verdict{ExitNoSession, "KEY_NOT_FOUND", "start the login again"}},
 		{statefile.ErrNewer, Verdict{ExitOther, "NEWER_FORMAT", "upgrade gridauth; nothing has been changed"}},
@@ -124,12 +180,9 @@ func knownErrors(scope cmdline.Scope) []knownError {
 	}
 }
 
-func judgeFault(f *grid.Fault, check string, scope cmdline.Scope) Verdict {
+// judgeFault is for a request that surely changed nothing.
+func judgeFault(f *grid.Fault, scope cmdline.Scope) Verdict {
 	switch {
-	case f.Outcome != grid.Unchanged && check == "":
-		return Verdict{ExitUnknown, "OUTCOME_UNKNOWN", "the outcome is unknown; run the command again"}
-	case f.Outcome != grid.Unchanged:
-		return Verdict{ExitUnknown, "OUTCOME_UNKNOWN", "the outcome is unknown; check before trying again: " + scope.Suggest(check)}
 	case f.RetryAfter > 0:
 		at := time.Now().Add(f.RetryAfter).Format("15:04:05 MST")
 		return Verdict{ExitUnavailable, "RATE_LIMITED", fmt.Sprintf("try again in %.0f seconds, at %s, or wait with a longer --timeout", f.RetryAfter.Seconds(), at)}

@@ -42,7 +42,7 @@ func (s *Sources) addable(ctx context.Context, forList bool) ([]ask.Choice, erro
 	if !forList {
 		return s.Types(), nil
 	}
-	a, err := s.conn.Account(ctx)
+	a, err := s.conn.AccountToChange(ctx)
 	if err != nil {
 		return nil, err
 	}

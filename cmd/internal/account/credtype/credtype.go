@@ -176,13 +176,17 @@ func (s *shared) confirmSoftware(ctx context.Context, m *env.Machine, what strin
 	if !s.software || m.Settings.Sandbox {
 		return nil
 	}
-	a, err := s.conn.Account(ctx)
+	a, err := s.conn.AccountToChange(ctx)
 	if err != nil {
 		return err
 	}
-	return s.confirm.Ask(ctx, "a "+what+" outside the sandbox", "Add a "+what+"?", func() []ui.Fact {
+	err = s.confirm.Ask(ctx, "a "+what+" outside the sandbox", "Add a "+what+"?", func() []ui.Fact {
 		return append(a.Where(ctx), softwareWarning(what))
 	})
+	if err == nil {
+		a.Assumed = false // this has named the customer
+	}
+	return err
 }
 
 func softwareWarning(what string) ui.Fact {

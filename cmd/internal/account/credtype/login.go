@@ -20,17 +20,29 @@ import (
 // Login is the one way to log in with a credential that [Sources.Logins] fits.
 // It asks for whatever the flags leave out.
 func (s *Sources) Login(ctx context.Context, a *account.Account, c grid.Credential, answers *ask.Answers) (session.Session, error) {
-	held, err := s.kindOf(c.Type).login(ctx, a, c, answers)
+	var held session.Session
+	err := s.path().Run(ctx, a, account.Change{
+		Question: "Log in with " + view.Credential(c) + "?",
+		Check:    "session list",
+		Do: func() (err error) {
+			held, err = s.kindOf(c.Type).login(ctx, a, c, answers)
+			return err
+		},
+	})
 	if grid.Refused(err, http.StatusUnauthorized) && !c.Type.IsOTP() {
-		err = failure.WithHint(err, "check that the proof is for "+ui.Line(view.Credential(c))+"; to see the credentials: "+a.Scope.Suggest("credentials list"))
+		hint := "check that the proof is for " + ui.Line(view.Credential(c)) +
+			"; to see the credentials: " + a.Scope.Suggest("credentials list")
+		err = failure.WithHint(err, hint)
 	}
-	return held, failure.CheckWith(err, "session list")
+	return held, err
 }
 
-// Signing runs an action that needs a session of the account. If there is none,
-// on a terminal it offers the login that would do, and then runs the action again.
-func (s *Sources) Signing(ctx context.Context, a *account.Account, action func() error) error {
-	err := action()
+// path is the way of a change that needs no session.
+func (s *shared) path() account.Path { return account.Path{Confirmer: s.confirm} }
+
+// OfferLogin is given the error of a change that needs a session. On a terminal
+// it offers the login that would do, and returns nil once that has been made.
+func (s *Sources) OfferLogin(ctx context.Context, a *account.Account, err error) error {
 	missing, ok := errors.AsType[*auth.NoSessionError](err)
 	if !ok || !s.ui.Interactive() {
 		return err
@@ -58,7 +70,7 @@ func (s *Sources) Signing(ctx context.Context, a *account.Account, action func()
 		return err
 	}
 	s.ui.Notef("Logged in with %s.", view.Credential(c))
-	return action()
+	return nil
 }
 
 // WithLoginHint has an error for want of a session name each login that would give one.

@@ -12,7 +12,9 @@ import (
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 )
@@ -107,7 +109,7 @@ func (k *otpKind) login(ctx context.Context, a *account.Account, c grid.Credenti
 }
 
 func (k *otpKind) prompt(ctx context.Context, a *account.Account, c grid.Credential, try func(string) error) error {
-	send := func() error { return SendCode(ctx, a, c) }
+	send := func() error { return SendCode(ctx, k.path(), a, c) }
 	pending, err := a.PendingOTPs(ctx)
 	if err == nil && (!k.usePending || !resolve.Has(pending, c.ID)) {
 		err = send()
@@ -124,10 +126,15 @@ func (k *otpKind) prompt(ctx context.Context, a *account.Account, c grid.Credent
 func (*otpKind) loginFlags(grid.Credential, bool) []string { return nil }
 
 // SendCode has Grid send a new code for an OTP credential.
-func SendCode(ctx context.Context, a *account.Account, c grid.Credential) error {
-	err := a.SendOTP(ctx, c)
-	if failure.InDoubt(err) {
-		return failure.WithHint(err, "a code may have been sent, but cannot be used; for a new one: "+a.Scope.Suggest("otp send", otpName(c)))
+func SendCode(ctx context.Context, path account.Path, a *account.Account, c grid.Credential) error {
+	err := path.Run(ctx, a, account.Change{
+		Question: "Send a code?",
+		Facts:    func() []ui.Fact { return []ui.Fact{{Label: "Code goes to", Value: a.Destination(ctx, c)}} },
+		Do:       func() error { return a.SendOTP(ctx, c) },
+	})
+	if auth.OutcomeOf(err) == auth.Unknown {
+		again := a.Scope.Suggest("otp send", otpName(c))
+		return failure.WithHint(err, "a code may have been sent, but cannot be used; for a new one: "+again)
 	}
 	return err
 }

@@ -33,6 +33,8 @@ type Plan struct {
 	// Unsigned marks a plan that needs no session.
 	Unsigned bool
 	Run      func() (auth.Report, error)
+	// Check is the command that lists what is left.
+	Check string
 }
 
 // OfCredentials begins the plan to revoke targets, out of all.
@@ -47,6 +49,7 @@ func OfCredentials(a *account.Account, all, targets []grid.Credential) (Plan, er
 		p.Marks[c.ID] = view.Mark("added", c.CreatedAt, c.ID)
 	}
 	p.Remaining = Staying(remaining)
+	p.Check = "credentials list"
 	return p, err
 }
 

@@ -3,6 +3,7 @@ package revoke
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"gridauth/cmd/internal/failure"
@@ -84,6 +85,8 @@ func (p Plan) Print(ctx context.Context, u *ui.UI, report auth.Report) error {
 		return err
 	case len(failed) < len(report.Targets):
 		return failure.Partial(fmt.Errorf("%d of %d are done; of the rest: %w", len(report.Targets)-len(failed), len(report.Targets), gravest))
+	case slices.ContainsFunc(report.Sessions, func(e auth.Ending) bool { return e.Err == nil }):
+		return failure.Partial(gravest)
 	default:
 		return gravest
 	}
@@ -99,7 +102,7 @@ func Tell(u *ui.UI, r auth.Revocation, label string) {
 		u.Linef("  %s", r.ID)
 	case r.Err == nil:
 		u.Donef("Revoked %s", r.ID)
-	case failure.Exit(r.Err) == failure.ExitUnknown:
+	case auth.OutcomeOf(r.Err) == auth.Unknown:
 		u.Wrapf("Unknown: %s: %s", r.ID, u.Secrets.Text(r.Err.Error()))
 	default:
 		u.Wrapf("Failed: %s: %s", r.ID, u.Secrets.Text(r.Err.Error()))
@@ -112,9 +115,8 @@ func Gravest(results []auth.Revocation) (failed []string, gravest error) {
 		if r.Err == nil {
 			continue
 		}
-		if failed = append(failed, r.ID); gravest == nil || failure.Exit(r.Err) == failure.ExitUnknown {
-			gravest = r.Err
-		}
+		failed = append(failed, r.ID)
+		gravest = failure.Gravest(gravest, r.Err)
 	}
 	return failed, gravest
 }
@@ -128,7 +130,11 @@ func sessionsLeft(report auth.Report, scope cmdline.Scope) error {
 	}
 	switch failed, gravest := Gravest(results); {
 	case gravest != nil:
-		err := fmt.Errorf("it is revoked, but %s could not be ended, and can still sign: %w", strings.Join(failed, ", "), gravest)
+		state := "could not be ended, and can still sign"
+		if auth.OutcomeOf(gravest) == auth.Unknown {
+			state = "was not seen to end, and may still sign"
+		}
+		err := fmt.Errorf("it is revoked, but %s %s: %w", strings.Join(failed, ", "), state, gravest)
 		return failure.Partial(failure.WithHint(err, "end what is left: "+scope.Suggest("session revoke", failed...)+"\nor all but this machine's: "+scope.Suggest("session revoke --others")))
 	case report.Err != nil:
 		err := fmt.Errorf("it is revoked, but its sessions may go on: %w", report.Err)

@@ -2,7 +2,6 @@
 package revoke
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -11,7 +10,6 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
@@ -20,10 +18,8 @@ import (
 
 // A Revoker carries out plans.
 type Revoker struct {
-	Confirm ask.Confirmer
-	// Signing runs an action that needs a session.
-	Signing func(context.Context, *account.Account, func() error) error
-	DryRun  bool
+	Path   account.Path
+	DryRun bool
 }
 
 // AddFlag defines --dry-run in set.
@@ -36,28 +32,32 @@ func (r Revoker) Revoke(ctx context.Context, a *account.Account, p Plan) error {
 	if r.DryRun {
 		return r.rehearse(ctx, a, p)
 	}
-	var report auth.Report
-	err := r.Signing(ctx, a, func() (err error) {
-		if err := r.confirm(ctx, a, p); err != nil {
-			return err
-		}
-		report, err = p.Run()
-		// If the only session proved dead, nothing has happened and a login is what is missing.
-		if t := report.Targets; len(t) > 0 && !slices.ContainsFunc(t, func(x auth.Revocation) bool { return !failure.NoSession(x.Err) }) {
-			report, err = auth.Report{}, t[0].Err
-		}
-		return err
+	return r.Path.Run(ctx, a, account.Change{
+		Confirm: func() error { return r.confirm(ctx, a, p) },
+		Do:      func() error { return p.carryOut(ctx, a) },
+		Check:   p.Check,
 	})
-	if err != nil && len(report.Targets) == 0 {
+}
+
+// carryOut runs the plan, and prints what became of each target.
+func (p Plan) carryOut(ctx context.Context, a *account.Account) error {
+	report, err := p.Run()
+	if len(report.Targets) == 0 && err != nil {
 		return err
-	} else if err != nil {
+	}
+	// If the only session proved dead, nothing has happened, and a login is what is missing.
+	hadSession := func(r auth.Revocation) bool { return !failure.NoSession(r.Err) }
+	if len(report.Targets) > 0 && !slices.ContainsFunc(report.Targets, hadSession) {
+		return report.Targets[0].Err
+	}
+	if err != nil {
 		err = failure.Partial(fmt.Errorf("there may be more to revoke: %w", err))
 	}
-	return cmp.Or(p.Print(ctx, r.Confirm.UI, report), sessionsLeft(report, a.Scope), err)
+	return failure.Gravest(p.Print(ctx, a.UI, report), sessionsLeft(report, a.Scope), err)
 }
 
 func (r Revoker) confirm(ctx context.Context, a *account.Account, p Plan) error {
-	if r.Confirm.Yes() {
+	if r.Path.Confirmer.Yes() {
 		return nil
 	}
 	var signedBy []ui.Fact
@@ -68,14 +68,14 @@ func (r Revoker) confirm(ctx context.Context, a *account.Account, p Plan) error 
 		}
 		signedBy = append(signedBy, view.SignedBy(signer))
 	}
-	if err := r.Confirm.Possible("revoking"); err != nil {
+	if err := r.Path.Confirmer.Possible("revoking"); err != nil {
 		return err
 	}
 	facts, _, err := p.describe(ctx, a)
 	if err != nil {
 		return err
 	}
-	return r.Confirm.Ask(ctx, "revoking", "Revoke "+view.Count(len(p.IDs), p.Noun)+"?", func() []ui.Fact { return append(facts, signedBy...) })
+	return r.Path.Confirmer.Ask(ctx, "revoking", "Revoke "+view.Count(len(p.IDs), p.Noun)+"?", func() []ui.Fact { return append(facts, signedBy...) })
 }
 
 func (r Revoker) rehearse(ctx context.Context, a *account.Account, p Plan) error {
@@ -97,7 +97,7 @@ func (r Revoker) rehearse(ctx context.Context, a *account.Account, p Plan) error
 		l.DryRun, l.SigningSessionID = true, signer.Grid.ID
 		lines = append(lines, l)
 	}
-	u := r.Confirm.UI
+	u := r.Path.Confirmer.UI
 	if err := ui.PrintList(ctx, u, lines, func() { u.Facts(facts) }); err != nil {
 		return err
 	}

@@ -104,7 +104,7 @@ func (m *Menu) open(ctx context.Context) error {
 	if err := m.setUp(ctx); err != nil {
 		return err
 	}
-	return m.showError(ctx, m.switchAccount(ctx, m.Env.Account))
+	return m.showError(ctx, m.switchAccount(ctx, m.Env.AccountToChange))
 }
 
 // switchAccount switches to the account that find returns. After an error the menu keeps the account that it has.

@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
@@ -24,12 +25,13 @@ type createOptions struct {
 	Flags   *env.Flags
 	Machine command.OpenMachine
 	Grid    command.OpenGrid
+	Path    account.Path
 
 	Contact grid.Contact
 }
 
 func newCreate(f *command.Factory) *cobra.Command {
-	o := &createOptions{UI: f.UI, Flags: f.Env.Flags(), Machine: f.Env.Machine, Grid: f.Env.Grid}
+	o := &createOptions{UI: f.UI, Flags: f.Env.Flags(), Machine: f.Env.Machine, Grid: f.Env.Grid, Path: f.Path()}
 	cmd := &cobra.Command{
 		Use:   "create",
 		Short: "Make a sandbox customer, and print its Global Account",
@@ -73,18 +75,17 @@ func create(ctx context.Context, o *createOptions, contact grid.Contact) (view.A
 	if err != nil {
 		return view.Account{}, err
 	}
-	// An id of our own is what finds the customer if the reply is lost.
-	platformID, check := "gridauth-"+uuid.NewString(), "accounts list --email "+contact.Email
-	customer, err := g.Client.CreateCustomer(ctx, platformID, contact)
-	err = grid.Resolve(ctx, err, func() (bool, error) {
-		found, err := g.Directory().CustomersByID(ctx, platformID)
-		if len(found) > 0 {
-			customer = found[0]
-		}
-		return len(found) > 0, err
+	check := "accounts list --email " + contact.Email
+	var customer grid.Customer
+	err = o.Path.Run(ctx, nil, account.Change{
+		Check: check,
+		Do: func() (err error) {
+			customer, err = createCustomer(ctx, g, contact)
+			return err
+		},
 	})
 	if err != nil {
-		return view.Account{}, failure.CheckWith(err, check)
+		return view.Account{}, err
 	}
 	// Grid may take a moment to provision the account.
 	for deadline := time.Now().Add(o.Flags.Timeout); err == nil; time.Sleep(250 * time.Millisecond) {
@@ -97,4 +98,18 @@ func create(ctx context.Context, o *createOptions, contact grid.Contact) (view.A
 	}
 	err = fmt.Errorf("%s was created, but its Global Account is not known: %w", customer.ID, err)
 	return view.Account{}, failure.Partial(failure.WithHint(err, "look for it: "+g.Scope.Suggest(check)))
+}
+
+func createCustomer(ctx context.Context, g *env.Grid, contact grid.Contact) (grid.Customer, error) {
+	// An id of our own is what finds the customer if the reply is lost.
+	platformID := "gridauth-" + uuid.NewString()
+	customer, err := g.Client.CreateCustomer(ctx, platformID, contact)
+	err = grid.Resolve(ctx, err, func() (bool, error) {
+		found, err := g.Directory().CustomersByID(ctx, platformID)
+		if len(found) > 0 {
+			customer = found[0]
+		}
+		return len(found) > 0, err
+	})
+	return customer, err
 }

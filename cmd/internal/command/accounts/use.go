@@ -27,7 +27,7 @@ type useOptions struct {
 }
 
 func newUse(f *command.Factory) *cobra.Command {
-	o := &useOptions{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid, Account: f.Env.Account}
+	o := &useOptions{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid, Account: f.Env.AccountToChange}
 	return &cobra.Command{
 		Use:   "use [ACCOUNT]",
 		Short: "Save the default account",
@@ -87,7 +87,7 @@ func chosen(ctx context.Context, o *useOptions, args []string) (*account.Account
 		return g.Pick(ctx)
 	}
 	if _, whole := query.Whole(args[0]); whole {
-		found, err := g.Directory().AccountOfCustomer(ctx, args[0])
+		found, err := g.Directory().AccountToChange(ctx, args[0])
 		return g.Open(found), err
 	}
 	id, err := input.ID(input.Account, args[0])

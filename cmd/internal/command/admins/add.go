@@ -4,14 +4,15 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -21,7 +22,7 @@ import (
 
 type addOptions struct {
 	UI      *ui.UI
-	Confirm ask.Confirmer
+	Path    account.Path
 	Account command.OpenAccount
 	Proof   *credtype.Sources
 
@@ -29,7 +30,7 @@ type addOptions struct {
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
-	o := &addOptions{UI: f.UI, Confirm: f.Confirm, Account: f.Env.Account, Proof: f.Proof()}
+	o := &addOptions{UI: f.UI, Path: f.Path(), Account: f.Env.AccountToChange, Proof: f.Proof()}
 	cmd := &cobra.Command{
 		Use:   "add [REFERENCE] [email-otp|passkey|evm-wallet]",
 		Short: "Add an administrator, who can then do all that the owner can",
@@ -75,23 +76,28 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 	if admin.Reference = reference; err != nil {
 		return answers, err
 	}
-	err = o.Confirm.Ask(ctx, what, "Hand the wallet to this administrator too?", func() []ui.Fact {
-		return slices.Concat(a.Where(ctx), view.List("Administrator", []string{reference}), admin.Facts, view.List("Effect", []string{
-			"This hands over the wallet. The administrator can spend all its money, export its recovery phrase, and add others, with no further approval.",
-		}))
+	facts := func() []ui.Fact {
+		effect := ui.Fact{
+			Label: "Effect",
+			Value: "This hands over the wallet. The administrator can spend all its money, " +
+				"export its recovery phrase, and add others, with no further approval.",
+		}
+		return slices.Concat(a.Where(ctx), view.List("Administrator", []string{reference}), admin.Facts, []ui.Fact{effect})
+	}
+	var added grid.Credential
+	err = o.Path.Run(ctx, a, account.Change{
+		// It is asked once, even if a login has to come between.
+		Confirm: sync.OnceValue(func() error {
+			return o.Path.Confirmer.Ask(ctx, what, "Hand the wallet to this administrator too?", facts)
+		}),
+		Check: "admins list",
+		Do: func() (err error) {
+			added, err = a.AddAdmin(ctx, admin.NewAdmin)
+			return err
+		},
 	})
 	if err != nil {
 		return answers, err
-	}
-	var added grid.Credential
-	err = o.Proof.Signing(ctx, a, func() (err error) {
-		added, err = a.AddAdmin(ctx, admin.NewAdmin)
-		return err
-	})
-	if failure.InDoubt(err) {
-		return answers, failure.WithHint(err, "see whether the credential is listed: "+a.Scope.Suggest("admins list")+"\nif it is not, run this command again")
-	} else if err != nil {
-		return answers, failure.CheckWith(err, "admins list")
 	}
 	return answers, ui.Print(ctx, o.UI, added, func() {
 		o.UI.Donef("Added %s", view.Credential(added))

@@ -12,7 +12,6 @@ import (
 	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -27,7 +26,7 @@ type removeOptions struct {
 }
 
 func newRemove(f *command.Factory) *cobra.Command {
-	o := &removeOptions{UI: f.UI, Account: f.Env.Account, Revoker: f.Revoker()}
+	o := &removeOptions{UI: f.UI, Account: f.Env.AccountToChange, Revoker: f.Revoker()}
 	cmd := &cobra.Command{
 		Use:     "remove [REFERENCE]",
 		Aliases: []string{"rm"},
@@ -39,8 +38,7 @@ ended. Their own session signs only if this machine holds no other.`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete.First(f.Live(complete.OnAccount(references))),
 		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
-			answers, err := runRemove(cmd.Context(), o, args)
-			return answers, failure.CheckWith(err, "admins list")
+			return runRemove(cmd.Context(), o, args)
 		}),
 	}
 	o.Revoker.AddFlag(cmd.Flags())
@@ -81,6 +79,7 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 		Effect:    "All of the administrator's credentials go, and their sessions end, on every device.",
 		Remaining: revoke.Staying(slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return resolve.Has(theirs, c.ID) })),
 		All:       all, Gone: theirs, Without: theirs,
-		Run: func() (auth.Report, error) { return a.RemoveAdmin(ctx, all, reference) },
+		Check: "admins list",
+		Run:   func() (auth.Report, error) { return a.RemoveAdmin(ctx, all, reference) },
 	})
 }

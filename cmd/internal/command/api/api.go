@@ -5,10 +5,12 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"net/http"
 	"regexp"
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
@@ -16,6 +18,7 @@ import (
 	"gridauth/cmd/internal/redact"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
@@ -27,13 +30,13 @@ func methods() []ask.Choice {
 }
 
 type options struct {
-	UI      *ui.UI
-	Flags   *env.Flags
-	Confirm ask.Confirmer
-	Grid    command.OpenGrid
-	Account command.OpenAccount
-	Signing command.Signing
-	Suggest command.Suggest
+	UI              *ui.UI
+	Flags           *env.Flags
+	Grid            command.OpenGrid
+	Account         command.OpenAccount
+	AccountToChange command.OpenAccount
+	Path            account.Path
+	Suggest         command.Suggest
 
 	Data    string
 	HasData bool
@@ -43,7 +46,7 @@ type options struct {
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
 	c := f.Env
-	o := &options{UI: f.UI, Flags: c.Flags(), Confirm: f.Confirm, Grid: c.Grid, Account: c.Account, Signing: f.Proof().Signing, Suggest: c.Suggest}
+	o := &options{UI: f.UI, Flags: c.Flags(), Grid: c.Grid, Account: c.Account, AccountToChange: c.AccountToChange, Path: f.Path(), Suggest: c.Suggest}
 	cmd := &cobra.Command{
 		Use:   "api [METHOD] [PATH]",
 		Short: "Call any Grid route, signing its challenges",
@@ -71,7 +74,7 @@ func run(ctx context.Context, o *options, args []string) (answers ask.Answers, e
 		return answers, err
 	}
 	reply, err := call(ctx, o, req)
-	if failure.InDoubt(err) {
+	if auth.OutcomeOf(err) == auth.Unknown {
 		return answers, failure.WithHint(err, "the outcome is unknown; read the resource before sending this again: "+o.Suggest("api GET PATH"))
 	} else if err != nil || len(reply) == 0 {
 		return answers, err
@@ -92,18 +95,29 @@ func call(ctx context.Context, o *options, req grid.Request) (reply json.RawMess
 	}
 	if g.Settings.Account == "" && !o.Flags.NamesAccount() {
 		challenged := errors.New("challenged")
-		reply, err = g.Client.Do(ctx, req, func(context.Context, grid.Challenge) (string, error) { return "", challenged })
+		stop := func(context.Context, grid.Challenge) (string, error) { return "", challenged }
+		err = o.Path.Run(ctx, nil, account.Change{Do: func() (err error) {
+			reply, err = g.Client.Do(ctx, req, stop)
+			return err
+		}})
 		if !errors.Is(err, challenged) {
 			return reply, err
 		}
 	}
-	a, err := o.Account(ctx)
+	open := o.AccountToChange
+	if req.Method == http.MethodGet {
+		open = o.Account
+	}
+	a, err := open(ctx)
 	if err != nil {
 		return nil, err
 	}
-	err = o.Signing(ctx, a, func() (err error) {
-		reply, err = a.Call(ctx, req, a.ConfirmPayload(o.Confirm))
-		return err
+	err = o.Path.Run(ctx, a, account.Change{
+		Confirm: account.ConfirmedWithPayload,
+		Do: func() (err error) {
+			reply, err = a.Call(ctx, req, a.ConfirmPayload(o.Path.Confirmer))
+			return err
+		},
 	})
 	return reply, err
 }

@@ -11,6 +11,7 @@ import (
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -35,30 +36,61 @@ func (c change) command() string {
 	return c.account.Scope.Suggest("contact set --phone", c.address())
 }
 
+// credentialType is that of the credential whose codes go to the contact.
+func (c change) credentialType() grid.CredentialType {
+	if c.contact.Email != "" {
+		return grid.EmailOTP
+	}
+	return grid.SMSOTP
+}
+
 // run makes the change. If Grid first wants the new contact verified, it calls
 // ready, which sees to it that a code is pending, and then gives Grid that code.
 func (c change) run(ctx context.Context, ready func(demand error) error) error {
 	var customer grid.Customer
-	err := c.Signing(ctx, c.account, func() (err error) {
-		if customer, err = c.account.SetContact(ctx, c.customerID, c.contact); errors.Is(err, auth.ErrContactUnverified) {
-			if err = ready(err); err == nil {
-				customer, err = c.verify(ctx)
+	err := c.Path.Run(ctx, c.account, account.Change{
+		Question: "Change where this customer's codes go?",
+		Facts:    func() []ui.Fact { return c.facts(ctx) },
+		Check:    "api GET /customers/" + c.customerID,
+		Do: func() (err error) {
+			customer, err = c.account.SetContact(ctx, c.customerID, c.contact)
+			if !errors.Is(err, auth.ErrContactUnverified) {
+				return err
 			}
-		}
-		return err
+			if err := ready(err); err != nil {
+				return err
+			}
+			customer, err = c.verify(ctx)
+			return err
+		},
 	})
 	if err != nil {
-		return failure.CheckWith(err, "api GET /customers/"+c.customerID)
+		return err
 	}
-	return ui.Print(ctx, c.UI, customer, func() {
+	printErr := ui.Print(ctx, c.UI, customer, func() {
 		c.UI.Donef("The customer's contact is now %s", c.address())
 		c.UI.Linef("  %s", customer.ID)
 	})
+	return cmp.Or(c.offerToEndSessions(ctx), printErr)
 }
 
+// facts shows the old address and the new.
+func (c change) facts(ctx context.Context) []ui.Fact {
+	old := "unknown; the customer could not be read"
+	if customer, err := c.account.Customer(ctx); err == nil {
+		old = cmp.Or(view.Address(customer, c.credentialType()), "none")
+	}
+	return []ui.Fact{{Label: "Old address", Value: old}, {Label: "New address", Value: c.address()}}
+}
+
+// send has Grid send a code to the new contact.
 func (c change) send(ctx context.Context) error {
-	err := c.account.SendContactCode(ctx, c.customerID, c.contact)
-	if failure.InDoubt(err) {
+	// If a login is needed, the change as a whole offers it, and then starts over.
+	path := account.Path{Confirmer: c.Path.Confirmer}
+	err := path.Run(ctx, c.account, account.Change{
+		Do: func() error { return c.account.SendContactCode(ctx, c.customerID, c.contact) },
+	})
+	if auth.OutcomeOf(err) == auth.Unknown {
 		return failure.WithHint(err, "a code may have been sent, but cannot be used; for a new one: "+c.command())
 	}
 	return err

@@ -4,6 +4,7 @@ package contact
 import (
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/term/ui"
@@ -18,11 +19,11 @@ func New(f *command.Factory) *cobra.Command {
 type options struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Signing command.Signing
+	Path    account.Path
 
 	Code credtype.Code
 }
 
 func newOptions(f *command.Factory) options {
-	return options{UI: f.UI, Account: f.Env.Account, Signing: f.Proof().Signing}
+	return options{UI: f.UI, Account: f.Env.AccountToChange, Path: f.Path()}
 }

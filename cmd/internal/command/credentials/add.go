@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/cli/complete"
@@ -22,12 +23,13 @@ type addOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
 	Proof   *credtype.Sources
+	Path    account.Path
 
 	credtype.Addition
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
-	o := &addOptions{UI: f.UI, Account: f.Env.Account, Proof: f.Proof()}
+	o := &addOptions{UI: f.UI, Account: f.Env.AccountToChange, Proof: f.Proof(), Path: f.Path()}
 	cmd := &cobra.Command{
 		Use:   "add [email-otp|sms-otp|oauth|passkey|evm-wallet]",
 		Short: "Add a credential",
@@ -67,12 +69,16 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 		return answers, err
 	}
 	var added grid.Credential
-	err = o.Proof.Signing(ctx, a, func() (err error) {
-		added, err = o.Proof.Add(ctx, a, n)
-		return err
+	err = o.Path.Run(ctx, a, account.Change{
+		Question: "Add a credential of type " + resolve.TypeName(n.Type) + "?",
+		Check:    "credentials list",
+		Do: func() (err error) {
+			added, err = o.Proof.Add(ctx, a, n)
+			return err
+		},
 	})
 	if added.ID == "" {
-		return answers, failure.CheckWith(err, "credentials list")
+		return answers, err
 	}
 	if !o.UI.JSON() { // now, since the login may take a while
 		o.UI.Donef("Added %s", view.Credential(added))

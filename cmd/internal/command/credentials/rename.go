@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -20,10 +20,11 @@ import (
 type renameOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
+	Path    account.Path
 }
 
 func newRename(f *command.Factory) *cobra.Command {
-	o := &renameOptions{UI: f.UI, Account: f.Env.Account}
+	o := &renameOptions{UI: f.UI, Account: f.Env.AccountToChange, Path: f.Path()}
 	return &cobra.Command{
 		Use:   "rename [CREDENTIAL] [NICKNAME]",
 		Short: "Change a credential's nickname",
@@ -67,9 +68,17 @@ func runRename(ctx context.Context, o *renameOptions, args []string) (answers as
 	if err != nil {
 		return answers, err
 	}
-	renamed, err := a.Rename(ctx, c, nickname)
+	var renamed grid.Credential
+	err = o.Path.Run(ctx, a, account.Change{
+		Question: "Rename " + view.Credential(c) + " to " + nickname + "?",
+		Check:    "credentials list",
+		Do: func() (err error) {
+			renamed, err = a.Rename(ctx, c, nickname)
+			return err
+		},
+	})
 	if err != nil {
-		return answers, failure.CheckWith(err, "credentials list")
+		return answers, err
 	}
 	return answers, ui.Print(ctx, o.UI, renamed, func() {
 		o.UI.Donef("Renamed %s to %s", view.Credential(c), renamed.Nickname)

@@ -9,7 +9,6 @@ import (
 	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -28,7 +27,7 @@ type revokeOptions struct {
 }
 
 func newRevoke(f *command.Factory) *cobra.Command {
-	o := &revokeOptions{UI: f.UI, Account: f.Env.Account, Suggest: f.Env.Suggest, Revoker: f.Revoker()}
+	o := &revokeOptions{UI: f.UI, Account: f.Env.AccountToChange, Suggest: f.Env.Suggest, Revoker: f.Revoker()}
 	cmd := &cobra.Command{
 		Use:   "revoke [CREDENTIAL...]",
 		Short: "Revoke credentials, and with them their sessions",
@@ -41,8 +40,7 @@ that will remain. The last credential of an account cannot be revoked.`,
   gridauth credentials revoke passkey oauth --dry-run`,
 		ValidArgsFunction: f.Live(complete.Credentials(resolve.Any())),
 		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
-			answers, err := runRevoke(cmd.Context(), o, args)
-			return answers, failure.CheckWith(err, "credentials list")
+			return runRevoke(cmd.Context(), o, args)
 		}),
 	}
 	o.Revoker.AddFlag(cmd.Flags())

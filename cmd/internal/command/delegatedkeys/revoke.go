@@ -11,7 +11,6 @@ import (
 	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -27,7 +26,7 @@ type revokeOptions struct {
 }
 
 func newRevoke(f *command.Factory) *cobra.Command {
-	o := &revokeOptions{UI: f.UI, Account: f.Env.Account, Revoker: f.Revoker()}
+	o := &revokeOptions{UI: f.UI, Account: f.Env.AccountToChange, Revoker: f.Revoker()}
 	cmd := &cobra.Command{
 		Use:   "revoke [KEY...]",
 		Short: "Revoke delegated keys, which stops their cards or agents",
@@ -37,8 +36,7 @@ stops working until it is given a new key. No session is needed.`,
   gridauth delegated-keys revoke 0e1239 --dry-run`,
 		ValidArgsFunction: f.Live(complete.OnAccount(choices)),
 		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
-			answers, err := runRevoke(cmd.Context(), o, args)
-			return answers, failure.CheckWith(err, "delegated-keys list")
+			return runRevoke(cmd.Context(), o, args)
 		}),
 	}
 	o.Revoker.AddFlag(cmd.Flags())
@@ -73,6 +71,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	}
 	var targets []grid.DelegatedKey
 	p := revoke.Plan{Noun: "delegated key", Labels: map[string]string{}, Effect: view.KeyStops, Unsigned: true}
+	p.Check = "delegated-keys list"
 	for _, arg := range args {
 		k, err := resolve.DelegatedKey(all, arg)
 		if err != nil {

@@ -33,7 +33,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Account: f.Env.Account, Proof: f.Proof(), Confirm: f.Confirm}
+	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Proof: f.Proof(), Confirm: f.Confirm}
 	cmd := &cobra.Command{
 		Use:   "lockdown [CREDENTIAL...]",
 		Short: "Shut a lost or stolen device out of the account",
@@ -151,14 +151,18 @@ func (l *lockdown) steps(ctx context.Context, args []string) (err error) {
 	} else if l.DryRun {
 		return l.rehearse(ctx, p)
 	}
-	if err := l.confirm(ctx, p); err != nil {
-		return err
-	}
-	// A run that follows a kill needs this first look, to tell what has appeared since.
-	if err := l.file.save(l.report); err != nil {
-		l.UI.Warn(err.Error())
-	}
-	return l.carryOut(ctx, p)
+	// The plan has its own login, so the path offers none.
+	path := account.Path{Confirmer: l.Confirm}
+	return path.Run(ctx, l.account, account.Change{
+		Confirm: func() error { return l.confirm(ctx, p) },
+		Do: func() error {
+			// A run that follows a kill needs this first look, to tell what has appeared since.
+			if err := l.file.save(l.report); err != nil {
+				l.UI.Warn(err.Error())
+			}
+			return l.carryOut(ctx, p)
+		},
+	})
 }
 
 // look reads the account, and keeps the report in step with it.

@@ -14,6 +14,7 @@ import (
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
 )
 
 const reportVersion = 1
@@ -115,7 +116,9 @@ func (r *report) check(before, after signers.Snapshot) error {
 	for _, e := range slices.Concat(r.Revoked, r.Failed) {
 		if listed := signers.Has(still, e.ID); listed && e.err == nil {
 			r.Revoked = slices.DeleteFunc(r.Revoked, func(other entry) bool { return other.ID == e.ID })
-			r.add(e.Signer, auth.Revocation{Err: errors.New("Grid said that it is revoked, but still lists it")}, e.At)
+			// One of the two lists was stale, and nothing says which.
+			back := errors.New("it was seen to be gone, but Grid lists it again")
+			r.add(e.Signer, auth.Revocation{Err: &grid.Fault{Outcome: grid.InFlight, Err: back}}, e.At)
 		} else if !listed && e.err != nil {
 			r.add(e.Signer, auth.Revocation{}, e.At)
 		}

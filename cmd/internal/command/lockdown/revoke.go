@@ -33,10 +33,11 @@ func (l *lockdown) carryOut(ctx context.Context, p plan) error {
 		l.report.begun = true
 		before, problem := l.seen, l.revoke(ctx, p)
 		if err := l.look(ctx); err != nil {
-			return l.stopped(cmp.Or(l.report.gravest(), problem, fmt.Errorf("the account could not be checked: %w", err)))
+			return l.stopped(failure.Gravest(l.report.gravest(), problem, fmt.Errorf("the account could not be checked: %w", err)))
 		}
 		l.report.NewAddresses = newAddresses(first.Customer, l.seen.Customer)
-		if err := cmp.Or(l.report.check(before, l.seen), problem); err != nil {
+		l.noteGone()
+		if err := failure.Gravest(l.report.check(before, l.seen), problem); err != nil {
 			return l.stopped(err)
 		}
 		fresh := without(l.report.Appeared, offered)
@@ -99,6 +100,20 @@ func (l *lockdown) revoke(ctx context.Context, p plan) (problem error) {
 	return problem
 }
 
+// noteGone tells the history of each failed removal whose target the last look did not find.
+func (l *lockdown) noteGone() {
+	still := l.seen.Signers()
+	for _, e := range l.report.Failed {
+		switch {
+		case signers.Has(still, e.ID):
+		case e.Kind == signers.Admin:
+			l.account.SeenGone(e.AdminReference)
+		default:
+			l.account.SeenGone(e.ID)
+		}
+	}
+}
+
 // offer names what has appeared and, on a terminal, asks which of it should go too.
 func (l *lockdown) offer(ctx context.Context, fresh []signers.Signer) ([]signers.Signer, error) {
 	if len(fresh) == 0 || !l.UI.Interactive() {
@@ -115,7 +130,8 @@ func (l *lockdown) offer(ctx context.Context, fresh []signers.Signer) ([]signers
 func (l *lockdown) logOut(ctx context.Context) error {
 	results, err := l.account.Logout(ctx)
 	for _, r := range results {
-		if err = cmp.Or(err, r.Err); r.Err == nil {
+		err = failure.Gravest(err, r.Err)
+		if r.Err == nil {
 			l.report.forget(r.ID)
 		}
 	}
@@ -159,6 +175,6 @@ func (l *lockdown) leftOver() error {
 	for _, x := range signers.Where(l.report.Appeared, func(x signers.Signer) bool { return x.Kind != signers.Session }) {
 		ids = append(ids, x.ID)
 	}
-	err := fmt.Errorf("%w: %s", failure.ErrAppeared, strings.Join(found, "; "))
+	err := failure.Partial(fmt.Errorf("%w: %s", failure.ErrAppeared, strings.Join(found, "; ")))
 	return failure.WithHint(err, "unless the customer did that, someone is still in the account: "+l.account.Scope.Suggest("lockdown", ids...))
 }

@@ -23,7 +23,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Account: f.Env.Account, Proof: f.Proof()}
+	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Proof: f.Proof()}
 	cmd := &cobra.Command{
 		Use:   "login [CREDENTIAL]",
 		Short: "Log in with any credential, from start to finish",

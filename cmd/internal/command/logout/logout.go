@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
@@ -24,13 +25,15 @@ type options struct {
 	Flags   *env.Flags
 	Grid    command.OpenGrid
 	Account command.OpenAccount
+	Path    account.Path
 
 	AllAccounts bool
 }
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid, Account: f.Env.Account}
+	o := &options{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid, Account: f.Env.AccountToChange}
+	o.Path = account.Path{Confirmer: f.Confirm} // it offers no login
 	cmd := &cobra.Command{
 		Use:   "logout",
 		Short: "Revoke and forget this machine's sessions on the account",
@@ -45,9 +48,10 @@ them. --all-accounts ends every one that it holds for these API credentials.`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if o.AllAccounts {
-				return failure.CheckWith(runEverywhere(cmd.Context(), o), "doctor")
+				everywhere := func() error { return runEverywhere(cmd.Context(), o) }
+				return o.Path.Run(cmd.Context(), nil, account.Change{Do: everywhere, Check: "doctor"})
 			}
-			return failure.CheckWith(run(cmd.Context(), o), "session status")
+			return run(cmd.Context(), o)
 		},
 	}
 	cmd.Flags().BoolVar(&o.AllAccounts, "all-accounts", false, "log out of every account that this machine holds a session on")
@@ -59,6 +63,14 @@ func run(ctx context.Context, o *options) error {
 	if err != nil {
 		return err
 	}
+	return o.Path.Run(ctx, a, account.Change{
+		Question: "End this machine's sessions on the account?",
+		Check:    "session status",
+		Do:       func() error { return logOut(ctx, o, a) },
+	})
+}
+
+func logOut(ctx context.Context, o *options, a *account.Account) error {
 	results, err := a.Logout(ctx)
 	if err != nil {
 		return err
@@ -110,5 +122,5 @@ func runEverywhere(ctx context.Context, o *options) error {
 	if len(all) > 0 && problem != nil {
 		problem = failure.Partial(problem)
 	}
-	return cmp.Or(p.Print(ctx, o.UI, auth.Report{Targets: all}), problem)
+	return failure.Gravest(p.Print(ctx, o.UI, auth.Report{Targets: all}), problem)
 }

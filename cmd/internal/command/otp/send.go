@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/cli/complete"
@@ -15,10 +16,11 @@ import (
 type sendOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
+	Path    account.Path
 }
 
 func newSend(f *command.Factory) *cobra.Command {
-	o := &sendOptions{UI: f.UI, Account: f.Env.Account}
+	o := &sendOptions{UI: f.UI, Account: f.Env.AccountToChange, Path: f.Path()}
 	return &cobra.Command{
 		Use:   "send [CREDENTIAL]",
 		Short: "Send a one-time code by email or SMS",
@@ -43,7 +45,7 @@ func runSend(ctx context.Context, o *sendOptions, args []string) error {
 	}
 	c, err := resolve.Choose(ctx, o.UI, all, args, byCode())
 	if err == nil {
-		err = credtype.SendCode(ctx, a, c)
+		err = credtype.SendCode(ctx, o.Path, a, c)
 	}
 	if err != nil {
 		return err

@@ -25,7 +25,7 @@ type verifyOptions struct {
 }
 
 func newVerify(f *command.Factory) *cobra.Command {
-	o := &verifyOptions{UI: f.UI, Account: f.Env.Account, Proof: f.Proof()}
+	o := &verifyOptions{UI: f.UI, Account: f.Env.AccountToChange, Proof: f.Proof()}
 	cmd := &cobra.Command{
 		Use:   "verify [CREDENTIAL]",
 		Short: "Log in with the code that was sent",

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -34,12 +35,12 @@ type executeOptions struct {
 	Account command.OpenAccount
 	// SetAccount makes an account the one that the command is about.
 	SetAccount func(*account.Account)
-	Signing    command.Signing
+	Path       account.Path
 }
 
 func newExecute(f *command.Factory) *cobra.Command {
 	c := f.Env
-	o := &executeOptions{UI: f.UI, Flags: c.Flags(), Confirm: f.Confirm, Grid: c.Grid, Account: c.Account, SetAccount: c.SetAccount, Signing: f.Proof().Signing}
+	o := &executeOptions{UI: f.UI, Flags: c.Flags(), Confirm: f.Confirm, Grid: c.Grid, Account: c.AccountToChange, SetAccount: c.SetAccount, Path: f.Path()}
 	return &cobra.Command{
 		Use:   "execute [QUOTE]",
 		Short: "Show a quote, sign it and send its money",
@@ -61,33 +62,70 @@ func runExecute(ctx context.Context, o *executeOptions, args []string) (answers 
 	if err != nil {
 		return nil, err
 	}
-	return answers, failure.CheckWith(execute(ctx, o, id), "api GET /quotes/"+id+" --jq .status")
+	// The hint of a quote that cannot be executed may need the check too.
+	check := "api GET /quotes/" + id + " --jq .status"
+	return answers, failure.CheckWith(execute(ctx, o, id, check), check)
 }
 
-func execute(ctx context.Context, o *executeOptions, id string) error {
+func execute(ctx context.Context, o *executeOptions, id, check string) error {
 	a, q, err := read(ctx, o, id)
-	if err == nil {
-		err = a.CheckQuote(q)
-	}
 	if err != nil {
 		return err
 	}
-	var executed grid.Quote
-	err = o.Signing(ctx, a, func() (err error) {
-		if err = confirm(ctx, o, a, q); err == nil {
-			executed, err = a.ExecuteQuote(ctx, q)
-		}
+	if err := a.CheckQuote(q); err != nil {
 		return err
+	}
+	var executed grid.Quote
+	err = o.Path.Run(ctx, a, account.Change{
+		Confirm: func() error { return confirm(ctx, o, a, q) },
+		Check:   check,
+		Do: func() (err error) {
+			executed, err = a.ExecuteQuote(ctx, q)
+			return err
+		},
 	})
+	if auth.OutcomeOf(err) == auth.Unknown {
+		hint := "the outcome is unknown, and the money may have gone; to check: " + a.Scope.Suggest(check) +
+			"\nrunning the same command again never pays twice"
+		return failure.WithHint(err, hint)
+	}
 	if executed.ID == "" {
 		return err
 	}
 	return cmp.Or(err, ui.Print(ctx, o.UI, executed, func() {
 		if err == nil {
-			o.UI.Donef("Sent %s to %s", view.Amount(q.SendingAmount, q.SendingCurrency), destination(q))
-			o.UI.Linef("  %s, %s", cmp.Or(executed.TransactionID, executed.ID), executed.Status)
+			printSent(o.UI, q, executed)
 		}
 	}))
+}
+
+func printSent(u *ui.UI, q, executed grid.Quote) {
+	u.Donef("Sent %s to %s", view.Amount(q.SendingAmount, q.SendingCurrency), destination(q))
+	if fee := networkFee(cmp.Or(executed.NetworkFee, q.NetworkFee)); fee != "" {
+		u.Linef("  with a network fee of up to %s on top", fee)
+	}
+	u.Linef("  %s, %s", cmp.Or(executed.TransactionID, executed.ID), executed.Status)
+}
+
+// networkFee is the most that the wallet pays on top of what is sent. It is empty if that is nothing.
+func networkFee(fee *grid.Amount) string {
+	if fee == nil || fee.Amount == 0 {
+		return ""
+	}
+	return view.Amount(fee.Amount, fee.Currency)
+}
+
+// expiry says when a quote runs out. now is by Grid's clock.
+func expiry(q grid.Quote, now time.Time) string {
+	if q.ExpiresAt.IsZero() {
+		return "Grid does not say when"
+	}
+	at := "at " + q.ExpiresAt.Local().Format("15:04:05 MST")
+	left := q.ExpiresAt.Sub(now)
+	if left < time.Second {
+		return "now, " + at
+	}
+	return "in " + view.Duration(left) + ", " + at
 }
 
 // read returns a quote with the account that it spends from, whatever the default account is.
@@ -125,12 +163,20 @@ func confirm(ctx context.Context, o *executeOptions, a *account.Account, q grid.
 	}
 	// A script that forgot --yes is shown what it would have paid.
 	amount := view.Amount(q.SendingAmount, q.SendingCurrency)
-	o.UI.Brief(append(a.Where(ctx),
+	question := "Send " + amount
+	facts := append(a.Where(ctx),
 		ui.Fact{Label: "Send", Value: amount},
 		ui.Fact{Label: "Fee", Value: view.Amount(q.Fees, q.SendingCurrency) + ", included"},
+	)
+	if fee := networkFee(q.NetworkFee); fee != "" {
+		facts = append(facts, ui.Fact{Label: "Network fee", Value: "up to " + fee + ", on top"})
+		question += ", and up to " + fee + " on top"
+	}
+	o.UI.Brief(append(facts,
 		ui.Fact{Label: "They get", Value: view.Amount(q.ReceivingAmount, q.ReceivingCurrency)},
 		ui.Fact{Label: "To", Value: destination(q)},
-		ui.Fact{Label: "Expires", Value: "in " + view.Duration(q.ExpiresAt.Sub(a.Client.Now())) + ", at " + q.ExpiresAt.Local().Format("15:04:05 MST")},
-		view.SignedBy(signer)))
-	return o.Confirm.Ask(ctx, "sending money", "Send "+amount+"? It cannot be undone.", nil)
+		ui.Fact{Label: "Expires", Value: expiry(q, a.Client.Now())},
+		view.SignedBy(signer),
+	))
+	return o.Confirm.Ask(ctx, "sending money", question+"? It cannot be undone.", nil)
 }

@@ -10,25 +10,25 @@ import (
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
 )
 
 type refreshOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Signing command.Signing
+	Path    account.Path
 
 	Within      time.Duration
 	Conditional bool
 }
 
 func newRefresh(f *command.Factory) *cobra.Command {
-	o := &refreshOptions{UI: f.UI, Account: f.Env.Account, Signing: f.Proof().Signing}
+	o := &refreshOptions{UI: f.UI, Account: f.Env.AccountToChange, Path: f.Path()}
 	cmd := &cobra.Command{
 		Use:   "refresh [SESSION]",
 		Short: "Trade a session for a new one, with a new key",
@@ -40,7 +40,7 @@ a full lifetime. The default is the session with the most time left.`,
 		ValidArgsFunction: complete.First(f.Live(complete.OnAccount(heldChoices))),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.Conditional = cmd.Flags().Changed("if-expires-within")
-			return failure.CheckWith(runRefresh(cmd.Context(), o, args), "session list")
+			return runRefresh(cmd.Context(), o, args)
 		},
 	}
 	cmd.Flags().DurationVar(&o.Within, "if-expires-within", 0, "refresh only if no more than this is left, such as 5m")
@@ -74,21 +74,30 @@ func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err erro
 			return err
 		}
 	}
-	refresh := func() error {
-		held, refreshed, err := a.Refresh(ctx, id, o.Within)
-		if err != nil {
+	path := o.Path
+	if id != "" {
+		path.OfferLogin = nil // no login would bring this one session back
+	}
+	var (
+		held      session.Session
+		refreshed bool
+	)
+	err = path.Run(ctx, a, account.Change{
+		Question: "Refresh this machine's session?",
+		Check:    "session list",
+		Do: func() (err error) {
+			held, refreshed, err = a.Refresh(ctx, id, o.Within)
 			return err
-		}
-		verb := "Refreshed the session of"
-		if !refreshed {
-			verb = "No refresh needed for"
-		}
-		return view.PrintSession(ctx, o.UI, verb, held, a.Client.Now())
+		},
+	})
+	if err != nil {
+		return err
 	}
-	if id != "" { // no login would bring this one session back
-		return refresh()
+	verb := "Refreshed the session of"
+	if !refreshed {
+		verb = "No refresh needed for"
 	}
-	return o.Signing(ctx, a, refresh)
+	return view.PrintSession(ctx, o.UI, verb, held, a.Client.Now())
 }
 
 func heldID(a *account.Account, ref string) (string, error) {

@@ -12,7 +12,6 @@ import (
 	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -30,7 +29,7 @@ type revokeOptions struct {
 }
 
 func newRevoke(f *command.Factory) *cobra.Command {
-	o := &revokeOptions{UI: f.UI, Account: f.Env.Account, Suggest: f.Env.Suggest, Revoker: f.Revoker()}
+	o := &revokeOptions{UI: f.UI, Account: f.Env.AccountToChange, Suggest: f.Env.Suggest, Revoker: f.Revoker()}
 	cmd := &cobra.Command{
 		Use:   "revoke [SESSION...]",
 		Short: "End sessions, on any device",
@@ -41,8 +40,7 @@ already gone counts as done, and the one that signs goes last.`,
   gridauth session revoke 019542f5-b3e7-1d02-0000-000000000003`,
 		ValidArgsFunction: f.Live(complete.OnAccount(activeChoices)),
 		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
-			answers, err := runRevoke(cmd.Context(), o, args)
-			return answers, failure.CheckWith(err, "session list")
+			return runRevoke(cmd.Context(), o, args)
 		}),
 	}
 	cmd.Flags().BoolVar(&o.Others, "others", false, "every session whose key this machine does not hold")
@@ -108,15 +106,20 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		return nil, revoke.Print(ctx, o.UI, nil)
 	}
 	p := plan(ids, views, a.Client.Now())
-	p.Run = func() (r auth.Report, err error) {
+	var results []auth.Revocation
+	p.Run = func() (_ auth.Report, err error) {
 		if sweeping {
-			r.Targets, err = a.RevokeOthers(ctx, o.All)
+			results, err = a.RevokeOthers(ctx, o.All)
 		} else {
-			r.Targets, err = a.RevokeSessions(ctx, active, p.IDs)
+			results, err = a.RevokeSessions(ctx, active, p.IDs)
 		}
-		return r, err
+		return auth.Report{Targets: results}, err
 	}
-	return answers, o.Revoker.Revoke(ctx, a, p)
+	err = o.Revoker.Revoke(ctx, a, p)
+	if !sweeping {
+		revoke.WarnOfRefreshes(ctx, a, results)
+	}
+	return answers, err
 }
 
 // chooseTargets returns the sessions that --all or --others mean, or asks.
@@ -142,6 +145,7 @@ func chooseTargets(ctx context.Context, o *revokeOptions, views []view.Session, 
 // plan needs no session to sign if none of ids is among the active ones.
 func plan(ids []string, active []view.Session, now time.Time) revoke.Plan {
 	p := revoke.Plan{Noun: "session", IDs: ids, Labels: map[string]string{}, Unsigned: true}
+	p.Check = "session list"
 	p.Effect = "A revoked session stops signing at once. Its credential stays, and can log in again."
 	for _, id := range ids {
 		p.Labels[id] = "not an active session of this account"

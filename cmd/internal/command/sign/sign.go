@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/input"
@@ -16,16 +17,15 @@ import (
 
 type options struct {
 	UI      *ui.UI
-	Confirm ask.Confirmer
 	Account command.OpenAccount
-	Signing command.Signing
+	Path    account.Path
 
 	File string
 }
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Confirm: f.Confirm, Account: f.Env.Account, Signing: f.Proof().Signing}
+	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Path: f.Path()}
 	cmd := &cobra.Command{
 		Use:   "sign",
 		Short: "Stamp a payload with the session's key",
@@ -62,13 +62,20 @@ func run(ctx context.Context, o *options) error {
 	if err != nil {
 		return err
 	}
-	return o.Signing(ctx, a, func() error {
-		stamp, err := a.Sign(ctx, payload, a.ConfirmPayload(o.Confirm))
-		if err != nil {
+	var stamp string
+	err = o.Path.Run(ctx, a, account.Change{
+		Confirm: account.ConfirmedWithPayload,
+		Do: func() (err error) {
+			stamp, err = a.Sign(ctx, payload, a.ConfirmPayload(o.Path.Confirmer))
 			return err
-		}
-		return ui.Print(ctx, o.UI, struct {
-			Stamp string `json:"stamp"`
-		}{stamp}, func() { o.UI.Linef("%s", stamp) })
+		},
 	})
+	if err != nil {
+		return err
+	}
+	return ui.Print(ctx, o.UI, result{Stamp: stamp}, func() { o.UI.Linef("%s", stamp) })
+}
+
+type result struct {
+	Stamp string `json:"stamp"`
 }

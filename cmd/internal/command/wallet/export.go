@@ -23,14 +23,14 @@ type exportOptions struct {
 	UI      *ui.UI
 	Confirm ask.Confirmer
 	Account command.OpenAccount
-	Signing command.Signing
+	Path    account.Path
 
 	Output string
 	ToFile bool
 }
 
 func newExport(f *command.Factory) *cobra.Command {
-	o := &exportOptions{UI: f.UI, Confirm: f.Confirm, Account: f.Env.Account, Signing: f.Proof().Signing}
+	o := &exportOptions{UI: f.UI, Confirm: f.Confirm, Account: f.Env.AccountToChange, Path: f.Path()}
 	cmd := &cobra.Command{
 		Use:   "export",
 		Short: "Reveal the wallet's recovery phrase",
@@ -80,11 +80,12 @@ func runExport(ctx context.Context, o *exportOptions) (err error) {
 		return err
 	}
 	var phrase string
-	err = o.Signing(ctx, a, func() (err error) {
-		if err = confirmExport(ctx, o, a, destination); err == nil {
+	err = o.Path.Run(ctx, a, account.Change{
+		Confirm: func() error { return confirmExport(ctx, o, a, destination) },
+		Do: func() (err error) {
 			phrase, err = a.Export(ctx)
-		}
-		return err
+			return err
+		},
 	})
 	if err != nil {
 		return err

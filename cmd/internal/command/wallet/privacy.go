@@ -5,17 +5,18 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/grid"
 )
 
 type privacyOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Signing command.Signing
+	Path    account.Path
 }
 
 func privacySettings() []ask.Choice {
@@ -23,7 +24,7 @@ func privacySettings() []ask.Choice {
 }
 
 func newPrivacy(f *command.Factory) *cobra.Command {
-	o := &privacyOptions{UI: f.UI, Account: f.Env.Account, Signing: f.Proof().Signing}
+	o := &privacyOptions{UI: f.UI, Account: f.Env.AccountToChange, Path: f.Path()}
 	return &cobra.Command{
 		Use:   "privacy [on|off]",
 		Short: "Turn wallet privacy on or off",
@@ -46,12 +47,17 @@ func runPrivacy(ctx context.Context, o *privacyOptions, args []string) (answers 
 	if err != nil {
 		return answers, err
 	}
-	err = o.Signing(ctx, a, func() error {
-		updated, err := a.SetPrivacy(ctx, setting == "on")
-		if err != nil {
+	var updated grid.Account
+	err = o.Path.Run(ctx, a, account.Change{
+		Question: "Turn wallet privacy " + setting + "?",
+		Check:    "accounts list --json",
+		Do: func() (err error) {
+			updated, err = a.SetPrivacy(ctx, setting == "on")
 			return err
-		}
-		return ui.Print(ctx, o.UI, updated, func() { o.UI.Donef("Wallet privacy is %s", setting) })
+		},
 	})
-	return answers, failure.CheckWith(err, "accounts list --json")
+	if err != nil {
+		return answers, err
+	}
+	return answers, ui.Print(ctx, o.UI, updated, func() { o.UI.Donef("Wallet privacy is %s", setting) })
 }

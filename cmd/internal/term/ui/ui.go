@@ -208,9 +208,13 @@ type Failure struct {
 	Details *Details `json:"details,omitempty"`
 }
 
-// Details are what Grid found wrong with a request, in Grid's own shape.
+// Details are what a program may want to know of an error.
 type Details struct {
-	Errors []grid.FieldError `json:"errors"`
+	// Errors are what Grid found wrong with a request, in Grid's own shape.
+	Errors []grid.FieldError `json:"errors,omitempty"`
+	// Status is that of a quote that cannot be executed, and TransactionID its payment, if it was paid.
+	Status        string `json:"status,omitempty"`
+	TransactionID string `json:"transactionId,omitempty"`
 }
 
 // Fail prints an error, under --json as one line of JSON.

@@ -1,0 +1,84 @@
+package account
+
+import (
+	"context"
+
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/auth"
+)
+
+// A Change is a command's own part of changing something.
+type Change struct {
+	// Confirm is for a change that always needs a confirmation, which must name the customer.
+	Confirm func() error
+	// Question is for any other. It is asked if nothing but a saved default says
+	// whose account this is. Facts, which may be nil, are shown above it.
+	Question string
+	Facts    func() []ui.Fact
+
+	// Do makes the change. [auth.OutcomeOf] its error is the outcome.
+	Do func() error
+	// Check is the command that shows whether the change took effect.
+	Check string
+}
+
+// A Path is the way that every change goes:
+//
+//	name the customer → confirm → record and sign → look at the account → report
+//
+// Package auth does the two steps in the middle, inside [Change.Do].
+type Path struct {
+	Confirmer ask.Confirmer
+	// OfferLogin, if set, is given the error of a change that needs a session. It
+	// returns nil once it has logged in, and then the change is tried again.
+	OfferLogin func(context.Context, *Account, error) error
+}
+
+// Run takes a change along the path. a is nil for one that is about no account.
+func (p Path) Run(ctx context.Context, a *Account, c Change) error {
+	err := p.try(ctx, a, c)
+	needsLogin := failure.NoSession(err) && auth.OutcomeOf(err).NotDone()
+	if !needsLogin || p.OfferLogin == nil {
+		return err
+	}
+	if err := p.OfferLogin(ctx, a, err); err != nil {
+		return err
+	}
+	return p.try(ctx, a, c)
+}
+
+func (p Path) try(ctx context.Context, a *Account, c Change) error {
+	if err := p.confirm(ctx, a, c); err != nil {
+		return err
+	}
+	err := c.Do()
+	if !auth.OutcomeOf(err).NotDone() {
+		// Going back a question runs the command again, and would repeat the change.
+		p.Confirmer.UI.NoWayBack()
+	}
+	return failure.CheckWith(err, c.Check)
+}
+
+func (p Path) confirm(ctx context.Context, a *Account, c Change) (err error) {
+	if a == nil {
+		return nil
+	}
+	switch {
+	case c.Confirm != nil:
+		err = c.Confirm()
+	case a.Assumed && p.Confirmer.UI.Interactive():
+		err = p.Confirmer.Ask(ctx, "this change", c.Question, func() []ui.Fact {
+			facts := a.Where(ctx)
+			if c.Facts != nil {
+				facts = append(facts, c.Facts()...)
+			}
+			return facts
+		})
+	}
+	if err == nil {
+		a.Assumed = false // a command asks once, however many changes it makes
+	}
+	return err
+}
