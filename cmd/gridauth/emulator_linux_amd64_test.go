@@ -27,7 +27,8 @@ func TestEmulatorMigrationSurvivesMishaps(t *testing.T) {
 			}
 			before := w.want(w.run("credentials list --json"), 0)
 			w.ok(migrate)
-			if after := w.ok("credentials list --json"); strings.TrimSpace(before.stdout) != want || after != want || strings.Contains(before.stderr, "damaged") {
+			after := w.ok("credentials list --json")
+			if strings.TrimSpace(before.stdout) != want || after != want || strings.Contains(before.stderr, "damaged") {
 				t.Errorf("%s at write %d: got %+v and then %s", m, at+1, before, after)
 			}
 		}

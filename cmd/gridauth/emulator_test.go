@@ -14,7 +14,8 @@ import (
 
 // unconfigured returns a machine that is pointed at nothing.
 func unconfigured(t *testing.T) *world {
-	return newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
+	return newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=",
+		"GRIDAUTH_ACCOUNT=")
 }
 
 // serving starts "emulator serve", and returns the machine pointed at it.
@@ -44,10 +45,13 @@ func TestServedEmulatorLogsAndEndsCleanly(t *testing.T) {
 	w, stop := unconfigured(t).serving("--log --random-codes --rate-limit 1")
 	w.want(w.run("login --otp 987654"), 4, "Invalid OTP code")
 	w.ok("api GET /customers?email=987654")
-	w.want(w.run("emulator reset"), 0, "Reset the emulator behind --local", "was not reset", "gridauth api POST /_emulator/reset")
+	w.want(w.run("emulator reset"), 0, "Reset the emulator behind --local", "was not reset",
+		"gridauth api POST /_emulator/reset")
 	w.ok("otp verify --otp", w.ok("api GET /_emulator/inbox --jq .data[0].code"))
 	w.want(w.run("otp send --timeout 2s"), 5, "rate-limiting")
-	if r := w.want(stop(syscall.SIGTERM), 0, "/verify 401 UNAUTHORIZED: Invalid OTP code\n", "GET /customers?email=REDACTED 200 (ignored: email)\n"); strings.Contains(r.stderr, "987654") {
+	r := w.want(stop(syscall.SIGTERM), 0, "/verify 401 UNAUTHORIZED: Invalid OTP code\n",
+		"GET /customers?email=REDACTED 200 (ignored: email)\n")
+	if strings.Contains(r.stderr, "987654") {
 		t.Errorf("the log has a code:\n%s", r.stderr)
 	}
 }
@@ -55,8 +59,10 @@ func TestServedEmulatorLogsAndEndsCleanly(t *testing.T) {
 func TestSeedBehindLocal(t *testing.T) {
 	t.Parallel()
 	w := unconfigured(t)
-	w.writeSeed("accounts:\r\n  - email: kim@example.com\r\n    platformCustomerId: kim\r\n    credentials: [{type: oauth, subject: kim}]\r\n")
-	if r := w.want(w.run("emulator reset --protocol latest --seed seed.yaml"), 0, "protocol 2026-12", "seed.yaml"); r.stderr != "" {
+	w.writeSeed("accounts:\r\n  - email: kim@example.com\r\n    platformCustomerId: kim\r\n" +
+		"    credentials: [{type: oauth, subject: kim}]\r\n")
+	r := w.want(w.run("emulator reset --protocol latest --seed seed.yaml"), 0, "protocol 2026-12", "seed.yaml")
+	if r.stderr != "" {
 		t.Error(r.stderr)
 	}
 	w.ok("--local --customer kim login --sandbox-subject kim")
@@ -81,7 +87,8 @@ func TestServeSharesTheLocalState(t *testing.T) {
 	local := w.with("GRIDAUTH_LOCAL=1")
 	var waits []func() result
 	for range 4 {
-		waits = append(waits, start(served.command("accounts create --email a@example.com")), start(local.command("accounts create --email b@example.com")))
+		waits = append(waits, start(served.command("accounts create --email a@example.com")))
+		waits = append(waits, start(local.command("accounts create --email b@example.com")))
 	}
 	for _, wait := range waits {
 		w.want(wait(), 0)
@@ -96,7 +103,8 @@ func TestServeSharesTheLocalState(t *testing.T) {
 
 func TestTabLeavesTheLocalEmulatorAlone(t *testing.T) {
 	t.Parallel()
-	for _, format := range []string{"v1", "v2-emulator"} { // one would migrate, and the other has a fault to count
+	// The first would migrate, and the second has a fault to count.
+	for _, format := range []string{"v1", "v2-emulator"} {
 		w := unconfigured(t).restore(format)
 		before := files(w.home)
 		w.want(w.run("__complete --local --account", ""), 0, emulator.AccountID)
@@ -111,10 +119,15 @@ func TestStoredEmulatorDatabase(t *testing.T) {
 	t.Parallel()
 	w := unconfigured(t).with("GRIDAUTH_LOCAL=1").restore("v2-emulator")
 	for path, says := range map[string]string{
-		"/config": `"appName": "Fixture"`, "/_emulator/faults": `"skip": 1000`, "/_emulator/inbox?to=dev@example.com": `"code": "000000"`,
-		"/customers?region=US": `"birthDate": "1990-01-15"`, "/internal-accounts": `"amount": 5000000`, "/customers/external-accounts": "021000021",
+		"/config":                             `"appName": "Fixture"`,
+		"/_emulator/faults":                   `"skip": 1000`,
+		"/_emulator/inbox?to=dev@example.com": `"code": "000000"`,
+		"/customers?region=US":                `"birthDate": "1990-01-15"`,
+		"/internal-accounts":                  `"amount": 5000000`,
+		"/customers/external-accounts":        "021000021",
 	} {
 		w.want(w.run("api GET "+path), 0, says)
 	}
-	w.want(w.run("api POST /quotes -H Idempotency-Key:fixture -d", `{"source":{"accountId":"`+emulator.AccountID+`"}}`), 0, "Quote:d3ab805b-b463-4f23-96e1-51dbfdfd14f1")
+	w.want(w.run("api POST /quotes -H Idempotency-Key:fixture -d", `{"source":{"accountId":"`+emulator.AccountID+`"}}`), 0,
+		"Quote:d3ab805b-b463-4f23-96e1-51dbfdfd14f1")
 }

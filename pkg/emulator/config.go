@@ -2,86 +2,124 @@ package emulator
 
 import (
 	"cmp"
-	"encoding/json"
-	"net/http"
-	"time"
+	"fmt"
+	"slices"
 )
 
+// A Protocol is Grid's behaviour at a date.
+type Protocol string
+
+// The protocols.
 const (
-	codeLife    = 5 * time.Minute
-	sessionLife = 15 * time.Minute
-
-	atCustomerCreate  = "AT_CUSTOMER_CREATE"
-	atFirstCredential = "AT_FIRST_CREDENTIAL" //nolint:gosec // A setting, not a secret.
-
-	gridPays     = "GRID_PAYS"
-	customerPays = "CUSTOMER_PAYS"
+	// May2026 takes codes in plain text, and always seals session keys.
+	May2026 Protocol = "2026-05"
+	// August2026 takes sealed codes, gives client-held sessions, and has SMS
+	// credentials and delegated keys.
+	August2026 Protocol = "2026-08"
+	// December2026 lets sessions outlive their credential, takes only compressed
+	// keys, and has EVM wallets, administrators, renaming, accounts with no
+	// wallet and verified contact changes. It refuses any parameter that it
+	// does not know.
+	December2026 Protocol = "2026-12"
+	// Latest is another name for the newest protocol, now [December2026].
+	Latest Protocol = "latest"
 )
 
-// A walletConfig is the platform's embeddedWalletConfig.
-type walletConfig struct {
-	AppName        string `json:"appName,omitempty"`
-	CodeLength     int    `json:"otpLength"`
-	Alphanumeric   bool   `json:"alphanumeric"`
-	CodeSeconds    int    `json:"expirationSeconds"`
-	SessionSeconds int    `json:"sessionLifetime"`
-	Provisioning   string `json:"walletProvisioning"`
-	// NetworkFees says who pays a quote's network fee. Only December2026 has it.
-	NetworkFees string `json:"networkFees,omitempty"`
+// An ErrorShape is the JSON of an error.
+type ErrorShape string
 
-	// These shape an email, so the emulator only keeps them.
-	From     string `json:"sendFromEmailAddress,omitempty"`
-	FromName string `json:"sendFromEmailSenderName,omitempty"`
-	ReplyTo  string `json:"replyToEmailAddress,omitempty"`
-	LogoURL  string `json:"logoUrl,omitempty"`
+// The error shapes.
+const (
+	Described  ErrorShape = "described" // {status, code, message}, as in Grid's API description
+	Live       ErrorShape = "live"      // {code, reason}, as the live service sends
+	BothShapes ErrorShape = "both"      // all four fields
+)
+
+// Config configures an [Emulator]. The zero value is ready to use.
+type Config struct {
+	// Protocol defaults to [August2026].
+	Protocol Protocol
+	// Accounts is how many accounts to start with, the ready one first: 1 by
+	// default, and 100,000 at most.
+	Accounts int
+	// ErrorShape defaults to [BothShapes].
+	ErrorShape ErrorShape
+	// KeepRefreshed leaves a session active after it is refreshed. Grid does
+	// not document which it does.
+	KeepRefreshed bool
+	// HostedSandbox takes the shortcuts of Grid's hosted sandbox: the literal
+	// sandbox-valid-signature passes for a stamp and sandbox-valid-passkey-signature
+	// for an assertion's, exports are unsigned, and in [May2026] a sealed session
+	// key is random bytes.
+	HostedSandbox bool
+	// RequireConsent refuses to create a customer who has not accepted the End
+	// User Terms and, in [December2026], the accountholder agreement.
+	RequireConsent bool
+	// RandomCodes sends random codes in place of [OTP]. Read them with [Emulator.Inbox].
+	RandomCodes bool
+	// ChallengeLimit, if set, is how many challenges a credential may have in a
+	// minute before they get 429.
+	ChallengeLimit int
+	// Seed, if set, has more accounts to start with.
+	Seed *Seed
+
+	// StateFile, if set, keeps the state on disk under a lock, so that several
+	// processes share it. It is two files: this one, and a database with .db
+	// added to the name. Once they exist, the settings in them override the ones
+	// above, until [Emulator.Reset].
+	StateFile string
+	// Notify, if set, lets a damaged StateFile be set aside, and is told of it.
+	// Without it a damaged file is an error.
+	Notify func(message string)
+	// ReadOnly answers only GET requests, and never writes, whatever it finds on disk.
+	ReadOnly bool
+
+	// OnRequest, if set, is told of each request before its reply is sent. It may
+	// be called from several goroutines at once.
+	OnRequest func(Request)
 }
 
-// wallets returns the configuration in force: Grid's defaults, until it is updated.
-func (p *platform) wallets() walletConfig {
-	config := cmp.Or(p.Wallets, walletConfig{
-		CodeLength: len(OTP), CodeSeconds: int(codeLife.Seconds()), SessionSeconds: int(sessionLife.Seconds()), Provisioning: atCustomerCreate,
-	})
-	if p.december() {
-		config.NetworkFees = cmp.Or(config.NetworkFees, gridPays)
+func (c Config) withDefaults() Config {
+	c.Protocol = cmp.Or(c.Protocol, August2026)
+	if c.Protocol == Latest {
+		c.Protocol = December2026
 	}
-	return config
+	c.ErrorShape = cmp.Or(c.ErrorShape, BothShapes)
+	c.Accounts = cmp.Or(c.Accounts, 1)
+	return c
 }
 
-func seconds(n int) time.Duration { return time.Duration(n) * time.Second }
-
-func (x *exchange) getConfig() reply {
-	return respond(http.StatusOK, struct {
-		ID        string       `json:"id"`
-		UMADomain string       `json:"umaDomain"`
-		Wallets   walletConfig `json:"embeddedWalletConfig"`
-	}{generatedID("PlatformConfig", 0), "uma.example", x.wallets()})
+func (c Config) check() error {
+	switch {
+	case !modelProtocol(c.Protocol).Known():
+		return fmt.Errorf("the protocol is %s, %s, %s or %s, not %q",
+			May2026, August2026, December2026, Latest, c.Protocol)
+	case !slices.Contains([]ErrorShape{Described, Live, BothShapes}, c.ErrorShape):
+		return fmt.Errorf("the error shape is %s, %s or %s, not %q", Described, Live, BothShapes, c.ErrorShape)
+	case c.Accounts < 1 || c.Accounts > seedMaxAccounts:
+		return fmt.Errorf("the number of accounts is 1 to %d, not %d", seedMaxAccounts, c.Accounts)
+	case c.ChallengeLimit < 0:
+		return fmt.Errorf("the limit on challenges is 0 or more, not %d", c.ChallengeLimit)
+	}
+	return nil
 }
 
-func (x *exchange) updateConfig() reply {
-	type update struct {
-		Wallets walletConfig `json:"embeddedWalletConfig"`
+// origin returns the parts of a Config that say how an emulator starts.
+func (c Config) origin() modelOrigin {
+	origin := modelOrigin{
+		modelSettings: modelSettings{
+			Protocol:       modelProtocol(c.Protocol),
+			ErrorShape:     modelErrorShape(c.ErrorShape),
+			KeepRefreshed:  c.KeepRefreshed,
+			HostedSandbox:  c.HostedSandbox,
+			RequireConsent: c.RequireConsent,
+			RandomCodes:    c.RandomCodes,
+			ChallengeLimit: c.ChallengeLimit,
+		},
+		Accounts: c.Accounts,
 	}
-	if _, refusal, ok := parse[update](x); !ok {
-		return refusal
+	if c.Seed != nil {
+		origin.Seed = c.Seed.text
 	}
-	// Decoding over the present values keeps those that the body leaves out.
-	body := update{x.wallets()}
-	_ = json.Unmarshal(x.body, &body) // parse has read it once
-	w := body.Wallets
-	var bad fieldErrors
-	bad.unless(w.CodeLength >= 4 && w.CodeLength <= 12, "embeddedWalletConfig.otpLength", "must be 4 to 12")
-	bad.unless(w.CodeSeconds >= 1 && w.CodeSeconds <= 24*60*60, "embeddedWalletConfig.expirationSeconds", "must be 1 to 86400")
-	bad.unless(w.SessionSeconds >= 60 && w.SessionSeconds <= 365*24*60*60, "embeddedWalletConfig.sessionLifetime", "must be 60 to 31536000")
-	bad.unless(w.Provisioning == atCustomerCreate || w.Provisioning == atFirstCredential,
-		"embeddedWalletConfig.walletProvisioning", "must be "+atCustomerCreate+" or "+atFirstCredential)
-	if x.december() {
-		bad.oneOf("embeddedWalletConfig.networkFees", w.NetworkFees, gridPays+" "+customerPays)
-	} else {
-		bad.unless(w.NetworkFees == "", "networkFees", unknownField)
-	}
-	if bad != nil {
-		return bad.refusal()
-	}
-	x.Wallets = w
-	return x.getConfig()
+	return origin
 }

@@ -2,78 +2,90 @@ package emulator
 
 import (
 	"context"
-	"net/http"
 	"time"
 )
 
 // Health reports whether the emulator can read its state, and so is ready. Over
 // HTTP, GET /_emulator/health, which needs no credentials.
-func (e *Emulator) Health(ctx context.Context) error { return e.with(ctx, false, func(*state) {}) }
-
-func (x *exchange) health() reply {
-	return respond(http.StatusOK, struct {
-		Status   string   `json:"status"`
-		Protocol Protocol `json:"protocol"`
-	}{"ok", x.Protocol})
+func (e *Emulator) Health(ctx context.Context) error {
+	return e.store.View(ctx, func(*storeState) {})
 }
 
 // Reset returns the emulator to how its [Config] starts it, seed included.
 //
 // Over HTTP, POST /_emulator/reset. If another Config created the StateFile,
 // the route restores that Config's settings and seed, and this method its own.
-func (e *Emulator) Reset(ctx context.Context) error { return e.restart(ctx, e.config.origin()) }
-
-func (e *Emulator) restart(ctx context.Context, from origin) error {
-	if e.config.ReadOnly {
-		return errReadOnly
-	}
-	s, err := from.start()
-	if err != nil {
-		return err
-	}
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.journal.clear()
-	if e.config.StateFile != "" {
-		return e.file.reset(ctx, s, from)
-	}
-	e.state = s.load(from).state
-	return nil
-}
-
-// reset only asks for a reset. The emulator does it once this request has released the state's lock.
-func (x *exchange) reset() reply {
-	if refusal, ok := x.takes(""); !ok {
-		return refusal
-	}
-	x.resetTo = new(x.origin())
-	return x.health()
+func (e *Emulator) Reset(ctx context.Context) error {
+	return e.server.Reset(ctx, e.store.Options().Origin)
 }
 
 // Advance moves the emulator's clock, which its Date headers show. Over HTTP,
 // POST {"advance": "16m"} to /_emulator/clock.
 func (e *Emulator) Advance(ctx context.Context, d time.Duration) error {
-	return e.with(ctx, true, func(s *state) { s.ClockOffset += d })
+	return e.store.Update(ctx, func(state *storeState) { state.ClockOffset += d })
 }
 
-func (x *exchange) clock() reply {
-	return respond(http.StatusOK, struct {
-		Now time.Time `json:"now"`
-	}{x.timestamp()})
+// A Message is a one-time code that Grid would have sent by email or SMS.
+type Message struct {
+	To     string    `json:"to"`
+	Code   string    `json:"code"`
+	SentAt time.Time `json:"sentAt"`
 }
 
-func (x *exchange) advanceClock() reply {
-	body, refusal, ok := parse[struct {
-		Advance string `json:"advance"`
-	}](x)
-	if !ok {
-		return refusal
+// Inbox returns the latest codes that were sent to an email address or a phone
+// number, newest first, or to anyone if to is empty. Over HTTP, GET
+// /_emulator/inbox?to=ADDRESS.
+func (e *Emulator) Inbox(ctx context.Context, to string) (messages []Message, err error) {
+	var found []routesInboxEntry
+	err = e.store.View(ctx, func(state *storeState) { found = routesInbox(state, to) })
+	for _, entry := range found {
+		messages = append(messages, Message(entry))
 	}
-	d, err := time.ParseDuration(body.Advance)
-	if err != nil {
-		return badField("advance", `must be a duration such as "16m"`)
+	return messages, err
+}
+
+// A Request is a request that the emulator answered. It has nothing of the
+// headers or the bodies, and so no secret.
+type Request struct {
+	Time   time.Time `json:"time"`
+	Method string    `json:"method"`
+	// Path is below [BasePath], and escaped.
+	Path string `json:"path"`
+	// Query has the values of only those parameters that the route takes.
+	Query  string `json:"query,omitempty"`
+	Status int    `json:"status"`
+	// Code and Reason are those of a refusal.
+	Code   string `json:"code,omitempty"`
+	Reason string `json:"reason,omitempty"`
+	// Faults are those that hit it.
+	Faults []FaultKind `json:"faults,omitempty"`
+	// Ignored names the parameters that had no effect, which [December2026] would have refused.
+	Ignored []string `json:"ignored,omitempty"`
+}
+
+// Requests returns the last 1,000 requests to Grid's routes that this Emulator
+// answered, newest first. Over HTTP, GET /_emulator/requests.
+func (e *Emulator) Requests() []Request {
+	var requests []Request
+	for _, entry := range e.server.Requests() {
+		requests = append(requests, requestOf(entry))
 	}
-	x.ClockOffset += d
-	x.now = x.now.Add(d)
-	return x.clock()
+	return requests
+}
+
+func requestOf(entry routesLogEntry) Request {
+	request := Request{
+		Time:    entry.Time,
+		Method:  entry.Method,
+		Path:    entry.Path,
+		Query:   entry.Query,
+		Status:  entry.Status,
+		Code:    entry.Code,
+		Reason:  entry.Reason,
+		Ignored: entry.Ignored,
+	}
+	for _, kind := range entry.Faults {
+		request.Faults = append(request.Faults, FaultKind(kind))
+	}
+	return request
 }

@@ -15,20 +15,22 @@ import (
 // fault sets one; rest is the JSON of its kind, and of any further fields.
 func (r rig) fault(method, path, rest string) {
 	r.Helper()
-	r.want(r.send("POST", "/_emulator/faults", fmt.Sprintf(`{"method":%q,"path":%q,"fault":%s}`, method, path, rest)), 200, path)
+	r.want(r.send("POST", "/_emulator/faults", fmt.Sprintf(`{"method":%q,"path":%q,"fault":%s}`, method, path, rest)),
+		200, path)
 }
 
 func TestOnlyHealthIsPublic(t *testing.T) {
 	r := newRig(t, december())
-	for _, route := range routes() {
+	for _, route := range routesTable() {
 		status := 401
-		if route.pattern == "/_emulator/health" {
+		if route.Pattern == "/_emulator/health" {
 			status = 200
 		}
-		r.want(r.send(route.method, route.pattern, "", "Authorization", ""), status, "")
+		r.want(r.send(route.Method, route.Pattern, "", "Authorization", ""), status, "")
 	}
 	w := httptest.NewRecorder()
-	if r.e.ServeHTTP(w, httptest.NewRequest("GET", "/_emulator/health", nil)); w.Code != 200 || r.e.Health(t.Context()) != nil {
+	r.e.ServeHTTP(w, httptest.NewRequest("GET", "/_emulator/health", nil))
+	if w.Code != 200 || r.e.Health(t.Context()) != nil {
 		t.Errorf("at the root, got %d %s", w.Code, w.Body)
 	}
 	readOnly := newRig(t, Config{ReadOnly: true})
@@ -113,7 +115,8 @@ func TestFaults(t *testing.T) {
 		}
 		r.count(r.send("GET", "/customers", ""), 3)
 
-		must(0, r.e.AddFault(r.Context(), Fault{Method: "post", Path: BasePath + "/customers", Kind: FaultDelay, Delay: time.Hour, Times: 9}))
+		must(0, r.e.AddFault(r.Context(),
+			Fault{Method: "post", Path: BasePath + "/customers", Kind: FaultDelay, Delay: time.Hour, Times: 9}))
 		ctx, cancel := context.WithCancel(r.Context())
 		held := make(chan error)
 		go func() { held <- post(ctx, r.e) }()
@@ -124,7 +127,8 @@ func TestFaults(t *testing.T) {
 			case <-time.After(time.Millisecond):
 			}
 		}
-		if cancel(); !errors.Is(<-held, context.Canceled) {
+		cancel()
+		if !errors.Is(<-held, context.Canceled) {
 			r.Error("the reply was not held")
 		}
 		r.want(r.send("GET", "/_emulator/faults", ""), 200, `"times":8`)
@@ -166,7 +170,8 @@ func TestRandomCodesAndTheInbox(t *testing.T) {
 			return r.send("POST", r.verifyPath(), body)
 		}
 		r.want(try(challenge(), OTP), 401, "Invalid OTP code")
-		r.want(r.send("PATCH", "/config", `{"embeddedWalletConfig":{"otpLength":12,"alphanumeric":true,"expirationSeconds":3600}}`), 200, "")
+		r.want(r.send("PATCH", "/config",
+			`{"embeddedWalletConfig":{"otpLength":12,"alphanumeric":true,"expirationSeconds":3600}}`), 200, "")
 		target := challenge()
 		inbox := r.count(r.send("GET", "/_emulator/inbox?to=Dev@example.com", ""), 2).Data
 		if codes := inbox[0].Code + " " + inbox[1].Code; !regexp.MustCompile(`^[0-9A-Z]{12} \d{6}$`).MatchString(codes) {
@@ -182,11 +187,14 @@ func TestRandomCodesAndTheInbox(t *testing.T) {
 
 func TestConfig(t *testing.T) {
 	r := newRig(t, december())
-	refused := r.send("PATCH", "/config", `{"embeddedWalletConfig":{"otpLength":13,"sessionLifetime":59,"expirationSeconds":60}}`)
-	r.want(r.want(refused, 400, `"field":"embeddedWalletConfig.otpLength"`), 400, `"field":"embeddedWalletConfig.sessionLifetime"`)
+	refused := r.send("PATCH", "/config",
+		`{"embeddedWalletConfig":{"otpLength":13,"sessionLifetime":59,"expirationSeconds":60}}`)
+	r.want(r.want(refused, 400, `"field":"embeddedWalletConfig.otpLength"`),
+		400, `"field":"embeddedWalletConfig.sessionLifetime"`)
 	r.want(r.send("PATCH", "/config", `{"webhookEndpoint":"https://hooks.invalid"}`), 400, "webhookEndpoint")
 	r.want(r.send("PATCH", "/config", `{"embeddedWalletConfig":{"otpLength":8}}`), 200, "")
-	r.want(r.send("GET", "/config", ""), 200, `"otpLength":8,"alphanumeric":false,"expirationSeconds":300,"sessionLifetime":900`)
+	r.want(r.send("GET", "/config", ""),
+		200, `"otpLength":8,"alphanumeric":false,"expirationSeconds":300,"sessionLifetime":900`)
 	_, key := r.login()
 	r.signed(key, "POST", "/auth/credentials", `{"type":"SMS_OTP","accountId":"`+AccountID+`"}`)
 	r.want(r.send("GET", "/_emulator/inbox?to=+15551234567", ""), 200, `"code":"00000000"`)
@@ -214,10 +222,10 @@ func TestRequestsAreListedWithoutSecrets(t *testing.T) {
 	if strings.Contains(listed.raw, "987654") || listed.Data[0].Code == "" || len(told) != 4 {
 		t.Errorf("got %s, and was told %+v", listed.raw, told)
 	}
-	for range journalSize {
+	for range logSize {
 		r.send("GET", "/config", "")
 	}
-	if len(r.e.Requests()) != journalSize {
+	if len(r.e.Requests()) != logSize {
 		t.Errorf("%d requests are kept", len(r.e.Requests()))
 	}
 }
@@ -236,14 +244,14 @@ func TestReset(t *testing.T) {
 		r.send("PATCH", "/config", `{"embeddedWalletConfig":{"otpLength":8}}`)
 		r.fault("", "/quotes", `"error"`)
 		r.advance(time.Hour)
-		if r.e.config.StateFile != "" { // another process, which was given no seed
-			r = newRig(r.T, Config{StateFile: r.e.config.StateFile})
+		if r.stateFile != "" { // another process, which was given no seed
+			r = newRig(r.T, Config{StateFile: r.stateFile})
 		}
 		r.want(r.send("POST", "/_emulator/reset", ""), 200, "")
 		r.count(r.send("GET", "/_emulator/requests", ""), 0)
 		if after := look(); after != before {
 			r.Errorf("got %s, want %s", after, before)
 		}
-		r.count(r.list("sessions", fixedID("InternalAccount", "seed1")), 2)
+		r.count(r.list("sessions", seedFixedID("InternalAccount", "seed1")), 2)
 	})
 }

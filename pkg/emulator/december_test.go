@@ -19,7 +19,8 @@ func december() Config { return Config{Protocol: Latest, Accounts: 2} }
 func TestSessionsOutliveTheirCredential(t *testing.T) {
 	bothStores(t, december(), func(r rig) {
 		lost, lostKey := r.login()
-		added := r.want(r.signed(lostKey, "POST", "/auth/credentials", addOAuth(`,"email":"token@example.com"`)), 201, `"nickname":"dev@example.com"`)
+		added := r.want(r.signed(lostKey, "POST", "/auth/credentials", addOAuth(`,"email":"token@example.com"`)),
+			201, `"nickname":"dev@example.com"`)
 		body, key := oauthLogin()
 		r.want(r.send("POST", "/auth/credentials/"+added.ID+"/verify", body), 200, "")
 		r.want(r.signed(key, "DELETE", "/auth/credentials/"+r.email, ""), 204, "")
@@ -41,19 +42,25 @@ func TestKeysAreCompressedInLowerCase(t *testing.T) {
 	r := newRig(t, december())
 	session, key := r.login()
 	for _, bad := range []string{key.Public().Uncompressed(), strings.ToUpper(key.Public().Compressed())} {
-		r.want(r.send("POST", "/auth/sessions/"+session+"/refresh", keyBody(bad)), 400, `"details":{"errors":[{"field":"clientPublicKey"`)
+		r.want(r.send("POST", "/auth/sessions/"+session+"/refresh", keyBody(bad)),
+			400, `"details":{"errors":[{"field":"clientPublicKey"`)
 
 		sent := r.send("POST", "/auth/credentials/"+r.email+"/challenge", "")
 		target := must(must(walletkey.ParseEnvelope(sent.OTPEncryptionTargetBundle)).OTPTarget()).Bytes()
-		encapsulated, sender, _ := hpke.NewSender(must(hpke.DHKEM(ecdh.P256()).NewPublicKey(target)), hpke.HKDFSHA256(), hpke.AES256GCM(), []byte("turnkey_hpke"))
-		sealed := must(sender.Seal(slices.Concat(encapsulated, target), fmt.Appendf(nil, `{"otp_code":"000000","public_key":%q}`, bad)))
+		recipient := must(hpke.DHKEM(ecdh.P256()).NewPublicKey(target))
+		encapsulated, sender, _ := hpke.NewSender(recipient, hpke.HKDFSHA256(), hpke.AES256GCM(), []byte("turnkey_hpke"))
+		plaintext := fmt.Appendf(nil, `{"otp_code":"000000","public_key":%q}`, bad)
+		sealed := must(sender.Seal(slices.Concat(encapsulated, target), plaintext))
 		bundle := fmt.Sprintf(`{"encappedPublic":"%x","ciphertext":"%x"}`, encapsulated, sealed)
-		r.want(r.send("POST", r.verifyPath(), fmt.Sprintf(`{"type":"EMAIL_OTP","encryptedOtpBundle":%q}`, bundle)), 400, "public_key")
+		r.want(r.send("POST", r.verifyPath(), fmt.Sprintf(`{"type":"EMAIL_OTP","encryptedOtpBundle":%q}`, bundle)),
+			400, "public_key")
 	}
-	r.want(r.signed(key, "POST", privacyPath+"/export", keyBody(key.Public().Uncompressed())), 200, "encryptedWalletCredentials")
+	r.want(r.signed(key, "POST", privacyPath+"/export", keyBody(key.Public().Uncompressed())),
+		200, "encryptedWalletCredentials")
 
 	body, key := r.proof(OTP)
-	if got := r.send("POST", r.verifyPath(), body).PayloadToSign; !strings.HasPrefix(got, `{"login":{"publicKey":"`+key.Public().Compressed()+`"},`) ||
+	got := r.send("POST", r.verifyPath(), body).PayloadToSign
+	if !strings.HasPrefix(got, `{"login":{"publicKey":"`+key.Public().Compressed()+`"},`) ||
 		!strings.HasSuffix(got, `"type":"USAGE_TYPE_LOGIN"}`) {
 		t.Errorf("the login's payload is %s", got)
 	}
@@ -92,10 +99,12 @@ func TestSandboxLiterals(t *testing.T) {
 		r := newRig(t, Config{HostedSandbox: hosted})
 		_, key := r.login()
 		c := r.send("PATCH", privacyPath, privacyOn)
-		r.want(r.send("PATCH", privacyPath, privacyOn, "Grid-Wallet-Signature", sandboxSignature, "Request-Id", c.RequestID), want.status, want.says)
+		r.want(r.send("PATCH", privacyPath, privacyOn, "Grid-Wallet-Signature", sandboxSignature, "Request-Id", c.RequestID),
+			want.status, want.says)
 		path := "/auth/credentials/" + r.signed(key, "POST", "/auth/credentials", newDevice().attestation()).ID
 		c = r.send("POST", path+"/challenge", keyBody(key.Public().Compressed()))
-		assertion := `{"type":"PASSKEY","assertion":{"credentialId":"...","clientDataJson":"...","authenticatorData":"...","signature":"sandbox-valid-passkey-signature"}}`
+		assertion := `{"type":"PASSKEY","assertion":{"credentialId":"...","clientDataJson":"...",` +
+			`"authenticatorData":"...","signature":"sandbox-valid-passkey-signature"}}`
 		r.want(r.send("POST", path+"/verify", assertion, "Request-Id", c.RequestID), want.status, want.says)
 	}
 }
@@ -103,7 +112,8 @@ func TestSandboxLiterals(t *testing.T) {
 func TestTokenRules(t *testing.T) {
 	older, newer := newRig(t, Config{}), newRig(t, december())
 	for extra, status := range map[string]int{
-		`,"iss":"accounts.google.com"`: 202, `,"aud":["app"]`: 202, `,"aud":["app","other"]`: 400, fmt.Sprint(`,"iat":`, time.Now().Unix()+30): 401,
+		`,"iss":"accounts.google.com"`: 202, `,"aud":["app"]`: 202, `,"aud":["app","other"]`: 400,
+		fmt.Sprint(`,"iat":`, time.Now().Unix()+30): 401,
 	} {
 		older.want(older.send("POST", "/auth/credentials", addOAuth(extra)), 202, "")
 		newer.want(newer.send("POST", "/auth/credentials", addOAuth(extra)), status, "")
@@ -124,7 +134,8 @@ func TestAccountsWithNoWallet(t *testing.T) {
 		r.want(r.send("GET", "/internal-accounts?customerId="+customer, ""), 200, `"status":"ACTIVE"`)
 		r.want(add(account, `"type":"SMS_OTP"`), 202, "")
 
-		r.want(r.send("PATCH", "/config", `{"embeddedWalletConfig":{"walletProvisioning":"AT_FIRST_CREDENTIAL"}}`), 200, "AT_FIRST_CREDENTIAL")
+		r.want(r.send("PATCH", "/config", `{"embeddedWalletConfig":{"walletProvisioning":"AT_FIRST_CREDENTIAL"}}`),
+			200, "AT_FIRST_CREDENTIAL")
 		_, account = r.open(`"customerType":"INDIVIDUAL","email":"kim@example.com"`)
 		r.count(r.list("credentials", account), 0)
 		r.as(r.want(add(account, `"type":"EMAIL_OTP","nickname":" Work "`), 201, `"nickname":"Work"`).ID).login()
@@ -136,7 +147,8 @@ func TestNicknamesAreOnlyLabels(t *testing.T) {
 	path := "/auth/credentials/" + r.email
 	for _, bad := range []string{" ", "<b>", `a\u0007`, strings.Repeat("é", 101)} {
 		r.want(r.send("PATCH", path, `{"nickname":"`+bad+`"}`), 400, `"field":"nickname"`)
-		r.want(r.send("POST", "/auth/credentials", `{"type":"SMS_OTP","accountId":"`+AccountID+`","nickname":"`+bad+`"}`), 400, `"field":"nickname"`)
+		r.want(r.send("POST", "/auth/credentials", `{"type":"SMS_OTP","accountId":"`+AccountID+`","nickname":"`+bad+`"}`),
+			400, `"field":"nickname"`)
 	}
 	r.want(r.send("PATCH", path, `{"nickname":"thief@example.com"}`), 200, `"nickname":"thief@example.com"`)
 	r.login()
@@ -150,7 +162,8 @@ func TestNicknamesAreOnlyLabels(t *testing.T) {
 func TestVerifiedContactChange(t *testing.T) {
 	bothStores(t, december(), func(r rig) {
 		_, key := r.login()
-		path, patch := "/customers/"+generatedID("Customer", 0), `{"customerType":"INDIVIDUAL","email":"new@example.com"}`
+		path, patch := "/customers/"+seedGeneratedID("Customer", 0),
+			`{"customerType":"INDIVIDUAL","email":"new@example.com"}`
 		replace := func(email string) answer {
 			return r.send("POST", "/auth/credentials", `{"type":"EMAIL_OTP","accountId":"`+AccountID+`","email":"`+email+`"}`)
 		}
@@ -211,9 +224,11 @@ func TestAdministrators(t *testing.T) {
 		_, theirKey := theirs.login()
 		r.count(r.send("GET", "/_emulator/inbox?to=a@example.com", ""), 1)
 		r.want(r.list("sessions", account), 200, `"adminReference":"`+reference)
-		r.addAdmin(theirKey, strings.Replace(newDevice().attestation(), AccountID, account+`","adminReference":"`+reference, 1), "attestationObject")
+		r.addAdmin(theirKey, strings.Replace(newDevice().attestation(), AccountID, account+`","adminReference":"`+reference,
+			1), "attestationObject")
 
-		r.want(r.signed(theirKey, "POST", "/auth/credentials", strings.Replace(addOAuth(""), AccountID, account, 1)), 403, "FORBIDDEN")
+		r.want(r.signed(theirKey, "POST", "/auth/credentials", strings.Replace(addOAuth(""), AccountID, account, 1)),
+			403, "FORBIDDEN")
 		r.want(r.signed(theirKey, "PATCH", "/internal-accounts/"+account, privacyOn), 200, "")
 		r.want(r.send("DELETE", "/auth/credentials/"+theirs.email, ""), 400, "admin-credentials")
 		r.want(r.send("DELETE", "/auth/credentials/"+owner.email, ""), 400, "at least one")
@@ -233,7 +248,8 @@ func TestAgentsDelegatedKey(t *testing.T) {
 	body := `{"agentId":"Agent:1","internalAccountId":"` + AccountID + `","nickname":"n"}`
 	second := r.want(r.signed(key, "POST", "/auth/delegated-keys", body), 202, "CREATE_POLICIES")
 	r.want(r.send("POST", "/auth/delegated-keys", body), 409, "")
-	r.want(r.send("DELETE", "/auth/delegated-keys/"+r.want(r.list("delegated-keys", AccountID), 200, "PENDING").Data[0].ID, ""), 204, "")
+	r.want(r.send("DELETE", "/auth/delegated-keys/"+r.want(r.list("delegated-keys", AccountID), 200, "PENDING").Data[0].ID,
+		""), 204, "")
 	r.want(r.send("POST", "/auth/delegated-keys", body, stamped(key, second)...), 409, "revoked")
 }
 
@@ -244,14 +260,15 @@ func TestConsent(t *testing.T) {
 	}
 	r.want(create(``), 403, "END_USER_TERMS_NOT_ACCEPTED")
 	r.want(create(`{"type":"LIGHTSPARK_END_USER_TERMS"}`), 400, "ACCOUNTHOLDER_AGREEMENT_NOT_ACCEPTED")
-	r.want(create(`{"type":"LIGHTSPARK_END_USER_TERMS"},{"type":"LEAD_ACCOUNTHOLDER_CONSUMER_AGREEMENT"}`), 201, "agreementConsents")
+	r.want(create(`{"type":"LIGHTSPARK_END_USER_TERMS"},{"type":"LEAD_ACCOUNTHOLDER_CONSUMER_AGREEMENT"}`),
+		201, "agreementConsents")
 }
 
 func TestNoParameterIsSilentlyIgnored(t *testing.T) {
 	older, newer := newRig(t, Config{}), newRig(t, december())
-	for _, route := range routes() {
-		path := strings.Replace(route.pattern, "*", AccountID, 1)
-		newer.want(newer.send(route.method, path+"?invented=1", "{}"), 400, `"field":"invented"`)
+	for _, route := range routesTable() {
+		path := strings.Replace(route.Pattern, "*", AccountID, 1)
+		newer.want(newer.send(route.Method, path+"?invented=1", "{}"), 400, `"field":"invented"`)
 	}
 	for _, test := range []struct{ method, path, body, name string }{
 		{"GET", "/customers?email=a@example.com", "", "email"},
@@ -260,13 +277,14 @@ func TestNoParameterIsSilentlyIgnored(t *testing.T) {
 		{"GET", "/customers?platformCustomerId=", "", "platformCustomerId"},
 		{"GET", "/customers", `{"limit":1}`, "limit"},
 		{"POST", "/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","emial":"b"}`, "emial"},
-		{"PATCH", "/customers/" + generatedID("Customer", 0), `{"customerType":"INDIVIDUAL","region":"US"}`, "region"},
+		{"PATCH", "/customers/" + seedGeneratedID("Customer", 0), `{"customerType":"INDIVIDUAL","region":"US"}`, "region"},
 		{"PATCH", privacyPath, `{"privateEnabled":true,"private":true}`, "private"},
 		{"POST", "/auth/credentials", strings.Replace(addOAuth(""), "{", `{"address":"0x",`, 1), "address"},
 		{"POST", "/quotes", `{"source":{"accountId":"` + AccountID + `"},"immediatelyExecute":true}`, "immediatelyExecute"},
 	} {
 		newer.want(newer.send(test.method, test.path, test.body), 400, `"field":"`+test.name)
-		if a := older.send(test.method, test.path, test.body); a.status >= 300 || !slices.Equal(older.e.Requests()[0].Ignored, []string{test.name}) {
+		a := older.send(test.method, test.path, test.body)
+		if a.status >= 300 || !slices.Equal(older.e.Requests()[0].Ignored, []string{test.name}) {
 			t.Errorf("%+v: got %s, and %+v", test, a.raw, older.e.Requests()[0])
 		}
 	}
@@ -278,9 +296,11 @@ func TestOlderProtocolsListAllThatTheyIgnore(t *testing.T) {
 		for _, test := range []struct{ path, body, ignored string }{
 			{"/quotes", quote + `}}`, ""},
 			{"/quotes", quote + `,"c":3},"b":2,"a":1}`, "a b c"},
-			{"/quotes", quote + `},"lockedCurrencySide":"sending","lockedCurrencyAmount":1000000}`, "lockedCurrencySide lockedCurrencyAmount"},
+			{"/quotes", quote + `},"lockedCurrencySide":"sending","lockedCurrencyAmount":1000000}`,
+				"lockedCurrencySide lockedCurrencyAmount"},
 			{"/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com"}`, "Idempotency-Key"},
-			{"/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","region":1,"currencies":[{}]}`, "region currencies Idempotency-Key"},
+			{"/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","region":1,"currencies":[{}]}`,
+				"region currencies Idempotency-Key"},
 			{"/auth/credentials", strings.Replace(addOAuth(""), "{", `{"email":5,`, 1), "email"},
 		} {
 			a := r.send("POST", test.path, test.body, "Idempotency-Key", "k")
@@ -289,6 +309,7 @@ func TestOlderProtocolsListAllThatTheyIgnore(t *testing.T) {
 			}
 		}
 		r.want(r.send("POST", "/customers", `{"customerType":"INDIVIDUAL","email":5}`), 400, "email cannot be")
-		r.want(r.send("POST", "/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","region":1,"fullName":1}`), 400, "fullName cannot be")
+		r.want(r.send("POST", "/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","region":1,"fullName":1}`),
+			400, "fullName cannot be")
 	})
 }

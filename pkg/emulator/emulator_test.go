@@ -9,13 +9,17 @@ import (
 	"gridauth/pkg/walletkey"
 )
 
-const privacyPath, privacyOn = "/internal-accounts/" + AccountID, `{"privateEnabled":true}`
+const (
+	privacyPath = "/internal-accounts/" + AccountID
+	privacyOn   = `{"privateEnabled":true}`
+)
 
 func TestErrorShapesAndBasicAuth(t *testing.T) {
 	for shape, want := range map[ErrorShape]string{
-		Described:  `{"status":401,"code":"UNAUTHORIZED","message":"invalid API credentials"}`,
-		Live:       `{"code":"UNAUTHORIZED","reason":"invalid API credentials"}`,
-		BothShapes: `{"status":401,"code":"UNAUTHORIZED","message":"invalid API credentials","reason":"invalid API credentials"}`,
+		Described: `{"status":401,"code":"UNAUTHORIZED","message":"invalid API credentials"}`,
+		Live:      `{"code":"UNAUTHORIZED","reason":"invalid API credentials"}`,
+		BothShapes: `{"status":401,"code":"UNAUTHORIZED","message":"invalid API credentials",` +
+			`"reason":"invalid API credentials"}`,
 	} {
 		r := newRig(t, Config{ErrorShape: shape})
 		r.want(r.send("GET", "/customers", "", "Authorization", "Basic ZW11bGF0b3I6d3Jvbmc="), 401, want)
@@ -53,7 +57,8 @@ func TestEachProtocolRefusesTheOther(t *testing.T) {
 	may.want(may.send("POST", may.verifyPath(), sealed), 400, "INVALID_INPUT")
 	august.want(august.send("POST", august.verifyPath(), plain), 400, "encryptedOtpBundle")
 	session, _ := may.login()
-	may.want(may.send("POST", "/auth/sessions/"+session+"/refresh", `{"clientPublicKey":"`+key.Public().Compressed()+`"}`), 400, "uncompressed")
+	may.want(may.send("POST", "/auth/sessions/"+session+"/refresh", `{"clientPublicKey":"`+key.Public().Compressed()+`"}`),
+		400, "uncompressed")
 	may.want(may.send("POST", "/auth/credentials", `{"type":"SMS_OTP","accountId":"`+AccountID+`"}`), 400, "INVALID_INPUT")
 }
 
@@ -78,7 +83,8 @@ func TestSignedRetryIsStrict(t *testing.T) {
 		retry("WALLET_SIGNATURE_MISSING", good[2:]...)
 		retry("WALLET_SIGNATURE_MALFORMED", good[0], sandboxSignature, good[2], good[3])
 		retry("WALLET_SIGNATURE_INVALID", stamped(must(walletkey.Generate()), c)...)
-		retry("WALLET_SIGNATURE_INVALID", stamped(key, answer{PayloadToSign: c.PayloadToSign + "\n", RequestID: c.RequestID})...)
+		retry("WALLET_SIGNATURE_INVALID",
+			stamped(key, answer{PayloadToSign: c.PayloadToSign + "\n", RequestID: c.RequestID})...)
 		retry("WALLET_SIGNATURE_INVALID", good[0], good[1], good[2], r.send("PATCH", privacyPath, privacyOn).RequestID)
 		r.want(r.send("PATCH", privacyPath, `{"privateEnabled":false}`, good...), 401, "WALLET_SIGNATURE_BODY_MISMATCH")
 		r.want(r.send("DELETE", "/auth/sessions/"+session, "", good...), 401, "WALLET_SIGNATURE_BODY_MISMATCH")
@@ -101,7 +107,8 @@ func TestAccountRules(t *testing.T) {
 	bothProtocols(t, func(r rig) {
 		emailSession, emailKey := r.login()
 		r.want(r.send("DELETE", "/auth/credentials/"+r.email, ""), 400, "at least one")
-		r.want(r.send("POST", "/auth/credentials", `{"type":"EMAIL_OTP","accountId":"`+AccountID+`"}`), 400, "EMAIL_OTP_CREDENTIAL_ALREADY_EXISTS")
+		r.want(r.send("POST", "/auth/credentials", `{"type":"EMAIL_OTP","accountId":"`+AccountID+`"}`),
+			400, "EMAIL_OTP_CREDENTIAL_ALREADY_EXISTS")
 		id := r.want(r.signed(emailKey, "POST", "/auth/credentials", addOAuth("")), 201, "").ID
 		r.want(r.send("POST", "/auth/credentials", addOAuth("")), 400, "already")
 		r.want(r.signed(emailKey, "DELETE", "/auth/credentials/"+r.email, ""), 401, "its own session")
@@ -109,8 +116,9 @@ func TestAccountRules(t *testing.T) {
 		client := must(walletkey.Generate())
 		sent := client.Public().Uncompressed()
 		verify := func(extra string) answer {
-			return r.send("POST", "/auth/credentials/"+id+"/verify", fmt.Sprintf(`{"type":"OAUTH","clientPublicKey":%q,"oidcToken":%q}`,
-				sent, token(`,"nonce":"`+walletkey.Nonce(sent)+`"`+extra)))
+			idToken := token(`,"nonce":"` + walletkey.Nonce(sent) + `"` + extra)
+			body := fmt.Sprintf(`{"type":"OAUTH","clientPublicKey":%q,"oidcToken":%q}`, sent, idToken)
+			return r.send("POST", "/auth/credentials/"+id+"/verify", body)
 		}
 		for extra, claim := range map[string]string{
 			`,"sub":"john"`: "sub", `,"aud":["other"]`: "aud", `,"iss":"https://other.invalid"`: "iss", `,"exp":1`: "exp",
@@ -122,9 +130,11 @@ func TestAccountRules(t *testing.T) {
 		opened := r.want(verify(""), 200, "")
 		oauthKey := must(client.OpenSessionKey(opened.EncryptedSessionSigningKey))
 
-		r.want(r.signed(emailKey, "POST", "/auth/sessions/"+opened.ID+"/refresh", `{"clientPublicKey":"`+sent+`"}`), 401, "own key")
+		r.want(r.signed(emailKey, "POST", "/auth/sessions/"+opened.ID+"/refresh", `{"clientPublicKey":"`+sent+`"}`),
+			401, "own key")
 		r.want(r.signed(oauthKey, "DELETE", "/auth/credentials/"+r.email, ""), 204, "")
-		if sessions := r.send("GET", "/auth/sessions?accountId="+AccountID, ""); len(sessions.Data) != 1 || strings.Contains(sessions.raw, emailSession) {
+		sessions := r.send("GET", "/auth/sessions?accountId="+AccountID, "")
+		if len(sessions.Data) != 1 || strings.Contains(sessions.raw, emailSession) {
 			r.Errorf("after the revoke, the sessions are %s", sessions.raw)
 		}
 	})
@@ -143,28 +153,25 @@ func TestContactChange(t *testing.T) {
 	r.want(r.send("GET", "/auth/credentials?accountId="+AccountID, ""), 200, `"nickname":"a@example.com"`)
 }
 
-func TestMnemonicChecksum(t *testing.T) {
-	// BIP-39's first test vector, for entropy of all zeros.
-	if got := mnemonic([32]byte{}); got != strings.Repeat("abandon ", 11)+"about" {
-		t.Errorf("got %q", got)
-	}
-}
-
 // FuzzRequest checks that no body panics a route or makes it fail.
 func FuzzRequest(f *testing.F) {
 	f.Add(uint8(1), addOAuth(""))
-	f.Add(uint8(1), `{"type":"PASSKEY","accountId":"`+AccountID+`","nickname":"n","challenge":"AA","attestation":{"credentialId":"AA","clientDataJson":"e30","attestationObject":"oA"}}`)
+	f.Add(uint8(1), `{"type":"PASSKEY","accountId":"`+AccountID+`","nickname":"n","challenge":"AA",`+
+		`"attestation":{"credentialId":"AA","clientDataJson":"e30","attestationObject":"oA"}}`)
 	f.Add(uint8(4), `{"type":"EMAIL_OTP","encryptedOtpBundle":"{}"}`)
 	f.Add(uint8(18), `{"customerType":"INDIVIDUAL","email":"a@example.com"}`)
 	f.Add(uint8(128+1), `{"type":"EVM_WALLET","accountId":"`+AccountID+`","address":"0x00"}`)
-	f.Add(uint8(128+28), `{"source":{"accountId":"`+AccountID+`"},"lockedCurrencySide":"RECEIVING","lockedCurrencyAmount":1}`)
+	f.Add(uint8(128+28),
+		`{"source":{"accountId":"`+AccountID+`"},"lockedCurrencySide":"RECEIVING","lockedCurrencyAmount":1}`)
 	f.Fuzz(func(t *testing.T, n uint8, body string) {
-		r := newRig(t, Config{Protocol: protocols()[int(n)/64%3]})
+		protocols := []Protocol{May2026, August2026, December2026}
+		r := newRig(t, Config{Protocol: protocols[int(n)/64%3]})
 		r.send("POST", "/auth/credentials/"+r.email+"/challenge", "")
-		route := r.e.routes[int(n)%64%len(r.e.routes)]
-		for _, id := range []string{r.email, AccountID, generatedID("Customer", 0)} {
-			if a := r.send(route.method, strings.Replace(route.pattern, "*", id, 1), body); a.status >= 500 {
-				t.Errorf("%s %s: %s", route.method, route.pattern, a.raw)
+		table := routesTable()
+		route := table[int(n)%64%len(table)]
+		for _, id := range []string{r.email, AccountID, seedGeneratedID("Customer", 0)} {
+			if a := r.send(route.Method, strings.Replace(route.Pattern, "*", id, 1), body); a.status >= 500 {
+				t.Errorf("%s %s: %s", route.Method, route.Pattern, a.raw)
 			}
 		}
 	})
@@ -172,7 +179,8 @@ func FuzzRequest(f *testing.F) {
 
 // The first release did not read these fields, so programs may send them in any shape.
 func TestOlderProtocolsTakeNewerFieldsInAnyShape(t *testing.T) {
-	const customer, source = `{"customerType":"INDIVIDUAL","email":"a@example.com",`, `{"source":{"accountId":"` + AccountID + `"`
+	const customer = `{"customerType":"INDIVIDUAL","email":"a@example.com",`
+	const source = `{"source":{"accountId":"` + AccountID + `"`
 	bothProtocols(t, func(r rig) {
 		newer := newRig(r.T, december())
 		for _, test := range []struct{ path, body, field, says string }{

@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -26,22 +27,22 @@ func vectorWallets() []vectorWallet {
 }
 
 func (w vectorWallet) sign(message string) string {
-	hash := keccak([]byte(fmt.Sprint("\x19Ethereum Signed Message:\n", len(message), message)))
-	vrs := ecdsa.SignCompact(secp256k1.PrivKeyFromBytes(unhex(w.PrivateKey)), hash, false)
+	key := secp256k1.PrivKeyFromBytes(must(hex.DecodeString(strings.TrimPrefix(w.PrivateKey, "0x"))))
+	vrs := ecdsa.SignCompact(key, ethereumMessageHash(message), false)
 	return fmt.Sprintf("0x%x%x", vrs[1:], vrs[:1])
 }
 
 func TestEVMVectors(t *testing.T) {
 	checked := 0
 	for _, w := range vectorWallets() {
-		if got := addressOf(must(parseWalletKey(w.PublicKey))); got != w.Address {
+		if got := ethereumAddressOf(must(ethereumParsePublicKey(w.PublicKey))); got != w.Address {
 			t.Errorf("got %s, want %s", got, w.Address)
 		}
 		for _, s := range w.Signatures {
-			if _, err := personalSigner(w.Address, s.Message, s.Signature); err != nil || w.sign(s.Message) != s.Signature {
+			if _, err := ethereumVerify(w.Address, s.Message, s.Signature); err != nil || w.sign(s.Message) != s.Signature {
 				t.Errorf("%q: %v", s.Message, err)
 			}
-			if _, err := personalSigner(w.Address, s.Message+" ", s.Signature); err == nil {
+			if _, err := ethereumVerify(w.Address, s.Message+" ", s.Signature); err == nil {
 				t.Errorf("%q passes for another message", s.Message)
 			}
 			checked++
@@ -55,7 +56,8 @@ func TestEVMVectors(t *testing.T) {
 func (r rig) walletLogin(credentialID string, w vectorWallet) (answer, *walletkey.PrivateKey) {
 	key, path := must(walletkey.Generate()), "/auth/credentials/"+credentialID
 	c := r.want(r.send("POST", path+"/challenge", keyBody(key.Public().Compressed())), 200, key.Public().Compressed())
-	return r.send("POST", path+"/verify", `{"type":"EVM_WALLET","signature":"`+w.sign(c.PayloadToSign)+`"}`, "Request-Id", c.RequestID), key
+	body := `{"type":"EVM_WALLET","signature":"` + w.sign(c.PayloadToSign) + `"}`
+	return r.send("POST", path+"/verify", body, "Request-Id", c.RequestID), key
 }
 
 func TestEVMWallets(t *testing.T) {
@@ -74,7 +76,8 @@ func TestEVMWallets(t *testing.T) {
 		second := r.want(r.send("POST", path, body, header, good, "Request-Id", c.RequestID), 202, "CREATE_API_KEYS_V2")
 		r.want(second, 202, `API_KEY_CURVE_SECP256K1\",\"publicKey\":\"03`+ours.PublicKey[4:68])
 		r.want(r.send("POST", path, body, header, good, "Request-Id", c.RequestID), 401, "has been used")
-		r.want(r.send("POST", path, body, header, ours.sign(second.PayloadToSign), "Request-Id", second.RequestID), 401, "WALLET_SIGNATURE_MISSING")
+		r.want(r.send("POST", path, body, header, ours.sign(second.PayloadToSign), "Request-Id", second.RequestID),
+			401, "WALLET_SIGNATURE_MISSING")
 		id := r.want(r.send("POST", path, body, stamped(key, second)...), 201, `"nickname":"`+ours.Address).ID
 		r.want(r.send("POST", path, body), 400, "WALLET_CREDENTIAL_ALREADY_EXISTS")
 
@@ -107,7 +110,8 @@ func TestEVMAdministrator(t *testing.T) {
 		r.want(r.send("POST", "/auth/admin-credentials", body(bad)), 400, `"field":"publicKey"`)
 	}
 	id := r.addAdmin(key, body(w.PublicKey), "03"+w.PublicKey[4:68]).ID
-	r.want(r.send("POST", "/auth/admin-credentials", body("0x03"+w.PublicKey[4:68])), 400, "WALLET_CREDENTIAL_ALREADY_EXISTS")
+	r.want(r.send("POST", "/auth/admin-credentials", body("0x03"+w.PublicKey[4:68])),
+		400, "WALLET_CREDENTIAL_ALREADY_EXISTS")
 	opened, _ := r.walletLogin(id, w)
 	r.want(opened, 200, `"adminReference":"m"`)
 }

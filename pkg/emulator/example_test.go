@@ -51,10 +51,16 @@ func ExampleEmulator_AddFault() {
 		log.Fatal(err)
 	}
 	ctx := context.Background()
-	if err := local.AddFault(ctx, emulator.Fault{Method: "GET", Path: "/auth/credentials", Kind: emulator.FaultError, Status: 503}); err != nil {
+	fault := emulator.Fault{Method: "GET", Path: "/auth/credentials", Kind: emulator.FaultError, Status: 503}
+	if err := local.AddFault(ctx, fault); err != nil {
 		log.Fatal(err)
 	}
-	client, err := grid.New(grid.Config{BaseURL: "http://localhost", Transport: local, ClientID: emulator.ClientID, ClientSecret: emulator.ClientSecret})
+	client, err := grid.New(grid.Config{
+		BaseURL:      "http://localhost",
+		Transport:    local,
+		ClientID:     emulator.ClientID,
+		ClientSecret: emulator.ClientSecret,
+	})
 	if err != nil {
 		log.Fatal(err)
 	}

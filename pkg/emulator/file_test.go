@@ -42,7 +42,10 @@ func TestStateFile(t *testing.T) {
 	second.login()
 	second.count(second.list("sessions", AccountID), 1)
 
-	for content, want := range map[string]error{`{"version":3}`: statefile.ErrNewer, `{"version":1,"data":{"accounts":[null]}}`: statefile.ErrDamaged} {
+	for content, want := range map[string]error{
+		`{"version":3}`: statefile.ErrNewer,
+		`{"version":1,"data":{"accounts":[null]}}`: statefile.ErrDamaged,
+	} {
 		write(config.StateFile, []byte(content))
 		if _, err := New(config); !errors.Is(err, want) {
 			t.Errorf("%s: got %v", content, err)
@@ -58,14 +61,16 @@ func TestVersion1Migrates(t *testing.T) {
 	write(config.StateFile+".db.next", []byte("half a database"))
 	r := newRig(t, config)
 	look := func() string {
-		return r.send("GET", "/customers", "").raw + r.send("GET", "/internal-accounts", "").raw + r.list("credentials", generatedID("InternalAccount", 1)).raw
+		return r.send("GET", "/customers", "").raw + r.send("GET", "/internal-accounts", "").raw +
+			r.list("credentials", seedGeneratedID("InternalAccount", 1)).raw
 	}
 	files, before := folder(config), look()
 	if !maps.Equal(files, folder(config)) || !strings.Contains(before, `"nickname":"CI"`) {
 		t.Fatalf("reading changed the files, or found %s", before)
 	}
 	r.advance(0)
-	if files := folder(config); look() != before || len(files) != 3 || !strings.HasPrefix(files["state.json"], `{"version":2,`) {
+	files = folder(config)
+	if look() != before || len(files) != 3 || !strings.HasPrefix(files["state.json"], `{"version":2,`) {
 		t.Errorf("after the migration it has %s in %d files", look(), len(files))
 	}
 	r.want(r.send("POST", "/_emulator/reset", ""), 200, "")
@@ -115,12 +120,14 @@ func TestADamagedDatabaseIsSetAside(t *testing.T) {
 				damaged := damage(must(os.ReadFile(config.StateFile + ".db")))
 				write(config.StateFile+".db", damaged)
 
-				path, body := "/customers/"+generatedID("Customer", 0), map[string]string{"PATCH": `{"customerType":"INDIVIDUAL"}`}[method]
+				path := "/customers/" + seedGeneratedID("Customer", 0)
+				body := map[string]string{"PATCH": `{"customerType":"INDIVIDUAL"}`}[method]
 				strict.want(strict.send(method, path, body), 500, "damaged")
 				r.want(r.send(method, path, body), 200, "dev@example.com")
 				r.count(r.list("sessions", AccountID), 0)
 				_, both, _ := strings.Cut(told, "set aside as ")
-				if database, header, _ := strings.Cut(both, " and "); !bytes.Equal(must(os.ReadFile(database)), damaged) || must(os.Stat(header)).Size() == 0 {
+				database, header, _ := strings.Cut(both, " and ")
+				if !bytes.Equal(must(os.ReadFile(database)), damaged) || must(os.Stat(header)).Size() == 0 {
 					t.Errorf("was told %q", told)
 				}
 			})

@@ -34,17 +34,20 @@ func (d device) attestation() string {
 	d.flags |= 0x40 // attested credential data follows
 	client, data := d.parts()
 	point := d.key.Public().Bytes()
-	cose := slices.Concat([]byte("\xa5\x01\x02\x03\x26\x20\x01\x21\x58\x20"), point[1:33], []byte("\x22\x58\x20"), point[33:])
+	cose := slices.Concat([]byte("\xa5\x01\x02\x03\x26\x20\x01\x21\x58\x20"), point[1:33], []byte("\x22\x58\x20"),
+		point[33:])
 	data = slices.Concat(data, make([]byte, 16), []byte{0, byte(len(d.id))}, []byte(d.id), cose)
 	object := slices.Concat([]byte("\xa3\x63fmt\x64none\x67attStmt\xa0\x68authData\x58"), []byte{byte(len(data))}, data)
-	return fmt.Sprintf(`{"type":"PASSKEY","accountId":%q,"nickname":"Key","challenge":%q,"attestation":{"credentialId":%q,"clientDataJson":%q,"attestationObject":%q}}`,
+	return fmt.Sprintf(`{"type":"PASSKEY","accountId":%q,"nickname":"Key","challenge":%q,`+
+		`"attestation":{"credentialId":%q,"clientDataJson":%q,"attestationObject":%q}}`,
 		AccountID, b64([]byte(d.registered)), b64([]byte(d.id)), b64(client), b64(object))
 }
 
 func (d device) assertion() string {
 	client, data := d.parts()
 	hash := sha256.Sum256(client)
-	return fmt.Sprintf(`{"type":"PASSKEY","assertion":{"credentialId":%q,"clientDataJson":%q,"authenticatorData":%q,"signature":%q}}`,
+	return fmt.Sprintf(`{"type":"PASSKEY","assertion":{"credentialId":%q,"clientDataJson":%q,`+
+		`"authenticatorData":%q,"signature":%q}}`,
 		b64([]byte(d.id)), b64(client), b64(data), b64(must(d.signer.Sign(slices.Concat(data, hash[:])))))
 }
 
@@ -65,7 +68,8 @@ func TestPasskeysAreReallyChecked(t *testing.T) {
 			lie(&d)
 			r.want(r.send("POST", "/auth/credentials", d.attestation()), 400, "does not verify")
 		}
-		path := "/auth/credentials/" + r.want(r.signed(session, "POST", "/auth/credentials", honest.attestation()), 201, "").ID
+		path := "/auth/credentials/" +
+			r.want(r.signed(session, "POST", "/auth/credentials", honest.attestation()), 201, "").ID
 		r.want(r.send("POST", "/auth/credentials", honest.attestation()), 400, "PASSKEY_CREDENTIAL_ALREADY_EXISTS")
 
 		honest.ceremony, honest.counter = "webauthn.get", 5
@@ -94,7 +98,8 @@ func TestPasskeysAreReallyChecked(t *testing.T) {
 			}
 		}
 		c := r.send("POST", path+"/challenge", keyBody(key.Public().Uncompressed()))
-		r.want(r.send("POST", path+"/verify", `{"type":"PASSKEY","assertion":{"signature":"a+b/"}}`, "Request-Id", c.RequestID), 400, "base64url")
+		r.want(r.send("POST", path+"/verify", `{"type":"PASSKEY","assertion":{"signature":"a+b/"}}`, "Request-Id",
+			c.RequestID), 400, "base64url")
 
 		last, _ := login(func(*device) {})
 		r.want(last, 200, "")

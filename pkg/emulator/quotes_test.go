@@ -15,12 +15,14 @@ import (
 )
 
 func bankBody(customerID string) string {
-	return `{"customerId":"` + customerID + `","currency":"USD","platformAccountId":"checking","accountInfo":{"accountType":"USD_ACCOUNT",
-		"accountNumber":"1234567890","routingNumber":"021000021","beneficiary":{"beneficiaryType":"INDIVIDUAL","fullName":"Jane Doe"}}}`
+	return `{"customerId":"` + customerID + `","currency":"USD","platformAccountId":"checking",
+		"accountInfo":{"accountType":"USD_ACCOUNT","accountNumber":"1234567890","routingNumber":"021000021",
+		"beneficiary":{"beneficiaryType":"INDIVIDUAL","fullName":"Jane Doe"}}}`
 }
 
 func quoteBody(from, to, side string, amount int64) string {
-	return fmt.Sprintf(`{"source":{"sourceType":"ACCOUNT","accountId":%q},"destination":{"destinationType":"ACCOUNT","accountId":%q},
+	return fmt.Sprintf(`{"source":{"sourceType":"ACCOUNT","accountId":%q},
+		"destination":{"destinationType":"ACCOUNT","accountId":%q},
 		"lockedCurrencySide":%q,"lockedCurrencyAmount":%d,"description":"Rent"}`, from, to, side, amount)
 }
 
@@ -47,20 +49,23 @@ func (r rig) quickstart() (seen []exchanged) {
 		seen = append(seen, exchanged{method, described, a})
 		return a
 	}
-	customer, account := r.open(`"customerType":"INDIVIDUAL","platformCustomerId":"ind-9f84e0c2","region":"US","email":"jane@example.com",
-		"fullName":"Jane Doe","birthDate":"1990-01-15","nationality":"US"`)
+	customer, account := r.open(`"customerType":"INDIVIDUAL","platformCustomerId":"ind-9f84e0c2","region":"US",
+		"email":"jane@example.com","fullName":"Jane Doe","birthDate":"1990-01-15","nationality":"US"`)
 	jane := r.as(r.list("credentials", account).Data[0].ID)
-	do("POST", "/sandbox/internal-accounts/{accountId}/fund", account, `{"amount":1000000000}`, 200, `"balance":{"amount":1000000000`)
+	do("POST", "/sandbox/internal-accounts/{accountId}/fund", account, `{"amount":1000000000}`,
+		200, `"balance":{"amount":1000000000`)
 	bank := do("POST", "/customers/external-accounts", "", bankBody(customer), 201, "ExternalAccount:").ID
 	body := quoteBody(account, bank, "SENDING", 10_000_000)
 	// The figures are those of the guide's example.
-	quote := do("POST", "/quotes", "", body, 201, `"totalSendingAmount":10000000,"totalReceivingAmount":975`, "Idempotency-Key", "k")
+	quote := do("POST", "/quotes", "", body,
+		201, `"totalSendingAmount":10000000,"totalReceivingAmount":975`, "Idempotency-Key", "k")
 	do("POST", "/quotes", "", body, 201, quote.raw, "Idempotency-Key", "k")
 	do("GET", "/transactions/{transactionId}", quote.TransactionID, "", 200, `"status":"PENDING"`)
 	_, key := jane.login()
 	const execute = "/quotes/{quoteId}/execute"
 	do("POST", execute, quote.ID, "", 401, "WALLET_SIGNATURE_MISSING", "Idempotency-Key", "unstamped")
-	paid := do("POST", execute, quote.ID, "", 200, `"status":"PROCESSING"`, append(spend(key, quote), "Idempotency-Key", "k")...)
+	paid := do("POST", execute, quote.ID, "",
+		200, `"status":"PROCESSING"`, append(spend(key, quote), "Idempotency-Key", "k")...)
 	do("POST", execute, quote.ID, "", 200, paid.raw, append(spend(key, quote), "Idempotency-Key", "k")...)
 	do("POST", execute, quote.ID, "", 409, "has been executed", append(spend(key, quote), "Idempotency-Key", "other")...)
 
@@ -99,7 +104,8 @@ func TestQuickstartFollowsGridsDescription(t *testing.T) {
 			if err := validate(x); err != nil {
 				t.Errorf("%s: %s %s: %v", protocol, x.method, x.described, err)
 			}
-			if x.raw = strings.Replace(x.raw, `"status":`, `"state":`, 1); strings.Contains(x.described, "/quotes") && validate(x) == nil {
+			x.raw = strings.Replace(x.raw, `"status":`, `"state":`, 1)
+			if strings.Contains(x.described, "/quotes") && validate(x) == nil {
 				t.Errorf("%s %s passes without its status", x.method, x.described)
 			}
 		}
@@ -109,8 +115,8 @@ func TestQuickstartFollowsGridsDescription(t *testing.T) {
 func TestDecemberQuotesAreStrict(t *testing.T) {
 	r := newRig(t, december())
 	_, key := r.login()
-	bank := r.send("POST", "/customers/external-accounts", bankBody(generatedID("Customer", 0))).ID
-	anothers := r.send("POST", "/customers/external-accounts", bankBody(generatedID("Customer", 1))).ID
+	bank := r.send("POST", "/customers/external-accounts", bankBody(seedGeneratedID("Customer", 0))).ID
+	anothers := r.send("POST", "/customers/external-accounts", bankBody(seedGeneratedID("Customer", 1))).ID
 	r.send("POST", "/sandbox"+privacyPath+"/fund", `{"amount":2000000}`)
 	for body, says := range map[string]string{
 		`{"source":{"accountId":"` + AccountID + `"}}`:                 `"field":"lockedCurrencyAmount"`,
@@ -121,11 +127,12 @@ func TestDecemberQuotesAreStrict(t *testing.T) {
 	} {
 		r.want(r.send("POST", "/quotes", body), 400, says)
 	}
+	bankRequest := bankBody(seedGeneratedID("Customer", 0))
 	for _, test := range []struct{ path, body, before, field, value string }{
 		{"/quotes", quoteBody(AccountID, bank, "SENDING", 1e6), "destinationType", "paymentRail", `"PIX"`},
-		{"/customers/external-accounts", bankBody(generatedID("Customer", 0)), "routingNumber", "paymentRails", `["ACH","PIX"]`},
-		{"/customers/external-accounts", bankBody(generatedID("Customer", 0)), "routingNumber", "bankAccountType", `"checking"`},
-		{"/customers/external-accounts", bankBody(generatedID("Customer", 0)), "currency", "ownershipType", `"MINE"`},
+		{"/customers/external-accounts", bankRequest, "routingNumber", "paymentRails", `["ACH","PIX"]`},
+		{"/customers/external-accounts", bankRequest, "routingNumber", "bankAccountType", `"checking"`},
+		{"/customers/external-accounts", bankRequest, "currency", "ownershipType", `"MINE"`},
 		{"/customers", `{"customerType":"INDIVIDUAL"}`, "customerType", "kycStatus", `"FINE"`},
 	} {
 		body := strings.Replace(test.body, `"`+test.before, `"`+test.field+`":`+test.value+`,"`+test.before, 1)
@@ -134,7 +141,8 @@ func TestDecemberQuotesAreStrict(t *testing.T) {
 	body := quoteBody(AccountID, bank, "RECEIVING", 100)
 	first := r.want(r.send("POST", "/quotes", body, "Idempotency-Key", "k"), 201, `"totalSendingAmount":1250000`)
 	r.want(first, 201, `"paymentInstructions":[{"accountOrWalletInfo":{"accountType":"SPARK_WALLET"`)
-	r.want(r.send("POST", "/quotes", quoteBody(AccountID, bank, "RECEIVING", 1), "Idempotency-Key", "k"), 409, "another request")
+	r.want(r.send("POST", "/quotes", quoteBody(AccountID, bank, "RECEIVING", 1), "Idempotency-Key", "k"),
+		409, "another request")
 	second := r.send("POST", "/quotes", body)
 	r.want(r.send("POST", "/quotes/"+first.ID+"/execute", "", spend(key, second)...), 401, "not over the payload")
 	r.want(r.send("POST", "/quotes/"+first.ID+"/execute", "", spend(key, first)...), 200, "")

@@ -11,7 +11,7 @@ const idempotencyKey = "Idempotency-Key"
 func (r rig) fundedQuote(amount int64, status int) answer {
 	r.Helper()
 	r.want(r.send("POST", "/sandbox"+privacyPath+"/fund", `{"amount":2000000}`), 200, "")
-	bank := r.send("POST", "/customers/external-accounts", bankBody(generatedID("Customer", 0))).ID
+	bank := r.send("POST", "/customers/external-accounts", bankBody(seedGeneratedID("Customer", 0))).ID
 	return r.want(r.send("POST", "/quotes", quoteBody(AccountID, bank, "SENDING", amount)), status, "")
 }
 

@@ -14,11 +14,21 @@ import (
 	"gridauth/pkg/walletkey"
 )
 
+// The emulator's figures, as its documentation gives them.
+const (
+	challengeLife = 5 * time.Minute
+	codeLife      = 5 * time.Minute
+	sessionLife   = 15 * time.Minute
+	failureWindow = time.Minute
+	fee           = 25 * usdbPerCent
+)
+
 // A rig speaks raw HTTP to an emulator, so that these tests owe nothing to the client.
 type rig struct {
 	*testing.T
-	e     *Emulator
-	email string // the ready credential's id
+	e         *Emulator
+	stateFile string
+	email     string // the ready credential's id
 }
 
 func must[T any](value T, err error) T {
@@ -30,7 +40,7 @@ func must[T any](value T, err error) T {
 
 func newRig(t *testing.T, config Config) rig {
 	t.Helper()
-	r := rig{T: t, e: must(New(config))}
+	r := rig{T: t, e: must(New(config)), stateFile: config.StateFile}
 	r.email = r.send("GET", "/auth/credentials?accountId="+AccountID, "").Data[0].ID
 	return r
 }
@@ -75,7 +85,8 @@ func (r rig) want(a answer, status int, says string) answer {
 }
 
 func stamped(key *walletkey.PrivateKey, challenge answer) []string {
-	return []string{"Grid-Wallet-Signature", must(key.Stamp([]byte(challenge.PayloadToSign))), "Request-Id", challenge.RequestID}
+	return []string{"Grid-Wallet-Signature", must(key.Stamp([]byte(challenge.PayloadToSign))), "Request-Id",
+		challenge.RequestID}
 }
 
 func (r rig) signed(key *walletkey.PrivateKey, method, path, body string) answer {
@@ -89,13 +100,15 @@ func (r rig) advance(d time.Duration) {
 
 // proof sends a code, and returns the verify body for attempt and its key.
 func (r rig) proof(attempt string) (string, *walletkey.PrivateKey) {
-	return seal(r.want(r.send("POST", "/auth/credentials/"+r.email+"/challenge", ""), 200, "").OTPEncryptionTargetBundle, attempt)
+	sent := r.want(r.send("POST", "/auth/credentials/"+r.email+"/challenge", ""), 200, "")
+	return seal(sent.OTPEncryptionTargetBundle, attempt)
 }
 
 func seal(target, attempt string) (string, *walletkey.PrivateKey) {
 	key := must(walletkey.Generate())
 	if target == "" {
-		return fmt.Sprintf(`{"type":"EMAIL_OTP","otp":%q,"clientPublicKey":%q}`, attempt, key.Public().Uncompressed()), key
+		public := key.Public().Uncompressed()
+		return fmt.Sprintf(`{"type":"EMAIL_OTP","otp":%q,"clientPublicKey":%q}`, attempt, public), key
 	}
 	bundle := must(walletkey.SealOTP(must(must(walletkey.ParseEnvelope(target)).OTPTarget()), attempt, key.Public()))
 	return fmt.Sprintf(`{"type":"EMAIL_OTP","encryptedOtpBundle":%q}`, bundle), key
@@ -116,7 +129,8 @@ func (r rig) login() (string, *walletkey.PrivateKey) {
 // token returns an ID token; extra claims override the usual ones.
 func token(extra string) string {
 	now := time.Now().Unix()
-	claims := fmt.Appendf(nil, `{"iss":"https://idp.invalid","aud":"app","sub":"jane","iat":%d,"exp":%d%s}`, now, now+600, extra)
+	claims := fmt.Appendf(nil, `{"iss":"https://idp.invalid","aud":"app","sub":"jane","iat":%d,"exp":%d%s}`, now, now+600,
+		extra)
 	return "e30." + base64.RawURLEncoding.EncodeToString(claims) + ".c2ln"
 }
 
@@ -157,7 +171,8 @@ func (r rig) as(credentialID string) rig {
 func (r rig) open(fields string) (customerID, accountID string) {
 	r.Helper()
 	customerID = r.want(r.send("POST", "/customers", "{"+fields+"}"), 201, "").ID
-	return customerID, r.want(r.send("GET", "/internal-accounts?type=EMBEDDED_WALLET&customerId="+customerID, ""), 200, "").Data[0].ID
+	accounts := r.want(r.send("GET", "/internal-accounts?type=EMBEDDED_WALLET&customerId="+customerID, ""), 200, "")
+	return customerID, accounts.Data[0].ID
 }
 
 func (r rig) list(what, accountID string) answer {
@@ -179,5 +194,6 @@ func keyBody(key string) string { return `{"clientPublicKey":"` + key + `"}` }
 func oauthLogin() (string, *walletkey.PrivateKey) {
 	key := must(walletkey.Generate())
 	sent := key.Public().Compressed()
-	return fmt.Sprintf(`{"type":"OAUTH","clientPublicKey":%q,"oidcToken":%q}`, sent, token(`,"nonce":"`+walletkey.Nonce(sent)+`"`)), key
+	idToken := token(`,"nonce":"` + walletkey.Nonce(sent) + `"`)
+	return fmt.Sprintf(`{"type":"OAUTH","clientPublicKey":%q,"oidcToken":%q}`, sent, idToken), key
 }

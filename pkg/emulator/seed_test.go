@@ -29,11 +29,11 @@ const exampleSeed = `accounts:
 `
 
 func seededWith(protocol Protocol, text string) (*Emulator, error) {
-	seed, err := ParseSeed([]byte(text))
+	parsed, err := ParseSeed([]byte(text))
 	if err != nil {
 		return nil, err
 	}
-	return New(Config{Protocol: protocol, Accounts: 2, Seed: seed})
+	return New(Config{Protocol: protocol, Accounts: 2, Seed: parsed})
 }
 
 func TestSeed(t *testing.T) {
@@ -58,14 +58,15 @@ func TestSeed(t *testing.T) {
 }
 
 func TestSeedMayBeJSON(t *testing.T) {
-	r := rig{T: t, e: must(seededWith(May2026, "\ufeff{\r\n\t\"accounts\": [\r\n\t\t{\"email\":\"kim@example.com\",\"balance\":null,"+
-		`"fullName":"a\/b \ud83d\ude00"`+"}\r\n\t]\r\n}"))}
+	text := "\ufeff{\r\n\t\"accounts\": [\r\n\t\t{\"email\":\"kim@example.com\",\"balance\":null," +
+		`"fullName":"a\/b \ud83d\ude00"` + "}\r\n\t]\r\n}"
+	r := rig{T: t, e: must(seededWith(May2026, text))}
 	r.want(r.count(r.send("GET", "/customers", ""), 3), 200, `"fullName":"a/b 😀"`)
 }
 
 func TestAUTF16SeedOutlastsAReset(t *testing.T) {
-	seed := must(ParseSeed(must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes([]byte(exampleSeed)))))
-	bothStores(t, Config{Protocol: Latest, Seed: seed}, func(r rig) {
+	utf16 := must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes([]byte(exampleSeed)))
+	bothStores(t, Config{Protocol: Latest, Seed: must(ParseSeed(utf16))}, func(r rig) {
 		r.want(r.send("POST", "/_emulator/reset", ""), 200, "ok")
 		r.count(r.send("GET", "/customers", ""), 4)
 	})
@@ -74,6 +75,7 @@ func TestAUTF16SeedOutlastsAReset(t *testing.T) {
 func TestSeedErrorsNameTheirLine(t *testing.T) {
 	const kim = "accounts:\n  - email: kim@example.com\n"
 	const with = kim + "    credentials:\n      - "
+	const twice = kim + "    platformCustomerId: k\n  - {email: b@example.com, platformCustomerId: k}"
 	for text, want := range map[string]string{
 		"":                           "line 1: it is empty",
 		"- email: a@example.com":     "line 1: a seed must be a mapping",
@@ -87,16 +89,19 @@ func TestSeedErrorsNameTheirLine(t *testing.T) {
 		kim + "\tfullName: Kim\n  - email: c@d.co\n":                   "line 3: it is not YAML",
 		"{\n\"accounts\": [\n{},\n{}\n{},\n{}\n]}":                     "line 4: it is not YAML",
 		kim + "---\n" + kim:                                            "line 3: a seed is one",
-		kim + "    emial: x":                                           `line 3: an account has no field "emial"`,
-		kim + "    email: b@example.com":                               "line 3: email is given twice",
-		kim + "    fullName: [a]":                                      "line 3: fullName must be a single",
-		kim + "  - email: kim":                                         "line 3: email is not",
-		kim + "  - fullName: Kim":                                      "line 3: the account needs an email",
-		kim + "    phoneNumber: 555 0100":                              "line 3: phoneNumber is not",
-		kim + "    balance: 12.50":                                     "line 3: balance must be a whole number of millionths",
-		kim + "    customerType: PERSON":                               "line 3: customerType must be",
-		kim + "    platformCustomerId: customer2":                      "line 3: the emulator starts with",
-		kim + "    platformCustomerId: k\n  - {email: b@example.com, platformCustomerId: k}": "line 4: the platformCustomerId \"k\" is also on line 3",
+
+		kim + "    emial: x":                      `line 3: an account has no field "emial"`,
+		kim + "    email: b@example.com":          "line 3: email is given twice",
+		kim + "    fullName: [a]":                 "line 3: fullName must be a single",
+		kim + "  - email: kim":                    "line 3: email is not",
+		kim + "  - fullName: Kim":                 "line 3: the account needs an email",
+		kim + "    phoneNumber: 555 0100":         "line 3: phoneNumber is not",
+		kim + "    balance: 12.50":                "line 3: balance must be a whole number of millionths",
+		kim + "    customerType: PERSON":          "line 3: customerType must be",
+		kim + "    platformCustomerId: customer2": "line 3: the emulator starts with",
+
+		twice: "line 4: the platformCustomerId \"k\" is also on line 3",
+
 		with + "{type: FINGERPRINT}":                          "line 4: type must be one of",
 		with + "{type: EVM_WALLET}":                           "under protocol 2026-08",
 		with + "{type: SMS_OTP}":                              "line 4: type needs the account to have a phoneNumber",
@@ -125,7 +130,8 @@ func FuzzSeed(f *testing.F) {
 			}
 			return
 		}
-		if err := must(e.config.origin().start()).validate(); err != nil {
+		snapshot := must(seedStart(e.store.Options().Origin))
+		if err := snapshot.Validate(); err != nil {
 			t.Error(err)
 		}
 	})

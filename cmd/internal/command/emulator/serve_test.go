@@ -48,7 +48,12 @@ func TestAllowRemote(t *testing.T) {
 		}
 		ctx, cancel := context.WithCancel(t.Context())
 		listened := ""
-		o := &serveOptions{UI: ui.New(out, out, out), Flags: env.AddFlags(new(cobra.Command).Flags()), Addr: test.addr, AllowRemote: test.allow}
+		o := &serveOptions{
+			UI:          ui.New(out, out, out),
+			Flags:       env.AddFlags(new(cobra.Command).Flags()),
+			Addr:        test.addr,
+			AllowRemote: test.allow,
+		}
 		o.Settings.define(&cobra.Command{})
 		o.Listen = func(_ context.Context, _, addr string) (net.Listener, error) {
 			listened = addr
@@ -60,7 +65,8 @@ func TestAllowRemote(t *testing.T) {
 		_ = out.Close()
 		said, _ := os.ReadFile(out.Name())
 		served := errors.Is(err, failure.ErrStopped) && strings.Contains(string(said), "GRID_BASE_URL=http://127.0.0.1:8420/")
-		if listened != test.listened || served != (listened != "") || strings.Contains(string(said), "other machines") != test.warned {
+		if listened != test.listened || served != (listened != "") ||
+			strings.Contains(string(said), "other machines") != test.warned {
 			t.Errorf("%+v: listened on %q, with %v and %s", test, listened, err, said)
 		}
 	}

@@ -1,0 +1,56 @@
+package emulator
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+)
+
+// inboxSize is how many messages an account keeps.
+const inboxSize = 20
+
+// An InboxEntry is a code that was sent. Package emulator exports it as Message.
+type routesInboxEntry struct {
+	To     string    `json:"to"`
+	Code   string    `json:"code"`
+	SentAt time.Time `json:"sentAt"`
+}
+
+// deliver puts a credential's code in the account's inbox.
+func (x *exchange) deliver(account *modelAccount, credential *modelCredential) {
+	x.MessageCount++
+	message := modelMessage{
+		modelCode: *credential.Code,
+		To:        account.ContactOf(credential),
+		SentAt:    x.timestamp(),
+		Number:    x.MessageCount,
+	}
+	message.ExpiresAt = time.Time{} // The inbox does not show it, so it need not be stored.
+	account.Inbox = keepLast(append(account.Inbox, message), inboxSize)
+}
+
+// Inbox returns the codes that were sent to a contact, newest first, or to anyone if to is empty.
+func routesInbox(state *storeState, to string) []routesInboxEntry {
+	var messages []modelMessage
+	for _, account := range state.LookUp(modelInboxKey(to)) {
+		for _, message := range account.Inbox {
+			if to == "" || strings.EqualFold(message.To, to) {
+				messages = append(messages, message)
+			}
+		}
+	}
+	slices.SortFunc(messages, func(a, b modelMessage) int { return cmp.Compare(b.Number, a.Number) })
+
+	var entries []routesInboxEntry
+	for _, message := range messages {
+		entries = append(entries, routesInboxEntry{To: message.To, Code: message.Value(), SentAt: message.SentAt})
+	}
+	return entries
+}
+
+func (x *exchange) listInbox() *reply {
+	// No contact has a space in it, so a space is a + that was not escaped.
+	to := strings.ReplaceAll(x.query.Get("to"), " ", "+")
+	return respondList(routesInbox(x.storeState, to))
+}
