@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"gridauth/pkg/emulator/internal/model"
+	"gridauth/pkg/emulator/internal/seed"
 )
 
 // A Protocol is Grid's behaviour at a date.
@@ -91,13 +94,13 @@ func (c Config) withDefaults() Config {
 
 func (c Config) check() error {
 	switch {
-	case !modelProtocol(c.Protocol).Known():
+	case !model.Protocol(c.Protocol).Known():
 		return fmt.Errorf("the protocol is %s, %s, %s or %s, not %q",
 			May2026, August2026, December2026, Latest, c.Protocol)
 	case !slices.Contains([]ErrorShape{Described, Live, BothShapes}, c.ErrorShape):
 		return fmt.Errorf("the error shape is %s, %s or %s, not %q", Described, Live, BothShapes, c.ErrorShape)
-	case c.Accounts < 1 || c.Accounts > seedMaxAccounts:
-		return fmt.Errorf("the number of accounts is 1 to %d, not %d", seedMaxAccounts, c.Accounts)
+	case c.Accounts < 1 || c.Accounts > seed.MaxAccounts:
+		return fmt.Errorf("the number of accounts is 1 to %d, not %d", seed.MaxAccounts, c.Accounts)
 	case c.ChallengeLimit < 0:
 		return fmt.Errorf("the limit on challenges is 0 or more, not %d", c.ChallengeLimit)
 	}
@@ -105,11 +108,11 @@ func (c Config) check() error {
 }
 
 // origin returns the parts of a Config that say how an emulator starts.
-func (c Config) origin() modelOrigin {
-	origin := modelOrigin{
-		modelSettings: modelSettings{
-			Protocol:       modelProtocol(c.Protocol),
-			ErrorShape:     modelErrorShape(c.ErrorShape),
+func (c Config) origin() model.Origin {
+	origin := model.Origin{
+		Settings: model.Settings{
+			Protocol:       model.Protocol(c.Protocol),
+			ErrorShape:     model.ErrorShape(c.ErrorShape),
 			KeepRefreshed:  c.KeepRefreshed,
 			HostedSandbox:  c.HostedSandbox,
 			RequireConsent: c.RequireConsent,

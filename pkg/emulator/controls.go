@@ -3,12 +3,15 @@ package emulator
 import (
 	"context"
 	"time"
+
+	"gridauth/pkg/emulator/internal/routes"
+	"gridauth/pkg/emulator/internal/store"
 )
 
 // Health reports whether the emulator can read its state, and so is ready. Over
 // HTTP, GET /_emulator/health, which needs no credentials.
 func (e *Emulator) Health(ctx context.Context) error {
-	return e.store.View(ctx, func(*storeState) {})
+	return e.store.View(ctx, func(*store.State) {})
 }
 
 // Reset returns the emulator to how its [Config] starts it, seed included.
@@ -22,7 +25,7 @@ func (e *Emulator) Reset(ctx context.Context) error {
 // Advance moves the emulator's clock, which its Date headers show. Over HTTP,
 // POST {"advance": "16m"} to /_emulator/clock.
 func (e *Emulator) Advance(ctx context.Context, d time.Duration) error {
-	return e.store.Update(ctx, func(state *storeState) { state.ClockOffset += d })
+	return e.store.Update(ctx, func(state *store.State) { state.ClockOffset += d })
 }
 
 // A Message is a one-time code that Grid would have sent by email or SMS.
@@ -36,8 +39,8 @@ type Message struct {
 // number, newest first, or to anyone if to is empty. Over HTTP, GET
 // /_emulator/inbox?to=ADDRESS.
 func (e *Emulator) Inbox(ctx context.Context, to string) (messages []Message, err error) {
-	var found []routesInboxEntry
-	err = e.store.View(ctx, func(state *storeState) { found = routesInbox(state, to) })
+	var found []routes.InboxEntry
+	err = e.store.View(ctx, func(state *store.State) { found = routes.Inbox(state, to) })
 	for _, entry := range found {
 		messages = append(messages, Message(entry))
 	}
@@ -73,7 +76,7 @@ func (e *Emulator) Requests() []Request {
 	return requests
 }
 
-func requestOf(entry routesLogEntry) Request {
+func requestOf(entry routes.LogEntry) Request {
 	request := Request{
 		Time:    entry.Time,
 		Method:  entry.Method,

@@ -10,6 +10,9 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"gridauth/pkg/emulator/internal/routes"
+	"gridauth/pkg/emulator/internal/seed"
 )
 
 // fault sets one; rest is the JSON of its kind, and of any further fields.
@@ -21,7 +24,7 @@ func (r rig) fault(method, path, rest string) {
 
 func TestOnlyHealthIsPublic(t *testing.T) {
 	r := newRig(t, december())
-	for _, route := range routesTable() {
+	for _, route := range routes.Table() {
 		status := 401
 		if route.Pattern == "/_emulator/health" {
 			status = 200
@@ -252,6 +255,6 @@ func TestReset(t *testing.T) {
 		if after := look(); after != before {
 			r.Errorf("got %s, want %s", after, before)
 		}
-		r.count(r.list("sessions", seedFixedID("InternalAccount", "seed1")), 2)
+		r.count(r.list("sessions", seed.FixedID("InternalAccount", "seed1")), 2)
 	})
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"gridauth/pkg/emulator/internal/seed"
 )
 
 func TestCustomersKeepTheirFields(t *testing.T) {
@@ -84,7 +86,7 @@ func TestTimeFiltersAreInclusive(t *testing.T) {
 		}
 		r.count(r.send("GET", "/customers?createdAfter="+from[:19]+".5Z&createdBefore="+from[:19]+".9Z", ""), 0)
 
-		changed := r.send("PATCH", "/customers/"+seedGeneratedID("Customer", 9),
+		changed := r.send("PATCH", "/customers/"+seed.GeneratedID("Customer", 9),
 			`{"customerType":"INDIVIDUAL","fullName":"N"}`)
 		r.want(r.count(r.send("GET", "/customers?updatedAfter=2026-01-06T00:00:00Z", ""), 1), 200, changed.ID)
 		r.want(r.send("GET", "/customers?cursor=20", ""), 400, "cursor")

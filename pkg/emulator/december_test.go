@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"gridauth/pkg/emulator/internal/routes"
+	"gridauth/pkg/emulator/internal/seed"
 	"gridauth/pkg/walletkey"
 )
 
@@ -162,7 +164,7 @@ func TestNicknamesAreOnlyLabels(t *testing.T) {
 func TestVerifiedContactChange(t *testing.T) {
 	bothStores(t, december(), func(r rig) {
 		_, key := r.login()
-		path, patch := "/customers/"+seedGeneratedID("Customer", 0),
+		path, patch := "/customers/"+seed.GeneratedID("Customer", 0),
 			`{"customerType":"INDIVIDUAL","email":"new@example.com"}`
 		replace := func(email string) answer {
 			return r.send("POST", "/auth/credentials", `{"type":"EMAIL_OTP","accountId":"`+AccountID+`","email":"`+email+`"}`)
@@ -266,7 +268,7 @@ func TestConsent(t *testing.T) {
 
 func TestNoParameterIsSilentlyIgnored(t *testing.T) {
 	older, newer := newRig(t, Config{}), newRig(t, december())
-	for _, route := range routesTable() {
+	for _, route := range routes.Table() {
 		path := strings.Replace(route.Pattern, "*", AccountID, 1)
 		newer.want(newer.send(route.Method, path+"?invented=1", "{}"), 400, `"field":"invented"`)
 	}
@@ -277,7 +279,7 @@ func TestNoParameterIsSilentlyIgnored(t *testing.T) {
 		{"GET", "/customers?platformCustomerId=", "", "platformCustomerId"},
 		{"GET", "/customers", `{"limit":1}`, "limit"},
 		{"POST", "/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","emial":"b"}`, "emial"},
-		{"PATCH", "/customers/" + seedGeneratedID("Customer", 0), `{"customerType":"INDIVIDUAL","region":"US"}`, "region"},
+		{"PATCH", "/customers/" + seed.GeneratedID("Customer", 0), `{"customerType":"INDIVIDUAL","region":"US"}`, "region"},
 		{"PATCH", privacyPath, `{"privateEnabled":true,"private":true}`, "private"},
 		{"POST", "/auth/credentials", strings.Replace(addOAuth(""), "{", `{"address":"0x",`, 1), "address"},
 		{"POST", "/quotes", `{"source":{"accountId":"` + AccountID + `"},"immediatelyExecute":true}`, "immediatelyExecute"},

@@ -21,6 +21,9 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+
+	"gridauth/pkg/emulator/internal/routes"
+	"gridauth/pkg/emulator/internal/store"
 )
 
 // The types and constants of this package are written out, not aliased to those
@@ -38,8 +41,8 @@ const (
 
 // An Emulator is a local Grid. It is safe for concurrent use.
 type Emulator struct {
-	store  *storeStore
-	server *routesServer
+	store  *store.Store
+	server *routes.Server
 }
 
 // New returns an Emulator.
@@ -48,7 +51,7 @@ func New(config Config) (*Emulator, error) {
 	if err := config.check(); err != nil {
 		return nil, err
 	}
-	opened, err := storeOpen(storeOptions{
+	opened, err := store.Open(store.Options{
 		Origin:   config.origin(),
 		Path:     config.StateFile,
 		Notify:   config.Notify,
@@ -57,7 +60,7 @@ func New(config Config) (*Emulator, error) {
 	if err != nil {
 		return nil, err
 	}
-	server := routesNewServer(opened, func(entry routesLogEntry) {
+	server := routes.NewServer(opened, func(entry routes.LogEntry) {
 		if config.OnRequest != nil {
 			config.OnRequest(requestOf(entry))
 		}

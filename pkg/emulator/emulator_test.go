@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"gridauth/pkg/emulator/internal/routes"
+	"gridauth/pkg/emulator/internal/seed"
 	"gridauth/pkg/walletkey"
 )
 
@@ -167,9 +169,9 @@ func FuzzRequest(f *testing.F) {
 		protocols := []Protocol{May2026, August2026, December2026}
 		r := newRig(t, Config{Protocol: protocols[int(n)/64%3]})
 		r.send("POST", "/auth/credentials/"+r.email+"/challenge", "")
-		table := routesTable()
+		table := routes.Table()
 		route := table[int(n)%64%len(table)]
-		for _, id := range []string{r.email, AccountID, seedGeneratedID("Customer", 0)} {
+		for _, id := range []string{r.email, AccountID, seed.GeneratedID("Customer", 0)} {
 			if a := r.send(route.Method, strings.Replace(route.Pattern, "*", id, 1), body); a.status >= 500 {
 				t.Errorf("%s %s: %s", route.Method, route.Pattern, a.raw)
 			}

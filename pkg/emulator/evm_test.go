@@ -11,6 +11,7 @@ import (
 	"github.com/decred/dcrd/dcrec/secp256k1/v4"
 	"github.com/decred/dcrd/dcrec/secp256k1/v4/ecdsa"
 
+	"gridauth/pkg/emulator/internal/ethereum"
 	"gridauth/pkg/walletkey"
 )
 
@@ -28,21 +29,21 @@ func vectorWallets() []vectorWallet {
 
 func (w vectorWallet) sign(message string) string {
 	key := secp256k1.PrivKeyFromBytes(must(hex.DecodeString(strings.TrimPrefix(w.PrivateKey, "0x"))))
-	vrs := ecdsa.SignCompact(key, ethereumMessageHash(message), false)
+	vrs := ecdsa.SignCompact(key, ethereum.MessageHash(message), false)
 	return fmt.Sprintf("0x%x%x", vrs[1:], vrs[:1])
 }
 
 func TestEVMVectors(t *testing.T) {
 	checked := 0
 	for _, w := range vectorWallets() {
-		if got := ethereumAddressOf(must(ethereumParsePublicKey(w.PublicKey))); got != w.Address {
+		if got := ethereum.AddressOf(must(ethereum.ParsePublicKey(w.PublicKey))); got != w.Address {
 			t.Errorf("got %s, want %s", got, w.Address)
 		}
 		for _, s := range w.Signatures {
-			if _, err := ethereumVerify(w.Address, s.Message, s.Signature); err != nil || w.sign(s.Message) != s.Signature {
+			if _, err := ethereum.Verify(w.Address, s.Message, s.Signature); err != nil || w.sign(s.Message) != s.Signature {
 				t.Errorf("%q: %v", s.Message, err)
 			}
-			if _, err := ethereumVerify(w.Address, s.Message+" ", s.Signature); err == nil {
+			if _, err := ethereum.Verify(w.Address, s.Message+" ", s.Signature); err == nil {
 				t.Errorf("%q passes for another message", s.Message)
 			}
 			checked++

@@ -3,6 +3,9 @@ package emulator
 import (
 	"context"
 	"time"
+
+	"gridauth/pkg/emulator/internal/model"
+	"gridauth/pkg/emulator/internal/store"
 )
 
 // A FaultKind is a way for a request to go wrong.
@@ -46,10 +49,10 @@ type Fault struct {
 
 // AddFault sets a fault. Over HTTP, POST it to /_emulator/faults.
 func (e *Emulator) AddFault(ctx context.Context, f Fault) error {
-	fault := modelFault{
+	fault := model.Fault{
 		Method: f.Method,
 		Path:   f.Path,
-		Kind:   modelFaultKind(f.Kind),
+		Kind:   model.FaultKind(f.Kind),
 		Times:  f.Times,
 		Skip:   f.Skip,
 		Status: f.Status,
@@ -63,5 +66,5 @@ func (e *Emulator) AddFault(ctx context.Context, f Fault) error {
 
 // ClearFaults removes the faults that are left. Over HTTP, DELETE /_emulator/faults.
 func (e *Emulator) ClearFaults(ctx context.Context) error {
-	return e.store.Update(ctx, func(state *storeState) { state.Faults = nil })
+	return e.store.Update(ctx, func(state *store.State) { state.Faults = nil })
 }

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"testing"
 
+	"gridauth/pkg/emulator/internal/seed"
 	"gridauth/pkg/statefile"
 )
 
@@ -62,7 +63,7 @@ func TestVersion1Migrates(t *testing.T) {
 	r := newRig(t, config)
 	look := func() string {
 		return r.send("GET", "/customers", "").raw + r.send("GET", "/internal-accounts", "").raw +
-			r.list("credentials", seedGeneratedID("InternalAccount", 1)).raw
+			r.list("credentials", seed.GeneratedID("InternalAccount", 1)).raw
 	}
 	files, before := folder(config), look()
 	if !maps.Equal(files, folder(config)) || !strings.Contains(before, `"nickname":"CI"`) {
@@ -120,7 +121,7 @@ func TestADamagedDatabaseIsSetAside(t *testing.T) {
 				damaged := damage(must(os.ReadFile(config.StateFile + ".db")))
 				write(config.StateFile+".db", damaged)
 
-				path := "/customers/" + seedGeneratedID("Customer", 0)
+				path := "/customers/" + seed.GeneratedID("Customer", 0)
 				body := map[string]string{"PATCH": `{"customerType":"INDIVIDUAL"}`}[method]
 				strict.want(strict.send(method, path, body), 500, "damaged")
 				r.want(r.send(method, path, body), 200, "dev@example.com")

@@ -11,6 +11,7 @@ import (
 
 	"github.com/getkin/kin-openapi/openapi3"
 
+	"gridauth/pkg/emulator/internal/seed"
 	"gridauth/pkg/walletkey"
 )
 
@@ -115,8 +116,8 @@ func TestQuickstartFollowsGridsDescription(t *testing.T) {
 func TestDecemberQuotesAreStrict(t *testing.T) {
 	r := newRig(t, december())
 	_, key := r.login()
-	bank := r.send("POST", "/customers/external-accounts", bankBody(seedGeneratedID("Customer", 0))).ID
-	anothers := r.send("POST", "/customers/external-accounts", bankBody(seedGeneratedID("Customer", 1))).ID
+	bank := r.send("POST", "/customers/external-accounts", bankBody(seed.GeneratedID("Customer", 0))).ID
+	anothers := r.send("POST", "/customers/external-accounts", bankBody(seed.GeneratedID("Customer", 1))).ID
 	r.send("POST", "/sandbox"+privacyPath+"/fund", `{"amount":2000000}`)
 	for body, says := range map[string]string{
 		`{"source":{"accountId":"` + AccountID + `"}}`:                 `"field":"lockedCurrencyAmount"`,
@@ -127,7 +128,7 @@ func TestDecemberQuotesAreStrict(t *testing.T) {
 	} {
 		r.want(r.send("POST", "/quotes", body), 400, says)
 	}
-	bankRequest := bankBody(seedGeneratedID("Customer", 0))
+	bankRequest := bankBody(seed.GeneratedID("Customer", 0))
 	for _, test := range []struct{ path, body, before, field, value string }{
 		{"/quotes", quoteBody(AccountID, bank, "SENDING", 1e6), "destinationType", "paymentRail", `"PIX"`},
 		{"/customers/external-accounts", bankRequest, "routingNumber", "paymentRails", `["ACH","PIX"]`},

@@ -3,6 +3,8 @@ package emulator
 import (
 	"strconv"
 	"testing"
+
+	"gridauth/pkg/emulator/internal/seed"
 )
 
 const idempotencyKey = "Idempotency-Key"
@@ -11,7 +13,7 @@ const idempotencyKey = "Idempotency-Key"
 func (r rig) fundedQuote(amount int64, status int) answer {
 	r.Helper()
 	r.want(r.send("POST", "/sandbox"+privacyPath+"/fund", `{"amount":2000000}`), 200, "")
-	bank := r.send("POST", "/customers/external-accounts", bankBody(seedGeneratedID("Customer", 0))).ID
+	bank := r.send("POST", "/customers/external-accounts", bankBody(seed.GeneratedID("Customer", 0))).ID
 	return r.want(r.send("POST", "/quotes", quoteBody(AccountID, bank, "SENDING", amount)), status, "")
 }
 

@@ -16,11 +16,17 @@ import (
 
 // The emulator's figures, as its documentation gives them.
 const (
-	challengeLife = 5 * time.Minute
-	codeLife      = 5 * time.Minute
-	sessionLife   = 15 * time.Minute
-	failureWindow = time.Minute
-	fee           = 25 * usdbPerCent
+	challengeLife    = 5 * time.Minute
+	codeLife         = 5 * time.Minute
+	sessionLife      = 15 * time.Minute
+	verificationLife = 15 * time.Minute
+	replacementLife  = 24 * time.Hour
+	maxFailures      = 10
+	failureWindow    = time.Minute
+	logSize          = 1000
+	usdbPerCent      = 10_000
+	fee              = 25 * usdbPerCent
+	sandboxSignature = "sandbox-valid-signature"
 )
 
 // A rig speaks raw HTTP to an emulator, so that these tests owe nothing to the client.

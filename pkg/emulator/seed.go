@@ -3,6 +3,8 @@ package emulator
 import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"gridauth/pkg/emulator/internal/seed"
 )
 
 // A Seed is customers for an emulator to start with, beside the ready one:
@@ -21,7 +23,7 @@ import (
 type Seed struct{ text string }
 
 // ErrSeed is in every error about a seed. Such an error names the line.
-var ErrSeed = seedErrInvalid
+var ErrSeed = seed.ErrInvalid
 
 // ParseSeed reads a seed in YAML or JSON. Its values are checked by [New],
 // since what is allowed depends on the protocol.
@@ -29,7 +31,7 @@ func ParseSeed(data []byte) (*Seed, error) {
 	// A file with a byte order mark may be UTF-16. Decoding that cannot fail.
 	data, _, _ = transform.Bytes(unicode.BOMOverride(transform.Nop), data)
 	text := string(data)
-	if err := seedCheckSyntax(text); err != nil {
+	if err := seed.CheckSyntax(text); err != nil {
 		return nil, err
 	}
 	return &Seed{text: text}, nil

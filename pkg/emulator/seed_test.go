@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"gridauth/pkg/emulator/internal/seed"
 )
 
 const exampleSeed = `accounts:
@@ -130,7 +132,7 @@ func FuzzSeed(f *testing.F) {
 			}
 			return
 		}
-		snapshot := must(seedStart(e.store.Options().Origin))
+		snapshot := must(seed.Start(e.store.Options().Origin))
 		if err := snapshot.Validate(); err != nil {
 			t.Error(err)
 		}

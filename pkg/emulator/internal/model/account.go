@@ -1,0 +1,178 @@
+package model
+
+import (
+	"encoding/json"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+)
+
+// An Account is a customer together with their one Global Account.
+type Account struct {
+	ID string `json:"id"`
+	// Serial orders the accounts that were created in the same second.
+	Serial   int      `json:"serial,omitempty"`
+	Customer Customer `json:"customer"`
+	Private  bool     `json:"private"`
+	// Balance is in millionths of a USDB.
+	Balance   int64     `json:"balance,omitempty"`
+	CreatedAt time.Time `json:"createdAt"`
+	UpdatedAt time.Time `json:"updatedAt"`
+
+	Credentials []*Credential `json:"credentials"`
+	// Replacements are the new OTP credentials of contact changes that are not finished.
+	Replacements  []*Credential   `json:"replacements,omitempty"`
+	Sessions      []*Session      `json:"sessions,omitempty"`
+	DelegatedKeys []*DelegatedKey `json:"delegatedKeys,omitempty"`
+	BankAccounts  []*BankAccount  `json:"bankAccounts,omitempty"`
+	Quotes        []*Quote        `json:"quotes,omitempty"`
+	Replays       []*Replay       `json:"replays,omitempty"`
+	Inbox         []Message       `json:"inbox,omitempty"`
+}
+
+// A Replay is the stored reply to a request that had an Idempotency-Key.
+type Replay struct {
+	Key string `json:"key"`
+	// Binding identifies the request, as in a [Challenge].
+	Binding string          `json:"binding"`
+	Status  int             `json:"status"`
+	Body    json.RawMessage `json:"body"`
+	// Code and Reason are those of a refusal, for the request log.
+	Code   string `json:"code,omitempty"`
+	Reason string `json:"reason,omitempty"`
+}
+
+// NewAccount opens a customer's account, which has no wallet yet.
+func NewAccount(id string, customer Customer, now time.Time) *Account {
+	if customer.UMAAddress == "" {
+		customer.UMAAddress = "$" + strings.TrimPrefix(customer.ID, "Customer:") + "@uma.example"
+	}
+	customer.CreatedAt = now
+	customer.UpdatedAt = now
+	return &Account{ID: id, Customer: customer, CreatedAt: now, UpdatedAt: now}
+}
+
+// Provision creates the wallet, with a credential for the customer's email address.
+func (a *Account) Provision(credentialID string) {
+	credential := &Credential{AuthMethod: AuthMethod{Type: EmailOTP, Nickname: a.Customer.Email}}
+	a.AddCredential(credential, credentialID, a.CreatedAt)
+}
+
+// AddCredential gives a credential its id and its times, and adds it to the account.
+func (a *Account) AddCredential(credential *Credential, id string, now time.Time) {
+	credential.ID = id
+	credential.AccountID = a.ID
+	credential.CreatedAt = now
+	credential.UpdatedAt = now
+	a.Credentials = append(a.Credentials, credential)
+}
+
+// HasWallet reports whether the wallet has been made. It is made with the first
+// credential, and the last one cannot be revoked.
+func (a *Account) HasWallet() bool {
+	return len(a.Credentials) > 0
+}
+
+// OrganizationID returns the wallet's id at Turnkey, which payloads name.
+func (a *Account) OrganizationID() string {
+	return "org_" + strings.TrimPrefix(a.ID, "InternalAccount:")
+}
+
+// Credential returns the credential with this id, or nil.
+func (a *Account) Credential(id string) *Credential {
+	return find(a.Credentials, func(c *Credential) bool { return c.ID == id })
+}
+
+// OwnersCredential returns the first credential of a type that is not an administrator's, or nil.
+func (a *Account) OwnersCredential(credentialType string) *Credential {
+	return find(a.Credentials, func(c *Credential) bool { return c.Type == credentialType && c.IsOwners() })
+}
+
+// Replacement returns the replacement credential with this id, or nil.
+func (a *Account) Replacement(id string) *Credential {
+	return find(a.Replacements, func(c *Credential) bool { return c.ID == id })
+}
+
+// Session returns the session with this id, or nil. It may have expired.
+func (a *Account) Session(id string) *Session {
+	return find(a.Sessions, func(s *Session) bool { return s.ID == id })
+}
+
+// DelegatedKey returns the delegated key with this id, or nil.
+func (a *Account) DelegatedKey(id string) *DelegatedKey {
+	return find(a.DelegatedKeys, func(k *DelegatedKey) bool { return k.ID == id })
+}
+
+// Quote returns the quote with this id, or nil.
+func (a *Account) Quote(id string) *Quote {
+	return find(a.Quotes, func(q *Quote) bool { return q.ID == id })
+}
+
+// QuoteOfTransaction returns the quote that has this transaction id, or nil.
+func (a *Account) QuoteOfTransaction(id string) *Quote {
+	return find(a.Quotes, func(q *Quote) bool { return q.TransactionID() == id })
+}
+
+// find returns the first item that matches, or nil.
+func find[T any](items []*T, match func(*T) bool) *T {
+	for _, item := range items {
+		if match(item) {
+			return item
+		}
+	}
+	return nil
+}
+
+// ContactOf returns where an OTP credential's codes go.
+func (a *Account) ContactOf(credential *Credential) string {
+	if credential.Contact != "" {
+		return credential.Contact
+	}
+	return a.Customer.Contact(credential.Type)
+}
+
+// GetsCodesAt reports whether any credential of the account sends its codes to contact.
+func (a *Account) GetsCodesAt(contact string) bool {
+	return slices.ContainsFunc(a.Credentials, func(c *Credential) bool {
+		return c.IsOTP() && strings.EqualFold(a.ContactOf(c), contact)
+	})
+}
+
+// HasIdentity reports whether an OAuth credential of the account has this identity.
+func (a *Account) HasIdentity(identity Identity) bool {
+	return slices.ContainsFunc(a.Credentials, func(c *Credential) bool {
+		return c.Identity != nil && c.Identity.Equal(identity)
+	})
+}
+
+// HasEVMAddress reports whether an EVM wallet of the account has this checksummed address.
+func (a *Account) HasEVMAddress(address string) bool {
+	return slices.ContainsFunc(a.Credentials, func(c *Credential) bool { return c.Address == address })
+}
+
+// DropReplacement forgets the unfinished contact change for a type of credential, if there is one.
+func (a *Account) DropReplacement(credentialType string) {
+	a.Replacements = slices.DeleteFunc(a.Replacements, func(c *Credential) bool { return c.Type == credentialType })
+}
+
+// EndSessions removes the sessions that match.
+func (a *Account) EndSessions(match func(*Session) bool) {
+	a.Sessions = slices.DeleteFunc(a.Sessions, match)
+}
+
+// Validate checks an account that was read from a file.
+func (a *Account) Validate() error {
+	incomplete := a == nil ||
+		slices.ContainsFunc(a.Credentials, (*Credential).incomplete) ||
+		slices.ContainsFunc(a.Replacements, (*Credential).incomplete) ||
+		slices.Contains(a.Sessions, nil) ||
+		slices.Contains(a.DelegatedKeys, nil) ||
+		slices.Contains(a.BankAccounts, nil) ||
+		slices.Contains(a.Quotes, nil) ||
+		slices.Contains(a.Replays, nil)
+	if incomplete {
+		return errors.New("an account is incomplete")
+	}
+	return nil
+}

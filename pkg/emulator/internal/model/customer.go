@@ -1,0 +1,68 @@
+package model
+
+import (
+	"cmp"
+	"encoding/json"
+	"maps"
+	"time"
+)
+
+// The types of customer.
+const (
+	Individual = "INDIVIDUAL"
+	Business   = "BUSINESS"
+)
+
+// A Customer is a person or a business. Its JSON has the names that Grid uses.
+type Customer struct {
+	ID         string    `json:"id"`
+	Type       string    `json:"customerType"`
+	PlatformID string    `json:"platformCustomerId"`
+	UMAAddress string    `json:"umaAddress"`
+	Email      string    `json:"email,omitempty"`
+	Phone      string    `json:"phoneNumber,omitempty"`
+	FullName   string    `json:"fullName,omitempty"`
+	Business   Object    `json:"businessInfo,omitempty"`
+	Region     string    `json:"region,omitempty"`
+	Currencies []string  `json:"currencies,omitempty"`
+	KYCStatus  string    `json:"kycStatus,omitempty"`
+	KYBStatus  string    `json:"kybStatus,omitempty"`
+	CreatedAt  time.Time `json:"createdAt"`
+	UpdatedAt  time.Time `json:"updatedAt"`
+	// Profile has the other fields that were sent, such as birthDate. Grid shows them beside those above.
+	Profile Object `json:"profile,omitempty"`
+}
+
+// Contact returns the phone number for an SMS credential, and the email address for any other type.
+func (c *Customer) Contact(credentialType string) string {
+	if credentialType == SMSOTP {
+		return c.Phone
+	}
+	return c.Email
+}
+
+// SetContact changes the field that [Customer.Contact] returns.
+func (c *Customer) SetContact(credentialType, contact string) {
+	if credentialType == SMSOTP {
+		c.Phone = contact
+	} else {
+		c.Email = contact
+	}
+}
+
+// OAuthNickname is the default nickname of an OAuth credential under
+// December2026. It has the customer's email address, not the token's.
+func (c *Customer) OAuthNickname(identity Identity) string {
+	return cmp.Or(c.Email, c.FullName, identity.Subject)
+}
+
+// An Object is a JSON object whose values are not decoded.
+type Object map[string]json.RawMessage
+
+// With returns a copy of o that has the fields of update in place of its own.
+func (o Object) With(update Object) Object {
+	merged := Object{}
+	maps.Copy(merged, o)
+	maps.Copy(merged, update)
+	return merged
+}

@@ -1,0 +1,70 @@
+package model
+
+import (
+	"slices"
+	"strings"
+)
+
+// Keys returns, sorted, all that the account can be looked up by: its id, the
+// id of each thing in it, and the values that requests search for. The store
+// has an index of them.
+func (a *Account) Keys() []string {
+	keys := []string{a.ID, a.Customer.ID, PlatformIDKey(a.Customer.PlatformID), UMAKey(a.Customer.UMAAddress)}
+	for _, credential := range a.Credentials {
+		keys = append(keys, credential.ID)
+		if credential.IsOTP() && credential.IsOwners() {
+			keys = append(keys, LoginKey(a.ContactOf(credential)))
+		}
+	}
+	for _, replacement := range a.Replacements {
+		keys = append(keys, replacement.ID)
+	}
+	for _, session := range a.Sessions {
+		keys = append(keys, session.ID)
+	}
+	for _, delegated := range a.DelegatedKeys {
+		keys = append(keys, delegated.ID, FundingSourceKey(delegated.FundingSourceID))
+	}
+	for _, bank := range a.BankAccounts {
+		keys = append(keys, bank.ID, AnyBankAccountKey)
+	}
+	for _, quote := range a.Quotes {
+		keys = append(keys, quote.ID, quote.TransactionID())
+	}
+	for _, replay := range a.Replays {
+		keys = append(keys, replay.Key)
+	}
+	for _, message := range a.Inbox {
+		keys = append(keys, InboxKey(message.To), InboxKey(""))
+	}
+	slices.Sort(keys)
+	return slices.Compact(keys)
+}
+
+// AnyBankAccountKey finds every account that has a bank account.
+const AnyBankAccountKey = "bank accounts"
+
+// PlatformIDKey finds the customer with this platformCustomerId.
+func PlatformIDKey(platformID string) string {
+	return "platform " + platformID
+}
+
+// UMAKey finds the customers with this UMA address.
+func UMAKey(address string) string {
+	return "uma " + strings.ToLower(address)
+}
+
+// LoginKey finds the accounts whose owner logs in with this email address or phone number.
+func LoginKey(contact string) string {
+	return "login " + strings.ToLower(contact)
+}
+
+// InboxKey finds the accounts that have sent a code to this contact, or to anyone if it is empty.
+func InboxKey(contact string) string {
+	return "inbox " + strings.ToLower(contact)
+}
+
+// FundingSourceKey finds the accounts that have a delegated key for this card's funding source.
+func FundingSourceKey(sourceID string) string {
+	return "funding " + sourceID
+}

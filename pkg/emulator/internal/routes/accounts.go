@@ -1,0 +1,142 @@
+package routes
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"net/http"
+	"time"
+
+	"gridauth/pkg/emulator/internal/model"
+	"gridauth/pkg/emulator/internal/store"
+)
+
+// embeddedWallet is the type of internal account that a Global Account is.
+const embeddedWallet = "EMBEDDED_WALLET"
+
+type currency struct {
+	Code     string `json:"code"`
+	Name     string `json:"name"`
+	Symbol   string `json:"symbol,omitempty"`
+	Decimals int    `json:"decimals"`
+}
+
+func usdb() currency {
+	return currency{Code: "USDB", Name: "USDB", Decimals: 6}
+}
+
+func usd() currency {
+	return currency{Code: "USD", Name: "United States Dollar", Symbol: "$", Decimals: 2}
+}
+
+// An amount is in its currency's smallest unit.
+type amount struct {
+	Amount   int64    `json:"amount"`
+	Currency currency `json:"currency"`
+}
+
+// An accountView is an account as Grid shows it.
+type accountView struct {
+	ID           string     `json:"id"`
+	CustomerID   string     `json:"customerId"`
+	Type         string     `json:"type"`
+	Status       string     `json:"status"`
+	Balance      amount     `json:"balance"`
+	TotalBalance *amount    `json:"totalBalance,omitempty"`
+	Funding      []struct{} `json:"fundingPaymentInstructions"`
+	Private      bool       `json:"privateEnabled"`
+	CreatedAt    time.Time  `json:"createdAt"`
+	UpdatedAt    time.Time  `json:"updatedAt"`
+}
+
+func (x *exchange) viewAccount(account *model.Account) accountView {
+	balance := amount{Amount: account.Balance, Currency: usdb()}
+	view := accountView{
+		ID:         account.ID,
+		CustomerID: account.Customer.ID,
+		Type:       embeddedWallet,
+		Status:     "ACTIVE",
+		Balance:    balance,
+		Funding:    []struct{}{},
+		Private:    account.Private,
+		CreatedAt:  account.CreatedAt,
+		UpdatedAt:  account.UpdatedAt,
+	}
+	if !account.HasWallet() {
+		view.Status = "PENDING"
+	}
+	if x.Protocol != model.May2026 {
+		view.TotalBalance = &balance
+	}
+	return view
+}
+
+func (x *exchange) listAccounts() *reply {
+	accountType := x.query.Get("type")
+	switch accountType {
+	case "", embeddedWallet, "INTERNAL_FIAT", "INTERNAL_CRYPTO":
+	default:
+		return badField("type", "is not a type of internal account")
+	}
+
+	var items selection
+	switch {
+	case !passesFilter(accountType, embeddedWallet) || !passesFilter(x.query.Get("currency"), usdb().Code):
+		items = selectPositions(nil) // Every account here is a wallet in USDB.
+	case x.query.Has("customerId"):
+		id := x.query.Get("customerId")
+		items = selectAmong(x.LookUp(id), func(account *model.Account) bool { return account.Customer.ID == id })
+	default:
+		items = x.selectByScan(nil)
+	}
+	view := func(position store.Position) accountView { return x.viewAccount(x.At(position)) }
+	return respondPage(x, store.FullSpan(), items, view)
+}
+
+// fund pays money in, as Grid's sandbox lets a platform do.
+func (x *exchange) fund() *reply {
+	type request struct {
+		Amount int64 `json:"amount"`
+	}
+	body, refusal := parseBody[request](x)
+	account := x.Account(x.id)
+	switch {
+	case account == nil:
+		return notFound("internal account")
+	case refusal != nil:
+		return refusal
+	case body.Amount < 1 || body.Amount > 100_000_000_000:
+		return badField("amount", "must be 1 to 100000000000, in millionths of a USDB")
+	case !account.HasWallet():
+		return invalid("the account has no wallet yet: add its first credential")
+	}
+	account.Balance += body.Amount
+	account.UpdatedAt = x.timestamp()
+	return respond(http.StatusOK, x.viewAccount(account))
+}
+
+func (x *exchange) setPrivacy() *reply {
+	type request struct {
+		Private *bool `json:"privateEnabled"`
+	}
+	body, refusal := parseBody[request](x)
+	account := x.Account(x.id)
+	switch {
+	case account == nil:
+		return notFound("internal account")
+	case refusal != nil:
+		return refusal
+	case body.Private == nil:
+		return badField("privateEnabled", "is required")
+	}
+	hash := sha256.Sum256(x.body)
+	rule := stampRule{
+		payload: activityPayload(account, "SIGN_RAW_PAYLOAD_V2", parameters{Payload: hex.EncodeToString(hash[:])}),
+		signer:  x.anySession(account),
+	}
+	if answer := x.requireStamp(rule); answer != nil {
+		return answer
+	}
+	account.Private = *body.Private
+	account.UpdatedAt = x.timestamp()
+	return respond(http.StatusOK, x.viewAccount(account))
+}

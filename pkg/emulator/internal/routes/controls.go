@@ -1,0 +1,50 @@
+package routes
+
+import (
+	"net/http"
+	"time"
+
+	"gridauth/pkg/emulator/internal/model"
+)
+
+func (x *exchange) health() *reply {
+	type health struct {
+		Status   string         `json:"status"`
+		Protocol model.Protocol `json:"protocol"`
+	}
+	return respond(http.StatusOK, health{Status: "ok", Protocol: x.Protocol})
+}
+
+// reset only asks for a reset. The server does it once this request has released the state's lock.
+func (x *exchange) reset() *reply {
+	if refusal := x.allowFields(); refusal != nil {
+		return refusal
+	}
+	origin := x.Origin()
+	x.resetTo = &origin
+	return x.health()
+}
+
+func (x *exchange) getClock() *reply {
+	type clock struct {
+		Now time.Time `json:"now"`
+	}
+	return respond(http.StatusOK, clock{Now: x.timestamp()})
+}
+
+func (x *exchange) advanceClock() *reply {
+	type request struct {
+		Advance string `json:"advance"`
+	}
+	body, refusal := parseBody[request](x)
+	if refusal != nil {
+		return refusal
+	}
+	advance, err := time.ParseDuration(body.Advance)
+	if err != nil {
+		return badField("advance", `must be a duration such as "16m"`)
+	}
+	x.ClockOffset += advance
+	x.now = x.now.Add(advance)
+	return x.getClock()
+}

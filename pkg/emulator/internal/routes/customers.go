@@ -1,0 +1,184 @@
+package routes
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"net/http"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"gridauth/pkg/emulator/internal/model"
+)
+
+// customerView returns a customer as Grid shows it. As in Grid's sandbox, it is approved from the start.
+func customerView(customer model.Customer) json.RawMessage {
+	if customer.Type == model.Business {
+		customer.KYBStatus = cmp.Or(customer.KYBStatus, "APPROVED")
+	} else {
+		customer.KYCStatus = cmp.Or(customer.KYCStatus, "APPROVED")
+	}
+	customer.Currencies = enabledCurrencies(customer.Currencies)
+
+	profile := customer.Profile
+	customer.Profile = nil
+	if len(profile) == 0 {
+		return toJSON(customer)
+	}
+	// Grid shows the profile's fields beside the others, so the two objects are joined.
+	head := bytes.TrimSuffix(toJSON(customer), []byte("}"))
+	tail := bytes.TrimPrefix(toJSON(profile), []byte("{"))
+	return slices.Concat(head, []byte(","), tail)
+}
+
+// enabledCurrencies returns a customer's currencies: those that were sent, or else the wallet's.
+func enabledCurrencies(sent []string) []string {
+	if len(sent) == 0 {
+		return []string{usdb().Code}
+	}
+	return sent
+}
+
+func (x *exchange) createCustomer() *reply {
+	customer, refusal := x.readCustomer("platformCustomerId", "region")
+	if refusal != nil {
+		return refusal
+	}
+	customer.ID = newID("Customer")
+	customer.PlatformID = cmp.Or(customer.PlatformID, uuid.NewString())
+	if refusal := x.checkNewCustomer(customer); refusal != nil {
+		return refusal
+	}
+	if refusal := x.checkConsent(customer); refusal != nil {
+		return refusal
+	}
+
+	account := model.NewAccount(newID("InternalAccount"), customer, x.timestamp())
+	if x.provisionsAtCreate() && customer.Email != "" {
+		account.Provision(newID("AuthMethod"))
+	}
+	x.Add(account)
+	x.subject = account
+	return respond(http.StatusCreated, customerView(account.Customer))
+}
+
+func (x *exchange) provisionsAtCreate() bool {
+	return x.WalletConfig().Provisioning == model.AtCustomerCreate
+}
+
+func (x *exchange) checkNewCustomer(customer model.Customer) *reply {
+	if !x.December() && x.provisionsAtCreate() && customer.Email == "" {
+		return missingUserInfo("a Global Account needs the customer's email")
+	}
+	if x.December() && customer.Type == model.Business {
+		if customer.Business == nil {
+			return badField("businessInfo", "is required for a BUSINESS customer")
+		}
+		var legalName string
+		_ = json.Unmarshal(customer.Business["legalName"], &legalName) // Anything but a string leaves it empty.
+		if legalName == "" {
+			return badField("businessInfo.legalName", "is required")
+		}
+	}
+	if len(x.LookUp(model.PlatformIDKey(customer.PlatformID))) > 0 {
+		return conflict("another customer has this platformCustomerId")
+	}
+	return x.checkUMAIsFree(nil, customer.UMAAddress)
+}
+
+// checkUMAIsFree refuses, under December2026, an address that any account but own has. For a new customer, own is nil.
+func (x *exchange) checkUMAIsFree(own *model.Account, address string) *reply {
+	if !x.December() || address == "" {
+		return nil
+	}
+	for _, other := range x.LookUp(model.UMAKey(address)) {
+		if other != own {
+			return refuse(http.StatusConflict, "UMA_ADDRESS_EXISTS", "another customer has this umaAddress")
+		}
+	}
+	return nil
+}
+
+// checkConsent refuses a customer who has not accepted the agreements, if the emulator requires them.
+func (x *exchange) checkConsent(customer model.Customer) *reply {
+	if !x.RequireConsent {
+		return nil
+	}
+	type consent struct {
+		Type string `json:"type"`
+	}
+	var consents []consent
+	_ = json.Unmarshal(customer.Profile["agreementConsents"], &consents) // A malformed list accepts nothing.
+	accepted := func(agreement string) bool { return slices.Contains(consents, consent{Type: agreement}) }
+
+	const terms = "LIGHTSPARK_END_USER_TERMS"
+	if customer.Profile["endUserTermsConsent"] == nil && !accepted(terms) {
+		return refuse(http.StatusForbidden, "END_USER_TERMS_NOT_ACCEPTED", "the request does not accept "+terms)
+	}
+	agreement := "LEAD_ACCOUNTHOLDER_CONSUMER_AGREEMENT"
+	if customer.Type == model.Business {
+		agreement = "LEAD_ACCOUNTHOLDER_COMMERCIAL_AGREEMENT"
+	}
+	if x.December() && !accepted(agreement) {
+		return refuse(http.StatusBadRequest, "ACCOUNTHOLDER_AGREEMENT_NOT_ACCEPTED",
+			"agreementConsents does not have "+agreement)
+	}
+	return nil
+}
+
+func (x *exchange) getCustomer() *reply {
+	account := x.AccountOfCustomer(x.id)
+	if account == nil {
+		return customerNotFound()
+	}
+	return respond(http.StatusOK, customerView(account.Customer))
+}
+
+func (x *exchange) updateCustomer() *reply {
+	update, refusal := x.readCustomer()
+	account := x.AccountOfCustomer(x.id)
+	switch {
+	case account == nil:
+		return customerNotFound()
+	case refusal != nil:
+		return refusal
+	case update.Type != account.Customer.Type:
+		return badField("customerType", "must be the customer's, "+account.Customer.Type)
+	case update.Email != "" && update.Phone != "":
+		return invalid("email and phoneNumber are updated in separate calls")
+	}
+	if refusal := x.checkUMAIsFree(account, update.UMAAddress); refusal != nil {
+		return refusal
+	}
+
+	customer := &account.Customer
+	for _, credentialType := range []string{model.EmailOTP, model.SMSOTP} {
+		contact := update.Contact(credentialType)
+		if contact == "" || contact == customer.Contact(credentialType) {
+			continue
+		}
+		if answer := x.changeContact(account, credentialType, contact); answer != nil {
+			return answer
+		}
+	}
+	customer.FullName = cmp.Or(update.FullName, customer.FullName)
+	customer.UMAAddress = cmp.Or(update.UMAAddress, customer.UMAAddress)
+	customer.KYCStatus = cmp.Or(update.KYCStatus, customer.KYCStatus)
+	customer.KYBStatus = cmp.Or(update.KYBStatus, customer.KYBStatus)
+	customer.Business = customer.Business.With(update.Business)
+	customer.Profile = customer.Profile.With(update.Profile)
+	if update.Currencies != nil {
+		customer.Currencies = update.Currencies
+	}
+	customer.UpdatedAt = x.timestamp()
+	return respond(http.StatusOK, customerView(*customer))
+}
+
+func customerNotFound() *reply {
+	return refuse(http.StatusNotFound, "USER_NOT_FOUND", "customer not found")
+}
+
+func missingUserInfo(message string) *reply {
+	return refuse(http.StatusBadRequest, "MISSING_MANDATORY_USER_INFO", message)
+}

@@ -1,0 +1,96 @@
+package routes
+
+import (
+	"net/url"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"gridauth/pkg/emulator/internal/model"
+)
+
+// logSize is how many requests a server remembers.
+const logSize = 1000
+
+// A LogEntry is a request that was answered. Package emulator describes its fields, as Request.
+type LogEntry struct {
+	Time    time.Time         `json:"time"`
+	Method  string            `json:"method"`
+	Path    string            `json:"path"`
+	Query   string            `json:"query,omitempty"`
+	Status  int               `json:"status"`
+	Code    string            `json:"code,omitempty"`
+	Reason  string            `json:"reason,omitempty"`
+	Faults  []model.FaultKind `json:"faults,omitempty"`
+	Ignored []string          `json:"ignored,omitempty"`
+}
+
+// A requestLog has the latest requests. It is never stored, since reading an emulator must write nothing.
+type requestLog struct {
+	mu      sync.Mutex
+	entries []LogEntry
+}
+
+func (l *requestLog) add(entry LogEntry) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.entries = keepLast(append(l.entries, entry), logSize)
+}
+
+func (l *requestLog) clear() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.entries = nil
+}
+
+func (l *requestLog) newestFirst() []LogEntry {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	entries := slices.Clone(l.entries)
+	slices.Reverse(entries)
+	return entries
+}
+
+// keepLast returns the last n items, or all of them if there are fewer.
+func keepLast[T any](items []T, n int) []T {
+	if len(items) <= n {
+		return items
+	}
+	return items[len(items)-n:]
+}
+
+// Requests returns the latest requests to Grid's routes, newest first.
+func (s *Server) Requests() []LogEntry {
+	return s.log.newestFirst()
+}
+
+func (x *exchange) listRequests() *reply {
+	return respondList(x.log.newestFirst())
+}
+
+func (x *exchange) logEntry(answer *reply) LogEntry {
+	// A parameter that the route does not take may be a secret that was sent by mistake.
+	query := url.Values{}
+	for name, values := range x.query {
+		if slices.Contains(x.route.query, name) {
+			query[name] = values
+		} else {
+			query.Set(name, "REDACTED")
+		}
+	}
+	entry := LogEntry{
+		Time:    x.timestamp(),
+		Method:  x.request.Method,
+		Path:    strings.TrimPrefix(x.request.URL.EscapedPath(), basePath),
+		Query:   query.Encode(),
+		Status:  answer.status,
+		Code:    answer.code,
+		Reason:  answer.message,
+		Ignored: x.ignored,
+	}
+	for _, fault := range x.faultsHit {
+		entry.Faults = append(entry.Faults, fault.Kind)
+	}
+	return entry
+}

@@ -1,0 +1,138 @@
+package routes
+
+import (
+	"fmt"
+	"iter"
+	"net/http"
+	"strconv"
+
+	"gridauth/pkg/emulator/internal/model"
+	"gridauth/pkg/emulator/internal/store"
+)
+
+const (
+	defaultPageSize = 20
+	maxPageSize     = 100
+)
+
+// A selection is the items of a list. It yields, in order, the positions of those in a span.
+type selection func(store.Span) iter.Seq[store.Position]
+
+// selectPositions selects from positions that are in order.
+func selectPositions(positions []store.Position) selection {
+	return func(span store.Span) iter.Seq[store.Position] {
+		return func(yield func(store.Position) bool) {
+			for _, position := range positions {
+				if !span.Contains(position) {
+					continue
+				}
+				if !yield(position) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// selectAmong selects the accounts that match, among some that were looked up.
+func selectAmong(accounts []*model.Account, match func(*model.Account) bool) selection {
+	var positions []store.Position
+	for _, account := range accounts {
+		if match(account) {
+			positions = append(positions, store.PositionOf(account))
+		}
+	}
+	return selectPositions(positions)
+}
+
+// selectByScan selects the accounts that match, among all. If match is nil, all do.
+func (x *exchange) selectByScan(match func(store.Summary) bool) selection {
+	return func(span store.Span) iter.Seq[store.Position] { return x.Scan(span, match) }
+}
+
+// passesFilter reports whether a value is the wanted one. An empty filter lets any pass.
+func passesFilter(wanted, value string) bool {
+	return wanted == "" || wanted == value
+}
+
+// A pageCursor says where the next page starts. It carries the total, so that only the first page has to count.
+type pageCursor struct {
+	next  store.Position
+	total int
+}
+
+const cursorFormat = "%d.%d.%d"
+
+func (c pageCursor) String() string {
+	return fmt.Sprintf(cursorFormat, c.next.Created, c.next.Serial, c.total)
+}
+
+// readCursor returns nil for the first page.
+func (x *exchange) readCursor() (*pageCursor, *reply) {
+	if !x.query.Has("cursor") {
+		return nil, nil
+	}
+	cursor := &pageCursor{}
+	_, err := fmt.Sscanf(x.query.Get("cursor"), cursorFormat, &cursor.next.Created, &cursor.next.Serial, &cursor.total)
+	if err != nil || cursor.next.Serial < 0 {
+		return nil, badField("cursor", "is not one that a page gave")
+	}
+	return cursor, nil
+}
+
+func (x *exchange) readLimit() (int, *reply) {
+	if !x.query.Has("limit") {
+		return defaultPageSize, nil
+	}
+	limit, err := strconv.Atoi(x.query.Get("limit"))
+	if err != nil || limit < 1 || limit > maxPageSize {
+		return 0, badField("limit", "must be 1 to 100")
+	}
+	return limit, nil
+}
+
+type listPage[T any] struct {
+	Data       []T    `json:"data"`
+	HasMore    bool   `json:"hasMore"`
+	NextCursor string `json:"nextCursor,omitempty"`
+	TotalCount int    `json:"totalCount"`
+}
+
+// respondPage answers with the page of a list that the query asks for. view turns a position into its item.
+func respondPage[T any](x *exchange, span store.Span, items selection, view func(store.Position) T) *reply {
+	limit, refusal := x.readLimit()
+	if refusal != nil {
+		return refusal
+	}
+	cursor, refusal := x.readCursor()
+	if refusal != nil {
+		return refusal
+	}
+	if cursor != nil && cursor.next.Compare(span.From) > 0 {
+		span.From = cursor.next
+	}
+
+	page := listPage[T]{Data: []T{}}
+	var next store.Position
+	for position := range items(span) {
+		page.TotalCount++
+		if len(page.Data) < limit {
+			page.Data = append(page.Data, view(position))
+			continue
+		}
+		if !page.HasMore {
+			page.HasMore = true
+			next = position
+		}
+		if cursor != nil {
+			break // The cursor has the total, so the rest need not be counted.
+		}
+	}
+	if cursor != nil {
+		page.TotalCount = cursor.total
+	}
+	if page.HasMore {
+		page.NextCursor = pageCursor{next: next, total: page.TotalCount}.String()
+	}
+	return respond(http.StatusOK, page)
+}

@@ -1,0 +1,207 @@
+package routes
+
+import (
+	"encoding/hex"
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+
+	"gridauth/pkg/emulator/internal/model"
+)
+
+// There is one rate: a USDB buys a dollar, after a fixed fee. These amounts are in millionths of a USDB.
+const (
+	usdbPerCent = 10_000
+	// quoteFee is part of what a quote sends.
+	quoteFee = 25 * usdbPerCent
+	// networkFee is paid on top of that, unless Grid pays it.
+	networkFee = usdbPerCent
+)
+
+const quoteLife = 5 * time.Minute
+
+type quoteRequest struct {
+	Source      quoteSource       `json:"source"`
+	Destination model.Destination `json:"destination"`
+	Side        string            `json:"lockedCurrencySide"`
+	Amount      int64             `json:"lockedCurrencyAmount"`
+	Description string            `json:"description"`
+	Immediately bool              `json:"immediatelyExecute"`
+	// Grid passes these on to the bank, and does not show them again.
+	Purpose    string `json:"purposeOfPayment"`
+	Remittance string `json:"remittanceInformation"`
+}
+
+type quoteSource struct {
+	Type       string `json:"sourceType"`
+	AccountID  string `json:"accountId"`
+	CustomerID string `json:"customerId,omitempty"`
+}
+
+// price returns the USDB that is sent and the cents that are received. Both are
+// zero if the request has no good side and amount.
+func (r quoteRequest) price() (sending, receiving int64) {
+	switch {
+	case r.Side == "SENDING" && r.Amount >= quoteFee+usdbPerCent && r.Amount <= model.MaxAmount:
+		return r.Amount, (r.Amount - quoteFee) / usdbPerCent
+	case r.Side == "RECEIVING" && r.Amount > 0 && r.Amount <= model.MaxAmount/usdbPerCent:
+		return r.Amount*usdbPerCent + quoteFee, r.Amount
+	default:
+		return 0, 0
+	}
+}
+
+func (x *exchange) createQuote() *reply {
+	body, refusal := parseBody[quoteRequest](x)
+	if refusal != nil {
+		return refusal
+	}
+	account := x.Account(body.Source.AccountID)
+	if account == nil {
+		return badField("source.accountId", "must be a Global Account")
+	}
+	x.subject = account
+	quote := x.newQuote(body)
+
+	if body.Immediately {
+		const why = "cannot be used with a Global Account, whose spend needs a stamp"
+		if refusal := x.refuseOrIgnore("immediatelyExecute", why); refusal != nil {
+			return refusal
+		}
+	}
+	if x.December() {
+		if refusal := checkQuoteRequest(account, body); refusal != nil {
+			return refusal
+		}
+		if refusal := checkFunds(account, quote); refusal != nil {
+			return refusal
+		}
+	} else if quote.Sending == 0 && (body.Side != "" || body.Amount != 0) {
+		x.ignore("lockedCurrencySide", "lockedCurrencyAmount")
+	}
+	account.Quotes = append(account.Quotes, quote)
+	return respond(http.StatusCreated, x.viewQuote(account, quote, quote.Status))
+}
+
+func (x *exchange) newQuote(body quoteRequest) *model.Quote {
+	sending, receiving := body.price()
+	quote := &model.Quote{
+		ID:          newID("Quote"),
+		Status:      "PENDING",
+		CreatedAt:   x.timestamp(),
+		ExpiresAt:   x.timestamp().Add(quoteLife),
+		Sending:     sending,
+		Receiving:   receiving,
+		Description: body.Description,
+	}
+	if body.Destination.AccountID != "" {
+		quote.Destination = &body.Destination
+	}
+	if x.WalletConfig().NetworkFees == model.CustomerPays {
+		quote.NetworkFee = networkFee
+	}
+	return quote
+}
+
+// checkQuoteRequest makes the checks of December2026. The older protocols need only a source.
+func checkQuoteRequest(account *model.Account, body quoteRequest) *reply {
+	isCustomers := body.Source.CustomerID == "" || body.Source.CustomerID == account.Customer.ID
+	hasBank := slices.ContainsFunc(account.BankAccounts, func(bank *model.BankAccount) bool {
+		return bank.ID == body.Destination.AccountID
+	})
+	hasSide := body.Side == "SENDING" || body.Side == "RECEIVING"
+	// Without a side there is no price, so the amount need only be positive.
+	hasAmount := body.Amount > 0
+	if hasSide {
+		sending, _ := body.price()
+		hasAmount = sending > 0
+	}
+
+	var problems model.FieldErrors
+	problems.Require(body.Source.Type == "ACCOUNT", "source.sourceType", "must be ACCOUNT")
+	problems.Require(isCustomers, "source.customerId", "is not the account's customer")
+	problems.Require(body.Destination.Type == "ACCOUNT", "destination.destinationType", "must be ACCOUNT")
+	problems.Require(hasBank, "destination.accountId", "must be one of the customer's external accounts")
+	problems.Require(hasSide, "lockedCurrencySide", "must be SENDING or RECEIVING")
+	problems.Require(hasAmount, "lockedCurrencyAmount",
+		"must pay at least a cent after the fee of 0.25 USDB, and send at most 9000000000 USDB")
+	problems.OneOf("destination.paymentRail", body.Destination.Rail, usdRails()...)
+	return badFields(problems)
+}
+
+func checkFunds(account *model.Account, quote *model.Quote) *reply {
+	if !account.HasWallet() {
+		return invalid("the source account has no wallet yet")
+	}
+	if quote.Cost() > account.Balance {
+		message := fmt.Sprintf("insufficient funds: the quote sends %d and the balance is %d, in millionths of a USDB",
+			quote.Cost(), account.Balance)
+		return refuse(http.StatusBadRequest, "INVALID_AMOUNT", message)
+	}
+	return nil
+}
+
+// quotePayload returns what a session stamps to pay a quote.
+func quotePayload(account *model.Account, quote *model.Quote) string {
+	params := parameters{Transaction: hex.EncodeToString([]byte(quote.ID))}
+	build := activityPayload(account, "SIGN_TRANSACTION_V2", params)
+	// A quote has no challenge, so its own id and time go in the payload.
+	return build(&model.Challenge{ID: quote.ID, IssuedAt: quote.CreatedAt})
+}
+
+func (x *exchange) getQuote() *reply {
+	account := x.AccountWith(x.id)
+	quote := account.Quote(x.id)
+	if quote == nil {
+		return quoteNotFound()
+	}
+	return respond(http.StatusOK, x.viewQuote(account, quote, quote.StatusAt(x.now)))
+}
+
+// executeQuote takes a stamp over the quote's own payload, with no challenge and no
+// request id. It answers with the status PROCESSING, as Grid does, but is complete at once.
+func (x *exchange) executeQuote() *reply {
+	account := x.AccountWith(x.id)
+	quote := account.Quote(x.id)
+	if quote == nil {
+		return quoteNotFound()
+	}
+	x.subject = account
+	if refusal := x.allowFields(); refusal != nil {
+		return refusal
+	}
+	switch quote.StatusAt(x.now) {
+	case "COMPLETED":
+		return conflict("the quote has been executed")
+	case "EXPIRED":
+		return refuse(http.StatusBadRequest, "EXPIRED", "the quote has expired")
+	}
+	if refusal := x.checkStamp(quotePayload(account, quote), x.anySession(account)); refusal != nil {
+		return refusal
+	}
+	if x.December() {
+		if refusal := checkFunds(account, quote); refusal != nil {
+			return refusal
+		}
+	}
+
+	quote.Status = "COMPLETED"
+	quote.ExecutedAt = x.timestamp()
+	account.Balance = max(0, account.Balance-quote.Cost()) // The older protocols pay without the funds.
+	account.UpdatedAt = x.timestamp()
+	return respond(http.StatusOK, x.viewQuote(account, quote, "PROCESSING"))
+}
+
+func (x *exchange) getTransaction() *reply {
+	account := x.AccountWith(x.id)
+	quote := account.QuoteOfTransaction(x.id)
+	if quote == nil {
+		return refuse(http.StatusNotFound, "TRANSACTION_NOT_FOUND", "transaction not found")
+	}
+	return respond(http.StatusOK, x.viewTransaction(account, quote))
+}
+
+func quoteNotFound() *reply {
+	return refuse(http.StatusNotFound, "QUOTE_NOT_FOUND", "quote not found")
+}

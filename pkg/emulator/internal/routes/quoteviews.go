@@ -1,0 +1,117 @@
+package routes
+
+import (
+	"cmp"
+	"time"
+
+	"gridauth/pkg/emulator/internal/model"
+)
+
+// A quoteView is a quote as Grid shows it.
+type quoteView struct {
+	ID            string               `json:"id"`
+	Status        string               `json:"status"`
+	CreatedAt     time.Time            `json:"createdAt"`
+	ExpiresAt     time.Time            `json:"expiresAt"`
+	Destination   *model.Destination   `json:"destination,omitempty"`
+	Sending       int64                `json:"totalSendingAmount,omitempty"`
+	Receiving     int64                `json:"totalReceivingAmount,omitempty"`
+	Source        quoteSource          `json:"source"`
+	From          currency             `json:"sendingCurrency"`
+	To            currency             `json:"receivingCurrency"`
+	Rate          float64              `json:"exchangeRate"`
+	Fee           int64                `json:"feesIncluded"`
+	NetworkFee    *amount              `json:"networkFee,omitempty"`
+	TransactionID string               `json:"transactionId"`
+	Instructions  []paymentInstruction `json:"paymentInstructions"`
+}
+
+type paymentInstruction struct {
+	Wallet walletInfo `json:"accountOrWalletInfo"`
+}
+
+type walletInfo struct {
+	AccountType string `json:"accountType"`
+	Payload     string `json:"payloadToSign,omitempty"`
+	Address     string `json:"address,omitempty"`
+	Asset       string `json:"assetType,omitempty"`
+}
+
+func (x *exchange) viewQuote(account *model.Account, quote *model.Quote, status string) quoteView {
+	view := quoteView{
+		ID:            quote.ID,
+		Status:        status,
+		CreatedAt:     quote.CreatedAt,
+		ExpiresAt:     quote.ExpiresAt,
+		Destination:   quote.Destination,
+		Sending:       quote.Sending,
+		Receiving:     quote.Receiving,
+		Source:        quoteSource{Type: "ACCOUNT", AccountID: account.ID, CustomerID: account.Customer.ID},
+		From:          usdb(),
+		To:            usd(),
+		Rate:          1,
+		Fee:           includedFee(quote),
+		TransactionID: quote.TransactionID(),
+	}
+	if x.December() {
+		view.NetworkFee = &amount{Amount: quote.NetworkFee, Currency: usdb()}
+		// Grid promises no order of the instructions. This one is first so that a client that takes the first fails.
+		spark := walletInfo{
+			AccountType: "SPARK_WALLET",
+			Address:     "spark1emulatoronlyneversendmoneytothisaddress",
+			Asset:       usdb().Code,
+		}
+		view.Instructions = append(view.Instructions, paymentInstruction{Wallet: spark})
+	}
+	wallet := walletInfo{AccountType: embeddedWallet, Payload: quotePayload(account, quote)}
+	view.Instructions = append(view.Instructions, paymentInstruction{Wallet: wallet})
+	return view
+}
+
+// includedFee is the fee within what a quote sends. It is zero for a quote with no amounts.
+func includedFee(quote *model.Quote) int64 {
+	return min(quoteFee, quote.Sending)
+}
+
+// A transactionView is a quote's transaction as Grid shows it.
+type transactionView struct {
+	ID          string             `json:"id"`
+	Status      string             `json:"status"`
+	Type        string             `json:"type"`
+	Direction   string             `json:"direction"`
+	CustomerID  string             `json:"customerId"`
+	PlatformID  string             `json:"platformCustomerId"`
+	QuoteID     string             `json:"quoteId"`
+	Source      quoteSource        `json:"source"`
+	Destination *model.Destination `json:"destination,omitempty"`
+	Sent        amount             `json:"sentAmount"`
+	Received    amount             `json:"receivedAmount"`
+	Rate        float64            `json:"exchangeRate"`
+	Fee         int64              `json:"fees"`
+	Description string             `json:"description,omitempty"`
+	CreatedAt   time.Time          `json:"createdAt"`
+	UpdatedAt   time.Time          `json:"updatedAt"`
+	SettledAt   time.Time          `json:"settledAt,omitzero"`
+}
+
+func (x *exchange) viewTransaction(account *model.Account, quote *model.Quote) transactionView {
+	return transactionView{
+		ID:          quote.TransactionID(),
+		Status:      quote.StatusAt(x.now),
+		Type:        "OUTGOING",
+		Direction:   "DEBIT",
+		CustomerID:  account.Customer.ID,
+		PlatformID:  account.Customer.PlatformID,
+		QuoteID:     quote.ID,
+		Source:      quoteSource{Type: "ACCOUNT", AccountID: account.ID},
+		Destination: quote.Destination,
+		Sent:        amount{Amount: quote.Sending, Currency: usdb()},
+		Received:    amount{Amount: quote.Receiving, Currency: usd()},
+		Rate:        1,
+		Fee:         includedFee(quote),
+		Description: quote.Description,
+		CreatedAt:   quote.CreatedAt,
+		UpdatedAt:   cmp.Or(quote.ExecutedAt, quote.CreatedAt),
+		SettledAt:   quote.ExecutedAt,
+	}
+}

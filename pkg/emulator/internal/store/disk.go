@@ -1,0 +1,188 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+	"time"
+
+	"gridauth/pkg/emulator/internal/model"
+	"gridauth/pkg/emulator/internal/seed"
+	"gridauth/pkg/statefile"
+)
+
+// formatVersion is that of the stored state. In version 1 the state file was a
+// [model.Snapshot]. In version 2 it is a [fileHeader], and the state is in a
+// database beside it. The file is kept so that an older release can tell that it is newer.
+const formatVersion = 2
+
+const databaseKind = "bbolt"
+
+// A fileHeader is a state file of version 2.
+type fileHeader struct {
+	// Database is always databaseKind.
+	Database string `json:"database"`
+}
+
+// A fileContent is a state file of either version.
+type fileContent struct {
+	// version1 is nil if the state is in the database.
+	version1  *model.Snapshot
+	decodeErr error
+}
+
+// UnmarshalJSON never fails. It keeps its error for Validate, so that a file from
+// a newer release is reported as newer, and not as damaged.
+func (c *fileContent) UnmarshalJSON(data []byte) error {
+	var header fileHeader
+	c.decodeErr = json.Unmarshal(data, &header)
+	if header.Database == databaseKind {
+		return nil
+	}
+	c.version1 = &model.Snapshot{}
+	c.decodeErr = json.Unmarshal(data, c.version1)
+	return nil
+}
+
+// Validate lets [statefile.File] tell a damaged file.
+func (c *fileContent) Validate() error {
+	if c.decodeErr != nil {
+		return c.decodeErr
+	}
+	if c.version1 != nil {
+		return c.version1.Validate()
+	}
+	return nil
+}
+
+// A diskState is an emulator's state in files that processes share. Writers take
+// the state file's lock. Readers change nothing, not even to migrate.
+type diskState struct {
+	path string
+	// notify is nil if damaged files must be left where they are.
+	notify func(message string)
+	// origin is how the state starts if there is no file.
+	origin model.Origin
+}
+
+func (d *diskState) databasePath() string {
+	return d.path + ".db"
+}
+
+func (d *diskState) stateFile() statefile.File[fileContent] {
+	return statefile.File[fileContent]{Path: d.path, Version: formatVersion}
+}
+
+// canSetAside reports whether err is damage that may be mended by starting afresh.
+func (d *diskState) canSetAside(err error) bool {
+	return d.notify != nil && errors.Is(err, statefile.ErrDamaged)
+}
+
+// run runs use on the state, and stores the state afterwards if writes is set.
+func (d *diskState) run(ctx context.Context, writes bool, use func(*State)) error {
+	if !writes {
+		// A reader needs the lock only to set damaged files aside.
+		err := d.runOnce(ctx, writes, use)
+		if !d.canSetAside(err) {
+			return err
+		}
+	}
+
+	unlock, err := statefile.Lock(ctx, d.path)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	err = d.runOnce(ctx, writes, use)
+	if !d.canSetAside(err) {
+		return err
+	}
+	if err := d.setAside(err); err != nil {
+		return err
+	}
+	return d.runOnce(ctx, writes, use)
+}
+
+// runOnce runs use on whatever is on disk. If that is nothing, or a file of
+// version 1, the state is built in memory, and the first write stores it as a database.
+func (d *diskState) runOnce(ctx context.Context, writes bool, use func(*State)) error {
+	content, err := d.stateFile().Peek()
+	if err != nil {
+		return err
+	}
+	if content != nil && content.version1 == nil {
+		return useDatabase(ctx, d.databasePath(), writes, use)
+	}
+
+	snapshot, origin, err := d.firstSnapshot(content)
+	if err != nil {
+		return err
+	}
+	state, table := loadIntoMemory(snapshot, origin)
+	use(state)
+	if !writes {
+		return nil
+	}
+	state.save()
+	return d.replace(&model.Snapshot{Platform: *state.Platform, Accounts: table.all()}, origin)
+}
+
+// firstSnapshot returns the state from before there is a database: that of a
+// version 1 file, or a fresh one if content is nil.
+func (d *diskState) firstSnapshot(content *fileContent) (*model.Snapshot, model.Origin, error) {
+	if content == nil {
+		snapshot, err := seed.Start(d.origin)
+		return snapshot, d.origin, err
+	}
+	content.version1.AssignSerials() // Version 1 had none.
+	return content.version1, seed.OriginOf(content.version1), nil
+}
+
+// reset replaces the state without opening the database, so that it mends any damage there.
+func (d *diskState) reset(ctx context.Context, snapshot *model.Snapshot, origin model.Origin) error {
+	unlock, err := statefile.Lock(ctx, d.path)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	// The state file is read so that one from a newer release is not overwritten.
+	_, err = d.stateFile().Peek()
+	if d.canSetAside(err) {
+		err = d.setAside(err)
+	}
+	if err != nil {
+		return err
+	}
+	return d.replace(snapshot, origin)
+}
+
+// replace makes a snapshot the whole state. The database is in place before the
+// state file names it, so a process that is killed leaves the old state or the new.
+func (d *diskState) replace(snapshot *model.Snapshot, origin model.Origin) error {
+	if err := createDatabase(d.databasePath(), snapshot, origin); err != nil {
+		return fmt.Errorf("writing %s: %w", d.databasePath(), err)
+	}
+	file := statefile.File[fileHeader]{Path: d.path, Version: formatVersion}
+	return file.Write(&fileHeader{Database: databaseKind})
+}
+
+// setAside renames both files, since neither is of use without the other.
+func (d *diskState) setAside(damage error) error {
+	suffix := ".damaged-" + time.Now().UTC().Format("20060102T150405.000000000")
+	var renamed []string
+	for _, path := range []string{d.databasePath(), d.path} {
+		err := statefile.Rename(path, path+suffix)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
+		if err != nil {
+			return fmt.Errorf("%w; setting it aside: %w", damage, err)
+		}
+		renamed = append(renamed, path+suffix)
+	}
+	d.notify(fmt.Sprintf("%v; it was set aside as %s", damage, strings.Join(renamed, " and ")))
+	return nil
+}
