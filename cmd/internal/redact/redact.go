@@ -43,9 +43,9 @@ func (r *Redactor) Add(secrets ...string) {
 
 // tokenOrSealedKey matches a JWT, or a run of base58 that is long enough to be a sealed key.
 var tokenOrSealedKey = sync.OnceValue(func() *regexp.Regexp {
-	token := `eyJ[\w=-]{8,}\.[\w=-]{8,}(\.[\w=-]*)?`
+	jwt := `eyJ[\w=-]{8,}\.[\w=-]{8,}(\.[\w=-]*)?`
 	sealedKey := fmt.Sprintf(`\b[1-9A-HJ-NP-Za-km-z]{%d,}\b`, minSealedKeyLength)
-	return regexp.MustCompile(token + "|" + sealedKey)
+	return regexp.MustCompile(jwt + "|" + sealedKey)
 })
 
 // Text masks known secrets, tokens and sealed keys in s.

@@ -20,7 +20,7 @@ func init() {
 	// Go takes stacks from the heap, and this stack is one of the first. So a local variable is near the start.
 	var local byte
 	address := uintptr(unsafe.Pointer(&local)) //nolint:gosec // Nothing is read or written at the address.
-	pageSize := uintptr(syscall.Getpagesize()) //nolint:gosec // A page size is positive.
+	pageSize := uintptr(syscall.Getpagesize())
 	pageStart := address - address%pageSize
 	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, pageStart, startupHeapSize, madvPopulateWrite)
 }

@@ -82,10 +82,10 @@ func (u *UI) printFiltered(ctx context.Context, document *bytes.Buffer) error {
 	}
 
 	results := code.RunWithContext(ctx, value)
-	for {
+	for u.writeErr == nil { // UI.Err reports a failure to write
 		result, ok := results.Next()
-		if !ok || u.writeErr != nil {
-			return nil // UI.Err reports a failure to write
+		if !ok {
+			break
 		}
 		switch result := result.(type) {
 		case error:
@@ -104,6 +104,7 @@ func (u *UI) printFiltered(ctx context.Context, document *bytes.Buffer) error {
 			u.print(safeJSON(encoded) + "\n")
 		}
 	}
+	return nil
 }
 
 // With is one of Grid's objects, with extra fields from gridauth. In JSON the two are one object.
