@@ -219,26 +219,30 @@ type Details struct {
 
 // Fail prints an error, under --json as one line of JSON.
 func (u *UI) Fail(f Failure) {
-	f.Code, f.Message, f.Hint = u.Secrets.Text(f.Code), u.Secrets.Text(f.Message), u.Secrets.Text(f.Hint)
+	f.Code = u.Secrets.Text(f.Code)
+	f.Message = u.Secrets.Text(f.Message)
+	f.Hint = u.Secrets.Text(f.Hint)
 	if f.Details != nil {
 		for i, e := range f.Details.Errors {
 			f.Details.Errors[i] = grid.FieldError{Field: u.Secrets.Text(e.Field), Message: u.Secrets.Text(e.Message)}
 		}
 	}
 	if u.json {
-		encoded, _ := json.Marshal(struct { // strings always encode
+		type document struct {
 			Error Failure `json:"error"`
-		}{f})
+		}
+		encoded, _ := json.Marshal(document{Error: f}) // strings always encode
 		u.tell(safeJSON(encoded) + "\n")
 		return
 	}
-	text := u.err.paint(red, "error:") + " " + Line(f.Message) + "\n"
+	text := u.err.paint(red, "error:") + " " + Line(f.Message)
 	if f.Hint != "" {
-		text += u.err.paint(bold, "hint:") + " " + strings.ReplaceAll(escapeLines(f.Hint), "\n", "\n  ") + "\n"
+		hint := strings.ReplaceAll(escapeLines(f.Hint), "\n", "\n  ")
+		text += "\n" + u.err.paint(bold, "hint:") + " " + hint
 	}
 	var fitted strings.Builder
-	for line := range strings.Lines(text) {
-		fitted.WriteString(u.err.fit(strings.TrimSuffix(line, "\n")) + "\n")
+	for line := range strings.SplitSeq(text, "\n") {
+		fitted.WriteString(u.err.fit(line) + "\n")
 	}
 	u.tell(fitted.String())
 }

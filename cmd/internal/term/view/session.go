@@ -51,9 +51,10 @@ func TimeLeft(s grid.Session, now time.Time) string {
 	return Duration(s.ExpiresAt.Sub(now))
 }
 
-// Duration is a length of time in its one fitting unit, up to days.
+// Duration formats a length of time in one unit: seconds, minutes, hours or days.
 func Duration(d time.Duration) string {
-	switch left := max(d, 0); {
+	left := max(d, 0)
+	switch {
 	case left < time.Minute:
 		return fmt.Sprintf("%.0fs", left.Seconds())
 	case left < 100*time.Minute:
