@@ -19,7 +19,6 @@ import (
 // CustomersByID returns the customers who have ref as Grid's id or as the
 // platform's. A bare UUID could be either, so it is looked up as both.
 func (d Directory) CustomersByID(ctx context.Context, ref string) ([]grid.Customer, error) {
-	ref = input.Trim(ref)
 	kind, _, _ := input.Split(ref)
 	gridID, notGridID := input.ID(input.Customer, ref)
 	if kind.Is(input.Account) || kind.Is(input.Credential) || kind.Is(input.Session) {
@@ -49,15 +48,28 @@ func (d Directory) CustomersByID(ctx context.Context, ref string) ([]grid.Custom
 	return append(found, customer), nil
 }
 
-// customersByPlatformID checks each customer that Grid returns, in case Grid has ignored the filter.
-func (d Directory) customersByPlatformID(ctx context.Context, id string) ([]grid.Customer, error) {
+// customersByPlatformID returns the customers who have ref as the platform's id. Grid
+// compares these ids exactly, so one with invisible characters is tried with and without them.
+func (d Directory) customersByPlatformID(ctx context.Context, ref string) ([]grid.Customer, error) {
+	ids := []string{input.Trim(ref)}
+	if visible := input.WithoutInvisible(ref); visible != ref {
+		ids = append(ids, input.Trim(visible), strings.TrimSpace(ref))
+	}
+	slices.Sort(ids)
+
 	var found []grid.Customer
-	for customer, err := range d.Client.Customers(ctx, id) {
-		if err != nil {
-			return nil, err
+	for _, id := range slices.Compact(ids) {
+		if id == "" {
+			continue // An empty filter would list everyone.
 		}
-		if strings.EqualFold(customer.PlatformCustomerID, id) {
-			found = append(found, customer)
+		for customer, err := range d.Client.Customers(ctx, id) {
+			if err != nil {
+				return nil, err
+			}
+			// Grid may ignore a filter, so each customer is checked.
+			if strings.EqualFold(customer.PlatformCustomerID, id) {
+				found = append(found, customer)
+			}
 		}
 	}
 	return found, nil
@@ -65,7 +77,6 @@ func (d Directory) customersByPlatformID(ctx context.Context, id string) ([]grid
 
 // AccountsOfCustomer returns the accounts that --customer names. Finding none is an error.
 func (d Directory) AccountsOfCustomer(ctx context.Context, ref string) ([]view.Account, error) {
-	ref = input.Trim(ref)
 	found, err := d.findNamed(ctx, ref)
 	if err != nil {
 		return nil, err
@@ -76,7 +87,7 @@ func (d Directory) AccountsOfCustomer(ctx context.Context, ref string) ([]view.A
 	if len(found.customers) > 0 {
 		return nil, fmt.Errorf("%w: the customer %s has no Global Account", auth.ErrUnknownAccount, found.customers[0].ID)
 	}
-	err = fmt.Errorf("%w: Grid has no customer %q for these API credentials", auth.ErrUnknownAccount, ref)
+	err = fmt.Errorf("%w: Grid has no customer %q for these API credentials", auth.ErrUnknownAccount, input.Trim(ref))
 	hint := "to search for part of an email address, a name, a phone number or an id: " +
 		d.Scope.Suggest("accounts list --search TEXT")
 	return nil, failure.WithHint(err, hint)
@@ -96,13 +107,17 @@ func (d Directory) findNamed(ctx context.Context, ref string) (searchResult, err
 		if !searchable {
 			return searchResult{}, nil
 		}
-		return d.search(ctx, q)
+		found, err := d.search(ctx, q)
+		if err == nil && len(found.customers) == 0 {
+			return searchResult{}, q.Unclear
+		}
+		return found, err
 	}
 
 	looksLikeContact := searchable && q.Accounts == query.Never
 	if looksLikeContact && !q.Matches(query.EntryOf(customers[0])) {
 		label := view.AccountLabel(view.Owned(grid.Account{}, customers[0]))
-		d.UI.Warn(ref + " is taken as the platform's id of " + label)
+		d.UI.Warn(input.Trim(ref) + " is taken as the platform's id of " + label)
 	}
 	accounts, err := d.AccountsOf(ctx, customers)
 	return searchResult{customers: customers, accounts: accounts}, err

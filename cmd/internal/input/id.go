@@ -54,7 +54,7 @@ func (k Kind) noun() string {
 // Split takes an id apart into its kind and its UUID, and reports whether s is an
 // id. The kind is as it was written, or empty for a bare UUID.
 func Split(s string) (kind Kind, id string, ok bool) {
-	prefix, digits, hasPrefix := strings.Cut(Trim(s), ":")
+	prefix, digits, hasPrefix := strings.Cut(plain(Trim(s)), ":")
 	if !hasPrefix {
 		digits = prefix
 		prefix = ""
@@ -92,7 +92,7 @@ func ID(want Kind, s string) (string, error) {
 // ShortID returns the end of an id in lower case, and reports whether ref is one.
 // Lists show it after an ellipsis, which ref may have too.
 func ShortID(ref string) (end string, ok bool) {
-	end = strings.ToLower(strings.TrimLeft(Trim(ref), ".…"))
+	end = strings.ToLower(strings.TrimLeft(plain(Trim(ref)), ".…"))
 	if len(end) < ShortIDLength || len(end) > maxShortIDLength {
 		return end, false
 	}

@@ -3,8 +3,6 @@ package input
 import (
 	"strings"
 	"unicode"
-
-	"golang.org/x/text/width"
 )
 
 const (
@@ -12,10 +10,10 @@ const (
 	maxCodeLength = 12
 )
 
-// OTP returns a one-time code without its spaces and hyphens. Leading zeros and letter case are kept.
+// OTP returns a one-time code without its spaces and hyphens, and with
+// any script's digits in ASCII. Leading zeros and letter case are kept.
 func OTP(s string) (string, error) {
-	code := width.Narrow.String(Trim(s))
-	code = without(code, isSeparator)
+	code := without(plain(Trim(s)), isSeparator)
 	if !consistsOf(code, isCodeCharacter) {
 		return "", Errorf("a code has only letters and digits")
 	}

@@ -2,14 +2,15 @@ package query
 
 import (
 	"strings"
+	"unicode/utf8"
 
 	"gridauth/cmd/internal/input"
 )
 
 // shortID returns the query for the end of an id as lists show it, if text is one.
 func shortID(text string) (Query, bool) {
-	end, _ := cutEllipsis(strings.ToLower(input.Trim(text)))
-	if len(end) != input.ShortIDLength || !isHex(end) {
+	end, ok := input.ShortID(text)
+	if !ok || len(end) != input.ShortIDLength {
 		return Query{}, false
 	}
 	endsID := func(id string) bool {
@@ -38,7 +39,7 @@ func partOfID(text string) Query {
 		_, uuid, _ := strings.Cut(id, ":")
 		return containsFolded(uuid, part)
 	}
-	if isDigits(part) && len(text) != input.ShortIDLength {
+	if isDigits(part) && utf8.RuneCountInString(text) != input.ShortIDLength {
 		return Query{Accounts: Unlikely, matchID: inUUID} // It is far more often a phone number.
 	}
 	return Query{Accounts: Likely, matchID: inUUID}
@@ -59,11 +60,8 @@ func partOfPrefixedID(kind input.Kind, part string) Query {
 	return Query{Accounts: Likely, matchID: inID}
 }
 
-func cutEllipsis(text string) (rest string, found bool) {
-	if rest, found := strings.CutPrefix(text, "…"); found {
-		return rest, true
-	}
-	return strings.CutPrefix(text, "...")
+func hasEllipsis(text string) bool {
+	return strings.HasPrefix(text, "…") || strings.HasPrefix(text, "...")
 }
 
 func isDigits(s string) bool {

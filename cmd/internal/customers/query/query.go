@@ -1,14 +1,16 @@
 // Package query decides which customers a piece of text means.
 //
 // There are two kinds of query. A loose one, from [Text], is for searching: it
-// matches any part of a field, however it is spelled. An exact one, from [Whole],
-// [Email] or [Account], is for naming the customer that a command acts on.
+// matches any part of a field, however it is spelled. An exact one, from [Whole]
+// or [Account], is for naming the customer that a command acts on.
 //
 // The package does no I/O, so the same rules serve Grid's replies and the local index.
 package query
 
 import (
 	"strings"
+
+	"golang.org/x/text/width"
 
 	"gridauth/cmd/internal/input"
 )
@@ -23,6 +25,8 @@ type Query struct {
 	// Accounts says how likely the text is to be part of an account's id. Reading
 	// the list of accounts is slow, so a search does it only when it may help.
 	Accounts Likelihood
+	// Unclear, if set, says why the text does not name one email address. Report it if nobody matches.
+	Unclear error
 
 	// matchFields, if set, tests a customer's email address, names, phone number and platform id.
 	matchFields func(Entry) bool
@@ -63,11 +67,6 @@ func (q Query) MatchesID(id string) bool {
 	return q.matchID != nil && q.matchID(id)
 }
 
-// Email returns the query for a whole address, in any letter case.
-func Email(address string) Query {
-	return Query{matchFields: func(entry Entry) bool { return strings.EqualFold(entry.Email, address) }}
-}
-
 // Account returns the query for an account's whole id.
 func Account(id string) Query {
 	return Query{
@@ -79,28 +78,36 @@ func Account(id string) Query {
 
 // Whole returns the query for a whole email address, phone number or short id,
 // if text is one. Punctuation and accents count, since they tell two addresses apart.
+//
+// It also reports true for text with an address in it that [input.Email] refuses,
+// such as two addresses. The query's Unclear then says why.
 func Whole(text string) (Query, bool) {
-	if address, err := input.Email(text); err == nil {
-		return Email(address), true
+	if q, ok := wholeEmail(text); ok {
+		return q, true
 	}
 	if number, err := input.Phone(text); err == nil {
-		return Query{matchFields: func(entry Entry) bool { return entry.Phone == number }}, true
+		return wholePhone(number), true
 	}
 	return shortID(text)
 }
 
 // Text returns the query for any part of an email address, a name, a phone
-// number or an id, whatever its letter case, accents and punctuation.
+// number or an id, however it is spelled. If text has a whole email address in
+// it, only that is searched for.
 func Text(text string) (Query, error) {
-	text = input.Trim(text)
+	address, err := input.EmailWithin(text)
+	if err != nil {
+		return Query{}, err
+	}
+	if address != "" {
+		text = address
+	}
+	text = input.Trim(width.Fold.String(input.WithoutInvisible(text)))
 	if len(text) > maxTextBytes {
 		return Query{}, input.Errorf("the text to search for is longer than the limit of %d bytes", maxTextBytes)
 	}
-	if address, err := input.Email(text); err == nil {
-		text = address // This drops a mailto: or a name that was pasted with it.
-	}
-	if _, hasEllipsis := cutEllipsis(text); hasEllipsis {
-		if q, ok := Whole(text); ok {
+	if hasEllipsis(text) {
+		if q, ok := shortID(text); ok {
 			return q, nil
 		}
 	}

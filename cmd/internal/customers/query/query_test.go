@@ -131,3 +131,20 @@ func FuzzFold(f *testing.F) {
 		}
 	})
 }
+
+// FuzzWhole checks that a stored address names its own customer, however odd it is. If it
+// did not, pasting it could choose another customer, whose address is the cleaned one.
+func FuzzWhole(f *testing.F) {
+	for _, seed := range []string{"t@example.com", "'t@example.com", "o’neil@grün.example", "ｔ\u200b@example.com"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, address string) {
+		q, ok := wholeEmail(address)
+		if ok && !q.Matches(Entry{Email: address}) {
+			t.Errorf("%q does not name its own customer", address)
+		}
+		if q, err := Text(address); err == nil {
+			q.Matches(Entry{Email: address, Phone: address, FullName: address}) // It must not panic.
+		}
+	})
+}
