@@ -17,3 +17,13 @@ func TestThePickerSearches(t *testing.T) {
 	term.press(id+enter).expect("> Zoë Twin ("+short).choose(1, "Search").expect("Find an account")
 	term.press(short + enter).expect("> Zoë Twin").press(enter).expect(id).ends(0)
 }
+
+func TestThePickerTakesPastedText(t *testing.T) {
+	t.Parallel()
+	w := platform(t, 30)
+	w.signUp(`"platformCustomerId":"pat","email":"t@xn--grn-ioa.example","fullName":"Pat Grün"`)
+	id := w.ok("accounts list --customer pat --jq .[0].id")
+	term := w.terminal("accounts use").expect("Find an account")
+	term.press("a@example.com, b@example.com"+enter).expect("more than one email address", "Find an account")
+	term.press("Pat <mailto:t@gr\u200bün.example>" + enter).expect("> Pat Grün").press(enter).expect(id).ends(0)
+}

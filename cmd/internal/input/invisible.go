@@ -33,6 +33,21 @@ func WithoutInvisible(s string) string {
 	return without(s, isInvisible)
 }
 
+// AsStored returns the one of stored that differs from typed only in invisible
+// characters. If none does, or several do, it returns typed.
+func AsStored(typed string, stored []string) string {
+	var alike []string
+	for _, value := range stored {
+		if WithoutInvisible(value) == WithoutInvisible(typed) {
+			alike = append(alike, value)
+		}
+	}
+	if len(alike) != 1 {
+		return typed
+	}
+	return alike[0]
+}
+
 // withoutStrayInvisible is [WithoutInvisible] for text that will be stored. It keeps what is part of the spelling.
 func withoutStrayInvisible(s string) string {
 	if !strings.ContainsFunc(s, isInvisible) {

@@ -275,3 +275,16 @@ func TestSameName(t *testing.T) {
 		t.Error("two empty names are the same")
 	}
 }
+
+func TestAsStored(t *testing.T) {
+	stored := []string{"l\u200bee", "kim", "sam", "sam\u200b"}
+	asStored := func(typed string) (string, error) { return AsStored(typed, stored), nil }
+	table(t, asStored, map[string]string{
+		"lee":       "l\u200bee",
+		"\ufeffkim": "kim",
+		"Kim":       "Kim",
+		"sam":       "sam",
+		"sam\u200b": "sam\u200b",
+		"s\u00adam": "s\u00adam",
+	})
+}

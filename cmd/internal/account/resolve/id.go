@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
@@ -23,8 +21,7 @@ func IsID(id, ref string) bool {
 
 // IsNickname reports whether ref is nickname, in any letter case.
 func IsNickname(nickname, ref string) bool {
-	nickname = norm.NFC.String(input.Trim(nickname))
-	return nickname != "" && strings.EqualFold(nickname, norm.NFC.String(input.Trim(ref)))
+	return input.SameName(nickname, ref)
 }
 
 // CheckSession refuses what is neither a session's id nor a short id, before anything is sent.

@@ -62,7 +62,7 @@ func TypeName(t grid.CredentialType) string {
 
 // ParseType is the reverse of [TypeName].
 func ParseType(s string) grid.CredentialType {
-	return grid.CredentialType(strings.ToUpper(strings.ReplaceAll(input.Trim(s), "-", "_")))
+	return grid.CredentialType(strings.ToUpper(strings.ReplaceAll(input.Trim(input.WithoutInvisible(s)), "-", "_")))
 }
 
 // Named reports whether ref is c's id in any form, its nickname or its type.

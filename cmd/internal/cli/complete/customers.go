@@ -66,7 +66,7 @@ func completeBySearch(e *env.Env, find finder) cobra.CompletionFunc {
 			if err != nil {
 				return nil
 			}
-			return find(ctx, g.Directory(), unescapeColons(typed))
+			return find(ctx, g.Directory(), input.WithoutInvisible(unescapeColons(typed)))
 		})
 		// The prefix is empty, because a search also finds values that do not start with what was typed.
 		return complete(cmd, args, "")

@@ -111,5 +111,5 @@ func parseReference(s string) (string, error) {
 	if n := utf8.RuneCountInString(s); strings.TrimSpace(s) == "" || n > 255 || !utf8.ValidString(s) {
 		return "", input.Errorf("an administrator's reference is text of 1 to 255 characters")
 	}
-	return s, nil
+	return s, input.CheckVisible("the administrator's reference", s)
 }

@@ -57,7 +57,8 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 	if err != nil {
 		return nil, err
 	}
-	known, reference := resolve.Admins(all), strings.Join(args, "")
+	known := resolve.Admins(all)
+	reference := input.AsStored(strings.Join(args, ""), known)
 	switch {
 	case len(known) == 0:
 		return nil, input.Errorf("the account has no administrators")
