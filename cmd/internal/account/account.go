@@ -1,8 +1,8 @@
 // Package account is one customer's wallet, as a command works on it.
 //
 // An [Account] runs the flows of package auth, and adds what a person needs:
-// it names the customer, asks before it signs what it cannot vouch for, and
-// writes the history. Every command that changes something goes by the [Path].
+// it names the customer, asks before it signs a payload that it cannot check, and
+// writes the history. Every command that changes something follows the [Path].
 package account
 
 import (
@@ -33,7 +33,7 @@ type Config struct {
 	// Scope has the flags that lead another command to this account.
 	Scope cmdline.Scope
 	// Assumed reports a production account that only a saved default has named.
-	// A change to it is confirmed first, and that clears this.
+	// The first change to such an account must be confirmed, and then Assumed becomes false.
 	Assumed bool
 	// Reason goes into the history with each action.
 	Reason string

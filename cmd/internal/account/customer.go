@@ -10,9 +10,9 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// glanceTimeout bounds the search for a customer who is only to be mentioned. On
+// mentionTimeout bounds the search for a customer who is only to be mentioned. On
 // a large platform it can take long, as no route gets an account by its id.
-const glanceTimeout = 3 * time.Second
+const mentionTimeout = 3 * time.Second
 
 // Customer reads the account's customer, and remembers it for what is shown later.
 func (a *Account) Customer(ctx context.Context) (grid.Customer, error) {
@@ -33,32 +33,37 @@ func (a *Account) findCustomer(ctx context.Context) (grid.Customer, error) {
 	return a.Client.Customer(ctx, found.Object.CustomerID)
 }
 
-// glance returns the customer, or an empty one if that cannot be had within limit.
-func (a *Account) glance(ctx context.Context, limit time.Duration) grid.Customer {
+// customerWithin returns the customer, or an empty one if that cannot be had within limit.
+func (a *Account) customerWithin(ctx context.Context, limit time.Duration) grid.Customer {
 	if a.owner == nil {
 		ctx, cancel := context.WithTimeout(ctx, limit)
 		defer cancel()
-		_, _ = a.Customer(ctx) // each caller has something to say in its place
+		_, _ = a.Customer(ctx) // if this fails, the caller shows an id or nothing
 	}
 	return *a.owner
 }
 
 // Owner names the customer, for a confirmation or a page.
 func (a *Account) Owner(ctx context.Context) string {
-	return cmp.Or(view.Customer(a.glance(ctx, a.Timeout)), a.CustomerID(), "not found; --customer would name one")
+	customer := a.customerWithin(ctx, a.Timeout)
+	return cmp.Or(view.Customer(customer), a.CustomerID(), "not found; --customer would name one")
 }
 
-// Where leads every confirmation.
+// Where returns the facts that every confirmation begins with.
 func (a *Account) Where(ctx context.Context) []ui.Fact {
-	return []ui.Fact{view.Environment(a.Settings), {Label: "Customer", Value: a.Owner(ctx)}, {Label: "Account", Value: a.ID()}}
+	return []ui.Fact{
+		view.Environment(a.Settings),
+		{Label: "Customer", Value: a.Owner(ctx)},
+		{Label: "Account", Value: a.ID()},
+	}
 }
 
-// Destination says where the codes of an OTP credential go. A nickname is no
-// evidence of that, so if the customer cannot be read it names no address.
+// Destination says where the codes of an OTP credential go. A nickname may look
+// like an address and be wrong, so if the customer cannot be read it names no address.
 func (a *Account) Destination(ctx context.Context, c grid.Credential) string {
 	var address string
 	if c.AdminReference == "" {
-		address = view.Address(a.glance(ctx, glanceTimeout), c.Type)
+		address = view.Address(a.customerWithin(ctx, mentionTimeout), c.Type)
 	}
 	return cmp.Or(address, "the address of "+view.Credential(c))
 }

@@ -14,11 +14,12 @@ import (
 // Grid has sent a payload. It asks then, with [Account.ConfirmPayload].
 func ConfirmedWithPayload() error { return nil }
 
-// ConfirmPayload shows each payload that no typed command vouches for, and asks before it is signed.
+// ConfirmPayload is for a command that cannot check what a payload does. It shows
+// each payload, and asks before it is signed.
 func (a *Account) ConfirmPayload(confirm ask.Confirmer) auth.Confirm {
 	return func(ctx context.Context, payload string, signer session.Session) error {
 		where := []ui.Fact{view.Environment(a.Settings), {Label: "Account", Value: a.ID()}}
-		if !confirm.Yes() { // a script is spared the search for the customer
+		if !confirm.Yes() { // finding the customer can be slow, so --yes skips it
 			where = a.Where(ctx)
 		}
 		a.showPayload(payload, append(where, view.SignedBy(signer)))
@@ -26,7 +27,8 @@ func (a *Account) ConfirmPayload(confirm ask.Confirmer) auth.Confirm {
 	}
 }
 
-// confirmUnknown asks even under --yes, which was given for the command and not for this.
+// confirmUnknown asks before a payload of an unknown type is signed. It asks even
+// under --yes, which agreed to the command and not to this payload.
 func (a *Account) confirmUnknown(ctx context.Context, payload string, unknown *auth.UnknownActivityError) error {
 	const warning = "gridauth does not know this kind of payload, so it cannot tell that it does what you asked."
 	a.showPayload(payload, append(a.Where(ctx), ui.Fact{Label: "Warning", Value: warning}))
@@ -45,6 +47,7 @@ func (a *Account) showPayload(payload string, facts []ui.Fact) {
 	if effect != "" {
 		facts = append(facts, ui.Fact{Label: "Effect", Value: "This will " + effect + "."})
 	}
-	a.UI.Brief(append(facts, ui.Fact{Label: "Payload", Value: view.Count(len(payload), "byte")}))
+	facts = append(facts, ui.Fact{Label: "Payload", Value: view.Count(len(payload), "byte")})
+	a.UI.Brief(facts)
 	a.UI.Quote(payload)
 }

@@ -14,21 +14,25 @@ import (
 )
 
 // record writes an action to the history. Naming the customer can take two more
-// requests, which a script that gives no reason is spared.
+// requests, so that is done only at a terminal or when a reason is given.
 func (a *Account) record(action auth.Action) error {
 	if a.Reason != "" || a.UI.Interactive() {
-		a.glance(context.Background(), glanceTimeout)
+		a.customerWithin(context.Background(), mentionTimeout) // sets a.owner
 	}
 	action.Target = a.UI.Secrets.Text(action.Target)
-	e := history.Entry{
-		Time: a.Client.Now().UTC().Truncate(time.Second), User: User(),
-		Environment: a.Settings.Environment(), BaseURL: a.Settings.BaseURL,
-		Action: action, CustomerID: a.CustomerID(), Reason: a.UI.Secrets.Text(a.Reason),
+	entry := history.Entry{
+		Time:        a.Client.Now().UTC().Truncate(time.Second),
+		User:        User(),
+		Environment: a.Settings.Environment(),
+		BaseURL:     a.Settings.BaseURL,
+		Action:      action,
+		CustomerID:  a.CustomerID(),
+		Reason:      a.UI.Secrets.Text(a.Reason),
 	}
 	if a.owner != nil {
-		e.Customer = view.Customer(*a.owner)
+		entry.Customer = view.Customer(*a.owner)
 	}
-	return history.Append(a.Settings.Dirs.History(), e)
+	return history.Append(a.Settings.Dirs.History(), entry)
 }
 
 // User names who is at this machine.

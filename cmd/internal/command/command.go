@@ -33,7 +33,7 @@ type Factory struct {
 	Answered func(ask.Answers)
 }
 
-// The lazy openers of a [env.Env], as options structs list them.
+// These are the types of the methods of [env.Env], for the fields of options structs.
 type (
 	// OpenMachine is [env.Env.Machine].
 	OpenMachine = func(context.Context) (*env.Machine, error)
@@ -70,7 +70,9 @@ func (f *Factory) Live(lookUp complete.Lookup) cobra.CompletionFunc {
 }
 
 // Asking makes the RunE of a command that may ask for its arguments.
-func (f *Factory) Asking(run func(*cobra.Command, []string) (ask.Answers, error)) func(*cobra.Command, []string) error {
+func (f *Factory) Asking(
+	run func(*cobra.Command, []string) (ask.Answers, error),
+) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		answers, err := run(cmd, args)
 		f.Answered(answers)
@@ -83,8 +85,13 @@ func (f *Factory) Asking(run func(*cobra.Command, []string) (ask.Answers, error)
 func Group(names, short string, commands ...*cobra.Command) *cobra.Command {
 	words := strings.Fields(names)
 	cmd := &cobra.Command{
-		Use: words[0], Aliases: words[1:], Short: short, Args: KnownSubcommand,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		Use:     words[0],
+		Aliases: words[1:],
+		Short:   short,
+		Args:    KnownSubcommand,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return cmd.Help()
+		},
 	}
 	var examples []string
 	for _, sub := range commands {
@@ -96,7 +103,7 @@ func Group(names, short string, commands ...*cobra.Command) *cobra.Command {
 	return cmd
 }
 
-// NoArgs does not quote what it refuses, which may be a secret in the wrong place.
+// NoArgs refuses any argument. It does not quote it, since it may be a secret in the wrong place.
 func NoArgs(cmd *cobra.Command, args []string) error {
 	if len(args) > 0 {
 		return input.Errorf("%s takes no arguments", cmd.CommandPath())
@@ -115,7 +122,8 @@ func KnownSubcommand(cmd *cobra.Command, args []string) error {
 	for _, name := range slices.Sorted(slices.Values(cmd.SuggestionsFor(args[0]))) {
 		suggestions = append(suggestions, cmd.CommandPath()+" "+name)
 	}
-	for _, group := range cmd.Commands() { // "revoke" for "credentials revoke"
+	// The group may have been left out, as in "revoke" for "credentials revoke".
+	for _, group := range cmd.Commands() {
 		for _, sub := range group.Commands() {
 			if sub.Name() == args[0] {
 				suggestions = append(suggestions, sub.CommandPath())

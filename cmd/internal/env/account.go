@@ -25,7 +25,8 @@ func (g *Grid) ofCustomer(ctx context.Context, ref string, find finder) (*accoun
 	if err != nil {
 		return nil, err
 	}
-	if _, searched := query.Whole(ref); searched { // which is slow to repeat, and an address can change
+	if _, isAddress := query.Whole(ref); isAddress {
+		// Hints name the account by its id: a search is slow to repeat, and an address can change.
 		return g.Open(found), nil
 	}
 	return g.open(found, []string{"--" + KeyCustomer, ref}), nil
@@ -40,7 +41,7 @@ func (g *Grid) Pick(ctx context.Context) (*account.Account, error) {
 	return g.Open(found), nil
 }
 
-// open returns an account, which the flags in named lead to.
+// open returns an account. Hints name it with the flags in named.
 func (g *Grid) open(found grid.Account, named []string) *account.Account {
 	return account.Open(found, account.Config{
 		UI:              g.ui,

@@ -1,6 +1,6 @@
 // Package env hands a command what it works on, opening each thing on first use and
 // once: the [Machine]'s settings and keystore, the [Grid] that they name, and
-// the [Account] on it.
+// the [account.Account] on it.
 package env
 
 import (
@@ -51,7 +51,7 @@ func New(u *ui.UI, flags *Flags, process Process) *Env {
 func (e *Env) ReadOnly() *Env {
 	flags := *e.flags
 	flags.Timeout = ReadOnlyTimeout
-	return &Env{run: run{ui.Silent(), &flags, e.process, true}}
+	return &Env{run: run{ui: ui.Silent(), flags: &flags, process: e.process, readOnly: true}}
 }
 
 // In returns a new Env, as if the command line had the flags of scope.
@@ -88,13 +88,14 @@ func (e *Env) Suggest(command string, args ...string) string {
 
 // Machine reads the settings, and readies the keystore without opening it.
 func (e *Env) Machine(ctx context.Context) (*Machine, error) {
-	if e.machine == nil {
-		settings, err := config.Load(ctx, e.flags.set)
-		if err != nil {
-			return nil, err
-		}
-		e.machine = e.newMachine(settings)
+	if e.machine != nil {
+		return e.machine, nil
 	}
+	settings, err := config.Load(ctx, e.flags.set)
+	if err != nil {
+		return nil, err
+	}
+	e.machine = e.newMachine(settings)
 	return e.machine, nil
 }
 
@@ -118,22 +119,31 @@ func (e *Env) Grid(ctx context.Context) (*Grid, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := m.Settings
-	secret, err := s.Secret(ctx, m.Keys)
+	settings := m.Settings
+	secret, err := settings.Secret(ctx, m.Keys)
 	if err != nil {
 		return nil, err
 	}
-	if s.Local && !e.flags.Given(config.KeyLocal) && s.Sources[config.KeyLocal] != config.Variable(config.KeyLocal) {
-		e.ui.WarnOnce("using the built-in emulator, as profile " + s.Profile + " says")
+	if settings.Local && !e.setForThisRun(settings, config.KeyLocal) {
+		e.ui.WarnOnce("using the built-in emulator, as profile " + settings.Profile + " says")
 	}
-	g, err := m.Dial(s.API.ClientID, secret)
-	if err == nil && s.ShortAccount != "" {
-		s.Account, err = g.Directory().AccountEndingIn(ctx, s.ShortAccount)
+	g, err := m.Dial(settings.API.ClientID, secret)
+	if err != nil {
+		return nil, err
 	}
-	if err == nil {
-		e.grid = g
+	if settings.ShortAccount != "" {
+		settings.Account, err = g.Directory().AccountEndingIn(ctx, settings.ShortAccount)
+		if err != nil {
+			return nil, err
+		}
 	}
-	return e.grid, err
+	e.grid = g
+	return g, nil
+}
+
+// setForThisRun reports whether a setting comes from a flag or a variable, and not from a saved default.
+func (e *Env) setForThisRun(settings *config.Settings, key string) bool {
+	return e.flags.Given(key) || settings.Sources[key] == config.Variable(key)
 }
 
 // Account returns the account that the command is about, asking for it if need be.
@@ -162,9 +172,7 @@ func (e *Env) openAccount(ctx context.Context, find finder) (*account.Account, e
 		e.account, err = g.Pick(ctx)
 	default:
 		e.account = g.open(grid.Account{ID: g.Settings.Account}, g.Scope.Account)
-		source := g.Settings.Sources[config.KeyAccount]
-		named := e.flags.Given(config.KeyAccount) || source == config.Variable(config.KeyAccount)
-		e.account.Assumed = !named && !g.Settings.Sandbox
+		e.account.Assumed = !e.setForThisRun(g.Settings, config.KeyAccount) && !g.Settings.Sandbox
 	}
 	return e.account, err
 }

@@ -34,10 +34,15 @@ func ParseReason(reason string) (string, error) {
 
 // Flags are the global flags. Those that are also settings are read by package config.
 type Flags struct {
-	Customer, JQ, Reason      string
-	JSON, Yes, NoInput, Debug bool
-	Timeout                   time.Duration
-	AllowActivities           []string
+	Customer        string
+	JSON            bool
+	JQ              string
+	Yes             bool
+	NoInput         bool
+	Reason          string
+	Timeout         time.Duration
+	AllowActivities []string
+	Debug           bool
 
 	set *pflag.FlagSet
 }
@@ -58,23 +63,26 @@ func AddFlags(set *pflag.FlagSet) *Flags {
 	set.BoolVarP(&f.Yes, "yes", "y", false, "do not ask for confirmation")
 	set.BoolVar(&f.NoInput, "no-input", false, "never prompt")
 	set.StringVar(&f.Reason, KeyReason, "", "`TEXT` for the history, such as a ticket number")
-	set.DurationVar(&f.Timeout, "timeout", grid.DefaultTimeout, "how long one operation waits for Grid; unless given, 2m once Grid is processing it")
-	set.StringArrayVar(&f.AllowActivities, keyAllow, nil, "sign a payload of this `TYPE`, which gridauth does not know; may be repeated")
+	set.DurationVar(&f.Timeout, "timeout", grid.DefaultTimeout,
+		"how long one operation waits for Grid; unless given, 2m once Grid is processing it")
+	set.StringArrayVar(&f.AllowActivities, keyAllow, nil,
+		"sign a payload of this `TYPE`, which gridauth does not know; may be repeated")
 	set.BoolVar(&f.Debug, "debug", false, "trace HTTP on standard error, with secrets redacted")
 	return f
 }
 
 // Check refuses flags that no command could work with.
 func (f *Flags) Check() error {
-	_, badReason := ParseReason(f.reason())
-	switch {
-	case f.Timeout <= 0:
+	if f.Timeout <= 0 {
 		return input.Errorf("--timeout must be more than zero")
-	case badReason != nil && !f.Given(KeyReason):
-		return input.Errorf("%s: %v", config.Variable(KeyReason), badReason)
-	case badReason != nil:
-		return badReason
-	case f.Given(KeyCustomer) && f.Given(config.KeyAccount):
+	}
+	if _, err := ParseReason(f.reason()); err != nil {
+		if !f.Given(KeyReason) {
+			return input.Errorf("%s: %v", config.Variable(KeyReason), err)
+		}
+		return err
+	}
+	if f.Given(KeyCustomer) && f.Given(config.KeyAccount) {
 		return input.Errorf("--account and --customer both name the account; give one")
 	}
 	// An unset shell variable must not quietly become the default account.
@@ -102,15 +110,19 @@ func (f *Flags) NamesAccount() bool { return f.Given(config.KeyAccount) || f.Giv
 
 // Local reports whether --local is on the command line, and true.
 func (f *Flags) Local() bool {
-	local, _ := f.set.GetBool(config.KeyLocal) // the flag is there
+	local, _ := f.set.GetBool(config.KeyLocal) // AddFlags has defined it, so this cannot fail
 	return local
 }
 
-// args returns those of names that were given, as they would be typed.
-func (f *Flags) args(names ...string) (args []string) {
+// args returns those of the named flags that were given, as they would be typed.
+func (f *Flags) args(names ...string) []string {
+	var args []string
 	for _, name := range names {
-		switch flag := f.set.Lookup(name); {
-		case !flag.Changed:
+		flag := f.set.Lookup(name)
+		if !flag.Changed {
+			continue
+		}
+		switch {
 		case flag.Value.Type() != "bool":
 			args = append(args, "--"+name, flag.Value.String())
 		case flag.Value.String() == "true":
@@ -124,8 +136,15 @@ func (f *Flags) args(names ...string) (args []string) {
 
 func (f *Flags) scope() cmdline.Scope {
 	return cmdline.Scope{
-		Environment: f.args(config.KeyProfile, config.KeyLocal, config.KeyBaseURL, config.KeySandbox, config.KeyKeystore, config.KeyKeyMode),
-		Account:     f.args(config.KeyAccount, KeyCustomer),
+		Environment: f.args(
+			config.KeyProfile,
+			config.KeyLocal,
+			config.KeyBaseURL,
+			config.KeySandbox,
+			config.KeyKeystore,
+			config.KeyKeyMode,
+		),
+		Account: f.args(config.KeyAccount, KeyCustomer),
 	}
 }
 
@@ -141,5 +160,6 @@ func (f *Flags) Inherited() []string {
 // in returns these flags with another scope.
 func (f *Flags) in(scope cmdline.Scope) (*Flags, error) {
 	other := AddFlags(pflag.NewFlagSet("gridauth", pflag.ContinueOnError))
-	return other, other.set.Parse(slices.Concat(scope.Environment, scope.Account, f.Inherited()))
+	err := other.set.Parse(slices.Concat(scope.Environment, scope.Account, f.Inherited()))
+	return other, err
 }

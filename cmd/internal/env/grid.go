@@ -9,7 +9,6 @@ import (
 	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/customers/index"
 	"gridauth/cmd/internal/term/cmdline"
-	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
@@ -35,25 +34,27 @@ type Grid struct {
 }
 
 // Dial returns the Grid at the base URL of the settings, for these API credentials.
-func (m *Machine) Dial(clientID, secret string) (_ *Grid, err error) {
-	m.ui.Secrets.Add(secret, base64.StdEncoding.EncodeToString([]byte(clientID+":"+secret)))
+func (m *Machine) Dial(clientID, secret string) (*Grid, error) {
+	basicAuth := base64.StdEncoding.EncodeToString([]byte(clientID + ":" + secret))
+	m.ui.Secrets.Add(secret, basicAuth)
+
 	transport := m.network()
 	if m.Settings.Local {
-		if transport, err = m.Emulator(emulator.Config{}); err != nil {
+		builtIn, err := m.Emulator(emulator.Config{})
+		if err != nil {
 			return nil, err
 		}
+		transport = builtIn
 	}
 	c := grid.Config{
-		BaseURL: m.Settings.BaseURL, ClientID: clientID, ClientSecret: secret,
-		Timeout: m.flags.Timeout, Transport: m.observe("Waiting for Grid", transport), UserAgent: "gridauth/" + m.process.Version,
-		OnRateLimit: func(wait time.Duration) {
-			if wait >= time.Second {
-				m.ui.Notef("Grid is rate-limiting; waiting %v.", wait.Round(time.Second))
-			}
-		},
-		OnWait: func(limit time.Duration) {
-			m.ui.Tell(fmt.Sprintf("Grid is still processing; waiting up to %v.", max(limit.Round(time.Second), time.Second)))
-		},
+		BaseURL:      m.Settings.BaseURL,
+		ClientID:     clientID,
+		ClientSecret: secret,
+		Timeout:      m.flags.Timeout,
+		Transport:    m.observe("Waiting for Grid", transport),
+		UserAgent:    "gridauth/" + m.process.Version,
+		OnRateLimit:  m.noteRateLimit,
+		OnWait:       m.noteProcessing,
 	}
 	if !m.flags.Given("timeout") && !m.readOnly {
 		c.ProcessingTimeout = processingTimeout
@@ -62,7 +63,18 @@ func (m *Machine) Dial(clientID, secret string) (_ *Grid, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Grid{m, client, m.flags.scope(), secret}, nil
+	return &Grid{Machine: m, Client: client, Scope: m.flags.scope(), secret: secret}, nil
+}
+
+func (m *Machine) noteRateLimit(wait time.Duration) {
+	if wait >= time.Second {
+		m.ui.Notef("Grid is rate-limiting; waiting %v.", wait.Round(time.Second))
+	}
+}
+
+func (m *Machine) noteProcessing(limit time.Duration) {
+	limit = max(limit.Round(time.Second), time.Second)
+	m.ui.Tell(fmt.Sprintf("Grid is still processing; waiting up to %v.", limit))
 }
 
 // Directory returns the customers.
@@ -92,35 +104,3 @@ func (e *Env) Secrets() []string {
 
 // Transport reaches a server other than Grid. label is what the spinner says.
 func (e *Env) Transport(label string) http.RoundTripper { return e.observe(label, e.network()) }
-
-// network honours the proxy variables and the system's certificates.
-func (r run) network() http.RoundTripper {
-	if r.process.Network != nil {
-		return r.process.Network
-	}
-	return &http.Transport{
-		Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true,
-		MaxIdleConnsPerHost: MaxConcurrency, IdleConnTimeout: 30 * time.Second,
-	}
-}
-
-// observe adds the spinner to a transport or, under --debug, the trace.
-func (r run) observe(label string, transport http.RoundTripper) http.RoundTripper {
-	if r.flags.Debug {
-		return observed{r.ui, "", r.ui.Secrets.Trace(transport, r.ui.Trace)}
-	}
-	return observed{r.ui, label, transport}
-}
-
-type observed struct {
-	ui    *ui.UI
-	label string
-	next  http.RoundTripper
-}
-
-func (o observed) RoundTrip(r *http.Request) (*http.Response, error) {
-	if o.label != "" {
-		defer o.ui.Busy(o.label)()
-	}
-	return o.next.RoundTrip(r)
-}

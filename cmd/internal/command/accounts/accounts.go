@@ -9,5 +9,12 @@ import (
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	return command.Group("accounts account", "Find, show, choose, create and audit Global Accounts", newList(f), newShow(f), newUse(f), newCreate(f), newAudit(f), newIndex(f))
+	return command.Group("accounts account", "Find, show, choose, create and audit Global Accounts",
+		newList(f),
+		newShow(f),
+		newUse(f),
+		newCreate(f),
+		newAudit(f),
+		newIndex(f),
+	)
 }

@@ -40,7 +40,9 @@ Global Account. It works only with --sandbox.`,
 		Example: `  gridauth --sandbox accounts create --email test-1@example.com
   account=$(gridauth accounts create --email test-2@example.com)`,
 		Args: command.NoArgs,
-		RunE: f.Asking(func(cmd *cobra.Command, _ []string) (ask.Answers, error) { return runCreate(cmd.Context(), o) }),
+		RunE: f.Asking(func(cmd *cobra.Command, _ []string) (ask.Answers, error) {
+			return runCreate(cmd.Context(), o)
+		}),
 	}
 	cmd.Flags().StringVar(&o.Contact.Email, "email", "", "the customer's email `ADDRESS`")
 	cmd.Flags().StringVar(&o.Contact.PhoneNumber, "phone", "", "the customer's phone `NUMBER`, for an SMS credential")
@@ -56,12 +58,16 @@ func runCreate(ctx context.Context, o *createOptions) (answers ask.Answers, err 
 		return nil, input.Errorf("accounts create makes test customers, so it works only with --sandbox")
 	}
 	contact := o.Contact
-	contact.Email, err = answers.Value(ctx, o.UI, contact.Email, "--email", "The customer's email address", input.Email)
-	if err == nil && contact.PhoneNumber != "" {
-		contact.PhoneNumber, err = input.Phone(contact.PhoneNumber)
-	}
+	const question = "The customer's email address"
+	contact.Email, err = answers.Value(ctx, o.UI, contact.Email, "--email", question, input.Email)
 	if err != nil {
 		return answers, err
+	}
+	if contact.PhoneNumber != "" {
+		contact.PhoneNumber, err = input.Phone(contact.PhoneNumber)
+		if err != nil {
+			return answers, err
+		}
 	}
 	v, err := create(ctx, o, contact)
 	if err != nil {
@@ -87,21 +93,35 @@ func create(ctx context.Context, o *createOptions, contact grid.Contact) (view.A
 	if err != nil {
 		return view.Account{}, err
 	}
-	// Grid may take a moment to provision the account.
-	for deadline := time.Now().Add(o.Flags.Timeout); err == nil; time.Sleep(250 * time.Millisecond) {
-		var views []view.Account
-		if views, err = g.Directory().AccountsOf(ctx, []grid.Customer{customer}); len(views) > 0 {
-			return views[0], nil
-		} else if err == nil && time.Now().After(deadline) {
-			err = errors.New("Grid has not listed one")
-		}
+	created, err := waitForAccount(ctx, g, customer, o.Flags.Timeout)
+	if err != nil {
+		err = fmt.Errorf("%s was created, but its Global Account is not known: %w", customer.ID, err)
+		err = failure.WithHint(err, "look for it: "+g.Scope.Suggest(check))
+		return view.Account{}, failure.Partial(err)
 	}
-	err = fmt.Errorf("%s was created, but its Global Account is not known: %w", customer.ID, err)
-	return view.Account{}, failure.Partial(failure.WithHint(err, "look for it: "+g.Scope.Suggest(check)))
+	return created, nil
+}
+
+// waitForAccount returns the account of a new customer, which Grid may take a moment to provision.
+func waitForAccount(ctx context.Context, g *env.Grid, c grid.Customer, limit time.Duration) (view.Account, error) {
+	deadline := time.Now().Add(limit)
+	for {
+		accounts, err := g.Directory().AccountsOf(ctx, []grid.Customer{c})
+		if len(accounts) > 0 {
+			return accounts[0], nil
+		}
+		if err != nil {
+			return view.Account{}, err
+		}
+		if time.Now().After(deadline) {
+			return view.Account{}, errors.New("Grid has not listed one")
+		}
+		time.Sleep(250 * time.Millisecond)
+	}
 }
 
 func createCustomer(ctx context.Context, g *env.Grid, contact grid.Contact) (grid.Customer, error) {
-	// An id of our own is what finds the customer if the reply is lost.
+	// If the reply is lost, the customer can be found by this id.
 	platformID := "gridauth-" + uuid.NewString()
 	customer, err := g.Client.CreateCustomer(ctx, platformID, contact)
 	err = grid.Resolve(ctx, err, func() (bool, error) {

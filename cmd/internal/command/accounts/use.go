@@ -41,7 +41,9 @@ number. One that two accounts share is an error.`,
   gridauth accounts use --customer c-1042`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete.First(complete.AccountsOrContacts(f.Env)),
-		RunE:              func(cmd *cobra.Command, args []string) error { return runUse(cmd.Context(), o, args) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return runUse(cmd.Context(), o, args)
+		},
 	}
 }
 
@@ -50,6 +52,7 @@ func runUse(ctx context.Context, o *useOptions, args []string) error {
 	if err != nil {
 		return err
 	}
+	// Listing the credentials shows that the account exists.
 	if _, err := a.Credentials(ctx); err != nil {
 		return err
 	}
@@ -57,7 +60,8 @@ func runUse(ctx context.Context, o *useOptions, args []string) error {
 		return err
 	}
 	variable := config.Variable(config.KeyAccount)
-	if other, _ := input.ID(input.Account, os.Getenv(variable)); other != "" && other != a.ID() {
+	other, _ := input.ID(input.Account, os.Getenv(variable))
+	if other != "" && other != a.ID() {
 		o.UI.Warn(variable + " is set, and overrides the default")
 	}
 	return ui.Print(ctx, o.UI, grid.Account{ID: a.ID(), CustomerID: a.CustomerID()}, func() {
@@ -71,7 +75,7 @@ func runUse(ctx context.Context, o *useOptions, args []string) error {
 	})
 }
 
-// chosen returns the account that the command line names, or asks: the present default is no answer.
+// chosen returns the account that the command line names, or asks for one. It ignores the saved default.
 func chosen(ctx context.Context, o *useOptions, args []string) (*account.Account, error) {
 	switch {
 	case len(args) > 0 && o.Flags.NamesAccount():
@@ -92,8 +96,8 @@ func chosen(ctx context.Context, o *useOptions, args []string) (*account.Account
 	}
 	id, err := input.ID(input.Account, args[0])
 	if e, ok := errors.AsType[*input.Error](err); ok && e.Hint == "" {
-		e.Hint = "a short id, a whole email address or a phone number with its + will do too\nto search for part of one: " +
-			g.Scope.Suggest("accounts list --search TEXT")
+		e.Hint = "a short id, a whole email address or a phone number with its + will do too\n" +
+			"to search for part of one: " + g.Scope.Suggest("accounts list --search TEXT")
 	}
 	return g.Open(grid.Account{ID: id}), err
 }

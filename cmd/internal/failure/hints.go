@@ -1,0 +1,108 @@
+package failure
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/keystore"
+)
+
+// unknownHint says how to check a change that may have happened, or may happen yet.
+func unknownHint(err error, scope cmdline.Scope) string {
+	hint := "the outcome is unknown; run the command again"
+	if check := checkCommand(err); check != "" {
+		hint = "the outcome is unknown, and Grid may yet act; check before trying again: " + scope.Suggest(check)
+	}
+	if activityType, ok := allowable(err); ok {
+		hint += "\n" + allowHint(activityType)
+	}
+	return hint
+}
+
+// allowable returns the type of a refused payload, if --allow-activity would get past that.
+func allowable(err error) (activityType string, ok bool) {
+	if e, ok := errors.AsType[*auth.UnknownActivityError](err); ok && !e.MovesMoney {
+		return e.Type, true
+	}
+	if e, ok := errors.AsType[*auth.OtherActivityError](err); ok {
+		return e.Type, true
+	}
+	return "", false
+}
+
+func allowHint(activityType string) string {
+	flag := "--allow-activity " + ui.Line(cmdline.Quote(fmt.Sprintf("%.100s", activityType)))
+	return "to read the payload, run this with --debug; if it does what you asked, add: " + flag
+}
+
+// quoteHint advises a new quote only if this one has not been paid, and never will be.
+func quoteHint(e *auth.QuoteError, check string, scope cmdline.Scope) string {
+	switch {
+	case e.Paid && e.TransactionID != "":
+		show := scope.Suggest("api GET", "/transactions/"+e.TransactionID)
+		return "do not pay it again; to see the payment: " + ui.Line(show)
+	case e.Paid:
+		return "do not pay it again"
+	case e.Dead:
+		return "to pay, make a new quote: " + scope.Suggest("api POST /quotes --data @quote.json")
+	default:
+		return "it may have been paid, so wait until Grid calls it EXPIRED or FAILED: " +
+			scope.Suggest(cmp.Or(check, "doctor"))
+	}
+}
+
+// refusalHint says what to do about a request that Grid refused.
+func refusalHint(e *grid.Error, check string, scope cmdline.Scope) string {
+	switch {
+	case e.Status == http.StatusUnauthorized && !e.Stamped:
+		return "check the API credentials: " + scope.Suggest("doctor")
+	case e.Code == "END_USER_TERMS_NOT_ACCEPTED":
+		return consentHint("endUserTermsConsent or agreementConsents", scope)
+	case e.Code == "ACCOUNTHOLDER_AGREEMENT_NOT_ACCEPTED":
+		return consentHint("agreementConsents", scope)
+	case e.Status == http.StatusBadRequest && strings.Contains(e.Error(), "must be compressed"):
+		return "this Grid makes no sealed keys; use --key-mode auto"
+	case e.Code == "WALLET_NOT_PROVISIONED":
+		return "an account's first credential cannot be SMS or an administrator's; " +
+			"if Grid is still making the wallet, try again once the account is ACTIVE"
+	case e.Code == "DAILY_VOLUME_LIMIT_EXCEEDED":
+		return "nothing was sent; try a smaller amount or another day, or ask Lightspark to raise the limit"
+	default:
+		return "see how things stand: " + scope.Suggest(cmp.Or(check, "doctor"))
+	}
+}
+
+// consentHint says how to create a customer whose consent Grid wants in these fields.
+func consentHint(fields string, scope cmdline.Scope) string {
+	return "this platform needs the customer's consent, which gridauth cannot give for them; " +
+		"create the customer in your app, or send what they accepted as " + fields + ":\n" +
+		scope.Suggest("api POST /customers --data @customer.json")
+}
+
+// loginHint says how to get a session.
+func loginHint(e *auth.NoSessionError, scope cmdline.Scope) string {
+	hasNoCredentials := e.All != nil && len(e.All) == 0
+	if hasNoCredentials {
+		return "add one, and log in with it: " + scope.Suggest("credentials add --login")
+	}
+	return "log in: " + scope.Suggest("login")
+}
+
+func keystoreHint(e *keystore.UnavailableError) string {
+	switch {
+	case errors.Is(e, keystore.ErrPassphrase):
+		return "set GRIDAUTH_KEYSTORE_PASSPHRASE to the file keystore's passphrase"
+	case e.Kind == keystore.File:
+		return "check that the folder is writable and the disk is not full"
+	default:
+		return "unlock or start the keyring; " +
+			"or log in, or add a profile, with --keystore file, which keeps keys in private files"
+	}
+}
