@@ -17,9 +17,9 @@ import (
 
 type resetOptions struct {
 	UI *ui.UI
-	// Local opens the connection as --local would.
+	// Local opens the environment as --local would.
 	Local func() (*env.Env, error)
-	// Elsewhere is the connection as the command line has it, which may lead to a served emulator.
+	// Elsewhere is the environment as the command line has it, which may lead to a served emulator.
 	Elsewhere *env.Env
 
 	Settings settings
@@ -44,54 +44,69 @@ run "gridauth api POST /_emulator/reset".`,
 	return cmd
 }
 
+// resetResult is what the command prints as JSON.
+type resetResult struct {
+	Protocol  emulator.Protocol `json:"protocol"`
+	AccountID string            `json:"accountId"`
+}
+
 func runReset(ctx context.Context, o *resetOptions) error {
 	local, err := o.Local()
 	if err != nil {
 		return err
 	}
-	m, err := local.Machine(ctx)
+	machine, err := local.Machine(ctx)
 	if err != nil {
 		return err
 	}
-	e, err := o.Settings.start(ctx, m.Emulator)
-	if err == nil {
-		err = e.Reset(ctx)
-	}
-	if err == nil && m.Settings.Account != emulator.AccountID {
-		err = m.Settings.SaveAccount(ctx, "") // the default may be an account that is now gone
-	}
+	e, err := o.Settings.start(ctx, machine.Emulator)
 	if err != nil {
 		return err
 	}
-	sessions := session.NewStore(m.Settings.Dirs.Sessions(), m.Settings.BaseURL, emulator.ClientID, m.Keys, o.UI.Warn)
-	err = errors.Join(
-		sessions.Clear(ctx),
-		m.Passkeys().ForgetAll(ctx),
-		m.Wallets().ForgetAll(ctx),
-		os.RemoveAll(m.Settings.Dirs.Keys(true)), // so that a forgotten passphrase goes too
-	)
-	if err != nil {
+	if err := e.Reset(ctx); err != nil {
+		return err
+	}
+	// Any default but the ready account may name one that is now gone.
+	if machine.Settings.Account != emulator.AccountID {
+		if err := machine.Settings.SaveAccount(ctx, ""); err != nil {
+			return err
+		}
+	}
+	if err := deleteKeys(ctx, o, machine); err != nil {
 		o.UI.Warn("some of the emulator's old keys, now worthless, could not be deleted: " + err.Error())
 	}
-	c := o.Settings.Config
-	defer mentionServed(ctx, o)
-	return ui.Print(ctx, o.UI, struct {
-		Protocol  emulator.Protocol `json:"protocol"`
-		AccountID string            `json:"accountId"`
-	}{c.Protocol, emulator.AccountID}, func() {
-		accounts := view.Count(c.Accounts, "account")
-		if c.Seed != nil {
+
+	config := o.Settings.Config
+	result := resetResult{Protocol: config.Protocol, AccountID: emulator.AccountID}
+	err = ui.Print(ctx, o.UI, result, func() {
+		accounts := view.Count(config.Accounts, "account")
+		if config.Seed != nil {
 			accounts += " and those of " + o.Settings.SeedFile
 		}
-		o.UI.Donef("Reset the emulator behind --local: protocol %s, %s", c.Protocol, accounts)
+		o.UI.Donef("Reset the emulator behind --local: protocol %s, %s", config.Protocol, accounts)
 	})
+	warnOfServedEmulator(ctx, o)
+	return err
 }
 
-// mentionServed warns a user whose other commands go to a served emulator, which they may have meant.
-func mentionServed(ctx context.Context, o *resetOptions) {
-	m, err := o.Elsewhere.Machine(ctx)
-	if err == nil && !m.Settings.Local && m.Settings.API.ClientID == emulator.ClientID {
-		o.UI.Warn("the emulator served at " + m.Settings.BaseURL + " was not reset, unless it serves --local; to reset it: " +
-			o.Elsewhere.Suggest("api POST /_emulator/reset"))
+// deleteKeys deletes this machine's sessions and software keys for the emulator.
+func deleteKeys(ctx context.Context, o *resetOptions, machine *env.Machine) error {
+	dirs := machine.Settings.Dirs
+	sessions := session.NewStore(dirs.Sessions(), machine.Settings.BaseURL, emulator.ClientID, machine.Keys, o.UI.Warn)
+	return errors.Join(
+		sessions.Clear(ctx),
+		machine.Passkeys().ForgetAll(ctx),
+		machine.Wallets().ForgetAll(ctx),
+		os.RemoveAll(dirs.Keys(true)), // This removes a forgotten passphrase too.
+	)
+}
+
+// warnOfServedEmulator warns a user whose other commands go to a served emulator, which they may have meant.
+func warnOfServedEmulator(ctx context.Context, o *resetOptions) {
+	machine, err := o.Elsewhere.Machine(ctx)
+	if err != nil || machine.Settings.Local || machine.Settings.API.ClientID != emulator.ClientID {
+		return
 	}
+	o.UI.Warn("the emulator served at " + machine.Settings.BaseURL + " was not reset, unless it serves --local; " +
+		"to reset it: " + o.Elsewhere.Suggest("api POST /_emulator/reset"))
 }

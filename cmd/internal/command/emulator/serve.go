@@ -1,7 +1,6 @@
 package emulator
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +10,6 @@ import (
 	"net"
 	"net/http"
 	"os"
-	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -21,11 +19,9 @@ import (
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/emulator"
-	"gridauth/pkg/grid"
 )
 
 type serveOptions struct {
@@ -41,7 +37,12 @@ type serveOptions struct {
 }
 
 func newServe(f *command.Factory) *cobra.Command {
-	o := &serveOptions{UI: f.UI, Flags: f.Env.Flags(), Machine: f.Env.Machine, Listen: new(net.ListenConfig).Listen}
+	o := &serveOptions{
+		UI:      f.UI,
+		Flags:   f.Env.Flags(),
+		Machine: f.Env.Machine,
+		Listen:  new(net.ListenConfig).Listen,
+	}
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve an emulator, for apps and CI",
@@ -76,32 +77,110 @@ func terminated(ctx context.Context) bool {
 	return cause != nil && strings.Contains(cause.Error(), syscall.SIGTERM.String())
 }
 
-// open returns an emulator in memory or, with --local, the one on disk.
-func open(ctx context.Context, o *serveOptions) (*emulator.Emulator, error) {
+func runServe(ctx context.Context, o *serveOptions) error {
+	addr, remote, err := listenAddress(o)
+	if err != nil {
+		return err
+	}
+	e, err := openEmulator(ctx, o)
+	if err != nil {
+		return err
+	}
+	listener, err := o.Listen(ctx, "tcp", addr)
+	if err != nil {
+		return err
+	}
+	if remote {
+		o.UI.Warn("other machines can reach " + addr + ": " +
+			"the emulator has no TLS and its API credentials are public, so give it nothing real")
+	}
+
+	server := &http.Server{Handler: e, ReadHeaderTimeout: 10 * time.Second, ErrorLog: log.New(io.Discard, "", 0)}
+	defer func() { _ = server.Close() }()
+	stopped := make(chan error, 1)
+	go func() { stopped <- server.Serve(listener) }()
+
+	if err := printVariables(ctx, o.UI, listener.Addr()); err != nil {
+		return err
+	}
+	select {
+	case err := <-stopped:
+		return err
+	case <-ctx.Done():
+		return failure.ErrStopped
+	}
+}
+
+// openEmulator returns an emulator in memory or, with --local, the one on disk.
+func openEmulator(ctx context.Context, o *serveOptions) (*emulator.Emulator, error) {
 	if o.Log {
 		o.Settings.Config.OnRequest = func(r emulator.Request) { o.UI.Tell(logLine(r)) }
 	}
 	if !o.Flags.Local() {
 		return o.Settings.start(ctx, emulator.New)
 	}
-	m, err := o.Machine(ctx)
+	machine, err := o.Machine(ctx)
+	if err != nil {
+		return nil, err
+	}
+	e, err := o.Settings.start(ctx, machine.Emulator)
 	if err != nil {
 		return nil, err
 	}
 	given := o.Settings.given()
-	e, err := o.Settings.start(ctx, m.Emulator)
-	if err != nil || len(given) == 0 {
-		return e, err
+	if len(given) == 0 {
+		return e, nil
 	}
-	if _, err := os.Stat(m.Settings.Dirs.Emulator()); errors.Is(err, fs.ErrNotExist) {
-		return e, e.Reset(ctx) // so that --local commands see these settings too
+	if _, err := os.Stat(machine.Settings.Dirs.Emulator()); errors.Is(err, fs.ErrNotExist) {
+		// A reset writes the state, so that --local commands see these settings too.
+		return e, e.Reset(ctx)
 	}
-	o.UI.Warn("the state on disk keeps its own settings; to start afresh with " + strings.Join(given, ", ") + `, use "gridauth emulator reset"`)
+	o.UI.Warn("the state on disk keeps its own settings; " +
+		"to start afresh with " + strings.Join(given, ", ") + `, use "gridauth emulator reset"`)
 	return e, nil
 }
 
+// serveResult is what the command prints as JSON.
+type serveResult struct {
+	BaseURL      string `json:"baseUrl"`
+	ClientID     string `json:"clientId"`
+	ClientSecret string `json:"clientSecret"`
+	AccountID    string `json:"accountId"`
+}
+
+// printVariables prints what points a client at the emulator.
+func printVariables(ctx context.Context, u *ui.UI, listener net.Addr) error {
+	result := serveResult{
+		BaseURL:      "http://" + localAddress(listener) + emulator.BasePath,
+		ClientID:     emulator.ClientID,
+		ClientSecret: emulator.ClientSecret,
+		AccountID:    emulator.AccountID,
+	}
+	err := ui.Print(ctx, u, result, func() {
+		onTerminal := u.OutIsTerminal()
+		lines := []string{
+			cmdline.Export("GRID_BASE_URL", result.BaseURL, onTerminal),
+			cmdline.Export("GRID_CLIENT_ID", result.ClientID, onTerminal),
+			cmdline.Export("GRID_CLIENT_SECRET", result.ClientSecret, onTerminal),
+			cmdline.Export("GRIDAUTH_ACCOUNT", result.AccountID, onTerminal),
+			cmdline.Export("GRIDAUTH_SANDBOX", "1", onTerminal),
+		}
+		// It is one write, so that a script that waits for the file never reads half of it.
+		_, _ = io.WriteString(u, strings.Join(lines, "\n")+"\n")
+		u.Notef("The emulator is listening on %s. Stop it with Ctrl-C.", listener)
+	})
+	if err != nil {
+		return err
+	}
+	return u.Err()
+}
+
 func logLine(r emulator.Request) string {
-	line := fmt.Sprintf("%s %s %s %d", r.Time.Format(time.TimeOnly), r.Method, strings.TrimSuffix(r.Path+"?"+r.Query, "?"), r.Status)
+	target := r.Path
+	if r.Query != "" {
+		target += "?" + r.Query
+	}
+	line := fmt.Sprintf("%s %s %s %d", r.Time.Format(time.TimeOnly), r.Method, target, r.Status)
 	if r.Code != "" {
 		line += " " + r.Code + ": " + r.Reason
 	}
@@ -112,75 +191,4 @@ func logLine(r emulator.Request) string {
 		line += " (ignored: " + strings.Join(r.Ignored, ", ") + ")"
 	}
 	return line
-}
-
-// address returns --addr as it is to be listened on, and whether other machines could reach it.
-func address(o *serveOptions) (addr string, remote bool, err error) {
-	host, port, err := net.SplitHostPort(o.Addr)
-	if _, badPort := strconv.ParseUint(cmp.Or(port, "0"), 10, 16); err != nil || badPort != nil {
-		return "", false, input.Errorf("--addr must be an address and a port, such as 127.0.0.1:8420")
-	}
-	if host == "" && o.AllowRemote {
-		return o.Addr, true, nil // every interface
-	}
-	addr = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
-	_, notLoopback := grid.ParseBaseURL("http://" + addr)
-	if notLoopback != nil && !o.AllowRemote {
-		return "", false, input.Errorf("--addr must be a loopback address and a port, such as 127.0.0.1:8420").
-			WithHint("in a container, add --allow-remote")
-	}
-	return addr, notLoopback != nil, nil
-}
-
-// reachedAt returns where a client on this machine finds a listener, even one on every interface.
-func reachedAt(listener net.Addr) string {
-	if tcp, ok := listener.(*net.TCPAddr); ok && tcp.IP.IsUnspecified() {
-		return net.JoinHostPort("127.0.0.1", strconv.Itoa(tcp.Port))
-	}
-	return listener.String()
-}
-
-func runServe(ctx context.Context, o *serveOptions) error {
-	addr, remote, err := address(o)
-	if err != nil {
-		return err
-	}
-	e, err := open(ctx, o)
-	if err != nil {
-		return err
-	}
-	listener, err := o.Listen(ctx, "tcp", addr)
-	if err != nil {
-		return err
-	}
-	if remote {
-		o.UI.Warn("other machines can reach " + addr + ": the emulator has no TLS and its API credentials are public, so give it nothing real")
-	}
-	server := &http.Server{Handler: e, ReadHeaderTimeout: 10 * time.Second, ErrorLog: log.New(io.Discard, "", 0)}
-	defer func() { _ = server.Close() }()
-	stopped := make(chan error, 1)
-	go func() { stopped <- server.Serve(listener) }()
-
-	env := struct {
-		BaseURL      string `json:"baseUrl"`
-		ClientID     string `json:"clientId"`
-		ClientSecret string `json:"clientSecret"`
-		AccountID    string `json:"accountId"`
-	}{"http://" + reachedAt(listener.Addr()) + emulator.BasePath, emulator.ClientID, emulator.ClientSecret, emulator.AccountID}
-	err = ui.Print(ctx, o.UI, env, func() {
-		set := func(name, value string) string { return cmdline.Export(name, value, o.UI.OutIsTerminal()) + "\n" }
-		// One write, so that a script that waits for the file never reads half of it.
-		_, _ = io.WriteString(o.UI, set("GRID_BASE_URL", env.BaseURL)+set("GRID_CLIENT_ID", env.ClientID)+
-			set("GRID_CLIENT_SECRET", env.ClientSecret)+set("GRIDAUTH_ACCOUNT", env.AccountID)+set("GRIDAUTH_SANDBOX", "1"))
-		o.UI.Notef("The emulator is listening on %s. Stop it with Ctrl-C.", listener.Addr())
-	})
-	if err = cmp.Or(err, o.UI.Err()); err != nil {
-		return err
-	}
-	select {
-	case err := <-stopped:
-		return err
-	case <-ctx.Done():
-		return failure.ErrStopped
-	}
 }

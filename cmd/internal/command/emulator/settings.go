@@ -25,74 +25,107 @@ type settings struct {
 }
 
 func (s *settings) define(cmd *cobra.Command) {
-	f, c := pflag.NewFlagSet("", pflag.ContinueOnError), &s.Config
-	f.StringVar((*string)(&c.Protocol), "protocol", string(emulator.August2026), "Grid's behaviour at this `DATE`: 2026-05, 2026-08, 2026-12 or latest")
-	f.IntVar(&c.Accounts, "accounts", 1, "start with `N` accounts")
-	f.StringVar(&s.SeedFile, "seed", "", "also start with the customers in this YAML or JSON `FILE`")
-	f.StringVar((*string)(&c.ErrorShape), "errors", string(emulator.BothShapes), "the `SHAPE` of errors: described, live or both")
-	f.BoolVar(&c.KeepRefreshed, "keep-refreshed", false, "leave a session active after it is refreshed")
-	f.BoolVar(&c.HostedSandbox, "hosted-sandbox", false, "take the shortcuts of Grid's hosted sandbox, such as its literal signature")
-	f.BoolVar(&c.RandomCodes, "random-codes", false, "send codes that only /_emulator/inbox tells, in place of "+emulator.OTP)
-	f.IntVar(&c.ChallengeLimit, "rate-limit", 0, "allow each credential `N` challenges a minute; 0 is no limit")
-	f.BoolVar(&c.RequireConsent, "require-consent", false, "refuse to create a customer who has not accepted Grid's agreements")
-	s.flags = f
-	cmd.Flags().AddFlagSet(f)
+	config := &s.Config
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	flags.StringVar((*string)(&config.Protocol), "protocol", string(emulator.August2026),
+		"Grid's behaviour at this `DATE`: 2026-05, 2026-08, 2026-12 or latest")
+	flags.IntVar(&config.Accounts, "accounts", 1,
+		"start with `N` accounts")
+	flags.StringVar(&s.SeedFile, "seed", "",
+		"also start with the customers in this YAML or JSON `FILE`")
+	flags.StringVar((*string)(&config.ErrorShape), "errors", string(emulator.BothShapes),
+		"the `SHAPE` of errors: described, live or both")
+	flags.BoolVar(&config.KeepRefreshed, "keep-refreshed", false,
+		"leave a session active after it is refreshed")
+	flags.BoolVar(&config.HostedSandbox, "hosted-sandbox", false,
+		"take the shortcuts of Grid's hosted sandbox, such as its literal signature")
+	flags.BoolVar(&config.RandomCodes, "random-codes", false,
+		"send codes that only /_emulator/inbox tells, in place of "+emulator.OTP)
+	flags.IntVar(&config.ChallengeLimit, "rate-limit", 0,
+		"allow each credential `N` challenges a minute; 0 is no limit")
+	flags.BoolVar(&config.RequireConsent, "require-consent", false,
+		"refuse to create a customer who has not accepted Grid's agreements")
+	s.flags = flags
+	cmd.Flags().AddFlagSet(flags)
+
 	complete.Flag(cmd, "protocol", complete.Fixed(
-		ask.Option("2026-05", "plain codes, sealed session keys"), ask.Option("2026-08", "sealed codes, client-held keys"),
-		ask.Option("2026-12", "sessions outlive credentials; EVM wallets, administrators"), ask.Option("latest", "the newest, now 2026-12")))
+		ask.Option("2026-05", "plain codes, sealed session keys"),
+		ask.Option("2026-08", "sealed codes, client-held keys"),
+		ask.Option("2026-12", "sessions outlive credentials; EVM wallets, administrators"),
+		ask.Option("latest", "the newest, now 2026-12"),
+	))
 	complete.Flag(cmd, "errors", complete.Fixed(
-		ask.Option("described", "{status, code, message}"), ask.Option("live", "{code, reason}"), ask.Option("both", "all four fields")))
+		ask.Option("described", "{status, code, message}"),
+		ask.Option("live", "{code, reason}"),
+		ask.Option("both", "all four fields"),
+	))
 	complete.Flag(cmd, "seed", complete.Files)
 }
 
 // given returns the names of the settings that are on the command line.
-func (s *settings) given() (names []string) {
-	s.flags.VisitAll(func(f *pflag.Flag) {
-		if f.Changed {
-			names = append(names, "--"+f.Name)
+func (s *settings) given() []string {
+	var names []string
+	s.flags.VisitAll(func(flag *pflag.Flag) {
+		if flag.Changed {
+			names = append(names, "--"+flag.Name)
 		}
 	})
 	return names
 }
 
+// A constructor makes an emulator, in memory or on disk.
+type constructor func(emulator.Config) (*emulator.Emulator, error)
+
 // start makes an emulator with these settings, and reports bad ones as input errors.
-func (s *settings) start(ctx context.Context, create func(emulator.Config) (*emulator.Emulator, error)) (e *emulator.Emulator, err error) {
-	c := &s.Config
+func (s *settings) start(ctx context.Context, create constructor) (*emulator.Emulator, error) {
 	switch {
-	case c.Accounts == 0:
+	case s.Config.Accounts == 0:
 		return nil, input.Errorf("--accounts must be at least 1")
-	case c.ChallengeLimit < 0:
+	case s.Config.ChallengeLimit < 0:
 		return nil, input.Errorf("--rate-limit cannot be negative")
 	case s.SeedFile == "" && s.flags.Changed("seed"):
 		return nil, input.Errorf("--seed needs the name of a file")
-	case c.Protocol == emulator.Latest:
-		c.Protocol = emulator.December2026 // so that output says which that is
+	}
+	if s.Config.Protocol == emulator.Latest {
+		s.Config.Protocol = emulator.December2026 // The output then says which protocol that is.
 	}
 	if s.SeedFile != "" {
-		text, readErr := readText(ctx, s.SeedFile)
-		if readErr != nil {
-			return nil, readErr
+		if err := s.readSeed(ctx); err != nil {
+			return nil, err
 		}
-		c.Seed, err = emulator.ParseSeed([]byte(text))
 	}
-	if err == nil {
-		e, err = create(*c)
+	e, err := create(s.Config)
+	if err != nil {
+		return nil, s.asInputError(err)
 	}
-	_, unreadable := errors.AsType[*fs.PathError](err)
-	switch {
-	case err == nil, unreadable, errors.Is(err, statefile.ErrNewer):
-		return e, err
-	case errors.Is(err, emulator.ErrSeed):
-		return nil, input.Errorf("%s, %s", s.SeedFile, strings.TrimPrefix(err.Error(), emulator.ErrSeed.Error()+": "))
-	default:
-		return nil, input.Errorf("%v", err)
-	}
+	return e, nil
 }
 
-func readText(ctx context.Context, path string) (string, error) {
-	raw, err := input.ReadFile(ctx, path, input.MaxList)
+func (s *settings) readSeed(ctx context.Context) error {
+	raw, err := input.ReadFile(ctx, s.SeedFile, input.MaxList)
 	if err != nil {
-		return "", err
+		return err
 	}
-	return input.Text(path, raw)
+	text, err := input.Text(s.SeedFile, raw)
+	if err != nil {
+		return err
+	}
+	s.Config.Seed, err = emulator.ParseSeed([]byte(text))
+	if err != nil {
+		return s.asInputError(err)
+	}
+	return nil
+}
+
+// asInputError blames the settings for an error from the emulator, unless it is about the state on disk.
+func (s *settings) asInputError(err error) error {
+	_, unreadable := errors.AsType[*fs.PathError](err)
+	if unreadable || errors.Is(err, statefile.ErrNewer) {
+		return err
+	}
+	if errors.Is(err, emulator.ErrSeed) {
+		problem := strings.TrimPrefix(err.Error(), emulator.ErrSeed.Error()+": ")
+		return input.Errorf("%s, %s", s.SeedFile, problem)
+	}
+	return input.Errorf("%v", err)
 }
