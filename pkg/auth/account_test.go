@@ -35,9 +35,21 @@ func must[T any](value T, err error) T {
 func machine(dir string, transport http.RoundTripper) *Account {
 	keys := keystore.New(keystore.Config{Default: keystore.File, Dir: filepath.Join(dir, "keys")})
 	return New(Config{
-		Client:    must(grid.New(grid.Config{BaseURL: "http://localhost", Transport: transport, ClientID: emulator.ClientID, ClientSecret: emulator.ClientSecret})),
-		AccountID: emulator.AccountID, Sandbox: true, Dir: dir, Keys: keys,
-		Passkeys: &passkey.Software{Dir: filepath.Join(dir, "passkeys"), Keys: keys},
+		Client: must(
+			grid.New(
+				grid.Config{
+					BaseURL:      "http://localhost",
+					Transport:    transport,
+					ClientID:     emulator.ClientID,
+					ClientSecret: emulator.ClientSecret,
+				},
+			),
+		),
+		AccountID: emulator.AccountID,
+		Sandbox:   true,
+		Dir:       dir,
+		Keys:      keys,
+		Passkeys:  &passkey.Software{Dir: filepath.Join(dir, "passkeys"), Keys: keys},
 	})
 }
 
@@ -63,7 +75,9 @@ func TestProductionExport(t *testing.T) {
 	a := machine(t.TempDir(), transportFunc(func(r *http.Request) (*http.Response, error) {
 		resp, err := local.RoundTrip(r)
 		if err == nil && strings.HasSuffix(r.URL.Path, "/export") && resp.StatusCode == http.StatusOK {
-			resp.Body = io.NopCloser(strings.NewReader(`{"encryptedWalletCredentials":` + string(must(json.Marshal(envelope))) + `}`))
+			resp.Body = io.NopCloser(
+				strings.NewReader(`{"encryptedWalletCredentials":` + string(must(json.Marshal(envelope))) + `}`),
+			)
 		}
 		return resp, err
 	}))

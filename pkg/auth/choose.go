@@ -16,9 +16,11 @@ import (
 type need struct {
 	// without are credentials that are about to go. No session of the owner's
 	// among them may sign. An administrator's may, if there is no other.
-	without   []grid.Credential
-	owner     bool   // not an administrator's
-	sessionID string // this session only
+	without []grid.Credential
+	// owner rules out an administrator's session.
+	owner bool
+	// sessionID, if set, rules out every other session.
+	sessionID string
 }
 
 // admits reports whether a session of the credential would do.
@@ -34,17 +36,23 @@ func (n need) admits(credentialID, adminReference string) bool {
 // are about to go come last.
 func (a *Account) usable(state *session.State, n need) []session.Session {
 	now := a.now(state)
-	var held []session.Session
-	for _, h := range slices.Backward(state.Sessions) {
-		canSign := h.Key != (keystore.Ref{}) || a.config.Sandbox
-		if canSign && now.Before(h.Grid.ExpiresAt) && n.admits(h.CredentialID, h.Grid.AdminReference) && (n.sessionID == "" || n.sessionID == h.Grid.ID) {
-			held = append(held, h)
+	held := filter(state.Sessions, func(h session.Session) bool {
+		hasKey := h.Key != (keystore.Ref{}) || a.config.Sandbox
+		isWanted := n.sessionID == "" || n.sessionID == h.Grid.ID
+		return hasKey && isWanted && now.Before(h.Grid.ExpiresAt) && n.admits(h.CredentialID, h.Grid.AdminReference)
+	})
+	slices.Reverse(held)
+	slices.SortStableFunc(held, func(x, y session.Session) int { return y.Grid.ExpiresAt.Compare(x.Grid.ExpiresAt) })
+
+	var staying, leaving []session.Session
+	for _, h := range held {
+		if has(n.without, h.CredentialID) {
+			leaving = append(leaving, h)
+		} else {
+			staying = append(staying, h)
 		}
 	}
-	slices.SortStableFunc(held, func(x, y session.Session) int { return y.Grid.ExpiresAt.Compare(x.Grid.ExpiresAt) })
-	leaving := func(h session.Session) bool { return has(n.without, h.CredentialID) }
-	staying := slices.DeleteFunc(slices.Clone(held), leaving)
-	return append(staying, slices.DeleteFunc(held, func(h session.Session) bool { return !leaving(h) })...)
+	return append(staying, leaving...)
 }
 
 // A signer is a session with its key, which is nil if it signs with the sandbox's literal.
@@ -55,34 +63,29 @@ type signer struct {
 
 // choose returns the best session that meets the need and still has its key.
 func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signer, error) {
-	// These errors matter only if no session can sign in spite of them.
+	// This error matters only if no session can sign in spite of it.
 	problem := a.recoverAbandoned(ctx, l)
-	authorized := a.authorized
-	a.authorized = nil
-	if _, known := a.client.ClockOffset(); !known && len(l.Sessions) > 0 && len(a.usable(&l.State, n)) == 0 {
-		// They may only look expired, if a clock has been set since the last write.
+
+	_, clockKnown := a.client.ClockOffset()
+	if !clockKnown && len(l.Sessions) > 0 && len(a.usable(&l.State, n)) == 0 {
+		// They may only look expired, if a clock has been set since the last
+		// write. Any reply from Grid tells the time.
 		_, _ = a.sync(ctx, l)
 	}
+
 	for _, h := range a.usable(&l.State, n) {
-		if h.Key == (keystore.Ref{}) {
-			return &signer{Session: h}, nil
-		}
-		if authorized != nil && authorized.Key == h.Key {
-			return &signer{h, authorized.key}, nil
-		}
-		key, err := a.loadKey(ctx, h.Key)
-		if _, down := errors.AsType[*keystore.UnavailableError](err); down {
+		chosen, err := a.loadSigner(ctx, h)
+		_, storeIsDown := errors.AsType[*keystore.UnavailableError](err)
+		switch {
+		case storeIsDown:
 			problem = err // the next one may be in the other store
-			continue
-		} else if !errors.Is(err, keystore.ErrNotFound) {
-			if err != nil {
-				return nil, err
-			}
-			return &signer{h, key}, nil
+		case errors.Is(err, keystore.ErrNotFound):
+			a.config.Notify(fmt.Sprintf("the key of %s is no longer in the keystore; forgetting that session", h.Grid.ID))
+			dropSessions(&l.State, h.Grid.ID)
+			a.warnUnsaved(a.save(ctx, l))
+		default:
+			return chosen, err
 		}
-		a.config.Notify(fmt.Sprintf("the key of %s is no longer in the keystore; forgetting that session", h.Grid.ID))
-		dropSessions(&l.State, h.Grid.ID)
-		a.warnUnsaved(a.save(ctx, l))
 	}
 	if problem != nil {
 		return nil, problem
@@ -94,19 +97,38 @@ func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signe
 	return nil, a.noSession(ctx, n)
 }
 
+// loadSigner fetches a session's key, unless a confirmation has just done so.
+func (a *Account) loadSigner(ctx context.Context, h session.Session) (*signer, error) {
+	authorized := a.authorized
+	a.authorized = nil
+	if h.Key == (keystore.Ref{}) {
+		return &signer{Session: h}, nil
+	}
+	if authorized != nil && authorized.Key == h.Key {
+		return &signer{Session: h, key: authorized.key}, nil
+	}
+	key, err := a.loadKey(ctx, h.Key)
+	if err != nil {
+		return nil, err
+	}
+	return &signer{Session: h, key: key}, nil
+}
+
+// noSession says why nothing can sign, and which logins would help.
 func (a *Account) noSession(ctx context.Context, n need) error {
 	credentials, err := a.Credentials(ctx)
 	if errors.Is(err, ErrUnknownAccount) || errors.Is(err, context.Canceled) {
 		return err
 	}
 	e := &NoSessionError{All: credentials}
-	e.Logins = slices.DeleteFunc(slices.Clone(credentials), func(c grid.Credential) bool { return !c.Active() || !n.admits(c.ID, c.AdminReference) })
+	e.Logins = filter(credentials, func(c grid.Credential) bool { return c.Active() && n.admits(c.ID, c.AdminReference) })
+	hasAdmins := slices.ContainsFunc(credentials, func(c grid.Credential) bool { return c.AdminReference != "" })
 	switch {
 	case err == nil && len(credentials) == 0:
 		e.Reason = "the account has no wallet yet, and gets one with its first credential"
 	case slices.ContainsFunc(n.without, grid.Credential.Owners):
 		e.Reason = "revoking a credential takes a session of a different credential, one that will remain"
-	case n.owner && slices.ContainsFunc(credentials, func(c grid.Credential) bool { return c.AdminReference != "" }):
+	case n.owner && hasAdmins:
 		e.Reason = "adding a credential takes a session of the owner, not of an administrator"
 	case n.sessionID != "":
 		e.Reason = "this machine holds no live key for " + n.sessionID

@@ -34,10 +34,11 @@ func (k clientKey) nonce() string { return walletkey.Nonce(k.public()) }
 // makeKey makes a key in the form that the key mode dictates, or else in preferred.
 func (a *Account) makeKey(preferred session.KeyForm) (clientKey, error) {
 	key, err := a.generate()
-	if a.config.KeyMode == Sealed || a.config.KeyMode == Auto && preferred == session.Sealed {
-		return clientKey{PrivateKey: key, form: session.Sealed}, err
+	form := session.ClientHeld
+	if a.config.KeyMode == Sealed || (a.config.KeyMode == Auto && preferred == session.Sealed) {
+		form = session.Sealed
 	}
-	return clientKey{PrivateKey: key, form: session.ClientHeld}, err
+	return clientKey{PrivateKey: key, form: form}, err
 }
 
 // negotiate runs attempt with key and, if Grid may have refused the key's form,
@@ -69,7 +70,8 @@ func (a *Account) mayChangeForm(err error) bool {
 		return false
 	}
 	fields := grid.Fields(err)
-	return len(fields) == 0 || slices.ContainsFunc(fields, func(f grid.FieldError) bool { return strings.Contains(f.Field, "clientPublicKey") })
+	namesKey := func(f grid.FieldError) bool { return strings.Contains(f.Field, "clientPublicKey") }
+	return len(fields) == 0 || slices.ContainsFunc(fields, namesKey)
 }
 
 func otherForm(form session.KeyForm) session.KeyForm {
@@ -89,8 +91,9 @@ func (a *Account) acceptedForm(ctx context.Context, state *session.State) (sessi
 	_, err := a.client.DelegatedKeys(ctx, a.ID())
 	if errors.Is(err, grid.ErrUnsupported) {
 		return session.Sealed, nil
-	} else if _, routeExists := errors.AsType[*grid.Error](err); routeExists {
-		err = nil
+	}
+	if _, refused := errors.AsType[*grid.Error](err); refused {
+		return session.ClientHeld, nil // even a refusal shows that the route exists
 	}
 	return session.ClientHeld, err
 }

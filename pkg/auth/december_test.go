@@ -55,7 +55,11 @@ func TestWalletSignsOnlyForOurKey(t *testing.T) {
 func TestDelegatedKeyRevokedMeanwhile(t *testing.T) {
 	t.Parallel()
 	ctx, a := t.Context(), loggedIn(t, december())
-	create := grid.Request{Method: http.MethodPost, Path: "/auth/delegated-keys", Body: []byte(`{"cardId":"Card:1","internalAccountId":"` + a.ID() + `","nickname":"Card"}`)}
+	create := grid.Request{
+		Method: http.MethodPost,
+		Path:   "/auth/delegated-keys",
+		Body:   []byte(`{"cardId":"Card:1","internalAccountId":"` + a.ID() + `","nickname":"Card"}`),
+	}
 	must(a.Call(ctx, create, func(context.Context, string, session.Session) error { return nil }))
 	key := must(a.client.DelegatedKeys(ctx, a.ID()))[0]
 	for _, gone := range []bool{false, true} {
@@ -93,7 +97,12 @@ func TestFirstCredentialKeepsItsKey(t *testing.T) {
 	}
 	_ = resp.Body.Close()
 	c := must(a.Credentials(ctx))[0]
-	if _, err := a.LoginEVMWallet(ctx, c, config.Wallets, evm.Request{Address: must(config.Wallets.Lookup(ctx, a.ID(), c))}); err != nil {
+	if _, err := a.LoginEVMWallet(
+		ctx,
+		c,
+		config.Wallets,
+		evm.Request{Address: must(config.Wallets.Lookup(ctx, a.ID(), c))},
+	); err != nil {
 		t.Error(err)
 	}
 }

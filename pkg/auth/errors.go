@@ -12,7 +12,9 @@ var (
 	// ErrUnknownAccount reports an account that Grid does not show to these API credentials.
 	ErrUnknownAccount = errors.New("unknown account")
 	// ErrLastCredential reports a revocation that would leave no way to log in.
-	ErrLastCredential = errors.New("an account must keep at least one credential, so its last credential cannot be revoked")
+	ErrLastCredential = errors.New(
+		"an account must keep at least one credential, so its last credential cannot be revoked",
+	)
 	// ErrAdminCredential reports an attempt to revoke one credential of an administrator.
 	ErrAdminCredential = errors.New("an administrator's credentials go only with the administrator")
 	// ErrContactUnverified reports a new contact that must first prove itself with a code.

@@ -24,8 +24,10 @@ func (a *Account) AddEVMWallet(ctx context.Context, wallet evm.Wallet, r evm.Req
 	if err != nil {
 		return grid.Credential{}, err
 	}
-	r.Action, r.AccountID = evm.Add, a.ID()
-	if r.Address, err = wallet.Address(ctx, r); err != nil {
+	r.Action = evm.Add
+	r.AccountID = a.ID()
+	r.Address, err = wallet.Address(ctx, r)
+	if err != nil {
 		return grid.Credential{}, err
 	}
 	n.Address = r.Address.String()
@@ -38,20 +40,29 @@ func (a *Account) AddEVMWallet(ctx context.Context, wallet evm.Wallet, r evm.Req
 		signature, _, err := evm.Sign(ctx, wallet, r, message)
 		return signature.String(), err
 	}
+
 	c, _, err := a.add(ctx, n)
+	if err == nil {
+		a.bind(ctx, c, r.Address)
+		return c, nil
+	}
 	if software, ok := wallet.(*evm.Software); ok && OutcomeOf(err).NotDone() {
 		a.warnUnsaved(software.Forget(context.WithoutCancel(ctx), r.Address))
-	} else if err == nil {
-		a.bind(ctx, c, r.Address)
 	}
-	// The address and the nickname are known to be good, so what Grid finds invalid
-	// must be the type: an older Grid has no EVM wallets.
-	e, refused := errors.AsType[*grid.Error](err)
-	otherField := slices.ContainsFunc(grid.Fields(err), func(f grid.FieldError) bool { return f.Field != "type" })
-	if refused && e.Code == "INVALID_INPUT" && !e.Stamped && !otherField {
-		err = fmt.Errorf("EVM wallets: it seems that %w: %w", grid.ErrUnsupported, err)
+	if refusesType(err) {
+		return c, fmt.Errorf("EVM wallets: it seems that %w: %w", grid.ErrUnsupported, err)
 	}
 	return c, err
+}
+
+// refusesType reports how an older Grid, which has no EVM wallets, refuses one. The
+// address and the nickname are known to be good, so what it finds invalid is the type.
+func refusesType(err error) bool {
+	e, refused := errors.AsType[*grid.Error](err)
+	if !refused || e.Code != "INVALID_INPUT" || e.Stamped {
+		return false
+	}
+	return !slices.ContainsFunc(grid.Fields(err), func(f grid.FieldError) bool { return f.Field != "type" })
 }
 
 // named recognises a new credential by the nickname that it was given, or else by its default.
@@ -62,26 +73,32 @@ func named(nickname, byDefault string) func(grid.Credential) bool {
 // LoginEVMWallet logs in with a wallet, which signs Grid's payload once that is
 // shown to be for the key just made. If r has an address, a signature by another
 // is not sent.
-func (a *Account) LoginEVMWallet(ctx context.Context, c grid.Credential, wallet evm.Wallet, r evm.Request) (session.Session, error) {
-	r.Action, r.AccountID, r.Nickname = evm.Login, a.ID(), c.Nickname
-	var signer evm.Address
+func (a *Account) LoginEVMWallet(
+	ctx context.Context, c grid.Credential, wallet evm.Wallet, r evm.Request,
+) (session.Session, error) {
+	r.Action = evm.Login
+	r.AccountID = a.ID()
+	r.Nickname = c.Nickname
+	var signedBy evm.Address
 	held, err := a.loginByChallenge(ctx, c, responder{
-		ask: func(publicKey string) (challenge grid.Challenge, err error) {
-			if challenge, err = a.client.ChallengeWallet(ctx, c.ID, publicKey); err == nil {
-				err = namesAKey(challenge.PayloadToSign)
+		ask: func(publicKey string) (grid.Challenge, error) {
+			challenge, err := a.client.ChallengeWallet(ctx, c.ID, publicKey)
+			if err != nil {
+				return challenge, err
 			}
-			return challenge, err
+			return challenge, namesAKey(challenge.PayloadToSign)
 		},
-		answer: func(challenge grid.Challenge) (_ grid.Proof, err error) {
-			var signature evm.Signature
-			signature, signer, err = evm.Sign(ctx, wallet, r, challenge.PayloadToSign)
+		answer: func(challenge grid.Challenge) (grid.Proof, error) {
+			signature, address, err := evm.Sign(ctx, wallet, r, challenge.PayloadToSign)
+			signedBy = address
 			return grid.Proof{Type: grid.EVMWallet, Signature: signature.String()}, err
 		},
 	})
 	if err == nil {
-		a.bind(ctx, c, signer)
-	} else if grid.Refused(err, http.StatusUnauthorized) && !signer.IsZero() {
-		err = fmt.Errorf("%w; the signature was by %s", err, signer)
+		a.bind(ctx, c, signedBy)
+	}
+	if grid.Refused(err, http.StatusUnauthorized) && !signedBy.IsZero() {
+		err = fmt.Errorf("%w; the signature was by %s", err, signedBy)
 	}
 	return held, err
 }
@@ -91,7 +108,8 @@ func (a *Account) LoginEVMWallet(ctx context.Context, c grid.Credential, wallet 
 // but not a wallet, whose signature may be good for money elsewhere.
 func namesAKey(text string) error {
 	if !payload.NamesKey(text) {
-		return fmt.Errorf("%w Grid's payload: a wallet signs only a login that names the key just made", ErrUnexpectedPayload)
+		const problem = "a wallet signs only a login that names the key just made"
+		return fmt.Errorf("%w Grid's payload: %s", ErrUnexpectedPayload, problem)
 	}
 	return nil
 }

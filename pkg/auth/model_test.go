@@ -45,10 +45,15 @@ type modelSession struct {
 func TestRandomCommandsAgainstAModel(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		config := emulator.Config{
-			Protocol:      rapid.SampledFrom([]emulator.Protocol{emulator.May2026, emulator.August2026, emulator.December2026}).Draw(rt, "protocol"),
+			Protocol: rapid.SampledFrom([]emulator.Protocol{emulator.May2026, emulator.August2026, emulator.December2026}).
+				Draw(rt, "protocol"),
 			KeepRefreshed: rapid.Bool().Draw(rt, "keepRefreshed"),
 		}
-		m := &model{grid: must(emulator.New(config)), keepRefreshed: config.KeepRefreshed, homes: [2]string{t.TempDir(), t.TempDir()}}
+		m := &model{
+			grid:          must(emulator.New(config)),
+			keepRefreshed: config.KeepRefreshed,
+			homes:         [2]string{t.TempDir(), t.TempDir()},
+		}
 		m.credentials = []modelCredential{{Credential: must(machine(m.homes[0], m.grid).Credentials(t.Context()))[0]}}
 		step := func(command func(*rapid.T, *Account, int)) func(*rapid.T) {
 			return func(t *rapid.T) {
@@ -57,15 +62,27 @@ func TestRandomCommandsAgainstAModel(t *testing.T) {
 			}
 		}
 		rt.Repeat(map[string]func(*rapid.T){
-			"login": step(m.login), "login again": step(m.login), "add": step(m.add), "revoke": step(m.revoke),
-			"refresh": step(m.refresh), "end session": step(m.endSession), "logout": step(m.logout), "wait": m.wait, "": step(m.check),
+			"login":       step(m.login),
+			"login again": step(m.login),
+			"add":         step(m.add),
+			"revoke":      step(m.revoke),
+			"refresh": step(
+				m.refresh,
+			),
+			"end session": step(m.endSession),
+			"logout":      step(m.logout),
+			"wait":        m.wait,
+			"":            step(m.check),
 		})
 	})
 }
 
 // canSign reports whether home holds a session that is not of the credential notOf.
 func (m *model) canSign(home int, notOf string) bool {
-	return slices.ContainsFunc(m.sessions, func(s modelSession) bool { return s.home == home && !s.replaced && s.credentialID != notOf })
+	return slices.ContainsFunc(
+		m.sessions,
+		func(s modelSession) bool { return s.home == home && !s.replaced && s.credentialID != notOf },
+	)
 }
 
 // signs checks that err is what a command that needs a session should give, and reports success.
@@ -78,7 +95,10 @@ func (m *model) signs(t *rapid.T, err error, home int, notOf string) bool {
 }
 
 func (m *model) opened(h session.Session, home int) {
-	m.sessions = append(m.sessions, modelSession{id: h.Grid.ID, credentialID: h.CredentialID, home: home, ends: m.clock + 15*time.Minute})
+	m.sessions = append(
+		m.sessions,
+		modelSession{id: h.Grid.ID, credentialID: h.CredentialID, home: home, ends: m.clock + 15*time.Minute},
+	)
 }
 
 func (m *model) end(match func(modelSession) bool) { m.sessions = slices.DeleteFunc(m.sessions, match) }
@@ -136,7 +156,9 @@ func firstFailure(results []Revocation, err error) error {
 
 func (m *model) revoke(t *rapid.T, a *Account, home int) {
 	c := rapid.SampledFrom(m.credentials).Draw(t, "credential")
-	err := firstFailure(a.RevokeCredentials(t.Context(), must(a.Credentials(t.Context())), []grid.Credential{c.Credential}))
+	err := firstFailure(
+		a.RevokeCredentials(t.Context(), must(a.Credentials(t.Context())), []grid.Credential{c.Credential}),
+	)
 	if len(m.credentials) == 1 {
 		if !errors.Is(err, ErrLastCredential) {
 			t.Fatalf("revoking the last credential: %v", err)
@@ -182,7 +204,8 @@ func (m *model) orphan(home int) {
 	held := must(machine(m.homes[home], m.grid).Held())
 	for i, s := range m.sessions {
 		live := func(h session.Session) bool {
-			return slices.Contains(h.Replaces, s.id) && slices.ContainsFunc(m.sessions, func(s modelSession) bool { return s.id == h.Grid.ID })
+			return slices.Contains(h.Replaces, s.id) &&
+				slices.ContainsFunc(m.sessions, func(s modelSession) bool { return s.id == h.Grid.ID })
 		}
 		if s.home == home && s.replaced && !slices.ContainsFunc(held, live) {
 			m.sessions[i].home = -1

@@ -17,7 +17,8 @@ const maxNickname = 100
 // it breaks. A new passkey has stricter ones: see [passkey.CleanNickname].
 func CleanNickname(s string) (string, error) {
 	s = strings.TrimSpace(s)
-	switch n := utf8.RuneCountInString(s); {
+	n := utf8.RuneCountInString(s)
+	switch {
 	case n == 0:
 		return "", errors.New("the nickname is empty")
 	case n > maxNickname:

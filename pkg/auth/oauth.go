@@ -24,21 +24,26 @@ func (a *Account) LoginOAuth(ctx context.Context, c grid.Credential, source oidc
 	return a.loginOAuth(ctx, c, key, source)
 }
 
-func (a *Account) loginOAuth(ctx context.Context, c grid.Credential, key clientKey, source oidc.Source) (held session.Session, err error) {
+func (a *Account) loginOAuth(
+	ctx context.Context, c grid.Credential, key clientKey, source oidc.Source,
+) (held session.Session, err error) {
 	if _, err := a.config.Keys.Ready(ctx); err != nil {
 		return held, err
 	}
 	err = a.negotiate(key, func(key clientKey) error {
 		token, err := source(ctx, key.nonce())
-		if err == nil {
-			held, err = a.verifyToken(ctx, c, opening{key: key}, token)
+		if err != nil {
+			return err
 		}
+		held, err = a.verifyToken(ctx, c, opening{key: key}, token)
 		return err
 	})
 	return held, err
 }
 
-func (a *Account) verifyToken(ctx context.Context, c grid.Credential, o opening, token string) (session.Session, error) {
+func (a *Account) verifyToken(
+	ctx context.Context, c grid.Credential, o opening, token string,
+) (session.Session, error) {
 	l, err := a.lockForLogin(ctx)
 	if err != nil {
 		return session.Session{}, err
@@ -101,7 +106,10 @@ func (a *Account) LoginToken(ctx context.Context, c grid.Credential, token strin
 	}
 	held, err := a.verifyToken(ctx, c, opening{key: key, done: drop}, token)
 	if a.mayChangeForm(err) {
-		a.warnUnsaved(a.update(ctx, func(s *session.State) { drop(s); s.KeyForm = otherForm(key.form) }))
+		a.warnUnsaved(a.update(ctx, func(s *session.State) {
+			drop(s)
+			s.KeyForm = otherForm(key.form)
+		}))
 		return held, fmt.Errorf("%w: %w", ErrStaleNonce, err)
 	}
 	return held, err
@@ -123,9 +131,11 @@ func (a *Account) keyFor(ctx context.Context, token string) (session.Nonce, clie
 	if err != nil {
 		return session.Nonce{}, clientKey{}, err
 	}
-	i := slices.IndexFunc(state.Nonces, func(n session.Nonce) bool { return walletkey.Nonce(n.PublicKey) == claims.Nonce })
+	isTokens := func(n session.Nonce) bool { return walletkey.Nonce(n.PublicKey) == claims.Nonce }
+	i := slices.IndexFunc(state.Nonces, isTokens)
 	if i < 0 {
-		return session.Nonce{}, clientKey{}, &oidc.ClaimError{Claim: "nonce", Problem: "is not one that is pending on this machine"}
+		notPending := &oidc.ClaimError{Claim: "nonce", Problem: "is not one that is pending on this machine"}
+		return session.Nonce{}, clientKey{}, notPending
 	}
 	pending := state.Nonces[i]
 	private, err := a.loadKey(ctx, pending.Key)
@@ -147,12 +157,16 @@ func (a *Account) keyFor(ctx context.Context, token string) (session.Nonce, clie
 //
 // The function that it returns logs in with the new credential. It uses the
 // same token while that is fresh, so that the user signs in once.
-func (a *Account) AddOAuth(ctx context.Context, source oidc.Source) (grid.Credential, func(context.Context) (session.Session, error), error) {
+func (a *Account) AddOAuth(
+	ctx context.Context, source oidc.Source,
+) (grid.Credential, func(context.Context) (session.Session, error), error) {
 	return a.AddNamedOAuth(ctx, "", source)
 }
 
 // AddNamedOAuth is [Account.AddOAuth] with a nickname, in place of the token's email address.
-func (a *Account) AddNamedOAuth(ctx context.Context, nickname string, source oidc.Source) (grid.Credential, func(context.Context) (session.Session, error), error) {
+func (a *Account) AddNamedOAuth(
+	ctx context.Context, nickname string, source oidc.Source,
+) (grid.Credential, func(context.Context) (session.Session, error), error) {
 	n, err := a.prepareAdd(ctx, grid.NewCredential{Type: grid.OAuth, Nickname: nickname})
 	if err != nil {
 		return grid.Credential{}, nil, err
@@ -169,7 +183,9 @@ func (a *Account) AddNamedOAuth(ctx context.Context, nickname string, source oid
 	if err != nil {
 		return grid.Credential{}, nil, err
 	}
-	if nickname == "" { // Grid's default is the customer's address, which every identity would share
+	if nickname == "" {
+		// Grid's default is the customer's address, which every identity would share.
+		// It is still used if the token's address would be no good nickname.
 		n.Nickname, _ = CleanNickname(claims.Email)
 	}
 	n.OIDCToken = token
@@ -187,5 +203,6 @@ func (a *Account) AddNamedOAuth(ctx context.Context, nickname string, source oid
 		}
 		return source(ctx, nonce)
 	}
-	return c, func(ctx context.Context) (session.Session, error) { return a.loginOAuth(ctx, c, key, reuse) }, nil
+	login := func(ctx context.Context) (session.Session, error) { return a.loginOAuth(ctx, c, key, reuse) }
+	return c, login, nil
 }

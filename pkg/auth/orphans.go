@@ -12,44 +12,62 @@ import (
 // a credential that remains, when the credentials gone, at least one, are taken
 // out of all. held are the sessions that this machine holds.
 //
-// Doubt makes an orphan: ending a session by mistake costs one more login, and
-// sparing one by mistake leaves a thief in the account.
+// A session that is in doubt counts as an orphan. Ending one by mistake costs one
+// more login, and sparing one by mistake leaves a thief in the account.
 func Orphans(active []grid.Session, held []session.Session, all, gone []grid.Credential) (orphans []Ending) {
 	for _, s := range active {
-		// Any session may have the old nickname of a renamed credential, even one that
-		// is newer than the rename: a refresh makes a new session out of an old one.
-		sources := sourcesOf(s, held, all, func(c grid.Credential) bool { return has(gone, c.ID) })
-		i := slices.IndexFunc(gone, func(c grid.Credential) bool { return has(sources, c.ID) })
-		// Removing an administrator casts no doubt on anyone else's session.
-		someoneElses := !slices.ContainsFunc(gone, func(c grid.Credential) bool { return c.AdminReference == "" || c.AdminReference == s.AdminReference })
-		if i < 0 && (len(sources) > 0 || someoneElses) {
-			continue
+		if source, isOrphan := goneSource(s, held, all, gone); isOrphan {
+			orphans = append(orphans, Ending{Revocation: Revocation{ID: s.ID}, Session: s, With: source.ID})
 		}
-		if i < 0 {
-			i = max(0, slices.IndexFunc(gone, func(c grid.Credential) bool { return c.Type == s.Type }))
-		}
-		orphans = append(orphans, Ending{Revocation{ID: s.ID}, s, gone[i].ID})
 	}
 	return orphans
+}
+
+// goneSource reports whether a session is an orphan, and which of gone it is likeliest to be of.
+func goneSource(s grid.Session, held []session.Session, all, gone []grid.Credential) (grid.Credential, bool) {
+	// Any session may have the old nickname of a renamed credential, even one that
+	// is newer than the rename: a refresh makes a new session out of an old one.
+	isGone := func(c grid.Credential) bool { return has(gone, c.ID) }
+	sources := sourcesOf(s, held, all, isGone)
+	for _, c := range gone {
+		if has(sources, c.ID) {
+			return c, true
+		}
+	}
+
+	// No credential that is gone fits it. It is spared if one that remains does, or
+	// if only an administrator is gone and the session is someone else's.
+	castsDoubt := func(c grid.Credential) bool { return c.AdminReference == "" || c.AdminReference == s.AdminReference }
+	if len(sources) > 0 || !slices.ContainsFunc(gone, castsDoubt) {
+		return grid.Credential{}, false
+	}
+	for _, c := range gone {
+		if c.Type == s.Type {
+			return c, true
+		}
+	}
+	return gone[0], true
 }
 
 // Stray reports whether none of the account's credentials, all, can have opened
 // a session. Grid may leave a session active when its credential is revoked.
 func Stray(s grid.Session, held []session.Session, all []grid.Credential) bool {
-	return len(sourcesOf(s, held, all, func(c grid.Credential) bool { return !c.UpdatedAt.Before(s.CreatedAt) })) == 0
+	changedSince := func(c grid.Credential) bool { return !c.UpdatedAt.Before(s.CreatedAt) }
+	return len(sourcesOf(s, held, all, changedSince)) == 0
 }
 
 // sourcesOf returns the credentials that may have opened a session. No reply
 // names it, so this goes by the best evidence that there is. A credential that
-// may have been renamed counts under any nickname, if doubted is true of it.
-func sourcesOf(s grid.Session, held []session.Session, all []grid.Credential, doubted func(grid.Credential) bool) []grid.Credential {
-	where := func(fits func(grid.Credential) bool) []grid.Credential {
-		return slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return !fits(c) })
+// may have been renamed counts under any nickname, if anyNickname is true of it.
+func sourcesOf(
+	s grid.Session, held []session.Session, all []grid.Credential, anyNickname func(grid.Credential) bool,
+) []grid.Credential {
+	for _, h := range held {
+		if descends(h, s.ID) {
+			return filter(all, func(c grid.Credential) bool { return c.ID == h.CredentialID })
+		}
 	}
-	if i := slices.IndexFunc(held, func(h session.Session) bool { return descends(h, s.ID) }); i >= 0 {
-		return where(func(c grid.Credential) bool { return c.ID == held[i].CredentialID })
-	}
-	return where(func(c grid.Credential) bool {
+	return filter(all, func(c grid.Credential) bool {
 		switch {
 		case c.AdminReference != s.AdminReference || !c.Active():
 			return false
@@ -61,8 +79,8 @@ func sourcesOf(s grid.Session, held []session.Session, all []grid.Credential, do
 			return true
 		}
 		// A session may keep the nickname that its credential had when it began.
-		renamed := c.UpdatedAt.After(c.CreatedAt) && doubted(c)
-		return c.Type == s.Type && (c.Nickname == s.Nickname || renamed)
+		mayBeRenamed := c.UpdatedAt.After(c.CreatedAt) && anyNickname(c)
+		return c.Type == s.Type && (c.Nickname == s.Nickname || mayBeRenamed)
 	})
 }
 

@@ -10,7 +10,14 @@ import (
 
 func TestOrphans(t *testing.T) {
 	day := func(n int) time.Time { return time.Date(2026, time.March, n, 0, 0, 0, 0, time.UTC) }
-	lost := grid.Credential{ID: "lost", Type: grid.Passkey, Nickname: "iPhone", PasskeyID: "bG9zdA", CreatedAt: day(1), UpdatedAt: day(1)}
+	lost := grid.Credential{
+		ID:        "lost",
+		Type:      grid.Passkey,
+		Nickname:  "iPhone",
+		PasskeyID: "bG9zdA",
+		CreatedAt: day(1),
+		UpdatedAt: day(1),
+	}
 	renamed := grid.Credential{ID: "renamed", Type: grid.OAuth, Nickname: "Stolen", CreatedAt: day(1), UpdatedAt: day(5)}
 	all := []grid.Credential{
 		lost, renamed,

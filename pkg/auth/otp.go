@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -62,7 +63,7 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 		if err != nil {
 			return session.Session{}, err
 		}
-		if !slices.ContainsFunc(pending, func(p grid.Credential) bool { return p.ID == c.ID }) {
+		if !has(pending, c.ID) {
 			return session.Session{}, ErrNoPendingOTP
 		}
 	}
@@ -81,8 +82,9 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 	}
 	o := opening{key: key, done: func(s *session.State) { dropOTP(s, c.ID) }}
 	held, err := a.login(ctx, l, c, o, proof)
-	// The credential was revoked elsewhere, or the sandbox wants a new challenge.
-	if grid.Refused(err, http.StatusNotFound) || a.config.Sandbox && code == sandboxCode && a.client.Expired(err, time.Time{}) {
+	revokedElsewhere := grid.Refused(err, http.StatusNotFound)
+	sandboxWantsAnother := a.config.Sandbox && code == sandboxCode && a.client.Expired(err, time.Time{})
+	if revokedElsewhere || sandboxWantsAnother {
 		dropOTP(&l.State, c.ID)
 		a.warnUnsaved(a.save(ctx, l))
 	}
@@ -98,16 +100,23 @@ func (a *Account) lockForLogin(ctx context.Context) (*session.Locked, error) {
 	return a.lock(ctx)
 }
 
-func (a *Account) pendingOTP(ctx context.Context, l *session.Locked, c grid.Credential, code string) (session.OTP, error) {
+// pendingOTP returns the challenge that a code answers. A sandbox's code is known
+// beforehand, so there it gets a new challenge if it has none, or only an old one.
+func (a *Account) pendingOTP(
+	ctx context.Context, l *session.Locked, c grid.Credential, code string,
+) (session.OTP, error) {
 	i := slices.IndexFunc(l.OTPs, func(o session.OTP) bool { return o.Credential.ID == c.ID })
-	switch {
-	case a.config.Sandbox && (i < 0 || code == sandboxCode && a.now(&l.State).Sub(l.OTPs[i].SentAt) > otpLife):
+	if i < 0 && a.config.Sandbox {
 		return a.challenge(ctx, l, c)
-	case i < 0:
-		return session.OTP{}, ErrNoPendingOTP
-	default:
-		return l.OTPs[i], nil
 	}
+	if i < 0 {
+		return session.OTP{}, ErrNoPendingOTP
+	}
+	isOld := a.now(&l.State).Sub(l.OTPs[i].SentAt) > otpLife
+	if isOld && a.config.Sandbox && code == sandboxCode {
+		return a.challenge(ctx, l, c)
+	}
+	return l.OTPs[i], nil
 }
 
 // challenge sends a code and notes it in the record, which the caller saves.
@@ -171,7 +180,8 @@ func dropOTP(state *session.State, credentialID string) {
 func (a *Account) otpTarget(otp session.OTP) (*walletkey.PublicKey, error) {
 	if otp.Target == "" && a.config.KeyMode == ClientHeld {
 		return nil, fmt.Errorf("Grid wants the code in plain text: %w", ErrNotClientHeld)
-	} else if otp.Target == "" {
+	}
+	if otp.Target == "" {
 		return nil, nil
 	}
 	envelope, err := a.trust("the OTP target", otp.Target, walletkey.OTPSigner())
@@ -196,12 +206,13 @@ func (a *Account) proveOTP(otp session.OTP, code string) (clientKey, grid.Proof,
 		return clientKey{}, proof, err
 	}
 	if target == nil {
-		key := clientKey{private, session.Sealed, true}
-		proof.OTP, proof.ClientPublicKey = code, key.public()
+		key := clientKey{PrivateKey: private, form: session.Sealed, imposed: true}
+		proof.OTP = code
+		proof.ClientPublicKey = key.public()
 		return key, proof, nil
 	}
 	proof.EncryptedOTPBundle, err = walletkey.SealOTP(*target, code, private.Public())
-	return clientKey{private, session.ClientHeld, false}, proof, err
+	return clientKey{PrivateKey: private, form: session.ClientHeld}, proof, err
 }
 
 // AddOTP adds an email or SMS credential, for the customer's address or number
@@ -217,11 +228,15 @@ func (a *Account) AddNamedOTP(ctx context.Context, nickname string, t grid.Crede
 	if err != nil {
 		return grid.Credential{}, err
 	}
-	if i := slices.IndexFunc(before, func(c grid.Credential) bool { return c.Type == t && c.Owners() }); i >= 0 {
-		return grid.Credential{}, fmt.Errorf("%s (%s) already exists, and %w", t, before[i].Nickname, ErrCredentialExists)
+	for _, c := range before {
+		if c.Type == t && c.Owners() {
+			return grid.Credential{}, fmt.Errorf("%s (%s) already exists, and %w", t, c.Nickname, ErrCredentialExists)
+		}
 	}
-	n := addition{NewCredential: grid.NewCredential{Type: t, Nickname: nickname}, before: before, ours: grid.Credential.Active}
-	if n.expect, err = a.expectContactOnFile(ctx, t); err != nil {
+	n := addition{NewCredential: grid.NewCredential{Type: t, Nickname: nickname}, before: before}
+	n.ours = grid.Credential.Active // the owner can have no other of this type
+	n.expect, err = a.expectContactOnFile(ctx, t)
+	if err != nil {
 		return grid.Credential{}, err
 	}
 	c, recovered, err := a.add(ctx, n)
@@ -235,10 +250,8 @@ func (a *Account) AddNamedOTP(ctx context.Context, nickname string, t grid.Crede
 		return c, partial(a.SendOTP(ctx, c))
 	}
 	var unusable error
-	if err := a.update(ctx, func(s *session.State) { _, unusable = a.notePending(s, c) }); err != nil {
-		return c, partial(err)
-	}
-	return c, partial(unusable)
+	err = a.update(ctx, func(s *session.State) { _, unusable = a.notePending(s, c) })
+	return c, partial(cmp.Or(err, unusable))
 }
 
 // expectContactOnFile expects a new OTP credential's codes to go to the customer.

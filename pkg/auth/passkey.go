@@ -16,12 +16,17 @@ import (
 // AddPasskey makes a passkey with authenticator and adds it. The nickname and
 // the session are checked before the ceremony. A software key is destroyed if
 // the add surely failed, and kept if it may have worked.
-func (a *Account) AddPasskey(ctx context.Context, nickname string, authenticator passkey.Authenticator) (grid.Credential, error) {
+func (a *Account) AddPasskey(
+	ctx context.Context, nickname string, authenticator passkey.Authenticator,
+) (grid.Credential, error) {
 	return a.addPasskey(ctx, grid.NewCredential{Type: grid.Passkey, Nickname: nickname}, authenticator)
 }
 
-func (a *Account) addPasskey(ctx context.Context, c grid.NewCredential, authenticator passkey.Authenticator) (added grid.Credential, err error) {
-	if c.Nickname, err = passkey.CleanNickname(c.Nickname); err != nil {
+func (a *Account) addPasskey(
+	ctx context.Context, c grid.NewCredential, authenticator passkey.Authenticator,
+) (added grid.Credential, err error) {
+	c.Nickname, err = passkey.CleanNickname(c.Nickname)
+	if err != nil {
 		return added, err
 	}
 	n, err := a.prepareAdd(ctx, c)
@@ -55,21 +60,31 @@ func (a *Account) addPasskey(ctx context.Context, c grid.NewCredential, authenti
 
 // LoginPasskey logs in with a passkey, starting over once if Grid's challenge
 // expires before it is answered.
-func (a *Account) LoginPasskey(ctx context.Context, c grid.Credential, authenticator passkey.Authenticator) (session.Session, error) {
+func (a *Account) LoginPasskey(
+	ctx context.Context, c grid.Credential, authenticator passkey.Authenticator,
+) (session.Session, error) {
 	var challenge grid.PasskeyChallenge
 	// A software passkey's counters must reach Grid in order.
 	_, isSoftware := authenticator.(*passkey.Software)
 	return a.loginByChallenge(ctx, c, responder{
 		holdLock: isSoftware,
 		ask: func(publicKey string) (_ grid.Challenge, err error) {
-			if challenge, err = a.client.ChallengePasskey(ctx, c.ID, publicKey); err == nil {
-				err = standsForPayload(challenge)
+			challenge, err = a.client.ChallengePasskey(ctx, c.ID, publicKey)
+			if err != nil {
+				return grid.Challenge{}, err
 			}
-			return grid.Challenge{PayloadToSign: challenge.PayloadToSign, RequestID: challenge.RequestID, ExpiresAt: challenge.ExpiresAt}, err
+			return grid.Challenge{
+				PayloadToSign: challenge.PayloadToSign,
+				RequestID:     challenge.RequestID,
+				ExpiresAt:     challenge.ExpiresAt,
+			}, standsForPayload(challenge)
 		},
 		answer: func(grid.Challenge) (grid.Proof, error) {
 			assertion, err := authenticator.Get(ctx, passkey.Login{
-				AccountID: a.ID(), Nickname: c.Nickname, Challenge: []byte(challenge.Challenge), PasskeyID: challenge.PasskeyID,
+				AccountID: a.ID(),
+				Nickname:  c.Nickname,
+				Challenge: []byte(challenge.Challenge),
+				PasskeyID: challenge.PasskeyID,
 			})
 			return grid.Proof{Type: grid.Passkey, Assertion: &assertion}, err
 		},

@@ -36,7 +36,8 @@ func (a *Account) findLost(ctx context.Context, l *session.Locked, o opening) (s
 		return a.findSession(ctx, l, o.offer.Key, o.key.PrivateKey, active)
 	}
 	if candidates := a.candidates(l, o.offer, active); len(candidates) > 0 {
-		return session.Session{}, false, fmt.Errorf("%s may be the result, but its sealed key went with the reply", candidates[0].ID)
+		err := fmt.Errorf("%s may be the result, but its sealed key went with the reply", candidates[0].ID)
+		return session.Session{}, false, err
 	}
 	return session.Session{}, false, nil
 }
@@ -44,7 +45,8 @@ func (a *Account) findLost(ctx context.Context, l *session.Locked, o opening) (s
 // Recover looks for the session of a login or refresh that was interrupted, as
 // every action that signs does first. With none on record it does nothing.
 func (a *Account) Recover(ctx context.Context) error {
-	if state, err := a.store.Read(ctx, a.ID()); err != nil || len(state.Offers) == 0 {
+	state, err := a.store.Read(ctx, a.ID())
+	if err != nil || len(state.Offers) == 0 {
 		return err
 	}
 	l, err := a.lock(ctx)
@@ -84,17 +86,21 @@ func (a *Account) recoverAbandoned(ctx context.Context, l *session.Locked) error
 	}
 	if f, ok := errors.AsType[*grid.Fault](err); ok {
 		// Whatever became of the search, the action itself has not begun.
-		return &grid.Fault{RetryAfter: f.RetryAfter, Err: fmt.Errorf("recovering an interrupted login or refresh: %w", f.Err)}
+		cause := fmt.Errorf("recovering an interrupted login or refresh: %w", f.Err)
+		return &grid.Fault{RetryAfter: f.RetryAfter, Err: cause}
 	}
 	return err
 }
 
 // recoverStored reports whether an abandoned offer is finished with.
-func (a *Account) recoverStored(ctx context.Context, l *session.Locked, offer session.Offer, active []grid.Session) (bool, error) {
+func (a *Account) recoverStored(
+	ctx context.Context, l *session.Locked, offer session.Offer, active []grid.Session,
+) (bool, error) {
 	key, err := a.loadKey(ctx, offer.Key)
 	if errors.Is(err, keystore.ErrNotFound) {
 		return true, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return false, err
 	}
 	held, found, err := a.findSession(ctx, l, offer.Key, key, active)
@@ -105,7 +111,9 @@ func (a *Account) recoverStored(ctx context.Context, l *session.Locked, offer se
 }
 
 // findSession tries an offered key on each session that could be its own.
-func (a *Account) findSession(ctx context.Context, l *session.Locked, ref keystore.Ref, key *walletkey.PrivateKey, active []grid.Session) (session.Session, bool, error) {
+func (a *Account) findSession(
+	ctx context.Context, l *session.Locked, ref keystore.Ref, key *walletkey.PrivateKey, active []grid.Session,
+) (session.Session, bool, error) {
 	stored := findOffer(l, ref)
 	if stored == nil {
 		return session.Session{}, false, nil
@@ -133,12 +141,14 @@ func (a *Account) findSession(ctx context.Context, l *session.Locked, ref keysto
 func (a *Account) candidates(l *session.Locked, offer session.Offer, active []grid.Session) []grid.Session {
 	known := slices.Concat(offer.Replaces, offer.NotOurs)
 	for _, h := range l.Sessions {
-		known = append(append(known, h.Grid.ID), h.Replaces...)
+		known = append(known, h.Grid.ID)
+		known = append(known, h.Replaces...)
 	}
 	offset, _ := a.client.ClockOffset()
-	return slices.DeleteFunc(slices.Clone(active), func(s grid.Session) bool {
-		after := s.CreatedAt.Sub(offer.At.Add(offset))
-		untimely := !s.CreatedAt.IsZero() && (after < -clockSlack || after > offerWindow)
-		return untimely || s.Type != offer.Type || slices.Contains(known, s.ID)
+	offeredAt := offer.At.Add(offset)
+	return filter(active, func(s grid.Session) bool {
+		delay := s.CreatedAt.Sub(offeredAt)
+		inTime := s.CreatedAt.IsZero() || (delay >= -clockSlack && delay <= offerWindow)
+		return inTime && s.Type == offer.Type && !slices.Contains(known, s.ID)
 	})
 }

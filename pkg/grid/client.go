@@ -134,5 +134,6 @@ func (c *Client) observeClock(header http.Header) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.offset, c.offsetKnown = offset, true
+	c.offset = offset
+	c.offsetKnown = true
 }

@@ -56,7 +56,11 @@ func scripted(t testing.TB, replies ...string) (*Client, *script) {
 }
 
 func challenge(n int) string {
-	return fmt.Sprintf(`202 {"payloadToSign":"payload %d","requestId":"Request:%d","expiresAt":"2100-01-01T00:00:00Z"}`, n, n)
+	return fmt.Sprintf(
+		`202 {"payloadToSign":"payload %d","requestId":"Request:%d","expiresAt":"2100-01-01T00:00:00Z"}`,
+		n,
+		n,
+	)
 }
 
 func echo(_ context.Context, c Challenge) (string, error) { return "stamp of " + c.PayloadToSign, nil }
@@ -102,7 +106,11 @@ func TestDoStaysUnderTheBaseURL(t *testing.T) {
 			t.Fatalf("%q was sent", p)
 		}
 	}
-	if _, err := c.Do(t.Context(), Request{Method: "GET", Path: "/customers/Customer:1?next=https://x/../y"}, nil); err != nil {
+	if _, err := c.Do(
+		t.Context(),
+		Request{Method: "GET", Path: "/customers/Customer:1?next=https://x/../y"},
+		nil,
+	); err != nil {
 		t.Error(err)
 	}
 	_ = c.RevokeSession(t.Context(), "../../x", nil)
@@ -229,7 +237,10 @@ func TestWaitsAreBounded(t *testing.T) {
 			c.config.ProcessingTimeout, c.config.OnWait = 2*time.Minute, func(limit time.Duration) { told = append(told, limit) }
 			start := time.Now()
 			got := outcome(c.RevokeSession(t.Context(), "a", echo))
-			if waited := time.Since(start); got != want.outcome || waited > want.limit || waited < want.limit-2*maxBackoff || !slices.Equal(told, []time.Duration{want.limit}) {
+			if waited := time.Since(
+				start,
+			); got != want.outcome || waited > want.limit || waited < want.limit-2*maxBackoff ||
+				!slices.Equal(told, []time.Duration{want.limit}) {
 				t.Errorf("%s: %s after %v, having told %v", reply, got, waited, told)
 			}
 		})
@@ -247,13 +258,17 @@ func TestBothErrorShapes(t *testing.T) {
 }
 
 func TestUnknownFieldsPassThroughAndSecretsDoNot(t *testing.T) {
-	c, _ := scripted(t, `200 {"id":"Session:1","type":"FUTURE","expiresAt":"2100-01-01T00:00:00Z","device":{"n":12345678901234567890},"encryptedSessionSigningKey":"sealed"}`)
+	c, _ := scripted(
+		t,
+		`200 {"id":"Session:1","type":"FUTURE","expiresAt":"2100-01-01T00:00:00Z","device":{"n":12345678901234567890},"encryptedSessionSigningKey":"sealed"}`,
+	)
 	s, err := c.Verify(t.Context(), "a", Proof{}, nil)
 	if err != nil || s.SealedKey != "sealed" {
 		t.Fatalf("got %v", err)
 	}
 	got, _ := json.Marshal(s)
-	if !strings.Contains(string(got), `"device":{"n":12345678901234567890}`) || !strings.Contains(string(got), "FUTURE") || strings.Contains(string(got), "sealed") {
+	if !strings.Contains(string(got), `"device":{"n":12345678901234567890}`) || !strings.Contains(string(got), "FUTURE") ||
+		strings.Contains(string(got), "sealed") {
 		t.Errorf("got %s", got)
 	}
 }

@@ -134,9 +134,12 @@ type Attestation struct {
 func (c *Client) AddCredential(ctx context.Context, credential NewCredential, sign Signer) (Credential, error) {
 	req := Request{Method: http.MethodPost, Path: credentialsPath}
 	if credential.AdminReference != "" {
-		req.Path, req.preparesOnly, req.feature = adminsPath, true, "administrators"
+		req.Path = adminsPath
+		req.preparesOnly = true
+		req.feature = "administrators"
 	} else if credential.Type == EVMWallet {
-		req.preparesOnly, req.ownership = true, true
+		req.preparesOnly = true
+		req.ownership = true
 	}
 	return callWith[Credential](ctx, c, req, credential, sign)
 }
@@ -181,7 +184,11 @@ type PasskeyChallenge struct {
 }
 
 func (p PasskeyChallenge) missing() string {
-	return cmp.Or(lacks("challenge", p.Challenge == ""), lacks("credentialId", p.PasskeyID == ""), lacks("requestId", !isToken(p.RequestID)))
+	return cmp.Or(
+		lacks("challenge", p.Challenge == ""),
+		lacks("credentialId", p.PasskeyID == ""),
+		lacks("requestId", !isToken(p.RequestID)),
+	)
 }
 
 type clientKey struct {

@@ -95,7 +95,12 @@ type CustomerFilter struct {
 // does not document. An error ends the sequence.
 func (c *Client) CustomerPages(ctx context.Context, filter CustomerFilter) iter.Seq2[Page[Customer], error] {
 	query := url.Values{}
-	for name, t := range map[string]time.Time{"createdAfter": filter.CreatedAfter, "createdBefore": filter.CreatedBefore, "updatedAfter": filter.UpdatedAfter} {
+	limits := map[string]time.Time{
+		"createdAfter":  filter.CreatedAfter,
+		"createdBefore": filter.CreatedBefore,
+		"updatedAfter":  filter.UpdatedAfter,
+	}
+	for name, t := range limits {
 		if !t.IsZero() {
 			query.Set(name, t.UTC().Format(time.RFC3339Nano))
 		}
@@ -126,7 +131,8 @@ type customerFields struct {
 // CreateCustomer creates an individual customer, for whom Grid provisions a Global Account.
 func (c *Client) CreateCustomer(ctx context.Context, platformCustomerID string, contact Contact) (Customer, error) {
 	req := Request{Method: http.MethodPost, Path: customersPath}
-	return callWith[Customer](ctx, c, req, customerFields{"INDIVIDUAL", platformCustomerID, contact}, nil)
+	body := customerFields{Type: "INDIVIDUAL", PlatformCustomerID: platformCustomerID, Contact: contact}
+	return callWith[Customer](ctx, c, req, body, nil)
 }
 
 // SetContact changes a customer's email address or phone number, one per call.

@@ -23,7 +23,9 @@ type Error struct {
 func (e *Error) Error() string { return "Grid refused: " + e.describe() }
 
 func (e *Error) describe() string {
-	return fmt.Sprintf("%s (%s)", cmp.Or(e.Message, http.StatusText(e.Status)), strings.TrimSpace(fmt.Sprint(e.Status, " ", e.Code)))
+	message := cmp.Or(e.Message, http.StatusText(e.Status))
+	code := strings.TrimSpace(fmt.Sprint(e.Status, " ", e.Code))
+	return message + " (" + code + ")"
 }
 
 // A FieldError is what Grid found wrong with one field of a request.
@@ -41,7 +43,8 @@ type detailed struct {
 func (d *detailed) Error() string {
 	text := d.refusal.Error()
 	for _, f := range d.fields {
-		if text += "; " + f.Field; f.Message != "" && f.Message != d.refusal.Message {
+		text += "; " + f.Field
+		if f.Message != "" && f.Message != d.refusal.Message {
 			text += ": " + f.Message
 		}
 	}
@@ -82,7 +85,8 @@ var ErrUnsupported = errors.New("this Grid does not offer it")
 // [ErrUnsupported]. It is for requests whose ids are known to be good.
 func unsupported(err error, what string) error {
 	absent := []int{http.StatusNotFound, http.StatusMethodNotAllowed}
-	if f, ok := errors.AsType[foreignReply](err); ok && slices.Contains(absent, f.status) || Refused(err, absent...) {
+	page, isPage := errors.AsType[foreignReply](err)
+	if Refused(err, absent...) || (isPage && slices.Contains(absent, page.status)) {
 		return fmt.Errorf("%s: %w", what, ErrUnsupported)
 	}
 	return err

@@ -19,7 +19,9 @@ func Example() {
 	server := httptest.NewServer(local)
 	defer server.Close()
 
-	client, err := grid.New(grid.Config{BaseURL: server.URL, ClientID: emulator.ClientID, ClientSecret: emulator.ClientSecret})
+	client, err := grid.New(
+		grid.Config{BaseURL: server.URL, ClientID: emulator.ClientID, ClientSecret: emulator.ClientSecret},
+	)
 	if err != nil {
 		log.Panic(err)
 	}

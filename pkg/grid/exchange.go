@@ -2,14 +2,11 @@ package grid
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
-	"slices"
 	"strings"
 	"time"
 )
@@ -31,70 +28,15 @@ type Challenge struct {
 // the exchange with nothing more sent. One call to Grid may ask several times.
 type Signer func(context.Context, Challenge) (stamp string, err error)
 
-// A Request is a call to any route, for [Client.Do].
-type Request struct {
-	Method string
-	// Path follows the base URL, and may have a query. See [CheckPath].
-	Path   string
-	Header http.Header
-	Body   []byte
-
-	// preparesOnly marks a request that, without a stamp, changes nothing in the account.
-	preparesOnly bool
-	// ownership marks a request whose first challenge is for an EVM wallet.
-	ownership bool
-	// feature names what the route is for, if an older Grid does not have it.
-	feature string
-}
-
-// CheckPath reports an error unless path starts with a slash and, however a
-// server decodes it, stays under the base URL.
-func CheckPath(path string) error {
-	route, _, _ := strings.Cut(path, "?")
-	if !strings.HasPrefix(route, "/") || strings.Contains(route, "//") {
-		return errors.New("the path must be relative to the base URL, such as /customers")
-	}
-	if strings.ContainsFunc(path, func(r rune) bool { return r <= ' ' || r == 0x7f || r == '#' }) {
-		return errors.New("the path has a space, a control character or a #; percent-encode it")
-	}
-	decoded, err := url.PathUnescape(route)
-	if err != nil {
-		return errors.New("the path has a malformed percent escape")
-	}
-	climbs := func(segment string) bool {
-		segment, _, _ = strings.Cut(segment, ";")
-		return segment == "." || segment == ".."
-	}
-	if strings.ContainsAny(decoded, `\%`) || slices.ContainsFunc(strings.Split(decoded, "/"), climbs) {
-		return errors.New("the path could leave the base URL")
-	}
-	return nil
-}
-
-// Do calls any route, and returns its JSON reply, which is empty for a 204.
-// sign may be nil if no challenge is expected.
-func (c *Client) Do(ctx context.Context, req Request, sign Signer) (json.RawMessage, error) {
-	if err := CheckPath(req.Path); err != nil {
-		return nil, err
-	}
-	r, l, err := c.exchange(ctx, req, sign)
-	if err == nil && r.status != http.StatusNoContent && len(r.body) > 0 && !json.Valid(r.body) {
-		err = l.fault(Lost, foreign(r.status, r.body))
-	}
-	if err != nil {
-		return nil, err
-	}
-	return r.body, nil
-}
-
 // exchange is the signed-retry loop. It returns the final reply and the leg that got it.
 func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ reply, _ leg, err error) {
+	first := leg{Request: req, acts: req.Method != http.MethodGet && !req.preparesOnly}
+	l := first
+	deadline := time.Now().Add(c.config.Timeout)
 	var (
-		first     = leg{Request: req, acts: req.Method != http.MethodGet && !req.preparesOnly}
-		l         = first
-		deadline  = time.Now().Add(c.config.Timeout)
 		challenge Challenge
-		accepted  int // stamps that Grid took and answered with another challenge
+		// accepted counts the stamps that Grid took and answered with another challenge.
+		accepted  int
 		restarted bool
 	)
 	defer func() {
@@ -102,32 +44,38 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 			err = afterStamp(err)
 		}
 	}()
+
 	for {
 		r, err := c.send(ctx, l, &deadline)
-		_, spent := errors.AsType[repeated](err)
-		if l.stamp != "" && !restarted && (spent || c.Expired(err, challenge.ExpiresAt)) {
-			l, restarted = first, true
+		answered := l.stamp != ""
+		_, idSpent := errors.AsType[repeated](err)
+		if answered && !restarted && (idSpent || c.Expired(err, challenge.ExpiresAt)) {
+			l = first
+			restarted = true
 			continue
 		}
-		if err != nil && l.stamp == "" && req.feature != "" {
-			err = unsupported(err, req.feature)
+		if err != nil && !answered && req.feature != "" {
+			return r, l, unsupported(err, req.feature)
 		}
 		if err != nil || !isChallenge(r) {
 			return r, l, err
 		}
-		if l.stamp != "" && !l.byWallet {
+
+		if answered && !l.byWallet {
 			accepted++
 		}
-		challenge = Challenge{Ownership: req.ownership && l.stamp == ""}
-		if json.Unmarshal(r.body, &challenge) != nil || challenge.PayloadToSign == "" || !isToken(challenge.RequestID) {
-			return r, l, l.fault(Lost, errors.New("Grid's challenge lacks a usable payloadToSign, requestId or expiresAt"))
-		}
-		if sign == nil {
+		challenge, err = readChallenge(r)
+		switch {
+		case err != nil:
+			return r, l, l.fault(Lost, err)
+		case sign == nil:
 			return r, l, l.fault(Lost, errors.New("Grid asked for a signature where none is expected"))
-		}
-		if accepted >= maxChallenges {
+		case accepted >= maxChallenges:
 			return r, l, l.fault(Lost, fmt.Errorf("Grid was still asking for signatures after %d", maxChallenges))
 		}
+		challenge.Ownership = req.ownership && !answered
+
+		// The time that a person takes to sign does not count.
 		asked := time.Now()
 		stamp, err := sign(ctx, challenge)
 		if err != nil {
@@ -136,6 +84,14 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 		deadline = deadline.Add(time.Since(asked))
 		l = leg{Request: req, stamp: stamp, requestID: challenge.RequestID, byWallet: challenge.Ownership, acts: true}
 	}
+}
+
+func readChallenge(r reply) (Challenge, error) {
+	var challenge Challenge
+	if json.Unmarshal(r.body, &challenge) != nil || challenge.missing() != "" {
+		return challenge, errors.New("Grid's challenge lacks a usable payloadToSign, requestId or expiresAt")
+	}
+	return challenge, nil
 }
 
 // afterStamp is the error of an exchange that stops once Grid has taken a stamp.
@@ -190,62 +146,10 @@ func interimStatus(r reply) string {
 		return ""
 	}
 	s := shapeOf(r)
-	if s.Status != "PROCESSING" && s.Status != "PENDING" || s.Payload != nil || s.ID != nil && r.status != http.StatusAccepted {
+	isInterim := s.Status == "PROCESSING" || s.Status == "PENDING"
+	isResource := s.ID != nil && r.status != http.StatusAccepted
+	if !isInterim || isResource || s.Payload != nil {
 		return ""
 	}
 	return s.Status
-}
-
-// A result is a reply that can name a required field that it lacks.
-type result interface{ missing() string }
-
-// call makes a typed call and decodes its result.
-func call[T result](ctx context.Context, c *Client, req Request, sign Signer) (T, error) {
-	var value, zero T
-	r, l, err := c.exchange(ctx, req, sign)
-	if err != nil {
-		return zero, err
-	}
-	if r.status == http.StatusAccepted || !json.Valid(r.body) {
-		return zero, l.fault(Lost, foreign(r.status, r.body))
-	}
-	if err := json.Unmarshal(r.body, &value); err != nil {
-		return zero, l.fault(Lost, fmt.Errorf("Grid's reply is malformed: %w", err))
-	}
-	if field := value.missing(); field != "" {
-		return zero, l.fault(Lost, fmt.Errorf("Grid's reply is missing the required field %q", field))
-	}
-	return value, nil
-}
-
-// callWith is call for a request with a JSON body.
-func callWith[T result, B any](ctx context.Context, c *Client, req Request, body B, sign Signer) (value T, err error) {
-	if req.Body, err = json.Marshal(body); err != nil {
-		return value, err
-	}
-	return call[T](ctx, c, req, sign)
-}
-
-// callEmpty makes a call for which only a 204 is success.
-func (c *Client) callEmpty(ctx context.Context, req Request, sign Signer) error {
-	r, l, err := c.exchange(ctx, req, sign)
-	if err == nil && r.status != http.StatusNoContent {
-		return l.fault(Lost, foreign(r.status, r.body))
-	}
-	return err
-}
-
-// remove makes a signed DELETE.
-func (c *Client) remove(ctx context.Context, path string, sign Signer) error {
-	return c.callEmpty(ctx, Request{Method: http.MethodDelete, Path: path, preparesOnly: true}, sign)
-}
-
-// route joins a collection, an id and an optional action. Ids come from Grid
-// and from users, so none may pass for more than one segment.
-func route(collection, id string, action ...string) string {
-	segment := url.PathEscape(id)
-	if strings.Trim(id, ".") == "" {
-		segment = cmp.Or(strings.Repeat("%2E", len(id)), "-")
-	}
-	return strings.Join(append([]string{collection, segment}, action...), "/")
 }

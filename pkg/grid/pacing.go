@@ -23,12 +23,12 @@ func (c *Client) pause(header http.Header, attempt int) {
 	}
 	wait := max(retryAfter(header.Get("Retry-After"), now), backoff(attempt))
 	c.mu.Lock()
-	wasRunning := time.Now().After(c.pausedUntil)
+	isNewPause := time.Now().After(c.pausedUntil)
 	if until := time.Now().Add(wait); until.After(c.pausedUntil) {
 		c.pausedUntil = until
 	}
 	c.mu.Unlock()
-	if wasRunning && wait < c.config.Timeout && c.config.OnRateLimit != nil {
+	if isNewPause && wait < c.config.Timeout && c.config.OnRateLimit != nil {
 		c.config.OnRateLimit(wait)
 	}
 }

@@ -60,30 +60,35 @@ func pages[T result](ctx context.Context, c *Client, path string, filter url.Val
 	}
 }
 
+// wholePages yields a list's pages.
 func wholePages[T result](ctx context.Context, c *Client, path string, filter url.Values) iter.Seq2[Page[T], error] {
 	return func(yield func(Page[T], error) bool) {
-		var zero Page[T]
 		query := maps.Clone(filter)
 		query.Set("limit", pageSize)
-		seen, empty := map[string]bool{}, 0
+		cursors := map[string]bool{}
+		emptyPages := 0
 		for {
 			p, err := call[page[T]](ctx, c, Request{Method: http.MethodGet, Path: path + "?" + query.Encode()}, nil)
-			if err == nil && *p.HasMore && seen[p.NextCursor] {
+			if err == nil && *p.HasMore && cursors[p.NextCursor] {
 				err = &Fault{Err: errors.New("Grid repeated a page cursor, so the list would never end")}
 			}
 			if err != nil {
-				yield(zero, err)
+				yield(Page[T]{}, err)
 				return
 			}
-			total, _ := strconv.Atoi(string(p.TotalCount))
-			if !yield(Page[T]{p.Data, *p.HasMore, max(total, 0)}, nil) || !*p.HasMore {
+
+			total, _ := strconv.Atoi(string(p.TotalCount)) // a malformed one counts as none
+			wantsMore := yield(Page[T]{Items: p.Data, More: *p.HasMore, Total: max(total, 0)}, nil)
+			if !wantsMore || !*p.HasMore {
 				return
 			}
+
+			cursors[p.NextCursor] = true
 			if len(p.Data) == 0 {
-				empty++
+				emptyPages++
 			}
-			if seen[p.NextCursor] = true; len(seen) >= maxPages || empty >= maxEmptyPages {
-				yield(zero, &Fault{Err: fmt.Errorf("Grid's list had not ended after %d pages", len(seen))})
+			if len(cursors) >= maxPages || emptyPages >= maxEmptyPages {
+				yield(Page[T]{}, &Fault{Err: fmt.Errorf("Grid's list had not ended after %d pages", len(cursors))})
 				return
 			}
 			query.Set("cursor", p.NextCursor)

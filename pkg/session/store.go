@@ -120,7 +120,8 @@ func (l *Locked) Save(ctx context.Context) error {
 		return l.lost
 	}
 	l.sweep(ctx)
-	needed, earlier := l.State.keys(), l.Discarded
+	needed := l.State.keys()
+	earlier := l.Discarded
 	for _, ref := range l.saved {
 		if !slices.Contains(needed, ref) {
 			l.Discarded = append(l.Discarded, ref)
@@ -135,6 +136,7 @@ func (l *Locked) Save(ctx context.Context) error {
 	return nil
 }
 
+// sweep deletes the discarded keys that it can without opening a keyring.
 func (l *Locked) sweep(ctx context.Context) {
 	l.Discarded = slices.DeleteFunc(l.Discarded, func(ref keystore.Ref) bool {
 		return l.keys.IsOpen(ref.Kind) && l.keys.Delete(ctx, ref) == nil
@@ -144,8 +146,11 @@ func (l *Locked) sweep(ctx context.Context) {
 // Purge is [Locked.Save], except that it opens the keyring if it must in order
 // to leave no discarded key behind, and reports a failure to.
 func (l *Locked) Purge(ctx context.Context) error {
-	if err := l.Save(ctx); err != nil || len(l.Discarded) == 0 {
+	if err := l.Save(ctx); err != nil {
 		return err
+	}
+	if len(l.Discarded) == 0 {
+		return nil
 	}
 	for _, ref := range l.Discarded {
 		if err := l.keys.Delete(ctx, ref); err != nil {
@@ -176,7 +181,8 @@ func (s *Store) All() (all []State, err error) {
 	names, err := s.names()
 	for _, name := range names {
 		state, readErr := s.file(name).Peek()
-		if err = errors.Join(err, readErr); state == nil {
+		err = errors.Join(err, readErr)
+		if state == nil {
 			continue
 		}
 		if state.AccountID == "" && len(state.Sessions) > 0 { // the first release did not write it

@@ -241,10 +241,12 @@ func FuzzCheck(f *testing.F) {
 	f.Fuzz(func(t *testing.T, payload string) {
 		var parsed struct{ Type string }
 		_ = json.Unmarshal([]byte(payload), &parsed)
-		grave := strings.HasPrefix(parsed.Type+"_", "ACTIVITY_TYPE_EXPORT_WALLET_") || strings.HasPrefix(parsed.Type, "ACTIVITY_TYPE_SIGN_")
+		grave := strings.HasPrefix(parsed.Type+"_", "ACTIVITY_TYPE_EXPORT_WALLET_") ||
+			strings.HasPrefix(parsed.Type, "ACTIVITY_TYPE_SIGN_")
 		_, effect := Describe(payload)
 		signed := verdict(payload, Revoke(grid.EVMWallet)) == "signed"
-		if grave && effect == "" || signed && parsed.Type != "" && !strings.Contains(strings.ToUpper(parsed.Type), "DELETE_API_KEYS") {
+		if grave && effect == "" ||
+			signed && parsed.Type != "" && !strings.Contains(strings.ToUpper(parsed.Type), "DELETE_API_KEYS") {
 			t.Errorf("%q passes", payload)
 		}
 	})
