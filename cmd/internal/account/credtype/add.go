@@ -2,7 +2,6 @@ package credtype
 
 import (
 	"context"
-	"slices"
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
@@ -19,51 +18,68 @@ type Addition struct {
 	// Login says that a login with it comes next.
 	Login bool
 
-	// asked reports that the type was picked from a list, by someone who wants to be guided.
+	// asked reports that the type was picked from a list. Such a user is asked for the other choices too.
 	asked bool
 }
 
 // Prepare completes an Addition, whose type is the first of args, or the one that
-// the flags are for. It settles every question, so that none comes once the add has begun.
+// the flags are for. It asks every question, so that none comes once the add has begun.
 func (s *Sources) Prepare(ctx context.Context, args []string, n Addition, answers *ask.Answers) (Addition, error) {
 	k, err := s.choose(ctx, args, s.addable, &n, answers)
 	if err != nil {
 		return n, err
 	}
-	m, err := s.conn.Machine(ctx)
-	if err == nil {
-		err = k.prepare(ctx, m, &n, answers)
+	m, err := s.env.Machine(ctx)
+	if err != nil {
+		return n, err
 	}
+	err = k.prepare(ctx, m, &n, answers)
 	return n, err
 }
 
-// addable returns the types. A list to pick from leaves out email or SMS if the owner has it, since there can be only one.
+// addable returns the types that can be added. A list to pick from leaves out
+// email or SMS if the owner has it, since there can be only one of each.
 func (s *Sources) addable(ctx context.Context, forList bool) ([]ask.Choice, error) {
 	if !forList {
 		return s.Types(), nil
 	}
-	a, err := s.conn.AccountToChange(ctx)
+	a, err := s.env.AccountToChange(ctx)
 	if err != nil {
 		return nil, err
 	}
 	all, err := a.Credentials(ctx)
-	return slices.DeleteFunc(s.Types(), func(choice ask.Choice) bool {
-		t := resolve.ParseType(choice.Value)
-		return t.IsOTP() && slices.ContainsFunc(all, func(c grid.Credential) bool { return c.Type == t && c.AdminReference == "" })
-	}), err
+	if err != nil {
+		return nil, err
+	}
+	taken := map[grid.CredentialType]bool{}
+	for _, c := range all {
+		if c.Type.IsOTP() && c.AdminReference == "" {
+			taken[c.Type] = true
+		}
+	}
+	var choices []ask.Choice
+	for _, choice := range s.Types() {
+		if !taken[resolve.ParseType(choice.Value)] {
+			choices = append(choices, choice)
+		}
+	}
+	return choices, nil
 }
 
-// choose settles the type of n, among those offered, and checks the flags against it.
-func (s *Sources) choose(ctx context.Context, args []string, offered func(context.Context, bool) ([]ask.Choice, error), n *Addition, answers *ask.Answers) (kind, error) {
-	implied, err := s.Check(ctx)
-	switch {
-	case err != nil:
+// choose sets the type of n to one of those offered, and checks the flags against it.
+func (s *Sources) choose(
+	ctx context.Context,
+	args []string,
+	offered func(ctx context.Context, forList bool) ([]ask.Choice, error),
+	n *Addition,
+	answers *ask.Answers,
+) (kind, error) {
+	flagsFor, err := s.Check(ctx)
+	if err != nil {
 		return nil, err
-	case len(args) > 0:
-	case implied == "" && (s.software || s.changed("nickname")): // these were a passkey's flags before they were any other's
-		args = []string{resolve.TypeName(grid.Passkey)}
-	case implied != "" && len(s.kindOf(implied).types()) == 1:
-		args = []string{resolve.TypeName(implied)}
+	}
+	if len(args) == 0 {
+		args = s.impliedArgs(flagsFor)
 	}
 	types, err := offered(ctx, len(args) == 0 && s.ui.Interactive())
 	if err != nil {
@@ -73,17 +89,34 @@ func (s *Sources) choose(ctx context.Context, args []string, offered func(contex
 	if err != nil {
 		return nil, err
 	}
-	n.Type, n.asked = resolve.ParseType(name), len(args) == 0
+	n.Type = resolve.ParseType(name)
+	n.asked = len(args) == 0
+
 	k := s.kindOf(n.Type)
-	if implied != "" && s.kindOf(implied) != k || s.software && !takesSoftware(k) {
+	forOtherKind := flagsFor != "" && s.kindOf(flagsFor) != k
+	straySoftware := s.software && !takesSoftware(k)
+	if forOtherKind || straySoftware {
 		return nil, input.Errorf("the flags are not for a credential of type %s", name)
 	}
 	if s.changed("nickname") {
-		if n.Nickname, err = auth.CleanNickname(n.Nickname); err != nil {
+		n.Nickname, err = auth.CleanNickname(n.Nickname)
+		if err != nil {
 			return nil, input.Errorf("%v", err)
 		}
 	}
 	return k, nil
+}
+
+// impliedArgs returns the type that the flags imply, as an argument, or nil if they leave it open.
+func (s *Sources) impliedArgs(flagsFor grid.CredentialType) []string {
+	// In the first release, only a passkey took --software and --nickname.
+	if flagsFor == "" && (s.software || s.changed("nickname")) {
+		return []string{resolve.TypeName(grid.Passkey)}
+	}
+	if flagsFor != "" && len(s.kindOf(flagsFor).types()) == 1 {
+		return []string{resolve.TypeName(flagsFor)}
+	}
+	return nil
 }
 
 // Add adds a prepared credential. With an error, a credential that has an id was added all the same.

@@ -11,7 +11,7 @@ import (
 	"gridauth/pkg/auth"
 )
 
-// An adminKind is a kind that an administrator can have too.
+// An adminKind is a kind of credential that an administrator can have too.
 type adminKind interface {
 	kind
 	adminType() ask.Choice
@@ -19,7 +19,7 @@ type adminKind interface {
 	prepareAdmin(context.Context, *account.Account, Addition, *ask.Answers) (Admin, error)
 }
 
-// An Admin is an administrator's credential that is ready to add, but for its reference.
+// An Admin is an administrator's credential that is ready to add once it is given a reference.
 type Admin struct {
 	auth.NewAdmin
 	// Facts describe it in the confirmation.
@@ -45,14 +45,21 @@ func (s *Sources) AdminTypes() (choices []ask.Choice) {
 
 // AddAdminFlags is [Sources.AddFlags] for adding an administrator.
 func (s *Sources) AddAdminFlags(set *pflag.FlagSet) {
-	s.flags, set.SortFlags = set, false
+	s.flags = set
+	set.SortFlags = false
 	for _, k := range s.adminKinds() {
 		k.addAdminFlags(set)
 	}
 }
 
 // PrepareAdmin is [Sources.Prepare] for an administrator's credential.
-func (s *Sources) PrepareAdmin(ctx context.Context, a *account.Account, args []string, nickname string, answers *ask.Answers) (Admin, error) {
+func (s *Sources) PrepareAdmin(
+	ctx context.Context,
+	a *account.Account,
+	args []string,
+	nickname string,
+	answers *ask.Answers,
+) (Admin, error) {
 	n := Addition{Nickname: nickname}
 	offered := func(context.Context, bool) ([]ask.Choice, error) { return s.AdminTypes(), nil }
 	k, err := s.choose(ctx, args, offered, &n, answers)

@@ -10,10 +10,11 @@ import (
 	"gridauth/pkg/passkey"
 )
 
-// browse returns the way to open a page, for a wait that is [ui.Escapable].
+// browse returns a function that opens a page. The wait for the page must be [ui.Escapable].
 func (s *shared) browse(r subprocess.Runner) func(string) {
 	return func(url string) {
-		if s.ui.TellPinned(); s.ui.CanEscape() {
+		s.ui.TellPinned()
+		if s.ui.CanEscape() {
 			s.ui.Tell("Continue in your browser, or press Escape to cancel. If it does not open, go to:")
 		} else {
 			s.ui.Tell("Continue in your browser. If it does not open, go to:")
@@ -34,11 +35,15 @@ type passkeyPage struct {
 }
 
 func (p passkeyPage) Create(ctx context.Context, r passkey.Registration) (grid.Attestation, error) {
-	return ui.Escapable(ctx, p.ui, func(ctx context.Context) (grid.Attestation, error) { return p.browser.Create(ctx, r) })
+	return ui.Escapable(ctx, p.ui, func(ctx context.Context) (grid.Attestation, error) {
+		return p.browser.Create(ctx, r)
+	})
 }
 
 func (p passkeyPage) Get(ctx context.Context, l passkey.Login) (grid.Assertion, error) {
-	return ui.Escapable(ctx, p.ui, func(ctx context.Context) (grid.Assertion, error) { return p.browser.Get(ctx, l) })
+	return ui.Escapable(ctx, p.ui, func(ctx context.Context) (grid.Assertion, error) {
+		return p.browser.Get(ctx, l)
+	})
 }
 
 // A walletPage is the browser's wallet, with waits that Escape ends.
@@ -48,9 +53,13 @@ type walletPage struct {
 }
 
 func (p walletPage) Address(ctx context.Context, r evm.Request) (evm.Address, error) {
-	return ui.Escapable(ctx, p.ui, func(ctx context.Context) (evm.Address, error) { return p.browser.Address(ctx, r) })
+	return ui.Escapable(ctx, p.ui, func(ctx context.Context) (evm.Address, error) {
+		return p.browser.Address(ctx, r)
+	})
 }
 
 func (p walletPage) PersonalSign(ctx context.Context, r evm.Request, message string) (evm.Signature, error) {
-	return ui.Escapable(ctx, p.ui, func(ctx context.Context) (evm.Signature, error) { return p.browser.PersonalSign(ctx, r, message) })
+	return ui.Escapable(ctx, p.ui, func(ctx context.Context) (evm.Signature, error) {
+		return p.browser.PersonalSign(ctx, r, message)
+	})
 }

@@ -24,12 +24,12 @@ type Code struct {
 // AddFlag defines --otp in set.
 func (c *Code) AddFlag(set *pflag.FlagSet) {
 	set.Func("otp", "the one-time `CODE`, or - to read it from standard input", func(value string) error {
-		*c = Code{value, true}
+		*c = Code{value: value, given: true}
 		return nil
 	})
 }
 
-// Read returns the code, tidied, or nothing if none was given. It reads "-" only once.
+// Read returns the code as [input.OTP] cleans it, or "" if none was given. It reads "-" only once.
 func (c *Code) Read(ctx context.Context, u *ui.UI) (_ string, err error) {
 	if !c.given {
 		return "", nil
@@ -39,7 +39,8 @@ func (c *Code) Read(ctx context.Context, u *ui.UI) (_ string, err error) {
 		if err != nil {
 			return "", err
 		}
-		if c.value, err = input.Text(name, raw); err != nil {
+		c.value, err = input.Text(name, raw)
+		if err != nil {
 			return "", err
 		}
 	}
@@ -84,24 +85,26 @@ func (p CodePrompt) Run(ctx context.Context) error {
 			continue
 		}
 		p.UI.Secrets.Add(code)
-		if refusal = p.Try(code); !grid.Refused(refusal, http.StatusUnauthorized) {
+		refusal = p.Try(code)
+		if !grid.Refused(refusal, http.StatusUnauthorized) {
 			return refusal
 		}
 		p.UI.Warn("that code did not work: " + refusal.Error())
 	}
 }
 
-// resend goes on after a failure that changed nothing, since the code that was sent may yet come.
+// resend asks for a new code. If Grid is unavailable it only warns, since the earlier code may still arrive.
 func (p CodePrompt) resend(ctx context.Context) error {
-	switch err := p.Resend(); {
-	case err == nil:
+	err := p.Resend()
+	if err == nil {
 		p.UI.Tell("A new code was sent to " + p.To + ". Only the newest one works.")
-	case ctx.Err() == nil && failure.Exit(err) == failure.ExitUnavailable:
-		p.UI.Warn("no new code was sent: " + err.Error())
-	default:
-		return err
+		return nil
 	}
-	return nil
+	if ctx.Err() == nil && failure.Exit(err) == failure.ExitUnavailable {
+		p.UI.Warn("no new code was sent: " + err.Error())
+		return nil
+	}
+	return err
 }
 
 func parseCodeOrKey(typed string) (string, error) {

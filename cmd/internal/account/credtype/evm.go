@@ -10,6 +10,7 @@ import (
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/subprocess"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/evm"
@@ -20,9 +21,11 @@ import (
 // evmKind is an Ethereum wallet, or another that signs as one does.
 type evmKind struct {
 	*shared
-	command, addressText string
-	address              evm.Address
-	// publicKey is a new administrator's.
+	command string
+	// addressText is --address as it was typed, and address is what it was parsed into.
+	addressText string
+	address     evm.Address
+	// publicKey is that of a new administrator's wallet.
 	publicKey string
 
 	// browser is kept from an add to its login, so that both use one tab.
@@ -38,7 +41,9 @@ func (k *evmKind) addFlags(set *pflag.FlagSet) {
 	set.StringVar(&k.addressText, "address", "", "EVM wallet: its `ADDRESS`, which --signer-command needs to add it")
 }
 
-func (k *evmKind) given() bool { return k.changed("address") || countSet(k.command, k.publicKey) > 0 }
+func (k *evmKind) given() bool {
+	return k.changed("address") || countSet(k.command, k.publicKey) > 0
+}
 
 func (k *evmKind) check(context.Context, *env.Machine) error {
 	if k.software && k.command != "" {
@@ -57,18 +62,18 @@ func (k *evmKind) parseAddress(text string) (_ string, err error) {
 	return k.address.String(), err
 }
 
-// known returns the address that this machine expects of a credential, or zero.
-func known(ctx context.Context, a *account.Account, c grid.Credential) evm.Address {
-	address, _ := a.Wallets.Lookup(ctx, a.ID(), c) // without it, Grid is the judge
+// knownAddress returns the address that this machine expects of a credential, or zero.
+func knownAddress(ctx context.Context, a *account.Account, c grid.Credential) evm.Address {
+	address, _ := a.Wallets.Lookup(ctx, a.ID(), c) // if this fails, Grid still checks the signer
 	return address
 }
 
-func (k *evmKind) means(ctx context.Context, a *account.Account, c grid.Credential) bool {
-	return !k.address.IsZero() && known(ctx, a, c) == k.address
+func (k *evmKind) pointsTo(ctx context.Context, a *account.Account, c grid.Credential) bool {
+	return !k.address.IsZero() && knownAddress(ctx, a, c) == k.address
 }
 
 func (*evmKind) holds(ctx context.Context, a *account.Account, c grid.Credential) bool {
-	return a.Wallets.Holds(known(ctx, a, c))
+	return a.Wallets.Holds(knownAddress(ctx, a, c))
 }
 
 func (k *evmKind) prepare(ctx context.Context, m *env.Machine, n *Addition, answers *ask.Answers) (err error) {
@@ -78,7 +83,8 @@ func (k *evmKind) prepare(ctx context.Context, m *env.Machine, n *Addition, answ
 		}
 	}
 	if k.software && !k.address.IsZero() {
-		return input.Errorf("--software makes a new wallet, so it takes no --address").WithHint("gridauth never takes a wallet's key; reach one that you have with --signer-command")
+		return input.Errorf("--software makes a new wallet, so it takes no --address").
+			WithHint("gridauth never takes a wallet's key; reach one that you have with --signer-command")
 	}
 	if k.command != "" && k.address.IsZero() {
 		_, err = answers.Value(ctx, k.ui, "", "--address", "The wallet's address", k.parseAddress)
@@ -88,60 +94,87 @@ func (k *evmKind) prepare(ctx context.Context, m *env.Machine, n *Addition, answ
 }
 
 func (k *evmKind) askSource(ctx context.Context, answers *ask.Answers) error {
-	flag, err := ask.Pick(ctx, k.ui, "Where is the wallet?", ask.Option("", "In the browser, as an extension"),
-		ask.Option("--signer-command", "Behind a command, as a hardware wallet is"), ask.Option("--software", "Make one in this machine's keystore, for scripts"))
+	flag, err := ask.Pick(ctx, k.ui, "Where is the wallet?",
+		ask.Option("", "In the browser, as an extension"),
+		ask.Option("--signer-command", "Behind a command, as a hardware wallet is"),
+		ask.Option("--software", "Make one in this machine's keystore, for scripts"),
+	)
+	if err != nil {
+		return err
+	}
 	switch flag {
 	case "--software":
 		k.software = true
 		answers.Add(flag)
 	case "--signer-command":
-		k.command, err = answers.Value(ctx, k.ui, "", flag, "Command (it gets the message on standard input)", ask.Something)
+		const question = "Command (it gets the message on standard input)"
+		k.command, err = answers.Value(ctx, k.ui, "", flag, question, ask.Something)
 	}
 	return err
 }
 
 func (k *evmKind) add(ctx context.Context, a *account.Account, n Addition) (grid.Credential, error) {
-	wallet, r := k.wallet(ctx, a, k.software)
-	r.Nickname, r.Address = n.Nickname, k.address
-	c, err := a.AddEVMWallet(ctx, wallet, r)
+	wallet, request := k.wallet(ctx, a, k.software)
+	request.Nickname = n.Nickname
+	request.Address = k.address
+	c, err := a.AddEVMWallet(ctx, wallet, request)
 	if err != nil || !n.Login {
 		k.closePage()
 	}
 	return c, err
 }
 
-func (k *evmKind) login(ctx context.Context, a *account.Account, c grid.Credential, _ *ask.Answers) (session.Session, error) {
+func (k *evmKind) login(
+	ctx context.Context,
+	a *account.Account,
+	c grid.Credential,
+	_ *ask.Answers,
+) (session.Session, error) {
 	defer k.closePage()
-	address := cmp.Or(k.address, known(ctx, a, c))
-	wallet, r := k.wallet(ctx, a, k.software || k.command == "" && a.Wallets.Holds(address))
-	r.Address = address
-	return a.LoginEVMWallet(ctx, c, wallet, r)
+	address := cmp.Or(k.address, knownAddress(ctx, a, c))
+	software := k.software || (k.command == "" && a.Wallets.Holds(address))
+	wallet, request := k.wallet(ctx, a, software)
+	request.Address = address
+	return a.LoginEVMWallet(ctx, c, wallet, request)
 }
 
 func (*evmKind) loginFlags(grid.Credential, bool) []string { return nil }
 
-// wallet returns the source of signatures that the flags name, and begins the request to it.
+// wallet returns the wallet that the flags name, and a request to it for the caller to complete.
 func (k *evmKind) wallet(ctx context.Context, a *account.Account, software bool) (evm.Wallet, evm.Request) {
-	switch r := k.runner(); {
-	case software:
+	runner := k.runner()
+	if software {
 		return a.Wallets, evm.Request{}
-	case k.command != "":
-		return evm.Command{Run: func(ctx context.Context, request evm.Request, message []byte) ([]byte, error) {
-			variables := []string{"GRIDAUTH_ADDRESS="}
-			if !request.Address.IsZero() {
-				variables[0] += request.Address.String()
-			}
-			output, err := r.Output(ctx, "the signer command", k.command, variables, message, input.MaxSecret)
-			if err != nil {
-				return nil, err
-			}
-			text, err := input.Text("the output of the signer command", output)
-			return []byte(text), err
-		}}, evm.Request{}
-	case k.browser == nil:
-		k.browser = &evm.Browser{Open: k.browse(r), Environment: strings.ToUpper(a.Settings.Environment()), Timeout: r.Timeout}
 	}
-	return walletPage{k.ui, k.browser}, evm.Request{Customer: a.Owner(ctx)}
+	if k.command != "" {
+		return k.signerCommand(runner), evm.Request{}
+	}
+	if k.browser == nil {
+		k.browser = &evm.Browser{
+			Open:        k.browse(runner),
+			Environment: strings.ToUpper(a.Settings.Environment()),
+			Timeout:     runner.Timeout,
+		}
+	}
+	return walletPage{ui: k.ui, browser: k.browser}, evm.Request{Customer: a.Owner(ctx)}
+}
+
+// signerCommand returns the wallet behind --signer-command.
+func (k *evmKind) signerCommand(runner subprocess.Runner) evm.Command {
+	run := func(ctx context.Context, request evm.Request, message []byte) ([]byte, error) {
+		var address string
+		if !request.Address.IsZero() {
+			address = request.Address.String()
+		}
+		variables := []string{"GRIDAUTH_ADDRESS=" + address}
+		output, err := runner.Output(ctx, "the signer command", k.command, variables, message, input.MaxSecret)
+		if err != nil {
+			return nil, err
+		}
+		text, err := input.Text("the output of the signer command", output)
+		return []byte(text), err
+	}
+	return evm.Command{Run: run}
 }
 
 func (k *evmKind) closePage() {
@@ -156,20 +189,31 @@ func (*evmKind) adminType() ask.Choice {
 }
 
 func (k *evmKind) addAdminFlags(set *pflag.FlagSet) {
-	set.StringVar(&k.publicKey, "public-key", "", "EVM wallet: its secp256k1 public `KEY`, as 0x and 33 or 65 bytes in hex")
+	set.StringVar(&k.publicKey, "public-key", "",
+		"EVM wallet: its secp256k1 public `KEY`, as 0x and 33 or 65 bytes in hex")
 }
 
-func (k *evmKind) prepareAdmin(ctx context.Context, _ *account.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
+func (k *evmKind) prepareAdmin(
+	ctx context.Context,
+	_ *account.Account,
+	n Addition,
+	answers *ask.Answers,
+) (admin Admin, err error) {
 	var key evm.PublicKey
-	_, err = answers.Value(ctx, k.ui, k.publicKey, "--public-key", "The public key of the administrator's wallet", func(text string) (_ string, err error) {
-		if key, err = evm.ParsePublicKey(input.Trim(text)); err != nil {
+	parse := func(text string) (_ string, err error) {
+		key, err = evm.ParsePublicKey(input.Trim(text))
+		if err != nil {
 			return "", input.Errorf("--public-key: %v", err)
 		}
 		return key.String(), nil
-	})
+	}
+	const question = "The public key of the administrator's wallet"
+	_, err = answers.Value(ctx, k.ui, k.publicKey, "--public-key", question, parse)
 	if err != nil {
 		return admin, err
 	}
-	admin.Wallet, admin.Nickname, admin.Facts = &key, n.Nickname, view.List("Logs in with", []string{"the EVM wallet " + key.Address().String()})
+	admin.Wallet = &key
+	admin.Nickname = n.Nickname
+	admin.Facts = view.List("Logs in with", []string{"the EVM wallet " + key.Address().String()})
 	return admin, nil
 }

@@ -17,9 +17,14 @@ import (
 	"gridauth/pkg/session"
 )
 
-// Login is the one way to log in with a credential that [Sources.Logins] fits.
+// Login logs in with a credential, which must be one that [Sources.Logins] accepts.
 // It asks for whatever the flags leave out.
-func (s *Sources) Login(ctx context.Context, a *account.Account, c grid.Credential, answers *ask.Answers) (session.Session, error) {
+func (s *Sources) Login(
+	ctx context.Context,
+	a *account.Account,
+	c grid.Credential,
+	answers *ask.Answers,
+) (session.Session, error) {
 	var held session.Session
 	err := s.path().Run(ctx, a, account.Change{
 		Question: "Log in with " + view.Credential(c) + "?",
@@ -37,11 +42,11 @@ func (s *Sources) Login(ctx context.Context, a *account.Account, c grid.Credenti
 	return held, err
 }
 
-// path is the way of a change that needs no session.
+// path is for a change that needs no session, so it offers no login.
 func (s *shared) path() account.Path { return account.Path{Confirmer: s.confirm} }
 
 // OfferLogin is given the error of a change that needs a session. On a terminal
-// it offers the login that would do, and returns nil once that has been made.
+// it offers to log in, and returns nil once that has been done.
 func (s *Sources) OfferLogin(ctx context.Context, a *account.Account, err error) error {
 	missing, ok := errors.AsType[*auth.NoSessionError](err)
 	if !ok || !s.ui.Interactive() {
@@ -56,9 +61,11 @@ func (s *Sources) OfferLogin(ctx context.Context, a *account.Account, err error)
 	if len(logins) == 1 {
 		question = "Log in with " + view.Credential(logins[0]) + " now?"
 	}
-	if yes, askErr := s.ui.Offer(ctx, question); askErr != nil {
+	yes, askErr := s.ui.Offer(ctx, question)
+	if askErr != nil {
 		return askErr
-	} else if !yes {
+	}
+	if !yes {
 		return ask.Declined(err)
 	}
 	c, err := resolve.OneOf(ctx, s.ui, "Log in with which credential?", logins)
@@ -66,20 +73,22 @@ func (s *Sources) OfferLogin(ctx context.Context, a *account.Account, err error)
 		return err
 	}
 	// The command's flags are not for this login, and its answers are no part of the command.
-	if _, err := New(s.confirm, s.conn).Login(ctx, a, c, new(ask.Answers)); err != nil {
+	fresh := New(s.confirm, s.env)
+	if _, err := fresh.Login(ctx, a, c, new(ask.Answers)); err != nil {
 		return err
 	}
 	s.ui.Notef("Logged in with %s.", view.Credential(c))
 	return nil
 }
 
-// WithLoginHint has an error for want of a session name each login that would give one.
+// WithLoginHint gives the error of a missing session a hint that lists the commands
+// to log in with. It returns any other error as it is.
 func (s *Sources) WithLoginHint(ctx context.Context, err error) error {
 	missing, ok := errors.AsType[*auth.NoSessionError](err)
 	if !ok {
 		return err
 	}
-	m, settingsErr := s.conn.Machine(ctx)
+	m, settingsErr := s.env.Machine(ctx)
 	logins := s.Logins().Apply(missing.Logins)
 	if settingsErr != nil || len(logins) == 0 {
 		return err
@@ -87,8 +96,11 @@ func (s *Sources) WithLoginHint(ctx context.Context, err error) error {
 	var lines []string
 	lead := "log in, then try again; with "
 	for _, c := range logins {
-		args := append([]string{resolve.ShortName(c, missing.All)}, s.kindOf(c.Type).loginFlags(c, m.Settings.Sandbox)...)
-		lines, lead = append(lines, ui.Line(lead+view.Credential(c)+":"), ui.Line("  "+s.conn.Suggest("login", args...))), "or with "
+		args := []string{resolve.ShortName(c, missing.All)}
+		args = append(args, s.kindOf(c.Type).loginFlags(c, m.Settings.Sandbox)...)
+		lines = append(lines, ui.Line(lead+view.Credential(c)+":"))
+		lines = append(lines, ui.Line("  "+s.env.Suggest("login", args...)))
+		lead = "or with "
 	}
 	return failure.WithHint(err, strings.Join(lines, "\n"))
 }

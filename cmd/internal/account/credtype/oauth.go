@@ -13,6 +13,7 @@ import (
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/subprocess"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
@@ -27,15 +28,23 @@ const sandboxDomain = "@sandbox.example"
 // oauthKind is an identity at an OpenID Connect provider.
 type oauthKind struct {
 	*shared
-	subject, tokenFile, tokenCommand, issuer, clientID string
-	redirectHost                                       string
-	redirectPort                                       int
+
+	// Each of these names a source of ID tokens. Only one may be set.
+	subject      string
+	tokenFile    string
+	tokenCommand string
+	issuer       string
+
+	// These go with issuer.
+	clientID     string
+	redirectHost string
+	redirectPort int
 
 	// reuse logs in with the token of the add, so that the user signs in once.
 	reuse func(context.Context) (session.Session, error)
 }
 
-// A token command runs in sh, or on Windows in cmd.exe.
+// nonceVariable is how a token command reads the nonce. It runs in sh, or on Windows in cmd.exe.
 const nonceVariable = "$GRIDAUTH_NONCE (%GRIDAUTH_NONCE% on Windows)"
 
 func (*oauthKind) types() []ask.Choice {
@@ -45,34 +54,47 @@ func (*oauthKind) types() []ask.Choice {
 func (k *oauthKind) addFlags(set *pflag.FlagSet) {
 	set.StringVar(&k.issuer, "issuer", "", "OAuth: sign in with the browser at this provider `URL`")
 	set.StringVar(&k.clientID, "oidc-client-id", "", "OAuth: your client `ID` at the provider")
-	set.StringVar(&k.redirectHost, "redirect-host", "", "OAuth: the `HOST` of the redirect: 127.0.0.1 (default) or localhost")
-	set.IntVar(&k.redirectPort, "redirect-port", 0, "OAuth: the `PORT` of http://HOST:PORT/callback (default: any free one)")
-	set.StringVar(&k.tokenCommand, "token-command", "", "OAuth: a shell `CMD` that prints an ID token for "+nonceVariable)
+	set.StringVar(&k.redirectHost, "redirect-host", "",
+		"OAuth: the `HOST` of the redirect: 127.0.0.1 (default) or localhost")
+	set.IntVar(&k.redirectPort, "redirect-port", 0,
+		"OAuth: the `PORT` of http://HOST:PORT/callback (default: any free one)")
+	set.StringVar(&k.tokenCommand, "token-command", "",
+		"OAuth: a shell `CMD` that prints an ID token for "+nonceVariable)
 	set.StringVar(&k.tokenFile, "token-file", "", "OAuth: read the ID token from `PATH`, or - for standard input")
 	set.StringVar(&k.subject, "sandbox-subject", "", "OAuth: make a sandbox token for `SUBJECT`")
 }
 
-func (k *oauthKind) sources() int { return countSet(k.subject, k.tokenFile, k.tokenCommand, k.issuer) }
+func (k *oauthKind) countSources() int {
+	return countSet(k.subject, k.tokenFile, k.tokenCommand, k.issuer)
+}
 
-func (k *oauthKind) given() bool { return k.sources() > 0 || k.clientID != "" || k.redirects() }
+func (k *oauthKind) given() bool {
+	return k.countSources() > 0 || k.clientID != "" || k.redirects()
+}
 
 func (k *oauthKind) redirects() bool { return k.redirectHost != "" || k.redirectPort != 0 }
 
 func (k *oauthKind) check(_ context.Context, m *env.Machine) error {
-	k.issuer, k.redirectHost = input.Trim(k.issuer), strings.ToLower(input.Trim(k.redirectHost))
+	k.issuer = input.Trim(k.issuer)
+	k.redirectHost = strings.ToLower(input.Trim(k.redirectHost))
+	forBrowser := k.issuer != "" || k.clientID != "" || k.redirects()
 	switch {
-	case k.sources() > 1:
+	case k.countSources() > 1:
 		return input.Errorf("give only one of --issuer, --token-command, --token-file and --sandbox-subject")
-	case (k.issuer == "") != (k.clientID == "") || k.redirects() && k.issuer == "":
+	case forBrowser && (k.issuer == "" || k.clientID == ""):
 		return input.Errorf("the browser sign-in needs both --issuer and --oidc-client-id")
 	case !slices.Contains([]string{"", "127.0.0.1", "localhost"}, k.redirectHost):
-		return input.Errorf("--redirect-host is 127.0.0.1 or localhost").WithHint("a provider that redirects only elsewhere needs --token-command CMD")
+		return input.Errorf("--redirect-host is 127.0.0.1 or localhost").
+			WithHint("a provider that redirects only elsewhere needs --token-command CMD")
 	case k.redirectPort < 0 || k.redirectPort > 65535:
 		return input.Errorf("--redirect-port is not a port number")
 	case k.subject != "" && !m.Settings.Sandbox:
 		return input.Errorf("--sandbox-subject makes an unsigned token, so it works only with --sandbox")
 	}
-	if err := oidc.CheckIssuer(k.issuer); err != nil && k.issuer != "" {
+	if k.issuer == "" {
+		return nil
+	}
+	if err := oidc.CheckIssuer(k.issuer); err != nil {
 		e := input.Errorf("--issuer: %v", err)
 		if !strings.Contains(k.issuer, "://") {
 			e.Hint = "use --issuer " + cmdline.Quote("https://"+k.issuer)
@@ -82,9 +104,15 @@ func (k *oauthKind) check(_ context.Context, m *env.Machine) error {
 	return nil
 }
 
-// means goes by the nickname that adding a sandbox token gives.
-func (k *oauthKind) means(_ context.Context, _ *account.Account, c grid.Credential) bool {
-	return k.subject != "" && (c.Nickname == k.subject+sandboxDomain || c.Nickname == k.subject && strings.Contains(k.subject, "@"))
+// pointsTo compares --sandbox-subject with the nickname that adding a sandbox token gives.
+func (k *oauthKind) pointsTo(_ context.Context, _ *account.Account, c grid.Credential) bool {
+	if k.subject == "" {
+		return false
+	}
+	if strings.Contains(k.subject, "@") && c.Nickname == k.subject {
+		return true
+	}
+	return c.Nickname == k.subject+sandboxDomain
 }
 
 func (k *oauthKind) prepare(ctx context.Context, m *env.Machine, _ *Addition, answers *ask.Answers) error {
@@ -97,29 +125,37 @@ func (k *oauthKind) add(ctx context.Context, a *account.Account, n Addition) (c 
 		c, k.reuse, err = a.AddNamedOAuth(ctx, n.Nickname, source)
 		return c, err
 	}
-	// The one token must do for the login too, or it is not sent at all.
+	// A file gives only one token. Check that it will work for the login too, before it is sent.
 	var token string
-	c, _, err = a.AddNamedOAuth(ctx, n.Nickname, func(ctx context.Context, nonce string) (_ string, err error) {
-		if token, err = source(ctx, nonce); err != nil {
+	checked := func(ctx context.Context, nonce string) (_ string, err error) {
+		token, err = source(ctx, nonce)
+		if err != nil {
 			return "", err
 		}
 		return token, a.CheckToken(ctx, token)
-	})
+	}
+	c, _, err = a.AddNamedOAuth(ctx, n.Nickname, checked)
 	k.reuse = func(ctx context.Context) (session.Session, error) { return a.LoginToken(ctx, c, token) }
 	return c, err
 }
 
-func (k *oauthKind) login(ctx context.Context, a *account.Account, c grid.Credential, answers *ask.Answers) (session.Session, error) {
+func (k *oauthKind) login(
+	ctx context.Context,
+	a *account.Account,
+	c grid.Credential,
+	answers *ask.Answers,
+) (session.Session, error) {
 	if k.reuse != nil {
 		return k.reuse(ctx)
 	}
 	if err := k.askSource(ctx, a.Settings.Sandbox, answers); err != nil {
 		return session.Session{}, err
 	}
+	source := k.source(a)
 	if k.tokenFile == "" {
-		return a.LoginOAuth(ctx, c, k.source(a))
+		return a.LoginOAuth(ctx, c, source)
 	}
-	token, err := k.source(a)(ctx, "")
+	token, err := source(ctx, "") // a token in a file already has its nonce
 	if err != nil {
 		return session.Session{}, err
 	}
@@ -135,66 +171,70 @@ func (*oauthKind) loginFlags(c grid.Credential, sandbox bool) []string {
 
 // askSource fills in a source of ID tokens if the flags have none.
 func (k *oauthKind) askSource(ctx context.Context, sandbox bool, answers *ask.Answers) error {
-	if k.sources() > 0 {
+	if k.countSources() > 0 {
 		return nil
 	}
 	if !k.ui.Interactive() {
-		return input.Errorf("OAuth needs a source of ID tokens").WithHint(
-			"give one of:\n--issuer URL --oidc-client-id ID\n--token-command CMD\n--token-file PATH\n--sandbox-subject SUBJECT (with --sandbox)")
+		const hint = "give one of:\n" +
+			"--issuer URL --oidc-client-id ID\n" +
+			"--token-command CMD\n" +
+			"--token-file PATH\n" +
+			"--sandbox-subject SUBJECT (with --sandbox)"
+		return input.Errorf("OAuth needs a source of ID tokens").WithHint(hint)
 	}
-	choices := []ask.Choice{ask.Option("--issuer", "Sign in with the browser"), ask.Option("--token-command", "Run a command that prints one")}
+	var choices []ask.Choice
 	if sandbox {
-		choices = slices.Insert(choices, 0, ask.Option("--sandbox-subject", "Make a sandbox token"))
+		choices = append(choices, ask.Option("--sandbox-subject", "Make a sandbox token"))
 	}
+	choices = append(choices,
+		ask.Option("--issuer", "Sign in with the browser"),
+		ask.Option("--token-command", "Run a command that prints one"),
+	)
 	flag, err := ask.Pick(ctx, k.ui, "Where does the ID token come from?", choices...)
-	switch {
-	case err != nil:
-	case flag == "--sandbox-subject":
-		k.subject, err = answers.Value(ctx, k.ui, "", flag, "Subject (the same each time, such as demo)", ask.Something)
-	case flag == "--token-command":
-		k.tokenCommand, err = answers.Value(ctx, k.ui, "", flag, "Command that prints a token for "+nonceVariable, ask.Something)
+	if err != nil {
+		return err
+	}
+	switch flag {
+	case "--sandbox-subject":
+		const question = "Subject (the same each time, such as demo)"
+		k.subject, err = answers.Value(ctx, k.ui, "", flag, question, ask.Something)
+	case "--token-command":
+		const question = "Command that prints a token for " + nonceVariable
+		k.tokenCommand, err = answers.Value(ctx, k.ui, "", flag, question, ask.Something)
 	default:
-		issuer := func(s string) (string, error) { return input.Trim(s), oidc.CheckIssuer(input.Trim(s)) }
-		if k.issuer, err = answers.Value(ctx, k.ui, "", flag, "Issuer URL", issuer); err == nil {
-			k.clientID, err = answers.Value(ctx, k.ui, "", "--oidc-client-id", "Client id at the provider", ask.Something)
-		}
+		err = k.askProvider(ctx, answers)
 	}
 	return err
 }
 
+// askProvider asks for what a sign-in with the browser needs.
+func (k *oauthKind) askProvider(ctx context.Context, answers *ask.Answers) (err error) {
+	k.issuer, err = answers.Value(ctx, k.ui, "", "--issuer", "Issuer URL", parseIssuer)
+	if err != nil {
+		return err
+	}
+	k.clientID, err = answers.Value(ctx, k.ui, "", "--oidc-client-id", "Client id at the provider", ask.Something)
+	return err
+}
+
+func parseIssuer(text string) (string, error) {
+	issuer := input.Trim(text)
+	return issuer, oidc.CheckIssuer(issuer)
+}
+
 // source returns the source that the flags name. It fetches nothing yet.
 func (k *oauthKind) source(a *account.Account) oidc.Source {
-	r := k.runner()
+	runner := k.runner()
 	var source oidc.Source
 	switch {
 	case k.subject != "":
 		source = oidc.Sandbox(k.subject, a.Client.Now)
 	case k.issuer != "":
-		secret := input.Trim(os.Getenv("GRIDAUTH_OIDC_CLIENT_SECRET"))
-		k.ui.Secrets.Add(secret)
-		browser := oidc.Browser{
-			Issuer: k.issuer, ClientID: k.clientID, ClientSecret: secret, Host: k.redirectHost, Port: k.redirectPort, Open: k.browse(r),
-			Timeout: r.Timeout, RequestTimeout: k.conn.Flags().Timeout, Transport: k.conn.Transport("Waiting for the provider"), Now: a.Client.Now,
-		}
-		source = func(ctx context.Context, nonce string) (string, error) {
-			return ui.Escapable(ctx, k.ui, func(ctx context.Context) (string, error) { return browser.Token(ctx, nonce) })
-		}
+		source = k.browserSource(a, runner)
 	case k.tokenCommand != "":
-		source = func(ctx context.Context, nonce string) (string, error) {
-			output, err := r.Output(ctx, "the token command", k.tokenCommand, []string{"GRIDAUTH_NONCE=" + nonce}, nil, input.MaxSecret)
-			if err != nil {
-				return "", err
-			}
-			return input.Token("the output of the token command", output)
-		}
+		source = k.commandSource(runner)
 	default:
-		source = func(ctx context.Context, _ string) (string, error) {
-			name, raw, err := ask.File(ctx, k.ui, k.tokenFile, "the ID token", input.MaxSecret)
-			if err != nil {
-				return "", err
-			}
-			return input.Token(name, raw)
-		}
+		source = k.readTokenFile
 	}
 	return func(ctx context.Context, nonce string) (string, error) {
 		token, err := source(ctx, nonce)
@@ -203,24 +243,69 @@ func (k *oauthKind) source(a *account.Account) oidc.Source {
 	}
 }
 
-// withProviderHint names the flag that would get past a provider's demands.
-func (k *oauthKind) withProviderHint(err error) error {
-	named, misnamed := errors.AsType[*oidc.IssuerError](err)
-	switch {
-	case misnamed && strings.Contains(named.Issuer, "{"):
-		return failure.WithHint(err, "give --issuer in that form, with your own id in place of the braces")
-	case misnamed && oidc.CheckIssuer(named.Issuer) == nil:
-		return failure.WithHint(err, "if that is your provider, use --issuer "+cmdline.Quote(ui.Line(named.Issuer)))
-	case errors.Is(err, oidc.ErrNoLoopback):
-		return failure.WithHint(err, "sign in on your own site, and hand over its ID token with --token-command CMD or --token-file PATH")
-	case errors.Is(err, oidc.ErrNoRedirect):
-		other := "localhost"
-		if k.redirectHost == other {
-			other = "127.0.0.1"
+func (k *oauthKind) browserSource(a *account.Account, runner subprocess.Runner) oidc.Source {
+	secret := input.Trim(os.Getenv("GRIDAUTH_OIDC_CLIENT_SECRET"))
+	k.ui.Secrets.Add(secret)
+	browser := oidc.Browser{
+		Issuer:         k.issuer,
+		ClientID:       k.clientID,
+		ClientSecret:   secret,
+		Host:           k.redirectHost,
+		Port:           k.redirectPort,
+		Open:           k.browse(runner),
+		Timeout:        runner.Timeout,
+		RequestTimeout: k.env.Flags().Timeout,
+		Transport:      k.env.Transport("Waiting for the provider"),
+		Now:            a.Client.Now,
+	}
+	return func(ctx context.Context, nonce string) (string, error) {
+		return ui.Escapable(ctx, k.ui, func(ctx context.Context) (string, error) {
+			return browser.Token(ctx, nonce)
+		})
+	}
+}
+
+func (k *oauthKind) commandSource(runner subprocess.Runner) oidc.Source {
+	return func(ctx context.Context, nonce string) (string, error) {
+		variables := []string{"GRIDAUTH_NONCE=" + nonce}
+		output, err := runner.Output(ctx, "the token command", k.tokenCommand, variables, nil, input.MaxSecret)
+		if err != nil {
+			return "", err
 		}
-		return failure.WithHint(err, "if it refused that redirect URI, register it there, or match the one that is registered:\n"+
-			"--redirect-host "+other+", or --redirect-port PORT (Okta needs one)\nif it takes only https, use --token-command CMD")
+		return input.Token("the output of the token command", output)
+	}
+}
+
+// readTokenFile is the [oidc.Source] of --token-file. It has no use for the nonce.
+func (k *oauthKind) readTokenFile(ctx context.Context, _ string) (string, error) {
+	name, raw, err := ask.File(ctx, k.ui, k.tokenFile, "the ID token", input.MaxSecret)
+	if err != nil {
+		return "", err
+	}
+	return input.Token(name, raw)
+}
+
+// withProviderHint adds a hint to a provider's error, if a flag would get past it.
+func (k *oauthKind) withProviderHint(err error) error {
+	other, isOtherIssuer := errors.AsType[*oidc.IssuerError](err)
+	var hint string
+	switch {
+	case isOtherIssuer && strings.Contains(other.Issuer, "{"):
+		hint = "give --issuer in that form, with your own id in place of the braces"
+	case isOtherIssuer && oidc.CheckIssuer(other.Issuer) == nil:
+		hint = "if that is your provider, use --issuer " + cmdline.Quote(ui.Line(other.Issuer))
+	case errors.Is(err, oidc.ErrNoLoopback):
+		hint = "sign in on your own site, and hand over its ID token with --token-command CMD or --token-file PATH"
+	case errors.Is(err, oidc.ErrNoRedirect):
+		otherHost := "localhost"
+		if k.redirectHost == otherHost {
+			otherHost = "127.0.0.1"
+		}
+		hint = "if it refused that redirect URI, register it there, or match the one that is registered:\n" +
+			"--redirect-host " + otherHost + ", or --redirect-port PORT (Okta needs one)\n" +
+			"if it takes only https, use --token-command CMD"
 	default:
 		return err
 	}
+	return failure.WithHint(err, hint)
 }

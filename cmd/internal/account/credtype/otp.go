@@ -25,7 +25,7 @@ type otpKind struct {
 	code Code
 	// email is a new administrator's address.
 	email string
-	// usePending has a login ask for the code that is pending, if one is, and not send another.
+	// usePending makes a login ask for a code that was already sent, if there is one, instead of sending another.
 	usePending bool
 }
 
@@ -52,23 +52,25 @@ func (k *otpKind) check(ctx context.Context, _ *env.Machine) error {
 	return err
 }
 
-func (*otpKind) means(context.Context, *account.Account, grid.Credential) bool { return false }
+func (*otpKind) pointsTo(context.Context, *account.Account, grid.Credential) bool { return false }
 
 func (k *otpKind) prepare(_ context.Context, m *env.Machine, n *Addition, _ *ask.Answers) error {
 	verify := "otp verify " + resolve.TypeName(n.Type)
 	switch {
 	case k.given() && (!n.Login || !m.Settings.Sandbox):
-		return input.Errorf("--otp needs --login and --sandbox: elsewhere the code is not known until the credential is added").
-			WithHint("add it, then: " + k.conn.Suggest(verify))
+		e := input.Errorf("--otp needs --login and --sandbox: " +
+			"elsewhere the code is not known until the credential is added")
+		return e.WithHint("add it, then: " + k.env.Suggest(verify))
 	case n.Login && !k.given() && !k.ui.Interactive():
+		later := k.env.Suggest(verify + " --otp CODE")
 		return input.Errorf("--login needs a code, and there is no terminal to ask on").
-			WithHint("in a sandbox give --otp CODE; otherwise leave out --login, then: " + k.conn.Suggest(verify+" --otp CODE"))
+			WithHint("in a sandbox give --otp CODE; otherwise leave out --login, then: " + later)
 	}
 	return nil
 }
 
 func (k *otpKind) add(ctx context.Context, a *account.Account, n Addition) (grid.Credential, error) {
-	k.usePending = true // the add sends one
+	k.usePending = true // adding the credential sends a code
 	return a.AddNamedOTP(ctx, n.Nickname, n.Type)
 }
 
@@ -80,19 +82,32 @@ func (k *otpKind) addAdminFlags(set *pflag.FlagSet) {
 	set.StringVar(&k.email, "email", "", "email: the administrator's own `ADDRESS`")
 }
 
-func (k *otpKind) prepareAdmin(ctx context.Context, _ *account.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
-	admin.Email, err = answers.Value(ctx, k.ui, k.email, "--email", "The administrator's email address", input.Email)
-	admin.Nickname, admin.Facts = n.Nickname, view.List("Logs in with", []string{"a code sent to " + admin.Email})
+func (k *otpKind) prepareAdmin(
+	ctx context.Context,
+	_ *account.Account,
+	n Addition,
+	answers *ask.Answers,
+) (admin Admin, err error) {
+	const question = "The administrator's email address"
+	admin.Email, err = answers.Value(ctx, k.ui, k.email, "--email", question, input.Email)
+	admin.Nickname = n.Nickname
+	admin.Facts = view.List("Logs in with", []string{"a code sent to " + admin.Email})
 	return admin, err
 }
 
-func (k *otpKind) login(ctx context.Context, a *account.Account, c grid.Credential, _ *ask.Answers) (held session.Session, err error) {
+func (k *otpKind) login(
+	ctx context.Context,
+	a *account.Account,
+	c grid.Credential,
+	_ *ask.Answers,
+) (held session.Session, err error) {
 	try := func(code string) (err error) {
 		held, err = a.LoginOTP(ctx, c, code)
 		return err
 	}
 	name := otpName(c)
-	send, verify := a.Scope.Suggest("otp send", name), a.Scope.Suggest("otp verify", name)
+	send := a.Scope.Suggest("otp send", name)
+	verify := a.Scope.Suggest("otp verify", name)
 	switch {
 	case k.given():
 		err = try(k.code.value)
@@ -108,19 +123,32 @@ func (k *otpKind) login(ctx context.Context, a *account.Account, c grid.Credenti
 	return held, err
 }
 
+// prompt sends a code if one is needed, and asks for it.
 func (k *otpKind) prompt(ctx context.Context, a *account.Account, c grid.Credential, try func(string) error) error {
-	send := func() error { return SendCode(ctx, k.path(), a, c) }
-	pending, err := a.PendingOTPs(ctx)
-	if err == nil && (!k.usePending || !resolve.Has(pending, c.ID)) {
-		err = send()
+	send := func() error {
+		return SendCode(ctx, k.path(), a, c)
 	}
+	pending, err := a.PendingOTPs(ctx)
 	if err != nil {
 		return err
 	}
-	if !a.Settings.Sandbox { // no confirmation comes, to say where this leads
+	if !k.usePending || !resolve.Has(pending, c.ID) {
+		if err := send(); err != nil {
+			return err
+		}
+	}
+	if !a.Settings.Sandbox {
+		// No confirmation follows, so say now whose account this is.
 		k.ui.Brief(a.Where(ctx))
 	}
-	return CodePrompt{UI: k.ui, To: a.Destination(ctx, c), Sandbox: a.Settings.Sandbox, Resend: send, Try: try}.Run(ctx)
+	prompt := CodePrompt{
+		UI:      k.ui,
+		To:      a.Destination(ctx, c),
+		Sandbox: a.Settings.Sandbox,
+		Resend:  send,
+		Try:     try,
+	}
+	return prompt.Run(ctx)
 }
 
 func (*otpKind) loginFlags(grid.Credential, bool) []string { return nil }
@@ -129,8 +157,10 @@ func (*otpKind) loginFlags(grid.Credential, bool) []string { return nil }
 func SendCode(ctx context.Context, path account.Path, a *account.Account, c grid.Credential) error {
 	err := path.Run(ctx, a, account.Change{
 		Question: "Send a code?",
-		Facts:    func() []ui.Fact { return []ui.Fact{{Label: "Code goes to", Value: a.Destination(ctx, c)}} },
-		Do:       func() error { return a.SendOTP(ctx, c) },
+		Facts: func() []ui.Fact {
+			return []ui.Fact{{Label: "Code goes to", Value: a.Destination(ctx, c)}}
+		},
+		Do: func() error { return a.SendOTP(ctx, c) },
 	})
 	if auth.OutcomeOf(err) == auth.Unknown {
 		again := a.Scope.Suggest("otp send", otpName(c))

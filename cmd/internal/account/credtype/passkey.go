@@ -12,6 +12,7 @@ import (
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/subprocess"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
@@ -22,7 +23,9 @@ import (
 // passkeyKind is a WebAuthn credential.
 type passkeyKind struct {
 	*shared
-	command, rpID, origin string
+	command string
+	rpID    string
+	origin  string
 }
 
 func (*passkeyKind) types() []ask.Choice {
@@ -49,39 +52,47 @@ func (k *passkeyKind) check(context.Context, *env.Machine) error {
 	return nil
 }
 
-func (*passkeyKind) means(context.Context, *account.Account, grid.Credential) bool { return false }
+func (*passkeyKind) pointsTo(context.Context, *account.Account, grid.Credential) bool {
+	return false
+}
 
 func (*passkeyKind) holds(_ context.Context, a *account.Account, c grid.Credential) bool {
 	return a.Passkeys.Holds(c.PasskeyID)
 }
 
 func (k *passkeyKind) prepare(ctx context.Context, m *env.Machine, n *Addition, answers *ask.Answers) error {
-	if err := k.settle(ctx, n, answers); err != nil {
+	if err := k.chooseSourceAndNickname(ctx, n, answers); err != nil {
 		return err
 	}
 	return k.confirmSoftware(ctx, m, "software passkey")
 }
 
-// settle decides where a new passkey lives, and its nickname.
-func (k *passkeyKind) settle(ctx context.Context, n *Addition, answers *ask.Answers) (err error) {
+// chooseSourceAndNickname decides where a new passkey lives, and what it is called.
+func (k *passkeyKind) chooseSourceAndNickname(ctx context.Context, n *Addition, answers *ask.Answers) (err error) {
 	switch {
 	case n.asked:
 		flag, err := answers.Switch(ctx, k.ui, "Where should the passkey live?",
-			ask.Option("", "In the browser: Touch ID, Windows Hello, a phone, a security key"), ask.Option("--software", "In this machine's keystore, for scripts"))
+			ask.Option("", "In the browser: Touch ID, Windows Hello, a phone, a security key"),
+			ask.Option("--software", "In this machine's keystore, for scripts"),
+		)
 		if err != nil {
 			return err
 		}
 		k.software = flag != ""
-		if n.Nickname, err = answers.Value(ctx, k.ui, "", "--nickname", "Nickname, such as Work laptop", passkey.CleanNickname); err != nil {
+		const question = "Nickname, such as Work laptop"
+		n.Nickname, err = answers.Value(ctx, k.ui, "", "--nickname", question, passkey.CleanNickname)
+		if err != nil {
 			return err
 		}
 	case k.changed("nickname"):
+		// The flag has set it.
 	case k.software:
 		n.Nickname = "gridauth software key"
 	default:
 		n.Nickname = "gridauth passkey"
 	}
-	if n.Nickname, err = passkey.CleanNickname(n.Nickname); err != nil {
+	n.Nickname, err = passkey.CleanNickname(n.Nickname)
+	if err != nil {
 		return input.Errorf("%v", err)
 	}
 	return nil
@@ -97,11 +108,18 @@ func (k *passkeyKind) addAdminFlags(set *pflag.FlagSet) {
 	k.addWaitFlag(set)
 }
 
-func (k *passkeyKind) prepareAdmin(ctx context.Context, a *account.Account, n Addition, answers *ask.Answers) (admin Admin, err error) {
-	if err := k.settle(ctx, &n, answers); err != nil {
+func (k *passkeyKind) prepareAdmin(
+	ctx context.Context,
+	a *account.Account,
+	n Addition,
+	answers *ask.Answers,
+) (admin Admin, err error) {
+	if err := k.chooseSourceAndNickname(ctx, &n, answers); err != nil {
 		return admin, err
 	}
-	if admin.Nickname, admin.Facts = n.Nickname, view.List("Logs in with", []string{"a new passkey, " + n.Nickname}); k.software {
+	admin.Nickname = n.Nickname
+	admin.Facts = view.List("Logs in with", []string{"a new passkey, " + n.Nickname})
+	if k.software {
 		admin.Facts = append(admin.Facts, softwareWarning("software passkey"))
 	}
 	admin.Passkey, err = k.authenticator(ctx, a, k.software)
@@ -116,8 +134,14 @@ func (k *passkeyKind) add(ctx context.Context, a *account.Account, n Addition) (
 	return a.AddPasskey(ctx, n.Nickname, authenticator)
 }
 
-func (k *passkeyKind) login(ctx context.Context, a *account.Account, c grid.Credential, _ *ask.Answers) (session.Session, error) {
-	authenticator, err := k.authenticator(ctx, a, k.software || k.command == "" && k.holds(ctx, a, c))
+func (k *passkeyKind) login(
+	ctx context.Context,
+	a *account.Account,
+	c grid.Credential,
+	_ *ask.Answers,
+) (session.Session, error) {
+	software := k.software || (k.command == "" && k.holds(ctx, a, c))
+	authenticator, err := k.authenticator(ctx, a, software)
 	if err != nil {
 		return session.Session{}, err
 	}
@@ -127,7 +151,11 @@ func (k *passkeyKind) login(ctx context.Context, a *account.Account, c grid.Cred
 func (*passkeyKind) loginFlags(grid.Credential, bool) []string { return nil }
 
 // authenticator returns the source of passkeys that the flags name.
-func (k *passkeyKind) authenticator(ctx context.Context, a *account.Account, software bool) (passkey.Authenticator, error) {
+func (k *passkeyKind) authenticator(
+	ctx context.Context,
+	a *account.Account,
+	software bool,
+) (passkey.Authenticator, error) {
 	party, err := passkey.ParseRelyingParty(k.rpID, k.origin)
 	if err != nil {
 		return nil, err
@@ -137,23 +165,40 @@ func (k *passkeyKind) authenticator(ctx context.Context, a *account.Account, sof
 		passkeys.RelyingParty = party
 		return &passkeys, nil
 	}
-	r := k.runner()
+	runner := k.runner()
 	if k.command != "" {
-		return passkey.Command{RelyingParty: party, Run: func(ctx context.Context, ceremony string, party passkey.RelyingParty, options []byte) ([]byte, error) {
-			variables := []string{"GRIDAUTH_CEREMONY=" + ceremony, "GRIDAUTH_RP_ID=" + party.ID, "GRIDAUTH_ORIGIN=" + party.Origin}
-			output, err := r.Output(ctx, "the authenticator command", k.command, variables, append(options, '\n'), input.MaxPayload)
-			if err != nil {
-				return nil, err
-			}
-			return input.JSON("the output of the authenticator command", output)
-		}}, nil
+		return k.authenticatorCommand(runner, party), nil
 	}
 	origin, err := url.Parse(cmp.Or(party.Origin, "http://localhost"))
 	if err != nil || origin.Scheme != "http" || origin.Hostname() != "localhost" {
-		return nil, input.Errorf("the browser's page is on localhost, so it cannot reach a passkey of %s", party.Origin).
-			WithHint("use --rp-id and --origin with --authenticator-command CMD")
+		e := input.Errorf("the browser's page is on localhost, so it cannot reach a passkey of %s", party.Origin)
+		return nil, e.WithHint("use --rp-id and --origin with --authenticator-command CMD")
 	}
-	port, _ := strconv.Atoi(origin.Port()) // none means any
-	environment := strings.ToUpper(a.Settings.Environment())
-	return passkeyPage{k.ui, passkey.Browser{Open: k.browse(r), Customer: a.Owner(ctx), Environment: environment, Port: port, Timeout: r.Timeout}}, nil
+	port, _ := strconv.Atoi(origin.Port()) // without a port this is 0, which means any free one
+	browser := passkey.Browser{
+		Open:        k.browse(runner),
+		Customer:    a.Owner(ctx),
+		Environment: strings.ToUpper(a.Settings.Environment()),
+		Port:        port,
+		Timeout:     runner.Timeout,
+	}
+	return passkeyPage{ui: k.ui, browser: browser}, nil
+}
+
+// authenticatorCommand returns the passkeys behind --authenticator-command.
+func (k *passkeyKind) authenticatorCommand(runner subprocess.Runner, party passkey.RelyingParty) passkey.Command {
+	run := func(ctx context.Context, ceremony string, party passkey.RelyingParty, options []byte) ([]byte, error) {
+		variables := []string{
+			"GRIDAUTH_CEREMONY=" + ceremony,
+			"GRIDAUTH_RP_ID=" + party.ID,
+			"GRIDAUTH_ORIGIN=" + party.Origin,
+		}
+		options = append(options, '\n')
+		output, err := runner.Output(ctx, "the authenticator command", k.command, variables, options, input.MaxPayload)
+		if err != nil {
+			return nil, err
+		}
+		return input.JSON("the output of the authenticator command", output)
+	}
+	return passkey.Command{RelyingParty: party, Run: run}
 }

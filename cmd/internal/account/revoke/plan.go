@@ -15,24 +15,32 @@ import (
 // A Plan is what is to be revoked, with every name resolved.
 type Plan struct {
 	// Noun is what one target is called.
-	Noun   string
-	IDs    []string
+	Noun string
+	// IDs are the targets.
+	IDs []string
+	// Labels describe each target, by its id.
 	Labels map[string]string
 	// Marks follow the labels in a confirmation, to tell look-alikes apart.
 	Marks map[string]string
 	// Accounts says whose each target is, if they are not all one account's.
 	Accounts map[string]string
-	// Effect and Remaining are for the confirmation.
-	Effect    string
+
+	// Effect tells the user what revoking will do.
+	Effect string
+	// Remaining describes what will be left.
 	Remaining []string
-	// All are the account's credentials, if some of them are to go. Gone are
-	// those whose sessions are to end.
-	All, Gone []grid.Credential
+
+	// All are the account's credentials, if some of them are to go.
+	All []grid.Credential
+	// Gone are the credentials whose sessions are to end.
+	Gone []grid.Credential
 	// Without are the credentials whose sessions cannot sign.
 	Without []grid.Credential
 	// Unsigned marks a plan that needs no session.
 	Unsigned bool
-	Run      func() (auth.Report, error)
+
+	// Run revokes the targets.
+	Run func() (auth.Report, error)
 	// Check is the command that lists what is left.
 	Check string
 }
@@ -40,16 +48,28 @@ type Plan struct {
 // OfCredentials begins the plan to revoke targets, out of all.
 func OfCredentials(a *account.Account, all, targets []grid.Credential) (Plan, error) {
 	remaining, err := auth.Remaining(all, targets)
-	if i := slices.IndexFunc(targets, func(c grid.Credential) bool { return c.AdminReference != "" }); i >= 0 {
-		err = failure.WithHint(err, "remove the administrator: "+ui.Line(a.Scope.Suggest("admins remove", targets[i].AdminReference)))
-	}
-	p := Plan{Noun: "credential", Labels: map[string]string{}, Marks: map[string]string{}, All: all, Gone: targets, Without: targets}
 	for _, c := range targets {
-		p.IDs, p.Labels[c.ID] = append(p.IDs, c.ID), view.Credential(c)
+		if c.AdminReference != "" {
+			remove := a.Scope.Suggest("admins remove", c.AdminReference)
+			err = failure.WithHint(err, "remove the administrator: "+ui.Line(remove))
+			break
+		}
+	}
+	p := Plan{
+		Noun:      "credential",
+		Labels:    map[string]string{},
+		Marks:     map[string]string{},
+		Remaining: Staying(remaining),
+		All:       all,
+		Gone:      targets,
+		Without:   targets,
+		Check:     "credentials list",
+	}
+	for _, c := range targets {
+		p.IDs = append(p.IDs, c.ID)
+		p.Labels[c.ID] = view.Credential(c)
 		p.Marks[c.ID] = view.Mark("added", c.CreatedAt, c.ID)
 	}
-	p.Remaining = Staying(remaining)
-	p.Check = "credentials list"
 	return p, err
 }
 
@@ -78,7 +98,8 @@ func (p Plan) describe(ctx context.Context, a *account.Account) (facts []ui.Fact
 		}
 		endings = auth.Orphans(active, held, p.All, p.Gone)
 		for _, e := range endings {
-			sessions = append(sessions, view.SessionLabel(view.Sessions([]grid.Session{e.Session}, held)[0], a.Client.Now()), "  "+e.ID)
+			ending := view.Sessions([]grid.Session{e.Session}, held)[0]
+			sessions = append(sessions, view.SessionLabel(ending, a.Client.Now()), "  "+e.ID)
 		}
 		if len(sessions) == 0 {
 			sessions = []string{"none is active"}
@@ -87,6 +108,12 @@ func (p Plan) describe(ctx context.Context, a *account.Account) (facts []ui.Fact
 	if len(p.Remaining) == 0 {
 		p.Remaining = []string{"no " + p.Noun + "s"}
 	}
-	return slices.Concat(a.Where(ctx), view.List("Revoke", targets), view.List("End sessions", sessions),
-		[]ui.Fact{{Label: "Effect", Value: p.Effect}}, view.Remaining(p.Remaining)), endings, nil
+	facts = slices.Concat(
+		a.Where(ctx),
+		view.List("Revoke", targets),
+		view.List("End sessions", sessions),
+		[]ui.Fact{{Label: "Effect", Value: p.Effect}},
+		view.Remaining(p.Remaining),
+	)
+	return facts, endings, nil
 }

@@ -40,12 +40,13 @@ func (p Plan) line(id string, endings []auth.Ending) line {
 		l.EndedSessions = []string{}
 	}
 	for _, e := range endings {
-		switch {
-		case e.With != id && len(p.IDs) > 1:
-		case e.Err == nil:
+		if e.With != id && len(p.IDs) > 1 {
+			continue // it belongs to another target
+		}
+		if e.Err == nil {
 			l.EndedSessions = append(l.EndedSessions, e.ID)
-		default:
-			l.FailedSessions = append(l.FailedSessions, failedSession{e.ID, e.Err.Error()})
+		} else {
+			l.FailedSessions = append(l.FailedSessions, failedSession{ID: e.ID, Error: e.Err.Error()})
 		}
 	}
 	return l
@@ -61,7 +62,9 @@ func (p Plan) Print(ctx context.Context, u *ui.UI, report auth.Report) error {
 	var lines []line
 	for _, r := range report.Targets {
 		l := p.line(r.ID, report.Sessions)
-		if l.Revoked, l.AlreadyGone = r.Err == nil, r.AlreadyGone; r.Err != nil {
+		l.Revoked = r.Err == nil
+		l.AlreadyGone = r.AlreadyGone
+		if r.Err != nil {
 			l.Error = u.Secrets.Text(r.Err.Error())
 		}
 		for i, f := range l.FailedSessions {
@@ -71,7 +74,8 @@ func (p Plan) Print(ctx context.Context, u *ui.UI, report auth.Report) error {
 	}
 	err := ui.PrintList(ctx, u, lines, func() {
 		for _, r := range report.Targets {
-			if r.Err == nil || len(report.Targets) > 1 { // for one, the error says it all
+			// If the only target failed, the command's error reports it.
+			if r.Err == nil || len(report.Targets) > 1 {
 				Tell(u, r, p.Labels[r.ID])
 			}
 		}
@@ -84,7 +88,8 @@ func (p Plan) Print(ctx context.Context, u *ui.UI, report auth.Report) error {
 	case gravest == nil:
 		return err
 	case len(failed) < len(report.Targets):
-		return failure.Partial(fmt.Errorf("%d of %d are done; of the rest: %w", len(report.Targets)-len(failed), len(report.Targets), gravest))
+		total := len(report.Targets)
+		return failure.Partial(fmt.Errorf("%d of %d are done; of the rest: %w", total-len(failed), total, gravest))
 	case slices.ContainsFunc(report.Sessions, func(e auth.Ending) bool { return e.Err == nil }):
 		return failure.Partial(gravest)
 	default:
@@ -121,24 +126,30 @@ func Gravest(results []auth.Revocation) (failed []string, gravest error) {
 	return failed, gravest
 }
 
-// sessionsLeft is the error of a revocation whose sessions may go on. Running
-// it again would find no target, so the hint names what does finish it.
+// sessionsLeft returns an error if sessions of a revoked target may still be active.
+// Running the command again would find no target, so the hint says how to end them.
 func sessionsLeft(report auth.Report, scope cmdline.Scope) error {
 	var results []auth.Revocation
 	for _, e := range report.Sessions {
 		results = append(results, e.Revocation)
 	}
-	switch failed, gravest := Gravest(results); {
-	case gravest != nil:
+	endOthers := scope.Suggest("session revoke --others")
+	failed, gravest := Gravest(results)
+	if gravest != nil {
 		state := "could not be ended, and can still sign"
 		if auth.OutcomeOf(gravest) == auth.Unknown {
 			state = "was not seen to end, and may still sign"
 		}
 		err := fmt.Errorf("it is revoked, but %s %s: %w", strings.Join(failed, ", "), state, gravest)
-		return failure.Partial(failure.WithHint(err, "end what is left: "+scope.Suggest("session revoke", failed...)+"\nor all but this machine's: "+scope.Suggest("session revoke --others")))
-	case report.Err != nil:
+		hint := "end what is left: " + scope.Suggest("session revoke", failed...) + "\n" +
+			"or all but this machine's: " + endOthers
+		return failure.Partial(failure.WithHint(err, hint))
+	}
+	if report.Err != nil {
 		err := fmt.Errorf("it is revoked, but its sessions may go on: %w", report.Err)
-		return failure.Partial(failure.WithHint(err, "see them: "+scope.Suggest("session list")+"\nend all but this machine's: "+scope.Suggest("session revoke --others")))
+		hint := "see them: " + scope.Suggest("session list") + "\n" +
+			"end all but this machine's: " + endOthers
+		return failure.Partial(failure.WithHint(err, hint))
 	}
 	return nil
 }

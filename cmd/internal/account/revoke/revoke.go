@@ -1,4 +1,8 @@
-// Package revoke shows, confirms and reports the revoking of anything.
+// Package revoke shows, confirms and reports the revoking of credentials, sessions
+// and delegated keys.
+//
+// A command works out a [Plan]: what is to go, and the function that revokes it.
+// A [Revoker] then shows the plan, asks, runs it, and prints what became of each target.
 package revoke
 
 import (
@@ -30,7 +34,7 @@ func (r *Revoker) AddFlag(set *pflag.FlagSet) {
 // Revoke shows, confirms and carries out a plan.
 func (r Revoker) Revoke(ctx context.Context, a *account.Account, p Plan) error {
 	if r.DryRun {
-		return r.rehearse(ctx, a, p)
+		return r.dryRun(ctx, a, p)
 	}
 	return r.Path.Run(ctx, a, account.Change{
 		Confirm: func() error { return r.confirm(ctx, a, p) },
@@ -53,7 +57,8 @@ func (p Plan) carryOut(ctx context.Context, a *account.Account) error {
 	if err != nil {
 		err = failure.Partial(fmt.Errorf("there may be more to revoke: %w", err))
 	}
-	return failure.Gravest(p.Print(ctx, a.UI, report), sessionsLeft(report, a.Scope), err)
+	targetsErr := p.Print(ctx, a.UI, report)
+	return failure.Gravest(targetsErr, sessionsLeft(report, a.Scope), err)
 }
 
 func (r Revoker) confirm(ctx context.Context, a *account.Account, p Plan) error {
@@ -75,26 +80,37 @@ func (r Revoker) confirm(ctx context.Context, a *account.Account, p Plan) error 
 	if err != nil {
 		return err
 	}
-	return r.Path.Confirmer.Ask(ctx, "revoking", "Revoke "+view.Count(len(p.IDs), p.Noun)+"?", func() []ui.Fact { return append(facts, signedBy...) })
+	question := "Revoke " + view.Count(len(p.IDs), p.Noun) + "?"
+	return r.Path.Confirmer.Ask(ctx, "revoking", question, func() []ui.Fact {
+		return append(facts, signedBy...)
+	})
 }
 
-func (r Revoker) rehearse(ctx context.Context, a *account.Account, p Plan) error {
+// dryRun shows the plan and the session that would sign. If there is no such
+// session, it still shows the plan, and then returns that error.
+func (r Revoker) dryRun(ctx context.Context, a *account.Account, p Plan) error {
 	facts, endings, err := p.describe(ctx, a)
 	if err != nil {
 		return err
 	}
 	var signer session.Session
+	var noSession error
 	if !p.Unsigned {
-		if signer, err = a.Preview(ctx, p.Without...); err == nil {
+		signer, err = a.Preview(ctx, p.Without...)
+		switch {
+		case err == nil:
 			facts = append(facts, view.SignedBy(signer))
-		} else if !failure.NoSession(err) {
+		case failure.NoSession(err):
+			noSession = err
+		default:
 			return err
 		}
 	}
 	var lines []line
 	for _, id := range p.IDs {
 		l := p.line(id, endings)
-		l.DryRun, l.SigningSessionID = true, signer.Grid.ID
+		l.DryRun = true
+		l.SigningSessionID = signer.Grid.ID
 		lines = append(lines, l)
 	}
 	u := r.Path.Confirmer.UI
@@ -102,5 +118,5 @@ func (r Revoker) rehearse(ctx context.Context, a *account.Account, p Plan) error
 		return err
 	}
 	u.Notef("Dry run: nothing was revoked.")
-	return err
+	return noSession
 }

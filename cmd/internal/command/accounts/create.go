@@ -31,7 +31,13 @@ type createOptions struct {
 }
 
 func newCreate(f *command.Factory) *cobra.Command {
-	o := &createOptions{UI: f.UI, Flags: f.Env.Flags(), Machine: f.Env.Machine, Grid: f.Env.Grid, Path: f.Path()}
+	o := &createOptions{
+		UI:      f.UI,
+		Flags:   f.Env.Flags(),
+		Machine: f.Env.Machine,
+		Grid:    f.Env.Grid,
+		Path:    f.Path(),
+	}
 	cmd := &cobra.Command{
 		Use:   "create",
 		Short: "Make a sandbox customer, and print its Global Account",

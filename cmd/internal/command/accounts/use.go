@@ -27,7 +27,12 @@ type useOptions struct {
 }
 
 func newUse(f *command.Factory) *cobra.Command {
-	o := &useOptions{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid, Account: f.Env.AccountToChange}
+	o := &useOptions{
+		UI:      f.UI,
+		Flags:   f.Env.Flags(),
+		Grid:    f.Env.Grid,
+		Account: f.Env.AccountToChange,
+	}
 	return &cobra.Command{
 		Use:   "use [ACCOUNT]",
 		Short: "Save the default account",
