@@ -24,13 +24,18 @@ type addOptions struct {
 	UI      *ui.UI
 	Path    account.Path
 	Account command.OpenAccount
-	Proof   *credtype.Sources
+	Sources *credtype.Sources
 
 	Nickname string
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
-	o := &addOptions{UI: f.UI, Path: f.Path(), Account: f.Env.AccountToChange, Proof: f.Proof()}
+	o := &addOptions{
+		UI:      f.UI,
+		Path:    f.Path(),
+		Account: f.Env.AccountToChange,
+		Sources: f.Proof(),
+	}
 	cmd := &cobra.Command{
 		Use:   "add [REFERENCE] [email-otp|passkey|evm-wallet]",
 		Short: "Add an administrator, who can then do all that the owner can",
@@ -47,23 +52,25 @@ A session of the owner, or of another administrator, signs twice.`,
 			if len(args) == 0 {
 				return f.Live(complete.OnAccount(references))(cmd, args, prefix)
 			}
-			return complete.First(complete.Fixed(o.Proof.AdminTypes()...))(cmd, args[1:], prefix)
+			return complete.First(complete.Fixed(o.Sources.AdminTypes()...))(cmd, args[1:], prefix)
 		},
-		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runAdd(cmd.Context(), o, args) }),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			return runAdd(cmd.Context(), o, args)
+		}),
 	}
 	cmd.Flags().StringVar(&o.Nickname, "nickname", "", "the credential's `NAME` in lists")
-	o.Proof.AddAdminFlags(cmd.Flags())
+	o.Sources.AddAdminFlags(cmd.Flags())
 	return cmd
 }
 
 func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answers, err error) {
-	const what = "adding an administrator"
 	var reference string
 	if len(args) > 0 {
 		reference, err = parseReference(args[0])
 		args = args[1:]
 	} else {
-		reference, err = answers.Value(ctx, o.UI, "", "REFERENCE", "Your platform's name for the administrator, such as a member id", parseReference)
+		const question = "Your platform's name for the administrator, such as a member id"
+		reference, err = answers.Value(ctx, o.UI, "", "REFERENCE", question, parseReference)
 	}
 	if err != nil {
 		return nil, err
@@ -72,23 +79,31 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 	if err != nil {
 		return answers, err
 	}
-	admin, err := o.Proof.PrepareAdmin(ctx, a, args, o.Nickname, &answers)
-	if admin.Reference = reference; err != nil {
+	admin, err := o.Sources.PrepareAdmin(ctx, a, args, o.Nickname, &answers)
+	if err != nil {
 		return answers, err
 	}
+	admin.Reference = reference
+
 	facts := func() []ui.Fact {
 		effect := ui.Fact{
 			Label: "Effect",
 			Value: "This hands over the wallet. The administrator can spend all its money, " +
 				"export its recovery phrase, and add others, with no further approval.",
 		}
-		return slices.Concat(a.Where(ctx), view.List("Administrator", []string{reference}), admin.Facts, []ui.Fact{effect})
+		return slices.Concat(
+			a.Where(ctx),
+			view.List("Administrator", []string{reference}),
+			admin.Facts,
+			[]ui.Fact{effect},
+		)
 	}
 	var added grid.Credential
 	err = o.Path.Run(ctx, a, account.Change{
 		// It is asked once, even if a login has to come between.
 		Confirm: sync.OnceValue(func() error {
-			return o.Path.Confirmer.Ask(ctx, what, "Hand the wallet to this administrator too?", facts)
+			const question = "Hand the wallet to this administrator too?"
+			return o.Path.Confirmer.Ask(ctx, "adding an administrator", question, facts)
 		}),
 		Check: "admins list",
 		Do: func() (err error) {
@@ -108,7 +123,7 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 
 // parseReference trims nothing, since Grid stores a reference as it is given.
 func parseReference(s string) (string, error) {
-	if n := utf8.RuneCountInString(s); strings.TrimSpace(s) == "" || n > 255 || !utf8.ValidString(s) {
+	if strings.TrimSpace(s) == "" || utf8.RuneCountInString(s) > 255 || !utf8.ValidString(s) {
 		return "", input.Errorf("an administrator's reference is text of 1 to 255 characters")
 	}
 	return s, input.CheckVisible("the administrator's reference", s)

@@ -15,13 +15,19 @@ import (
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	return command.Group("admins admin", "List, add and remove a business's administrators", newList(f), newAdd(f), newRemove(f))
+	return command.Group("admins admin", "List, add and remove a business's administrators",
+		newList(f),
+		newAdd(f),
+		newRemove(f),
+	)
 }
 
+// references lists the account's administrators, for Tab.
 func references(ctx context.Context, a *account.Account) (choices []ask.Choice) {
 	all, _ := a.Credentials(ctx)
 	for _, reference := range resolve.Admins(all) {
-		choices = append(choices, ask.Option(reference, auth.AdminCredentials(all, reference)[0].Nickname))
+		first := auth.AdminCredentials(all, reference)[0]
+		choices = append(choices, ask.Option(reference, first.Nickname))
 	}
 	return choices
 }

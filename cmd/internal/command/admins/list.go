@@ -27,7 +27,9 @@ func newList(f *command.Factory) *cobra.Command {
 		Example: `  gridauth admins list
   gridauth admins list --jq 'map(.adminReference) | unique[]'`,
 		Args: command.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return runList(cmd.Context(), o) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return runList(cmd.Context(), o)
+		},
 	}
 }
 
@@ -45,9 +47,14 @@ func runList(ctx context.Context, o *listOptions) error {
 		theirs = append(theirs, auth.AdminCredentials(all, reference)...)
 	}
 	return ui.PrintList(ctx, o.UI, theirs, func() {
-		t := ui.Table{Headings: []string{"REFERENCE", "ID", "TYPE", "NICKNAME", "ADDED"}, Whole: []int{1}, Empty: "The account has no administrators."}
+		t := ui.Table{
+			Headings: []string{"REFERENCE", "ID", "TYPE", "NICKNAME", "ADDED"},
+			Whole:    []int{1},
+			Empty:    "The account has no administrators.",
+		}
 		for _, c := range theirs {
-			t.Rows = append(t.Rows, []string{c.AdminReference, c.ID, string(c.Type), c.Nickname, view.When(o.UI, c.CreatedAt)})
+			added := view.When(o.UI, c.CreatedAt)
+			t.Rows = append(t.Rows, []string{c.AdminReference, c.ID, string(c.Type), c.Nickname, added})
 		}
 		o.UI.Table(t)
 	})

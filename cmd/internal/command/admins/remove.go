@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/cli/complete"
@@ -63,24 +64,44 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 	case len(known) == 0:
 		return nil, input.Errorf("the account has no administrators")
 	case len(args) == 0:
-		if reference, err = ui.Select(ctx, o.UI, "Remove which administrator?", known, ui.Line); err != nil {
+		reference, err = ui.Select(ctx, o.UI, "Remove which administrator?", known, ui.Line)
+		if err != nil {
 			return nil, err
 		}
 		answers.Add(reference)
 	case !slices.Contains(known, reference):
-		return nil, input.Errorf("the account has no administrator %.80q", reference).WithHint(ui.Line(fmt.Sprintf("it has: %q", known)))
+		return nil, input.Errorf("the account has no administrator %.80q", reference).
+			WithHint(ui.Line(fmt.Sprintf("it has: %q", known)))
 	}
+	return answers, o.Revoker.Revoke(ctx, a, planRemoval(ctx, a, all, reference))
+}
+
+// planRemoval returns the plan to remove one administrator. all are the account's credentials.
+func planRemoval(ctx context.Context, a *account.Account, all []grid.Credential, reference string) revoke.Plan {
 	theirs := auth.AdminCredentials(all, reference)
 	var names []string
 	for _, c := range theirs {
 		names = append(names, string(c.Type)+" "+c.Nickname)
 	}
-	return answers, o.Revoker.Revoke(ctx, a, revoke.Plan{
-		Noun: "administrator", IDs: []string{reference}, Labels: map[string]string{reference: "the administrator " + reference + ", with " + strings.Join(names, " and ")},
+	label := "the administrator " + reference + ", with " + strings.Join(names, " and ")
+	var remaining []grid.Credential
+	for _, c := range all {
+		if !resolve.Has(theirs, c.ID) {
+			remaining = append(remaining, c)
+		}
+	}
+	return revoke.Plan{
+		Noun:      "administrator",
+		IDs:       []string{reference},
+		Labels:    map[string]string{reference: label},
 		Effect:    "All of the administrator's credentials go, and their sessions end, on every device.",
-		Remaining: revoke.Staying(slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return resolve.Has(theirs, c.ID) })),
-		All:       all, Gone: theirs, Without: theirs,
-		Check: "admins list",
-		Run:   func() (auth.Report, error) { return a.RemoveAdmin(ctx, all, reference) },
-	})
+		Remaining: revoke.Staying(remaining),
+		All:       all,
+		Gone:      theirs,
+		Without:   theirs,
+		Check:     "admins list",
+		Run: func() (auth.Report, error) {
+			return a.RemoveAdmin(ctx, all, reference)
+		},
+	}
 }

@@ -24,8 +24,11 @@ import (
 
 func methods() []ask.Choice {
 	return []ask.Choice{
-		ask.Option("GET", "GET: read"), ask.Option("POST", "POST: create or act"), ask.Option("PATCH", "PATCH: update"),
-		ask.Option("PUT", "PUT: replace"), ask.Option("DELETE", "DELETE: remove"),
+		ask.Option("GET", "GET: read"),
+		ask.Option("POST", "POST: create or act"),
+		ask.Option("PATCH", "PATCH: update"),
+		ask.Option("PUT", "PUT: replace"),
+		ask.Option("DELETE", "DELETE: remove"),
 	}
 }
 
@@ -45,8 +48,15 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	c := f.Env
-	o := &options{UI: f.UI, Flags: c.Flags(), Grid: c.Grid, Account: c.Account, AccountToChange: c.AccountToChange, Path: f.Path(), Suggest: c.Suggest}
+	o := &options{
+		UI:              f.UI,
+		Flags:           f.Env.Flags(),
+		Grid:            f.Env.Grid,
+		Account:         f.Env.Account,
+		AccountToChange: f.Env.AccountToChange,
+		Path:            f.Path(),
+		Suggest:         f.Env.Suggest,
+	}
 	cmd := &cobra.Command{
 		Use:   "api [METHOD] [PATH]",
 		Short: "Call any Grid route, signing its challenges",
@@ -75,8 +85,10 @@ func run(ctx context.Context, o *options, args []string) (answers ask.Answers, e
 	}
 	reply, err := call(ctx, o, req)
 	if auth.OutcomeOf(err) == auth.Unknown {
-		return answers, failure.WithHint(err, "the outcome is unknown; read the resource before sending this again: "+o.Suggest("api GET PATH"))
-	} else if err != nil || len(reply) == 0 {
+		hint := "the outcome is unknown; read the resource before sending this again: " + o.Suggest("api GET PATH")
+		return answers, failure.WithHint(err, hint)
+	}
+	if err != nil || len(reply) == 0 {
 		return answers, err
 	}
 	sealedKey := regexp.MustCompile(`("encryptedSessionSigningKey"\s*:\s*")[^"\\]+"`)
@@ -87,7 +99,8 @@ func run(ctx context.Context, o *options, args []string) (answers ask.Answers, e
 	return answers, ui.Print(ctx, o.UI, reply, nil)
 }
 
-// call needs an account only if Grid asks for a stamp.
+// call sends the request. If no account is named, it first tries without one,
+// since an account is needed only if Grid asks for a stamp.
 func call(ctx context.Context, o *options, req grid.Request) (reply json.RawMessage, err error) {
 	g, err := o.Grid(ctx)
 	if err != nil {
@@ -96,10 +109,12 @@ func call(ctx context.Context, o *options, req grid.Request) (reply json.RawMess
 	if g.Settings.Account == "" && !o.Flags.NamesAccount() {
 		challenged := errors.New("challenged")
 		stop := func(context.Context, grid.Challenge) (string, error) { return "", challenged }
-		err = o.Path.Run(ctx, nil, account.Change{Do: func() (err error) {
-			reply, err = g.Client.Do(ctx, req, stop)
-			return err
-		}})
+		err = o.Path.Run(ctx, nil, account.Change{
+			Do: func() (err error) {
+				reply, err = g.Client.Do(ctx, req, stop)
+				return err
+			},
+		})
 		if !errors.Is(err, challenged) {
 			return reply, err
 		}

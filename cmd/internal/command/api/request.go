@@ -12,34 +12,60 @@ import (
 	"gridauth/pkg/grid"
 )
 
+// request builds the request from the command line, and asks for what that leaves out.
 func request(ctx context.Context, o *options, args []string, answers *ask.Answers) (req grid.Request, err error) {
-	if len(args) > 0 {
-		req.Method = strings.ToUpper(input.Trim(args[0]))
-	} else if !o.UI.Interactive() {
-		return req, input.Errorf("METHOD and PATH are needed")
-	} else if req.Method, err = answers.Argument(ctx, o.UI, nil, "Method", methods()...); err != nil {
+	req.Method, err = chooseMethod(ctx, o, args, answers)
+	if err != nil {
 		return req, err
 	}
-	if !slices.Contains(ask.Values(methods()), req.Method) {
-		return req, input.Errorf("%q is not one of %s", args[0], strings.Join(ask.Values(methods()), ", "))
+	var path string
+	if len(args) > 1 {
+		path = args[1]
 	}
-	if req.Path, err = answers.Value(ctx, o.UI, strings.Join(args[min(1, len(args)):], ""), "PATH", "Path, such as /customers", parsePath); err != nil {
+	req.Path, err = answers.Value(ctx, o.UI, path, "PATH", "Path, such as /customers", parsePath)
+	if err != nil {
 		return req, err
 	}
-	if req.Header, err = parseHeaders(o.Headers); err != nil || !o.HasData {
+	req.Header, err = parseHeaders(o.Headers)
+	if err != nil {
 		return req, err
+	}
+	if !o.HasData {
+		return req, nil
 	}
 	if req.Method == http.MethodGet {
 		return req, input.Errorf("a GET takes no --data; put its parameters in the path")
 	}
-	name, raw := "--data", []byte(o.Data)
-	if path, isFile := strings.CutPrefix(o.Data, "@"); isFile || path == "-" {
-		if name, raw, err = ask.File(ctx, o.UI, path, "the body", input.MaxPayload); err != nil {
-			return req, err
-		}
-	}
-	req.Body, err = input.JSON(name, raw)
+	req.Body, err = readBody(ctx, o)
 	return req, err
+}
+
+func chooseMethod(ctx context.Context, o *options, args []string, answers *ask.Answers) (string, error) {
+	if len(args) == 0 {
+		if !o.UI.Interactive() {
+			return "", input.Errorf("METHOD and PATH are needed")
+		}
+		return answers.Argument(ctx, o.UI, nil, "Method", methods()...)
+	}
+	method := strings.ToUpper(input.Trim(args[0]))
+	known := ask.Values(methods())
+	if !slices.Contains(known, method) {
+		return "", input.Errorf("%q is not one of %s", args[0], strings.Join(known, ", "))
+	}
+	return method, nil
+}
+
+// readBody returns the JSON that --data holds or names.
+func readBody(ctx context.Context, o *options) ([]byte, error) {
+	path, isFile := strings.CutPrefix(o.Data, "@")
+	if !isFile && path != "-" {
+		return input.JSON("--data", []byte(o.Data))
+	}
+	name, raw, err := ask.File(ctx, o.UI, path, "the body", input.MaxPayload)
+	if err != nil {
+		return nil, err
+	}
+	return input.JSON(name, raw)
 }
 
 func parsePath(s string) (string, error) {
@@ -54,13 +80,15 @@ func parsePath(s string) (string, error) {
 }
 
 func parseHeaders(lines []string) (http.Header, error) {
-	header, wellFormed := http.Header{}, regexp.MustCompile(`^[\w-]+:[ -~\t]*$`)
+	wellFormed := regexp.MustCompile(`^[\w-]+:[ -~\t]*$`)
+	reserved := []string{"Authorization", "Host", "Content-Length", "Transfer-Encoding"}
+	header := http.Header{}
 	for _, line := range lines {
 		if !wellFormed.MatchString(line) {
 			return nil, input.Errorf("--header takes 'Name: value', in ASCII on one line")
 		}
 		name, value, _ := strings.Cut(line, ":")
-		if slices.Contains([]string{"Authorization", "Host", "Content-Length", "Transfer-Encoding"}, http.CanonicalHeaderKey(name)) {
+		if slices.Contains(reserved, http.CanonicalHeaderKey(name)) {
 			return nil, input.Errorf("gridauth sets the %s header itself", name)
 		}
 		header.Add(name, strings.TrimSpace(value))

@@ -28,7 +28,7 @@ type change struct {
 
 func (c change) address() string { return cmp.Or(c.contact.Email, c.contact.PhoneNumber) }
 
-// command is the one that begins the change.
+// command returns the command that begins this change, for hints.
 func (c change) command() string {
 	if c.contact.Email != "" {
 		return c.account.Scope.Suggest("contact set --email", c.address())
@@ -45,8 +45,9 @@ func (c change) credentialType() grid.CredentialType {
 }
 
 // run makes the change. If Grid first wants the new contact verified, it calls
-// ready, which sees to it that a code is pending, and then gives Grid that code.
-func (c change) run(ctx context.Context, ready func(demand error) error) error {
+// ensureCode with that refusal, to make sure that a code has been sent. Then it
+// gives Grid the code.
+func (c change) run(ctx context.Context, ensureCode func(refusal error) error) error {
 	var customer grid.Customer
 	err := c.Path.Run(ctx, c.account, account.Change{
 		Question: "Change where this customer's codes go?",
@@ -57,7 +58,7 @@ func (c change) run(ctx context.Context, ready func(demand error) error) error {
 			if !errors.Is(err, auth.ErrContactUnverified) {
 				return err
 			}
-			if err := ready(err); err != nil {
+			if err := ensureCode(err); err != nil {
 				return err
 			}
 			customer, err = c.verify(ctx)
@@ -71,7 +72,10 @@ func (c change) run(ctx context.Context, ready func(demand error) error) error {
 		c.UI.Donef("The customer's contact is now %s", c.address())
 		c.UI.Linef("  %s", customer.ID)
 	})
-	return cmp.Or(c.offerToEndSessions(ctx), printErr)
+	if err := c.offerToEndSessions(ctx); err != nil {
+		return err
+	}
+	return printErr
 }
 
 // facts shows the old address and the new.
@@ -96,6 +100,7 @@ func (c change) send(ctx context.Context) error {
 	return err
 }
 
+// verify gives Grid the code from --otp, or asks for it.
 func (c change) verify(ctx context.Context) (customer grid.Customer, err error) {
 	try := func(code string) (err error) {
 		customer, err = c.account.VerifyContact(ctx, code)
@@ -107,9 +112,17 @@ func (c change) verify(ctx context.Context) (customer grid.Customer, err error) 
 		err = try(c.code)
 	case c.UI.Interactive():
 		resend := func() error { return c.send(ctx) }
-		err = credtype.CodePrompt{UI: c.UI, To: c.address(), Sandbox: c.account.Settings.Sandbox, Resend: resend, Try: try}.Run(ctx)
+		prompt := credtype.CodePrompt{
+			UI:      c.UI,
+			To:      c.address(),
+			Sandbox: c.account.Settings.Sandbox,
+			Resend:  resend,
+			Try:     try,
+		}
+		err = prompt.Run(ctx)
 	default:
-		return customer, input.Errorf("a code was sent to %s, and the change waits for it", c.address()).WithHint("finish it: " + again)
+		return customer, input.Errorf("a code was sent to %s, and the change waits for it", c.address()).
+			WithHint("finish it: " + again)
 	}
 	if grid.Refused(err, http.StatusUnauthorized) {
 		err = failure.WithHint(err, "check the code and try again: "+again+"\nor send a new one: "+c.command())

@@ -33,7 +33,9 @@ it, and in a sandbox --otp gives it. Otherwise the exit code is 2, and
 		Example: `  gridauth contact set --email jane@new.example
   gridauth contact set --phone +14155550123 --customer c-1042`,
 		Args: command.NoArgs,
-		RunE: f.Asking(func(cmd *cobra.Command, _ []string) (ask.Answers, error) { return runSet(cmd.Context(), o) }),
+		RunE: f.Asking(func(cmd *cobra.Command, _ []string) (ask.Answers, error) {
+			return runSet(cmd.Context(), o)
+		}),
 	}
 	cmd.Flags().StringVar(&o.Contact.Email, "email", "", "the new email `ADDRESS`")
 	cmd.Flags().StringVar(&o.Contact.PhoneNumber, "phone", "", "the new phone `NUMBER`, with + and the country code")
@@ -43,28 +45,43 @@ it, and in a sandbox --otp gives it. Otherwise the exit code is 2, and
 
 func runSet(ctx context.Context, o *setOptions) (answers ask.Answers, err error) {
 	c := change{options: &o.options}
-	if c.contact, err = askContact(ctx, o.UI, o.Contact, &answers); err != nil {
+	c.contact, err = askContact(ctx, o.UI, o.Contact, &answers)
+	if err != nil {
 		return answers, err
 	}
-	if c.code, err = o.Code.Read(ctx, o.UI); err != nil {
+	c.code, err = o.Code.Read(ctx, o.UI)
+	if err != nil {
 		return answers, err
 	}
-	if c.account, err = o.Account(ctx); err != nil {
+	c.account, err = o.Account(ctx)
+	if err != nil {
 		return answers, err
 	}
-	if c.customerID, err = c.account.FindCustomerID(ctx); err != nil {
+	c.customerID, err = c.account.FindCustomerID(ctx)
+	if err != nil {
 		return answers, err
 	}
 	return answers, c.run(ctx, func(error) error {
-		// A code in hand is for the challenge that is pending, which a new one would void.
-		switch pending, _ := c.account.PendingContact(ctx); {
-		case c.code == "" || c.account.Settings.Sandbox && (c.code == emulator.OTP || pending.Contact != c.contact):
-			return c.send(ctx)
-		case pending.Contact != c.contact:
-			return input.Errorf("no code has been sent to %s from this machine, so --otp cannot be its code", c.address()).WithHint("send one: " + c.command())
-		}
-		return nil
+		return c.sendIfNeeded(ctx)
 	})
+}
+
+// sendIfNeeded sends a code, unless --otp gives one that was sent earlier. A new code would void that one.
+func (c change) sendIfNeeded(ctx context.Context) error {
+	pending, _ := c.account.PendingContact(ctx) // with an error, nothing counts as pending
+	alreadySent := pending.Contact == c.contact
+	switch {
+	case c.code == "":
+		return c.send(ctx)
+	case c.account.Settings.Sandbox && (c.code == emulator.OTP || !alreadySent):
+		// A sandbox's code is known before it is sent.
+		return c.send(ctx)
+	case !alreadySent:
+		return input.Errorf("no code has been sent to %s from this machine, so --otp cannot be its code", c.address()).
+			WithHint("send one: " + c.command())
+	default:
+		return nil
+	}
 }
 
 func askContact(ctx context.Context, u *ui.UI, c grid.Contact, answers *ask.Answers) (_ grid.Contact, err error) {
@@ -77,7 +94,11 @@ func askContact(ctx context.Context, u *ui.UI, c grid.Contact, answers *ask.Answ
 	case c.Email == "" && !u.Interactive():
 		return c, input.Errorf("--email or --phone is needed")
 	case c.Email == "":
-		if flag, err = ask.Pick(ctx, u, "Change what?", ask.Option("--email", "The email address"), ask.Option("--phone", "The phone number")); err != nil {
+		flag, err = ask.Pick(ctx, u, "Change what?",
+			ask.Option("--email", "The email address"),
+			ask.Option("--phone", "The phone number"),
+		)
+		if err != nil {
 			return c, err
 		}
 	}

@@ -22,7 +22,9 @@ address. A wrong code can be tried again.`,
 		Example: `  gridauth contact verify
   gridauth contact verify --otp 482913`,
 		Args: command.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return runVerify(cmd.Context(), o) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return runVerify(cmd.Context(), o)
+		},
 	}
 	o.Code.AddFlag(cmd.Flags())
 	return cmd
@@ -30,20 +32,24 @@ address. A wrong code can be tried again.`,
 
 func runVerify(ctx context.Context, o *options) (err error) {
 	c := change{options: o}
-	if c.code, err = o.Code.Read(ctx, o.UI); err != nil {
+	c.code, err = o.Code.Read(ctx, o.UI)
+	if err != nil {
 		return err
 	}
-	if c.account, err = o.Account(ctx); err != nil {
+	c.account, err = o.Account(ctx)
+	if err != nil {
 		return err
 	}
 	pending, err := c.account.PendingContact(ctx)
 	if err != nil {
 		return err
 	}
-	c.customerID, c.contact = pending.CustomerID, pending.Contact
-	return c.run(ctx, func(demand error) error {
-		if e, _ := errors.AsType[*grid.Error](demand); strings.HasSuffix(e.Code, "_EXPIRED") {
-			return failure.WithHint(demand, "the change has lapsed; begin again: "+c.command())
+	c.customerID = pending.CustomerID
+	c.contact = pending.Contact
+	return c.run(ctx, func(refusal error) error {
+		e, _ := errors.AsType[*grid.Error](refusal)
+		if strings.HasSuffix(e.Code, "_EXPIRED") {
+			return failure.WithHint(refusal, "the change has lapsed; begin again: "+c.command())
 		}
 		return nil
 	})

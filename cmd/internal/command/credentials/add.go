@@ -22,14 +22,19 @@ import (
 type addOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Proof   *credtype.Sources
+	Sources *credtype.Sources
 	Path    account.Path
 
 	credtype.Addition
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
-	o := &addOptions{UI: f.UI, Account: f.Env.AccountToChange, Proof: f.Proof(), Path: f.Path()}
+	o := &addOptions{
+		UI:      f.UI,
+		Account: f.Env.AccountToChange,
+		Sources: f.Proof(),
+		Path:    f.Path(),
+	}
 	cmd := &cobra.Command{
 		Use:   "add [email-otp|sms-otp|oauth|passkey|evm-wallet]",
 		Short: "Add a credential",
@@ -45,12 +50,14 @@ An EVM wallet is the browser's, unless --software or --signer-command is given.`
   gridauth credentials add oauth --token-command ./fetch-token
   gridauth --sandbox credentials add oauth --sandbox-subject demo --login`,
 		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: complete.First(complete.Fixed(o.Proof.Types()...)),
-		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runAdd(cmd.Context(), o, args) }),
+		ValidArgsFunction: complete.First(complete.Fixed(o.Sources.Types()...)),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			return runAdd(cmd.Context(), o, args)
+		}),
 	}
 	cmd.Flags().BoolVar(&o.Login, "login", false, "log in with the new credential")
 	cmd.Flags().StringVar(&o.Nickname, "nickname", "", "its `NAME` in lists")
-	command.AddProofFlags(cmd, o.Proof)
+	command.AddProofFlags(cmd, o.Sources)
 	return cmd
 }
 
@@ -60,7 +67,7 @@ type loginResult struct {
 }
 
 func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answers, err error) {
-	n, err := o.Proof.Prepare(ctx, args, o.Addition, &answers)
+	n, err := o.Sources.Prepare(ctx, args, o.Addition, &answers)
 	if err != nil {
 		return answers, err
 	}
@@ -73,14 +80,15 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 		Question: "Add a credential of type " + resolve.TypeName(n.Type) + "?",
 		Check:    "credentials list",
 		Do: func() (err error) {
-			added, err = o.Proof.Add(ctx, a, n)
+			added, err = o.Sources.Add(ctx, a, n)
 			return err
 		},
 	})
 	if added.ID == "" {
 		return answers, err
 	}
-	if !o.UI.JSON() { // now, since the login may take a while
+	if !o.UI.JSON() {
+		// Say so now, since the login may take a while.
 		o.UI.Donef("Added %s", view.Credential(added))
 		o.UI.Linef("  %s", added.ID)
 	}
@@ -89,11 +97,13 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 		held  session.Session
 	)
 	if err == nil && n.Login {
-		if held, err = o.Proof.Login(ctx, a, added, &answers); err == nil {
+		held, err = o.Sources.Login(ctx, a, added, &answers)
+		if err == nil {
 			extra.Session = new(view.Held(held))
 		}
 	}
-	printErr := ui.Print(ctx, o.UI, ui.With[grid.Credential, loginResult]{Object: added, Extra: extra}, func() {
+	result := ui.With[grid.Credential, loginResult]{Object: added, Extra: extra}
+	printErr := ui.Print(ctx, o.UI, result, func() {
 		if extra.Session != nil {
 			view.TellSession(o.UI, view.LoggedIn, held, a.Client.Now())
 		} else if err == nil && n.Type.IsOTP() {
@@ -102,7 +112,8 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 	})
 	if err != nil {
 		err = fmt.Errorf("%s was added, but it is not logged in: %w", added.ID, err)
-		return answers, failure.Partial(failure.WithHint(err, "do not add it again; log in: "+a.Scope.Suggest("login", added.ID)))
+		err = failure.WithHint(err, "do not add it again; log in: "+a.Scope.Suggest("login", added.ID))
+		return answers, failure.Partial(err)
 	}
 	return answers, printErr
 }

@@ -9,5 +9,10 @@ import (
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	return command.Group("credentials credential", "List, add, rename and revoke the ways to log in", newList(f), newAdd(f), newRename(f), newRevoke(f))
+	return command.Group("credentials credential", "List, add, rename and revoke the ways to log in",
+		newList(f),
+		newAdd(f),
+		newRename(f),
+		newRevoke(f),
+	)
 }

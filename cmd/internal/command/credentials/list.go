@@ -24,7 +24,9 @@ func newList(f *command.Factory) *cobra.Command {
 		Example: `  gridauth credentials list
   gridauth credentials list --customer c-1042 --jq '.[].type'`,
 		Args: command.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return runList(cmd.Context(), o) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return runList(cmd.Context(), o)
+		},
 	}
 }
 

@@ -34,7 +34,9 @@ codes go where they went before. It has 1 to 100 characters, with no < or >.`,
   gridauth credentials rename 0e1239 "Old iPhone"`,
 		Args:              cobra.MaximumNArgs(2),
 		ValidArgsFunction: complete.First(f.Live(complete.Credentials(resolve.Any()))),
-		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return runRename(cmd.Context(), o, args) }),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			return runRename(cmd.Context(), o, args)
+		}),
 	}
 }
 
@@ -53,11 +55,15 @@ func runRename(ctx context.Context, o *renameOptions, args []string) (answers as
 	var c grid.Credential
 	if len(args) > 0 {
 		c, err = resolve.Credential(all, args[0], resolve.Any())
-	} else if c, err = resolve.OneOf(ctx, o.UI, "Rename which credential?", all); err == nil {
+		if err != nil {
+			return nil, err
+		}
+	} else {
+		c, err = resolve.OneOf(ctx, o.UI, "Rename which credential?", all)
+		if err != nil {
+			return nil, err
+		}
 		answers.Add(resolve.ShortName(c, all))
-	}
-	if err != nil {
-		return nil, err
 	}
 	var nickname string
 	if len(args) == 2 {

@@ -27,7 +27,12 @@ type revokeOptions struct {
 }
 
 func newRevoke(f *command.Factory) *cobra.Command {
-	o := &revokeOptions{UI: f.UI, Account: f.Env.AccountToChange, Suggest: f.Env.Suggest, Revoker: f.Revoker()}
+	o := &revokeOptions{
+		UI:      f.UI,
+		Account: f.Env.AccountToChange,
+		Suggest: f.Env.Suggest,
+		Revoker: f.Revoker(),
+	}
 	cmd := &cobra.Command{
 		Use:   "revoke [CREDENTIAL...]",
 		Short: "Revoke credentials, and with them their sessions",
@@ -70,19 +75,30 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (ask.Answer
 	}
 	p.Effect = "The sessions of a revoked credential end with it, on every device."
 	if o.KeepSessions {
-		p.Effect, p.Gone = "No session is ended. Grid may leave those of a revoked credential able to spend, and to refresh.", nil
+		p.Effect = "No session is ended. Grid may leave those of a revoked credential able to spend, and to refresh."
+		p.Gone = nil
 	}
 	p.Run = func() (auth.Report, error) { return a.Revoke(ctx, all, targets, o.KeepSessions) }
 	return answers, o.Revoker.Revoke(ctx, a, p)
 }
 
 // chooseTargets resolves every argument before any is acted on, or asks.
-func chooseTargets(ctx context.Context, u *ui.UI, all []grid.Credential, args []string) (targets []grid.Credential, answers ask.Answers, err error) {
+func chooseTargets(
+	ctx context.Context,
+	u *ui.UI,
+	all []grid.Credential,
+	args []string,
+) (targets []grid.Credential, answers ask.Answers, err error) {
 	if len(args) > 0 {
 		targets, err = resolve.Credentials(all, args)
 		return targets, nil, err
 	}
-	owners := resolve.Filter{Fits: func(c grid.Credential) bool { return c.AdminReference == "" }}.Apply(all)
+	var owners []grid.Credential
+	for _, c := range all {
+		if c.AdminReference == "" {
+			owners = append(owners, c)
+		}
+	}
 	if len(owners) < 2 {
 		return nil, nil, auth.ErrLastCredential
 	}

@@ -13,18 +13,27 @@ import (
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	return command.Group("delegated-keys delegated-key", "List and revoke the keys of cards and agents", newList(f), newRevoke(f))
+	return command.Group("delegated-keys delegated-key", "List and revoke the keys of cards and agents",
+		newList(f),
+		newRevoke(f),
+	)
 }
 
 // open returns the account with its keys.
-func open(ctx context.Context, account command.OpenAccount) (*account.Account, []grid.DelegatedKey, error) {
-	a, err := account(ctx)
+func open(ctx context.Context, openAccount command.OpenAccount) (*account.Account, []grid.DelegatedKey, error) {
+	a, err := openAccount(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
 	keys, err := a.Client.DelegatedKeys(ctx, a.ID())
-	if err == nil && len(keys) == 0 {
-		_, err = a.Credentials(ctx) // an unknown account has none either
+	if err != nil {
+		return nil, nil, err
 	}
-	return a, keys, err
+	if len(keys) == 0 {
+		// Grid lists no keys for an unknown account either, so check that this one exists.
+		if _, err := a.Credentials(ctx); err != nil {
+			return nil, nil, err
+		}
+	}
+	return a, keys, nil
 }

@@ -24,7 +24,9 @@ func newList(f *command.Factory) *cobra.Command {
 		Example: `  gridauth delegated-keys list
   gridauth delegated-keys list --jq '.[] | select(.status == "ACTIVE").id'`,
 		Args: command.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return runList(cmd.Context(), o) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return runList(cmd.Context(), o)
+		},
 	}
 }
 
@@ -34,7 +36,11 @@ func runList(ctx context.Context, o *listOptions) error {
 		return err
 	}
 	return ui.PrintList(ctx, o.UI, keys, func() {
-		t := ui.Table{Headings: []string{"ID", "NICKNAME", "STATUS", "ADDED", "CARD"}, Whole: []int{0, 4}, Empty: "The account has no delegated keys."}
+		t := ui.Table{
+			Headings: []string{"ID", "NICKNAME", "STATUS", "ADDED", "CARD"},
+			Whole:    []int{0, 4},
+			Empty:    "The account has no delegated keys.",
+		}
 		for _, k := range keys {
 			t.Rows = append(t.Rows, []string{k.ID, k.Nickname, k.Status, view.When(o.UI, k.CreatedAt), k.CardID})
 		}

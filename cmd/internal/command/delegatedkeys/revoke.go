@@ -34,7 +34,7 @@ func newRevoke(f *command.Factory) *cobra.Command {
 stops working until it is given a new key. No session is needed.`,
 		Example: `  gridauth delegated-keys revoke "Travel card" --reason TICKET-4821
   gridauth delegated-keys revoke 0e1239 --dry-run`,
-		ValidArgsFunction: f.Live(complete.OnAccount(choices)),
+		ValidArgsFunction: f.Live(complete.OnAccount(keyChoices)),
 		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
 			return runRevoke(cmd.Context(), o, args)
 		}),
@@ -43,13 +43,19 @@ stops working until it is given a new key. No session is needed.`,
 	return cmd
 }
 
-func live(keys []grid.DelegatedKey) []grid.DelegatedKey {
-	return slices.DeleteFunc(slices.Clone(keys), grid.DelegatedKey.Revoked)
+func notRevoked(keys []grid.DelegatedKey) []grid.DelegatedKey {
+	var kept []grid.DelegatedKey
+	for _, k := range keys {
+		if !k.Revoked() {
+			kept = append(kept, k)
+		}
+	}
+	return kept
 }
 
-func choices(ctx context.Context, a *account.Account) (choices []ask.Choice) {
+func keyChoices(ctx context.Context, a *account.Account) (choices []ask.Choice) {
 	keys, _ := a.Client.DelegatedKeys(ctx, a.ID())
-	for _, k := range live(keys) {
+	for _, k := range notRevoked(keys) {
 		choices = append(choices, ask.Option(k.ID, k.Nickname))
 	}
 	return choices
@@ -64,33 +70,42 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		return nil, err
 	}
 	if len(args) == 0 {
-		if answers, err = pick(ctx, o.UI, live(all)); err != nil {
+		answers, err = pick(ctx, o.UI, notRevoked(all))
+		if err != nil {
 			return nil, err
 		}
 		args = answers
 	}
 	var targets []grid.DelegatedKey
-	p := revoke.Plan{Noun: "delegated key", Labels: map[string]string{}, Effect: view.KeyStops, Unsigned: true}
-	p.Check = "delegated-keys list"
+	p := revoke.Plan{
+		Noun:     "delegated key",
+		Labels:   map[string]string{},
+		Effect:   view.KeyStops,
+		Unsigned: true,
+		Check:    "delegated-keys list",
+	}
 	for _, arg := range args {
 		k, err := resolve.DelegatedKey(all, arg)
 		if err != nil {
 			return answers, err
 		}
 		if !slices.Contains(p.IDs, k.ID) {
-			targets, p.IDs, p.Labels[k.ID] = append(targets, k), append(p.IDs, k.ID), "the delegated key "+view.DelegatedKey(k)
+			targets = append(targets, k)
+			p.IDs = append(p.IDs, k.ID)
+			p.Labels[k.ID] = "the delegated key " + view.DelegatedKey(k)
 		}
 	}
-	for _, k := range live(all) {
+	for _, k := range notRevoked(all) {
 		if !slices.Contains(p.IDs, k.ID) {
 			p.Remaining = append(p.Remaining, view.DelegatedKey(k))
 		}
 	}
-	p.Run = func() (r auth.Report, _ error) {
+	p.Run = func() (auth.Report, error) {
+		var report auth.Report
 		for _, k := range targets {
-			r.Targets = append(r.Targets, a.RevokeDelegatedKey(ctx, k))
+			report.Targets = append(report.Targets, a.RevokeDelegatedKey(ctx, k))
 		}
-		return r, nil
+		return report, nil
 	}
 	return answers, o.Revoker.Revoke(ctx, a, p)
 }

@@ -18,12 +18,12 @@ import (
 type options struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Proof   *credtype.Sources
+	Sources *credtype.Sources
 }
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Proof: f.Proof()}
+	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Sources: f.Proof()}
 	cmd := &cobra.Command{
 		Use:   "login [CREDENTIAL]",
 		Short: "Log in with any credential, from start to finish",
@@ -39,15 +39,17 @@ code from "otp send"; only in a sandbox does it send the challenge itself.`,
   gridauth login passkey
   gridauth login --issuer https://accounts.google.com --oidc-client-id ID`,
 		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: complete.First(f.Live(complete.Credentials(o.Proof.Logins()))),
-		RunE:              f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) { return run(cmd.Context(), o, args) }),
+		ValidArgsFunction: complete.First(f.Live(complete.Credentials(o.Sources.Logins()))),
+		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
+			return run(cmd.Context(), o, args)
+		}),
 	}
-	command.AddProofFlags(cmd, o.Proof)
+	command.AddProofFlags(cmd, o.Sources)
 	return cmd
 }
 
 func run(ctx context.Context, o *options, args []string) (answers ask.Answers, err error) {
-	flagsFor, err := o.Proof.Check(ctx)
+	flagsFor, err := o.Sources.Check(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -59,11 +61,11 @@ func run(ctx context.Context, o *options, args []string) (answers ask.Answers, e
 	if err != nil {
 		return nil, err
 	}
-	c, err := resolve.Choose(ctx, o.UI, all, args, o.Proof.Fitting(ctx, a, flagsFor))
+	c, err := resolve.Choose(ctx, o.UI, all, args, o.Sources.Fitting(ctx, a, flagsFor))
 	if err != nil {
 		return nil, err
 	}
-	held, err := o.Proof.Login(ctx, a, c, &answers)
+	held, err := o.Sources.Login(ctx, a, c, &answers)
 	if err != nil {
 		return answers, err
 	}

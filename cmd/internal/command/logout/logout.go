@@ -32,8 +32,13 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid, Account: f.Env.AccountToChange}
-	o.Path = account.Path{Confirmer: f.Confirm} // it offers no login
+	o := &options{
+		UI:      f.UI,
+		Flags:   f.Env.Flags(),
+		Grid:    f.Env.Grid,
+		Account: f.Env.AccountToChange,
+		Path:    account.Path{Confirmer: f.Confirm}, // logging out never offers a login
+	}
 	cmd := &cobra.Command{
 		Use:   "logout",
 		Short: "Revoke and forget this machine's sessions on the account",
@@ -47,18 +52,21 @@ them. --all-accounts ends every one that it holds for these API credentials.`,
   gridauth logout --all-accounts`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if o.AllAccounts {
-				everywhere := func() error { return runEverywhere(cmd.Context(), o) }
-				return o.Path.Run(cmd.Context(), nil, account.Change{Do: everywhere, Check: "doctor"})
-			}
 			return run(cmd.Context(), o)
 		},
 	}
-	cmd.Flags().BoolVar(&o.AllAccounts, "all-accounts", false, "log out of every account that this machine holds a session on")
+	cmd.Flags().BoolVar(&o.AllAccounts, "all-accounts", false,
+		"log out of every account that this machine holds a session on")
 	return cmd
 }
 
 func run(ctx context.Context, o *options) error {
+	if o.AllAccounts {
+		return o.Path.Run(ctx, nil, account.Change{
+			Check: "doctor",
+			Do:    func() error { return logOutEverywhere(ctx, o) },
+		})
+	}
 	a, err := o.Account(ctx)
 	if err != nil {
 		return err
@@ -81,8 +89,9 @@ func logOut(ctx context.Context, o *options, a *account.Account) error {
 	return revoke.Print(ctx, o.UI, results)
 }
 
-// runEverywhere goes on past an account that fails.
-func runEverywhere(ctx context.Context, o *options) error {
+// logOutEverywhere logs out of every account that this machine has a record of.
+// If one account fails, it goes on with the rest.
+func logOutEverywhere(ctx context.Context, o *options) error {
 	if o.Flags.NamesAccount() {
 		return input.Errorf("--all-accounts cannot go with --account or --customer")
 	}
@@ -113,7 +122,8 @@ func runEverywhere(ctx context.Context, o *options) error {
 			}
 		}
 		for _, r := range results {
-			all, p.Accounts[r.ID] = append(all, r), id
+			all = append(all, r)
+			p.Accounts[r.ID] = id
 		}
 	}
 	if len(all) == 0 && problem == nil {
@@ -122,5 +132,6 @@ func runEverywhere(ctx context.Context, o *options) error {
 	if len(all) > 0 && problem != nil {
 		problem = failure.Partial(problem)
 	}
-	return failure.Gravest(p.Print(ctx, o.UI, auth.Report{Targets: all}), problem)
+	err = p.Print(ctx, o.UI, auth.Report{Targets: all})
+	return failure.Gravest(err, problem)
 }

@@ -35,7 +35,9 @@ the token to "login --token-file" within 60 seconds of its issue.`,
   fetch-token "$nonce" | gridauth login oauth --token-file -`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete.First(f.Live(complete.Credentials(resolve.OfType(grid.OAuth)))),
-		RunE:              func(cmd *cobra.Command, args []string) error { return runNonce(cmd.Context(), o, args) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return runNonce(cmd.Context(), o, args)
+		},
 	}
 }
 
@@ -44,19 +46,26 @@ func runNonce(ctx context.Context, o *nonceOptions, args []string) error {
 	if err != nil {
 		return err
 	}
-	// The key suits any OAuth credential, even one that is yet to be added.
 	all, err := a.Credentials(ctx)
-	if err == nil && len(args) > 0 && resolve.ParseType(args[0]) != grid.OAuth {
-		_, err = resolve.Credential(all, args[0], resolve.OfType(grid.OAuth))
-	}
 	if err != nil {
 		return err
+	}
+	// The key suits any OAuth credential, even one that is yet to be added. So
+	// the argument is only checked, and just "oauth" needs no credential to match.
+	if len(args) > 0 && resolve.ParseType(args[0]) != grid.OAuth {
+		if _, err := resolve.Credential(all, args[0], resolve.OfType(grid.OAuth)); err != nil {
+			return err
+		}
 	}
 	nonce, err := a.Nonce(ctx)
 	if err != nil {
 		return err
 	}
-	return ui.Print(ctx, o.UI, struct {
-		Nonce string `json:"nonce"`
-	}{nonce}, func() { o.UI.Linef("%s", nonce) })
+	return ui.Print(ctx, o.UI, nonceResult{Nonce: nonce}, func() {
+		o.UI.Linef("%s", nonce)
+	})
+}
+
+type nonceResult struct {
+	Nonce string `json:"nonce"`
 }

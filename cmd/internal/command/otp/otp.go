@@ -14,4 +14,5 @@ func New(f *command.Factory) *cobra.Command {
 	return command.Group("otp", "Log in by one-time code, in two steps", newSend(f), newVerify(f))
 }
 
+// byCode returns a filter for the credentials that log in with a code, by email or SMS.
 func byCode() resolve.Filter { return resolve.OfType(grid.EmailOTP) }

@@ -30,7 +30,9 @@ A new code voids the last one.`,
   gridauth otp send sms-otp --customer c-1042`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete.First(f.Live(complete.Credentials(byCode()))),
-		RunE:              func(cmd *cobra.Command, args []string) error { return runSend(cmd.Context(), o, args) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return runSend(cmd.Context(), o, args)
+		},
 	}
 }
 
@@ -44,10 +46,10 @@ func runSend(ctx context.Context, o *sendOptions, args []string) error {
 		return err
 	}
 	c, err := resolve.Choose(ctx, o.UI, all, args, byCode())
-	if err == nil {
-		err = credtype.SendCode(ctx, o.Path, a, c)
-	}
 	if err != nil {
+		return err
+	}
+	if err := credtype.SendCode(ctx, o.Path, a, c); err != nil {
 		return err
 	}
 	return ui.Print(ctx, o.UI, c, func() {

@@ -2,7 +2,6 @@ package otp
 
 import (
 	"context"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -21,11 +20,11 @@ import (
 type verifyOptions struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Proof   *credtype.Sources
+	Sources *credtype.Sources
 }
 
 func newVerify(f *command.Factory) *cobra.Command {
-	o := &verifyOptions{UI: f.UI, Account: f.Env.AccountToChange, Proof: f.Proof()}
+	o := &verifyOptions{UI: f.UI, Account: f.Env.AccountToChange, Sources: f.Proof()}
 	cmd := &cobra.Command{
 		Use:   "verify [CREDENTIAL]",
 		Short: "Log in with the code that was sent",
@@ -36,14 +35,16 @@ it are ignored, and a wrong code leaves the challenge usable.`,
   read-code | gridauth otp verify --otp -`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete.First(f.Live(complete.Credentials(byCode()))),
-		RunE:              func(cmd *cobra.Command, args []string) error { return runVerify(cmd.Context(), o, args) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return runVerify(cmd.Context(), o, args)
+		},
 	}
-	o.Proof.AddCodeFlag(cmd.Flags())
+	o.Sources.AddCodeFlag(cmd.Flags())
 	return cmd
 }
 
 func runVerify(ctx context.Context, o *verifyOptions, args []string) error {
-	flagsFor, err := o.Proof.Check(ctx)
+	flagsFor, err := o.Sources.Check(ctx)
 	if err != nil {
 		return err
 	}
@@ -55,14 +56,17 @@ func runVerify(ctx context.Context, o *verifyOptions, args []string) error {
 	if err != nil {
 		return err
 	}
-	if hasCode := flagsFor != ""; !hasCode && !pending && o.UI.Interactive() {
-		if yes, err := o.UI.Confirm(ctx, "No code is pending. Send one to "+a.Destination(ctx, c)+"?"); err != nil {
+	hasCode := flagsFor != ""
+	if !hasCode && !pending && o.UI.Interactive() {
+		yes, err := o.UI.Confirm(ctx, "No code is pending. Send one to "+a.Destination(ctx, c)+"?")
+		if err != nil {
 			return err
-		} else if !yes {
+		}
+		if !yes {
 			return ask.Declined(auth.ErrNoPendingOTP)
 		}
 	}
-	held, err := o.Proof.Login(ctx, a, c, new(ask.Answers))
+	held, err := o.Sources.Login(ctx, a, c, new(ask.Answers))
 	if err != nil {
 		return err
 	}
@@ -70,7 +74,12 @@ func runVerify(ctx context.Context, o *verifyOptions, args []string) error {
 }
 
 // choose returns the credential in args or, with none, the one that has a code pending.
-func choose(ctx context.Context, u *ui.UI, a *account.Account, args []string) (c grid.Credential, isPending bool, err error) {
+func choose(
+	ctx context.Context,
+	u *ui.UI,
+	a *account.Account,
+	args []string,
+) (c grid.Credential, isPending bool, err error) {
 	pending, err := a.PendingOTPs(ctx)
 	if err != nil {
 		return c, false, err
@@ -82,12 +91,17 @@ func choose(ctx context.Context, u *ui.UI, a *account.Account, args []string) (c
 	if err != nil {
 		return c, false, err
 	}
-	// Some may have been revoked since.
-	pending = slices.DeleteFunc(pending, func(c grid.Credential) bool { return !resolve.Has(all, c.ID) })
-	if len(args) == 0 && len(pending) > 0 {
-		c, err = resolve.OneOf(ctx, u, "Which code do you have?", pending)
+	// A credential may have been revoked since its code was sent.
+	var usable []grid.Credential
+	for _, credential := range pending {
+		if resolve.Has(all, credential.ID) {
+			usable = append(usable, credential)
+		}
+	}
+	if len(args) == 0 && len(usable) > 0 {
+		c, err = resolve.OneOf(ctx, u, "Which code do you have?", usable)
 	} else {
 		c, err = resolve.Choose(ctx, u, all, args, byCode())
 	}
-	return c, resolve.Has(pending, c.ID), err
+	return c, resolve.Has(usable, c.ID), err
 }

@@ -39,8 +39,15 @@ type executeOptions struct {
 }
 
 func newExecute(f *command.Factory) *cobra.Command {
-	c := f.Env
-	o := &executeOptions{UI: f.UI, Flags: c.Flags(), Confirm: f.Confirm, Grid: c.Grid, Account: c.AccountToChange, SetAccount: c.SetAccount, Path: f.Path()}
+	o := &executeOptions{
+		UI:         f.UI,
+		Flags:      f.Env.Flags(),
+		Confirm:    f.Confirm,
+		Grid:       f.Env.Grid,
+		Account:    f.Env.AccountToChange,
+		SetAccount: f.Env.SetAccount,
+		Path:       f.Path(),
+	}
 	return &cobra.Command{
 		Use:   "execute [QUOTE]",
 		Short: "Show a quote, sign it and send its money",
@@ -58,13 +65,17 @@ Running it again never pays twice. To make a quote, use "api POST /quotes".`,
 }
 
 func runExecute(ctx context.Context, o *executeOptions, args []string) (answers ask.Answers, err error) {
-	id, err := answers.Value(ctx, o.UI, strings.Join(args, ""), "QUOTE", "The quote's id", func(s string) (string, error) { return input.ID(input.Quote, s) })
+	parseID := func(s string) (string, error) {
+		return input.ID(input.Quote, s)
+	}
+	id, err := answers.Value(ctx, o.UI, strings.Join(args, ""), "QUOTE", "The quote's id", parseID)
 	if err != nil {
 		return nil, err
 	}
 	// The hint of a quote that cannot be executed may need the check too.
 	check := "api GET /quotes/" + id + " --jq .status"
-	return answers, failure.CheckWith(execute(ctx, o, id, check), check)
+	err = execute(ctx, o, id, check)
+	return answers, failure.CheckWith(err, check)
 }
 
 func execute(ctx context.Context, o *executeOptions, id, check string) error {
@@ -92,11 +103,13 @@ func execute(ctx context.Context, o *executeOptions, id, check string) error {
 	if executed.ID == "" {
 		return err
 	}
-	return cmp.Or(err, ui.Print(ctx, o.UI, executed, func() {
+	// Grid's reply goes into the JSON even if it comes with an error.
+	printErr := ui.Print(ctx, o.UI, executed, func() {
 		if err == nil {
 			printSent(o.UI, q, executed)
 		}
-	}))
+	})
+	return cmp.Or(err, printErr)
 }
 
 func printSent(u *ui.UI, q, executed grid.Quote) {
@@ -129,24 +142,32 @@ func expiry(q grid.Quote, now time.Time) string {
 }
 
 // read returns a quote with the account that it spends from, whatever the default account is.
-func read(ctx context.Context, o *executeOptions, id string) (a *account.Account, q grid.Quote, err error) {
+func read(ctx context.Context, o *executeOptions, id string) (*account.Account, grid.Quote, error) {
 	g, err := o.Grid(ctx)
-	if err == nil {
-		q, err = g.Client.Quote(ctx, id)
+	if err != nil {
+		return nil, grid.Quote{}, err
 	}
-	switch {
-	case err != nil:
-	case q.Source.AccountID == "":
-		err = fmt.Errorf("the quote's source is no Global Account, so %w", auth.ErrQuoteState)
-	case !o.Flags.NamesAccount():
-		a = g.Open(grid.Account{ID: q.Source.AccountID})
+	q, err := g.Client.Quote(ctx, id)
+	if err != nil {
+		return nil, q, err
+	}
+	source := q.Source.AccountID
+	if source == "" {
+		return nil, q, fmt.Errorf("the quote's source is no Global Account, so %w", auth.ErrQuoteState)
+	}
+	if !o.Flags.NamesAccount() {
+		a := g.Open(grid.Account{ID: source})
 		o.SetAccount(a)
-	default:
-		if a, err = o.Account(ctx); err == nil && a.ID() != q.Source.AccountID {
-			err = input.Errorf("the quote spends from %s, not from %s", q.Source.AccountID, a.ID())
-		}
+		return a, q, nil
 	}
-	return a, q, err
+	a, err := o.Account(ctx)
+	if err != nil {
+		return nil, q, err
+	}
+	if a.ID() != source {
+		return nil, q, input.Errorf("the quote spends from %s, not from %s", source, a.ID())
+	}
+	return a, q, nil
 }
 
 func destination(q grid.Quote) string {

@@ -24,7 +24,9 @@ func newList(f *command.Factory) *cobra.Command {
 		Example: `  gridauth session list
   gridauth session list --jq '.[] | select(.held | not) | .id'`,
 		Args: command.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return runList(cmd.Context(), o) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return runList(cmd.Context(), o)
+		},
 	}
 }
 

@@ -70,7 +70,8 @@ func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err erro
 	}
 	var id string
 	if len(args) > 0 {
-		if id, err = heldID(a, args[0]); err != nil {
+		id, err = heldID(a, args[0])
+		if err != nil {
 			return err
 		}
 	}
@@ -100,6 +101,7 @@ func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err erro
 	return view.PrintSession(ctx, o.UI, verb, held, a.Client.Now())
 }
 
+// heldID returns the id of the session that ref names, among those that this machine holds.
 func heldID(a *account.Account, ref string) (string, error) {
 	held, _ := a.Held() // the refresh reports a record that cannot be read
 	var known []grid.Session

@@ -25,11 +25,17 @@ type revokeOptions struct {
 	Suggest command.Suggest
 	Revoker revoke.Revoker
 
-	Others, All bool
+	Others bool
+	All    bool
 }
 
 func newRevoke(f *command.Factory) *cobra.Command {
-	o := &revokeOptions{UI: f.UI, Account: f.Env.AccountToChange, Suggest: f.Env.Suggest, Revoker: f.Revoker()}
+	o := &revokeOptions{
+		UI:      f.UI,
+		Account: f.Env.AccountToChange,
+		Suggest: f.Env.Suggest,
+		Revoker: f.Revoker(),
+	}
 	cmd := &cobra.Command{
 		Use:   "revoke [SESSION...]",
 		Short: "End sessions, on any device",
@@ -59,12 +65,14 @@ func activeChoices(ctx context.Context, a *account.Account) (choices []ask.Choic
 }
 
 func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers ask.Answers, err error) {
-	sweeping := o.All || o.Others
-	switch named := len(args) > 0; {
-	case o.All && o.Others || named && sweeping:
+	byFlag := o.All || o.Others
+	named := len(args) > 0
+	switch {
+	case (o.All && o.Others) || (named && byFlag):
 		return nil, input.Errorf("give sessions, --others or --all, but only one of the three")
-	case !named && !sweeping && !o.UI.Interactive():
-		return nil, input.Errorf("name a session to revoke, or give --others or --all").WithHint("see them with: " + o.Suggest("session list"))
+	case !named && !byFlag && !o.UI.Interactive():
+		return nil, input.Errorf("name a session to revoke, or give --others or --all").
+			WithHint("see them with: " + o.Suggest("session list"))
 	}
 	for _, arg := range args {
 		if err := resolve.CheckSession(arg); err != nil {
@@ -75,9 +83,11 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	if err != nil {
 		return nil, err
 	}
-	// Recovery comes now, since it changes a session's id. If it fails, another session may still sign.
+	// Finish any interrupted login or refresh before listing, since that changes a session's id.
+	// A failure is only a warning, because another session may still be able to sign.
 	if !o.Revoker.DryRun {
-		if err := a.Recover(ctx); err != nil && ctx.Err() == nil {
+		err := a.Recover(ctx)
+		if err != nil && ctx.Err() == nil {
 			o.UI.Warn("an interrupted login or refresh was not recovered: " + err.Error())
 		}
 	}
@@ -97,7 +107,8 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	}
 	views := view.Sessions(active, held)
 	if len(args) == 0 {
-		if ids, answers, err = chooseTargets(ctx, o, views, a.Client.Now()); err != nil {
+		ids, answers, err = chooseTargets(ctx, o, views, a.Client.Now())
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -108,7 +119,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	p := plan(ids, views, a.Client.Now())
 	var results []auth.Revocation
 	p.Run = func() (_ auth.Report, err error) {
-		if sweeping {
+		if byFlag {
 			results, err = a.RevokeOthers(ctx, o.All)
 		} else {
 			results, err = a.RevokeSessions(ctx, active, p.IDs)
@@ -116,18 +127,24 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		return auth.Report{Targets: results}, err
 	}
 	err = o.Revoker.Revoke(ctx, a, p)
-	if !sweeping {
+	if !byFlag {
 		revoke.WarnOfRefreshes(ctx, a, results)
 	}
 	return answers, err
 }
 
 // chooseTargets returns the sessions that --all or --others mean, or asks.
-func chooseTargets(ctx context.Context, o *revokeOptions, views []view.Session, now time.Time) (ids []string, answers ask.Answers, err error) {
+func chooseTargets(
+	ctx context.Context,
+	o *revokeOptions,
+	views []view.Session,
+	now time.Time,
+) (ids []string, answers ask.Answers, err error) {
 	asking := !o.All && !o.Others && len(views) > 0
 	if asking {
 		label := func(v view.Session) string { return view.SessionChoice(v, now) }
-		if views, err = ui.SelectMany(ctx, o.UI, "Revoke which sessions?", views, label); err != nil {
+		views, err = ui.SelectMany(ctx, o.UI, "Revoke which sessions?", views, label)
+		if err != nil {
 			return nil, nil, err
 		}
 	}
@@ -142,17 +159,23 @@ func chooseTargets(ctx context.Context, o *revokeOptions, views []view.Session, 
 	return ids, answers, nil
 }
 
-// plan needs no session to sign if none of ids is among the active ones.
+// plan returns the plan to revoke ids. It needs no session to sign if none of them is active.
 func plan(ids []string, active []view.Session, now time.Time) revoke.Plan {
-	p := revoke.Plan{Noun: "session", IDs: ids, Labels: map[string]string{}, Unsigned: true}
-	p.Check = "session list"
-	p.Effect = "A revoked session stops signing at once. Its credential stays, and can log in again."
+	p := revoke.Plan{
+		Noun:     "session",
+		IDs:      ids,
+		Labels:   map[string]string{},
+		Effect:   "A revoked session stops signing at once. Its credential stays, and can log in again.",
+		Unsigned: true,
+		Check:    "session list",
+	}
 	for _, id := range ids {
 		p.Labels[id] = "not an active session of this account"
 	}
 	for _, v := range active {
 		if slices.Contains(ids, v.Object.ID) {
-			p.Labels[v.Object.ID], p.Unsigned = "the session of "+view.Origin(v.Object), false
+			p.Labels[v.Object.ID] = "the session of " + view.Origin(v.Object)
+			p.Unsigned = false
 		} else {
 			p.Remaining = append(p.Remaining, view.SessionChoice(v, now))
 		}

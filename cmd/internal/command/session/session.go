@@ -9,5 +9,10 @@ import (
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	return command.Group("session sessions", "List, refresh and revoke sessions", newList(f), newStatus(f), newRefresh(f), newRevoke(f))
+	return command.Group("session sessions", "List, refresh and revoke sessions",
+		newList(f),
+		newStatus(f),
+		newRefresh(f),
+		newRevoke(f),
+	)
 }

@@ -6,11 +6,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
 )
 
 type statusOptions struct {
@@ -29,7 +31,9 @@ it shows the unexpired ones with a notice.`,
 		Example: `  gridauth session status
   gridauth session status >/dev/null || gridauth login`,
 		Args: command.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return runStatus(cmd.Context(), o) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return runStatus(cmd.Context(), o)
+		},
 	}
 }
 
@@ -38,19 +42,15 @@ func runStatus(ctx context.Context, o *statusOptions) error {
 	if err != nil {
 		return err
 	}
-	_, held, err := a.Sessions(ctx)
-	if err == nil && len(held) == 0 {
-		if err = a.Recover(ctx); err == nil {
-			held, err = a.Held()
+	held, err := checkedSessions(ctx, a)
+	_, unreachable := errors.AsType[*grid.Fault](err)
+	if unreachable && ctx.Err() == nil {
+		held, _ = a.Held()
+		if len(held) == 0 {
+			return err
 		}
-	}
-	if _, unreachable := errors.AsType[*grid.Fault](err); unreachable && ctx.Err() == nil {
-		if held, _ = a.Held(); len(held) > 0 {
-			o.UI.Warn("this is what the machine remembers, unchecked: " + err.Error())
-			err = nil
-		}
-	}
-	if err != nil {
+		o.UI.Warn("this is what the machine remembers, unchecked: " + err.Error())
+	} else if err != nil {
 		return err
 	}
 	if len(held) == 0 {
@@ -61,4 +61,17 @@ func runStatus(ctx context.Context, o *statusOptions) error {
 		views = append(views, view.Held(h))
 	}
 	return view.PrintSessions(ctx, o.UI, views, a.Client.Now())
+}
+
+// checkedSessions returns the sessions that this machine holds and Grid still lists.
+// If there are none, it tries to finish an interrupted login or refresh.
+func checkedSessions(ctx context.Context, a *account.Account) ([]session.Session, error) {
+	_, held, err := a.Sessions(ctx)
+	if err != nil || len(held) > 0 {
+		return held, err
+	}
+	if err := a.Recover(ctx); err != nil {
+		return nil, err
+	}
+	return a.Held()
 }

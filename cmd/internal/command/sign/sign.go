@@ -37,7 +37,9 @@ A stamp can authorise anything, so the payload is shown and must be confirmed.`,
 		Example: `  printf %s "$payload" | gridauth sign
   gridauth sign --file payload.json --yes`,
 		Args: command.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return run(cmd.Context(), o) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return run(cmd.Context(), o)
+		},
 	}
 	cmd.Flags().StringVar(&o.File, "file", "-", "read the payload from `PATH`; - is standard input")
 	complete.Flag(cmd, "file", complete.Files)
@@ -53,10 +55,12 @@ func run(ctx context.Context, o *options) error {
 		return input.Errorf("%s is empty, so there is nothing to sign", name)
 	}
 	if bytes.HasSuffix(payload, []byte("\n")) {
-		o.UI.Warn("the payload has a trailing newline, which is signed too; Grid's payloads have none (use printf %s, not echo)")
+		o.UI.Warn("the payload has a trailing newline, which is signed too; " +
+			"Grid's payloads have none (use printf %s, not echo)")
 	}
 	if bytes.HasPrefix(payload, []byte("\ufeff")) || bytes.IndexByte(payload, 0) >= 0 {
-		o.UI.Warn("the payload has a byte-order mark or is UTF-16, and is signed as it is; Grid's payloads are plain UTF-8")
+		o.UI.Warn("the payload has a byte-order mark or is UTF-16, and is signed as it is; " +
+			"Grid's payloads are plain UTF-8")
 	}
 	a, err := o.Account(ctx)
 	if err != nil {

@@ -30,7 +30,12 @@ type exportOptions struct {
 }
 
 func newExport(f *command.Factory) *cobra.Command {
-	o := &exportOptions{UI: f.UI, Confirm: f.Confirm, Account: f.Env.AccountToChange, Path: f.Path()}
+	o := &exportOptions{
+		UI:      f.UI,
+		Confirm: f.Confirm,
+		Account: f.Env.AccountToChange,
+		Path:    f.Path(),
+	}
 	cmd := &cobra.Command{
 		Use:   "export",
 		Short: "Reveal the wallet's recovery phrase",
@@ -59,19 +64,22 @@ func runExport(ctx context.Context, o *exportOptions) (err error) {
 		return err
 	}
 	var file *os.File
+	written := false
 	destination := "standard output"
 	if o.ToFile {
 		// The file comes first, so that the phrase never exists with nowhere to go.
 		file, err = os.OpenFile(output, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 		if errors.Is(err, fs.ErrExist) {
 			return input.Errorf("%s already exists, and an export never overwrites", output).WithHint("name a new file")
-		} else if err != nil {
+		}
+		if err != nil {
 			return input.Errorf("cannot create the file for the phrase: %v", err).WithCause(err)
 		}
 		destination = output
 		defer func() {
-			if file != nil {
-				_, _ = file.Close(), os.Remove(output)
+			if !written {
+				_ = file.Close()
+				_ = os.Remove(output)
 			}
 		}()
 	}
@@ -91,22 +99,34 @@ func runExport(ctx context.Context, o *exportOptions) (err error) {
 		return err
 	}
 	o.UI.Secrets.Add(phrase)
-	if file == nil {
-		return ui.Print(ctx, o.UI, struct {
-			Mnemonic string `json:"mnemonic"`
-		}{phrase}, func() { o.UI.Linef("%s", phrase) })
+	if !o.ToFile {
+		return ui.Print(ctx, o.UI, phraseResult{Mnemonic: phrase}, func() {
+			o.UI.Linef("%s", phrase)
+		})
 	}
-	_, err = file.WriteString(phrase + "\n")
-	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+	_, writeErr := file.WriteString(phrase + "\n")
+	syncErr := file.Sync()
+	closeErr := file.Close()
+	if err := errors.Join(writeErr, syncErr, closeErr); err != nil {
 		return fmt.Errorf("the wallet was exported, but the phrase could not be written, and is discarded: %w", err)
 	}
-	file = nil
-	return ui.Print(ctx, o.UI, struct {
-		File string `json:"file"`
-	}{output}, func() { o.UI.Donef("Wrote the recovery phrase to %s", output) })
+	written = true
+	return ui.Print(ctx, o.UI, fileResult{File: output}, func() {
+		o.UI.Donef("Wrote the recovery phrase to %s", output)
+	})
 }
 
-// confirmExport asks for a word to be typed, which no reflex answers.
+// A phraseResult is the JSON of an export to standard output.
+type phraseResult struct {
+	Mnemonic string `json:"mnemonic"`
+}
+
+// A fileResult is the JSON of an export to a file.
+type fileResult struct {
+	File string `json:"file"`
+}
+
+// confirmExport asks for a word to be typed, so that nobody agrees out of habit.
 func confirmExport(ctx context.Context, o *exportOptions, a *account.Account, destination string) error {
 	if o.Confirm.Yes() {
 		return nil
@@ -115,13 +135,19 @@ func confirmExport(ctx context.Context, o *exportOptions, a *account.Account, de
 	if err != nil {
 		return err
 	}
-	o.UI.Brief(append(a.Where(ctx), view.SignedBy(signer), ui.Fact{Label: "Phrase to", Value: destination}, ui.Fact{
-		Label: "Warning",
-		Value: "Anyone who sees the recovery phrase can take all the money in this wallet, now or later. It cannot be revoked or changed.",
-	}))
+	const warning = "Anyone who sees the recovery phrase can take all the money in this wallet, now or later. " +
+		"It cannot be revoked or changed."
+	o.UI.Brief(append(a.Where(ctx),
+		view.SignedBy(signer),
+		ui.Fact{Label: "Phrase to", Value: destination},
+		ui.Fact{Label: "Warning", Value: warning},
+	))
 	typed, err := o.UI.Text(ctx, `Type "export" to reveal it, or anything else to stop`, ask.Anything)
-	if err == nil && !strings.EqualFold(typed, "export") {
+	if err != nil {
+		return err
+	}
+	if !strings.EqualFold(typed, "export") {
 		return ask.ErrDeclined
 	}
-	return err
+	return nil
 }

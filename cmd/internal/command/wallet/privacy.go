@@ -20,7 +20,10 @@ type privacyOptions struct {
 }
 
 func privacySettings() []ask.Choice {
-	return []ask.Choice{ask.Option("on", "On: the wallet is private"), ask.Option("off", "Off: the wallet is not private")}
+	return []ask.Choice{
+		ask.Option("on", "On: the wallet is private"),
+		ask.Option("off", "Off: the wallet is not private"),
+	}
 }
 
 func newPrivacy(f *command.Factory) *cobra.Command {
@@ -59,5 +62,7 @@ func runPrivacy(ctx context.Context, o *privacyOptions, args []string) (answers 
 	if err != nil {
 		return answers, err
 	}
-	return answers, ui.Print(ctx, o.UI, updated, func() { o.UI.Donef("Wallet privacy is %s", setting) })
+	return answers, ui.Print(ctx, o.UI, updated, func() {
+		o.UI.Donef("Wallet privacy is %s", setting)
+	})
 }
