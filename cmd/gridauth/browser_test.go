@@ -38,9 +38,14 @@ func newTab(t *testing.T) tab {
 	need(t, "chromium")
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(must(exec.LookPath("chromium"))),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"),
-		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.DisableGPU, chromedp.WindowSize(800, 620))
+		chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("disable-quic", true),
+		chromedp.DisableGPU,
+		chromedp.WindowSize(800, 620),
+	)
 	// Chromium keeps crash reports outside its profile.
-	options = append(options, chromedp.Env("XDG_CONFIG_HOME="+filepath.Dir(binary), "XDG_CACHE_HOME="+filepath.Dir(binary)))
+	scratch := filepath.Dir(binary)
+	options = append(options, chromedp.Env("XDG_CONFIG_HOME="+scratch, "XDG_CACHE_HOME="+scratch))
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // Chromium has none for root
 	}
@@ -69,14 +74,19 @@ func (b tab) shows(picture, state string, says ...string) {
 			b.Errorf("the page lacks %q:\n%s", want, text)
 		}
 	}
-	if styled := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("getComputedStyle(document.body).display"))); styled != "grid" {
+	styled := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("getComputedStyle(document.body).display")))
+	if styled != "grid" {
 		b.Error("the page's own policy blocks its style")
 	}
 	if dir := os.Getenv("GRIDAUTH_TEST_SCREENSHOTS"); dir != "" {
 		for _, scheme := range []string{"dark", "light"} {
 			features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}
 			must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features}))
-			check(os.WriteFile(filepath.Join(dir, picture+"-"+scheme+".png"), must(chromedp.Run(b.ctx, chromedp.CaptureScreenshot())), 0o600))
+			check(os.WriteFile(
+				filepath.Join(dir, picture+"-"+scheme+".png"),
+				must(chromedp.Run(b.ctx, chromedp.CaptureScreenshot())),
+				0o600,
+			))
 		}
 	}
 }
@@ -105,7 +115,9 @@ func (v visit) url() string {
 		line, err := v.stderr.ReadString('\n')
 		if strings.HasPrefix(line, "http://") {
 			return strings.TrimSpace(line)
-		} else if before += line; err != nil {
+		}
+		before += line
+		if err != nil {
 			panic("the command printed no URL: " + before)
 		}
 	}
@@ -124,18 +136,24 @@ func TestWalletInABrowser(t *testing.T) {
 	t.Parallel()
 	w, b := newWorld(t, emulator.Config{Protocol: emulator.December2026}), newTab(t)
 	const address = "0x2c7536E3605D9C16a7a3D7b1898e529396a65c23"
-	must(chromedp.Call(b.ctx, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: `window.ethereum = {
+	wallet := page.AddScriptToEvaluateOnNewDocumentParams{Source: `window.ethereum = {
 		request: async ({method, params}) => method !== "personal_sign" ? ["` + address + `"] : new Promise(answer => {
 			window.answer = answer
 			document.body.dataset.message = params[0].slice(2)
-		})}`}))
+		})}`}
+	must(chromedp.Call(b.ctx, page.AddScriptToEvaluateOnNewDocument, wallet))
 	sign := func() {
 		b.do(chromedp.Click(chromedp.CSS("#go")), chromedp.WaitVisible(chromedp.CSS("body[data-message]")))
-		message := must(hex.DecodeString(must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.dataset.message")))))
-		must(chromedp.Run(b.ctx, chromedp.Evaluate[bool](`answer("`+personalSign(false, message)+`"), delete document.body.dataset.message`)))
+		encoded := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.dataset.message")))
+		message := must(hex.DecodeString(encoded))
+		must(chromedp.Run(
+			b.ctx,
+			chromedp.Evaluate[bool](`answer("`+personalSign(false, message)+`"), delete document.body.dataset.message`),
+		))
 	}
 	says := func(text string) {
-		for !strings.Contains(must(chromedp.Run(b.ctx, chromedp.Evaluate[string](`document.querySelector("main[data-state=ready]")?.innerText ?? ""`))), text) {
+		const readyText = `document.querySelector("main[data-state=ready]")?.innerText ?? ""`
+		for !strings.Contains(must(chromedp.Run(b.ctx, chromedp.Evaluate[string](readyText))), text) {
 			time.Sleep(10 * time.Millisecond)
 		}
 	}
@@ -159,9 +177,15 @@ func TestPasskeyInABrowser(t *testing.T) {
 		w.set(func() { w.spec = s })
 		defer s.report(t)
 		must(chromedp.Call(b.ctx, webauthn.Enable, webauthn.EnableParams{}))
-		device := must(chromedp.Call(b.ctx, webauthn.AddVirtualAuthenticator, webauthn.AddVirtualAuthenticatorParams{Options: &webauthn.VirtualAuthenticatorOptions{
-			Protocol: "ctap2", Transport: "internal", HasResidentKey: true, HasUserVerification: true, IsUserVerified: true, AutomaticPresenceSimulation: true,
-		}})).AuthenticatorID
+		params := webauthn.AddVirtualAuthenticatorParams{Options: &webauthn.VirtualAuthenticatorOptions{
+			Protocol:                    "ctap2",
+			Transport:                   "internal",
+			HasResidentKey:              true,
+			HasUserVerification:         true,
+			IsUserVerified:              true,
+			AutomaticPresenceSimulation: true,
+		}}
+		device := must(chromedp.Call(b.ctx, webauthn.AddVirtualAuthenticator, params)).AuthenticatorID
 		w.ok(login)
 
 		v := w.visit("credentials add passkey --login --nickname", "Zoë's laptop")
@@ -183,7 +207,10 @@ func TestPasskeyInABrowser(t *testing.T) {
 
 		// The user cancels while the authenticator waits for a touch.
 		touch := func(given bool) {
-			must(chromedp.Call(b.ctx, webauthn.SetAutomaticPresenceSimulation, webauthn.SetAutomaticPresenceSimulationParams{AuthenticatorID: device, Enabled: given}))
+			must(chromedp.Call(b.ctx, webauthn.SetAutomaticPresenceSimulation, webauthn.SetAutomaticPresenceSimulationParams{
+				AuthenticatorID: device,
+				Enabled:         given,
+			}))
 		}
 		touch(false)
 		v = w.visit("login")
@@ -244,7 +271,9 @@ func TestOIDCInABrowser(t *testing.T) {
 		v := w.visit("credentials add oauth --debug --redirect-port " + port + source)
 		signIn := must(url.Parse(v.url()))
 		query := signIn.Query()
-		if query.Get("code_challenge_method") != "S256" || len(query.Get("nonce")) != 64 || query.Get("redirect_uri") != "http://127.0.0.1:"+port+"/callback" {
+		if query.Get("code_challenge_method") != "S256" ||
+			len(query.Get("nonce")) != 64 ||
+			query.Get("redirect_uri") != "http://127.0.0.1:"+port+"/callback" {
 			t.Errorf("the sign-in URL is %s", signIn)
 		}
 		// A redirect with the wrong state is turned away, and does not end the wait.
@@ -252,8 +281,9 @@ func TestOIDCInABrowser(t *testing.T) {
 		b.shows("oidc-forged", "failure", "not the sign-in")
 		b.do(chromedp.Navigate(signIn.String()))
 		b.shows("oidc-signed-in", "success", "Signed in")
-		if r := w.want(v.result(), 0, "Added OAUTH jane.doe@example.com"); strings.Contains(r.stderr, provider.ClientSecret) || strings.Contains(r.stderr, "eyJ") {
-			t.Errorf("the trace has a secret:\n%s", r.stderr)
+		trace := w.want(v.result(), 0, "Added OAUTH jane.doe@example.com").stderr
+		if strings.Contains(trace, provider.ClientSecret) || strings.Contains(trace, "eyJ") {
+			t.Errorf("the trace has a secret:\n%s", trace)
 		}
 
 		v = w.visit("login" + source)

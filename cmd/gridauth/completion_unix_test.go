@@ -50,7 +50,9 @@ func TestTab(t *testing.T) {
 			term.press(" credentials list --jq '.[0].type'" + enter).expect("EMAIL_OTP")
 			term.press(`gridauth --account="InternalAccount:` + "\t").expect(emulator.AccountID[40:])
 			term.press(" credentials list --jq '.[1].type'" + enter).expect("OAUTH")
-			term.press(`gridauth 'cred` + "\t").expect("entials").press(" list --jq '.[0].nickname'" + enter).expect("dev@example.com")
+			term.press(`gridauth 'cred` + "\t").
+				expect("entials").press(" list --jq '.[0].nickname'" + enter).
+				expect("dev@example.com")
 			// What follows the quote is still text, and is not run.
 			term.press("gridauth version --reason '$(>ran)\t' --jq '1234 * 2'" + enter).expect("2468")
 			if _, ran := files(w.home)["ran"]; ran {
@@ -84,11 +86,14 @@ func TestCompletionOffersWhatFits(t *testing.T) {
 		"--local login":            {"email-otp", "oauth"},
 		"login --token-file":       {":0", ":4"}, // the names of files
 	} {
-		if r := w.run("__complete "+line, ""); r.stderr != "" || !strings.Contains(r.stdout, c.has) || strings.Contains(r.stdout, c.lacks) {
+		if r := w.run("__complete "+line, ""); r.stderr != "" ||
+			!strings.Contains(r.stdout, c.has) ||
+			strings.Contains(r.stdout, c.lacks) {
 			t.Errorf("%s: got %+v", line, r)
 		}
 	}
-	if sent := strings.Join(w.sent(), "\n"); strings.Count(sent, "GET") != strings.Count(sent, "\n")+1 || !maps.Equal(files(w.home), before) {
+	sent := strings.Join(w.sent(), "\n")
+	if strings.Count(sent, "GET") != strings.Count(sent, "\n")+1 || !maps.Equal(files(w.home), before) {
 		t.Errorf("Tab did more than read:\n%s", sent)
 	}
 

@@ -31,7 +31,8 @@ func TestManyProcessesOnOneAccount(t *testing.T) {
 		w.ok(login)
 		check(os.WriteFile(filepath.Join(w.home, "payload"), []byte("{}"), 0o600))
 		w.together(32, "session refresh", "sign --yes --file payload", "session refresh", "wallet privacy on")
-		if held := w.ok("session status --jq .[].id"); len(w.sessions()) != 1 || held != w.sessions()[0].ID || len(w.keys("session")) != 1 {
+		held := w.ok("session status --jq .[].id")
+		if len(w.sessions()) != 1 || held != w.sessions()[0].ID || len(w.keys("session")) != 1 {
 			t.Errorf("Grid has %v; the machine holds %s, with the keys %v", w.sessions(), held, w.keys("session"))
 		}
 		if got := w.ok(`history --jq [.[]|select(.outcome=="done")]|length`); got != "33" {
@@ -48,7 +49,8 @@ func TestManyProcessesOnTheLocalEmulator(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{}).with("GRIDAUTH_LOCAL=1")
 	w.together(16, login, "accounts create --email a@example.com")
-	if sessions, accounts := w.ok("session list --jq length"), w.ok("accounts list --jq length"); sessions != "8" || accounts != "9" {
+	sessions, accounts := w.ok("session list --jq length"), w.ok("accounts list --jq length")
+	if sessions != "8" || accounts != "9" {
 		t.Errorf("there are %s sessions and %s accounts", sessions, accounts)
 	}
 }
@@ -58,7 +60,12 @@ func TestRequestBudgets(t *testing.T) {
 	eachProtocol(t, emulator.May2026, func(t *testing.T, w *world) {
 		w.ok(login)
 		w.ok(addOAuth)
-		for command, budget := range map[string]int{"credentials list": 1, login: 4, "session refresh": 2, "credentials revoke oauth --yes": 5} {
+		for command, budget := range map[string]int{
+			"credentials list":               1,
+			login:                            4,
+			"session refresh":                2,
+			"credentials revoke oauth --yes": 5,
+		} {
 			w.sent()
 			w.set(func() { w.connections = 0 })
 			w.ok(command)

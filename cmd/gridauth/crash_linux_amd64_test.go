@@ -27,7 +27,11 @@ func TestCrashes(t *testing.T) {
 	defer b.wait()
 	// A sealed key exists only in Grid's reply, so a crash before its first
 	// write must lose it. The old session is then all that can be left.
-	for _, config := range []emulator.Config{{Protocol: emulator.August2026}, {Protocol: emulator.May2026, KeepRefreshed: true}, {Protocol: emulator.December2026}} {
+	for _, config := range []emulator.Config{
+		{Protocol: emulator.August2026},
+		{Protocol: emulator.May2026, KeepRefreshed: true},
+		{Protocol: emulator.December2026},
+	} {
 		for _, f := range flows(config.Protocol) {
 			trial := f
 			w, _ := trial.prepare(t, config)
@@ -37,7 +41,9 @@ func TestCrashes(t *testing.T) {
 			}
 			for at := range writes {
 				for _, m := range []mishap{killed, diskFull} {
-					b.run(fmt.Sprintf("%s/%s/write %d/%s", config.Protocol, f.name(), at+1, m), func(t *testing.T) { crash(t, config, f, m, at) })
+					b.run(fmt.Sprintf("%s/%s/write %d/%s", config.Protocol, f.name(), at+1, m), func(t *testing.T) {
+						crash(t, config, f, m, at)
+					})
 				}
 			}
 		}
@@ -55,7 +61,8 @@ func crash(t *testing.T, config emulator.Config, f flow, m mishap, at int) {
 	if r := w.want(w.run("session list"), 0); strings.Contains(r.stderr, "damaged") {
 		t.Fatal(r.stderr)
 	}
-	if w.ok("history"); done && hadSession && files(w.home)["gridauth/history.jsonl"] == recorded {
+	w.ok("history")
+	if done && hadSession && files(w.home)["gridauth/history.jsonl"] == recorded {
 		t.Fatal("a signed action left no trace in the history")
 	}
 	f.checkKeys(w, config.Protocol == emulator.May2026 && f.opensSession && !hadSession)
@@ -73,7 +80,10 @@ func (w *world) trace(line string, m mishap, at int) (exit, writes int) {
 	null := must(os.OpenFile(os.DevNull, os.O_RDWR, 0))
 	defer func() { _ = null.Close() }()
 	process, err := os.StartProcess(binary, append([]string{binary}, strings.Fields(line)...), &os.ProcAttr{
-		Dir: w.home, Env: w.command(line).Environ(), Files: []*os.File{null, null, null}, Sys: &syscall.SysProcAttr{Ptrace: true, Setpgid: true},
+		Dir:   w.home,
+		Env:   w.command(line).Environ(),
+		Files: []*os.File{null, null, null},
+		Sys:   &syscall.SysProcAttr{Ptrace: true, Setpgid: true},
 	})
 	if t, ok := w.TB.(*testing.T); ok && err != nil {
 		skip(t, "ptrace is not allowed here: "+err.Error())
@@ -89,7 +99,8 @@ func (w *world) trace(line string, m mishap, at int) (exit, writes int) {
 		if err == syscall.EINTR {
 			continue
 		}
-		if check(err); !status.Stopped() {
+		check(err)
+		if !status.Stopped() {
 			if thread == pid {
 				return status.ExitStatus(), writes
 			}

@@ -14,7 +14,8 @@ import (
 func (w *world) follow(page, shellFlags string) result {
 	w.Helper()
 	var script strings.Builder
-	for _, block := range regexp.MustCompile("(?s)\n```sh\n(.*?)```").FindAllSubmatch(must(os.ReadFile(filepath.Join("../..", page))), -1) {
+	markdown := must(os.ReadFile(filepath.Join("../..", page)))
+	for _, block := range regexp.MustCompile("(?s)\n```sh\n(.*?)```").FindAllSubmatch(markdown, -1) {
 		script.Write(block[1])
 	}
 	if script.Len() == 0 {
@@ -26,8 +27,11 @@ func (w *world) follow(page, shellFlags string) result {
 func TestExamplesInTheDocs(t *testing.T) {
 	t.Parallel()
 	for page, says := range map[string]string{
-		"README.md": "Revoked EMAIL_OTP", "docs/scripting.md": `"status": "PROCESSING"`, "docs/passkeys.md": "Logged in with PASSKEY CI",
-		"docs/oauth.md": "Logged in with OAUTH", "docs/emulator.md": "expired",
+		"README.md":           "Revoked EMAIL_OTP",
+		"docs/scripting.md":   `"status": "PROCESSING"`,
+		"docs/passkeys.md":    "Logged in with PASSKEY CI",
+		"docs/oauth.md":       "Logged in with OAUTH",
+		"docs/emulator.md":    "expired",
 		"docs/evm-wallets.md": "Logged in with EVM_WALLET CI", "docs/admins.md": "Revoked the administrator",
 	} {
 		w := unconfigured(t)
@@ -56,7 +60,8 @@ func TestLostDeviceRunbook(t *testing.T) {
 			t.Errorf("Grid still has %v and %v", desk.credentials(), desk.sessions())
 		}
 		phone.want(phone.run(useSession), 3)
-		if record := files(desk.home)["TICKET-4821.json"]; !strings.Contains(record, `"outcome": "done"`) || !strings.Contains(record, "Lost iPhone") {
+		record := files(desk.home)["TICKET-4821.json"]
+		if !strings.Contains(record, `"outcome": "done"`) || !strings.Contains(record, "Lost iPhone") {
 			t.Errorf("the record is %s", record)
 		}
 		desk.want(desk.run("history --reason TICKET-4821"), 0, "login", "credentials revoke", "session revoke")

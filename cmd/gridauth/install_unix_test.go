@@ -24,7 +24,8 @@ func forBuilding(t *testing.T) (w *world, checkout string) {
 		w = w.with(name + "=" + strings.TrimSpace(w.want(start(ask)(), 0).stdout))
 	}
 	w = w.with("TEST_TELEMETRY_DIR=" + os.DevNull) // or go leaves a process writing in the home
-	return w.with("GOPROXY=off", "GOSUMDB=off", "GOTOOLCHAIN=local", "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false"), must(filepath.Abs("../.."))
+	offline := w.with("GOPROXY=off", "GOSUMDB=off", "GOTOOLCHAIN=local", "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false")
+	return offline, must(filepath.Abs("../.."))
 }
 
 func TestMakeInstall(t *testing.T) {
@@ -36,13 +37,19 @@ func TestMakeInstall(t *testing.T) {
 	w.want(start(w.program(filepath.Join(prefix, "bin/gridauth"), "version"))(), 0, "9.8.7")
 	installed := files(filepath.Join(prefix, "share"))
 	for name, shell := range map[string]string{
-		"bash-completion/completions/gridauth": "bash", "zsh/site-functions/_gridauth": "zsh", "fish/vendor_completions.d/gridauth.fish": "fish",
+		"bash-completion/completions/gridauth":    "bash",
+		"zsh/site-functions/_gridauth":            "zsh",
+		"fish/vendor_completions.d/gridauth.fish": "fish",
 	} {
 		if strings.TrimSpace(installed[name]) != w.ok("completion "+shell) {
 			t.Errorf("%s is not the script for %s", name, shell)
 		}
 	}
-	w.want(start(w.program("gzip", "-dc", filepath.Join(prefix, "share/man/man1/gridauth-credentials-revoke.1.gz")))(), 0, "GRIDAUTH-CREDENTIALS-REVOKE")
+	w.want(
+		start(w.program("gzip", "-dc", filepath.Join(prefix, "share/man/man1/gridauth-credentials-revoke.1.gz")))(),
+		0,
+		"GRIDAUTH-CREDENTIALS-REVOKE",
+	)
 }
 
 func TestImportFromAnotherModule(t *testing.T) {

@@ -17,7 +17,11 @@ import (
 
 // loop runs a command line twice in a bash script, on a terminal.
 func (w *world) loop(line string) *terminal {
-	return w.onTerminal(w.program("bash", "-c", `for n in 1 2; do echo "round $n"; gridauth `+line+`; echo "status $?"; done`))
+	return w.onTerminal(w.program(
+		"bash",
+		"-c",
+		`for n in 1 2; do echo "round $n"; gridauth `+line+`; echo "status $?"; done`,
+	))
 }
 
 // await fails the test if the command that should signal has failed instead.
@@ -41,7 +45,8 @@ func TestCtrlCStopsALoop(t *testing.T) {
 		{"TERM=xterm", "wallet privacy", "> On"},
 		{"TERM=dumb", "login", "Code sent"},
 	} {
-		if text := w.with(c.variable).loop(c.line).expect(c.waits).press(ctrlC).expect("interrupted").ends(130).text(); strings.Contains(text, "status") {
+		text := w.with(c.variable).loop(c.line).expect(c.waits).press(ctrlC).expect("interrupted").ends(130).text()
+		if strings.Contains(text, "status") {
 			t.Errorf("after %s the loop went on:\n%s", c.line, text)
 		}
 	}
@@ -61,8 +66,12 @@ func TestOnlyCtrlCReachesTheScript(t *testing.T) {
 	t.Parallel()
 	need(t, "bash")
 	w := newWorld(t, emulator.Config{})
-	w.loop("login").expect("Code sent").press(escape).expect("status 1", "round 2", "Code sent").press("000000" + enter).ends(0)
-	w.with("TERM=dumb").loop("wallet privacy").expect("Enter a number").press(ctrlD).expect("status 130", "round 2", "Enter a number").press(ctrlD).ends(0)
+	w.loop("login").
+		expect("Code sent").press(escape).
+		expect("status 1", "round 2", "Code sent").press("000000" + enter).ends(0)
+	w.with("TERM=dumb").loop("wallet privacy").
+		expect("Enter a number").press(ctrlD).
+		expect("status 130", "round 2", "Enter a number").press(ctrlD).ends(0)
 }
 
 func TestInterruptWithoutATerminalIsAnExitCode(t *testing.T) {
@@ -79,7 +88,8 @@ func TestInterruptWithoutATerminalIsAnExitCode(t *testing.T) {
 		wait := start(cmd)
 		w.await(asked)
 		check(cmd.Process.Signal(signal))
-		if w.want(wait(), 130, "interrupted"); !cmd.ProcessState.Exited() {
+		w.want(wait(), 130, "interrupted")
+		if !cmd.ProcessState.Exited() {
 			t.Errorf("%v: %v", signal, cmd.ProcessState)
 		}
 	}
@@ -107,7 +117,8 @@ func TestCtrlCLeavesTheBrowserOpen(t *testing.T) {
 	}()
 	w.await(started)
 	defer func() { _ = syscall.Kill(pid, syscall.SIGKILL) }()
-	if term.press(ctrlC).expect("interrupted").ends(130); !w.running("browser") {
+	term.press(ctrlC).expect("interrupted").ends(130)
+	if !w.running("browser") {
 		t.Error("the browser was closed")
 	}
 }
@@ -119,10 +130,13 @@ func TestACommandThatIsCutShortLeavesNothing(t *testing.T) {
 	w.ok(login)
 	// The child ignores the hang-up that would otherwise end it along with the terminal.
 	const command = `trap '' HUP; stty -echo; sleep 100 & echo $! >child; echo asking >&2; wait`
-	w.onTerminal(w.command("credentials add oauth --wait 4s --token-command", command)).expect("asking", "timed out").ends(1)
+	w.onTerminal(w.command("credentials add oauth --wait 4s --token-command", command)).
+		expect("asking", "timed out").ends(1)
 	if w.running("child") {
 		t.Error("the child outlived the time-out")
 	}
 	const tidy = `trap 'sleep 0.1; echo tidied >&2; exit 1' INT; stty -echo; echo asking >&2; while :; do sleep 0.1; done`
-	w.onTerminal(w.command("credentials add oauth --token-command", tidy)).expect("asking").press(ctrlC).expect("tidied", "interrupted").ends(130)
+	w.onTerminal(w.command("credentials add oauth --token-command", tidy)).
+		expect("asking").press(ctrlC).
+		expect("tidied", "interrupted").ends(130)
 }

@@ -41,7 +41,14 @@ func TestRealKeyring(t *testing.T) {
 		add.Stdin = strings.NewReader(emulator.ClientSecret)
 		w.want(start(add)(), 0)
 		w = w.with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=")
-		for _, command := range []string{"otp send", "otp verify --otp 000000", addPasskey + " --login", "session refresh", "oauth nonce", "--local " + login} {
+		for _, command := range []string{
+			"otp send",
+			"otp verify --otp 000000",
+			addPasskey + " --login",
+			"session refresh",
+			"oauth nonce",
+			"--local " + login,
+		} {
 			w.ok(command)
 		}
 
@@ -86,7 +93,11 @@ func TestKeyringEntryDeletedOrLocked(t *testing.T) {
 	both := w.with("GRIDAUTH_HOME=" + filepath.Join(w.home, "both"))
 	both.ok(login + " --keystore file")
 	both.ok(login)
-	w.want(start(w.program("dbus-send", "--session", "--print-reply", "--dest=org.freedesktop.secrets", "/org/freedesktop/secrets",
+	w.want(start(w.program("dbus-send",
+		"--session",
+		"--print-reply",
+		"--dest=org.freedesktop.secrets",
+		"/org/freedesktop/secrets",
 		"org.freedesktop.Secret.Service.Lock", "array:objpath:/org/freedesktop/secrets/collection/login"))(), 0)
 	w.sent()
 	w.want(w.run("session refresh"), 6, "--keystore file")
@@ -168,7 +179,8 @@ func TestUnrecoverableRefreshStopsNoOtherSession(t *testing.T) {
 	var refreshed atomic.Bool
 	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
 		reply := forward(r, next)
-		if refreshed.CompareAndSwap(false, reply.Code == http.StatusCreated); refreshed.Load() {
+		refreshed.CompareAndSwap(false, reply.Code == http.StatusCreated)
+		if refreshed.Load() {
 			panic(http.ErrAbortHandler)
 		}
 		relay(out, reply, reply.Body.Bytes())
@@ -178,7 +190,8 @@ func TestUnrecoverableRefreshStopsNoOtherSession(t *testing.T) {
 
 	down.want(down.run("session revoke --yes "+other), 0, "was not recovered")
 	down.want(down.run("logout"), 0, inFile, "log out again")
-	if w.ok("logout"); len(w.sessions()) > 0 {
+	w.ok("logout")
+	if len(w.sessions()) > 0 {
 		t.Errorf("left %v", w.sessions())
 	}
 }
@@ -195,12 +208,22 @@ func TestKeyringThatNeverAnswers(t *testing.T) {
 	w.want(w.run(login), 6, "waiting for the OS keyring", "no answer in 5s", "--keystore file")
 	w.want(local(), 0, "throwaway keys go to files")
 
-	for _, command := range []string{"credentials list", "session list", "accounts audit", "history", "api GET /customers"} {
+	for _, command := range []string{
+		"credentials list",
+		"session list",
+		"accounts audit",
+		"history",
+		"api GET /customers",
+	} {
 		if r := w.want(w.run(command), 0); strings.Contains(r.stderr, "keyring") {
 			t.Errorf("%s opened the keyring", command)
 		}
 	}
-	check(os.WriteFile(w.path("config.yaml"), []byte("profile: a\nprofiles:\n  a: {client-id: x, secret: {keystore: keyring, entry: y}}\n"), 0o600))
+	check(os.WriteFile(
+		w.path("config.yaml"),
+		[]byte("profile: a\nprofiles:\n  a: {client-id: x, secret: {keystore: keyring, entry: y}}\n"),
+		0o600,
+	))
 	if r := w.with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=").run("__complete login", ""); r != (result{stdout: ":4\n"}) {
 		t.Errorf("Tab gave %+v", r)
 	}

@@ -21,7 +21,8 @@ func TestLogoutOfAllAccountsEndsAnInterruptedLogin(t *testing.T) {
 			}
 			run, kill := w.killable(line)
 			w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-				if reply := forward(r, next); len(w.sessions()) == 0 {
+				reply := forward(r, next)
+				if len(w.sessions()) == 0 {
 					relay(out, reply, reply.Body.Bytes())
 					return
 				}

@@ -29,7 +29,13 @@ func TestClockTwentyMinutesOff(t *testing.T) {
 	for _, offset := range []time.Duration{20 * time.Minute, -20 * time.Minute} {
 		w := newWorld(t, emulator.Config{})
 		check(w.emulator.Advance(t.Context(), offset))
-		for _, command := range []string{"otp send", "otp verify --otp 000000", addOAuth + " --login", "session refresh", "credentials revoke email-otp -y"} {
+		for _, command := range []string{
+			"otp send",
+			"otp verify --otp 000000",
+			addOAuth + " --login",
+			"session refresh",
+			"credentials revoke email-otp -y",
+		} {
 			w.ok(command)
 		}
 		w.want(w.run("session refresh --if-expires-within 10m"), 0, "No refresh needed", "15m left")
@@ -53,7 +59,10 @@ func TestClockCorrectedAfterLogin(t *testing.T) {
 func TestEndlessReplies(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{Accounts: 250})
-	w.intercept(rewriting("nextCursor", w.ok("api GET /customers/internal-accounts?limit=100&type=EMBEDDED_WALLET --jq .nextCursor")))
+	w.intercept(rewriting(
+		"nextCursor",
+		w.ok("api GET /customers/internal-accounts?limit=100&type=EMBEDDED_WALLET --jq .nextCursor"),
+	))
 	w.want(w.run("accounts list"), 5, "repeated a page cursor")
 	w.want(w.run("accounts audit"), 5, "the report is incomplete", emulator.AccountID)
 
@@ -89,7 +98,8 @@ func TestRevokeReportsEachTarget(t *testing.T) {
 	})
 	w.want(w.run("session revoke --all --yes"), 1, "Failed: "+stubborn, gone, "Failed: "+mine+": kept", "1 of 3 are done")
 	w.intercept(nil)
-	if w.ok("session revoke --all --yes"); len(w.sessions()) > 0 {
+	w.ok("session revoke --all --yes")
+	if len(w.sessions()) > 0 {
 		t.Errorf("left %v", w.sessions())
 	}
 }
@@ -108,7 +118,8 @@ func TestRevokeOthersChasesARefresh(t *testing.T) {
 			}
 			next.ServeHTTP(out, r)
 		})
-		if w.want(w.run("session revoke --others --yes"), exit); len(w.sessions()) != 1+exit {
+		w.want(w.run("session revoke --others --yes"), exit)
+		if len(w.sessions()) != 1+exit {
 			t.Errorf("after %d refreshes, Grid has %v", refreshes, w.sessions())
 		}
 	}
@@ -168,7 +179,8 @@ func TestQuoteThatWaitsIsNotSent(t *testing.T) {
 			t.Errorf("%s: printed %s", status, r.stdout)
 		}
 	}
-	if w.set(func() {}); len(keys) != 1 || keys[""] {
+	w.set(func() {})
+	if len(keys) != 1 || keys[""] {
 		t.Errorf("the tries had the keys %v", keys)
 	}
 }
@@ -202,7 +214,12 @@ func TestProxyAndCertificates(t *testing.T) {
 	}
 	w := newWorld(t, emulator.Config{})
 	key := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
-	template := &x509.Certificate{DNSNames: []string{"grid.invalid"}, NotAfter: time.Now().Add(time.Hour), IsCA: true, BasicConstraintsValid: true}
+	template := &x509.Certificate{
+		DNSNames:              []string{"grid.invalid"},
+		NotAfter:              time.Now().Add(time.Hour),
+		IsCA:                  true,
+		BasicConstraintsValid: true,
+	}
 	certificate := must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))
 	roots := filepath.Join(w.home, "roots.pem")
 	check(os.WriteFile(roots, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}), 0o600))

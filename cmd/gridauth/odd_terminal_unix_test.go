@@ -16,7 +16,9 @@ func TestTerminalsOfOddSizes(t *testing.T) {
 		term.expect("Code sent").press("000000" + enter).expect("Logged in").ends(0)
 	}
 	w.onTerminalOf(0, 0, w.command("wallet privacy")).expect("> On", "Off").press(enter).expect("privacy is on").ends(0)
-	w.onTerminalOf(0, 0, w.command("session revoke "+w.sessions()[0].ID)).expect("Revoke 1 session?").press("y").expect("Revoked").ends(0)
+	w.onTerminalOf(0, 0, w.command("session revoke "+w.sessions()[0].ID)).
+		expect("Revoke 1 session?").press("y").
+		expect("Revoked").ends(0)
 }
 
 func TestTypingAhead(t *testing.T) {

@@ -85,7 +85,11 @@ func (s *spec) check(r *http.Request, body []byte, reply *httptest.ResponseRecor
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.routes[operation(r)] == nil {
-		newer := slices.Contains([]string{"GET /auth/delegated-keys", "POST /auth/admin-credentials", "PATCH /auth/credentials/{id}"}, operation(r))
+		newer := slices.Contains([]string{
+			"GET /auth/delegated-keys",
+			"POST /auth/admin-credentials",
+			"PATCH /auth/credentials/{id}",
+		}, operation(r))
 		if newer && (reply.Code == http.StatusNotFound || reply.Code == http.StatusMethodNotAllowed) {
 			return // that is how the client finds out that a route is absent
 		}
@@ -133,7 +137,8 @@ func TestValidatorCatchesMistakes(t *testing.T) {
 	}
 	const id = "019542f5-b3e7-1d02-0000-000000000001"
 	const refresh, verify = "/auth/sessions/Session:" + id + "/refresh", "/auth/credentials/AuthMethod:" + id + "/verify"
-	const method = `{"id":"i","accountId":"a","type":"EMAIL_OTP","nickname":"n","createdAt":"2026-04-08T15:35:00Z","updatedAt":"2026-04-08T15:35:00Z"`
+	const method = `{"id":"i","accountId":"a","type":"EMAIL_OTP","nickname":"n",` +
+		`"createdAt":"2026-04-08T15:35:00Z","updatedAt":"2026-04-08T15:35:00Z"`
 	const challenge = `{"type":"EMAIL_OTP","payloadToSign":"p","requestId":"r","expiresAt":"2026-04-08T15:35:00Z"}`
 	key := `{"clientPublicKey":"02` + strings.Repeat("a", 64) + `"}`
 	for _, test := range []struct {
@@ -158,7 +163,8 @@ func TestValidatorCatchesMistakes(t *testing.T) {
 		reply := &httptest.ResponseRecorder{Code: test.status, Body: bytes.NewBufferString(test.reply)}
 		reply.Header().Set("Content-Type", "application/json")
 		s.problems = nil
-		if s.check(r, []byte(test.body), reply); (len(s.problems) == 0) != test.valid {
+		s.check(r, []byte(test.body), reply)
+		if (len(s.problems) == 0) != test.valid {
 			t.Errorf("%+v: got %q", test, s.problems)
 		}
 	}

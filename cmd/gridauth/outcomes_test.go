@@ -221,7 +221,10 @@ func TestDigitsAloneNameNoCustomerToChange(t *testing.T) {
 	w.want(w.run(login, "--json", "--customer", "…"+digits), 0, accountID)
 
 	// As a platform's id, the same digits name that customer.
-	theirs := w.post("/customers", `{"customerType":"INDIVIDUAL","email":"p@example.com","platformCustomerId":"`+digits+`"}`)
+	theirs := w.post(
+		"/customers",
+		`{"customerType":"INDIVIDUAL","email":"p@example.com","platformCustomerId":"`+digits+`"}`,
+	)
 	w.want(w.run("contact set --phone +15550100 --customer", digits), 0, theirs)
 }
 

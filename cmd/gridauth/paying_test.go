@@ -42,7 +42,8 @@ func TestAPaidQuoteIsNeverPaidAgain(t *testing.T) {
 
 	unpaid := w.quote(1_000_000)
 	check(w.emulator.Advance(t.Context(), 6*time.Minute))
-	if r := w.want(w.run("quote execute --yes --json", unpaid), 4, "new quote"); strings.Contains(r.stderr, "transactionId") {
+	refused := w.run("quote execute --yes --json", unpaid)
+	if r := w.want(refused, 4, "new quote"); strings.Contains(r.stderr, "transactionId") {
 		t.Error(r.stderr)
 	}
 }

@@ -53,8 +53,15 @@ func TestFilesLeftBySudo(t *testing.T) {
 		command string
 		exit    int
 	}{
-		".": {login, 2}, "config.yaml": {login, 2}, "sessions": {login, 1}, "sessions/*/*.json": {login, 1}, "sessions/*/*.lock": {login, 1},
-		"keys": {login, 6}, "keys/session-*": {useSession, 6}, "history.jsonl": {useSession, 1}, "passkeys": {"login passkey --software", 1},
+		".":                   {login, 2},
+		"config.yaml":         {login, 2},
+		"sessions":            {login, 1},
+		"sessions/*/*.json":   {login, 1},
+		"sessions/*/*.lock":   {login, 1},
+		"keys":                {login, 6},
+		"keys/session-*":      {useSession, 6},
+		"history.jsonl":       {useSession, 1},
+		"passkeys":            {"login passkey --software", 1},
 		"emulator/state.json": {"--local " + login, 1},
 	} {
 		for _, path := range must(filepath.Glob(w.path(pattern))) {
@@ -66,7 +73,10 @@ func TestFilesLeftBySudo(t *testing.T) {
 		}
 		failed, doctor := w.asGuest(c.command), w.asGuest(flags+"doctor")
 		for _, r := range []result{failed, doctor} {
-			if r.exit == 0 || failed.exit != c.exit || !strings.Contains(r.stderr, "belongs to user root") || !strings.Contains(r.stderr, remedy) {
+			if r.exit == 0 ||
+				failed.exit != c.exit ||
+				!strings.Contains(r.stderr, "belongs to user root") ||
+				!strings.Contains(r.stderr, remedy) {
 				t.Errorf("with root's %s: %+v", pattern, r)
 			}
 		}
@@ -86,7 +96,9 @@ func TestFilesLeftBySudo(t *testing.T) {
 
 func TestConfigInAReadOnlyFolder(t *testing.T) {
 	t.Parallel()
-	const config = "# Mine.\nprofile: Dev\nprofiles:\n  dev: {client-id: a, secret: {keystore: file, entry: b}}\n  other: {local: true}\n"
+	const config = "# Mine.\nprofile: Dev\nprofiles:\n" +
+		"  dev: {client-id: a, secret: {keystore: file, entry: b}}\n" +
+		"  other: {local: true}\n"
 	w := forGuest(t)
 	dotfiles := filepath.Join(w.home, "dotfiles")
 	check(os.MkdirAll(w.path("keys"), 0o700))

@@ -26,14 +26,17 @@ import (
 var b64 = base64.RawURLEncoding.EncodeToString
 
 func idToken(subject, nonce string, issued time.Time) string {
-	claims := fmt.Appendf(nil, `{"iss":"https://idp.invalid","aud":"app","sub":%q,"email":"%s@idp.invalid","nonce":%q,"iat":%d,"exp":%d}`,
+	claims := fmt.Appendf(nil,
+		`{"iss":"https://idp.invalid","aud":"app","sub":%q,"email":"%s@idp.invalid","nonce":%q,"iat":%d,"exp":%d}`,
 		subject, subject, nonce, issued.Unix(), issued.Add(time.Hour).Unix())
 	return b64([]byte(`{"alg":"RS256"}`)) + "." + b64(claims) + "." + b64([]byte("signature"))
 }
 
 func mintToken() {
 	flags := flag.NewFlagSet("mint-token", flag.ExitOnError)
-	subject, nonce, age := flags.String("sub", "jane", ""), flags.String("nonce", os.Getenv("GRIDAUTH_NONCE"), ""), flags.Duration("age", 0, "")
+	subject := flags.String("sub", "jane", "")
+	nonce := flags.String("nonce", os.Getenv("GRIDAUTH_NONCE"), "")
+	age := flags.Duration("age", 0, "")
 	check(flags.Parse(os.Args[1:]))
 	fmt.Println(idToken(*subject, *nonce, time.Now().Add(-*age)))
 }
@@ -49,7 +52,13 @@ func authenticator() {
 	check(json.NewDecoder(os.Stdin).Decode(&options))
 	id := sha256.Sum256([]byte("a security key"))
 	key := must(ecdsa.ParseRawPrivateKey(elliptic.P256(), id[:]))
-	client := fmt.Appendf(nil, `{"type":"webauthn.%s","challenge":%q,"origin":%q}`, os.Getenv("GRIDAUTH_CEREMONY"), options.Challenge, os.Getenv("GRIDAUTH_ORIGIN"))
+	client := fmt.Appendf(
+		nil,
+		`{"type":"webauthn.%s","challenge":%q,"origin":%q}`,
+		os.Getenv("GRIDAUTH_CEREMONY"),
+		options.Challenge,
+		os.Getenv("GRIDAUTH_ORIGIN"),
+	)
 	party, clientHash := sha256.Sum256([]byte(options.RP.ID+options.RPID)), sha256.Sum256(client)
 
 	var response string
@@ -63,12 +72,21 @@ func authenticator() {
 	case options.AllowCredentials[0].ID == b64(id[:]):
 		data := slices.Concat(party[:], []byte{1, 0, 0, 0, 0})
 		digest := sha256.Sum256(slices.Concat(data, clientHash[:]))
-		response = fmt.Sprintf(`"authenticatorData":%q,"signature":%q,"userHandle":null`, b64(data), b64(must(ecdsa.SignASN1(rand.Reader, key, digest[:]))))
+		response = fmt.Sprintf(
+			`"authenticatorData":%q,"signature":%q,"userHandle":null`,
+			b64(data),
+			b64(must(ecdsa.SignASN1(rand.Reader, key, digest[:]))),
+		)
 	default:
 		fmt.Fprintln(os.Stderr, "no such passkey")
 		os.Exit(1)
 	}
-	fmt.Printf(`{"id":%q,"rawId":%[1]q,"type":"public-key","response":{"clientDataJSON":%q,%s}}`, b64(id[:]), b64(client), response)
+	fmt.Printf(
+		`{"id":%q,"rawId":%[1]q,"type":"public-key","response":{"clientDataJSON":%q,%s}}`,
+		b64(id[:]),
+		b64(client),
+		response,
+	)
 }
 
 // wallet is a hardware wallet. With an argument, it is somebody else's.

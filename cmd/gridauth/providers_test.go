@@ -45,7 +45,12 @@ func TestProviderThatTakesOnlyLocalhost(t *testing.T) {
 		next.ServeHTTP(w, r)
 	})
 	issuer := "--issuer " + provider.Issuer()
-	w.want(w.signIn(provider, issuer+" --wait 200ms"), 1, "did not redirect to http://127.0.0.1:", "--redirect-host localhost")
+	w.want(
+		w.signIn(provider, issuer+" --wait 200ms"),
+		1,
+		"did not redirect to http://127.0.0.1:",
+		"--redirect-host localhost",
+	)
 	w.want(w.signIn(provider, issuer+"/ --redirect-host localhost"), 0, "Added OAUTH")
 	w.want(w.run("login --oidc-client-id a --redirect-host idp.invalid "+issuer), 2, "127.0.0.1 or localhost")
 	w.want(w.run("login --redirect-host localhost"), 2, "needs both")
@@ -54,7 +59,10 @@ func TestProviderThatTakesOnlyLocalhost(t *testing.T) {
 
 func TestProviderWithAnotherName(t *testing.T) {
 	t.Parallel()
-	for name, hint := range map[string]string{"https://idp.invalid/v2": "--issuer https://idp.invalid/v2", "https://idp.invalid/{tenantid}": "in place of the braces"} {
+	for name, hint := range map[string]string{
+		"https://idp.invalid/v2":         "--issuer https://idp.invalid/v2",
+		"https://idp.invalid/{tenantid}": "in place of the braces",
+	} {
 		w, provider := withProvider(t, rewriting("issuer", name))
 		w.want(w.run("credentials add oauth --oidc-client-id a --issuer "+provider.Issuer()), 1, "calls itself "+name, hint)
 	}
@@ -77,7 +85,8 @@ func TestBrowserThatDoesNotStart(t *testing.T) {
 	w.ok(login)
 	v := w.with("BROWSER=absent:false").visit("credentials add passkey")
 	v.url()
-	if line := must(v.stderr.ReadString('\n')); !strings.Contains(line, "no browser started (absent: ") || !strings.Contains(line, "false: exit status 1") {
+	line := must(v.stderr.ReadString('\n'))
+	if !strings.Contains(line, "no browser started (absent: ") || !strings.Contains(line, "false: exit status 1") {
 		t.Errorf("got %q", line)
 	}
 	check(v.cmd.Process.Kill())

@@ -111,7 +111,9 @@ func (t *terminal) ends(exit int) *terminal {
 	if got := status(t.cmd); got != exit {
 		t.w.Fatalf("exit %d, want %d:\n%s", got, exit, t.text())
 	}
-	if raw := t.raw(); err == nil && !reflect.DeepEqual(after, t.before) || strings.LastIndex(raw, ansi.HideCursor) > strings.LastIndex(raw, ansi.ShowCursor) {
+	raw := t.raw()
+	if err == nil && !reflect.DeepEqual(after, t.before) ||
+		strings.LastIndex(raw, ansi.HideCursor) > strings.LastIndex(raw, ansi.ShowCursor) {
 		t.w.Fatalf("the terminal was not restored:\n%s", t.text())
 	}
 	if strings.Contains(t.raw(), "\x1b]11;?") || strings.Contains(t.raw(), "\x1b[6n") {

@@ -46,13 +46,20 @@ func TestScripts(t *testing.T) {
 					w.set(func() { w.spec = s })
 					env.Values["world"] = w
 					env.Vars = slices.Concat(env.Vars, w.env, []string{
-						"HOME=" + env.WorkDir, "GRIDAUTH_HOME=" + filepath.Join(env.WorkDir, "home"), "PROTOCOL=" + string(protocol), "URL=" + w.url,
+						"HOME=" + env.WorkDir,
+						"GRIDAUTH_HOME=" + filepath.Join(env.WorkDir, "home"),
+						"PROTOCOL=" + string(protocol),
+						"URL=" + w.url,
 						"ACCOUNT=" + emulator.AccountID, "NOBODY=11111111-1111-4111-8111-111111111111",
 					})
 					return nil
 				},
 				Condition: func(name string) (bool, error) {
-					named, ok := map[string]emulator.Protocol{"may": emulator.May2026, "august": emulator.August2026, "december": emulator.December2026}[name]
+					named, ok := map[string]emulator.Protocol{
+						"may":      emulator.May2026,
+						"august":   emulator.August2026,
+						"december": emulator.December2026,
+					}[name]
 					if !ok {
 						return false, errors.New("unknown condition")
 					}
@@ -89,7 +96,8 @@ func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {
 		if e, ok := errors.AsType[*exec.ExitError](err); ok {
 			got, err = e.ExitCode(), nil
 		}
-		if ts.Check(err); got != want {
+		ts.Check(err)
+		if got != want {
 			ts.Fatalf("exit %d, want %d", got, want)
 		}
 	}
@@ -107,7 +115,8 @@ func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {
 	add("write", func(ts *testscript.TestScript, _ *world, args []string) {
 		text := strings.ReplaceAll(args[len(args)-1], `\n`, "\n")
 		if args[0] == "-windows" {
-			text = must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n")))
+			encoder := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder()
+			text = must(encoder.String(strings.ReplaceAll(text, "\n", "\r\n")))
 		}
 		ts.Check(os.WriteFile(ts.MkAbs(args[len(args)-2]), []byte(text), 0o600))
 	})
@@ -131,7 +140,8 @@ func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {
 	add("fault", func(_ *testscript.TestScript, w *world, args []string) { w.post("/_emulator/faults", args[0]) })
 	// rewrite [FIELD VALUE]: change a field in Grid's replies, or stop.
 	add("rewrite", func(_ *testscript.TestScript, w *world, args []string) {
-		if w.intercept(nil); len(args) > 0 {
+		w.intercept(nil)
+		if len(args) > 0 {
 			w.intercept(rewriting(args[0], args[1]))
 		}
 	})
@@ -146,7 +156,8 @@ func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {
 		flags.StringVar((*string)(&c.ErrorShape), "errors", "", "")
 		ts.Check(flags.Parse(args))
 		w.set(func() {
-			if w.emulator = must(emulator.New(c)); c.ErrorShape == emulator.Live {
+			w.emulator = must(emulator.New(c))
+			if c.ErrorShape == emulator.Live {
 				w.spec = nil // the live service does not follow its description
 			}
 		})

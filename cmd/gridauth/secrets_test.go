@@ -36,7 +36,8 @@ func TestNoSecretLeaks(t *testing.T) {
 			return func(out http.ResponseWriter, r *http.Request, next http.Handler) {
 				body := string(peek(r))
 				note(`"oidcToken":"[\w-]+\.([\w-]+)`, body, "ID token")
-				if _, password, _ := r.BasicAuth(); echo && r.Method != http.MethodGet && !strings.HasSuffix(r.URL.Path, "/challenge") {
+				_, password, _ := r.BasicAuth()
+				if echo && r.Method != http.MethodGet && !strings.HasSuffix(r.URL.Path, "/challenge") {
 					answering(400, marshal(struct {
 						Reason string `json:"reason"`
 					}{fmt.Sprint("bad request from ", password, " ", r.Header.Get("Authorization"), " ", body)}))(out, r)
@@ -60,15 +61,27 @@ func TestNoSecretLeaks(t *testing.T) {
 		}
 		token := idToken("john", "", time.Now())
 		commands := []string{
-			"profile add work -y --client-id emulator", "doctor", "login --otp Q7W8E9", login, addOAuth + " --login", addPasskey + " --login",
-			"login --sandbox-subject demo --key-mode sealed", "oauth nonce", "session refresh --key-mode sealed", "session list", "session status",
-			`api POST /auth/credentials -y -d {"type":"OAUTH","accountId":"` + emulator.AccountID + `","oidcToken":"` + token + `"}`, "history",
+			"profile add work -y --client-id emulator",
+			"doctor",
+			"login --otp Q7W8E9",
+			login,
+			addOAuth + " --login",
+			addPasskey + " --login",
+			"login --sandbox-subject demo --key-mode sealed",
+			"oauth nonce",
+			"session refresh --key-mode sealed",
+			"session list",
+			"session status",
+			`api POST /auth/credentials -y -d {"type":"OAUTH","accountId":"` + emulator.AccountID +
+				`","oidcToken":"` + token + `"}`,
+			"history",
 			addWallet + " --login", "login evm-wallet", "accounts index", "lockdown evm-wallet -y --report report.json", login,
 		}
 		for _, echo := range []bool{false, true} {
 			w.intercept(grid(echo))
 			for _, command := range commands {
-				if run(command); !testing.Short() {
+				run(command)
+				if !testing.Short() {
 					run(command, "--json")
 				}
 			}
@@ -97,14 +110,17 @@ func TestNoSecretLeaks(t *testing.T) {
 		kinds := map[string]bool{}
 		for secret, kind := range secrets {
 			kinds[kind] = true
-			alone := regexp.MustCompile(`(^|[^0-9a-f])` + regexp.QuoteMeta(secret) + `($|[^0-9a-f])`) // not by chance inside an id
+			// Do not count a match by chance inside an id.
+			alone := regexp.MustCompile(`(^|[^0-9a-f])` + regexp.QuoteMeta(secret) + `($|[^0-9a-f])`)
 			for where, text := range output {
 				if strings.Contains(text, secret) && (kind != "code" || alone.MatchString(text)) {
 					t.Errorf("%s has a %s, %s:\n%s", where, kind, secret, text)
 				}
 			}
 		}
-		if len(kinds) != 8 && (len(kinds) != 7 || kinds["sealed key"] || !strings.HasSuffix(t.Name(), string(emulator.December2026))) { // which seals no key
+		// December's protocol seals no key.
+		if len(kinds) != 8 &&
+			(len(kinds) != 7 || kinds["sealed key"] || !strings.HasSuffix(t.Name(), string(emulator.December2026))) {
 			t.Errorf("only these were planted: %v", kinds)
 		}
 	})
@@ -119,8 +135,17 @@ func TestGridCannotControlTheTerminal(t *testing.T) {
 	w.ok(addAdmin)
 	for field, commands := range map[string][]string{
 		"nickname": {
-			"credentials list", "credentials list --json", "credentials list --jq .[].nickname", "credentials list --debug", "session list",
-			"credentials revoke oauth --dry-run", "credentials revoke nobody", "accounts show", "lockdown oauth --dry-run", login, "__complete login e",
+			"credentials list",
+			"credentials list --json",
+			"credentials list --jq .[].nickname",
+			"credentials list --debug",
+			"session list",
+			"credentials revoke oauth --dry-run",
+			"credentials revoke nobody",
+			"accounts show",
+			"lockdown oauth --dry-run",
+			login,
+			"__complete login e",
 		},
 		"fullName":       {"accounts list"},
 		"legalName":      {"accounts list", "accounts show"},
@@ -133,7 +158,8 @@ func TestGridCannotControlTheTerminal(t *testing.T) {
 		for _, command := range commands {
 			r := w.run(command)
 			all := r.stdout + r.stderr
-			forged := strings.Contains(all, "\nerror: forged") && !strings.Contains(command, "--jq") // a raw string keeps its lines
+			// A raw string keeps its lines.
+			forged := strings.Contains(all, "\nerror: forged") && !strings.Contains(command, "--jq")
 			if strings.ContainsAny(all, "\x1b\a\r\u009b\u202e") || forged || !strings.Contains(all, `\u001b[2J`) {
 				t.Errorf("%s printed %q", command, all)
 			}

@@ -29,7 +29,16 @@ func installWine(t *testing.T) wine {
 	}
 	need(t, "wine", "wineserver", mingw)
 	prefix := t.TempDir()
-	x := wine{prefix, []string{"WINEPREFIX=" + prefix, "WINEDEBUG=-all", "WINEDLLOVERRIDES=mscoree,mshtml,winemenubuilder.exe=", "DISPLAY=", "WAYLAND_DISPLAY="}}
+	x := wine{
+		prefix: prefix,
+		env: []string{
+			"WINEPREFIX=" + prefix,
+			"WINEDEBUG=-all",
+			"WINEDLLOVERRIDES=mscoree,mshtml,winemenubuilder.exe=",
+			"DISPLAY=",
+			"WAYLAND_DISPLAY=",
+		},
+	}
 	// Wine's services keep their output open, so that cannot be a pipe.
 	log := must(os.Create(filepath.Join(t.TempDir(), "log")))
 	defer func() { _ = log.Close() }()
@@ -45,10 +54,19 @@ func installWine(t *testing.T) wine {
 	for _, cmd := range []*exec.Cmd{
 		command("wineserver", "--persistent"),
 		command("wine", "wineboot", "--init"),
-		command(mingw, "-shared", "-o", filepath.Join(system, "bcryptprimitives.dll"), "testdata/wine/bcryptprimitives.c", "-ladvapi32"),
+		command(
+			mingw,
+			"-shared",
+			"-o",
+			filepath.Join(system, "bcryptprimitives.dll"),
+			"testdata/wine/bcryptprimitives.c",
+			"-ladvapi32",
+		),
 		command("go", "build", "-trimpath", "-o", system, ".", "./testdata/wine/fetch"),
 	} {
-		if cmd.Stdout, cmd.Stderr = log, log; cmd.Run() != nil {
+		cmd.Stdout = log
+		cmd.Stderr = log
+		if cmd.Run() != nil {
 			t.Fatalf("%v failed:\n%s", cmd, must(os.ReadFile(log.Name())))
 		}
 	}
@@ -65,7 +83,10 @@ func (x wine) machine(t *testing.T, variables ...string) *world {
 
 // inCredentialManager counts gridauth's entries, which Wine keeps in the registry.
 func (w *world) inCredentialManager() int {
-	return strings.Count(start(w.program("wine", "reg", "query", `HKCU\Software\Wine\Credential Manager`))().stdout, "Generic: gridauth:")
+	return strings.Count(
+		start(w.program("wine", "reg", "query", `HKCU\Software\Wine\Credential Manager`))().stdout,
+		"Generic: gridauth:",
+	)
 }
 
 func TestUnderWine(t *testing.T) {
@@ -104,7 +125,12 @@ func TestUnderWine(t *testing.T) {
 		w.ok(login)
 		w.ok("--local " + login)
 		w.want(w.run("doctor"), 0, `AppData\Roaming\gridauth\config.yaml`, `AppData\Local\gridauth`, "profile work")
-		w.want(w.with(`GRIDAUTH_HOME="%USERPROFILE%\my wallets"`).run("doctor --local"), 0, `C:\users\`, `\my wallets\config.yaml`)
+		w.want(
+			w.with(`GRIDAUTH_HOME="%USERPROFILE%\my wallets"`).run("doctor --local"),
+			0,
+			`C:\users\`,
+			`\my wallets\config.yaml`,
+		)
 		w.want(w.run("__complete login", ""), 0, "email-otp")
 		for _, command := range []string{"logout", "emulator reset", "profile remove work"} {
 			w.ok(command)
@@ -149,9 +175,14 @@ func TestUnderWine(t *testing.T) {
 
 	t.Run("browser and hints", func(t *testing.T) {
 		_, provider := withProvider(t, passOn)
-		w := x.machine(t, `BROWSER=absent;"C:\windows\system32\fetch.exe" %s`, "GRIDAUTH_OIDC_CLIENT_SECRET="+provider.ClientSecret)
+		w := x.machine(
+			t,
+			`BROWSER=absent;"C:\windows\system32\fetch.exe" %s`,
+			"GRIDAUTH_OIDC_CLIENT_SECRET="+provider.ClientSecret,
+		)
 		w.ok(login)
-		w.ok("credentials add oauth --redirect-host localhost --oidc-client-id " + provider.ClientID + " --issuer " + provider.Issuer())
+		w.ok("credentials add oauth --redirect-host localhost --oidc-client-id " + provider.ClientID +
+			" --issuer " + provider.Issuer())
 		w.ok("credentials add oauth --sandbox-subject o'neill")
 		w.ok("logout")
 		w.want(w.run(useSession), 3, `--sandbox-subject 'o''neill'`)

@@ -82,7 +82,9 @@ func (w *world) elsewhere() *world {
 		"GRID_BASE_URL=" + w.url, "GRID_CLIENT_ID=" + emulator.ClientID, "GRID_CLIENT_SECRET=" + emulator.ClientSecret,
 		"GRIDAUTH_SANDBOX=1", "GRIDAUTH_ACCOUNT=" + emulator.AccountID, "TERM=xterm-256color", "LANG=C.UTF-8",
 		// Nothing can reach the user's keyring or browser, or another host.
-		"DBUS_SESSION_BUS_ADDRESS=unix:path=" + filepath.Join(home, "no-bus"), "BROWSER=true", "HTTPS_PROXY=http://127.0.0.1:0",
+		"DBUS_SESSION_BUS_ADDRESS=unix:path=" + filepath.Join(home, "no-bus"),
+		"BROWSER=true",
+		"HTTPS_PROXY=http://127.0.0.1:0",
 		"GORACE=atexit_sleep_ms=0", // for the helper programs
 	}, []string{binary}}
 }
@@ -134,7 +136,12 @@ func (s *server) sent() (requests []string) {
 
 // truth is a client that sees Grid as it is, past any middleware.
 func (w *world) truth() *grid.Client {
-	return must(grid.New(grid.Config{BaseURL: w.url, Transport: w.emulator, ClientID: emulator.ClientID, ClientSecret: emulator.ClientSecret}))
+	return must(grid.New(grid.Config{
+		BaseURL:      w.url,
+		Transport:    w.emulator,
+		ClientID:     emulator.ClientID,
+		ClientSecret: emulator.ClientSecret,
+	}))
 }
 
 func (w *world) credentials() []grid.Credential {
@@ -148,7 +155,8 @@ func (w *world) sessions() []grid.Session {
 // post changes Grid behind gridauth's back, and returns the id in the reply.
 func (w *world) post(path, body string) string {
 	var reply struct{ ID string }
-	_ = json.Unmarshal(must(w.truth().Do(w.Context(), grid.Request{Method: http.MethodPost, Path: path, Body: []byte(body)}, nil)), &reply) // some have none
+	request := grid.Request{Method: http.MethodPost, Path: path, Body: []byte(body)}
+	_ = json.Unmarshal(must(w.truth().Do(w.Context(), request, nil)), &reply) // some have none
 	return reply.ID
 }
 
@@ -171,9 +179,11 @@ func (w *world) quote(amount int) string {
 		customer = cmp.Or(customer, account.CustomerID)
 	}
 	w.post("/sandbox/internal-accounts/"+emulator.AccountID+"/fund", fmt.Sprintf(`{"amount":%d}`, amount))
-	bank := w.post("/customers/external-accounts", `{"customerId":"`+customer+`","currency":"USD","accountInfo":{"accountType":"USD_ACCOUNT",
-		"accountNumber":"1234567890","routingNumber":"021000021","beneficiary":{"beneficiaryType":"INDIVIDUAL","fullName":"Kim Lee"}}}`)
-	return w.post("/quotes", fmt.Sprintf(`{"source":{"sourceType":"ACCOUNT","accountId":%q},"destination":{"destinationType":"ACCOUNT","accountId":%q},
+	bank := w.post("/customers/external-accounts", `{"customerId":"`+customer+`","currency":"USD",
+		"accountInfo":{"accountType":"USD_ACCOUNT","accountNumber":"1234567890","routingNumber":"021000021",
+		"beneficiary":{"beneficiaryType":"INDIVIDUAL","fullName":"Kim Lee"}}}`)
+	return w.post("/quotes", fmt.Sprintf(`{"source":{"sourceType":"ACCOUNT","accountId":%q},
+		"destination":{"destinationType":"ACCOUNT","accountId":%q},
 		"lockedCurrencySide":"SENDING","lockedCurrencyAmount":%d}`, emulator.AccountID, bank, amount))
 }
 
@@ -218,7 +228,11 @@ func rewriting(field, value string) middleware {
 	pattern := regexp.MustCompile(`"` + field + `":"(\\.|[^"\\])*"`)
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		reply := forward(r, next)
-		relay(w, reply, pattern.ReplaceAllLiteral(reply.Body.Bytes(), append([]byte(`"`+field+`":`), must(json.Marshal(value))...)))
+		relay(
+			w,
+			reply,
+			pattern.ReplaceAllLiteral(reply.Body.Bytes(), append([]byte(`"`+field+`":`), must(json.Marshal(value))...)),
+		)
 	}
 }
 
@@ -243,7 +257,8 @@ func (w *world) command(line string, args ...string) *exec.Cmd {
 // start starts cmd, and returns the way to wait for it.
 func start(cmd *exec.Cmd) (wait func() result) {
 	var stdout, stderr strings.Builder
-	if cmd.Stdout = &stdout; cmd.Stderr == nil {
+	cmd.Stdout = &stdout
+	if cmd.Stderr == nil {
 		cmd.Stderr = &stderr
 	}
 	check(cmd.Start())
@@ -267,7 +282,8 @@ func (w *world) run(line string, args ...string) result { return start(w.command
 // want checks a result's exit code, and that its output says each of says.
 func (w *world) want(r result, exit int, says ...string) result {
 	w.Helper()
-	if r.exit != exit || slices.ContainsFunc(says, func(s string) bool { return !strings.Contains(r.stdout+r.stderr, s) }) {
+	if r.exit != exit ||
+		slices.ContainsFunc(says, func(s string) bool { return !strings.Contains(r.stdout+r.stderr, s) }) {
 		w.Fatalf("want exit %d and %q; got exit %d\n%s%s", exit, says, r.exit, r.stdout, r.stderr)
 	}
 	return r
