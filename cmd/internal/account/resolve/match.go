@@ -1,58 +1,76 @@
 // Package resolve finds the credential, session or key that a person means.
+//
+// [Match] is the one rule for what a typed name can mean. [Credential], [Session]
+// and [DelegatedKey] apply it, settle on one match, and explain if they cannot.
 package resolve
 
 import (
-	"context"
-	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/term/ui"
-	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 )
 
-// A Filter says which credentials a command can work with.
-type Filter struct {
-	Fits func(grid.Credential) bool
-	// Noun is what errors call one that fits.
-	Noun string
-	// TakesCode marks a command that has --otp, whose user may put a code in the wrong place.
-	TakesCode bool
-	// Meant, if set, points to the credentials that the command's flags are for.
-	// It only settles between several that fit.
-	Meant func(grid.Credential) bool
+// Names are what a person may call one thing. An empty name matches nothing.
+type Names struct {
+	// ID matches as [IsID] says.
+	ID string
+	// Nickname matches in any letter case.
+	Nickname string
+	// Type matches as Grid spells it, or as [TypeName] does.
+	Type grid.CredentialType
+	// Reference is an administrator's, and must be typed exactly.
+	Reference string
 }
 
-// Any fits every credential.
-func Any() Filter {
-	return Filter{Fits: func(grid.Credential) bool { return true }, Noun: "a credential"}
-}
-
-// OfType fits the credentials of a type that can log in. Email and SMS count as one.
-func OfType(t grid.CredentialType) Filter {
-	if t.IsOTP() {
-		return Filter{Fits: func(c grid.Credential) bool { return c.Type.IsOTP() && c.Active() }, Noun: "an OTP credential", TakesCode: true}
+// Match returns those of all that ref names.
+//
+// A nickname can be made to look like another thing's id, so a whole id means
+// only the thing that has it. A short id gets no such preference.
+func Match[T any](all []T, ref string, namesOf func(T) Names) []T {
+	if isWholeID(ref) {
+		byID := where(all, func(item T) bool { return IsID(namesOf(item).ID, ref) })
+		if len(byID) > 0 {
+			return byID
+		}
 	}
-	return Filter{Fits: func(c grid.Credential) bool { return c.Type == t && c.Active() }, Noun: "a credential of type " + TypeName(t)}
+	return where(all, func(item T) bool { return namesOf(item).Include(ref) })
 }
 
-// Apply returns those of all that fit.
-func (f Filter) Apply(all []grid.Credential) []grid.Credential {
-	return slices.DeleteFunc(slices.Clone(all), func(c grid.Credential) bool { return !f.Fits(c) })
+// Include reports whether ref is one of the names.
+func (n Names) Include(ref string) bool {
+	isType := n.Type != "" && n.Type == ParseType(ref)
+	isReference := n.Reference != "" && n.Reference == ref
+	return IsID(n.ID, ref) || isNickname(n.Nickname, ref) || isType || isReference
 }
 
-// prefer returns those of credentials that are preferred, if any is, and otherwise all of them.
-func prefer(credentials []grid.Credential, preferred func(grid.Credential) bool) []grid.Credential {
-	if preferred == nil || len(credentials) < 2 || !slices.ContainsFunc(credentials, preferred) {
-		return credentials
+// IsID reports whether ref is id: whole, as its bare UUID, or as a short id.
+func IsID(id, ref string) bool {
+	if id == "" {
+		return false
 	}
-	return Filter{Fits: preferred}.Apply(credentials)
+	if strings.EqualFold(id, input.Trim(ref)) {
+		return true
+	}
+	if end, isShort := input.ShortID(ref); isShort {
+		return strings.HasSuffix(strings.ToLower(id), end)
+	}
+	kind, _, _ := input.Split(id)
+	whole, err := input.ID(kind, ref)
+	return err == nil && strings.EqualFold(id, whole)
 }
 
-// Has reports whether one of credentials has this id.
-func Has(credentials []grid.Credential, id string) bool {
-	return slices.ContainsFunc(credentials, func(c grid.Credential) bool { return c.ID == id })
+func isWholeID(ref string) bool {
+	_, _, ok := input.Split(ref)
+	return ok
+}
+
+func isNickname(nickname, ref string) bool {
+	nickname = norm.NFC.String(input.Trim(nickname))
+	ref = norm.NFC.String(input.Trim(ref))
+	return nickname != "" && strings.EqualFold(nickname, ref)
 }
 
 // TypeName is a type as it is typed: email-otp for EMAIL_OTP.
@@ -62,124 +80,16 @@ func TypeName(t grid.CredentialType) string {
 
 // ParseType is the reverse of [TypeName].
 func ParseType(s string) grid.CredentialType {
-	return grid.CredentialType(strings.ToUpper(strings.ReplaceAll(input.Trim(input.WithoutInvisible(s)), "-", "_")))
+	return grid.CredentialType(strings.ToUpper(strings.ReplaceAll(input.Trim(s), "-", "_")))
 }
 
-// Named reports whether ref is c's id in any form, its nickname or its type.
-func Named(c grid.Credential, ref string) bool {
-	return IsID(c.ID, ref) || c.Type == ParseType(ref) || IsNickname(c.Nickname, ref)
-}
-
-// ShortName is the shortest argument that names c alone among all: its type, or else its id.
-func ShortName(c grid.Credential, all []grid.Credential) string {
-	name := TypeName(c.Type)
-	if found, err := Credential(all, name, Any()); !c.Owners() || err != nil || found.ID != c.ID {
-		return c.ID
-	}
-	return name
-}
-
-// Credential returns the one credential that ref names and the command can use.
-func Credential(all []grid.Credential, ref string, f Filter) (grid.Credential, error) {
-	matches := Filter{Fits: func(c grid.Credential) bool { return Named(c, ref) }}.Apply(all)
-	// A nickname can be made to look like another credential's id; the id wins.
-	if id, err := input.ID(input.Credential, ref); err == nil {
-		if i := slices.IndexFunc(matches, func(c grid.Credential) bool { return strings.EqualFold(c.ID, id) }); i >= 0 {
-			matches = matches[i : i+1]
+// where returns those of all that fit.
+func where[T any](all []T, fits func(T) bool) []T {
+	kept := all[:0:0] // nil only if all is
+	for _, item := range all {
+		if fits(item) {
+			kept = append(kept, item)
 		}
 	}
-	fitting := prefer(f.Apply(matches), f.Meant)
-	// A type means the owner's, and neither an administrator's nor a replacement.
-	if !slices.ContainsFunc(fitting, func(c grid.Credential) bool { return c.Type != ParseType(ref) }) {
-		fitting = prefer(fitting, grid.Credential.Owners)
-	}
-	switch {
-	case len(fitting) == 1:
-		return fitting[0], nil
-	case len(fitting) > 1:
-		return grid.Credential{}, ambiguous(input.Errorf("%q is ambiguous: it matches %d credentials", ref, len(fitting)), fitting)
-	case len(matches) > 0:
-		return grid.Credential{}, input.Errorf("%s is not %s", view.Credential(matches[0]), f.Noun)
-	}
-	if code, notCode := input.OTP(ref); f.TakesCode && notCode == nil && strings.ContainsAny(ref, "0123456789") { // which is not for showing
-		e := input.Errorf("the account has no credential that matches the argument").WithHint(contents(all))
-		if strings.Trim(code, "0123456789") == "" {
-			e.Message += "; a code goes in --otp"
-		}
-		return grid.Credential{}, e
-	}
-	if kind, _, ok := input.Split(ref); ok && kind != "" && !kind.Is(input.Credential) {
-		_, err := input.ID(input.Credential, ref)
-		return grid.Credential{}, err
-	}
-	return grid.Credential{}, input.Errorf("the account has no credential that matches %.80q", ref).WithHint(contents(all))
-}
-
-// ambiguous lists the matches, by id in the message so that JSON readers have them too.
-func ambiguous(e *input.Error, matches []grid.Credential) error {
-	var ids []string
-	for _, c := range matches {
-		ids = append(ids, c.ID)
-	}
-	e.Message += ": " + strings.Join(ids, ", ")
-	return e.WithHint("name one by its id:\n" + listing(matches))
-}
-
-func contents(all []grid.Credential) string {
-	if len(all) == 0 {
-		return "it has no wallet yet; its first credential makes one: see gridauth credentials add --help"
-	}
-	return "it has:\n" + listing(all)
-}
-
-func listing(credentials []grid.Credential) string {
-	var lines []string
-	for _, c := range credentials {
-		lines = append(lines, ui.Line(c.ID+"  "+view.CredentialLabel(c)))
-	}
-	return strings.Join(lines, "\n")
-}
-
-// Choose returns the credential in args. With none it is the owner's email
-// credential or the owner's only one that fits, and failing those it asks.
-func Choose(ctx context.Context, u *ui.UI, all []grid.Credential, args []string, f Filter) (grid.Credential, error) {
-	if len(args) > 0 {
-		return Credential(all, args[0], f)
-	}
-	fitting := prefer(Filter{Fits: grid.Credential.Owners}.Apply(f.Apply(all)), f.Meant)
-	if i := slices.IndexFunc(fitting, func(c grid.Credential) bool { return c.Type == grid.EmailOTP }); i >= 0 {
-		return fitting[i], nil
-	}
-	if len(fitting) == 0 {
-		return grid.Credential{}, input.Errorf("the account's owner does not have %s", f.Noun).WithHint(contents(all))
-	}
-	return OneOf(ctx, u, "Which credential?", fitting)
-}
-
-// OneOf returns the only one of credentials, or asks which.
-func OneOf(ctx context.Context, u *ui.UI, question string, credentials []grid.Credential) (grid.Credential, error) {
-	switch len(credentials) {
-	case 0:
-		return grid.Credential{}, input.Errorf("the account has no credential").WithHint(contents(nil))
-	case 1:
-		return credentials[0], nil
-	}
-	if !u.Interactive() {
-		return grid.Credential{}, ambiguous(input.Errorf("%d credentials could be meant", len(credentials)), credentials)
-	}
-	return ui.Select(ctx, u, question, credentials, view.CredentialLabel)
-}
-
-// Credentials returns the credentials that refs name, each once.
-func Credentials(all []grid.Credential, refs []string) (found []grid.Credential, err error) {
-	for _, ref := range refs {
-		c, err := Credential(all, ref, Any())
-		if err != nil {
-			return nil, err
-		}
-		if !Has(found, c.ID) {
-			found = append(found, c)
-		}
-	}
-	return found, nil
+	return kept
 }

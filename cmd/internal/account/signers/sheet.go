@@ -32,12 +32,21 @@ func (s Snapshot) Brief(u *ui.UI, a *account.Account) {
 // Who says whose the account is, and on which Grid.
 func (s Snapshot) Who(a *account.Account) []ui.Fact {
 	c := s.Customer
-	known := slices.DeleteFunc([]string{c.Name(), c.Email, c.PhoneNumber}, func(part string) bool { return part == "" })
+	var known []string
+	for _, part := range []string{c.Name(), c.Email, c.PhoneNumber} {
+		if part != "" {
+			known = append(known, part)
+		}
+	}
 	who := cmp.Or(strings.Join(known, ", "), c.ID, a.CustomerID(), "unknown")
 	if c.PlatformCustomerID != "" {
 		who += " (" + c.PlatformCustomerID + ")"
 	}
-	return []ui.Fact{view.Environment(a.Settings), {Label: "Customer", Value: who}, {Label: "Account", Value: a.ID()}}
+	return []ui.Fact{
+		view.Environment(a.Settings),
+		{Label: "Customer", Value: who},
+		{Label: "Account", Value: a.ID()},
+	}
 }
 
 // facts leads the sheet, with the warnings that are about no signer.
@@ -55,48 +64,64 @@ func (s Snapshot) facts(a *account.Account) []ui.Fact {
 }
 
 // sheet has a section for each kind. To fit a screen, it may leave out the oldest sessions that have no warning.
-func (s Snapshot) sheet(fit bool) ui.Table {
-	warned := map[string]string{}
+func (s Snapshot) sheet(fitScreen bool) ui.Table {
+	warningOf := map[string]string{}
 	for _, w := range s.Warnings() {
-		warned[w.ID] = "! " + w.Message
+		warningOf[w.ID] = "! " + w.Message
 	}
-	t := ui.Table{Headings: []string{"Credentials", "", "Since", "Id", ""}}
-	say := func(text string) { t.Rows = append(t.Rows, []string{"  " + text, "", "", "", ""}) }
 	all := s.Signers()
-	for _, section := range []struct {
-		kind    Kind
-		heading string
-	}{{Credential, ""}, {Admin, "Administrators"}, {Session, "Sessions"}, {DelegatedKey, "Delegated keys"}} {
-		if section.heading != "" {
-			t.Rows = append(t.Rows, []string{section.heading})
+	section := func(members []Signer) [][]string {
+		if len(members) == 0 {
+			return [][]string{textRow("none", "")}
 		}
-		shown, hidden := Where(all, func(x Signer) bool { return x.Kind == section.kind }), 0
-		if section.kind == Session && fit && len(shown) > mostSessions {
-			slices.SortStableFunc(shown, func(x, y Signer) int {
-				return cmp.Or(cmp.Compare(warned[y.ID], warned[x.ID]), y.Since.Compare(x.Since))
-			})
-			shown, hidden = shown[:mostSessions-1], len(shown)-mostSessions+1
+		var rows [][]string
+		for _, member := range members {
+			rows = append(rows, member.row(warningOf[member.ID]))
 		}
-		for _, x := range shown {
-			t.Rows = append(t.Rows, x.row(warned[x.ID]))
-		}
-		switch {
-		case hidden > 0:
-			t.Rows = append(t.Rows, []string{"  " + view.Count(hidden, "other"), "see: session list", "", "", ""})
-		case section.kind == DelegatedKey && s.Keys == nil:
-			say("not offered")
-		case len(shown) == 0:
-			say("none")
-		}
+		return rows
 	}
-	return t
+
+	sessions := OfKind(all, Session)
+	sessionRows := section(sessions)
+	if fitScreen && len(sessions) > mostSessions {
+		slices.SortStableFunc(sessions, func(x, y Signer) int {
+			return cmp.Or(cmp.Compare(warningOf[y.ID], warningOf[x.ID]), y.Since.Compare(x.Since))
+		})
+		shown := sessions[:mostSessions-1]
+		others := view.Count(len(sessions)-len(shown), "other")
+		sessionRows = append(section(shown), textRow(others, "see: session list"))
+	}
+
+	keyRows := section(OfKind(all, DelegatedKey))
+	if s.Keys == nil {
+		keyRows = [][]string{textRow("not offered", "")}
+	}
+
+	return ui.Table{
+		Headings: []string{"Credentials", "", "Since", "Id", ""},
+		Rows: slices.Concat(
+			section(OfKind(all, Credential)),
+			[][]string{{"Administrators"}},
+			section(OfKind(all, Admin)),
+			[][]string{{"Sessions"}},
+			sessionRows,
+			[][]string{{"Delegated keys"}},
+			keyRows,
+		),
+	}
+}
+
+// textRow is a row of the sheet that is about no one signer.
+func textRow(first, second string) []string {
+	return []string{"  " + first, second, "", "", ""}
 }
 
 func (s Signer) row(warning string) []string {
-	name, since := s.Nickname, ""
+	name := s.Nickname
 	if s.AdminReference != "" {
 		name = s.AdminReference + ": " + name
 	}
+	since := ""
 	if !s.Since.IsZero() {
 		since = s.Since.Local().Format(time.DateOnly)
 	}

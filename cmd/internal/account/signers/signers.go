@@ -1,20 +1,19 @@
-// Package signers reads everything that can sign for an account, and shows it
-// with what deserves a look.
+// Package signers reads everything that can sign for an account, and shows it.
+//
+// Grid keeps credentials, sessions and delegated keys in separate lists. [Read]
+// takes them all into a [Snapshot], which gives each in the one form of a
+// [Signer], and has a [Warning] for whatever deserves a look.
 package signers
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"slices"
+	"strings"
 	"time"
 
-	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
-	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
-	"gridauth/pkg/session"
 )
 
 // A Kind is a sort of signer.
@@ -43,7 +42,11 @@ type Signer struct {
 
 // Label names a signer so that it differs from any look-alike.
 func (s Signer) Label() string {
-	name := view.Credential(grid.Credential{Type: grid.CredentialType(s.Type), Nickname: s.Nickname, AdminReference: s.AdminReference})
+	name := view.Credential(grid.Credential{
+		Type:           grid.CredentialType(s.Type),
+		Nickname:       s.Nickname,
+		AdminReference: s.AdminReference,
+	})
 	switch s.Kind {
 	case Session:
 		return "session of " + name + view.Mark("since", s.Since, s.ID)
@@ -51,7 +54,7 @@ func (s Signer) Label() string {
 		name = "delegated key " + name
 	case Admin:
 		name = "administrator " + s.AdminReference + ": " + cmp.Or(s.Nickname, s.Type)
-		if s.ID == s.AdminReference { // the history knows no more of one who is gone
+		if s.IsWholeAdmin() {
 			return name
 		}
 	case Credential:
@@ -59,84 +62,69 @@ func (s Signer) Label() string {
 	return name + view.Mark("added", s.Since, s.ID)
 }
 
+// IsWholeAdmin reports whether s stands for an administrator, and not for one of
+// their credentials. That is all that the history knows of one who was removed.
+func (s Signer) IsWholeAdmin() bool {
+	return s.Kind == Admin && s.ID == s.AdminReference
+}
+
+func ofCredential(c grid.Credential) Signer {
+	signer := Signer{
+		Kind:           Credential,
+		ID:             c.ID,
+		Type:           string(c.Type),
+		Nickname:       c.Nickname,
+		AdminReference: c.AdminReference,
+		Since:          c.CreatedAt,
+	}
+	if c.AdminReference != "" {
+		signer.Kind = Admin
+	}
+	if !c.Active() {
+		signer.note = c.Status
+	}
+	return signer
+}
+
 // OfSession returns a session as a signer.
 func OfSession(s grid.Session) Signer {
-	return Signer{Kind: Session, ID: s.ID, Type: string(s.Type), Nickname: s.Nickname, AdminReference: s.AdminReference, Since: s.CreatedAt}
+	return Signer{
+		Kind:           Session,
+		ID:             s.ID,
+		Type:           string(s.Type),
+		Nickname:       s.Nickname,
+		AdminReference: s.AdminReference,
+		Since:          s.CreatedAt,
+	}
 }
 
-// A Snapshot is an account at one moment.
-type Snapshot struct {
-	// At is by Grid's clock.
-	At time.Time
-	// Customer has no id if Grid would not give it.
-	Customer    grid.Customer
-	Credentials []grid.Credential
-	Active      []grid.Session
-	Held        []session.Session
-	// Keys are the delegated keys, the revoked ones too. It is nil on a Grid that has none to offer.
-	Keys []grid.DelegatedKey
+func ofKey(k grid.DelegatedKey) Signer {
+	signer := Signer{Kind: DelegatedKey, ID: k.ID, Nickname: k.Nickname, Since: k.CreatedAt}
+	if k.Status != "ACTIVE" {
+		signer.note = k.Status
+	}
+	return signer
 }
 
-// Read looks at an account. It does without the customer, with a warning, but
-// not without any list: a signer that is not shown would be taken for absent.
-func Read(ctx context.Context, u *ui.UI, a *account.Account) (s Snapshot, err error) {
-	if s.Credentials, err = a.Credentials(ctx); err != nil {
-		return s, err
-	}
-	if s.Active, s.Held, err = a.Sessions(ctx); err != nil {
-		return s, err
-	}
-	switch keys, err := a.Client.DelegatedKeys(ctx, a.ID()); {
-	case err == nil:
-		s.Keys = append([]grid.DelegatedKey{}, keys...)
-	case !errors.Is(err, grid.ErrUnsupported):
-		return s, err
-	}
-	if s.Customer, err = a.Customer(ctx); err != nil && ctx.Err() == nil {
-		u.Warn("the customer could not be read: " + err.Error())
-	}
-	s.At = a.Client.Now().UTC().Truncate(time.Second)
-	return s, ctx.Err()
-}
-
-// Signers returns all that can sign, by kind.
-func (s Snapshot) Signers() (all []Signer) {
-	var admins []Signer
-	for _, c := range s.Credentials {
-		signer := Signer{Credential, c.ID, string(c.Type), c.Nickname, c.AdminReference, c.CreatedAt, ""}
-		if !c.Active() {
-			signer.note = c.Status
-		}
-		if c.AdminReference == "" {
-			all = append(all, signer)
-		} else {
-			signer.Kind = Admin
-			admins = append(admins, signer)
-		}
-	}
-	all = append(all, admins...)
-	for _, v := range view.Sessions(s.Active, s.Held) {
-		signer := OfSession(v.Object)
-		if signer.note = view.TimeLeft(v.Object, s.At) + " left"; v.Extra.Held {
-			signer.note += ", held here"
-		}
-		all = append(all, signer)
-	}
-	for _, k := range s.Keys {
-		if !k.Revoked() {
-			signer := Signer{Kind: DelegatedKey, ID: k.ID, Nickname: k.Nickname, Since: k.CreatedAt}
-			if k.Status != "ACTIVE" {
-				signer.note = k.Status
-			}
-			all = append(all, signer)
-		}
-	}
-	return all
-}
-
-// Where returns those of all that fit.
+// Where returns those of all that fit. The result is never nil, so that it is a list in JSON.
 func Where(all []Signer, fits func(Signer) bool) []Signer {
-	return slices.DeleteFunc(append([]Signer{}, all...), func(s Signer) bool { return !fits(s) })
+	kept := []Signer{}
+	for _, s := range all {
+		if fits(s) {
+			kept = append(kept, s)
+		}
+	}
+	return kept
+}
+
+// OfKind returns those of all that are of one kind.
+func OfKind(all []Signer, kind Kind) []Signer {
+	return Where(all, func(s Signer) bool { return s.Kind == kind })
+}
+
+// Without returns those of all that are not among others.
+func Without(all, others []Signer) []Signer {
+	return Where(all, func(s Signer) bool { return !Has(others, s.ID) })
 }
 
 // Has reports whether one of all has this id.
@@ -144,63 +132,20 @@ func Has(all []Signer, id string) bool {
 	return slices.ContainsFunc(all, func(s Signer) bool { return s.ID == id })
 }
 
-// A Warning is something that deserves a look.
-type Warning struct {
-	// Code is ADDED, CHANGED, CREDENTIAL_GONE, NO_BACKUP or NO_WALLET.
-	Code string `json:"code"`
-	// ID is that of a signer or of the customer, or is empty for the account as a whole.
-	ID      string `json:"id,omitempty"`
-	Message string `json:"message"`
+// Labels returns the label of each of all.
+func Labels(all []Signer) []string {
+	var labels []string
+	for _, s := range all {
+		labels = append(labels, s.Label())
+	}
+	return labels
 }
 
-// recent is how long a change deserves a look.
-const recent = 7 * 24 * time.Hour
-
-// Warnings returns what deserves a look.
-func (s Snapshot) Warnings() []Warning {
-	warnings := []Warning{}
-	note := func(id string, created, updated time.Time) {
-		ago := func(t time.Time) string { return view.Duration(s.At.Sub(t)) + " ago" }
-		if !created.IsZero() && s.At.Sub(created) < recent {
-			warnings = append(warnings, Warning{"ADDED", id, "added " + ago(created)})
-		} else if updated.After(created) && s.At.Sub(updated) < recent {
-			warnings = append(warnings, Warning{"CHANGED", id, "changed " + ago(updated)})
-		}
+// Hint returns the hint of an error: a heading, and a line for each of all.
+func Hint(heading string, all []Signer) string {
+	lines := []string{heading}
+	for _, s := range all {
+		lines = append(lines, ui.Line(s.Label()))
 	}
-	for _, c := range s.Credentials {
-		note(c.ID, c.CreatedAt, c.UpdatedAt)
-	}
-	for _, active := range s.Active {
-		if auth.Stray(active, s.Held, s.Credentials) {
-			warnings = append(warnings, Warning{"CREDENTIAL_GONE", active.ID, "credential gone"})
-		}
-	}
-	for _, k := range s.Keys {
-		if !k.Revoked() {
-			note(k.ID, k.CreatedAt, k.UpdatedAt)
-		}
-	}
-	if c := s.Customer; c.UpdatedAt().After(c.CreatedAt()) {
-		note(c.ID, time.Time{}, c.UpdatedAt())
-	}
-	if len(s.Credentials) == 0 {
-		warnings = append(warnings, Warning{Code: "NO_WALLET", Message: view.NoWallet})
-	} else if view.Alone(s.Credentials) {
-		warnings = append(warnings, Warning{Code: "NO_BACKUP", Message: view.NoBackup})
-	}
-	return warnings
-}
-
-// A Customer is whose an account is, without the rest of Grid's record of them.
-type Customer struct {
-	ID string `json:"id"`
-	view.Owner
-}
-
-// Owner returns the customer, or nil if Grid would not give it.
-func (s Snapshot) Owner() *Customer {
-	if s.Customer.ID == "" {
-		return nil
-	}
-	return &Customer{s.Customer.ID, view.Owned(grid.Account{}, s.Customer).Extra}
+	return strings.Join(lines, "\n")
 }

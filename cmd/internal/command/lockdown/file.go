@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/input"
 	"gridauth/pkg/statefile"
 )
@@ -19,61 +20,65 @@ const maxReport = 16 << 20
 type reportFile struct {
 	path string
 	// earlier is what it held: the report of a run that this one continues.
-	earlier report
+	earlier lockdown.Report
 }
 
 // openReport refuses a file that holds anything but a report, so that nothing is overwritten.
-func openReport(name string) (f reportFile, err error) {
+func openReport(name string) (reportFile, error) {
 	if name == "" {
-		return f, nil
+		return reportFile{}, nil
 	}
-	if f.path, err = input.Path(name); err != nil {
-		return f, err
+	path, err := input.Path(name)
+	if err != nil {
+		return reportFile{}, err
 	}
-	if target, err := filepath.EvalSymlinks(f.path); err == nil {
-		f.path = target
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
 	}
-	info, err := os.Stat(f.path)
-	switch {
-	case name == "-" || err == nil && !info.Mode().IsRegular():
-		return f, input.Errorf("--report needs a file, and %s is not one", name).WithHint("for the report on standard output, use --json")
-	case errors.Is(err, fs.ErrNotExist):
-		_, err = os.Stat(filepath.Dir(f.path))
-	case err == nil && info.Size() > 0:
-		return f, f.read(info.Size())
+	f := reportFile{path: path}
+
+	info, err := os.Stat(path)
+	exists := err == nil
+	if name == "-" || exists && !info.Mode().IsRegular() {
+		return f, input.Errorf("--report needs a file, and %s is not one", name).
+			WithHint("for the report on standard output, use --json")
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		_, err = os.Stat(filepath.Dir(path))
 	}
 	if err != nil {
 		return f, input.Errorf("cannot save the report: %v", err).WithCause(err)
 	}
-	return f, nil
+	if exists && info.Size() > 0 {
+		f.earlier, err = f.read(info.Size())
+	}
+	return f, err
 }
 
-func (f *reportFile) read(size int64) (err error) {
-	var data []byte
-	if size <= maxReport {
-		if data, err = os.ReadFile(f.path); err != nil {
-			return input.Errorf("cannot read the earlier report: %v", err).WithCause(err)
-		}
+func (f reportFile) read(size int64) (lockdown.Report, error) {
+	if size > maxReport {
+		return lockdown.Report{}, f.refuse(lockdown.ErrNotAReport)
 	}
-	if json.Unmarshal(data, &f.earlier) != nil || f.earlier.Version != reportVersion || f.earlier.Outcome == "" {
-		return input.Errorf("%s is not a report that this gridauth can add to, and is left as it is", f.path).WithHint("name a new file")
+	data, err := os.ReadFile(f.path)
+	if err != nil {
+		return lockdown.Report{}, input.Errorf("cannot read the earlier report: %v", err).WithCause(err)
 	}
-	return nil
+	earlier, err := lockdown.ParseReport(data)
+	if err != nil {
+		return lockdown.Report{}, f.refuse(err)
+	}
+	return earlier, nil
 }
 
-// begin carries what an earlier run did and saw into r, and saves r, so that even a killed run leaves a report.
-func (f reportFile) begin(r *report, dry bool) error {
-	switch e := f.earlier; {
-	case len(e.Revoked)+len(e.Appeared) == 0 || e.Outcome == dryRun:
-	case !f.isAbout(r):
-		return input.Errorf("%s is the report of another account, and is left as it is", f.path).WithHint("name a new file")
-	case dry:
-		return input.Errorf("%s is the report of a real lockdown, which a dry run does not replace", f.path).WithHint("name a new file")
-	default:
-		r.StartedAt, r.Reason, r.Revoked = e.StartedAt, e.Reason, e.Revoked
-	}
-	if f.continues(r) && !dry {
-		r.Remaining, r.Appeared = f.earlier.Remaining, append(r.Appeared, f.earlier.Appeared...)
+// refuse is the error for a file that must not be written over.
+func (f reportFile) refuse(reason error) error {
+	return input.Errorf("%s %v", f.path, reason).WithHint("name a new file")
+}
+
+// start continues the earlier report in r, and saves r, so that even a run that is killed leaves a report.
+func (f reportFile) start(r *lockdown.Report, dryRun bool) error {
+	if err := r.Continue(f.earlier, dryRun); err != nil {
+		return f.refuse(err)
 	}
 	if err := f.save(r); err != nil {
 		return input.Errorf("%v", err).WithCause(err)
@@ -81,25 +86,18 @@ func (f reportFile) begin(r *report, dry bool) error {
 	return nil
 }
 
-// continues reports whether the file has an unfinished lockdown of r's account.
-func (f reportFile) continues(r *report) bool {
-	return f.earlier.Outcome == incomplete && f.isAbout(r)
-}
-
-// isAbout reports whether the file's report is of r's account.
-func (f reportFile) isAbout(r *report) bool {
-	return f.earlier.AccountID == r.AccountID && f.earlier.Environment == r.Environment
-}
-
-func (f reportFile) save(r *report) error {
-	if f.path == "" || r.AccountID == "" && f.earlier.AccountID != "" { // a run that found no account has nothing to add
+func (f reportFile) save(r *lockdown.Report) error {
+	if f.path == "" {
 		return nil
 	}
-	data, err := json.MarshalIndent(r, "", "  ")
-	if err == nil {
-		err = statefile.Replace(f.path, append(data, '\n'))
+	if r.AccountID == "" && f.earlier.AccountID != "" {
+		return nil // a run that found no account has nothing to add
 	}
+	data, err := json.MarshalIndent(r, "", "  ")
 	if err != nil {
+		return fmt.Errorf("cannot save the report: %w", err)
+	}
+	if err := statefile.Replace(f.path, append(data, '\n')); err != nil {
 		return fmt.Errorf("cannot save the report: %w", err)
 	}
 	return nil

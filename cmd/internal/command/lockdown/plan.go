@@ -3,130 +3,108 @@ package lockdown
 import (
 	"context"
 	"errors"
-	"fmt"
-	"slices"
 
+	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
-	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 )
 
-// A plan is what goes, and who signs for it: a held session, or one from a
-// login. It has neither if only delegated keys go, which take no stamp.
+// A plan is what goes, and who signs for it. If it needs a session, one of held and login is set.
 type plan struct {
-	targets []signers.Signer
-	held    *session.Session
-	login   *grid.Credential
+	lockdown.Plan
+	// held is a session that this machine has.
+	held *session.Session
+	// login is the credential that the customer logs in with.
+	login *grid.Credential
 }
 
-func (l *lockdown) plan(ctx context.Context, targets []signers.Signer) (plan, error) {
-	p, going := plan{targets: targets}, l.credentials(targets)
-	if owners := l.credentials(ofKind(targets, signers.Credential)); len(owners) > 0 {
-		if _, err := auth.Remaining(l.seen.Credentials, owners); err != nil {
-			return p, err
-		}
+func (r *run) plan(ctx context.Context, targets []signers.Signer) (plan, error) {
+	revocations, err := lockdown.NewPlan(r.seen, targets)
+	if err != nil {
+		return plan{}, err
 	}
-	if len(going) == 0 && len(l.seen.Active) == 0 {
+	p := plan{Plan: revocations}
+	if !p.NeedsSession {
 		return p, nil
 	}
-	authorize := l.account.Authorize
-	if l.DryRun {
-		authorize = l.account.Preview
+
+	authorize := r.account.Authorize
+	if r.DryRun {
+		authorize = r.account.Preview
 	}
-	// An administrator's session may sign their removal, but nothing after it.
-	held, err := authorize(ctx, going...)
-	if err == nil && !resolve.Has(going, held.CredentialID) {
+	held, err := authorize(ctx, p.Going...)
+	if err != nil && !failure.NoSession(err) {
+		return plan{}, err
+	}
+	// An administrator's session could sign their own removal, but nothing after it.
+	if err == nil && !resolve.Has(p.Going, held.CredentialID) {
 		p.held = &held
 		return p, nil
-	} else if err != nil && !failure.NoSession(err) {
-		return p, err
 	}
-	c, err := l.loginCredential(ctx, going)
-	p.login = &c
-	return p, err
+
+	login, err := r.loginCredential(ctx, p)
+	if err != nil {
+		return plan{}, err
+	}
+	p.login = &login
+	return p, nil
 }
 
-func ofKind(all []signers.Signer, kind signers.Kind) []signers.Signer {
-	return signers.Where(all, func(x signers.Signer) bool { return x.Kind == kind })
-}
-
-func (l *lockdown) loginCredential(ctx context.Context, going []grid.Credential) (grid.Credential, error) {
-	fitting := l.Proof.Fitting(ctx, l.account, l.flagsFor)
-	if l.LoginWith == "" {
-		staying := resolve.Filter{Fits: func(c grid.Credential) bool { return !resolve.Has(going, c.ID) }}.Apply(l.seen.Credentials)
-		c, err := resolve.Choose(ctx, l.UI, staying, nil, fitting)
-		if e, ok := errors.AsType[*input.Error](err); ok {
-			err = input.Errorf("name a credential that remains with --login-with: %s", e.Message).WithHint(e.Hint)
-		} else if err == nil && c.Type != grid.EmailOTP {
-			l.answers.Add("--login-with", c.ID)
+// loginCredential returns the credential that the customer logs in with.
+func (r *run) loginCredential(ctx context.Context, p plan) (grid.Credential, error) {
+	fitting := r.Proof.Fitting(ctx, r.account, r.flagsFor)
+	if r.LoginWith != "" {
+		c, err := resolve.Credential(r.seen.Credentials, r.LoginWith, fitting)
+		if err == nil && resolve.Has(p.Going, c.ID) {
+			return c, input.Errorf("--login-with names %s, which is to be revoked", view.Credential(c))
 		}
 		return c, err
 	}
-	c, err := resolve.Credential(l.seen.Credentials, l.LoginWith, fitting)
-	if err == nil && resolve.Has(going, c.ID) {
-		err = input.Errorf("--login-with names %s, which is to be revoked", view.Credential(c))
+
+	c, err := resolve.Choose(ctx, r.UI, p.Staying, nil, fitting)
+	if e, ok := errors.AsType[*input.Error](err); ok {
+		return c, input.Errorf("name a credential that remains with --login-with: %s", e.Message).WithHint(e.Hint)
+	}
+	if err == nil && c.Type != grid.EmailOTP {
+		r.answers.Add("--login-with", c.ID)
 	}
 	return c, err
 }
 
-// signing says who signs and, for a code, where it goes. A thief may have changed that.
-func (l *lockdown) signing(ctx context.Context, p plan) []ui.Fact {
-	switch {
-	case p.held != nil:
-		return []ui.Fact{view.SignedBy(*p.held)}
-	case p.login == nil:
-		return nil
-	}
-	facts := []ui.Fact{{Label: "Logs in with", Value: view.CredentialLabel(*p.login)}}
-	if p.login.Type.IsOTP() {
-		facts = append(facts, ui.Fact{Label: "Code goes to", Value: l.account.Destination(ctx, *p.login) + " (check it with the customer)"})
-	}
-	return facts
-}
-
-func (l *lockdown) describe(ctx context.Context, p plan) []ui.Fact {
-	remaining := without(lasting(l.seen), p.targets)
-	effect := fmt.Sprintf("Every session ends, on every device: %d now.", len(l.seen.Active))
-	if len(ofKind(p.targets, signers.DelegatedKey)) > 0 {
-		effect += " " + view.KeyStops
-	}
-	return slices.Concat(l.seen.Who(l.account), view.List("Revoke", labels(p.targets, "no credential")),
-		[]ui.Fact{{Label: "Effect", Value: effect}}, view.Remaining(labels(remaining, "nothing")), l.signing(ctx, p))
-}
-
-func (l *lockdown) rehearse(ctx context.Context, p plan) error {
-	for _, x := range slices.Concat(p.targets, ofKind(l.seen.Signers(), signers.Session)) {
-		l.report.add(x, auth.Revocation{}, l.seen.At)
-	}
-	l.report.Outcome = dryRun
-	err := ui.Print(ctx, l.UI, l.report, func() { l.UI.Facts(l.describe(ctx, p)) })
-	l.UI.Notef("Dry run: nothing was revoked, and no code was sent.")
-	return err
-}
-
-// confirm is the last moment before a code is sent.
-func (l *lockdown) confirm(ctx context.Context, p plan) error {
+// confirm asks whether to carry p out. It is the last moment before a code is sent.
+func (r *run) confirm(ctx context.Context, p plan) error {
 	question := "Lock the account down?"
-	if c := p.login; c != nil && c.Type.IsOTP() && l.flagsFor == "" {
-		question = "Send the code, and lock the account down?"
-		send := l.account.Scope.Suggest("otp send", resolve.ShortName(*c, l.seen.Credentials))
-		switch {
-		case !l.UI.Interactive():
-			return input.Errorf("the customer must log in with a code, and there is no terminal to ask on").
-				WithHint(ui.Line("check that it goes to them: "+l.account.Destination(ctx, *c)) + "\nsend it: " + send + "\nthen run this again with --otp CODE")
-		case c.AdminReference == "" && l.seen.Customer.ID == "":
-			return failure.WithHint(errors.New("no code was sent, since the address that it would go to could not be read"),
-				"try again; or, if you are sure of the address, log in first: "+l.account.Scope.Suggest("login"))
+	sendsCode := p.login != nil && p.login.Type.IsOTP() && r.flagsFor == ""
+	if sendsCode {
+		if err := r.checkCanSendCode(ctx, *p.login); err != nil {
+			return err
 		}
+		question = "Send the code, and lock the account down?"
 	}
-	if l.Confirm.Yes() && p.login != nil {
-		l.UI.Brief(l.signing(ctx, p))
+	if r.Confirm.Yes() && p.login != nil {
+		r.UI.Brief(r.signerFacts(ctx, p))
 	}
-	return l.Confirm.Ask(ctx, "a lockdown", question, func() []ui.Fact { return l.describe(ctx, p) })
+	return r.Confirm.Ask(ctx, "a lockdown", question, func() []ui.Fact { return r.planFacts(ctx, p) })
+}
+
+// checkCanSendCode refuses to send a code that nobody could type in, or to an address that nobody can check.
+func (r *run) checkCanSendCode(ctx context.Context, c grid.Credential) error {
+	scope := r.account.Scope
+	if !r.UI.Interactive() {
+		hint := ui.Line("check that it goes to them: "+r.account.Destination(ctx, c)) + "\n" +
+			"send it: " + scope.Suggest("otp send", resolve.ShortName(c, r.seen.Credentials)) + "\n" +
+			"then run this again with --otp CODE"
+		return input.Errorf("the customer must log in with a code, and there is no terminal to ask on").WithHint(hint)
+	}
+	if c.AdminReference == "" && r.seen.Customer.ID == "" {
+		err := errors.New("no code was sent, since the address that it would go to could not be read")
+		return failure.WithHint(err, "try again; or, if you are sure of the address, log in first: "+scope.Suggest("login"))
+	}
+	return nil
 }

@@ -1,0 +1,359 @@
+package lockdown
+
+import (
+	"encoding/json"
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"gridauth/cmd/internal/account/signers"
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/history"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
+)
+
+var (
+	now        = time.Date(2026, time.December, 21, 9, 0, 0, 0, time.UTC)
+	errRefused = &grid.Error{Status: 403, Code: "FORBIDDEN"}
+)
+
+// robbed returns an account with one of each kind of signer, and an administrator who has two credentials.
+func robbed() signers.Snapshot {
+	return signers.Snapshot{
+		At:       now,
+		Customer: grid.Customer{ID: "kim", Email: "kim@example.com", PhoneNumber: "+15550100"},
+		Credentials: []grid.Credential{
+			{ID: "lee-1", Type: grid.Passkey, Nickname: "Laptop", AdminReference: "lee"},
+			{ID: "lee-2", Type: grid.EmailOTP, Nickname: "lee@example.com", AdminReference: "lee"},
+			{ID: "email", Type: grid.EmailOTP, Nickname: "kim@example.com"},
+			{ID: "lost", Type: grid.Passkey, Nickname: "iPhone"},
+		},
+		Active: []grid.Session{{ID: "stolen", Type: grid.Passkey, Nickname: "iPhone"}},
+		Keys:   []grid.DelegatedKey{{ID: "card", Nickname: "Travel", Status: "ACTIVE", CardID: "Card:1"}},
+	}
+}
+
+// without returns s as it is once some signers have gone.
+func without(s signers.Snapshot, ids ...string) signers.Snapshot {
+	s.Credentials = slices.Clone(s.Credentials)
+	s.Credentials = slices.DeleteFunc(s.Credentials, func(c grid.Credential) bool { return slices.Contains(ids, c.ID) })
+	s.Active = slices.Clone(s.Active)
+	s.Active = slices.DeleteFunc(s.Active, func(a grid.Session) bool { return slices.Contains(ids, a.ID) })
+	s.Keys = slices.Clone(s.Keys)
+	s.Keys = slices.DeleteFunc(s.Keys, func(k grid.DelegatedKey) bool { return slices.Contains(ids, k.ID) })
+	return s
+}
+
+// withBackdoor returns s with a passkey that a thief has just added.
+func withBackdoor(s signers.Snapshot) signers.Snapshot {
+	added := grid.Credential{ID: "backdoor", Type: grid.Passkey, Nickname: "Spare", CreatedAt: now.Add(-10 * time.Minute)}
+	s.Credentials = append(slices.Clone(s.Credentials), added)
+	return s
+}
+
+func pick(s signers.Snapshot, ids ...string) []signers.Signer {
+	return signers.Where(s.Signers(), func(x signers.Signer) bool { return slices.Contains(ids, x.ID) })
+}
+
+func idsOf(all []signers.Signer) string {
+	var ids []string
+	for _, x := range all {
+		ids = append(ids, x.ID)
+	}
+	return strings.Join(ids, " ")
+}
+
+func entryIDs(entries []Entry) string {
+	var all []signers.Signer
+	for _, e := range entries {
+		all = append(all, e.Signer)
+	}
+	return idsOf(all)
+}
+
+func equal[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+// see gives r a first look of a run, which must be accepted.
+func see(t *testing.T, r *Report, s signers.Snapshot) {
+	t.Helper()
+	if _, err := r.See(signers.Snapshot{}, s); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func newReport() *Report {
+	r := NewReport("ada", now)
+	r.AccountID = "account"
+	r.Environment = "sandbox"
+	return r
+}
+
+// started returns a report that has had its first look.
+func started(t *testing.T, s signers.Snapshot) *Report {
+	t.Helper()
+	r := newReport()
+	see(t, r, s)
+	return r
+}
+
+func finish(r *Report, err error) {
+	r.Finish(err, now, func(text string) string { return strings.ReplaceAll(text, "secret", "***") })
+}
+
+// saved returns r as the next run reads it from its file.
+func saved(t *testing.T, r *Report) Report {
+	t.Helper()
+	data, err := json.Marshal(r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	earlier, err := ParseReport(data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return earlier
+}
+
+// continued returns the report of the run that follows r's.
+func continued(t *testing.T, r *Report) *Report {
+	t.Helper()
+	next := newReport()
+	if err := next.Continue(saved(t, r), false); err != nil {
+		t.Fatal(err)
+	}
+	return next
+}
+
+func TestFind(t *testing.T) {
+	removal := func(name, target, nickname string, age time.Duration, outcome auth.Outcome) history.Entry {
+		action := auth.Action{Name: name, Target: target, TargetNickname: nickname, Outcome: outcome}
+		return history.Entry{Time: now.Add(-age), Action: action}
+	}
+	past := []history.Entry{
+		removal("credentials revoke", "old", "Nokia", 24*time.Hour, auth.Done),
+		removal("admins remove", "sam", "sam@example.com", 48*time.Hour, auth.Done),
+		removal("delegated-keys revoke", "agent", "Shopper", time.Hour, auth.Unknown),
+		removal("credentials revoke", "kept", "Refused", time.Hour, auth.Refused),
+		removal("credentials revoke", "lost", "Its old name", time.Hour, auth.Unknown),
+		removal("credentials rename", "renamed", "Renamed", time.Hour, auth.Done),
+	}
+	for name, want := range map[string]string{
+		"IPHONE":       "lost",
+		"email-otp":    "email",
+		"passkey":      "ambiguous",
+		"lee":          "lee-1 lee-2",
+		"Laptop":       "lee-1",
+		"travel":       "card",
+		"stolen":       "unknown",
+		"shopper":      "gone agent",
+		"old":          "gone old",
+		"sam":          "gone sam",
+		"Nokia":        "unknown",
+		"Refused":      "unknown",
+		"Its old name": "unknown",
+		"Renamed":      "unknown",
+	} {
+		found, err := Find(withBackdoor(robbed()), past, name)
+		got := idsOf(found.Signers)
+		switch {
+		case found.Gone != nil:
+			got = "gone " + found.Gone.ID
+		case err != nil && strings.Contains(err.Error(), "ambiguous"):
+			got = "ambiguous"
+		case err != nil:
+			got = "unknown"
+		}
+		equal(t, name, got, want)
+	}
+}
+
+func TestAnAdministratorGoesWhole(t *testing.T) {
+	s := robbed()
+	equal(t, "targets", idsOf(WithWholeAdmins(Choices(s), pick(s, "lee-2", "card"))), "lee-1 lee-2 card")
+	equal(t, "targets", idsOf(WithWholeAdmins(Choices(s), pick(s, "lost"))), "lost")
+}
+
+func stepsOf(p Plan) string {
+	var steps []string
+	for _, step := range p.Steps {
+		text := string(step.Kind) + ":" + step.AdminReference + step.Key.ID
+		for _, c := range step.Credentials {
+			text += c.ID
+		}
+		steps = append(steps, text)
+	}
+	return strings.Join(steps, " ")
+}
+
+func TestPlan(t *testing.T) {
+	quiet := without(robbed(), "stolen")
+	for _, c := range []struct {
+		account      signers.Snapshot
+		targets      string
+		steps        string
+		needsSession bool
+	}{
+		{robbed(), "card lee-1 lee-2 lost", "credential:lost administrator:lee delegatedKey:card session:", true},
+		{robbed(), "", "session:", true},
+		{quiet, "lost", "credential:lost session:", true},
+		{quiet, "card", "delegatedKey:card", false},
+		{quiet, "", "", false},
+	} {
+		p, err := NewPlan(c.account, pick(c.account, strings.Fields(c.targets)...))
+		equal(t, "error", err, nil)
+		equal(t, "steps", stepsOf(p), c.steps)
+		equal(t, "needs a session for "+c.steps, p.NeedsSession, c.needsSession)
+	}
+
+	_, err := NewPlan(robbed(), pick(robbed(), "email", "lost"))
+	equal(t, "the owner's last credential is refused", errors.Is(err, auth.ErrLastCredential), true)
+}
+
+func TestRounds(t *testing.T) {
+	s := withBackdoor(robbed())
+	backdoor := pick(s, "backdoor")
+	rounds := NewRounds(s, backdoor)
+	equal(t, "the first offer", idsOf(rounds.Offer(backdoor)), "backdoor")
+	equal(t, "the second offer", idsOf(rounds.Offer(backdoor)), "")
+
+	for range maxChases - 1 {
+		equal(t, "again, for a session", rounds.Again(s, nil), true)
+	}
+	equal(t, "again, for a choice", rounds.Again(s, backdoor), true)
+	equal(t, "again, for ever", rounds.Again(s, nil), false)
+
+	s.Held = []session.Session{{Grid: s.Active[0]}}
+	equal(t, "again, for this machine's session", NewRounds(s, nil).Again(s, nil), false)
+}
+
+func TestWhatAppearsIsAnErrorUntilItGoes(t *testing.T) {
+	r := started(t, robbed())
+	equal(t, "at the first look", r.AppearedError(), nil)
+	for range 2 {
+		see(t, r, withBackdoor(robbed()))
+		equal(t, "appeared", idsOf(r.Appeared), "backdoor")
+		r = continued(t, r)
+	}
+	equal(t, "the error", errors.Is(r.AppearedError(), failure.ErrAppeared), true)
+	equal(t, "next targets", strings.Join(r.NextTargets(), " "), "backdoor")
+	see(t, r, robbed())
+	equal(t, "once it has gone", r.AppearedError(), nil)
+}
+
+func TestNewAddresses(t *testing.T) {
+	before := robbed().Customer
+	for want, after := range map[string]grid.Customer{
+		"":                            {Email: before.Email},
+		"thief@example.com":           {Email: "thief@example.com", PhoneNumber: before.PhoneNumber},
+		"thief@example.com +15550199": {Email: "thief@example.com", PhoneNumber: "+15550199"},
+	} {
+		r := newReport()
+		r.NewAddresses = NewAddresses(before, after)
+		equal(t, "new addresses", strings.Join(r.NewAddresses, " "), want)
+		equal(t, "an error for "+want, r.AppearedError() != nil, want != "")
+	}
+}
+
+func TestALookMayNotShowLess(t *testing.T) {
+	noKeys := robbed()
+	noKeys.Keys = nil
+	noCustomer := robbed()
+	noCustomer.Customer = grid.Customer{}
+	for _, latest := range []signers.Snapshot{noKeys, noCustomer} {
+		r := started(t, robbed())
+		known, err := r.See(robbed(), latest)
+		equal(t, "an error", err != nil, true)
+		equal(t, "the customer", known.Customer.ID, "kim")
+		equal(t, "the key remains", signers.Has(r.Remaining, "card"), true)
+	}
+}
+
+func TestTheLookOverrulesTheReplies(t *testing.T) {
+	before := robbed()
+	r := started(t, before)
+	p := Plan{Targets: pick(before, "lost", "lee-1", "lee-2", "card")}
+	r.AddResults(p, auth.Report{Targets: []auth.Revocation{
+		{ID: "card", Err: errRefused},
+		{ID: "lost"},
+		{ID: "lee", Err: errRefused},
+	}}, now)
+
+	after := without(before, "lee-1", "lee-2", "stolen")
+	see(t, r, after)
+	goneAfterAll := r.Check(before, after)
+	equal(t, "gone after all", strings.Join(slices.Compact(goneAfterAll), " "), "lee")
+	equal(t, "revoked", entryIDs(r.Revoked), "stolen lee-1 lee-2")
+	equal(t, "failed", entryIDs(r.Failed), "card lost")
+	equal(t, "appeared", idsOf(r.Appeared), "")
+	equal(t, "the outcome", auth.OutcomeOf(r.Failure()), auth.Unknown)
+}
+
+func TestLogout(t *testing.T) {
+	s := robbed()
+	s.Active = append(s.Active, grid.Session{ID: "own"})
+	r := started(t, s)
+	err := r.AddLogout([]auth.Revocation{{ID: "own", Err: errRefused}}, nil)
+	equal(t, "a failure", err != nil && !r.LoggedOut, true)
+
+	equal(t, "error", r.AddLogout([]auth.Revocation{{ID: "own"}}, nil), nil)
+	equal(t, "logged out", r.LoggedOut, true)
+	equal(t, "a session that outlasts the lockdown", idsOf(r.Appeared), "stolen")
+	equal(t, "next targets", len(r.NextTargets()), 0)
+}
+
+func TestSummary(t *testing.T) {
+	s := without(robbed(), "lee-1", "lee-2")
+	r := started(t, s)
+	r.Add(pick(s, "lost")[0], auth.Revocation{}, now)
+	r.Add(pick(s, "stolen")[0], auth.Revocation{}, now)
+	r.Add(pick(s, "card")[0], auth.Revocation{Err: errors.New("a secret")}, now)
+	finish(r, r.Failure())
+
+	summary := r.Summary()
+	equal(t, "outcome", summary.Outcome, "NOT COMPLETE")
+	equal(t, "error", r.Error, "delegated key Travel (…card): a ***")
+	equal(t, "revoked", strings.Join(summary.Revoked, "|"), "PASSKEY iPhone (…lost)")
+	equal(t, "ended", strings.Join(summary.Ended, "|"), "session of PASSKEY iPhone (…stolen)")
+	equal(t, "failed", strings.Join(summary.Failed, "|"), r.Error)
+	equal(t, "remaining", idsOf(r.Remaining), "email card")
+}
+
+func TestContinueLosesNothing(t *testing.T) {
+	first := started(t, robbed())
+	first.Reason = "T-1"
+	first.Add(pick(robbed(), "lost")[0], auth.Revocation{}, now)
+	finish(first, nil)
+
+	next := continued(t, first)
+	equal(t, "revoked", entryIDs(next.Revoked), "lost")
+	equal(t, "reason", next.Reason, "T-1")
+	see(t, next, withBackdoor(without(robbed(), "lost")))
+	equal(t, "what is added after a finished lockdown has appeared", idsOf(next.Appeared), "")
+
+	equal(t, "a dry run", newReport().Continue(saved(t, first), true), ErrRealLockdown)
+	other := newReport()
+	other.Environment = "production"
+	equal(t, "another Grid", other.Continue(saved(t, first), false), ErrOtherAccount)
+
+	dry := started(t, robbed())
+	dry.AddDryRun(robbed(), Plan{Targets: pick(robbed(), "lost")})
+	finish(dry, nil)
+	equal(t, "what a dry run would revoke", entryIDs(dry.Revoked), "lost stolen")
+	equal(t, "what is kept of a dry run", entryIDs(continued(t, dry).Revoked), "")
+}
+
+func TestParseReportRefusesAnythingElse(t *testing.T) {
+	for _, text := range []string{"notes", "{}", `{"version":1}`, `{"version":99,"outcome":"done"}`} {
+		_, err := ParseReport([]byte(text))
+		equal(t, text, err, ErrNotAReport)
+	}
+}

@@ -1,0 +1,76 @@
+package lockdown
+
+import (
+	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/signers"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+// A Plan is what one round of a lockdown revokes.
+type Plan struct {
+	// Targets are the credentials, administrators and delegated keys that go.
+	Targets []signers.Signer
+	// Steps revoke the targets, and then end the sessions.
+	Steps []Step
+	// Going are the credentials among the targets, and Staying are the account's others.
+	Going   []grid.Credential
+	Staying []grid.Credential
+	// NeedsSession is false if nothing in the plan takes a stamp, as when only delegated keys go.
+	NeedsSession bool
+}
+
+// A Step is one call to package auth. Kind says which, and so which other field is set.
+// A step of the kind [signers.Session] ends every session but this machine's.
+type Step struct {
+	Kind           signers.Kind
+	Credentials    []grid.Credential
+	AdminReference string
+	Key            grid.DelegatedKey
+}
+
+// NewPlan returns the plan that revokes targets. Whatever can log in goes first,
+// and the sessions go last, so that no revoked device can open a new one.
+// It is an error if the owner would be left with no credential.
+func NewPlan(s signers.Snapshot, targets []signers.Signer) (Plan, error) {
+	p := Plan{Targets: targets}
+	var owners []grid.Credential
+	for _, c := range s.Credentials {
+		if !signers.Has(targets, c.ID) {
+			p.Staying = append(p.Staying, c)
+			continue
+		}
+		p.Going = append(p.Going, c)
+		if c.AdminReference == "" {
+			owners = append(owners, c)
+		}
+	}
+
+	if len(owners) > 0 {
+		if _, err := auth.Remaining(s.Credentials, owners); err != nil {
+			return Plan{}, err
+		}
+		p.Steps = append(p.Steps, Step{Kind: signers.Credential, Credentials: owners})
+	}
+	for _, reference := range resolve.Admins(p.Going) {
+		p.Steps = append(p.Steps, Step{Kind: signers.Admin, AdminReference: reference})
+	}
+	for _, k := range s.Keys {
+		if signers.Has(targets, k.ID) {
+			p.Steps = append(p.Steps, Step{Kind: signers.DelegatedKey, Key: k})
+		}
+	}
+	p.NeedsSession = len(p.Going) > 0 || len(s.Active) > 0
+	if p.NeedsSession {
+		p.Steps = append(p.Steps, Step{Kind: signers.Session})
+	}
+	return p, nil
+}
+
+// removalID is the id by which package auth knows the removal of x.
+func removalID(x signers.Signer) string {
+	if x.Kind == signers.Admin {
+		return x.AdminReference
+	}
+	return x.ID
+}

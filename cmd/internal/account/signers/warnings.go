@@ -1,0 +1,63 @@
+package signers
+
+import (
+	"time"
+
+	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/auth"
+)
+
+// A Warning is something that deserves a look.
+type Warning struct {
+	// Code is ADDED, CHANGED, CREDENTIAL_GONE, NO_BACKUP or NO_WALLET.
+	Code string `json:"code"`
+	// ID is that of a signer or of the customer, or is empty for the account as a whole.
+	ID      string `json:"id,omitempty"`
+	Message string `json:"message"`
+}
+
+// recent is how long a change deserves a look.
+const recent = 7 * 24 * time.Hour
+
+// Warnings returns what deserves a look.
+func (s Snapshot) Warnings() []Warning {
+	warnings := []Warning{}
+	for _, c := range s.Credentials {
+		warnings = append(warnings, s.ifRecent(c.ID, c.CreatedAt, c.UpdatedAt)...)
+	}
+	for _, active := range s.Active {
+		if auth.Stray(active, s.Held, s.Credentials) {
+			warnings = append(warnings, Warning{Code: "CREDENTIAL_GONE", ID: active.ID, Message: "credential gone"})
+		}
+	}
+	for _, k := range s.Keys {
+		if !k.Revoked() {
+			warnings = append(warnings, s.ifRecent(k.ID, k.CreatedAt, k.UpdatedAt)...)
+		}
+	}
+	// A new customer is no cause for a warning, but a change to one is.
+	if s.Customer.UpdatedAt().After(s.Customer.CreatedAt()) {
+		warnings = append(warnings, s.ifRecent(s.Customer.ID, time.Time{}, s.Customer.UpdatedAt())...)
+	}
+	switch {
+	case len(s.Credentials) == 0:
+		warnings = append(warnings, Warning{Code: "NO_WALLET", Message: view.NoWallet})
+	case view.Alone(s.Credentials):
+		warnings = append(warnings, Warning{Code: "NO_BACKUP", Message: view.NoBackup})
+	}
+	return warnings
+}
+
+// ifRecent returns one warning for something that was added or changed recently, and otherwise none.
+func (s Snapshot) ifRecent(id string, created, updated time.Time) []Warning {
+	sinceCreated := s.At.Sub(created)
+	sinceUpdated := s.At.Sub(updated)
+	switch {
+	case !created.IsZero() && sinceCreated < recent:
+		return []Warning{{Code: "ADDED", ID: id, Message: "added " + view.Duration(sinceCreated) + " ago"}}
+	case updated.After(created) && sinceUpdated < recent:
+		return []Warning{{Code: "CHANGED", ID: id, Message: "changed " + view.Duration(sinceUpdated) + " ago"}}
+	default:
+		return nil
+	}
+}
