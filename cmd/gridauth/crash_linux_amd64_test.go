@@ -65,6 +65,9 @@ func crash(t *testing.T, config emulator.Config, f flow, m mishap, at int) {
 	if done && hadSession && files(w.home)["gridauth/history.jsonl"] == recorded {
 		t.Fatal("a signed action left no trace in the history")
 	}
+	if f.is("lockdown") {
+		checkLockdown(w, exit)
+	}
 	f.checkKeys(w, config.Protocol == emulator.May2026 && f.opensSession && !hadSession)
 	w.ok("logout")
 	if left := w.keys("session"); len(left) > 0 {

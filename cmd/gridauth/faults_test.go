@@ -135,6 +135,9 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 	if s.late {
 		failed = 1 // 5 would say that nothing changed
 	}
+	if f.is("lockdown") {
+		return allowedInLockdown(x, s)
+	}
 	if special := exceptions(f, x, s); special != nil {
 		return special
 	}
@@ -283,6 +286,9 @@ func inject(t *testing.T, config emulator.Config, f flow, x fault, at int, s ste
 	}
 	if len(w.keys("passkey")) > 0 && f.command == addPasskey && !done && r.exit != 7 {
 		fail("the passkey's key outlives an add that surely failed")
+	}
+	if f.is("lockdown") {
+		checkLockdown(w, r.exit)
 	}
 	f.checkKeys(w, sealed && f.opensSession && done && r.exit == 7)
 }

@@ -115,6 +115,10 @@ func flows(protocol emulator.Protocol) []flow {
 		{command: "admins remove lee -y", setUp: []string{aBusiness, login, addAdmin}, state: credentialsState, only: emulator.December2026, everyday: emulator.December2026},
 		{command: "delegated-keys revoke Card -y", setUp: []string{login, addKey}, state: keysState, only: emulator.December2026},
 		{command: "quote execute " + aQuote + " -y", setUp: []string{login, aQuote}, state: balanceState, only: emulator.December2026, everyday: emulator.December2026},
+		{
+			command: "lockdown passkey -y --report report.json", setUp: []string{onAnotherDevice, login, addPasskey},
+			state: credentialsState, only: emulator.December2026, everyday: emulator.December2026,
+		},
 		{command: "accounts show", setUp: []string{login}},
 		{command: "oauth nonce"},
 		{command: "accounts create --email new@example.com", state: accountsState},

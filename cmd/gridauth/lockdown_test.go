@@ -37,9 +37,12 @@ func TestLockdownLooksAgain(t *testing.T) {
 	t.Parallel()
 	desk, phone := robbed(t)
 	desk.meanwhile(func() { phone.run(addPasskey + " --login --nickname Backdoor") })
-	desk.want(desk.run(lockDown), 1, "appeared during the lockdown", "PASSKEY Backdoor", "gridauth lockdown AuthMethod:", "NOT COMPLETE")
-	if report := files(desk.home)["report.json"]; len(desk.sessions()) > 0 || strings.Count(report, `"Backdoor"`) != 3 {
-		t.Errorf("want Backdoor as appeared, remaining and an ended session; Grid has %v, and the report is %s", desk.sessions(), report)
+	desk.want(desk.run(lockDown), 1,
+		"appeared during the lockdown", "PASSKEY Backdoor", "gridauth lockdown AuthMethod:", "NOT COMPLETE")
+	report := files(desk.home)["report.json"]
+	if len(desk.sessions()) > 0 || strings.Count(report, `"Backdoor"`) != 3 {
+		t.Errorf("want Backdoor as appeared, remaining and an ended session; Grid has %v, and the report is %s",
+			desk.sessions(), report)
 	}
 }
 
@@ -88,7 +91,10 @@ func TestLockdownMustSeeTheAddressAgain(t *testing.T) {
 	desk, _ := robbed(t)
 	var begun atomic.Bool
 	desk.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		if begun.CompareAndSwap(false, r.Method == http.MethodDelete); begun.Load() && strings.HasPrefix(operation(r), "GET /customers") {
+		if r.Method == http.MethodDelete {
+			begun.Store(true)
+		}
+		if begun.Load() && strings.HasPrefix(operation(r), "GET /customers") {
 			out.WriteHeader(http.StatusForbidden)
 			return
 		}
@@ -156,7 +162,8 @@ func TestLockdownCanBeRunAgain(t *testing.T) {
 			desk.intercept(nil)
 			desk.want(desk.run(lockDown), 0, "Revoked      PASSKEY Lost")
 			if len(desk.credentials()) != 1 || len(desk.sessions()) > 0 || len(desk.keys("session")) > 0 {
-				t.Errorf("after a kill at %s, there are still %v, %v and keys %v", request, desk.credentials(), desk.sessions(), desk.keys("session"))
+				t.Errorf("after a kill at %s, there are still %v, %v and keys %v",
+					request, desk.credentials(), desk.sessions(), desk.keys("session"))
 			}
 		})
 	}

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"encoding/json"
+	"strings"
+
+	"gridauth/cmd/internal/account/lockdown"
+)
+
+// allowedInLockdown is [allowed] for a lockdown. It goes on after a failure and
+// looks at the account again, so it often learns what a single command could not.
+func allowedInLockdown(x fault, s step) []int {
+	isRead := s.role == reads
+	isRetried := isRead && (x.kind == transient || x.name == "gateway time-out")
+	if isRetried || x.kind == delay || x.kind == echo || x.kind == expiry {
+		return []int{0}
+	}
+
+	if isRead && !s.late { // the first look
+		isCustomer := strings.HasPrefix(s.operation, "GET /customers")
+		looksUnsupported := strings.Contains(s.operation, "/delegated-keys") && x.name == "proxy's 404 page"
+		switch {
+		case isCustomer && (x.lasts || x.kind == tooLong):
+			return []int{1, 7} // it goes on without the customer, and a later request fails
+		case isCustomer || looksUnsupported:
+			return []int{0}
+		case x.kind == unending:
+			return []int{7}
+		default:
+			return []int{5}
+		}
+	}
+
+	switch {
+	case x.kind == unending:
+		return []int{7}
+	case s.confirms && (x.lasts || x.kind == tooLong):
+		return []int{7}
+	case s.confirms:
+		return []int{0, 7} // 7 after the logout, which no look follows
+	case s.role != acts || x.kind == tooLong:
+		return []int{1}
+	case x.reaches && !x.lasts:
+		return []int{0}
+	default:
+		return []int{7}
+	}
+}
+
+// savedReport returns the report that a lockdown has saved, which is empty if there is none.
+func (w *world) savedReport() lockdown.Report {
+	var report lockdown.Report
+	if text := files(w.home)["report.json"]; text != "" {
+		check(json.Unmarshal([]byte(text), &report))
+	}
+	return report
+}
+
+// checkLockdown checks, after any mishap, that neither the exit code nor the
+// saved report of the lockdown in [flows] claims more than Grid shows.
+func checkLockdown(w *world, exit int) {
+	w.Helper()
+	report := w.savedReport()
+	saysDone := report.Outcome == lockdown.Done
+	if exit == 0 && !saysDone {
+		w.Fatalf("exit 0, with the report %s", marshal(report))
+	}
+	if saysDone && (len(w.credentials()) != 1 || len(w.sessions()) > 0) {
+		w.Fatalf("the report says done, and Grid has %v and %v", w.credentials(), w.sessions())
+	}
+	listed := credentialsState(w) + sessionsState(w)
+	for _, e := range report.Revoked {
+		if strings.Contains(listed, e.ID) {
+			w.Fatalf("the report says that %s is revoked, and Grid lists it", e.Label())
+		}
+	}
+}
