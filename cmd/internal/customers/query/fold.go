@@ -147,7 +147,7 @@ func usualForm(r rune) (string, bool) {
 		return "\u0643", true
 	case '\u06cc', '\u0649', '\u06d2': // Persian yeh, alef maksura, yeh barree
 		return "\u064a", true
-	case '\u0629', '\u06c1', '\u06c3', '\u06be', '\u06d5': // teh marbuta, and the forms of heh
+	case '\u0629', '\u06c1', '\u06c3', '\u06be', '\u06d5': // ta marbuta, and the forms of heh
 		return "\u0647", true
 
 	// Hebrew: in Unicode, the form for the end of a word comes just before the ordinary letter.
