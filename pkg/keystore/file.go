@@ -10,37 +10,37 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 
 	"filippo.io/age"
 
 	"gridauth/pkg/statefile"
 )
 
-// In a locked store, each entry is encrypted to the store's own key, and only
-// that key is encrypted with the passphrase. So scrypt runs once in a process,
-// and a wrong passphrase is noticed before anything is stored under it.
-const (
-	identityFile = "identity.age"
-	ageHeader    = "age-encryption.org/"
-)
-
-// ErrPassphrase reports an encrypted file store whose passphrase is wrong or missing.
-var ErrPassphrase = errors.New("it is encrypted, and the passphrase is wrong or missing")
-
-// fileBackend keeps each entry in a file of its own.
+// fileBackend keeps each entry in a file of its own. See lock.go for how it is encrypted.
 type fileBackend struct {
 	dir        string
 	passphrase string
+	identity   Identity
 	// readOnly keeps a read from locking the store, or encrypting its entries.
 	readOnly bool
 
-	// key is the store's own key, once the store has been unlocked.
-	key *age.X25519Identity
+	// keys is nil until a locked store has been unlocked.
+	keys *storeKeys
+	// failure makes later calls fail at once, so that a person is not asked twice.
+	failure error
 }
 
 func (f *fileBackend) path(name string) string { return filepath.Join(f.dir, name) }
 
 func (f *fileBackend) probe(ctx context.Context) error {
+	if err := f.unlock(ctx); err != nil {
+		return err
+	}
+	return f.makePrivateDir()
+}
+
+func (f *fileBackend) makePrivateDir() error {
 	if err := os.MkdirAll(f.dir, 0o700); err != nil {
 		return err
 	}
@@ -49,35 +49,41 @@ func (f *fileBackend) probe(ctx context.Context) error {
 		return err
 	}
 	if runtime.GOOS != "windows" && info.Mode().Perm()&0o077 != 0 {
-		if err := os.Chmod(f.dir, 0o700); err != nil { //nolint:gosec // It is a folder.
-			return err
-		}
+		return os.Chmod(f.dir, 0o700) //nolint:gosec // It is a folder.
 	}
-	return f.unlock(ctx)
+	return nil
 }
 
 func (f *fileBackend) get(ctx context.Context, name string) ([]byte, error) {
-	content, err := os.ReadFile(f.path(name))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, ErrNotFound
-	}
+	// A missing entry is no reason to ask anyone to unlock the store.
+	content, err := f.read(name)
 	if err != nil {
 		return nil, err
 	}
-	if err := f.unlock(ctx); err != nil {
-		return nil, err
+	if !f.readOnly {
+		if err := f.unlock(ctx); err != nil {
+			return nil, err
+		}
 	}
 	if !isEncrypted(content) {
 		return content, nil
 	}
-	if f.key == nil {
-		return nil, ErrPassphrase
+	if err := f.loadKeys(ctx); err != nil {
+		return nil, err
 	}
-	entry, err := decrypt(content, f.key)
+	entry, err := decrypt(content, f.keys.all()...)
 	if err != nil {
 		return nil, fmt.Errorf("decrypting %s: %w", f.path(name), err)
 	}
 	return entry, nil
+}
+
+func (f *fileBackend) read(name string) ([]byte, error) {
+	content, err := os.ReadFile(f.path(name))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, ErrNotFound
+	}
+	return content, err
 }
 
 func (f *fileBackend) put(ctx context.Context, name string, entry []byte) error {
@@ -87,12 +93,12 @@ func (f *fileBackend) put(ctx context.Context, name string, entry []byte) error 
 	return f.write(name, entry)
 }
 
-// write stores an entry, encrypted if the store has a key.
+// write stores an entry, encrypted if the store is a locked one.
 func (f *fileBackend) write(name string, entry []byte) error {
-	if f.key == nil {
+	if f.keys == nil {
 		return statefile.Replace(f.path(name), entry)
 	}
-	encrypted, err := encrypt(entry, f.key.Recipient())
+	encrypted, err := encrypt(entry, f.keys.current.Recipient())
 	if err != nil {
 		return err
 	}
@@ -103,112 +109,57 @@ func (f *fileBackend) remove(_ context.Context, name string) error {
 	return statefile.Remove(f.path(name))
 }
 
-// unlock loads the store's key, and makes one the first time that there is a
-// passphrase. Once the key exists, the store takes no unencrypted entry.
-func (f *fileBackend) unlock(ctx context.Context) error {
-	if f.key != nil {
-		return nil
-	}
-	lockedKey, err := os.ReadFile(f.path(identityFile))
-	if errors.Is(err, fs.ErrNotExist) {
-		if f.passphrase == "" || f.readOnly {
-			return nil
-		}
-		return f.createKey(ctx)
-	}
-	if err != nil {
-		return err
-	}
-	f.key, err = f.openKey(lockedKey)
-	if err != nil || f.readOnly {
-		return err
-	}
-
-	release, err := statefile.Lock(ctx, f.path(identityFile))
-	if err != nil {
-		return err
-	}
-	defer release()
-	return f.encryptOldEntries()
-}
-
-// openKey decrypts the store's key with the passphrase.
-func (f *fileBackend) openKey(lockedKey []byte) (*age.X25519Identity, error) {
-	if f.passphrase == "" {
-		return nil, ErrPassphrase
-	}
-	passphrase, err := age.NewScryptIdentity(f.passphrase)
-	if err != nil {
-		return nil, err
-	}
-	encoded, err := decrypt(lockedKey, passphrase)
-	if _, wrong := errors.AsType[*age.NoIdentityMatchError](err); wrong {
-		return nil, ErrPassphrase
-	}
-	if err != nil {
-		return nil, fmt.Errorf("decrypting %s: %w", f.path(identityFile), err)
-	}
-	return age.ParseX25519Identity(string(encoded))
-}
-
-func isEncrypted(content []byte) bool {
-	return bytes.HasPrefix(content, []byte(ageHeader))
-}
-
-// encryptOldEntries encrypts what was stored before there was a passphrase. It
-// runs at every unlock, so work that a crash interrupted is finished later. The
-// caller holds the lock of the key's file.
+// encryptOldEntries encrypts to the current key whatever was stored before that
+// existed. It runs at every unlock, so work that a crash interrupted is finished
+// later. The caller holds the lock of the key file.
 func (f *fileBackend) encryptOldEntries() error {
 	files, err := os.ReadDir(f.dir)
 	if err != nil {
 		return err
 	}
 	for _, file := range files {
-		name := file.Name()
+		name, isLeftOver := strings.CutSuffix(file.Name(), unfinishedSuffix)
 		if !isEntryName(name) {
 			continue
 		}
-		content, err := os.ReadFile(f.path(name))
-		if err != nil || isEncrypted(content) {
-			continue // another process may have just deleted it
+		entry, isOld := f.readIfOld(file.Name())
+		if !isOld {
+			continue
 		}
-		if err := f.write(name, content); err != nil {
+		if isLeftOver {
+			err = statefile.Remove(f.path(file.Name()))
+		} else {
+			err = f.write(name, entry)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// createKey gives the store a key, and encrypts the entries that it already has.
-func (f *fileBackend) createKey(ctx context.Context) error {
-	path := f.path(identityFile)
-	release, err := statefile.Lock(ctx, path)
-	if err != nil {
-		return err
-	}
-	if _, err := os.Stat(path); err == nil { // another process was first
-		release()
-		return f.unlock(ctx)
-	}
-	defer release()
+// unfinishedSuffix ends the name of what a crash leaves of a [statefile.Replace].
+const unfinishedSuffix = ".next"
 
-	key, err := age.GenerateX25519Identity()
+// readIfOld returns the entry in a file, if that is plain or is encrypted to the
+// former key. Any other file is left alone. It may be the user's identity file.
+func (f *fileBackend) readIfOld(name string) (entry []byte, isOld bool) {
+	content, err := f.read(name)
 	if err != nil {
-		return err
+		return nil, false // another process may have just deleted it
 	}
-	passphrase, err := age.NewScryptRecipient(f.passphrase)
-	if err != nil {
-		return err
+	if bytes.HasPrefix(content, []byte("{")) {
+		return content, true
 	}
-	lockedKey, err := encrypt([]byte(key.String()), passphrase)
-	if err != nil {
-		return err
+	if f.keys.former == nil {
+		return nil, false
 	}
-	if err := statefile.Replace(path, lockedKey); err != nil {
-		return err
-	}
-	f.key = key
-	return f.encryptOldEntries()
+	entry, err = decrypt(content, f.keys.former)
+	return entry, err == nil
+}
+
+func isEncrypted(content []byte) bool {
+	return bytes.HasPrefix(content, []byte("age-encryption.org/"))
 }
 
 func encrypt(plaintext []byte, to age.Recipient) ([]byte, error) {
@@ -219,8 +170,8 @@ func encrypt(plaintext []byte, to age.Recipient) ([]byte, error) {
 	return io.ReadAll(r)
 }
 
-func decrypt(ciphertext []byte, key age.Identity) ([]byte, error) {
-	r, err := age.Decrypt(bytes.NewReader(ciphertext), key)
+func decrypt(ciphertext []byte, keys ...age.Identity) ([]byte, error) {
+	r, err := age.Decrypt(bytes.NewReader(ciphertext), keys...)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,10 @@
 // Each secret is one small entry, found again by its [Ref], which records the
 // kind of store that has it. A Ref is not secret. Every operation ends in
 // bounded time, even on a keyring that never answers.
+//
+// The files can be locked with a passphrase, or with an [Identity] such as a
+// hardware token. A [Store] unlocks them the first time that it reads or writes an
+// entry, and never to delete one.
 package keystore
 
 import (
@@ -24,7 +28,7 @@ type Kind string
 // The kinds of store.
 const (
 	Keyring Kind = "keyring" // Secret Service, macOS Keychain or Windows Credential Manager
-	File    Kind = "file"    // one 0600 file an entry, encrypted if there is a passphrase
+	File    Kind = "file"    // one 0600 file an entry, encrypted if there is a passphrase or an identity
 )
 
 // ErrNotFound reports an entry that the store does not have.
@@ -81,9 +85,13 @@ type Config struct {
 	SharedDir string
 	// Passphrase, if set, encrypts the file store.
 	Passphrase string
+	// Identity, if set, locks the file store in place of a passphrase. A store
+	// that has a passphrase needs it one last time, to move to the identity.
+	Identity Identity
 	// Wait bounds each call to the keyring. Zero means 5 seconds.
 	Wait time.Duration
-	// NoPrompt fails where the keyring might ask the user to unlock it.
+	// NoPrompt fails where the keyring might ask the user to unlock it. It also
+	// keeps [Store.Get] from locking the file store with a new passphrase or identity.
 	NoPrompt bool
 	// FallBack lets [Store.Ready] choose files when there is no keyring. It is
 	// for worthless keys only.
@@ -119,10 +127,20 @@ func New(config Config) *Store {
 	if config.Notify == nil {
 		config.Notify = func(string) {}
 	}
-	own := &fileBackend{dir: config.Dir, passphrase: config.Passphrase}
+	own := &fileBackend{
+		dir:        config.Dir,
+		passphrase: config.Passphrase,
+		identity:   config.Identity,
+		readOnly:   config.NoPrompt,
+	}
 	var files backend = own
 	if config.SharedDir != "" {
-		other := &fileBackend{dir: config.SharedDir, passphrase: config.Passphrase, readOnly: true}
+		other := &fileBackend{
+			dir:        config.SharedDir,
+			passphrase: config.Passphrase,
+			identity:   config.Identity,
+			readOnly:   true,
+		}
 		files = sharedBackend{own: own, other: other}
 	}
 	return &Store{
@@ -145,6 +163,17 @@ func (s *Store) Ready(ctx context.Context) (Kind, error) {
 		return s.Ready(ctx)
 	}
 	return kind, err
+}
+
+// Check is [Store.Ready] for a caller that uses no key yet. It does not unlock a
+// file store with its [Identity], and so cannot tell that the identity is the wrong one.
+func (s *Store) Check(ctx context.Context) (Kind, error) {
+	if s.config.Default != File || s.config.Identity == nil {
+		return s.Ready(ctx)
+	}
+	return File, s.use(ctx, Ref{Kind: File, Name: "probe"}, func(backend) error {
+		return s.config.Identity.Check(ctx)
+	})
 }
 
 // IsOpen reports whether an entry of this kind can be removed with no risk of

@@ -1,6 +1,7 @@
 package keystore
 
 import (
+	"context"
 	"errors"
 	"os"
 	"path/filepath"
@@ -8,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"filippo.io/age"
 
 	"gridauth/pkg/statefile"
 )
@@ -65,5 +68,78 @@ func TestKeyringThatNeverAnswersIsWaitedForOnce(t *testing.T) {
 	}
 	if _, err := k.call(t.Context(), func() (string, error) { t.Error("asked again"); return "", nil }); err == nil {
 		t.Error("the second call succeeded")
+	}
+}
+
+// nativeIdentity is an [Identity] that asks nothing.
+type nativeIdentity struct{ key *age.X25519Identity }
+
+func (nativeIdentity) Check(context.Context) error { return nil }
+
+func (n nativeIdentity) Encrypt(_ context.Context, plaintext []byte) ([]byte, error) {
+	return encrypt(plaintext, n.key.Recipient())
+}
+
+func (n nativeIdentity) Decrypt(_ context.Context, ciphertext []byte) ([]byte, error) {
+	return decrypt(ciphertext, n.key)
+}
+
+// storeWith returns the Config of a store that has these files, and an identity that has not yet locked it.
+func storeWith(t *testing.T, files map[string]string) Config {
+	t.Helper()
+	dir := t.TempDir()
+	for name, content := range files {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	key, err := age.GenerateX25519Identity()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return Config{Default: File, Dir: dir, Identity: nativeIdentity{key: key}}
+}
+
+func TestLockingLeavesOtherFilesAlone(t *testing.T) {
+	const identityFile = "# The user keeps the identity file here.\n"
+	config := storeWith(t, map[string]string{"yubikey": identityFile})
+	if _, err := New(config).Ready(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	got, err := os.ReadFile(filepath.Join(config.Dir, "yubikey"))
+	if string(got) != identityFile {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestWhatDoesNotLockTheStore(t *testing.T) {
+	config := storeWith(t, map[string]string{"entry": `{"version":1,"secret":"hush"}`})
+	if _, err := New(config).Check(t.Context()); err != nil {
+		t.Error(err)
+	}
+	if _, err := New(config).Get(t.Context(), Ref{Kind: File, Name: "absent"}); !errors.Is(err, ErrNotFound) {
+		t.Errorf("got %v", err)
+	}
+	config.NoPrompt = true
+	if got, err := New(config).Get(t.Context(), Ref{Kind: File, Name: "entry"}); got != "hush" {
+		t.Errorf("got %q, %v", got, err)
+	}
+	if files, _ := os.ReadDir(config.Dir); len(files) != 1 {
+		t.Errorf("the folder has %v", files)
+	}
+}
+
+func TestAKeyFileThatCannotBeUsedIsKept(t *testing.T) {
+	for content, want := range map[string]error{
+		`{"version":3,"data":[]}`: statefile.ErrNewer,
+		`{"version":2,"data":{}}`: statefile.ErrDamaged,
+		"":                        statefile.ErrDamaged,
+	} {
+		config := storeWith(t, map[string]string{keyFileName: content})
+		_, err := New(config).Ready(t.Context())
+		after, _ := os.ReadFile(filepath.Join(config.Dir, keyFileName))
+		if !errors.Is(err, want) || string(after) != content {
+			t.Errorf("%q: got %v, and the file has %q", content, err, after)
+		}
 	}
 }

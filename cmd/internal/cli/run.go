@@ -16,6 +16,7 @@ import (
 	"gridauth/cmd/internal/command/version"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/identity"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -25,6 +26,7 @@ import (
 // version, it uses the one that Go recorded in the binary.
 func Run(ctx context.Context, u *ui.UI, process env.Process, args []string) int {
 	process.Version = version.Resolve(process.Version)
+	process.Unlocked = new(identity.Memory)
 	return execute(ctx, u, process, args, false).Exit
 }
 

@@ -25,6 +25,11 @@ type Credentials struct {
 	problem error // why the source is not usable
 }
 
+// IsInFileKeystore reports whether the secret is a profile's, and is kept in the file keystore.
+func (c Credentials) IsInFileKeystore() bool {
+	return c.stored != nil && c.stored.Kind == keystore.File
+}
+
 // A namedValue is a client id or a secret, with the name that its source gives it.
 type namedValue struct {
 	name  string

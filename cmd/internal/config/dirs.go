@@ -56,7 +56,7 @@ func exists(path string) bool {
 
 // homeDirs returns the folders for a value of GRIDAUTH_HOME.
 func homeDirs(given string) (Dirs, error) {
-	home, err := absolutePath(given)
+	home, err := AbsolutePath(given)
 	if err != nil {
 		return Dirs{}, input.Errorf("GRIDAUTH_HOME: %v", err).WithHint("set it to the whole path of a folder")
 	}
@@ -72,7 +72,8 @@ func homeDirs(given string) (Dirs, error) {
 	return d, nil
 }
 
-func absolutePath(given string) (string, error) {
+// AbsolutePath returns the whole path that a person means by given.
+func AbsolutePath(given string) (string, error) {
 	path, err := input.Path(given)
 	if err != nil {
 		return "", err

@@ -41,6 +41,8 @@ type Profile struct {
 	Keystore string     `yaml:"keystore,omitempty" json:"keystore,omitempty"`
 	KeyMode  string     `yaml:"key-mode,omitempty" json:"keyMode,omitempty"`
 	Account  string     `yaml:"account,omitempty" json:"accountId,omitempty"`
+	// KeystoreIdentity is the path of the age identity file that locks the file keystore.
+	KeystoreIdentity string `yaml:"keystore-identity,omitempty" json:"keystoreIdentity,omitempty"`
 }
 
 // URL returns the profile's base URL, spelled as it is in [Settings].

@@ -35,6 +35,8 @@ func newLayers(flags *pflag.FlagSet) *layers {
 			l.sources[key] = Variable(key)
 		}
 	}
+	variable := Variable(KeyKeystoreIdentity)
+	l.fallBack(KeyKeystoreIdentity, os.Getenv(variable), variable)
 	return l
 }
 
@@ -50,6 +52,11 @@ func (l *layers) fallBack(key, value, source string) {
 		l.viper.SetDefault(key, value)
 		l.sources[key] = source
 	}
+}
+
+// path returns a setting as it was written, for [input.Path] to read.
+func (l *layers) path(key string) string {
+	return l.viper.GetString(key)
 }
 
 func (l *layers) text(key string) string {

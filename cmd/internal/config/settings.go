@@ -8,6 +8,7 @@ package config
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
@@ -35,6 +36,9 @@ const (
 	KeyKeyMode  = "key-mode"
 )
 
+// KeyKeystoreIdentity is the one setting that has no flag.
+const KeyKeystoreIdentity = "keystore-identity"
+
 // SourceDefault is the source of a setting that nothing has set.
 const SourceDefault = "default"
 
@@ -55,7 +59,9 @@ type Settings struct {
 	Sandbox  bool
 	Local    bool
 	Keystore keystore.Kind
-	KeyMode  auth.KeyMode
+	// KeystoreIdentity is the age identity file that locks the file keystore, if any.
+	KeystoreIdentity string
+	KeyMode          auth.KeyMode
 	// Account is empty if none is set.
 	Account string
 	// ShortAccount is set instead if --account has a short id, which must be looked up.
@@ -66,7 +72,8 @@ type Settings struct {
 
 	// profileApplies is set if the profile is for the API credentials in use. Only
 	// then do its sandbox and account settings count.
-	profileApplies bool
+	profileApplies    bool
+	keystoreIsImplied bool
 }
 
 // Environment returns production, sandbox or local.
@@ -79,6 +86,24 @@ func (s *Settings) Environment() string {
 	default:
 		return "production"
 	}
+}
+
+// KeystoreIsImplied reports whether keys go in files only because there is an identity to lock them.
+func (s *Settings) KeystoreIsImplied() bool {
+	return s.keystoreIsImplied
+}
+
+// WithIdentity returns a copy of the settings in which keys go in files, locked
+// with the identity file at path. source is what errors say gave the path.
+func (s *Settings) WithIdentity(path, source string) *Settings {
+	changed := *s
+	changed.Keystore = keystore.File
+	changed.KeystoreIdentity = path
+	changed.keystoreIsImplied = true
+	changed.Sources = maps.Clone(s.Sources)
+	changed.Sources[KeyKeystore] = source
+	changed.Sources[KeyKeystoreIdentity] = source
+	return &changed
 }
 
 // Load returns the settings. Missing API credentials are no error until they are used.
@@ -140,6 +165,7 @@ func (s *Settings) applyProfile(ctx context.Context, l *layers, profile Profile)
 		l.fallBack(KeyLocal, "true", source)
 	}
 	l.fallBack(KeyKeystore, profile.Keystore, source)
+	l.fallBack(KeyKeystoreIdentity, profile.KeystoreIdentity, source)
 	l.fallBack(KeyKeyMode, profile.KeyMode, source)
 
 	s.Local = l.isOn(KeyLocal)
@@ -167,7 +193,7 @@ func (s *Settings) applyProfile(ctx context.Context, l *layers, profile Profile)
 func (s *Settings) read(l *layers, defaults []DefaultAccount) error {
 	s.Sources = l.sources
 	s.Sandbox = l.isOn(KeySandbox)
-	s.Keystore = keystore.Kind(l.choice(KeyKeystore, string(keystore.Keyring), string(keystore.File)))
+	s.readKeystore(l)
 	s.KeyMode = auth.KeyMode(l.choice(KeyKeyMode, string(auth.Auto), string(auth.ClientHeld), string(auth.Sealed)))
 	if s.Local {
 		if err := s.useEmulator(l); err != nil {
@@ -179,6 +205,16 @@ func (s *Settings) read(l *layers, defaults []DefaultAccount) error {
 	}
 	s.readAccount(l, defaults)
 	return l.err
+}
+
+func (s *Settings) readKeystore(l *layers) {
+	s.KeystoreIdentity = l.path(KeyKeystoreIdentity)
+	// Someone who sets an identity expects it to protect their keys, which it cannot do in the keyring.
+	if s.KeystoreIdentity != "" && l.sources[KeyKeystore] == "" {
+		s.keystoreIsImplied = true
+		l.fallBack(KeyKeystore, string(keystore.File), l.sources[KeyKeystoreIdentity])
+	}
+	s.Keystore = keystore.Kind(l.choice(KeyKeystore, string(keystore.Keyring), string(keystore.File)))
 }
 
 // useEmulator makes the settings that --local implies.

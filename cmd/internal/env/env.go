@@ -11,6 +11,7 @@ import (
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/customers"
+	"gridauth/cmd/internal/identity"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/grid"
@@ -31,6 +32,8 @@ type Process struct {
 	Version string
 	// Network reaches every server. If it is nil, the machine's own network does.
 	Network http.RoundTripper
+	// Unlocked, if set, lets the commands share one unlock of the keystore by its identity.
+	Unlocked *identity.Memory
 }
 
 // A run is what an Env shares with each thing that it opens.

@@ -94,12 +94,12 @@ func (g *Grid) Records() ([]session.State, error) {
 }
 
 // Secrets returns what the user's programs must not find in their environment:
-// the API secret, if it has been read.
+// the API secret, if it has been read, and the passphrase of the keystore's plugin.
 func (e *Env) Secrets() []string {
 	if e.grid == nil {
 		return nil
 	}
-	return []string{e.grid.secret}
+	return []string{e.grid.secret, e.grid.pluginPassphrase()}
 }
 
 // Transport reaches a server other than Grid. label is what the spinner says.

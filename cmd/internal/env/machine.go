@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"gridauth/cmd/internal/config"
+	"gridauth/cmd/internal/identity"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/evm"
 	"gridauth/pkg/keystore"
@@ -16,6 +17,8 @@ type Machine struct {
 	Settings *config.Settings
 	// Keys is the keystore of these settings. The built-in emulator has one of its own.
 	Keys *keystore.Store
+	// Identity locks the file keystore. It is nil if the settings name none.
+	Identity *identity.File
 
 	run
 }
@@ -25,18 +28,52 @@ func (r run) newMachine(settings *config.Settings) *Machine {
 		r.ui.WarnOnce(settings.Dirs.Notice)
 	}
 	m := &Machine{Settings: settings, run: r}
-	m.Keys = m.newKeystore(settings.Local)
+	if settings.KeystoreIdentity != "" {
+		m.useIdentity()
+	}
+	m.Keys = m.newKeystore(settings.Keystore, settings.Local)
 	return m
 }
 
-// newKeystore returns the real keystore, or that of the built-in emulator.
-func (m *Machine) newKeystore(local bool) *keystore.Store {
+func (m *Machine) useIdentity() {
+	m.Identity = &identity.File{
+		Path:      m.Settings.KeystoreIdentity,
+		Source:    m.Settings.Sources[config.KeyKeystoreIdentity],
+		UI:        m.ui,
+		NoPlugins: m.readOnly,
+		Memory:    m.process.Unlocked,
+	}
+	m.ui.Secrets.Add(m.pluginPassphrase())
+	if m.Settings.Keystore != keystore.File {
+		m.ui.WarnOnce("the identity from " + m.Identity.Source + " locks only the file keystore, but " +
+			m.Settings.Sources[config.KeyKeystore] + " puts new keys in the keyring")
+	}
+}
+
+// pluginPassphrase returns the secret that a plugin may unlock the keystore with, or "".
+func (m *Machine) pluginPassphrase() string {
+	if m.Identity == nil {
+		return "" // the variable is then none of gridauth's business
+	}
+	return os.Getenv(identity.PassphraseVariable)
+}
+
+// WithIdentity returns the machine with its keys in files, locked with the identity file at path.
+func (m *Machine) WithIdentity(path string) *Machine {
+	return m.newMachine(m.Settings.WithIdentity(path, "your answer"))
+}
+
+// newKeystore returns the real keystore, or that of the built-in emulator. New entries go in kind.
+func (m *Machine) newKeystore(kind keystore.Kind, local bool) *keystore.Store {
 	c := keystore.Config{
-		Default:    m.Settings.Keystore,
+		Default:    kind,
 		Dir:        m.Settings.Dirs.Keys(local),
 		Passphrase: os.Getenv("GRIDAUTH_KEYSTORE_PASSPHRASE"),
 		NoPrompt:   m.readOnly,
 		Notify:     m.ui.Warn,
+	}
+	if m.Identity != nil {
+		c.Identity = m.Identity
 	}
 	if local {
 		// Earlier releases kept the emulator's keys among the real ones.
@@ -54,9 +91,14 @@ func (m *Machine) newKeystore(local bool) *keystore.Store {
 // RealKeys returns the keystore that has the profiles' secrets, even under --local.
 func (m *Machine) RealKeys() *keystore.Store {
 	if m.Settings.Local {
-		return m.newKeystore(false)
+		return m.newKeystore(m.Settings.Keystore, false)
 	}
 	return m.Keys
+}
+
+// Keyring returns a keystore that puts new entries in the OS keyring, whatever the settings say.
+func (m *Machine) Keyring() *keystore.Store {
+	return m.newKeystore(keystore.Keyring, false)
 }
 
 // Passkeys returns the software passkeys.

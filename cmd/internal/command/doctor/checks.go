@@ -28,6 +28,9 @@ func diagnose(ctx context.Context, o *options) (diagnosis, error) {
 
 	kind, err := tryKeystore(ctx, m.Keys)
 	r.add("keystore", fmt.Sprintf("a test entry was stored, read and deleted (%s)", kind), err)
+	if m.Identity != nil {
+		r.checks = append(r.checks, checkIdentity(ctx, m, kind, err == nil))
+	}
 
 	g, err := tryCredentials(ctx, o)
 	r.add("credentials", "Grid accepts the API credentials", err)
@@ -106,7 +109,7 @@ func remedy(v failure.Verdict, m *env.Machine) string {
 }
 
 func listSettings(s *config.Settings) []setting {
-	return []setting{
+	settings := []setting{
 		newSetting(config.KeyProfile, s.Profile, s.Sources[config.KeyProfile]),
 		newSetting("environment", s.Environment(), s.Sources[config.KeySandbox]),
 		newSetting(config.KeyBaseURL, s.BaseURL, s.Sources[config.KeyBaseURL]),
@@ -117,6 +120,11 @@ func listSettings(s *config.Settings) []setting {
 		newSetting("config-file", s.Dirs.ConfigFile(), s.Dirs.Source),
 		newSetting("state-folder", s.Dirs.State, s.Dirs.Source),
 	}
+	if s.KeystoreIdentity != "" {
+		const key = config.KeyKeystoreIdentity
+		settings = append(settings, newSetting(key, s.KeystoreIdentity, s.Sources[key]))
+	}
+	return settings
 }
 
 func newSetting(name, value, source string) setting {

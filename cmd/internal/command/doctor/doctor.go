@@ -40,7 +40,10 @@ func New(f *command.Factory) *cobra.Command {
 login can write its files, that Grid accepts the API credentials, and how far
 this machine's clock is from Grid's. Count the sessions that this machine holds,
 on every account, and warn of any under other API credentials, such as an old
-client id. The exit code is that of the first failure.`,
+client id. The exit code is that of the first failure.
+
+If the file keystore has an age identity, doctor unlocks it, which may take a
+touch. That also locks any key that is not locked yet.`,
 		Example: `  gridauth doctor
   gridauth doctor --profile production --json`,
 		Args: command.NoArgs,

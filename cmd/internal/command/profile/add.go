@@ -36,7 +36,10 @@ force: --base-url, --sandbox, --keystore, --key-mode and --account.
 
 The secret comes from a hidden prompt or from standard input. It goes in the
 keystore, never in the config file, and is sent only to this base URL. The first
-profile becomes the default.`,
+profile becomes the default.
+
+On a terminal with no keyring, or with a plugin of age installed, it offers to
+lock the keys with an age identity file, such as a YubiKey's.`,
 		Example: `  gridauth profile add
   gridauth profile add sandbox --sandbox --client-id "$id" < secret.txt`,
 		Args: cobra.MaximumNArgs(1),
@@ -91,6 +94,7 @@ func runAdd(ctx context.Context, o *addOptions, args []string, answers *ask.Answ
 		if !added.Default {
 			o.UI.Notef("To make it the default: gridauth profile use %s", name)
 		}
+		mentionIdentity(o.UI, s.Settings)
 	})
 }
 
@@ -167,6 +171,10 @@ func newProfile(ctx context.Context, o *addOptions, m *env.Machine, answers *ask
 	if s.Sources[config.KeyKeyMode] != config.SourceDefault {
 		p.KeyMode = string(s.KeyMode)
 	}
+	// Like the passphrase, an identity in a variable is left to the variable. It may name a pipe.
+	if s.Sources[config.KeyKeystoreIdentity] != config.Variable(config.KeyKeystoreIdentity) {
+		p.KeystoreIdentity = s.KeystoreIdentity
+	}
 	if p.Local {
 		return p, nil
 	}
@@ -186,7 +194,7 @@ func newProfile(ctx context.Context, o *addOptions, m *env.Machine, answers *ask
 	if err != nil {
 		return p, err
 	}
-	p.Secret, err = config.StoreSecret(ctx, m.Keys, p.BaseURL, p.ClientID, secret)
+	p.Secret, err = storeSecret(ctx, o.UI, m, p, secret)
 	return p, err
 }
 

@@ -1,0 +1,25 @@
+package main
+
+import (
+	"testing"
+
+	"gridauth/pkg/emulator"
+)
+
+func TestWithAKeyringListsNeedNoTouch(t *testing.T) {
+	t.Parallel()
+	w := withKeyring(t, bare(t)).withPlugins().with("TOKEN_ASKS=pin", "GRIDAUTH_ACCOUNT="+emulator.AccountID)
+	term := w.terminal("profile add work --sandbox --client-id emulator").expect("> In the OS keyring")
+	term.choose(1, "In files locked with an age identity").addWithIdentity(w.identityFile(tokenIdentity()))
+	term.expect("goes in the OS keyring", "Saved profile work").ends(0)
+	w.wantTokenRuns("profile add", "lock", "unlock")
+
+	w.want(w.run("credentials list"), 0, "dev@example.com")
+	w.wantTokenRuns("a list")
+
+	w.with("TOKEN_ASKS=").ok(login)
+	w.wantNoPlainKey()
+	if len(w.keyring()) != 1 || len(w.keys("session")) != 1 {
+		t.Errorf("want the secret in the keyring and the key in a file; got %q and %q", w.keyring(), w.keys("*"))
+	}
+}

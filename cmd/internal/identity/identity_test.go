@@ -1,0 +1,120 @@
+package identity
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"filippo.io/age"
+	"filippo.io/age/plugin"
+	"golang.org/x/text/encoding/unicode"
+
+	"gridauth/cmd/internal/term/ui"
+)
+
+// Plugins are tested through the binary, in cmd/gridauth.
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func fileOf(t *testing.T, content string) *File {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "identity.txt")
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return &File{Path: path, UI: ui.Silent()}
+}
+
+func TestEveryFormOfAFileIsTheSameIdentity(t *testing.T) {
+	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder()
+	for _, key := range []string{
+		must(age.GenerateX25519Identity()).String(),
+		must(age.GenerateHybridIdentity()).String(),
+	} {
+		ciphertext := must(fileOf(t, key).Encrypt(t.Context(), []byte("hush")))
+		for name, content := range map[string]string{
+			"as age-keygen writes it": "# created: 2026-12-01T09:00:00Z\n# public key: age1…\n" + key + "\n",
+			"CRLF":                    "# Kim's\r\n\r\n" + key + "\r\n",
+			"a byte-order mark":       "\ufeff" + key,
+			"from PowerShell":         must(utf16.String("# Kim's\r\n" + key + "\r\n")),
+			"padded":                  "  # indented\n\t" + key + "  \n",
+			"an old code page":        "# Zo\xeb\r\n" + key + "\r\n",
+			"after another":           must(age.GenerateX25519Identity()).String() + "\n" + key,
+		} {
+			got, err := fileOf(t, content).Decrypt(t.Context(), ciphertext)
+			if string(got) != "hush" {
+				t.Errorf("%s: got %q, %v", name, got, err)
+			}
+		}
+	}
+}
+
+func TestErrorsNameTheCauseAndNoKey(t *testing.T) {
+	identity := must(age.GenerateX25519Identity())
+	key := identity.String()
+	ofPlugin := plugin.EncodeIdentity("token", []byte(key))
+	for content, want := range map[string]string{
+		"":                                   "has no identity",
+		"# only a comment":                   "has no identity",
+		"# a\n" + key[:60]:                   "cut short or mistyped on line 2",
+		ofPlugin[:60]:                        "cut short or mistyped on line 1",
+		"key = " + key:                       "other than an identity",
+		identity.Recipient().String():        "a recipient",
+		"age-encryption.org/v1\n\xff":        "is itself encrypted",
+		"-----BEGIN AGE ENCRYPTED FILE-----": "is itself encrypted",
+		"ssh-ed25519 AAAA":                   "SSH",
+		ofPlugin:                             "age-plugin-token, which is not installed",
+	} {
+		err := fileOf(t, content).Check(t.Context())
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), key[20:30]) {
+			t.Errorf("%q: got %v, want %q", content, err, want)
+		}
+	}
+}
+
+func TestASilentPluginIsNotWaitedForForEver(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := newConversation(ui.Silent(), "age-plugin-token", time.Minute)
+		late := make(chan error)
+		start := time.Now()
+		err := c.run(t.Context(), func() error {
+			// A person takes an hour at a prompt, and then the plugin says nothing for as long.
+			_ = c.onTerminal(func() error {
+				time.Sleep(time.Hour)
+				return nil
+			})
+			time.Sleep(time.Hour)
+			late <- c.onTerminal(func() error { return nil })
+			return nil
+		})
+		if err == nil || time.Since(start) != time.Hour+time.Minute {
+			t.Errorf("got %v after %v", err, time.Since(start))
+		}
+		if err := <-late; err == nil {
+			t.Error("a request reached the terminal after the wait had ended")
+		}
+	})
+}
+
+func FuzzParse(f *testing.F) {
+	f.Add([]byte("# a\r\nAGE-PLUGIN-BATCHPASS-1JCS0Q6\r\n"))
+	f.Fuzz(func(t *testing.T, raw []byte) {
+		c, err := parse(raw)
+		if err != nil {
+			return
+		}
+		for _, p := range c.plugins {
+			if filepath.Base(p.program()) != p.program() {
+				t.Errorf("%q is a path", p.program())
+			}
+		}
+	})
+}

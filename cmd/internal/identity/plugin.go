@@ -1,0 +1,138 @@
+package identity
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"filippo.io/age"
+	"filippo.io/age/plugin"
+
+	"gridauth/cmd/internal/failure"
+)
+
+const programPrefix = "age-plugin-"
+
+// AnyPluginInstalled reports whether PATH has a plugin of age.
+func AnyPluginInstalled() bool {
+	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
+		files, _ := os.ReadDir(dir) // PATH often names folders that do not exist
+		for _, file := range files {
+			if strings.HasPrefix(file.Name(), programPrefix) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// A pluginLine is a plugin's identity, as a line of the file has it.
+type pluginLine struct {
+	name     string
+	identity string
+}
+
+func (p pluginLine) program() string { return programPrefix + p.name }
+
+func (p pluginLine) isInstalled() bool {
+	_, err := exec.LookPath(p.program())
+	return err == nil
+}
+
+func (p pluginLine) notInstalled() error {
+	err := fmt.Errorf("its identity needs %s, which is not installed", p.program())
+	return failure.WithHint(err, "install "+p.program()+" in a folder that is on PATH")
+}
+
+// A pluginError is the failure of a run of a plugin.
+type pluginError struct {
+	err error
+	// unanswered is set if the plugin asked something and got no answer, or if the
+	// command was interrupted. No other identity should then be tried.
+	unanswered bool
+}
+
+func (e *pluginError) Error() string { return e.err.Error() }
+
+// A pluginKey is a plugin's identity in the form that age takes, as an identity and
+// as a recipient. Each use runs the plugin once.
+type pluginKey struct {
+	pluginLine
+	file *File
+	// ctx is kept here because age's interfaces pass none.
+	ctx context.Context
+}
+
+func (f *File) newPluginKey(ctx context.Context, line pluginLine) *pluginKey {
+	return &pluginKey{pluginLine: line, file: f, ctx: ctx}
+}
+
+// Unwrap implements [age.Identity].
+func (k *pluginKey) Unwrap(stanzas []*age.Stanza) ([]byte, error) {
+	var fileKey []byte
+	err := k.run(func(identity *plugin.Identity) (err error) {
+		fileKey, err = identity.Unwrap(stanzas)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return fileKey, nil
+}
+
+// Wrap implements [age.Recipient].
+func (k *pluginKey) Wrap(fileKey []byte) ([]*age.Stanza, error) {
+	stanzas, _, err := k.WrapWithLabels(fileKey)
+	return stanzas, err
+}
+
+// WrapWithLabels implements [age.RecipientWithLabels], by which age refuses to mix
+// identities that must not be mixed.
+func (k *pluginKey) WrapWithLabels(fileKey []byte) ([]*age.Stanza, []string, error) {
+	var (
+		stanzas []*age.Stanza
+		labels  []string
+	)
+	err := k.run(func(identity *plugin.Identity) (err error) {
+		stanzas, labels, err = identity.Recipient().WrapWithLabels(fileKey)
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return stanzas, labels, nil
+}
+
+// run calls use, which starts the plugin. The error is [age.ErrIncorrectIdentity]
+// or a [*pluginError]. After an error, use may still be running.
+func (k *pluginKey) run(use func(*plugin.Identity) error) error {
+	if k.file.NoPlugins {
+		return &pluginError{err: fmt.Errorf("%s may ask for a touch, so it is not run here", k.program())}
+	}
+	if !k.isInstalled() {
+		return &pluginError{err: k.notInstalled()}
+	}
+	c := newConversation(k.file.UI, k.program(), time.Minute)
+	identity, err := plugin.NewIdentity(k.identity, c.clientUI(k.ctx))
+	if err != nil {
+		return &pluginError{err: err}
+	}
+
+	restore := hideSecrets(k.file.UI)
+	defer restore()
+	err = c.run(k.ctx, func() error { return use(identity) })
+	if err == nil || errors.Is(err, age.ErrIncorrectIdentity) {
+		return err
+	}
+	if e, ok := errors.AsType[*pluginError](err); ok {
+		return e
+	}
+	reason := strings.TrimPrefix(err.Error(), k.name+" plugin: ")
+	failed := fmt.Errorf("%s failed: %s", k.program(), reason)
+	return &pluginError{err: failure.WithHint(failed, "check the token and its PIN, and run the command again")}
+}
