@@ -55,7 +55,10 @@ type Config struct {
 	AccountID string
 	// CustomerID, if it is known, saves searching for the account's customer.
 	CustomerID string
-	Keys       *keystore.Store
+	// WalletAccountIDs, if they are known, are all the accounts of the customer's
+	// wallet. They save a call to [Account.Wallet].
+	WalletAccountIDs []string
+	Keys             *keystore.Store
 	// Dir is the folder for the records of package session.
 	Dir string
 
@@ -96,6 +99,10 @@ type Account struct {
 	authorized *signer
 	// recordRead is set once the record has told what it knows of the customer.
 	recordRead bool
+	// wallet has this account's id, and then those of the wallet's other accounts
+	// that it has met. walletKnown is set once there is no need to look for more.
+	wallet      []string
+	walletKnown bool
 	// unconfirmed are the removals whose outcome is unknown, by their targets.
 	unconfirmed map[string]Action
 }
@@ -111,27 +118,23 @@ func New(config Config) *Account {
 	}
 	c := config.Client
 	store := session.NewStore(config.Dir, c.BaseURL(), c.ClientID(), config.Keys, config.Notify)
-	return &Account{
+	a := &Account{
 		config:      config,
 		client:      c,
 		store:       store,
 		generate:    walletkey.Generate,
 		unconfirmed: map[string]Action{},
+		wallet:      []string{config.AccountID},
+		walletKnown: len(config.WalletAccountIDs) > 0,
 	}
+	for _, id := range config.WalletAccountIDs {
+		a.addToWallet(id)
+	}
+	return a
 }
 
 // ID returns the account's id.
 func (a *Account) ID() string { return a.config.AccountID }
-
-// Credentials lists the account's credentials. An account with no wallet yet has
-// none, and one that Grid does not have is [ErrUnknownAccount].
-func (a *Account) Credentials(ctx context.Context) ([]grid.Credential, error) {
-	credentials, err := a.client.Credentials(ctx, a.ID())
-	if err == nil && len(credentials) == 0 {
-		_, err = a.Lookup(ctx) // only the list of accounts tells the two apart
-	}
-	return credentials, err
-}
 
 func (a *Account) errUnknownAccount() error {
 	return fmt.Errorf("%w: Grid has no Global Account %s for these API credentials", ErrUnknownAccount, a.ID())
@@ -159,7 +162,6 @@ const (
 // interrupt, since by then the record may have the only trace of a session.
 func (a *Account) save(ctx context.Context, l *session.Locked) error {
 	a.expire(l)
-	l.AccountID = a.ID()
 	l.CustomerID = cmp.Or(a.config.CustomerID, l.CustomerID)
 	return l.Save(context.WithoutCancel(ctx))
 }
@@ -183,11 +185,18 @@ func (a *Account) expire(l *session.Locked) {
 
 // lock locks and reads the record.
 func (a *Account) lock(ctx context.Context) (*session.Locked, error) {
-	l, err := a.store.Lock(ctx, a.ID())
-	if err == nil {
-		a.noteCustomer(&l.State)
+	return a.lockRecord(ctx, a.ID())
+}
+
+// lockRecord locks and reads the record of one of the wallet's accounts.
+func (a *Account) lockRecord(ctx context.Context, accountID string) (*session.Locked, error) {
+	l, err := a.store.Lock(ctx, accountID)
+	if err != nil {
+		return nil, err
 	}
-	return l, err
+	l.AccountID = accountID
+	a.noteCustomer(&l.State)
+	return l, nil
 }
 
 // update makes one change to the record.

@@ -18,6 +18,8 @@ type Action struct {
 	// TargetType and TargetNickname are those of the target, or of its credential if it is a session.
 	TargetType     string `json:"targetType,omitempty"`
 	TargetNickname string `json:"targetNickname,omitempty"`
+	// NewAddress is the email address or phone number of a change of contact.
+	NewAddress string `json:"newAddress,omitempty"`
 	// SessionID is the session that signed or, for a login, that was opened.
 	SessionID string `json:"sessionId,omitempty"`
 	RequestID string `json:"requestId,omitempty"`
@@ -31,6 +33,8 @@ type target struct {
 	id       string
 	kind     string
 	nickname string
+	// newAddress is set for a change of contact.
+	newAddress string
 }
 
 func credentialTarget(c grid.Credential) target {
@@ -69,13 +73,18 @@ func (s *signing) record() error {
 	s.action.Target = t.id
 	s.action.TargetType = t.kind
 	s.action.TargetNickname = t.nickname
+	s.action.NewAddress = t.newAddress
 	return s.account.config.Record(s.action)
 }
 
 // finish records the outcome of a change that ended in err. One that is not done
-// has an entry only if it came as far as a payload, or was recorded before it was sent.
+// has an entry only if it came as far as a payload, was recorded before it was
+// sent, or is a code that Grid refused.
 func (s *signing) finish(err error) {
 	outcome := OutcomeOf(err)
+	if s.change.sendsCode && outcome == Refused {
+		s.begin()
+	}
 	if !s.begun() && (outcome.NotDone() || s.change.recordOnlyIfStamped) {
 		return
 	}

@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -85,11 +86,12 @@ func (a *Account) RemoveAdmin(ctx context.Context, all []grid.Credential, refere
 		return Report{}, err
 	}
 
+	listedUnder := cmp.Or(theirs[0].AccountID, a.ID())
 	result, _ := s.removeCredentials(ctx, change{
 		name:   "admins remove",
 		target: target{id: reference, kind: "ADMINISTRATOR", nickname: theirs[0].Nickname},
 		expect: payload.RemoveAdmin(),
-		send:   func() error { return a.client.RemoveAdmin(ctx, a.ID(), reference, s.stamp) },
+		send:   func() error { return a.client.RemoveAdmin(ctx, listedUnder, reference, s.stamp) },
 	}, all, theirs)
 	report := Report{Targets: []Revocation{result}}
 	if result.Err == nil {

@@ -31,6 +31,8 @@ type change struct {
 
 	// send makes the request. It gives Grid's challenges to [signing.stamp].
 	send func() error
+	// sendsCode marks a request with a one-time code. The history has it even if it is refused.
+	sendsCode bool
 	// answersChallenge marks a request that has a request id and no stamp.
 	answersChallenge bool
 
@@ -77,8 +79,7 @@ func (s *signing) attempt(ctx context.Context, c change) error {
 
 	s.finish(err)
 	if err == nil && c.done != nil && s.locked != nil {
-		c.done(&s.locked.State)
-		s.account.warnUnsaved(s.account.save(ctx, s.locked))
+		s.account.warnUnsaved(s.updateOwn(ctx, c.done))
 	}
 	return err
 }

@@ -61,7 +61,7 @@ type signer struct {
 	key *walletkey.PrivateKey
 }
 
-// choose returns the best session that meets the need and still has its key.
+// choose returns the best session that meets the need and still has its key, or nil.
 func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signer, error) {
 	// This error matters only if no session can sign in spite of it.
 	problem := a.recoverAbandoned(ctx, l)
@@ -94,7 +94,7 @@ func (a *Account) choose(ctx context.Context, l *session.Locked, n need) (*signe
 		a.expire(l)
 		a.warnUnsaved(l.Purge(ctx))
 	}
-	return nil, a.noSession(ctx, n)
+	return nil, nil
 }
 
 // loadSigner fetches a session's key, unless a confirmation has just done so.

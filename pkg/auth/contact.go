@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -50,6 +51,7 @@ func (a *Account) SetContact(ctx context.Context, customerID string, contact gri
 // contactChange has what the steps of a change of contact share.
 func contactChange(customerID string, contact grid.Contact) change {
 	c := change{name: "contact set", target: target{id: customerID}, stamp: stampIfAsked}
+	c.target.newAddress = cmp.Or(contact.Email, contact.PhoneNumber)
 	if contact.Email != "" {
 		c.expect = payload.SetEmail(contact.Email)
 	} else {
@@ -116,13 +118,13 @@ func (a *Account) SendContactCode(ctx context.Context, customerID string, contac
 	err := s.run(ctx, c)
 	switch {
 	case err == nil:
-		s.locked.ContactChange = &session.ContactChange{CustomerID: customerID, Contact: contact, OTP: otp}
-		return a.saveChallenge(ctx, s.locked)
+		pending := &session.ContactChange{CustomerID: customerID, Contact: contact, OTP: otp}
+		return challengeUnsaved(s.updateOwn(ctx, func(state *session.State) { state.ContactChange = pending }))
 	case OutcomeOf(err).NotDone():
 		return err
 	default:
-		s.locked.ContactChange = nil // the code of an earlier change is void, or may be
-		a.warnUnsaved(a.save(ctx, s.locked))
+		// The code of an earlier change is void, or may be.
+		a.warnUnsaved(s.updateOwn(ctx, func(state *session.State) { state.ContactChange = nil }))
 		return err
 	}
 }
@@ -164,6 +166,11 @@ func (a *Account) VerifyContact(ctx context.Context, code string) (grid.Customer
 	}
 	customer, err := a.SetContact(ctx, pending.CustomerID, pending.Contact)
 	if codeErr != nil && errors.Is(err, ErrContactUnverified) {
+		s := a.newSigning(need{})
+		s.change = contactChange(pending.CustomerID, pending.Contact)
+		s.change.name = "contact verify"
+		s.change.sendsCode = true
+		s.finish(codeErr)
 		return grid.Customer{}, codeErr
 	}
 	return customer, err

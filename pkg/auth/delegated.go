@@ -15,7 +15,7 @@ func (a *Account) RevokeDelegatedKey(ctx context.Context, key grid.DelegatedKey)
 		return Revocation{ID: key.ID, AlreadyGone: true}
 	}
 	// Revoking one kind of key revokes all the wallet's others, so they are listed first.
-	before, err := a.client.DelegatedKeys(ctx, a.ID())
+	before, err := a.DelegatedKeys(ctx)
 	if err != nil {
 		return Revocation{ID: key.ID, Err: err}
 	}
@@ -29,7 +29,7 @@ func (a *Account) RevokeDelegatedKey(ctx context.Context, key grid.DelegatedKey)
 		stamp:  noStamp,
 		send:   func() error { return a.client.RevokeDelegatedKey(ctx, key.ID) },
 		look: func() (bool, error) {
-			latest, err := a.client.DelegatedKeys(ctx, a.ID())
+			latest, err := a.DelegatedKeys(ctx)
 			if err != nil {
 				return false, err
 			}

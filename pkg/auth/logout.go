@@ -12,10 +12,36 @@ import (
 // account, with any that they were refreshed from, and drops unfinished logins.
 // A session that could not be revoked keeps its key, and so does an interrupted
 // login or refresh that could not be recovered, for a later try.
+//
+// It does the same for each other account of the wallet that it knows of.
 func (a *Account) Logout(ctx context.Context) ([]Revocation, error) {
+	if own, _ := a.store.Peek(a.ID()); len(own.Sessions) == 0 {
+		a.findSiblings(ctx)
+	}
+	var all []Revocation
+	for _, accountID := range a.wallet {
+		record, _ := a.store.Peek(accountID)
+		if accountID != a.ID() && len(record.Sessions)+len(record.Offers) == 0 {
+			continue
+		}
+		results, err := a.logOutOf(ctx, accountID)
+		all = append(all, results...)
+		if err != nil && len(all) > len(results) {
+			return all, partial(err)
+		}
+		if err != nil {
+			return all, err
+		}
+	}
+	return all, nil
+}
+
+// logOutOf empties the record of one of the wallet's accounts.
+func (a *Account) logOutOf(ctx context.Context, accountID string) (_ []Revocation, err error) {
 	s := a.newSigning(need{})
 	defer s.release()
-	if err := s.lock(ctx); err != nil {
+	s.locked, err = a.lockRecord(ctx, accountID)
+	if err != nil {
 		return nil, err
 	}
 	l := s.locked
@@ -36,6 +62,9 @@ func (a *Account) Logout(ctx context.Context) ([]Revocation, error) {
 	// A refresh cannot land once its session has ended, but a login can.
 	if slices.ContainsFunc(l.Offers, func(o session.Offer) bool { return len(o.Replaces) == 0 }) {
 		a.config.Notify("an interrupted login may still open a session; its key is deleted, so it cannot sign")
+	}
+	if s.locked != l {
+		return results, nil // another record's session had to sign, and this one is no longer locked
 	}
 	l.OTPs = nil
 	l.Nonces = nil

@@ -51,6 +51,7 @@ func (a *Account) login(
 		target:           credentialTarget(c),
 		stamp:            stampIfAsked,
 		expect:           payload.LoginByCode(o.key.Public()),
+		sendsCode:        c.Type.IsOTP(),
 		answersChallenge: proof.RequestID != "",
 	})
 }

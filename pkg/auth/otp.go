@@ -33,11 +33,12 @@ func (a *Account) SendOTP(ctx context.Context, c grid.Credential) error {
 	if _, err := a.challenge(ctx, l, c); err != nil {
 		return err
 	}
-	return a.saveChallenge(ctx, l)
+	return challengeUnsaved(a.save(ctx, l))
 }
 
-func (a *Account) saveChallenge(ctx context.Context, l *session.Locked) error {
-	if err := a.save(ctx, l); err != nil {
+// challengeUnsaved is the error, if any, of storing the challenge of a code that has been sent.
+func challengeUnsaved(err error) error {
+	if err != nil {
 		return partial(fmt.Errorf("a code was sent, but its challenge could not be stored: %w", err))
 	}
 	return nil

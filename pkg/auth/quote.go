@@ -101,7 +101,7 @@ func (a *Account) ExecuteQuote(ctx context.Context, q grid.Quote) (executed grid
 		if err != nil {
 			return err
 		}
-		earlier, err := a.beginPayment(ctx, s.locked, q.ID)
+		earlier, err := s.beginPayment(ctx, q.ID)
 		if err != nil {
 			return err
 		}
@@ -125,7 +125,7 @@ func (a *Account) ExecuteQuote(ctx context.Context, q grid.Quote) (executed grid
 		sent = false
 		err := s.attempt(ctx, c)
 		if sent && OutcomeOf(err).NotDone() {
-			a.notePaymentNotMade(ctx, s.locked, q.ID, err)
+			s.notePaymentNotMade(ctx, q.ID, err)
 		}
 		return err
 	})
@@ -162,12 +162,14 @@ func paymentOf(state *session.State, quoteID string) *session.Payment {
 
 // beginPayment marks a payment as sent before it is, in case the process dies.
 // It returns the entry as it was.
-func (a *Account) beginPayment(ctx context.Context, l *session.Locked, quoteID string) (session.Payment, error) {
-	payment := paymentOf(&l.State, quoteID)
-	earlier := *payment
-	payment.Sent = true
-	payment.At = a.client.Now()
-	if err := a.save(ctx, l); err != nil {
+func (s *signing) beginPayment(ctx context.Context, quoteID string) (earlier session.Payment, err error) {
+	err = s.updateOwn(ctx, func(state *session.State) {
+		payment := paymentOf(state, quoteID)
+		earlier = *payment
+		payment.Sent = true
+		payment.At = s.account.client.Now()
+	})
+	if err != nil {
 		return earlier, fmt.Errorf("nothing was sent, because the payment cannot be recorded: %w", err)
 	}
 	return earlier, nil
@@ -175,13 +177,14 @@ func (a *Account) beginPayment(ctx context.Context, l *session.Locked, quoteID s
 
 // notePaymentNotMade records a try that surely did not pay, and ended in err. If
 // Grid answered it with a 4xx, that is now stored under the try's Idempotency-Key.
-func (a *Account) notePaymentNotMade(ctx context.Context, l *session.Locked, quoteID string, err error) {
+func (s *signing) notePaymentNotMade(ctx context.Context, quoteID string, err error) {
 	fault, _ := errors.AsType[*grid.Fault](err)
 	rateLimited := fault != nil && fault.RetryAfter > 0
-	payment := paymentOf(&l.State, quoteID)
-	payment.Sent = false
-	if OutcomeOf(err) == Refused || rateLimited {
-		payment.Refusals++
-	}
-	a.warnUnsaved(a.save(ctx, l))
+	s.account.warnUnsaved(s.updateOwn(ctx, func(state *session.State) {
+		payment := paymentOf(state, quoteID)
+		payment.Sent = false
+		if OutcomeOf(err) == Refused || rateLimited {
+			payment.Refusals++
+		}
+	}))
 }

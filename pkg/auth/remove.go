@@ -68,7 +68,7 @@ func (s *signing) removeCredentials(
 	a := s.account
 	after := before
 	c.look = func() (bool, error) {
-		latest, err := a.client.Credentials(ctx, a.ID())
+		latest, err := a.listCredentials(ctx)
 		if err != nil {
 			return false, err
 		}

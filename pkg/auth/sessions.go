@@ -13,32 +13,59 @@ import (
 // this machine holds, the one that signs first leading. It forgets held
 // sessions that are over, and does not open a keyring.
 func (a *Account) Sessions(ctx context.Context) (active []grid.Session, held []session.Session, err error) {
-	// The record is read first, since the list says nothing of a session that is opened after it.
+	// The records are read first, since the list says nothing of a session that is opened after it.
 	state, err := a.store.Read(ctx, a.ID())
 	if err != nil {
 		return nil, nil, err
 	}
+	if len(state.Sessions) == 0 {
+		a.findSiblings(ctx)
+	}
+	state.Sessions = append(a.heldInWallet(a.ID()), state.Sessions...)
+
 	active, over, err := a.listSessions(ctx, state.Sessions, nil)
 	if err != nil {
 		return nil, nil, err
 	}
 	if len(active) == 0 {
-		// An unknown account has no sessions either.
+		// An unknown account has none either, and this one's may be listed under another.
+		known := len(a.wallet)
 		if _, err := a.Credentials(ctx); err != nil {
 			return nil, nil, err
+		}
+		if len(a.wallet) > known {
+			return a.Sessions(ctx)
 		}
 	}
 	if len(over) > 0 {
 		dropSessions(&state, over...)
-		a.warnUnsaved(a.update(ctx, func(s *session.State) { dropSessions(s, over...) }))
+		a.forgetSessions(ctx, over)
 	}
 	return active, a.usable(&state, need{}), nil
+}
+
+// forgetSessions drops sessions that are over from each record of the wallet that has one.
+func (a *Account) forgetSessions(ctx context.Context, ids []string) {
+	for _, accountID := range a.wallet {
+		record, _ := a.store.Peek(accountID) // one that cannot be read has none to drop
+		if !slices.ContainsFunc(ids, func(id string) bool { return holds(record.Sessions, id) }) {
+			continue
+		}
+		l, err := a.lockRecord(ctx, accountID)
+		if err == nil {
+			dropSessions(&l.State, ids...)
+			err = a.save(ctx, l)
+			l.Unlock()
+		}
+		a.warnUnsaved(err)
+	}
 }
 
 // Held returns the unexpired sessions that this machine holds, ordered as by
 // [Account.Sessions], without asking Grid or changing anything.
 func (a *Account) Held() ([]session.Session, error) {
 	state, err := a.store.Peek(a.ID())
+	state.Sessions = append(a.heldInWallet(a.ID()), state.Sessions...)
 	return a.usable(&state, need{}), err
 }
 
@@ -66,8 +93,12 @@ func (a *Account) listSessions(
 		isEnding := slices.Contains(ending, h.Grid.ID) || slices.Contains(ending, h.CredentialID)
 		return !isEnding && a.client.Now().Before(h.Grid.ExpiresAt)
 	}
+	for _, h := range held {
+		a.addToWallet(h.Grid.AccountID) // Grid may list it only under its own account
+	}
+	sessionID := func(s grid.Session) string { return s.ID }
 	_, err = look.Until(ctx, func() (complete bool, err error) {
-		latest, err := a.client.Sessions(ctx, a.ID())
+		latest, err := listWallet(ctx, a, a.client.Sessions, sessionID)
 		complete = true
 		for _, h := range held {
 			if listed(latest, h.Grid.ID) || !shouldBeListed(h) {

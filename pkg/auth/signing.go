@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
@@ -44,12 +45,33 @@ func (s *signing) lock(ctx context.Context) (err error) {
 	return err
 }
 
-// acquire takes the lock and chooses the signer, unless it has them.
-func (s *signing) acquire(ctx context.Context) (err error) {
-	a := s.account
+// acquire takes the lock and chooses the signer, unless it has them. A session of
+// this account comes first, and then one of the wallet's other accounts.
+func (s *signing) acquire(ctx context.Context) error {
+	if s.signer != nil {
+		return nil
+	}
 	if err := s.lock(ctx); err != nil {
 		return err
 	}
+	if err := s.chooseFromRecord(ctx); err != nil || s.signer != nil {
+		return err
+	}
+	found, err := s.borrow(ctx)
+	if err != nil {
+		return err
+	}
+	if found {
+		if err := s.chooseFromRecord(ctx); err != nil || s.signer != nil {
+			return err
+		}
+	}
+	return s.account.noSession(ctx, s.need)
+}
+
+// chooseFromRecord sets the signer, if the locked record has a session that may sign.
+func (s *signing) chooseFromRecord(ctx context.Context) (err error) {
+	a := s.account
 	if s.checkFirst && len(s.locked.Sessions) > 0 {
 		s.checkFirst = false
 		_, err := a.sync(ctx, s.locked)
@@ -60,9 +82,7 @@ func (s *signing) acquire(ctx context.Context) (err error) {
 			a.config.Notify("could not check that the session is still active: " + err.Error())
 		}
 	}
-	if s.signer == nil {
-		s.signer, err = a.choose(ctx, s.locked, s.need)
-	}
+	s.signer, err = a.choose(ctx, s.locked, s.need)
 	return err
 }
 
@@ -86,12 +106,31 @@ func (s *signing) withLiveSession(ctx context.Context, try func() error) error {
 		// No code tells a dead session from a bad request, but the list does.
 		id := s.signer.Grid.ID
 		active, listErr := a.sync(ctx, s.locked, id)
-		if listErr != nil || listed(active, id) {
+		if listErr != nil {
 			return err
+		}
+		if listed(active, id) {
+			return s.explainRefusal(ctx, err)
 		}
 		a.config.Notify(fmt.Sprintf("Grid no longer knows %s; forgetting that session", id))
 		s.signer = nil
 	}
+}
+
+// explainRefusal is the error when Grid refuses a request that a live session signed.
+// Grid does not promise to take a session of another of the wallet's accounts, so
+// then a login on this one is what is missing.
+func (s *signing) explainRefusal(ctx context.Context, refusal error) error {
+	e, _ := errors.AsType[*grid.Error](refusal)
+	if !s.borrows() || !e.Stamped || e.Status == http.StatusNotFound {
+		return refusal
+	}
+	err := s.account.noSession(ctx, s.need)
+	if missing, ok := errors.AsType[*NoSessionError](err); ok {
+		missing.Reason = "this account needs a login of its own, since the session of " +
+			s.locked.AccountID + " did not do; " + refusal.Error()
+	}
+	return err
 }
 
 // stamp is the [grid.Signer] of every flow, and the only code that makes a stamp.

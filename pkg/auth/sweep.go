@@ -35,8 +35,10 @@ func (s *signing) sweep(ctx context.Context, revoked []grid.Credential, pick pic
 		}
 		a.noteGone(ended, list.active)
 
+		held := append(a.heldInWallet(s.locked.AccountID), s.locked.Sessions...)
+
 		// One that failed is not tried again. One that was seen to go, and is back, is.
-		targets := filter(pick(list.active, s.locked.Sessions), func(t Ending) bool {
+		targets := filter(pick(list.active, held), func(t Ending) bool {
 			return !slices.ContainsFunc(ended, func(e Ending) bool { return e.ID == t.ID && e.Err != nil })
 		})
 		others := filter(targets, func(t Ending) bool { return s.signer == nil || t.ID != s.signer.Grid.ID })

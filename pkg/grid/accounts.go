@@ -5,6 +5,7 @@ import (
 	"iter"
 	"net/http"
 	"net/url"
+	"time"
 )
 
 const accountsPath = "/internal-accounts"
@@ -28,6 +29,16 @@ func (a *Account) UnmarshalJSON(data []byte) error { return decode(data, (*plain
 
 // MarshalJSON implements [encoding/json.Marshaler].
 func (a Account) MarshalJSON() ([]byte, error) { return encode(plainAccount(a), a.all) }
+
+// Currency returns the code of the account's currency, if Grid gives it.
+func (a Account) Currency() string { return optional[Amount](a.all, "balance").Currency.Code }
+
+// CreatedAt is zero if Grid does not say.
+func (a Account) CreatedAt() time.Time { return optional[time.Time](a.all, "createdAt") }
+
+// ProvisioningRequired reports an account of a wallet that exists, which waits for
+// [Client.Provision] before it can send or receive.
+func (a Account) ProvisioningRequired() bool { return optional[bool](a.all, "provisioningRequired") }
 
 func (a Account) missing() string { return lacks("id", a.ID == "") }
 

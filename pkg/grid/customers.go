@@ -3,7 +3,6 @@ package grid
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"iter"
 	"net/http"
 	"net/url"
@@ -41,29 +40,21 @@ func (c Customer) Name() string {
 
 // BusinessNames returns a business's legal name, and any other that it trades under.
 func (c Customer) BusinessNames() (legal, trading string) {
-	business := customerField[struct {
+	business := optional[struct {
 		Legal   string `json:"legalName"`
 		Trading string `json:"doingBusinessAs"`
-	}](c, "businessInfo")
+	}](c.all, "businessInfo")
 	return business.Legal, business.Trading
 }
 
 // CreatedAt is zero if Grid does not say.
-func (c Customer) CreatedAt() time.Time { return customerField[time.Time](c, "createdAt") }
+func (c Customer) CreatedAt() time.Time { return optional[time.Time](c.all, "createdAt") }
 
 // UpdatedAt is zero if Grid does not say.
-func (c Customer) UpdatedAt() time.Time { return customerField[time.Time](c, "updatedAt") }
+func (c Customer) UpdatedAt() time.Time { return optional[time.Time](c.all, "updatedAt") }
 
 // Deleted reports a customer that Grid has marked as deleted.
-func (c Customer) Deleted() bool { return customerField[bool](c, "isDeleted") }
-
-// customerField returns an optional field, which is zero if it is absent or malformed.
-func customerField[T any](c Customer, name string) (value T) {
-	if raw, ok := c.all[name]; ok {
-		_ = json.Unmarshal(raw, &value)
-	}
-	return value
-}
+func (c Customer) Deleted() bool { return optional[bool](c.all, "isDeleted") }
 
 func (c Customer) missing() string {
 	return cmp.Or(lacks("id", c.ID == ""), lacks("customerType", c.Type == ""))

@@ -34,31 +34,52 @@ type FieldError struct {
 	Message string `json:"message"`
 }
 
-// A detailed is a refusal with its details.errors.
+// A detailed is an error whose reply had details.
 type detailed struct {
-	refusal *Error
-	fields  []FieldError
+	error
+	details json.RawMessage
 }
 
-func (d *detailed) Error() string {
-	text := d.refusal.Error()
-	for _, f := range d.fields {
-		text += "; " + f.Field
-		if f.Message != "" && f.Message != d.refusal.Message {
-			text += ": " + f.Message
+func (d *detailed) Unwrap() error { return d.error }
+
+// withDetails adds Grid's details to err, if there are any. The message gains the fields that they name.
+func withDetails(err error, details json.RawMessage) error {
+	if details == nil {
+		return err
+	}
+	e, _ := errors.AsType[*Error](err)
+	for _, f := range fieldsIn(details) {
+		if f.Message == "" || (e != nil && f.Message == e.Message) {
+			err = fmt.Errorf("%w; %s", err, f.Field)
+		} else {
+			err = fmt.Errorf("%w; %s: %s", err, f.Field, f.Message)
 		}
 	}
-	return text
+	return &detailed{error: err, details: details}
 }
 
-func (d *detailed) Unwrap() error { return d.refusal }
-
-// Fields returns what Grid found wrong with each field, if err is a refusal that says.
-func Fields(err error) []FieldError {
+// Details returns the details of Grid's error as Grid sent them, in whatever shape, or nil.
+func Details(err error) json.RawMessage {
 	if d, ok := errors.AsType[*detailed](err); ok {
-		return slices.Clone(d.fields)
+		return slices.Clone(d.details)
 	}
 	return nil
+}
+
+// Fields returns what Grid found wrong with each field, if err is a refusal that says.
+func Fields(err error) []FieldError { return fieldsIn(Details(err)) }
+
+func fieldsIn(details json.RawMessage) (fields []FieldError) {
+	var wire struct {
+		Errors []FieldError `json:"errors"`
+	}
+	_ = json.Unmarshal(details, &wire) // whatever did decode is still worth showing
+	for _, f := range wire.Errors {
+		if f != (FieldError{}) && len(fields) < maxFields {
+			fields = append(fields, FieldError{Field: shorten(f.Field), Message: shorten(f.Message)})
+		}
+	}
+	return fields
 }
 
 // A repeated is the refusal of a request that Grid had turned away before, as
@@ -132,26 +153,22 @@ const (
 
 // parseError reads both of Grid's error shapes: {code, message} as described
 // and {code, reason} as sent. Anything else was not written by Grid.
-func parseError(status int, body []byte) (e *Error, fields []FieldError, ok bool) {
+func parseError(status int, body []byte) (e *Error, details json.RawMessage, ok bool) {
 	var wire struct {
-		Code    string `json:"code"`
-		Message string `json:"message"`
-		Reason  string `json:"reason"`
-		Details struct {
-			Errors []FieldError `json:"errors"`
-		} `json:"details"`
+		Code    string          `json:"code"`
+		Message string          `json:"message"`
+		Reason  string          `json:"reason"`
+		Details json.RawMessage `json:"details"`
 	}
 	_ = json.Unmarshal(body, &wire) // whatever did decode is still worth showing
 	e = &Error{Status: status, Message: shorten(cmp.Or(wire.Message, wire.Reason))}
 	if len(wire.Code) <= maxMessage {
 		e.Code = wire.Code
 	}
-	for _, f := range wire.Details.Errors {
-		if f != (FieldError{}) && len(fields) < maxFields {
-			fields = append(fields, FieldError{shorten(f.Field), shorten(f.Message)})
-		}
+	if string(wire.Details) != "null" {
+		details = wire.Details
 	}
-	return e, fields, e.Code != "" || e.Message != ""
+	return e, details, e.Code != "" || e.Message != ""
 }
 
 // shorten cuts between words, so that a secret that Grid echoes is never left

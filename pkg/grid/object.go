@@ -53,3 +53,11 @@ func (l list[T]) missing() string {
 	}
 	return lacks("data", l.Data == nil)
 }
+
+// optional returns a member that Grid need not send. It is zero if it is absent or malformed.
+func optional[T any](all members, name string) (value T) {
+	if raw, ok := all[name]; ok {
+		_ = json.Unmarshal(raw, &value)
+	}
+	return value
+}

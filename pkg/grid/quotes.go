@@ -90,6 +90,14 @@ func (q Quote) Payload() string {
 	return ""
 }
 
+// SourceCustomerID returns the customer whose money it is, if Grid names them.
+func (q Quote) SourceCustomerID() string {
+	type source struct {
+		CustomerID string `json:"customerId"`
+	}
+	return optional[source](q.all, "source").CustomerID
+}
+
 // Quote returns one quote.
 func (c *Client) Quote(ctx context.Context, id string) (Quote, error) {
 	return call[Quote](ctx, c, Request{Method: http.MethodGet, Path: route(quotesPath, id)}, nil)

@@ -169,11 +169,11 @@ func (d *delivery) inDoubt(err error) error {
 	return &Fault{Outcome: InFlight, Err: err}
 }
 
-// withoutRefusal returns err, or only its text if it has an [*Error] in it,
+// withoutRefusal returns err, or only its text and details if it has an [*Error] in it,
 // which a caller would take to mean that nothing changed.
 func withoutRefusal(err error) error {
 	if _, refused := errors.AsType[*Error](err); refused {
-		return errors.New(err.Error())
+		return &detailed{error: errors.New(err.Error()), details: Details(err)}
 	}
 	return err
 }
@@ -194,18 +194,15 @@ func (c *Client) judge(ctx context.Context, l leg, t trip) (transient bool, fail
 	if t.status == http.StatusGatewayTimeout {
 		outcome = InFlight // the gateway gave up, which does not stop Grid
 	}
-	e, fields, fromGrid := parseError(t.status, t.body)
+	e, details, fromGrid := parseError(t.status, t.body)
 	if !fromGrid {
 		return t.status >= 500, l.fault(outcome, foreign(t.status, t.body))
 	}
 	if t.status/100 != 4 {
-		return true, l.fault(outcome, errors.New("Grid failed: "+e.describe()))
+		return true, l.fault(outcome, withDetails(errors.New("Grid failed: "+e.describe()), details))
 	}
 	e.Stamped = l.stamp != ""
-	if len(fields) > 0 {
-		return false, &detailed{e, fields}
-	}
-	return false, e
+	return false, withDetails(e, details)
 }
 
 // judgeSilence is [Client.judge] for a trip that brought no whole reply.

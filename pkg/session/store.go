@@ -105,7 +105,9 @@ func (l *Locked) Pause(ctx context.Context, wait func() error) error {
 		l.lost = err
 		return cmp.Or(waitErr, err)
 	}
+	accountID := l.AccountID
 	l.State = orEmpty(state)
+	l.AccountID = accountID
 	l.unlock = unlock
 	l.saved = l.State.keys()
 	l.lost = nil

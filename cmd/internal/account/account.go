@@ -53,8 +53,9 @@ type Account struct {
 	owner *grid.Customer
 }
 
-// Open returns the account that Grid lists as found. It sends nothing.
-func Open(found grid.Account, c Config) *Account {
+// Open returns the first of these accounts. Any others are the rest of its wallet. It sends nothing.
+func Open(wallet []grid.Account, c Config) *Account {
+	found := wallet[0]
 	a := &Account{Config: c}
 	flows := auth.Config{
 		Client:          c.Client,
@@ -69,6 +70,11 @@ func Open(found grid.Account, c Config) *Account {
 		AllowActivities: c.AllowActivities,
 		Record:          a.record,
 		Notify:          c.UI.Warn,
+	}
+	if len(wallet) > 1 {
+		for _, other := range wallet {
+			flows.WalletAccountIDs = append(flows.WalletAccountIDs, other.ID)
+		}
 	}
 	if c.UI.Interactive() {
 		flows.ConfirmUnknown = a.confirmUnknown

@@ -11,13 +11,13 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// AccountToChange is [Directory.AccountOfCustomer] for a command that changes
+// WalletToChange is [Directory.WalletOfCustomer] for a command that changes
 // something. Digits alone do not count as a short id there: they are more likely a
 // platform's id or a pasted code, and may end a stranger's id by chance.
-func (d Directory) AccountToChange(ctx context.Context, ref string) (grid.Account, error) {
+func (d Directory) WalletToChange(ctx context.Context, ref string) ([]grid.Account, error) {
 	views, err := d.AccountsOfCustomer(ctx, ref)
 	if err != nil {
-		return grid.Account{}, err
+		return nil, err
 	}
 	typed := input.Trim(ref)
 	onlyDigits := strings.Trim(typed, "0123456789") == ""
@@ -28,7 +28,7 @@ func (d Directory) AccountToChange(ctx context.Context, ref string) (grid.Accoun
 	if i := slices.IndexFunc(views, onlyAsShortID); onlyDigits && i >= 0 {
 		const message = "no customer has the platform id %[1]s; if you mean the short id, write …%[1]s"
 		hint := ui.Line("that would be " + view.AccountLabel(views[i]))
-		return grid.Account{}, input.Errorf(message, typed).WithHint(hint + "\nthree full stops will do too: ..." + typed)
+		return nil, input.Errorf(message, typed).WithHint(hint + "\nthree full stops will do too: ..." + typed)
 	}
-	return d.only(views, "customer", ref)
+	return d.oneWallet(views, ref)
 }

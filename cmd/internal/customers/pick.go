@@ -41,7 +41,7 @@ func (d Directory) Pick(ctx context.Context) (grid.Account, error) {
 		if err != nil {
 			return grid.Account{}, err
 		}
-		account, err := d.choose(ctx, choices, len(choices) > 1)
+		account, err := d.choose(ctx, choices, len(onePerWallet(choices)) > 1)
 		if err != nil || account.ID != "" {
 			return account, err
 		}
@@ -76,6 +76,7 @@ func (d Directory) pickBySearch(ctx context.Context, firstAccounts []grid.Accoun
 // choose asks for one of choices. With offerSearch the list ends in "Search…",
 // and choosing that returns an account with no id.
 func (d Directory) choose(ctx context.Context, choices []view.Account, offerSearch bool) (grid.Account, error) {
+	choices = onePerWallet(choices)
 	title := "Which account?"
 	if len(choices) > maxChoices {
 		title = fmt.Sprintf("Which account? These are the first %d of %d.", maxChoices, len(choices))

@@ -172,18 +172,18 @@ func (p *platform) wantIndexedSearch(text string, want ...string) {
 // wantNamed checks that ref, as the value of --customer, names the customer with this platform id.
 func (p *platform) wantNamed(ref, platformID string) {
 	p.t.Helper()
-	account, err := p.AccountOfCustomer(p.t.Context(), ref)
-	if err != nil || account.ID != p.accountOf(platformID).ID {
-		p.t.Errorf("%q named %q, %v; want the account of %s", ref, account.ID, err, platformID)
+	wallet, err := p.WalletOfCustomer(p.t.Context(), ref)
+	if err != nil || wallet[0].ID != p.accountOf(platformID).ID {
+		p.t.Errorf("%q named %v, %v; want the account of %s", ref, wallet, err, platformID)
 	}
 }
 
 // wantRefused checks that ref, as the value of --customer, gives an error that says problem.
 func (p *platform) wantRefused(ref, problem string) {
 	p.t.Helper()
-	account, err := p.AccountOfCustomer(p.t.Context(), ref)
+	wallet, err := p.WalletOfCustomer(p.t.Context(), ref)
 	if err == nil || !strings.Contains(err.Error(), problem) {
-		p.t.Errorf("%q named %q, %v; want an error with %q", ref, account.ID, err, problem)
+		p.t.Errorf("%q named %v, %v; want an error with %q", ref, wallet, err, problem)
 	}
 }
 

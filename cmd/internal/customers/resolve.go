@@ -123,13 +123,14 @@ func (d Directory) findNamed(ctx context.Context, ref string) (searchResult, err
 	return searchResult{customers: customers, accounts: accounts}, err
 }
 
-// AccountOfCustomer returns the one account that --customer names.
-func (d Directory) AccountOfCustomer(ctx context.Context, ref string) (grid.Account, error) {
+// WalletOfCustomer returns the accounts of the one customer that --customer names.
+// The first is the one that stands for them all.
+func (d Directory) WalletOfCustomer(ctx context.Context, ref string) ([]grid.Account, error) {
 	accounts, err := d.AccountsOfCustomer(ctx, ref)
 	if err != nil {
-		return grid.Account{}, err
+		return nil, err
 	}
-	return d.only(accounts, "customer", ref)
+	return d.oneWallet(accounts, ref)
 }
 
 // AccountEndingIn returns the id of the one account whose id ends in end, which is from [input.ShortID].
@@ -149,16 +150,29 @@ func (d Directory) AccountEndingIn(ctx context.Context, end string) (string, err
 		return "", fmt.Errorf("%w: no Global Account of these API credentials has an id that ends in %s",
 			auth.ErrUnknownAccount, end)
 	}
-	account, err := d.only(accounts, "short id", end)
-	return account.ID, err
+	if len(accounts) > 1 {
+		return "", d.ambiguous(accounts, "short id", end)
+	}
+	return accounts[0].Object.ID, nil
 }
 
-// only returns the one account that ref has matched, or an error that lists them
-// if there are several. kind says what ref is, such as "customer" or "short id".
-func (d Directory) only(accounts []view.Account, kind, ref string) (grid.Account, error) {
-	if len(accounts) == 1 {
-		return accounts[0].Object, nil
+// oneWallet returns the accounts that ref has matched, if they are all one customer's.
+func (d Directory) oneWallet(accounts []view.Account, ref string) ([]grid.Account, error) {
+	wallets := onePerWallet(accounts)
+	if len(wallets) > 1 {
+		return nil, d.ambiguous(wallets, "customer", ref)
 	}
+	wallet := []grid.Account{wallets[0].Object}
+	for _, account := range accounts {
+		if account.Object.ID != wallet[0].ID {
+			wallet = append(wallet, account.Object)
+		}
+	}
+	return wallet, nil
+}
+
+// ambiguous lists the accounts that ref has matched. kind says what ref is, such as "customer" or "short id".
+func (d Directory) ambiguous(accounts []view.Account, kind, ref string) error {
 	const maxListed = 20
 	var lines []string
 	for _, account := range accounts[:min(len(accounts), maxListed)] {
@@ -167,7 +181,7 @@ func (d Directory) only(accounts []view.Account, kind, ref string) (grid.Account
 	if len(accounts) > maxListed {
 		lines = append(lines, "for the rest: "+d.Scope.Suggest("accounts list --customer", ref))
 	}
-	return grid.Account{}, input.Errorf("the %s %q is ambiguous: it matches %d accounts", kind, ref, len(accounts)).
+	return input.Errorf("the %s %q is ambiguous: it matches %d accounts", kind, ref, len(accounts)).
 		WithHint("name one with --account:\n" + strings.Join(lines, "\n"))
 }
 

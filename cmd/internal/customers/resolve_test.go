@@ -96,7 +96,7 @@ func TestGridsFailureIsNotTakenForNoCustomer(t *testing.T) {
 		// The first request looks for a platform id. The second is the search's.
 		fault := emulator.Fault{Path: "/customers", Kind: emulator.FaultError, Status: http.StatusForbidden, Skip: 1}
 		p.check(p.emulator.AddFault(t.Context(), fault))
-		_, err := p.AccountOfCustomer(t.Context(), "customer2@example.com")
+		_, err := p.WalletOfCustomer(t.Context(), "customer2@example.com")
 		if !grid.Refused(err, http.StatusForbidden) {
 			t.Errorf("got %v", err)
 		}

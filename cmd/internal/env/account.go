@@ -12,12 +12,13 @@ import (
 )
 
 // Open returns an account that was found some other way than by a flag. Hints name it by its id.
-func (g *Grid) Open(found grid.Account) *account.Account {
-	return g.open(found, []string{"--" + config.KeyAccount, found.ID})
+// Any further accounts are the rest of its wallet.
+func (g *Grid) Open(wallet ...grid.Account) *account.Account {
+	return g.open(wallet, []string{"--" + config.KeyAccount, wallet[0].ID})
 }
 
-// A finder returns the one account of a customer.
-type finder func(customers.Directory, context.Context, string) (grid.Account, error)
+// A finder returns the accounts of one customer.
+type finder func(customers.Directory, context.Context, string) ([]grid.Account, error)
 
 // ofCustomer returns the account that --customer names.
 func (g *Grid) ofCustomer(ctx context.Context, ref string, find finder) (*account.Account, error) {
@@ -27,7 +28,7 @@ func (g *Grid) ofCustomer(ctx context.Context, ref string, find finder) (*accoun
 	}
 	if _, isAddress := query.Whole(ref); isAddress {
 		// Hints name the account by its id: a search is slow to repeat, and an address can change.
-		return g.Open(found), nil
+		return g.Open(found...), nil
 	}
 	return g.open(found, []string{"--" + KeyCustomer, ref}), nil
 }
@@ -38,12 +39,17 @@ func (g *Grid) Pick(ctx context.Context) (*account.Account, error) {
 	if err != nil {
 		return nil, err
 	}
-	return g.Open(found), nil
+	a := g.Open(found)
+	if found.CustomerID != "" {
+		// The picker shows a customer once, so the command is about their whole wallet.
+		_, err = a.Wallet(ctx)
+	}
+	return a, err
 }
 
-// open returns an account. Hints name it with the flags in named.
-func (g *Grid) open(found grid.Account, named []string) *account.Account {
-	return account.Open(found, account.Config{
+// open returns the first account of a wallet. Hints name it with the flags in named.
+func (g *Grid) open(wallet []grid.Account, named []string) *account.Account {
+	return account.Open(wallet, account.Config{
 		UI:              g.ui,
 		Settings:        g.Settings,
 		Client:          g.Client,

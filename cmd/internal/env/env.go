@@ -151,13 +151,13 @@ func (e *Env) setForThisRun(settings *config.Settings, key string) bool {
 
 // Account returns the account that the command is about, asking for it if need be.
 func (e *Env) Account(ctx context.Context) (*account.Account, error) {
-	return e.openAccount(ctx, customers.Directory.AccountOfCustomer)
+	return e.openAccount(ctx, customers.Directory.WalletOfCustomer)
 }
 
 // AccountToChange is [Env.Account] for a command that changes something. It is
 // stricter about what names a customer.
 func (e *Env) AccountToChange(ctx context.Context) (*account.Account, error) {
-	return e.openAccount(ctx, customers.Directory.AccountToChange)
+	return e.openAccount(ctx, customers.Directory.WalletToChange)
 }
 
 func (e *Env) openAccount(ctx context.Context, find finder) (*account.Account, error) {
@@ -174,7 +174,7 @@ func (e *Env) openAccount(ctx context.Context, find finder) (*account.Account, e
 	case g.Settings.Account == "":
 		e.account, err = g.Pick(ctx)
 	default:
-		e.account = g.open(grid.Account{ID: g.Settings.Account}, g.Scope.Account)
+		e.account = g.open([]grid.Account{{ID: g.Settings.Account}}, g.Scope.Account)
 		e.account.Assumed = !e.setForThisRun(g.Settings, config.KeyAccount) && !g.Settings.Sandbox
 	}
 	return e.account, err

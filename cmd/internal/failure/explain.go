@@ -2,6 +2,7 @@ package failure
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"strings"
 
@@ -57,12 +58,15 @@ func fromGrid(err error) bool {
 }
 
 // details returns what a program may want to know of an error, or nil.
-func details(err error) *ui.Details {
-	if e, ok := errors.AsType[*auth.QuoteError](err); ok {
-		return &ui.Details{Status: e.Status, TransactionID: e.TransactionID}
+func details(err error) json.RawMessage {
+	e, ok := errors.AsType[*auth.QuoteError](err)
+	if !ok {
+		return grid.Details(err)
 	}
-	if fields := grid.Fields(err); len(fields) > 0 {
-		return &ui.Details{Errors: fields}
+	type quoteDetails struct {
+		Status        string `json:"status"`
+		TransactionID string `json:"transactionId,omitempty"`
 	}
-	return nil
+	encoded, _ := json.Marshal(quoteDetails{Status: e.Status, TransactionID: e.TransactionID}) // strings always encode
+	return encoded
 }

@@ -14,6 +14,7 @@ func New(f *command.Factory) *cobra.Command {
 		newShow(f),
 		newUse(f),
 		newCreate(f),
+		newProvision(f),
 		newAudit(f),
 		newIndex(f),
 	)

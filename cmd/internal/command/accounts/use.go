@@ -40,7 +40,7 @@ func newUse(f *command.Factory) *cobra.Command {
 saved in the profile or, without one, for the API credentials in use.
 
 ACCOUNT is its id or short id, or its customer's whole email address or phone
-number. One that two accounts share is an error.`,
+number. One that two customers share is an error.`,
 		Example: `  gridauth accounts use 019542f5-b3e7-1d02-0000-000000000002
   gridauth accounts use jane@example.com
   gridauth accounts use --customer c-1042`,
@@ -96,8 +96,11 @@ func chosen(ctx context.Context, o *useOptions, args []string) (*account.Account
 		return g.Pick(ctx)
 	}
 	if _, whole := query.Whole(args[0]); whole {
-		found, err := g.Directory().AccountToChange(ctx, args[0])
-		return g.Open(found), err
+		wallet, err := g.Directory().WalletToChange(ctx, args[0])
+		if err != nil {
+			return nil, err
+		}
+		return g.Open(wallet...), nil
 	}
 	id, err := input.ID(input.Account, args[0])
 	if e, ok := errors.AsType[*input.Error](err); ok && e.Hint == "" {

@@ -25,7 +25,7 @@ func open(ctx context.Context, openAccount command.OpenAccount) (*account.Accoun
 	if err != nil {
 		return nil, nil, err
 	}
-	keys, err := a.Client.DelegatedKeys(ctx, a.ID())
+	keys, err := a.DelegatedKeys(ctx)
 	if err != nil {
 		return nil, nil, err
 	}

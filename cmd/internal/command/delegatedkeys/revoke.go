@@ -54,7 +54,7 @@ func notRevoked(keys []grid.DelegatedKey) []grid.DelegatedKey {
 }
 
 func keyChoices(ctx context.Context, a *account.Account) (choices []ask.Choice) {
-	keys, _ := a.Client.DelegatedKeys(ctx, a.ID())
+	keys, _ := a.DelegatedKeys(ctx)
 	for _, k := range notRevoked(keys) {
 		choices = append(choices, ask.Option(k.ID, k.Nickname))
 	}

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -151,23 +152,33 @@ func read(ctx context.Context, o *executeOptions, id string) (*account.Account, 
 	if err != nil {
 		return nil, q, err
 	}
-	source := q.Source.AccountID
-	if source == "" {
+	if q.Source.AccountID == "" {
 		return nil, q, fmt.Errorf("the quote's source is no Global Account, so %w", auth.ErrQuoteState)
 	}
-	if !o.Flags.NamesAccount() {
-		a := g.Open(grid.Account{ID: source})
-		o.SetAccount(a)
-		return a, q, nil
+	source := g.Open(grid.Account{ID: q.Source.AccountID, CustomerID: q.SourceCustomerID()})
+	if o.Flags.NamesAccount() {
+		named, err := o.Account(ctx)
+		if err != nil || named.ID() == source.ID() {
+			return named, q, err
+		}
+		if err := checkSameWallet(ctx, source, named.ID()); err != nil {
+			return nil, q, err
+		}
 	}
-	a, err := o.Account(ctx)
+	o.SetAccount(source)
+	return source, q, nil
+}
+
+// checkSameWallet refuses a quote whose source is not in the wallet that the command line names.
+func checkSameWallet(ctx context.Context, source *account.Account, namedID string) error {
+	wallet, err := source.Wallet(ctx)
 	if err != nil {
-		return nil, q, err
+		return err
 	}
-	if a.ID() != source {
-		return nil, q, input.Errorf("the quote spends from %s, not from %s", source, a.ID())
+	if !slices.ContainsFunc(wallet, func(other grid.Account) bool { return other.ID == namedID }) {
+		return input.Errorf("the quote spends from %s, not from %s", source.ID(), namedID)
 	}
-	return a, q, nil
+	return nil
 }
 
 func destination(q grid.Quote) string {

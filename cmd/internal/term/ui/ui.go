@@ -26,7 +26,6 @@ import (
 	"github.com/itchyny/gojq"
 
 	"gridauth/cmd/internal/redact"
-	"gridauth/pkg/grid"
 )
 
 // A UI is a process's standard streams, and the settings for how they are used.
@@ -204,17 +203,8 @@ type Failure struct {
 	Message string `json:"message"`
 	// Hint says what to run next, and may have several lines.
 	Hint string `json:"hint"`
-	// Details are for programs. The message has them too.
-	Details *Details `json:"details,omitempty"`
-}
-
-// Details are what a program may want to know of an error.
-type Details struct {
-	// Errors are what Grid found wrong with a request, in Grid's own shape.
-	Errors []grid.FieldError `json:"errors,omitempty"`
-	// Status is that of a quote that cannot be executed, and TransactionID its payment, if it was paid.
-	Status        string `json:"status,omitempty"`
-	TransactionID string `json:"transactionId,omitempty"`
+	// Details are for programs. They are Grid's, in whatever shape it sent them, or those of a quote.
+	Details json.RawMessage `json:"details,omitempty"`
 }
 
 // Fail prints an error, under --json as one line of JSON.
@@ -222,16 +212,12 @@ func (u *UI) Fail(f Failure) {
 	f.Code = u.Secrets.Text(f.Code)
 	f.Message = u.Secrets.Text(f.Message)
 	f.Hint = u.Secrets.Text(f.Hint)
-	if f.Details != nil {
-		for i, e := range f.Details.Errors {
-			f.Details.Errors[i] = grid.FieldError{Field: u.Secrets.Text(e.Field), Message: u.Secrets.Text(e.Message)}
-		}
-	}
+	f.Details = u.maskDetails(f.Details)
 	if u.json {
 		type document struct {
 			Error Failure `json:"error"`
 		}
-		encoded, _ := json.Marshal(document{Error: f}) // strings always encode
+		encoded, _ := json.Marshal(document{Error: f}) // strings and valid JSON always encode
 		u.tell(safeJSON(encoded) + "\n")
 		return
 	}
@@ -245,4 +231,18 @@ func (u *UI) Fail(f Failure) {
 		fitted.WriteString(u.err.fit(line) + "\n")
 	}
 	u.tell(fitted.String())
+}
+
+// maskDetails returns an error's details with no secret in them, as valid JSON.
+func (u *UI) maskDetails(details json.RawMessage) json.RawMessage {
+	masked, ok := u.Secrets.JSON(details)
+	if !ok {
+		return nil
+	}
+	if json.Valid([]byte(masked)) {
+		return json.RawMessage(masked)
+	}
+	// A code was masked where it stood as a number, so the details go as text.
+	text, _ := json.Marshal(masked) // a string always encodes
+	return text
 }

@@ -70,16 +70,15 @@ func AccountChoice(v Account, among []Account) string {
 	return strings.TrimSpace(shortened + suffix)
 }
 
-// AccountTable lists accounts. On a terminal, NAME is that of the business or the person, and the
-// last column is the phone number. When piped, NAME is always the person's full name, and a last
-// column has the name of the business, if any account belongs to one.
+// AccountTable lists accounts. On a terminal, NAME is that of the business or the person, and is
+// followed by the phone number. When piped, NAME is always the person's full name, and the name of
+// the business stands in place of the phone number.
 func AccountTable(u *ui.UI, views []Account) ui.Table {
 	t := ui.Table{
-		Headings: []string{"ID", "EMAIL", "NAME", "PLATFORM ID", "CUSTOMER", "PHONE"},
+		Headings: []string{"ID", "EMAIL", "NAME", "PLATFORM ID", "CUSTOMER", "PHONE", "CURRENCY"},
 		Whole:    []int{0, 4},
 		Empty:    "No Global Account matches.",
 	}
-	anyBusiness := slices.ContainsFunc(views, func(v Account) bool { return v.Extra.BusinessName != "" })
 	for _, v := range views {
 		owner := v.Extra
 		name := owner.FullName
@@ -89,10 +88,10 @@ func AccountTable(u *ui.UI, views []Account) ui.Table {
 		row := []string{v.Object.ID, owner.Email, name, owner.PlatformCustomerID, v.Object.CustomerID}
 		if u.OutIsTerminal() {
 			row = append(row, owner.PhoneNumber)
-		} else if anyBusiness {
+		} else {
 			row = append(row, owner.BusinessName)
 		}
-		t.Rows = append(t.Rows, row)
+		t.Rows = append(t.Rows, append(row, v.Object.Currency()))
 	}
 	return t
 }

@@ -133,6 +133,11 @@ func SetPrivacy() Expectation {
 	return Expectation{families: []string{"SIGN_RAW_PAYLOAD"}, guessed: true}
 }
 
+// Provision expects the wallet to gain an address on another network.
+func Provision() Expectation {
+	return Expectation{families: []string{"CREATE_WALLET_ACCOUNTS"}, guessed: true}
+}
+
 // Spend expects a transaction to be signed or sent.
 func Spend() Expectation {
 	return Expectation{

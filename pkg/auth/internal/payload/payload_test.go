@@ -78,6 +78,7 @@ func rows() map[string]row {
 		"revoke email":   {Revoke(grid.EmailOTP), "UPDATE_USER_EMAIL", true},
 		"revoke SMS":     {Revoke(grid.SMSOTP), "UPDATE_USER_PHONE_NUMBER", true},
 		"revoke other":   {Revoke("NEW"), "DELETE_API_KEYS DELETE_AUTHENTICATORS DELETE_OAUTH_PROVIDERS", true},
+		"provision":      {Provision(), "CREATE_WALLET_ACCOUNTS", true},
 		"export":         {Export(key), "EXPORT_WALLET", false},
 		"privacy":        {SetPrivacy(), "SIGN_RAW_PAYLOAD SIGN_RAW_PAYLOAD_V2", true},
 	}
