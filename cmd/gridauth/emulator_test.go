@@ -131,3 +131,19 @@ func TestStoredEmulatorDatabase(t *testing.T) {
 	w.want(w.run("api POST /quotes -H Idempotency-Key:fixture -d", `{"source":{"accountId":"`+emulator.AccountID+`"}}`), 0,
 		"Quote:d3ab805b-b463-4f23-96e1-51dbfdfd14f1")
 }
+
+// TestStoredEmulatorCurrencies uses what only version 3 of the emulator's state has.
+func TestStoredEmulatorCurrencies(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1").restore("v3-emulator")
+	w.want(w.run("api GET /internal-accounts?currency=OUSD"), 0, `"amount": 5000000`)
+	waiting := w.ok("api GET /internal-accounts?currency=USDC --jq .data[1].id")
+	if keys := w.ok("api GET /auth/delegated-keys?accountId=" + waiting + " --jq .data|length"); keys != "0" {
+		t.Errorf("%s keys are listed under an account that they were not made on", keys)
+	}
+	if r := w.run("api POST /internal-accounts/" + waiting + "/provision"); !strings.Contains(r.stdout+r.stderr, "REISSUE") {
+		t.Errorf("got %+v", r)
+	}
+	w.ok("api POST /_emulator/reset")
+	w.want(w.run("api GET /_emulator/currencies --jq [.data[].code]|join(\",\")"), 0, "USDB,OUSD")
+}

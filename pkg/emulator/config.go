@@ -63,6 +63,21 @@ type Config struct {
 	// ChallengeLimit, if set, is how many challenges a credential may have in a
 	// minute before they get 429.
 	ChallengeLimit int
+
+	// Currencies are the platform's besides USDB, such as OUSD. Every customer's
+	// wallet has an account in each. This and the next three need [December2026].
+	Currencies []string
+	// WaitingCurrencies are like Currencies, but were added after the wallets were
+	// made. Their accounts are PENDING until POST /internal-accounts/{id}/provision.
+	WaitingCurrencies []string
+	// ListPerAccount lists a credential, session or delegated key only under the
+	// account that it was made on, and not under every account of the wallet. Grid
+	// does not document which it does.
+	ListPerAccount bool
+	// StampPerAccount refuses the stamp of a session that was made on another of the
+	// wallet's accounts, except to provision. Grid does not document whether it does.
+	StampPerAccount bool
+
 	// Seed, if set, has more accounts to start with.
 	Seed *Seed
 
@@ -111,15 +126,19 @@ func (c Config) check() error {
 func (c Config) origin() model.Origin {
 	origin := model.Origin{
 		Settings: model.Settings{
-			Protocol:       model.Protocol(c.Protocol),
-			ErrorShape:     model.ErrorShape(c.ErrorShape),
-			KeepRefreshed:  c.KeepRefreshed,
-			HostedSandbox:  c.HostedSandbox,
-			RequireConsent: c.RequireConsent,
-			RandomCodes:    c.RandomCodes,
-			ChallengeLimit: c.ChallengeLimit,
+			Protocol:        model.Protocol(c.Protocol),
+			ErrorShape:      model.ErrorShape(c.ErrorShape),
+			KeepRefreshed:   c.KeepRefreshed,
+			HostedSandbox:   c.HostedSandbox,
+			RequireConsent:  c.RequireConsent,
+			RandomCodes:     c.RandomCodes,
+			ChallengeLimit:  c.ChallengeLimit,
+			ListPerAccount:  c.ListPerAccount,
+			StampPerAccount: c.StampPerAccount,
 		},
-		Accounts: c.Accounts,
+		Currencies:        slices.Clone(c.Currencies),
+		WaitingCurrencies: slices.Clone(c.WaitingCurrencies),
+		Accounts:          c.Accounts,
 	}
 	if c.Seed != nil {
 		origin.Seed = c.Seed.text

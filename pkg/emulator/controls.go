@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -26,6 +27,15 @@ func (e *Emulator) Reset(ctx context.Context) error {
 // POST {"advance": "16m"} to /_emulator/clock.
 func (e *Emulator) Advance(ctx context.Context, d time.Duration) error {
 	return e.store.Update(ctx, func(state *store.State) { state.ClockOffset += d })
+}
+
+// AddCurrency adds a currency to the platform, under [December2026]. Every wallet
+// gets an account in it, which is PENDING until the customer provisions it. Over
+// HTTP, POST {"code": "OUSD"} to /_emulator/currencies.
+func (e *Emulator) AddCurrency(ctx context.Context, code string) error {
+	var refusal error
+	err := e.store.Update(ctx, func(state *store.State) { refusal = routes.AddCurrency(state, code) })
+	return cmp.Or(err, refusal)
 }
 
 // A Message is a one-time code that Grid would have sent by email or SMS.

@@ -44,7 +44,7 @@ func TestStateFile(t *testing.T) {
 	second.count(second.list("sessions", AccountID), 1)
 
 	for content, want := range map[string]error{
-		`{"version":3}`: statefile.ErrNewer,
+		`{"version":4}`: statefile.ErrNewer,
 		`{"version":1,"data":{"accounts":[null]}}`: statefile.ErrDamaged,
 	} {
 		write(config.StateFile, []byte(content))

@@ -16,10 +16,9 @@ import (
 //	    credentials:
 //	      - {type: PASSKEY, nickname: Lost iPhone, sessions: 2}
 //
-// An account also takes fullName, phoneNumber and customerType. One with an
-// email has that credential first. A credential also takes adminReference, an
-// administrator's email, an EVM wallet's address, and for OAuth the subject,
-// issuer and audience. Nobody holds the key of a seeded passkey or session.
+// An account also takes fullName, phoneNumber, customerType, createdAt, delegatedKeys
+// and currencies. One with an email has that credential first. Nobody holds the key
+// of a seeded passkey or session. The project's docs/emulator.md lists every field.
 type Seed struct{ text string }
 
 // ErrSeed is in every error about a seed. Such an error names the line.

@@ -45,6 +45,14 @@ func (s *settings) define(cmd *cobra.Command) {
 		"allow each credential `N` challenges a minute; 0 is no limit")
 	flags.BoolVar(&config.RequireConsent, "require-consent", false,
 		"refuse to create a customer who has not accepted Grid's agreements")
+	flags.StringSliceVar(&config.Currencies, "currency", nil,
+		"give every wallet an account in this `CURRENCY` too, beside USDB")
+	flags.StringSliceVar(&config.WaitingCurrencies, "waiting-currency", nil,
+		"give every wallet an account in this `CURRENCY` that has yet to be provisioned")
+	flags.BoolVar(&config.ListPerAccount, "list-per-account", false,
+		"list a signer only under the account that it was made on")
+	flags.BoolVar(&config.StampPerAccount, "stamp-per-account", false,
+		"refuse a stamp from a session of another of the wallet's accounts")
 	s.flags = flags
 	cmd.Flags().AddFlagSet(flags)
 
@@ -59,6 +67,9 @@ func (s *settings) define(cmd *cobra.Command) {
 		ask.Option("live", "{code, reason}"),
 		ask.Option("both", "all four fields"),
 	))
+	for _, name := range []string{"currency", "waiting-currency"} {
+		complete.Flag(cmd, name, complete.Fixed(ask.Option("OUSD", "or any other code")))
+	}
 	complete.Flag(cmd, "seed", complete.Files)
 }
 

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"slices"
@@ -8,17 +9,14 @@ import (
 	"time"
 )
 
-// An Account is a customer together with their one Global Account.
+// An Account is a customer together with their one wallet.
 type Account struct {
-	ID string `json:"id"`
+	// CurrencyAccount is the wallet's account in USDB. OtherAccounts are those in the platform's other currencies.
+	CurrencyAccount
+	OtherAccounts []*CurrencyAccount `json:"otherAccounts,omitempty"`
 	// Serial orders the accounts that were created in the same second.
 	Serial   int      `json:"serial,omitempty"`
 	Customer Customer `json:"customer"`
-	Private  bool     `json:"private"`
-	// Balance is in millionths of a USDB.
-	Balance   int64     `json:"balance,omitempty"`
-	CreatedAt time.Time `json:"createdAt"`
-	UpdatedAt time.Time `json:"updatedAt"`
 
 	Credentials []*Credential `json:"credentials"`
 	// Replacements are the new OTP credentials of contact changes that are not finished.
@@ -50,7 +48,7 @@ func NewAccount(id string, customer Customer, now time.Time) *Account {
 	}
 	customer.CreatedAt = now
 	customer.UpdatedAt = now
-	return &Account{ID: id, Customer: customer, CreatedAt: now, UpdatedAt: now}
+	return &Account{CurrencyAccount: CurrencyAccount{ID: id, CreatedAt: now, UpdatedAt: now}, Customer: customer}
 }
 
 // Provision creates the wallet, with a credential for the customer's email address.
@@ -59,10 +57,11 @@ func (a *Account) Provision(credentialID string) {
 	a.AddCredential(credential, credentialID, a.CreatedAt)
 }
 
-// AddCredential gives a credential its id and its times, and adds it to the account.
+// AddCredential gives a credential its id and its times, and adds it to the wallet.
+// Unless the credential names another, it is made on the account in USDB.
 func (a *Account) AddCredential(credential *Credential, id string, now time.Time) {
 	credential.ID = id
-	credential.AccountID = a.ID
+	credential.AccountID = cmp.Or(credential.AccountID, a.ID)
 	credential.CreatedAt = now
 	credential.UpdatedAt = now
 	a.Credentials = append(a.Credentials, credential)
@@ -77,6 +76,11 @@ func (a *Account) HasWallet() bool {
 // OrganizationID returns the wallet's id at Turnkey, which payloads name.
 func (a *Account) OrganizationID() string {
 	return "org_" + strings.TrimPrefix(a.ID, "InternalAccount:")
+}
+
+// WalletID returns the id that the wallet has within its organization.
+func (a *Account) WalletID() string {
+	return "wallet_" + strings.TrimPrefix(a.ID, "InternalAccount:")
 }
 
 // Credential returns the credential with this id, or nil.
@@ -102,6 +106,14 @@ func (a *Account) Session(id string) *Session {
 // DelegatedKey returns the delegated key with this id, or nil.
 func (a *Account) DelegatedKey(id string) *DelegatedKey {
 	return find(a.DelegatedKeys, func(k *DelegatedKey) bool { return k.ID == id })
+}
+
+// HasRivalOf reports whether another key is in use for the same card or agent, on the same account.
+func (a *Account) HasRivalOf(key *DelegatedKey) bool {
+	return slices.ContainsFunc(a.DelegatedKeys, func(other *DelegatedKey) bool {
+		sameHolder := other.CardID == key.CardID && other.AgentID == key.AgentID
+		return sameHolder && other.AccountID == key.AccountID && other.Revocable() && other.ID != key.ID
+	})
 }
 
 // Quote returns the quote with this id, or nil.
@@ -166,6 +178,7 @@ func (a *Account) Validate() error {
 	incomplete := a == nil ||
 		slices.ContainsFunc(a.Credentials, (*Credential).incomplete) ||
 		slices.ContainsFunc(a.Replacements, (*Credential).incomplete) ||
+		slices.Contains(a.OtherAccounts, nil) ||
 		slices.Contains(a.Sessions, nil) ||
 		slices.Contains(a.DelegatedKeys, nil) ||
 		slices.Contains(a.BankAccounts, nil) ||

@@ -149,6 +149,14 @@ type DelegatedKey struct {
 	UpdatedAt       time.Time `json:"updatedAt"`
 }
 
+// FundingSourceOf returns the id of a card's funding source. It is empty if there is no card.
+func FundingSourceOf(cardID string) string {
+	if cardID == "" {
+		return ""
+	}
+	return "CardFundingSource:" + strings.TrimPrefix(cardID, "Card:")
+}
+
 // Revocable reports whether Grid would revoke the key: it is active, or is an agent's pending one.
 func (k *DelegatedKey) Revocable() bool {
 	return k.Status == "ACTIVE" || (k.Status == "PENDING" && k.AgentID != "")

@@ -10,6 +10,9 @@ import (
 // has an index of them.
 func (a *Account) Keys() []string {
 	keys := []string{a.ID, a.Customer.ID, PlatformIDKey(a.Customer.PlatformID), UMAKey(a.Customer.UMAAddress)}
+	for _, other := range a.OtherAccounts {
+		keys = append(keys, other.ID)
+	}
 	for _, credential := range a.Credentials {
 		keys = append(keys, credential.ID)
 		if credential.IsOTP() && credential.IsOwners() {

@@ -21,6 +21,8 @@ type Quote struct {
 	NetworkFee  int64        `json:"networkFee,omitempty"`
 	Description string       `json:"description,omitempty"`
 	ExecutedAt  time.Time    `json:"executedAt,omitzero"`
+	// Currency is that of the source account, and is empty for USDB.
+	Currency string `json:"currency,omitempty"`
 }
 
 // Cost is all that leaves the wallet when the quote is paid.

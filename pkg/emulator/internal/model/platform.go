@@ -11,6 +11,7 @@ package model
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"slices"
 	"strings"
@@ -20,6 +21,8 @@ import (
 // A Platform is all that an emulator knows besides its accounts.
 type Platform struct {
 	Settings
+	// OtherCurrencies are those besides USDB, in the order that they were added.
+	OtherCurrencies []string `json:"otherCurrencies,omitempty"`
 	// ClockOffset is how far the emulator's clock is ahead of the real one.
 	ClockOffset time.Duration `json:"clockOffsetNanos"`
 	// ChangedConfig is zero until PATCH /config. Read it through [Platform.WalletConfig].
@@ -130,6 +133,8 @@ type Challenge struct {
 	Unstamped bool `json:"unstamped,omitempty"`
 	// SessionSeconds is the life of a session when the challenge was issued. A login's payload states it.
 	SessionSeconds int `json:"sessionSeconds,omitempty"`
+	// Reply is set once a provisioning is done. Its challenge is kept, since a repeat gets the same reply.
+	Reply json.RawMessage `json:"reply,omitempty"`
 }
 
 // UUID returns the request id without its prefix.

@@ -38,13 +38,15 @@ const (
 
 // Settings are the parts of an emulator.Config that last until a reset.
 type Settings struct {
-	Protocol       Protocol   `json:"protocol"`
-	ErrorShape     ErrorShape `json:"errorShape"`
-	KeepRefreshed  bool       `json:"keepRefreshed"`
-	HostedSandbox  bool       `json:"hostedSandbox"`
-	RequireConsent bool       `json:"requireConsent,omitempty"`
-	RandomCodes    bool       `json:"randomCodes,omitempty"`
-	ChallengeLimit int        `json:"challengeLimit,omitempty"`
+	Protocol        Protocol   `json:"protocol"`
+	ErrorShape      ErrorShape `json:"errorShape"`
+	KeepRefreshed   bool       `json:"keepRefreshed"`
+	HostedSandbox   bool       `json:"hostedSandbox"`
+	RequireConsent  bool       `json:"requireConsent,omitempty"`
+	RandomCodes     bool       `json:"randomCodes,omitempty"`
+	ChallengeLimit  int        `json:"challengeLimit,omitempty"`
+	ListPerAccount  bool       `json:"listPerAccount,omitempty"`
+	StampPerAccount bool       `json:"stampPerAccount,omitempty"`
 }
 
 // December reports whether the protocol is [December2026].
@@ -57,6 +59,9 @@ type Origin struct {
 	Settings
 	// Accounts is how many accounts are generated.
 	Accounts int `json:"accounts"`
+	// Currencies and WaitingCurrencies are the platform's besides USDB.
+	Currencies        []string `json:"currencies,omitempty"`
+	WaitingCurrencies []string `json:"waitingCurrencies,omitempty"`
 	// Seed is the text of a seed file, which has more accounts.
 	Seed string `json:"seed,omitempty"`
 }

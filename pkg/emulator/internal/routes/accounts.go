@@ -20,8 +20,9 @@ type currency struct {
 	Decimals int    `json:"decimals"`
 }
 
-func usdb() currency {
-	return currency{Code: "USDB", Name: "USDB", Decimals: 6}
+// stablecoin returns a currency of a wallet. Here each is worth a dollar, and has six decimals.
+func stablecoin(code string) currency {
+	return currency{Code: code, Name: code, Decimals: 6}
 }
 
 func usd() currency {
@@ -36,10 +37,12 @@ type amount struct {
 
 // An accountView is an account as Grid shows it.
 type accountView struct {
-	ID           string     `json:"id"`
-	CustomerID   string     `json:"customerId"`
-	Type         string     `json:"type"`
-	Status       string     `json:"status"`
+	ID         string `json:"id"`
+	CustomerID string `json:"customerId"`
+	Type       string `json:"type"`
+	Status     string `json:"status"`
+	// Waiting is left out unless the platform has several currencies.
+	Waiting      *bool      `json:"provisioningRequired,omitempty"`
 	Balance      amount     `json:"balance"`
 	TotalBalance *amount    `json:"totalBalance,omitempty"`
 	Funding      []struct{} `json:"fundingPaymentInstructions"`
@@ -48,11 +51,11 @@ type accountView struct {
 	UpdatedAt    time.Time  `json:"updatedAt"`
 }
 
-func (x *exchange) viewAccount(account *model.Account) accountView {
-	balance := amount{Amount: account.Balance, Currency: usdb()}
+func (x *exchange) viewAccount(wallet *model.Account, account *model.CurrencyAccount) accountView {
+	balance := amount{Amount: account.Balance, Currency: stablecoin(account.Code())}
 	view := accountView{
 		ID:         account.ID,
-		CustomerID: account.Customer.ID,
+		CustomerID: wallet.Customer.ID,
 		Type:       embeddedWallet,
 		Status:     "ACTIVE",
 		Balance:    balance,
@@ -61,8 +64,11 @@ func (x *exchange) viewAccount(account *model.Account) accountView {
 		CreatedAt:  account.CreatedAt,
 		UpdatedAt:  account.UpdatedAt,
 	}
-	if !account.HasWallet() {
+	if !wallet.HasWallet() || account.Waiting {
 		view.Status = "PENDING"
+	}
+	if len(x.OtherCurrencies) > 0 {
+		view.Waiting = &account.Waiting
 	}
 	if x.Protocol != model.May2026 {
 		view.TotalBalance = &balance
@@ -78,18 +84,31 @@ func (x *exchange) listAccounts() *reply {
 		return badField("type", "is not a type of internal account")
 	}
 
+	var codes []string
+	for _, code := range x.Currencies() {
+		if passesFilter(x.query.Get("currency"), code) {
+			codes = append(codes, code)
+		}
+	}
 	var items selection
 	switch {
-	case !passesFilter(accountType, embeddedWallet) || !passesFilter(x.query.Get("currency"), usdb().Code):
-		items = selectPositions(nil) // Every account here is a wallet in USDB.
+	case !passesFilter(accountType, embeddedWallet) || len(codes) == 0:
+		items = selectPositions(nil)
 	case x.query.Has("customerId"):
 		id := x.query.Get("customerId")
 		items = selectAmong(x.LookUp(id), func(account *model.Account) bool { return account.Customer.ID == id })
 	default:
 		items = x.selectByScan(nil)
 	}
-	view := func(position store.Position) accountView { return x.viewAccount(x.At(position)) }
-	return respondPage(x, store.FullSpan(), items, view)
+	view := func(position store.Position, part int) accountView {
+		wallet := x.At(position)
+		account := wallet.AccountIn(codes[part])
+		if account == nil {
+			return accountView{} // The database is damaged, which the store reports.
+		}
+		return x.viewAccount(wallet, account)
+	}
+	return respondPageOfParts(x, store.FullSpan(), items, len(codes), view)
 }
 
 // fund pays money in, as Grid's sandbox lets a platform do.
@@ -98,20 +117,24 @@ func (x *exchange) fund() *reply {
 		Amount int64 `json:"amount"`
 	}
 	body, refusal := parseBody[request](x)
-	account := x.Account(x.id)
+	wallet := x.Account(x.id)
 	switch {
-	case account == nil:
+	case wallet == nil:
 		return notFound("internal account")
 	case refusal != nil:
 		return refusal
 	case body.Amount < 1 || body.Amount > 100_000_000_000:
 		return badField("amount", "must be 1 to 100000000000, in millionths of a USDB")
-	case !account.HasWallet():
+	case !wallet.HasWallet():
 		return invalid("the account has no wallet yet: add its first credential")
+	}
+	account := wallet.AccountByID(x.id)
+	if refusal := checkOpen(account); refusal != nil {
+		return refusal
 	}
 	account.Balance += body.Amount
 	account.UpdatedAt = x.timestamp()
-	return respond(http.StatusOK, x.viewAccount(account))
+	return respond(http.StatusOK, x.viewAccount(wallet, account))
 }
 
 func (x *exchange) setPrivacy() *reply {
@@ -119,9 +142,9 @@ func (x *exchange) setPrivacy() *reply {
 		Private *bool `json:"privateEnabled"`
 	}
 	body, refusal := parseBody[request](x)
-	account := x.Account(x.id)
+	wallet := x.Account(x.id)
 	switch {
-	case account == nil:
+	case wallet == nil:
 		return notFound("internal account")
 	case refusal != nil:
 		return refusal
@@ -130,13 +153,14 @@ func (x *exchange) setPrivacy() *reply {
 	}
 	hash := sha256.Sum256(x.body)
 	rule := stampRule{
-		payload: activityPayload(account, "SIGN_RAW_PAYLOAD_V2", parameters{Payload: hex.EncodeToString(hash[:])}),
-		signer:  x.anySession(account),
+		payload: activityPayload(wallet, "SIGN_RAW_PAYLOAD_V2", parameters{Payload: hex.EncodeToString(hash[:])}),
+		signer:  x.anySession(wallet, x.id),
 	}
 	if answer := x.requireStamp(rule); answer != nil {
 		return answer
 	}
+	account := wallet.AccountByID(x.id)
 	account.Private = *body.Private
 	account.UpdatedAt = x.timestamp()
-	return respond(http.StatusOK, x.viewAccount(account))
+	return respond(http.StatusOK, x.viewAccount(wallet, account))
 }

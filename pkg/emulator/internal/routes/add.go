@@ -71,7 +71,7 @@ func (x *exchange) addCredential() *reply {
 	if account.HasWallet() {
 		answer = x.requireStamp(stampRule{
 			payload:        added.payload,
-			signer:         x.ownersSession(account),
+			signer:         x.ownersSession(account, body.AccountID),
 			credentialType: body.Type,
 			memo:           added.memo,
 		})
@@ -135,7 +135,7 @@ func (x *exchange) draftCredential(account *model.Account, body addRequest) (*dr
 	case model.Passkey:
 		return draftPasskey(account, body)
 	case model.EVMWallet:
-		return x.draftEVMWallet(account, body.Address)
+		return x.draftEVMWallet(account, body)
 	default:
 		return draftOTP(account, body)
 	}
@@ -146,7 +146,9 @@ func (x *exchange) createWallet(account *model.Account) *reply {
 	if processing := x.stillProcessing(); processing != nil {
 		return processing
 	}
-	account.UpdatedAt = x.timestamp()
+	for _, each := range account.CurrencyAccounts() {
+		each.UpdatedAt = x.timestamp()
+	}
 	x.closeChallenge() // An EVM wallet has answered its ownership challenge.
 	return nil
 }
@@ -155,6 +157,7 @@ func (x *exchange) createWallet(account *model.Account) *reply {
 func (x *exchange) addDraft(account *model.Account, added *draft, body addRequest) *model.Credential {
 	credential := &added.credential
 	credential.Type = body.Type
+	credential.AccountID = body.AccountID
 	credential.Nickname = cmp.Or(body.nickname(), credential.Nickname)
 	account.AddCredential(credential, newID("AuthMethod"), x.timestamp())
 	return credential

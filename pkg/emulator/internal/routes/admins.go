@@ -43,7 +43,7 @@ func (x *exchange) addAdmin() *reply {
 	if x.answering == nil || x.answering.Memo != policyMemo {
 		createUser := stampRule{
 			payload:        activityPayload(account, "CREATE_USERS_V3", parameters{Users: []turnkeyUser{user}}),
-			signer:         x.anySession(account),
+			signer:         x.anySession(account, body.AccountID),
 			credentialType: body.Type,
 		}
 		if answer := x.requireStamp(createUser); answer != nil {
@@ -53,7 +53,7 @@ func (x *exchange) addAdmin() *reply {
 	policy := parameters{PolicyName: "Administrator " + body.AdminReference, Effect: "EFFECT_ALLOW"}
 	grantPolicy := stampRule{
 		payload:        activityPayload(account, "CREATE_POLICY_V3", policy),
-		signer:         x.anySession(account),
+		signer:         x.anySession(account, body.AccountID),
 		credentialType: body.Type,
 		memo:           policyMemo,
 	}
@@ -119,7 +119,7 @@ func (x *exchange) removeAdmin() *reply {
 
 	rule := stampRule{
 		payload:        activityPayload(account, "DELETE_USERS", parameters{UserIDs: ids}),
-		signer:         x.anySession(account),
+		signer:         x.anySession(account, x.query.Get("accountId")),
 		credentialType: account.Credential(ids[0]).Type,
 	}
 	if answer := x.requireStamp(rule); answer != nil {

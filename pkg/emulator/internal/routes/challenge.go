@@ -34,18 +34,24 @@ func (x *exchange) issueChallenge(binding, memo string) *model.Challenge {
 
 // respondChallenge is the 202 that asks for a signed retry.
 func respondChallenge(credentialType, payload string, challenge *model.Challenge) *reply {
-	type accepted struct {
-		Type      string    `json:"type,omitempty"`
-		Payload   string    `json:"payloadToSign"`
-		RequestID string    `json:"requestId"`
-		ExpiresAt time.Time `json:"expiresAt"`
-	}
-	return respond(http.StatusAccepted, accepted{
+	return respond(http.StatusAccepted, viewChallenge(credentialType, payload, challenge))
+}
+
+// A challengeView is a challenge as Grid shows it.
+type challengeView struct {
+	Type      string    `json:"type,omitempty"`
+	Payload   string    `json:"payloadToSign"`
+	RequestID string    `json:"requestId"`
+	ExpiresAt time.Time `json:"expiresAt"`
+}
+
+func viewChallenge(credentialType, payload string, challenge *model.Challenge) challengeView {
+	return challengeView{
 		Type:      credentialType,
 		Payload:   payload,
 		RequestID: challenge.ID,
 		ExpiresAt: challenge.ExpiresAt(),
-	})
+	}
 }
 
 // binding identifies this request by its method, path and body, and by its query if the route takes one.
@@ -81,7 +87,7 @@ func (x *exchange) findChallenge() *reply {
 	if challenge == nil {
 		return unauthorized("the Request-Id is unknown, or has been used")
 	}
-	if !x.arrived.Before(challenge.ExpiresAt()) {
+	if challenge.Reply == nil && !x.arrived.Before(challenge.ExpiresAt()) {
 		return unauthorized("the challenge has expired")
 	}
 

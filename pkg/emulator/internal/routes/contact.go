@@ -50,7 +50,7 @@ func (x *exchange) addReplacement(account *model.Account, body addRequest) *repl
 	replacement := &model.Credential{
 		AuthMethod: model.AuthMethod{
 			ID:        newID("AuthMethod"),
-			AccountID: account.ID,
+			AccountID: account.OwnersCredential(body.Type).AccountID,
 			Type:      body.Type,
 			Nickname:  cmp.Or(body.nickname(), body.contact()),
 			CreatedAt: x.timestamp(),
@@ -127,7 +127,7 @@ func (x *exchange) replaceCredential(account *model.Account, current *model.Cred
 	}
 	rule := stampRule{
 		payload: contactPayload(account, current.Type, contact),
-		signer:  x.anySession(account),
+		signer:  x.anySession(account, current.AccountID),
 		memo:    current.ID,
 	}
 	if answer := x.requireStamp(rule); answer != nil {

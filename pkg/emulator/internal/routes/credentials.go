@@ -15,7 +15,9 @@ func (x *exchange) listCredentials() *reply {
 	}
 	var methods []model.AuthMethod
 	for _, credential := range account.Credentials {
-		methods = append(methods, credential.AuthMethod)
+		if x.listedUnder(credential.AccountID, x.query.Get("accountId")) {
+			methods = append(methods, credential.AuthMethod)
+		}
 	}
 	return respondList(methods)
 }

@@ -30,6 +30,8 @@ type summaryFilter struct {
 	customerType  string
 	region        string
 	currency      string
+	// inEveryWallet is set if currency is one of the platform's.
+	inEveryWallet bool
 }
 
 func (x *exchange) listCustomers() *reply {
@@ -48,7 +50,7 @@ func (x *exchange) listCustomers() *reply {
 	default:
 		items = x.selectByScan(filter.summary.matches)
 	}
-	view := func(position store.Position) json.RawMessage { return customerView(x.At(position).Customer) }
+	view := func(position store.Position) json.RawMessage { return x.customerView(x.At(position).Customer) }
 	return respondPage(x, filter.span(), items, view)
 }
 
@@ -73,6 +75,7 @@ func (x *exchange) readCustomerFilter() (customerFilter, *reply) {
 			customerType:  x.query.Get("customerType"),
 			region:        x.query.Get("region"),
 			currency:      x.query.Get("currency"),
+			inEveryWallet: slices.Contains(x.Currencies(), x.query.Get("currency")),
 		},
 	}
 	if !slices.Contains([]string{"", model.Individual, model.Business}, filter.summary.customerType) {
@@ -119,7 +122,8 @@ func (f summaryFilter) matches(summary store.Summary) bool {
 	if !f.updatedBefore.IsZero() && summary.UpdatedAt.After(f.updatedBefore) {
 		return false
 	}
-	if f.currency != "" && !slices.Contains(enabledCurrencies(summary.Currencies), f.currency) {
+	hasCurrency := slices.Contains(summary.Currencies, f.currency) || (len(summary.Currencies) == 0 && f.inEveryWallet)
+	if f.currency != "" && !hasCurrency {
 		return false
 	}
 	return passesFilter(f.customerType, summary.CustomerType) && passesFilter(f.region, summary.Region)

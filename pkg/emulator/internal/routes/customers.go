@@ -13,13 +13,15 @@ import (
 )
 
 // customerView returns a customer as Grid shows it. As in Grid's sandbox, it is approved from the start.
-func customerView(customer model.Customer) json.RawMessage {
+func (x *exchange) customerView(customer model.Customer) json.RawMessage {
 	if customer.Type == model.Business {
 		customer.KYBStatus = cmp.Or(customer.KYBStatus, "APPROVED")
 	} else {
 		customer.KYCStatus = cmp.Or(customer.KYCStatus, "APPROVED")
 	}
-	customer.Currencies = enabledCurrencies(customer.Currencies)
+	if len(customer.Currencies) == 0 {
+		customer.Currencies = x.Currencies()
+	}
 
 	profile := customer.Profile
 	customer.Profile = nil
@@ -30,14 +32,6 @@ func customerView(customer model.Customer) json.RawMessage {
 	head := bytes.TrimSuffix(toJSON(customer), []byte("}"))
 	tail := bytes.TrimPrefix(toJSON(profile), []byte("{"))
 	return slices.Concat(head, []byte(","), tail)
-}
-
-// enabledCurrencies returns a customer's currencies: those that were sent, or else the wallet's.
-func enabledCurrencies(sent []string) []string {
-	if len(sent) == 0 {
-		return []string{usdb().Code}
-	}
-	return sent
 }
 
 func (x *exchange) createCustomer() *reply {
@@ -58,9 +52,12 @@ func (x *exchange) createCustomer() *reply {
 	if x.provisionsAtCreate() && customer.Email != "" {
 		account.Provision(newID("AuthMethod"))
 	}
+	for _, code := range x.OtherCurrencies {
+		account.OpenCurrency(code, x.timestamp())
+	}
 	x.Add(account)
 	x.subject = account
-	return respond(http.StatusCreated, customerView(account.Customer))
+	return respond(http.StatusCreated, x.customerView(account.Customer))
 }
 
 func (x *exchange) provisionsAtCreate() bool {
@@ -132,7 +129,7 @@ func (x *exchange) getCustomer() *reply {
 	if account == nil {
 		return customerNotFound()
 	}
-	return respond(http.StatusOK, customerView(account.Customer))
+	return respond(http.StatusOK, x.customerView(account.Customer))
 }
 
 func (x *exchange) updateCustomer() *reply {
@@ -172,7 +169,7 @@ func (x *exchange) updateCustomer() *reply {
 		customer.Currencies = update.Currencies
 	}
 	customer.UpdatedAt = x.timestamp()
-	return respond(http.StatusOK, customerView(*customer))
+	return respond(http.StatusOK, x.customerView(*customer))
 }
 
 func customerNotFound() *reply {

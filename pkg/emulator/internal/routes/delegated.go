@@ -3,7 +3,6 @@ package routes
 import (
 	"cmp"
 	"net/http"
-	"strings"
 	"unicode/utf8"
 
 	"gridauth/pkg/emulator/internal/model"
@@ -33,18 +32,18 @@ func (x *exchange) createDelegatedKey() *reply {
 	if account == nil {
 		return notFound("internal account")
 	}
-	for _, other := range account.DelegatedKeys {
-		sameHolder := other.CardID == body.CardID && other.AgentID == body.AgentID
-		if sameHolder && other.Revocable() && other.ID != id {
-			return conflict("this card or agent already has a delegated key")
-		}
+	if refusal := checkOpen(account.AccountByID(body.AccountID)); refusal != nil {
+		return refusal
+	}
+	wanted := x.newDelegatedKey(id, body)
+	if account.HasRivalOf(wanted) {
+		return conflict("this card or agent already has a delegated key")
 	}
 
-	publicKey := deriveKey(id).Public().Compressed()
 	ruleFor := func(activityName string) stampRule {
 		return stampRule{
-			payload: activityPayload(account, activityName, parameters{PublicKey: publicKey}),
-			signer:  x.anySession(account),
+			payload: activityPayload(account, activityName, parameters{PublicKey: wanted.PublicKey}),
+			signer:  x.anySession(account, body.AccountID),
 			memo:    id,
 		}
 	}
@@ -53,7 +52,7 @@ func (x *exchange) createDelegatedKey() *reply {
 		if answer := x.requireStamp(ruleFor("CREATE_USERS_V3")); answer != nil {
 			return answer
 		}
-		key = x.newDelegatedKey(id, publicKey, body)
+		key = wanted
 		account.DelegatedKeys = append(account.DelegatedKeys, key)
 	}
 	if key.Status == "REVOKED" {
@@ -89,22 +88,19 @@ func (x *exchange) readDelegateRequest() (delegateRequest, *reply) {
 	return body, badFields(problems)
 }
 
-func (x *exchange) newDelegatedKey(id, publicKey string, body delegateRequest) *model.DelegatedKey {
-	key := &model.DelegatedKey{
-		ID:        id,
-		CardID:    body.CardID,
-		AgentID:   body.AgentID,
-		AccountID: body.AccountID,
-		PublicKey: publicKey,
-		Nickname:  body.Nickname,
-		Status:    "PENDING",
-		CreatedAt: x.timestamp(),
-		UpdatedAt: x.timestamp(),
+func (x *exchange) newDelegatedKey(id string, body delegateRequest) *model.DelegatedKey {
+	return &model.DelegatedKey{
+		ID:              id,
+		CardID:          body.CardID,
+		AgentID:         body.AgentID,
+		AccountID:       body.AccountID,
+		FundingSourceID: model.FundingSourceOf(body.CardID),
+		PublicKey:       model.DeriveKey(id).Public().Compressed(),
+		Nickname:        body.Nickname,
+		Status:          "PENDING",
+		CreatedAt:       x.timestamp(),
+		UpdatedAt:       x.timestamp(),
 	}
-	if key.CardID != "" {
-		key.FundingSourceID = "CardFundingSource:" + strings.TrimPrefix(key.CardID, "Card:")
-	}
-	return key
 }
 
 func (x *exchange) listDelegatedKeys() *reply {
@@ -115,8 +111,12 @@ func (x *exchange) listDelegatedKeys() *reply {
 	}
 	var keys []*model.DelegatedKey
 	for _, account := range x.LookUp(cmp.Or(accountID, model.FundingSourceKey(sourceID))) {
+		if accountID != "" && account.AccountByID(accountID) == nil {
+			continue // The id is that of something else, such as the customer.
+		}
 		for _, key := range account.DelegatedKeys {
-			if passesFilter(accountID, key.AccountID) && passesFilter(sourceID, key.FundingSourceID) {
+			listed := accountID == "" || x.listedUnder(key.AccountID, accountID)
+			if listed && passesFilter(sourceID, key.FundingSourceID) {
 				keys = append(keys, key)
 			}
 		}

@@ -20,8 +20,8 @@ const ownershipHeader = "Grid-Wallet-Ownership-Signature"
 //  3. The third has a session's stamp. An account's first credential needs none.
 //
 // The third need not repeat the signature, so the key is kept as its challenge's memo.
-func (x *exchange) draftEVMWallet(account *model.Account, sent string) (*draft, *reply) {
-	address, ok := ethereum.ParseAddress(sent)
+func (x *exchange) draftEVMWallet(account *model.Account, body addRequest) (*draft, *reply) {
+	address, ok := ethereum.ParseAddress(body.Address)
 	if !ok {
 		return nil, badField("address", "must be 0x and 20 bytes in hex")
 	}
@@ -30,9 +30,9 @@ func (x *exchange) draftEVMWallet(account *model.Account, sent string) (*draft, 
 		return nil, refusal
 	}
 	if x.answering == nil {
-		return nil, x.challengeOwnership(account, address)
+		return nil, x.challengeOwnership(body.AccountID, address)
 	}
-	key, refusal := x.provenKey(account, address)
+	key, refusal := x.provenKey(account, body.AccountID, address)
 	if refusal != nil {
 		return nil, refusal
 	}
@@ -53,18 +53,18 @@ func draftEVMAddress(account *model.Account, address string) (*draft, *reply) {
 }
 
 // challengeOwnership answers the first request. The challenge's memo is the app's name, which the message has.
-func (x *exchange) challengeOwnership(account *model.Account, address string) *reply {
+func (x *exchange) challengeOwnership(accountID, address string) *reply {
 	if x.request.Header.Get(ownershipHeader) != "" {
 		return missingRequestID("an ownership signature needs its challenge's Request-Id")
 	}
 	appName := cmp.Or(x.WalletConfig().AppName, "The Grid emulator")
 	challenge := x.issueChallenge(x.binding(), appName)
 	challenge.Unstamped = true
-	return respondChallenge(model.EVMWallet, ownershipMessage(challenge, account, address), challenge)
+	return respondChallenge(model.EVMWallet, ownershipMessage(challenge, accountID, address), challenge)
 }
 
 // provenKey returns the wallet's public key, in the second request or the third.
-func (x *exchange) provenKey(account *model.Account, address string) (*secp256k1.PublicKey, *reply) {
+func (x *exchange) provenKey(account *model.Account, accountID, address string) (*secp256k1.PublicKey, *reply) {
 	if !x.answering.Unstamped {
 		key, err := ethereum.ParsePublicKey("0x" + x.answering.Memo)
 		if err != nil {
@@ -72,7 +72,7 @@ func (x *exchange) provenKey(account *model.Account, address string) (*secp256k1
 		}
 		return key, nil
 	}
-	message := ownershipMessage(x.answering, account, address)
+	message := ownershipMessage(x.answering, accountID, address)
 	key, err := ethereum.Verify(address, message, x.request.Header.Get(ownershipHeader))
 	if err != nil {
 		return nil, unauthorized(ownershipHeader + " " + err.Error())
@@ -83,14 +83,14 @@ func (x *exchange) provenKey(account *model.Account, address string) (*secp256k1
 	return key, nil
 }
 
-func ownershipMessage(challenge *model.Challenge, account *model.Account, address string) string {
+func ownershipMessage(challenge *model.Challenge, accountID, address string) string {
 	const layout = "2006-01-02T15:04:05-07:00"
 	appName := challenge.Memo
 	lines := []string{
 		appName + " wants to link this wallet to your account.",
 		"",
 		"Address: " + address,
-		"Account: " + account.ID,
+		"Account: " + accountID,
 		"Nonce: " + strings.ReplaceAll(challenge.UUID(), "-", ""),
 		"Issued at: " + challenge.IssuedAt.Format(layout),
 		"Expires at: " + challenge.ExpiresAt().Format(layout),

@@ -27,7 +27,7 @@ func (x *exchange) exportWallet() *reply {
 	}
 	rule := stampRule{
 		payload: activityPayload(account, "EXPORT_WALLET", parameters{TargetPublicKey: key.sent}),
-		signer:  x.anySession(account),
+		signer:  x.anySession(account, x.id),
 	}
 	if answer := x.requireStamp(rule); answer != nil {
 		return answer
@@ -46,7 +46,7 @@ func (x *exchange) exportWallet() *reply {
 		ID       string `json:"id"`
 		Envelope string `json:"encryptedWalletCredentials"`
 	}
-	return respond(http.StatusOK, exported{ID: account.ID, Envelope: envelope})
+	return respond(http.StatusOK, exported{ID: x.id, Envelope: envelope})
 }
 
 // mnemonic returns a valid twelve-word BIP-39 phrase that nobody could take for

@@ -80,7 +80,7 @@ func (x *exchange) newCode() *model.Code {
 
 // targetKey returns the key that a client seals this code to.
 func targetKey(code *model.Code) *walletkey.PrivateKey {
-	return deriveKey("otp " + code.Serial)
+	return model.DeriveKey("otp " + code.Serial)
 }
 
 // checkCodeIsLive refuses unless the credential has a code that is unused and has not expired.

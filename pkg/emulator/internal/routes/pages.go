@@ -5,6 +5,7 @@ import (
 	"iter"
 	"net/http"
 	"strconv"
+	"strings"
 
 	"gridauth/pkg/emulator/internal/model"
 	"gridauth/pkg/emulator/internal/store"
@@ -59,12 +60,18 @@ func passesFilter(wanted, value string) bool {
 type pageCursor struct {
 	next  store.Position
 	total int
+	// part is the first item of that position that has not been listed.
+	part int
 }
 
 const cursorFormat = "%d.%d.%d"
 
 func (c pageCursor) String() string {
-	return fmt.Sprintf(cursorFormat, c.next.Created, c.next.Serial, c.total)
+	text := fmt.Sprintf(cursorFormat, c.next.Created, c.next.Serial, c.total)
+	if c.part > 0 {
+		text += "_" + strconv.Itoa(c.part)
+	}
+	return text
 }
 
 // readCursor returns nil for the first page.
@@ -73,7 +80,11 @@ func (x *exchange) readCursor() (*pageCursor, *reply) {
 		return nil, nil
 	}
 	cursor := &pageCursor{}
-	_, err := fmt.Sscanf(x.query.Get("cursor"), cursorFormat, &cursor.next.Created, &cursor.next.Serial, &cursor.total)
+	text, part, hasPart := strings.Cut(x.query.Get("cursor"), "_")
+	_, err := fmt.Sscanf(text, cursorFormat, &cursor.next.Created, &cursor.next.Serial, &cursor.total)
+	if err == nil && hasPart {
+		cursor.part, err = strconv.Atoi(part)
+	}
 	if err != nil || cursor.next.Serial < 0 {
 		return nil, badField("cursor", "is not one that a page gave")
 	}
@@ -100,6 +111,14 @@ type listPage[T any] struct {
 
 // respondPage answers with the page of a list that the query asks for. view turns a position into its item.
 func respondPage[T any](x *exchange, span store.Span, items selection, view func(store.Position) T) *reply {
+	return respondPageOfParts(x, span, items, 1, func(position store.Position, _ int) T { return view(position) })
+}
+
+// respondPageOfParts is like respondPage, for a list that has several items at
+// each position, as a customer has an account for each currency.
+func respondPageOfParts[T any](
+	x *exchange, span store.Span, items selection, parts int, view func(position store.Position, part int) T,
+) *reply {
 	limit, refusal := x.readLimit()
 	if refusal != nil {
 		return refusal
@@ -113,18 +132,21 @@ func respondPage[T any](x *exchange, span store.Span, items selection, view func
 	}
 
 	page := listPage[T]{Data: []T{}}
-	var next store.Position
+	var following pageCursor
 	for position := range items(span) {
-		page.TotalCount++
-		if len(page.Data) < limit {
-			page.Data = append(page.Data, view(position))
-			continue
+		page.TotalCount += parts
+		for part := range parts {
+			switch {
+			case cursor != nil && position == cursor.next && part < cursor.part:
+				// The page before had this one.
+			case len(page.Data) < limit:
+				page.Data = append(page.Data, view(position, part))
+			case !page.HasMore:
+				page.HasMore = true
+				following = pageCursor{next: position, part: part}
+			}
 		}
-		if !page.HasMore {
-			page.HasMore = true
-			next = position
-		}
-		if cursor != nil {
+		if page.HasMore && cursor != nil {
 			break // The cursor has the total, so the rest need not be counted.
 		}
 	}
@@ -132,7 +154,8 @@ func respondPage[T any](x *exchange, span store.Span, items selection, view func
 		page.TotalCount = cursor.total
 	}
 	if page.HasMore {
-		page.NextCursor = pageCursor{next: next, total: page.TotalCount}.String()
+		following.total = page.TotalCount
+		page.NextCursor = following.String()
 	}
 	return respond(http.StatusOK, page)
 }

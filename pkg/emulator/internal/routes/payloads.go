@@ -25,6 +25,7 @@ type activity struct {
 
 // parameters has the fields of every activity that the emulator issues.
 type parameters struct {
+	Accounts          []walletAccount `json:"accounts,omitempty"`
 	APIKeyIDs         []string        `json:"apiKeyIds,omitempty"`
 	APIKeys           []apiKey        `json:"apiKeys,omitempty"`
 	AuthenticatorIDs  []string        `json:"authenticatorIds,omitempty"`
@@ -42,6 +43,24 @@ type parameters struct {
 	UserIDs           []string        `json:"userIds,omitempty"`
 	UserPhoneNumber   *string         `json:"userPhoneNumber,omitempty"`
 	Users             []turnkeyUser   `json:"users,omitempty"`
+	WalletID          string          `json:"walletId,omitempty"`
+}
+
+// A walletAccount is an address that an activity adds to a wallet.
+type walletAccount struct {
+	AddressFormat string `json:"addressFormat"`
+	Curve         string `json:"curve"`
+	Path          string `json:"path"`
+	PathFormat    string `json:"pathFormat"`
+}
+
+func ethereumAccount(index int) walletAccount {
+	return walletAccount{
+		AddressFormat: "ADDRESS_FORMAT_ETHEREUM",
+		Curve:         "CURVE_SECP256K1",
+		Path:          "m/44'/60'/0'/0/" + strconv.Itoa(index),
+		PathFormat:    "PATH_FORMAT_BIP32",
+	}
 }
 
 // An apiKey is an EVM wallet in an activity.

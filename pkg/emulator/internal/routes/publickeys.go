@@ -1,9 +1,6 @@
 package routes
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
-
 	"gridauth/pkg/emulator/internal/model"
 	"gridauth/pkg/walletkey"
 )
@@ -54,20 +51,7 @@ func (x *exchange) sessionKeyInBody() (clientKey, *reply) {
 	return x.sessionKey(body.ClientPublicKey)
 }
 
-// deriveKey returns the emulator's own key for a purpose. It is the same each time, so none is stored.
-func deriveKey(purpose string) *walletkey.PrivateKey {
-	scalar := sha256.Sum256([]byte("gridauth emulator " + purpose))
-	for {
-		key, err := walletkey.ParsePrivateKey(hex.EncodeToString(scalar[:]))
-		if err == nil {
-			return key
-		}
-		// About one hash in 2³² is too large to be a key.
-		scalar = sha256.Sum256(scalar[:])
-	}
-}
-
 // enclaveKey signs the targets of codes, and exports.
 func enclaveKey() *walletkey.PrivateKey {
-	return deriveKey("enclave")
+	return model.DeriveKey("enclave")
 }

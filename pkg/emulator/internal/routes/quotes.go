@@ -62,7 +62,12 @@ func (x *exchange) createQuote() *reply {
 		return badField("source.accountId", "must be a Global Account")
 	}
 	x.subject = account
+	source := account.AccountByID(body.Source.AccountID)
+	if refusal := checkOpen(source); refusal != nil {
+		return refusal
+	}
 	quote := x.newQuote(body)
+	quote.Currency = source.Currency
 
 	if body.Immediately {
 		const why = "cannot be used with a Global Account, whose spend needs a stamp"
@@ -134,9 +139,10 @@ func checkFunds(account *model.Account, quote *model.Quote) *reply {
 	if !account.HasWallet() {
 		return invalid("the source account has no wallet yet")
 	}
-	if quote.Cost() > account.Balance {
-		message := fmt.Sprintf("insufficient funds: the quote sends %d and the balance is %d, in millionths of a USDB",
-			quote.Cost(), account.Balance)
+	source := account.SourceOf(quote)
+	if quote.Cost() > source.Balance {
+		message := fmt.Sprintf("insufficient funds: the quote sends %d and the balance is %d, in millionths of a %s",
+			quote.Cost(), source.Balance, source.Code())
 		return refuse(http.StatusBadRequest, "INVALID_AMOUNT", message)
 	}
 	return nil
@@ -177,7 +183,8 @@ func (x *exchange) executeQuote() *reply {
 	case "EXPIRED":
 		return refuse(http.StatusBadRequest, "EXPIRED", "the quote has expired")
 	}
-	if refusal := x.checkStamp(quotePayload(account, quote), x.anySession(account)); refusal != nil {
+	source := account.SourceOf(quote)
+	if refusal := x.checkStamp(quotePayload(account, quote), x.anySession(account, source.ID)); refusal != nil {
 		return refusal
 	}
 	if x.December() {
@@ -188,8 +195,8 @@ func (x *exchange) executeQuote() *reply {
 
 	quote.Status = "COMPLETED"
 	quote.ExecutedAt = x.timestamp()
-	account.Balance = max(0, account.Balance-quote.Cost()) // The older protocols pay without the funds.
-	account.UpdatedAt = x.timestamp()
+	source.Balance = max(0, source.Balance-quote.Cost()) // The older protocols pay without the funds.
+	source.UpdatedAt = x.timestamp()
 	return respond(http.StatusOK, x.viewQuote(account, quote, "PROCESSING"))
 }
 

@@ -38,6 +38,7 @@ type walletInfo struct {
 }
 
 func (x *exchange) viewQuote(account *model.Account, quote *model.Quote, status string) quoteView {
+	source := account.SourceOf(quote)
 	view := quoteView{
 		ID:            quote.ID,
 		Status:        status,
@@ -46,20 +47,20 @@ func (x *exchange) viewQuote(account *model.Account, quote *model.Quote, status 
 		Destination:   quote.Destination,
 		Sending:       quote.Sending,
 		Receiving:     quote.Receiving,
-		Source:        quoteSource{Type: "ACCOUNT", AccountID: account.ID, CustomerID: account.Customer.ID},
-		From:          usdb(),
+		Source:        quoteSource{Type: "ACCOUNT", AccountID: source.ID, CustomerID: account.Customer.ID},
+		From:          stablecoin(source.Code()),
 		To:            usd(),
 		Rate:          1,
 		Fee:           includedFee(quote),
 		TransactionID: quote.TransactionID(),
 	}
 	if x.December() {
-		view.NetworkFee = &amount{Amount: quote.NetworkFee, Currency: usdb()}
+		view.NetworkFee = &amount{Amount: quote.NetworkFee, Currency: stablecoin(source.Code())}
 		// Grid promises no order of the instructions. This one is first so that a client that takes the first fails.
 		spark := walletInfo{
 			AccountType: "SPARK_WALLET",
 			Address:     "spark1emulatoronlyneversendmoneytothisaddress",
-			Asset:       usdb().Code,
+			Asset:       source.Code(),
 		}
 		view.Instructions = append(view.Instructions, paymentInstruction{Wallet: spark})
 	}
@@ -95,6 +96,7 @@ type transactionView struct {
 }
 
 func (x *exchange) viewTransaction(account *model.Account, quote *model.Quote) transactionView {
+	source := account.SourceOf(quote)
 	return transactionView{
 		ID:          quote.TransactionID(),
 		Status:      quote.StatusAt(x.now),
@@ -103,9 +105,9 @@ func (x *exchange) viewTransaction(account *model.Account, quote *model.Quote) t
 		CustomerID:  account.Customer.ID,
 		PlatformID:  account.Customer.PlatformID,
 		QuoteID:     quote.ID,
-		Source:      quoteSource{Type: "ACCOUNT", AccountID: account.ID},
+		Source:      quoteSource{Type: "ACCOUNT", AccountID: source.ID},
 		Destination: quote.Destination,
-		Sent:        amount{Amount: quote.Sending, Currency: usdb()},
+		Sent:        amount{Amount: quote.Sending, Currency: stablecoin(source.Code())},
 		Received:    amount{Amount: quote.Receiving, Currency: usd()},
 		Rate:        1,
 		Fee:         includedFee(quote),

@@ -16,6 +16,7 @@ type reply struct {
 	code    string
 	message string
 	fields  model.FieldErrors
+	keys    *blockingKeys
 }
 
 func (r *reply) isRefusal() bool {
@@ -28,7 +29,8 @@ func (r *reply) encode(settings model.Settings) []byte {
 		return r.body
 	}
 	type details struct {
-		Errors model.FieldErrors `json:"errors"`
+		Errors model.FieldErrors `json:"errors,omitempty"`
+		*blockingKeys
 	}
 	var body struct {
 		Status  int     `json:"status,omitempty"`
@@ -46,7 +48,7 @@ func (r *reply) encode(settings model.Settings) []byte {
 		body.Reason = r.message
 	}
 	if settings.December() {
-		body.Details.Errors = r.fields
+		body.Details = details{Errors: r.fields, blockingKeys: r.keys}
 	}
 	return toJSON(body)
 }

@@ -65,7 +65,7 @@ func (x *exchange) listSessions() *reply {
 	}
 	var active []model.AuthSession
 	for _, session := range account.Sessions {
-		if x.isActive(session) {
+		if x.isActive(session) && x.listedUnder(session.AccountID, x.query.Get("accountId")) {
 			active = append(active, session.AuthSession)
 		}
 	}
@@ -80,7 +80,7 @@ func (x *exchange) revokeSession() *reply {
 	}
 	rule := stampRule{
 		payload:        activityPayload(account, "DELETE_API_KEYS", parameters{APIKeyIDs: []string{session.ID}}),
-		signer:         x.anySession(account),
+		signer:         x.anySession(account, session.AccountID),
 		credentialType: session.Type,
 	}
 	if answer := x.requireStamp(rule); answer != nil {

@@ -76,18 +76,23 @@ func onlyKey(want, message string) signerCheck {
 	}
 }
 
-// anySession accepts the key of any active session of the account.
-func (x *exchange) anySession(account *model.Account) signerCheck {
+// walletsSession accepts the key of any active session of the wallet, whatever the settings.
+func (x *exchange) walletsSession(account *model.Account) signerCheck {
+	return x.anySession(account, "")
+}
+
+// anySession accepts the key of any active session that may stamp for one of the wallet's accounts.
+func (x *exchange) anySession(account *model.Account, accountID string) signerCheck {
 	return func(key string) *reply {
-		_, refusal := x.signingSession(account, key)
+		_, refusal := x.signingSession(account, accountID, key)
 		return refusal
 	}
 }
 
 // ownersSession accepts the key of an active session that is not an administrator's.
-func (x *exchange) ownersSession(account *model.Account) signerCheck {
+func (x *exchange) ownersSession(account *model.Account, accountID string) signerCheck {
 	return func(key string) *reply {
-		session, refusal := x.signingSession(account, key)
+		session, refusal := x.signingSession(account, accountID, key)
 		if refusal != nil {
 			return refusal
 		}
@@ -102,7 +107,7 @@ func (x *exchange) ownersSession(account *model.Account) signerCheck {
 // sessionOfAnother accepts the key of an active session that this credential did not open.
 func (x *exchange) sessionOfAnother(account *model.Account, credential *model.Credential) signerCheck {
 	return func(key string) *reply {
-		session, refusal := x.signingSession(account, key)
+		session, refusal := x.signingSession(account, credential.AccountID, key)
 		if refusal != nil {
 			return refusal
 		}
@@ -113,10 +118,12 @@ func (x *exchange) sessionOfAnother(account *model.Account, credential *model.Cr
 	}
 }
 
-// signingSession returns the active session of the account that has this key.
-func (x *exchange) signingSession(account *model.Account, key string) (*model.Session, *reply) {
+// signingSession returns the active session of the wallet that has this key, and
+// may stamp for the account with this id. If the id is empty, any of the wallet's may.
+func (x *exchange) signingSession(account *model.Account, accountID, key string) (*model.Session, *reply) {
 	for _, session := range account.Sessions {
-		if session.PublicKey == key && x.isActive(session) {
+		mayStamp := !x.StampPerAccount || passesFilter(accountID, session.AccountID)
+		if session.PublicKey == key && x.isActive(session) && mayStamp {
 			return session, nil
 		}
 	}

@@ -118,6 +118,10 @@ func customerRoutes() []Route {
 		},
 		{Method: "PATCH", Pattern: "/internal-accounts/*", handle: (*exchange).setPrivacy, signed: true},
 		{Method: "POST", Pattern: "/internal-accounts/*/export", handle: (*exchange).exportWallet, signed: true},
+		{
+			Method: "POST", Pattern: "/internal-accounts/*/provision", handle: (*exchange).provision,
+			since: model.December2026, signed: true,
+		},
 	}
 }
 
@@ -146,6 +150,8 @@ func controlRoutes() []Route {
 		{Method: "GET", Pattern: "/_emulator/faults", handle: (*exchange).listFaults, strict: true},
 		{Method: "POST", Pattern: "/_emulator/faults", handle: (*exchange).addFault, strict: true},
 		{Method: "DELETE", Pattern: "/_emulator/faults", handle: (*exchange).clearFaults, strict: true},
+		{Method: "GET", Pattern: "/_emulator/currencies", handle: (*exchange).listCurrencies, strict: true},
+		{Method: "POST", Pattern: "/_emulator/currencies", handle: (*exchange).addCurrency, strict: true},
 	}
 }
 

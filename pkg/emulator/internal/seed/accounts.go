@@ -10,25 +10,26 @@ import (
 	"gridauth/pkg/emulator/internal/model"
 )
 
-// seededAccounts returns the accounts of the origin's seed file. Their sessions begin now.
-func seededAccounts(origin model.Origin, now time.Time) ([]*model.Account, error) {
-	if origin.Seed == "" {
-		return nil, nil
-	}
-	entries, err := readAccounts(origin.Seed)
-	if err != nil {
-		return nil, err
-	}
+// A builder makes the accounts of one start.
+type builder struct {
+	origin   model.Origin
+	platform *model.Platform
+	// now is when seeded sessions begin, and what an age counts back from.
+	now time.Time
+}
+
+// seededAccounts returns the accounts of a seed file.
+func (b builder) seededAccounts(entries []accountEntry) ([]*model.Account, error) {
 	var accounts []*model.Account
 	lineOfID := map[string]int{}
 	for i, e := range entries {
-		account, err := buildAccount(e, origin.Protocol, fmt.Sprintf("seed%d", i+1), now)
+		account, err := b.buildAccount(e, fmt.Sprintf("seed%d", i+1))
 		if err != nil {
 			return nil, err
 		}
 		id := account.Customer.PlatformID
 		line := e.lineOf("platformCustomerId")
-		if isGeneratedName(id, origin.Accounts) {
+		if isGeneratedName(id, b.origin.Accounts) {
 			return nil, errorAtLine(line, "the emulator starts with a customer %q of its own", id)
 		}
 		if earlier, taken := lineOfID[id]; taken {
@@ -41,7 +42,7 @@ func seededAccounts(origin model.Origin, now time.Time) ([]*model.Account, error
 }
 
 // buildAccount makes the account of an entry. Its ids are derived from name, which is its place in the file.
-func buildAccount(e accountEntry, protocol model.Protocol, name string, now time.Time) (*model.Account, error) {
+func (b builder) buildAccount(e accountEntry, name string) (*model.Account, error) {
 	customer := model.Customer{
 		ID:         FixedID("Customer", name),
 		Type:       cmp.Or(e.constant("customerType"), model.Individual),
@@ -50,10 +51,10 @@ func buildAccount(e accountEntry, protocol model.Protocol, name string, now time
 		Phone:      e.text("phoneNumber"),
 		FullName:   e.text("fullName"),
 	}
-	balance, ok := e.number("balance", model.MaxAmount)
 	var problems model.FieldErrors
-	problems.CheckCustomer(customer, protocol)
-	problems.Require(ok, "balance", "must be a whole number of millionths of a USDB, such as 12500000 for 12.50")
+	problems.CheckCustomer(customer, b.platform.Protocol)
+	balance := e.balance(model.USDB, &problems)
+	created := e.time("createdAt", epoch(), b.now, &problems)
 	if problems != nil {
 		return nil, e.firstError(problems)
 	}
@@ -65,54 +66,62 @@ func buildAccount(e accountEntry, protocol model.Protocol, name string, now time
 		customer.Business = model.Object{"legalName": legalName}
 	}
 
-	account := model.NewAccount(FixedID("InternalAccount", name), customer, epoch())
+	account := model.NewAccount(FixedID("InternalAccount", name), customer, created)
+	b.openCurrencies(account)
 	account.Balance = balance
 	if customer.Email != "" {
 		account.Provision(FixedID("AuthMethod", name))
 	}
-	if err := addCredentials(account, e.credentials, protocol, name, now); err != nil {
+	if err := b.addCredentials(account, e.credentials, name); err != nil {
 		return nil, err
 	}
 
 	// Only December2026 has accounts with no wallet. Any wallet has a credential of its owner.
-	needsOwner := account.HasWallet() || protocol != model.December2026
+	needsOwner := account.HasWallet() || !b.platform.December()
 	if needsOwner && !slices.ContainsFunc(account.Credentials, (*model.Credential).IsOwners) {
 		return nil, errorAtLine(e.lineOf("credentials"),
 			"the account needs an email, or a credential that is the owner's")
+	}
+	if err := b.addDelegatedKeys(account, e.delegatedKeys, name); err != nil {
+		return nil, err
+	}
+	if err := b.fillCurrencies(account, e.currencies); err != nil {
+		return nil, err
 	}
 	return account, nil
 }
 
 // addCredentials gives an account the credentials that its entry lists, and their sessions.
-func addCredentials(
-	account *model.Account, entries []entry, protocol model.Protocol, accountName string, now time.Time,
-) error {
+func (b builder) addCredentials(account *model.Account, entries []entry, accountName string) error {
 	// The customer's email has already given the account an EMAIL_OTP credential. The
 	// owner's first entry of that type describes that one, and does not add another.
 	fromEmail := account.OwnersCredential(model.EmailOTP)
 
 	for i, e := range entries {
 		name := fmt.Sprintf("%s-%d", accountName, i+1)
-		credential, err := buildCredential(e, protocol, account, name)
+		credential, err := b.buildCredential(e, account, name)
 		if err != nil {
 			return err
 		}
 		switch {
 		case fromEmail != nil && credential.Type == model.EmailOTP && credential.IsOwners():
 			fromEmail.Nickname = credential.Nickname
+			fromEmail.AccountID = credential.AccountID
+			fromEmail.CreatedAt = credential.CreatedAt
+			fromEmail.UpdatedAt = credential.CreatedAt
 			credential = fromEmail
 			fromEmail = nil
 		case isDuplicate(account, credential):
 			return errorAtLine(e.lineOf("type"), "the account already has this %s credential", credential.Type)
 		default:
-			account.AddCredential(credential, FixedID("AuthMethod", name), epoch())
+			account.AddCredential(credential, FixedID("AuthMethod", name), credential.CreatedAt)
 		}
 
 		sessions, _ := e.number("sessions", maxSessions) // buildCredential has checked it.
 		for n := range sessions {
 			id := FixedID("Session", fmt.Sprintf("%s-%d", name, n))
 			const noKey = "" // Nobody can stamp with a seeded session.
-			session := model.NewSession(id, credential, noKey, now, model.DefaultSessionLife)
+			session := model.NewSession(id, credential, noKey, b.now, model.DefaultSessionLife)
 			account.Sessions = append(account.Sessions, session)
 		}
 	}

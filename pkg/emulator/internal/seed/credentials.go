@@ -12,11 +12,13 @@ import (
 )
 
 // buildCredential makes the credential of an entry. What the entry leaves out is derived from name.
-func buildCredential(e entry, protocol model.Protocol, account *model.Account, name string) (*model.Credential, error) {
+func (b builder) buildCredential(e entry, account *model.Account, name string) (*model.Credential, error) {
 	credential := &model.Credential{
 		AuthMethod: model.AuthMethod{Type: e.constant("type"), AdminReference: e.text("adminReference")},
 	}
-	problems := checkCredential(e, credential, protocol, account)
+	problems := checkCredential(e, credential, b.platform.Protocol, account)
+	credential.AccountID = b.madeOn(e, account, &problems)
+	credential.CreatedAt = e.time("createdAt", account.CreatedAt, b.now, &problems)
 	if problems != nil {
 		return nil, e.firstError(problems)
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 
@@ -32,21 +33,14 @@ type schema struct {
 	what string
 	// scalars are the fields that have a single value.
 	scalars []string
-	// list is the field that has a list, if there is one.
-	list string
-}
-
-func (s schema) fieldNames() []string {
-	if s.list == "" {
-		return s.scalars
-	}
-	return slices.Concat(s.scalars, []string{s.list})
+	// lists are the fields that have a list.
+	lists []string
 }
 
 // readEntry reads a mapping that must fit the schema. A field that is null is left out.
 func readEntry(node *yaml.Node, s schema) (entry, error) {
 	result := entry{line: node.Line, fields: map[string]*yaml.Node{}}
-	names := s.fieldNames()
+	names := slices.Concat(s.scalars, s.lists)
 	node = followAlias(node)
 	if node.Kind != yaml.MappingNode {
 		return entry{}, errorAtLine(result.line, "%s must be a mapping, of %s", s.what, strings.Join(names, ", "))
@@ -62,9 +56,9 @@ func readEntry(node *yaml.Node, s schema) (entry, error) {
 			return entry{}, errorAtLine(line, "%s is given twice", name)
 		case value.ShortTag() == "!!null":
 			continue
-		case name == s.list && value.Kind != yaml.SequenceNode:
+		case slices.Contains(s.lists, name) && value.Kind != yaml.SequenceNode:
 			return entry{}, errorAtLine(line, "%s must be a list", name)
-		case name != s.list && value.Kind != yaml.ScalarNode:
+		case slices.Contains(s.scalars, name) && value.Kind != yaml.ScalarNode:
 			return entry{}, errorAtLine(line, "%s must be a single value", name)
 		}
 		result.fields[name] = value
@@ -100,6 +94,38 @@ func (e entry) number(name string, limit int64) (n int64, ok bool) {
 	}
 	n, err := strconv.ParseInt(strings.ReplaceAll(text, "_", ""), 10, 64)
 	return n, err == nil && n >= 0 && n <= limit
+}
+
+// balance returns the field of that name, which is in millionths of a currency.
+func (e entry) balance(code string, problems *model.FieldErrors) int64 {
+	balance, ok := e.number("balance", model.MaxAmount)
+	problems.Require(ok, "balance", "must be a whole number of millionths of a "+code+", such as 12500000 for 12.50")
+	return balance
+}
+
+// boolean returns a field's value, or fallback if the field is absent.
+func (e entry) boolean(name string, fallback bool, problems *model.FieldErrors) bool {
+	switch strings.ToLower(e.text(name)) {
+	case "":
+		return fallback
+	case "true", "yes", "on":
+		return true
+	case "false", "no", "off":
+		return false
+	}
+	problems.Add(name, "must be true or false")
+	return fallback
+}
+
+// time returns a field's value, or fallback if the field is absent. An age, such as 10m, counts back from now.
+func (e entry) time(name string, fallback, now time.Time, problems *model.FieldErrors) time.Time {
+	if e.text(name) == "" {
+		return fallback
+	}
+	parsed, ok := parseTime(e.text(name), now)
+	problems.Require(ok, name, "must be an age such as 10m or 3d, a date such as 2026-01-05, "+
+		"or a time such as 2026-01-05T09:00:00Z")
+	return parsed.UTC().Truncate(time.Second)
 }
 
 func (e entry) list(name string) []*yaml.Node {

@@ -14,80 +14,117 @@ import (
 
 // With YAML's aliases a small file can stand for any number of things, so these are limited.
 const (
-	maxCredentials = 100             // of one account
-	maxSessions    = 100             // of one credential
-	maxItems       = 5 * MaxAccounts // credentials and sessions in all
+	maxList     = 100             // items in a list of one account
+	maxSessions = 100             // of one credential
+	maxItems    = 5 * MaxAccounts // credentials, sessions and delegated keys in all
 )
 
-// An accountEntry is an account in a seed file, with its credentials.
+// A file is a seed that has the right form. Its values are yet to be checked.
+type file struct {
+	documents []entry
+	accounts  []accountEntry
+}
+
+// An accountEntry is an account in a seed file, with the entries of its lists.
 type accountEntry struct {
 	entry
-	credentials []entry
+	credentials   []entry
+	delegatedKeys []entry
+	currencies    []entry
 }
 
 // CheckSyntax checks that text has the form of a seed file. It does not check the values.
 func CheckSyntax(text string) error {
-	_, err := readAccounts(text)
+	_, err := readFile(text)
 	return err
 }
 
-func readAccounts(text string) ([]accountEntry, error) {
+func readFile(text string) (file, error) {
 	root, err := readDocument(text)
 	if err != nil {
-		return nil, err
+		return file{}, err
 	}
-	top, err := readEntry(root, schema{what: "a seed", list: "accounts"})
+	top, err := readEntry(root, schema{
+		what:    "a seed",
+		scalars: []string{"listPerAccount", "stampPerAccount"},
+		lists:   []string{"accounts"},
+	})
 	if err != nil {
-		return nil, err
+		return file{}, err
 	}
-	var accounts []accountEntry
+	seed := file{documents: []entry{top}}
 	items := 0
 	for _, node := range top.list("accounts") {
 		account, err := readAccount(node)
 		if err != nil {
-			return nil, err
+			return file{}, err
 		}
-		accounts = append(accounts, account)
+		seed.accounts = append(seed.accounts, account)
 		items += account.countItems()
-		if len(accounts) > MaxAccounts || items > maxItems || len(account.credentials) > maxCredentials {
-			return nil, errorAtLine(account.line, "a seed has at most 100,000 accounts, 100 credentials in each, "+
-				"and 500,000 credentials and sessions in all")
+		if len(seed.accounts) > MaxAccounts || items > maxItems {
+			return file{}, errorAtLine(account.line, "a seed has at most 100,000 accounts, "+
+				"and 500,000 credentials, sessions and delegated keys in all")
 		}
 	}
-	return accounts, nil
+	return seed, nil
 }
 
 func readAccount(node *yaml.Node) (accountEntry, error) {
-	accountSchema := schema{
-		what:    "an account",
-		scalars: []string{"email", "platformCustomerId", "fullName", "phoneNumber", "customerType", "balance"},
-		list:    "credentials",
-	}
-	credentialSchema := schema{
-		what: "a credential",
+	fields, err := readEntry(node, schema{
+		what: "an account",
 		scalars: []string{
-			"type", "nickname", "sessions", "adminReference", "email", "address", "subject", "issuer", "audience",
+			"email", "platformCustomerId", "fullName", "phoneNumber", "customerType", "balance", "createdAt",
 		},
-	}
-
-	fields, err := readEntry(node, accountSchema)
+		lists: []string{"credentials", "delegatedKeys", "currencies"},
+	})
 	if err != nil {
 		return accountEntry{}, err
 	}
 	account := accountEntry{entry: fields}
-	for _, item := range fields.list("credentials") {
-		credential, err := readEntry(item, credentialSchema)
-		if err != nil {
-			return accountEntry{}, err
-		}
-		account.credentials = append(account.credentials, credential)
+	account.credentials, err = readList(fields, "credentials", schema{
+		what: "a credential",
+		scalars: []string{
+			"type", "nickname", "sessions", "adminReference", "email", "address", "subject", "issuer", "audience",
+			"createdAt", "currency",
+		},
+	})
+	if err != nil {
+		return accountEntry{}, err
 	}
-	return account, nil
+	account.delegatedKeys, err = readList(fields, "delegatedKeys", schema{
+		what:    "a delegated key",
+		scalars: []string{"cardId", "agentId", "nickname", "status", "createdAt", "currency"},
+	})
+	if err != nil {
+		return accountEntry{}, err
+	}
+	account.currencies, err = readList(fields, "currencies", schema{
+		what:    "a currency",
+		scalars: []string{"code", "balance", "waiting"},
+	})
+	return account, err
 }
 
-// countItems returns how many credentials and sessions the account has.
+// readList reads the entries of one of an account's lists.
+func readList(account entry, name string, s schema) ([]entry, error) {
+	nodes := account.list(name)
+	if len(nodes) > maxList {
+		return nil, errorAtLine(account.lineOf(name), "an account has at most %d %s", maxList, name)
+	}
+	var entries []entry
+	for _, node := range nodes {
+		item, err := readEntry(node, s)
+		if err != nil {
+			return nil, err
+		}
+		entries = append(entries, item)
+	}
+	return entries, nil
+}
+
+// countItems returns how many credentials, sessions and delegated keys the account has.
 func (e accountEntry) countItems() int {
-	count := len(e.credentials)
+	count := len(e.credentials) + len(e.delegatedKeys)
 	for _, credential := range e.credentials {
 		// A number that is out of range gets its own error later.
 		sessions, _ := credential.number("sessions", maxSessions)

@@ -6,6 +6,7 @@
 package seed
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
@@ -19,24 +20,47 @@ const MaxAccounts = 100_000
 
 // Start returns a new emulator's state.
 func Start(origin model.Origin) (*model.Snapshot, error) {
-	now := time.Now().UTC().Truncate(time.Second)
-	seeded, err := seededAccounts(origin, now)
+	b, seeded, err := buildSeed(origin)
 	if err != nil {
 		return nil, err
 	}
 	generated := generate(origin.Protocol, origin.Accounts)
-	snapshot := &model.Snapshot{
-		Platform: model.Platform{Settings: origin.Settings, Challenges: map[string]*model.Challenge{}},
-		Accounts: append(generated, seeded...),
+	for _, account := range generated {
+		b.openCurrencies(account)
+		if err := b.fillCurrencies(account, nil); err != nil {
+			return nil, err
+		}
 	}
+	snapshot := &model.Snapshot{Platform: *b.platform, Accounts: append(generated, seeded...)}
+	// The store takes accounts fastest in the order that it lists them.
+	slices.SortStableFunc(snapshot.Accounts, func(x, y *model.Account) int { return x.CreatedAt.Compare(y.CreatedAt) })
 	snapshot.AssignSerials()
 	return snapshot, nil
 }
 
 // Check returns the error that [Start] would, without generating any account.
 func Check(origin model.Origin) error {
-	_, err := seededAccounts(origin, time.Time{})
+	_, _, err := buildSeed(origin)
 	return err
+}
+
+// buildSeed makes the platform, and the accounts of the origin's seed file.
+func buildSeed(origin model.Origin) (builder, []*model.Account, error) {
+	var seed file
+	if origin.Seed != "" {
+		var err error
+		seed, err = readFile(origin.Seed)
+		if err != nil {
+			return builder{}, nil, err
+		}
+	}
+	platform, err := newPlatform(origin, seed)
+	if err != nil {
+		return builder{}, nil, err
+	}
+	b := builder{origin: origin, platform: platform, now: time.Now().UTC().Truncate(time.Second)}
+	accounts, err := b.seededAccounts(seed.accounts)
+	return b, accounts, err
 }
 
 // OriginOf works out how a snapshot started, which version 1 of the stored format did not record.

@@ -26,7 +26,7 @@ type databaseTable struct {
 
 // useDatabase opens the database, runs use in a transaction, and closes it at
 // once, since other processes may be waiting for it.
-func useDatabase(ctx context.Context, path string, writes bool, use func(*State)) error {
+func useDatabase(ctx context.Context, path string, writes bool, use func(*State) error) error {
 	// Reading a file that was cut short is a memory fault. This makes it a panic, which can be recovered.
 	previous := debug.SetPanicOnFault(true)
 	defer debug.SetPanicOnFault(previous)
@@ -48,7 +48,7 @@ func useDatabase(ctx context.Context, path string, writes bool, use func(*State)
 		return table.err
 	}
 	state := newState(platform, table, table.readOrigin)
-	use(state)
+	table.fail(use(state))
 	if writes {
 		state.save()
 		table.commit(platform)

@@ -14,21 +14,29 @@ import (
 	"gridauth/pkg/statefile"
 )
 
-// formatVersion is that of the stored state. In version 1 the state file was a
-// [model.Snapshot]. In version 2 it is a [fileHeader], and the state is in a
-// database beside it. The file is kept so that an older release can tell that it is newer.
-const formatVersion = 2
+// The versions of the stored state. In version 1 the state file was a [model.Snapshot].
+const (
+	// In databaseVersion the state file is a [fileHeader], and the state is in a
+	// database beside it. The file is kept so that an older release can tell that it is newer.
+	databaseVersion = 2
+	// currenciesVersion adds several currencies, which an older release would drop.
+	// A state has this version only once it has them.
+	currenciesVersion = 3
+)
 
 const databaseKind = "bbolt"
 
-// A fileHeader is a state file of version 2.
+// A fileHeader is a state file of version 2 or 3.
 type fileHeader struct {
 	// Database is always databaseKind.
 	Database string `json:"database"`
+	// Currencies is set in currenciesVersion.
+	Currencies bool `json:"currencies,omitempty"`
 }
 
-// A fileContent is a state file of either version.
+// A fileContent is a state file of any version.
 type fileContent struct {
+	header fileHeader
 	// version1 is nil if the state is in the database.
 	version1  *model.Snapshot
 	decodeErr error
@@ -37,9 +45,8 @@ type fileContent struct {
 // UnmarshalJSON never fails. It keeps its error for Validate, so that a file from
 // a newer release is reported as newer, and not as damaged.
 func (c *fileContent) UnmarshalJSON(data []byte) error {
-	var header fileHeader
-	c.decodeErr = json.Unmarshal(data, &header)
-	if header.Database == databaseKind {
+	c.decodeErr = json.Unmarshal(data, &c.header)
+	if c.header.Database == databaseKind {
 		return nil
 	}
 	c.version1 = &model.Snapshot{}
@@ -73,7 +80,7 @@ func (d *diskState) databasePath() string {
 }
 
 func (d *diskState) stateFile() statefile.File[fileContent] {
-	return statefile.File[fileContent]{Path: d.path, Version: formatVersion}
+	return statefile.File[fileContent]{Path: d.path, Version: currenciesVersion}
 }
 
 // canSetAside reports whether err is damage that may be mended by starting afresh.
@@ -114,7 +121,13 @@ func (d *diskState) runOnce(ctx context.Context, writes bool, use func(*State)) 
 		return err
 	}
 	if content != nil && content.version1 == nil {
-		return useDatabase(ctx, d.databasePath(), writes, use)
+		return useDatabase(ctx, d.databasePath(), writes, func(state *State) error {
+			use(state)
+			if writes && headerOf(state.Platform) != content.header {
+				return d.writeHeader(state.Platform)
+			}
+			return nil
+		})
 	}
 
 	snapshot, origin, err := d.firstSnapshot(content)
@@ -165,8 +178,21 @@ func (d *diskState) replace(snapshot *model.Snapshot, origin model.Origin) error
 	if err := createDatabase(d.databasePath(), snapshot, origin); err != nil {
 		return fmt.Errorf("writing %s: %w", d.databasePath(), err)
 	}
-	file := statefile.File[fileHeader]{Path: d.path, Version: formatVersion}
-	return file.Write(&fileHeader{Database: databaseKind})
+	return d.writeHeader(&snapshot.Platform)
+}
+
+func headerOf(platform *model.Platform) fileHeader {
+	return fileHeader{Database: databaseKind, Currencies: len(platform.OtherCurrencies) > 0}
+}
+
+// writeHeader writes the state file, with the oldest version that can hold the platform.
+func (d *diskState) writeHeader(platform *model.Platform) error {
+	header := headerOf(platform)
+	file := statefile.File[fileHeader]{Path: d.path, Version: databaseVersion}
+	if header.Currencies {
+		file.Version = currenciesVersion
+	}
+	return file.Write(&header)
 }
 
 // setAside renames both files, since neither is of use without the other.

@@ -62,10 +62,10 @@ func (s *State) AccountWith(id string) *model.Account {
 	return accounts[0]
 }
 
-// Account returns the account with this id, or nil.
+// Account returns the customer and wallet that have an account with this id, or nil.
 func (s *State) Account(id string) *model.Account {
 	account := s.AccountWith(id)
-	if id == "" || account.ID != id {
+	if id == "" || account.AccountByID(id) == nil {
 		return nil
 	}
 	return account

@@ -1,0 +1,44 @@
+package seed
+
+import (
+	"strconv"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// parseTime reads an age, or a date or a time in any of YAML's forms. One with no zone is in UTC.
+func parseTime(text string, now time.Time) (time.Time, bool) {
+	if age, ok := parseAge(strings.TrimSuffix(text, " ago")); ok {
+		return now.Add(-age), true
+	}
+	var parsed time.Time
+	node := yaml.Node{Kind: yaml.ScalarNode, Tag: "!!timestamp", Value: text}
+	if err := node.Decode(&parsed); err == nil {
+		return parsed, isWritable(parsed)
+	}
+	// YAML allows these too, and Python and Ruby write them, but the parser lacks them.
+	for _, layout := range []string{"2006-01-02T15:04:05", "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05 Z07:00"} {
+		if parsed, err := time.Parse(layout, text); err == nil {
+			return parsed, isWritable(parsed)
+		}
+	}
+	return time.Time{}, false
+}
+
+// isWritable reports whether a time is one that Grid could show.
+func isWritable(t time.Time) bool {
+	year := t.UTC().Year()
+	return year >= 1970 && year <= 9999
+}
+
+// parseAge reads a duration such as 1h30m, or a number of days such as 3d.
+func parseAge(text string) (time.Duration, bool) {
+	if number, inDays := strings.CutSuffix(text, "d"); inDays {
+		days, err := strconv.ParseUint(number, 10, 16)
+		return time.Duration(days) * 24 * time.Hour, err == nil
+	}
+	age, err := time.ParseDuration(text)
+	return age, err == nil && age >= 0
+}
