@@ -7,8 +7,6 @@ package resolve
 import (
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"gridauth/cmd/internal/input"
 	"gridauth/pkg/grid"
 )
@@ -17,7 +15,7 @@ import (
 type Names struct {
 	// ID matches as [IsID] says.
 	ID string
-	// Nickname matches in any letter case.
+	// Nickname matches by [input.SameName].
 	Nickname string
 	// Type matches as Grid spells it, or as [TypeName] does.
 	Type grid.CredentialType
@@ -43,7 +41,7 @@ func Match[T any](all []T, ref string, namesOf func(T) Names) []T {
 func (n Names) Include(ref string) bool {
 	isType := n.Type != "" && n.Type == ParseType(ref)
 	isReference := n.Reference != "" && n.Reference == ref
-	return IsID(n.ID, ref) || isNickname(n.Nickname, ref) || isType || isReference
+	return IsID(n.ID, ref) || input.SameName(n.Nickname, ref) || isType || isReference
 }
 
 // IsID reports whether ref is id: whole, as its bare UUID, or as a short id.
@@ -67,12 +65,6 @@ func isWholeID(ref string) bool {
 	return ok
 }
 
-func isNickname(nickname, ref string) bool {
-	nickname = norm.NFC.String(input.Trim(nickname))
-	ref = norm.NFC.String(input.Trim(ref))
-	return nickname != "" && strings.EqualFold(nickname, ref)
-}
-
 // TypeName is a type as it is typed: email-otp for EMAIL_OTP.
 func TypeName(t grid.CredentialType) string {
 	return strings.ToLower(strings.ReplaceAll(string(t), "_", "-"))
@@ -80,7 +72,8 @@ func TypeName(t grid.CredentialType) string {
 
 // ParseType is the reverse of [TypeName].
 func ParseType(s string) grid.CredentialType {
-	return grid.CredentialType(strings.ToUpper(strings.ReplaceAll(input.Trim(s), "-", "_")))
+	name := input.Trim(input.WithoutInvisible(s))
+	return grid.CredentialType(strings.ToUpper(strings.ReplaceAll(name, "-", "_")))
 }
 
 // where returns those of all that fit.
