@@ -179,6 +179,9 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 
 // mayActAtOnce reports a request that Grid might have granted with no stamp, for all that the client knows.
 func mayActAtOnce(s step) bool {
+	if strings.HasSuffix(s.operation, "/provision") {
+		return true
+	}
 	return s.operation == "PATCH /customers/{id}" || strings.HasSuffix(s.operation, "/verify") && !s.sealsCode
 }
 
@@ -186,7 +189,8 @@ func mayActAtOnce(s step) bool {
 func exceptions(f flow, x fault, s step) []int {
 	spoils := x.kind != delay && x.kind != expiry
 	newRoute := strings.Contains(s.operation, "/delegated-keys") && s.role == reads || s.operation == "PATCH /auth/credentials/{id}" ||
-		s.operation == "POST /auth/admin-credentials" && !s.answers
+		s.operation == "POST /auth/admin-credentials" && !s.answers ||
+		strings.HasSuffix(s.operation, "/provision") && !s.answers
 	switch {
 	case f.is("otp send", "accounts show") && strings.HasPrefix(s.operation, "GET /customers"):
 		return []int{0} // the customer is only to be named

@@ -76,6 +76,8 @@ const (
 	aQuote = "{quote}"
 	// onAnotherDevice, as a step of a set-up, logs in elsewhere.
 	onAnotherDevice = "(another device logs in)"
+	// aNewCurrency, as a step, gives the wallet an account that waits.
+	aNewCurrency = "(a new currency)"
 	// noWallet, as a step, turns to a new account that has no wallet.
 	noWallet = "(an account with no wallet)"
 )
@@ -119,6 +121,10 @@ func flows(protocol emulator.Protocol) []flow {
 			command: "lockdown passkey -y --report report.json", setUp: []string{onAnotherDevice, login, addPasskey},
 			state: credentialsState, only: emulator.December2026, everyday: emulator.December2026,
 		},
+		{
+			command: "accounts provision", setUp: []string{login, aNewCurrency},
+			state: balanceState, only: emulator.December2026,
+		},
 		{command: "accounts show", setUp: []string{login}},
 		{command: "oauth nonce"},
 		{command: "accounts create --email new@example.com", state: accountsState},
@@ -157,6 +163,8 @@ func (f *flow) prepare(t *testing.T, config emulator.Config) (w *world, tookEffe
 			w.elsewhere().ok(login)
 		case step == noWallet:
 			w = w.turnTo(`{"customerType":"INDIVIDUAL"}`)
+		case step == aNewCurrency:
+			check(w.emulator.AddCurrency(w.Context(), "OUSD"))
 		case step == aBusiness:
 			w = w.turnTo(business)
 		case step == aQuote:

@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -121,16 +122,24 @@ func (s *signing) withLiveSession(ctx context.Context, try func() error) error {
 // Grid does not promise to take a session of another of the wallet's accounts, so
 // then a login on this one is what is missing.
 func (s *signing) explainRefusal(ctx context.Context, refusal error) error {
+	a := s.account
 	e, _ := errors.AsType[*grid.Error](refusal)
-	if !s.borrows() || !e.Stamped || e.Status == http.StatusNotFound {
+	sessionsAccount := cmp.Or(s.signer.Grid.AccountID, s.locked.AccountID)
+	if sessionsAccount == a.ID() || !e.Stamped || e.Status == http.StatusNotFound {
 		return refusal
 	}
-	err := s.account.noSession(ctx, s.need)
-	if missing, ok := errors.AsType[*NoSessionError](err); ok {
-		missing.Reason = "this account needs a login of its own, since the session of " +
-			s.locked.AccountID + " did not do; " + refusal.Error()
+	err := a.noSession(ctx, s.need)
+	missing, ok := errors.AsType[*NoSessionError](err)
+	if !ok {
+		return err
 	}
-	return err
+	missing.Reason = "this account needs a login of its own, since the session of " + sessionsAccount +
+		" did not do; " + refusal.Error()
+	isOwn := func(c grid.Credential) bool { return c.AccountID == a.ID() }
+	if own := filter(missing.Logins, isOwn); len(own) > 0 {
+		missing.Logins = own
+	}
+	return missing
 }
 
 // stamp is the [grid.Signer] of every flow, and the only code that makes a stamp.
