@@ -58,10 +58,11 @@ func (d Directory) accountFromList(ctx context.Context, id string) ([]view.Accou
 
 // AccountsOf returns the Global Accounts of customers. It takes a request for each customer.
 func (d Directory) AccountsOf(ctx context.Context, customers []grid.Customer) ([]view.Account, error) {
-	perCustomer, err := fetchEach(ctx, customers, func(ctx context.Context, owner grid.Customer) ([]view.Account, error) {
+	accountsOf := func(ctx context.Context, owner grid.Customer) ([]view.Account, error) {
 		accounts, err := d.fetchAccounts(ctx, owner.ID)
 		return ownedBy(owner, accounts), err
-	})
+	}
+	perCustomer, err := fetchEach(ctx, d.workers(), customers, accountsOf)
 	if err != nil {
 		return nil, err
 	}

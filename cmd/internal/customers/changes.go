@@ -52,7 +52,7 @@ func (d Directory) fetchChanges(ctx context.Context, from index.Checkpoint) (cha
 	}
 
 	filter := grid.CustomerFilter{UpdatedAfter: from.Since, WithDeleted: true}
-	for customer, err := range scan.Customers(ctx, d.Client, filter, d.showProgress) {
+	for customer, err := range scan.Customers(ctx, d.Client, filter, d.workers(), d.showProgress) {
 		if grid.Refused(err, http.StatusBadRequest) {
 			return changes{}, errStaleIndex // This Grid does not take the filter.
 		}

@@ -13,6 +13,7 @@
 package customers
 
 import (
+	"cmp"
 	"context"
 	"iter"
 
@@ -35,6 +36,12 @@ type Directory struct {
 	Index index.File
 	// ReadOnly keeps a search from updating the index.
 	ReadOnly bool
+	// Concurrency, if set, is the most requests that a lookup has under way at once.
+	Concurrency int
+}
+
+func (d Directory) workers() int {
+	return cmp.Or(d.Concurrency, scan.Workers)
 }
 
 // Collect returns up to limit items, or all of them if limit is 0. With an
@@ -55,11 +62,11 @@ func Collect[T any](items iter.Seq2[T, error], limit int) ([]T, error) {
 
 // fetchEach calls fetch for every item, several at a time. The results are in the order of the items.
 func fetchEach[Item, Result any](
-	ctx context.Context, items []Item, fetch func(context.Context, Item) (Result, error),
+	ctx context.Context, workers int, items []Item, fetch func(context.Context, Item) (Result, error),
 ) ([]Result, error) {
 	results := make([]Result, len(items))
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(scan.Workers)
+	group.SetLimit(workers)
 	for i, item := range items {
 		group.Go(func() error {
 			result, err := fetch(ctx, item)
@@ -87,5 +94,5 @@ func (d Directory) showProgress(done, total int) {
 
 // allCustomers yields every customer once, in no particular order.
 func (d Directory) allCustomers(ctx context.Context) iter.Seq2[grid.Customer, error] {
-	return scan.Customers(ctx, d.Client, grid.CustomerFilter{}, d.showProgress)
+	return scan.Customers(ctx, d.Client, grid.CustomerFilter{}, d.workers(), d.showProgress)
 }

@@ -92,7 +92,7 @@ func (d Directory) findOwners(ctx context.Context, list *ownerList) error {
 // out those whom Grid does not have, or has deleted. With an error it also
 // returns the customers that did arrive.
 func (d Directory) fetchCustomers(ctx context.Context, ids []string) ([]grid.Customer, error) {
-	replies, err := fetchEach(ctx, ids, func(ctx context.Context, id string) (grid.Customer, error) {
+	replies, err := fetchEach(ctx, d.workers(), ids, func(ctx context.Context, id string) (grid.Customer, error) {
 		customer, err := d.Client.Customer(ctx, id)
 		if grid.Refused(err, http.StatusNotFound) {
 			return grid.Customer{}, nil

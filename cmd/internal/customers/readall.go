@@ -79,7 +79,7 @@ func (d Directory) readCustomers(
 ) (fullRead, error) {
 	var all fullRead
 	tracker := newChangeTracker()
-	for customer, err := range scan.Customers(ctx, d.Client, grid.CustomerFilter{}, progress) {
+	for customer, err := range scan.Customers(ctx, d.Client, grid.CustomerFilter{}, d.workers(), progress) {
 		if err != nil {
 			return fullRead{}, err
 		}

@@ -57,7 +57,7 @@ func (d Directory) searchIndex(ctx context.Context, q query.Query, wanted func(q
 		if !cheaperOneByOne(len(withoutAccounts), result.total) {
 			return indexResult{}, errStaleIndex
 		}
-		completed, err := fetchEach(ctx, withoutAccounts, d.addAccounts)
+		completed, err := fetchEach(ctx, d.workers(), withoutAccounts, d.addAccounts)
 		if err != nil {
 			return indexResult{}, err
 		}

@@ -21,7 +21,7 @@ import (
 )
 
 const (
-	// Workers is the most requests that a scan has under way at once.
+	// Workers is how many requests a scan has under way at once, unless the user has set a limit.
 	Workers = 32
 	// PageSize is how many customers one request returns.
 	PageSize = 100
@@ -39,15 +39,18 @@ var errCannotSplit = errors.New("the list cannot be split by time")
 // Customers yields each customer who passes filter once, in no particular order.
 // An error ends the sequence. The caller must not set the filter's times of creation.
 //
+// At most workers requests are under way at once.
+//
 // After each page, progress is told how many customers have come and how many
 // there are. The total is 0 if Grid does not give it.
 func Customers(
-	ctx context.Context, client *grid.Client, filter grid.CustomerFilter, progress func(done, total int),
+	ctx context.Context, client *grid.Client, filter grid.CustomerFilter, workers int, progress func(done, total int),
 ) iter.Seq2[grid.Customer, error] {
 	return func(yield func(grid.Customer, error) bool) {
 		s := &scanner{
 			client:   client,
 			filter:   filter,
+			workers:  workers,
 			progress: progress,
 			yield:    yield,
 			seen:     map[string]bool{},
@@ -66,6 +69,7 @@ func Customers(
 type scanner struct {
 	client   *grid.Client
 	filter   grid.CustomerFilter
+	workers  int
 	progress func(done, total int)
 	yield    func(grid.Customer, error) bool
 
@@ -140,7 +144,7 @@ func (s *scanner) readInWindows(ctx context.Context) error {
 	running := 0
 	hasSplit := false
 	for len(waiting) > 0 || running > 0 {
-		for len(waiting) > 0 && running < Workers {
+		for len(waiting) > 0 && running < s.workers {
 			startReader(waiting[0], s.windowLimit(hasSplit))
 			waiting = waiting[1:]
 			running++
@@ -177,7 +181,7 @@ func (s *scanner) windowLimit(hasSplit bool) int {
 	}
 	const windowsPerWorker = 2
 	customers := max(s.total, len(s.seen))
-	return max(minWindowLimit, customers/(windowsPerWorker*Workers))
+	return max(minWindowLimit, customers/(windowsPerWorker*s.workers))
 }
 
 // readWindow yields the pages of w. If w has more than limit customers, it stops

@@ -144,7 +144,7 @@ func (f *fake) scan(ctx context.Context, t *testing.T, stopAt int) (got int, err
 	}
 	seen := map[string]bool{}
 	reported := 0
-	for c, err := range Customers(ctx, client, grid.CustomerFilter{}, func(done, _ int) { reported = done }) {
+	for c, err := range Customers(ctx, client, grid.CustomerFilter{}, Workers, func(done, _ int) { reported = done }) {
 		if err != nil {
 			return len(seen), err
 		}
