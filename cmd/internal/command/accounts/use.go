@@ -2,7 +2,6 @@ package accounts
 
 import (
 	"context"
-	"errors"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -11,7 +10,6 @@ import (
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/customers/query"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
@@ -39,11 +37,12 @@ func newUse(f *command.Factory) *cobra.Command {
 		Long: `Save the account that commands use when no flag or variable names one. It is
 saved in the profile or, without one, for the API credentials in use.
 
-ACCOUNT is its id or short id, or its customer's whole email address or phone
-number. One that two customers share is an error.`,
+ACCOUNT is its id or short id, or whatever --customer takes: Grid's or your
+platform's id of the customer, or their whole email address or phone number.
+One that two customers share is an error.`,
 		Example: `  gridauth accounts use 019542f5-b3e7-1d02-0000-000000000002
   gridauth accounts use jane@example.com
-  gridauth accounts use --customer c-1042`,
+  gridauth accounts use c-1042`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete.First(complete.AccountsOrContacts(f.Env)),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -95,17 +94,32 @@ func chosen(ctx context.Context, o *useOptions, args []string) (*account.Account
 	if len(args) == 0 {
 		return g.Pick(ctx)
 	}
-	if _, whole := query.Whole(args[0]); whole {
-		wallet, err := g.Directory().WalletToChange(ctx, args[0])
-		if err != nil {
-			return nil, err
-		}
-		return g.Open(wallet...), nil
+	wallet, err := findAccounts(ctx, g, args[0])
+	if err != nil {
+		return nil, err
 	}
-	id, err := input.ID(input.Account, args[0])
-	if e, ok := errors.AsType[*input.Error](err); ok && e.Hint == "" {
-		e.Hint = "a short id, a whole email address or a phone number with its + will do too\n" +
-			"to search for part of one: " + g.Scope.Suggest("accounts list --search TEXT")
+	return g.Open(wallet...), nil
+}
+
+// findAccounts returns the account whose id is ref, or else the wallet that --customer would take ref for.
+func findAccounts(ctx context.Context, g *env.Grid, ref string) ([]grid.Account, error) {
+	id, err := input.ID(input.Account, ref)
+	if err != nil {
+		return g.Directory().WalletToChange(ctx, ref)
 	}
-	return g.Open(grid.Account{ID: id}), err
+	byID := []grid.Account{{ID: id}}
+	if kind, _, _ := input.Split(ref); kind != "" {
+		return byID, nil
+	}
+
+	// A bare UUID is an account's id if there is such an account. It may also be a customer's, or a platform id.
+	credentials, err := g.Client.Credentials(ctx, id)
+	if err != nil || len(credentials) > 0 {
+		return byID, err
+	}
+	owners, err := g.Directory().CustomersByID(ctx, ref)
+	if err != nil || len(owners) == 0 {
+		return byID, err
+	}
+	return g.Directory().WalletToChange(ctx, ref)
 }
