@@ -3,6 +3,7 @@ package account
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"fmt"
 	"os"
 	"os/user"
@@ -33,6 +34,21 @@ func (a *Account) record(action auth.Action) error {
 		entry.Customer = view.Customer(*a.owner)
 	}
 	return history.Append(a.Settings.Dirs.History(), entry)
+}
+
+// RecordLockdown writes to the history that a lockdown has finished. The account
+// is locked down whether or not that can be written, so a failure is only a warning.
+func (a *Account) RecordLockdown() {
+	action := auth.Action{
+		ID:        rand.Text(),
+		AccountID: a.ID(),
+		Name:      history.Lockdown,
+		Target:    a.ID(),
+		Outcome:   auth.Done,
+	}
+	if err := a.record(action); err != nil {
+		a.UI.Warn("could not write the lockdown to the history: " + err.Error())
+	}
 }
 
 // User names who is at this machine.

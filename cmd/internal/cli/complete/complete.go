@@ -57,6 +57,15 @@ func Fixed(choices ...ask.Choice) cobra.CompletionFunc {
 	}
 }
 
+// Ages completes the value of --since.
+func Ages() cobra.CompletionFunc {
+	return Fixed(
+		ask.Option("2h", "the last two hours"),
+		ask.Option("1d", "the last day"),
+		ask.Option("7d", "the last week"),
+	)
+}
+
 // Files completes with the names of files.
 func Files(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
 	return nil, cobra.ShellCompDirectiveDefault

@@ -107,7 +107,6 @@ func (o overview) entries() []entry {
 			{label: "Log in with a code sent earlier", command: "otp verify", obstacle: noWallet},
 			{label: "Finish a change of email or phone", command: "contact verify"},
 			{label: "Make this the default account", command: "accounts use", target: theAccountByID},
-			{label: "History of all accounts", command: "history --limit 10", target: theEnvironment},
 			{label: "Audit all accounts", command: "accounts audit", target: theEnvironment},
 			{label: "Index the customers, for searches", command: "accounts index", target: theEnvironment},
 			{label: "Create a test account", command: "accounts create", target: theEnvironment, obstacle: notSandbox},
@@ -129,7 +128,12 @@ func (o overview) entries() []entry {
 		{label: "Lock the account down", command: entryLockdown, target: theAccountByID, obstacle: noWallet},
 
 		{label: "Show the whole account", command: entryShow, target: theAccountByID},
-		{label: "History", command: "history --limit 10", target: theAccountByID},
+		{label: "History…", page: []entry{
+			{label: "This account, the last 10", command: "history --limit 10", target: theAccountByID},
+			{label: "This account, everything", command: "history", target: theAccountByID},
+			{label: "All accounts, the last 10", command: "history --limit 10", target: theEnvironment},
+			{label: "All accounts, everything", command: "history", target: theEnvironment},
+		}},
 		{label: "Find another account", command: entryFind, target: theEnvironment},
 		{label: "Profiles…", page: []entry{
 			{label: "Switch to a profile", command: entryUseProfile, target: allProfiles},

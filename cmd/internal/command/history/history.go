@@ -5,11 +5,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/history"
@@ -25,6 +28,10 @@ type options struct {
 	Account command.OpenAccount
 
 	Limit int
+	Since string
+	// HasSince is true if --since was given, even with an empty value.
+	HasSince bool
+	CSV      bool
 }
 
 // New returns the command.
@@ -34,33 +41,73 @@ func New(f *command.Factory) *cobra.Command {
 		Use:   "history",
 		Short: "Show the signed actions made from this machine",
 		Long: `Show this machine's record of logins and signed actions, oldest first, in every
-environment. --account or --customer narrows it to one account, and --reason to
-the actions with that reason. Their variables do not.`,
+environment. --account or --customer narrows it to one account or customer, and
+--reason to the actions with that reason. Their variables do not.`,
 		Example: `  gridauth history --limit 5
-  gridauth history --reason TICKET-4821 --json`,
+  gridauth history --reason TICKET-4821 --json
+  gridauth history --since 3d --csv > history.csv`,
 		Args: command.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return run(cmd.Context(), o) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			o.HasSince = cmd.Flags().Changed("since")
+			return run(cmd.Context(), o)
+		},
 	}
 	cmd.Flags().IntVar(&o.Limit, "limit", 0, "show only the last `N`")
+	cmd.Flags().StringVar(&o.Since, "since", "", "show only those since `WHEN`: 90m, 2h, 3d, a date or a time")
+	cmd.Flags().BoolVar(&o.CSV, "csv", false, "print CSV")
+	complete.Flag(cmd, "since", complete.Ages())
 	return cmd
 }
 
 func run(ctx context.Context, o *options) error {
-	if o.Limit < 0 {
+	switch {
+	case o.Limit < 0:
 		return input.Errorf("--limit cannot be negative")
+	case o.CSV && o.UI.JSON():
+		return input.Errorf("give only one of --csv and --json")
 	}
-	entries, err := read(ctx, o)
+	var start time.Time
+	if o.HasSince {
+		since, err := input.ParseSince(o.Since, time.Local)
+		if err != nil {
+			return err
+		}
+		start = since.Start(time.Now())
+	}
+
+	entries, err := read(ctx, o, start)
 	if err != nil {
 		return err
 	}
-	if o.Limit > 0 && len(entries) > o.Limit {
-		entries = entries[len(entries)-o.Limit:]
+	total := len(entries)
+	if o.Limit > 0 && total > o.Limit {
+		entries = entries[total-o.Limit:]
 	}
-	return ui.PrintList(ctx, o.UI, entries, func() { o.UI.Table(table(o, entries)) })
+	return ui.PrintList(ctx, o.UI, entries, func() {
+		if o.CSV {
+			o.UI.CSV(csvTable(entries))
+			return
+		}
+		if !o.UI.OutIsTerminal() {
+			o.UI.Table(pipedTable(entries, emptyNotice(o)))
+			return
+		}
+		o.UI.Table(terminalTable(o.UI, entries, emptyNotice(o)))
+		if len(entries) < total {
+			o.UI.Notef("These are the last %d of %d.", len(entries), total)
+		}
+	})
 }
 
-// read returns the entries that the flags select.
-func read(ctx context.Context, o *options) ([]history.Entry, error) {
+func emptyNotice(o *options) string {
+	if o.Flags.NamesAccount() || o.Flags.Given(env.KeyReason) || o.HasSince {
+		return "No action in the history matches."
+	}
+	return "Nothing has been signed from this machine."
+}
+
+// read returns the entries that the flags select, from start on.
+func read(ctx context.Context, o *options, start time.Time) ([]history.Entry, error) {
 	m, err := o.Machine(ctx)
 	if err != nil {
 		return nil, err
@@ -75,21 +122,24 @@ func read(ctx context.Context, o *options) ([]history.Entry, error) {
 			path, view.Count(len(skipped), "line"), skipped[0]))
 	}
 
-	accountID := cmp.Or(m.Settings.Account, m.Settings.ShortAccount)
+	accountIDs := []string{cmp.Or(m.Settings.Account, m.Settings.ShortAccount)}
 	if o.Flags.Given(env.KeyCustomer) {
-		a, err := o.Account(ctx)
+		accountIDs, err = accountsOfCustomer(ctx, o)
 		if err != nil {
 			return nil, err
 		}
-		accountID = a.ID()
 	}
 	reason := input.Trim(o.Flags.Reason)
 	var selected []history.Entry
 	for _, e := range entries {
-		if o.Flags.NamesAccount() && !resolve.IsID(e.AccountID, accountID) {
+		isOfEntry := func(id string) bool { return resolve.IsID(e.AccountID, id) }
+		if o.Flags.NamesAccount() && !slices.ContainsFunc(accountIDs, isOfEntry) {
 			continue
 		}
 		if o.Flags.Given(env.KeyReason) && !strings.EqualFold(input.Trim(e.Reason), reason) {
+			continue
+		}
+		if e.Time.Before(start) {
 			continue
 		}
 		selected = append(selected, e)
@@ -97,73 +147,19 @@ func read(ctx context.Context, o *options) ([]history.Entry, error) {
 	return selected, nil
 }
 
-// table lists entries. Piped, it has every field. On a terminal it has the main ones.
-func table(o *options, entries []history.Entry) ui.Table {
-	t := ui.Table{
-		Headings: []string{"WHEN", "ACTION", "TARGET", "OUTCOME", "FOR"},
-		Whole:    []int{4},
-		Empty:    "Nothing has been signed from this machine.",
+// accountsOfCustomer returns the ids of all the accounts of the customer whom --customer names.
+func accountsOfCustomer(ctx context.Context, o *options) ([]string, error) {
+	a, err := o.Account(ctx)
+	if err != nil {
+		return nil, err
 	}
-	if o.Flags.NamesAccount() || o.Flags.Given(env.KeyReason) {
-		t.Empty = "No action in the history matches."
+	wallet, err := a.Wallet(ctx)
+	if err != nil {
+		return nil, err
 	}
-	customers := customersByAccount(entries)
-	for _, e := range entries {
-		if o.UI.OutIsTerminal() {
-			t.Rows = append(t.Rows, terminalRow(o.UI, e, customers))
-		} else {
-			t.Rows = append(t.Rows, pipedRow(o.UI, e))
-		}
+	var ids []string
+	for _, account := range wallet {
+		ids = append(ids, account.ID)
 	}
-	return t
-}
-
-// customersByAccount returns the latest name that the entries have for each account's customer.
-func customersByAccount(entries []history.Entry) map[string]string {
-	customers := map[string]string{}
-	for _, e := range entries {
-		if e.Customer != "" {
-			customers[e.AccountID] = e.Customer
-		}
-	}
-	return customers
-}
-
-// pipedRow returns the columns that scripts read. A new column goes last.
-func pipedRow(u *ui.UI, e history.Entry) []string {
-	requestIDs := strings.Join(e.EarlierRequestIDs, " ") + " " + e.RequestID
-	return []string{
-		view.When(u, e.Time),
-		e.User,
-		e.Environment,
-		e.AccountID,
-		e.Name,
-		e.Target,
-		e.SessionID,
-		strings.TrimSpace(requestIDs),
-		string(e.Outcome),
-		e.Reason,
-		e.Customer,
-		e.TargetType,
-		e.TargetNickname,
-	}
-}
-
-// terminalRow says what was done, and for whom. If e names no customer, it takes the name from customers.
-func terminalRow(u *ui.UI, e history.Entry, customers map[string]string) []string {
-	customer := cmp.Or(e.Customer, customers[e.AccountID], "account")
-	forWhom := fmt.Sprintf("%s (%s); %s", customer, view.Tag(e.AccountID), e.Environment)
-	if e.Reason != "" {
-		forWhom = e.Reason + "; " + forWhom
-	}
-	return []string{view.When(u, e.Time), e.Name, describeTarget(e), string(e.Outcome), forWhom}
-}
-
-// describeTarget names what an action was done to, with its id shortened.
-func describeTarget(e history.Entry) string {
-	if _, _, isID := input.Split(e.Target); isID {
-		return strings.TrimSpace(view.Tag(e.Target) + " " + cmp.Or(e.TargetNickname, e.TargetType))
-	}
-	name := strings.TrimSpace(e.TargetType + " " + e.TargetNickname)
-	return cmp.Or(name, e.Target)
+	return ids, nil
 }

@@ -51,6 +51,9 @@ func runLockdown(ctx context.Context, o *options, args []string) (ask.Answers, e
 		return nil, err
 	}
 	err = r.lockDown(ctx, args)
+	if err == nil && !r.DryRun {
+		r.account.RecordLockdown()
+	}
 	return r.answers, r.finish(ctx, err)
 }
 

@@ -1,0 +1,89 @@
+package input
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+)
+
+// A Since is where a span of time starts. It is either an age or a fixed moment.
+type Since struct {
+	age    time.Duration
+	moment time.Time
+}
+
+// Start returns the first moment of the span. An age counts back from now, to a
+// whole second, since that is how exact the times to compare it with are.
+func (s Since) Start(now time.Time) time.Time {
+	if s.age == 0 {
+		return s.moment
+	}
+	return now.Add(-s.age).Truncate(time.Second)
+}
+
+// ParseSince reads the value of --since: an age such as 90m, 2h or 3d, a date, or an
+// RFC 3339 time. A date, or a time with no offset, is in zone.
+func ParseSince(s string, zone *time.Location) (Since, error) {
+	text := plain(Trim(s))
+	if age, ok := parseAge(text); ok {
+		return Since{age: age}, nil
+	}
+	if moment, ok := parseMoment(text, zone); ok {
+		return Since{moment: moment}, nil
+	}
+	return Since{}, Errorf("--since %.80q is not an age, a date or a time", s).
+		WithHint("give an age (90m, 2h, 3d), a date (2026-12-21) or a time (2026-12-21T09:00:00Z)")
+}
+
+// agePart matches a number and its unit. A capital M is left out, since it may mean months.
+var agePart = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(\d+(?:\.\d+)?)([smhdwSHDW])`)
+})
+
+// parseAge reads an age of one or more parts, such as 1h30m. The age must be more than nothing.
+func parseAge(text string) (time.Duration, bool) {
+	const day = 24 * time.Hour
+	units := map[string]time.Duration{"s": time.Second, "m": time.Minute, "h": time.Hour, "d": day, "w": 7 * day}
+
+	nanoseconds := 0.0
+	for text != "" {
+		text = strings.TrimLeftFunc(text, unicode.IsSpace)
+		part := agePart().FindStringSubmatch(text)
+		if part == nil {
+			return 0, false
+		}
+		number, err := strconv.ParseFloat(part[1], 64)
+		if err != nil {
+			return 0, false
+		}
+		nanoseconds += number * float64(units[strings.ToLower(part[2])])
+		text = text[len(part[0]):]
+	}
+	if nanoseconds < 1 || nanoseconds >= math.MaxInt64 {
+		return 0, false
+	}
+	return time.Duration(nanoseconds), true
+}
+
+// parseMoment reads a date or a time that starts with the year. Any other order is ambiguous.
+func parseMoment(text string, zone *time.Location) (time.Time, bool) {
+	// RFC 3339 allows a space in place of the T, and its letters in lower case.
+	text = strings.Replace(strings.ToUpper(text), " ", "T", 1)
+	layouts := []string{
+		time.RFC3339,
+		"2006-01-02T15:04Z07:00",
+		"2006-01-02T15:04:05",
+		"2006-01-02T15:04",
+		time.DateOnly,
+	}
+	for _, layout := range layouts {
+		if moment, err := time.ParseInLocation(layout, text, zone); err == nil {
+			return moment, true
+		}
+	}
+	return time.Time{}, false
+}
