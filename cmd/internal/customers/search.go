@@ -93,10 +93,8 @@ func (d Directory) searchAll(ctx context.Context, q query.Query, rebuild bool) (
 		d.UI.Notef("That read %d customers. To search them at once: %s", all.total, d.Scope.Suggest("accounts index"))
 	}
 
-	// The list of accounts cannot be read in parallel, so a page of it counts as several requests.
-	const costOfPage = 4
 	accountsOf := d.accountsOfMany
-	if cheaperOneByOne(len(all.matches), costOfPage*all.total) {
+	if cheaperThanAccountList(len(all.matches), all.total) {
 		accountsOf = d.AccountsOf
 	}
 	sortOldestFirst(all.matches)

@@ -22,16 +22,16 @@ func onePerWallet(accounts []view.Account) []view.Account {
 		i := slices.IndexFunc(chosen, func(other view.Account) bool { return sameWallet(account, other) })
 		if i < 0 {
 			chosen = append(chosen, account)
-		} else if comesBefore(account, chosen[i]) {
+		} else if heldAccount(account.Object).comesBefore(heldAccount(chosen[i].Object)) {
 			chosen[i] = account
 		}
 	}
 	return chosen
 }
 
-func comesBefore(x, y view.Account) bool {
-	if x.Object.ProvisioningRequired() != y.Object.ProvisioningRequired() {
-		return y.Object.ProvisioningRequired()
+func (a HeldAccount) comesBefore(other HeldAccount) bool {
+	if a.Waiting != other.Waiting {
+		return other.Waiting
 	}
-	return x.Object.CreatedAt().Before(y.Object.CreatedAt())
+	return a.created.Before(other.created)
 }

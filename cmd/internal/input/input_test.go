@@ -3,9 +3,7 @@ package input
 import (
 	"errors"
 	"flag"
-	"fmt"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -131,37 +129,6 @@ type endless struct{}
 
 func (endless) Read(p []byte) (int, error) { return len(p), nil }
 
-func TestAccountList(t *testing.T) {
-	const both = idA + " " + idB
-	list := func(column string) func(string) (string, error) {
-		return func(s string) (string, error) {
-			text := strings.NewReplacer("$A", idA, "$B", idB, "$a", uuidA, "$b", uuidB).Replace(s)
-			ids, err := AccountList("f", []byte(text), column)
-			return strings.Join(ids, " "), err
-		}
-	}
-	table(t, list(""), map[string]string{
-		"$A\n\n# a comment\n$b\n$A":                                both,
-		"Report for May, 2026\n\nName;Account\nDoe, J;$A\n;\nZ;$B": both,
-		"sep=;\nname;id\nJos\xe9;$A\nx;$B\n":                       both,
-		"customer,account id\n$b,$a\n$a,$b\n":                      both,
-		"Customer:$a\t\t$A\n$a\t\t$B\n":                            both,
-		"id,note\n$A,\"two\nlines\"\nid,note\n\"$B\" ,x\n":         "!line 5",
-		"id,note\n$A,\"two\nlines\"\nid,note\n$B,x\n":              both,
-		"$a,$b\n":                        "!ambiguous",
-		"from account,to account\n$A,$B": "!ambiguous",
-		"customer_id\n$a\n":              "!customer ids",
-		"Customer:$a\n":                  "!line 1: Customer:" + uuidA + " is a customer id",
-		"$A\nnot an id\n$B\n":            "!line 2",
-		idA[:40] + "\n$B\n":              "!line 1",
-		"name,id\nx,$A\ny,\n":            "!line 3",
-		"id,note\n$A,\"open\n$B,x\n":     "!line 2: a quote is not closed",
-		"name\n":                         "!no account ids",
-	})
-	table(t, list("TO"), map[string]string{"from,to\n$A,$B": idB, "$A,$B": "!no column"})
-	table(t, list("2"), map[string]string{"$A,$B": idB})
-}
-
 func drawEncoding(t *rapid.T, text string) []byte {
 	text = strings.ReplaceAll(text, "\n", rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "line ending"))
 	raw, err := rapid.SampledFrom([]encoding.Encoding{
@@ -180,29 +147,6 @@ func TestTextIsTheSameInEveryEncoding(t *testing.T) {
 		want := rapid.StringMatching(`[!-~][\pL\pN\pS \n\t]*`).Draw(t, "text")
 		if got, err := Text("f", drawEncoding(t, want)); got != want {
 			t.Fatalf("got %q, %v", got, err)
-		}
-	})
-}
-
-func TestAccountListIsTheSameInEveryLayout(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		delimiter := rapid.SampledFrom([]string{",", ";", "\t", ", "}).Draw(t, "delimiter")
-		before := rapid.IntRange(0, 2).Draw(t, "columns before")
-		text := rapid.SampledFrom([]string{"", "Accounts, as of May\n\n"}).Draw(t, "title")
-		if rapid.Bool().Draw(t, "heading") {
-			text += strings.Repeat("Name"+delimiter, before) + "Account\n"
-		}
-		var want []string
-		for _, n := range rapid.SliceOfNDistinct(rapid.Uint32(), 1, 8, rapid.ID).Draw(t, "ids") {
-			id := fmt.Sprintf("InternalAccount:%08x%s", n, uuidA[8:])
-			spellings := []string{id, strings.ToUpper(id), id[16:], `"` + id + `"`, " " + id + " "}
-			cell := rapid.SampledFrom(spellings).Draw(t, "spelling")
-			other := rapid.SampledFrom([]string{"Zoë", `"Doe; J, Jr"`, "7"}).Draw(t, "other")
-			text += strings.Repeat(other+delimiter, before) + cell + rapid.SampledFrom([]string{"\n", "\n\n"}).Draw(t, "end")
-			want = append(want, id)
-		}
-		if got, err := AccountList("f", drawEncoding(t, text), ""); !slices.Equal(got, want) {
-			t.Fatalf("%q: got %v, %v", text, got, err)
 		}
 	})
 }
@@ -234,20 +178,6 @@ func FuzzValues(f *testing.F) {
 		token, err := Token("f", []byte(s))
 		if err == nil && (!utf8.ValidString(token) || strings.ContainsAny(token, " \r\n\x00")) {
 			t.Errorf("Token: %q became %q", s, token)
-		}
-	})
-}
-
-func FuzzAccountList(f *testing.F) {
-	f.Add([]byte("Title\nname;id\nx;"+idA+"\n\"y\";"+uuidB+"\n"), "")
-	f.Add([]byte(idA+"\t"+idB), "2")
-	f.Fuzz(func(t *testing.T, raw []byte, column string) {
-		ids, err := AccountList("f", raw, column)
-		if _, named := errors.AsType[*Error](err); err != nil && !named || err == nil && len(ids) == 0 {
-			t.Fatalf("got %v, %v", ids, err)
-		}
-		if again, _ := AccountList("f", []byte(strings.Join(ids, "\n")), ""); !slices.Equal(again, ids) {
-			t.Errorf("%v became %v", ids, again)
 		}
 	})
 }

@@ -1,67 +1,194 @@
 package input
 
 import (
-	"maps"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"unicode"
 )
 
-// AccountList returns the account ids in a file, in order and without repeats.
-//
-// The file has one id a line, or is CSV with commas, semicolons, tabs or bars,
-// under any title and heading. column, if set, is the heading of the ids' column,
-// or its number from 1. It is needed only where several columns could be meant.
-func AccountList(name string, raw []byte, column string) ([]string, error) {
-	rows, err := splitRows(name, decode(raw))
-	if err != nil {
-		return nil, err
-	}
-	firstWithID := slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, isID) })
-	if firstWithID < 0 {
-		return nil, Errorf("%s has no account ids in it", name).
-			WithHint("give one id a line, or a CSV file with a column of them")
-	}
-	heading, err := findHeading(name, rows[:firstWithID])
-	if err != nil {
-		return nil, err
-	}
-	rows = rows[firstWithID:]
-
-	var index int
-	if column != "" {
-		index, err = namedColumn(name, heading, column)
-	} else {
-		index, err = accountColumn(name, heading, rows)
-	}
-	if err != nil {
-		return nil, err
-	}
-
-	var ids []string
-	seen := map[string]bool{}
-	for _, r := range rows {
-		if slices.Equal(r.cells, heading.cells) {
-			continue // The heading comes again where several exports were pasted together.
-		}
-		id, err := ID(Account, r.cell(index))
-		if err != nil {
-			return nil, Errorf("%s, line %d: %v", name, r.line, err)
-		}
-		if !seen[id] {
-			seen[id] = true
-			ids = append(ids, id)
-		}
-	}
-	return ids, nil
+// A List is a file of customers, as a support desk or a spreadsheet exports it.
+// Each line of it that is not empty is in a row, is skipped, or repeats the heading.
+type List struct {
+	Rows []ListRow
+	// Skipped has the numbers of the lines that were taken as a title, a heading or a comment.
+	Skipped []int
 }
 
-func isID(cell string) bool {
-	_, _, ok := Split(cell)
+// A ListRow is one row of a [List].
+type ListRow struct {
+	// Line is the number of the line that the row starts on.
+	Line int
+	// Text is the cell that names the customer. It may be empty.
+	Text string
+	// MayBeHeading reports a row at the top of the file that only Grid can tell
+	// from a title or a heading. "dev" may be a platform id, and so may "Kunde".
+	MayBeHeading bool
+}
+
+// CustomerList reads a file whose rows each name a customer: by an email address, a
+// phone number, or the id of the customer or of an account. A platform's id may be any text.
+//
+// The file has one of these on a line, or is CSV with commas, semicolons, tabs or bars,
+// under any title and heading. column, if set, is the heading of the column to read,
+// or its number from 1. It is needed only where several columns could be meant.
+func CustomerList(name string, raw []byte, column string) (List, error) {
+	text := decode(raw)
+	if strings.ContainsRune(text, 0) {
+		return List{}, Errorf("%s is not a text file", name).WithHint("export it as CSV")
+	}
+	rows, err := splitRows(name, text)
+	if err != nil {
+		return List{}, err
+	}
+	var list List
+	rows = list.skipComments(rows)
+	heading, rows := list.skipHeading(rows, column)
+	if len(rows) == 0 {
+		return List{}, noCustomers(name)
+	}
+
+	columns, err := chooseColumns(name, heading, rows, column)
+	if err != nil {
+		return List{}, err
+	}
+	list.addRows(heading, rows, columns)
+	if len(list.Rows) == 0 {
+		return List{}, noCustomers(name)
+	}
+	slices.Sort(list.Skipped)
+	return list, nil
+}
+
+func noCustomers(name string) error {
+	return Errorf("%s names no customer", name).
+		WithHint("give an email address or an id on each line, or a CSV file with a column of them")
+}
+
+// skipComments returns the rows that are not comments. Excel's "sep=;" counts as one.
+func (l *List) skipComments(rows []row) []row {
+	var kept []row
+	for i, r := range rows {
+		isComment := len(r.cells) == 1 && strings.HasPrefix(r.cells[0], "#") && !looksLikePlatformID(r.cells[0])
+		isSeparatorLine := i == 0 && strings.HasPrefix(strings.ToLower(r.cells[0]), "sep=")
+		if isComment || isSeparatorLine {
+			l.Skipped = append(l.Skipped, r.line)
+		} else {
+			kept = append(kept, r)
+		}
+	}
+	return kept
+}
+
+// skipHeading returns the heading, and the rows that may name a customer.
+//
+// If the heading has words that gridauth knows, it is skipped, with the titles above it. Otherwise
+// it is only a guess: the last of the widest rows before an id or an address. Then nothing is skipped yet.
+func (l *List) skipHeading(rows []row, column string) (heading row, rest []row) {
+	at := findKnownHeading(rows, column)
+	if at < 0 {
+		for _, r := range rows[:max(0, slices.IndexFunc(rows, row.hasReference))] {
+			if len(r.cells) >= len(heading.cells) && !r.looksLikeData() {
+				heading = r
+			}
+		}
+		return heading, rows
+	}
+
+	heading = rows[at]
+	for _, r := range rows[:at] {
+		// In a file of one column, an address or an id above the heading is a customer's.
+		// In a wider one it is part of a title, such as "Exported by,pat@example.com".
+		if len(heading.cells) == 1 && r.looksLikeData() {
+			rest = append(rest, r)
+		} else {
+			l.Skipped = append(l.Skipped, r.line)
+		}
+	}
+	l.Skipped = append(l.Skipped, heading.line)
+	return heading, append(rest, rows[at+1:]...)
+}
+
+// findKnownHeading returns the index of the row that is clearly the heading, or -1.
+func findKnownHeading(rows []row, column string) int {
+	found := -1
+	for i, r := range rows {
+		isData := r.looksLikeData()
+		if slices.ContainsFunc(r.cells, resemblesID) || isData && found >= 0 {
+			break
+		}
+		// A title such as "Customers" can look like a heading, so the search goes on for a wider one.
+		if !isData && isKnownHeading(r, column) && (found < 0 || len(r.cells) > len(rows[found].cells)) {
+			found = i
+		}
+	}
+	return found
+}
+
+func isKnownHeading(r row, column string) bool {
+	return slices.ContainsFunc(r.cells, func(cell string) bool {
+		isChosen := column != "" && strings.EqualFold(cell, column) && !consistsOf(column, isASCIIDigit)
+		return isChosen || headsCustomers(cell) || strings.EqualFold(cell, "id")
+	})
+}
+
+// addRows adds the rows to the list. Each gives the first of the columns that it has filled in.
+func (l *List) addRows(heading row, rows []row, columns []int) {
+	// Under a heading that was only a guess, the rows at the top may still be titles or that heading.
+	atTop := !slices.Contains(l.Skipped, heading.line)
+	width := 0
+	if first := slices.IndexFunc(rows, row.hasReference); first >= 0 {
+		width = len(rows[first].cells)
+	}
+
+	for _, r := range rows {
+		text := r.firstFilled(columns)
+		if r.hasReference() || looksLikePlatformID(text) && len(r.cells) >= width {
+			atTop = false
+		}
+		switch {
+		case atTop && (text == "" || hasSpace(text) || len(r.cells) < width):
+			l.Skipped = append(l.Skipped, r.line)
+		case !atTop && r.line != heading.line && slices.Equal(r.cells, heading.cells):
+			// The heading comes again where several exports were pasted together.
+		default:
+			l.Rows = append(l.Rows, ListRow{Line: r.line, Text: text, MayBeHeading: atTop})
+		}
+	}
+}
+
+// isReference reports whether text names a customer by its form alone, which a platform's id does not.
+func isReference(text string) bool {
+	return isID(text) || isEmail(text) || isPhone(text)
+}
+
+func isID(text string) bool {
+	_, _, ok := Split(text)
 	return ok
+}
+
+func isEmail(text string) bool {
+	if IsASCII(text) && !strings.Contains(text, "@") {
+		return false // Most cells are ruled out here, at little cost.
+	}
+	_, err := Email(text)
+	return err == nil
+}
+
+func isPhone(text string) bool {
+	const shortest = len("+6831234")
+	number, err := Phone(text)
+	return err == nil && len(number) >= shortest
+}
+
+// looksLikePlatformID reports whether text is one word with a digit in it, as most ids are and few headings are.
+func looksLikePlatformID(text string) bool {
+	return strings.ContainsFunc(text, unicode.IsDigit) && !hasSpace(text)
+}
+
+func hasSpace(text string) bool {
+	return strings.ContainsFunc(text, unicode.IsSpace)
 }
 
 var roughIDPattern = sync.OnceValue(func() *regexp.Regexp {
@@ -70,84 +197,5 @@ var roughIDPattern = sync.OnceValue(func() *regexp.Regexp {
 
 // resemblesID reports whether text has an id in it, even a mistyped one.
 func resemblesID(text string) bool {
-	return roughIDPattern().MatchString(text)
-}
-
-// findHeading returns the last of the widest rows above the first id. A row with
-// a mistyped id is an error, so that it is not skipped as if it were a title.
-func findHeading(name string, above []row) (row, error) {
-	var heading row
-	for _, r := range above {
-		if slices.ContainsFunc(r.cells, resemblesID) {
-			return row{}, Errorf("%s, line %d: it looks like a row with an id, but has no well-formed one", name, r.line)
-		}
-		if len(r.cells) >= len(heading.cells) {
-			heading = r
-		}
-	}
-	return heading, nil
-}
-
-// namedColumn returns the index of the column that the user has named by its heading or its number.
-func namedColumn(name string, heading row, column string) (int, error) {
-	for i, title := range heading.cells {
-		if strings.EqualFold(title, column) {
-			return i, nil
-		}
-	}
-	if number, err := strconv.Atoi(column); err == nil && number > 0 {
-		return number - 1, nil
-	}
-	return 0, Errorf("%s has no column headed %q", name, column)
-}
-
-// accountColumn returns the index of the column of account ids. It prefers ids
-// that start with InternalAccount to bare UUIDs. Among several columns of the
-// same sort, it takes the one whose heading says "account".
-func accountColumn(name string, heading row, rows []row) (int, error) {
-	headingSays := func(column int, word string) bool {
-		title := strings.ToLower(without(heading.cell(column), unicode.IsSpace))
-		return strings.Contains(title, word)
-	}
-
-	columns := columnsWithIDs(rows, Account)
-	if len(columns) == 0 {
-		columns = columnsWithIDs(rows, "")
-		if len(columns) == 1 && headingSays(columns[0], "customer") && !headingSays(columns[0], "account") {
-			return 0, Errorf("%s: the only ids are under %q, so they are customer ids, not account ids",
-				name, heading.cell(columns[0]))
-		}
-	}
-	if len(columns) == 0 {
-		// The ids are all of another kind. Reading the first one gives an error that says which.
-		return slices.IndexFunc(rows[0].cells, isID), nil
-	}
-	if len(columns) == 1 {
-		return columns[0], nil
-	}
-
-	var headedAccount []int
-	for _, column := range columns {
-		if headingSays(column, "account") {
-			headedAccount = append(headedAccount, column)
-		}
-	}
-	if len(headedAccount) != 1 {
-		return 0, Errorf("%s is ambiguous: more than one column could hold the account ids", name).
-			WithHint("name the column with --column, by its heading or its number")
-	}
-	return headedAccount[0], nil
-}
-
-// columnsWithIDs returns the indexes of the columns that have an id of this kind. The empty kind is a bare UUID.
-func columnsWithIDs(rows []row, want Kind) []int {
-	columns := map[int]bool{}
-	for _, r := range rows {
-		for i, cell := range r.cells {
-			if kind, _, ok := Split(cell); ok && kind.Is(want) {
-				columns[i] = true
-			}
-		}
-	}
-	return slices.Sorted(maps.Keys(columns))
+	return isID(text) || roughIDPattern().MatchString(text)
 }

@@ -14,6 +14,8 @@ type row struct {
 	// line is the number of the line that it starts on.
 	line  int
 	cells []string
+	// unclosed reports a quote that was not closed, so that the row has taken in the rows after it.
+	unclosed bool
 }
 
 // cell returns the text in a column, which is empty if the row is too short to have one.
@@ -24,7 +26,27 @@ func (r row) cell(column int) string {
 	return ""
 }
 
-// splitRows reads text as CSV, with the delimiter that puts the most ids in cells of their own.
+// firstFilled returns the text in the first of columns that has any.
+func (r row) firstFilled(columns []int) string {
+	for _, column := range columns {
+		if text := r.cell(column); text != "" {
+			return text
+		}
+	}
+	return ""
+}
+
+// hasReference reports whether a cell has an address, a phone number or an id, even a mistyped one.
+func (r row) hasReference() bool {
+	return slices.ContainsFunc(r.cells, func(cell string) bool { return resemblesID(cell) || isReference(cell) })
+}
+
+// looksLikeData reports whether a row seems to name a customer, and so is not a heading.
+func (r row) looksLikeData() bool {
+	return r.hasReference() || looksLikePlatformID(r.cells[0])
+}
+
+// splitRows reads text as CSV, with the delimiter that puts the most ids, addresses and headings in cells of their own.
 func splitRows(name, text string) ([]row, error) {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
@@ -33,37 +55,54 @@ func splitRows(name, text string) ([]row, error) {
 	text = strings.Join(lines, "\n")
 
 	var best []row
-	mostIDs := -1
-	for i, delimiter := range delimiters {
-		if i > 0 && !strings.ContainsRune(text, delimiter) {
-			continue
-		}
+	mostKnown := -1
+	for _, delimiter := range delimitersIn(text) {
 		rows := readRows(text, delimiter)
-		ids := countIDs(rows)
-		if ids > mostIDs {
+		known := countKnownCells(rows)
+		if known > mostKnown {
 			best = rows
-			mostIDs = ids
+			mostKnown = known
 		}
 	}
 
 	for _, r := range best {
-		if slices.ContainsFunc(r.cells, hasIDOnLaterLine) {
-			return nil, Errorf("%s, line %d: a quote is not closed, so the ids after it cannot be read", name, r.line)
+		if r.unclosed {
+			return nil, Errorf("%s, line %d: a quote is not closed, so the rows after it cannot be read", name, r.line)
 		}
 	}
 	return best, nil
 }
 
-// readRows returns the rows of text, without comments and empty rows.
-func readRows(text string, delimiter rune) []row {
+// delimitersIn returns the delimiters that text has. If it has none, any one will do.
+func delimitersIn(text string) []rune {
+	var found []rune
+	for _, delimiter := range delimiters {
+		if strings.ContainsRune(text, delimiter) {
+			found = append(found, delimiter)
+		}
+	}
+	if len(found) == 0 {
+		return []rune{','}
+	}
+	return found
+}
+
+func newCSVReader(text string, delimiter rune) *csv.Reader {
 	reader := csv.NewReader(strings.NewReader(text))
 	reader.Comma = delimiter
 	reader.FieldsPerRecord = -1
-	reader.LazyQuotes = true
 	reader.TrimLeadingSpace = delimiter != '\t'
+	return reader
+}
+
+// readRows returns the rows of text that are not empty.
+func readRows(text string, delimiter rune) []row {
+	reader := newCSVReader(text, delimiter)
+	reader.LazyQuotes = true
 
 	var rows []row
 	for {
+		start := reader.InputOffset()
 		cells, err := reader.Read()
 		if err != nil {
 			return rows // With lazy quotes and any number of fields, the only error is the end of the text.
@@ -71,30 +110,45 @@ func readRows(text string, delimiter rune) []row {
 		for i, cell := range cells {
 			cells[i] = Trim(cell)
 		}
-		isComment := len(cells) == 1 && strings.HasPrefix(cells[0], "#")
-		isEmpty := strings.Join(cells, "") == ""
-		if isComment || isEmpty {
+		if strings.Join(cells, "") == "" {
 			continue
 		}
 		line, _ := reader.FieldPos(0)
-		rows = append(rows, row{line: line, cells: cells})
+		source := strings.Trim(text[start:reader.InputOffset()], "\n")
+		rows = append(rows, row{line: line, cells: cells, unclosed: hasUnclosedQuote(source, delimiter)})
 	}
 }
 
-func countIDs(rows []row) int {
+// hasUnclosedQuote reports whether the source of a row runs over several lines only because of a stray quote.
+// A note in proper quotes may have several lines, with ids and addresses in them.
+func hasUnclosedQuote(source string, delimiter rune) bool {
+	_, laterLines, found := strings.Cut(source, "\n")
+	if !found {
+		return false
+	}
+	cells, err := newCSVReader(source, delimiter).Read()
+	if err != nil {
+		return true
+	}
+	// Two stray quotes can look like a proper pair. The lines between them then look like rows.
+	for line := range strings.SplitSeq(laterLines, "\n") {
+		parts := strings.Split(line, string(delimiter))
+		if len(parts) >= len(cells) && slices.ContainsFunc(parts, isReference) {
+			return true
+		}
+	}
+	return false
+}
+
+// countKnownCells counts the cells that have a heading or a reference, and nothing else.
+func countKnownCells(rows []row) int {
 	count := 0
 	for _, r := range rows {
 		for _, cell := range r.cells {
-			if isID(cell) {
+			if !strings.ContainsAny(cell, delimiters) && (isReference(cell) || headsCustomers(cell)) {
 				count++
 			}
 		}
 	}
 	return count
-}
-
-// hasIDOnLaterLine reports whether a cell has taken in the rows after it, as it does when its quote is not closed.
-func hasIDOnLaterLine(cell string) bool {
-	_, laterLines, found := strings.Cut(cell, "\n")
-	return found && resemblesID(laterLines)
 }

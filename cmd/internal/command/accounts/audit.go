@@ -1,16 +1,22 @@
 package accounts
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/command/accounts/audit"
+	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/history"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -23,10 +29,12 @@ type auditOptions struct {
 	Grid    command.OpenGrid
 	Account command.OpenAccount
 
-	File string
-	// FromFile is true if --file was given, even with an empty value.
+	File   string
+	Column string
+	Since  string
+	// FromFile and HasSince are true if --file and --since were given, even with empty values.
 	FromFile    bool
-	Column      string
+	HasSince    bool
 	CSV         bool
 	Concurrency int
 }
@@ -35,28 +43,39 @@ func newAudit(f *command.Factory) *cobra.Command {
 	o := &auditOptions{UI: f.UI, Flags: f.Env.Flags(), Grid: f.Env.Grid, Account: f.Env.Account}
 	cmd := &cobra.Command{
 		Use:   "audit",
-		Short: "Report every account's credentials, and which have no backup",
-		Long: `Report the owner's credentials on every Global Account, or on those in --file, a
-row for each. An account that cannot be read is a row with its error, and makes
-the exit code non-zero. The file has an id on each line, or in a column of CSV.`,
+		Short: "Report many accounts: which have no backup, or something new",
+		Long: `Report the owner's credentials on every Global Account, or on those in --file.
+With --since, also report the credentials, administrators, sessions and
+delegated keys that are new, and whether this machine has locked the account
+down in that time.
+
+The file names a customer on each line, or in a column of CSV: by email address,
+phone number, platform id, customer id or account id, in any mixture. A row
+that does not name one customer, or an account that cannot be read, is reported
+with its error, and makes the exit code non-zero.`,
 		Example: `  gridauth accounts audit --csv > audit.csv
-  gridauth accounts audit --file ids.csv --jq '.[] | select(.noBackup).email'`,
+  gridauth accounts audit --file ids.csv --jq '.[] | select(.noBackup).email'
+  gridauth accounts audit --since 2h --file phished.csv`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			o.FromFile = cmd.Flags().Changed("file")
+			o.HasSince = cmd.Flags().Changed("since")
 			return runAudit(cmd.Context(), o)
 		},
 	}
-	cmd.Flags().StringVar(&o.File, "file", "", "audit the accounts in `PATH`, or - for standard input")
+	cmd.Flags().StringVar(&o.File, "file", "", "audit the customers in `PATH`, or - for standard input")
 	cmd.Flags().StringVar(&o.Column, "column", "",
-		"the `HEADING` or number of the file's column of ids, if it is in doubt")
+		"the `HEADING` or number of the file's column to read, if it is in doubt")
+	cmd.Flags().StringVar(&o.Since, "since", "", "show what is new since `WHEN`: 90m, 2h, 3d, a date or a time")
 	cmd.Flags().BoolVar(&o.CSV, "csv", false, "print CSV")
 	cmd.Flags().IntVar(&o.Concurrency, "concurrency", 8, "make up to `N` requests at a time, 1 to 64")
 	complete.Flag(cmd, "file", complete.Files)
+	complete.Flag(cmd, "since", complete.Ages())
 	return cmd
 }
 
 func runAudit(ctx context.Context, o *auditOptions) error {
+	started := time.Now()
 	switch {
 	case o.Concurrency < 1 || o.Concurrency > env.MaxConcurrency:
 		return input.Errorf("--concurrency must be from 1 to %d", env.MaxConcurrency)
@@ -65,7 +84,11 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 	case o.FromFile && o.Flags.NamesAccount():
 		return input.Errorf("--file cannot be used with --account or --customer")
 	}
-	rows, err := namedRows(ctx, o)
+	since, err := input.ParseSince(o.Since, time.Local)
+	if o.HasSince && err != nil {
+		return err
+	}
+	file, err := readAuditFile(ctx, o)
 	if err != nil {
 		return err
 	}
@@ -73,109 +96,140 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 	if err != nil {
 		return err
 	}
-	end := o.UI.Busy("Auditing")
-	reader := audit.Audit{Client: g.Client, Concurrency: o.Concurrency, Progress: o.UI.Progress}
-	var listErr error
-	if rows == nil {
-		rows, listErr = reader.Everyone(ctx)
-	} else {
-		listErr = reader.Named(ctx, rows)
+
+	rows, listErr := findRows(ctx, o, g, file)
+	if listErr != nil && len(rows) == 0 {
+		return listErr
 	}
+	reader := audit.Audit{Client: g.Client, Concurrency: o.Concurrency, Progress: o.UI.Progress}
+	if o.HasSince {
+		// Grid has answered by now, so its clock is known. Its times are what the start is compared with.
+		offset, _ := g.Client.ClockOffset()
+		reader.Since = new(since.Start(started.Add(offset)))
+		if reader.Since.After(g.Client.Now()) {
+			return input.Errorf("--since %s is in the future, so nothing could be new", o.Since).
+				WithHint("by Grid's clock it is now " + g.Client.Now().Local().Format(time.RFC3339) +
+					"; or give an age, such as 90m, 2h or 3d")
+		}
+		reader.History = readLockdowns(o.UI, g.Settings.Dirs.History())
+	}
+	end := o.UI.Busy("Auditing")
+	reader.Read(ctx, rows)
 	end()
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	if listErr != nil && len(rows) == 0 {
-		return listErr
-	}
-	return reportAudit(ctx, o, rows, listErr)
+	return reportAudit(ctx, o, audit.Report{Rows: rows, Since: reader.Since, Now: g.Client.Now(), Scope: g.Scope}, listErr)
 }
 
-// namedRows returns a row for each account that the command line names. It returns nil to audit all accounts.
-func namedRows(ctx context.Context, o *auditOptions) ([]audit.Row, error) {
+// An auditFile is the content of --file, and what to call it.
+type auditFile struct {
+	name string
+	list input.List
+}
+
+// readAuditFile returns nil if there is no --file.
+func readAuditFile(ctx context.Context, o *auditOptions) (*auditFile, error) {
+	if !o.FromFile {
+		return nil, nil
+	}
+	name, raw, err := ask.File(ctx, o.UI, o.File, "the customers", input.MaxList)
+	if err != nil {
+		return nil, err
+	}
+	list, err := input.CustomerList(name, raw, o.Column)
+	if err != nil {
+		return nil, err
+	}
+	return &auditFile{name: name, list: list}, nil
+}
+
+// findRows returns a row for each account to audit. With an error, it has those that were found before it.
+func findRows(ctx context.Context, o *auditOptions, g *env.Grid, file *auditFile) ([]audit.Row, error) {
+	directory := g.Directory()
+	directory.Concurrency = o.Concurrency
+	if file != nil {
+		return rowsOfFile(ctx, o.UI, directory, file)
+	}
 	if o.Flags.NamesAccount() {
 		a, err := o.Account(ctx)
 		if err != nil {
 			return nil, err
 		}
-		return []audit.Row{{AccountID: a.ID(), CustomerID: a.CustomerID()}}, nil
+		// Grid finds a customer by id at once, but an account only in its list.
+		matches, err := directory.MatchMany(ctx, []string{cmp.Or(a.CustomerID(), a.ID())})
+		matches[0].AccountID = a.ID()
+		return []audit.Row{audit.NewRow(matches[0])}, err
 	}
-	if !o.FromFile {
-		return nil, nil
+
+	matches, err := directory.MatchAll(ctx)
+	rows := make([]audit.Row, len(matches))
+	for i, match := range matches {
+		rows[i] = audit.NewRow(match)
 	}
-	name, raw, err := ask.File(ctx, o.UI, o.File, "the account ids", input.MaxList)
+	return rows, err
+}
+
+// rowsOfFile returns the rows that a file names, and says which of its lines were not taken to name anyone.
+func rowsOfFile(ctx context.Context, u *ui.UI, directory customers.Directory, file *auditFile) ([]audit.Row, error) {
+	var texts []string
+	for _, row := range file.list.Rows {
+		texts = append(texts, row.Text)
+	}
+	matches, err := directory.MatchMany(ctx, texts)
+	rows, headings := audit.RowsOfList(file.name, file.list, matches)
+
+	if len(file.list.Skipped) > 0 {
+		u.Tell(fmt.Sprintf("%s: skipped %s, as a title, heading or comment.", file.name, lineNumbers(file.list.Skipped)))
+	}
+	for _, row := range file.list.Rows {
+		if slices.Contains(headings, row.Line) {
+			u.Warn(fmt.Sprintf("%s, line %d: %q matches no customer, and is taken as a heading", file.name, row.Line, row.Text))
+		}
+	}
+	return rows, err
+}
+
+// lineNumbers returns text such as "line 1" or "lines 1, 3".
+func lineNumbers(lines []int) string {
+	var numbers []string
+	for _, line := range lines {
+		numbers = append(numbers, strconv.Itoa(line))
+	}
+	if len(numbers) == 1 {
+		return "line " + numbers[0]
+	}
+	return "lines " + strings.Join(numbers, ", ")
+}
+
+// readLockdowns returns the history. A damaged one does not stop the audit, whose main answer comes from Grid.
+func readLockdowns(u *ui.UI, path string) []history.Entry {
+	entries, skipped, err := history.Read(path)
 	if err != nil {
-		return nil, err
+		u.Warn("a lockdown may not be shown, because the history cannot be read: " + err.Error())
+	} else if len(skipped) > 0 {
+		u.Warn(fmt.Sprintf("a lockdown may not be shown, because line %d of %s cannot be read", skipped[0], path))
 	}
-	ids, err := input.AccountList(name, raw, o.Column)
-	if err != nil {
-		return nil, err
-	}
-	var rows []audit.Row
-	for _, id := range ids {
-		rows = append(rows, audit.Row{AccountID: id})
-	}
-	return rows, nil
+	return entries
 }
 
 // reportAudit prints the rows. It returns an error if the report is incomplete.
-func reportAudit(ctx context.Context, o *auditOptions, rows []audit.Row, listErr error) error {
+func reportAudit(ctx context.Context, o *auditOptions, report audit.Report, listErr error) error {
 	var failures []error
-	noBackup := 0
-	for i, row := range rows {
+	for i, row := range report.Rows {
 		if row.Err != nil {
 			failures = append(failures, row.Err)
 			// The error goes to standard output, which the UI does not redact.
-			rows[i].Error = o.UI.Secrets.Text(row.Error)
-		} else if *row.NoBackup {
-			noBackup++
+			report.Rows[i].Error = o.UI.Secrets.Text(row.Error)
 		}
 	}
-	printErr := ui.PrintList(ctx, o.UI, rows, func() {
-		printAuditTable(o, rows)
-		read := view.Count(len(rows)-len(failures), "account")
-		o.UI.Notef("%s read, %d with no backup credential.", read, noBackup)
-	})
+	printErr := ui.PrintList(ctx, o.UI, report.Rows, func() { report.Print(o.UI, o.CSV) })
 	if listErr != nil {
 		return fmt.Errorf("the report is incomplete, because a list could not be read: %w", listErr)
 	}
 	if len(failures) > 0 {
-		total := view.Count(len(rows), "account")
+		total := view.Count(len(report.Rows), "account")
 		return fmt.Errorf("%d of %s could not be read; the first: %w", len(failures), total, failures[0])
 	}
 	return printErr
-}
-
-func printAuditTable(o *auditOptions, rows []audit.Row) {
-	var cells [][]string
-	for _, row := range rows {
-		cells = append(cells, auditCells(row))
-	}
-	if o.CSV {
-		o.UI.CSV(ui.Table{
-			Headings: []string{"account", "customer", "email", "credential_types", "no_backup", "error"},
-			Rows:     cells,
-		})
-		return
-	}
-	o.UI.Table(ui.Table{
-		Headings: []string{"ACCOUNT", "CUSTOMER", "EMAIL", "CREDENTIALS", "NO BACKUP", "ERROR"},
-		Rows:     cells,
-		Whole:    []int{0, 1, 5},
-	})
-}
-
-func auditCells(row audit.Row) []string {
-	var types []string
-	for _, t := range row.Types {
-		types = append(types, string(t))
-	}
-	if row.NoWallet {
-		types = []string{"NO_WALLET"}
-	}
-	noBackup := "" // unknown, for an account that could not be read
-	if row.NoBackup != nil {
-		noBackup = view.YesNo(*row.NoBackup)
-	}
-	return []string{row.AccountID, row.CustomerID, row.Email, strings.Join(types, " "), noBackup, row.Error}
 }

@@ -4,6 +4,10 @@ package main
 
 import (
 	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"strings"
 	"time"
 )
 
@@ -12,6 +16,7 @@ func (b bench) audit() {
 	printHeadings("accounts audit", "Case", "Time", "Against", "Ratio", "Resident")
 	b.auditConcurrency()
 	b.auditGrowth()
+	b.auditTriage(2_000)
 }
 
 // auditConcurrency compares the default concurrency with one request at a time, on a slow network.
@@ -67,4 +72,61 @@ func (b bench) auditGrowth() {
 		fmt.Sprintf("%.1f times as long", ratio(large, small)),
 		megabytes(large.peakMegabytes()),
 	)
+}
+
+// auditTriage times --since on a slow network, for every account and for a file that names them all.
+// It compares each with the least time that three requests for each account can take.
+func (b bench) auditTriage(accounts int) {
+	const (
+		delay              = 100 * time.Millisecond
+		concurrency        = 64
+		requestsPerAccount = 3
+		rounds             = 3
+	)
+	baseURL, stop := b.serveCustomers(accounts)
+	defer stop()
+	slow := startRelay(baseURL, delay)
+	defer slow.Close()
+	m := b.newMachine(slow.baseURL())
+	file := writeDesksFile(b.newMachine(baseURL))
+
+	command := fmt.Sprintf("accounts audit --since 2h --concurrency %d --json", concurrency)
+	results := measure(rounds,
+		func() sample { return m.triage(command, accounts) },
+		func() sample { return m.triage(command+" --file "+file, accounts) },
+	)
+	limit := time.Duration(accounts) * requestsPerAccount * delay / concurrency
+	for i, named := range []string{"accounts", "mixed rows"} {
+		printRow(
+			fmt.Sprintf("`--since`, %s %s, %v a reply", number(accounts), named, delay),
+			millis(results[i].median()),
+			fmt.Sprintf("%s, the limit at %d at a time", millis(limit), concurrency),
+			fmt.Sprintf("%.2f times as long", results[i].median().Seconds()/limit.Seconds()),
+			megabytes(results[i].peakMegabytes()),
+		)
+	}
+}
+
+// writeDesksFile writes a file that names every customer, in each of four ways by turns, and returns its path.
+func writeDesksFile(m machine) string {
+	const ways = "[(.email|ascii_upcase),.platformCustomerId,.customerId,.id]"
+	listed, _ := m.output("accounts list --jq .[]|" + ways + "|@tsv")
+	rows := []string{"Ticket,Customer"}
+	for line := range strings.Lines(listed) {
+		references := strings.Fields(line)
+		ticket := len(rows)
+		rows = append(rows, fmt.Sprintf("%d,%s", ticket, references[ticket%len(references)]))
+	}
+	path := filepath.Join(m.home, "phished.csv")
+	check(os.WriteFile(path, []byte(strings.Join(rows, "\n")), 0o600))
+	return path
+}
+
+// triage times an audit, and checks that it has an answer for each account.
+func (m machine) triage(command string, accounts int) sample {
+	report, s := m.output(command)
+	if got := strings.Count(report, `"recent": [`); got != accounts {
+		log.Panicf("%s answered for %d accounts of %d", command, got, accounts)
+	}
+	return s
 }

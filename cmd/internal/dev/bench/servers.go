@@ -43,6 +43,8 @@ type relay struct {
 func startRelay(baseURL string, delay time.Duration) *relay {
 	target := must(url.Parse(strings.TrimSuffix(baseURL, emulator.BasePath)))
 	proxy := httputil.NewSingleHostReverseProxy(target)
+	// The default keeps two idle connections, and would open a new one for nearly every concurrent request.
+	proxy.Transport = &http.Transport{MaxIdleConnsPerHost: 64}
 	r := &relay{}
 	r.Server = httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
 		r.requests.Add(1)

@@ -1,195 +1,228 @@
-// Package audit reads the credentials of many accounts.
+// Package audit reads what can sign for many accounts.
+//
+// It starts from rows that name the accounts, and fills them in. A customer has one wallet, with an
+// account for each currency, and Grid may list a signer under all of those accounts or under only one.
+// So the audit reads every account of a wallet, counts each signer once, and gives the wallet's rows the same answer.
 package audit
 
 import (
-	"cmp"
 	"context"
-	"fmt"
+	"errors"
+	"slices"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"gridauth/cmd/internal/account/resolve"
-	"gridauth/pkg/auth"
+	"gridauth/cmd/internal/account/signers"
+	"gridauth/cmd/internal/history"
 	"gridauth/pkg/grid"
 )
 
-// A Row is what the audit found out about one account.
-type Row struct {
-	AccountID  string `json:"accountId"`
-	CustomerID string `json:"customerId"`
-	// Email is the customer's.
-	Email string `json:"email"`
-	// Types are those of the owner's credentials.
-	Types []grid.CredentialType `json:"credentialTypes"`
-	// NoBackup reports that the owner has a single credential. It is null if the account could not be read.
-	NoBackup *bool `json:"noBackup"`
-	// NoWallet reports an account that has no credential yet.
-	NoWallet bool `json:"noWallet"`
-	// Admins counts the administrators.
-	Admins int `json:"admins"`
-	// Error is the text of Err, which says why the account could not be read.
-	Error string `json:"error,omitempty"`
-	Err   error  `json:"-"`
-}
-
 // An Audit reads accounts, with at most Concurrency requests at a time. If Grid limits
 // the rate, the client pauses all of them.
-//
-// A failure to read one account is noted in its row. A method returns an error only
-// if a list could not be read, and so the report is incomplete.
 type Audit struct {
 	Client      *grid.Client
 	Concurrency int
 	Progress    func(done, total int)
+
+	// Since, if set, has the audit look for the signers that are new since then, by Grid's clock.
+	Since *time.Time
+	// History is this machine's, for the lockdowns since then.
+	History []history.Entry
 }
 
-// Everyone returns a row for every Global Account.
-func (a Audit) Everyone(ctx context.Context) ([]Row, error) {
-	rows, accountsErr := a.listAccounts(ctx)
-	if len(rows) == 0 {
-		return nil, accountsErr
+// Read fills in rows, until ctx ends. A failure to read a wallet is noted in its rows.
+func (a Audit) Read(ctx context.Context, rows []Row) {
+	wallets := groupByWallet(rows)
+	if a.Since != nil {
+		lockdowns := a.lockdowns()
+		for i := range rows {
+			rows[i].Triage = &Triage{LockedDownAt: latest(lockdowns, rows[i].wallet)}
+		}
 	}
 
-	// The list of customers is read alongside the credentials, and counts towards the limit.
-	group := a.newGroup()
-	emails := map[string]string{}
-	group.Go(func() error {
-		for customer, err := range a.Client.Customers(ctx, "") {
-			if err != nil {
-				return err
-			}
-			emails[customer.ID] = customer.Email
-		}
-		return nil
-	})
-	customersErr := a.readRows(ctx, group, rows, a.readCredentials)
-
-	for i := range rows {
-		rows[i].Email = emails[rows[i].CustomerID]
-	}
-	return rows, cmp.Or(accountsErr, customersErr)
-}
-
-// listAccounts returns a row with the ids of each account. After an error it returns the rows so far.
-func (a Audit) listAccounts(ctx context.Context) ([]Row, error) {
-	var rows []Row
-	for account, err := range a.Client.Accounts(ctx, "") {
-		if err != nil {
-			return rows, err
-		}
-		rows = append(rows, Row{AccountID: account.ID, CustomerID: account.CustomerID})
-	}
-	return rows, nil
-}
-
-// Named fills in rows that have an account's id, and perhaps its customer's.
-func (a Audit) Named(ctx context.Context, rows []Row) error {
-	listErr := a.findCustomers(ctx, rows)
-	read := func(ctx context.Context, row *Row) error {
-		if err := a.readCredentials(ctx, row); err != nil {
-			return err
-		}
-		if row.CustomerID != "" {
-			customer, err := a.Client.Customer(ctx, row.CustomerID)
-			row.Email = customer.Email
-			return err
-		}
-		if !row.NoWallet {
-			return nil
-		}
-		// The account has no credentials and was not found in the list, so nothing shows that it exists.
-		if listErr != nil {
-			return listErr
-		}
-		return fmt.Errorf("%w: Grid does not list it", auth.ErrUnknownAccount)
-	}
-	if err := a.readRows(ctx, a.newGroup(), rows, read); err != nil {
-		return err
-	}
-	return listErr
-}
-
-func (a Audit) newGroup() *errgroup.Group {
-	group := new(errgroup.Group)
-	group.SetLimit(a.Concurrency)
-	return group
-}
-
-// readRows calls read for each row, in group, until ctx ends. It then waits for
-// the whole group, and returns the error of any other work that was in it.
-func (a Audit) readRows(
-	ctx context.Context, group *errgroup.Group, rows []Row, read func(context.Context, *Row) error,
-) error {
 	var (
-		mu   sync.Mutex
-		done int
+		group errgroup.Group
+		mu    sync.Mutex
+		done  int
+		// listsKeys is true once Grid has listed the delegated keys of some wallet.
+		listsKeys bool
+		// withoutKeys has the rows for which it has said that there is no such list.
+		withoutKeys []*Row
 	)
-	a.Progress(0, len(rows))
-	for i := range rows {
+	group.SetLimit(a.Concurrency)
+	a.Progress(0, len(wallets))
+	for _, rowsOfWallet := range wallets {
 		if ctx.Err() != nil {
 			break
 		}
-		row := &rows[i]
 		group.Go(func() error {
-			if err := read(ctx, row); err != nil {
-				row.setError(err)
+			seen, err := a.readWallet(ctx, rowsOfWallet[0].wallet)
+			for _, row := range rowsOfWallet {
+				a.fill(row, seen, err)
 			}
+
 			mu.Lock()
 			defer mu.Unlock()
+			listsKeys = listsKeys || seen.listsKeys
+			if err == nil && seen.lacksKeys {
+				withoutKeys = append(withoutKeys, rowsOfWallet...)
+			}
 			done++
-			a.Progress(done, len(rows))
+			a.Progress(done, len(wallets))
 			return nil
 		})
 	}
-	return group.Wait()
+	_ = group.Wait() // The errors are in the rows.
+
+	// A Grid has delegated keys or does not. If it has them, a 404 came from something else, such as a proxy.
+	if listsKeys {
+		for _, row := range withoutKeys {
+			row.forget(errors.New("Grid did not list the account's delegated keys"))
+		}
+	}
 }
 
-// setError notes that the account could not be read, and clears what the row would otherwise claim about it.
-func (r *Row) setError(err error) {
-	r.Err = err
-	r.Error = err.Error()
-	r.NoBackup = nil
-	r.NoWallet = false
+// groupByWallet returns the rows that have something to read, with those of one wallet together.
+func groupByWallet(rows []Row) [][]*Row {
+	var wallets [][]*Row
+	positions := map[string]int{}
+	for i := range rows {
+		row := &rows[i]
+		if len(row.wallet) == 0 {
+			continue
+		}
+		position, ok := positions[row.WalletKey()]
+		if !ok {
+			position = len(wallets)
+			positions[row.WalletKey()] = position
+			wallets = append(wallets, nil)
+		}
+		wallets[position] = append(wallets[position], row)
+	}
+	return wallets
 }
 
-func (a Audit) readCredentials(ctx context.Context, row *Row) error {
-	credentials, err := a.Client.Credentials(ctx, row.AccountID)
-	row.Types = []grid.CredentialType{} // [] in JSON, even after an error
-	for _, c := range credentials {
+// A wallet is what Grid lists under any of a customer's accounts, with each signer once.
+type wallet struct {
+	credentials []grid.Credential
+	sessions    []grid.Session
+	keys        []grid.DelegatedKey
+	// listsKeys and lacksKeys report whether Grid had a list of delegated keys for some account, and had none for some.
+	listsKeys bool
+	lacksKeys bool
+}
+
+// readWallet takes one request for each account or, to look for what is new, three.
+func (a Audit) readWallet(ctx context.Context, accountIDs []string) (wallet, error) {
+	var w wallet
+	for _, id := range accountIDs {
+		credentials, err := a.Client.Credentials(ctx, id)
+		if err != nil {
+			return w, err
+		}
+		w.credentials = addNew(w.credentials, credentials, func(c grid.Credential) string { return c.ID })
+		if a.Since == nil {
+			continue
+		}
+
+		sessions, err := a.Client.Sessions(ctx, id)
+		if err != nil {
+			return w, err
+		}
+		w.sessions = addNew(w.sessions, sessions, func(s grid.Session) string { return s.ID })
+
+		keys, err := a.Client.DelegatedKeys(ctx, id)
+		if errors.Is(err, grid.ErrUnsupported) {
+			w.lacksKeys = true
+			continue
+		}
+		if err != nil {
+			return w, err
+		}
+		w.listsKeys = true
+		w.keys = addNew(w.keys, keys, func(k grid.DelegatedKey) string { return k.ID })
+	}
+	return w, nil
+}
+
+// addNew appends those of listed whose ids are not in all yet.
+func addNew[T any](all, listed []T, id func(T) string) []T {
+	for _, item := range listed {
+		if !slices.ContainsFunc(all, func(other T) bool { return id(other) == id(item) }) {
+			all = append(all, item)
+		}
+	}
+	return all
+}
+
+// fill puts what was seen of a wallet into one of its rows, or else the error of reading it.
+func (a Audit) fill(row *Row, seen wallet, err error) {
+	if err == nil && len(seen.credentials) == 0 {
+		err = row.unlisted // The lists of an account that does not exist are empty too.
+	}
+	if err != nil {
+		row.setError(err)
+		return
+	}
+
+	row.Line = 0 // The row has named an account after all.
+	for _, c := range seen.credentials {
 		if c.Owners() {
 			row.Types = append(row.Types, c.Type)
 		}
 	}
 	row.NoBackup = new(len(row.Types) == 1)
-	row.NoWallet = len(credentials) == 0
-	row.Admins = len(resolve.Admins(credentials))
-	return err
+	row.NoWallet = len(seen.credentials) == 0 && !row.waiting
+	row.Admins = len(resolve.Admins(seen.credentials))
+	if a.Since != nil {
+		row.Recent = a.recent(seen)
+	}
 }
 
-// findCustomers fills in the customer ids that rows lack. Grid has no route
-// that returns one account, so it reads the list until it has found them all.
-func (a Audit) findCustomers(ctx context.Context, rows []Row) error {
-	wanted := map[string]*Row{}
-	for i := range rows {
-		if rows[i].CustomerID == "" {
-			wanted[rows[i].AccountID] = &rows[i]
+// forget notes that the account was not read in full after all, and takes back what the row says of it.
+func (r *Row) forget(err error) {
+	if r.Err == nil {
+		r.setError(err)
+		r.NoBackup = nil
+		r.NoWallet = false
+		r.Recent = nil
+	}
+}
+
+// recent returns the signers that are new. One that has no time of creation counts, since nothing shows that it is old.
+func (a Audit) recent(seen wallet) []signers.Signer {
+	snapshot := signers.Snapshot{At: a.Client.Now(), Credentials: seen.credentials, Active: seen.sessions, Keys: seen.keys}
+	recent := []signers.Signer{} // [] in JSON
+	for _, signer := range snapshot.Signers() {
+		if signer.Since.IsZero() || !signer.Since.Before(*a.Since) {
+			recent = append(recent, signer)
 		}
 	}
-	if len(wanted) == 0 {
-		return nil
-	}
-	for account, err := range a.Client.Accounts(ctx, "") {
-		if err != nil {
-			return err
-		}
-		if row, ok := wanted[account.ID]; ok {
-			row.CustomerID = account.CustomerID
-			delete(wanted, account.ID)
-		}
-		if len(wanted) == 0 {
-			break
+	return recent
+}
+
+// lockdowns returns when each account of this Grid was last locked down, if that was in the time.
+func (a Audit) lockdowns() map[string]time.Time {
+	times := map[string]time.Time{}
+	for _, e := range a.History {
+		counts := e.IsLockdown() && e.BaseURL == a.Client.BaseURL() && !e.Time.Before(*a.Since)
+		if counts && e.Time.After(times[e.AccountID]) {
+			times[e.AccountID] = e.Time
 		}
 	}
-	return nil
+	return times
+}
+
+// latest returns the latest of the times of some accounts. A lockdown of one account covers its whole wallet.
+func latest(times map[string]time.Time, accountIDs []string) time.Time {
+	var last time.Time
+	for _, id := range accountIDs {
+		if times[id].After(last) {
+			last = times[id]
+		}
+	}
+	return last
 }

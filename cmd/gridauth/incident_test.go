@@ -1,0 +1,44 @@
+package main
+
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+)
+
+func TestTheMorningOfAnIncident(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t)
+	w.want(w.follow("docs/incident.md", "-eu"), 0,
+		`phished.csv, line 5`, "\nkim@example.com\nlee@example.com\n")
+	saved := files(w.home)
+
+	for name, texts := range map[string][]string{
+		"triage.csv":       {"PASSKEY Pixel 9", "delegated key Gift card", "omar@example.org"},
+		"TICKET-4821.json": {`"outcome": "done"`, "Pixel 9"},
+		"TICKET-4822.json": {`"outcome": "done"`, "Gift card"},
+		"morning.csv":      {",credentials revoke,", ",delegated-keys revoke,", ",lockdown,", "TICKET-4822"},
+	} {
+		for _, text := range texts {
+			if !strings.Contains(saved[name], text) {
+				t.Errorf("%s lacks %q:\n%s", name, text, saved[name])
+			}
+		}
+	}
+
+	var rows []struct {
+		Email        string
+		Recent       []json.RawMessage
+		LockedDownAt string
+	}
+	check(json.Unmarshal([]byte(saved["after.json"]), &rows))
+	if len(rows) != 4 {
+		t.Fatalf("the last report is %s", saved["after.json"])
+	}
+	for _, row := range rows {
+		wasHit := row.Email == "kim@example.com" || row.Email == "lee@example.com"
+		if row.Recent == nil || len(row.Recent) > 0 || wasHit != (row.LockedDownAt != "") {
+			t.Errorf("the last report has %+v", row)
+		}
+	}
+}

@@ -1,0 +1,143 @@
+package audit
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"gridauth/cmd/internal/account/signers"
+	"gridauth/cmd/internal/customers"
+	"gridauth/cmd/internal/input"
+	"gridauth/pkg/grid"
+)
+
+// A Row is what the audit found out about one account, or about a row of a file that names none.
+// A customer's accounts share one wallet, so the credentials and signers are those of all of them.
+type Row struct {
+	AccountID  string `json:"accountId"`
+	CustomerID string `json:"customerId"`
+	// Email is the customer's.
+	Email    string `json:"email"`
+	Currency string `json:"currency,omitempty"`
+	// Types are those of the owner's credentials.
+	Types []grid.CredentialType `json:"credentialTypes"`
+	// NoBackup reports that the owner has a single credential. It is null if the account could not be read.
+	NoBackup *bool `json:"noBackup"`
+	// NoWallet reports a customer who has no credential yet.
+	NoWallet bool `json:"noWallet"`
+	// Admins counts the administrators.
+	Admins int `json:"admins"`
+	// Triage is nil unless the audit looks for what is new.
+	*Triage
+
+	// Line is where a file has a row that does not name exactly one customer.
+	Line int `json:"line,omitempty"`
+	// Error is the text of Err, which says why the account could not be found or read.
+	Error string `json:"error,omitempty"`
+	Err   error  `json:"-"`
+
+	// wallet has the ids of the accounts to read.
+	wallet []string
+	// waiting reports that some currency of the wallet is waiting, which shows that the wallet exists.
+	waiting bool
+	// unlisted is set for an id that Grid's list lacks. It is the row's error, unless the id has credentials.
+	unlisted error
+}
+
+// Triage is what has happened to a wallet since some time.
+type Triage struct {
+	// Recent are the signers that are new. It is null if the account could not be read.
+	Recent []signers.Signer `json:"recent"`
+	// LockedDownAt is when this machine last finished a lockdown of the wallet, if that was in the time.
+	LockedDownAt time.Time `json:"lockedDownAt,omitzero"`
+}
+
+// WalletKey returns a key that is the same for the rows of one wallet.
+func (r *Row) WalletKey() string {
+	if r.CustomerID != "" {
+		return r.CustomerID
+	}
+	return r.AccountID
+}
+
+// setError notes that the account could not be found or read.
+func (r *Row) setError(err error) {
+	r.Err = err
+	r.Error = err.Error()
+}
+
+// NewRow returns the row for a match, which [Audit.Read] then fills in.
+func NewRow(match customers.Match) Row {
+	row := Row{AccountID: match.AccountID, Types: []grid.CredentialType{}}
+	holder := match.Holder
+	switch {
+	case holder == nil && match.AccountID == "":
+		row.setError(match.Err)
+	case holder == nil:
+		row.wallet = []string{match.AccountID}
+		row.unlisted = match.Err
+	default:
+		account := holder.Account(match.AccountID)
+		if row.AccountID == "" || row.AccountID == account.ID {
+			row.AccountID = account.ID
+			row.Currency = account.Currency
+		}
+		row.CustomerID = holder.CustomerID
+		row.Email = holder.Email
+		for _, held := range holder.Accounts {
+			row.wallet = append(row.wallet, held.ID)
+			row.waiting = row.waiting || held.Waiting
+		}
+	}
+	return row
+}
+
+// RowsOfList returns the rows for a file, in its order. matches has the match of each row of list.
+//
+// An account that is named by its id has one row. So has a customer who is named in any other way,
+// unless one of their accounts has one. headings are the lines that turned out to be titles or headings.
+func RowsOfList(name string, list input.List, matches []customers.Match) (rows []Row, headings []int) {
+	namedByAccount := map[string]bool{}
+	for _, match := range matches {
+		if match.Holder != nil && match.AccountID != "" {
+			namedByAccount[match.Holder.CustomerID] = true
+		}
+	}
+
+	headingCount := countHeadings(list, matches)
+	hasRow := map[string]bool{}
+	for i, match := range matches {
+		line := list.Rows[i].Line
+		if i < headingCount {
+			headings = append(headings, line)
+			continue
+		}
+		if match.Err != nil {
+			match.Err = fmt.Errorf("%s, line %d: %w", name, line, match.Err)
+		}
+		row := NewRow(match)
+		if match.Err != nil {
+			row.Line = line
+		}
+		if row.AccountID != "" && hasRow[row.AccountID] {
+			continue
+		}
+		if match.AccountID == "" && namedByAccount[row.CustomerID] {
+			continue
+		}
+		hasRow[row.AccountID] = true
+		rows = append(rows, row)
+	}
+	return rows, headings
+}
+
+// countHeadings returns how many rows at the top of a list could be headings, and name nobody.
+// If that is all of them, the file has no customer in it, and so each is a row that matches nobody.
+func countHeadings(list input.List, matches []customers.Match) int {
+	for i, match := range matches {
+		if !list.Rows[i].MayBeHeading || !errors.Is(match.Err, customers.ErrNobody) {
+			return i
+		}
+	}
+	return 0
+}
