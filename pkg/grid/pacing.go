@@ -2,9 +2,10 @@ package grid
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
-	"math/rand/v2"
+	"math/big"
 	"net/http"
 	"strconv"
 	"time"
@@ -68,10 +69,12 @@ func retryAfter(header string, now time.Time) time.Duration {
 	return 0
 }
 
-// backoff doubles with each attempt, and is jittered over its upper half.
+// backoff doubles with each attempt, and is jittered over its upper half. The
+// jitter is from crypto/rand because a test can seed that, and so repeat a run exactly.
 func backoff(attempt int) time.Duration {
 	limit := min(firstBackoff<<min(attempt-1, 8), maxBackoff)
-	return limit/2 + rand.N(limit/2) //nolint:gosec // Jitter need not be unpredictable.
+	jitter, _ := rand.Int(rand.Reader, big.NewInt(int64(limit/2))) // never fails
+	return limit/2 + time.Duration(jitter.Int64())
 }
 
 // sleep reports whether d passed before ctx ended.
