@@ -33,7 +33,7 @@ type change struct {
 	send func() error
 	// sendsCode marks a request with a one-time code. The history has it even if it is refused.
 	sendsCode bool
-	// answersChallenge marks a request that has a request id and no stamp.
+	// answersChallenge marks a request that has no stamp, and uses up a request id or a code.
 	answersChallenge bool
 
 	// look reports whether the account shows the change. It is nil if no look can tell.
@@ -148,8 +148,9 @@ func (s *signing) mayRefuseACopy(err error) bool {
 	}
 	switch e.Status {
 	case http.StatusUnauthorized:
-		hasRequestID := e.Stamped || s.change.answersChallenge
-		return hasRequestID && !strings.HasPrefix(e.Code, "WALLET_SIGNATURE_")
+		worksOnce := e.Stamped || s.change.answersChallenge
+		wrongProof := strings.HasPrefix(e.Code, "WALLET_SIGNATURE_") || strings.Contains(e.Error(), "Invalid OTP code")
+		return worksOnce && !wrongProof
 	case http.StatusNotFound, http.StatusConflict:
 		return true
 	case http.StatusBadRequest:
@@ -168,8 +169,26 @@ func (s *signing) checkRefusal(ctx context.Context, refusal error) error {
 	if err != nil && s.couldLand() {
 		return unknown(fmt.Errorf("%s, as it would a second copy; then, on checking: %s", refusal.Error(), err.Error()))
 	}
+	if s.couldLand() && grid.Refused(refusal, http.StatusUnauthorized, http.StatusBadRequest) {
+		return copyRefusal{refusal}
+	}
 	return refusal
 }
+
+// A copyRefusal is a refusal that a second copy of the request would get. It
+// stands because no look showed the change, but each of those may have been stale.
+type copyRefusal struct{ error }
+
+func (c copyRefusal) Unwrap() error { return c.error }
+
+func isCopyRefusal(err error) bool {
+	_, ok := errors.AsType[copyRefusal](err)
+	return ok
+}
+
+// keyIsUseless reports whether a key that was made for a change may be destroyed, now that
+// the change has ended in err. That cannot be undone, so it takes more proof than an exit code.
+func keyIsUseless(err error) bool { return OutcomeOf(err).NotDone() && !isCopyRefusal(err) }
 
 // errReplyUnchanged is for a success whose object is as it was before.
 func errReplyUnchanged() error {

@@ -46,7 +46,7 @@ func (a *Account) AddEVMWallet(ctx context.Context, wallet evm.Wallet, r evm.Req
 		a.bind(ctx, c, r.Address)
 		return c, nil
 	}
-	if software, ok := wallet.(*evm.Software); ok && OutcomeOf(err).NotDone() {
+	if software, ok := wallet.(*evm.Software); ok && keyIsUseless(err) {
 		a.warnUnsaved(software.Forget(context.WithoutCancel(ctx), r.Address))
 	}
 	if refusesType(err) {

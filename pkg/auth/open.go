@@ -52,7 +52,7 @@ func (a *Account) login(
 		stamp:            stampIfAsked,
 		expect:           payload.LoginByCode(o.key.Public()),
 		sendsCode:        c.Type.IsOTP(),
-		answersChallenge: proof.RequestID != "",
+		answersChallenge: proof.RequestID != "" || proof.OTP != "",
 	})
 }
 
@@ -74,6 +74,10 @@ func (s *signing) open(ctx context.Context, o opening, c change) (held session.S
 		if err == nil {
 			held, err = a.keep(ctx, l, o, opened)
 		}
+		// A search does not look again, so it cannot tell whether a copy of its refresh landed.
+		if o.searching && s.couldLand() && s.mayRefuseACopy(err) {
+			return unknown(err)
+		}
 		return err
 	}
 	if !o.searching {
@@ -94,10 +98,7 @@ func (s *signing) open(ctx context.Context, o opening, c change) (held session.S
 		}
 	}
 	err = s.attempt(ctx, c)
-
-	// A search does not look again, so it keeps the key after a refusal that may be of a copy.
-	mayHaveLanded := o.searching && s.couldLand() && s.mayRefuseACopy(err)
-	if OutcomeOf(err).NotDone() && !mayHaveLanded {
+	if keyIsUseless(err) {
 		a.withdraw(ctx, l, o.offer)
 	}
 	return held, err

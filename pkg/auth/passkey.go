@@ -49,7 +49,7 @@ func (a *Account) addPasskey(
 	n.expect = payload.AddPasskey(attestation)
 	n.ours = func(c grid.Credential) bool { return payload.SameBase64(c.PasskeyID, attestation.CredentialID) }
 	added, _, err = a.add(ctx, n)
-	if software, ok := authenticator.(*passkey.Software); ok && OutcomeOf(err).NotDone() {
+	if software, ok := authenticator.(*passkey.Software); ok && keyIsUseless(err) {
 		a.warnUnsaved(software.Forget(context.WithoutCancel(ctx), attestation.CredentialID))
 	}
 	if err == nil && added.PasskeyID == "" {

@@ -106,7 +106,11 @@ func (s *signing) withLiveSession(ctx context.Context, try func() error) error {
 		}
 		// No code tells a dead session from a bad request, but the list does.
 		id := s.signer.Grid.ID
-		active, listErr := a.sync(ctx, s.locked, id)
+		var ending []string
+		if !isCopyRefusal(err) { // that one may have nothing to do with the session
+			ending = []string{id}
+		}
+		active, listErr := a.sync(ctx, s.locked, ending...)
 		if listErr != nil {
 			return err
 		}
