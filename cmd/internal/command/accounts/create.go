@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"time"
 
 	"github.com/google/uuid"
@@ -17,6 +18,7 @@ import (
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
@@ -130,12 +132,26 @@ func createCustomer(ctx context.Context, g *env.Grid, contact grid.Contact) (gri
 	// If the reply is lost, the customer can be found by this id.
 	platformID := "gridauth-" + uuid.NewString()
 	customer, err := g.Client.CreateCustomer(ctx, platformID, contact)
-	err = grid.Resolve(ctx, err, func() (bool, error) {
+	exists := func() (bool, error) {
 		found, err := g.Directory().CustomersByID(ctx, platformID)
 		if len(found) > 0 {
 			customer = found[0]
 		}
 		return len(found) > 0, err
-	})
+	}
+	if !grid.Refused(err, http.StatusConflict) || auth.OutcomeOf(err) != auth.Refused {
+		err = grid.Resolve(ctx, err, exists)
+		return customer, err
+	}
+
+	// A proxy may have delivered the request twice, so the conflict may be with our own customer.
+	created, lookErr := exists()
+	if created {
+		return customer, nil
+	}
+	if lookErr != nil {
+		cause := fmt.Errorf("%s, as it would a second copy; then, on checking: %s", err.Error(), lookErr.Error())
+		return customer, &grid.Fault{Outcome: grid.InFlight, Err: cause}
+	}
 	return customer, err
 }
