@@ -103,8 +103,8 @@ type Account struct {
 	// that it has met. walletKnown is set once there is no need to look for more.
 	wallet      []string
 	walletKnown bool
-	// unconfirmed are the removals whose outcome is unknown, by their targets.
-	unconfirmed map[string]Action
+	// removals are those whose outcome is done or unknown, by their targets. A later list may change which.
+	removals map[string][]Action
 }
 
 // New returns an Account. It sends and opens nothing.
@@ -123,7 +123,7 @@ func New(config Config) *Account {
 		client:      c,
 		store:       store,
 		generate:    walletkey.Generate,
-		unconfirmed: map[string]Action{},
+		removals:    map[string][]Action{},
 		wallet:      []string{config.AccountID},
 		walletKnown: len(config.WalletAccountIDs) > 0,
 	}

@@ -2,6 +2,7 @@ package auth
 
 import (
 	"crypto/rand"
+	"errors"
 	"slices"
 
 	"gridauth/pkg/grid"
@@ -92,22 +93,40 @@ func (s *signing) finish(err error) {
 	s.begin()
 	s.action.Outcome = outcome
 	a.warnUnrecorded(s.record())
-	if outcome == Unknown && s.change.removes {
-		a.unconfirmed[s.action.Target] = s.action
+	if s.change.removes && !outcome.NotDone() {
+		a.removals[s.action.Target] = append(a.removals[s.action.Target], s.action)
 	}
 	s.action = Action{}
 }
 
 // SeenGone brings the history up to date when a later list lacks something whose
 // removal this Account left unknown. id is that of the [Revocation].
-func (a *Account) SeenGone(id string) {
-	action, ok := a.unconfirmed[id]
-	if !ok {
-		return
+func (a *Account) SeenGone(id string) { a.amendRemovals(id, Done) }
+
+// SeenAgain is for a later list that has something which had been seen to be gone.
+// One of the two lists was stale, and nothing says which. So if this Account sent
+// the removal, its outcome becomes unknown, in the history and in the error returned.
+func (a *Account) SeenAgain(id string) error {
+	err := errors.New("it was seen to be gone, but Grid lists it again")
+	if len(a.removals[id]) == 0 {
+		return err
 	}
-	delete(a.unconfirmed, id)
-	action.Outcome = Done
-	a.warnUnrecorded(a.config.Record(action))
+	a.amendRemovals(id, Unknown)
+	return unknown(err)
+}
+
+func (a *Account) amendRemovals(id string, outcome Outcome) {
+	for i := range a.removals[id] {
+		if action := &a.removals[id][i]; action.Outcome != outcome {
+			action.Outcome = outcome
+			a.warnUnrecorded(a.config.Record(*action))
+		}
+	}
+}
+
+// removalIsUnknown reports whether an earlier try to remove something may have worked, or may yet.
+func (a *Account) removalIsUnknown(id string) bool {
+	return slices.ContainsFunc(a.removals[id], func(action Action) bool { return action.Outcome == Unknown })
 }
 
 func (a *Account) warnUnrecorded(err error) {

@@ -55,19 +55,23 @@ func (s *signing) endSessions(ctx context.Context, active []grid.Session, ids []
 			results = append(results, end(id))
 		}
 	}
+	isListed := func(id string) bool { return listed(list.active, id) }
+	s.account.recheck(results, isListed)
 	switch {
 	case !slices.Contains(ids, signerID):
-		return results, nil
 	case slices.ContainsFunc(results, failed):
-		return append(results, Revocation{ID: signerID, Err: errKeptToSign}), nil
+		results = append(results, Revocation{ID: signerID, Err: errKeptToSign})
 	default:
-		return append(results, end(signerID)), nil
+		results = append(results, end(signerID))
+		s.account.recheck(results, isListed)
 	}
+	return results, nil
 }
 
 // endSession ends one of the account's sessions, and brings list up to date.
 func (s *signing) endSession(ctx context.Context, going grid.Session, list *sessionList) Revocation {
 	a := s.account
+	a.amendRemovals(going.ID, Unknown) // if it was taken for gone, it is back
 	before := list.active
 	list.current = false
 	result := s.remove(ctx, change{

@@ -47,7 +47,21 @@ func (s *signing) remove(ctx context.Context, c change) Revocation {
 		return err
 	}
 	err := s.run(ctx, c)
+	if err == nil {
+		s.account.SeenGone(c.target.id)
+	} else if OutcomeOf(err).NotDone() && s.account.removalIsUnknown(c.target.id) {
+		err = unknown(fmt.Errorf("an earlier try may have revoked it, or may yet; this one failed: %s", err.Error()))
+	}
 	return Revocation{ID: c.target.id, AlreadyGone: refused && err == nil, Err: err}
+}
+
+// recheck takes back each success among results whose target is in the latest list after all.
+func (a *Account) recheck(results []Revocation, isListed func(id string) bool) {
+	for i, r := range results {
+		if r.Err == nil && !r.AlreadyGone && isListed(r.ID) {
+			results[i].Err = a.SeenAgain(r.ID)
+		}
+	}
 }
 
 // tellAlsoGone names what left the account's list during a removal, and was not

@@ -60,6 +60,7 @@ func (a *Account) Revoke(ctx context.Context, all, targets []grid.Credential, ke
 			gone = append(gone, c)
 		}
 	}
+	a.recheck(report.Targets, func(id string) bool { return has(seen, id) })
 	if len(gone) == 0 {
 		return report, nil
 	}

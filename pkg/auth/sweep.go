@@ -46,7 +46,8 @@ func (s *signing) sweep(ctx context.Context, revoked []grid.Credential, pick pic
 		case len(targets) == 0:
 			return ended, nil
 		case len(others) == 0:
-			return append(ended, s.endSigner(ctx, targets[0], ended, list)), nil
+			ended = withEnding(ended, s.endSigner(ctx, targets[0], ended, list))
+			return ended, a.checkLastList(ended, pick(list.active, s.locked.Sessions))
 		case round == maxRounds:
 			const message = "new sessions keep appearing, such as %s of %s %s; if that credential remains, revoke it"
 			next := others[0].Session
@@ -57,6 +58,21 @@ func (s *signing) sweep(ctx context.Context, revoked []grid.Credential, pick pic
 			ended = withEnding(ended, t)
 		}
 	}
+}
+
+// checkLastList reports the targets that the list still had once no session was left to sign.
+func (a *Account) checkLastList(ended, targets []Ending) error {
+	var err error
+	for _, t := range targets {
+		i := slices.IndexFunc(ended, func(e Ending) bool { return e.ID == t.ID })
+		if i < 0 {
+			const message = "%s of %s %s has appeared meanwhile; log in again to end it"
+			err = fmt.Errorf(message, t.ID, t.Session.Type, t.Session.Nickname)
+		} else if ended[i].Err == nil {
+			ended[i].Revocation = Revocation{ID: t.ID, Err: a.SeenAgain(t.ID)}
+		}
+	}
+	return err
 }
 
 // noteGone marks as done each of ended that had failed, and that is no longer active.

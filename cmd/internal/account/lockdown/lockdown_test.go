@@ -277,6 +277,10 @@ func TestALookMayNotShowLess(t *testing.T) {
 	}
 }
 
+func seenAgain(id string) error {
+	return &grid.Fault{Outcome: grid.InFlight, Err: errors.New(id + " is listed again")}
+}
+
 func TestTheLookOverrulesTheReplies(t *testing.T) {
 	before := robbed()
 	r := started(t, before)
@@ -289,7 +293,7 @@ func TestTheLookOverrulesTheReplies(t *testing.T) {
 
 	after := without(before, "lee-1", "lee-2", "stolen")
 	see(t, r, after)
-	goneAfterAll := r.Check(before, after)
+	goneAfterAll := r.Check(before, after, seenAgain)
 	equal(t, "gone after all", strings.Join(slices.Compact(goneAfterAll), " "), "lee")
 	equal(t, "revoked", entryIDs(r.Revoked), "stolen lee-1 lee-2")
 	equal(t, "failed", entryIDs(r.Failed), "card lost")

@@ -1,7 +1,6 @@
 package lockdown
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -9,7 +8,6 @@ import (
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
 	"gridauth/pkg/auth"
-	"gridauth/pkg/grid"
 )
 
 const reportVersion = 1
@@ -90,7 +88,7 @@ func (r *Report) AddResults(p Plan, results auth.Report, at time.Time) {
 	}
 }
 
-// Add notes what became of x. A later try replaces an earlier one that failed.
+// Add notes what became of x. A later try replaces an earlier one, unless both worked.
 func (r *Report) Add(x signers.Signer, result auth.Revocation, at time.Time) {
 	isSame := func(e Entry) bool {
 		return e.ID == x.ID || x.IsWholeAdmin() && e.AdminReference == x.AdminReference
@@ -98,6 +96,7 @@ func (r *Report) Add(x signers.Signer, result auth.Revocation, at time.Time) {
 	entry := Entry{Signer: x, At: toSecond(at), AlreadyGone: result.AlreadyGone, err: result.Err}
 	r.Failed = slices.DeleteFunc(r.Failed, isSame)
 	if result.Err != nil {
+		r.Revoked = slices.DeleteFunc(r.Revoked, isSame)
 		r.Failed = append(r.Failed, entry)
 		return
 	}
@@ -113,8 +112,9 @@ func (r *Report) dropFromRemaining(id string) {
 
 // Check compares Grid's replies with the looks before and after them, and
 // corrects the report. It returns the [auth.Revocation] ids of the removals that
-// had failed, and whose targets have gone all the same.
-func (r *Report) Check(before, after signers.Snapshot) (goneAfterAll []string) {
+// had failed, and whose targets have gone all the same. seenAgain gives the
+// error for a target that was taken for gone and is listed, as [auth.Account.SeenAgain] does.
+func (r *Report) Check(before, after signers.Snapshot, seenAgain func(id string) error) (goneAfterAll []string) {
 	listed := after.Signers()
 	for _, e := range r.Failed {
 		if !signers.Has(listed, e.ID) {
@@ -130,18 +130,12 @@ func (r *Report) Check(before, after signers.Snapshot) (goneAfterAll []string) {
 		isListed := signers.Has(listed, e.ID)
 		switch {
 		case isListed && e.err == nil:
-			r.Revoked = slices.DeleteFunc(r.Revoked, func(other Entry) bool { return other.ID == e.ID })
-			r.Add(e.Signer, auth.Revocation{Err: errListedAgain()}, e.At)
+			r.Add(e.Signer, auth.Revocation{Err: seenAgain(removalID(e.Signer))}, e.At)
 		case !isListed && e.err != nil:
 			r.Add(e.Signer, auth.Revocation{}, e.At)
 		}
 	}
 	return goneAfterAll
-}
-
-// errListedAgain has an unknown outcome: one of the two lists was stale, and nothing says which.
-func errListedAgain() error {
-	return &grid.Fault{Outcome: grid.InFlight, Err: errors.New("it was seen to be gone, but Grid lists it again")}
 }
 
 // Failure returns the gravest error of the entries that have failed, or nil if none has.

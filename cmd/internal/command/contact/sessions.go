@@ -76,12 +76,13 @@ func (c change) endSessions(ctx context.Context, active []grid.Session, ids []st
 			if err != nil {
 				return err
 			}
+			refreshes := revoke.FindRefreshes(ctx, c.account, results)
 			if !c.UI.JSON() {
 				for _, r := range results {
 					revoke.Tell(c.UI, r, "")
 				}
 			}
-			revoke.WarnOfRefreshes(ctx, c.account, results)
+			refreshes.Warn()
 			_, gravest := revoke.Gravest(results)
 			return gravest
 		},

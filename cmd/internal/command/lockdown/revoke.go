@@ -81,7 +81,7 @@ func (r *run) round(ctx context.Context, p plan, customer grid.Customer) error {
 		return failure.Gravest(r.report.Failure(), problem, fmt.Errorf("the account could not be checked: %w", err))
 	}
 	r.report.NewAddresses = lockdown.NewAddresses(customer, r.seen.Customer)
-	for _, id := range r.report.Check(before, r.seen) {
+	for _, id := range r.report.Check(before, r.seen, r.account.SeenAgain) {
 		r.account.SeenGone(id)
 	}
 	return failure.Gravest(r.report.Failure(), problem)

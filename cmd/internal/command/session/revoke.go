@@ -117,19 +117,18 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		return nil, revoke.Print(ctx, o.UI, nil)
 	}
 	p := plan(ids, views, a.Client.Now())
-	var results []auth.Revocation
-	p.Run = func() (_ auth.Report, err error) {
+	var refreshes revoke.Refreshes
+	p.Run = func() (auth.Report, error) {
 		if byFlag {
-			results, err = a.RevokeOthers(ctx, o.All)
-		} else {
-			results, err = a.RevokeSessions(ctx, active, p.IDs)
+			results, err := a.RevokeOthers(ctx, o.All)
+			return auth.Report{Targets: results}, err
 		}
+		results, err := a.RevokeSessions(ctx, active, p.IDs)
+		refreshes = revoke.FindRefreshes(ctx, a, results)
 		return auth.Report{Targets: results}, err
 	}
 	err = o.Revoker.Revoke(ctx, a, p)
-	if !byFlag {
-		revoke.WarnOfRefreshes(ctx, a, results)
-	}
+	refreshes.Warn()
 	return answers, err
 }
 

@@ -1,0 +1,70 @@
+package auth
+
+import (
+	"errors"
+	"net/http"
+	"strings"
+	"testing"
+	"testing/synctest"
+
+	"gridauth/pkg/emulator"
+)
+
+func TestASessionInTheLastListIsReported(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		local := must(emulator.New(emulator.Config{}))
+		a, _ := recordingMachine(t, transportFunc(func(r *http.Request) (*http.Response, error) {
+			if r.Method == http.MethodDelete && stamped(r) {
+				recordingMachine(t, local)
+			}
+			return local.RoundTrip(r)
+		}))
+		results, err := a.RevokeOthers(t.Context(), true)
+		if len(results) != 1 || err == nil || !strings.Contains(err.Error(), "appeared meanwhile") {
+			t.Errorf("got %v, %v", results, err)
+		}
+	})
+}
+
+// The first removal never arrives, and a list from before its target existed shows it gone.
+func TestARemovalThatIsListedAgainIsUnknown(t *testing.T) {
+	for _, name := range []string{"by id", "all others"} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				proxy := newBadProxy(emulator.December2026)
+				var (
+					survivor string
+					tooOld   *staleReply
+				)
+				a, recorded := recordingMachine(t, transportFunc(func(r *http.Request) (*http.Response, error) {
+					isSurvivor := r.Method == http.MethodDelete && strings.HasSuffix(r.URL.Path, survivor)
+					if isSurvivor && (stamped(r) || tooOld.reads == 0) {
+						proxy.frozen["/auth/sessions"] = tooOld
+						return nil, errors.New("connection reset")
+					}
+					return proxy.RoundTrip(r)
+				}))
+				tooOld = proxy.snapshot("/auth/sessions", 1)
+				first, _ := recordingMachine(t, proxy.grid)
+				second, _ := recordingMachine(t, proxy.grid)
+				survivor = must(first.Held())[0].Grid.ID
+
+				var results []Revocation
+				if name == "by id" {
+					active := must(a.client.Sessions(t.Context(), a.ID()))
+					results = must(a.RevokeSessions(t.Context(), active, []string{survivor, must(second.Held())[0].Grid.ID}))
+				} else {
+					results = must(a.RevokeOthers(t.Context(), false))
+				}
+				if OutcomeOf(results[0].Err) != Unknown || results[1].Err != nil {
+					t.Errorf("got %v", results)
+				}
+				for _, action := range recorded {
+					if action.Target == survivor && action.Outcome != Unknown {
+						t.Errorf("the history says %s", action.Outcome)
+					}
+				}
+			})
+		})
+	}
+}
