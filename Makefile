@@ -13,7 +13,7 @@ LDFLAGS := -s -w -X main.version=$(VERSION)
 RACE     = $(if $(and $(filter 1,$(shell go env CGO_ENABLED)),$(shell command -v $$(go env CC))),-race)
 FUZZTIME ?= 2m
 
-.PHONY: build install demo test test-all lint check-api cross generate check-generated man snapshot bench fuzz clean
+.PHONY: build install demo test test-all simulate lint check-api cross generate check-generated man snapshot bench fuzz clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/gridauth
@@ -51,8 +51,14 @@ demo: build
 test:
 	go test -short -vet=off -parallel 4 $(TESTFLAGS) ./...
 
+# The simulation runs apart, since the race detector would make its 2,000 seeds too slow.
 test-all:
-	go test $(RACE) -timeout 60m $(TESTFLAGS) ./...
+	go test $(RACE) -timeout 60m $(TESTFLAGS) $$(go list ./... | grep -v /dev/simulation)
+	go test -timeout 60m $(TESTFLAGS) ./cmd/internal/dev/simulation
+
+# SEED=N prints the story of one seed. SEEDS=N runs so many, and counts what they met.
+simulate:
+	go test -count=1 -timeout 0 -v -run TestSimulation ./cmd/internal/dev/simulation -seed $(or $(SEED),0) -seeds $(or $(SEEDS),0)
 
 lint: $(TOOLS)/$(GOLANGCI_LINT)/golangci-lint
 	@unformatted=$$(gofmt -l cmd pkg); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
