@@ -69,11 +69,14 @@ func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, 
 func dispatch(ctx context.Context, root *cobra.Command, f *command.Factory, args []string) (*cobra.Command, error) {
 	u := f.UI
 	parsed := false // whether Cobra accepted the command line
-	root.PersistentPreRunE = func(*cobra.Command, []string) error {
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		parsed = true
 		flags := f.Env.Flags()
 		if err := u.Configure(flags.JSON, flags.JQ, flags.NoInput); err != nil {
 			return err
+		}
+		for _, name := range overriddenFlags(cmd, args) {
+			u.WarnOnce("--" + name + " takes one value, and was given several; only the last is used")
 		}
 		return flags.Check()
 	}
