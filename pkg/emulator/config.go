@@ -143,5 +143,8 @@ func (c Config) origin() model.Origin {
 	if c.Seed != nil {
 		origin.Seed = c.Seed.text
 	}
+	if c.Seed != nil && c.Seed.files != nil {
+		origin.SeedFiles = *c.Seed.files
+	}
 	return origin
 }

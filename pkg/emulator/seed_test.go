@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/text/encoding/unicode"
 
@@ -90,7 +91,15 @@ func TestSeedErrorsNameTheirLine(t *testing.T) {
 		kim + "    fullName: 'Kim\n  - email: c@d.co\n":                "line 3: it is not YAML",
 		kim + "\tfullName: Kim\n  - email: c@d.co\n":                   "line 3: it is not YAML",
 		"{\n\"accounts\": [\n{},\n{}\n{},\n{}\n]}":                     "line 4: it is not YAML",
-		kim + "---\n" + kim:                                            "line 3: a seed is one",
+		kim + "---\n#\n---\nacounts: [&a {}]":                          `line 6: a seed has no field "acounts"`,
+		kim + "    <<: 3":                                              "line 3: << must be given a mapping",
+		kim + "    balance: 50.000":                                    "line 3: balance must be",
+		kim + "    balance: 1e999":                                     "line 3: balance must be",
+		kim + "    createdAt: 01/02/2026":                              "line 3: createdAt must be an age",
+		kim + "    delegatedKeys: [{agentId: a}]":                      "line 3: agentId needs protocol 2026-12",
+		kim + "    currencies: [{code: OUSD}]":                         "line 3: several currencies need protocol 2026-12",
+		kim + "  - email:a@example.com":                                "line 3: an account must be a mapping: put a space",
+		"accounts:\n\u00a0 - email: a@b.co":                            "line 2: the line is indented with a no-break space",
 
 		kim + "    emial: x":                      `line 3: an account has no field "emial"`,
 		kim + "    email: b@example.com":          "line 3: email is given twice",
@@ -116,6 +125,66 @@ func TestSeedErrorsNameTheirLine(t *testing.T) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}
+}
+
+func TestOrdinaryYAMLLoads(t *testing.T) {
+	const rich = "{email: a@example.com, balance: 50000000}"
+	texts := []string{
+		"%YAML 1.2\n---\naccounts: [" + rich + "]\n...\n",
+		"accounts: []\n---\n# a comment\n---\naccounts: [" + rich + "]\n---\n",
+		"rich: &rich {balance: 50000000, email: no}\naccounts: [{email: a@example.com, <<: *rich}]",
+		"x-a: &a {balance: 5e7}\nx-b: &b {balance: 1, email: a@example.com}\naccounts: [{<<: [*a, *b]}]",
+		"all: {a: &a " + rich + ", b: &b {<<: *a, phoneNumber: no}}\naccounts: [{<<: *b, phoneNumber: null}]",
+		"accounts: [&a {<<: *a, email: !!binary YUBleGFtcGxlLmNvbQ==, balance: !!int '50000000'}]",
+	}
+	for _, number := range []string{"50000000.0", "5.0e+07", "5E7", "+50_000_000.", "0x2FAF080", "050000000"} {
+		texts = append(texts, "accounts: [{email: a@example.com, balance: "+number+"}]")
+	}
+	for _, text := range texts {
+		e, err := seededWith(August2026, text)
+		if err != nil {
+			t.Errorf("%q: %v", text, err)
+			continue
+		}
+		r := rig{T: t, e: e}
+		r.want(r.count(r.send("GET", "/internal-accounts", ""), 3), 200, `"amount":50000000,`)
+		r.want(r.send("GET", "/customers", ""), 200, `"email":"a@example.com"`)
+	}
+}
+
+func TestSeveralSeedFiles(t *testing.T) {
+	kim := SeedFile{Name: "a.yaml", Data: []byte("accounts: [{email: kim@example.com, platformCustomerId: kim}]")}
+	lee := SeedFile{Name: "b.json", Data: []byte(`{"accounts": [{"email": "lee@example.com", "fullName": "\/"}]}`)}
+	bothStores(t, Config{Seed: must(ParseSeedFiles(kim, lee))}, func(r rig) {
+		r.want(r.send("POST", "/_emulator/reset", ""), 200, "ok")
+		r.want(r.count(r.send("GET", "/customers", ""), 3), 200, `"platformCustomerId":"seed2"`)
+	})
+	_, err := New(Config{Seed: must(ParseSeedFiles(kim, SeedFile{Name: "c.yaml", Data: kim.Data}))})
+	if err == nil || !strings.Contains(err.Error(), `c.yaml, line 1: the platformCustomerId "kim" is also on a.yaml`) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestSeededIncident(t *testing.T) {
+	const text = `accounts:
+  - email: kim@example.com
+    createdAt: 2025-03-01 10:00:00+01:00
+    credentials: [{type: PASSKEY, createdAt: 10m}]
+    delegatedKeys: [{cardId: "Card:1", createdAt: 2026-02-03}, {agentId: "Agent:1", status: pending}]
+`
+	earliest := time.Now().Add(-10 * time.Minute).Truncate(time.Second)
+	bothStores(t, Config{Protocol: Latest, Seed: must(ParseSeed([]byte(text)))}, func(r rig) {
+		kim := r.send("GET", "/internal-accounts", "").Data[0] // She is older than the ready account.
+		credentials := r.count(r.list("credentials", kim.ID), 2).Data
+		added := must(time.Parse(time.RFC3339, credentials[1].CreatedAt))
+		if kim.CreatedAt != "2025-03-01T09:00:00Z" || credentials[0].CreatedAt != kim.CreatedAt ||
+			added.Before(earliest) || time.Since(added) < 10*time.Minute {
+			r.Errorf("got %+v with %+v", kim, credentials)
+		}
+		keys := r.want(r.count(r.list("delegated-keys", kim.ID), 2), 200, `"ACTIVE","createdAt":"2026-02-03T00:00:00Z"`)
+		r.want(keys, 200, `"PENDING"`)
+		r.want(r.send("DELETE", "/auth/delegated-keys/"+keys.Data[0].ID, ""), 204, "")
+	})
 }
 
 // FuzzSeed checks that a seed is either refused by its line, or makes a state that could be read back.

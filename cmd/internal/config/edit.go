@@ -8,7 +8,11 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"gridauth/pkg/yamlfile"
 )
+
+var errTooIntricate = errors.New("its YAML is too intricate to change safely")
 
 // edit returns text, a config file as a person wrote it, with the change from
 // before to after made in it. Comments, order, layout and other values stay.
@@ -25,27 +29,58 @@ func edit(text string, before, after *yaml.Node) ([]byte, error) {
 			return edited, nil
 		}
 	}
-	return nil, errors.New("its YAML is too intricate to change safely")
+	return nil, errTooIntricate
 }
 
 // rewrite is one try of [edit].
 func rewrite(text string, before, after *yaml.Node, expandAliases bool) ([]byte, error) {
-	var document yaml.Node
-	if err := yaml.Unmarshal([]byte(text), &document); err != nil {
+	documents, err := yamlfile.Parse(text)
+	if err != nil {
 		return nil, err
 	}
-	if len(document.Content) == 0 || document.Content[0].Kind != yaml.MappingNode {
+	if len(documents) == 0 {
 		// The parser drops the comments of an empty document.
 		return encodeYAML(commentsOf(text), after, defaultIndent)
 	}
+	// The parser would also drop the markers around the document, and what is outside them.
+	head, body, tail := splitAtMarkers(text, documents[0].Content[0].Line)
+	documents, err = yamlfile.Parse(body)
+	if err != nil {
+		return nil, err
+	}
+	if len(documents) != 1 {
+		return nil, errTooIntricate
+	}
+	document := documents[0]
 	root := document.Content[0]
 	indent := indentOf(root)
-	keepLayout(root, strings.Split(text, "\n"))
+	keepLayout(root, strings.Split(body, "\n"))
 	if expandAliases {
 		copyAliases(root)
 	}
 	apply(root, before, after)
-	return encodeYAML("", &document, indent)
+	edited, err := encodeYAML(head, document, indent)
+	return append(edited, tail...), err
+}
+
+// splitAtMarkers splits text around the document that has a line, which counts from 1.
+// head ends with the --- before the document, and tail begins with the --- or ... after it.
+func splitAtMarkers(text string, line int) (head, body, tail string) {
+	marker := regexp.MustCompile(`^(---|\.\.\.)(\s+#.*)?\s*$`)
+	lines := strings.SplitAfter(text, "\n")
+	first := 0
+	end := len(lines)
+	for i, each := range lines {
+		if !marker.MatchString(each) {
+			continue
+		}
+		if i >= line {
+			end = i
+			break
+		}
+		first = i + 1
+	}
+	return strings.Join(lines[:first], ""), strings.Join(lines[first:end], ""), strings.Join(lines[end:], "")
 }
 
 const defaultIndent = 2

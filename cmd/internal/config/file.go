@@ -17,6 +17,7 @@ import (
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/statefile"
+	"gridauth/pkg/yamlfile"
 )
 
 const formatVersion = 1
@@ -135,20 +136,57 @@ func parseFile(path string, raw []byte) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	var f File
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	decoder.KnownFields(true)
-	err = decoder.Decode(&f)
+	const hint = "correct the file; gridauth has not changed it"
+	documents, err := yamlfile.Parse(text)
+	if err != nil {
+		return nil, input.Errorf("%s, %v", path, err).WithHint(hint)
+	}
+	f, err := decodeDocuments(text)
 	if f.Version > formatVersion {
 		newer := input.Errorf("%s was %v (format %d; this one reads %d)",
 			path, statefile.ErrNewer, f.Version, formatVersion)
 		return nil, newer.WithHint("upgrade gridauth")
 	}
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, input.Errorf("%s, %s", path, explainYAML(err)).
-			WithHint("correct the file; gridauth has not changed it")
+	if len(documents) > 1 {
+		return nil, input.Errorf("%s, line %d: a second YAML document begins here; join it to the first",
+			path, documents[1].Line).WithHint(hint)
+	}
+	if err != nil {
+		return nil, input.Errorf("%s, %s", path, explainYAML(err)).WithHint(hint)
 	}
 	return &f, nil
+}
+
+// decodeDocuments decodes each document in turn, since empty ones may come before the one with the settings.
+func decodeDocuments(text string) (File, error) {
+	var f File
+	decoder := yaml.NewDecoder(strings.NewReader(yamlfile.Normalize(text)))
+	decoder.KnownFields(true)
+	for {
+		err := decoder.Decode(&f)
+		if errors.Is(err, io.EOF) {
+			return f, nil
+		}
+		if err != nil && !isOnlyAboutTemplates(err) {
+			return f, err
+		}
+	}
+}
+
+// isOnlyAboutTemplates reports whether all that the decoder refused is top-level
+// keys that begin with x-. As in Compose, those hold values for aliases to refer to.
+func isOnlyAboutTemplates(err error) bool {
+	typeErr, ok := errors.AsType[*yaml.TypeError](err)
+	if !ok {
+		return false
+	}
+	template := regexp.MustCompile(`^line \d+: field x-.* not found in type config\.File$`)
+	for _, problem := range typeErr.Errors {
+		if !template.MatchString(problem) {
+			return false
+		}
+	}
+	return true
 }
 
 // explainYAML rewords the library's errors, which name Go types and quote

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -81,7 +82,7 @@ func runReset(ctx context.Context, o *resetOptions) error {
 	err = ui.Print(ctx, o.UI, result, func() {
 		accounts := view.Count(config.Accounts, "account")
 		if config.Seed != nil {
-			accounts += " and those of " + o.Settings.SeedFile
+			accounts += " and those of " + strings.Join(o.Settings.SeedFiles, ", ")
 		}
 		o.UI.Donef("Reset the emulator behind --local: protocol %s, %s", config.Protocol, accounts)
 	})

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,8 +20,8 @@ import (
 
 // settings are the flags that say how an emulator starts.
 type settings struct {
-	Config   emulator.Config
-	SeedFile string
+	Config    emulator.Config
+	SeedFiles []string
 
 	flags *pflag.FlagSet
 }
@@ -31,8 +33,8 @@ func (s *settings) define(cmd *cobra.Command) {
 		"Grid's behaviour at this `DATE`: 2026-05, 2026-08, 2026-12 or latest")
 	flags.IntVar(&config.Accounts, "accounts", 1,
 		"start with `N` accounts")
-	flags.StringVar(&s.SeedFile, "seed", "",
-		"also start with the customers in this YAML or JSON `FILE`")
+	flags.StringArrayVar(&s.SeedFiles, "seed", nil,
+		"also start with the customers in this YAML or JSON `FILE`; may be repeated")
 	flags.StringVar((*string)(&config.ErrorShape), "errors", string(emulator.BothShapes),
 		"the `SHAPE` of errors: described, live or both")
 	flags.BoolVar(&config.KeepRefreshed, "keep-refreshed", false,
@@ -94,49 +96,64 @@ func (s *settings) start(ctx context.Context, create constructor) (*emulator.Emu
 		return nil, input.Errorf("--accounts must be at least 1")
 	case s.Config.ChallengeLimit < 0:
 		return nil, input.Errorf("--rate-limit cannot be negative")
-	case s.SeedFile == "" && s.flags.Changed("seed"):
+	case slices.Contains(s.SeedFiles, ""):
 		return nil, input.Errorf("--seed needs the name of a file")
 	}
 	if s.Config.Protocol == emulator.Latest {
 		s.Config.Protocol = emulator.December2026 // The output then says which protocol that is.
 	}
-	if s.SeedFile != "" {
-		if err := s.readSeed(ctx); err != nil {
+	if len(s.SeedFiles) > 0 {
+		if err := s.readSeeds(ctx); err != nil {
 			return nil, err
 		}
 	}
 	e, err := create(s.Config)
 	if err != nil {
-		return nil, s.asInputError(err)
+		return nil, asInputError(err)
 	}
 	return e, nil
 }
 
-func (s *settings) readSeed(ctx context.Context) error {
-	raw, err := input.ReadFile(ctx, s.SeedFile, input.MaxList)
-	if err != nil {
-		return err
+// readSeeds reads every --seed. A file that is given twice, under any name, is loaded once.
+func (s *settings) readSeeds(ctx context.Context) error {
+	var files []emulator.SeedFile
+	for i, name := range s.SeedFiles {
+		if slices.ContainsFunc(s.SeedFiles[:i], func(earlier string) bool { return isSameFile(earlier, name) }) {
+			continue
+		}
+		raw, err := input.ReadFile(ctx, name, input.MaxList)
+		if err != nil {
+			return err
+		}
+		text, err := input.Text(name, raw)
+		if err != nil {
+			return err
+		}
+		files = append(files, emulator.SeedFile{Name: name, Data: []byte(text)})
 	}
-	text, err := input.Text(s.SeedFile, raw)
+	seed, err := emulator.ParseSeedFiles(files...)
 	if err != nil {
-		return err
+		return asInputError(err)
 	}
-	s.Config.Seed, err = emulator.ParseSeed([]byte(text))
-	if err != nil {
-		return s.asInputError(err)
-	}
+	s.Config.Seed = seed
 	return nil
 }
 
+func isSameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return a == b || (errA == nil && errB == nil && os.SameFile(infoA, infoB))
+}
+
 // asInputError blames the settings for an error from the emulator, unless it is about the state on disk.
-func (s *settings) asInputError(err error) error {
+func asInputError(err error) error {
 	_, unreadable := errors.AsType[*fs.PathError](err)
 	if unreadable || errors.Is(err, statefile.ErrNewer) {
 		return err
 	}
 	if errors.Is(err, emulator.ErrSeed) {
 		problem := strings.TrimPrefix(err.Error(), emulator.ErrSeed.Error()+": ")
-		return input.Errorf("%s, %s", s.SeedFile, problem)
+		return input.Errorf("%s", problem)
 	}
 	return input.Errorf("%v", err)
 }

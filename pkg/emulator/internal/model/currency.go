@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -92,7 +93,9 @@ func (p *Platform) Currencies() []string {
 	return append([]string{USDB}, p.OtherCurrencies...)
 }
 
-var currencyCode = regexp.MustCompile(`^[A-Z][A-Z0-9]{2,9}$`)
+var currencyCode = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^[A-Z][A-Z0-9]{2,9}$`)
+})
 
 // AddCurrency adds a currency to the platform, unless it has it, and returns its code as Grid spells it.
 // The caller opens the customers' accounts.
@@ -101,7 +104,7 @@ func (p *Platform) AddCurrency(text string) (string, error) {
 	switch {
 	case !p.December():
 		return "", errors.New("several currencies need protocol " + string(December2026))
-	case !currencyCode.MatchString(code):
+	case !currencyCode().MatchString(code):
 		return "", fmt.Errorf("a currency is 3 to 10 letters or digits, such as OUSD, not %q", text)
 	case slices.Contains(p.Currencies(), code):
 		return code, nil

@@ -62,6 +62,21 @@ type Origin struct {
 	// Currencies and WaitingCurrencies are the platform's besides USDB.
 	Currencies        []string `json:"currencies,omitempty"`
 	WaitingCurrencies []string `json:"waitingCurrencies,omitempty"`
-	// Seed is the text of a seed file, which has more accounts.
-	Seed string `json:"seed,omitempty"`
+	// Seed is the text of a seed with no name. It and SeedFiles have more accounts.
+	Seed      string     `json:"seed,omitempty"`
+	SeedFiles []SeedFile `json:"seedFiles,omitempty"`
+}
+
+// A SeedFile is the text of a seed, with the name that errors call it by.
+type SeedFile struct {
+	Name string `json:"name"`
+	Text string `json:"text"`
+}
+
+// Files returns all of the origin's seeds.
+func (o Origin) Files() []SeedFile {
+	if o.Seed == "" {
+		return o.SeedFiles
+	}
+	return append([]SeedFile{{Text: o.Seed}}, o.SeedFiles...)
 }

@@ -21,7 +21,7 @@ type builder struct {
 // seededAccounts returns the accounts of a seed file.
 func (b builder) seededAccounts(entries []accountEntry) ([]*model.Account, error) {
 	var accounts []*model.Account
-	lineOfID := map[string]int{}
+	lineOfID := map[string]place{}
 	for i, e := range entries {
 		account, err := b.buildAccount(e, fmt.Sprintf("seed%d", i+1))
 		if err != nil {
@@ -33,7 +33,13 @@ func (b builder) seededAccounts(entries []accountEntry) ([]*model.Account, error
 			return nil, errorAtLine(line, "the emulator starts with a customer %q of its own", id)
 		}
 		if earlier, taken := lineOfID[id]; taken {
-			return nil, errorAtLine(line, "the platformCustomerId %q is also on line %d", id, earlier)
+			if line == earlier {
+				line = e.line // The id came by an alias or a merge.
+			}
+			if line.file == earlier.file {
+				earlier.file = ""
+			}
+			return nil, errorAtLine(line, "the platformCustomerId %q is also on %s", id, earlier)
 		}
 		lineOfID[id] = line
 		accounts = append(accounts, account)

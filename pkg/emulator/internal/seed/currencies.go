@@ -9,7 +9,7 @@ import (
 )
 
 // newPlatform returns the platform of an origin and its seed file. It has every currency that either names.
-func newPlatform(origin model.Origin, seed file) (*model.Platform, error) {
+func newPlatform(origin model.Origin, seed *contents) (*model.Platform, error) {
 	platform := &model.Platform{Settings: origin.Settings, Challenges: map[string]*model.Challenge{}}
 	for _, code := range slices.Concat(origin.Currencies, origin.WaitingCurrencies) {
 		if _, err := platform.AddCurrency(code); err != nil {

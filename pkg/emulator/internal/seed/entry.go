@@ -3,8 +3,6 @@ package seed
 import (
 	"errors"
 	"fmt"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -16,69 +14,41 @@ import (
 // ErrInvalid is in every error about a seed. Package emulator exports it as ErrSeed.
 var ErrInvalid = errors.New("bad seed")
 
-func errorAtLine(line int, format string, args ...any) error {
-	return fmt.Errorf("%w: line %d: %s", ErrInvalid, line, fmt.Sprintf(format, args...))
+// A place is a line of a seed. The file is empty if the seed has no name.
+type place struct {
+	file string
+	line int
+}
+
+func (p place) String() string {
+	if p.file == "" {
+		return fmt.Sprintf("line %d", p.line)
+	}
+	return fmt.Sprintf("%s, line %d", p.file, p.line)
+}
+
+func errorAtLine(line place, format string, args ...any) error {
+	return fmt.Errorf("%w: %s: %s", ErrInvalid, line, fmt.Sprintf(format, args...))
 }
 
 // An entry is a mapping in a seed file. Its values stay text, so that YAML does
 // not make a number of +15550100 or 0x2c75.
 type entry struct {
-	line   int
+	line   place
 	fields map[string]*yaml.Node
-}
-
-// A schema says which fields an entry may have.
-type schema struct {
-	// what names the entry in an error, such as "an account".
-	what string
-	// scalars are the fields that have a single value.
-	scalars []string
-	// lists are the fields that have a list.
-	lists []string
-}
-
-// readEntry reads a mapping that must fit the schema. A field that is null is left out.
-func readEntry(node *yaml.Node, s schema) (entry, error) {
-	result := entry{line: node.Line, fields: map[string]*yaml.Node{}}
-	names := slices.Concat(s.scalars, s.lists)
-	node = followAlias(node)
-	if node.Kind != yaml.MappingNode {
-		return entry{}, errorAtLine(result.line, "%s must be a mapping, of %s", s.what, strings.Join(names, ", "))
-	}
-	for pair := range slices.Chunk(node.Content, 2) {
-		name := pair[0].Value
-		line := pair[0].Line
-		value := followAlias(pair[1])
-		switch {
-		case !slices.Contains(names, name):
-			return entry{}, errorAtLine(line, "%s has no field %q; it takes %s", s.what, name, strings.Join(names, ", "))
-		case result.fields[name] != nil:
-			return entry{}, errorAtLine(line, "%s is given twice", name)
-		case value.ShortTag() == "!!null":
-			continue
-		case slices.Contains(s.lists, name) && value.Kind != yaml.SequenceNode:
-			return entry{}, errorAtLine(line, "%s must be a list", name)
-		case slices.Contains(s.scalars, name) && value.Kind != yaml.ScalarNode:
-			return entry{}, errorAtLine(line, "%s must be a single value", name)
-		}
-		result.fields[name] = value
-	}
-	return result, nil
-}
-
-func followAlias(node *yaml.Node) *yaml.Node {
-	if node.Kind == yaml.AliasNode {
-		return node.Alias
-	}
-	return node
 }
 
 // text returns a field's value, trimmed. It is empty if the field is absent.
 func (e entry) text(name string) string {
-	if node := e.fields[name]; node != nil {
-		return strings.TrimSpace(node.Value)
+	node := e.fields[name]
+	if node == nil {
+		return ""
 	}
-	return ""
+	value := node.Value
+	if node.ShortTag() == "!!binary" {
+		_ = node.Decode(&value) // What is not base64 stays as it was written.
+	}
+	return strings.TrimSpace(value)
 }
 
 // constant returns a field's value as Grid spells a type, so that a seed may say sms-otp for SMS_OTP.
@@ -92,8 +62,8 @@ func (e entry) number(name string, limit int64) (n int64, ok bool) {
 	if text == "" {
 		return 0, true
 	}
-	n, err := strconv.ParseInt(strings.ReplaceAll(text, "_", ""), 10, 64)
-	return n, err == nil && n >= 0 && n <= limit
+	n, ok = parseWhole(text)
+	return n, ok && n >= 0 && n <= limit
 }
 
 // balance returns the field of that name, which is in millionths of a currency.
@@ -136,11 +106,15 @@ func (e entry) list(name string) []*yaml.Node {
 }
 
 // lineOf returns the line of a field, or that of the entry if the field is absent.
-func (e entry) lineOf(name string) int {
+func (e entry) lineOf(name string) place {
 	if node := e.fields[name]; node != nil {
-		return node.Line
+		return e.placeOf(node)
 	}
 	return e.line
+}
+
+func (e entry) placeOf(node *yaml.Node) place {
+	return place{file: e.line.file, line: node.Line}
 }
 
 // firstError returns the first of some problems, as an error that names its line.

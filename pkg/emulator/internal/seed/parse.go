@@ -1,15 +1,12 @@
 package seed
 
 import (
-	"encoding/json"
-	"errors"
-	"io"
-	"regexp"
-	"sort"
-	"strconv"
-	"strings"
+	"fmt"
 
 	"go.yaml.in/yaml/v3"
+
+	"gridauth/pkg/emulator/internal/model"
+	"gridauth/pkg/yamlfile"
 )
 
 // With YAML's aliases a small file can stand for any number of things, so these are limited.
@@ -19,10 +16,12 @@ const (
 	maxItems    = 5 * MaxAccounts // credentials, sessions and delegated keys in all
 )
 
-// A file is a seed that has the right form. Its values are yet to be checked.
-type file struct {
+// The contents of a seed have the right form. Their values are yet to be checked.
+type contents struct {
 	documents []entry
 	accounts  []accountEntry
+	// items counts the credentials, sessions and delegated keys.
+	items int
 }
 
 // An accountEntry is an account in a seed file, with the entries of its lists.
@@ -33,44 +32,63 @@ type accountEntry struct {
 	currencies    []entry
 }
 
-// CheckSyntax checks that text has the form of a seed file. It does not check the values.
-func CheckSyntax(text string) error {
-	_, err := readFile(text)
+// CheckSyntax checks that some files have the form of a seed. It does not check the values.
+func CheckSyntax(files []model.SeedFile) error {
+	_, err := readFiles(files)
 	return err
 }
 
-func readFile(text string) (file, error) {
-	root, err := readDocument(text)
-	if err != nil {
-		return file{}, err
-	}
-	top, err := readEntry(root, schema{
-		what:    "a seed",
-		scalars: []string{"listPerAccount", "stampPerAccount"},
-		lists:   []string{"accounts"},
-	})
-	if err != nil {
-		return file{}, err
-	}
-	seed := file{documents: []entry{top}}
-	items := 0
-	for _, node := range top.list("accounts") {
-		account, err := readAccount(node)
-		if err != nil {
-			return file{}, err
+// readFiles reads every document of every file, in order, as one seed.
+func readFiles(files []model.SeedFile) (*contents, error) {
+	seed := &contents{}
+	for _, file := range files {
+		documents, err := yamlfile.Parse(file.Text)
+		if err != nil && file.Name != "" {
+			err = fmt.Errorf("%s, %w", file.Name, err)
 		}
-		seed.accounts = append(seed.accounts, account)
-		items += account.countItems()
-		if len(seed.accounts) > MaxAccounts || items > maxItems {
-			return file{}, errorAtLine(account.line, "a seed has at most 100,000 accounts, "+
-				"and 500,000 credentials, sessions and delegated keys in all")
+		if err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
+		}
+		if len(documents) == 0 {
+			return nil, errorAtLine(place{file: file.Name, line: 1}, "it is empty; a seed begins with accounts:")
+		}
+		for _, document := range documents {
+			if err := seed.addDocument(file.Name, document.Content[0]); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return seed, nil
 }
 
-func readAccount(node *yaml.Node) (accountEntry, error) {
-	fields, err := readEntry(node, schema{
+func (c *contents) addDocument(fileName string, root *yaml.Node) error {
+	top, err := readEntry(fileName, root, schema{
+		what:           "a seed",
+		scalars:        []string{"listPerAccount", "stampPerAccount"},
+		lists:          []string{"accounts"},
+		takesTemplates: true,
+	})
+	if err != nil {
+		return err
+	}
+	c.documents = append(c.documents, top)
+	for _, node := range top.list("accounts") {
+		account, err := readAccount(fileName, node)
+		if err != nil {
+			return err
+		}
+		c.accounts = append(c.accounts, account)
+		c.items += account.countItems()
+		if len(c.accounts) > MaxAccounts || c.items > maxItems {
+			return errorAtLine(account.line, "a seed has at most 100,000 accounts, "+
+				"and 500,000 credentials, sessions and delegated keys in all")
+		}
+	}
+	return nil
+}
+
+func readAccount(fileName string, node *yaml.Node) (accountEntry, error) {
+	fields, err := readEntry(fileName, node, schema{
 		what: "an account",
 		scalars: []string{
 			"email", "platformCustomerId", "fullName", "phoneNumber", "customerType", "balance", "createdAt",
@@ -113,7 +131,7 @@ func readList(account entry, name string, s schema) ([]entry, error) {
 	}
 	var entries []entry
 	for _, node := range nodes {
-		item, err := readEntry(node, s)
+		item, err := readEntry(account.line.file, node, s)
 		if err != nil {
 			return nil, err
 		}
@@ -131,60 +149,4 @@ func (e accountEntry) countItems() int {
 		count += int(min(max(sessions, 0), maxSessions))
 	}
 	return count
-}
-
-// readDocument returns the top node of a text that must be one YAML document.
-func readDocument(text string) (*yaml.Node, error) {
-	text = rewriteJSONEscapes(text)
-	first, second, err := parseYAML(text)
-	switch {
-	case err != nil:
-		return nil, syntaxError(text, err)
-	case first.IsZero():
-		return nil, errorAtLine(1, "it is empty; a seed begins with accounts:")
-	case !second.IsZero() && second.Content[0].ShortTag() != "!!null":
-		return nil, errorAtLine(second.Line, "a seed is one YAML document, and here is another")
-	}
-	return first.Content[0], nil
-}
-
-// rewriteJSONEscapes lets the YAML parser read any JSON. It lacks two of JSON's escapes: \/ and surrogate pairs.
-func rewriteJSONEscapes(text string) string {
-	if !strings.Contains(text, `\`) || !json.Valid([]byte(text)) {
-		return text
-	}
-	stringLiteral := regexp.MustCompile(`"(\\.|[^"\\])*"`)
-	return stringLiteral.ReplaceAllStringFunc(text, func(literal string) string {
-		var value string
-		_ = json.Unmarshal([]byte(literal), &value) // The whole text is valid, so each string is.
-		return strconv.QuoteToASCII(value)
-	})
-}
-
-// parseYAML returns the first two documents. One that is absent is zero.
-func parseYAML(text string) (first, second yaml.Node, err error) {
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	for _, document := range []*yaml.Node{&first, &second} {
-		err := decoder.Decode(document)
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err != nil {
-			return yaml.Node{}, yaml.Node{}, err
-		}
-	}
-	return first, second, nil
-}
-
-// syntaxError gives the parser's error a useful line number. The parser's own is
-// often only where the enclosing list began, so this searches for the fewest
-// lines from the top that fail in the same way.
-func syntaxError(text string, parseErr error) error {
-	lines := strings.SplitAfter(text, "\n")
-	index := sort.Search(len(lines)-1, func(last int) bool {
-		_, _, err := parseYAML(strings.Join(lines[:last+1], ""))
-		return err != nil && err.Error() == parseErr.Error()
-	})
-	prefix := regexp.MustCompile(`^yaml: (line \d+: )?`)
-	return errorAtLine(index+1, "it is not YAML or JSON: %s", prefix.ReplaceAllString(parseErr.Error(), ""))
 }

@@ -46,13 +46,9 @@ func Check(origin model.Origin) error {
 
 // buildSeed makes the platform, and the accounts of the origin's seed file.
 func buildSeed(origin model.Origin) (builder, []*model.Account, error) {
-	var seed file
-	if origin.Seed != "" {
-		var err error
-		seed, err = readFile(origin.Seed)
-		if err != nil {
-			return builder{}, nil, err
-		}
+	seed, err := readFiles(origin.Files())
+	if err != nil {
+		return builder{}, nil, err
 	}
 	platform, err := newPlatform(origin, seed)
 	if err != nil {

@@ -1,0 +1,65 @@
+// Package yamlfile reads YAML that a person or a tool wrote, and says in plain
+// words what is wrong with text that is not YAML. Seeds and the config file share it.
+package yamlfile
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// Parse returns the documents of text, leaving out those that are empty. An
+// error begins with its line, as in "line 3: ", and quotes nothing of the text.
+func Parse(text string) ([]*yaml.Node, error) {
+	text = Normalize(text)
+	documents, err := parse(text)
+	if err != nil {
+		return nil, explain(text, err)
+	}
+	return documents, nil
+}
+
+func parse(text string) ([]*yaml.Node, error) {
+	var documents []*yaml.Node
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	for {
+		document := &yaml.Node{}
+		err := decoder.Decode(document)
+		if errors.Is(err, io.EOF) {
+			return documents, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		if document.Content[0].ShortTag() != "!!null" {
+			documents = append(documents, document)
+		}
+	}
+}
+
+// Normalize respells what is valid but is unknown to the YAML library: the
+// directive %YAML 1.2, and JSON's escapes \/ and surrogate pairs. Every line keeps its number.
+func Normalize(text string) string {
+	if strings.Contains(text, "%YAML") {
+		text = regexp.MustCompile(`(?m)^%YAML[ \t]+1\.2\b`).ReplaceAllString(text, "%YAML 1.1")
+	}
+	if !json.Valid([]byte(text)) {
+		return text
+	}
+	// In JSON a tab is only ever space between values, and YAML takes none at the start of a document.
+	text = strings.ReplaceAll(text, "\t", " ")
+	if !strings.Contains(text, `\`) {
+		return text
+	}
+	stringLiteral := regexp.MustCompile(`"(\\.|[^"\\])*"`)
+	return stringLiteral.ReplaceAllStringFunc(text, func(literal string) string {
+		var value string
+		_ = json.Unmarshal([]byte(literal), &value) // The whole text is valid, so each string is.
+		return strconv.QuoteToASCII(value)
+	})
+}
