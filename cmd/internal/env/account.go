@@ -57,7 +57,7 @@ func (g *Grid) open(wallet []grid.Account, named []string) *account.Account {
 		Keys:            g.Keys,
 		Passkeys:        g.Passkeys(),
 		Wallets:         g.Wallets(),
-		Scope:           cmdline.Scope{Environment: g.Scope.Environment, Account: named},
+		Scope:           cmdline.Scope{Environment: g.Scope.Environment, Account: named, Local: g.Scope.Local},
 		Reason:          g.flags.reason(),
 		Timeout:         g.flags.Timeout,
 		AllowActivities: g.flags.AllowActivities,

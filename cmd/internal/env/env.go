@@ -81,7 +81,9 @@ func (e *Env) Scope() cmdline.Scope {
 	if e.account != nil {
 		return e.account.Scope
 	}
-	return e.flags.scope()
+	scope := e.flags.scope()
+	scope.Local = e.machine != nil && e.machine.Settings.Local
+	return scope
 }
 
 // Suggest returns a command to run next, for the same environment and account.

@@ -63,7 +63,9 @@ func (m *Machine) Dial(clientID, secret string) (*Grid, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Grid{Machine: m, Client: client, Scope: m.flags.scope(), secret: secret}, nil
+	scope := m.flags.scope()
+	scope.Local = m.Settings.Local
+	return &Grid{Machine: m, Client: client, Scope: scope, secret: secret}, nil
 }
 
 func (m *Machine) noteRateLimit(wait time.Duration) {

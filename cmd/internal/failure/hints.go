@@ -64,6 +64,8 @@ func refusalHint(e *grid.Error, check string, scope cmdline.Scope) string {
 	switch {
 	case e.Status == http.StatusUnauthorized && !e.Stamped:
 		return "check the API credentials: " + scope.Suggest("doctor")
+	case scope.Local && needsLaterProtocol(e):
+		return unsupportedHint(scope)
 	case e.Code == "END_USER_TERMS_NOT_ACCEPTED":
 		return consentHint("endUserTermsConsent or agreementConsents", scope)
 	case e.Code == "ACCOUNTHOLDER_AGREEMENT_NOT_ACCEPTED":
@@ -78,6 +80,19 @@ func refusalHint(e *grid.Error, check string, scope cmdline.Scope) string {
 	default:
 		return "see how things stand: " + scope.Suggest(cmp.Or(check, "doctor"))
 	}
+}
+
+// unsupportedHint says how to get a feature that this Grid lacks.
+func unsupportedHint(scope cmdline.Scope) string {
+	if scope.Local {
+		return "the emulator's protocol lacks it; to start afresh with the newest: gridauth emulator reset --protocol latest"
+	}
+	return "it came with a later version of Grid; ask Lightspark whether your platform has it"
+}
+
+// needsLaterProtocol reports whether the emulator refused a request because its protocol is an older one.
+func needsLaterProtocol(e *grid.Error) bool {
+	return strings.Contains(e.Error(), "in protocol 2026-05") || strings.Contains(e.Error(), "in protocol 2026-08")
 }
 
 // consentHint says how to create a customer whose consent Grid wants in these fields.

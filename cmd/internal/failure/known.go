@@ -47,7 +47,7 @@ func knownErrors(scope cmdline.Scope) []knownError {
 			err:  grid.ErrUnsupported,
 			exit: ExitRefused,
 			code: "UNSUPPORTED",
-			hint: "it came with a later version of Grid; ask Lightspark whether your platform has it",
+			hint: unsupportedHint(scope),
 		},
 		{
 			err:  auth.ErrNoPendingContact,

@@ -2,16 +2,19 @@ package credtype
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"net/http"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/emulator"
 	"gridauth/pkg/grid"
 )
 
@@ -53,12 +56,33 @@ func (c *Code) Read(ctx context.Context, u *ui.UI) (_ string, err error) {
 type CodePrompt struct {
 	UI *ui.UI
 	// To is where the code went.
-	To      string
-	Sandbox bool
+	To string
+	// Account is the one that the code is for.
+	Account *account.Account
 	// Resend sends a new code.
 	Resend func() error
 	// Try gives Grid a code.
 	Try func(code string) error
+}
+
+// takesSandboxCode reports whether every code is 000000, as in any sandbox but an emulator with --random-codes.
+func (p CodePrompt) takesSandboxCode(ctx context.Context) bool {
+	settings := p.Account.Settings
+	if !settings.Sandbox {
+		return false
+	}
+	if !settings.Local && settings.API.ClientID != emulator.ClientID {
+		return true
+	}
+	var health struct {
+		RandomCodes bool `json:"randomCodes"`
+	}
+	reply, err := p.Account.Client.Do(ctx, grid.Request{Method: http.MethodGet, Path: "/_emulator/health"}, nil)
+	if err != nil {
+		return false
+	}
+	err = json.Unmarshal(reply, &health)
+	return err == nil && !health.RandomCodes
 }
 
 // keyResend is typed in place of a code, and is too short to be one.
@@ -67,8 +91,8 @@ const keyResend = "r"
 // Run asks for the code, and asks again for as long as Grid refuses it and the user goes on.
 func (p CodePrompt) Run(ctx context.Context) error {
 	question := "Code sent to " + p.To
-	if p.Sandbox {
-		question += " (in a sandbox, six zeros)"
+	if p.takesSandboxCode(ctx) {
+		question += " (in a sandbox it is " + emulator.OTP + ")"
 	}
 	var refusal error
 	for {

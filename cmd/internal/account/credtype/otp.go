@@ -144,7 +144,7 @@ func (k *otpKind) prompt(ctx context.Context, a *account.Account, c grid.Credent
 	prompt := CodePrompt{
 		UI:      k.ui,
 		To:      a.Destination(ctx, c),
-		Sandbox: a.Settings.Sandbox,
+		Account: a,
 		Resend:  send,
 		Try:     try,
 	}

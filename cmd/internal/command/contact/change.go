@@ -115,7 +115,7 @@ func (c change) verify(ctx context.Context) (customer grid.Customer, err error) 
 		prompt := credtype.CodePrompt{
 			UI:      c.UI,
 			To:      c.address(),
-			Sandbox: c.account.Settings.Sandbox,
+			Account: c.account,
 			Resend:  resend,
 			Try:     try,
 		}

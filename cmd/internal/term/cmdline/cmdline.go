@@ -14,6 +14,8 @@ type Scope struct {
 	Environment []string
 	// Account has the flags that choose the account.
 	Account []string
+	// Local is set if the Grid is the built-in emulator, by a flag, a variable or a profile.
+	Local bool
 }
 
 // Args returns a command with the flags of the scope before it.

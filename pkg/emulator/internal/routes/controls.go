@@ -9,10 +9,11 @@ import (
 
 func (x *exchange) health() *reply {
 	type health struct {
-		Status   string         `json:"status"`
-		Protocol model.Protocol `json:"protocol"`
+		Status      string         `json:"status"`
+		Protocol    model.Protocol `json:"protocol"`
+		RandomCodes bool           `json:"randomCodes,omitempty"`
 	}
-	return respond(http.StatusOK, health{Status: "ok", Protocol: x.Protocol})
+	return respond(http.StatusOK, health{Status: "ok", Protocol: x.Protocol, RandomCodes: x.RandomCodes})
 }
 
 // reset only asks for a reset. The server does it once this request has released the state's lock.
