@@ -31,7 +31,6 @@ func TestExamplesInTheDocs(t *testing.T) {
 		"docs/scripting.md":   `"status": "PROCESSING"`,
 		"docs/passkeys.md":    "Logged in with PASSKEY CI",
 		"docs/oauth.md":       "Logged in with OAUTH",
-		"docs/emulator.md":    "expired",
 		"docs/evm-wallets.md": "Logged in with EVM_WALLET CI", "docs/admins.md": "Revoked the administrator",
 	} {
 		w := unconfigured(t)

@@ -92,8 +92,8 @@ type Config struct {
 	// ReadOnly answers only GET requests, and never writes, whatever it finds on disk.
 	ReadOnly bool
 
-	// OnRequest, if set, is told of each request before its reply is sent. It may
-	// be called from several goroutines at once.
+	// OnRequest, if set, is told of each request before its reply is sent, except
+	// those of the page. It may be called from several goroutines at once.
 	OnRequest func(Request)
 }
 

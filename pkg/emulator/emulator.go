@@ -10,7 +10,7 @@
 // It starts with one ready account, [AccountID], which has an email credential,
 // and with those of a [Seed]. A test can read its [Emulator.Inbox] and its
 // [Emulator.Requests], set a [Fault], and reset it; each of these has a route
-// under /_emulator too.
+// under /_emulator too. A browser finds a read-only page at /_emulator/.
 //
 // Its keys and wallets are worthless, and it was written from Grid's published
 // descriptions, not from the live service.

@@ -73,7 +73,10 @@ func (r rig) send(method, path, body string, headers ...string) answer {
 	req.SetBasicAuth(ClientID, ClientSecret)
 	req.Header.Set("Content-Type", "application/json")
 	for i := 0; i < len(headers); i += 2 {
-		req.Header.Set(headers[i], headers[i+1])
+		req.Header.Del(headers[i])
+	}
+	for i := 0; i < len(headers); i += 2 {
+		req.Header.Add(headers[i], headers[i+1])
 	}
 	w := httptest.NewRecorder()
 	r.e.ServeHTTP(w, req)

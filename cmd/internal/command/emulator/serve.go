@@ -3,13 +3,13 @@ package emulator
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"log"
 	"net"
 	"net/http"
 	"os"
+	"os/signal"
 	"strings"
 	"syscall"
 	"time"
@@ -50,8 +50,9 @@ func newServe(f *command.Factory) *cobra.Command {
 client at it. Its state is in memory; with --local it is the state on disk that
 --local commands use, whose settings "emulator reset" chooses.
 
-Tests control it under /_emulator: health, reset, inbox, requests, faults and
-clock. SIGTERM ends it with exit code 0.`,
+Tests control it under /_emulator: health, reset, inbox, requests, faults, clock
+and currencies. A browser can watch it at /_emulator/. SIGTERM ends it with exit
+code 0.`,
 		Example: `  gridauth emulator serve --addr 127.0.0.1:8420
   gridauth emulator serve --protocol latest --seed seed.yaml --log > grid.env &`,
 		Args: command.NoArgs,
@@ -82,6 +83,9 @@ func runServe(ctx context.Context, o *serveOptions) error {
 	if err != nil {
 		return err
 	}
+	// Otherwise a write to a closed standard output or error would end the process.
+	signal.Ignore(syscall.SIGPIPE)
+
 	e, err := openEmulator(ctx, o)
 	if err != nil {
 		return err
@@ -114,7 +118,8 @@ func runServe(ctx context.Context, o *serveOptions) error {
 // openEmulator returns an emulator in memory or, with --local, the one on disk.
 func openEmulator(ctx context.Context, o *serveOptions) (*emulator.Emulator, error) {
 	if o.Log {
-		o.Settings.Config.OnRequest = func(r emulator.Request) { o.UI.Tell(logLine(r)) }
+		writer := &logWriter{print: o.UI.Tell, patience: time.Second}
+		o.Settings.Config.OnRequest = func(r emulator.Request) { writer.write(logLine(r)) }
 	}
 	if !o.Flags.Local() {
 		return o.Settings.start(ctx, emulator.New)
@@ -168,27 +173,12 @@ func printVariables(ctx context.Context, u *ui.UI, listener net.Addr) error {
 		// It is one write, so that a script that waits for the file never reads half of it.
 		_, _ = io.WriteString(u, strings.Join(lines, "\n")+"\n")
 		u.Notef("The emulator is listening on %s. Stop it with Ctrl-C.", listener)
+		u.Notef("To watch it, open http://%s/_emulator/ and sign in as %s, with %s.",
+			localAddress(listener), emulator.ClientID, emulator.ClientSecret)
 	})
-	if err != nil {
+	if u.Err() == nil {
 		return err
 	}
-	return u.Err()
-}
-
-func logLine(r emulator.Request) string {
-	target := r.Path
-	if r.Query != "" {
-		target += "?" + r.Query
-	}
-	line := fmt.Sprintf("%s %s %s %d", r.Time.Format(time.TimeOnly), r.Method, target, r.Status)
-	if r.Code != "" {
-		line += " " + r.Code + ": " + r.Reason
-	}
-	for _, kind := range r.Faults {
-		line += " (fault: " + string(kind) + ")"
-	}
-	if len(r.Ignored) > 0 {
-		line += " (ignored: " + strings.Join(r.Ignored, ", ") + ")"
-	}
-	return line
+	u.Warn(u.Err().Error() + "; the emulator still serves " + result.BaseURL)
+	return nil
 }

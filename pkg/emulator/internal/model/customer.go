@@ -33,6 +33,13 @@ type Customer struct {
 	Profile Object `json:"profile,omitempty"`
 }
 
+// LegalName returns a business's legal name. It is empty if there is none.
+func (c *Customer) LegalName() string {
+	var name string
+	_ = json.Unmarshal(c.Business["legalName"], &name) // Anything but a string leaves it empty.
+	return name
+}
+
 // Contact returns the phone number for an SMS credential, and the email address for any other type.
 func (c *Customer) Contact(credentialType string) string {
 	if credentialType == SMSOTP {

@@ -37,6 +37,8 @@ type Platform struct {
 	// AccountCount and MessageCount are how many accounts and codes there have been.
 	AccountCount int `json:"serials,omitempty"`
 	MessageCount int `json:"messages,omitempty"`
+	// LatestRecipients has the account id of each of the last few codes.
+	LatestRecipients []string `json:"latestRecipients,omitempty"`
 }
 
 // Validate checks a platform that was read from a file.

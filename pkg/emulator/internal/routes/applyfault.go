@@ -107,7 +107,7 @@ func (x *exchange) takeFault(wanted func(model.FaultKind) bool) *model.Fault {
 
 // fingerprint is the same for a request and its repeats.
 func (x *exchange) fingerprint() string {
-	return x.binding() + " " + x.request.Header.Get("Request-Id")
+	return x.binding() + " " + x.headerValue("Request-Id")
 }
 
 // firstArrival returns the time now or, if the request repeats one that was

@@ -56,9 +56,11 @@ func parseBody[T any](x *exchange) (T, *reply) {
 // decodeBody reads the request's JSON body, and leaves unknown fields to its caller.
 func decodeBody[T any](x *exchange) (T, *reply) {
 	var body T
-	mediaType, _, _ := strings.Cut(x.request.Header.Get("Content-Type"), ";")
-	if mediaType != "application/json" {
+	if !x.sendsJSON() {
 		return body, invalid("the body must be JSON, with Content-Type: application/json")
+	}
+	if refusal := x.checkCharset(); refusal != nil {
+		return body, refusal
 	}
 	err := json.Unmarshal(x.body, &body)
 	if err == nil {

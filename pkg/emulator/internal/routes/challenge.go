@@ -76,7 +76,7 @@ func loginBinding(credentialID string) string {
 // findChallenge sets the challenge that the request answers, if it names one. It runs
 // before the handler, so that a repeated retry is a 401 even when its target is gone.
 func (x *exchange) findChallenge() *reply {
-	id := x.request.Header.Get("Request-Id")
+	id := x.headerValue("Request-Id")
 	if id == "" {
 		if x.stamp() != "" {
 			return missingRequestID("a signed retry needs a Request-Id header")

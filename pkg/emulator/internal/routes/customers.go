@@ -72,9 +72,7 @@ func (x *exchange) checkNewCustomer(customer model.Customer) *reply {
 		if customer.Business == nil {
 			return badField("businessInfo", "is required for a BUSINESS customer")
 		}
-		var legalName string
-		_ = json.Unmarshal(customer.Business["legalName"], &legalName) // Anything but a string leaves it empty.
-		if legalName == "" {
+		if customer.LegalName() == "" {
 			return badField("businessInfo.legalName", "is required")
 		}
 	}

@@ -54,7 +54,7 @@ func draftEVMAddress(account *model.Account, address string) (*draft, *reply) {
 
 // challengeOwnership answers the first request. The challenge's memo is the app's name, which the message has.
 func (x *exchange) challengeOwnership(accountID, address string) *reply {
-	if x.request.Header.Get(ownershipHeader) != "" {
+	if x.headerValue(ownershipHeader) != "" {
 		return missingRequestID("an ownership signature needs its challenge's Request-Id")
 	}
 	appName := cmp.Or(x.WalletConfig().AppName, "The Grid emulator")
@@ -73,7 +73,7 @@ func (x *exchange) provenKey(account *model.Account, accountID, address string) 
 		return key, nil
 	}
 	message := ownershipMessage(x.answering, accountID, address)
-	key, err := ethereum.Verify(address, message, x.request.Header.Get(ownershipHeader))
+	key, err := ethereum.Verify(address, message, x.headerValue(ownershipHeader))
 	if err != nil {
 		return nil, unauthorized(ownershipHeader + " " + err.Error())
 	}

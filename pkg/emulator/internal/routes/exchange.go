@@ -69,8 +69,10 @@ func (x *exchange) dispatch(table []Route) *reply {
 	if noRoute != nil {
 		return noRoute
 	}
-	if refusal := x.readQuery(); refusal != nil {
-		return refusal
+	for _, check := range []func() *reply{x.checkSite, x.checkRepeatedHeaders, x.decompressBody, x.readQuery} {
+		if refusal := check(); refusal != nil {
+			return refusal
+		}
 	}
 	if x.route.Method == http.MethodGet || x.route.Method == http.MethodDelete {
 		if refusal := x.allowFields(); refusal != nil {
@@ -92,22 +94,25 @@ func (x *exchange) dispatch(table []Route) *reply {
 	return x.route.handle(x)
 }
 
-func (x *exchange) hasAPICredentials() bool {
-	id, secret, _ := x.request.BasicAuth()
-	return id == clientID && secret == clientSecret
-}
-
 // findRoute sets the request's route, or returns a 404 or a 405.
 func (x *exchange) findRoute(table []Route) *reply {
 	segments := pathSegments(x.request.URL)
 	x.path = strings.Join(segments, "/")
-	pathIsKnown := false
+	var allowed []string
+	// missingFrom ends the refusal if a later protocol has the route.
+	missingFrom := ""
 	for _, route := range table {
-		if !route.servedUnder(x.Protocol) || !pathMatches(route.Pattern, segments) {
+		if !pathMatches(route.Pattern, segments) {
+			continue
+		}
+		if !route.servedUnder(x.Protocol) {
+			if route.Method == x.request.Method {
+				missingFrom = " in protocol " + string(x.Protocol)
+			}
 			continue
 		}
 		if route.Method != x.request.Method {
-			pathIsKnown = true
+			allowed = append(allowed, route.Method)
 			continue
 		}
 		x.route = route
@@ -116,10 +121,14 @@ func (x *exchange) findRoute(table []Route) *reply {
 		}
 		return nil
 	}
-	if pathIsKnown {
-		return refuse(http.StatusMethodNotAllowed, "METHOD_NOT_ALLOWED", "this route does not take that method")
+	if len(allowed) > 0 {
+		slices.Sort(allowed)
+		x.header.Set("Allow", strings.Join(slices.Compact(allowed), ", "))
+		return refuse(http.StatusMethodNotAllowed, "METHOD_NOT_ALLOWED", "this route does not take that method"+missingFrom)
 	}
-	return notFound("route")
+	refusal := notFound("route")
+	refusal.message += missingFrom
+	return refusal
 }
 
 func (x *exchange) readQuery() *reply {

@@ -31,12 +31,30 @@ func (x *exchange) deliver(account *model.Account, credential *model.Credential)
 	}
 	message.ExpiresAt = time.Time{} // The inbox does not show it, so it need not be stored.
 	account.Inbox = keepLast(append(account.Inbox, message), inboxSize)
+	x.LatestRecipients = keepLast(append(x.LatestRecipients, account.ID), messagesShown)
 }
 
 // Inbox returns the codes that were sent to a contact, newest first, or to anyone if to is empty.
 func Inbox(state *store.State, to string) []InboxEntry {
+	return messagesIn(state.LookUp(model.InboxKey(to)), to)
+}
+
+// latestMessages returns the codes that the page shows, without reading every account that has had one.
+func (x *exchange) latestMessages() []InboxEntry {
+	var accounts []*model.Account
+	for _, id := range slices.Compact(slices.Sorted(slices.Values(x.LatestRecipients))) {
+		accounts = append(accounts, x.AccountWith(id))
+	}
+	if len(x.LatestRecipients) < min(x.MessageCount, messagesShown) {
+		accounts = x.LookUp(model.InboxKey("")) // An older release sent some, and noted no recipient.
+	}
+	messages := messagesIn(accounts, "")
+	return messages[:min(len(messages), messagesShown)]
+}
+
+func messagesIn(accounts []*model.Account, to string) []InboxEntry {
 	var messages []model.Message
-	for _, account := range state.LookUp(model.InboxKey(to)) {
+	for _, account := range accounts {
 		for _, message := range account.Inbox {
 			if to == "" || strings.EqualFold(message.To, to) {
 				messages = append(messages, message)

@@ -13,7 +13,7 @@ const maxPlatformReplays = 100
 // handleOnce calls the handler of a route that takes an Idempotency-Key. As on Grid,
 // the first 2xx or 4xx reply is stored under the key, and every repeat gets that reply.
 func (x *exchange) handleOnce() *reply {
-	sent := x.request.Header.Get("Idempotency-Key")
+	sent := x.headerValue("Idempotency-Key")
 	if sent == "" {
 		return x.route.handle(x)
 	}

@@ -11,6 +11,8 @@ import (
 type reply struct {
 	status int
 	body   []byte
+	// contentType is empty for JSON.
+	contentType string
 
 	// These are set in a refusal.
 	code    string

@@ -16,6 +16,7 @@
 package routes
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"net/http"
@@ -35,7 +36,7 @@ type Server struct {
 	onRequest func(LogEntry)
 }
 
-// NewServer returns a Server that calls onRequest for each request, before its reply is sent.
+// NewServer returns a Server that calls onRequest for each request but the page's, before its reply is sent.
 func NewServer(s *store.Store, onRequest func(LogEntry)) *Server {
 	return &Server{store: s, routes: Table(), onRequest: onRequest}
 }
@@ -48,7 +49,9 @@ func (s *Server) Serve(r *http.Request, header http.Header) (status int, body []
 	if !x.route.isControl() {
 		s.log.add(entry)
 	}
-	s.onRequest(entry)
+	if !x.route.forPage {
+		s.onRequest(entry)
+	}
 
 	if err := x.loseOrDelayReply(); err != nil {
 		return 0, nil, err
@@ -60,7 +63,10 @@ func (s *Server) Serve(r *http.Request, header http.Header) (status int, body []
 	body = answer.encode(settings)
 	header.Set("Date", x.now.UTC().Format(http.TimeFormat))
 	if body != nil {
-		header.Set("Content-Type", "application/json")
+		header.Set("Content-Type", cmp.Or(answer.contentType, "application/json"))
+	}
+	if answer.status == http.StatusUnauthorized {
+		header.Set("WWW-Authenticate", `Basic realm="Grid emulator", charset="UTF-8"`)
 	}
 	return answer.status, body, nil
 }

@@ -8,6 +8,8 @@ import (
 	"gridauth/pkg/walletkey"
 )
 
+const stampHeader = "Grid-Wallet-Signature"
+
 // sandboxSignature passes for a stamp in Grid's hosted sandbox.
 const sandboxSignature = "sandbox-valid-signature"
 
@@ -42,7 +44,7 @@ func (x *exchange) requireStamp(rule stampRule) *reply {
 }
 
 func (x *exchange) stamp() string {
-	return x.request.Header.Get("Grid-Wallet-Signature")
+	return x.headerValue(stampHeader)
 }
 
 func (x *exchange) checkStamp(payload string, checkSigner signerCheck) *reply {

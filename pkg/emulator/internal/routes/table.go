@@ -33,11 +33,13 @@ type Route struct {
 	strict bool
 	// public is set if the route needs no API credentials.
 	public bool
+	// forPage is set on the routes that a browser asks for again and again. They are not logged.
+	forPage bool
 }
 
 // Table returns every route. A request goes to the first that matches it.
 func Table() []Route {
-	return slices.Concat(authRoutes(), customerRoutes(), moneyRoutes(), controlRoutes())
+	return slices.Concat(authRoutes(), customerRoutes(), moneyRoutes(), controlRoutes(), pageRoutes())
 }
 
 func authRoutes() []Route {
@@ -155,9 +157,21 @@ func controlRoutes() []Route {
 	}
 }
 
+func pageRoutes() []Route {
+	return []Route{
+		{Method: "GET", Pattern: "/_emulator", handle: (*exchange).showPage, forPage: true},
+		{Method: "GET", Pattern: "/_emulator/", handle: (*exchange).showPage, forPage: true},
+		{Method: "GET", Pattern: "/_emulator/page/activity", handle: (*exchange).showActivity, forPage: true},
+		{
+			Method: "GET", Pattern: "/_emulator/page/customers", handle: (*exchange).showCustomers,
+			forPage: true, query: []string{"limit", "cursor", "search"},
+		},
+	}
+}
+
 // isControl reports whether the route is the emulator's own, and not one of Grid's.
 func (r Route) isControl() bool {
-	return strings.HasPrefix(r.Pattern, "/_emulator/")
+	return strings.HasPrefix(r.Pattern, "/_emulator")
 }
 
 // servedUnder reports whether a protocol has the route. Protocols are dates, so they compare as text.
@@ -175,9 +189,9 @@ func pathSegments(u *url.URL) []string {
 	return segments
 }
 
-// pathMatches reports whether a path fits a pattern, in which * is one segment.
+// pathMatches reports whether a path fits a pattern, in which * is one segment that is not empty.
 func pathMatches(pattern string, segments []string) bool {
 	return slices.EqualFunc(strings.Split(pattern, "/"), segments, func(want, got string) bool {
-		return want == got || want == "*"
+		return want == got || (want == "*" && got != "")
 	})
 }
