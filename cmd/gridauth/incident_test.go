@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"strings"
 	"testing"
+
+	"gridauth/pkg/emulator"
 )
 
 func TestTheMorningOfAnIncident(t *testing.T) {
@@ -40,5 +42,16 @@ func TestTheMorningOfAnIncident(t *testing.T) {
 		if row.Recent == nil || len(row.Recent) > 0 || wasHit != (row.LockedDownAt != "") {
 			t.Errorf("the last report has %+v", row)
 		}
+	}
+}
+
+func TestACustomersHistoryCoversEveryCurrency(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026, Accounts: 2, Currencies: []string{"OUSD"}})
+	other := w.ok("accounts audit --jq", `.[]|select(.email=="dev@example.com" and .currency=="OUSD").accountId`)
+	w.ok(login+" --account", other)
+	w.ok(login + " --customer customer2")
+	if got := w.ok("history --customer dev --jq .[].accountId"); got != other {
+		t.Errorf("the history has %q, want %s", got, other)
 	}
 }

@@ -71,12 +71,11 @@ func (d Directory) needsEveryCustomer(ctx context.Context, set referenceSet) boo
 	if cheaperOneByOne(len(set.all), 0) {
 		return false
 	}
-	total := 0
-	for page := range d.Client.CustomerPages(ctx, grid.CustomerFilter{}) {
-		total = page.Total // It is 0 after an error, which reading the list will then report.
-		break
+	// The first page says how long the list is. If it cannot be read, reading the list will report why.
+	for page, err := range d.Client.CustomerPages(ctx, grid.CustomerFilter{}) {
+		return err != nil || !cheaperThanAccountList(len(set.all), page.Total)
 	}
-	return !cheaperThanAccountList(len(set.all), total)
+	return true
 }
 
 func (d Directory) listCustomers(ctx context.Context, set referenceSet, found *findings) error {

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"regexp"
 	"slices"
 	"strings"
@@ -34,11 +35,10 @@ type ListRow struct {
 // under any title and heading. column, if set, is the heading of the column to read,
 // or its number from 1. It is needed only where several columns could be meant.
 func CustomerList(name string, raw []byte, column string) (List, error) {
-	text := decode(raw)
-	if strings.ContainsRune(text, 0) {
-		return List{}, Errorf("%s is not a text file", name).WithHint("export it as CSV")
+	if isWorkbook(raw) {
+		return List{}, Errorf("%s is a workbook or an archive, not text", name).WithHint("export it as CSV")
 	}
-	rows, err := splitRows(name, text)
+	rows, err := splitRows(name, decode(raw))
 	if err != nil {
 		return List{}, err
 	}
@@ -47,6 +47,9 @@ func CustomerList(name string, raw []byte, column string) (List, error) {
 	heading, rows := list.skipHeading(rows, column)
 	if len(rows) == 0 {
 		return List{}, noCustomers(name)
+	}
+	if column == "" {
+		rows = oneToARow(rows)
 	}
 
 	columns, err := chooseColumns(name, heading, rows, column)
@@ -59,6 +62,39 @@ func CustomerList(name string, raw []byte, column string) (List, error) {
 	}
 	slices.Sort(list.Skipped)
 	return list, nil
+}
+
+// isWorkbook reports whether a file starts as .xlsx and .ods files do, which are zip archives, or as .xls files do.
+func isWorkbook(raw []byte) bool {
+	return bytes.HasPrefix(raw, []byte("PK\x03\x04")) || bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0"))
+}
+
+// oneToARow is for a list in which most lines have one cell. If another line has several
+// addresses or ids, each becomes a row. Taking only the first column would drop the rest.
+func oneToARow(rows []row) []row {
+	single := 0
+	for _, r := range rows {
+		if len(r.cells) == 1 {
+			single++
+		}
+	}
+	if 2*single <= len(rows) {
+		return rows
+	}
+
+	var spread []row
+	for _, r := range rows {
+		if !slices.ContainsFunc(r.cells[1:], isReference) {
+			spread = append(spread, r)
+			continue
+		}
+		for _, cell := range r.cells {
+			if isReference(cell) || looksLikePlatformID(cell) {
+				spread = append(spread, row{line: r.line, cells: []string{cell}})
+			}
+		}
+	}
+	return spread
 }
 
 func noCustomers(name string) error {

@@ -65,7 +65,10 @@ func TestListOfMixedRows(t *testing.T) {
 		"T-1,\"Doe, J <j@x.com>\"":                         "1:Doe, J <j@x.com>",
 		"Email\n":                                          "!names no customer",
 		"":                                                 "!names no customer",
-		"PK\x03\x04\x14\x00\x06\x00\x08":                   "!not a text file",
+		"PK\x03\x04\x14\x00\x06\x00\x08":                   "!is a workbook",
+		"email,note\nk@x.com,a\x00b":                       "2:k@x.com",
+		"Email\na@x.com\nb@x.com, c@x.com\nc-1":            "2:a@x.com 3:b@x.com 3:c@x.com 4:c-1",
+		"a@x.com\nDoe, Jo <j@x.com>\nc-1":                  "1:a@x.com 2:Jo <j@x.com> 3:c-1",
 	})
 }
 

@@ -61,14 +61,14 @@ func (r Report) cells() [][]string {
 		}
 		cells := []string{row.AccountID, row.CustomerID, row.Email, strings.Join(types, " "), noBackup, row.Error}
 		if row.Triage != nil {
-			cells = append(cells, row.Triage.cells()...)
+			cells = append(cells, row.triageCells()...)
 		}
 		table = append(table, cells)
 	}
 	return table
 }
 
-func (t Triage) cells() []string {
+func (t Triage) triageCells() []string {
 	var labels []string
 	for _, signer := range t.Recent {
 		labels = append(labels, signer.Label())
