@@ -146,6 +146,7 @@ func TestLockdownCanBeRunAgain(t *testing.T) {
 	for at, request := range desk.sent() {
 		b.run(fmt.Sprint("request ", at+1), func(t *testing.T) {
 			desk, _ := robbed(t)
+			stolen := desk.sessions()
 			run, kill := desk.killable(lockDown)
 			var seen atomic.Int32
 			desk.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -161,6 +162,12 @@ func TestLockdownCanBeRunAgain(t *testing.T) {
 			}
 			desk.intercept(nil)
 			desk.want(desk.run(lockDown), 0, "Revoked      PASSKEY Lost")
+			revoked := marshal(desk.savedReport().Revoked)
+			for _, s := range stolen {
+				if strings.Count(revoked, s.ID) != 1 {
+					t.Errorf("after a kill at %s, want %s once in %s", request, s.ID, revoked)
+				}
+			}
 			if len(desk.credentials()) != 1 || len(desk.sessions()) > 0 || len(desk.keys("session")) > 0 {
 				t.Errorf("after a kill at %s, there are still %v, %v and keys %v",
 					request, desk.credentials(), desk.sessions(), desk.keys("session"))

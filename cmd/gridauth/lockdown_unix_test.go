@@ -3,9 +3,11 @@
 package main
 
 import (
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gridauth/pkg/emulator"
 )
@@ -33,6 +35,54 @@ func TestLockdownOnATerminal(t *testing.T) {
 	if len(desk.credentials()) != 1 || len(desk.sessions()) > 0 {
 		t.Errorf("Grid still has %v and %v", desk.credentials(), desk.sessions())
 	}
+}
+
+func TestLockdownMarksWhatAThiefAdded(t *testing.T) {
+	t.Parallel()
+	desk, phone := robbed(t)
+	phone.ok(addPasskey+" --nickname", strings.Repeat("Backdoor ", 7))
+	phone.ok("login email-otp --otp 000000")
+	phone.ok("credentials add sms-otp")
+	phone.addPendingCardKey()
+	check(desk.emulator.Advance(t.Context(), 10*time.Minute))
+
+	term := desk.terminal("lockdown --reason T-1").expect("What should go?", "PASSKEY Backdoor", "! added 10m ago")
+	term.press(down + down + " ").expect("[x] PASSKEY Lost").press(enter)
+	term.expect("Will remain", "Backdoor", "added 10m ago", "SMS_OTP", "lost phone", "(PENDING)", "Send the code")
+	term.press("y").expect("Code sent to").press("000000" + enter)
+	term.expect("Lockdown     done", "Remaining", "Backdoor", "added 10m ago", "SMS_OTP", "lost phone").ends(0)
+	term.never("[ ] delegated key")
+}
+
+func TestLockdownWithStandardOutputClosed(t *testing.T) {
+	t.Parallel()
+	desk, _ := robbed(t)
+	desk.want(start(desk.program("sh", "-c", "gridauth "+lockDown+" >&-"))(), 0)
+	checkLockdown(desk, 0)
+}
+
+func TestMenusLockdownOffersToSaveTheReport(t *testing.T) {
+	t.Parallel()
+	desk := newWorld(t, emulator.Config{Protocol: emulator.December2026})
+	lockDown := func(answer func(*terminal)) *terminal {
+		term := desk.menu().expect(menuEnd).open("lll", "Lock the account down")
+		answer(term.expect("Save the report", "> Yes, as lockdown-"))
+		return term.expect("The ticket").press(enter).expect("Lock the account down?").press("y").expect("Lockdown ")
+	}
+	reports := func() []string { return must(filepath.Glob(filepath.Join(desk.home, "*.json"))) }
+
+	lockDown(func(term *terminal) { term.choose(2, "No") })
+	if len(reports()) > 0 {
+		t.Errorf("after a no, there is %v", reports())
+	}
+	lockDown(func(term *terminal) { term.press(enter) }).expect("The report is saved in")
+	lockDown(func(term *terminal) {
+		term.choose(1, "Yes, in another").expect("The file").press("report.json" + enter)
+	}).expect("The report is saved in")
+	if len(reports()) != 2 {
+		t.Errorf("after two reports, there is %v", reports())
+	}
+	checkLockdown(desk, 0)
 }
 
 func TestConfirmationsNameTheCustomerAndTheStakes(t *testing.T) {

@@ -48,6 +48,9 @@ type Account struct {
 	*auth.Account
 	Config
 
+	// OnAction, if set, is told of each action just after the history is.
+	OnAction func(auth.Action)
+
 	// owner is the account's customer, once that has been looked for.
 	// It has no id if it was not found.
 	owner *grid.Customer

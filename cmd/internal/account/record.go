@@ -33,7 +33,11 @@ func (a *Account) record(action auth.Action) error {
 	if a.owner != nil {
 		entry.Customer = view.Customer(*a.owner)
 	}
-	return history.Append(a.Settings.Dirs.History(), entry)
+	err := history.Append(a.Settings.Dirs.History(), entry)
+	if a.OnAction != nil {
+		a.OnAction(action)
+	}
+	return err
 }
 
 // RecordLockdown writes to the history that a lockdown has finished. The account

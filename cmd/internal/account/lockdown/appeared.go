@@ -8,53 +8,96 @@ import (
 
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/term/view"
-	"gridauth/pkg/grid"
+	"gridauth/pkg/auth"
 )
 
-// See takes in the latest look at the account, and returns what is now known of it.
-// What was not there at the look before has appeared, even if that look was an earlier run's.
+// Addresses are where a customer's codes go. Either may be empty.
+type Addresses struct {
+	Email       string `json:"email,omitempty"`
+	PhoneNumber string `json:"phoneNumber,omitempty"`
+}
+
+// See takes in the latest look at the account. What was not there at the look
+// before has appeared, even if that look was an earlier run's.
 //
-// previous is this run's look before, or is empty. It is an error if the latest
-// shows less than that did, since what it lacks may have changed.
-func (r *Report) See(previous, latest signers.Snapshot) (signers.Snapshot, error) {
-	if latest.Keys == nil && previous.Keys != nil {
+// It is an error if the look lacks a part that an earlier one had, since that part may have changed.
+func (r *Report) See(latest signers.Snapshot) error {
+	hadKeys := r.seen.Keys != nil || len(signers.OfKind(r.Remaining, signers.DelegatedKey)) > 0
+	if hadKeys && latest.Keys == nil {
 		// A proxy's 404 looks the same as a Grid that has no delegated keys.
-		return previous, errors.New("Grid no longer lists the delegated keys")
+		return errors.New("Grid no longer lists the delegated keys")
 	}
-	var err error
-	if latest.Customer.ID == "" && previous.Customer.ID != "" {
-		latest.Customer = previous.Customer
-		err = errors.New("the customer could not be read again, so their address may have changed")
+	isFirstLook := r.seen.At.IsZero()
+	customerWasRead := latest.Customer.ID != ""
+	if !customerWasRead {
+		latest.Customer = r.seen.Customer
 	}
+	r.seen = latest
+
 	if r.Remaining != nil {
 		r.Appeared = signers.Where(Choices(latest), r.hasAppeared)
 	}
-	r.Customer = latest.Owner()
-	r.Remaining = append([]signers.Signer{}, latest.Signers()...)
-	return latest, err
+	r.addEndedByGrid()
+	if isFirstLook {
+		r.settleEarlierFailures()
+	}
+	if customerWasRead {
+		r.seeCustomer()
+	}
+	r.setRemaining(latest.Signers())
+
+	// The first look lets this pass, so that the revoking can go ahead.
+	if !customerWasRead && !isFirstLook && r.AddressesAtStart != nil {
+		return errors.New("the customer could not be read again, so their address may have changed")
+	}
+	return nil
+}
+
+// Seen returns the account as this run last saw it.
+func (r *Report) Seen() signers.Snapshot {
+	return r.seen
 }
 
 func (r *Report) hasAppeared(x signers.Signer) bool {
 	if signers.Has(r.Appeared, x.ID) {
 		return true
 	}
+	// A card's key that was pending, and can sign now, counts as new.
+	wasThere := slices.ContainsFunc(r.Remaining, func(before signers.Signer) bool {
+		return before.ID == x.ID && !before.IsPendingCardKey()
+	})
 	// Something that was revoked and is listed again is not new. Check reports it as a failure.
-	wasRevoked := slices.ContainsFunc(r.Revoked, func(e Entry) bool { return e.ID == x.ID })
-	return !signers.Has(r.Remaining, x.ID) && !wasRevoked
+	return !wasThere && !hasEntry(r.Revoked, x.ID) && !hasEntry(r.Failed, x.ID)
 }
 
-// NewAddresses returns the email address and the phone number of after, where they differ from those of before.
-func NewAddresses(before, after grid.Customer) []string {
-	if before.ID == "" {
-		return nil // the customer could not be read, so there is nothing to compare with
-	}
-	var addresses []string
-	for _, t := range []grid.CredentialType{grid.EmailOTP, grid.SMSOTP} {
-		address := view.Address(after, t)
-		if address != "" && address != view.Address(before, t) {
-			addresses = append(addresses, address)
+// addEndedByGrid notes the sessions and keys that have gone with no request of their own.
+// Grid may end a session with its credential, and revoke one delegated key with another.
+func (r *Report) addEndedByGrid() {
+	for _, x := range signers.Without(r.Remaining, r.seen.Signers()) {
+		endsByItself := x.Kind == signers.Session || x.Kind == signers.DelegatedKey
+		if endsByItself && !hasEntry(r.Failed, x.ID) {
+			r.Add(x, auth.Revocation{AlreadyGone: true}, r.seen.At)
 		}
+	}
+}
+
+func (r *Report) seeCustomer() {
+	r.Customer = r.seen.Owner()
+	current := Addresses{Email: r.Customer.Email, PhoneNumber: r.Customer.PhoneNumber}
+	if r.AddressesAtStart != nil {
+		r.NewAddresses = newAddresses(*r.AddressesAtStart, current)
+	} else if !r.run.DryRun {
+		r.AddressesAtStart = &current
+	}
+}
+
+func newAddresses(before, after Addresses) []string {
+	var addresses []string
+	if after.Email != "" && after.Email != before.Email {
+		addresses = append(addresses, after.Email)
+	}
+	if after.PhoneNumber != "" && after.PhoneNumber != before.PhoneNumber {
+		addresses = append(addresses, after.PhoneNumber)
 	}
 	return addresses
 }

@@ -3,6 +3,10 @@ package lockdown
 import (
 	"encoding/json"
 	"errors"
+	"slices"
+
+	"gridauth/cmd/internal/account/signers"
+	"gridauth/pkg/auth"
 )
 
 // The reasons not to write over a file. Each reads as the rest of a sentence that starts with the file's name.
@@ -19,32 +23,80 @@ func ParseReport(data []byte) (Report, error) {
 	if err != nil || r.Version != reportVersion || r.Outcome == "" {
 		return Report{}, ErrNotAReport
 	}
+	for i, e := range r.Failed {
+		r.Failed[i].err = errors.New(e.Error)
+	}
 	return r, nil
 }
 
 // Continue carries what an earlier run did and saw into r, which is to replace
 // that run's report. It is an error if something worth keeping would be lost.
-func (r *Report) Continue(earlier Report, dryRun bool) error {
+func (r *Report) Continue(earlier Report) error {
 	sameAccount := earlier.AccountID == r.AccountID && earlier.Environment == r.Environment
 	if earlier.worthKeeping() {
 		if !sameAccount {
 			return ErrOtherAccount
 		}
-		if dryRun {
+		if r.run.DryRun {
 			return ErrRealLockdown
 		}
 		r.StartedAt = earlier.StartedAt
 		r.Reason = earlier.Reason
-		r.Revoked = earlier.Revoked
+		r.Revoked = append(r.Revoked, earlier.Revoked...)
 	}
-	if earlier.Outcome == Incomplete && sameAccount && !dryRun {
-		r.Remaining = earlier.Remaining
-		r.Appeared = append(r.Appeared, earlier.Appeared...)
+	if earlier.Outcome != Incomplete || !sameAccount {
+		return nil
 	}
+	if r.run.DryRun {
+		r.AddressesAtStart = earlier.AddressesAtStart
+		return nil
+	}
+	r.Customer = earlier.Customer
+	r.AddressesAtStart = earlier.startingAddresses()
+	r.NewAddresses = earlier.NewAddresses
+	r.Failed = append(r.Failed, earlier.Failed...)
+	r.Appeared = append(r.Appeared, earlier.Appeared...)
+	r.Remaining = earlier.Remaining
+	r.Warnings = append(r.Warnings, earlier.Warnings...)
 	return nil
 }
 
-// worthKeeping reports whether r is of a real lockdown that revoked something, or saw something appear.
+// ReplacesEarlier reports whether r should be saved over the report that it continues.
+// A dry run should not, if the next real run needs the addresses in that one.
+func (r *Report) ReplacesEarlier() bool {
+	return !r.run.DryRun || r.AddressesAtStart == nil
+}
+
+// worthKeeping reports whether r is of a real lockdown that came to revoking, or saw something appear.
 func (r *Report) worthKeeping() bool {
-	return r.Outcome != DryRun && len(r.Revoked)+len(r.Appeared) > 0
+	return r.Outcome != DryRun && len(r.Revoked)+len(r.Failed)+len(r.Appeared)+len(r.NewAddresses) > 0
+}
+
+// startingAddresses returns the addresses that a saved report began with, or nil if it never saw any.
+func (r *Report) startingAddresses() *Addresses {
+	if r.AddressesAtStart != nil || r.Customer == nil {
+		return r.AddressesAtStart
+	}
+	// An older gridauth saved only the customer at the last look, and which addresses were new by then.
+	var addresses Addresses
+	if !slices.Contains(r.NewAddresses, r.Customer.Email) {
+		addresses.Email = r.Customer.Email
+	}
+	if !slices.Contains(r.NewAddresses, r.Customer.PhoneNumber) {
+		addresses.PhoneNumber = r.Customer.PhoneNumber
+	}
+	return &addresses
+}
+
+// settleEarlierFailures decides, at a run's first look, what became of the removals that the
+// run before did not see done. What is still there is for this run to try, or to warn of.
+func (r *Report) settleEarlierFailures() {
+	listed := r.seen.Signers()
+	for _, e := range slices.Clone(r.Failed) {
+		if !signers.Has(listed, e.ID) {
+			r.Add(e.Signer, auth.Revocation{}, e.At)
+		}
+	}
+	r.failedEarlier = r.Failed
+	r.Failed = []Entry{}
 }

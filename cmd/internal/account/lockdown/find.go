@@ -16,9 +16,14 @@ import (
 // After that, "iPhone" is more likely a mistake for the phone that replaced it.
 const nicknameLasts = 24 * time.Hour
 
-// Choices returns the signers that can be chosen to go. Sessions are not among them, since they all end.
-func Choices(s signers.Snapshot) []signers.Signer {
+// Lasting returns the account's signers without its sessions, which all end in any case.
+func Lasting(s signers.Snapshot) []signers.Signer {
 	return signers.Where(s.Signers(), func(x signers.Signer) bool { return x.Kind != signers.Session })
+}
+
+// Choices returns the lasting signers that can be revoked.
+func Choices(s signers.Snapshot) []signers.Signer {
+	return signers.Where(Lasting(s), func(x signers.Signer) bool { return !x.IsPendingCardKey() })
 }
 
 // WithWholeAdmins returns those of all that are chosen, together with the other
@@ -44,14 +49,14 @@ type Found struct {
 // oldest first. It lets a lockdown be run again with the same names, while a
 // mistyped name is still an error, and is not taken for something that has gone.
 func Find(s signers.Snapshot, past []history.Entry, name string) (Found, error) {
-	choices := Choices(s)
-	matches := resolve.Match(choices, name, namesOf)
+	all := Lasting(s)
+	matches := resolve.Match(all, name, namesOf)
 	if len(matches) == 0 {
 		if gone := findGone(s, past, name); gone != nil {
 			return Found{Gone: gone}, nil
 		}
 		err := input.Errorf("the account has no credential, administrator or delegated key that matches %.80q", name)
-		return Found{}, err.WithHint(signers.Hint("it has:", choices))
+		return Found{}, err.WithHint(signers.Hint("it has:", all))
 	}
 	goWithFirst := WithWholeAdmins(matches, matches[:1])
 	if len(goWithFirst) < len(matches) {
@@ -79,7 +84,7 @@ func findGone(s signers.Snapshot, past []history.Entry, name string) *Entry {
 	for _, e := range slices.Backward(past) {
 		x, isRemoval := targetOf(e.Action)
 		mayHaveGone := e.Outcome == auth.Done || e.Outcome == auth.Unknown
-		if !isRemoval || !mayHaveGone || signers.Has(listed, x.ID) {
+		if !isRemoval || x.Kind == signers.Session || !mayHaveGone || signers.Has(listed, x.ID) {
 			continue
 		}
 		names := namesOf(x)
@@ -105,6 +110,9 @@ func targetOf(action auth.Action) (signers.Signer, bool) {
 		x.AdminReference = action.Target
 	case "delegated-keys revoke":
 		x.Kind = signers.DelegatedKey
+	case "session revoke":
+		x.Kind = signers.Session
+		x.Type = action.TargetType
 	default:
 		return signers.Signer{}, false
 	}

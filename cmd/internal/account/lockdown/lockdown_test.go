@@ -82,18 +82,25 @@ func equal[T comparable](t *testing.T, what string, got, want T) {
 	}
 }
 
-// see gives r a first look of a run, which must be accepted.
+// see gives r a look, which it must accept.
 func see(t *testing.T, r *Report, s signers.Snapshot) {
 	t.Helper()
-	if _, err := r.See(signers.Snapshot{}, s); err != nil {
+	if err := r.See(s); err != nil {
 		t.Fatal(err)
 	}
 }
 
 func newReport() *Report {
-	r := NewReport("ada", now)
+	redact := func(text string) string { return strings.ReplaceAll(text, "secret", "***") }
+	r := NewReport(Run{User: "ada", Started: now, Redact: redact})
 	r.AccountID = "account"
 	r.Environment = "sandbox"
+	return r
+}
+
+func newDryRun() *Report {
+	r := newReport()
+	r.run.DryRun = true
 	return r
 }
 
@@ -103,10 +110,6 @@ func started(t *testing.T, s signers.Snapshot) *Report {
 	r := newReport()
 	see(t, r, s)
 	return r
-}
-
-func finish(r *Report, err error) {
-	r.Finish(err, now, func(text string) string { return strings.ReplaceAll(text, "secret", "***") })
 }
 
 // saved returns r as the next run reads it from its file.
@@ -127,7 +130,7 @@ func saved(t *testing.T, r *Report) Report {
 func continued(t *testing.T, r *Report) *Report {
 	t.Helper()
 	next := newReport()
-	if err := next.Continue(saved(t, r), false); err != nil {
+	if err := next.Continue(saved(t, r)); err != nil {
 		t.Fatal(err)
 	}
 	return next
@@ -249,18 +252,74 @@ func TestWhatAppearsIsAnErrorUntilItGoes(t *testing.T) {
 	equal(t, "once it has gone", r.AppearedError(), nil)
 }
 
+// withAddresses returns the robbed account with these addresses.
+func withAddresses(email, phone string) signers.Snapshot {
+	s := robbed()
+	s.Customer.Email = email
+	s.Customer.PhoneNumber = phone
+	return s
+}
+
 func TestNewAddresses(t *testing.T) {
-	before := robbed().Customer
-	for want, after := range map[string]grid.Customer{
-		"":                            {Email: before.Email},
-		"thief@example.com":           {Email: "thief@example.com", PhoneNumber: before.PhoneNumber},
-		"thief@example.com +15550199": {Email: "thief@example.com", PhoneNumber: "+15550199"},
+	for want, after := range map[string]signers.Snapshot{
+		"":                            withAddresses("kim@example.com", ""),
+		"+15550199":                   withAddresses("kim@example.com", "+15550199"),
+		"thief@example.com":           withAddresses("thief@example.com", "+15550100"),
+		"thief@example.com +15550199": withAddresses("thief@example.com", "+15550199"),
+	} {
+		sameRun := started(t, robbed())
+		// The run in between stops before it has looked.
+		thirdRun := continued(t, continued(t, sameRun))
+		for _, r := range []*Report{sameRun, thirdRun} {
+			see(t, r, after)
+			equal(t, "new addresses", strings.Join(r.NewAddresses, " "), want)
+			equal(t, "an error for "+want, r.AppearedError() != nil, want != "")
+
+			next := continued(t, r)
+			see(t, next, after)
+			equal(t, "new addresses in the next run", strings.Join(next.NewAddresses, " "), want)
+			see(t, next, robbed())
+			equal(t, "once they are changed back", next.AppearedError(), nil)
+		}
+	}
+}
+
+func TestAReportOfTheFirstReleaseIsContinued(t *testing.T) {
+	earlier, err := ParseReport([]byte(`{
+		"version": 1, "outcome": "incomplete", "environment": "sandbox", "accountId": "account",
+		"customer": {"id": "kim", "email": "thief@example.com", "phoneNumber": "+15550100"},
+		"newAddresses": ["thief@example.com"],
+		"revoked": [{"kind": "credential", "id": "lost"}],
+		"failed": [{"kind": "session", "id": "stolen", "error": "refused"}],
+		"appeared": [],
+		"remaining": [{"kind": "credential", "id": "email"}, {"kind": "session", "id": "stolen"}]
+	}`))
+	equal(t, "error", err, nil)
+	for phone, want := range map[string]string{
+		"+15550100": "thief@example.com",
+		"+15550199": "thief@example.com +15550199",
 	} {
 		r := newReport()
-		r.NewAddresses = NewAddresses(before, after)
+		equal(t, "error", r.Continue(earlier), nil)
+		see(t, r, without(withAddresses("thief@example.com", phone), "lost", "stolen", "lee-1", "lee-2"))
 		equal(t, "new addresses", strings.Join(r.NewAddresses, " "), want)
-		equal(t, "an error for "+want, r.AppearedError() != nil, want != "")
+		equal(t, "revoked", entryIDs(r.Revoked), "lost stolen")
+		equal(t, "appeared", idsOf(r.Appeared), "card")
 	}
+}
+
+func TestADryRunKeepsTheFirstAddresses(t *testing.T) {
+	dry := newDryRun()
+	equal(t, "error", dry.Continue(saved(t, started(t, robbed()))), nil)
+	see(t, dry, withAddresses("thief@example.com", ""))
+	equal(t, "new addresses", strings.Join(dry.NewAddresses, " "), "thief@example.com")
+	equal(t, "replaces a real run", dry.ReplacesEarlier(), false)
+
+	failedDry := newDryRun()
+	see(t, failedDry, robbed())
+	dry = newDryRun()
+	equal(t, "error", dry.Continue(saved(t, failedDry)), nil)
+	equal(t, "replaces a dry run", dry.ReplacesEarlier(), true)
 }
 
 func TestALookMayNotShowLess(t *testing.T) {
@@ -270,15 +329,86 @@ func TestALookMayNotShowLess(t *testing.T) {
 	noCustomer.Customer = grid.Customer{}
 	for _, latest := range []signers.Snapshot{noKeys, noCustomer} {
 		r := started(t, robbed())
-		known, err := r.See(robbed(), latest)
-		equal(t, "an error", err != nil, true)
-		equal(t, "the customer", known.Customer.ID, "kim")
+		equal(t, "an error", r.See(latest) != nil, true)
+		equal(t, "the customer", r.Seen().Customer.ID, "kim")
 		equal(t, "the key remains", signers.Has(r.Remaining, "card"), true)
 	}
+
+	next := continued(t, started(t, robbed()))
+	equal(t, "an error for the next run's keys", next.See(noKeys) != nil, true)
+	see(t, next, noCustomer)
+	equal(t, "an error once the next run has revoked", next.See(noCustomer) != nil, true)
 }
 
-func seenAgain(id string) error {
-	return &grid.Fault{Outcome: grid.InFlight, Err: errors.New(id + " is listed again")}
+func TestTheReportIsTrueInTheMiddleOfAStep(t *testing.T) {
+	r := started(t, robbed())
+	act := func(name, target string, outcome auth.Outcome) {
+		r.AddAction(auth.Action{Name: name, Target: target, Outcome: outcome}, now)
+	}
+	act("session recover", "own", auth.Done)
+	act("credentials revoke", "lost", auth.Unknown)
+	equal(t, "revoked before it is seen to be", entryIDs(r.Revoked), "")
+	act("credentials revoke", "lost", auth.Done)
+	act("admins remove", "lee", auth.Unknown)
+	act("session revoke", "refreshed", auth.Unknown)
+	equal(t, "revoked", entryIDs(r.Revoked), "lost")
+	equal(t, "failed", entryIDs(r.Failed), "lee-1 lee-2 refreshed")
+
+	// The run is killed here. The session's removal lands, and the administrator's does not.
+	next := continued(t, continued(t, r))
+	see(t, next, without(robbed(), "lost", "stolen"))
+	equal(t, "revoked", entryIDs(next.Revoked), "lost stolen refreshed")
+	equal(t, "failure", next.Failure(), nil)
+	equal(t, "appeared", idsOf(next.Appeared), "")
+	equal(t, "warnings", codesOf(next), "NO_BACKUP: NOT_REVOKED:lee-1 NOT_REVOKED:lee-2")
+
+	r.Add(pick(robbed(), "lost")[0], auth.Revocation{AlreadyGone: true}, now)
+	equal(t, "the step's own result counts", r.Revoked[0].AlreadyGone, true)
+}
+
+func codesOf(r *Report) string {
+	var codes []string
+	for _, w := range r.Warnings {
+		codes = append(codes, w.Code+":"+w.ID)
+	}
+	return strings.Join(codes, " ")
+}
+
+func TestWarningsAreAboutWhatRemains(t *testing.T) {
+	s := withBackdoor(robbed())
+	s.Credentials = append(s.Credentials,
+		grid.Credential{ID: "sms", Type: grid.SMSOTP},
+		grid.Credential{ID: "replacement", Type: grid.SMSOTP, Status: "PENDING"},
+	)
+	r := started(t, s)
+	equal(t, "warnings", codesOf(r), "ADDED:backdoor SMS_REMAINS:sms")
+	marked := pick(s, "backdoor")[0].Label() + " ! added 10m ago"
+	equal(t, "the summary has "+marked, slices.Contains(r.Summary().Remaining, marked), true)
+
+	r.AddDryRun(Plan{Targets: pick(s, "lost", "backdoor", "sms")})
+	equal(t, "with only a replacement beside the email", codesOf(r), "NO_BACKUP:")
+	equal(t, "the summary's warnings", len(r.Summary().Warnings), 1)
+}
+
+func TestACardsPendingKey(t *testing.T) {
+	s := robbed()
+	s.Keys = []grid.DelegatedKey{
+		{ID: "card", Nickname: "Travel", Status: "PENDING", CardID: "Card:1"},
+		{ID: "agent", Nickname: "Shopper", Status: "PENDING"},
+	}
+	found, err := Find(s, nil, "Travel")
+	equal(t, "it can be named", err, nil)
+	p, err := NewPlan(s, append(found.Signers, pick(s, "agent")...))
+	equal(t, "error", err, nil)
+	equal(t, "steps", stepsOf(p), "delegatedKey:agent session:")
+
+	r := started(t, without(s, "card"))
+	see(t, r, s)
+	equal(t, "while it is pending", r.AppearedError(), nil)
+	equal(t, "warnings", codesOf(r), "KEY_PENDING:card")
+	r = continued(t, r)
+	see(t, r, robbed())
+	equal(t, "once it can sign", idsOf(r.Appeared), "card")
 }
 
 func TestTheLookOverrulesTheReplies(t *testing.T) {
@@ -293,7 +423,7 @@ func TestTheLookOverrulesTheReplies(t *testing.T) {
 
 	after := without(before, "lee-1", "lee-2", "stolen")
 	see(t, r, after)
-	goneAfterAll := r.Check(before, after, seenAgain)
+	goneAfterAll := r.Check()
 	equal(t, "gone after all", strings.Join(slices.Compact(goneAfterAll), " "), "lee")
 	equal(t, "revoked", entryIDs(r.Revoked), "stolen lee-1 lee-2")
 	equal(t, "failed", entryIDs(r.Failed), "card lost")
@@ -320,7 +450,7 @@ func TestSummary(t *testing.T) {
 	r.Add(pick(s, "lost")[0], auth.Revocation{}, now)
 	r.Add(pick(s, "stolen")[0], auth.Revocation{}, now)
 	r.Add(pick(s, "card")[0], auth.Revocation{Err: errors.New("a secret")}, now)
-	finish(r, r.Failure())
+	r.Finish(r.Failure(), now)
 
 	summary := r.Summary()
 	equal(t, "outcome", summary.Outcome, "NOT COMPLETE")
@@ -335,7 +465,7 @@ func TestContinueLosesNothing(t *testing.T) {
 	first := started(t, robbed())
 	first.Reason = "T-1"
 	first.Add(pick(robbed(), "lost")[0], auth.Revocation{}, now)
-	finish(first, nil)
+	first.Finish(nil, now)
 
 	next := continued(t, first)
 	equal(t, "revoked", entryIDs(next.Revoked), "lost")
@@ -343,14 +473,14 @@ func TestContinueLosesNothing(t *testing.T) {
 	see(t, next, withBackdoor(without(robbed(), "lost")))
 	equal(t, "what is added after a finished lockdown has appeared", idsOf(next.Appeared), "")
 
-	equal(t, "a dry run", newReport().Continue(saved(t, first), true), ErrRealLockdown)
+	equal(t, "a dry run", newDryRun().Continue(saved(t, first)), ErrRealLockdown)
 	other := newReport()
 	other.Environment = "production"
-	equal(t, "another Grid", other.Continue(saved(t, first), false), ErrOtherAccount)
+	equal(t, "another Grid", other.Continue(saved(t, first)), ErrOtherAccount)
 
 	dry := started(t, robbed())
-	dry.AddDryRun(robbed(), Plan{Targets: pick(robbed(), "lost")})
-	finish(dry, nil)
+	dry.AddDryRun(Plan{Targets: pick(robbed(), "lost")})
+	dry.Finish(nil, now)
 	equal(t, "what a dry run would revoke", entryIDs(dry.Revoked), "lost stolen")
 	equal(t, "what is kept of a dry run", entryIDs(continued(t, dry).Revoked), "")
 }

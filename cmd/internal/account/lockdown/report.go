@@ -1,6 +1,7 @@
 package lockdown
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -8,8 +9,10 @@ import (
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
 	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
 )
 
+// reportVersion stays the same when a field is added, since a reader can do without one.
 const reportVersion = 1
 
 // An Outcome is how a lockdown ended.
@@ -39,11 +42,30 @@ type Report struct {
 	Failed  []Entry `json:"failed"`
 	// Appeared is what was added during the lockdown, and is still there.
 	Appeared []signers.Signer `json:"appeared"`
+	// AddressesAtStart are from the first look, which may have been an earlier run's. A dry run records none.
+	AddressesAtStart *Addresses `json:"addressesAtStart,omitempty"`
 	// NewAddresses are where the customer's codes go now, if that has changed during the lockdown.
 	NewAddresses []string `json:"newAddresses,omitempty"`
 	// Remaining is what could sign at the last look, less what has gone since. It is nil before the first look.
 	Remaining []signers.Signer `json:"remaining"`
-	LoggedOut bool             `json:"loggedOut"`
+	// Warnings are about what remains.
+	Warnings  []signers.Warning `json:"warnings"`
+	LoggedOut bool              `json:"loggedOut"`
+
+	run Run
+	// seen is the account at this run's last look.
+	seen signers.Snapshot
+	// failedEarlier is what the run before failed to revoke.
+	failedEarlier []Entry
+}
+
+// A Run is what a report needs to know of the command that makes it.
+type Run struct {
+	User    string
+	Started time.Time
+	DryRun  bool
+	// Redact takes the secrets out of a message.
+	Redact func(string) string
 }
 
 // An Entry is a signer that was to go.
@@ -55,18 +77,26 @@ type Entry struct {
 
 	// err is set for an entry that has failed.
 	err error
+	// provisional marks an entry from [Report.AddAction], which knows less than the result that follows.
+	provisional bool
+}
+
+func hasEntry(entries []Entry, id string) bool {
+	return slices.ContainsFunc(entries, func(e Entry) bool { return e.ID == id })
 }
 
 // NewReport returns the report of a lockdown that has not looked at its account yet.
-func NewReport(user string, now time.Time) *Report {
+func NewReport(run Run) *Report {
 	return &Report{
 		Version:   reportVersion,
 		Outcome:   Incomplete,
-		User:      user,
-		StartedAt: toSecond(now),
+		User:      run.User,
+		StartedAt: toSecond(run.Started),
 		Revoked:   []Entry{},
 		Failed:    []Entry{},
 		Appeared:  []signers.Signer{},
+		Warnings:  []signers.Warning{},
+		run:       run,
 	}
 }
 
@@ -88,54 +118,85 @@ func (r *Report) AddResults(p Plan, results auth.Report, at time.Time) {
 	}
 }
 
-// Add notes what became of x. A later try replaces an earlier one, unless both worked.
-func (r *Report) Add(x signers.Signer, result auth.Revocation, at time.Time) {
-	isSame := func(e Entry) bool {
-		return e.ID == x.ID || x.IsWholeAdmin() && e.AdminReference == x.AdminReference
+// AddAction notes an action as the history records it: once before its request is sent, and
+// once with its outcome. So the report is true at every moment, even in the middle of a step.
+func (r *Report) AddAction(action auth.Action, at time.Time) {
+	target, isRemoval := targetOf(action)
+	if !isRemoval {
+		return
 	}
-	entry := Entry{Signer: x, At: toSecond(at), AlreadyGone: result.AlreadyGone, err: result.Err}
+	targets := signers.Where(r.seen.Signers(), func(x signers.Signer) bool { return removalID(x) == action.Target })
+	if len(targets) == 0 {
+		targets = []signers.Signer{target} // a session that was opened after the last look
+	}
+	var err error
+	if action.Outcome != auth.Done {
+		err = errors.New("it has not been seen to be gone")
+	}
+	for _, x := range targets {
+		r.add(Entry{Signer: x, At: at, err: err, provisional: true})
+	}
+}
+
+// Add notes what became of x. A later try replaces an earlier one, unless both succeeded.
+func (r *Report) Add(x signers.Signer, result auth.Revocation, at time.Time) {
+	r.add(Entry{Signer: x, At: at, AlreadyGone: result.AlreadyGone, err: result.Err})
+}
+
+func (r *Report) add(entry Entry) {
+	entry.At = toSecond(entry.At)
+	isSame := func(e Entry) bool {
+		return e.ID == entry.ID || entry.IsWholeAdmin() && e.AdminReference == entry.AdminReference
+	}
 	r.Failed = slices.DeleteFunc(r.Failed, isSame)
-	if result.Err != nil {
+	if entry.err != nil {
+		entry.Error = r.run.Redact(entry.err.Error())
 		r.Revoked = slices.DeleteFunc(r.Revoked, isSame)
 		r.Failed = append(r.Failed, entry)
 		return
 	}
-	if !slices.ContainsFunc(r.Revoked, isSame) {
+
+	i := slices.IndexFunc(r.Revoked, isSame)
+	switch {
+	case i < 0:
 		r.Revoked = append(r.Revoked, entry)
+	case r.Revoked[i].provisional:
+		entry.At = r.Revoked[i].At
+		r.Revoked[i] = entry
 	}
-	r.dropFromRemaining(x.ID)
+	r.dropFromRemaining(entry.ID)
 }
 
 func (r *Report) dropFromRemaining(id string) {
-	r.Remaining = slices.DeleteFunc(r.Remaining, func(x signers.Signer) bool { return x.ID == id })
+	r.setRemaining(signers.Where(r.Remaining, func(x signers.Signer) bool { return x.ID != id }))
 }
 
-// Check compares Grid's replies with the looks before and after them, and
-// corrects the report. It returns the [auth.Revocation] ids of the removals that
-// had failed, and whose targets have gone all the same. seenAgain gives the
-// error for a target that was taken for gone and is listed, as [auth.Account.SeenAgain] does.
-func (r *Report) Check(before, after signers.Snapshot, seenAgain func(id string) error) (goneAfterAll []string) {
-	listed := after.Signers()
-	for _, e := range r.Failed {
-		if !signers.Has(listed, e.ID) {
-			goneAfterAll = append(goneAfterAll, removalID(e.Signer))
-		}
-	}
-	// Grid ends some sessions by itself.
-	sessions := signers.OfKind(before.Signers(), signers.Session)
-	for _, x := range signers.Without(sessions, listed) {
-		r.Add(x, auth.Revocation{AlreadyGone: true}, after.At)
-	}
+func (r *Report) setRemaining(remaining []signers.Signer) {
+	r.Remaining = append([]signers.Signer{}, remaining...)
+	r.Warnings = r.WarningsFor(remaining)
+}
+
+// Check compares Grid's replies with the look that followed them, and corrects
+// the report. It returns the [auth.Revocation] ids of the removals that had
+// failed, and whose targets have gone all the same.
+func (r *Report) Check() (goneAfterAll []string) {
+	listed := r.seen.Signers()
 	for _, e := range slices.Concat(r.Revoked, r.Failed) {
 		isListed := signers.Has(listed, e.ID)
 		switch {
 		case isListed && e.err == nil:
-			r.Add(e.Signer, auth.Revocation{Err: seenAgain(removalID(e.Signer))}, e.At)
+			r.Add(e.Signer, auth.Revocation{Err: errListedAgain()}, e.At)
 		case !isListed && e.err != nil:
 			r.Add(e.Signer, auth.Revocation{}, e.At)
+			goneAfterAll = append(goneAfterAll, removalID(e.Signer))
 		}
 	}
 	return goneAfterAll
+}
+
+// errListedAgain has an unknown outcome: one of the two lists was stale, and nothing says which.
+func errListedAgain() error {
+	return &grid.Fault{Outcome: grid.InFlight, Err: errors.New("it was seen to be gone, but Grid lists it again")}
 }
 
 // Failure returns the gravest error of the entries that have failed, or nil if none has.
@@ -165,23 +226,20 @@ func (r *Report) AddLogout(results []auth.Revocation, err error) error {
 }
 
 // AddDryRun makes r the report of what p would revoke.
-func (r *Report) AddDryRun(s signers.Snapshot, p Plan) {
-	sessions := signers.OfKind(s.Signers(), signers.Session)
+func (r *Report) AddDryRun(p Plan) {
+	sessions := signers.OfKind(r.seen.Signers(), signers.Session)
 	for _, x := range slices.Concat(p.Targets, sessions) {
-		r.Add(x, auth.Revocation{}, s.At)
+		r.Add(x, auth.Revocation{}, r.seen.At)
 	}
 	r.Outcome = DryRun
 }
 
-// Finish ends the report with the command's error, which may be nil. redact takes the secrets out of a message.
-func (r *Report) Finish(err error, now time.Time, redact func(string) string) {
+// Finish ends the report with the command's error, which may be nil.
+func (r *Report) Finish(err error, now time.Time) {
 	r.FinishedAt = toSecond(now)
-	for i, e := range r.Failed {
-		r.Failed[i].Error = redact(e.err.Error())
-	}
 	switch {
 	case err != nil:
-		r.Error = redact(failure.Message(err))
+		r.Error = r.run.Redact(failure.Message(err))
 	case r.Outcome != DryRun:
 		r.Outcome = Done
 	}

@@ -1,23 +1,22 @@
 package lockdown
 
-import (
-	"gridauth/cmd/internal/account/signers"
-	"gridauth/cmd/internal/term/view"
-)
+import "gridauth/cmd/internal/account/signers"
 
 // A Summary is what a finished report says to a person, with a line for each signer.
 type Summary struct {
 	Outcome string
 	// Revoked are the credentials, administrators and delegated keys that went. Ended are the sessions.
-	Revoked   []string
-	Ended     []string
-	Failed    []string
+	Revoked []string
+	Ended   []string
+	Failed  []string
+	// Remaining has each signer's own warnings, and Warnings has the rest.
 	Remaining []string
+	Warnings  []string
 }
 
 // Summary puts the report into words.
 func (r *Report) Summary() Summary {
-	s := Summary{Outcome: "NOT COMPLETE", Remaining: signers.Labels(r.Remaining)}
+	s := Summary{Outcome: "NOT COMPLETE", Warnings: signers.General(r.Warnings, r.Customer)}
 	if r.Outcome == Done {
 		s.Outcome = "done; every session has ended, this machine's too"
 	}
@@ -31,8 +30,8 @@ func (r *Report) Summary() Summary {
 	for _, e := range r.Failed {
 		s.Failed = append(s.Failed, e.Label()+": "+e.Error)
 	}
-	if len(signers.OfKind(r.Remaining, signers.Credential)) == 1 {
-		s.Remaining = append(s.Remaining, view.NoBackup)
+	for _, x := range r.Remaining {
+		s.Remaining = append(s.Remaining, x.Label()+Mark(r.Warnings, x.ID))
 	}
 	return s
 }

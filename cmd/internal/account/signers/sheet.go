@@ -49,18 +49,9 @@ func (s Snapshot) Who(a *account.Account) []ui.Fact {
 	}
 }
 
-// facts leads the sheet, with the warnings that are about no signer.
+// facts leads the sheet.
 func (s Snapshot) facts(a *account.Account) []ui.Fact {
-	var general []string
-	for _, w := range s.Warnings() {
-		switch w.ID {
-		case "":
-			general = append(general, "! "+w.Message)
-		case s.Customer.ID:
-			general = append(general, "! The customer's details were "+w.Message+".")
-		}
-	}
-	return append(s.Who(a), view.List("Warning", general)...)
+	return append(s.Who(a), view.List("Warning", General(s.Warnings(), s.Owner()))...)
 }
 
 // sheet has a section for each kind. To fit a screen, it may leave out the oldest sessions that have no warning.
@@ -125,9 +116,9 @@ func (s Signer) row(warning string) []string {
 	if !s.Since.IsZero() {
 		since = s.Since.Local().Format(time.DateOnly)
 	}
-	note := cmp.Or(warning, s.note)
-	if s.Kind != Session && warning != "" && s.note != "" {
-		note = warning + ", " + s.note
+	note := cmp.Or(warning, s.Status, s.note)
+	if warning != "" && s.Status != "" {
+		note = warning + ", " + s.Status
 	}
 	return []string{"  " + cmp.Or(s.Type, "KEY"), name, since, view.Tag(s.ID), note}
 }

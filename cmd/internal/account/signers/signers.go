@@ -35,37 +35,57 @@ type Signer struct {
 	Nickname       string    `json:"nickname"`
 	AdminReference string    `json:"adminReference,omitempty"`
 	Since          time.Time `json:"createdAt,omitzero"`
+	// Status is Grid's, for a replacement contact or a key that is not active yet. Otherwise it is empty.
+	Status string `json:"status,omitempty"`
+	// CardID is the card that a delegated key spends for.
+	CardID string `json:"cardId,omitempty"`
 
-	// note is what the sheet says of it, if it has no warning.
+	// note is what the sheet says of a session that has no warning.
 	note string
 }
 
 // Label names a signer so that it differs from any look-alike.
 func (s Signer) Label() string {
+	switch {
+	case s.IsWholeAdmin():
+		return s.Name()
+	case s.Kind == Session:
+		return s.Name() + view.Mark("since", s.Since, s.ID)
+	default:
+		return s.Name() + view.Mark("added", s.Since, s.ID)
+	}
+}
+
+// Name is the label without the date and the short id.
+func (s Signer) Name() string {
 	name := view.Credential(grid.Credential{
 		Type:           grid.CredentialType(s.Type),
 		Nickname:       s.Nickname,
 		AdminReference: s.AdminReference,
+		Status:         s.Status,
 	})
 	switch s.Kind {
 	case Session:
-		return "session of " + name + view.Mark("since", s.Since, s.ID)
+		return "session of " + name
 	case DelegatedKey:
-		name = "delegated key " + name
+		return "delegated key " + name
 	case Admin:
-		name = "administrator " + s.AdminReference + ": " + cmp.Or(s.Nickname, s.Type)
-		if s.IsWholeAdmin() {
-			return name
-		}
-	case Credential:
+		return "administrator " + s.AdminReference + ": " + cmp.Or(s.Nickname, s.Type)
+	default:
+		return name
 	}
-	return name + view.Mark("added", s.Since, s.ID)
 }
 
 // IsWholeAdmin reports whether s stands for an administrator, and not for one of
 // their credentials. That is all that the history knows of one who was removed.
 func (s Signer) IsWholeAdmin() bool {
 	return s.Kind == Admin && s.ID == s.AdminReference
+}
+
+// IsPendingCardKey reports whether s is a card's key that was never finished.
+// It cannot sign, and Grid refuses to revoke it. An agent's pending key can be revoked.
+func (s Signer) IsPendingCardKey() bool {
+	return s.Status == "PENDING" && s.CardID != ""
 }
 
 func ofCredential(c grid.Credential) Signer {
@@ -81,7 +101,7 @@ func ofCredential(c grid.Credential) Signer {
 		signer.Kind = Admin
 	}
 	if !c.Active() {
-		signer.note = c.Status
+		signer.Status = c.Status
 	}
 	return signer
 }
@@ -99,9 +119,9 @@ func OfSession(s grid.Session) Signer {
 }
 
 func ofKey(k grid.DelegatedKey) Signer {
-	signer := Signer{Kind: DelegatedKey, ID: k.ID, Nickname: k.Nickname, Since: k.CreatedAt}
+	signer := Signer{Kind: DelegatedKey, ID: k.ID, Nickname: k.Nickname, Since: k.CreatedAt, CardID: k.CardID}
 	if k.Status != "ACTIVE" {
-		signer.note = k.Status
+		signer.Status = k.Status
 	}
 	return signer
 }

@@ -46,6 +46,26 @@ func (s Snapshot) Signers() []Signer {
 	return all
 }
 
+// Only returns the account as it would be if it had no signers but kept.
+func (s Snapshot) Only(kept []Signer) Snapshot {
+	only := s
+	only.Credentials = withIDs(s.Credentials, kept, func(c grid.Credential) string { return c.ID })
+	only.Active = withIDs(s.Active, kept, func(active grid.Session) string { return active.ID })
+	only.Keys = withIDs(s.Keys, kept, func(k grid.DelegatedKey) string { return k.ID })
+	return only
+}
+
+// withIDs returns those of all that have the id of one of signers.
+func withIDs[T any](all []T, signers []Signer, idOf func(T) string) []T {
+	kept := all[:0:0] // nil only if all is
+	for _, item := range all {
+		if Has(signers, idOf(item)) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
+
 // A Customer is whose an account is, without the rest of Grid's record of them.
 type Customer struct {
 	ID string `json:"id"`

@@ -9,7 +9,7 @@ import (
 
 // A Warning is something that deserves a look.
 type Warning struct {
-	// Code is ADDED, CHANGED, CREDENTIAL_GONE, NO_BACKUP or NO_WALLET.
+	// Code is for programs. docs/lost-device.md lists the codes.
 	Code string `json:"code"`
 	// ID is that of a signer or of the customer, or is empty for the account as a whole.
 	ID      string `json:"id,omitempty"`
@@ -46,6 +46,20 @@ func (s Snapshot) Warnings() []Warning {
 		warnings = append(warnings, Warning{Code: "NO_BACKUP", Message: view.NoBackup})
 	}
 	return warnings
+}
+
+// General returns a line for each of warnings that is about no one signer. customer may be nil.
+func General(warnings []Warning, customer *Customer) []string {
+	var lines []string
+	for _, w := range warnings {
+		switch {
+		case w.ID == "":
+			lines = append(lines, "! "+w.Message)
+		case customer != nil && w.ID == customer.ID:
+			lines = append(lines, "! The customer's details were "+w.Message+".")
+		}
+	}
+	return lines
 }
 
 // ifRecent returns one warning for something that was added or changed recently, and otherwise none.

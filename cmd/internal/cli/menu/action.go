@@ -57,6 +57,8 @@ func (m *Menu) askForArgs(ctx context.Context, e entry, o overview) ([]string, e
 		return m.askForCredential(ctx, o)
 	case entryRefresh:
 		return m.askForSession(ctx, o)
+	case entryLockdown:
+		return m.askForReport(ctx)
 	default:
 		return nil, nil
 	}

@@ -3,6 +3,9 @@ package lockdown
 import (
 	"context"
 	"errors"
+	"slices"
+
+	"github.com/charmbracelet/x/ansi"
 
 	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/account/signers"
@@ -17,7 +20,7 @@ func (r *run) choose(ctx context.Context, args []string) ([]signers.Signer, erro
 	if len(args) > 0 {
 		return r.find(args)
 	}
-	choices := lockdown.Choices(r.seen)
+	choices := lockdown.Choices(r.seen())
 	if !r.UI.Interactive() || r.Confirm.Yes() || len(choices) <= 1 {
 		return nil, nil
 	}
@@ -37,7 +40,7 @@ func (r *run) find(names []string) ([]signers.Signer, error) {
 	past := r.history()
 	var chosen []signers.Signer
 	for _, name := range names {
-		found, err := lockdown.Find(r.seen, past, name)
+		found, err := lockdown.Find(r.seen(), past, name)
 		if err != nil {
 			return nil, err
 		}
@@ -45,9 +48,14 @@ func (r *run) find(names []string) ([]signers.Signer, error) {
 			r.UI.Tell("Already gone: " + gone.Label())
 			r.report.Add(gone.Signer, auth.Revocation{AlreadyGone: true}, gone.At)
 		}
+		for _, x := range found.Signers {
+			if x.IsPendingCardKey() {
+				r.UI.Tell("Left as it is, since it cannot sign and cannot be revoked: " + x.Label())
+			}
+		}
 		chosen = append(chosen, found.Signers...)
 	}
-	return lockdown.WithWholeAdmins(lockdown.Choices(r.seen), chosen), nil
+	return lockdown.WithWholeAdmins(lockdown.Choices(r.seen()), chosen), nil
 }
 
 // history returns what this machine has done to the account, oldest first.
@@ -77,7 +85,7 @@ func (r *run) chooseMore(ctx context.Context, appeared []signers.Signer) ([]sign
 	if err != nil {
 		return nil, err
 	}
-	return lockdown.WithWholeAdmins(lockdown.Choices(r.seen), picked), nil
+	return lockdown.WithWholeAdmins(lockdown.Choices(r.seen()), picked), nil
 }
 
 // pick asks for some of choices. The first row is none of them, so that a bare Enter revokes nothing.
@@ -88,7 +96,19 @@ func (r *run) pick(ctx context.Context, question, none string, choices []signers
 		if !isSigner(x) {
 			return none
 		}
-		return x.Label()
+		return pickerRow(x, r.report.Warnings)
 	})
 	return signers.Where(picked, isSigner), err
+}
+
+// pickerRow is a signer's label with its first warning. The list cuts off the end of a
+// long row, so a long name is shortened here, or a thief could use one to hide the warning.
+func pickerRow(x signers.Signer, warnings []signers.Warning) string {
+	const width = 72 // what the list leaves of 80 columns
+	i := slices.IndexFunc(warnings, func(w signers.Warning) bool { return w.ID == x.ID })
+	if i < 0 {
+		return x.Label()
+	}
+	end := " (" + view.Tag(x.ID) + ") ! " + warnings[i].Message
+	return ansi.Truncate(ui.Line(x.Name()), width-ansi.StringWidth(end), "…") + end
 }

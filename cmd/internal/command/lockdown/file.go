@@ -76,8 +76,8 @@ func (f reportFile) refuse(reason error) error {
 }
 
 // start continues the earlier report in r, and saves r, so that even a run that is killed leaves a report.
-func (f reportFile) start(r *lockdown.Report, dryRun bool) error {
-	if err := r.Continue(f.earlier, dryRun); err != nil {
+func (f reportFile) start(r *lockdown.Report) error {
+	if err := r.Continue(f.earlier); err != nil {
 		return f.refuse(err)
 	}
 	if err := f.save(r); err != nil {
@@ -87,7 +87,7 @@ func (f reportFile) start(r *lockdown.Report, dryRun bool) error {
 }
 
 func (f reportFile) save(r *lockdown.Report) error {
-	if f.path == "" {
+	if f.path == "" || !r.ReplacesEarlier() {
 		return nil
 	}
 	if r.AccountID == "" && f.earlier.AccountID != "" {

@@ -43,8 +43,8 @@ none, and no terminal, only the sessions end.
 Grid wants a session of a credential that remains. Unless this machine holds
 one, the customer logs in, by default by email. The address is shown first.
 
-It can be run again after any interruption. It is exit 1 if something that can
-sign has appeared meanwhile, and is still there.`,
+It can be run again after any interruption; give it the same --report. It is
+exit 1 if a signer or a new address has appeared meanwhile, and is still there.`,
 		Example: `  gridauth lockdown --customer jane@example.com
   gridauth lockdown "Lost iPhone" --dry-run
   gridauth lockdown "Lost iPhone" --otp 123456 --reason TICKET-4821 --yes`,
@@ -56,7 +56,7 @@ sign has appeared meanwhile, and is still there.`,
 	}
 	cmd.Flags().StringVar(&o.LoginWith, "login-with", "",
 		"the `CREDENTIAL` that the customer logs in with (default: their email)")
-	cmd.Flags().StringVar(&o.Report, "report", "", "save the report as JSON in `FILE`, also after a failure")
+	cmd.Flags().StringVar(&o.Report, "report", "", "save the report as JSON in `FILE`, as the work goes")
 	cmd.Flags().BoolVar(&o.DryRun, "dry-run", false, "show what would be revoked and who would sign; only read")
 	command.AddProofFlags(cmd, o.Proof)
 	complete.Flag(cmd, "login-with", f.Live(complete.Credentials(o.Proof.Logins())))

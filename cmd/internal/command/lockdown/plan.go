@@ -3,6 +3,8 @@ package lockdown
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
 
 	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/account/resolve"
@@ -25,7 +27,7 @@ type plan struct {
 }
 
 func (r *run) plan(ctx context.Context, targets []signers.Signer) (plan, error) {
-	revocations, err := lockdown.NewPlan(r.seen, targets)
+	revocations, err := lockdown.NewPlan(r.seen(), targets)
 	if err != nil {
 		return plan{}, err
 	}
@@ -60,7 +62,7 @@ func (r *run) plan(ctx context.Context, targets []signers.Signer) (plan, error) 
 func (r *run) loginCredential(ctx context.Context, p plan) (grid.Credential, error) {
 	fitting := r.Proof.Fitting(ctx, r.account, r.flagsFor)
 	if r.LoginWith != "" {
-		c, err := resolve.Credential(r.seen.Credentials, r.LoginWith, fitting)
+		c, err := resolve.Credential(r.seen().Credentials, r.LoginWith, fitting)
 		if err == nil && resolve.Has(p.Going, c.ID) {
 			return c, input.Errorf("--login-with names %s, which is to be revoked", view.Credential(c))
 		}
@@ -93,16 +95,21 @@ func (r *run) confirm(ctx context.Context, p plan) error {
 	return r.Confirm.Ask(ctx, "a lockdown", question, func() []ui.Fact { return r.planFacts(ctx, p) })
 }
 
-// checkCanSendCode refuses to send a code that nobody could type in, or to an address that nobody can check.
+// checkCanSendCode refuses to send a code to an address that has changed during the
+// lockdown or that nobody can check, or when nobody could type the code in.
 func (r *run) checkCanSendCode(ctx context.Context, c grid.Credential) error {
 	scope := r.account.Scope
+	if c.AdminReference == "" && slices.Contains(r.report.NewAddresses, view.Address(r.seen().Customer, c.Type)) {
+		err := fmt.Errorf("no code was sent: %w", r.report.AppearedError())
+		return failure.WithHint(err, "have the customer log in another way, with --login-with\n"+newReportHint)
+	}
 	if !r.UI.Interactive() {
 		hint := ui.Line("check that it goes to them: "+r.account.Destination(ctx, c)) + "\n" +
-			"send it: " + scope.Suggest("otp send", resolve.ShortName(c, r.seen.Credentials)) + "\n" +
+			"send it: " + scope.Suggest("otp send", resolve.ShortName(c, r.seen().Credentials)) + "\n" +
 			"then run this again with --otp CODE"
 		return input.Errorf("the customer must log in with a code, and there is no terminal to ask on").WithHint(hint)
 	}
-	if c.AdminReference == "" && r.seen.Customer.ID == "" {
+	if c.AdminReference == "" && r.seen().Customer.ID == "" {
 		err := errors.New("no code was sent, since the address that it would go to could not be read")
 		return failure.WithHint(err, "try again; or, if you are sure of the address, log in first: "+scope.Suggest("login"))
 	}

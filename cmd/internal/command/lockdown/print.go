@@ -14,18 +14,37 @@ import (
 
 // planFacts says what p would do, for a confirmation or a dry run.
 func (r *run) planFacts(ctx context.Context, p plan) []ui.Fact {
-	effect := fmt.Sprintf("Every session ends, on every device: %d now.", len(r.seen.Active))
+	effect := fmt.Sprintf("Every session ends, on every device: %d now.", len(r.seen().Active))
 	if len(signers.OfKind(p.Targets, signers.DelegatedKey)) > 0 {
 		effect += " " + view.KeyStops
 	}
-	remaining := signers.Without(lockdown.Choices(r.seen), p.Targets)
+	remaining := signers.Without(lockdown.Lasting(r.seen()), p.Targets)
+	warnings := r.report.WarningsFor(remaining)
 	return slices.Concat(
-		r.seen.Who(r.account),
+		r.seen().Who(r.account),
 		view.List("Revoke", orElse(signers.Labels(p.Targets), "no credential")),
 		[]ui.Fact{{Label: "Effect", Value: effect}},
-		view.Remaining(orElse(signers.Labels(remaining), "nothing")),
+		remainingFacts(remaining, warnings),
+		view.List("Warning", signers.General(warnings, r.report.Customer)),
 		r.signerFacts(ctx, p),
 	)
+}
+
+// remainingFacts lists what will remain. A long list is cut short, but never of a signer that has a warning.
+func remainingFacts(remaining []signers.Signer, warnings []signers.Warning) []ui.Fact {
+	var marked, unmarked []string
+	for _, x := range remaining {
+		if mark := lockdown.Mark(warnings, x.ID); mark != "" {
+			marked = append(marked, x.Label()+mark)
+		} else {
+			unmarked = append(unmarked, x.Label())
+		}
+	}
+	lines := marked
+	for _, fact := range view.Remaining(unmarked) {
+		lines = append(lines, fact.Value)
+	}
+	return view.List("Will remain", orElse(lines, "nothing"))
 }
 
 // signerFacts says who signs and, for a code, where it goes. A thief may have changed that.
@@ -45,19 +64,20 @@ func (r *run) signerFacts(ctx context.Context, p plan) []ui.Fact {
 }
 
 func (r *run) printDryRun(ctx context.Context, p plan) error {
-	r.report.AddDryRun(r.seen, p.Plan)
+	r.report.AddDryRun(p.Plan)
 	err := ui.Print(ctx, r.UI, r.report, func() { r.UI.Facts(r.planFacts(ctx, p)) })
 	r.UI.Notef("Dry run: nothing was revoked, and no code was sent.")
 	return err
 }
 
 func (r *run) printReport(ctx context.Context) error {
-	return ui.Print(ctx, r.UI, r.report, func() {
+	err := ui.Print(ctx, r.UI, r.report, func() {
 		if r.UI.Interactive() {
 			r.UI.Tell("")
 		}
-		r.UI.Facts(reportFacts(r.report, r.seen.Who(r.account)))
+		r.UI.Facts(reportFacts(r.report, r.seen().Who(r.account)))
 	})
+	return cmp.Or(err, r.UI.Err())
 }
 
 // reportFacts lays the report out for people. who says whose the account is.
@@ -78,6 +98,7 @@ func reportFacts(report *lockdown.Report, who []ui.Fact) []ui.Fact {
 		view.List("Appeared", signers.Labels(report.Appeared)),
 		view.List("New address", report.NewAddresses),
 		view.List("Remaining", orElse(summary.Remaining, "nothing")),
+		view.List("Warning", summary.Warnings),
 	)
 }
 

@@ -11,8 +11,10 @@ import (
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
-	"gridauth/pkg/grid"
 )
+
+// newReportHint is the way out for a customer who has changed their own address during a lockdown.
+const newReportHint = "if the customer changed the address themselves, start again with a new --report"
 
 // carryOut revokes, looks again until there is nothing more to do, and logs out.
 // After a failure it stays logged in, so that another run needs no new code.
@@ -26,6 +28,10 @@ func (r *run) carryOut(ctx context.Context, p plan) error {
 	if err := r.report.AppearedError(); err != nil {
 		again := r.account.Scope.Suggest("lockdown", r.report.NextTargets()...)
 		hint := "unless the customer did that, someone is still in the account: " + again
+		if len(r.report.NewAddresses) > 0 {
+			hint += "\nwhoever gets codes at the new address can log in, so change it back: " +
+				r.account.Scope.Suggest("contact set") + "\n" + newReportHint
+		}
 		return failure.WithHint(failure.Partial(err), hint)
 	}
 	return nil
@@ -33,17 +39,16 @@ func (r *run) carryOut(ctx context.Context, p plan) error {
 
 // allRounds carries out p, and then a new plan for as long as the next look calls for one.
 func (r *run) allRounds(ctx context.Context, p plan) error {
-	customer := r.seen.Customer
-	rounds := lockdown.NewRounds(r.seen, r.report.Appeared)
+	rounds := lockdown.NewRounds(r.seen(), r.report.Appeared)
 	for {
-		if err := r.round(ctx, p, customer); err != nil {
+		if err := r.round(ctx, p); err != nil {
 			return err
 		}
 		more, err := r.chooseMore(ctx, rounds.Offer(r.report.Appeared))
 		if err != nil {
 			return err
 		}
-		if !rounds.Again(r.seen, more) {
+		if !rounds.Again(r.seen(), more) {
 			return nil
 		}
 		p, err = r.plan(ctx, more)
@@ -58,8 +63,8 @@ func (r *run) allRounds(ctx context.Context, p plan) error {
 	}
 }
 
-// round carries out one plan, and looks at the result. customer is as they were at the first look.
-func (r *run) round(ctx context.Context, p plan, customer grid.Customer) error {
+// round carries out one plan, and looks at the result.
+func (r *run) round(ctx context.Context, p plan) error {
 	if p.login != nil {
 		if _, err := r.Proof.Login(ctx, r.account, *p.login, &r.answers); err != nil {
 			return err
@@ -67,24 +72,35 @@ func (r *run) round(ctx context.Context, p plan, customer grid.Customer) error {
 	}
 	r.begun = true
 
-	// A step that fails does not stop the rest. The report has the failure of each target,
-	// and problem is the first that is about no one target, such as a list that could not be read.
-	var problem error
-	for _, step := range p.Steps {
-		results, err := r.send(ctx, step)
-		r.report.AddResults(p.Plan, results, r.account.Client.Now())
-		problem = cmp.Or(problem, err, results.Err)
-	}
-
-	before := r.seen
+	problem := r.sendAll(ctx, p)
 	if err := r.look(ctx); err != nil {
 		return failure.Gravest(r.report.Failure(), problem, fmt.Errorf("the account could not be checked: %w", err))
 	}
-	r.report.NewAddresses = lockdown.NewAddresses(customer, r.seen.Customer)
-	for _, id := range r.report.Check(before, r.seen, r.account.SeenAgain) {
+	for _, id := range r.report.Check() {
 		r.account.SeenGone(id)
 	}
+	r.saveProgress()
 	return failure.Gravest(r.report.Failure(), problem)
+}
+
+// sendAll takes every step of p, even after one fails, and saves the report before and after each request.
+// The report gets the failure of each target. The error is the first that is
+// about no one target, such as a list that could not be read.
+func (r *run) sendAll(ctx context.Context, p plan) error {
+	now := r.account.Client.Now
+	r.account.OnAction = func(action auth.Action) {
+		r.report.AddAction(action, now())
+		r.saveProgress()
+	}
+	defer func() { r.account.OnAction = nil }()
+
+	var problem error
+	for _, step := range p.Steps {
+		results, err := r.send(ctx, step)
+		r.report.AddResults(p.Plan, results, now())
+		problem = cmp.Or(problem, err, results.Err)
+	}
+	return problem
 }
 
 // send takes one step of a plan.
@@ -92,9 +108,9 @@ func (r *run) send(ctx context.Context, step lockdown.Step) (auth.Report, error)
 	a := r.account
 	switch step.Kind {
 	case signers.Credential:
-		return a.Revoke(ctx, r.seen.Credentials, step.Credentials, false)
+		return a.Revoke(ctx, r.seen().Credentials, step.Credentials, false)
 	case signers.Admin:
-		return a.RemoveAdmin(ctx, r.seen.Credentials, step.AdminReference)
+		return a.RemoveAdmin(ctx, r.seen().Credentials, step.AdminReference)
 	case signers.DelegatedKey:
 		result := a.RevokeDelegatedKey(ctx, step.Key)
 		return auth.Report{Targets: []auth.Revocation{result}}, nil
@@ -117,6 +133,9 @@ func (r *run) notComplete(err error) error {
 	}
 	for _, x := range r.report.Appeared {
 		hint += "\n" + ui.Line("unless the customer added it, name this too, as it has appeared meanwhile: "+x.Label())
+	}
+	for _, address := range r.report.NewAddresses {
+		hint += "\n" + ui.Line("check with the customer, as their address has changed meanwhile: "+address)
 	}
 	err = fmt.Errorf("the lockdown is not complete: %w", err)
 	return failure.Partial(failure.WithHint(err, hint))

@@ -3,6 +3,10 @@ package lockdown
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
 	"time"
 
 	"gridauth/cmd/internal/account"
@@ -22,13 +26,19 @@ type run struct {
 	answers  ask.Answers
 	report   *lockdown.Report
 	file     reportFile
-	// seen is the account at the last look.
-	seen signers.Snapshot
 	// begun is set once the run has come to revoking.
 	begun bool
+	// warnedUnsaved is set once the user knows that the report cannot be saved.
+	warnedUnsaved bool
 }
 
 func runLockdown(ctx context.Context, o *options, args []string) (ask.Answers, error) {
+	// Go ends a program that writes to a broken pipe, unless the signal is caught.
+	// A lockdown must not stop half way because nobody is reading its output.
+	brokenPipe := make(chan os.Signal, 1)
+	signal.Notify(brokenPipe, syscall.SIGPIPE)
+	defer signal.Stop(brokenPipe)
+
 	flagsFor, err := o.Proof.Check(ctx)
 	if err != nil {
 		return nil, err
@@ -37,12 +47,13 @@ func runLockdown(ctx context.Context, o *options, args []string) (ask.Answers, e
 	if err != nil {
 		return nil, err
 	}
-	r := &run{
-		options:  o,
-		flagsFor: flagsFor,
-		report:   lockdown.NewReport(account.User(), time.Now()),
-		file:     file,
-	}
+	report := lockdown.NewReport(lockdown.Run{
+		User:    account.User(),
+		Started: time.Now(),
+		DryRun:  o.DryRun,
+		Redact:  o.UI.Secrets.Text,
+	})
+	r := &run{options: o, flagsFor: flagsFor, report: report, file: file}
 	r.account, err = o.Account(ctx)
 	if err != nil {
 		return nil, r.finish(ctx, err)
@@ -60,8 +71,11 @@ func runLockdown(ctx context.Context, o *options, args []string) (ask.Answers, e
 func (r *run) startReport() error {
 	r.report.AccountID = r.account.ID()
 	r.report.Environment = r.account.Settings.Environment()
-	if err := r.file.start(r.report, r.DryRun); err != nil {
+	if err := r.file.start(r.report); err != nil {
 		return err
+	}
+	if !r.report.ReplacesEarlier() {
+		r.UI.Warn(r.file.path + " is the report of an unfinished lockdown, so this dry run is not saved in it")
 	}
 	r.setReason(cmp.Or(r.account.Reason, r.report.Reason))
 	return nil
@@ -77,11 +91,14 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 	if err := r.look(ctx); err != nil {
 		return err
 	}
+	for _, address := range r.report.NewAddresses {
+		r.UI.Warn("the customer has a new address since this lockdown began: " + address)
+	}
 	if err := r.askForReason(ctx); err != nil {
 		return err
 	}
 	if r.UI.Interactive() {
-		r.seen.Brief(r.UI, r.account)
+		r.seen().Brief(r.UI, r.account)
 	}
 	targets, err := r.choose(ctx, args)
 	if err != nil {
@@ -99,13 +116,7 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 	path := account.Path{Confirmer: r.Confirm}
 	return path.Run(ctx, r.account, account.Change{
 		Confirm: func() error { return r.confirm(ctx, p) },
-		Do: func() error {
-			// If this run is killed, the next needs the first look, to tell what has appeared since.
-			if err := r.file.save(r.report); err != nil {
-				r.UI.Warn(err.Error())
-			}
-			return r.carryOut(ctx, p)
-		},
+		Do:      func() error { return r.carryOut(ctx, p) },
 	})
 }
 
@@ -115,8 +126,24 @@ func (r *run) look(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.seen, err = r.report.See(r.seen, latest)
+	err = r.report.See(latest)
+	r.saveProgress()
 	return err
+}
+
+// seen returns the account at the last look.
+func (r *run) seen() signers.Snapshot {
+	return r.report.Seen()
+}
+
+// saveProgress saves the report as it stands, for the run that follows if this
+// one is killed. A failure is no reason to leave a thief in the account.
+func (r *run) saveProgress() {
+	err := r.file.save(r.report)
+	if err != nil && !r.warnedUnsaved {
+		r.warnedUnsaved = true
+		r.UI.Warn(err.Error())
+	}
 }
 
 func (r *run) askForReason(ctx context.Context) error {
@@ -134,16 +161,28 @@ func (r *run) askForReason(ctx context.Context) error {
 	return nil
 }
 
-// finish prints and saves the report of a run that ended in err, and returns the command's error.
+// finish saves and prints the report of a run that ended in err, and returns the command's error.
 func (r *run) finish(ctx context.Context, err error) error {
-	r.report.Finish(err, time.Now(), r.UI.Secrets.Text)
+	r.report.Finish(err, time.Now())
+	// The file comes first, since printing can block or fail.
+	saveErr := r.file.save(r.report)
 	var printErr error
 	if r.begun {
 		printErr = r.printReport(context.WithoutCancel(ctx))
+		if saveErr == nil && r.file.path != "" && r.UI.Interactive() {
+			r.UI.Notef("The report is saved in %s", r.file.path)
+		}
 	}
-	saveErr := r.file.save(r.report)
-	if saveErr != nil && err != nil {
-		r.UI.Warn(saveErr.Error())
+
+	if err != nil {
+		if saveErr != nil {
+			r.UI.Warn(saveErr.Error())
+		}
+		return err
 	}
-	return cmp.Or(err, saveErr, printErr)
+	reportErr := cmp.Or(saveErr, printErr)
+	if reportErr != nil && r.begun {
+		return fmt.Errorf("the lockdown is done, but: %w", reportErr)
+	}
+	return reportErr
 }
