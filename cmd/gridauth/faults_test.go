@@ -192,7 +192,8 @@ func exceptions(f flow, x fault, s step) []int {
 		s.operation == "POST /auth/admin-credentials" && !s.answers ||
 		strings.HasSuffix(s.operation, "/provision") && !s.answers
 	switch {
-	case f.is("otp send", "accounts show") && strings.HasPrefix(s.operation, "GET /customers"):
+	case f.is("otp send") && strings.HasPrefix(s.operation, "GET /customers"),
+		f.is("accounts show") && s.operation == "GET /customers/{id}":
 		return []int{0} // the customer is only to be named
 	case newRoute && x.name == "proxy's 404 page" && f.is("oauth nonce", "accounts show"):
 		return []int{0} // it looks like a Grid without the route, which they do without

@@ -94,7 +94,7 @@ func TestLockdownMustSeeTheAddressAgain(t *testing.T) {
 		if r.Method == http.MethodDelete {
 			begun.Store(true)
 		}
-		if begun.Load() && strings.HasPrefix(operation(r), "GET /customers") {
+		if begun.Load() && operation(r) == "GET /customers/{id}" {
 			out.WriteHeader(http.StatusForbidden)
 			return
 		}

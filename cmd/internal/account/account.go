@@ -58,8 +58,14 @@ type Account struct {
 
 // Open returns the first of these accounts. Any others are the rest of its wallet. It sends nothing.
 func Open(wallet []grid.Account, c Config) *Account {
-	found := wallet[0]
 	a := &Account{Config: c}
+	a.openFlows(wallet)
+	return a
+}
+
+func (a *Account) openFlows(wallet []grid.Account) {
+	c := a.Config
+	found := wallet[0]
 	flows := auth.Config{
 		Client:          c.Client,
 		AccountID:       found.ID,
@@ -83,5 +89,4 @@ func Open(wallet []grid.Account, c Config) *Account {
 		flows.ConfirmUnknown = a.confirmUnknown
 	}
 	a.Account = auth.New(flows)
-	return a
 }

@@ -33,6 +33,22 @@ func (a *Account) findCustomer(ctx context.Context) (grid.Customer, error) {
 	return a.Client.Customer(ctx, found.Object.CustomerID)
 }
 
+// Wallet is [auth.Account.Wallet], except that the index, if there is one, saves a search for the customer.
+// Call it before any change, since it may open the account afresh.
+func (a *Account) Wallet(ctx context.Context) ([]grid.Account, error) {
+	defer a.UI.Busy("Looking up the wallet")()
+	if a.CustomerID() == "" && a.Directory.Index.Exists() {
+		found, err := a.Directory.Account(ctx, a.ID())
+		if err != nil {
+			return nil, err
+		}
+		if found.Object.CustomerID != "" {
+			a.openFlows([]grid.Account{found.Object})
+		}
+	}
+	return a.Account.Wallet(ctx)
+}
+
 // customerWithin returns the customer, or an empty one if that cannot be had within limit.
 func (a *Account) customerWithin(ctx context.Context, limit time.Duration) grid.Customer {
 	if a.owner == nil {

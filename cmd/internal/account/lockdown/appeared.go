@@ -11,6 +11,8 @@ import (
 	"gridauth/pkg/auth"
 )
 
+var errWalletUnlisted = errors.New("the wallet's accounts could not be listed, and another of them may have signers")
+
 // Addresses are where a customer's codes go. Either may be empty.
 type Addresses struct {
 	Email       string `json:"email,omitempty"`
@@ -20,7 +22,7 @@ type Addresses struct {
 // See takes in the latest look at the account. What was not there at the look
 // before has appeared, even if that look was an earlier run's.
 //
-// It is an error if the look lacks a part that an earlier one had, since that part may have changed.
+// It is an error if the look lacks a part that the lockdown must see before it can be done.
 func (r *Report) See(latest signers.Snapshot) error {
 	hadKeys := r.seen.Keys != nil || len(signers.OfKind(r.Remaining, signers.DelegatedKey)) > 0
 	if hadKeys && latest.Keys == nil {
@@ -28,6 +30,10 @@ func (r *Report) See(latest signers.Snapshot) error {
 		return errors.New("Grid no longer lists the delegated keys")
 	}
 	isFirstLook := r.seen.At.IsZero()
+	walletWasListed := latest.Accounts != nil
+	if !walletWasListed && isFirstLook && len(r.AccountIDs) > 1 {
+		return errWalletUnlisted // the signers of the other accounts would look as if they had gone
+	}
 	customerWasRead := latest.Customer.ID != ""
 	if !customerWasRead {
 		latest.Customer = r.seen.Customer
@@ -44,13 +50,21 @@ func (r *Report) See(latest signers.Snapshot) error {
 	if customerWasRead {
 		r.seeCustomer()
 	}
+	if walletWasListed {
+		r.AccountIDs = latest.AccountIDs()
+	}
 	r.setRemaining(latest.Signers())
 
-	// The first look lets this pass, so that the revoking can go ahead.
-	if !customerWasRead && !isFirstLook && r.AddressesAtStart != nil {
+	switch {
+	case isFirstLook:
+		return nil // the revoking goes ahead with what is known
+	case !walletWasListed:
+		return errWalletUnlisted
+	case !customerWasRead && r.AddressesAtStart != nil:
 		return errors.New("the customer could not be read again, so their address may have changed")
+	default:
+		return nil
 	}
-	return nil
 }
 
 // Seen returns the account as this run last saw it.

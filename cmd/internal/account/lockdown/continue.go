@@ -32,7 +32,8 @@ func ParseReport(data []byte) (Report, error) {
 // Continue carries what an earlier run did and saw into r, which is to replace
 // that run's report. It is an error if something worth keeping would be lost.
 func (r *Report) Continue(earlier Report) error {
-	sameAccount := earlier.AccountID == r.AccountID && earlier.Environment == r.Environment
+	inWallet := earlier.AccountID == r.AccountID || slices.Contains(earlier.AccountIDs, r.AccountID)
+	sameAccount := inWallet && earlier.Environment == r.Environment
 	if earlier.worthKeeping() {
 		if !sameAccount {
 			return ErrOtherAccount
@@ -40,6 +41,7 @@ func (r *Report) Continue(earlier Report) error {
 		if r.run.DryRun {
 			return ErrRealLockdown
 		}
+		r.AccountIDs = earlier.AccountIDs
 		r.StartedAt = earlier.StartedAt
 		r.Reason = earlier.Reason
 		r.Revoked = append(r.Revoked, earlier.Revoked...)
@@ -51,6 +53,7 @@ func (r *Report) Continue(earlier Report) error {
 		r.AddressesAtStart = earlier.AddressesAtStart
 		return nil
 	}
+	r.AccountIDs = earlier.AccountIDs
 	r.Customer = earlier.Customer
 	r.AddressesAtStart = earlier.startingAddresses()
 	r.NewAddresses = earlier.NewAddresses

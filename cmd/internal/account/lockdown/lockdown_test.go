@@ -25,6 +25,7 @@ var (
 func robbed() signers.Snapshot {
 	return signers.Snapshot{
 		At:       now,
+		Accounts: []grid.Account{{ID: "account"}, {ID: "sibling"}},
 		Customer: grid.Customer{ID: "kim", Email: "kim@example.com", PhoneNumber: "+15550100"},
 		Credentials: []grid.Credential{
 			{ID: "lee-1", Type: grid.Passkey, Nickname: "Laptop", AdminReference: "lee"},
@@ -340,6 +341,23 @@ func TestALookMayNotShowLess(t *testing.T) {
 	equal(t, "an error once the next run has revoked", next.See(noCustomer) != nil, true)
 }
 
+func TestALockdownMustSeeTheWholeWallet(t *testing.T) {
+	oneAccount := without(robbed(), "card")
+	oneAccount.Accounts = nil
+	r := started(t, oneAccount)
+	equal(t, "the look after the revoking", r.See(oneAccount), errWalletUnlisted)
+
+	next := continued(t, started(t, robbed()))
+	equal(t, "the next run's first look", next.See(oneAccount), errWalletUnlisted)
+	equal(t, "taken for gone", entryIDs(next.Revoked), "")
+
+	sibling := newReport()
+	sibling.AccountID = "sibling"
+	equal(t, "error", sibling.Continue(saved(t, next)), nil)
+	see(t, sibling, withBackdoor(robbed()))
+	equal(t, "appeared, in a run on another account of the wallet", idsOf(sibling.Appeared), "backdoor")
+}
+
 func TestTheReportIsTrueInTheMiddleOfAStep(t *testing.T) {
 	r := started(t, robbed())
 	act := func(name, target string, outcome auth.Outcome) {
@@ -411,6 +429,10 @@ func TestACardsPendingKey(t *testing.T) {
 	equal(t, "once it can sign", idsOf(r.Appeared), "card")
 }
 
+func seenAgain(id string) error {
+	return &grid.Fault{Outcome: grid.InFlight, Err: errors.New(id + " is listed again")}
+}
+
 func TestTheLookOverrulesTheReplies(t *testing.T) {
 	before := robbed()
 	r := started(t, before)
@@ -423,7 +445,7 @@ func TestTheLookOverrulesTheReplies(t *testing.T) {
 
 	after := without(before, "lee-1", "lee-2", "stolen")
 	see(t, r, after)
-	goneAfterAll := r.Check()
+	goneAfterAll := r.Check(seenAgain)
 	equal(t, "gone after all", strings.Join(slices.Compact(goneAfterAll), " "), "lee")
 	equal(t, "revoked", entryIDs(r.Revoked), "stolen lee-1 lee-2")
 	equal(t, "failed", entryIDs(r.Failed), "card lost")

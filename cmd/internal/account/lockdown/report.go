@@ -3,6 +3,7 @@ package lockdown
 import (
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"time"
 
@@ -27,16 +28,18 @@ const (
 
 // A Report is the record for the ticket, and the command's JSON result.
 type Report struct {
-	Version     int               `json:"version"`
-	Outcome     Outcome           `json:"outcome"`
-	Error       string            `json:"error,omitempty"`
-	Reason      string            `json:"reason,omitempty"`
-	User        string            `json:"user"`
-	StartedAt   time.Time         `json:"startedAt"`
-	FinishedAt  time.Time         `json:"finishedAt,omitzero"`
-	Environment string            `json:"environment"`
-	AccountID   string            `json:"accountId"`
-	Customer    *signers.Customer `json:"customer"`
+	Version     int       `json:"version"`
+	Outcome     Outcome   `json:"outcome"`
+	Error       string    `json:"error,omitempty"`
+	Reason      string    `json:"reason,omitempty"`
+	User        string    `json:"user"`
+	StartedAt   time.Time `json:"startedAt"`
+	FinishedAt  time.Time `json:"finishedAt,omitzero"`
+	Environment string    `json:"environment"`
+	AccountID   string    `json:"accountId"`
+	// AccountIDs are all the accounts of the wallet, which the lockdown covers.
+	AccountIDs []string          `json:"accountIds,omitempty"`
+	Customer   *signers.Customer `json:"customer"`
 	// Revoked is what went or, in a dry run, would go.
 	Revoked []Entry `json:"revoked"`
 	Failed  []Entry `json:"failed"`
@@ -178,25 +181,21 @@ func (r *Report) setRemaining(remaining []signers.Signer) {
 
 // Check compares Grid's replies with the look that followed them, and corrects
 // the report. It returns the [auth.Revocation] ids of the removals that had
-// failed, and whose targets have gone all the same.
-func (r *Report) Check() (goneAfterAll []string) {
+// failed, and whose targets have gone all the same. seenAgain gives the error
+// for a target that was taken for gone and is listed, as [auth.Account.SeenAgain] does.
+func (r *Report) Check(seenAgain func(id string) error) (goneAfterAll []string) {
 	listed := r.seen.Signers()
 	for _, e := range slices.Concat(r.Revoked, r.Failed) {
 		isListed := signers.Has(listed, e.ID)
 		switch {
 		case isListed && e.err == nil:
-			r.Add(e.Signer, auth.Revocation{Err: errListedAgain()}, e.At)
+			r.Add(e.Signer, auth.Revocation{Err: seenAgain(removalID(e.Signer))}, e.At)
 		case !isListed && e.err != nil:
 			r.Add(e.Signer, auth.Revocation{}, e.At)
 			goneAfterAll = append(goneAfterAll, removalID(e.Signer))
 		}
 	}
 	return goneAfterAll
-}
-
-// errListedAgain has an unknown outcome: one of the two lists was stale, and nothing says which.
-func errListedAgain() error {
-	return &grid.Fault{Outcome: grid.InFlight, Err: errors.New("it was seen to be gone, but Grid lists it again")}
 }
 
 // Failure returns the gravest error of the entries that have failed, or nil if none has.
@@ -206,6 +205,25 @@ func (r *Report) Failure() error {
 		errs = append(errs, fmt.Errorf("%s: %w", e.Label(), e.err))
 	}
 	return failure.Gravest(errs...)
+}
+
+// AccountNeedingLogin returns another account of the wallet that has a signer for whose removal
+// Grid refused the stamp, or is empty. Grid does not promise that one account's session signs for another.
+func (r *Report) AccountNeedingLogin() string {
+	accountOf := map[string]string{}
+	for _, c := range r.seen.Credentials {
+		accountOf[c.ID] = c.AccountID
+	}
+	for _, s := range r.seen.Active {
+		accountOf[s.ID] = s.AccountID
+	}
+	for _, e := range r.Failed {
+		accountID := accountOf[e.ID]
+		if accountID != "" && accountID != r.AccountID && grid.Refused(e.err, http.StatusUnauthorized) {
+			return accountID
+		}
+	}
+	return ""
 }
 
 // AddLogout notes the end of this machine's own sessions, given what [auth.Account.Logout]

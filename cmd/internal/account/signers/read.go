@@ -10,9 +10,20 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// Read looks at an account. It does without the customer, with a warning, but
-// not without any list: a signer that is not shown would be taken for absent.
+// Read looks at every account of a's wallet. It does without the customer, with a
+// warning, but not without any list: a signer that is not shown would be taken for absent.
 func Read(ctx context.Context, u *ui.UI, a *account.Account) (Snapshot, error) {
+	accounts, err := a.Wallet(ctx)
+	if err != nil {
+		return Snapshot{}, err
+	}
+	s, err := ReadKnown(ctx, u, a)
+	s.Accounts = accounts
+	return s, err
+}
+
+// ReadKnown is [Read] for only those accounts of the wallet that a knows of already.
+func ReadKnown(ctx context.Context, u *ui.UI, a *account.Account) (Snapshot, error) {
 	s, err := readLists(ctx, a)
 	if err != nil {
 		return Snapshot{}, err
@@ -39,7 +50,7 @@ func readLists(ctx context.Context, a *account.Account) (Snapshot, error) {
 	}
 	s := Snapshot{Credentials: credentials, Active: active, Held: held}
 
-	keys, err := a.Client.DelegatedKeys(ctx, a.ID())
+	keys, err := a.DelegatedKeys(ctx)
 	if errors.Is(err, grid.ErrUnsupported) {
 		return s, nil
 	}

@@ -9,6 +9,7 @@ import (
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/grid"
 )
 
 // mostSessions is how many sessions a screen has room for.
@@ -42,16 +43,30 @@ func (s Snapshot) Who(a *account.Account) []ui.Fact {
 	if c.PlatformCustomerID != "" {
 		who += " (" + c.PlatformCustomerID + ")"
 	}
-	return []ui.Fact{
+	facts := []ui.Fact{
 		view.Environment(a.Settings),
 		{Label: "Customer", Value: who},
 		{Label: "Account", Value: a.ID()},
 	}
+	if len(s.Accounts) > 1 {
+		var currencies []string
+		for _, account := range s.Accounts {
+			currencies = append(currencies, currency(account))
+		}
+		facts = append(facts, ui.Fact{Label: "Currencies", Value: strings.Join(currencies, ", ")})
+	}
+	return facts
+}
+
+// currency names an account of the wallet by its currency or, if Grid gives none, by its short id.
+func currency(account grid.Account) string {
+	return cmp.Or(account.Currency(), view.Tag(account.ID))
 }
 
 // facts leads the sheet.
 func (s Snapshot) facts(a *account.Account) []ui.Fact {
-	return append(s.Who(a), view.List("Warning", General(s.Warnings(), s.Owner()))...)
+	warnings := General(append(s.Warnings(), s.Waiting()...), s.Owner())
+	return append(s.Who(a), view.List("Warning", warnings)...)
 }
 
 // sheet has a section for each kind. To fit a screen, it may leave out the oldest sessions that have no warning.

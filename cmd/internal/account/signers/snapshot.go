@@ -9,10 +9,13 @@ import (
 	"gridauth/pkg/session"
 )
 
-// A Snapshot is an account at one moment.
+// A Snapshot is a wallet at one moment. Each signer is in it once, however many accounts list it.
 type Snapshot struct {
 	// At is by Grid's clock.
 	At time.Time
+	// Accounts are the wallet's, one for each currency. It is nil if they were not
+	// listed, and then the wallet may have signers that the snapshot lacks.
+	Accounts []grid.Account
 	// Customer has no id if Grid would not give it.
 	Customer    grid.Customer
 	Credentials []grid.Credential
@@ -44,6 +47,15 @@ func (s Snapshot) Signers() []Signer {
 		}
 	}
 	return all
+}
+
+// AccountIDs returns the ids of the wallet's accounts.
+func (s Snapshot) AccountIDs() []string {
+	var ids []string
+	for _, account := range s.Accounts {
+		ids = append(ids, account.ID)
+	}
+	return ids
 }
 
 // Only returns the account as it would be if it had no signers but kept.

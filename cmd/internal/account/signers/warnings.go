@@ -48,6 +48,18 @@ func (s Snapshot) Warnings() []Warning {
 	return warnings
 }
 
+// Waiting returns a warning for each currency whose account has not been opened yet.
+func (s Snapshot) Waiting() []Warning {
+	var warnings []Warning
+	for _, account := range s.Accounts {
+		if account.ProvisioningRequired() {
+			message := currency(account) + ` is waiting, and cannot be used until "accounts provision" opens it.`
+			warnings = append(warnings, Warning{Code: "PROVISIONING_REQUIRED", Message: message})
+		}
+	}
+	return warnings
+}
+
 // General returns a line for each of warnings that is about no one signer. customer may be nil.
 func General(warnings []Warning, customer *Customer) []string {
 	var lines []string

@@ -22,9 +22,10 @@ func newShow(f *command.Factory) *cobra.Command {
 	return &cobra.Command{
 		Use:   "show",
 		Short: "Show the customer and everything that can sign for them",
-		Long: `Show the customer, and the account's credentials, administrators, sessions and
-delegated keys. A "!" marks what deserves a look: something added or changed in
-the last week, no backup credential, or a session whose credential is gone.`,
+		Long: `Show the customer, and the credentials, administrators, sessions and delegated
+keys of their whole wallet, in every currency. A "!" marks what deserves a look:
+something added or changed in the last week, no backup credential, a session
+whose credential is gone, or a currency that waits for "accounts provision".`,
 		Example: `  gridauth accounts show --customer jane@example.com
   gridauth accounts show --jq .warnings`,
 		Args: command.NoArgs,
@@ -43,6 +44,8 @@ type showResult struct {
 	// DelegatedKeys is null if this Grid does not support delegated keys.
 	DelegatedKeys []grid.DelegatedKey `json:"delegatedKeys"`
 	Warnings      []signers.Warning   `json:"warnings"`
+	// Accounts are all the wallet's, one for each currency.
+	Accounts []grid.Account `json:"accounts"`
 }
 
 func runShow(ctx context.Context, o *showOptions) error {
@@ -63,7 +66,8 @@ func runShow(ctx context.Context, o *showOptions) error {
 		Admins:        []grid.Credential{},
 		Sessions:      []view.Session{},
 		DelegatedKeys: s.Keys,
-		Warnings:      s.Warnings(),
+		Warnings:      append(s.Warnings(), s.Waiting()...),
+		Accounts:      s.Accounts,
 	}
 	result.Sessions = append(result.Sessions, view.Sessions(s.Active, s.Held)...)
 	for _, c := range s.Credentials {
@@ -73,5 +77,10 @@ func runShow(ctx context.Context, o *showOptions) error {
 			result.Admins = append(result.Admins, c)
 		}
 	}
-	return ui.Print(ctx, o.UI, result, func() { s.Print(o.UI, a) })
+	return ui.Print(ctx, o.UI, result, func() {
+		s.Print(o.UI, a)
+		if len(s.Waiting()) > 0 {
+			o.UI.Notef("To open what is waiting: %s", a.Scope.Suggest("accounts provision"))
+		}
+	})
 }

@@ -58,13 +58,14 @@ func (r *run) find(names []string) ([]signers.Signer, error) {
 	return lockdown.WithWholeAdmins(lockdown.Choices(r.seen()), chosen), nil
 }
 
-// history returns what this machine has done to the account, oldest first.
+// history returns what this machine has done to the wallet, oldest first.
 func (r *run) history() []history.Entry {
 	settings := r.account.Settings
 	all, _, _ := history.Read(settings.Dirs.History()) // without it, the name of something that has gone is unknown
 	var entries []history.Entry
 	for _, e := range all {
-		if e.AccountID == r.account.ID() && e.BaseURL == settings.BaseURL {
+		inWallet := e.AccountID == r.account.ID() || slices.Contains(r.report.AccountIDs, e.AccountID)
+		if inWallet && e.BaseURL == settings.BaseURL {
 			entries = append(entries, e)
 		}
 	}

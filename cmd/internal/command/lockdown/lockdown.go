@@ -36,6 +36,7 @@ func New(f *command.Factory) *cobra.Command {
 		Short: "Shut a lost or stolen device out of the account",
 		Long: `Revoke what a lost device could sign with, end every session, look at the
 account again, and print a report for the ticket. A terminal guides you.
+It covers the customer's whole wallet, in every currency.
 
 CREDENTIAL may also be an administrator's reference, or a delegated key. With
 none, and no terminal, only the sessions end.
@@ -68,8 +69,8 @@ exit 1 if a signer or a new address has appeared meanwhile, and is still there.`
 func completions(ctx context.Context, a *account.Account) []ask.Choice {
 	// A list that cannot be read only leaves Tab with less to offer.
 	var s signers.Snapshot
-	s.Credentials, _ = a.Client.Credentials(ctx, a.ID())
-	s.Keys, _ = a.Client.DelegatedKeys(ctx, a.ID())
+	s.Credentials, _ = a.Credentials(ctx)
+	s.Keys, _ = a.DelegatedKeys(ctx)
 	var choices []ask.Choice
 	for _, x := range s.Signers() {
 		choices = append(choices, ask.Option(x.ID, x.Label()))

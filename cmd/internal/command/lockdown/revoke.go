@@ -8,6 +8,7 @@ import (
 
 	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/account/signers"
+	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
@@ -76,7 +77,7 @@ func (r *run) round(ctx context.Context, p plan) error {
 	if err := r.look(ctx); err != nil {
 		return failure.Gravest(r.report.Failure(), problem, fmt.Errorf("the account could not be checked: %w", err))
 	}
-	for _, id := range r.report.Check() {
+	for _, id := range r.report.Check(r.account.SeenAgain) {
 		r.account.SeenGone(id)
 	}
 	r.saveProgress()
@@ -125,11 +126,10 @@ func (r *run) notComplete(err error) error {
 	if !r.begun {
 		return err
 	}
-	hint := "run the same command again, and it goes on from here; this machine stays logged in until then"
-	if verdict := failure.Judge(err, r.account.Scope); verdict.Exit == failure.ExitUsage {
+	hint := r.howToGoOn(err)
+	if failure.Exit(err) == failure.ExitUsage {
 		// Exit 2 would say that nothing has changed, so only the error's words are kept.
 		err = errors.New(err.Error())
-		hint = verdict.Hint
 	}
 	for _, x := range r.report.Appeared {
 		hint += "\n" + ui.Line("unless the customer added it, name this too, as it has appeared meanwhile: "+x.Label())
@@ -139,4 +139,23 @@ func (r *run) notComplete(err error) error {
 	}
 	err = fmt.Errorf("the lockdown is not complete: %w", err)
 	return failure.Partial(failure.WithHint(err, hint))
+}
+
+// howToGoOn says how to finish a lockdown that err has stopped.
+func (r *run) howToGoOn(err error) string {
+	scope := r.account.Scope
+	if other := r.report.AccountNeedingLogin(); other != "" {
+		scope.Account = []string{"--" + config.KeyAccount, other}
+		return "Grid may want a login on another of the wallet's accounts: " + ui.Line(scope.Suggest("login")) +
+			"\nthen run this again with that --account, and it goes on from here"
+	}
+	verdict := failure.Judge(err, scope)
+	switch verdict.Exit {
+	case failure.ExitUsage:
+		return verdict.Hint
+	case failure.ExitNoSession:
+		return verdict.Hint + "\nthen run the same command again, and it goes on from here"
+	default:
+		return "run the same command again, and it goes on from here; this machine stays logged in until then"
+	}
 }

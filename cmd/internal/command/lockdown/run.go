@@ -120,12 +120,18 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 	})
 }
 
-// look reads the account, and keeps the report in step with it.
+// look reads the wallet, and keeps the report in step with it.
 func (r *run) look(ctx context.Context) error {
-	latest, err := signers.Read(ctx, r.UI, r.account)
+	// If the wallet's accounts cannot be listed, this one is still locked down, though the lockdown is not done.
+	accounts, walletErr := r.account.Wallet(ctx)
+	latest, err := signers.ReadKnown(ctx, r.UI, r.account)
 	if err != nil {
 		return err
 	}
+	if walletErr != nil {
+		r.UI.Warn("the wallet's other accounts could not be listed: " + walletErr.Error())
+	}
+	latest.Accounts = accounts
 	err = r.report.See(latest)
 	r.saveProgress()
 	return err

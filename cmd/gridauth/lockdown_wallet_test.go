@@ -1,0 +1,92 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"gridauth/pkg/emulator"
+)
+
+// twoCurrencies is a customer whose thief has worked on their second account.
+const twoCurrencies = `
+accounts:
+  - email: kim@example.com
+    currencies: [{code: OUSD}, {code: USDC, waiting: true}]
+    credentials:
+      - {type: PASSKEY, nickname: Lost, sessions: 1}
+      - {type: PASSKEY, nickname: Backdoor, sessions: 1, currency: OUSD}
+      - {type: OAUTH, nickname: Google, subject: kim, currency: OUSD}
+    delegatedKeys:
+      - {nickname: Card, currency: OUSD}
+`
+
+// robbedWallet returns a desk whose default is the first account of [twoCurrencies], and the id of the second.
+func robbedWallet(t *testing.T, config emulator.Config) (desk *world, second string) {
+	t.Helper()
+	config.Protocol = emulator.December2026
+	config.Seed = must(emulator.ParseSeed([]byte(twoCurrencies)))
+	desk = newWorld(t, config)
+	ids := strings.Fields(desk.ok("accounts list --email kim@example.com --jq .[].id"))
+	byCurrency := map[string]string{}
+	for account, err := range desk.truth().Accounts(t.Context(), "") {
+		check(err)
+		if strings.Contains(strings.Join(ids, " "), account.ID) {
+			byCurrency[account.Currency()] = account.ID
+		}
+	}
+	return desk.with("GRIDAUTH_ACCOUNT=" + byCurrency["USDB"]), byCurrency["OUSD"]
+}
+
+// wantLockedDown checks that Grid lists nothing of the thief's under an account.
+func (w *world) wantLockedDown(accountID string) {
+	w.Helper()
+	w.set(func() { w.account = accountID })
+	left := credentialsState(w) + keysState(w)
+	if len(w.sessions()) > 0 || strings.Contains(left, "PASSKEY") || strings.Contains(keysState(w), "ACTIVE") {
+		w.Errorf("Grid still has %v and %s", w.sessions(), left)
+	}
+}
+
+func TestLockdownCoversTheWholeWallet(t *testing.T) {
+	t.Parallel()
+	for _, perAccount := range []bool{false, true} {
+		t.Run(fmt.Sprint("listed per account ", perAccount), func(t *testing.T) {
+			t.Parallel()
+			desk, second := robbedWallet(t, emulator.Config{ListPerAccount: perAccount})
+			counts := desk.ok("accounts show --jq [.accounts,.credentials,.sessions,.delegatedKeys|length]")
+			if counts != "[3,4,2,1]" {
+				t.Errorf("the accounts, credentials, sessions and keys are %s", counts)
+			}
+			desk.want(desk.run("accounts show"), 0, "Currencies", "OUSD", "! USDC is waiting", "gridauth accounts provision")
+
+			desk.want(desk.run(lockDown+" Backdoor Card"), 0, "Currencies")
+			report := desk.savedReport()
+			if len(report.Revoked) != 5 || len(report.Remaining) != 2 || len(report.AccountIDs) != 3 {
+				t.Errorf("the report is %s", marshal(report))
+			}
+			desk.wantLockedDown(second)
+			desk.wantLockedDown(report.AccountID)
+			desk.want(desk.run(lockDown+" Backdoor Card --account", second), 0, "Already gone: delegated key Card")
+		})
+	}
+}
+
+func TestLockdownWhereEachAccountNeedsItsOwnLogin(t *testing.T) {
+	t.Parallel()
+	desk, second := robbedWallet(t, emulator.Config{ListPerAccount: true, StampPerAccount: true})
+	desk.want(desk.run(lockDown+" Backdoor Card"), 4, "NOT COMPLETE", "--account "+second+" login")
+	desk.ok("login Google --sandbox-subject kim --account", second)
+	desk.want(desk.run(lockDown+" Backdoor Card --account", second), 0, "Revoked      PASSKEY Lost")
+	desk.wantLockedDown(second)
+}
+
+func TestLockdownIsNotDoneUnlessItSeesTheWallet(t *testing.T) {
+	t.Parallel()
+	desk, _ := robbed(t)
+	desk.refuse("GET /customers/internal-accounts")
+	desk.want(desk.run("accounts show"), 5)
+	desk.want(desk.run(lockDown), 1, "could not be listed", "Revoked      PASSKEY Lost")
+	desk.intercept(nil)
+	desk.want(desk.run(lockDown), 0)
+}
