@@ -74,7 +74,8 @@ func TestEmulatorPage(t *testing.T) {
 	w.ok("api POST /_emulator/faults --data", `{"method":"POST","path":"/quotes/*/execute","fault":"lost-reply"}`)
 	b.comesToSay("faults", "lost-reply")
 	code := w.ok("api GET /_emulator/inbox --jq .data[0].code")
-	b.shows("emulator", "live", "Kim Park", "50.00 USDB", "OUSD waiting", "Lost iPhone", "Travel card", code, "Invalid OTP")
+	b.shows("emulator", "live",
+		"Kim Park", "50.00 USDB", "OUSD waiting", "Lost iPhone", "Travel card", code, "Invalid OTP")
 
 	const markup = `<img src=x onerror="document.title='ran'"><b>Zoë</b>`
 	w.ok("api POST /customers --data", `{"customerType":"INDIVIDUAL","fullName":`+strconv.Quote(markup)+`}`)

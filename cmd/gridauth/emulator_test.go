@@ -141,7 +141,8 @@ func TestStoredEmulatorCurrencies(t *testing.T) {
 	if keys := w.ok("api GET /auth/delegated-keys?accountId=" + waiting + " --jq .data|length"); keys != "0" {
 		t.Errorf("%s keys are listed under an account that they were not made on", keys)
 	}
-	if r := w.run("api POST /internal-accounts/" + waiting + "/provision"); !strings.Contains(r.stdout+r.stderr, "REISSUE") {
+	r := w.run("api POST /internal-accounts/" + waiting + "/provision")
+	if !strings.Contains(r.stdout+r.stderr, "REISSUE") {
 		t.Errorf("got %+v", r)
 	}
 	w.ok("api POST /_emulator/reset")

@@ -144,7 +144,8 @@ func TestOlderKeysBlockProvisioning(t *testing.T) {
 		_, key := r.login()
 		card := r.delegate(key, AccountID, `"cardId":"Card:1"`)
 		agent := r.delegate(key, AccountID, `"agentId":"Agent:1"`)
-		r.signed(key, "POST", "/auth/delegated-keys", `{"cardId":"Card:2","nickname":"N","internalAccountId":"`+AccountID+`"}`)
+		const pending = `{"cardId":"Card:2","nickname":"N","internalAccountId":"` + AccountID + `"}`
+		r.want(r.signed(key, "POST", "/auth/delegated-keys", pending), 202, "")
 		r.want(r.send("POST", "/_emulator/currencies", `{"code":"OUSD"}`), 200, `"code":"OUSD"`)
 		r.want(r.send("POST", "/_emulator/currencies", `{"code":"OUSD"}`), 400, "already has OUSD")
 

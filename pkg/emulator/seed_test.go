@@ -92,13 +92,15 @@ func TestSeedErrorsNameTheirLine(t *testing.T) {
 		kim + "\tfullName: Kim\n  - email: c@d.co\n":                   "line 3: it is not YAML",
 		"{\n\"accounts\": [\n{},\n{}\n{},\n{}\n]}":                     "line 4: it is not YAML",
 		kim + "---\n#\n---\nacounts: [&a {}]":                          `line 6: a seed has no field "acounts"`,
+		"// a comment\n{\"accounts\":[]}":                              "line 1: a comment begins with #",
+		kim + "    <<: \u00a0*a":                                       "line 3: there is a no-break space",
 		kim + "    <<: 3":                                              "line 3: << must be given a mapping",
 		kim + "    balance: 50.000":                                    "line 3: balance must be",
 		kim + "    balance: 1e999":                                     "line 3: balance must be",
 		kim + "    createdAt: 01/02/2026":                              "line 3: createdAt must be an age",
 		kim + "    delegatedKeys: [{agentId: a}]":                      "line 3: agentId needs protocol 2026-12",
 		kim + "    currencies: [{code: OUSD}]":                         "line 3: several currencies need protocol 2026-12",
-		kim + "  - email:a@example.com":                                "line 3: an account must be a mapping: put a space",
+		kim + "  - email:a@example.com":                                "line 3: an account must be a mapping: put a plain space",
 		"accounts:\n\u00a0 - email: a@b.co":                            "line 2: the line is indented with a no-break space",
 
 		kim + "    emial: x":                      `line 3: an account has no field "emial"`,
@@ -162,6 +164,16 @@ func TestSeveralSeedFiles(t *testing.T) {
 	_, err := New(Config{Seed: must(ParseSeedFiles(kim, SeedFile{Name: "c.yaml", Data: kim.Data}))})
 	if err == nil || !strings.Contains(err.Error(), `c.yaml, line 1: the platformCustomerId "kim" is also on a.yaml`) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestSeedTimes(t *testing.T) {
+	for _, text := range []string{
+		"2026-03-01", "'2026-03-01T00:00:00Z'", "2026-03-01T00:00:00", "2026-03-01T01:00:00+0100",
+		"2026-03-01 00:00:00.5", "2026-03-01 01:00:00.000000000 +01:00", "2026-02-28 19:00:00 -0500",
+	} {
+		r := rig{T: t, e: must(seededWith(Latest, "accounts:\n  - createdAt: "+text))}
+		r.want(r.send("GET", "/customers?platformCustomerId=seed1", ""), 200, `"createdAt":"2026-03-01T00:00:00Z"`)
 	}
 }
 

@@ -33,6 +33,8 @@ func causeInLine(line string) string {
 		return "the line is indented with a tab; use spaces"
 	case strings.Trim(indentation, " -") != "":
 		return "the line is indented with a no-break space or the like, as text from a web page is; use plain spaces"
+	case strings.Contains(line, ":\u00a0"):
+		return "a colon has a no-break space after it, as text from a web page does; use a plain space"
 	case strings.HasPrefix(line, "<<<<<<<"), strings.HasPrefix(line, "======="), strings.HasPrefix(line, ">>>>>>>"):
 		return "the line marks a merge conflict; resolve it"
 	case strings.HasPrefix(content, "```"):

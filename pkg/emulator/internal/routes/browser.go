@@ -145,7 +145,13 @@ func (x *exchange) signersOf(account *model.Account) []signerLine {
 }
 
 func signerOf(kind string, method model.AuthMethod) signerLine {
-	line := signerLine{ID: method.ID, Kind: kind, Type: method.Type, Nickname: method.Nickname, CreatedAt: method.CreatedAt}
+	line := signerLine{
+		ID:        method.ID,
+		Kind:      kind,
+		Type:      method.Type,
+		Nickname:  method.Nickname,
+		CreatedAt: method.CreatedAt,
+	}
 	if !method.IsOwners() {
 		line.Note = "administrator " + method.AdminReference
 	}

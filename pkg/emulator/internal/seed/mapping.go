@@ -34,8 +34,11 @@ func readEntry(fileName string, node *yaml.Node, s schema) (entry, error) {
 		entry:  entry{line: place{file: fileName, line: node.Line}, fields: map[string]*yaml.Node{}},
 	}
 	mapping := followAlias(node)
+	if strings.HasPrefix(mapping.Value, "//") {
+		return entry{}, errorAtLine(r.entry.line, "a comment begins with #, not //")
+	}
 	if mapping.Kind == yaml.ScalarNode && strings.Contains(mapping.Value, ":") {
-		return entry{}, errorAtLine(r.entry.line, "%s must be a mapping: put a space after each colon", s.what)
+		return entry{}, errorAtLine(r.entry.line, "%s must be a mapping: put a plain space after each colon", s.what)
 	}
 	if mapping.Kind != yaml.MappingNode {
 		return entry{}, errorAtLine(r.entry.line, "%s must be a mapping, of %s", s.what, s.fieldNames())
@@ -66,11 +69,13 @@ func (r *entryReader) read(mapping *yaml.Node) error {
 	decided := r.named
 	var merged []*yaml.Node
 	for pair := range slices.Chunk(mapping.Content, 2) {
-		name := followAlias(pair[0]).Value
+		name := strings.TrimRightFunc(followAlias(pair[0]).Value, unicode.IsSpace)
 		value := followAlias(pair[1])
 		switch {
 		case name == "<<" && value.Kind == yaml.SequenceNode:
 			merged = append(merged, value.Content...)
+		case name == "<<" && strings.IndexFunc(value.Value, unicode.IsSpace) == 0:
+			return errorAtLine(r.entry.placeOf(value), "there is a no-break space or the like after <<; use a plain space")
 		case name == "<<":
 			merged = append(merged, pair[1])
 		case slices.Contains(decided, name):

@@ -18,8 +18,15 @@ func parseTime(text string, now time.Time) (time.Time, bool) {
 	if err := node.Decode(&parsed); err == nil {
 		return parsed, isWritable(parsed)
 	}
-	// YAML allows these too, and Python and Ruby write them, but the parser lacks them.
-	for _, layout := range []string{"2006-01-02T15:04:05", "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05 Z07:00"} {
+	// Tools write these too, but the parser lacks them.
+	layouts := []string{
+		"2006-01-02T15:04:05",
+		"2006-01-02T15:04:05Z0700",
+		"2006-01-02 15:04:05Z07:00",
+		"2006-01-02 15:04:05 Z07:00",
+		"2006-01-02 15:04:05 Z0700",
+	}
+	for _, layout := range layouts {
 		if parsed, err := time.Parse(layout, text); err == nil {
 			return parsed, isWritable(parsed)
 		}
