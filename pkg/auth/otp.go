@@ -25,7 +25,10 @@ const (
 // challenge for [Account.LoginOTP], in this process or another. It sends
 // nothing unless the keystore is ready for the session.
 func (a *Account) SendOTP(ctx context.Context, c grid.Credential) error {
-	l, err := a.lockForLogin(ctx)
+	if _, err := a.config.Keys.Check(ctx); err != nil {
+		return err
+	}
+	l, err := a.lock(ctx)
 	if err != nil {
 		return err
 	}
