@@ -43,7 +43,7 @@ func (n addition) stampsNeeded() int {
 	}
 }
 
-// expectAfter returns what the next payload must be, after so many stamps.
+// expectAfter returns what the next payload must be, once Grid has accepted so many stamps.
 func (n addition) expectAfter(stamps int) payload.Expectation {
 	switch {
 	case !n.isAdmin():
@@ -98,7 +98,7 @@ func (a *Account) add(ctx context.Context, n addition) (added grid.Credential, r
 		added, recovered, err = a.findAdded(ctx, n)
 		return recovered, err
 	}
-	c.verify = func() error {
+	c.onResult = func() error {
 		s.change.target = credentialTarget(added)
 		return nil
 	}
@@ -114,7 +114,7 @@ func (a *Account) add(ctx context.Context, n addition) (added grid.Credential, r
 func (s *signing) signerFor(n addition) grid.Signer {
 	return func(ctx context.Context, c grid.Challenge) (string, error) {
 		if !c.Ownership {
-			s.change.expect = n.expectAfter(s.stamps)
+			s.change.expect = n.expectAfter(c.EarlierStamps)
 			return s.stamp(ctx, c)
 		}
 		var signature string

@@ -9,6 +9,7 @@ import (
 
 	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
+	"gridauth/pkg/internal/details"
 	"gridauth/pkg/internal/look"
 	"gridauth/pkg/session"
 )
@@ -25,8 +26,9 @@ type change struct {
 	recordOnlyIfStamped bool
 
 	stamp stampRule
-	// expect is what each payload is held to, unless confirm stands in for that.
-	expect  payload.Expectation
+	// expect is what each payload must look like.
+	expect payload.Expectation
+	// confirm is for a command that may sign anything. A person then judges each payload, and expect is unused.
 	confirm Confirm
 
 	// send makes the request. It gives Grid's challenges to [signing.stamp].
@@ -36,18 +38,19 @@ type change struct {
 	// answersChallenge marks a request that has no stamp, and uses up a request id or a code.
 	answersChallenge bool
 
-	// look reports whether the account shows the change. It is nil if no look can tell.
+	// look reads the account, and reports whether it shows the change. It is nil if no read can tell.
 	look func() (bool, error)
 	// removes marks a removal, for which Grid's word is not enough: it must be seen.
 	removes bool
-	// verify, if set, judges what Grid returned or look found.
-	verify func() error
+	// onResult, if set, is called once Grid has returned the change, or look has found
+	// it. It may add to the history's entry, or return an error that changes the outcome.
+	onResult func() error
 
 	// done updates this machine's record once the change is done.
 	done func(*session.State)
 }
 
-// A stampRule says whether a change takes a stamp.
+// A stampRule says whether a change takes a stamp: a session key's signature over Grid's payload.
 type stampRule int
 
 const (
@@ -73,8 +76,8 @@ func (s *signing) attempt(ctx context.Context, c change) error {
 	}
 
 	err := s.settle(ctx, c.send())
-	if err == nil && c.verify != nil {
-		err = c.verify()
+	if err == nil && c.onResult != nil {
+		err = c.onResult()
 	}
 
 	s.finish(err)
@@ -98,7 +101,8 @@ func (s *signing) prepare(ctx context.Context) error {
 	return nil
 }
 
-// couldLand reports whether a request that could make the change has been sent.
+// couldLand is asked after a request. It reports whether that request had all that
+// it needs to take effect, which one that lacked its stamp did not.
 func (s *signing) couldLand() bool { return s.stamps > 0 || s.change.stamp != stampNeeded }
 
 // settle learns what became of a request that ended in err, by looking at the
@@ -106,7 +110,7 @@ func (s *signing) couldLand() bool { return s.stamps > 0 || s.change.stamp != st
 func (s *signing) settle(ctx context.Context, err error) error {
 	c := s.change
 	if !s.couldLand() {
-		err = unchanged(err)
+		err = provedUnchanged(err)
 	}
 	switch {
 	case c.look == nil:
@@ -167,7 +171,8 @@ func (s *signing) checkRefusal(ctx context.Context, refusal error) error {
 		return nil
 	}
 	if err != nil && s.couldLand() {
-		return unknown(fmt.Errorf("%s, as it would a second copy; then, on checking: %s", refusal.Error(), err.Error()))
+		const message = "%w, as it would a second copy; then, on checking: %s"
+		return unknown(fmt.Errorf(message, details.TextOf(refusal), err.Error()))
 	}
 	if s.couldLand() && grid.Refused(refusal, http.StatusUnauthorized, http.StatusBadRequest) {
 		return copyRefusal{refusal}
@@ -181,14 +186,12 @@ type copyRefusal struct{ error }
 
 func (c copyRefusal) Unwrap() error { return c.error }
 
-func isCopyRefusal(err error) bool {
-	_, ok := errors.AsType[copyRefusal](err)
-	return ok
-}
-
 // keyIsUseless reports whether a key that was made for a change may be destroyed, now that
 // the change has ended in err. That cannot be undone, so it takes more proof than an exit code.
-func keyIsUseless(err error) bool { return OutcomeOf(err).NotDone() && !isCopyRefusal(err) }
+func keyIsUseless(err error) bool {
+	_, mayHaveLanded := errors.AsType[copyRefusal](err)
+	return OutcomeOf(err).NotDone() && !mayHaveLanded
+}
 
 // errReplyUnchanged is for a success whose object is as it was before.
 func errReplyUnchanged() error {

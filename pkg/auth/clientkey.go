@@ -17,8 +17,8 @@ import (
 type clientKey struct {
 	*walletkey.PrivateKey
 	form session.KeyForm
-	// imposed reports a sealed form that was Grid's choice, and so is worth remembering.
-	imposed bool
+	// gridsChoice reports a sealed form that was Grid's choice, and so is worth remembering.
+	gridsChoice bool
 }
 
 // public returns the clientPublicKey, whose encoding is what selects the form.
@@ -52,7 +52,7 @@ func (a *Account) negotiate(key clientKey, attempt func(clientKey) error) error 
 	if keyErr != nil {
 		return keyErr
 	}
-	key.imposed = true
+	key.gridsChoice = true
 	second := attempt(key)
 	if a.mayChangeForm(second) && second.Error() != err.Error() {
 		// One of the two is about the form, and the other says what is really wrong.

@@ -117,6 +117,6 @@ func namesAKey(text string) error {
 // bind remembers a credential's address, which Grid does not list.
 func (a *Account) bind(ctx context.Context, c grid.Credential, address evm.Address) {
 	if a.config.Wallets != nil {
-		a.warnUnsaved(a.config.Wallets.Bind(context.WithoutCancel(ctx), a.ID(), c.ID, address))
+		a.warnUnsaved(a.config.Wallets.Bind(context.WithoutCancel(ctx), cmp.Or(c.AccountID, a.ID()), c.ID, address))
 	}
 }

@@ -25,7 +25,7 @@ func (a *Account) Export(ctx context.Context) (mnemonic string, err error) {
 		send: func() (err error) {
 			bundle, err = a.client.Export(ctx, a.ID(), key.Public().Uncompressed(), s.stamp)
 			// An export changes nothing, and nobody can open one that went astray.
-			return unchanged(err)
+			return provedUnchanged(err)
 		},
 	})
 	if err != nil {

@@ -13,11 +13,9 @@ import (
 // A session that could not be revoked keeps its key, and so does an interrupted
 // login or refresh that could not be recovered, for a later try.
 //
-// It does the same for each other account of the wallet that it knows of.
+// It does the same for each other account of the wallet, whose sessions could sign for this one.
 func (a *Account) Logout(ctx context.Context) ([]Revocation, error) {
-	if own, _ := a.store.Peek(a.ID()); len(own.Sessions) == 0 {
-		a.findSiblings(ctx)
-	}
+	a.findSiblings(ctx)
 	var all []Revocation
 	for _, accountID := range a.wallet {
 		record, _ := a.store.Peek(accountID)

@@ -25,9 +25,13 @@ type opening struct {
 	call           func() (grid.Session, error)
 	// done updates the record along with the new session.
 	done func(*session.State)
-	// searching marks a refresh that is itself the search for a lost session.
-	searching bool
+	// recovering marks a refresh whose purpose is to find a session whose reply was
+	// lost. Only a session's own key can refresh it, so that shows whose it is.
+	recovering bool
 }
+
+// isLogin reports an opening that is no refresh.
+func (o opening) isLogin() bool { return len(o.offer.Replaces) == 0 }
 
 // login opens a session with a proof of a credential.
 func (a *Account) login(
@@ -74,24 +78,26 @@ func (s *signing) open(ctx context.Context, o opening, c change) (held session.S
 		if err == nil {
 			held, err = a.keep(ctx, l, o, opened)
 		}
-		// A search does not look again, so it cannot tell whether a copy of its refresh landed.
-		if o.searching && s.couldLand() && s.mayRefuseACopy(err) {
+		// A recovery does not look again, so it cannot tell whether a copy of its refresh landed.
+		if o.recovering && s.couldLand() && s.mayRefuseACopy(err) {
 			return unknown(err)
 		}
 		return err
 	}
-	if !o.searching {
+	if !o.recovering {
 		c.look = func() (found bool, err error) {
 			held, found, err = a.findLost(ctx, l, o)
 			if found {
-				o.finish(l)
-				a.withdraw(ctx, l, o.offer) // the search has moved the session to a new key
+				o.updateRecord(l)
+				// It was found by refreshing it, so it has a newer key than the one offered.
+				a.withdraw(ctx, l, o.offer)
 			}
 			return found, err
 		}
 	}
-	if len(o.offer.Replaces) == 0 {
-		c.verify = func() error {
+	if o.isLogin() {
+		// The history names the session that a login opened, and the one that a refresh was signed by.
+		c.onResult = func() error {
 			s.begin()
 			s.action.SessionID = held.Grid.ID
 			return nil
@@ -104,7 +110,7 @@ func (s *signing) open(ctx context.Context, o opening, c change) (held session.S
 	return held, err
 }
 
-func (o opening) finish(l *session.Locked) {
+func (o opening) updateRecord(l *session.Locked) {
 	if o.done != nil {
 		o.done(&l.State)
 	}
@@ -149,7 +155,8 @@ func dropOffer(l *session.Locked, offer session.Offer) {
 	l.Offers = slices.DeleteFunc(l.Offers, func(o session.Offer) bool { return o.Key == offer.Key })
 }
 
-// withdraw destroys an offered key that no session will use.
+// withdraw drops an offer that no session will use. Saving the record then
+// destroys its key, as it does every key that the record has stopped naming.
 func (a *Account) withdraw(ctx context.Context, l *session.Locked, offer session.Offer) {
 	dropOffer(l, offer)
 	// If this fails, the next command finds the offer and withdraws it.
@@ -177,8 +184,7 @@ func (a *Account) keep(
 			return session.Session{}, partial(fmt.Errorf("Grid opened %s, but %w", opened.ID, err))
 		}
 		// One refused refresh does not outweigh a login that was client-held.
-		isLogin := len(held.Replaces) == 0
-		if o.key.imposed && (isLogin || l.KeyForm != session.ClientHeld) {
+		if o.key.gridsChoice && (o.isLogin() || l.KeyForm != session.ClientHeld) {
 			l.KeyForm = session.Sealed
 		}
 	}
@@ -187,7 +193,7 @@ func (a *Account) keep(
 	dropSessions(&l.State, opened.ID)
 	dropSessions(&l.State, held.Replaces...)
 	l.Sessions = append(l.Sessions, held)
-	o.finish(l)
+	o.updateRecord(l)
 	if err := a.save(ctx, l); err != nil {
 		const message = "Grid opened %s and its key is stored, but recording it failed; " +
 			"the next command that signs will recover it: %w"
@@ -197,7 +203,7 @@ func (a *Account) keep(
 }
 
 // unseal puts the session key in the place of the offered key, and returns
-// where that is, or nothing for a session that must sign with the literal.
+// where that is, or nothing for a sandbox's session that must sign with [sandboxSignature].
 func (a *Account) unseal(ctx context.Context, o opening, sealed string) (keystore.Ref, error) {
 	if a.config.KeyMode == ClientHeld {
 		return keystore.Ref{}, fmt.Errorf("it sent a sealed session key: %w", ErrNotClientHeld)

@@ -210,7 +210,7 @@ func (a *Account) proveOTP(otp session.OTP, code string) (clientKey, grid.Proof,
 		return clientKey{}, proof, err
 	}
 	if target == nil {
-		key := clientKey{PrivateKey: private, form: session.Sealed, imposed: true}
+		key := clientKey{PrivateKey: private, form: session.Sealed, gridsChoice: true}
 		proof.OTP = code
 		proof.ClientPublicKey = key.public()
 		return key, proof, nil

@@ -61,9 +61,9 @@ func partial(err error) error {
 // unknown makes err the error of a change that may have happened, or may yet.
 func unknown(err error) error { return &grid.Fault{Outcome: grid.InFlight, Err: err} }
 
-// unchanged is for a request that went astray, and could not have changed
+// provedUnchanged is for a request that went astray, and could not have changed
 // anything. Work that Grid was still busy with stays unknown.
-func unchanged(err error) error {
+func provedUnchanged(err error) error {
 	if f, ok := errors.AsType[*grid.Fault](err); ok && f.Outcome != grid.Unsettled {
 		f.Outcome = grid.Unchanged
 	}

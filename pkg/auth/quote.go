@@ -8,6 +8,7 @@ import (
 
 	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
+	"gridauth/pkg/internal/details"
 	"gridauth/pkg/session"
 )
 
@@ -111,7 +112,7 @@ func (a *Account) ExecuteQuote(ctx context.Context, q grid.Quote) (executed grid
 		case err == nil && executed.Status == quotePending:
 			return errReplyUnchanged()
 		case earlier.Sent && OutcomeOf(err).NotDone():
-			return unknown(fmt.Errorf("an earlier try may have paid, or may yet; this one failed: %s", err.Error()))
+			return unknown(fmt.Errorf("an earlier try may have paid, or may yet; this one failed: %w", details.TextOf(err)))
 		}
 		return err
 	}
@@ -119,7 +120,7 @@ func (a *Account) ExecuteQuote(ctx context.Context, q grid.Quote) (executed grid
 		executed, err = a.client.Quote(ctx, q.ID)
 		return executed.Status != quotePending, err
 	}
-	c.verify = func() error { return checkExecuted(executed) }
+	c.onResult = func() error { return checkExecuted(executed) }
 
 	err = s.withLiveSession(ctx, func() error {
 		sent = false
@@ -141,7 +142,7 @@ func checkExecuted(q grid.Quote) error {
 	case isPaid(q):
 		return nil
 	case q.Status == quoteWaiting:
-		return ErrQuoteWaits
+		return partial(ErrQuoteWaits) // Grid has the stamp, and pays once the customer agrees
 	case isDead(q):
 		return &QuoteError{Status: q.Status, Dead: true}
 	default:

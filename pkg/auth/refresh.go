@@ -40,8 +40,8 @@ func (a *Account) Refresh(
 	return held, refreshed, err
 }
 
-// renew refreshes the session that s signs with. searching is as in [opening].
-func (s *signing) renew(ctx context.Context, searching bool) (held session.Session, err error) {
+// renew refreshes the session that s signs with. recovering is as in [opening].
+func (s *signing) renew(ctx context.Context, recovering bool) (held session.Session, err error) {
 	a := s.account
 	old := s.signer.Session
 	replaces := append(slices.Clone(old.Replaces), old.Grid.ID)
@@ -59,7 +59,7 @@ func (s *signing) renew(ctx context.Context, searching bool) (held session.Sessi
 		}
 	}
 	name := "session refresh"
-	if searching {
+	if recovering {
 		name = "session recover"
 	}
 
@@ -68,7 +68,7 @@ func (s *signing) renew(ctx context.Context, searching bool) (held session.Sessi
 		return held, err
 	}
 	err = a.negotiate(key, func(key clientKey) (err error) {
-		o := opening{key: key, offer: offer, adminReference: old.Grid.AdminReference, searching: searching}
+		o := opening{key: key, offer: offer, adminReference: old.Grid.AdminReference, recovering: recovering}
 		o.call = func() (grid.Session, error) {
 			return a.client.RefreshSession(ctx, old.Grid.ID, key.public(), s.stamp)
 		}

@@ -1,12 +1,14 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"strings"
 
 	"gridauth/pkg/grid"
+	"gridauth/pkg/internal/details"
 )
 
 // A Revocation is what became of one target.
@@ -50,7 +52,7 @@ func (s *signing) remove(ctx context.Context, c change) Revocation {
 	if err == nil {
 		s.account.SeenGone(c.target.id)
 	} else if OutcomeOf(err).NotDone() && s.account.removalIsUnknown(c.target.id) {
-		err = unknown(fmt.Errorf("an earlier try may have revoked it, or may yet; this one failed: %s", err.Error()))
+		err = unknown(fmt.Errorf("an earlier try may have revoked it, or may yet; this one failed: %w", details.TextOf(err)))
 	}
 	return Revocation{ID: c.target.id, AlreadyGone: refused && err == nil, Err: err}
 }
@@ -122,6 +124,6 @@ func (a *Account) forgetKey(ctx context.Context, c grid.Credential) {
 		a.warnUnsaved(a.config.Passkeys.Forget(ctx, c.PasskeyID))
 	}
 	if c.Type == grid.EVMWallet && a.config.Wallets != nil {
-		a.warnUnsaved(a.config.Wallets.Unbind(ctx, a.ID(), c.ID))
+		a.warnUnsaved(a.config.Wallets.Unbind(ctx, cmp.Or(c.AccountID, a.ID()), c.ID))
 	}
 }

@@ -18,7 +18,7 @@ func (a *Account) Sessions(ctx context.Context) (active []grid.Session, held []s
 	if err != nil {
 		return nil, nil, err
 	}
-	if len(state.Sessions) == 0 {
+	if len(a.usable(&state, need{})) == 0 {
 		a.findSiblings(ctx)
 	}
 	state.Sessions = append(a.heldInWallet(a.ID()), state.Sessions...)
@@ -85,7 +85,7 @@ func (a *Account) sync(ctx context.Context, l *session.Locked, ending ...string)
 // A list can be stale, and forgetting a session destroys its key. So if one is
 // missing for no known reason, the list is read again, and any list that has it
 // saves it. ending gives a reason: the ids of sessions, or of their credentials,
-// that Grid has just refused or revoked.
+// that have just been revoked.
 func (a *Account) listSessions(
 	ctx context.Context, held []session.Session, ending []string,
 ) (active []grid.Session, over []string, err error) {

@@ -8,6 +8,7 @@ import (
 	"net/http"
 
 	"gridauth/pkg/grid"
+	"gridauth/pkg/internal/details"
 	"gridauth/pkg/session"
 )
 
@@ -106,11 +107,7 @@ func (s *signing) withLiveSession(ctx context.Context, try func() error) error {
 		}
 		// No code tells a dead session from a bad request, but the list does.
 		id := s.signer.Grid.ID
-		var ending []string
-		if !isCopyRefusal(err) { // that one may have nothing to do with the session
-			ending = []string{id}
-		}
-		active, listErr := a.sync(ctx, s.locked, ending...)
+		active, listErr := a.sync(ctx, s.locked)
 		if listErr != nil {
 			return err
 		}
@@ -143,10 +140,11 @@ func (s *signing) explainRefusal(ctx context.Context, refusal error) error {
 	if own := filter(missing.Logins, isOwn); len(own) > 0 {
 		missing.Logins = own
 	}
-	return missing
+	return details.With(missing, details.Of(refusal))
 }
 
-// stamp is the [grid.Signer] of every flow, and the only code that makes a stamp.
+// stamp is the [grid.Signer] of every flow, and the only code that makes a stamp:
+// a session key's signature over Grid's payload.
 func (s *signing) stamp(ctx context.Context, c grid.Challenge) (string, error) {
 	if err := s.acquire(ctx); err != nil {
 		return "", err

@@ -27,6 +27,10 @@ func (s *signing) sweep(ctx context.Context, revoked []grid.Credential, pick pic
 
 	list := &sessionList{}
 	for round := 0; ; round++ {
+		// A failed turn to another account's record leaves no record locked.
+		if err := s.lock(ctx); err != nil {
+			return ended, err
+		}
 		if !list.current {
 			list.active, err = a.sync(ctx, s.locked, revokedIDs...)
 			if err != nil {
@@ -47,7 +51,7 @@ func (s *signing) sweep(ctx context.Context, revoked []grid.Credential, pick pic
 			return ended, nil
 		case len(others) == 0:
 			ended = withEnding(ended, s.endSigner(ctx, targets[0], ended, list))
-			return ended, a.checkLastList(ended, pick(list.active, s.locked.Sessions))
+			return ended, a.checkLastList(ended, pick(list.active, held))
 		case round == maxRounds:
 			const message = "new sessions keep appearing, such as %s of %s %s; if that credential remains, revoke it"
 			next := others[0].Session

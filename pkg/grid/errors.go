@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"gridauth/pkg/internal/details"
 )
 
 // An Error is Grid's refusal of a request, which therefore changed nothing.
@@ -34,46 +36,30 @@ type FieldError struct {
 	Message string `json:"message"`
 }
 
-// A detailed is an error whose reply had details.
-type detailed struct {
-	error
-	details json.RawMessage
-}
-
-func (d *detailed) Unwrap() error { return d.error }
-
-// withDetails adds Grid's details to err, if there are any. The message gains the fields that they name.
-func withDetails(err error, details json.RawMessage) error {
-	if details == nil {
-		return err
-	}
+// withDetails adds Grid's details, which may be nil, to err. The message gains the fields that they name.
+func withDetails(err error, raw json.RawMessage) error {
 	e, _ := errors.AsType[*Error](err)
-	for _, f := range fieldsIn(details) {
+	for _, f := range fieldsIn(raw) {
 		if f.Message == "" || (e != nil && f.Message == e.Message) {
 			err = fmt.Errorf("%w; %s", err, f.Field)
 		} else {
 			err = fmt.Errorf("%w; %s: %s", err, f.Field, f.Message)
 		}
 	}
-	return &detailed{error: err, details: details}
+	return details.With(err, raw)
 }
 
 // Details returns the details of Grid's error as Grid sent them, in whatever shape, or nil.
-func Details(err error) json.RawMessage {
-	if d, ok := errors.AsType[*detailed](err); ok {
-		return slices.Clone(d.details)
-	}
-	return nil
-}
+func Details(err error) json.RawMessage { return details.Of(err) }
 
 // Fields returns what Grid found wrong with each field, if err is a refusal that says.
 func Fields(err error) []FieldError { return fieldsIn(Details(err)) }
 
-func fieldsIn(details json.RawMessage) (fields []FieldError) {
+func fieldsIn(raw json.RawMessage) (fields []FieldError) {
 	var wire struct {
 		Errors []FieldError `json:"errors"`
 	}
-	_ = json.Unmarshal(details, &wire) // whatever did decode is still worth showing
+	_ = json.Unmarshal(raw, &wire) // whatever did decode is still worth showing
 	for _, f := range wire.Errors {
 		if f != (FieldError{}) && len(fields) < maxFields {
 			fields = append(fields, FieldError{Field: shorten(f.Field), Message: shorten(f.Message)})
@@ -82,11 +68,11 @@ func fieldsIn(details json.RawMessage) (fields []FieldError) {
 	return fields
 }
 
-// A repeated is the refusal of a request that Grid had turned away before, as
+// A refusedAfterBusy is a 401 for a request that Grid had turned away before, as
 // another change was settling. That may have used up its request id.
-type repeated struct{ error }
+type refusedAfterBusy struct{ error }
 
-func (r repeated) Unwrap() error { return r.error }
+func (r refusedAfterBusy) Unwrap() error { return r.error }
 
 // The codes that change how a request is sent.
 const (
@@ -134,7 +120,8 @@ const (
 	Unsettled
 )
 
-// A Fault is a call that ended with neither a result nor a refusal.
+// A Fault is a call that ended with neither a result nor a refusal. Unless its
+// Outcome is [Unchanged], which is the zero value, the call may have taken effect.
 type Fault struct {
 	Outcome Outcome
 	// RetryAfter is how long Grid asked to be left alone, if it is rate-limiting.
@@ -153,7 +140,7 @@ const (
 
 // parseError reads both of Grid's error shapes: {code, message} as described
 // and {code, reason} as sent. Anything else was not written by Grid.
-func parseError(status int, body []byte) (e *Error, details json.RawMessage, ok bool) {
+func parseError(status int, body []byte) (e *Error, raw json.RawMessage, ok bool) {
 	var wire struct {
 		Code    string          `json:"code"`
 		Message string          `json:"message"`
@@ -166,9 +153,9 @@ func parseError(status int, body []byte) (e *Error, details json.RawMessage, ok 
 		e.Code = wire.Code
 	}
 	if string(wire.Details) != "null" {
-		details = wire.Details
+		raw = wire.Details
 	}
-	return e, details, e.Code != "" || e.Message != ""
+	return e, raw, e.Code != "" || e.Message != ""
 }
 
 // shorten cuts between words, so that a secret that Grid echoes is never left

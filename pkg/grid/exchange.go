@@ -22,6 +22,8 @@ type Challenge struct {
 	// Ownership marks the challenge that an EVM wallet answers, with its own
 	// signature in place of a stamp, to show that it agrees to be added.
 	Ownership bool `json:"-"`
+	// EarlierStamps is how many stamps Grid has accepted so far in this exchange.
+	EarlierStamps int `json:"-"`
 }
 
 // A Signer returns a stamp over the challenge's payload, or an error that ends
@@ -48,7 +50,7 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 	for {
 		r, err := c.send(ctx, l, &deadline)
 		answered := l.stamp != ""
-		_, idSpent := errors.AsType[repeated](err)
+		_, idSpent := errors.AsType[refusedAfterBusy](err)
 		if answered && !restarted && (idSpent || c.Expired(err, challenge.ExpiresAt)) {
 			l = first
 			restarted = true
@@ -74,6 +76,7 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 			return r, l, l.fault(Lost, fmt.Errorf("Grid was still asking for signatures after %d", maxChallenges))
 		}
 		challenge.Ownership = req.ownership && !answered
+		challenge.EarlierStamps = accepted
 
 		// The time that a person takes to sign does not count.
 		asked := time.Now()

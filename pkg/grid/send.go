@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"net/http"
 	"time"
+
+	"gridauth/pkg/internal/details"
 )
 
 const readAttempts = 4
@@ -43,7 +45,7 @@ type delivery struct {
 	interim string
 	// busy reports that Grid has said that another change is settling.
 	busy bool
-	// unanswered reports a copy that may be at Grid, and that no final reply speaks for.
+	// unanswered reports that an earlier copy may have reached Grid, and we never got its result.
 	unanswered bool
 }
 
@@ -98,7 +100,7 @@ func (d *delivery) try(parent context.Context) (r reply, again bool, err error) 
 		return reply{}, false, d.gaveUp(failure)
 	}
 	if d.busy && Refused(failure, http.StatusUnauthorized) {
-		return reply{}, false, repeated{failure}
+		return reply{}, false, refusedAfterBusy{failure}
 	}
 	return reply{}, false, failure
 }
@@ -140,7 +142,8 @@ func (d *delivery) awaitOtherChange(ctx context.Context, refusal error) error {
 	if ctx.Err() != nil {
 		return d.gaveUp(ctx.Err())
 	}
-	return d.gaveUp(&Fault{Err: fmt.Errorf("another change was still settling when time ran out: %w", refusal)})
+	err := fmt.Errorf("another change was still settling when time ran out: %w", refusal)
+	return d.gaveUp(&Fault{Outcome: Unchanged, Err: err})
 }
 
 // gaveUp is the error when time runs out, or the caller cancels. If Grid had
@@ -173,12 +176,12 @@ func (d *delivery) inDoubt(err error) error {
 // which a caller would take to mean that nothing changed.
 func withoutRefusal(err error) error {
 	if _, refused := errors.AsType[*Error](err); refused {
-		return &detailed{error: errors.New(err.Error()), details: Details(err)}
+		return details.TextOf(err)
 	}
 	return err
 }
 
-// judge turns anything but a 2xx into an error, and says whether it may pass.
+// judge turns anything but a 2xx into an error, and says whether another try might fare better.
 func (c *Client) judge(ctx context.Context, l leg, t trip) (transient bool, failure error) {
 	if t.err != nil {
 		return c.judgeSilence(ctx, l, t)
@@ -194,15 +197,15 @@ func (c *Client) judge(ctx context.Context, l leg, t trip) (transient bool, fail
 	if t.status == http.StatusGatewayTimeout {
 		outcome = InFlight // the gateway gave up, which does not stop Grid
 	}
-	e, details, fromGrid := parseError(t.status, t.body)
+	e, raw, fromGrid := parseError(t.status, t.body)
 	if !fromGrid {
 		return t.status >= 500, l.fault(outcome, foreign(t.status, t.body))
 	}
 	if t.status/100 != 4 {
-		return true, l.fault(outcome, withDetails(errors.New("Grid failed: "+e.describe()), details))
+		return true, l.fault(outcome, withDetails(errors.New("Grid failed: "+e.describe()), raw))
 	}
 	e.Stamped = l.stamp != ""
-	return false, withDetails(e, details)
+	return false, withDetails(e, raw)
 }
 
 // judgeSilence is [Client.judge] for a trip that brought no whole reply.
@@ -218,7 +221,8 @@ func (c *Client) judgeSilence(ctx context.Context, l leg, t trip) (transient boo
 	}
 	if !t.sent {
 		_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
-		return !untrusted, &Fault{Err: fmt.Errorf("cannot reach Grid at %s: %w", c.config.BaseURL, err)}
+		err = fmt.Errorf("cannot reach Grid at %s: %w", c.config.BaseURL, err)
+		return !untrusted, &Fault{Outcome: Unchanged, Err: err}
 	}
 	return !errors.Is(err, errTooLarge), l.fault(outcome, fmt.Errorf("no usable reply from Grid: %w", err))
 }

@@ -32,9 +32,11 @@ type Config struct {
 
 	// Scope has the flags that lead another command to this account.
 	Scope cmdline.Scope
-	// Assumed reports a production account that only a saved default has named.
-	// The first change to such an account must be confirmed, and then Assumed becomes false.
-	Assumed bool
+	// WalletAccountIDs, if they are known, are all the accounts of its wallet.
+	WalletAccountIDs []string
+	// MustConfirm reports a production account that only a saved default has named.
+	// The first change to such an account must be confirmed, and then MustConfirm becomes false.
+	MustConfirm bool
 	// Reason goes into the history with each action.
 	Reason string
 	// Timeout is the value of --timeout.
@@ -56,34 +58,29 @@ type Account struct {
 	owner *grid.Customer
 }
 
-// Open returns the first of these accounts. Any others are the rest of its wallet. It sends nothing.
-func Open(wallet []grid.Account, c Config) *Account {
+// Open returns an account that Grid has listed. It sends nothing.
+func Open(found grid.Account, c Config) *Account {
 	a := &Account{Config: c}
-	a.openFlows(wallet)
+	a.openFlows(found)
 	return a
 }
 
-func (a *Account) openFlows(wallet []grid.Account) {
+func (a *Account) openFlows(found grid.Account) {
 	c := a.Config
-	found := wallet[0]
 	flows := auth.Config{
-		Client:          c.Client,
-		AccountID:       found.ID,
-		CustomerID:      found.CustomerID,
-		Keys:            c.Keys,
-		Dir:             c.Settings.Dirs.Sessions(),
-		Sandbox:         c.Settings.Sandbox,
-		KeyMode:         c.Settings.KeyMode,
-		Passkeys:        c.Passkeys,
-		Wallets:         c.Wallets,
-		AllowActivities: c.AllowActivities,
-		Record:          a.record,
-		Notify:          c.UI.Warn,
-	}
-	if len(wallet) > 1 {
-		for _, other := range wallet {
-			flows.WalletAccountIDs = append(flows.WalletAccountIDs, other.ID)
-		}
+		Client:           c.Client,
+		AccountID:        found.ID,
+		CustomerID:       found.CustomerID,
+		WalletAccountIDs: c.WalletAccountIDs,
+		Keys:             c.Keys,
+		Dir:              c.Settings.Dirs.Sessions(),
+		Sandbox:          c.Settings.Sandbox,
+		KeyMode:          c.Settings.KeyMode,
+		Passkeys:         c.Passkeys,
+		Wallets:          c.Wallets,
+		AllowActivities:  c.AllowActivities,
+		Record:           a.record,
+		Notify:           c.UI.Warn,
 	}
 	if c.UI.Interactive() {
 		flows.ConfirmUnknown = a.confirmUnknown

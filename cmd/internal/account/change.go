@@ -13,8 +13,8 @@ import (
 type Change struct {
 	// Confirm is for a change that always needs a confirmation, which must name the customer.
 	Confirm func() error
-	// Question is for any other. It is asked if nothing but a saved default says
-	// whose account this is. Facts, which may be nil, are shown above it.
+	// Question is for any other. It is asked in production, if nothing but a saved
+	// default says whose account this is. Facts, which may be nil, are shown above it.
 	Question string
 	Facts    func() []ui.Fact
 
@@ -36,7 +36,8 @@ type Path struct {
 	OfferLogin func(context.Context, *Account, error) error
 }
 
-// Run takes a change along the path. a is nil for one that is about no account.
+// Run takes a change along the path. a is nil for one that is about no account,
+// and so has no customer to name and nothing to confirm.
 func (p Path) Run(ctx context.Context, a *Account, c Change) error {
 	err := p.try(ctx, a, c)
 	needsLogin := failure.NoSession(err) && auth.OutcomeOf(err).NotDone()
@@ -54,7 +55,7 @@ func (p Path) try(ctx context.Context, a *Account, c Change) error {
 		return err
 	}
 	err := c.Do()
-	if !auth.OutcomeOf(err).NotDone() {
+	if outcome := auth.OutcomeOf(err); outcome == auth.Done || outcome == auth.Unknown {
 		// Going back a question runs the command again, and would repeat the change.
 		p.Confirmer.UI.NoWayBack()
 	}
@@ -68,7 +69,7 @@ func (p Path) confirm(ctx context.Context, a *Account, c Change) (err error) {
 	switch {
 	case c.Confirm != nil:
 		err = c.Confirm()
-	case a.Assumed && p.Confirmer.UI.Interactive():
+	case a.MustConfirm && p.Confirmer.UI.Interactive():
 		err = p.Confirmer.Ask(ctx, "this change", c.Question, func() []ui.Fact {
 			facts := a.Where(ctx)
 			if c.Facts != nil {
@@ -78,7 +79,7 @@ func (p Path) confirm(ctx context.Context, a *Account, c Change) (err error) {
 		})
 	}
 	if err == nil {
-		a.Assumed = false // a command asks once, however many changes it makes
+		a.MustConfirm = false // a command asks once, however many changes it makes
 	}
 	return err
 }

@@ -43,7 +43,7 @@ func (a *Account) Wallet(ctx context.Context) ([]grid.Account, error) {
 			return nil, err
 		}
 		if found.Object.CustomerID != "" {
-			a.openFlows([]grid.Account{found.Object})
+			a.openFlows(found.Object)
 		}
 	}
 	return a.Account.Wallet(ctx)

@@ -49,7 +49,25 @@ func (g *Grid) Pick(ctx context.Context) (*account.Account, error) {
 
 // open returns the first account of a wallet. Hints name it with the flags in named.
 func (g *Grid) open(wallet []grid.Account, named []string) *account.Account {
-	return account.Open(wallet, account.Config{
+	c := g.accountConfig(named)
+	if len(wallet) > 1 {
+		for _, found := range wallet {
+			c.WalletAccountIDs = append(c.WalletAccountIDs, found.ID)
+		}
+	}
+	return account.Open(wallet[0], c)
+}
+
+// OpenAlone returns an account that does not look for the rest of its wallet. It
+// is for a command that goes through every account anyway.
+func (g *Grid) OpenAlone(id string) *account.Account {
+	c := g.accountConfig([]string{"--" + config.KeyAccount, id})
+	c.WalletAccountIDs = []string{id}
+	return account.Open(grid.Account{ID: id}, c)
+}
+
+func (g *Grid) accountConfig(named []string) account.Config {
+	return account.Config{
 		UI:              g.ui,
 		Settings:        g.Settings,
 		Client:          g.Client,
@@ -61,5 +79,5 @@ func (g *Grid) open(wallet []grid.Account, named []string) *account.Account {
 		Reason:          g.flags.reason(),
 		Timeout:         g.flags.Timeout,
 		AllowActivities: g.flags.AllowActivities,
-	})
+	}
 }

@@ -177,7 +177,7 @@ func (e *Env) openAccount(ctx context.Context, find finder) (*account.Account, e
 		e.account, err = g.Pick(ctx)
 	default:
 		e.account = g.open([]grid.Account{{ID: g.Settings.Account}}, g.Scope.Account)
-		e.account.Assumed = !e.setForThisRun(g.Settings, config.KeyAccount) && !g.Settings.Sandbox
+		e.account.MustConfirm = !e.setForThisRun(g.Settings, config.KeyAccount) && !g.Settings.Sandbox
 	}
 	return e.account, err
 }

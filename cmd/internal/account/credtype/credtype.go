@@ -226,7 +226,7 @@ func (s *shared) confirmSoftware(ctx context.Context, m *env.Machine, what strin
 	if err != nil {
 		return err
 	}
-	a.Assumed = false // the confirmation named the customer, so no second one is needed
+	a.MustConfirm = false // the confirmation named the customer, so no second one is needed
 	return nil
 }
 

@@ -64,7 +64,8 @@ func (k *evmKind) parseAddress(text string) (_ string, err error) {
 
 // knownAddress returns the address that this machine expects of a credential, or zero.
 func knownAddress(ctx context.Context, a *account.Account, c grid.Credential) evm.Address {
-	address, _ := a.Wallets.Lookup(ctx, a.ID(), c) // if this fails, Grid still checks the signer
+	// If this fails, Grid still checks the signer.
+	address, _ := a.Wallets.Lookup(ctx, cmp.Or(c.AccountID, a.ID()), c)
 	return address
 }
 

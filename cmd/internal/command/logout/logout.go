@@ -17,7 +17,6 @@ import (
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
-	"gridauth/pkg/grid"
 )
 
 type options struct {
@@ -80,13 +79,13 @@ func run(ctx context.Context, o *options) error {
 
 func logOut(ctx context.Context, o *options, a *account.Account) error {
 	results, err := a.Logout(ctx)
-	if err != nil {
+	if len(results) == 0 && err != nil {
 		return err
 	}
 	if len(results) == 0 {
 		o.UI.Notef("This machine holds no active session on the account.")
 	}
-	return revoke.Print(ctx, o.UI, results)
+	return failure.Gravest(revoke.Print(ctx, o.UI, results), err)
 }
 
 // logOutEverywhere logs out of every account that this machine has a record of.
@@ -110,7 +109,7 @@ func logOutEverywhere(ctx context.Context, o *options) error {
 		if id == "" || len(record.Sessions)+len(record.Offers) == 0 {
 			continue
 		}
-		results, err := g.Open(grid.Account{ID: id}).Logout(ctx)
+		results, err := g.OpenAlone(id).Logout(ctx)
 		if err != nil && len(record.Sessions) == 0 {
 			problem = cmp.Or(problem, fmt.Errorf("an interrupted login may have left a session on %s: %w", id, err))
 		}

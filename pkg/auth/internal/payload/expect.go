@@ -19,8 +19,9 @@ type Expectation struct {
 	// guessed marks families that Grid does not document, and that we took from
 	// Turnkey's model. In case we are wrong, the user may allow another.
 	guessed bool
-	// movesMoney marks a command whose job is to spend or to export.
-	movesMoney bool
+	// spends and exports mark a command whose job that is.
+	spends  bool
+	exports bool
 	// mayBeUnreadable marks a payload that is safe to sign unread.
 	mayBeUnreadable bool
 }
@@ -124,7 +125,7 @@ func Revoke(t grid.CredentialType) Expectation {
 
 // Export expects the wallet to be exported to key.
 func Export(key walletkey.PublicKey) Expectation {
-	return Expectation{families: []string{"EXPORT_WALLET"}, rules: []rule{newKey(key)}, movesMoney: true}
+	return Expectation{families: []string{"EXPORT_WALLET"}, rules: []rule{newKey(key)}, exports: true}
 }
 
 // SetPrivacy expects a raw signature, as in Grid's example. What it signs is a
@@ -145,6 +146,6 @@ func Spend() Expectation {
 			"SIGN_TRANSACTION", "SIGN_RAW_PAYLOAD", "SIGN_RAW_PAYLOADS", "ETH_SEND_TRANSACTION",
 			"SOL_SEND_TRANSACTION", "SPARK_PREPARE_TRANSFER", "SPARK_SIGN_FROST",
 		},
-		movesMoney: true,
+		spends: true,
 	}
 }

@@ -96,7 +96,7 @@ func (e Expectation) checkType(activityType string, allowed []string) Verdict {
 
 // mayAllow reports whether the user can have a type signed by naming it.
 func (e Expectation) mayAllow(a activity) bool {
-	if a.movesMoney() && !e.owns(a) && !e.movesMoney {
+	if !e.owns(a) && ((a.exports() && !e.exports) || (a.spends() && !e.spends)) {
 		return false
 	}
 	return e.guessed || !a.known()

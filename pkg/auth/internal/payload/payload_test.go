@@ -180,6 +180,7 @@ func TestCheck(t *testing.T) {
 		{payload: with("UPDATE_USER", `"userEmail":""`), expect: revoke, want: "signed", allowed: []string{"UPDATE_USER"}},
 		{payload: with("UPDATE_USER", `"userEmail":"x"`), expect: revoke, want: "refused", allowed: []string{"UPDATE_USER"}},
 		{payload: typed("EXPORT_EVERYTHING"), expect: revoke, want: "refused", allowed: []string{"EXPORT_EVERYTHING"}},
+		{payload: typed("EXPORT_WALLET_V2"), expect: Spend(), want: "refused", allowed: []string{"EXPORT_WALLET_V2"}},
 		{payload: typed("SEND_ANYTHING"), expect: Spend(), want: "signed", allowed: []string{"SEND_ANYTHING"}},
 
 		// The attestation, the token and the address.
