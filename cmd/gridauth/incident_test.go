@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"strings"
 	"testing"
@@ -53,5 +54,17 @@ func TestACustomersHistoryCoversEveryCurrency(t *testing.T) {
 	w.ok(login + " --customer customer2")
 	if got := w.ok("history --customer dev --jq .[].accountId"); got != other {
 		t.Errorf("the history has %q, want %s", got, other)
+	}
+}
+
+// A list is encoded an item at a time, to save memory. The result must be the same.
+func TestAListIsIndentedLikeAnyJSON(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Accounts: 2})
+	printed := w.want(w.run("accounts audit --since 2h --json"), 0).stdout
+	var want bytes.Buffer
+	check(json.Indent(&want, []byte(printed), "", "  "))
+	if printed != want.String() || !strings.HasSuffix(printed, "  }\n]\n") {
+		t.Errorf("got %s", printed)
 	}
 }

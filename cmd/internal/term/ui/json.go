@@ -44,10 +44,7 @@ func Print[T any](ctx context.Context, u *UI, value T, human func()) error {
 		return nil
 	}
 	var document bytes.Buffer
-	encoder := json.NewEncoder(&document)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	if err := encoder.Encode(value); err != nil {
+	if err := newEncoder(&document, "").Encode(value); err != nil {
 		return err
 	}
 	if u.jq != nil {
@@ -62,7 +59,37 @@ func PrintList[T any](ctx context.Context, u *UI, list []T, human func()) error 
 	if list == nil {
 		list = []T{}
 	}
-	return Print(ctx, u, list, human)
+	if !u.json || u.jq != nil || len(list) == 0 {
+		return Print(ctx, u, list, human)
+	}
+
+	// Encoding a long list all at once would take many times its size in memory.
+	var document bytes.Buffer
+	var item bytes.Buffer
+	encoder := newEncoder(&item, jsonIndent)
+	separator := "[\n"
+	for _, value := range list {
+		item.Reset()
+		if err := encoder.Encode(value); err != nil {
+			return err
+		}
+		document.WriteString(separator + jsonIndent)
+		document.WriteString(safeJSON(bytes.TrimSpace(item.Bytes())))
+		separator = ",\n"
+	}
+	document.WriteString("\n]\n")
+	_, _ = u.Write(document.Bytes()) // UI.Err reports a failure
+	return nil
+}
+
+const jsonIndent = "  "
+
+// newEncoder returns an encoder that indents, and starts each line after the first with prefix.
+func newEncoder(document *bytes.Buffer, prefix string) *json.Encoder {
+	encoder := json.NewEncoder(document)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent(prefix, jsonIndent)
+	return encoder
 }
 
 // printFiltered prints each value that the --jq expression makes of document.
