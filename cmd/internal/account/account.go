@@ -43,6 +43,8 @@ type Config struct {
 	Timeout time.Duration
 	// AllowActivities are the values of --allow-activity.
 	AllowActivities []string
+	// Notify, if set, is given the notices of the flows, in place of the UI.
+	Notify func(message string)
 }
 
 // An Account is one Global Account.
@@ -81,6 +83,9 @@ func (a *Account) openFlows(found grid.Account) {
 		AllowActivities:  c.AllowActivities,
 		Record:           a.record,
 		Notify:           c.UI.Warn,
+	}
+	if c.Notify != nil {
+		flows.Notify = c.Notify
 	}
 	if c.UI.Interactive() {
 		flows.ConfirmUnknown = a.confirmUnknown

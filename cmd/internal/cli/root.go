@@ -25,6 +25,7 @@ import (
 	"gridauth/cmd/internal/command/otp"
 	"gridauth/cmd/internal/command/profile"
 	"gridauth/cmd/internal/command/quote"
+	"gridauth/cmd/internal/command/selftest"
 	"gridauth/cmd/internal/command/session"
 	"gridauth/cmd/internal/command/sign"
 	"gridauth/cmd/internal/command/version"
@@ -108,6 +109,7 @@ func addCommands(root *cobra.Command, f *command.Factory) {
 	addSection(root, setUpSection,
 		profile.New(f),
 		doctor.New(f),
+		selftest.New(f),
 		emulator.New(f),
 		completion.New(f),
 		version.New(f),

@@ -27,6 +27,8 @@ const (
 type Grid struct {
 	*Machine
 	Client *grid.Client
+	// ClientConfig is what Client was made from, for a command that needs a client of its own.
+	ClientConfig grid.Config
 	// Scope is for the commands in hints.
 	Scope cmdline.Scope
 
@@ -65,7 +67,7 @@ func (m *Machine) Dial(clientID, secret string) (*Grid, error) {
 	}
 	scope := m.flags.scope()
 	scope.Local = m.Settings.Local
-	return &Grid{Machine: m, Client: client, Scope: scope, secret: secret}, nil
+	return &Grid{Machine: m, Client: client, ClientConfig: c, Scope: scope, secret: secret}, nil
 }
 
 func (m *Machine) noteRateLimit(wait time.Duration) {

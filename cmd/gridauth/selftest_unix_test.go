@@ -1,0 +1,67 @@
+//go:build unix
+
+package main
+
+import (
+	"net/http"
+	"os"
+	"sync"
+	"testing"
+
+	"gridauth/pkg/emulator"
+)
+
+// The steps themselves are tested in their package. These tests are about the terminal and the signal.
+
+func TestSelftestOnATerminal(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026})
+
+	w.terminal("selftest").expect("Creates", "gridauth-selftest-", "Create this customer").press("n").ends(1)
+	if sent := w.sent(); len(sent) > 0 {
+		t.Errorf("after a no, it sent %v", sent)
+	}
+
+	// Each step is shown as it ends, and the one under way has a bar.
+	release := make(chan struct{})
+	w.intercept(func(rw http.ResponseWriter, r *http.Request, next http.Handler) {
+		if operation(r) == "POST /internal-accounts/{id}/export" {
+			<-release
+		}
+		next.ServeHTTP(rw, r)
+	})
+	screen := w.terminal("selftest").expect("Create this customer").press("y")
+	screen.expect("passed   log in with email", "passed   remove admin", "export wallet █")
+	close(release)
+	screen.expect("passed   export wallet", "2026-12", " 0 failed").ends(0)
+}
+
+func TestSelftestCleansUpAfterCtrlC(t *testing.T) {
+	t.Parallel()
+	temp := t.TempDir()
+	w := newWorld(t, emulator.Config{}).with("TMPDIR=" + temp)
+	arrived := make(chan struct{})
+	var once sync.Once
+	w.intercept(func(rw http.ResponseWriter, r *http.Request, next http.Handler) {
+		if operation(r) == "DELETE /auth/credentials/{id}" {
+			once.Do(func() {
+				close(arrived)
+				<-r.Context().Done()
+			})
+		}
+		next.ServeHTTP(rw, r)
+	})
+	screen := w.terminal("selftest --yes").expect("passed   log in with OAuth")
+	<-arrived
+	check(screen.cmd.Process.Signal(os.Interrupt))
+	screen.expect("Cleaning up", "interrupted", "passed   leave no session", "Customer:").ends(130)
+
+	for account, err := range w.truth().Accounts(t.Context(), "") {
+		if left := must(w.truth().Sessions(t.Context(), must(account, err).ID)); len(left) > 0 {
+			t.Errorf("Grid still has %v", left)
+		}
+	}
+	if left := must(os.ReadDir(temp)); len(left) > 0 {
+		t.Errorf("this machine still has %v", left)
+	}
+}

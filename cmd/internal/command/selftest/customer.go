@@ -1,0 +1,159 @@
+package selftest
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+// The types of customer. Only a business can have administrators.
+const (
+	individual = "INDIVIDUAL"
+	business   = "BUSINESS"
+)
+
+// A newCustomer is the body of POST /customers.
+type newCustomer struct {
+	Type       string        `json:"customerType"`
+	PlatformID string        `json:"platformCustomerId"`
+	Email      string        `json:"email"`
+	Business   *businessInfo `json:"businessInfo,omitempty"`
+
+	TermsConsent *consent  `json:"endUserTermsConsent,omitempty"`
+	Consents     []consent `json:"agreementConsents,omitempty"`
+}
+
+type businessInfo struct {
+	LegalName string `json:"legalName"`
+}
+
+// connect checks the API credentials with a read that can find nobody.
+func (t *test) connect(ctx context.Context) (string, error) {
+	if _, err := t.findCustomer(ctx); err != nil {
+		return "", err
+	}
+	detail := "Grid accepts the API credentials"
+	if offset, _ := t.client.ClockOffset(); offset != 0 {
+		detail += fmt.Sprintf("; its clock is %v from this machine's", offset.Abs().Round(time.Second))
+	}
+	return detail, nil
+}
+
+// readError asks for a customer that cannot exist, so that at least one error is seen.
+func (t *test) readError(ctx context.Context) (string, error) {
+	_, err := t.client.Customer(ctx, "Customer:00000000-0000-0000-0000-000000000000")
+	if err == nil {
+		return "", errors.New("Grid returned a customer for an id that nobody has")
+	}
+	refusal, refused := errors.AsType[*grid.Error](err)
+	if !refused || auth.OutcomeOf(err) != auth.Refused {
+		return "", err
+	}
+	if refusal.Code == "" || refusal.Message == "" {
+		return "", fmt.Errorf("the error lacks a code or a message: %w", err)
+	}
+	return fmt.Sprintf("%d %s, with a message", refusal.Status, refusal.Code), nil
+}
+
+// findCustomer looks for the test's own customer, and keeps it if it is there.
+func (t *test) findCustomer(ctx context.Context) (bool, error) {
+	for customer, err := range t.client.Customers(ctx, t.person.platformID) {
+		if err != nil {
+			return false, err
+		}
+		if customer.PlatformCustomerID != t.person.platformID {
+			return false, errors.New("Grid was asked for one platformCustomerId, and listed another customer")
+		}
+		t.customer = customer
+		return true, nil
+	}
+	return false, nil
+}
+
+// createCustomer makes a business if Grid has administrators and takes a
+// business with only a name. Otherwise it makes an individual.
+func (t *test) createCustomer(ctx context.Context) (string, error) {
+	if t.offersAdmins(ctx) {
+		err := t.createWithConsent(ctx, business)
+		if !grid.Refused(err, http.StatusBadRequest, http.StatusForbidden) {
+			return "a business, " + view.Tag(t.customer.ID), err
+		}
+		t.noAdmins = "only a business has administrators, and none could be created: " + err.Error()
+	} else {
+		t.noAdmins = notOffered(nil).Error()
+	}
+
+	err := t.createWithConsent(ctx, individual)
+	if grid.Refused(err, http.StatusBadRequest) && mentions(err, "email", "domain") {
+		const advice = "Grid may want an email domain that has an MX record, so name one of yours with --email-domain"
+		return "", fmt.Errorf("%w; %s", err, advice)
+	}
+	return "an individual, " + view.Tag(t.customer.ID), err
+}
+
+// offersAdmins sends the route an empty request, which can only be refused. Anything
+// but Grid's word that the route is absent counts as yes, so that no fault hides those steps.
+func (t *test) offersAdmins(ctx context.Context) bool {
+	probe := grid.Request{Method: http.MethodPost, Path: "/auth/admin-credentials", Body: []byte("{}")}
+	_, _ = t.client.Do(ctx, probe, nil)
+	return !t.watcher.routeWasAbsent()
+}
+
+// create sends one request for the customer, and finds it by its platform id if the reply is lost.
+func (t *test) create(ctx context.Context, body newCustomer) error {
+	encoded, err := json.Marshal(body)
+	if err != nil {
+		return err
+	}
+	err = change(ctx, nil, func() error {
+		reply, err := t.client.Do(ctx, grid.Request{Method: http.MethodPost, Path: "/customers", Body: encoded}, nil)
+		if err == nil {
+			err = t.keepCustomer(reply)
+		}
+		if grid.Refused(err, http.StatusConflict) {
+			// Nobody else has this platform id, so a proxy may have sent the request twice.
+			if found, _ := t.findCustomer(ctx); found {
+				return nil
+			}
+		}
+		return grid.Resolve(ctx, err, func() (bool, error) { return t.findCustomer(ctx) })
+	})
+	t.customerInDoubt = auth.OutcomeOf(err) == auth.Unknown
+	return err
+}
+
+// keepCustomer takes the customer from Grid's reply, but only if it is the one that was asked for.
+func (t *test) keepCustomer(reply json.RawMessage) error {
+	var created grid.Customer
+	err := json.Unmarshal(reply, &created)
+	if err != nil || created.ID == "" || created.PlatformCustomerID != t.person.platformID {
+		return &grid.Fault{Outcome: grid.Lost, Err: errors.New("Grid's reply is not the customer that was asked for")}
+	}
+	t.customer = created
+	return nil
+}
+
+// mentions reports whether an error has one of these lower-case words in it.
+func mentions(err error, words ...string) bool {
+	text := strings.ToLower(err.Error())
+	for _, word := range words {
+		if strings.Contains(text, word) {
+			return true
+		}
+	}
+	return false
+}
+
+// hasCode reports whether err is Grid's refusal with this code.
+func hasCode(err error, code string) bool {
+	refusal, refused := errors.AsType[*grid.Error](err)
+	return refused && refusal.Code == code
+}

@@ -1,0 +1,131 @@
+package selftest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+)
+
+// revoking returns the step that revokes one of the owner's credentials. The flow
+// itself looks for it afterwards. The step checks that its session went too, and nothing else.
+func (t *test) revoking(k kind) action {
+	return func(ctx context.Context) (string, error) {
+		before, err := t.here.Credentials(ctx)
+		if err != nil {
+			return "", err
+		}
+		// A change of contact may have given it a new id.
+		target, found := k.findIn(before)
+		if !found {
+			return "", errors.New("Grid no longer lists the credential")
+		}
+		targets := []grid.Credential{target}
+		if _, err := auth.Remaining(before, targets); err != nil {
+			return "", skip("an earlier failure has left it the account's last credential")
+		}
+		active, err := t.activeSessions(ctx)
+		if err != nil {
+			return "", err
+		}
+
+		var r auth.Report
+		err = t.signedChange(ctx, t.here, func() (err error) {
+			r, err = t.here.Revoke(ctx, before, targets, false)
+			return gravestIn(r, err)
+		})
+		if err != nil {
+			return "", err
+		}
+		if err := t.checkOthersRemain(ctx, before, targets); err != nil {
+			return "", err
+		}
+
+		opened := t.opened[k]
+		if !isListed(active, opened.ID) || t.client.Now().After(opened.ExpiresAt) {
+			return "it is gone; it had no session", nil
+		}
+		outlived, err := t.checkSessionEnded(ctx, opened, r)
+		if outlived || err == nil {
+			t.observed.SessionsOutliveCredentials = everTrue(t.observed.SessionsOutliveCredentials, outlived)
+		}
+		if outlived {
+			return "it is gone; gridauth ended its session", err
+		}
+		return "it is gone; Grid ended its session", err
+	}
+}
+
+// removeAdmin removes the administrator, with whichever credentials were added.
+func (t *test) removeAdmin(ctx context.Context) (string, error) {
+	if t.noAdmins != "" {
+		return "", skip(t.noAdmins)
+	}
+	before, err := t.here.Credentials(ctx)
+	if err != nil {
+		return "", err
+	}
+	theirs := auth.AdminCredentials(before, adminReference)
+	if len(theirs) == 0 {
+		return "", skip("no administrator was added")
+	}
+
+	var r auth.Report
+	err = t.signedChange(ctx, t.here, func() (err error) {
+		r, err = t.here.RemoveAdmin(ctx, before, adminReference)
+		return gravestIn(r, err)
+	})
+	if err != nil {
+		return "", err
+	}
+	if err := t.checkOthersRemain(ctx, before, theirs); err != nil {
+		return "", err
+	}
+	detail := "they are gone; Grid left no session"
+	for k, opened := range t.opened {
+		if !k.admin {
+			continue
+		}
+		outlived, err := t.checkSessionEnded(ctx, opened, r)
+		if err != nil {
+			return "", err
+		}
+		if outlived {
+			detail = "they are gone; gridauth ended their sessions"
+		}
+	}
+	return detail, nil
+}
+
+// checkOthersRemain fails if a removal took more than its targets.
+func (t *test) checkOthersRemain(ctx context.Context, before, targets []grid.Credential) error {
+	after, err := t.here.Credentials(ctx)
+	if err != nil {
+		return err
+	}
+	for _, c := range before {
+		if c.Active() && !hasCredential(targets, c.ID) && !hasCredential(after, c.ID) {
+			return fmt.Errorf("Grid also removed the %s credential", c.Type)
+		}
+	}
+	return nil
+}
+
+// checkSessionEnded fails if the session of something revoked is still active.
+// outlived reports that Grid did not end it by itself.
+func (t *test) checkSessionEnded(ctx context.Context, s grid.Session, r auth.Report) (outlived bool, err error) {
+	gone, err := waitFor(ctx, listLag, func() (bool, error) {
+		active, err := t.activeSessions(ctx)
+		return err == nil && !isListed(active, s.ID), err
+	})
+	if err != nil {
+		return false, err
+	}
+	if !gone {
+		return true, errors.New("it is gone, but its session is still active, and gridauth did not end it")
+	}
+	return slices.ContainsFunc(r.Sessions, func(e auth.Ending) bool { return e.ID == s.ID && !e.AlreadyGone }), nil
+}
