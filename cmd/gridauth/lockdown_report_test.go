@@ -63,7 +63,7 @@ func TestLockdownNoticesANewAddressBetweenRuns(t *testing.T) {
 		if !slices.Equal(report.NewAddresses, []string{address}) || len(desk.sessions()) > 0 {
 			t.Errorf("Grid has %v, and the report is %s", desk.sessions(), marshal(report))
 		}
-		desk.want(desk.run(lockDown), 1, "New address  "+address, "a new --report")
+		desk.want(desk.run(lockDown), 1, "New address  "+address, "contact set "+flag, "a new --report")
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/account/signers"
@@ -29,13 +30,25 @@ func (r *run) carryOut(ctx context.Context, p plan) error {
 	if err := r.report.AppearedError(); err != nil {
 		again := r.account.Scope.Suggest("lockdown", r.report.NextTargets()...)
 		hint := "unless the customer did that, someone is still in the account: " + again
-		if len(r.report.NewAddresses) > 0 {
-			hint += "\nwhoever gets codes at the new address can log in, so change it back: " +
-				r.account.Scope.Suggest("contact set") + "\n" + newReportHint
+		if len(r.report.NewAddresses) > 0 && r.report.Customer != nil {
+			hint += "\n" + r.addressHint()
 		}
 		return failure.WithHint(failure.Partial(err), hint)
 	}
 	return nil
+}
+
+// addressHint says what to do about an address that has changed during the lockdown.
+func (r *run) addressHint() string {
+	lines := []string{"whoever gets codes at a new address can log in"}
+	changeBack := func(flag, first, current string) {
+		if first != "" && first != current {
+			lines = append(lines, ui.Line("to change it back: "+r.account.Scope.Suggest("contact set", flag, first)))
+		}
+	}
+	changeBack("--email", r.report.AddressesAtStart.Email, r.report.Customer.Email)
+	changeBack("--phone", r.report.AddressesAtStart.PhoneNumber, r.report.Customer.PhoneNumber)
+	return strings.Join(append(lines, newReportHint), "\n")
 }
 
 // allRounds carries out p, and then a new plan for as long as the next look calls for one.

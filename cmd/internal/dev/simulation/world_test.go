@@ -63,8 +63,14 @@ func newWorld(t *testing.T, seed uint64, dir string, met tally) *world {
 	w.story.tell("seed %d: protocol %s, sessions last %v, a refreshed session stays active: %v",
 		seed, w.config.Protocol, sessionLife, w.config.KeepRefreshed)
 
+	customer := w.customer(hasWallet)
+	if w.december() && hasWallet && seed%3 == 0 {
+		w.story.tell("the wallet has a second currency, with a card of its own")
+		customer += secondCurrency
+	}
+
 	var err error
-	w.config.Seed, err = emulator.ParseSeed([]byte(w.customer(hasWallet)))
+	w.config.Seed, err = emulator.ParseSeed([]byte(customer))
 	w.must(err)
 	server, err := emulator.New(w.config)
 	w.must(err)
@@ -82,6 +88,12 @@ func newWorld(t *testing.T, seed uint64, dir string, met tally) *world {
 	t.Setenv("GRIDAUTH_ACCOUNT", w.truth.accountID)
 	return w
 }
+
+// secondCurrency is more of the emulator's seed. Each of the wallet's accounts
+// lists every signer, so the truth needs the lists of only the first.
+const secondCurrency = `
+    currencies: [{code: OUSD}]
+    delegatedKeys: [{nickname: Second card, currency: OUSD}]`
 
 // customer returns the emulator's seed.
 func (w *world) customer(hasWallet bool) string {
