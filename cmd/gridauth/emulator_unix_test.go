@@ -43,8 +43,8 @@ func TestTheServerOutlivesItsOutput(t *testing.T) {
 	client.ok("api GET /customers")
 	check(serve.Process.Signal(syscall.SIGTERM))
 	_ = serve.Wait() // the exit code says it
-	if exit := status(serve); exit != 1 {
-		t.Errorf("it never printed its variables, and exited with %d", exit)
+	if exit := status(serve); exit != 0 {
+		t.Errorf("it exited with %d", exit)
 	}
 }
 

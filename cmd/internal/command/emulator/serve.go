@@ -176,9 +176,10 @@ func printVariables(ctx context.Context, u *ui.UI, listener net.Addr) error {
 		u.Notef("To watch it, open http://%s/_emulator/ and sign in as %s, with %s.",
 			localAddress(listener), emulator.ClientID, emulator.ClientSecret)
 	})
-	if u.Err() == nil {
+	writeErr := u.TakeErr()
+	if writeErr == nil {
 		return err
 	}
-	u.Warn(u.Err().Error() + "; the emulator still serves " + result.BaseURL)
+	u.Warn(writeErr.Error() + "; the emulator still serves " + result.BaseURL)
 	return nil
 }

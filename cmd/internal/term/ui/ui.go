@@ -108,6 +108,13 @@ func (u *UI) Err() error {
 	return nil
 }
 
+// TakeErr is like [UI.Err], for a command that reports the error itself and goes on. The command does not fail for it.
+func (u *UI) TakeErr() error {
+	err := u.Err()
+	u.writeErr = nil
+	return err
+}
+
 // print writes text, which is already escaped, to standard output.
 func (u *UI) print(text string) {
 	_, _ = io.WriteString(u, text) // UI.Err reports a failure
