@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -58,6 +59,7 @@ func TestTab(t *testing.T) {
 			if _, ran := files(w.home)["ran"]; ran {
 				t.Error("Tab ran a command that was in quotes")
 			}
+			completeNicknames(w, term)
 			term.press("gridauth credentials revoke '\t\t").expect("demo@sandbox")
 		})
 	}
@@ -105,5 +107,74 @@ func TestCompletionOffersWhatFits(t *testing.T) {
 	w.intercept(func(_ http.ResponseWriter, r *http.Request, _ http.Handler) { <-r.Context().Done() })
 	if r := w.run("__complete login --timeout 1h --debug", ""); r != nothing {
 		t.Errorf("with Grid silent, got %+v", r)
+	}
+}
+
+func TestNicknamesAreOfferedWhereTheyAreTaken(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026})
+	w.ok(login)
+	for _, nickname := range []string{"Lost iPhone", "Twin", "Twin", "--yes"} {
+		w.ok(addPasskey, "--nickname="+nickname)
+	}
+	quoting := w.with("GRIDAUTH_SHELL_QUOTES=1")
+	lines := []string{"lockdown", "lockdown --login-with", "login", "credentials revoke", "credentials rename"}
+	for _, line := range lines {
+		offered := "\n" + quoting.run("__complete "+line, "").stdout
+		if !strings.Contains(offered, "\nLost iPhone\t") ||
+			strings.Contains(offered, "\nTwin\t") ||
+			strings.Contains(offered, "\n--yes\t") {
+			t.Errorf("%s offers:%s", line, offered)
+		}
+	}
+	w.ok(addKey)
+	for _, line := range []string{"lockdown", "delegated-keys revoke"} {
+		w.want(w.run("__complete "+line, "Car"), 0, "Card\t")
+	}
+	if r := w.run("__complete lockdown Lo"); r.stdout != ":4\n" {
+		t.Errorf("a script that does not quote is offered %q", r.stdout)
+	}
+
+	w = w.turnTo(business)
+	w.ok(login)
+	w.ok("admins add", "member 17", "email-otp", "--email", "admin@example.com", "--yes")
+	quoting = w.with("GRIDAUTH_SHELL_QUOTES=1")
+	for _, line := range []string{"lockdown", "admins remove"} {
+		quoting.want(quoting.run("__complete "+line, "mem"), 0, "member 17\t")
+	}
+}
+
+// completeNicknames presses Tab on nicknames that a shell would expand or run, if they were not quoted.
+func completeNicknames(w *world, term *terminal) {
+	const hostile = ` $(touch ran) (touch ran) ` + "`touch ran`" + ` $HOME * {a,b} !! \ a:b-c=d; é`
+	var ids []string
+	for _, nickname := range []string{"Lost iPhone", "Hostile1", "Hostile2"} {
+		ids = append(ids, w.ok(addPasskey, "--nickname", nickname, "--jq", ".id"))
+	}
+	// gridauth would not send such nicknames, so they are put in Grid's replies.
+	rename := strings.NewReplacer(
+		`"Hostile1"`, strconv.Quote(`Zoe's "old"`+hostile+` 1'`),
+		`"Hostile2"`, strconv.Quote(`Zoe's "old"`+hostile+` 2"`),
+	)
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		reply := forward(r, next)
+		relay(out, reply, []byte(rename.Replace(reply.Body.String())))
+	})
+	// The id of the last target shows what the shell passed on.
+	completesTo := func(keys, id string) {
+		term.press("gridauth credentials revoke --dry-run --jq '\"got \" + .[-1].id' " + keys + enter).expect("got " + id)
+	}
+	for _, typed := range []string{"Lo", `Lost\ i`, `"Lost i`, "'Lo"} {
+		completesTo(typed+"\t", ids[0])
+	}
+	// The first Tab inserts what two nicknames share, and the second reads that back.
+	for _, typed := range []string{"Zo", `"Zo`, "'Zo"} {
+		completesTo(typed+"\t1\t", ids[1])
+		completesTo(typed+"\t2\t", ids[2])
+	}
+	// The nickname is now an earlier word.
+	completesTo("Zo\t1\tLo\t", ids[0])
+	if _, ran := files(w.home)["ran"]; ran {
+		w.Error("a shell ran a nickname")
 	}
 }

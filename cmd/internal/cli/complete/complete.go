@@ -6,6 +6,7 @@ package complete
 
 import (
 	"context"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -29,16 +30,37 @@ func Flag(cmd *cobra.Command, name string, complete cobra.CompletionFunc) {
 	}
 }
 
-// Offer returns the choices that start with prefix and are not already in args.
-// A value that would need quotes is left out, because it may come from Grid and a shell may expand it.
+// QuotesVariable is set by the completion scripts that quote what they insert. PowerShell's does not set it,
+// and nor does a script that was saved from an earlier release.
+const QuotesVariable = "GRIDAUTH_SHELL_QUOTES"
+
+func shellQuotes() bool { return os.Getenv(QuotesVariable) != "" }
+
+// canOffer reports whether a value is safe to give to the shell. It may be a nickname that a thief wrote.
+func canOffer(value string) bool {
+	if cmdline.Plain(value) {
+		return true
+	}
+	isVisible := value != "" && value == ui.Line(value) && value == strings.TrimSpace(value)
+	// Fish does not always quote a tilde at the start.
+	return shellQuotes() && isVisible && !strings.HasPrefix(value, "~")
+}
+
+// Offer returns the choices that start with prefix and are not already in args, each once.
+// It leaves out a value that the shell might expand, or that would be taken for a flag.
 func Offer(choices []ask.Choice, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
 	prefix = unescapeColons(prefix)
 	removeExpansions := strings.NewReplacer("$", "", "`", "")
+	taken := slices.Clone(args)
 	var lines []string
 	for _, c := range choices {
-		if !cmdline.Plain(c.Value) || !strings.HasPrefix(c.Value, prefix) || slices.Contains(args, c.Value) {
+		if !canOffer(c.Value) || strings.HasPrefix(c.Value, "-") {
 			continue
 		}
+		if !strings.HasPrefix(c.Value, prefix) || slices.Contains(taken, c.Value) {
+			continue
+		}
+		taken = append(taken, c.Value)
 		description := removeExpansions.Replace(ui.Line(c.About))
 		lines = append(lines, cobra.CompletionWithDesc(c.Value, description))
 	}
@@ -47,6 +69,9 @@ func Offer(choices []ask.Choice, args []string, prefix string) ([]string, cobra.
 
 // unescapeColons removes the backslash that a shell may put before the colon of an id.
 func unescapeColons(typed string) string {
+	if shellQuotes() {
+		return typed // the script has done it
+	}
 	return strings.ReplaceAll(typed, `\:`, ":")
 }
 

@@ -24,7 +24,8 @@ func OnAccount(lookUp func(context.Context, *account.Account) []ask.Choice) Look
 	}
 }
 
-// Credentials looks up the credentials that pass a filter. It offers each by its id, and by its short name.
+// Credentials looks up the credentials that pass a filter. It offers each by its id,
+// and by its type and its nickname if those name no other.
 func Credentials(f resolve.Filter) Lookup {
 	return OnAccount(func(ctx context.Context, a *account.Account) []ask.Choice {
 		var choices []ask.Choice
@@ -32,6 +33,9 @@ func Credentials(f resolve.Filter) Lookup {
 		for _, c := range f.Apply(all) {
 			if name := resolve.ShortName(c, all); name != c.ID {
 				choices = append(choices, ask.Option(name, c.Nickname))
+			}
+			if found, err := resolve.Credential(all, c.Nickname, f); err == nil && found.ID == c.ID {
+				choices = append(choices, ask.Option(c.Nickname, string(c.Type)))
 			}
 			choices = append(choices, ask.Option(c.ID, view.Credential(c)))
 		}

@@ -3,9 +3,7 @@ package completion
 
 import (
 	"context"
-	"fmt"
 	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -59,30 +57,10 @@ func run(ctx context.Context, o *options, args []string) (ask.Answers, error) {
 
 // Write writes a shell's completion script. It also makes the files in completions/.
 func Write(w io.Writer, root *cobra.Command, shell string) error {
-	var generated strings.Builder
-	if err := writeCobraScript(&generated, root, shell); err != nil {
-		return err
-	}
-	script, err := applyPatches(generated.String(), quotePatches(shell))
+	text, err := script(root, shell)
 	if err != nil {
 		return err
 	}
-	_, err = io.WriteString(w, script)
+	_, err = io.WriteString(w, text)
 	return err
-}
-
-func writeCobraScript(w io.Writer, root *cobra.Command, shell string) error {
-	const withDescriptions = true
-	switch shell {
-	case "bash":
-		return root.GenBashCompletionV2(w, withDescriptions)
-	case "zsh":
-		return root.GenZshCompletion(w)
-	case "fish":
-		return root.GenFishCompletion(w, withDescriptions)
-	case "powershell":
-		return root.GenPowerShellCompletionWithDesc(w)
-	default:
-		return fmt.Errorf("there is no completion for %s", shell)
-	}
 }

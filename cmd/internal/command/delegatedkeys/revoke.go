@@ -56,6 +56,9 @@ func notRevoked(keys []grid.DelegatedKey) []grid.DelegatedKey {
 func keyChoices(ctx context.Context, a *account.Account) (choices []ask.Choice) {
 	keys, _ := a.DelegatedKeys(ctx)
 	for _, k := range notRevoked(keys) {
+		if found, err := resolve.DelegatedKey(keys, k.Nickname); err == nil && found.ID == k.ID {
+			choices = append(choices, ask.Option(k.Nickname, "delegated key"))
+		}
 		choices = append(choices, ask.Option(k.ID, k.Nickname))
 	}
 	return choices

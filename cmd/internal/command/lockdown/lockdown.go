@@ -9,6 +9,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
+	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
@@ -73,6 +74,14 @@ func completions(ctx context.Context, a *account.Account) []ask.Choice {
 	s.Keys, _ = a.DelegatedKeys(ctx)
 	var choices []ask.Choice
 	for _, x := range s.Signers() {
+		// A nickname is offered only if it names nothing else.
+		found, err := lockdown.Find(s, nil, x.Nickname)
+		if err == nil && len(found.Signers) == 1 && found.Signers[0].ID == x.ID {
+			choices = append(choices, ask.Option(x.Nickname, x.Label()))
+		}
+		if _, err := lockdown.Find(s, nil, x.AdminReference); err == nil && x.AdminReference != "" {
+			choices = append(choices, ask.Option(x.AdminReference, "administrator"))
+		}
 		choices = append(choices, ask.Option(x.ID, x.Label()))
 	}
 	return choices
