@@ -64,7 +64,7 @@ func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
 }
 
 // shows waits for the page to reach a state, and checks what it says. With
-// GRIDAUTH_TEST_SCREENSHOTS set to a folder, it saves a picture, light and dark.
+// GRIDAUTH_TEST_SCREENSHOTS set to a folder, it saves pictures: light and dark, wide and on a phone.
 func (b tab) shows(picture, state string, says ...string) {
 	b.Helper()
 	b.do(chromedp.WaitVisible(chromedp.CSS(`main[data-state="` + state + `"]`)))
@@ -78,16 +78,28 @@ func (b tab) shows(picture, state string, says ...string) {
 	if styled != "grid" {
 		b.Error("the page's own policy blocks its style")
 	}
-	if dir := os.Getenv("GRIDAUTH_TEST_SCREENSHOTS"); dir != "" {
-		for _, scheme := range []string{"dark", "light"} {
-			features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}
-			must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features}))
-			check(os.WriteFile(
-				filepath.Join(dir, picture+"-"+scheme+".png"),
-				must(chromedp.Run(b.ctx, chromedp.CaptureScreenshot())),
-				0o600,
-			))
-		}
+	b.savePictures(picture)
+
+	phone := emulation.SetDeviceMetricsOverrideParams{Width: 360, Height: 740, DeviceScaleFactor: 1}
+	must(chromedp.Call(b.ctx, emulation.SetDeviceMetricsOverride, phone))
+	if width := must(chromedp.Run(b.ctx, chromedp.Evaluate[int]("document.documentElement.scrollWidth"))); width > 360 {
+		b.Errorf("%s is %d pixels wide on a phone", picture, width)
+	}
+	b.savePictures(picture + "-phone")
+	desktop := emulation.SetDeviceMetricsOverrideParams{Width: 800, Height: 620, DeviceScaleFactor: 1}
+	must(chromedp.Call(b.ctx, emulation.SetDeviceMetricsOverride, desktop))
+}
+
+func (b tab) savePictures(name string) {
+	dir := os.Getenv("GRIDAUTH_TEST_SCREENSHOTS")
+	if dir == "" {
+		return
+	}
+	for _, scheme := range []string{"dark", "light"} {
+		features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}
+		must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features}))
+		picture := must(chromedp.Run(b.ctx, chromedp.CaptureScreenshot()))
+		check(os.WriteFile(filepath.Join(dir, name+"-"+scheme+".png"), picture, 0o600))
 	}
 }
 
@@ -159,10 +171,14 @@ func TestWalletInABrowser(t *testing.T) {
 	}
 	w.ok(login)
 	v := w.visit("credentials add evm-wallet --login")
-	b.do(chromedp.Navigate(v.url()))
+	link := v.url()
+	b.do(chromedp.Navigate(link + "OLD"))
+	b.shows("expired", "failure", "no longer works", "latest link")
+	b.do(chromedp.Navigate(link))
 	b.shows("wallet", "ready", "Add an EVM wallet", "dev@example.com", emulator.AccountID)
 	b.do(chromedp.Click(chromedp.CSS("#go")))
 	says(address)
+	b.shows("wallet-sign", "ready", "dev@example.com", address, "Sign message")
 	sign()
 	says("Log in with an EVM wallet")
 	sign()
@@ -202,7 +218,7 @@ func TestPasskeyInABrowser(t *testing.T) {
 
 		v = w.visit("credentials add passkey")
 		b.do(chromedp.Navigate(v.url()), chromedp.Click(chromedp.CSS("#go")))
-		b.shows("duplicate", "failure", "already has a passkey")
+		b.shows("duplicate", "failure", "already has a passkey", "dev@example.com", "run the command again")
 		w.want(v.result(), 1, "already has a passkey")
 
 		// The user cancels while the authenticator waits for a touch.
@@ -217,7 +233,7 @@ func TestPasskeyInABrowser(t *testing.T) {
 		b.do(chromedp.Navigate(v.url()), chromedp.Click(chromedp.CSS("#go")))
 		b.shows("waiting", "waiting", "prompt")
 		b.do(chromedp.Click(chromedp.CSS("#cancel")))
-		b.shows("cancelled", "cancelled", "Cancelled")
+		b.shows("cancelled", "cancelled", "Cancelled", "dev@example.com", "run the command again")
 		w.want(v.result(), 1, "cancelled")
 		touch(true)
 
@@ -278,9 +294,13 @@ func TestOIDCInABrowser(t *testing.T) {
 		}
 		// A redirect with the wrong state is turned away, and does not end the wait.
 		b.do(chromedp.Navigate(query.Get("redirect_uri") + "?code=x&state=forged"))
-		b.shows("oidc-forged", "failure", "not the sign-in")
+		b.shows("oidc-forged", "failure", "not the sign-in", "latest link")
+		shown := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.innerText")))
+		if strings.Contains(shown, "dev@example.com") {
+			t.Errorf("a stranger is told whose account it is:\n%s", shown)
+		}
 		b.do(chromedp.Navigate(signIn.String()))
-		b.shows("oidc-signed-in", "success", "Signed in")
+		b.shows("oidc-signed-in", "success", "Signed in", "Add this sign-in", "dev@example.com", emulator.AccountID)
 		trace := w.want(v.result(), 0, "Added OAUTH jane.doe@example.com").stderr
 		if strings.Contains(trace, provider.ClientSecret) || strings.Contains(trace, "eyJ") {
 			t.Errorf("the trace has a secret:\n%s", trace)
@@ -297,7 +317,7 @@ func TestOIDCInABrowser(t *testing.T) {
 		v = w.visit("login" + source)
 		query = must(url.Parse(v.url())).Query()
 		b.do(chromedp.Navigate(query.Get("redirect_uri") + "?error=access_denied&state=" + query.Get("state")))
-		b.shows("oidc-refused", "failure", "Sign-in failed")
+		b.shows("oidc-refused", "failure", "Sign-in failed", "Log in to", "dev@example.com", "run the command again")
 		w.want(v.result(), 1, "access_denied")
 
 		forged.Store(true)

@@ -116,7 +116,7 @@ async function proceed(wallet) {
   } else if (!input.message) {
     show("waiting", "Connected. Asking Grid for the message to sign…");
     finish({ answer: account }, "failure",
-      "Failed: gridauth stopped before there was anything to sign. Your terminal says why.");
+      `Failed: gridauth stopped before there was anything to sign. Your terminal says why.\n${START_OVER}`);
   } else {
     show("waiting", `Follow your wallet's prompt to sign with ${account}…`);
     const signature = await wallet.request({ method: "personal_sign", params: [input.message, account] });
@@ -136,12 +136,12 @@ go.addEventListener("click", async () => {
     const reason = error?.message ?? String(error);
     if (error?.code === REFUSED) {
       finish({ error: "refused", detail: "the request was refused in the wallet" }, "cancelled",
-        "Refused in the wallet. You can close this tab.");
+        `Refused in the wallet.\n${START_OVER}`);
     } else if (error?.code === PENDING) {
       offerRetry({ detail: "the wallet had another request open" },
         "The wallet has another request open. Answer that one, and try again.");
     } else {
-      offerRetry({ detail: `the wallet failed: ${reason}` }, `The wallet failed: ${reason}`);
+      offerRetry({ detail: `the wallet failed: ${reason}` }, `The wallet failed: ${reason}\nCheck it, and try again.`);
     }
   }
 });
@@ -149,5 +149,5 @@ go.addEventListener("click", async () => {
 cancel.addEventListener("click", () => {
   chooser.disabled = true;
   const report = { error: trouble.error ?? "cancelled", detail: trouble.detail };
-  finish(report, "cancelled", "Cancelled. You can close this tab.");
+  finish(report, "cancelled", `Cancelled.\n${START_OVER}`);
 });

@@ -41,6 +41,12 @@ type Browser struct {
 	Now func() time.Time
 	// Host is the redirect's: 127.0.0.1, which is the default, or localhost.
 	Host string
+	// Purpose, such as "Log in", is shown on the page that follows the sign-in. So are
+	// Customer, AccountID and Environment. Each may be empty.
+	Purpose     string
+	Customer    string
+	AccountID   string
+	Environment string
 }
 
 // CheckIssuer reports an error unless a code or secret may be sent to issuer.
@@ -76,7 +82,7 @@ func (b Browser) Token(ctx context.Context, nonce string) (string, error) {
 	redirects := make(chan url.Values, 1)
 	succeeded := make(chan bool, 1)
 	defer close(succeeded) // on any failure, the page reads false
-	server.Serve(callback(state, redirects, succeeded))
+	server.Serve(callback(state, b.facts(), redirects, succeeded))
 	b.Open(config.AuthCodeURL(state, oauth2.S256ChallengeOption(verifier), gooidc.Nonce(nonce)))
 
 	query, err := loopback.Await(ctx, redirects, b.Timeout)
@@ -166,10 +172,22 @@ func checkEndpoints(provider *gooidc.Provider) error {
 	return nil
 }
 
+func (b Browser) facts() []loopback.Fact {
+	return []loopback.Fact{
+		{Label: "Request", Value: b.Purpose},
+		{Label: "Customer", Value: b.Customer},
+		{Label: "Account", Value: b.AccountID},
+		{Label: "Provider", Value: b.Issuer},
+		{Label: "Environment", Value: b.Environment},
+	}
+}
+
 // callback handles the provider's redirect. It passes on the first one that
-// carries state, and then shows whether the sign-in succeeded.
-func callback(state string, redirects chan<- url.Values, succeeded <-chan bool) http.Handler {
-	const unexpected = "This is not the sign-in that gridauth is waiting for."
+// carries state, and then shows whether the sign-in succeeded. Only that one
+// is shown the facts, since any program can ask for the page.
+func callback(state string, facts []loopback.Fact, redirects chan<- url.Values, succeeded <-chan bool) http.Handler {
+	const unexpected = "This is not the sign-in that gridauth is waiting for. " +
+		"Close this tab, and use the latest link in your terminal."
 	var used atomic.Bool
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path != "/callback" {
@@ -178,23 +196,25 @@ func callback(state string, redirects chan<- url.Values, succeeded <-chan bool) 
 		}
 		query := r.URL.Query()
 		if subtle.ConstantTimeCompare([]byte(query.Get("state")), []byte(state)) != 1 {
-			showFailure(w, unexpected)
+			showFailure(w, nil, unexpected)
 			return
 		}
 		wasUsed := used.Swap(true)
 		if wasUsed {
-			showFailure(w, unexpected)
+			showFailure(w, nil, unexpected)
 			return
 		}
 
 		redirects <- query
 		ok := <-succeeded
 		if !ok {
-			showFailure(w, "Nothing was sent to Grid. Your terminal says why.")
+			showFailure(w, facts, "This sign-in was not sent to Grid. Your terminal says why. "+
+				"To try again, run the command again.")
 			return
 		}
 		page := loopback.Page{
 			Title:  "Signed in",
+			Facts:  facts,
 			State:  loopback.Success,
 			Status: "Close this tab; your terminal shows Grid's answer.",
 		}
@@ -202,8 +222,8 @@ func callback(state string, redirects chan<- url.Values, succeeded <-chan bool) 
 	})
 }
 
-func showFailure(w http.ResponseWriter, status string) {
-	page := loopback.Page{Title: "Sign-in failed", State: loopback.Failure, Status: status}
+func showFailure(w http.ResponseWriter, facts []loopback.Fact, status string) {
+	page := loopback.Page{Title: "Sign-in failed", Facts: facts, State: loopback.Failure, Status: status}
 	page.Write(w, http.StatusBadRequest)
 }
 

@@ -24,13 +24,16 @@ function fail(error) {
   if (error.name === "NotAllowedError" && !creating) {
     finish(report, "cancelled",
       "Cancelled, or no such passkey was found. This page can only use passkeys made on localhost; " +
-      "for one made on your platform's own site, use --authenticator-command with --rp-id and --origin.");
+      "for one made on your platform's own site, use --authenticator-command with --rp-id and --origin.\n" +
+      START_OVER);
   } else if (error.name === "NotAllowedError" || error.name === "AbortError") {
-    finish(report, "cancelled", "Cancelled. Nothing was changed, and you can close this tab.");
+    finish(report, "cancelled", `Cancelled. Nothing was changed.\n${START_OVER}`);
   } else if (error.name === "InvalidStateError") {
-    finish(report, "failure", "Failed: that authenticator already has a passkey for this account.");
+    finish(report, "failure",
+      "Failed: that authenticator already has a passkey for this account.\n" +
+      "Log in with that passkey, or run the command again and choose another device or security key.");
   } else {
-    finish(report, "failure", `Failed: ${error.message}`);
+    finish(report, "failure", `Failed: ${error.message}\n${START_OVER}`);
   }
 }
 

@@ -3,6 +3,7 @@ const statusLine = document.getElementById("status");
 const go = document.getElementById("go");
 const cancel = document.getElementById("cancel");
 const input = JSON.parse(main.dataset.input);
+const START_OVER = "Close this tab. To try again, run the command again.";
 
 function show(state, text) {
   statusLine.textContent = text;
@@ -40,7 +41,7 @@ async function finish(answer, state, text) {
     } else if (reply.ok || answer.error) {
       show(state, text);
     } else {
-      show("failure", "Failed: gridauth did not accept the answer. Your terminal says why.");
+      show("failure", `Failed: gridauth did not accept the answer. Your terminal says why.\n${START_OVER}`);
     }
   } catch {
     abandoned();

@@ -137,7 +137,7 @@ type post[T any] struct {
 func (q *question[T]) serve(w http.ResponseWriter, r *http.Request) {
 	rightPath := subtle.ConstantTimeCompare([]byte(r.URL.Path), []byte(q.path)) == 1
 	if !rightPath || q.closed.Load() {
-		http.NotFound(w, r)
+		showExpired(w)
 		return
 	}
 	switch r.Method {
@@ -152,6 +152,16 @@ func (q *question[T]) serve(w http.ResponseWriter, r *http.Request) {
 	default:
 		http.Error(w, "Bad request", http.StatusBadRequest)
 	}
+}
+
+// showExpired answers a link that is old or wrong. It names no account, since any program can ask for it.
+func showExpired(w http.ResponseWriter) {
+	page := Page{
+		Title:  "This link no longer works",
+		State:  Failure,
+		Status: "Use the latest link in your terminal, or run the command again.",
+	}
+	page.Write(w, http.StatusNotFound)
 }
 
 // receive hands the first answer to [Ask], and replies once its fate is known.

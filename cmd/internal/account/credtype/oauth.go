@@ -120,7 +120,7 @@ func (k *oauthKind) prepare(ctx context.Context, m *env.Machine, _ *Addition, an
 }
 
 func (k *oauthKind) add(ctx context.Context, a *account.Account, n Addition) (c grid.Credential, err error) {
-	source := k.source(a)
+	source := k.source(a, "Add this sign-in to the account")
 	if k.tokenFile == "" || !n.Login {
 		c, k.reuse, err = a.AddNamedOAuth(ctx, n.Nickname, source)
 		return c, err
@@ -151,7 +151,7 @@ func (k *oauthKind) login(
 	if err := k.askSource(ctx, a.Settings.Sandbox, answers); err != nil {
 		return session.Session{}, err
 	}
-	source := k.source(a)
+	source := k.source(a, "Log in to the account")
 	if k.tokenFile == "" {
 		return a.LoginOAuth(ctx, c, source)
 	}
@@ -223,14 +223,15 @@ func parseIssuer(text string) (string, error) {
 }
 
 // source returns the source that the flags name. It fetches nothing yet.
-func (k *oauthKind) source(a *account.Account) oidc.Source {
+// purpose is what the browser's page says the sign-in is for.
+func (k *oauthKind) source(a *account.Account, purpose string) oidc.Source {
 	runner := k.runner()
 	var source oidc.Source
 	switch {
 	case k.subject != "":
 		source = oidc.Sandbox(k.subject, a.Client.Now)
 	case k.issuer != "":
-		source = k.browserSource(a, runner)
+		source = k.browserSource(a, runner, purpose)
 	case k.tokenCommand != "":
 		source = k.commandSource(runner)
 	default:
@@ -243,7 +244,7 @@ func (k *oauthKind) source(a *account.Account) oidc.Source {
 	}
 }
 
-func (k *oauthKind) browserSource(a *account.Account, runner subprocess.Runner) oidc.Source {
+func (k *oauthKind) browserSource(a *account.Account, runner subprocess.Runner, purpose string) oidc.Source {
 	secret := input.Trim(os.Getenv("GRIDAUTH_OIDC_CLIENT_SECRET"))
 	k.ui.Secrets.Add(secret)
 	browser := oidc.Browser{
@@ -257,8 +258,12 @@ func (k *oauthKind) browserSource(a *account.Account, runner subprocess.Runner) 
 		RequestTimeout: k.env.Flags().Timeout,
 		Transport:      k.env.Transport("Waiting for the provider"),
 		Now:            a.Client.Now,
+		Purpose:        purpose,
+		AccountID:      a.ID(),
+		Environment:    strings.ToUpper(a.Settings.Environment()),
 	}
 	return func(ctx context.Context, nonce string) (string, error) {
+		browser.Customer = a.Owner(ctx)
 		return ui.Escapable(ctx, k.ui, func(ctx context.Context) (string, error) {
 			return browser.Token(ctx, nonce)
 		})
