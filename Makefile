@@ -13,7 +13,7 @@ LDFLAGS := -s -w -X main.version=$(VERSION)
 RACE     = $(if $(and $(filter 1,$(shell go env CGO_ENABLED)),$(shell command -v $$(go env CC))),-race)
 FUZZTIME ?= 2m
 
-.PHONY: build install demo test test-all simulate lint check-api cross generate check-generated man snapshot bench fuzz clean
+.PHONY: build install demo recording test test-all simulate lint check-api cross generate check-generated man snapshot bench fuzz clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/gridauth
@@ -46,6 +46,10 @@ demo: build
 	run credentials revoke email-otp --yes && \
 	run session refresh && \
 	run logout
+
+# The README's recording of a login and a lockdown.
+recording: build
+	go run ./cmd/internal/dev/record bin/gridauth docs/lockdown.cast
 
 # The everyday suite. It samples the matrices of faults and crashes, which test-all runs whole.
 test:
