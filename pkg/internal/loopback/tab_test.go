@@ -50,7 +50,7 @@ func TestTabGoesOnOrOpensAgain(t *testing.T) {
 	// An answer that was taken would be held back, so it has a deadline.
 	limited, cancel := context.WithTimeout(t.Context(), 30*time.Second)
 	defer cancel()
-	if again := post(limited, <-spent); !strings.HasPrefix(again, "404") {
+	if again := post(limited, <-spent); !strings.Contains(again, "This link no longer works") {
 		t.Errorf("a spent token got %q", again)
 	}
 	ask()
