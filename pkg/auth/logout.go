@@ -3,6 +3,7 @@ package auth
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"gridauth/pkg/session"
@@ -52,9 +53,8 @@ func (a *Account) logOutOf(ctx context.Context, accountID string) (_ []Revocatio
 	case unrecovered != nil && len(results) == 0:
 		return nil, unrecovered
 	case unrecovered != nil:
-		a.config.Notify("an interrupted login or refresh may have left one more session; " +
-			"log out again when this is put right: " + unrecovered.Error())
-		return results, nil
+		const message = "an interrupted login or refresh may have left one more session, so log out again: %w"
+		return results, partial(fmt.Errorf(message, unrecovered))
 	}
 
 	// A refresh cannot land once its session has ended, but a login can.

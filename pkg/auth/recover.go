@@ -119,6 +119,8 @@ func (a *Account) findSession(
 		return session.Session{}, false, nil
 	}
 	offer := *stored
+	// doubt is set if a refusal may have been for a second copy of a refresh that worked.
+	var doubt error
 	for _, candidate := range a.candidates(l, offer, active) {
 		guess := session.Session{Grid: candidate, CredentialID: offer.CredentialID, Key: ref, Replaces: offer.Replaces}
 		s := &signing{account: a, locked: l, signer: &signer{Session: guess, key: key}}
@@ -129,12 +131,15 @@ func (a *Account) findSession(
 		if !rejectsSession(err) {
 			return session.Session{}, false, err
 		}
+		if OutcomeOf(err) == Unknown {
+			doubt = err
+		}
 		if stored := findOffer(l, ref); stored != nil {
 			stored.NotOurs = append(stored.NotOurs, candidate.ID)
 			a.warnUnsaved(a.save(ctx, l))
 		}
 	}
-	return session.Session{}, false, nil
+	return session.Session{}, false, doubt
 }
 
 // candidates returns the active sessions that could have come from an offer.

@@ -22,6 +22,7 @@ const (
 
 var (
 	oneSeed   = flag.Uint64("seed", 0, "run only this seed, and print its story")
+	firstSeed = flag.Uint64("first", 1, "the first of the seeds to run")
 	seedCount = flag.Uint64("seeds", 0, "how many seeds to run (default 2000, or 100 with -short)")
 )
 
@@ -40,7 +41,7 @@ func TestSimulation(t *testing.T) {
 		seeds = fullSeeds
 	}
 	met := tally{}
-	for seed := uint64(1); seed <= seeds; seed++ {
+	for seed := *firstSeed; seed < *firstSeed+seeds; seed++ {
 		simulate(t, seed, met)
 	}
 	t.Logf("in %d seeds:\n%s", seeds, met)
