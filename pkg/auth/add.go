@@ -82,6 +82,7 @@ func (a *Account) add(ctx context.Context, n addition) (added grid.Credential, r
 	if len(n.before) == 0 {
 		c.stamp = stampIfAsked
 	}
+	began := a.client.Now()
 	c.send = func() (err error) {
 		added, err = a.client.AddCredential(ctx, n.NewCredential, s.signerFor(n))
 		if n.isAdmin() && s.stamps > 0 && OutcomeOf(err) == Unknown {
@@ -96,6 +97,10 @@ func (a *Account) add(ctx context.Context, n addition) (added grid.Credential, r
 			return false, nil
 		}
 		added, recovered, err = a.findAdded(ctx, n)
+		if recovered && added.CreatedAt.Before(began.Add(-clockSlack)) {
+			// A stale list can show a like credential that has since been removed.
+			added, recovered, err = a.findAdded(ctx, n)
+		}
 		return recovered, err
 	}
 	c.onResult = func() error {

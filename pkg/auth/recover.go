@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"net/http"
 	"context"
 	"errors"
 	"fmt"
@@ -107,8 +108,13 @@ func (a *Account) recoverStored(
 	if found {
 		a.config.Notify("recovered the session of an interrupted login or refresh, as " + held.Grid.ID)
 	}
+	if errors.Is(err, errEndedUntried) {
+		return false, nil // whoever's it was, nothing of it is left to recover
+	}
 	return found, err
 }
+
+var errEndedUntried = errors.New("a new session ended before it could be shown to be this one")
 
 // findSession tries an offered key on each session that could be its own.
 func (a *Account) findSession(
@@ -119,7 +125,7 @@ func (a *Account) findSession(
 		return session.Session{}, false, nil
 	}
 	offer := *stored
-	// doubt is set if a refusal may have been for a second copy of a refresh that worked.
+	// doubt is set if a refusal does not prove that a session was someone else's.
 	var doubt error
 	for _, candidate := range a.candidates(l, offer, active) {
 		guess := session.Session{Grid: candidate, CredentialID: offer.CredentialID, Key: ref, Replaces: offer.Replaces}
@@ -133,6 +139,8 @@ func (a *Account) findSession(
 		}
 		if OutcomeOf(err) == Unknown {
 			doubt = err
+		} else if grid.Refused(err, http.StatusNotFound) && doubt == nil {
+			doubt = errEndedUntried
 		}
 		if stored := findOffer(l, ref); stored != nil {
 			stored.NotOurs = append(stored.NotOurs, candidate.ID)

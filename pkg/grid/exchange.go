@@ -40,10 +40,12 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 		// accepted counts the stamps that Grid took and answered with another challenge.
 		accepted  int
 		restarted bool
+		// inDoubt is why a failure would not prove that nothing changed.
+		inDoubt string
 	)
 	defer func() {
-		if err != nil && accepted > 0 {
-			err = afterStamp(err)
+		if err != nil && inDoubt != "" {
+			err = &Fault{Outcome: InFlight, Err: fmt.Errorf("%s: %w", inDoubt, withoutRefusal(err))}
 		}
 	}()
 
@@ -54,6 +56,9 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 		if answered && !restarted && (idSpent || c.Expired(err, challenge.ExpiresAt)) {
 			l = first
 			restarted = true
+			if idSpent {
+				inDoubt = "Grid may have acted on the first stamp; on starting again"
+			}
 			continue
 		}
 		if err != nil && !answered && req.feature != "" {
@@ -65,6 +70,7 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 
 		if answered && !l.byWallet {
 			accepted++
+			inDoubt = "Grid had taken an earlier stamp, so the action may be partly done"
 		}
 		challenge, err = readChallenge(r)
 		switch {
@@ -95,12 +101,6 @@ func readChallenge(r reply) (Challenge, error) {
 		return challenge, errors.New("Grid's challenge lacks a usable payloadToSign, requestId or expiresAt")
 	}
 	return challenge, nil
-}
-
-// afterStamp is the error of an exchange that stops once Grid has taken a stamp.
-func afterStamp(cause error) *Fault {
-	err := fmt.Errorf("Grid had taken an earlier stamp, so the action may be partly done: %w", withoutRefusal(cause))
-	return &Fault{Outcome: InFlight, Err: err}
 }
 
 // Expired reports whether err refuses the answer to a challenge because the

@@ -144,13 +144,15 @@ func (o *operator) commandsIn(hint string) [][]string {
 }
 
 // complete adds to a suggested command what a person would be asked for. It
-// returns nil for a login with a credential that the operator cannot prove.
+// returns nil for help, and for a login with a credential that the operator cannot prove.
 func (o *operator) complete(args []string) []string {
 	if i := slices.Index(args, "CODE"); i >= 0 {
 		args[i] = emulator.OTP
 	}
 	words := withoutAccount(args)
 	switch {
+	case slices.Contains(words, "--help"):
+		return nil
 	case words[0] == "login":
 		for _, c := range o.w.truth.now().credentials {
 			if o.canProve(c) && (len(words) == 1 || isNameOf(c, words[1])) {
