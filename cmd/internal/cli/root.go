@@ -67,7 +67,7 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 		if !u.Interactive() || !u.OutIsTerminal() || u.JSON() {
 			return cmd.Help()
 		}
-		m := menu.Menu{UI: u, Env: f.Env, Logins: f.Proof().Logins()}
+		m := menu.Menu{UI: u, Env: f.Env, Logins: f.Sources().Logins()}
 		m.Execute = func(ctx context.Context, args []string) menu.Result {
 			return execute(ctx, u, process, args, true)
 		}

@@ -58,7 +58,7 @@ func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, 
 		result.Cancelled = true
 		result.Escaped = errors.Is(err, ui.ErrBack)
 	case err != nil:
-		exit, shown := failure.Explain(ctx, f.Proof().WithLoginHint(ctx, err), cmd.CommandPath(), f.Env.Scope())
+		exit, shown := failure.Explain(ctx, f.Sources().WithLoginHint(ctx, err), cmd.CommandPath(), f.Env.Scope())
 		u.Fail(shown)
 		result.Exit = exit
 	}

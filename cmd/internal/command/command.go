@@ -45,11 +45,11 @@ type (
 	Suggest = func(command string, args ...string) string
 )
 
-// Proof returns sources of proof for one command.
-func (f *Factory) Proof() *credtype.Sources { return credtype.New(f.Confirm, f.Env) }
+// Sources returns where one command gets its codes, tokens and passkeys.
+func (f *Factory) Sources() *credtype.Sources { return credtype.New(f.Confirm, f.Env) }
 
-// AddProofFlags gives a command the flags of every type of credential, with their completions.
-func AddProofFlags(cmd *cobra.Command, s *credtype.Sources) {
+// AddSourceFlags gives a command the flags of every type of credential, with their completions.
+func AddSourceFlags(cmd *cobra.Command, s *credtype.Sources) {
 	s.AddFlags(cmd.Flags())
 	complete.Flag(cmd, "token-file", complete.Files)
 }
@@ -61,7 +61,7 @@ func (f *Factory) Revoker() revoke.Revoker {
 
 // Path returns the way that a command's changes go.
 func (f *Factory) Path() account.Path {
-	return account.Path{Confirmer: f.Confirm, OfferLogin: f.Proof().OfferLogin}
+	return account.Path{Confirmer: f.Confirm, OfferLogin: f.Sources().OfferLogin}
 }
 
 // Live completes with what lookUp finds.

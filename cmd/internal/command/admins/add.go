@@ -34,7 +34,7 @@ func newAdd(f *command.Factory) *cobra.Command {
 		UI:      f.UI,
 		Path:    f.Path(),
 		Account: f.Env.AccountToChange,
-		Sources: f.Proof(),
+		Sources: f.Sources(),
 	}
 	cmd := &cobra.Command{
 		Use:   "add [REFERENCE] [email-otp|passkey|evm-wallet]",

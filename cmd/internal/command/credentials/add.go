@@ -32,7 +32,7 @@ func newAdd(f *command.Factory) *cobra.Command {
 	o := &addOptions{
 		UI:      f.UI,
 		Account: f.Env.AccountToChange,
-		Sources: f.Proof(),
+		Sources: f.Sources(),
 		Path:    f.Path(),
 	}
 	cmd := &cobra.Command{
@@ -57,7 +57,7 @@ An EVM wallet is the browser's, unless --software or --signer-command is given.`
 	}
 	cmd.Flags().BoolVar(&o.Login, "login", false, "log in with the new credential")
 	cmd.Flags().StringVar(&o.Nickname, "nickname", "", "its `NAME` in lists")
-	command.AddProofFlags(cmd, o.Sources)
+	command.AddSourceFlags(cmd, o.Sources)
 	return cmd
 }
 

@@ -21,7 +21,7 @@ import (
 type options struct {
 	UI      *ui.UI
 	Account command.OpenAccount
-	Proof   *credtype.Sources
+	Sources *credtype.Sources
 	Confirm ask.Confirmer
 
 	LoginWith string
@@ -31,7 +31,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Proof: f.Proof(), Confirm: f.Confirm}
+	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Sources: f.Sources(), Confirm: f.Confirm}
 	cmd := &cobra.Command{
 		Use:   "lockdown [CREDENTIAL...]",
 		Short: "Shut a lost or stolen device out of the account",
@@ -60,8 +60,8 @@ exit 1 if a signer or a new address has appeared meanwhile, and is still there.`
 		"the `CREDENTIAL` that the customer logs in with (default: their email)")
 	cmd.Flags().StringVar(&o.Report, "report", "", "save the report as JSON in `FILE`, as the work goes")
 	cmd.Flags().BoolVar(&o.DryRun, "dry-run", false, "show what would be revoked and who would sign; only read")
-	command.AddProofFlags(cmd, o.Proof)
-	complete.Flag(cmd, "login-with", f.Live(complete.Credentials(o.Proof.Logins())))
+	command.AddSourceFlags(cmd, o.Sources)
+	complete.Flag(cmd, "login-with", f.Live(complete.Credentials(o.Sources.Logins())))
 	complete.Flag(cmd, "report", complete.Files)
 	return cmd
 }

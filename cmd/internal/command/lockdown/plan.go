@@ -60,7 +60,7 @@ func (r *run) plan(ctx context.Context, targets []signers.Signer) (plan, error) 
 
 // loginCredential returns the credential that the customer logs in with.
 func (r *run) loginCredential(ctx context.Context, p plan) (grid.Credential, error) {
-	fitting := r.Proof.Fitting(ctx, r.account, r.flagsFor)
+	fitting := r.Sources.Fitting(ctx, r.account, r.flagsFor)
 	if r.LoginWith != "" {
 		c, err := resolve.Credential(r.seen().Credentials, r.LoginWith, fitting)
 		if err == nil && resolve.Has(p.Going, c.ID) {

@@ -80,7 +80,7 @@ func (r *run) allRounds(ctx context.Context, p plan) error {
 // round carries out one plan, and looks at the result.
 func (r *run) round(ctx context.Context, p plan) error {
 	if p.login != nil {
-		if _, err := r.Proof.Login(ctx, r.account, *p.login, &r.answers); err != nil {
+		if _, err := r.Sources.Login(ctx, r.account, *p.login, &r.answers); err != nil {
 			return err
 		}
 	}

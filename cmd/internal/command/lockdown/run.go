@@ -39,7 +39,7 @@ func runLockdown(ctx context.Context, o *options, args []string) (ask.Answers, e
 	signal.Notify(brokenPipe, syscall.SIGPIPE)
 	defer signal.Stop(brokenPipe)
 
-	flagsFor, err := o.Proof.Check(ctx)
+	flagsFor, err := o.Sources.Check(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -23,7 +23,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Sources: f.Proof()}
+	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Sources: f.Sources()}
 	cmd := &cobra.Command{
 		Use:   "login [CREDENTIAL]",
 		Short: "Log in with any credential, from start to finish",
@@ -44,7 +44,7 @@ code from "otp send"; only in a sandbox does it send the challenge itself.`,
 			return run(cmd.Context(), o, args)
 		}),
 	}
-	command.AddProofFlags(cmd, o.Sources)
+	command.AddSourceFlags(cmd, o.Sources)
 	return cmd
 }
 

@@ -24,7 +24,7 @@ type verifyOptions struct {
 }
 
 func newVerify(f *command.Factory) *cobra.Command {
-	o := &verifyOptions{UI: f.UI, Account: f.Env.AccountToChange, Sources: f.Proof()}
+	o := &verifyOptions{UI: f.UI, Account: f.Env.AccountToChange, Sources: f.Sources()}
 	cmd := &cobra.Command{
 		Use:   "verify [CREDENTIAL]",
 		Short: "Log in with the code that was sent",
