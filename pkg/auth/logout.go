@@ -57,9 +57,13 @@ func (a *Account) logOutOf(ctx context.Context, accountID string) (_ []Revocatio
 		return results, partial(fmt.Errorf(message, unrecovered))
 	}
 
-	// A refresh cannot land once its session has ended, but a login can.
-	if slices.ContainsFunc(l.Offers, func(o session.Offer) bool { return len(o.Replaces) == 0 }) {
-		a.config.Notify("an interrupted login may still open a session; its key is deleted, so it cannot sign")
+	// Only a refresh of a session that has just been ended is sure to come to nothing.
+	mayOpen := func(o session.Offer) bool {
+		endedIts := func(r Revocation) bool { return !r.AlreadyGone && slices.Contains(o.Replaces, r.ID) }
+		return !slices.ContainsFunc(results, endedIts)
+	}
+	if slices.ContainsFunc(l.Offers, mayOpen) {
+		a.config.Notify("an interrupted login or refresh may still open a session; its key is deleted, so it cannot sign")
 	}
 	if s.locked != l {
 		return results, nil // another record's session had to sign, and this one is no longer locked

@@ -1,10 +1,10 @@
 package auth
 
 import (
-	"net/http"
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"time"
 

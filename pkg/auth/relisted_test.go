@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"context"
 	"errors"
 	"net/http"
 	"strings"
@@ -67,4 +68,20 @@ func TestARemovalThatIsListedAgainIsUnknown(t *testing.T) {
 			})
 		})
 	}
+}
+
+// Our own session has ended, so the list is read three times. Only the first has the other session.
+func TestASessionInAnyListIsActive(t *testing.T) {
+	behindProxy(t, func(ctx context.Context, t *testing.T, a *Account, p *proxy) {
+		lists := []string{`{"data":[{"id":"Session:other"}]}`, `{"data":[]}`, `{"data":[]}`}
+		p.answer = func(*http.Request) (int, string) {
+			list := lists[0]
+			lists = lists[1:]
+			return http.StatusOK, list
+		}
+		active, over, err := a.listSessions(ctx, must(a.Held()), nil)
+		if err != nil || !listed(active, "Session:other") || len(over) != 1 {
+			t.Errorf("got active %v, over %v, %v", active, over, err)
+		}
+	})
 }

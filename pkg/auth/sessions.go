@@ -83,9 +83,9 @@ func (a *Account) sync(ctx context.Context, l *session.Locked, ending ...string)
 // listSessions returns Grid's active sessions, and the ids of those of held that are over.
 //
 // A list can be stale, and forgetting a session destroys its key. So if one is
-// missing for no known reason, the list is read again, and any list that has it
-// saves it. ending gives a reason: the ids of sessions, or of their credentials,
-// that have just been revoked.
+// missing for no known reason, the list is read again, and a session that any of
+// the lists has counts as active. ending gives a reason: the ids of sessions, or
+// of their credentials, that have just been revoked.
 func (a *Account) listSessions(
 	ctx context.Context, held []session.Session, ending []string,
 ) (active []grid.Session, over []string, err error) {
@@ -99,18 +99,14 @@ func (a *Account) listSessions(
 	sessionID := func(s grid.Session) string { return s.ID }
 	_, err = look.Until(ctx, func() (complete bool, err error) {
 		latest, err := listWallet(ctx, a, a.client.Sessions, sessionID)
-		complete = true
-		for _, h := range held {
-			if listed(latest, h.Grid.ID) || !shouldBeListed(h) {
-				continue
-			}
-			if listed(active, h.Grid.ID) {
-				latest = append(latest, h.Grid)
-			} else {
-				complete = false
+		for _, earlier := range active {
+			if !listed(latest, earlier.ID) {
+				latest = append(latest, earlier)
 			}
 		}
 		active = latest
+		isMissing := func(h session.Session) bool { return shouldBeListed(h) && !listed(active, h.Grid.ID) }
+		complete = !slices.ContainsFunc(held, isMissing)
 		return complete, err
 	})
 	if err != nil {

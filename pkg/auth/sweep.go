@@ -32,10 +32,12 @@ func (s *signing) sweep(ctx context.Context, revoked []grid.Credential, pick pic
 			return ended, err
 		}
 		if !list.current {
-			list.active, err = a.sync(ctx, s.locked, revokedIDs...)
+			active, err := a.sync(ctx, s.locked, revokedIDs...)
 			if err != nil {
+				a.noteBack(ended, list.active)
 				return ended, err
 			}
+			list.active = active
 		}
 		a.noteGone(ended, list.active)
 
@@ -51,8 +53,10 @@ func (s *signing) sweep(ctx context.Context, revoked []grid.Credential, pick pic
 			return ended, nil
 		case len(others) == 0:
 			ended = withEnding(ended, s.endSigner(ctx, targets[0], ended, list))
-			return ended, a.checkLastList(ended, pick(list.active, held))
+			a.noteBack(ended, list.active)
+			return ended, checkNoneAppeared(ended, pick(list.active, held))
 		case round == maxRounds:
+			a.noteBack(ended, list.active)
 			const message = "new sessions keep appearing, such as %s of %s %s; if that credential remains, revoke it"
 			next := others[0].Session
 			return ended, fmt.Errorf(message, next.ID, next.Type, next.Nickname)
@@ -64,19 +68,24 @@ func (s *signing) sweep(ctx context.Context, revoked []grid.Credential, pick pic
 	}
 }
 
-// checkLastList reports the targets that the list still had once no session was left to sign.
-func (a *Account) checkLastList(ended, targets []Ending) error {
-	var err error
+// checkNoneAppeared reports a new target that the list had once no session was left to sign.
+func checkNoneAppeared(ended, targets []Ending) error {
 	for _, t := range targets {
-		i := slices.IndexFunc(ended, func(e Ending) bool { return e.ID == t.ID })
-		if i < 0 {
+		if !slices.ContainsFunc(ended, func(e Ending) bool { return e.ID == t.ID }) {
 			const message = "%s of %s %s has appeared meanwhile; log in again to end it"
-			err = fmt.Errorf(message, t.ID, t.Session.Type, t.Session.Nickname)
-		} else if ended[i].Err == nil {
-			ended[i].Revocation = Revocation{ID: t.ID, Err: a.SeenAgain(t.ID)}
+			return fmt.Errorf(message, t.ID, t.Session.Type, t.Session.Nickname)
 		}
 	}
-	return err
+	return nil
+}
+
+// noteBack takes back each of ended that was seen to go, and that a later list has.
+func (a *Account) noteBack(ended []Ending, active []grid.Session) {
+	for i, e := range ended {
+		if e.Err == nil && listed(active, e.ID) {
+			ended[i].Revocation = Revocation{ID: e.ID, Err: a.SeenAgain(e.ID)}
+		}
+	}
 }
 
 // noteGone marks as done each of ended that had failed, and that is no longer active.

@@ -144,6 +144,7 @@ func TestSignedRetry(t *testing.T) {
 		{"over the daily limit", []string{challenge(1), `429 {"code":"DAILY_VOLUME_LIMIT_EXCEEDED"}`}, "refused", ".1"},
 		{"another change settles", []string{busy, challenge(1), busy, busy, "200 {}"}, "ok", "..111"},
 		{"another change uses up the id", []string{challenge(1), busy, `401 {"code":"UNAUTHORIZED"}`, challenge(2), "204"}, "ok", ".11.2"},
+		{"refused on starting again", []string{challenge(1), busy, `401 {"code":"UNAUTHORIZED"}`}, "in flight", ".11."},
 		{"a gateway gives up", []string{challenge(1), "504"}, "in flight", ".1"},
 		{"a write is not retried", []string{challenge(1), `500 {"code":"INTERNAL_ERROR"}`}, "lost", ".1"},
 		{"a proxy's 404 is no refusal", []string{challenge(1), "404 <html>Not found</html>"}, "lost", ".1"},

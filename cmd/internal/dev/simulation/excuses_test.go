@@ -20,13 +20,14 @@ func excuses() []excuse {
 		// Nothing that gridauth was shown could have told it the truth.
 		{name: "a list from before the signer existed", applies: listPredatesSigner},
 		{name: "three lists from before the session existed", applies: listsPredateSession},
+		{name: "two lists from before a like credential was removed", applies: listsShowRemoved},
 		{name: "a copy was refused, and three looks missed the change", applies: copyRefusedUnseen},
 		{name: "a login delivered twice opened two sessions", applies: twinSession},
 		{name: "a sealed key went with its reply", applies: sealedKeyLost},
 
 		// gridauth gives the key up on purpose.
 		{name: "a refresh gave up the old key", applies: keyRefreshedAway},
-		{name: "logout gave up the key of a login not yet seen", applies: keyLoggedOutEarly},
+		{name: "logout gave up the key of a login or refresh not yet seen", applies: keyLoggedOutEarly},
 	}
 }
 
@@ -67,9 +68,9 @@ func (r *run) triedToEnd(f fact) bool {
 	})
 }
 
-// listsPredateSession is a held session that was missing from three stale lists in a row, and so was forgotten.
+// listsPredateSession is a session that was missing from three stale lists in a row, and so was taken for ended.
 func listsPredateSession(r *run, f finding) bool {
-	if f.fact.kind != session || f.check != checkKey && f.check != checkGone {
+	if f.fact.kind != session || !slices.Contains([]string{checkKey, checkGone, checkLastLook}, f.check) {
 		return false
 	}
 	inARow := 0
@@ -84,6 +85,18 @@ func listsPredateSession(r *run, f finding) bool {
 		}
 	}
 	return false
+}
+
+// listsShowRemoved is a credential that had been removed. The last two lists were
+// stale and had it, so it was taken for the one that was being added.
+func listsShowRemoved(r *run, f finding) bool {
+	if f.check != checkDone || f.fact.kind != credential {
+		return false
+	}
+	reads := r.readsOf(f.fact)
+	states := r.w.truth.states
+	isTrue := func(one read) bool { return states[one.actual].has(f.fact) == states[one.shown].has(f.fact) }
+	return len(reads) > 2 && !slices.ContainsFunc(reads[len(reads)-2:], isTrue)
 }
 
 // copyRefusedUnseen is a request that was delivered twice. gridauth got the refusal of the second
@@ -131,7 +144,7 @@ func keyRefreshedAway(r *run, f finding) bool {
 	})
 }
 
-// keyLoggedOutEarly is a login whose session had been in no list when a logout deleted its key, and said so.
+// keyLoggedOutEarly is a login or refresh whose session had been in no list when a logout deleted its key, and said so.
 func keyLoggedOutEarly(r *run, f finding) bool {
 	if f.check != checkKey && f.check != checkGone || !bytes.Contains(r.stderr, []byte("its key is deleted")) {
 		return false
