@@ -73,7 +73,8 @@ func TestARemovalThatIsListedAgainIsUnknown(t *testing.T) {
 // Our own session has ended, so the list is read three times. Only the first has the other session.
 func TestASessionInAnyListIsActive(t *testing.T) {
 	behindProxy(t, func(ctx context.Context, t *testing.T, a *Account, p *proxy) {
-		lists := []string{`{"data":[{"id":"Session:other"}]}`, `{"data":[]}`, `{"data":[]}`}
+		const other = `{"id":"Session:other","type":"PASSKEY","expiresAt":"2100-01-01T00:00:00Z"}`
+		lists := []string{`{"data":[` + other + `]}`, `{"data":[]}`, `{"data":[]}`}
 		p.answer = func(*http.Request) (int, string) {
 			list := lists[0]
 			lists = lists[1:]
