@@ -123,7 +123,8 @@ func TestProvision(t *testing.T) {
 	w.intercept(nil)
 
 	// The waiting account itself has no session, and the other's signs.
-	got := w.ok("accounts provision --account", waiting, "--jq", `[.provisionedCurrencies[], .accounts[].status] | join(" ")`)
+	const filter = `[.provisionedCurrencies[], .accounts[].status] | join(" ")`
+	got := w.ok("accounts provision --account", waiting, "--jq", filter)
 	if got != "OUSD ACTIVE ACTIVE" {
 		t.Errorf("got %s", got)
 	}

@@ -123,7 +123,8 @@ func survey(t *testing.T, f flow, config emulator.Config) (steps []step, sent []
 		relay(out, reply, reply.Body.Bytes())
 	})
 	w.ok(f.command)
-	if sent = w.sent(); f.state != nil && !tookEffect() {
+	sent = w.sent()
+	if f.state != nil && !tookEffect() {
 		t.Fatalf("%s had no effect", f.command)
 	}
 	return steps, sent
@@ -144,7 +145,9 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 	switch {
 	case strings.HasPrefix(f.command, "sign"): // its one read is only a precaution
 		return []int{0}
-	case x.kind == delay, x.kind == expiry && !f.expiring, (x.kind == transient || x.name == "gateway time-out") && s.role == reads:
+	case x.kind == delay, x.kind == expiry && !f.expiring:
+		return []int{0}
+	case (x.kind == transient || x.name == "gateway time-out") && s.role == reads:
 		return []int{0}
 	case x.kind == echo && s.role == acts && f.state == nil:
 		return []int{5}
@@ -154,7 +157,8 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 		return []int{0}
 	case x.kind == expiry:
 		return []int{4}
-	case f.is("credentials add", "admins add", "contact set", "quote") && s.operation == "GET /auth/sessions" && (x.kind == malformed || x.kind == silence):
+	case f.is("credentials add", "admins add", "contact set", "quote") && s.operation == "GET /auth/sessions" &&
+		(x.kind == malformed || x.kind == silence):
 		return []int{0} // the same precaution
 	case x.kind == unending, s.confirms:
 		return []int{7}
@@ -188,7 +192,8 @@ func mayActAtOnce(s step) bool {
 // exceptions is [allowed] for the steps that the general rules do not fit, and nil for the rest.
 func exceptions(f flow, x fault, s step) []int {
 	spoils := x.kind != delay && x.kind != expiry
-	newRoute := strings.Contains(s.operation, "/delegated-keys") && s.role == reads || s.operation == "PATCH /auth/credentials/{id}" ||
+	newRoute := strings.Contains(s.operation, "/delegated-keys") && s.role == reads ||
+		s.operation == "PATCH /auth/credentials/{id}" ||
 		s.operation == "POST /auth/admin-credentials" && !s.answers ||
 		strings.HasSuffix(s.operation, "/provision") && !s.answers
 	switch {
@@ -207,7 +212,8 @@ func exceptions(f flow, x fault, s step) []int {
 		return []int{5} // the proof of ownership is spent, and its answer is lost
 	case f.is("contact set --phone", "quote") && s.operation == "GET /auth/sessions" && x.kind == blackout:
 		return []int{7} // the next request is one that acts
-	case f.is("contact set --phone") && s.operation == "POST /auth/credentials" && spoils && x.kind != tooLong && x.kind != echo:
+	case f.is("contact set --phone") && s.operation == "POST /auth/credentials" &&
+		spoils && x.kind != tooLong && x.kind != echo:
 		return []int{7} // it sends a code
 	case s.operation == "PATCH /customers/{id}" && s.role == prepares && x.kind == echo && s.refused:
 		return []int{7} // the refusal of a repeat says nothing of the first copy
@@ -277,7 +283,8 @@ func inject(t *testing.T, config emulator.Config, f flow, x fault, at int, s ste
 	if f.state != nil && (r.exit == 0 && !done || (r.exit == 4 || r.exit == 5) && done) {
 		fail("the exit code lies: took effect is %v", done)
 	}
-	if r.exit == 7 && !strings.Contains(r.stderr, "hint:") || x.kind == tooLong && r.exit != 0 && !strings.Contains(r.stderr, "1h0m0s") {
+	if r.exit == 7 && !strings.Contains(r.stderr, "hint:") ||
+		x.kind == tooLong && r.exit != 0 && !strings.Contains(r.stderr, "1h0m0s") {
 		fail("the error does not say what to do")
 	}
 	count := func(list []string, line string) int {

@@ -69,7 +69,8 @@ const (
 	addPasskey = "credentials add passkey --software"
 	addWallet  = "credentials add evm-wallet --software"
 	addAdmin   = "admins add lee email-otp --email lee@example.com -y"
-	addKey     = `api POST /auth/delegated-keys -y -d {"cardId":"Card:1","internalAccountId":"` + emulator.AccountID + `","nickname":"Card"}`
+	addKey     = `api POST /auth/delegated-keys -y -d {"cardId":"Card:1","internalAccountId":"` +
+		emulator.AccountID + `","nickname":"Card"}`
 	// aBusiness, as a step of a set-up, turns to a new business's account.
 	aBusiness = "(a business)"
 	// aQuote, as a step, makes a quote, whose id then stands for it in the command.
@@ -92,31 +93,114 @@ func flows(protocol emulator.Protocol) []flow {
 		{command: "session list", setUp: []string{login}},
 		{command: "sign --yes --file gridauth/history.jsonl", setUp: []string{login}},
 		{command: "otp send"},
-		{command: "otp verify --otp 000000", setUp: []string{"otp send"}, state: sessionsState, opensSession: true, expiring: true},
+		{
+			command:      "otp verify --otp 000000",
+			setUp:        []string{"otp send"},
+			state:        sessionsState,
+			opensSession: true,
+			expiring:     true,
+		},
 		{command: login, state: sessionsState, opensSession: true, expiring: true, everyday: emulator.May2026},
-		{command: "login --sandbox-subject demo", setUp: []string{login, addOAuth, "logout"}, state: sessionsState, opensSession: true},
-		{command: "login passkey", setUp: []string{login, addPasskey, "logout"}, state: sessionsState, opensSession: true, everyday: emulator.December2026},
-		{command: "session refresh", setUp: []string{login}, state: sessionsState, opensSession: true, everyday: emulator.August2026},
+		{
+			command:      "login --sandbox-subject demo",
+			setUp:        []string{login, addOAuth, "logout"},
+			state:        sessionsState,
+			opensSession: true,
+		},
+		{
+			command:      "login passkey",
+			setUp:        []string{login, addPasskey, "logout"},
+			state:        sessionsState,
+			opensSession: true,
+			everyday:     emulator.December2026,
+		},
+		{
+			command:      "session refresh",
+			setUp:        []string{login},
+			state:        sessionsState,
+			opensSession: true,
+			everyday:     emulator.August2026,
+		},
 		{command: addOAuth, setUp: []string{login}, state: credentialsState, expiring: true},
 		{command: addPasskey, setUp: []string{login}, state: credentialsState},
-		{command: "credentials add email-otp", setUp: []string{login, addOAuth + " --login", "credentials revoke email-otp -y"}, state: credentialsState},
-		{command: "credentials revoke passkey -y", setUp: []string{login, addPasskey}, state: credentialsState, everyday: emulator.August2026},
+		{
+			command: "credentials add email-otp",
+			setUp:   []string{login, addOAuth + " --login", "credentials revoke email-otp -y"},
+			state:   credentialsState,
+		},
+		{
+			command:  "credentials revoke passkey -y",
+			setUp:    []string{login, addPasskey},
+			state:    credentialsState,
+			everyday: emulator.August2026,
+		},
 		{command: "session revoke --others -y", setUp: []string{onAnotherDevice, login}, state: sessionsState},
 		{command: "logout", setUp: []string{login}, state: sessionsState, everyday: emulator.August2026},
 		{command: "wallet export -y", setUp: []string{login}, everyday: emulator.August2026},
 		{command: "wallet privacy on", setUp: []string{login}, state: accountsState},
 		{command: "contact set --email new@example.com", setUp: []string{login}, state: credentialsState},
-		{command: "credentials revoke oauth -y", setUp: []string{login, addOAuth + " --login"}, state: credentialsState, only: emulator.December2026, everyday: emulator.December2026},
-		{command: "contact set --phone +15550100 --otp 000000", setUp: []string{login, "credentials add sms-otp"}, state: customerState, only: emulator.December2026},
-		{command: "contact verify --otp 000000", setUp: []string{login, "!contact set --email new@example.com"}, state: customerState, only: emulator.December2026, everyday: emulator.December2026},
+		{
+			command:  "credentials revoke oauth -y",
+			setUp:    []string{login, addOAuth + " --login"},
+			state:    credentialsState,
+			only:     emulator.December2026,
+			everyday: emulator.December2026,
+		},
+		{
+			command: "contact set --phone +15550100 --otp 000000",
+			setUp:   []string{login, "credentials add sms-otp"},
+			state:   customerState,
+			only:    emulator.December2026,
+		},
+		{
+			command:  "contact verify --otp 000000",
+			setUp:    []string{login, "!contact set --email new@example.com"},
+			state:    customerState,
+			only:     emulator.December2026,
+			everyday: emulator.December2026,
+		},
 		{command: addOAuth + "-first", setUp: []string{noWallet}, state: credentialsState, only: emulator.December2026},
-		{command: addWallet, setUp: []string{login}, state: credentialsState, only: emulator.December2026, everyday: emulator.December2026},
-		{command: "login evm-wallet", setUp: []string{login, addWallet, "logout"}, state: sessionsState, opensSession: true, only: emulator.December2026},
-		{command: "credentials rename passkey Spare", setUp: []string{login, addPasskey}, state: credentialsState, only: emulator.December2026},
+		{
+			command:  addWallet,
+			setUp:    []string{login},
+			state:    credentialsState,
+			only:     emulator.December2026,
+			everyday: emulator.December2026,
+		},
+		{
+			command:      "login evm-wallet",
+			setUp:        []string{login, addWallet, "logout"},
+			state:        sessionsState,
+			opensSession: true,
+			only:         emulator.December2026,
+		},
+		{
+			command: "credentials rename passkey Spare",
+			setUp:   []string{login, addPasskey},
+			state:   credentialsState,
+			only:    emulator.December2026,
+		},
 		{command: addAdmin, setUp: []string{aBusiness, login}, state: credentialsState, only: emulator.December2026},
-		{command: "admins remove lee -y", setUp: []string{aBusiness, login, addAdmin}, state: credentialsState, only: emulator.December2026, everyday: emulator.December2026},
-		{command: "delegated-keys revoke Card -y", setUp: []string{login, addKey}, state: keysState, only: emulator.December2026},
-		{command: "quote execute " + aQuote + " -y", setUp: []string{login, aQuote}, state: balanceState, only: emulator.December2026, everyday: emulator.December2026},
+		{
+			command:  "admins remove lee -y",
+			setUp:    []string{aBusiness, login, addAdmin},
+			state:    credentialsState,
+			only:     emulator.December2026,
+			everyday: emulator.December2026,
+		},
+		{
+			command: "delegated-keys revoke Card -y",
+			setUp:   []string{login, addKey},
+			state:   keysState,
+			only:    emulator.December2026,
+		},
+		{
+			command:  "quote execute " + aQuote + " -y",
+			setUp:    []string{login, aQuote},
+			state:    balanceState,
+			only:     emulator.December2026,
+			everyday: emulator.December2026,
+		},
 		{
 			command: "lockdown passkey -y --report report.json", setUp: []string{onAnotherDevice, login, addPasskey},
 			state: credentialsState, only: emulator.December2026, everyday: emulator.December2026,
@@ -128,7 +212,12 @@ func flows(protocol emulator.Protocol) []flow {
 		{command: "accounts show", setUp: []string{login}},
 		{command: "oauth nonce"},
 		{command: "accounts create --email new@example.com", state: accountsState},
-		{command: `api PATCH /internal-accounts/` + emulator.AccountID + ` -y -d {"privateEnabled":true}`, setUp: []string{login}, state: accountsState, unknowable: true},
+		{
+			command:    `api PATCH /internal-accounts/` + emulator.AccountID + ` -y -d {"privateEnabled":true}`,
+			setUp:      []string{login},
+			state:      accountsState,
+			unknowable: true,
+		},
 	}
 	return slices.DeleteFunc(all, func(f flow) bool {
 		switch {
@@ -137,7 +226,7 @@ func flows(protocol emulator.Protocol) []flow {
 		case f.only != "":
 			return f.only != protocol
 		}
-		differs := f.opensSession || f.command == "otp send" || f.command == "credentials add email-otp" || f.command == "oauth nonce"
+		differs := f.opensSession || f.is("otp send", "credentials add email-otp", "oauth nonce")
 		return protocol != emulator.August2026 && !differs
 	})
 }
@@ -148,7 +237,8 @@ func (f flow) is(commands ...string) bool {
 }
 
 func (f flow) name() string {
-	words := slices.DeleteFunc(strings.Fields(f.command), func(word string) bool { return strings.ContainsAny(word, "/{@") })
+	spoilsName := func(word string) bool { return strings.ContainsAny(word, "/{@") }
+	words := slices.DeleteFunc(strings.Fields(f.command), spoilsName)
 	return strings.Join(words, " ")
 }
 
@@ -215,7 +305,8 @@ func newBatch(t *testing.T, width int, sample int) *batch {
 }
 
 func (b *batch) run(name string, test func(*testing.T)) {
-	if b.seen++; testing.Short() && b.seen%b.sample != 0 {
+	b.seen++
+	if testing.Short() && b.seen%b.sample != 0 {
 		return
 	}
 	b.group.Go(func() error {
@@ -225,7 +316,8 @@ func (b *batch) run(name string, test func(*testing.T)) {
 }
 
 func (b *batch) wait() {
-	if _ = b.group.Wait(); b.seen < b.sample {
+	_ = b.group.Wait()
+	if b.seen < b.sample {
 		b.t.Errorf("there were only %d cases", b.seen)
 	}
 }

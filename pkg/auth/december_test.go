@@ -45,7 +45,12 @@ func TestWalletSignsOnlyForOurKey(t *testing.T) {
 	asked := evm.Command{Run: func(context.Context, evm.Request, []byte) ([]byte, error) {
 		return nil, errors.New("the wallet was asked")
 	}}
-	for _, payload = range []string{"shop.example wants you to sign in with your Ethereum account", "0x1234", `{"transfer":1}`, `{"type":"ACTIVITY_TYPE_SOMETHING_NEW"}`} {
+	for _, payload = range []string{
+		"shop.example wants you to sign in with your Ethereum account",
+		"0x1234",
+		`{"transfer":1}`,
+		`{"type":"ACTIVITY_TYPE_SOMETHING_NEW"}`,
+	} {
 		if _, err := a.LoginEVMWallet(ctx, c, asked, evm.Request{}); !errors.Is(err, ErrUnexpectedPayload) {
 			t.Errorf("%s: got %v", payload, err)
 		}
@@ -112,7 +117,8 @@ func TestGridsPasskeyExample(t *testing.T) {
 	const key = "02f45f2a22c908b9ce09a7150e514afd24627c401c38a4afc164e1ea783adaaa31"
 	challenge := grid.PasskeyChallenge{
 		Challenge: "dd114e7a8361e0df9e3d46163f3ecdcc2b22cac0ebae2a95954bb21e6575d020",
-		PayloadToSign: `{"organizationId":"5c1e8a3f-7b2d-4e9a-9c41-2f6d8b0a1e37","parameters":{"expirationSeconds":"900","publicKey":"` + key +
+		PayloadToSign: `{"organizationId":"5c1e8a3f-7b2d-4e9a-9c41-2f6d8b0a1e37",` +
+			`"parameters":{"expirationSeconds":"900","publicKey":"` + key +
 			`"},"timestampMs":"1775662500000","type":"ACTIVITY_TYPE_STAMP_LOGIN"}`,
 	}
 	got := payload.Check(challenge.PayloadToSign, payload.OpenSession(must(walletkey.ParsePublicKey(key))), nil)

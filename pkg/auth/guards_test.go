@@ -60,7 +60,8 @@ func wantOutcome(t *testing.T, err error, want Outcome) {
 func pendingQuote(a *Account) grid.Quote {
 	var q grid.Quote
 	text := fmt.Sprintf(`{"id":"Quote:1","status":"PENDING","source":{"accountId":%q},"paymentInstructions":[
-		{"accountOrWalletInfo":{"accountType":"EMBEDDED_WALLET","payloadToSign":"{\"type\":\"SIGN_TRANSACTION\"}"}}]}`, a.ID())
+		{"accountOrWalletInfo":{"accountType":"EMBEDDED_WALLET",
+		"payloadToSign":"{\"type\":\"SIGN_TRANSACTION\"}"}}]}`, a.ID())
 	err := q.UnmarshalJSON([]byte(text))
 	return must(q, err)
 }

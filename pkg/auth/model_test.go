@@ -181,7 +181,8 @@ func (m *model) refresh(t *rapid.T, a *Account, home int) {
 	if m.sessions[i].home != home || m.sessions[i].credentialID != h.CredentialID {
 		t.Fatalf("refreshed %+v into %+v", m.sessions[i], h)
 	}
-	if m.sessions[i].replaced = true; !m.keepRefreshed {
+	m.sessions[i].replaced = true
+	if !m.keepRefreshed {
 		m.sessions = slices.Delete(m.sessions, i, i+1)
 	}
 	m.opened(h, home)

@@ -100,8 +100,9 @@ func TestSeedErrorsNameTheirLine(t *testing.T) {
 		kim + "    createdAt: 01/02/2026":                              "line 3: createdAt must be an age",
 		kim + "    delegatedKeys: [{agentId: a}]":                      "line 3: agentId needs protocol 2026-12",
 		kim + "    currencies: [{code: OUSD}]":                         "line 3: several currencies need protocol 2026-12",
-		kim + "  - email:a@example.com":                                "line 3: an account must be a mapping: put a plain space",
-		"accounts:\n\u00a0 - email: a@b.co":                            "line 2: the line is indented with a no-break space",
+		kim + "  - email:a@example.com": "line 3: an account must be a mapping: " +
+			"put a plain space",
+		"accounts:\n\u00a0 - email: a@b.co": "line 2: the line is indented with a no-break space",
 
 		kim + "    emial: x":                      `line 3: an account has no field "emial"`,
 		kim + "    email: b@example.com":          "line 3: email is given twice",

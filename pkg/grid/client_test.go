@@ -143,7 +143,12 @@ func TestSignedRetry(t *testing.T) {
 		{"refused between stamps", []string{challenge(1), challenge(2), `400 {"code":"INVALID_INPUT"}`}, "in flight", ".12"},
 		{"over the daily limit", []string{challenge(1), `429 {"code":"DAILY_VOLUME_LIMIT_EXCEEDED"}`}, "refused", ".1"},
 		{"another change settles", []string{busy, challenge(1), busy, busy, "200 {}"}, "ok", "..111"},
-		{"another change uses up the id", []string{challenge(1), busy, `401 {"code":"UNAUTHORIZED"}`, challenge(2), "204"}, "ok", ".11.2"},
+		{
+			"another change uses up the id",
+			[]string{challenge(1), busy, `401 {"code":"UNAUTHORIZED"}`, challenge(2), "204"},
+			"ok",
+			".11.2",
+		},
 		{"refused on starting again", []string{challenge(1), busy, `401 {"code":"UNAUTHORIZED"}`}, "in flight", ".11."},
 		{"a gateway gives up", []string{challenge(1), "504"}, "in flight", ".1"},
 		{"a write is not retried", []string{challenge(1), `500 {"code":"INTERNAL_ERROR"}`}, "lost", ".1"},
@@ -238,9 +243,8 @@ func TestWaitsAreBounded(t *testing.T) {
 			c.config.ProcessingTimeout, c.config.OnWait = 2*time.Minute, func(limit time.Duration) { told = append(told, limit) }
 			start := time.Now()
 			got := outcome(c.RevokeSession(t.Context(), "a", echo))
-			if waited := time.Since(
-				start,
-			); got != want.outcome || waited > want.limit || waited < want.limit-2*maxBackoff ||
+			waited := time.Since(start)
+			if got != want.outcome || waited > want.limit || waited < want.limit-2*maxBackoff ||
 				!slices.Equal(told, []time.Duration{want.limit}) {
 				t.Errorf("%s: %s after %v, having told %v", reply, got, waited, told)
 			}
@@ -249,7 +253,10 @@ func TestWaitsAreBounded(t *testing.T) {
 }
 
 func TestBothErrorShapes(t *testing.T) {
-	for _, body := range []string{`{"status":400,"code":"INVALID_INPUT","message":"why","details":{}}`, `{"code":"INVALID_INPUT","reason":"why"}`} {
+	for _, body := range []string{
+		`{"status":400,"code":"INVALID_INPUT","message":"why","details":{}}`,
+		`{"code":"INVALID_INPUT","reason":"why"}`,
+	} {
 		c, _ := scripted(t, "400 "+body)
 		_, err := c.Customer(t.Context(), "a")
 		if e, ok := errors.AsType[*Error](err); !ok || *e != (Error{400, "INVALID_INPUT", "why", false}) {
@@ -261,7 +268,8 @@ func TestBothErrorShapes(t *testing.T) {
 func TestUnknownFieldsPassThroughAndSecretsDoNot(t *testing.T) {
 	c, _ := scripted(
 		t,
-		`200 {"id":"Session:1","type":"FUTURE","expiresAt":"2100-01-01T00:00:00Z","device":{"n":12345678901234567890},"encryptedSessionSigningKey":"sealed"}`,
+		`200 {"id":"Session:1","type":"FUTURE","expiresAt":"2100-01-01T00:00:00Z",`+
+			`"device":{"n":12345678901234567890},"encryptedSessionSigningKey":"sealed"}`,
 	)
 	s, err := c.Verify(t.Context(), "a", Proof{}, nil)
 	if err != nil || s.SealedKey != "sealed" {
@@ -288,7 +296,8 @@ func TestPages(t *testing.T) {
 		c, _ := scripted(t, replies...)
 		var got []string
 		for account, err := range c.Accounts(t.Context(), "") {
-			if got = append(got, account.ID); err != nil {
+			got = append(got, account.ID)
+			if err != nil {
 				got[len(got)-1] = strings.TrimPrefix(err.Error(), "Grid ")
 			}
 		}

@@ -151,8 +151,16 @@ func TestCheck(t *testing.T) {
 		{payload: `{"login":{"publicKey":"` + ours + `"},"type":"USAGE_TYPE_LOGIN"}`, expect: logout, want: "refused"},
 		{payload: with("STAMP_LOGIN", `"publicKey":"`+ours+`"`), expect: refresh, want: "signed"},
 		{payload: with("STAMP_LOGIN", `"publicKey":"`+theirs+`"`), expect: refresh, want: "refused"},
-		{payload: with("STAMP_LOGIN", `"publicKey":"`+theirs+`","targetPublicKey":"`+ours+`"`), expect: refresh, want: "refused"},
-		{payload: with("CREATE_READ_WRITE_SESSION_V2", `"targetPublicKey":"`+strings.ToUpper(ours)+`"`), expect: refresh, want: "signed"},
+		{
+			payload: with("STAMP_LOGIN", `"publicKey":"`+theirs+`","targetPublicKey":"`+ours+`"`),
+			expect:  refresh,
+			want:    "refused",
+		},
+		{
+			payload: with("CREATE_READ_WRITE_SESSION_V2", `"targetPublicKey":"`+strings.ToUpper(ours)+`"`),
+			expect:  refresh,
+			want:    "signed",
+		},
 		{payload: with("CREATE_READ_WRITE_SESSION_V2", `"targetPublicKey":"`+ours+`"`), expect: export, want: "refused"},
 		{payload: with("EXPORT_WALLET", `"targetPublicKey":"`+key.Uncompressed()+`"`), expect: export, want: "signed"},
 		{payload: with("EXPORT_WALLET", `"targetPublicKey":"`+theirs+`"`), expect: export, want: "refused"},
@@ -185,11 +193,31 @@ func TestCheck(t *testing.T) {
 
 		// The attestation, the token and the address.
 		{payload: with("CREATE_AUTHENTICATORS_V2", `"authenticators":[`+ourPasskey+`]`), expect: passkey, want: "signed"},
-		{payload: with("CREATE_AUTHENTICATORS_V2", `"authenticators":[`+ourPasskey+`,{"attestation":{"credentialId":"eA"}}]`), expect: passkey, want: "refused"},
-		{payload: with("CREATE_AUTHENTICATORS_V2", `"authenticators":[{"attestation":{"credentialId":"a-Q","attestationObject":"eA"}}]`), expect: passkey, want: "refused"},
-		{payload: with("CREATE_OAUTH_PROVIDERS", `"oauthProviders":[{"oidcToken":"a.b.c","providerName":"n"}]`), expect: oauth, want: "signed"},
-		{payload: with("CREATE_OAUTH_PROVIDERS", `"oauthProviders":[{"oidcToken":"a.b.c"},{"oidcToken":"x.y.z"}]`), expect: oauth, want: "refused"},
-		{payload: with("CREATE_OAUTH_PROVIDERS_V2", `"oauthProviders":[{"oidcToken":"a.b.c"},{"oidcClaims":{"sub":"x"}}]`), expect: oauth, want: "refused"},
+		{
+			payload: with("CREATE_AUTHENTICATORS_V2", `"authenticators":[`+ourPasskey+`,{"attestation":{"credentialId":"eA"}}]`),
+			expect:  passkey,
+			want:    "refused",
+		},
+		{
+			payload: with("CREATE_AUTHENTICATORS_V2", `"authenticators":[{"attestation":{"credentialId":"a-Q","attestationObject":"eA"}}]`),
+			expect:  passkey,
+			want:    "refused",
+		},
+		{
+			payload: with("CREATE_OAUTH_PROVIDERS", `"oauthProviders":[{"oidcToken":"a.b.c","providerName":"n"}]`),
+			expect:  oauth,
+			want:    "signed",
+		},
+		{
+			payload: with("CREATE_OAUTH_PROVIDERS", `"oauthProviders":[{"oidcToken":"a.b.c"},{"oidcToken":"x.y.z"}]`),
+			expect:  oauth,
+			want:    "refused",
+		},
+		{
+			payload: with("CREATE_OAUTH_PROVIDERS_V2", `"oauthProviders":[{"oidcToken":"a.b.c"},{"oidcClaims":{"sub":"x"}}]`),
+			expect:  oauth,
+			want:    "refused",
+		},
 		{payload: with("UPDATE_USER_EMAIL", `"userEmail":"Kim@example.com"`), expect: email, want: "signed"},
 		{payload: with("UPDATE_USER_EMAIL", `"userEmail":"\u212aim@example.com"`), expect: email, want: "refused"},
 		{payload: with("UPDATE_USER_EMAIL", `"userEmail":""`), expect: email, want: "refused"},
@@ -200,18 +228,43 @@ func TestCheck(t *testing.T) {
 
 		// An EVM wallet, and an administrator.
 		{payload: with("CREATE_API_KEYS_V2", `"apiKeys":[`+ourWallet+`]`), expect: wallet, want: "signed"},
-		{payload: with("CREATE_API_KEYS_V2", `"apiKeys":[`+ourWallet+`,{"publicKey":"`+theirs+`"}]`), expect: wallet, want: "refused"},
-		{payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com","apiKeys":[],"authenticators":[],"oauthProviders":[]}]`), expect: admin, want: "signed"},
-		{payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com"},{"userEmail":"max@example.com"}]`), expect: admin, want: "refused"},
-		{payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com","apiKeys":[`+ourWallet+`]}]`), expect: admin, want: "refused"},
+		{
+			payload: with("CREATE_API_KEYS_V2", `"apiKeys":[`+ourWallet+`,{"publicKey":"`+theirs+`"}]`),
+			expect:  wallet,
+			want:    "refused",
+		},
+		{
+			payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com","apiKeys":[],"authenticators":[],"oauthProviders":[]}]`),
+			expect:  admin,
+			want:    "signed",
+		},
+		{
+			payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com"},{"userEmail":"max@example.com"}]`),
+			expect:  admin,
+			want:    "refused",
+		},
+		{
+			payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com","apiKeys":[`+ourWallet+`]}]`),
+			expect:  admin,
+			want:    "refused",
+		},
 		{payload: with("CREATE_USERS_V3", `"users":[{"authenticators":[`+ourPasskey+`]}]`), expect: admin, want: "refused"},
-		{payload: with("CREATE_USERS_V3", `"users":[{"oauthProviders":[{"oidcToken":"a.b.c"}]}]`), expect: admin, want: "refused"},
+		{
+			payload: with("CREATE_USERS_V3", `"users":[{"oauthProviders":[{"oidcToken":"a.b.c"}]}]`),
+			expect:  admin,
+			want:    "refused",
+		},
 
 		// What we have never heard of.
 		{payload: typed("SOMETHING_NEW"), expect: logout, want: "SOMETHING_NEW"},
 		{payload: typed("SOMETHING_NEW"), expect: logout, want: "signed", allowed: []string{"x", "something_new"}},
 		{payload: typed("SOMETHING_NEW_V2"), expect: logout, want: "SOMETHING_NEW_V2", allowed: []string{"SOMETHING_NEW"}},
-		{payload: with("SOMETHING_NEW", `"publicKey":"`+theirs+`"`), expect: refresh, want: "refused", allowed: []string{"SOMETHING_NEW"}},
+		{
+			payload: with("SOMETHING_NEW", `"publicKey":"`+theirs+`"`),
+			expect:  refresh,
+			want:    "refused",
+			allowed: []string{"SOMETHING_NEW"},
+		},
 		{payload: typed("DELETE_API_KEYS_V2"), expect: logout, want: "DELETE_API_KEYS_V2"},
 		{payload: typed("DELETE_WALLETS_V9"), expect: logout, want: "refused"},
 		{payload: typed("SIGN_RAW_PAYLOAD_V3"), expect: logout, want: "refused"},
@@ -223,10 +276,18 @@ func TestCheck(t *testing.T) {
 		{payload: `{}`, expect: logout, want: "signed", allowed: []string{"unreadable"}},
 
 		// Ways to show one parser one thing, and another another.
-		{payload: `{"type":"ACTIVITY_TYPE_EXPORT_WALLET","type":"ACTIVITY_TYPE_DELETE_API_KEYS"}`, expect: logout, want: "refused"},
+		{
+			payload: `{"type":"ACTIVITY_TYPE_EXPORT_WALLET","type":"ACTIVITY_TYPE_DELETE_API_KEYS"}`,
+			expect:  logout,
+			want:    "refused",
+		},
 		{payload: `{"type":"ACTIVITY_TYPE_EXPORT_WALLET","Type":"x","parameters":7}`, expect: logout, want: "refused"},
 		{payload: `{"\u0074ype":"ACTIVITY_TYPE_\u0045XPORT_WALLET"} trailing`, expect: code, want: "refused"},
-		{payload: with("EXPORT_WALLET", `"targetPublicKey":"`+theirs+`","targetPublicKey":"`+ours+`"`), expect: export, want: "refused"},
+		{
+			payload: with("EXPORT_WALLET", `"targetPublicKey":"`+theirs+`","targetPublicKey":"`+ours+`"`),
+			expect:  export,
+			want:    "refused",
+		},
 		{payload: with("UPDATE_USER_EMAIL", `"user_email":"thief@example.com"`), expect: revoke, want: "refused"},
 	} {
 		if got := verdict(test.payload, test.expect, test.allowed...); got != test.want {
