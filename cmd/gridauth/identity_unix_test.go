@@ -72,11 +72,11 @@ func TestPluginsAndSecretsStayApart(t *testing.T) {
 }
 
 // addWithIdentity answers the questions of profile add, from that about the identity file on.
-func (t *terminal) addWithIdentity(path string) *terminal {
+func (t *terminal) addWithIdentity(path string) {
 	t.w.Helper()
 	t.expect("The age identity file").press("typo.txt" + enter).expect("cannot be read")
 	t.press(clearLine + path + enter).expect("Client secret").press(emulator.ClientSecret + enter)
-	return t.expect("Enter the PIN").press(tokenPIN + enter)
+	t.expect("Enter the PIN").press(tokenPIN + enter)
 }
 
 func TestProfileAddOffersAnIdentity(t *testing.T) {

@@ -34,9 +34,17 @@ func newBadProxy(protocol emulator.Protocol) *badProxy {
 func (p *badProxy) snapshot(path string, reads int) *staleReply {
 	r := must(http.NewRequest(http.MethodGet, "http://localhost"+path+"?accountId="+emulator.AccountID, nil))
 	r.SetBasicAuth(emulator.ClientID, emulator.ClientSecret)
-	response := must(p.grid.RoundTrip(r))
+	return &staleReply{body: deliver(p.grid, r), reads: reads}
+}
+
+// deliver sends a request straight to Grid, and returns the body of its reply.
+func deliver(grid http.RoundTripper, r *http.Request) []byte {
+	response, err := grid.RoundTrip(r)
+	if err != nil {
+		panic(err)
+	}
 	defer func() { _ = response.Body.Close() }()
-	return &staleReply{body: must(io.ReadAll(response.Body)), reads: reads}
+	return must(io.ReadAll(response.Body))
 }
 
 func (p *badProxy) RoundTrip(r *http.Request) (*http.Response, error) {

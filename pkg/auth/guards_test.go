@@ -151,10 +151,10 @@ func TestAnUnknownOutcomeKeepsEveryKey(t *testing.T) {
 		}
 		_, err := a.AddPasskey(ctx, "Late", a.config.Passkeys)
 		wantOutcome(t, err, Unknown)
-		_ = must(p.grid.RoundTrip(late)).Body.Close()
+		deliver(p.grid, late)
 		_, _, err = a.Refresh(ctx, "", 0)
 		wantOutcome(t, err, Unknown)
-		_ = must(p.grid.RoundTrip(late)).Body.Close()
+		deliver(p.grid, late)
 
 		p.answer = nil
 		must(a.SetPrivacy(ctx, true)) // with the session of the late refresh

@@ -21,7 +21,7 @@ func (c change) offerToEndSessions(ctx context.Context) error {
 	if err != nil {
 		c.UI.Warn("sessions that were opened through the old address go on, and could not be listed: " + err.Error())
 		c.UI.Tell("To see them: " + a.Scope.Suggest("session list"))
-		return nil
+		return nil //nolint:nilerr // The contact has changed, and the warning says what is not known.
 	}
 
 	// The owner has one credential of this type. A nickname is no evidence of an

@@ -199,9 +199,10 @@ func TestCheck(t *testing.T) {
 			want:    "refused",
 		},
 		{
-			payload: with("CREATE_AUTHENTICATORS_V2", `"authenticators":[{"attestation":{"credentialId":"a-Q","attestationObject":"eA"}}]`),
-			expect:  passkey,
-			want:    "refused",
+			payload: with("CREATE_AUTHENTICATORS_V2",
+				`"authenticators":[{"attestation":{"credentialId":"a-Q","attestationObject":"eA"}}]`),
+			expect: passkey,
+			want:   "refused",
 		},
 		{
 			payload: with("CREATE_OAUTH_PROVIDERS", `"oauthProviders":[{"oidcToken":"a.b.c","providerName":"n"}]`),
@@ -234,9 +235,10 @@ func TestCheck(t *testing.T) {
 			want:    "refused",
 		},
 		{
-			payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com","apiKeys":[],"authenticators":[],"oauthProviders":[]}]`),
-			expect:  admin,
-			want:    "signed",
+			payload: with("CREATE_USERS_V3",
+				`"users":[{"userEmail":"lee@example.com","apiKeys":[],"authenticators":[],"oauthProviders":[]}]`),
+			expect: admin,
+			want:   "signed",
 		},
 		{
 			payload: with("CREATE_USERS_V3", `"users":[{"userEmail":"lee@example.com"},{"userEmail":"max@example.com"}]`),
