@@ -122,7 +122,10 @@ func (f *fileBackend) encryptOldEntries() error {
 		if !isEntryName(name) {
 			continue
 		}
-		entry, isOld := f.readIfOld(file.Name())
+		entry, isOld, err := f.readIfOld(file.Name())
+		if err != nil {
+			return err
+		}
 		if !isOld {
 			continue
 		}
@@ -143,19 +146,55 @@ const unfinishedSuffix = ".next"
 
 // readIfOld returns the entry in a file, if that is plain or is encrypted to the
 // former key. Any other file is left alone. It may be the user's identity file.
-func (f *fileBackend) readIfOld(name string) (entry []byte, isOld bool) {
-	content, err := f.read(name)
+func (f *fileBackend) readIfOld(name string) (entry []byte, isOld bool, err error) {
+	content, err := f.readListed(name)
 	if err != nil {
-		return nil, false // another process may have just deleted it
+		return nil, false, err
 	}
 	if bytes.HasPrefix(content, []byte("{")) {
-		return content, true
+		return content, true, nil
 	}
 	if f.keys.former == nil {
-		return nil, false
+		return nil, false, nil
 	}
 	entry, err = decrypt(content, f.keys.former)
-	return entry, err == nil
+	return entry, err == nil, nil
+}
+
+// readListed reads something that the store's folder listed. A folder has no
+// content, and neither has a file that another process has just deleted.
+func (f *fileBackend) readListed(name string) ([]byte, error) {
+	content, err := f.read(name)
+	if err == nil || errors.Is(err, ErrNotFound) {
+		return content, nil
+	}
+	if info, statErr := os.Stat(f.path(name)); statErr == nil && info.IsDir() {
+		return nil, nil
+	}
+	return nil, fmt.Errorf("cannot tell whether an entry is encrypted; make it readable, or move it away: %w", err)
+}
+
+func (f *fileBackend) hasEncryptedEntry() (bool, error) {
+	files, err := os.ReadDir(f.dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	}
+	if err != nil {
+		return false, err
+	}
+	for _, file := range files {
+		if !isEntryName(file.Name()) {
+			continue
+		}
+		content, err := f.readListed(file.Name())
+		if err != nil {
+			return false, err
+		}
+		if isEncrypted(content) {
+			return true, nil
+		}
+	}
+	return false, nil
 }
 
 func isEncrypted(content []byte) bool {

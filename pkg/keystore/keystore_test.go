@@ -143,3 +143,43 @@ func TestAKeyFileThatCannotBeUsedIsKept(t *testing.T) {
 		}
 	}
 }
+
+func TestALostKeyFileIsNotReplaced(t *testing.T) {
+	withIdentity := storeWith(t, nil)
+	if err := New(withIdentity).Put(t.Context(), NewRef(File, "session"), "hush"); err != nil {
+		t.Fatal(err)
+	}
+	keyFile := filepath.Join(withIdentity.Dir, keyFileName)
+	if err := os.Remove(keyFile); err != nil {
+		t.Fatal(err)
+	}
+	withPassphrase := Config{Default: File, Dir: withIdentity.Dir, Passphrase: "open sesame"}
+	for _, config := range []Config{withIdentity, withPassphrase} {
+		err := New(config).Put(t.Context(), NewRef(File, "session"), "hush")
+		_, unavailable := errors.AsType[*UnavailableError](err)
+		if !unavailable || !errors.Is(err, statefile.ErrDamaged) {
+			t.Errorf("got %v", err)
+		}
+		if _, err := os.Stat(keyFile); err == nil {
+			t.Fatal("it made a new key file")
+		}
+	}
+}
+
+func TestLockingFailsOnAnEntryThatCannotBeRead(t *testing.T) {
+	config := storeWith(t, nil)
+	if err := os.Mkdir(filepath.Join(config.Dir, "folder"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := New(config).Ready(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	// Not even root can read a link to itself.
+	entry := filepath.Join(config.Dir, "entry")
+	if err := os.Symlink(entry, entry); err != nil {
+		t.Skip(err)
+	}
+	if _, err := New(config).Ready(t.Context()); err == nil || !strings.Contains(err.Error(), entry) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -58,6 +58,12 @@ func (f *fileBackend) tryUnlock(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	needsNewKey := old.kind == notLocked && (f.identity != nil || f.passphrase != "")
+	if needsNewKey {
+		if err := f.checkNeverLocked(); err != nil {
+			return err
+		}
+	}
 	var keys *storeKeys
 	if old.kind != notLocked {
 		keys, err = f.open(ctx, old)
@@ -79,6 +85,28 @@ func (f *fileBackend) tryUnlock(ctx context.Context) error {
 		return err
 	}
 	return f.adopt(ctx, keys, old, next)
+}
+
+// checkNeverLocked fails if a store with no key file has encrypted entries. A new key
+// would not open them, and restoring the old key file would lose all that was stored since.
+func (f *fileBackend) checkNeverLocked() error {
+	found, err := f.hasEncryptedEntry()
+	if err != nil || !found {
+		return err
+	}
+	// Another process may have locked the store since the key file was read.
+	file, err := readKeyFile(f.path(keyFileName))
+	if err != nil {
+		return err
+	}
+	if file.kind != notLocked {
+		return errKeyFileChanged
+	}
+	return f.keyFileGone()
+}
+
+func (f *fileBackend) keyFileGone() error {
+	return fmt.Errorf("it is %w: its entries are encrypted, but %s is gone", statefile.ErrDamaged, f.path(keyFileName))
 }
 
 // adopt starts to use keys. It replaces the old key file with next, if they differ,
@@ -106,7 +134,11 @@ func (f *fileBackend) adopt(ctx context.Context, keys *storeKeys, old, next keyF
 		}
 	}
 	f.keys = keys
-	return f.encryptOldEntries()
+	if err := f.encryptOldEntries(); err != nil {
+		f.keys = nil // or the next call would take the work for done
+		return err
+	}
+	return nil
 }
 
 // loadKeys opens the keys of a locked store, unless that has been done. It changes nothing.
@@ -133,8 +165,7 @@ func (f *fileBackend) open(ctx context.Context, file keyFile) (*storeKeys, error
 	case lockedByPassphrase:
 		return f.openWithPassphrase(file.encrypted)
 	default:
-		path := f.path(keyFileName)
-		return nil, fmt.Errorf("it is %w: its entries are encrypted, but %s is gone", statefile.ErrDamaged, path)
+		return nil, f.keyFileGone()
 	}
 }
 
