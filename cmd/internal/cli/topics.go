@@ -69,7 +69,7 @@ Keys and files:
   GRIDAUTH_KEYSTORE             keyring or file (--keystore)
   GRIDAUTH_KEYSTORE_PASSPHRASE  Encrypts the file keystore
   GRIDAUTH_KEYSTORE_IDENTITY    The age identity file that locks that keystore
-  AGE_PASSPHRASE                Opens an identity file that is itself encrypted
+  AGE_PASSPHRASE                The passphrase of age-plugin-batchpass
   PATH                          Where age plugins and other programs are found
   GRIDAUTH_KEY_MODE             auto, client-held or sealed (--key-mode)
   USER                          The name in the history, if the system has none
