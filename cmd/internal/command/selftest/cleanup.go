@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 )
@@ -29,6 +30,7 @@ func (t *test) leaveNoSession(ctx context.Context) (string, error) {
 		time.Sleep(settleTime)
 		t.notice("a login or refresh had an unknown outcome, so a session may yet appear, whose key is deleted")
 	}
+	t.awaitNewSessions(ctx)
 
 	// Only a listed session leads to a login here. Grid opened it for 000000, so this is a sandbox.
 	active, err := t.activeSessions(ctx)
@@ -46,6 +48,22 @@ func (t *test) leaveNoSession(ctx context.Context) (string, error) {
 		return "", fmt.Errorf("%s: %w", t.describeLeft(ctx), err)
 	}
 	return "ended what was left; Grid lists no session", nil
+}
+
+// awaitNewSessions gives Grid's list time to show each held session that it has not shown yet.
+// Logging out would not do, since that takes a session which is not listed to be over.
+func (t *test) awaitNewSessions(ctx context.Context) {
+	for _, device := range []*account.Account{t.here, t.elsewhere} {
+		held, _ := device.Held() // a record that cannot be read holds none
+		for _, h := range held {
+			if t.everListed[h.Grid.ID] {
+				continue
+			}
+			if _, err := t.awaitSession(ctx, h.Grid); err != nil {
+				t.notice(h.Grid.ID + " was never seen listed, so it may be left until it expires")
+			}
+		}
+	}
 }
 
 // endAllSessions returns nil only once Grid lists none.
@@ -118,13 +136,29 @@ func (t *test) deleteCustomer(ctx context.Context) (string, error) {
 		absent = t.watcher.routeWasAbsent()
 		return err
 	})
+	// A 404 may mean no such route or no such customer, so even then it takes a look.
+	patience := listLag
 	if absent {
-		return "", skip("this Grid gives no way to delete it; " + left)
+		patience = 0
 	}
-	deleted, lookErr := waitFor(ctx, listLag, func() (bool, error) { return t.isDeleted(ctx) })
+	var notFound bool
+	deleted, lookErr := waitFor(ctx, patience, func() (bool, error) {
+		customer, err := t.client.Customer(ctx, t.customer.ID)
+		notFound = grid.Refused(err, http.StatusNotFound, http.StatusGone)
+		if notFound {
+			return true, nil
+		}
+		return customer.Deleted(), err
+	})
 	switch {
+	case notFound:
+		return "Grid no longer finds " + t.customer.ID, nil
 	case deleted:
 		return t.customer.ID + " is deleted; Grid keeps a record of it, and gives no way to delete its wallet", nil
+	case absent && lookErr != nil:
+		return "", fmt.Errorf("Grid did not take the request, and looking for it failed: %w; perhaps %s", lookErr, left)
+	case absent:
+		return "", skip("this Grid gives no way to delete it; " + left)
 	case err != nil:
 		return "", fmt.Errorf("%w; %s", err, left)
 	case lookErr != nil:
@@ -132,12 +166,4 @@ func (t *test) deleteCustomer(ctx context.Context) (string, error) {
 	default:
 		return "", errors.New("Grid said that it is deleted, but still has it; " + left)
 	}
-}
-
-func (t *test) isDeleted(ctx context.Context) (bool, error) {
-	customer, err := t.client.Customer(ctx, t.customer.ID)
-	if grid.Refused(err, http.StatusNotFound, http.StatusGone) {
-		return true, nil
-	}
-	return customer.Deleted(), err
 }

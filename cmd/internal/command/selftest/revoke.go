@@ -14,7 +14,7 @@ import (
 // itself looks for it afterwards. The step checks that its session went too, and nothing else.
 func (t *test) revoking(k kind) action {
 	return func(ctx context.Context) (string, error) {
-		before, err := t.here.Credentials(ctx)
+		before, err := t.credentials(ctx)
 		if err != nil {
 			return "", err
 		}
@@ -45,7 +45,7 @@ func (t *test) revoking(k kind) action {
 		}
 
 		opened := t.opened[k]
-		if !isListed(active, opened.ID) || t.client.Now().After(opened.ExpiresAt) {
+		if !t.wasActive(active, opened) {
 			return "it is gone; it had no session", nil
 		}
 		outlived, err := t.checkSessionEnded(ctx, opened, r)
@@ -64,13 +64,17 @@ func (t *test) removeAdmin(ctx context.Context) (string, error) {
 	if t.noAdmins != "" {
 		return "", skip(t.noAdmins)
 	}
-	before, err := t.here.Credentials(ctx)
+	before, err := t.credentials(ctx)
 	if err != nil {
 		return "", err
 	}
 	theirs := auth.AdminCredentials(before, adminReference)
 	if len(theirs) == 0 {
 		return "", skip("no administrator was added")
+	}
+	active, err := t.activeSessions(ctx)
+	if err != nil {
+		return "", err
 	}
 
 	var r auth.Report
@@ -84,25 +88,36 @@ func (t *test) removeAdmin(ctx context.Context) (string, error) {
 	if err := t.checkOthersRemain(ctx, before, theirs); err != nil {
 		return "", err
 	}
-	detail := "they are gone; Grid left no session"
+	var hadSession, anyOutlived bool
 	for k, opened := range t.opened {
-		if !k.admin {
+		if !k.admin || !t.wasActive(active, opened) {
 			continue
 		}
+		hadSession = true
 		outlived, err := t.checkSessionEnded(ctx, opened, r)
 		if err != nil {
 			return "", err
 		}
-		if outlived {
-			detail = "they are gone; gridauth ended their sessions"
-		}
+		anyOutlived = anyOutlived || outlived
 	}
-	return detail, nil
+	switch {
+	case !hadSession:
+		return "they are gone; they had no session", nil
+	case anyOutlived:
+		return "they are gone; gridauth ended their sessions", nil
+	default:
+		return "they are gone; Grid left no session", nil
+	}
+}
+
+// wasActive reports whether a session was listed before a removal, and has not expired by itself since.
+func (t *test) wasActive(before []grid.Session, s grid.Session) bool {
+	return isListed(before, s.ID) && !t.client.Now().After(s.ExpiresAt)
 }
 
 // checkOthersRemain fails if a removal took more than its targets.
 func (t *test) checkOthersRemain(ctx context.Context, before, targets []grid.Credential) error {
-	after, err := t.here.Credentials(ctx)
+	after, err := t.credentials(ctx)
 	if err != nil {
 		return err
 	}

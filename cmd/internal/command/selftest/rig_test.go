@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"net/http"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -23,6 +24,14 @@ import (
 
 // baseURL has a port that no server can have. Requests go to the rig, and never to a network.
 const baseURL = "http://127.0.0.1:0" + emulator.BasePath
+
+func TestMain(m *testing.M) {
+	// Package signal starts its goroutines at first use, which must not be in virtual time.
+	first := make(chan os.Signal, 1)
+	signal.Notify(first, os.Interrupt)
+	signal.Stop(first)
+	os.Exit(m.Run())
+}
 
 // A rig is an empty machine and an emulator, in virtual time.
 type rig struct {

@@ -1,6 +1,7 @@
 package selftest
 
 import (
+	"net/url"
 	"regexp"
 	"strings"
 
@@ -28,6 +29,10 @@ func newScrubber(secrets *redact.Redactor, client *grid.Client, emailDomain, dir
 	private.Add(dir)
 	if client.BaseURL() != grid.DefaultBaseURL {
 		private.Add(client.BaseURL())
+		// An error from the network names the host alone.
+		if base, err := url.Parse(client.BaseURL()); err == nil {
+			private.Add(base.Hostname(), strings.ToLower(base.Hostname()))
+		}
 	}
 	private.Add(client.ClientID())
 	if emailDomain != defaultDomain {

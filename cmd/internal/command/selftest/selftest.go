@@ -13,7 +13,10 @@ package selftest
 import (
 	"context"
 	"fmt"
+	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -100,13 +103,23 @@ func run(ctx context.Context, o *options) error {
 	}
 	o.UI.NoWayBack()
 
+	// Neither a closed terminal nor a closed pipe may end the process before it has cleaned up.
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		var stop context.CancelFunc
+		ctx, stop = signal.NotifyContext(ctx, syscall.SIGHUP)
+		defer stop()
+	}
+	brokenPipe := make(chan os.Signal, 1)
+	signal.Notify(brokenPipe, syscall.SIGPIPE)
+	defer signal.Stop(brokenPipe)
+
 	t, err := newTest(o, g, who)
 	if err != nil {
 		return err
 	}
 	r := t.run(ctx)
-	// The keys go before the report is printed, since a closed pipe ends the process.
 	keysErr := t.deleteKeys()
+	signal.Stop(brokenPipe) // from here on, a closed pipe ends it quietly
 	printErr := ui.Print(context.WithoutCancel(ctx), o.UI, r, func() { r.print(o.UI) })
 	switch {
 	case keysErr != nil:

@@ -61,6 +61,7 @@ func (t *test) activeSessions(ctx context.Context) ([]grid.Session, error) {
 			return nil, err
 		}
 		for _, s := range sessions {
+			t.everListed[s.ID] = true
 			if !isListed(active, s.ID) {
 				active = append(active, s)
 			}
@@ -87,7 +88,7 @@ func isListed(active []grid.Session, id string) bool {
 
 // openElsewhere opens a session on the second device, for the first to end.
 func (t *test) openElsewhere(ctx context.Context) (opened grid.Session, active []grid.Session, err error) {
-	all, err := t.here.Credentials(ctx)
+	all, err := t.credentials(ctx)
 	if err != nil {
 		return opened, nil, err
 	}

@@ -55,6 +55,8 @@ type test struct {
 	added map[kind]grid.Credential
 	// opened are the latest sessions of each kind of credential.
 	opened map[kind]grid.Session
+	// everListed has the ids of the sessions that Grid has been seen to list.
+	everListed map[string]bool
 	// addresses are those of the EVM wallets, by credential id.
 	addresses map[string]evm.Address
 	// loginTried reports that Grid may have opened a session.
@@ -69,11 +71,6 @@ func newTest(o *options, g *env.Grid, who person) (*test, error) {
 	c := g.ClientConfig
 	w := &watcher{next: c.Transport, baseURL: g.Client.BaseURL(), observed: seen}
 	c.Transport = w
-	if !o.UI.Interactive() {
-		// Writing to a pipe that has closed would end the process before it cleans up.
-		c.OnWait = nil
-		c.OnRateLimit = nil
-	}
 	client, err := grid.New(c)
 	if err != nil {
 		return nil, err
@@ -85,21 +82,22 @@ func newTest(o *options, g *env.Grid, who person) (*test, error) {
 	}
 	keys := keystore.New(keystore.Config{Default: keystore.File, Dir: filepath.Join(dir, "keys")})
 	t := &test{
-		ui:        o.UI,
-		flags:     o.Flags,
-		settings:  *g.Settings,
-		client:    client,
-		watcher:   w,
-		observed:  seen,
-		scrubber:  newScrubber(&o.UI.Secrets, client, who.domain, dir),
-		person:    who,
-		dir:       dir,
-		keys:      keys,
-		passkeys:  &passkey.Software{Dir: filepath.Join(dir, "passkeys"), Keys: keys},
-		wallets:   &evm.Software{Dir: filepath.Join(dir, "wallets"), Keys: keys},
-		added:     map[kind]grid.Credential{},
-		opened:    map[kind]grid.Session{},
-		addresses: map[string]evm.Address{},
+		ui:         o.UI,
+		flags:      o.Flags,
+		settings:   *g.Settings,
+		client:     client,
+		watcher:    w,
+		observed:   seen,
+		scrubber:   newScrubber(&o.UI.Secrets, client, who.domain, dir),
+		person:     who,
+		dir:        dir,
+		keys:       keys,
+		passkeys:   &passkey.Software{Dir: filepath.Join(dir, "passkeys"), Keys: keys},
+		wallets:    &evm.Software{Dir: filepath.Join(dir, "wallets"), Keys: keys},
+		added:      map[kind]grid.Credential{},
+		opened:     map[kind]grid.Session{},
+		everListed: map[string]bool{},
+		addresses:  map[string]evm.Address{},
 	}
 	w.scrub = t.scrubber.scrub
 	return t, nil
@@ -160,7 +158,7 @@ func waitFor(ctx context.Context, limit time.Duration, shows func() (bool, error
 	deadline := time.Now().Add(limit)
 	for {
 		shown, err := shows()
-		if shown || err != nil || time.Now().After(deadline) {
+		if shown || err != nil || !time.Now().Before(deadline) {
 			return shown, err
 		}
 		select {
