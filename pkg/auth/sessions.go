@@ -85,7 +85,7 @@ func (a *Account) sync(ctx context.Context, l *session.Locked, ending ...string)
 // A list can be stale, and forgetting a session destroys its key. So if one is
 // missing for no known reason, the list is read again, and a session that any of
 // the lists has counts as active. ending gives a reason: the ids of sessions, or
-// of their credentials, that have just been revoked.
+// of their credentials, that have just been revoked. For a revoked session, the last list decides.
 func (a *Account) listSessions(
 	ctx context.Context, held []session.Session, ending []string,
 ) (active []grid.Session, over []string, err error) {
@@ -100,7 +100,7 @@ func (a *Account) listSessions(
 	_, err = look.Until(ctx, func() (complete bool, err error) {
 		latest, err := listWallet(ctx, a, a.client.Sessions, sessionID)
 		for _, earlier := range active {
-			if !listed(latest, earlier.ID) {
+			if !listed(latest, earlier.ID) && !slices.Contains(ending, earlier.ID) {
 				latest = append(latest, earlier)
 			}
 		}

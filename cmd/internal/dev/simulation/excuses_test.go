@@ -20,7 +20,7 @@ func excuses() []excuse {
 		// Nothing that gridauth was shown could have told it the truth.
 		{name: "a list from before the signer existed", applies: listPredatesSigner},
 		{name: "three lists from before the session existed", applies: listsPredateSession},
-		{name: "two lists from before a like credential was removed", applies: listsShowRemoved},
+		{name: "two reads from when it was so before", applies: readsShowThePast},
 		{name: "a copy was refused, and three looks missed the change", applies: copyRefusedUnseen},
 		{name: "a login delivered twice opened two sessions", applies: twinSession},
 		{name: "a sealed key went with its reply", applies: sealedKeyLost},
@@ -53,12 +53,27 @@ func listPredatesSigner(r *run, f finding) bool {
 	reads := r.readsOf(f.fact)
 	switch f.check {
 	case checkGone, checkLastLook:
-		return len(reads) > 0 && r.hid(reads[len(reads)-1], f.fact)
+		return len(reads) > 0 && r.hid(reads[len(reads)-1], f.fact) || r.lastLookHid(f.fact)
 	case checkKey:
 		return r.triedToEnd(f.fact) && slices.ContainsFunc(reads, func(one read) bool { return r.hid(one, f.fact) })
 	default:
 		return false
 	}
+}
+
+// lastLookHid reports that a lockdown's last look lacked a signer. A look ends with
+// a read of the customer. The lists of the logout that follows do not reach the report.
+func (r *run) lastLookHid(f fact) bool {
+	var latest, inLastLook *read
+	for _, one := range r.reads {
+		switch one.page {
+		case r.w.truth.pageOf(f):
+			latest = &one
+		case r.w.truth.pageOf(fact{kind: contact}):
+			inLastLook = latest
+		}
+	}
+	return r.words[0] == "lockdown" && inLastLook != nil && r.hid(*inLastLook, f)
 }
 
 // triedToEnd reports that the run asked Grid to remove a signer.
@@ -87,16 +102,16 @@ func listsPredateSession(r *run, f finding) bool {
 	return false
 }
 
-// listsShowRemoved is a credential that had been removed. The last two lists were
-// stale and had it, so it was taken for the one that was being added.
-func listsShowRemoved(r *run, f finding) bool {
-	if f.check != checkDone || f.fact.kind != credential {
+// readsShowThePast is a credential or a contact that had gone. Two reads were stale
+// and had it, the last among them, so it was taken for the one that was being added.
+func readsShowThePast(r *run, f finding) bool {
+	if f.check != checkDone || f.fact.kind != credential && f.fact.kind != contact {
 		return false
 	}
-	reads := r.readsOf(f.fact)
 	states := r.w.truth.states
-	isTrue := func(one read) bool { return states[one.actual].has(f.fact) == states[one.shown].has(f.fact) }
-	return len(reads) > 2 && !slices.ContainsFunc(reads[len(reads)-2:], isTrue)
+	showsIt := func(one read) bool { return states[one.shown].has(f.fact) && !states[one.actual].has(f.fact) }
+	reads := r.readsOf(f.fact)
+	return len(filter(reads, showsIt)) >= 2 && showsIt(reads[len(reads)-1])
 }
 
 // copyRefusedUnseen is a request that was delivered twice. gridauth got the refusal of the second
