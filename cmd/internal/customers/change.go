@@ -19,16 +19,18 @@ func (d Directory) WalletToChange(ctx context.Context, ref string) ([]grid.Accou
 	if err != nil {
 		return nil, err
 	}
-	typed := input.Trim(ref)
-	onlyDigits := strings.Trim(typed, "0123456789") == ""
+	typed := input.Trim(input.WithoutInvisible(ref))
+	end, _ := input.ShortID(ref) // it has the digits of any script as 0 to 9
+	hasDots := strings.HasPrefix(typed, ".") || strings.HasPrefix(typed, "…")
+	onlyDigits := !hasDots && strings.Trim(end, "0123456789") == ""
 	onlyAsShortID := func(v view.Account) bool {
-		endsAnID := strings.HasSuffix(v.Object.ID, typed) || strings.HasSuffix(v.Object.CustomerID, typed)
+		endsAnID := strings.HasSuffix(v.Object.ID, end) || strings.HasSuffix(v.Object.CustomerID, end)
 		return endsAnID && v.Extra.PlatformCustomerID != typed
 	}
 	if i := slices.IndexFunc(views, onlyAsShortID); onlyDigits && i >= 0 {
-		const message = "no customer has the platform id %[1]s; if you mean the short id, write …%[1]s"
+		const message = "no customer has the platform id %s; if you mean the short id, write …%s"
 		hint := ui.Line("that would be " + view.AccountLabel(views[i]))
-		return nil, input.Errorf(message, typed).WithHint(hint + "\nthree full stops will do too: ..." + typed)
+		return nil, input.Errorf(message, typed, end).WithHint(hint + "\nthree full stops will do too: ..." + end)
 	}
-	return d.oneWallet(views, ref)
+	return d.oneWallet(ctx, views, ref)
 }

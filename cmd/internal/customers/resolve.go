@@ -130,7 +130,7 @@ func (d Directory) WalletOfCustomer(ctx context.Context, ref string) ([]grid.Acc
 	if err != nil {
 		return nil, err
 	}
-	return d.oneWallet(accounts, ref)
+	return d.oneWallet(ctx, accounts, ref)
 }
 
 // AccountEndingIn returns the id of the one account whose id ends in end, which is from [input.ShortID].
@@ -156,8 +156,9 @@ func (d Directory) AccountEndingIn(ctx context.Context, end string) (string, err
 	return accounts[0].Object.ID, nil
 }
 
-// oneWallet returns the accounts that ref has matched, if they are all one customer's.
-func (d Directory) oneWallet(accounts []view.Account, ref string) ([]grid.Account, error) {
+// oneWallet returns the wallet of the accounts that ref has matched, if they are all one customer's.
+// The first is always one that ref has matched.
+func (d Directory) oneWallet(ctx context.Context, accounts []view.Account, ref string) ([]grid.Account, error) {
 	wallets := onePerWallet(accounts)
 	if len(wallets) > 1 {
 		return nil, d.ambiguous(wallets, "customer", ref)
@@ -166,6 +167,24 @@ func (d Directory) oneWallet(accounts []view.Account, ref string) ([]grid.Accoun
 	for _, account := range accounts {
 		if account.Object.ID != wallet[0].ID {
 			wallet = append(wallet, account.Object)
+		}
+	}
+	if end, ok := input.ShortID(ref); ok && strings.HasSuffix(strings.ToLower(wallet[0].ID), end) {
+		return d.withSiblings(ctx, wallet[0]) // an account's short id has matched only that account
+	}
+	return wallet, nil
+}
+
+// withSiblings returns an account, followed by its customer's other accounts.
+func (d Directory) withSiblings(ctx context.Context, first grid.Account) ([]grid.Account, error) {
+	accounts, err := d.fetchAccounts(ctx, first.CustomerID)
+	if err != nil {
+		return nil, err
+	}
+	wallet := []grid.Account{first}
+	for _, account := range accounts {
+		if account.ID != first.ID {
+			wallet = append(wallet, account)
 		}
 	}
 	return wallet, nil

@@ -102,3 +102,36 @@ func TestGridsFailureIsNotTakenForNoCustomer(t *testing.T) {
 		}
 	})
 }
+
+func TestAnAccountsShortIDNamesItsWholeWallet(t *testing.T) {
+	t.Parallel()
+	withAndWithoutIndex(t, 3, nil, func(t *testing.T, p *platform) {
+		p.check(p.emulator.AddCurrency(t.Context(), "OUSD"))
+		accounts, err := p.fetchAccounts(t.Context(), p.accountOf("customer2").CustomerID)
+		p.check(err)
+		for _, named := range accounts {
+			wallet, err := p.WalletToChange(t.Context(), "…"+lastSix(named.ID))
+			if err != nil || len(wallet) != 2 || wallet[0].ID != named.ID || wallet[1].ID == named.ID {
+				t.Errorf("the short id of %s named %v, %v", named.ID, wallet, err)
+			}
+		}
+	})
+}
+
+func TestDigitsAloneNameNobodyToChange(t *testing.T) {
+	t.Parallel()
+	p := newPlatform(t, 3)
+	id := p.accountOf("customer2").ID
+	p.replaceInReplies(id, strings.TrimSuffix(id, lastSix(id))+"204817")
+	for _, digits := range []string{"204817", "２０４８１７", "٢٠٤٨١٧", "204\u200b817"} {
+		_, err := p.WalletToChange(t.Context(), digits)
+		if err == nil || !strings.Contains(err.Error(), "write …204817") {
+			t.Errorf("%q: got %v", digits, err)
+		}
+		for _, dots := range []string{"…", "..."} {
+			if _, err := p.WalletToChange(t.Context(), dots+digits); err != nil {
+				t.Errorf("%q: got %v", dots+digits, err)
+			}
+		}
+	}
+}
