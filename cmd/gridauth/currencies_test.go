@@ -114,9 +114,10 @@ func TestProvision(t *testing.T) {
 	if sent := strings.Join(w.sent(), "\n"); strings.Contains(sent, "POST") {
 		t.Errorf("the dry run sent:\n%s", sent)
 	}
-	w.want(w.run("accounts provision"), 4, "Card:1", "delegated-keys revoke "+key)
+	customer := w.ok("accounts show --jq .customer.id")
+	w.want(w.run("accounts provision"), 4, "Card:1", "--customer "+customer+" delegated-keys revoke "+key)
 	w.want(w.run("accounts provision --json"), 4, "DELEGATED_KEYS_REISSUE_REQUIRED", `"delegatedKeyIds":["`+key)
-	w.ok("delegated-keys revoke --yes", key)
+	w.ok("delegated-keys revoke --yes --customer", customer, key)
 
 	w.intercept(rewriting("payloadToSign", `{"type":"ACTIVITY_TYPE_SIGN_RAW_PAYLOAD_V2"}`))
 	w.want(w.run("accounts provision --allow-activity SIGN_RAW_PAYLOAD_V2"), 1, "refusing to sign")

@@ -59,6 +59,7 @@ func TestLockdownCoversTheWholeWallet(t *testing.T) {
 				t.Errorf("the accounts, credentials, sessions and keys are %s", counts)
 			}
 			desk.want(desk.run("accounts show"), 0, "Currencies", "OUSD", "! USDC is waiting", "gridauth accounts provision")
+			desk.want(desk.run("accounts show --account", second), 0, "--account "+second+" accounts provision")
 
 			desk.want(desk.run(lockDown+" Backdoor Card"), 0, "Currencies")
 			report := desk.savedReport()

@@ -4,12 +4,14 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
@@ -132,8 +134,14 @@ func reissueHint(ctx context.Context, a *account.Account, details json.RawMessag
 		Agents []string `json:"agentIds"`
 	}
 	_ = json.Unmarshal(details, &blocking) // whatever did decode is still worth showing
+
+	// A key may be listed under any account of the wallet, and --customer covers them all.
+	wholeWallet := a.Scope
+	if id := a.CustomerID(); id != "" {
+		wholeWallet.Account = []string{"--" + env.KeyCustomer, id}
+	}
 	if len(blocking.Keys) == 0 {
-		return "Grid does not name the keys; to see them all: " + a.Scope.Suggest("delegated-keys list")
+		return "Grid does not name the keys; to see them all: " + wholeWallet.Suggest("delegated-keys list")
 	}
 
 	nicknames := map[string]string{}
@@ -145,14 +153,14 @@ func reissueHint(ctx context.Context, a *account.Account, details json.RawMessag
 	for _, id := range blocking.Keys {
 		lines = append(lines, strings.TrimRight("  "+id+" "+nicknames[id], " "))
 	}
-	if served := append(blocking.Cards, blocking.Agents...); len(served) > 0 {
+	if served := slices.Concat(blocking.Cards, blocking.Agents); len(served) > 0 {
 		lines = append(lines, "these stop working until their key is made again:")
 		for _, id := range served {
 			lines = append(lines, "  "+id)
 		}
 	}
 	lines = append(lines,
-		"revoke the keys: "+a.Scope.Suggest("delegated-keys revoke", blocking.Keys...),
+		"revoke the keys: "+wholeWallet.Suggest("delegated-keys revoke", blocking.Keys...),
 		"make each again: "+a.Scope.Suggest("api POST /auth/delegated-keys --data @key.json"),
 		"then: "+a.Scope.Suggest("accounts provision"),
 	)

@@ -26,12 +26,12 @@ func (s Scope) Args(command ...string) []string {
 	return slices.Concat(s.Environment, s.Account, command)
 }
 
-// actsOnOneAccount is false for the "accounts" commands, other than "accounts show".
+// actsOnOneAccount is false for the "accounts" commands, other than "show" and "provision".
 func actsOnOneAccount(command []string) bool {
 	if command[0] != "accounts" {
 		return true
 	}
-	return len(command) > 1 && command[1] == "show"
+	return len(command) > 1 && (command[1] == "show" || command[1] == "provision")
 }
 
 // Suggest returns a command line to run next. command is split at spaces.
