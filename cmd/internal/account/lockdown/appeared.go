@@ -76,12 +76,32 @@ func (r *Report) hasAppeared(x signers.Signer) bool {
 	if signers.Has(r.Appeared, x.ID) {
 		return true
 	}
+	if r.wasOutOfSight(x) && r.predatesLockdown(x) {
+		return false
+	}
 	// A card's key that was pending, and can sign now, counts as new.
 	wasThere := slices.ContainsFunc(r.Remaining, func(before signers.Signer) bool {
 		return before.ID == x.ID && !before.IsPendingCardKey()
 	})
 	// Something that was revoked and is listed again is not new. Check reports it as a failure.
 	return !wasThere && !hasEntry(r.Revoked, x.ID) && !hasEntry(r.Failed, x.ID)
+}
+
+// wasOutOfSight reports whether x may be of an account that the look before did not cover.
+// That look covered only the lockdown's own account if it did not list the wallet's.
+func (r *Report) wasOutOfSight(x signers.Signer) bool {
+	walletWasListed := len(r.AccountIDs) > 0
+	if walletWasListed || len(r.seen.Accounts) < 2 || signers.Has(r.Remaining, x.ID) {
+		return false
+	}
+	return r.accountOf(x.ID) != r.AccountID
+}
+
+// predatesLockdown reports whether Grid says that x was created before the lockdown began.
+func (r *Report) predatesLockdown(x signers.Signer) bool {
+	// The start is by this machine's clock. If that is ahead of Grid's, a new signer must not pass for an old one.
+	ahead := max(0, r.run.Started.Sub(r.seen.At))
+	return !x.Since.IsZero() && x.Since.Before(r.StartedAt.Add(-ahead))
 }
 
 // addEndedByGrid notes the sessions and keys that have gone with no request of their own.

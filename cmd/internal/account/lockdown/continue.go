@@ -60,6 +60,9 @@ func (r *Report) Continue(earlier Report) error {
 	r.Failed = append(r.Failed, earlier.Failed...)
 	r.Appeared = append(r.Appeared, earlier.Appeared...)
 	r.Remaining = earlier.Remaining
+	if earlier.Remaining != nil {
+		r.StartedAt = earlier.StartedAt // what appears is counted from that run's look
+	}
 	r.Warnings = append(r.Warnings, earlier.Warnings...)
 	return nil
 }
@@ -100,6 +103,11 @@ func (r *Report) settleEarlierFailures() {
 			r.Add(e.Signer, auth.Revocation{}, e.At)
 		}
 	}
-	r.failedEarlier = r.Failed
+	r.failedEarlier = slices.Clone(r.Failed)
+}
+
+// BeginRevoking makes way for this run's own failures. Until then the report keeps
+// those of the run before, so that a run which stops early does not lose them.
+func (r *Report) BeginRevoking() {
 	r.Failed = []Entry{}
 }

@@ -358,6 +358,39 @@ func TestALockdownMustSeeTheWholeWallet(t *testing.T) {
 	equal(t, "appeared, in a run on another account of the wallet", idsOf(sibling.Appeared), "backdoor")
 }
 
+func TestAnOldSignerOfAnAccountThatWasNotSeenHasNotAppeared(t *testing.T) {
+	oneAccount := robbed()
+	oneAccount.Accounts = nil
+	before := now.Add(-time.Hour)
+	whole := robbed()
+	whole.At = now.Add(time.Hour)
+	whole.Credentials = append(whole.Credentials,
+		grid.Credential{ID: "old", AccountID: "sibling", CreatedAt: before},
+		grid.Credential{ID: "new", AccountID: "sibling", CreatedAt: now.Add(time.Minute)},
+		grid.Credential{ID: "own", AccountID: "account", CreatedAt: before},
+	)
+	whole.Keys = append(whole.Keys, grid.DelegatedKey{ID: "old-key", Status: "ACTIVE", CreatedAt: before})
+
+	sameRun := started(t, oneAccount)
+	see(t, sameRun, whole)
+	equal(t, "in the same run", idsOf(sameRun.Appeared), "new own")
+
+	for name, clock := range map[string]time.Duration{"right": 0, "ahead": 30 * time.Minute} {
+		first := started(t, oneAccount)
+		first.StartedAt = now.Add(clock)
+		next := newReport()
+		next.run.Started = whole.At.Add(clock)
+		next.StartedAt = next.run.Started
+		equal(t, "error", next.Continue(saved(t, first)), nil)
+		see(t, next, whole)
+		equal(t, "in the next run, with a clock that is "+name, idsOf(next.Appeared), "new own")
+	}
+
+	covered := started(t, robbed())
+	see(t, covered, whole)
+	equal(t, "after a look at the whole wallet", idsOf(covered.Appeared), "old new own old-key")
+}
+
 func TestTheReportIsTrueInTheMiddleOfAStep(t *testing.T) {
 	r := started(t, robbed())
 	act := func(name, target string, outcome auth.Outcome) {
@@ -376,6 +409,8 @@ func TestTheReportIsTrueInTheMiddleOfAStep(t *testing.T) {
 	next := continued(t, continued(t, r))
 	see(t, next, without(robbed(), "lost", "stolen"))
 	equal(t, "revoked", entryIDs(next.Revoked), "lost stolen refreshed")
+	equal(t, "failed, if the run stops here", entryIDs(saved(t, next).Failed), "lee-1 lee-2")
+	next.BeginRevoking()
 	equal(t, "failure", next.Failure(), nil)
 	equal(t, "appeared", idsOf(next.Appeared), "")
 	equal(t, "warnings", codesOf(next), "NO_BACKUP: NOT_REVOKED:lee-1 NOT_REVOKED:lee-2")

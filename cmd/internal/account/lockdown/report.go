@@ -210,17 +210,25 @@ func (r *Report) Failure() error {
 // AccountNeedingLogin returns another account of the wallet that has a signer for whose removal
 // Grid refused the stamp, or is empty. Grid does not promise that one account's session signs for another.
 func (r *Report) AccountNeedingLogin() string {
-	accountOf := map[string]string{}
-	for _, c := range r.seen.Credentials {
-		accountOf[c.ID] = c.AccountID
-	}
-	for _, s := range r.seen.Active {
-		accountOf[s.ID] = s.AccountID
-	}
 	for _, e := range r.Failed {
-		accountID := accountOf[e.ID]
+		accountID := r.accountOf(e.ID)
 		if accountID != "" && accountID != r.AccountID && grid.Refused(e.err, http.StatusUnauthorized) {
 			return accountID
+		}
+	}
+	return ""
+}
+
+// accountOf returns the account of a credential or a session at the last look. For any other id it is empty.
+func (r *Report) accountOf(id string) string {
+	for _, c := range r.seen.Credentials {
+		if c.ID == id {
+			return c.AccountID
+		}
+	}
+	for _, s := range r.seen.Active {
+		if s.ID == id {
+			return s.AccountID
 		}
 	}
 	return ""

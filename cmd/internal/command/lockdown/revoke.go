@@ -28,7 +28,11 @@ func (r *run) carryOut(ctx context.Context, p plan) error {
 		return r.notComplete(err)
 	}
 	if err := r.report.AppearedError(); err != nil {
-		again := r.account.Scope.Suggest("lockdown", r.report.NextTargets()...)
+		args := r.report.NextTargets()
+		if r.file.path != "" {
+			args = append(args, "--report", r.file.path)
+		}
+		again := ui.Line(r.account.Scope.Suggest("lockdown", args...))
 		hint := "unless the customer did that, someone is still in the account: " + again
 		if len(r.report.NewAddresses) > 0 && r.report.Customer != nil {
 			hint += "\n" + r.addressHint()
@@ -84,7 +88,10 @@ func (r *run) round(ctx context.Context, p plan) error {
 			return err
 		}
 	}
-	r.begun = true
+	if !r.begun {
+		r.begun = true
+		r.report.BeginRevoking()
+	}
 
 	problem := r.sendAll(ctx, p)
 	if err := r.look(ctx); err != nil {
