@@ -14,6 +14,8 @@ import (
 type Since struct {
 	age    time.Duration
 	moment time.Time
+	// text is how the moment was written.
+	text string
 }
 
 // Start returns the first moment of the span. An age counts back from now, to a
@@ -25,6 +27,16 @@ func (s Since) Start(now time.Time) time.Time {
 	return now.Add(-s.age).Truncate(time.Second)
 }
 
+// CheckPast refuses a span that starts after now. clock says whose time now is, such as "Grid's".
+func (s Since) CheckPast(now time.Time, clock string) error {
+	if !s.moment.After(now) {
+		return nil
+	}
+	return Errorf("--since %s is in the future, so nothing could be new", s.text).
+		WithHint("by " + clock + " clock it is now " + now.Local().Format(time.RFC3339) +
+			"; or give an age, such as 90m, 2h or 3d")
+}
+
 // ParseSince reads the value of --since: an age such as 90m, 2h or 3d, a date, or an
 // RFC 3339 time. A date, or a time with no offset, is in zone.
 func ParseSince(s string, zone *time.Location) (Since, error) {
@@ -33,7 +45,7 @@ func ParseSince(s string, zone *time.Location) (Since, error) {
 		return Since{age: age}, nil
 	}
 	if moment, ok := parseMoment(text, zone); ok {
-		return Since{moment: moment}, nil
+		return Since{moment: moment, text: text}, nil
 	}
 	return Since{}, Errorf("--since %.80q is not an age, a date or a time", s).
 		WithHint("give an age (90m, 2h, 3d), a date (2026-12-21) or a time (2026-12-21T09:00:00Z)")

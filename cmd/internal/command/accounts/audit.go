@@ -106,10 +106,8 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 		// Grid has answered by now, so its clock is known. Its times are what the start is compared with.
 		offset, _ := g.Client.ClockOffset()
 		reader.Since = new(since.Start(started.Add(offset)))
-		if reader.Since.After(g.Client.Now()) {
-			return input.Errorf("--since %s is in the future, so nothing could be new", o.Since).
-				WithHint("by Grid's clock it is now " + g.Client.Now().Local().Format(time.RFC3339) +
-					"; or give an age, such as 90m, 2h or 3d")
+		if err := since.CheckPast(g.Client.Now(), "Grid's"); err != nil {
+			return err
 		}
 		reader.History = readLockdowns(o.UI, g.Settings.Dirs.History())
 	}

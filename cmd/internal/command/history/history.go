@@ -72,6 +72,9 @@ func run(ctx context.Context, o *options) error {
 		if err != nil {
 			return err
 		}
+		if err := since.CheckPast(time.Now(), "this machine's"); err != nil {
+			return err
+		}
 		start = since.Start(time.Now())
 	}
 
