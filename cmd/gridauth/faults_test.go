@@ -202,8 +202,13 @@ func exceptions(f flow, x fault, s step) []int {
 		return []int{0} // the customer is only to be named
 	case newRoute && x.name == "proxy's 404 page" && f.is("oauth nonce", "accounts show"):
 		return []int{0} // it looks like a Grid without the route, which they do without
-	case newRoute && x.name == "proxy's 404 page":
+	case newRoute && x.name == "proxy's 404 page" && !s.confirms:
 		return []int{4}
+	case f.is("contact") && s.late && s.operation == "GET /auth/sessions":
+		return []int{0} // the old address's sessions are only to be named
+	case f.is("session revoke --others", "credentials revoke oauth") && s.confirms &&
+		s.operation == "GET /auth/sessions" && (x.kind == malformed || x.kind == silence):
+		return []int{0} // the next round's list sees it gone
 	case f.is("admins add") && s.answers && spoils && s.role == prepares && x.kind != tooLong:
 		return []int{7} // the first of its two stamps may have left a user
 	case f.is("admins add") && s.answers && spoils && s.role == acts && !x.reaches:
@@ -217,7 +222,8 @@ func exceptions(f flow, x fault, s step) []int {
 		return []int{7} // it sends a code
 	case s.operation == "PATCH /customers/{id}" && s.role == prepares && x.kind == echo && s.refused:
 		return []int{7} // the refusal of a repeat says nothing of the first copy
-	case f.is("contact") && strings.HasSuffix(s.operation, "/verify") && x.kind == blackout:
+	case f.is("contact") && strings.HasSuffix(s.operation, "/verify") &&
+		(x.kind == blackout || !x.reaches && x.kind <= silence):
 		return []int{5} // the contact changes only at the next step
 	case f.is("quote") && s.role == acts && x.name == "request lost":
 		return []int{0, 7} // with an Idempotency-Key, net/http sends it again

@@ -189,7 +189,7 @@ func TestUnrecoverableRefreshStopsNoOtherSession(t *testing.T) {
 	w.intercept(nil)
 
 	down.want(down.run("session revoke --yes "+other), 0, "was not recovered")
-	down.want(down.run("logout"), 0, inFile, "log out again")
+	down.want(down.run("logout"), 6, inFile, "log out again")
 	w.ok("logout")
 	if len(w.sessions()) > 0 {
 		t.Errorf("left %v", w.sessions())

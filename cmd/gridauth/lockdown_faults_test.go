@@ -35,6 +35,8 @@ func allowedInLockdown(x fault, s step) []int {
 	}
 
 	switch {
+	case x.kind == unending && s.operation == "GET /customers/{id}":
+		return []int{1} // the last look fails, and no change is in doubt
 	case x.kind == unending:
 		return []int{7}
 	case s.confirms && (x.lasts || x.kind == tooLong):

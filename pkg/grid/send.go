@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"strings"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -162,7 +163,7 @@ func (d *delivery) gaveUp(err error) error {
 // earlier copy, which may even have caused it, by using up the request id or by
 // changing the account.
 func (d *delivery) inDoubt(err error) error {
-	if !d.unanswered || !d.leg.acts {
+	if !d.unanswered || !d.leg.acts || refusesEveryCopy(err) {
 		return err
 	}
 	if f, ok := errors.AsType[*Fault](err); ok && f.Outcome == Unsettled {
@@ -170,6 +171,16 @@ func (d *delivery) inDoubt(err error) error {
 	}
 	err = fmt.Errorf("Grid may have acted on the request; on its repeat: %w", withoutRefusal(err))
 	return &Fault{Outcome: InFlight, Err: err}
+}
+
+// refusesEveryCopy reports a refusal that no earlier copy can have caused: the
+// key is in a form that Grid does not take, or the new contact is not verified yet.
+func refusesEveryCopy(err error) bool {
+	e, refused := errors.AsType[*Error](err)
+	if !refused || e.Status != http.StatusBadRequest || e.Stamped {
+		return false
+	}
+	return e.Code == "AUTH_CREDENTIAL_VERIFICATION_REQUIRED" || strings.Contains(e.Message, "compressed")
 }
 
 // withoutRefusal returns err, or only its text and details if it has an [*Error] in it,
