@@ -109,7 +109,7 @@ func (s *spec) check(r *http.Request, body []byte, reply *httptest.ResponseRecor
 		Status: reply.Code, Header: reply.Header(), Body: io.NopCloser(bytes.NewReader(reply.Body.Bytes())),
 	})
 	if err := errors.Join(requestErr, replyErr); err != nil {
-		s.problems = append(s.problems, fmt.Sprintf("%s: %v", operation(r), err))
+		s.problems = append(s.problems, fmt.Sprintf("%s, answered %d: %v", operation(r), reply.Code, err))
 	}
 	if reply.Code/100 == 2 && reply.Code != http.StatusAccepted {
 		delete(s.unused, operation(r))
