@@ -95,7 +95,6 @@ type step struct {
 	answers   bool // a challenge
 	late      bool // comes after the flow's effect
 	sealsCode bool // has a sealed code, which opens no session without a stamp
-	refused   bool // gets a 400 that the flow goes on from
 	confirms  bool // is the look that sees a removal done
 }
 
@@ -109,7 +108,6 @@ func survey(t *testing.T, f flow, config emulator.Config) (steps []step, sent []
 		s.sealsCode = strings.Contains(string(peek(r)), "encryptedOtpBundle")
 		s.confirms = removed.Load()
 		reply := forward(r, next)
-		s.refused = reply.Code == http.StatusBadRequest
 		removed.Store(r.Method == http.MethodDelete && reply.Code == http.StatusNoContent)
 		switch body := reply.Body.String(); {
 		case r.Method == http.MethodGet:
@@ -220,8 +218,6 @@ func exceptions(f flow, x fault, s step) []int {
 	case f.is("contact set --phone") && s.operation == "POST /auth/credentials" &&
 		spoils && x.kind != tooLong && x.kind != echo:
 		return []int{7} // it sends a code
-	case s.operation == "PATCH /customers/{id}" && s.role == prepares && x.kind == echo && s.refused:
-		return []int{7} // the refusal of a repeat says nothing of the first copy
 	case f.is("contact") && strings.HasSuffix(s.operation, "/verify") &&
 		(x.kind == blackout || !x.reaches && x.kind <= silence):
 		return []int{5} // the contact changes only at the next step
