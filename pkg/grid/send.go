@@ -1,12 +1,12 @@
 package grid
 
 import (
-	"strings"
 	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 	"time"
 
 	"gridauth/pkg/internal/details"
