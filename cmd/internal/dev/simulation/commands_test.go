@@ -24,6 +24,8 @@ type command struct {
 	// claims reads the run's answer, and calls one of its says methods for each thing that is claimed.
 	claims func(*run)
 
+	// scripted marks one that the story calls for, and that the operator does not choose.
+	scripted bool
 	// hasParts marks a command that can be partly done.
 	hasParts bool
 	// unrecorded marks one that has no line in the history.
@@ -65,11 +67,15 @@ func commands() []command {
 		{name: "quote execute", weight: 6, needs: hasMoney, arguments: anyQuote, claims: claimsPayment},
 		{name: "lockdown", weight: 3, arguments: stolenSigners, claims: claimsLockdown, hasParts: true},
 		{name: "accounts create", arguments: newCustomer, claims: claimsCustomer, hasParts: true, unrecorded: true},
+		{name: "accounts provision", claims: claimsProvision, scripted: true},
 	}
 }
 
 // commandOf returns the first command that words begin with, or one with no name.
 func commandOf(words []string) command {
+	if slices.Contains(words, "--dry-run") {
+		return command{} // it changes nothing
+	}
 	for _, c := range commands() {
 		if strings.HasPrefix(strings.Join(words, " ")+" ", c.name+" ") {
 			return c
@@ -284,6 +290,15 @@ func otherPrivacy(w *world) []string {
 func claimsPrivacy(r *run) {
 	if r.exit == exitDone {
 		r.saysHolds(fact{kind: privacy, name: strconv.FormatBool(r.words[2] == "on")})
+	}
+}
+
+func claimsProvision(r *run) {
+	if r.exit != exitDone {
+		return
+	}
+	for _, id := range r.w.truth.now().names(waiting) {
+		r.fail(finding{check: checkDone, fact: fact{kind: waiting, name: id}, detail: "it is still waiting"})
 	}
 }
 

@@ -57,16 +57,24 @@ func newOperator(w *world) *operator {
 	return &operator{w: w, bankAccount: bank.ID}
 }
 
-// doTask chooses a command that suits the account as it is, and sees it through.
-func (o *operator) doTask() {
+// beginTask renews the operator's patience, and perhaps logs in.
+func (o *operator) beginTask() {
 	o.tasks++
 	o.hintsLeft = patience
 	// Most commands need a session, and the operator usually remembers that.
 	if c := o.w.anyCredential(o.canProve); c.ID != "" && len(o.w.keys.heldSessions()) == 0 && o.w.chance(0.7) {
 		o.run(append([]string{"login"}, o.loginArguments(c)...))
 	}
+}
+
+// doTask chooses a command that suits the account as it is, and sees it through.
+func (o *operator) doTask() {
+	o.beginTask()
 	var lots []command
 	for _, c := range commands() {
+		if c.scripted {
+			continue
+		}
 		lots = append(lots, slices.Repeat([]command{c}, max(c.weight, 1))...)
 	}
 	for {

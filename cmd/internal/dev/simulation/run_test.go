@@ -200,7 +200,7 @@ func (r *run) flag(name string) string {
 
 // withoutAccount drops the flag that a hint may put before a command's name.
 func withoutAccount(args []string) []string {
-	if args[0] == "--account" {
+	if args[0] == "--account" || args[0] == "--customer" {
 		return args[2:]
 	}
 	return args

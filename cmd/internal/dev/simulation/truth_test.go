@@ -29,6 +29,7 @@ const (
 	privacy       kind = "privacy"
 	payment       kind = "payment"
 	customer      kind = "customer"
+	waiting       kind = "waiting account"
 )
 
 // A fact is one thing that is true of Grid at some moment, such as that a session is active.
@@ -88,19 +89,20 @@ func (e *effect) String() string { return fmt.Sprintf("added %v, removed %v", e.
 // routes names the action of each request that can change a fact, as the history does.
 func routes() map[string]string {
 	return map[string]string{
-		"POST /auth/credentials":           "credentials add",
-		"PATCH /auth/credentials/*":        "credentials rename",
-		"DELETE /auth/credentials/*":       "credentials revoke",
-		"POST /auth/credentials/*/verify":  "login",
-		"POST /auth/sessions/*/refresh":    "session refresh",
-		"DELETE /auth/sessions/*":          "session revoke",
-		"POST /auth/admin-credentials":     "admins add",
-		"DELETE /auth/admin-credentials/*": "admins remove",
-		"DELETE /auth/delegated-keys/*":    "delegated-keys revoke",
-		"PATCH /customers/*":               "contact set",
-		"PATCH /internal-accounts/*":       "wallet privacy",
-		"POST /quotes/*/execute":           "quote execute",
-		"POST /customers":                  "accounts create",
+		"POST /auth/credentials":              "credentials add",
+		"PATCH /auth/credentials/*":           "credentials rename",
+		"DELETE /auth/credentials/*":          "credentials revoke",
+		"POST /auth/credentials/*/verify":     "login",
+		"POST /auth/sessions/*/refresh":       "session refresh",
+		"DELETE /auth/sessions/*":             "session revoke",
+		"POST /auth/admin-credentials":        "admins add",
+		"DELETE /auth/admin-credentials/*":    "admins remove",
+		"DELETE /auth/delegated-keys/*":       "delegated-keys revoke",
+		"PATCH /customers/*":                  "contact set",
+		"PATCH /internal-accounts/*":          "wallet privacy",
+		"POST /internal-accounts/*/provision": "accounts provision",
+		"POST /quotes/*/execute":              "quote execute",
+		"POST /customers":                     "accounts create",
 	}
 }
 
@@ -330,7 +332,7 @@ func (t *truth) pageOf(f fact) string {
 		return "/auth/delegated-keys"
 	case contact:
 		return "/customers/" + t.customerID
-	case privacy:
+	case privacy, waiting:
 		return "/customers/internal-accounts"
 	case payment:
 		return "/quotes/" + f.name
@@ -380,7 +382,13 @@ func (t *truth) observe() *state {
 	add(contact, owner.Email)
 	add(contact, owner.PhoneNumber)
 
-	account := decodeList[object](t.w, get(fact{kind: privacy}, "customerId="+t.customerID))[0]
+	accounts := get(fact{kind: privacy}, "customerId="+t.customerID)
+	for _, account := range decodeList[object](t.w, accounts) {
+		if account.Status == "PENDING" && t.w.currencyWaits {
+			add(waiting, account.ID)
+		}
+	}
+	account := decodeList[object](t.w, accounts)[0]
 	add(privacy, strconv.FormatBool(account.Private))
 	s.balance = account.Balance.Amount
 	for _, id := range t.quotes {

@@ -34,6 +34,9 @@ type world struct {
 	dir    string
 	config emulator.Config
 
+	// addsCurrency says that the platform gains a currency at the end, and currencyWaits that it has.
+	addsCurrency, currencyWaits bool
+
 	truth    *truth
 	network  *network
 	thief    *thief
@@ -68,6 +71,8 @@ func newWorld(t *testing.T, seed uint64, dir string, met tally) *world {
 		w.story.tell("the wallet has a second currency, with a card of its own")
 		customer += secondCurrency
 	}
+
+	w.addsCurrency = w.december() && hasWallet && seed%5 == 1
 
 	var err error
 	w.config.Seed, err = emulator.ParseSeed([]byte(customer))
@@ -131,6 +136,15 @@ func (w *world) play() {
 	for range tasksPerStory {
 		w.operator.doTask()
 		w.pause()
+	}
+	if w.addsCurrency {
+		w.story.tell("the platform adds a currency")
+		w.must(w.truth.server.AddCurrency(w.t.Context(), "EURB"))
+		w.currencyWaits = true
+		w.truth.observe()
+		w.wait(2 * longestLag)
+		w.operator.beginTask()
+		w.operator.pursue([]string{"accounts", "provision"})
 	}
 	w.story.tell("the network calms down, and the thief leaves")
 	w.network.calm = true
