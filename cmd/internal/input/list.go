@@ -10,7 +10,7 @@ import (
 )
 
 // A List is a file of customers, as a support desk or a spreadsheet exports it.
-// Each line of it that is not empty is in a row, is skipped, or repeats the heading.
+// Each line of it that is not empty is in a row, or is in Skipped.
 type List struct {
 	Rows []ListRow
 	// Skipped has the numbers of the lines that were taken as a title, a heading or a comment.
@@ -84,12 +84,12 @@ func oneToARow(rows []row) []row {
 
 	var spread []row
 	for _, r := range rows {
-		if !slices.ContainsFunc(r.cells[1:], isReference) {
+		if !r.looksLikeData() || !slices.ContainsFunc(r.cells[1:], looksLikeCustomer) {
 			spread = append(spread, r)
 			continue
 		}
 		for _, cell := range r.cells {
-			if isReference(cell) || looksLikePlatformID(cell) {
+			if looksLikeCustomer(cell) {
 				spread = append(spread, row{line: r.line, cells: []string{cell}})
 			}
 		}
@@ -134,9 +134,8 @@ func (l *List) skipHeading(rows []row, column string) (heading row, rest []row) 
 
 	heading = rows[at]
 	for _, r := range rows[:at] {
-		// In a file of one column, an address or an id above the heading is a customer's.
-		// In a wider one it is part of a title, such as "Exported by,pat@example.com".
-		if len(heading.cells) == 1 && r.looksLikeData() {
+		// Sorting a file, or pasting two together, leaves customers above the heading.
+		if r.looksLikeData() && len(r.cells) >= len(heading.cells) {
 			rest = append(rest, r)
 		} else {
 			l.Skipped = append(l.Skipped, r.line)
@@ -171,8 +170,11 @@ func isKnownHeading(r row, column string) bool {
 
 // addRows adds the rows to the list. Each gives the first of the columns that it has filled in.
 func (l *List) addRows(heading row, rows []row, columns []int) {
+	isKnown := slices.Contains(l.Skipped, heading.line)
+	// hasHeading stays false if the row that was guessed to be the heading turns out to be a customer's.
+	hasHeading := isKnown
 	// Under a heading that was only a guess, the rows at the top may still be titles or that heading.
-	atTop := !slices.Contains(l.Skipped, heading.line)
+	atTop := !isKnown
 	width := 0
 	if first := slices.IndexFunc(rows, row.hasReference); first >= 0 {
 		width = len(rows[first].cells)
@@ -183,15 +185,25 @@ func (l *List) addRows(heading row, rows []row, columns []int) {
 		if r.hasReference() || looksLikePlatformID(text) && len(r.cells) >= width {
 			atTop = false
 		}
-		switch {
-		case atTop && (text == "" || hasSpace(text) || len(r.cells) < width):
-			l.Skipped = append(l.Skipped, r.line)
-		case !atTop && r.line != heading.line && slices.Equal(r.cells, heading.cells):
-			// The heading comes again where several exports were pasted together.
-		default:
-			l.Rows = append(l.Rows, ListRow{Line: r.line, Text: text, MayBeHeading: atTop})
+		if atTop && r.line == heading.line {
+			hasHeading = true
 		}
+		// A title may have an address in it, as "Exported by,pat@example.com" does.
+		mayBeTitle := atTop || isKnown && r.line < heading.line && len(heading.cells) > 1
+		isTitle := mayBeTitle && !isReference(text) && (text == "" || hasSpace(text))
+		// The heading comes again where several exports were pasted together.
+		repeatsHeading := hasHeading && !atTop && slices.Equal(r.cells, heading.cells)
+		if isTitle || repeatsHeading {
+			l.Skipped = append(l.Skipped, r.line)
+			continue
+		}
+		l.Rows = append(l.Rows, ListRow{Line: r.line, Text: text, MayBeHeading: mayBeTitle})
 	}
+}
+
+// looksLikeCustomer reports whether text is a reference, or seems to be a platform's id.
+func looksLikeCustomer(text string) bool {
+	return isReference(text) || looksLikePlatformID(text)
 }
 
 // isReference reports whether text names a customer by its form alone, which a platform's id does not.

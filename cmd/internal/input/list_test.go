@@ -36,7 +36,7 @@ func TestListOfAccountIDs(t *testing.T) {
 		"customer,account id\n$b,$a\n$a,$b\n":                      "2:$a 3:$b",
 		"Customer:$a\t\t$A\n$a\t\t$B\n":                            "1:$A 2:$B",
 		"id,note\n$A,\"two\nlines\"\nid,note\n$B,x\n":              "2:$A 5:$B",
-		"Exported by,pat@x.com\nemail,account\nkim@x.com,$A\n":     "3:$A",
+		"Exported by,pat@x.com\nemail,account\nkim@x.com,$A\n":     "1:pat@x.com? 3:$A",
 		"Konten im Mai\nKonto\n$A\nKonto\n$B\n":                    "2:Konto? 3:$A 5:$B",
 		"$a,$b\n":                                                  "!ambiguous",
 		"from account,to account\n$A,$B":                           "!ambiguous",
@@ -70,6 +70,31 @@ func TestListOfMixedRows(t *testing.T) {
 		"Email\na@x.com\nb@x.com, c@x.com\nc-1":            "2:a@x.com 3:b@x.com 3:c@x.com 4:c-1",
 		"a@x.com\nDoe, Jo <j@x.com>\nc-1":                  "1:a@x.com 2:Jo <j@x.com> 3:c-1",
 	})
+}
+
+func TestListKeepsEveryCustomer(t *testing.T) {
+	table(t, readList(""), map[string]string{
+		"\"Doe; J, Jr\",c-1042\n\"Doe; J, Jr\",c-1042\nZoë,lee@x.com": "1:c-1042 2:c-1042 3:lee@x.com",
+
+		"Zoë,c-1\nAnn,lee@x.com\nZoë,c-1":      "1:c-1 2:lee@x.com 3:c-1",
+		"c-1\nc-2\nkim@x.com,called back":      "1:c-1? 2:c-2? 3:kim@x.com",
+		"c-1\nc-2, c-3\nc-4":                   "1:c-1 2:c-2 2:c-3 3:c-4",
+		"c-1\nkim@x.com, c-3\nc-4":             "1:c-1 2:kim@x.com 2:c-3 3:c-4",
+		"ann@x.com,a\nemail,note\nkim@x.com,b": "1:ann@x.com? 3:kim@x.com",
+		"1,c-1\n2,c-2\nTicket,Customer\n3,c-3": "1:c-1? 2:c-2? 4:c-3",
+	})
+}
+
+func TestListNamesARepeatedHeadingAsSkipped(t *testing.T) {
+	for text, want := range map[string][]int{
+		"Email\nkim@x.com\nEmail\nlee@x.com": {1, 3},
+		"Kunde\nkim@x.com\nKunde\nlee@x.com": {3},
+	} {
+		list, err := CustomerList("f", []byte(text), "")
+		if err != nil || !slices.Equal(list.Skipped, want) {
+			t.Errorf("%q: got %v, %v; want %v skipped", text, list, err, want)
+		}
+	}
 }
 
 func TestListChoosesItsColumns(t *testing.T) {
@@ -141,9 +166,8 @@ func FuzzCustomerList(f *testing.F) {
 			reported = append(reported, r.Line)
 		}
 		rows, _ := splitRows("f", decode([]byte(text)))
-		for i, r := range rows {
-			repeats := slices.ContainsFunc(rows[:i], func(earlier row) bool { return slices.Equal(earlier.cells, r.cells) })
-			if !repeats && !slices.Contains(reported, r.line) {
+		for _, r := range rows {
+			if !slices.Contains(reported, r.line) {
 				t.Errorf("line %d of %q is neither read nor skipped", r.line, text)
 			}
 		}
