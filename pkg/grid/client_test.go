@@ -7,11 +7,13 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"path"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -175,6 +177,72 @@ func TestSignedRetry(t *testing.T) {
 				}
 			})
 		})
+	}
+}
+
+// Grid says PROCESSING, and then refuses the repeat. Few refusals say anything of the first copy.
+func TestARefusedRepeat(t *testing.T) {
+	const (
+		wrongForm  = `400 {"code":"INVALID_INPUT","message":"clientPublicKey must be compressed"}`
+		unverified = `400 {"code":"AUTH_CREDENTIAL_VERIFICATION_REQUIRED"}`
+	)
+	logIn := func(c *Client) error {
+		_, err := c.Verify(context.Background(), "a", Proof{}, echo)
+		return err
+	}
+	setContact := func(c *Client) error {
+		_, err := c.SetContact(context.Background(), Customer{ID: "a"}, Contact{}, echo)
+		return err
+	}
+	const interim = `200 {"status":"PROCESSING"}`
+	for i, test := range []struct {
+		call    func(*Client) error
+		replies []string
+		want    string
+	}{
+		{logIn, []string{interim, wrongForm}, "refused"},
+		{logIn, []string{interim, `400 {"code":"INVALID_INPUT"}`}, "in flight"},
+		{setContact, []string{interim, unverified}, "refused"},
+		{setContact, []string{interim, wrongForm}, "in flight"},
+		{setContact, []string{challenge(1), interim, unverified}, "in flight"}, // the first copy may have used the proof
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			c, _ := scripted(t, test.replies...)
+			if err := test.call(c); outcome(err) != test.want {
+				t.Errorf("case %d: got %s (%v), want %s", i, outcome(err), err, test.want)
+			}
+		})
+	}
+}
+
+// If a connection that has been used before drops, net/http sends a payment again without being asked.
+func TestARefusalOfAHiddenRepeatProvesNothing(t *testing.T) {
+	var payments atomic.Int32
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodGet {
+			_, _ = io.WriteString(w, `{"id":"Quote:1","status":"PENDING"}`)
+			return
+		}
+		if payments.Add(1) == 1 {
+			panic(http.ErrAbortHandler)
+		}
+		w.Header().Set("Retry-After", "3600")
+		w.WriteHeader(http.StatusTooManyRequests)
+	}))
+	defer server.Close()
+	transport := &http.Transport{MaxConnsPerHost: 1}
+	defer transport.CloseIdleConnections()
+	c, err := New(Config{BaseURL: server.URL, Transport: transport})
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	if _, err := c.Quote(t.Context(), "Quote:1"); err != nil {
+		t.Fatal(err)
+	}
+	_, err = c.ExecuteQuote(t.Context(), "Quote:1", "stamp")
+	if payments.Load() != 2 || outcome(err) != "in flight" {
+		t.Errorf("after %d copies, got %s (%v)", payments.Load(), outcome(err), err)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/url"
+	"strings"
 	"time"
 )
 
@@ -238,11 +239,15 @@ type Assertion struct {
 func (c *Client) Verify(ctx context.Context, id string, proof Proof, sign Signer) (Session, error) {
 	req := Request{Method: http.MethodPost, Path: route(credentialsPath, id, "verify")}
 	req.preparesOnly = proof.EncryptedOTPBundle != ""
+	req.isLastingRefusal = refusesKeyForm
 	if proof.RequestID != "" {
 		req.Header = http.Header{"Request-Id": {proof.RequestID}}
 	}
 	return callWith[Session](ctx, c, req, proof, sign)
 }
+
+// refusesKeyForm reports that Grid wants the client's key compressed, or uncompressed. No code says so.
+func refusesKeyForm(e *Error) bool { return strings.Contains(e.Message, "compressed") }
 
 // VerifyReplacement gives Grid the code that was sent to a new contact. It opens
 // no session, but lets [Client.SetContact] make that contact the customer's.

@@ -130,5 +130,6 @@ func (c *Client) CreateCustomer(ctx context.Context, platformCustomerID string, 
 // Grid asks for a stamp only if an OTP credential changes with it.
 func (c *Client) SetContact(ctx context.Context, customer Customer, contact Contact, sign Signer) (Customer, error) {
 	req := Request{Method: http.MethodPatch, Path: route(customersPath, customer.ID)}
+	req.isLastingRefusal = func(e *Error) bool { return e.Code == "AUTH_CREDENTIAL_VERIFICATION_REQUIRED" }
 	return callWith[Customer](ctx, c, req, customerFields{Type: customer.Type, Contact: contact}, sign)
 }

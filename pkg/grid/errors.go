@@ -187,5 +187,5 @@ func foreign(status int, body []byte) error {
 	case body[0] == '{' && !json.Valid(body):
 		what = "truncated or malformed JSON"
 	}
-	return foreignReply{status, what}
+	return foreignReply{status: status, what: what}
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strings"
 	"time"
 
 	"gridauth/pkg/internal/details"
@@ -31,6 +30,11 @@ func (l leg) fault(outcome Outcome, err error) *Fault {
 		outcome = Unchanged
 	}
 	return &Fault{Outcome: outcome, Err: err}
+}
+
+// refusesEveryCopy reports whether Grid must have refused the earlier copies of l too.
+func (l leg) refusesEveryCopy(e *Error) bool {
+	return l.stamp == "" && e.Status == http.StatusBadRequest && l.isLastingRefusal != nil && l.isLastingRefusal(e)
 }
 
 // A delivery is the sending of one leg, with what has happened to its copies so far.
@@ -163,7 +167,10 @@ func (d *delivery) gaveUp(err error) error {
 // earlier copy, which may even have caused it, by using up the request id or by
 // changing the account.
 func (d *delivery) inDoubt(err error) error {
-	if !d.unanswered || !d.leg.acts || refusesEveryCopy(err) {
+	if !d.unanswered || !d.leg.acts {
+		return err
+	}
+	if e, refused := errors.AsType[*Error](err); refused && d.leg.refusesEveryCopy(e) {
 		return err
 	}
 	if f, ok := errors.AsType[*Fault](err); ok && f.Outcome == Unsettled {
@@ -171,16 +178,6 @@ func (d *delivery) inDoubt(err error) error {
 	}
 	err = fmt.Errorf("Grid may have acted on the request; on its repeat: %w", withoutRefusal(err))
 	return &Fault{Outcome: InFlight, Err: err}
-}
-
-// refusesEveryCopy reports a refusal that no earlier copy can have caused: the
-// key is in a form that Grid does not take, or the new contact is not verified yet.
-func refusesEveryCopy(err error) bool {
-	e, refused := errors.AsType[*Error](err)
-	if !refused || e.Status != http.StatusBadRequest || e.Stamped {
-		return false
-	}
-	return e.Code == "AUTH_CREDENTIAL_VERIFICATION_REQUIRED" || strings.Contains(e.Message, "compressed")
 }
 
 // withoutRefusal returns err, or only its text and details if it has an [*Error] in it,
