@@ -47,7 +47,7 @@ func (a *Account) login(
 	if c.Type.IsOTP() {
 		sign = s.stamp
 	}
-	o.offer = session.Offer{Key: keystore.Ref{Kind: kind}, CredentialID: c.ID, Type: c.Type}
+	o.offer = session.Offer{Key: keystore.Ref{Kind: kind}, CredentialID: c.ID, Type: c.Type, AccountID: c.AccountID}
 	o.adminReference = c.AdminReference
 	o.call = func() (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, sign) }
 	return s.open(ctx, o, change{

@@ -87,8 +87,9 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 	o := opening{key: key, done: func(s *session.State) { dropOTP(s, c.ID) }}
 	held, err := a.login(ctx, l, c, o, proof)
 	revokedElsewhere := grid.Refused(err, http.StatusNotFound)
-	sandboxWantsAnother := a.config.Sandbox && code == sandboxCode && a.client.Expired(err, time.Time{})
-	if revokedElsewhere || sandboxWantsAnother {
+	// A sandbox's code works with any challenge, so the next login can just get a new one.
+	mayBeSpent := OutcomeOf(err) == Unknown || a.client.Expired(err, time.Time{})
+	if revokedElsewhere || (mayBeSpent && a.config.Sandbox && code == sandboxCode) {
 		dropOTP(&l.State, c.ID)
 		a.warnUnsaved(a.save(ctx, l))
 	}

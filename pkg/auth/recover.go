@@ -66,6 +66,9 @@ func (a *Account) recoverAbandoned(ctx context.Context, l *session.Locked) error
 	if len(l.Offers) == 0 {
 		return nil
 	}
+	for _, offer := range l.Offers {
+		a.addToWallet(offer.AccountID)
+	}
 	active, err := a.sync(ctx, l)
 	if err != nil {
 		return err

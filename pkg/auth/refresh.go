@@ -49,6 +49,7 @@ func (s *signing) renew(ctx context.Context, recovering bool) (held session.Sess
 		Key:          old.Key,
 		CredentialID: old.CredentialID,
 		Type:         old.Grid.Type,
+		AccountID:    old.Grid.AccountID,
 		Replaces:     replaces[max(0, len(replaces)-maxReplaced):],
 	}
 	if s.signer.key == nil {

@@ -53,6 +53,9 @@ type Offer struct {
 	CredentialID string              `json:"authMethodId"`
 	Type         grid.CredentialType `json:"type"`
 	Replaces     []string            `json:"replaces,omitempty"`
+	// AccountID is that of the credential, which may be another of the wallet's
+	// accounts. Grid may list the session only there.
+	AccountID string `json:"accountId,omitempty"`
 	// At is by this machine's clock: Grid's may not be known yet.
 	At time.Time `json:"at"`
 	// NotOurs lists the sessions that the key has been shown not to belong to.
