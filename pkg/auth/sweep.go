@@ -108,7 +108,7 @@ func (s *signing) endSigner(ctx context.Context, signer Ending, others []Ending,
 	return signer
 }
 
-// withEnding adds a result to ended. For a session that is there already, only a failure is news.
+// withEnding adds a result to ended. For a session that is there already, only a failure replaces its result.
 func withEnding(ended []Ending, latest Ending) []Ending {
 	i := slices.IndexFunc(ended, func(e Ending) bool { return e.ID == latest.ID })
 	if i < 0 {

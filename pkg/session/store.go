@@ -28,7 +28,7 @@ type Store struct {
 // NewStore returns the Store under dir for these API credentials. notify, which
 // may be nil, is told when a damaged record is set aside.
 func NewStore(dir, baseURL, clientID string, keys *keystore.Store, notify func(message string)) *Store {
-	return &Store{filepath.Join(dir, digest(baseURL+"\n"+clientID)), keys, notify}
+	return &Store{dir: filepath.Join(dir, digest(baseURL+"\n"+clientID)), keys: keys, notify: notify}
 }
 
 // digest makes a file name of any string, on any file system.
@@ -187,7 +187,7 @@ func (s *Store) All() (all []State, err error) {
 		if state == nil {
 			continue
 		}
-		if state.AccountID == "" && len(state.Sessions) > 0 { // the first release did not write it
+		if state.AccountID == "" && len(state.Sessions) > 0 { // an old record does not have it
 			state.AccountID = state.Sessions[0].Grid.AccountID
 		}
 		all = append(all, *state)
