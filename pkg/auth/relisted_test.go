@@ -86,3 +86,28 @@ func TestASessionInAnyListIsActive(t *testing.T) {
 		}
 	})
 }
+
+// A 204 removes nothing, and a stale list lacks the session. It is back in the list that follows the signer's own end.
+func TestASessionThatIsBackAtTheEndIsUnknown(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		proxy := newBadProxy(emulator.December2026)
+		var (
+			survivor string
+			tooOld   *staleReply
+		)
+		a, _ := recordingMachine(t, transportFunc(func(r *http.Request) (*http.Response, error) {
+			if r.Method == http.MethodDelete && stamped(r) && strings.HasSuffix(r.URL.Path, survivor) {
+				proxy.frozen["/auth/sessions"] = tooOld
+				return &http.Response{StatusCode: http.StatusNoContent, Body: http.NoBody}, nil
+			}
+			return proxy.RoundTrip(r)
+		}))
+		tooOld = proxy.snapshot("/auth/sessions", 1)
+		other, _ := recordingMachine(t, proxy.grid)
+		survivor = must(other.Held())[0].Grid.ID
+
+		results := must(a.RevokeOthers(t.Context(), true))
+		wantOutcome(t, results[0].Err, Unknown)
+		wantOutcome(t, results[1].Err, Done)
+	})
+}
