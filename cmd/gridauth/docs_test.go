@@ -30,7 +30,7 @@ func TestExamplesInTheDocs(t *testing.T) {
 		"README.md":           "Revoked EMAIL_OTP",
 		"docs/scripting.md":   `"status": "PROCESSING"`,
 		"docs/passkeys.md":    "Logged in with PASSKEY CI",
-		"docs/selftest.md":    "39 passed, 0 failed",
+		"docs/selftest.md":    "40 passed, 0 failed",
 		"docs/contact.md":     "contact is now +14155550123",
 		"docs/oauth.md":       "Logged in with OAUTH",
 		"docs/evm-wallets.md": "Logged in with EVM_WALLET CI", "docs/admins.md": "Revoked the administrator",

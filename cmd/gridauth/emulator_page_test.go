@@ -78,8 +78,11 @@ func TestEmulatorPage(t *testing.T) {
 		"Kim Park", "50.00 USDB", "OUSD waiting", "Lost iPhone", "Travel card", code, "Invalid OTP")
 
 	const markup = `<img src=x onerror="document.title='ran'"><b>Zoë</b>`
-	w.ok("api POST /customers --data", `{"customerType":"INDIVIDUAL","fullName":`+strconv.Quote(markup)+`}`)
+	zoe := w.ok("api POST /customers --jq .id --data",
+		`{"customerType":"INDIVIDUAL","fullName":`+strconv.Quote(markup)+`}`)
 	b.comesToSay("customers", markup)
+	w.ok("api DELETE /customers/" + zoe)
+	b.comesToSay("customers", "deleted")
 	if got := b.evaluate(`document.querySelectorAll("img, b").length + document.title`); got != "0Grid emulator" {
 		t.Errorf("a customer's name was taken for markup: %s", got)
 	}

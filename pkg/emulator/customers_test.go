@@ -49,6 +49,28 @@ func TestCustomersKeepTheirFields(t *testing.T) {
 	})
 }
 
+func TestADeletedCustomerIsOnlyMarked(t *testing.T) {
+	bothStores(t, Config{Protocol: Latest, Accounts: 3}, func(r rig) {
+		const mark = `"isDeleted":true`
+		path := "/customers/" + seed.GeneratedID("Customer", 0)
+		r.want(r.send("DELETE", path, ""), 200, mark)
+		r.want(r.send("DELETE", path, ""), 410, "CUSTOMER_DELETED")
+		r.want(r.send("DELETE", "/customers/Customer:none", ""), 404, "USER_NOT_FOUND")
+		r.want(r.send("GET", path, ""), 200, mark)
+
+		r.want(r.count(r.send("GET", "/customers?limit=1", ""), 1), 200, `"totalCount":2`)
+		for query, n := range map[string]int{
+			"":                                   3,
+			"platformCustomerId=dev&":            1,
+			"updatedAfter=2026-01-06T00:00:00Z&": 1,
+		} {
+			r.want(r.count(r.send("GET", "/customers?"+query+"isIncludingDeleted=true", ""), n), 200, mark)
+			r.count(r.send("GET", "/customers?"+query+"isIncludingDeleted=false", ""), n-1)
+		}
+		r.count(r.list("credentials", AccountID), 1)
+	})
+}
+
 func TestTimeFiltersAreInclusive(t *testing.T) {
 	const n = 700
 	bothStores(t, Config{Protocol: Latest, Accounts: n}, func(r rig) {

@@ -163,7 +163,7 @@ func FuzzRequest(f *testing.F) {
 	f.Add(uint8(4), `{"type":"EMAIL_OTP","encryptedOtpBundle":"{}"}`)
 	f.Add(uint8(18), `{"customerType":"INDIVIDUAL","email":"a@example.com"}`)
 	f.Add(uint8(128+1), `{"type":"EVM_WALLET","accountId":"`+AccountID+`","address":"0x00"}`)
-	f.Add(uint8(128+28),
+	f.Add(uint8(128+30),
 		`{"source":{"accountId":"`+AccountID+`"},"lockedCurrencySide":"RECEIVING","lockedCurrencyAmount":1}`)
 	f.Fuzz(func(t *testing.T, n uint8, body string) {
 		protocols := []Protocol{May2026, August2026, December2026}

@@ -62,7 +62,8 @@ func TestRefusalsHaveHTTPsHeaders(t *testing.T) {
 	if got := refused.header.Get("Access-Control-Allow-Origin"); got != "" {
 		t.Errorf("it allows the origin %q", got)
 	}
-	if got := r.want(r.send("PUT", "/customers/internal-accounts", ""), 405, "").header.Get("Allow"); got != "GET, PATCH" {
+	refused = r.want(r.send("PUT", "/customers/internal-accounts", ""), 405, "")
+	if got := refused.header.Get("Allow"); got != "DELETE, GET, PATCH" {
 		t.Errorf("it allows %q", got)
 	}
 }

@@ -45,17 +45,17 @@ func TestPassesOnEachProtocolAndTellsThemApart(t *testing.T) {
 		emulator.May2026: {
 			forms:   "[plain] [uncompressed] [compressed] [sealed]",
 			refresh: "ACTIVITY_TYPE_CREATE_READ_WRITE_SESSION_V2",
-			passed:  22,
+			passed:  23,
 		},
 		emulator.August2026: {
 			forms:   "[sealed] [compressed] [] [client-held]",
 			refresh: "ACTIVITY_TYPE_CREATE_READ_WRITE_SESSION_V2",
-			passed:  28,
+			passed:  29,
 		},
 		emulator.December2026: {
 			forms:   "[sealed] [compressed] [] [client-held]",
 			refresh: "ACTIVITY_TYPE_STAMP_LOGIN",
-			passed:  39,
+			passed:  40,
 		},
 	}
 	for _, config := range protocols {
@@ -80,7 +80,7 @@ func TestPassesOnEachProtocolAndTellsThemApart(t *testing.T) {
 			if types["refresh session"] != want.refresh || types["revoke OAuth"] != "ACTIVITY_TYPE_DELETE_OAUTH_PROVIDERS" {
 				r.Errorf("got the payloads %v", types)
 			}
-			r.want(got, "delete customer", "skipped", "no way to delete", "Customer:", "InternalAccount:")
+			r.want(got, "delete customer", "passed", "Customer:", "is deleted")
 			r.wantNoSession()
 		})
 	}
@@ -162,7 +162,11 @@ func TestPassesOnOtherPlatforms(t *testing.T) {
 		r.want(r.selftest(1), "create customer", "failed", "--email-domain")
 		r.selftest(0, "--email-domain", " @Mail.Example ")
 	})
-	withRig(t, "customers can be deleted", august, func(r *rig) {
+	withRig(t, "customers cannot be deleted", august, func(r *rig) {
+		r.give(always("DELETE /customers/{id}", "", refusal(405, "METHOD_NOT_ALLOWED", "no such method")))
+		r.want(r.selftest(0), "delete customer", "skipped", "no way to delete", "Customer:", "InternalAccount:")
+	})
+	withRig(t, "a deleted customer is not found", august, func(r *rig) {
 		r.tamper = func(req *request) *reply {
 			switch {
 			case req.route == "DELETE /customers/{id}":
@@ -223,9 +227,11 @@ func TestProductionByMistakeGetsOneCode(t *testing.T) {
 			got := r.selftest(1)
 			login := r.want(got, "log in with email", "failed", "000000", "production")
 			for _, later := range got.Steps[slices.Index(got.Steps, login)+1:] {
-				r.want(got, later.Name, "skipped")
+				if later.Name != "delete customer" {
+					r.want(got, later.Name, "skipped")
+				}
 			}
-			r.want(got, "delete customer", "skipped", "left at Grid: Customer:")
+			r.want(got, "delete customer", "passed", "is deleted")
 			codes := must(r.emulator.Inbox(r.Context(), ""))
 			if len(codes) != 1 || r.count(challenge) != 1 || r.count(verify) != 1 {
 				r.Errorf("sent %v, in %d challenges, and tried %d", codes, r.count(challenge), r.count(verify))
@@ -304,7 +310,7 @@ func ownerOfReadyAccount(r *rig) string {
 func TestPipedText(t *testing.T) {
 	withRig(t, "local", august, func(r *rig) {
 		got := r.run("--local", "selftest", "--yes")
-		for _, want := range []string{"passed   log in with email ", "2026-08", "28 passed, 0 failed"} {
+		for _, want := range []string{"passed   log in with email ", "2026-08", "29 passed, 0 failed"} {
 			if got.exit != 0 || !strings.Contains(got.stdout, want) {
 				r.Fatalf("got %+v, want %q", got, want)
 			}

@@ -29,8 +29,18 @@ type Customer struct {
 	KYBStatus  string    `json:"kybStatus,omitempty"`
 	CreatedAt  time.Time `json:"createdAt"`
 	UpdatedAt  time.Time `json:"updatedAt"`
-	// Profile has the other fields that were sent, such as birthDate. Grid shows them beside those above.
+	// Profile has the other fields, such as birthDate and isDeleted. Grid shows them beside those above.
 	Profile Object `json:"profile,omitempty"`
+}
+
+// Deleted reports whether the customer is marked as deleted.
+func (c *Customer) Deleted() bool {
+	return c.Profile["isDeleted"] != nil
+}
+
+// MarkDeleted marks the customer as deleted. The mark is in Profile, which every release stores and shows whole.
+func (c *Customer) MarkDeleted() {
+	c.Profile = c.Profile.With(Object{"isDeleted": json.RawMessage("true")})
 }
 
 // LegalName returns a business's legal name. It is empty if there is none.

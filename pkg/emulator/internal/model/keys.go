@@ -10,6 +10,9 @@ import (
 // has an index of them.
 func (a *Account) Keys() []string {
 	keys := []string{a.ID, a.Customer.ID, PlatformIDKey(a.Customer.PlatformID), UMAKey(a.Customer.UMAAddress)}
+	if a.Customer.Deleted() {
+		keys = append(keys, DeletedKey)
+	}
 	for _, other := range a.OtherAccounts {
 		keys = append(keys, other.ID)
 	}
@@ -46,6 +49,9 @@ func (a *Account) Keys() []string {
 
 // AnyBankAccountKey finds every account that has a bank account.
 const AnyBankAccountKey = "bank accounts"
+
+// DeletedKey finds every customer who is marked as deleted.
+const DeletedKey = "deleted"
 
 // PlatformIDKey finds the customer with this platformCustomerId.
 func PlatformIDKey(platformID string) string {

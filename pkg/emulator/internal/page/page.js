@@ -71,6 +71,9 @@ function customerCard(customer) {
   for (const text of others) {
     heading.append(" · ", element("span", "muted", text));
   }
+  if (customer.deleted) {
+    heading.append(" · ", element("span", "warn", "deleted"));
+  }
   heading.title = customer.id;
   const signers = table(["Signer", "Type", "Nickname", "Added"], customer.signers.map(signerRow), "No signers yet.");
   return element("article", "", heading, ...customer.accounts.map(accountLine), signers);

@@ -73,6 +73,7 @@ type customerCard struct {
 	Name       string        `json:"name"`
 	Email      string        `json:"email"`
 	Phone      string        `json:"phone"`
+	Deleted    bool          `json:"deleted"`
 	Accounts   []accountLine `json:"accounts"`
 	Signers    []signerLine  `json:"signers"`
 }
@@ -102,6 +103,7 @@ func (x *exchange) cardOf(account *model.Account) customerCard {
 		Name:       cmp.Or(customer.FullName, customer.LegalName()),
 		Email:      customer.Email,
 		Phone:      customer.Phone,
+		Deleted:    customer.Deleted(),
 		Signers:    x.signersOf(account),
 	}
 	for _, each := range account.CurrencyAccounts() {

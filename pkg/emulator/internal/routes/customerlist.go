@@ -11,10 +11,11 @@ import (
 	"gridauth/pkg/emulator/internal/store"
 )
 
-// A customerFilter is the query of GET /customers. A field that is zero lets every customer pass.
+// A customerFilter is the query of GET /customers. The zero value lets every customer pass who is not deleted.
 type customerFilter struct {
-	platformID string
-	umaAddress string
+	platformID  string
+	umaAddress  string
+	withDeleted bool
 
 	// Customers are listed in order of creation, so these two only narrow the span.
 	createdAfter  time.Time
@@ -50,6 +51,9 @@ func (x *exchange) listCustomers() *reply {
 	default:
 		items = x.selectByScan(filter.summary.matches)
 	}
+	if !filter.withDeleted {
+		items = items.without(x.LookUp(model.DeletedKey))
+	}
 	view := func(position store.Position) json.RawMessage { return x.customerView(x.At(position).Customer) }
 	return respondPage(x, filter.span(), items, view)
 }
@@ -81,10 +85,10 @@ func (x *exchange) readCustomerFilter() (customerFilter, *reply) {
 	if !slices.Contains([]string{"", model.Individual, model.Business}, filter.summary.customerType) {
 		problems.Add("customerType", "must be INDIVIDUAL or BUSINESS")
 	}
-	// No customer is ever deleted, so either value gives the same list.
 	if x.query.Has("isIncludingDeleted") {
-		_, err := strconv.ParseBool(x.query.Get("isIncludingDeleted"))
+		withDeleted, err := strconv.ParseBool(x.query.Get("isIncludingDeleted"))
 		problems.Require(err == nil, "isIncludingDeleted", "must be true or false")
+		filter.withDeleted = withDeleted
 	}
 	for _, problem := range problems {
 		if refusal := x.refuseOrIgnore(problem.Field, problem.Message); refusal != nil {

@@ -170,6 +170,20 @@ func (x *exchange) updateCustomer() *reply {
 	return respond(http.StatusOK, x.customerView(*customer))
 }
 
+// deleteCustomer only marks the customer. Grid does not say what becomes of the wallet, so here it stays as it is.
+func (x *exchange) deleteCustomer() *reply {
+	account := x.AccountOfCustomer(x.id)
+	if account == nil {
+		return customerNotFound()
+	}
+	if account.Customer.Deleted() {
+		return refuse(http.StatusGone, "CUSTOMER_DELETED", "the customer has been deleted")
+	}
+	account.Customer.MarkDeleted()
+	account.Customer.UpdatedAt = x.timestamp()
+	return respond(http.StatusOK, x.customerView(account.Customer))
+}
+
 func customerNotFound() *reply {
 	return refuse(http.StatusNotFound, "USER_NOT_FOUND", "customer not found")
 }

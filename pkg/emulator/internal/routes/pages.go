@@ -51,6 +51,26 @@ func (x *exchange) selectByScan(match func(store.Summary) bool) selection {
 	return func(span store.Span) iter.Seq[store.Position] { return x.Scan(span, match) }
 }
 
+// without leaves some accounts out of a selection.
+func (s selection) without(accounts []*model.Account) selection {
+	leftOut := map[store.Position]bool{}
+	for _, account := range accounts {
+		leftOut[store.PositionOf(account)] = true
+	}
+	return func(span store.Span) iter.Seq[store.Position] {
+		return func(yield func(store.Position) bool) {
+			for position := range s(span) {
+				if leftOut[position] {
+					continue
+				}
+				if !yield(position) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // passesFilter reports whether a value is the wanted one. An empty filter lets any pass.
 func passesFilter(wanted, value string) bool {
 	return wanted == "" || wanted == value

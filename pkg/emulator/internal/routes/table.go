@@ -113,6 +113,7 @@ func customerRoutes() []Route {
 		{Method: "POST", Pattern: "/customers/external-accounts", handle: (*exchange).addBankAccount, strict: true},
 		{Method: "GET", Pattern: "/customers/*", handle: (*exchange).getCustomer},
 		{Method: "PATCH", Pattern: "/customers/*", handle: (*exchange).updateCustomer, signed: true},
+		{Method: "DELETE", Pattern: "/customers/*", handle: (*exchange).deleteCustomer},
 
 		{
 			Method: "GET", Pattern: "/internal-accounts", handle: (*exchange).listAccounts,
