@@ -117,6 +117,8 @@ func (m *Menu) runCommand(ctx context.Context, e entry, extraArgs ...string) (Re
 		return result, nil
 	case result.Exit == failure.ExitOK:
 		m.lastOutcome = "Done: " + e.label
+	case result.Exit == failure.ExitUnknown:
+		m.lastOutcome = "Outcome unknown: " + e.label
 	default:
 		m.lastOutcome = "Failed: " + e.label
 	}
