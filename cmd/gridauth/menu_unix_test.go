@@ -177,6 +177,23 @@ func TestGoingBackNeverRepeatsAnAction(t *testing.T) {
 	}
 }
 
+func TestEscapeAfterACodeIsSentCancelsInTheMenuToo(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	w.ok(addOAuth)
+	term := w.menu().expect(menuEnd).open("l", "Log in").
+		expect("which credential", "> EMAIL_OTP").press(enter).
+		expect("Code sent").press(escape).
+		expect("Cancelled: Log in", menuEnd)
+
+	// The next action can go back again.
+	term.press(enter).
+		expect("which credential").choose(1, "OAUTH").
+		expect("Where does").press(escape).
+		expect("which credential", "> OAUTH").press(ctrlC).ends(130)
+}
+
 func TestMenuDoesNotCallAnUnknownOutcomeAFailure(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})

@@ -38,16 +38,20 @@ type answerLog struct {
 // Escape at the first question, or after [UI.NoWayBack], returns [ErrBack].
 //
 // Calls may be nested, as a command's is inside the menu's. Each has its own answers.
+// Once the inner one cannot be run again, neither can the outer.
 func (u *UI) Retrace(run func() error) error {
 	log := &u.answers
 	outerGiven := log.given
 	outerToReplay := log.toReplay
 	outerPrevious := log.previous
+	outerNoWayBack := log.noWayBack.Load()
 	defer func() {
 		log.given = outerGiven
 		log.toReplay = outerToReplay
 		log.previous = outerPrevious
-		log.noWayBack.Store(false)
+		if outerNoWayBack {
+			log.noWayBack.Store(true)
+		}
 	}()
 
 	log.toReplay = nil
