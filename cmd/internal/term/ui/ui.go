@@ -76,7 +76,8 @@ func New(in, out, err *os.File) *UI {
 // wantsAccessible reports whether the environment asks for prompts that suit a screen reader.
 func wantsAccessible() bool {
 	value := cmp.Or(os.Getenv("GRIDAUTH_ACCESSIBLE"), os.Getenv("ACCESSIBLE"))
-	return value != "" && value != "0" && value != "false"
+	off := []string{"", "0", "false", "no", "off"}
+	return !slices.Contains(off, strings.ToLower(strings.TrimSpace(value)))
 }
 
 // Silent returns a UI that shows nothing and asks nothing.

@@ -30,6 +30,19 @@ func TestCSVCellsAreNeverFormulas(t *testing.T) {
 	}
 }
 
+func TestAccessibleIsASwitchLikeTheOthers(t *testing.T) {
+	t.Setenv("ACCESSIBLE", "")
+	for value, want := range map[string]bool{
+		"1": true, "true": true, "yes": true, "ON": true,
+		"": false, "0": false, "False": false, "no": false, "off": false,
+	} {
+		t.Setenv("GRIDAUTH_ACCESSIBLE", value)
+		if got := wantsAccessible(); got != want {
+			t.Errorf("%q: got %v", value, got)
+		}
+	}
+}
+
 func TestNarrowTableKeepsIDsWhole(t *testing.T) {
 	id := "AuthMethod:019542f5-b3e7-1d02-0000-000000000001"
 	table := Table{
