@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -97,6 +98,10 @@ func dispatch(ctx context.Context, root *cobra.Command, f *command.Factory, args
 }
 
 func isJSONFlag(arg string) bool {
+	if value, ok := strings.CutPrefix(arg, "--json="); ok {
+		on, _ := strconv.ParseBool(value)
+		return on
+	}
 	return arg == "--json" || strings.HasPrefix(arg, "--jq")
 }
 
