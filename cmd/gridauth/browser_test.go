@@ -233,7 +233,7 @@ func TestPasskeyInABrowser(t *testing.T) {
 		b.do(chromedp.Navigate(v.url()), chromedp.Click(chromedp.CSS("#go")))
 		b.shows("waiting", "waiting", "prompt")
 		b.do(chromedp.Click(chromedp.CSS("#cancel")))
-		b.shows("cancelled", "cancelled", "Cancelled", "dev@example.com", "run the command again")
+		b.shows("cancelled", "cancelled", "Cancelled", "did not log in", "dev@example.com", "run the command again")
 		w.want(v.result(), 1, "cancelled")
 		touch(true)
 

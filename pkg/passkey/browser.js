@@ -27,7 +27,8 @@ function fail(error) {
       "for one made on your platform's own site, use --authenticator-command with --rp-id and --origin.\n" +
       START_OVER);
   } else if (error.name === "NotAllowedError" || error.name === "AbortError") {
-    finish(report, "cancelled", `Cancelled. Nothing was changed.\n${START_OVER}`);
+    const outcome = creating ? "No passkey was added" : "The passkey did not log in";
+    finish(report, "cancelled", `Cancelled. ${outcome}.\n${START_OVER}`);
   } else if (error.name === "InvalidStateError") {
     finish(report, "failure",
       "Failed: that authenticator already has a passkey for this account.\n" +
