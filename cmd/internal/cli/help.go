@@ -83,7 +83,7 @@ func usage(cmd *cobra.Command) error {
 		addSection(group.Title, listSubcommands(cmd, group.ID))
 	}
 	addSection("Commands", listSubcommands(cmd, ""))
-	if !cmd.HasParent() {
+	if !cmd.HasParent() || cmd.Name() == "help" {
 		addSection("Help topics", listTopics())
 	}
 	addSection("Examples", cmd.Example)

@@ -100,6 +100,9 @@ func TestTopicsAreListedAndFit(t *testing.T) {
 		if !strings.Contains(helpOn(t), "help "+topic.name) {
 			t.Errorf("the help does not mention %s", topic.name)
 		}
+		if !strings.Contains(helpOn(t, "help"), topic.about) {
+			t.Errorf("the help of help does not list %s", topic.name)
+		}
 		for line := range strings.SplitSeq(helpOn(t, topic.name), "\n") {
 			if len(line) > helpWidth {
 				t.Errorf("%s: too wide: %s", topic.name, line)
