@@ -52,8 +52,12 @@ func newTab(t *testing.T) tab {
 	ctx, stopWaiting := context.WithTimeout(context.Background(), patience)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
-	t.Cleanup(func() { closeTab(); stopBrowser(); stopWaiting() })
-	return tab{t, ctx}
+	t.Cleanup(func() {
+		closeTab()
+		stopBrowser()
+		stopWaiting()
+	})
+	return tab{T: t, ctx: ctx}
 }
 
 func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
@@ -115,7 +119,7 @@ func (w *world) visit(line string, args ...string) visit {
 	r, pipe, err := os.Pipe()
 	check(err)
 	cmd.Stderr = pipe
-	v := visit{cmd, bufio.NewReader(r), start(cmd)}
+	v := visit{cmd: cmd, stderr: bufio.NewReader(r), wait: start(cmd)}
 	check(pipe.Close())
 	w.Cleanup(func() { _ = r.Close() })
 	return v
@@ -123,7 +127,8 @@ func (w *world) visit(line string, args ...string) visit {
 
 // url returns the next URL that the command prints.
 func (v visit) url() string {
-	for before := ""; ; {
+	before := ""
+	for {
 		line, err := v.stderr.ReadString('\n')
 		if strings.HasPrefix(line, "http://") {
 			return strings.TrimSpace(line)
@@ -261,12 +266,12 @@ func TestOIDCInABrowser(t *testing.T) {
 		b, provider := newTab(t), must(mockoidc.NewServer(nil))
 		var (
 			forged atomic.Bool
-			turn   sync.Mutex // the provider has no lock of its own
+			mu     sync.Mutex // the provider has no lock of its own
 		)
 		check(provider.AddMiddleware(func(next http.Handler) http.Handler {
 			return http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
-				turn.Lock()
-				defer turn.Unlock()
+				mu.Lock()
+				defer mu.Unlock()
 				if forged.Load() {
 					rewriting("n", strings.Repeat("w", 342))(out, r, next) // the modulus of its signing key
 				} else {

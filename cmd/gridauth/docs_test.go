@@ -33,7 +33,8 @@ func TestExamplesInTheDocs(t *testing.T) {
 		"docs/selftest.md":    "40 passed, 0 failed",
 		"docs/contact.md":     "contact is now +14155550123",
 		"docs/oauth.md":       "Logged in with OAUTH",
-		"docs/evm-wallets.md": "Logged in with EVM_WALLET CI", "docs/admins.md": "Revoked the administrator",
+		"docs/evm-wallets.md": "Logged in with EVM_WALLET CI",
+		"docs/admins.md":      "Revoked the administrator",
 	} {
 		w := unconfigured(t)
 		w.want(w.follow(page, "-eu"), 0, says)

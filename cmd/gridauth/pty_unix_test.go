@@ -43,17 +43,24 @@ func (w *world) onTerminalOf(columns, rows uint16, cmd *exec.Cmd) *terminal {
 	fresh, slave, err := pty.Open() // to see how a terminal starts out
 	check(err)
 	t.before = must(term.GetState(int(fresh.Fd())))
-	_, _ = fresh.Close(), slave.Close()
+	check(fresh.Close())
+	check(slave.Close())
 	t.master = must(pty.StartWithSize(cmd, &pty.Winsize{Rows: rows, Cols: columns}))
-	w.Cleanup(func() { _, _ = cmd.Process.Kill(), t.master.Close() })
+	w.Cleanup(func() {
+		_ = cmd.Process.Kill()
+		_ = t.master.Close()
+	})
 	go func() {
 		defer close(t.closed)
-		for buffer, err := make([]byte, 4096), error(nil); err == nil; {
-			var n int
-			n, err = t.master.Read(buffer)
+		buffer := make([]byte, 4096)
+		for {
+			n, err := t.master.Read(buffer)
 			t.mu.Lock()
 			t.output = append(t.output, buffer[:n]...)
 			t.mu.Unlock()
+			if err != nil {
+				return
+			}
 		}
 	}()
 	return t
@@ -73,17 +80,19 @@ func (t *terminal) text() string { return ansi.Strip(t.raw()) }
 func (t *terminal) expect(texts ...string) *terminal {
 	t.w.Helper()
 	for _, want := range texts {
-		for deadline, over := time.Now().Add(patience/4), false; ; {
+		deadline := time.Now().Add(patience / 4)
+		exited := false
+		for {
 			if i := strings.Index(t.text()[t.matched:], want); i >= 0 {
 				t.matched += i + len(want)
 				break
 			}
-			if over || time.Now().After(deadline) {
+			if exited || time.Now().After(deadline) {
 				t.w.Fatalf("%q did not appear after byte %d of:\n%s", want, t.matched, t.text())
 			}
 			select {
 			case <-t.closed:
-				over = true
+				exited = true
 			case <-time.After(5 * time.Millisecond):
 			}
 		}

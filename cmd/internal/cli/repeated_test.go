@@ -32,8 +32,7 @@ func TestOverriddenFlags(t *testing.T) {
 }
 
 func TestNoFlagDropsAValueInSilence(t *testing.T) {
-	var visit func(cmd *cobra.Command)
-	visit = func(cmd *cobra.Command) {
+	walk(Commands(), func(cmd *cobra.Command) {
 		cmd.InheritedFlags()
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 			_, keepsAll := flag.Value.(pflag.SliceValue)
@@ -45,9 +44,5 @@ func TestNoFlagDropsAValueInSilence(t *testing.T) {
 				t.Errorf("%s --%s drops a value in silence", cmd.CommandPath(), flag.Name)
 			}
 		})
-		for _, child := range cmd.Commands() {
-			visit(child)
-		}
-	}
-	visit(Commands())
+	})
 }

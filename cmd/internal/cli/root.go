@@ -60,8 +60,11 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 	}
 	flags := env.AddFlags(root.PersistentFlags())
 	f := &command.Factory{
-		UI: u, Env: env.New(u, flags, process), Version: process.Version, Answered: answered,
-		Confirm: ask.Confirmer{UI: u, Yes: func() bool { return flags.Yes }},
+		UI:       u,
+		Env:      env.New(u, flags, process),
+		Version:  process.Version,
+		Answered: answered,
+		Confirm:  ask.Confirmer{UI: u, Yes: func() bool { return flags.Yes }},
 	}
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
 		if !u.Interactive() || !u.OutIsTerminal() || u.JSON() {

@@ -3,7 +3,7 @@
 // On Linux it also asks for the first pages of the heap.
 //
 // Do not add an import of anything that imports os. Go initialises this package
-// before the libraries only because it needs nothing but syscall.
+// before the libraries only because it needs nothing but syscall and unsafe.
 package early
 
 import "syscall"

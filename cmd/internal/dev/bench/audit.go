@@ -16,7 +16,7 @@ func (b bench) audit() {
 	printHeadings("accounts audit", "Case", "Time", "Against", "Ratio", "Resident")
 	b.auditConcurrency()
 	b.auditGrowth()
-	b.auditTriage(2_000)
+	b.auditTriage()
 }
 
 // auditConcurrency compares the default concurrency with one request at a time, on a slow network.
@@ -76,8 +76,9 @@ func (b bench) auditGrowth() {
 
 // auditTriage times --since on a slow network, for every account and for a file that names them all.
 // It compares each with the least time that three requests for each account can take.
-func (b bench) auditTriage(accounts int) {
+func (b bench) auditTriage() {
 	const (
+		accounts           = 2_000
 		delay              = 100 * time.Millisecond
 		concurrency        = 64
 		requestsPerAccount = 3
@@ -95,7 +96,7 @@ func (b bench) auditTriage(accounts int) {
 		func() sample { return m.triage(command, accounts) },
 		func() sample { return m.triage(command+" --file "+file, accounts) },
 	)
-	limit := time.Duration(accounts) * requestsPerAccount * delay / concurrency
+	limit := accounts * requestsPerAccount * delay / concurrency
 	for i, named := range []string{"accounts", "mixed rows"} {
 		printRow(
 			fmt.Sprintf("`--since`, %s %s, %v a reply", number(accounts), named, delay),

@@ -90,7 +90,7 @@ func record(binary, path string) error {
 
 	var c cast
 	for _, s := range scenes() {
-		c.typeLine(cmdline.Words(append([]string{"gridauth"}, s.args...)))
+		c.typeLine(cmdline.Join(s.args))
 		if err := play(&c, command(s.args...), s.answers); err != nil {
 			return fmt.Errorf("%s: %w", s.args[0], err)
 		}
