@@ -2,7 +2,6 @@
 package logout
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
@@ -110,10 +109,11 @@ func logOutEverywhere(ctx context.Context, o *options) error {
 			continue
 		}
 		results, err := g.OpenAlone(id).Logout(ctx)
-		if err != nil && len(record.Sessions) == 0 {
-			problem = cmp.Or(problem, fmt.Errorf("an interrupted login may have left a session on %s: %w", id, err))
+		// If it stopped before it tried any of the sessions, the line of each carries the error.
+		untried := err != nil && len(results) == 0 && len(record.Sessions) > 0
+		if err != nil && !untried {
+			problem = failure.Gravest(problem, fmt.Errorf("a session may be left on %s: %w", id, err))
 		}
-		untried := err != nil && len(results) == 0
 		for _, h := range record.Sessions {
 			p.Labels[h.Grid.ID] = "the session of " + view.Origin(h.Grid) + ", on account " + view.Tag(id)
 			if untried {
