@@ -50,7 +50,8 @@ func (r *Report) Continue(earlier Report) error {
 		return nil
 	}
 	if r.run.DryRun {
-		r.AddressesAtStart = earlier.AddressesAtStart
+		r.AddressesAtStart = earlier.startingAddresses()
+		r.keepsEarlier = earlier.Remaining != nil
 		return nil
 	}
 	r.AccountIDs = earlier.AccountIDs
@@ -68,9 +69,9 @@ func (r *Report) Continue(earlier Report) error {
 }
 
 // ReplacesEarlier reports whether r should be saved over the report that it continues.
-// A dry run should not, if the next real run needs the addresses in that one.
+// A dry run should not, if the next real run needs what that one saw.
 func (r *Report) ReplacesEarlier() bool {
-	return !r.run.DryRun || r.AddressesAtStart == nil
+	return !r.keepsEarlier
 }
 
 // worthKeeping reports whether r is of a real lockdown that came to revoking, or saw something appear.

@@ -91,17 +91,17 @@ func see(t *testing.T, r *Report, s signers.Snapshot) {
 	}
 }
 
-func newReport() *Report {
-	redact := func(text string) string { return strings.ReplaceAll(text, "secret", "***") }
-	r := NewReport(Run{User: "ada", Started: now, Redact: redact})
+func newReport() *Report { return reportOf(Run{}) }
+
+func newDryRun() *Report { return reportOf(Run{DryRun: true}) }
+
+func reportOf(run Run) *Report {
+	run.User = "ada"
+	run.Started = now
+	run.Redact = func(text string) string { return strings.ReplaceAll(text, "secret", "***") }
+	r := NewReport(run)
 	r.AccountID = "account"
 	r.Environment = "sandbox"
-	return r
-}
-
-func newDryRun() *Report {
-	r := newReport()
-	r.run.DryRun = true
 	return r
 }
 
@@ -316,11 +316,27 @@ func TestADryRunKeepsTheFirstAddresses(t *testing.T) {
 	equal(t, "new addresses", strings.Join(dry.NewAddresses, " "), "thief@example.com")
 	equal(t, "replaces a real run", dry.ReplacesEarlier(), false)
 
-	failedDry := newDryRun()
-	see(t, failedDry, robbed())
+	noCustomer := robbed()
+	noCustomer.Customer = grid.Customer{}
 	dry = newDryRun()
-	equal(t, "error", dry.Continue(saved(t, failedDry)), nil)
+	equal(t, "error", dry.Continue(saved(t, started(t, noCustomer))), nil)
+	equal(t, "replaces a real run that saw no address", dry.ReplacesEarlier(), false)
+}
+
+func TestADryRunThatFailsIsNoLockdown(t *testing.T) {
+	failed := newDryRun()
+	see(t, failed, without(robbed(), "lost"))
+	failed.Add(pick(robbed(), "lost")[0], auth.Revocation{AlreadyGone: true}, now)
+	failed.Finish(errors.New("the next name is unknown"), now)
+
+	dry := newDryRun()
+	equal(t, "error", dry.Continue(saved(t, failed)), nil)
 	equal(t, "replaces a dry run", dry.ReplacesEarlier(), true)
+
+	next := continued(t, failed)
+	see(t, next, withBackdoor(withAddresses("kim@new.example", "")))
+	equal(t, "revoked", entryIDs(next.Revoked), "")
+	equal(t, "appeared since the dry run", next.AppearedError(), nil)
 }
 
 func TestALookMayNotShowLess(t *testing.T) {
@@ -535,7 +551,8 @@ func TestContinueLosesNothing(t *testing.T) {
 	other.Environment = "production"
 	equal(t, "another Grid", other.Continue(saved(t, first)), ErrOtherAccount)
 
-	dry := started(t, robbed())
+	dry := newDryRun()
+	see(t, dry, robbed())
 	dry.AddDryRun(Plan{Targets: pick(robbed(), "lost")})
 	dry.Finish(nil, now)
 	equal(t, "what a dry run would revoke", entryIDs(dry.Revoked), "lost stolen")

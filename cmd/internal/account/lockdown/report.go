@@ -23,7 +23,7 @@ type Outcome string
 const (
 	Done       Outcome = "done"
 	Incomplete Outcome = "incomplete" // also that of a lockdown that is under way, or was killed
-	DryRun     Outcome = "dry-run"
+	DryRun     Outcome = "dry-run"    // also that of a dry run that failed
 )
 
 // A Report is the record for the ticket, and the command's JSON result.
@@ -60,6 +60,8 @@ type Report struct {
 	seen signers.Snapshot
 	// failedEarlier is what the run before failed to revoke.
 	failedEarlier []Entry
+	// keepsEarlier is set for a dry run whose file has an unfinished lockdown's look at the account.
+	keepsEarlier bool
 }
 
 // A Run is what a report needs to know of the command that makes it.
@@ -90,9 +92,13 @@ func hasEntry(entries []Entry, id string) bool {
 
 // NewReport returns the report of a lockdown that has not looked at its account yet.
 func NewReport(run Run) *Report {
+	outcome := Incomplete
+	if run.DryRun {
+		outcome = DryRun
+	}
 	return &Report{
 		Version:   reportVersion,
-		Outcome:   Incomplete,
+		Outcome:   outcome,
 		User:      run.User,
 		StartedAt: toSecond(run.Started),
 		Revoked:   []Entry{},
@@ -257,7 +263,6 @@ func (r *Report) AddDryRun(p Plan) {
 	for _, x := range slices.Concat(p.Targets, sessions) {
 		r.Add(x, auth.Revocation{}, r.seen.At)
 	}
-	r.Outcome = DryRun
 }
 
 // Finish ends the report with the command's error, which may be nil.
@@ -266,7 +271,7 @@ func (r *Report) Finish(err error, now time.Time) {
 	switch {
 	case err != nil:
 		r.Error = r.run.Redact(failure.Message(err))
-	case r.Outcome != DryRun:
+	case !r.run.DryRun:
 		r.Outcome = Done
 	}
 }
