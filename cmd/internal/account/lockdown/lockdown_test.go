@@ -186,6 +186,17 @@ func TestAnAdministratorGoesWhole(t *testing.T) {
 	equal(t, "targets", idsOf(WithWholeAdmins(Choices(s), pick(s, "lost"))), "lost")
 }
 
+func TestAnAdministratorWhoHasGoneIsNotTheirSession(t *testing.T) {
+	s := without(robbed(), "lee-1", "lee-2")
+	s.Active = []grid.Session{{ID: "lees", AdminReference: "lee"}}
+	r := started(t, s)
+	r.Add(pick(s, "lees")[0], auth.Revocation{Err: errRefused}, now)
+	lee := signers.Signer{Kind: signers.Admin, ID: "lee", AdminReference: "lee"}
+	r.Add(lee, auth.Revocation{AlreadyGone: true}, now)
+	equal(t, "revoked", entryIDs(r.Revoked), "lee")
+	equal(t, "failed", entryIDs(r.Failed), "lees")
+}
+
 func stepsOf(p Plan) string {
 	var steps []string
 	for _, step := range p.Steps {

@@ -155,7 +155,8 @@ func (r *Report) Add(x signers.Signer, result auth.Revocation, at time.Time) {
 func (r *Report) add(entry Entry) {
 	entry.At = toSecond(entry.At)
 	isSame := func(e Entry) bool {
-		return e.ID == entry.ID || entry.IsWholeAdmin() && e.AdminReference == entry.AdminReference
+		sameAdmin := e.Kind == signers.Admin && e.AdminReference == entry.AdminReference
+		return e.ID == entry.ID || entry.IsWholeAdmin() && sameAdmin
 	}
 	r.Failed = slices.DeleteFunc(r.Failed, isSame)
 	if entry.err != nil {
