@@ -37,6 +37,8 @@ func TestMatch(t *testing.T) {
 		"email-otp":                         {0},
 		"EMAIL_OTP":                         {0},
 		"Lee":                               {1},
+		"L\u200bee\u200e":                   {1},
+		"\u200b":                            nil,
 		"lee":                               nil,
 		"":                                  nil,
 		" ":                                 nil,
