@@ -91,3 +91,14 @@ func TestLockdownIsNotDoneUnlessItSeesTheWallet(t *testing.T) {
 	desk.intercept(nil)
 	desk.want(desk.run(lockDown), 0)
 }
+
+func TestTabOffersTheSessionsOfTheWholeWallet(t *testing.T) {
+	t.Parallel()
+	for _, perAccount := range []bool{false, true} {
+		desk, _ := robbedWallet(t, emulator.Config{ListPerAccount: perAccount})
+		offered := desk.ok("__complete --customer kim@example.com session revoke Session")
+		if strings.Count(offered, "Session:") != 2 {
+			t.Errorf("listed per account %v, it offers %s", perAccount, offered)
+		}
+	}
+}

@@ -56,7 +56,14 @@ already gone counts as done, and the one that signs goes last.`,
 }
 
 func activeChoices(ctx context.Context, a *account.Account) (choices []ask.Choice) {
+	// Account.Sessions may write to this machine's records, and Tab only reads.
 	active, _ := a.Client.Sessions(ctx, a.ID())
+	for _, accountID := range a.WalletAccountIDs {
+		if accountID != a.ID() {
+			more, _ := a.Client.Sessions(ctx, accountID)
+			active = append(active, more...)
+		}
+	}
 	held, _ := a.Held()
 	for _, v := range view.Sessions(active, held) {
 		choices = append(choices, ask.Option(v.Object.ID, view.SessionLabel(v, a.Client.Now())))
