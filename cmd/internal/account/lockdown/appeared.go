@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
 	"gridauth/pkg/auth"
@@ -41,7 +42,7 @@ func (r *Report) See(latest signers.Snapshot) error {
 	r.seen = latest
 
 	if r.Remaining != nil {
-		r.Appeared = signers.Where(Choices(latest), r.hasAppeared)
+		r.Appeared = resolve.Where(Choices(latest), r.hasAppeared)
 	}
 	r.addEndedByGrid()
 	if isFirstLook {

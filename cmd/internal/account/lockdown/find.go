@@ -18,18 +18,18 @@ const nicknameLasts = 24 * time.Hour
 
 // Lasting returns the account's signers without its sessions, which all end in any case.
 func Lasting(s signers.Snapshot) []signers.Signer {
-	return signers.Where(s.Signers(), func(x signers.Signer) bool { return x.Kind != signers.Session })
+	return resolve.Where(s.Signers(), func(x signers.Signer) bool { return x.Kind != signers.Session })
 }
 
 // Choices returns the lasting signers that can be revoked.
 func Choices(s signers.Snapshot) []signers.Signer {
-	return signers.Where(Lasting(s), func(x signers.Signer) bool { return !x.IsPendingCardKey() })
+	return resolve.Where(Lasting(s), func(x signers.Signer) bool { return !x.IsPendingCardKey() })
 }
 
 // WithWholeAdmins returns those of all that are chosen, together with the other
 // credentials of each chosen administrator, since Grid removes those together.
 func WithWholeAdmins(all, chosen []signers.Signer) []signers.Signer {
-	return signers.Where(all, func(x signers.Signer) bool {
+	return resolve.Where(all, func(x signers.Signer) bool {
 		return slices.ContainsFunc(chosen, func(c signers.Signer) bool {
 			sameAdmin := c.Kind == signers.Admin && c.AdminReference == x.AdminReference
 			return c.ID == x.ID || sameAdmin

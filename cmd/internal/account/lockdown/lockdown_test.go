@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/history"
@@ -40,13 +41,7 @@ func robbed() signers.Snapshot {
 
 // without returns s as it is once some signers have gone.
 func without(s signers.Snapshot, ids ...string) signers.Snapshot {
-	s.Credentials = slices.Clone(s.Credentials)
-	s.Credentials = slices.DeleteFunc(s.Credentials, func(c grid.Credential) bool { return slices.Contains(ids, c.ID) })
-	s.Active = slices.Clone(s.Active)
-	s.Active = slices.DeleteFunc(s.Active, func(a grid.Session) bool { return slices.Contains(ids, a.ID) })
-	s.Keys = slices.Clone(s.Keys)
-	s.Keys = slices.DeleteFunc(s.Keys, func(k grid.DelegatedKey) bool { return slices.Contains(ids, k.ID) })
-	return s
+	return s.Only(signers.Without(s.Signers(), pick(s, ids...)))
 }
 
 // withBackdoor returns s with a passkey that a thief has just added.
@@ -57,7 +52,7 @@ func withBackdoor(s signers.Snapshot) signers.Snapshot {
 }
 
 func pick(s signers.Snapshot, ids ...string) []signers.Signer {
-	return signers.Where(s.Signers(), func(x signers.Signer) bool { return slices.Contains(ids, x.ID) })
+	return resolve.Where(s.Signers(), func(x signers.Signer) bool { return slices.Contains(ids, x.ID) })
 }
 
 func idsOf(all []signers.Signer) string {

@@ -33,7 +33,7 @@ type Step struct {
 // and the sessions go last, so that no revoked device can open a new one.
 // It leaves out a card's pending key. It is an error if the owner would be left with no credential.
 func NewPlan(s signers.Snapshot, targets []signers.Signer) (Plan, error) {
-	targets = signers.Where(targets, func(x signers.Signer) bool { return !x.IsPendingCardKey() })
+	targets = resolve.Where(targets, func(x signers.Signer) bool { return !x.IsPendingCardKey() })
 	p := Plan{Targets: targets}
 	var owners []grid.Credential
 	for _, c := range s.Credentials {

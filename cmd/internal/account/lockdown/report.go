@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
 	"gridauth/pkg/auth"
@@ -134,7 +135,7 @@ func (r *Report) AddAction(action auth.Action, at time.Time) {
 	if !isRemoval {
 		return
 	}
-	targets := signers.Where(r.seen.Signers(), func(x signers.Signer) bool { return removalID(x) == action.Target })
+	targets := resolve.Where(r.seen.Signers(), func(x signers.Signer) bool { return removalID(x) == action.Target })
 	if len(targets) == 0 {
 		targets = []signers.Signer{target} // a session that was opened after the last look
 	}
@@ -178,11 +179,11 @@ func (r *Report) add(entry Entry) {
 }
 
 func (r *Report) dropFromRemaining(id string) {
-	r.setRemaining(signers.Where(r.Remaining, func(x signers.Signer) bool { return x.ID != id }))
+	r.setRemaining(resolve.Where(r.Remaining, func(x signers.Signer) bool { return x.ID != id }))
 }
 
 func (r *Report) setRemaining(remaining []signers.Signer) {
-	r.Remaining = append([]signers.Signer{}, remaining...)
+	r.Remaining = append([]signers.Signer{}, remaining...) // nil would say that there has been no look
 	r.Warnings = r.WarningsFor(remaining)
 }
 

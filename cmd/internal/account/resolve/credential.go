@@ -71,7 +71,7 @@ func Choose(ctx context.Context, u *ui.UI, all []grid.Credential, args []string,
 	if len(args) > 0 {
 		return Credential(all, args[0], f)
 	}
-	owners := where(f.Apply(all), grid.Credential.Owners)
+	owners := Where(f.Apply(all), grid.Credential.Owners)
 	fitting := prefer(owners, f.Meant)
 	if len(fitting) == 0 {
 		return grid.Credential{}, input.Errorf("the account's owner does not have %s", f.Noun).WithHint(contents(all))

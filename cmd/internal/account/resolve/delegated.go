@@ -27,7 +27,7 @@ func DelegatedKey(all []grid.DelegatedKey, ref string) (grid.DelegatedKey, error
 	}
 
 	// Any revoked key of that name will do, since nothing is left to do to it.
-	revoked := Match(where(all, grid.DelegatedKey.Revoked), ref, func(k grid.DelegatedKey) Names {
+	revoked := Match(Where(all, grid.DelegatedKey.Revoked), ref, func(k grid.DelegatedKey) Names {
 		return Names{Nickname: k.Nickname}
 	})
 	if len(revoked) > 0 {

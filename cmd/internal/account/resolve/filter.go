@@ -43,7 +43,7 @@ func OfType(t grid.CredentialType) Filter {
 
 // Apply returns those of all that fit.
 func (f Filter) Apply(all []grid.Credential) []grid.Credential {
-	return where(all, f.Fits)
+	return Where(all, f.Fits)
 }
 
 // prefer returns those of credentials that are preferred, if any is, and otherwise all of them.
@@ -51,7 +51,18 @@ func prefer(credentials []grid.Credential, preferred func(grid.Credential) bool)
 	if preferred == nil || len(credentials) < 2 || !slices.ContainsFunc(credentials, preferred) {
 		return credentials
 	}
-	return where(credentials, preferred)
+	return Where(credentials, preferred)
+}
+
+// Where returns those of all that fit. The result is never nil, so that it is a list in JSON.
+func Where[T any](all []T, fits func(T) bool) []T {
+	kept := []T{}
+	for _, item := range all {
+		if fits(item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
 }
 
 // Has reports whether one of credentials has this id.

@@ -29,12 +29,12 @@ type Names struct {
 // only the thing that has it. A short id gets no such preference.
 func Match[T any](all []T, ref string, namesOf func(T) Names) []T {
 	if isWholeID(ref) {
-		byID := where(all, func(item T) bool { return IsID(namesOf(item).ID, ref) })
+		byID := Where(all, func(item T) bool { return IsID(namesOf(item).ID, ref) })
 		if len(byID) > 0 {
 			return byID
 		}
 	}
-	return where(all, func(item T) bool { return namesOf(item).Include(ref) })
+	return Where(all, func(item T) bool { return namesOf(item).Include(ref) })
 }
 
 // Include reports whether ref is one of the names.
@@ -75,15 +75,4 @@ func TypeName(t grid.CredentialType) string {
 func ParseType(s string) grid.CredentialType {
 	name := input.Trim(input.WithoutInvisible(s))
 	return grid.CredentialType(strings.ToUpper(strings.ReplaceAll(name, "-", "_")))
-}
-
-// where returns those of all that fit.
-func where[T any](all []T, fits func(T) bool) []T {
-	kept := all[:0:0] // nil only if all is
-	for _, item := range all {
-		if fits(item) {
-			kept = append(kept, item)
-		}
-	}
-	return kept
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
@@ -126,25 +127,14 @@ func ofKey(k grid.DelegatedKey) Signer {
 	return signer
 }
 
-// Where returns those of all that fit. The result is never nil, so that it is a list in JSON.
-func Where(all []Signer, fits func(Signer) bool) []Signer {
-	kept := []Signer{}
-	for _, s := range all {
-		if fits(s) {
-			kept = append(kept, s)
-		}
-	}
-	return kept
-}
-
 // OfKind returns those of all that are of one kind.
 func OfKind(all []Signer, kind Kind) []Signer {
-	return Where(all, func(s Signer) bool { return s.Kind == kind })
+	return resolve.Where(all, func(s Signer) bool { return s.Kind == kind })
 }
 
 // Without returns those of all that are not among others.
 func Without(all, others []Signer) []Signer {
-	return Where(all, func(s Signer) bool { return !Has(others, s.ID) })
+	return resolve.Where(all, func(s Signer) bool { return !Has(others, s.ID) })
 }
 
 // Has reports whether one of all has this id.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
@@ -61,21 +62,12 @@ func (s Snapshot) AccountIDs() []string {
 // Only returns the account as it would be if it had no signers but kept.
 func (s Snapshot) Only(kept []Signer) Snapshot {
 	only := s
-	only.Credentials = withIDs(s.Credentials, kept, func(c grid.Credential) string { return c.ID })
-	only.Active = withIDs(s.Active, kept, func(active grid.Session) string { return active.ID })
-	only.Keys = withIDs(s.Keys, kept, func(k grid.DelegatedKey) string { return k.ID })
-	return only
-}
-
-// withIDs returns those of all that have the id of one of signers.
-func withIDs[T any](all []T, signers []Signer, idOf func(T) string) []T {
-	kept := all[:0:0] // nil only if all is
-	for _, item := range all {
-		if Has(signers, idOf(item)) {
-			kept = append(kept, item)
-		}
+	only.Credentials = resolve.Where(s.Credentials, func(c grid.Credential) bool { return Has(kept, c.ID) })
+	only.Active = resolve.Where(s.Active, func(active grid.Session) bool { return Has(kept, active.ID) })
+	if s.Keys != nil {
+		only.Keys = resolve.Where(s.Keys, func(k grid.DelegatedKey) bool { return Has(kept, k.ID) })
 	}
-	return kept
+	return only
 }
 
 // A Customer is whose an account is, without the rest of Grid's record of them.

@@ -84,12 +84,7 @@ func planRemoval(ctx context.Context, a *account.Account, all []grid.Credential,
 		names = append(names, string(c.Type)+" "+c.Nickname)
 	}
 	label := "the administrator " + reference + ", with " + strings.Join(names, " and ")
-	var remaining []grid.Credential
-	for _, c := range all {
-		if !resolve.Has(theirs, c.ID) {
-			remaining = append(remaining, c)
-		}
-	}
+	remaining := resolve.Where(all, func(c grid.Credential) bool { return !resolve.Has(theirs, c.ID) })
 	return revoke.Plan{
 		Noun:      "administrator",
 		IDs:       []string{reference},

@@ -93,12 +93,7 @@ func chooseTargets(
 		targets, err = resolve.Credentials(all, args)
 		return targets, nil, err
 	}
-	var owners []grid.Credential
-	for _, c := range all {
-		if c.AdminReference == "" {
-			owners = append(owners, c)
-		}
-	}
+	owners := resolve.Where(all, func(c grid.Credential) bool { return c.AdminReference == "" })
 	if len(owners) < 2 {
 		return nil, nil, auth.ErrLastCredential
 	}

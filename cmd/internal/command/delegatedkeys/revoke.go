@@ -44,13 +44,7 @@ stops working until it is given a new key. No session is needed.`,
 }
 
 func notRevoked(keys []grid.DelegatedKey) []grid.DelegatedKey {
-	var kept []grid.DelegatedKey
-	for _, k := range keys {
-		if !k.Revoked() {
-			kept = append(kept, k)
-		}
-	}
-	return kept
+	return resolve.Where(keys, func(k grid.DelegatedKey) bool { return !k.Revoked() })
 }
 
 func keyChoices(ctx context.Context, a *account.Account) (choices []ask.Choice) {

@@ -8,6 +8,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"gridauth/cmd/internal/account/lockdown"
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/history"
 	"gridauth/cmd/internal/term/ui"
@@ -99,7 +100,7 @@ func (r *run) pick(ctx context.Context, question, none string, choices []signers
 		}
 		return pickerRow(x, r.report.Warnings)
 	})
-	return signers.Where(picked, isSigner), err
+	return resolve.Where(picked, isSigner), err
 }
 
 // pickerRow is a signer's label with its first warning. The list cuts off the end of a

@@ -92,12 +92,7 @@ func choose(
 		return c, false, err
 	}
 	// A credential may have been revoked since its code was sent.
-	var usable []grid.Credential
-	for _, credential := range pending {
-		if resolve.Has(all, credential.ID) {
-			usable = append(usable, credential)
-		}
-	}
+	usable := resolve.Where(pending, func(sent grid.Credential) bool { return resolve.Has(all, sent.ID) })
 	if len(args) == 0 && len(usable) > 0 {
 		c, err = resolve.OneOf(ctx, u, "Which code do you have?", usable)
 	} else {
