@@ -60,7 +60,7 @@ func TestOnlyASureRefusalChangesTheIdempotencyKey(t *testing.T) {
 			m(out, r, next)
 		})
 		w.want(w.run("quote execute --yes", id), exit)
-		w.set(func() {})
+		w.set(func() {}) // taking the lock makes the server's write of key safe to read
 		return key
 	}
 

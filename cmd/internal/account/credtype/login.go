@@ -35,7 +35,7 @@ func (s *Sources) Login(
 		},
 	})
 	if grid.Refused(err, http.StatusUnauthorized) && !c.Type.IsOTP() {
-		hint := "check that the proof is for " + ui.Line(view.Credential(c)) +
+		hint := "check that the token or signature is for " + ui.Line(view.Credential(c)) +
 			"; to see the credentials: " + a.Scope.Suggest("credentials list")
 		err = failure.WithHint(err, hint)
 	}

@@ -29,7 +29,7 @@ func Session(known []grid.Session, ref string) (string, error) {
 	case len(ids) > 1:
 		return "", input.Errorf("%q is ambiguous: it matches %s", ref, strings.Join(ids, ", "))
 	case isShort:
-		return "", input.Errorf("no session that could be meant has an id that ends in %q", ref)
+		return "", input.Errorf("no session was found whose id ends in %q", ref)
 	default:
 		return input.ID(input.Session, ref)
 	}

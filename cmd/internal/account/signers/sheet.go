@@ -69,7 +69,8 @@ func (s Snapshot) facts(a *account.Account) []ui.Fact {
 	return append(s.Who(a), view.List("Warning", warnings)...)
 }
 
-// sheet has a section for each kind. To fit a screen, it may leave out the oldest sessions that have no warning.
+// sheet has a section for each kind. To fit a screen, it may show only some of
+// the sessions: those with a warning first, and then the newest.
 func (s Snapshot) sheet(fitScreen bool) ui.Table {
 	warningOf := map[string]string{}
 	for _, w := range s.Warnings() {
