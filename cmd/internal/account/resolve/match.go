@@ -40,8 +40,8 @@ func Match[T any](all []T, ref string, namesOf func(T) Names) []T {
 // Include reports whether ref is one of the names.
 func (n Names) Include(ref string) bool {
 	isType := n.Type != "" && n.Type == ParseType(ref)
-	reference := input.WithoutInvisible(n.Reference)
-	isReference := reference != "" && reference == input.WithoutInvisible(ref)
+	looksAlike := input.WithoutInvisible(n.Reference) == input.WithoutInvisible(ref)
+	isReference := n.Reference != "" && ref != "" && looksAlike
 	return IsID(n.ID, ref) || input.SameName(n.Nickname, ref) || isType || isReference
 }
 
