@@ -49,7 +49,7 @@ type kind interface {
 // A softwareKind is a kind whose key can be in the keystore, with --software.
 type softwareKind interface {
 	kind
-	// holds reports whether this machine's keystore has the credential's key.
+	// holds reports whether this machine's keystore has the credential's key, and no flag names another.
 	holds(context.Context, *account.Account, grid.Credential) bool
 }
 

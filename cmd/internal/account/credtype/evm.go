@@ -73,8 +73,10 @@ func (k *evmKind) pointsTo(ctx context.Context, a *account.Account, c grid.Crede
 	return !k.address.IsZero() && knownAddress(ctx, a, c) == k.address
 }
 
-func (*evmKind) holds(ctx context.Context, a *account.Account, c grid.Credential) bool {
-	return a.Wallets.Holds(knownAddress(ctx, a, c))
+func (k *evmKind) holds(ctx context.Context, a *account.Account, c grid.Credential) bool {
+	address := knownAddress(ctx, a, c)
+	isAnother := !k.address.IsZero() && address != k.address
+	return !isAnother && a.Wallets.Holds(address)
 }
 
 func (k *evmKind) prepare(ctx context.Context, m *env.Machine, n *Addition, answers *ask.Answers) (err error) {
