@@ -13,11 +13,22 @@ import (
 // fewest lines from the top that fail in the same way.
 func explain(text string, parseErr error) error {
 	lines := strings.SplitAfter(text, "\n")
-	index := sort.Search(len(lines)-1, func(last int) bool {
-		_, err := parse(strings.Join(lines[:last+1], ""))
+	failsAlike := func(above []string, last string) bool {
+		_, err := parse(strings.Join(above, "") + last)
 		return err != nil && err.Error() == parseErr.Error()
-	})
-	cause := causeInLine(lines[index])
+	}
+	index := sort.Search(len(lines)-1, func(i int) bool { return failsAlike(lines[:i], lines[i]) })
+	// The parser takes a // comment for the start of a value, and fails only on the line after it.
+	for index > 0 && strings.HasPrefix(strings.TrimSpace(lines[index-1]), "//") {
+		index--
+	}
+
+	line := lines[index]
+	// Between brackets, as in JSON, a tab is allowed. It is not the cause if a space fails too.
+	if spaced := strings.ReplaceAll(line, "\t", " "); failsAlike(lines[:index], spaced) {
+		line = spaced
+	}
+	cause := causeInLine(line)
 	if cause == "" {
 		cause = causeInMessage(parseErr.Error())
 	}
@@ -29,6 +40,8 @@ func causeInLine(line string) string {
 	content := strings.TrimLeftFunc(line, func(r rune) bool { return unicode.IsSpace(r) || r == '-' })
 	indentation := strings.TrimRight(line[:len(line)-len(content)], "\r\n")
 	switch {
+	case strings.HasPrefix(content, "//"):
+		return "a comment begins with #, not //"
 	case strings.Contains(indentation, "\t"):
 		return "the line is indented with a tab; use spaces"
 	case strings.Trim(indentation, " -") != "":
@@ -39,8 +52,6 @@ func causeInLine(line string) string {
 		return "the line marks a merge conflict; resolve it"
 	case strings.HasPrefix(content, "```"):
 		return "the line is a Markdown code fence; remove it"
-	case strings.HasPrefix(content, "//"):
-		return "a comment begins with #, not //"
 	default:
 		return ""
 	}

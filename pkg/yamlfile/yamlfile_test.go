@@ -30,6 +30,11 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 		top + "<<<<<<< HEAD\nd: 1\n":     "3 merge conflict",
 		"```yaml\n" + top:                "1 code fence",
 		top + "---\n---\n\tc: hush\n":    "5 indented with a tab",
+
+		"{\n\t\"a\": [\n\t\t{}\n\t\t{}\n\t]\n}\n":  "3 a comma or a closing ]",
+		"{\n\t\"a\": \"C:\\Users\"\n}\n":           "2 backslash",
+		"{\n  // hush\n  // hush\n  \"a\": 1\n}\n": "2 a comment begins with #",
+		"{\n\t// hush\n\t\"a\": 1\n}\n":            "2 a comment begins with #",
 	} {
 		line, cause, _ := strings.Cut(want, " ")
 		_, err := Parse(text)
