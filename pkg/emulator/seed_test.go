@@ -135,6 +135,7 @@ func TestOrdinaryYAMLLoads(t *testing.T) {
 	texts := []string{
 		"%YAML 1.2\n---\naccounts: [" + rich + "]\n...\n",
 		"accounts: []\n---\n# a comment\n---\naccounts: [" + rich + "]\n---\n",
+		"accounts: []\n---\n\ufeffaccounts:\n  - email: a@example.com\n\t\n\t# a comment\n    balance: 50000000\n",
 		"rich: &rich {balance: 50000000, email: no}\naccounts: [{email: a@example.com, <<: *rich}]",
 		"x-a: &a {balance: 5e7}\nx-b: &b {balance: 1, email: a@example.com}\naccounts: [{<<: [*a, *b]}]",
 		"all: {a: &a " + rich + ", b: &b {<<: *a, phoneNumber: no}}\naccounts: [{<<: *b, phoneNumber: null}]",

@@ -42,9 +42,14 @@ func parse(text string) ([]*yaml.Node, error) {
 	}
 }
 
-// Normalize respells what is valid but is unknown to the YAML library: the
-// directive %YAML 1.2, and JSON's escapes \/ and surrogate pairs. Every line keeps its number.
+// Normalize respells what is valid but is unknown to the YAML library: the directive
+// %YAML 1.2, a later document's byte order mark, a tab that begins a blank line or a
+// comment, and JSON's escapes \/ and surrogate pairs. Every line keeps its number.
 func Normalize(text string) string {
+	text = strings.ReplaceAll(text, "\n\ufeff", "\n")
+	if strings.Contains(text, "\t") {
+		text = regexp.MustCompile(`(?m)^\t[ \t]*(#|\r?$)`).ReplaceAllString(text, "$1")
+	}
 	if strings.Contains(text, "%YAML") {
 		text = regexp.MustCompile(`(?m)^%YAML[ \t]+1\.2\b`).ReplaceAllString(text, "%YAML 1.1")
 	}

@@ -47,11 +47,13 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 
 func TestParseReturnsEveryDocumentThatHasContent(t *testing.T) {
 	for text, want := range map[string]int{
-		"# only a comment\n":                  0,
-		"---\na: 1\n---\n":                    1,
-		"%YAML 1.2\n---\na: 1\n...\n":         1,
-		"\t{\"a\": \"\\/\\ud83d\\ude00\"}\n":  1,
-		"a: 1\n---\n# a comment\n---\nb: 2\n": 2,
+		"# only a comment\n":                       0,
+		"---\na: 1\n---\n":                         1,
+		"%YAML 1.2\n---\na: 1\n...\n":              1,
+		"\t{\"a\": \"\\/\\ud83d\\ude00\"}\n":       1,
+		"a: 1\n---\n# a comment\n---\nb: 2\n":      2,
+		"a: 1\n---\n\ufeff# joined by cat\nb: 2\n": 2,
+		"a: 1\n\t\nb: 2\r\n\t \r\n\t# c\nd: 3\n\t": 1,
 	} {
 		if documents, err := Parse(text); err != nil || len(documents) != want {
 			t.Errorf("%q: got %d documents and %v, want %d", text, len(documents), err, want)
