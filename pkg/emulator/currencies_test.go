@@ -170,6 +170,7 @@ func TestBadCurrencies(t *testing.T) {
 		"need protocol 2026-12":  {Currencies: []string{"OUSD"}},
 		"needs protocol 2026-12": {ListPerAccount: true},
 		`not "US D"`:             {Protocol: Latest, Currencies: []string{"US D"}},
+		"a letter and then":      {Protocol: Latest, Currencies: []string{"1INCH"}},
 		"USDB cannot be waiting": {Protocol: Latest, WaitingCurrencies: []string{"usdb"}},
 	} {
 		if _, err := New(config); err == nil || !strings.Contains(err.Error(), want) {

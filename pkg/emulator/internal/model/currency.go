@@ -105,7 +105,7 @@ func (p *Platform) AddCurrency(text string) (string, error) {
 	case !p.December():
 		return "", errors.New("several currencies need protocol " + string(December2026))
 	case !currencyCode().MatchString(code):
-		return "", fmt.Errorf("a currency is 3 to 10 letters or digits, such as OUSD, not %q", text)
+		return "", fmt.Errorf("a currency is a letter and then 2 to 9 letters or digits, such as OUSD, not %q", text)
 	case slices.Contains(p.Currencies(), code):
 		return code, nil
 	case len(p.Currencies()) >= MaxCurrencies:
