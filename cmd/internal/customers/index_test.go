@@ -114,6 +114,20 @@ func TestAStaleIndexDoesNotHideASecondMatch(t *testing.T) {
 	}
 }
 
+func TestANewCurrencyDoesNotHideASecondShortID(t *testing.T) {
+	t.Parallel()
+	p := indexedPlatform(t)
+	p.check(p.emulator.AddCurrency(t.Context(), "OUSD"))
+	accounts, err := p.fetchAccounts(t.Context(), p.accountOf("customer200").CustomerID)
+	p.check(err)
+	added := accounts[1].ID
+	end := lastSix(p.accountOf("customer240").ID)
+	p.replaceInReplies(added, strings.TrimSuffix(added, lastSix(added))+end)
+
+	p.wantRefused("…"+end, "it matches 2 accounts")
+	p.wantIndexedSearch("…"+end, "customer200", "customer240")
+}
+
 func TestADeletedCustomerLeavesTheIndex(t *testing.T) {
 	t.Parallel()
 	p := indexedPlatform(t)

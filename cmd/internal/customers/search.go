@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"gridauth/cmd/internal/customers/query"
 	"gridauth/cmd/internal/input"
@@ -121,11 +122,17 @@ func (d Directory) confirmMatches(ctx context.Context, q query.Query, matches []
 	if err != nil {
 		return searchResult{}, err
 	}
-	accounts = matchingAccounts(q, customers, accounts)
-
 	if len(customers) < len(matches) {
 		return searchResult{}, errStaleIndex
 	}
+	// A new currency gives every customer an account, and Grid lists that as no change.
+	// Part of an id may then match an account that the index lacks.
+	mayBePartOfAccountID := q.Accounts == query.Likely && q.Account == ""
+	if mayBePartOfAccountID && lacksAnAccount(matches, accounts) {
+		return searchResult{}, errStaleIndex
+	}
+
+	accounts = matchingAccounts(q, customers, accounts)
 	hasMatchingAccount := map[string]bool{}
 	for _, account := range accounts {
 		hasMatchingAccount[account.Object.CustomerID] = true
@@ -136,6 +143,18 @@ func (d Directory) confirmMatches(ctx context.Context, q query.Query, matches []
 		}
 	}
 	return searchResult{customers: customers, accounts: accounts}, nil
+}
+
+// lacksAnAccount reports whether one of accounts is missing from the entry of its owner.
+func lacksAnAccount(entries []query.Entry, accounts []view.Account) bool {
+	byID := make(map[string]query.Entry, len(entries))
+	for _, entry := range entries {
+		byID[entry.ID] = entry
+	}
+	return slices.ContainsFunc(accounts, func(account view.Account) bool {
+		owner := byID[account.Object.CustomerID]
+		return owner.AccountsKnown && !strings.Contains(owner.Accounts, account.Object.ID)
+	})
 }
 
 // matchingAccounts returns the accounts whose owner matches q, or whose own id does.
