@@ -1,7 +1,7 @@
 package customers
 
 import (
-	"slices"
+	"cmp"
 
 	"gridauth/cmd/internal/term/view"
 )
@@ -9,18 +9,16 @@ import (
 // A customer has one wallet, with an account for each currency. To whoever is
 // looking for the customer, those accounts are one match.
 
-// sameWallet reports whether two accounts are one customer's.
-func sameWallet(x, y view.Account) bool {
-	return x.Object.ID == y.Object.ID || (x.Object.CustomerID != "" && x.Object.CustomerID == y.Object.CustomerID)
-}
-
 // onePerWallet returns the account that stands for each wallet among accounts. It is
 // the oldest that is not waiting, so that a new currency does not change which it is.
 func onePerWallet(accounts []view.Account) []view.Account {
 	var chosen []view.Account
+	positions := map[string]int{}
 	for _, account := range accounts {
-		i := slices.IndexFunc(chosen, func(other view.Account) bool { return sameWallet(account, other) })
-		if i < 0 {
+		wallet := cmp.Or(account.Object.CustomerID, account.Object.ID)
+		i, seen := positions[wallet]
+		if !seen {
+			positions[wallet] = len(chosen)
 			chosen = append(chosen, account)
 		} else if heldAccount(account.Object).comesBefore(heldAccount(chosen[i].Object)) {
 			chosen[i] = account
