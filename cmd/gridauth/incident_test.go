@@ -3,8 +3,10 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"net/http"
 	"strings"
 	"testing"
+	"time"
 
 	"gridauth/pkg/emulator"
 )
@@ -54,6 +56,26 @@ func TestACustomersHistoryCoversEveryCurrency(t *testing.T) {
 	w.ok(login + " --customer customer2")
 	if got := w.ok("history --customer dev --jq .[].accountId"); got != other {
 		t.Errorf("the history has %q, want %s", got, other)
+	}
+}
+
+func TestAClockThatIsAheadHidesNoHistory(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		reply := forward(r, next)
+		reply.Header().Set("Date", time.Now().Add(-3*time.Hour).UTC().Format(http.TimeFormat))
+		relay(out, reply, reply.Body.Bytes())
+	})
+	w.ok(login)
+	if got := w.ok("history --since 2h --jq .[].action"); got != "login" {
+		t.Errorf("the last two hours have %q", got)
+	}
+
+	// A time is compared with the one that the entry shows, which is Grid's.
+	twoHoursAgo := time.Now().Add(-2 * time.Hour).Format(time.RFC3339)
+	if got := w.ok("history --jq .[].action --since", twoHoursAgo); got != "" {
+		t.Errorf("since %s, the history has %q", twoHoursAgo, got)
 	}
 }
 

@@ -23,8 +23,12 @@ const formatVersion = 1
 
 // An Entry is an action, with who did it, where and why.
 type Entry struct {
+	// Time is by Grid's clock.
 	Time time.Time `json:"time"`
-	User string    `json:"user"`
+	// MachineTime is when the entry was written, by this machine's clock. Only [Read] sets it. An old entry has none.
+	MachineTime time.Time `json:"-"`
+
+	User string `json:"user"`
 	// Environment is production, sandbox or local.
 	Environment string `json:"environment"`
 	BaseURL     string `json:"baseUrl"`
@@ -39,11 +43,14 @@ type Entry struct {
 type line struct {
 	Version int `json:"version"`
 	Entry
+	// Written is the entry's MachineTime, which is stored but never printed.
+	Written time.Time `json:"machineTime"`
 }
 
 // Append durably adds an entry to the file at path.
 func Append(path string, e Entry) error {
-	encoded, err := json.Marshal(line{Version: formatVersion, Entry: e})
+	now := time.Now().UTC().Truncate(time.Second)
+	encoded, err := json.Marshal(line{Version: formatVersion, Entry: e, Written: now})
 	if err != nil {
 		return err
 	}
@@ -98,5 +105,6 @@ func parseLine(text []byte) (Entry, bool) {
 	if err := json.Unmarshal(text, &l); err != nil {
 		return Entry{}, false
 	}
+	l.MachineTime = l.Written
 	return l.Entry, l.Version == formatVersion && l.ID != ""
 }

@@ -18,10 +18,15 @@ type Since struct {
 	text string
 }
 
+// IsAge reports whether the start depends on what time it is now.
+func (s Since) IsAge() bool {
+	return s.age != 0
+}
+
 // Start returns the first moment of the span. An age counts back from now, to a
 // whole second, since that is how exact the times to compare it with are.
 func (s Since) Start(now time.Time) time.Time {
-	if s.age == 0 {
+	if !s.IsAge() {
 		return s.moment
 	}
 	return now.Add(-s.age).Truncate(time.Second)

@@ -66,19 +66,19 @@ func run(ctx context.Context, o *options) error {
 	case o.CSV && o.UI.JSON():
 		return input.Errorf("give only one of --csv and --json")
 	}
-	var start time.Time
+	var since input.Since
 	if o.HasSince {
-		since, err := input.ParseSince(o.Since, time.Local)
+		var err error
+		since, err = input.ParseSince(o.Since, time.Local)
 		if err != nil {
 			return err
 		}
 		if err := since.CheckPast(time.Now(), "this machine's"); err != nil {
 			return err
 		}
-		start = since.Start(time.Now())
 	}
 
-	entries, err := read(ctx, o, start)
+	entries, err := read(ctx, o, since)
 	if err != nil {
 		return err
 	}
@@ -109,8 +109,8 @@ func emptyNotice(o *options) string {
 	return "Nothing has been signed from this machine."
 }
 
-// read returns the entries that the flags select, from start on.
-func read(ctx context.Context, o *options, start time.Time) ([]history.Entry, error) {
+// read returns the entries that the flags select.
+func read(ctx context.Context, o *options, since input.Since) ([]history.Entry, error) {
 	m, err := o.Machine(ctx)
 	if err != nil {
 		return nil, err
@@ -133,6 +133,7 @@ func read(ctx context.Context, o *options, start time.Time) ([]history.Entry, er
 		}
 	}
 	reason := input.Trim(o.Flags.Reason)
+	start := since.Start(time.Now())
 	var selected []history.Entry
 	for _, e := range entries {
 		isOfEntry := func(id string) bool { return resolve.IsID(e.AccountID, id) }
@@ -142,7 +143,9 @@ func read(ctx context.Context, o *options, start time.Time) ([]history.Entry, er
 		if o.Flags.Given(env.KeyReason) && !strings.EqualFold(input.Trim(e.Reason), reason) {
 			continue
 		}
-		if e.Time.Before(start) {
+		// An age counts back from this machine's clock, which may be ahead of Grid's.
+		isRecentHere := since.IsAge() && !e.MachineTime.Before(start)
+		if e.Time.Before(start) && !isRecentHere {
 			continue
 		}
 		selected = append(selected, e)
