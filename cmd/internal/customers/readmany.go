@@ -7,8 +7,6 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
-
-	"gridauth/pkg/grid"
 )
 
 // cheaperThanAccountList reports whether a request for each of the wanted customers costs no more than reading
@@ -72,10 +70,8 @@ func (d Directory) needsEveryCustomer(ctx context.Context, set referenceSet) boo
 		return false
 	}
 	// The first page says how long the list is. If it cannot be read, reading the list will report why.
-	for page, err := range d.Client.CustomerPages(ctx, grid.CustomerFilter{}) {
-		return err != nil || !cheaperThanAccountList(len(set.all), page.Total)
-	}
-	return true
+	page, err := d.firstPage(ctx)
+	return err != nil || !cheaperThanAccountList(len(set.all), page.Total)
 }
 
 func (d Directory) listCustomers(ctx context.Context, set referenceSet, found *findings) error {

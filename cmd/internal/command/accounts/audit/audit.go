@@ -94,10 +94,10 @@ func groupByWallet(rows []Row) [][]*Row {
 		if len(row.wallet) == 0 {
 			continue
 		}
-		position, ok := positions[row.WalletKey()]
+		position, ok := positions[row.walletKey()]
 		if !ok {
 			position = len(wallets)
-			positions[row.WalletKey()] = position
+			positions[row.walletKey()] = position
 			wallets = append(wallets, nil)
 		}
 		wallets[position] = append(wallets[position], row)

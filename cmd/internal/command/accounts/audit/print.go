@@ -122,7 +122,7 @@ func (r Report) printTriage(u *ui.UI) {
 		case row.Err != nil:
 			unchecked = append(unchecked, row)
 			continue
-		case shown[row.WalletKey()]:
+		case shown[row.walletKey()]:
 		case row.needsLockdown():
 			urgent = append(urgent, row)
 		case len(row.Recent) > 0:
@@ -130,7 +130,7 @@ func (r Report) printTriage(u *ui.UI) {
 		default:
 			quiet = append(quiet, row)
 		}
-		shown[row.WalletKey()] = true
+		shown[row.walletKey()] = true
 	}
 
 	for _, row := range urgent {

@@ -52,8 +52,8 @@ type Triage struct {
 	LockedDownAt time.Time `json:"lockedDownAt,omitzero"`
 }
 
-// WalletKey returns a key that is the same for the rows of one wallet.
-func (r *Row) WalletKey() string {
+// walletKey returns a key that is the same for the rows of one wallet.
+func (r *Row) walletKey() string {
 	if r.CustomerID != "" {
 		return r.CustomerID
 	}
