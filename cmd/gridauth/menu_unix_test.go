@@ -123,6 +123,20 @@ func TestMenuStaysWithItsAccountWhenTheDefaultChanges(t *testing.T) {
 		expect("Cancelled: Log in", menuEnd).press("q").ends(0)
 }
 
+func TestMenuCoversTheWalletOfACustomer(t *testing.T) {
+	t.Parallel()
+	w, _ := robbedWallet(t, emulator.Config{ListPerAccount: true})
+	byFlag := w.terminal("--customer kim@example.com").expect("kim@example.com", menuEnd)
+	byPicker := w.with("GRIDAUTH_ACCOUNT=").terminal("").
+		expect("Which account?").choose(1, "kim@example.com").
+		expect("Customer", "kim@example.com", menuEnd)
+	for _, term := range []*terminal{byFlag, byPicker} {
+		term.press("f").expect("> Find another").open("dd", "Delegated keys").
+			expect("> List the delegated keys").press(enter).
+			expect("Card", "DelegatedKey:", "--customer Customer:", menuEnd).press("q").ends(0)
+	}
+}
+
 func TestEscapeGoesBackOneStep(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})

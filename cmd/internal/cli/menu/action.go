@@ -105,7 +105,7 @@ func (m *Menu) runCommand(ctx context.Context, e entry, extraArgs ...string) (Re
 	args := shownArgs
 	if e.target.needsAccount() && len(scope.Account) == 0 {
 		// Name even the default account: another terminal may have changed the default since the page was shown.
-		args = slices.Concat(m.accountFlag(), shownArgs)
+		args = slices.Concat(m.accountFlag, shownArgs)
 	}
 
 	result := m.Execute(ctx, args)
@@ -200,18 +200,14 @@ func (m *Menu) scope() cmdline.Scope {
 func (m *Menu) scopeFor(t target) cmdline.Scope {
 	scope := m.scope()
 	switch t {
-	case theAccountByID:
-		scope.Account = m.accountFlag()
+	case theAccountNamed:
+		scope.Account = m.accountFlag
 	case theEnvironment:
 		scope.Account = nil
 	case allProfiles:
 		scope = m.scopeWithoutProfile()
 	}
 	return scope
-}
-
-func (m *Menu) accountFlag() []string {
-	return []string{"--" + config.KeyAccount, m.account.ID()}
 }
 
 // scopeWithoutProfile returns the menu's scope without --profile, --local or an account.

@@ -11,8 +11,8 @@ type target int
 const (
 	// theAccount is the menu's account. The command line that is shown leaves it out if it is the default.
 	theAccount target = iota
-	// theAccountByID is the same, but is always named. It is for a command that does not use the default.
-	theAccountByID
+	// theAccountNamed is the same, but is always named. It is for a command that does not use the default.
+	theAccountNamed
 	// theEnvironment is the menu's Grid, and no one account.
 	theEnvironment
 	// allProfiles is the saved profiles, so the command gets neither an account nor a profile.
@@ -20,7 +20,7 @@ const (
 )
 
 func (t target) needsAccount() bool {
-	return t == theAccount || t == theAccountByID
+	return t == theAccount || t == theAccountNamed
 }
 
 // The commands that the menu treats specially, or suggests.
@@ -97,7 +97,7 @@ func (o overview) entries() []entry {
 		{label: "Log out", command: entryLogout, obstacle: notLoggedIn},
 		{label: "Log out of all accounts", command: entryLogoutAll, target: theEnvironment},
 		{label: "Wallet and payments…", page: []entry{
-			{label: "Pay a quote", command: "quote execute", target: theAccountByID, obstacle: noWallet},
+			{label: "Pay a quote", command: "quote execute", target: theAccountNamed, obstacle: noWallet},
 			{label: "Turn wallet privacy on or off", command: "wallet privacy", obstacle: noWallet},
 			{label: "Export the recovery phrase", command: "wallet export", obstacle: noWallet},
 		}},
@@ -106,7 +106,7 @@ func (o overview) entries() []entry {
 			{label: "List the sessions", command: "session list"},
 			{label: "Log in with a code sent earlier", command: "otp verify", obstacle: noWallet},
 			{label: "Finish a change of email or phone", command: "contact verify"},
-			{label: "Make this the default account", command: "accounts use", target: theAccountByID},
+			{label: "Make this the default account", command: "accounts use", target: theAccountNamed},
 			{label: "Audit all accounts", command: "accounts audit", target: theEnvironment},
 			{label: "Index the customers, for searches", command: "accounts index", target: theEnvironment},
 			{label: "Create a test account", command: "accounts create", target: theEnvironment, obstacle: notSandbox},
@@ -125,12 +125,12 @@ func (o overview) entries() []entry {
 			{label: "List the delegated keys", command: "delegated-keys list"},
 			{label: "Revoke delegated keys", command: "delegated-keys revoke"},
 		}},
-		{label: "Lock the account down", command: entryLockdown, target: theAccountByID, obstacle: noWallet},
+		{label: "Lock the account down", command: entryLockdown, target: theAccountNamed, obstacle: noWallet},
 
-		{label: "Show the whole account", command: entryShow, target: theAccountByID},
+		{label: "Show the whole account", command: entryShow, target: theAccountNamed},
 		{label: "History…", page: []entry{
-			{label: "This account, the last 10", command: "history --limit 10", target: theAccountByID},
-			{label: "This account, everything", command: "history", target: theAccountByID},
+			{label: "This account, the last 10", command: "history --limit 10", target: theAccountNamed},
+			{label: "This account, everything", command: "history", target: theAccountNamed},
 			{label: "All accounts, the last 10", command: "history --limit 10", target: theEnvironment},
 			{label: "All accounts, everything", command: "history", target: theEnvironment},
 		}},
