@@ -294,3 +294,20 @@ func TestIdentityLocksOnceAmongManyProcesses(t *testing.T) {
 		t.Errorf("logout ended %s sessions", ended)
 	}
 }
+
+// A CI job's settings often hold a secret itself, where gridauth wants the path of a file.
+func TestAnIdentityInPlaceOfItsPathIsNotPrinted(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	postQuantum := must(age.GenerateHybridIdentity()).String()
+	for _, key := range []string{nativeIdentity(), postQuantum, tokenIdentity()} {
+		for _, value := range []string{key, "# created: today\n" + key + "\n"} {
+			for _, command := range []string{login, "doctor", "doctor --json"} {
+				r := w.want(w.with("GRIDAUTH_KEYSTORE_IDENTITY="+value).run(command), 6, "must name an identity file")
+				if output := r.stdout + r.stderr; strings.Contains(output, key[25:45]) {
+					t.Errorf("%s printed the key:\n%s", command, output)
+				}
+			}
+		}
+	}
+}

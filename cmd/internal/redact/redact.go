@@ -1,7 +1,7 @@
 // Package redact keeps secrets out of messages and traces.
 //
 // It recognises a secret in three ways: the secret was added to a [Redactor], it looks
-// like a token or a sealed key, or it is in a JSON field with a name such as "password".
+// like a token or a key, or it is in a JSON field with a name such as "password".
 package redact
 
 import (
@@ -41,14 +41,15 @@ func (r *Redactor) Add(secrets ...string) {
 	}
 }
 
-// tokenOrSealedKey matches a JWT, or a run of base58 that is long enough to be a sealed key.
-var tokenOrSealedKey = sync.OnceValue(func() *regexp.Regexp {
+// tokenOrKey matches a JWT, an age identity, or a run of base58 that is long enough to be a sealed key.
+var tokenOrKey = sync.OnceValue(func() *regexp.Regexp {
 	jwt := `eyJ[\w=-]{8,}\.[\w=-]{8,}(\.[\w=-]*)?`
+	ageIdentity := `AGE-(SECRET-KEY|PLUGIN)-[A-Z0-9._+-]*1[A-Z0-9]{20,}`
 	sealedKey := fmt.Sprintf(`\b[1-9A-HJ-NP-Za-km-z]{%d,}\b`, minSealedKeyLength)
-	return regexp.MustCompile(jwt + "|" + sealedKey)
+	return regexp.MustCompile(jwt + "|" + ageIdentity + "|" + sealedKey)
 })
 
-// Text masks known secrets, tokens and sealed keys in s.
+// Text masks known secrets, tokens, age identities and sealed keys in s.
 func (r *Redactor) Text(s string) string {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -59,10 +60,10 @@ func (r *Redactor) Text(s string) string {
 			s = maskWholeWord(s, secret)
 		}
 	}
-	if len(s) < minSealedKeyLength && !strings.Contains(s, "eyJ") {
+	if len(s) < minSealedKeyLength && !strings.Contains(s, "eyJ") && !strings.Contains(s, "AGE-") {
 		return s // the pattern cannot match, so it need not be compiled
 	}
-	return tokenOrSealedKey().ReplaceAllStringFunc(s, func(match string) string {
+	return tokenOrKey().ReplaceAllStringFunc(s, func(match string) string {
 		// A public key in hex can be valid base58 too, and is no secret.
 		isHex := strings.Trim(match, "123456789abcdefABCDEF") == ""
 		if isHex {

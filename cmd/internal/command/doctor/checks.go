@@ -10,6 +10,7 @@ import (
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/redact"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
@@ -24,7 +25,7 @@ func diagnose(ctx context.Context, o *options) (diagnosis, error) {
 		return diagnosis{Settings: []setting{}, Checks: r.checks}, r.firstFailure
 	}
 	r.machine = m
-	settings := listSettings(m.Settings)
+	settings := listSettings(m.Settings, &o.UI.Secrets)
 
 	kind, err := tryKeystore(ctx, m.Keys)
 	r.add("keystore", fmt.Sprintf("a test entry was stored, read and deleted (%s)", kind), err)
@@ -108,7 +109,7 @@ func remedy(v failure.Verdict, m *env.Machine) string {
 	}
 }
 
-func listSettings(s *config.Settings) []setting {
+func listSettings(s *config.Settings, secrets *redact.Redactor) []setting {
 	settings := []setting{
 		newSetting(config.KeyProfile, s.Profile, s.Sources[config.KeyProfile]),
 		newSetting("environment", s.Environment(), s.Sources[config.KeySandbox]),
@@ -122,7 +123,8 @@ func listSettings(s *config.Settings) []setting {
 	}
 	if s.KeystoreIdentity != "" {
 		const key = config.KeyKeystoreIdentity
-		settings = append(settings, newSetting(key, s.KeystoreIdentity, s.Sources[key]))
+		path := secrets.Text(s.KeystoreIdentity) // someone may have given the identity itself
+		settings = append(settings, newSetting(key, path, s.Sources[key]))
 	}
 	return settings
 }
