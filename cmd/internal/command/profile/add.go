@@ -107,7 +107,7 @@ func (s saved) save(ctx context.Context, u *ui.UI, name string, profile config.P
 		if len(f.Profiles) == 0 && !profile.Local {
 			f.Profile = name
 		}
-		oldSecret = f.Profiles[name].Secret
+		oldSecret = ownSecret(f, name)
 		f.Profiles[name] = profile
 		added.Default = f.IsDefault(name)
 		return nil

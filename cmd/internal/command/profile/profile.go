@@ -59,6 +59,21 @@ func (s saved) profiles() []view.Profile {
 	return all
 }
 
+// ownSecret returns the secret of a profile, or nil if another profile names it too.
+// A person can bring that about by copying a profile in the file, or with a merge key.
+func ownSecret(f *config.File, name string) *config.SecretRef {
+	secret := f.Profiles[name].Secret
+	if secret == nil {
+		return nil
+	}
+	for otherName, other := range f.Profiles {
+		if otherName != name && other.Secret != nil && *other.Secret == *secret {
+			return nil
+		}
+	}
+	return secret
+}
+
 const noProfiles = "there are no profiles; add one with: gridauth profile add"
 
 // choose returns the profile that args name, or asks for one.

@@ -73,8 +73,8 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (ask.Answer
 // remove deletes a profile's secret, and then the profile. In the other order, a
 // failure would leave a secret that nothing points to.
 func (s saved) remove(ctx context.Context, profile view.Profile) error {
-	if profile.Secret != nil {
-		if err := s.RealKeys().Delete(ctx, keystore.Ref(*profile.Secret)); err != nil {
+	if secret := ownSecret(s.file, profile.Name); secret != nil {
+		if err := s.RealKeys().Delete(ctx, keystore.Ref(*secret)); err != nil {
 			const hint = "unlock the keystore; or, to leave the secret in it, delete the profile from "
 			return failure.WithHint(err, hint+s.Settings.Dirs.ConfigFile())
 		}
