@@ -88,6 +88,7 @@ func runAdd(ctx context.Context, o *addOptions, args []string, answers *ask.Answ
 	if replacing && (old.ClientID != profile.ClientID || old.URL() != profile.URL()) {
 		s.warnOfSessionsLeft(o.UI, view.Profile{Name: name, Profile: old})
 	}
+	warnIfIdentityDropped(o.UI, s.Settings, name, old)
 	s.warnIfOverridden(o.UI, added)
 	return ui.Print(ctx, o.UI, added, func() {
 		o.UI.Donef("Saved profile %s (%s)", name, added.Environment())

@@ -141,6 +141,15 @@ func usesPlugin(ctx context.Context, m *env.Machine) bool {
 	return err == nil && len(programs) > 0
 }
 
+// warnIfIdentityDropped warns if a profile that had an identity has been replaced by one with none.
+func warnIfIdentityDropped(u *ui.UI, s *config.Settings, name string, old config.Profile) {
+	if old.KeystoreIdentity == "" || s.KeystoreIdentity != "" || s.Local {
+		return
+	}
+	u.Warn("profile " + name + " no longer locks new keys with " + old.KeystoreIdentity +
+		"; to lock them, set " + config.Variable(config.KeyKeystoreIdentity) + " to that file")
+}
+
 // mentionIdentity says how keys can be locked, or what keeps them opening.
 func mentionIdentity(u *ui.UI, s *config.Settings) {
 	variable := config.Variable(config.KeyKeystoreIdentity)
