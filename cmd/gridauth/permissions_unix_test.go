@@ -116,6 +116,8 @@ func TestConfigInAReadOnlyFolder(t *testing.T) {
 		w.want(w.asGuest("profile use other"), 2, "dotfiles/config.yaml", "is read-only", "--profile")
 		w.want(w.asGuest("profile remove dev"), 2, "is read-only")
 	}
+	// It says so before it asks for a secret.
+	w.want(w.asGuest("profile add new"), 2, "is read-only")
 	if all := files(w.home); all["dotfiles/config.yaml"] != config || len(files(w.path("keys"))) != 1 {
 		t.Errorf("the files are now %q", all)
 	}

@@ -180,6 +180,10 @@ func newProfile(ctx context.Context, o *addOptions, m *env.Machine, answers *ask
 		return p, nil
 	}
 
+	// Storing the secret may lock the keystore, with an identity that only the profile would name.
+	if err := s.Dirs.CanChangeConfig(); err != nil {
+		return p, err
+	}
 	p.BaseURL = s.BaseURL
 	var err error
 	p.Sandbox, err = isSandbox(ctx, o.UI, s, answers)
