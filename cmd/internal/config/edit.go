@@ -56,7 +56,9 @@ func rewrite(text string, before, after *yaml.Node, expandAliases bool) ([]byte,
 	indent := indentOf(root)
 	keepLayout(root, strings.Split(body, "\n"))
 	if expandAliases {
-		copyAliases(root)
+		if err := copyAliases(root, 0); err != nil {
+			return nil, err
+		}
 	}
 	apply(root, before, after)
 	edited, err := encodeYAML(head, document, indent)
@@ -262,7 +264,11 @@ func followsBlankLine(key *yaml.Node, lines []string) bool {
 }
 
 // copyAliases replaces each alias and merge key under n with a copy of what it stands for.
-func copyAliases(n *yaml.Node) {
+func copyAliases(n *yaml.Node, depth int) error {
+	const maxDepth = 100 // an alias inside its own anchor would be copied without end
+	if depth > maxDepth {
+		return errTooIntricate
+	}
 	if n.Kind == yaml.AliasNode {
 		copyValue(n, n.Alias)
 	}
@@ -270,11 +276,14 @@ func copyAliases(n *yaml.Node) {
 	n.Content = slices.Clone(n.Content)
 	for i, child := range n.Content {
 		n.Content[i] = new(*child)
-		copyAliases(n.Content[i])
+		if err := copyAliases(n.Content[i], depth+1); err != nil {
+			return err
+		}
 	}
 	if n.Kind == yaml.MappingNode {
 		expandMergeKey(n)
 	}
+	return nil
 }
 
 // expandMergeKey replaces the << key of a mapping with the keys that it brings in.

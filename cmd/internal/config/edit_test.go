@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -97,6 +98,19 @@ func TestChangesToOddFiles(t *testing.T) {
 		if got := updated(t, c.text, c.change); got != c.want {
 			t.Errorf("got:\n%s\nwant:\n%s", got, c.want)
 		}
+	}
+}
+
+func TestAnAliasInsideItsOwnAnchorIsNotCopied(t *testing.T) {
+	const text = "x-loop: &loop [*loop, *loop]\nprofiles:\n  a: &a {local: true}\n  b: *a\n"
+	f, err := parseFile("f", []byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	before := f.node()
+	delete(f.Profiles, "a")
+	if _, err := edit(text, before, f.node()); !errors.Is(err, errTooIntricate) {
+		t.Errorf("got %v", err)
 	}
 }
 
