@@ -195,6 +195,7 @@ func applyToMapping(written, before, after *yaml.Node) {
 		}
 		if j := keyIndex(written, key.Value); j >= 0 {
 			apply(written.Content[j+1], old, value)
+			keepLineComment(written.Content[j], written.Content[j+1])
 		} else if !equal(old, value) {
 			written.Content = append(written.Content, key, value)
 		}
@@ -207,6 +208,16 @@ func applyToMapping(written, before, after *yaml.Node) {
 		if j := keyIndex(written, key); j >= 0 {
 			remove(written, j)
 		}
+	}
+}
+
+// keepLineComment moves a value's comment to its key, if the value has become a
+// block of several lines. The encoder would put that comment beside a later key.
+func keepLineComment(key, value *yaml.Node) {
+	isBlock := len(value.Content) > 0 && value.Style&yaml.FlowStyle == 0
+	if isBlock && key.LineComment == "" {
+		key.LineComment = value.LineComment
+		value.LineComment = ""
 	}
 }
 

@@ -89,6 +89,12 @@ func TestChangesToOddFiles(t *testing.T) {
 		{"# Nothing yet.", func(f *File) { f.Profile = "a" }, "# Nothing yet.\nversion: 1\nprofile: a\n"},
 		{"# Mine.\nprofile: a\nversion: 1\n", func(f *File) { f.Profile = "" }, "# Mine.\nversion: 1\n"},
 		{"profiles:\n", account("a"), "profiles:\n  a:\n    local: true\n    account: x\nversion: 1\n"},
+		{"profiles: {} # Mine.\n", account("a"), "profiles: # Mine.\n  a:\n    local: true\n    account: x\nversion: 1\n"},
+		{
+			"default-accounts: [] # Mine.\n",
+			func(f *File) { f.DefaultAccounts = []DefaultAccount{{BaseURL: "a", ClientID: "b", Account: "c"}} },
+			"default-accounts: # Mine.\n  - base-url: a\n    client-id: b\n    account: c\nversion: 1\n",
+		},
 		{tied, account("b"), tied + "    account: x\n"},
 		{
 			tied, account("a"),
