@@ -60,23 +60,6 @@ func (t *test) readWallet(ctx context.Context) error {
 	return nil
 }
 
-// credentials lists those of the test's own wallet.
-func (t *test) credentials(ctx context.Context) ([]grid.Credential, error) {
-	all, err := t.here.Credentials(ctx)
-	return t.inWallet(all), err
-}
-
-// inWallet leaves out strangers' credentials, which a Grid that ignores the filter would list.
-func (t *test) inWallet(all []grid.Credential) []grid.Credential {
-	var own []grid.Credential
-	for _, c := range all {
-		if slices.ContainsFunc(t.wallet, func(a grid.Account) bool { return a.ID == c.AccountID }) {
-			own = append(own, c)
-		}
-	}
-	return own
-}
-
 // hasEmailCredential looks for the credential to log in with, under each of the wallet's accounts.
 func (t *test) hasEmailCredential(ctx context.Context) (bool, error) {
 	email := kind{credentialType: grid.EmailOTP}
@@ -86,7 +69,7 @@ func (t *test) hasEmailCredential(ctx context.Context) (bool, error) {
 		if err != nil {
 			return false, err
 		}
-		if c, found := email.findIn(t.inWallet(all)); found {
+		if c, found := email.findIn(all); found {
 			t.added[email] = c
 			listings++
 		}

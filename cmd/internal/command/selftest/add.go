@@ -52,7 +52,7 @@ func (t *test) adding(k kind) action {
 		t.added[k] = added
 
 		listed, err := waitFor(ctx, listLag, func() (bool, error) {
-			all, err := t.credentials(ctx)
+			all, err := t.here.Credentials(ctx)
 			return hasCredential(all, added.ID), err
 		})
 		if err == nil && !listed {
@@ -162,7 +162,7 @@ func (t *test) rename(ctx context.Context) (string, error) {
 		return "", err
 	}
 	listed, err := waitFor(ctx, listLag, func() (bool, error) {
-		all, err := t.credentials(ctx)
+		all, err := t.here.Credentials(ctx)
 		c, _ := email.findIn(all)
 		return c.Nickname == nickname, err
 	})

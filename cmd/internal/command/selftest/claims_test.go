@@ -1,11 +1,14 @@
 package selftest_test
 
 import (
+	"encoding/json"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"gridauth/pkg/emulator"
+	"gridauth/pkg/grid"
 )
 
 func TestEndsASessionThatIsNotListedYet(t *testing.T) {
@@ -39,6 +42,49 @@ func TestTakesNoStrangersCredential(t *testing.T) {
 			r.Error("it had a code sent")
 		}
 	})
+}
+
+func TestTouchesNoStrangerThatAListIncludes(t *testing.T) {
+	firstToRead := map[string]string{"/auth/sessions": "refresh session", "/auth/credentials": "find account"}
+	for path, failing := range firstToRead {
+		withRig(t, failing, december, func(r *rig) {
+			if got := r.run("login", "--otp", "000000"); got.exit != 0 {
+				r.Fatalf("got %+v", got)
+			}
+			theirList := grid.Request{Method: "GET", Path: path + "?accountId=" + emulator.AccountID}
+			theirs := dataOf(string(must(r.truth.Do(r.Context(), theirList, nil))))
+			r.sent = nil
+			r.tamper = func(req *request) *reply {
+				if req.route != "GET "+path {
+					return nil
+				}
+				both := slices.Concat(theirs, dataOf(r.forward(req).body))
+				return &reply{status: 200, body: `{"data":` + string(must(json.Marshal(both))) + `}`}
+			}
+
+			got := r.selftest(1)
+			r.wantNoSession()
+			for _, id := range ids.FindAllString(string(theirs[0]), -1) {
+				for _, req := range r.sent {
+					if strings.Contains(req.URL.Path, id) {
+						r.Errorf("sent %s %s", req.Method, req.URL)
+					}
+				}
+			}
+			r.want(got, failing, "failed", "another account's")
+			if slices.ContainsFunc(got.with("failed"), func(s step) bool { return s.Name == "leave no session" }) {
+				r.Error("it says that a session is left")
+			}
+		})
+	}
+}
+
+func dataOf(list string) []json.RawMessage {
+	var decoded struct{ Data []json.RawMessage }
+	if err := json.Unmarshal([]byte(list), &decoded); err != nil {
+		panic(err)
+	}
+	return decoded.Data
 }
 
 func TestTheReportHidesTheHost(t *testing.T) {

@@ -14,7 +14,7 @@ import (
 // itself looks for it afterwards. The step checks that its session went too, and nothing else.
 func (t *test) revoking(k kind) action {
 	return func(ctx context.Context) (string, error) {
-		before, err := t.credentials(ctx)
+		before, err := t.here.Credentials(ctx)
 		if err != nil {
 			return "", err
 		}
@@ -64,7 +64,7 @@ func (t *test) removeAdmin(ctx context.Context) (string, error) {
 	if t.noAdmins != "" {
 		return "", skip(t.noAdmins)
 	}
-	before, err := t.credentials(ctx)
+	before, err := t.here.Credentials(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -117,7 +117,7 @@ func (t *test) wasActive(before []grid.Session, s grid.Session) bool {
 
 // checkOthersRemain fails if a removal took more than its targets.
 func (t *test) checkOthersRemain(ctx context.Context, before, targets []grid.Credential) error {
-	after, err := t.credentials(ctx)
+	after, err := t.here.Credentials(ctx)
 	if err != nil {
 		return err
 	}

@@ -133,6 +133,7 @@ func (t *test) runStep(ctx context.Context, s step, total int) result {
 	defer t.ui.Busy(s.name)()
 	t.ui.Progress(len(t.results), total)
 	t.watcher.begin(s.name)
+	t.filter.removed = nil
 	t.notices = nil
 
 	detail, err := s.run(ctx)
@@ -151,6 +152,13 @@ func (t *test) runStep(ctx context.Context, s step, total int) result {
 	case err != nil:
 		status = failed
 		detail = t.explain(err)
+	}
+	if t.filter.sawStranger() {
+		t.notice(strangersListed)
+		// Without the filter, a real command would have acted on them.
+		if status == passed && !s.cleansUp {
+			status = failed
+		}
 	}
 	detail = strings.Join(append([]string{detail}, t.notices...), "; ")
 	return result{Name: s.name, Status: status, Detail: t.scrubber.scrub(detail)}

@@ -88,7 +88,7 @@ func isListed(active []grid.Session, id string) bool {
 
 // openElsewhere opens a session on the second device, for the first to end.
 func (t *test) openElsewhere(ctx context.Context) (opened grid.Session, active []grid.Session, err error) {
-	all, err := t.credentials(ctx)
+	all, err := t.here.Credentials(ctx)
 	if err != nil {
 		return opened, nil, err
 	}

@@ -12,6 +12,8 @@ type step struct {
 	// needs names an earlier step that must have passed.
 	needs string
 	run   action
+	// cleansUp marks a step whose status says only what is left at Grid.
+	cleansUp bool
 }
 
 // An action returns the detail of a step that has passed. For one that does not apply, the error is a [skip].
@@ -116,7 +118,7 @@ func (t *test) steps() []step {
 // cleanUpSteps returns the steps that run last, whatever has happened.
 func (t *test) cleanUpSteps() []step {
 	return []step{
-		{name: stepLeaveNoSession, run: t.leaveNoSession},
-		{name: "delete customer", run: t.deleteCustomer},
+		{name: stepLeaveNoSession, run: t.leaveNoSession, cleansUp: true},
+		{name: "delete customer", run: t.deleteCustomer, cleansUp: true},
 	}
 }

@@ -25,6 +25,7 @@ type test struct {
 	settings config.Settings
 	client   *grid.Client
 	watcher  *watcher
+	filter   *strangerFilter
 	observed *observed
 	scrubber scrubber
 	person   person
@@ -70,7 +71,8 @@ func newTest(o *options, g *env.Grid, who person) (*test, error) {
 	seen := newObserved(o.Version)
 	c := g.ClientConfig
 	w := &watcher{next: c.Transport, baseURL: g.Client.BaseURL(), observed: seen}
-	c.Transport = w
+	filter := &strangerFilter{next: w}
+	c.Transport = filter
 	client, err := grid.New(c)
 	if err != nil {
 		return nil, err
@@ -87,6 +89,7 @@ func newTest(o *options, g *env.Grid, who person) (*test, error) {
 		settings:   *g.Settings,
 		client:     client,
 		watcher:    w,
+		filter:     filter,
 		observed:   seen,
 		scrubber:   newScrubber(&o.UI.Secrets, client, who.domain, dir),
 		person:     who,
@@ -100,6 +103,7 @@ func newTest(o *options, g *env.Grid, who person) (*test, error) {
 		addresses:  map[string]evm.Address{},
 	}
 	w.scrub = t.scrubber.scrub
+	filter.isOurs = t.isInWallet
 	return t, nil
 }
 
