@@ -3,15 +3,19 @@
 package main
 
 import (
+	"bufio"
 	"net/http"
 	"os"
+	"os/signal"
+	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"gridauth/pkg/emulator"
 )
 
-// The steps themselves are tested in their package. These tests are about the terminal and the signal.
+// The steps themselves are tested in their package. These tests are about the terminal and signals.
 
 func TestSelftestOnATerminal(t *testing.T) {
 	t.Parallel()
@@ -40,7 +44,71 @@ func TestSelftestCleansUpAfterCtrlC(t *testing.T) {
 	t.Parallel()
 	temp := t.TempDir()
 	w := newWorld(t, emulator.Config{}).with("TMPDIR=" + temp)
-	arrived := make(chan struct{})
+	arrived := w.holdFirstRevoke()
+	screen := w.terminal("selftest --yes").expect("passed   log in with OAuth")
+	<-arrived
+	check(screen.cmd.Process.Signal(os.Interrupt))
+	screen.expect("Cleaning up", "interrupted", "passed   leave no session", "Customer:").ends(130)
+
+	w.wantNothingOfSelftest(temp)
+}
+
+func TestSelftestCleansUpAfterAHangUp(t *testing.T) {
+	t.Parallel()
+	if signal.Ignored(syscall.SIGHUP) {
+		t.Skip("under nohup, gridauth ignores a hang-up too")
+	}
+	temp := t.TempDir()
+	w := newWorld(t, emulator.Config{}).with("TMPDIR=" + temp)
+	arrived := w.holdFirstRevoke()
+	cmd := w.command("selftest --yes")
+	wait := start(cmd)
+	<-arrived
+	check(cmd.Process.Signal(syscall.SIGHUP))
+	w.want(wait(), 130, "interrupted", "passed   leave no session")
+	w.wantNothingOfSelftest(temp)
+}
+
+func TestSelftestOutlivesAClosedPipe(t *testing.T) {
+	t.Parallel()
+	temp := t.TempDir()
+	w := newWorld(t, emulator.Config{}).with("TMPDIR=" + temp)
+
+	// The trace goes to a reader that leaves once there is a session, as head would.
+	reader, writer, err := os.Pipe()
+	check(err)
+	cmd := w.command("selftest --yes --debug")
+	cmd.Stderr = writer
+	wait := start(cmd)
+	check(writer.Close())
+	trace := bufio.NewScanner(reader)
+	for trace.Scan() {
+		if strings.HasSuffix(trace.Text(), "/refresh") {
+			break
+		}
+	}
+	check(reader.Close())
+
+	w.want(wait(), 0, " 0 failed")
+	w.wantNothingOfSelftest(temp)
+}
+
+// wantNothingOfSelftest checks that Grid has no session, and that the temporary folder is empty.
+func (w *world) wantNothingOfSelftest(temp string) {
+	w.Helper()
+	for account, err := range w.truth().Accounts(w.Context(), "") {
+		if left := must(w.truth().Sessions(w.Context(), must(account, err).ID)); len(left) > 0 {
+			w.Errorf("Grid still has %v", left)
+		}
+	}
+	if left := must(os.ReadDir(temp)); len(left) > 0 {
+		w.Errorf("this machine still has %v", left)
+	}
+}
+
+// holdFirstRevoke keeps Grid from answering the first revoke of a credential. It closes arrived when that comes.
+func (w *world) holdFirstRevoke() (arrived chan struct{}) {
+	arrived = make(chan struct{})
 	var once sync.Once
 	w.intercept(func(rw http.ResponseWriter, r *http.Request, next http.Handler) {
 		if operation(r) == "DELETE /auth/credentials/{id}" {
@@ -51,17 +119,5 @@ func TestSelftestCleansUpAfterCtrlC(t *testing.T) {
 		}
 		next.ServeHTTP(rw, r)
 	})
-	screen := w.terminal("selftest --yes").expect("passed   log in with OAuth")
-	<-arrived
-	check(screen.cmd.Process.Signal(os.Interrupt))
-	screen.expect("Cleaning up", "interrupted", "passed   leave no session", "Customer:").ends(130)
-
-	for account, err := range w.truth().Accounts(t.Context(), "") {
-		if left := must(w.truth().Sessions(t.Context(), must(account, err).ID)); len(left) > 0 {
-			t.Errorf("Grid still has %v", left)
-		}
-	}
-	if left := must(os.ReadDir(temp)); len(left) > 0 {
-		t.Errorf("this machine still has %v", left)
-	}
+	return arrived
 }
