@@ -33,12 +33,17 @@ func WithoutInvisible(s string) string {
 	return without(s, isInvisible)
 }
 
-// AsStored returns the one of stored that differs from typed only in invisible
-// characters. If none does, or several do, it returns typed.
+// LooksSame reports whether two texts differ only in invisible characters, or in
+// whether an accent is part of its letter or follows it.
+func LooksSame(a, b string) bool {
+	return norm.NFC.String(WithoutInvisible(a)) == norm.NFC.String(WithoutInvisible(b))
+}
+
+// AsStored returns the one of stored that [LooksSame] as typed. If none does, or several do, it returns typed.
 func AsStored(typed string, stored []string) string {
 	var alike []string
 	for _, value := range stored {
-		if WithoutInvisible(value) == WithoutInvisible(typed) {
+		if LooksSame(value, typed) {
 			alike = append(alike, value)
 		}
 	}

@@ -277,14 +277,16 @@ func TestSameName(t *testing.T) {
 }
 
 func TestAsStored(t *testing.T) {
-	stored := []string{"l\u200bee", "kim", "sam", "sam\u200b"}
+	stored := []string{"l\u200bee", "kim", "sam", "sam\u200b", "Ren\u00e9"}
 	asStored := func(typed string) (string, error) { return AsStored(typed, stored), nil }
 	table(t, asStored, map[string]string{
-		"lee":       "l\u200bee",
-		"\ufeffkim": "kim",
-		"Kim":       "Kim",
-		"sam":       "sam",
-		"sam\u200b": "sam\u200b",
-		"s\u00adam": "s\u00adam",
+		"lee":        "l\u200bee",
+		"\ufeffkim":  "kim",
+		"Kim":        "Kim",
+		"Rene\u0301": "Ren\u00e9",
+		"Rene":       "Rene",
+		"sam":        "sam",
+		"sam\u200b":  "sam\u200b",
+		"s\u00adam":  "s\u00adam",
 	})
 }

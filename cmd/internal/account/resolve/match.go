@@ -19,7 +19,7 @@ type Names struct {
 	Nickname string
 	// Type matches as Grid spells it, or as [TypeName] does.
 	Type grid.CredentialType
-	// Reference is an administrator's, and must be typed exactly, apart from invisible characters.
+	// Reference is an administrator's, and matches by [input.LooksSame].
 	Reference string
 }
 
@@ -40,8 +40,7 @@ func Match[T any](all []T, ref string, namesOf func(T) Names) []T {
 // Include reports whether ref is one of the names.
 func (n Names) Include(ref string) bool {
 	isType := n.Type != "" && n.Type == ParseType(ref)
-	looksAlike := input.WithoutInvisible(n.Reference) == input.WithoutInvisible(ref)
-	isReference := n.Reference != "" && ref != "" && looksAlike
+	isReference := n.Reference != "" && ref != "" && input.LooksSame(n.Reference, ref)
 	return IsID(n.ID, ref) || input.SameName(n.Nickname, ref) || isType || isReference
 }
 
