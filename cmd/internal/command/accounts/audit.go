@@ -84,6 +84,9 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 	case o.FromFile && o.Flags.NamesAccount():
 		return input.Errorf("--file cannot be used with --account or --customer")
 	}
+	if o.Column != "" && !o.FromFile {
+		o.UI.Warn("--column has no effect without --file")
+	}
 	since, err := input.ParseSince(o.Since, time.Local)
 	if o.HasSince && err != nil {
 		return err
