@@ -39,7 +39,7 @@ func (c change) offerToEndSessions(ctx context.Context) error {
 	if len(old) == 0 {
 		return nil
 	}
-	c.UI.Warn("these sessions were opened through the old address, and can still sign:")
+	c.UI.Warn("these sessions may have been opened through the old address, and can still sign:")
 	revoke.List(a, old)
 
 	agreed, err := c.agreesToEnd(ctx, len(old))
