@@ -69,6 +69,19 @@ func TestTwoCurrenciesAreOneCustomer(t *testing.T) {
 	}
 }
 
+func TestAHintCoversWhatTheCommandDid(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.Latest, Currencies: []string{"OUSD"}}).with("GRIDAUTH_ACCOUNT=")
+	second := w.accountIn("OUSD")
+	for customer, hinted := range map[string]string{
+		"dev@example.com":            "--customer Customer:",
+		"dev":                        "--customer dev",
+		"…" + second[len(second)-6:]: "--account " + second,
+	} {
+		w.want(w.run("session refresh --customer", customer), 3, "gridauth "+hinted)
+	}
+}
+
 func TestARefusedSiblingAsksForALogin(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{Protocol: emulator.Latest, Currencies: []string{"OUSD"}})

@@ -137,6 +137,17 @@ func TestMenuCoversTheWalletOfACustomer(t *testing.T) {
 	}
 }
 
+// --customer would choose the wallet's first account.
+func TestMenuKeepsToTheAccountThatWasNamed(t *testing.T) {
+	t.Parallel()
+	w, second := robbedWallet(t, emulator.Config{})
+	w.ok("login email-otp --otp 000000 --customer", "…"+second[len(second)-6:]) // now its customer is on record
+	w.terminal("--account "+second).expect("kim@example.com", menuEnd).
+		press("f").expect("> Find another").open("dd", "Delegated keys").
+		expect("> List the delegated keys").press(enter).
+		expect("DelegatedKey:", "--account "+second, menuEnd).press("q").ends(0)
+}
+
 func TestEscapeGoesBackOneStep(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})

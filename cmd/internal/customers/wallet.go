@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/grid"
 )
 
 // A customer has one wallet, with an account for each currency. To whoever is
@@ -22,6 +23,17 @@ func onePerWallet(accounts []view.Account) []view.Account {
 			chosen = append(chosen, account)
 		} else if heldAccount(account.Object).comesBefore(heldAccount(chosen[i].Object)) {
 			chosen[i] = account
+		}
+	}
+	return chosen
+}
+
+// StandsFor returns the account that --customer chooses, given a wallet's accounts in Grid's order.
+func StandsFor(wallet []grid.Account) grid.Account {
+	chosen := wallet[0]
+	for _, account := range wallet {
+		if heldAccount(account).comesBefore(heldAccount(chosen)) {
+			chosen = account
 		}
 	}
 	return chosen

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"gridauth/cmd/internal/account"
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/customers/query"
@@ -26,11 +27,23 @@ func (g *Grid) ofCustomer(ctx context.Context, ref string, find finder) (*accoun
 	if err != nil {
 		return nil, err
 	}
-	if _, isAddress := query.Whole(ref); isAddress {
-		// Hints name the account by its id: a search is slow to repeat, and an address can change.
+	if _, wasSearched := query.Whole(ref); !wasSearched {
+		return g.open(found, []string{"--" + KeyCustomer, ref}), nil
+	}
+	// Hints give an id: a search is slow to repeat, and an address can change.
+	if resolve.IsID(found[0].ID, ref) {
 		return g.Open(found...), nil
 	}
-	return g.open(found, []string{"--" + KeyCustomer, ref}), nil
+	return g.openWallet(found), nil
+}
+
+// openWallet returns the account that stands for a wallet, which is the first. If there are others, hints
+// name the customer. With --account, a command could miss a signer that Grid lists only under one of them.
+func (g *Grid) openWallet(wallet []grid.Account) *account.Account {
+	if len(wallet) == 1 {
+		return g.Open(wallet...)
+	}
+	return g.open(wallet, []string{"--" + KeyCustomer, wallet[0].CustomerID})
 }
 
 // Pick asks for an account.
@@ -40,11 +53,21 @@ func (g *Grid) Pick(ctx context.Context) (*account.Account, error) {
 		return nil, err
 	}
 	a := g.Open(found)
-	if found.CustomerID != "" {
-		// The picker shows a customer once, so the command is about their whole wallet.
-		_, err = a.Wallet(ctx)
+	if found.CustomerID == "" {
+		return a, nil
 	}
-	return a, err
+
+	// The picker shows a customer once, so the command is about their whole wallet.
+	all, err := a.Wallet(ctx)
+	if err != nil || len(all) == 1 {
+		return a, err
+	}
+	others := resolve.Where(all, func(other grid.Account) bool { return other.ID != found.ID })
+	wallet := append([]grid.Account{found}, others...)
+	if customers.StandsFor(all).ID != found.ID {
+		return g.Open(wallet...), nil // the search was for this account's own id
+	}
+	return g.openWallet(wallet), nil
 }
 
 // open returns the first account of a wallet. Hints name it with the flags in named.

@@ -105,7 +105,7 @@ func (m *Menu) runCommand(ctx context.Context, e entry, extraArgs ...string) (Re
 	args := shownArgs
 	if e.target.needsAccount() && len(scope.Account) == 0 {
 		// Name even the default account: another terminal may have changed the default since the page was shown.
-		args = slices.Concat(m.accountFlag, shownArgs)
+		args = slices.Concat(m.accountFlag(), shownArgs)
 	}
 
 	result := m.Execute(ctx, args)
@@ -201,13 +201,21 @@ func (m *Menu) scopeFor(t target) cmdline.Scope {
 	scope := m.scope()
 	switch t {
 	case theAccountNamed:
-		scope.Account = m.accountFlag
+		scope.Account = m.accountFlag()
 	case theEnvironment:
 		scope.Account = nil
 	case allProfiles:
 		scope = m.scopeWithoutProfile()
 	}
 	return scope
+}
+
+// accountFlag names the menu's account, even if it is the default.
+func (m *Menu) accountFlag() []string {
+	if len(m.account.WalletAccountIDs) > 1 {
+		return m.account.Scope.Account // it was found as one of a wallet, and is named as such
+	}
+	return []string{"--" + config.KeyAccount, m.account.ID()}
 }
 
 // scopeWithoutProfile returns the menu's scope without --profile, --local or an account.

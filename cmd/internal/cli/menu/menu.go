@@ -41,8 +41,6 @@ type Menu struct {
 	settings *config.Settings
 	// account is nil until one is chosen.
 	account *account.Account
-	// accountFlag names the account on a command line.
-	accountFlag []string
 	// lastCommand is the command line of the last action. It is printed once, before the next page.
 	lastCommand string
 	// lastOutcome says how the last action ended.
@@ -116,35 +114,9 @@ func (m *Menu) switchAccount(ctx context.Context, find func(context.Context) (*a
 		if err != nil {
 			return err
 		}
-		flag, err := flagFor(ctx, a)
-		if err != nil {
-			return err
-		}
-		if isDefault := len(a.Scope.Account) == 0; !isDefault {
-			a.Scope.Account = flag
-		}
 		m.account = a
-		m.accountFlag = flag
 		return nil
 	})
-}
-
-// flagFor returns the flag that names an account which has just been found. If it was found by its
-// customer and they have several, that is --customer: with --account, a command could miss a signer
-// that Grid lists only under another of them.
-func flagFor(ctx context.Context, a *account.Account) ([]string, error) {
-	byID := []string{"--" + config.KeyAccount, a.ID()}
-	if a.CustomerID() == "" {
-		return byID, nil
-	}
-	wallet, err := a.Wallet(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if len(wallet) == 1 {
-		return byID, nil
-	}
-	return []string{"--" + env.KeyCustomer, a.CustomerID()}, nil
 }
 
 // showError shows an error from the menu's own work, if there is one, so that the menu can go on.
