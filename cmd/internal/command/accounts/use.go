@@ -74,7 +74,7 @@ func runUse(ctx context.Context, o *useOptions, args []string) error {
 			return // it was named by its id, and its owner is not worth a search
 		}
 		if c, err := a.Customer(ctx); err == nil {
-			o.UI.Notef("It belongs to %s.", view.AccountLabel(view.Owned(grid.Account{}, c)))
+			o.UI.Notef("It belongs to %s.", view.Customer(c))
 		}
 	})
 }
