@@ -12,6 +12,7 @@ import (
 	"log"
 	"maps"
 	"os"
+	"os/exec"
 	"slices"
 	"strings"
 )
@@ -46,10 +47,23 @@ func main() {
 		}
 	}
 
+	if len(chosen) > 1 {
+		runApart(os.Args[1], chosen)
+		return
+	}
 	b := bench{binary: os.Args[1], dir: must(os.MkdirTemp("", "bench"))}
 	defer func() { _ = os.RemoveAll(b.dir) }()
-	for _, name := range chosen {
-		parts[name](b)
+	parts[chosen[0]](b)
+}
+
+// runApart runs each part in a process of its own. On Linux a child's peak memory is never
+// reported as less than its parent's, so a part that made this process grow would spoil the next.
+func runApart(binary string, parts []string) {
+	for _, name := range parts {
+		cmd := exec.Command(must(os.Executable()), binary, name)
+		cmd.Stdout = os.Stdout
+		cmd.Stderr = os.Stderr
+		check(cmd.Run())
 	}
 }
 
