@@ -9,15 +9,15 @@ import (
 	"gridauth/pkg/emulator"
 )
 
-// accountIn returns the id of the ready customer's account in a currency.
-func (w *world) accountIn(currency string) string {
+// secondAccount returns the id of the ready customer's account in OUSD.
+func (w *world) secondAccount() string {
 	for account, err := range w.truth().Accounts(w.Context(), "") {
 		check(err)
-		if account.Currency() == currency {
+		if account.Currency() == "OUSD" {
 			return account.ID
 		}
 	}
-	panic("no account in " + currency)
+	panic("no account in OUSD")
 }
 
 // quoteFrom is [world.quote] for another of the ready customer's accounts.
@@ -36,7 +36,7 @@ func TestTwoCurrenciesAreOneCustomer(t *testing.T) {
 			t.Parallel()
 			config := emulator.Config{Protocol: emulator.Latest, Currencies: []string{"OUSD"}, ListPerAccount: perAccount}
 			w := newWorld(t, config).with("GRIDAUTH_ACCOUNT=")
-			second := w.accountIn("OUSD")
+			second := w.secondAccount()
 			onSecond := w.with("GRIDAUTH_ACCOUNT=" + second)
 			w.want(w.run("accounts list"), 0, "\tUSDB\n", "\tOUSD\n")
 			w.want(w.run("accounts use dev@example.com"), 0, emulator.AccountID)
@@ -72,7 +72,7 @@ func TestTwoCurrenciesAreOneCustomer(t *testing.T) {
 func TestAHintCoversWhatTheCommandDid(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{Protocol: emulator.Latest, Currencies: []string{"OUSD"}}).with("GRIDAUTH_ACCOUNT=")
-	second := w.accountIn("OUSD")
+	second := w.secondAccount()
 	for customer, hinted := range map[string]string{
 		"dev@example.com":            "--customer Customer:",
 		"dev":                        "--customer dev",
@@ -85,7 +85,7 @@ func TestAHintCoversWhatTheCommandDid(t *testing.T) {
 func TestARefusedSiblingAsksForALogin(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{Protocol: emulator.Latest, Currencies: []string{"OUSD"}})
-	second := w.accountIn("OUSD")
+	second := w.secondAccount()
 	w.ok(login)
 	id := w.quoteFrom(second)
 
@@ -120,7 +120,7 @@ func TestProvision(t *testing.T) {
 	w.want(w.run("accounts provision"), 0, "No currency is waiting")
 	key := w.ok(addKey, "--jq", ".id")
 	check(w.emulator.AddCurrency(t.Context(), "OUSD"))
-	waiting := w.accountIn("OUSD")
+	waiting := w.secondAccount()
 	w.sent()
 
 	w.want(w.run("accounts provision --dry-run"), 0, "OUSD "+waiting, "Signed by")
