@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -39,9 +40,11 @@ import (
 // setUpSection is the heading that the help command is listed under.
 const setUpSection = "Set-up"
 
-// newRoot returns the command tree, and the factory that its commands were built from.
+// newRoot returns the command tree for a command line, and the factory that its commands were built from.
 // answered is given the answers to the questions that a command asked.
-func newRoot(u *ui.UI, process env.Process, answered func(ask.Answers)) (*cobra.Command, *command.Factory) {
+func newRoot(
+	u *ui.UI, process env.Process, args []string, answered func(ask.Answers),
+) (*cobra.Command, *command.Factory) {
 	root := &cobra.Command{
 		Use:   "gridauth",
 		Short: "Manage the credentials and sessions of Grid Global Accounts",
@@ -60,11 +63,12 @@ With no command, on a terminal, it opens a menu. It is not a Lightspark product.
 	}
 	flags := env.AddFlags(root.PersistentFlags())
 	f := &command.Factory{
-		UI:       u,
-		Env:      env.New(u, flags, process),
-		Version:  process.Version,
-		Answered: answered,
-		Confirm:  ask.Confirmer{UI: u, Yes: func() bool { return flags.Yes }},
+		UI:         u,
+		Env:        env.New(u, flags, process),
+		Version:    process.Version,
+		Answered:   answered,
+		Confirm:    ask.Confirmer{UI: u, Yes: func() bool { return flags.Yes }},
+		Completing: slices.ContainsFunc(args, isTabRequest),
 	}
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
 		if !u.Interactive() || !u.OutIsTerminal() || u.JSON() {
@@ -127,15 +131,20 @@ func addSection(root *cobra.Command, title string, commands ...*cobra.Command) {
 	}
 }
 
+// isTabRequest reports whether arg is one of the hidden commands that a shell runs when Tab is pressed.
+func isTabRequest(arg string) bool {
+	return arg == cobra.ShellCompRequestCmd || arg == cobra.ShellCompNoDescRequestCmd
+}
+
 func completeGlobalFlags(root *cobra.Command, f *command.Factory) {
-	complete.Flag(root, config.KeyAccount, complete.Accounts(f.Env))
-	complete.Flag(root, env.KeyCustomer, complete.Customers(f.Env))
-	complete.Flag(root, config.KeyProfile, f.Live(complete.Profiles))
-	complete.Flag(root, config.KeyKeystore, complete.Fixed(
+	f.CompleteFlag(root, config.KeyAccount, complete.Accounts(f.Env))
+	f.CompleteFlag(root, env.KeyCustomer, complete.Customers(f.Env))
+	f.CompleteFlag(root, config.KeyProfile, f.Live(complete.Profiles))
+	f.CompleteFlag(root, config.KeyKeystore, complete.Fixed(
 		ask.Option("keyring", "the OS keyring"),
 		ask.Option("file", "private files, encrypted if a passphrase is set"),
 	))
-	complete.Flag(root, config.KeyKeyMode, complete.Fixed(
+	f.CompleteFlag(root, config.KeyKeyMode, complete.Fixed(
 		ask.Option("auto", "client-held where Grid takes it"),
 		ask.Option("client-held", "the key never leaves this machine"),
 		ask.Option("sealed", "Grid makes the key and seals it"),

@@ -33,7 +33,7 @@ func Run(ctx context.Context, u *ui.UI, process env.Process, args []string) int 
 
 // Commands returns the command tree, for generating documents and completion scripts.
 func Commands() *cobra.Command {
-	root, _ := newRoot(ui.Silent(), env.Process{Version: version.Resolve("")}, func(ask.Answers) {})
+	root, _ := newRoot(ui.Silent(), env.Process{Version: version.Resolve("")}, nil, func(ask.Answers) {})
 	return root
 }
 
@@ -47,7 +47,7 @@ func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, 
 	)
 	err := u.Retrace(func() (err error) {
 		var root *cobra.Command
-		root, f = newRoot(u, process, func(answers ask.Answers) { result.Answers = answers })
+		root, f = newRoot(u, process, args, func(answers ask.Answers) { result.Answers = answers })
 		cmd, err = dispatch(ctx, root, f, args)
 		return err
 	})

@@ -31,6 +31,8 @@ type Factory struct {
 	Version string
 	// Answered is given the answers that a command returns.
 	Answered func(ask.Answers)
+	// Completing reports that the command line comes from a press of Tab.
+	Completing bool
 }
 
 // These are the types of the methods of [env.Env], for the fields of options structs.
@@ -49,9 +51,9 @@ type (
 func (f *Factory) Sources() *credtype.Sources { return credtype.New(f.Confirm, f.Env) }
 
 // AddSourceFlags gives a command the flags of every type of credential, with their completions.
-func AddSourceFlags(cmd *cobra.Command, s *credtype.Sources) {
+func (f *Factory) AddSourceFlags(cmd *cobra.Command, s *credtype.Sources) {
 	s.AddFlags(cmd.Flags())
-	complete.Flag(cmd, "token-file", complete.Files)
+	f.CompleteFlag(cmd, "token-file", complete.Files)
 }
 
 // Revoker returns the means for one command to revoke things.
@@ -62,6 +64,17 @@ func (f *Factory) Revoker() revoke.Revoker {
 // Path returns the way that a command's changes go.
 func (f *Factory) Path() account.Path {
 	return account.Path{Confirmer: f.Confirm, OfferLogin: f.Sources().OfferLogin}
+}
+
+// CompleteFlag sets what Tab offers for a flag. It does nothing unless Tab was pressed, because
+// Cobra keeps the flag until the process ends, and with it all that the command has loaded.
+func (f *Factory) CompleteFlag(cmd *cobra.Command, name string, offer cobra.CompletionFunc) {
+	if !f.Completing {
+		return
+	}
+	if err := cmd.RegisterFlagCompletionFunc(name, offer); err != nil {
+		panic(err) // a programming mistake: the command has no such flag
+	}
 }
 
 // Live completes with what lookUp finds.

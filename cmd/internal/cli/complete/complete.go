@@ -23,13 +23,6 @@ import (
 // own timeout, so that one that times out can still return what it has found.
 const maxWait = env.ReadOnlyTimeout + 200*time.Millisecond
 
-// Flag sets the completion of a flag.
-func Flag(cmd *cobra.Command, name string, complete cobra.CompletionFunc) {
-	if err := cmd.RegisterFlagCompletionFunc(name, complete); err != nil {
-		panic(err) // a programming mistake: the command has no such flag
-	}
-}
-
 // QuotesVariable is set by the completion scripts that quote what they insert. PowerShell's does not set it,
 // and nor does a script that was saved from an earlier release.
 const QuotesVariable = "GRIDAUTH_SHELL_QUOTES"

@@ -69,8 +69,8 @@ with its error, and makes the exit code non-zero.`,
 	cmd.Flags().StringVar(&o.Since, "since", "", "show what is new since `WHEN`: 90m, 2h, 3d, a date or a time")
 	cmd.Flags().BoolVar(&o.CSV, "csv", false, "print CSV")
 	cmd.Flags().IntVar(&o.Concurrency, "concurrency", 8, "make up to `N` requests at a time, 1 to 64")
-	complete.Flag(cmd, "file", complete.Files)
-	complete.Flag(cmd, "since", complete.Ages())
+	f.CompleteFlag(cmd, "file", complete.Files)
+	f.CompleteFlag(cmd, "since", complete.Ages())
 	return cmd
 }
 

@@ -50,8 +50,8 @@ customer, unless you have made an index with "accounts index".`,
 	cmd.Flags().StringVar(&o.Email, "email", "", "only the customers with this `ADDRESS`, in any letter case")
 	cmd.Flags().StringVar(&o.Search, "search", "",
 		"only the accounts with this `TEXT` in an email, name, phone number or id")
-	complete.Flag(cmd, "email", complete.Emails(f.Env))
-	complete.Flag(cmd, "search", complete.Emails(f.Env))
+	f.CompleteFlag(cmd, "email", complete.Emails(f.Env))
+	f.CompleteFlag(cmd, "search", complete.Emails(f.Env))
 	return cmd
 }
 

@@ -57,7 +57,7 @@ An EVM wallet is the browser's, unless --software or --signer-command is given.`
 	}
 	cmd.Flags().BoolVar(&o.Login, "login", false, "log in with the new credential")
 	cmd.Flags().StringVar(&o.Nickname, "nickname", "", "its `NAME` in lists")
-	command.AddSourceFlags(cmd, o.Sources)
+	f.AddSourceFlags(cmd, o.Sources)
 	return cmd
 }
 

@@ -41,7 +41,7 @@ run "gridauth api POST /_emulator/reset".`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return runReset(cmd.Context(), o) },
 	}
-	o.Settings.define(cmd)
+	o.Settings.define(f, cmd)
 	return cmd
 }
 

@@ -67,7 +67,7 @@ code 0.`,
 	cmd.Flags().StringVar(&o.Addr, "addr", "127.0.0.1:0", "the `ADDRESS` to listen on; port 0 is any free one")
 	cmd.Flags().BoolVar(&o.AllowRemote, "allow-remote", false, "permit an --addr beyond loopback, as in a container")
 	cmd.Flags().BoolVar(&o.Log, "log", false, "print a line for each request on standard error")
-	o.Settings.define(cmd)
+	o.Settings.define(f, cmd)
 	return cmd
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ui"
@@ -54,7 +55,7 @@ func TestAllowRemote(t *testing.T) {
 			Addr:        test.addr,
 			AllowRemote: test.allow,
 		}
-		o.Settings.define(&cobra.Command{})
+		o.Settings.define(new(command.Factory), &cobra.Command{})
 		o.Listen = func(_ context.Context, _, addr string) (net.Listener, error) {
 			listened = addr
 			cancel()

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"gridauth/cmd/internal/cli/complete"
+	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/pkg/emulator"
@@ -26,7 +27,7 @@ type settings struct {
 	flags *pflag.FlagSet
 }
 
-func (s *settings) define(cmd *cobra.Command) {
+func (s *settings) define(f *command.Factory, cmd *cobra.Command) {
 	config := &s.Config
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.StringVar((*string)(&config.Protocol), "protocol", string(emulator.August2026),
@@ -58,21 +59,21 @@ func (s *settings) define(cmd *cobra.Command) {
 	s.flags = flags
 	cmd.Flags().AddFlagSet(flags)
 
-	complete.Flag(cmd, "protocol", complete.Fixed(
+	f.CompleteFlag(cmd, "protocol", complete.Fixed(
 		ask.Option("2026-05", "plain codes, sealed session keys"),
 		ask.Option("2026-08", "sealed codes, client-held keys"),
 		ask.Option("2026-12", "sessions outlive credentials; EVM wallets, administrators"),
 		ask.Option("latest", "the newest, now 2026-12"),
 	))
-	complete.Flag(cmd, "errors", complete.Fixed(
+	f.CompleteFlag(cmd, "errors", complete.Fixed(
 		ask.Option("described", "{status, code, message}"),
 		ask.Option("live", "{code, reason}"),
 		ask.Option("both", "all four fields"),
 	))
 	for _, name := range []string{"currency", "waiting-currency"} {
-		complete.Flag(cmd, name, complete.Fixed(ask.Option("OUSD", "or any other code")))
+		f.CompleteFlag(cmd, name, complete.Fixed(ask.Option("OUSD", "or any other code")))
 	}
-	complete.Flag(cmd, "seed", complete.Files)
+	f.CompleteFlag(cmd, "seed", complete.Files)
 }
 
 // given returns the names of the settings that are on the command line.

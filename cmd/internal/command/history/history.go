@@ -55,7 +55,7 @@ environment. --account or --customer narrows it to one account or customer, and
 	cmd.Flags().IntVar(&o.Limit, "limit", 0, "show only the last `N`")
 	cmd.Flags().StringVar(&o.Since, "since", "", "show only those since `WHEN`: 90m, 2h, 3d, a date or a time")
 	cmd.Flags().BoolVar(&o.CSV, "csv", false, "print CSV")
-	complete.Flag(cmd, "since", complete.Ages())
+	f.CompleteFlag(cmd, "since", complete.Ages())
 	return cmd
 }
 

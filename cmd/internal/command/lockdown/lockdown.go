@@ -60,9 +60,9 @@ exit 1 if a signer or a new address has appeared meanwhile, and is still there.`
 		"the `CREDENTIAL` that the customer logs in with (default: their email)")
 	cmd.Flags().StringVar(&o.Report, "report", "", "save the report as JSON in `FILE`, as the work goes")
 	cmd.Flags().BoolVar(&o.DryRun, "dry-run", false, "show what would be revoked and who would sign; only read")
-	command.AddSourceFlags(cmd, o.Sources)
-	complete.Flag(cmd, "login-with", f.Live(complete.Credentials(o.Sources.Logins())))
-	complete.Flag(cmd, "report", complete.Files)
+	f.AddSourceFlags(cmd, o.Sources)
+	f.CompleteFlag(cmd, "login-with", f.Live(complete.Credentials(o.Sources.Logins())))
+	f.CompleteFlag(cmd, "report", complete.Files)
 	return cmd
 }
 

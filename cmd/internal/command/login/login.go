@@ -44,7 +44,7 @@ code from "otp send"; only in a sandbox does it send the challenge itself.`,
 			return run(cmd.Context(), o, args)
 		}),
 	}
-	command.AddSourceFlags(cmd, o.Sources)
+	f.AddSourceFlags(cmd, o.Sources)
 	return cmd
 }
 

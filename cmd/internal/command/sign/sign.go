@@ -42,7 +42,7 @@ A stamp can authorise anything, so the payload is shown and must be confirmed.`,
 		},
 	}
 	cmd.Flags().StringVar(&o.File, "file", "-", "read the payload from `PATH`; - is standard input")
-	complete.Flag(cmd, "file", complete.Files)
+	f.CompleteFlag(cmd, "file", complete.Files)
 	return cmd
 }
 

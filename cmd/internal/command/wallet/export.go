@@ -51,7 +51,7 @@ that only you can read, and nowhere else.`,
 		},
 	}
 	cmd.Flags().StringVarP(&o.Output, "output", "o", "", "write the phrase to `FILE`, which must not exist")
-	complete.Flag(cmd, "output", complete.Files)
+	f.CompleteFlag(cmd, "output", complete.Files)
 	return cmd
 }
 
