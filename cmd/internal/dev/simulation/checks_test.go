@@ -101,7 +101,8 @@ func (r *run) checkHistoryAgainstExit() {
 	if has(auth.Done) && r.exit != exitDone && !r.mayBePartlyDone() {
 		disagree("the history says that it is done")
 	}
-	if !has(auth.Done) && r.exit == exitDone && r.command.name != "" && !r.command.hasParts && !r.command.unrecorded {
+	alwaysHasLine := r.command.name != "" && !r.command.hasParts && !r.command.unrecorded
+	if !has(auth.Done) && r.exit == exitDone && alwaysHasLine {
 		disagree("the history does not say that it is done")
 	}
 }
@@ -128,9 +129,7 @@ func (r *run) mayBePartlyDone() bool {
 func (r *run) checkDoneEntry(entry history.Entry) {
 	switch entry.Name {
 	case "credentials revoke", "session revoke", "admins remove", "delegated-keys revoke":
-		if f := signerFact(entry.Target); r.w.truth.states[r.last].has(f) {
-			r.fail(finding{check: checkGone, fact: f, detail: "it is still there"})
-		}
+		r.failUnlessGone(signerFact(entry.Target))
 	case "login":
 		if f := signerFact(entry.SessionID); !r.w.keys.opened(f.name) {
 			r.fail(finding{check: checkDone, fact: f, detail: "the history has a login that did not open it"})
@@ -148,10 +147,12 @@ func (r *run) checkSettled() {
 		admitted := slices.ContainsFunc(entries, func(entry history.Entry) bool {
 			return entry.Outcome == auth.Done || entry.Outcome == auth.Unknown
 		})
+		isRecovery := len(entries) > 0 && entries[0].Name == recovery
 		switch {
 		case !admitted && !r.command.unrecorded:
 			happened("and the history does not allow for that")
-		case r.outcome() != notDone || len(entries) > 0 && entries[0].Name == recovery:
+		case r.outcome() != notDone || isRecovery:
+			// The exit code does not deny it.
 		case !r.mayBePartlyDone():
 			happened("and the exit code denies it")
 		case !slices.ContainsFunc(r.claimed, e.changed):

@@ -11,6 +11,10 @@ import (
 // saysGone checks that a signer was gone.
 func (r *run) saysGone(f fact) {
 	r.claimed = append(r.claimed, f)
+	r.failUnlessGone(f)
+}
+
+func (r *run) failUnlessGone(f fact) {
 	if r.w.truth.states[r.last].has(f) {
 		r.fail(finding{check: checkGone, fact: f, detail: "it is still there"})
 	}

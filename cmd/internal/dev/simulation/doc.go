@@ -13,12 +13,14 @@
 //	network     a real HTTP client and server on pipes
 //	faults      what the network can do to a request
 //	thief       what the thief can do
-//	operator    running a command, and obeying its hint
+//	operator    choosing a command, and obeying its hint
+//	run         running one command line, and what it saw and answered
 //	commands    each command: its arguments, and what its answer claims
 //	claims      whether a claim is true
 //	checks      what must hold for every command
 //	keys        whether the machine still has each key that Grid would accept
 //	excuses     the cases in which a check may fail
+//	story       all that happened, for a person to read
 //
 // To cover a new command, add an entry to commands, and its route to routes.
 // docs/simulation.md says how to run it.

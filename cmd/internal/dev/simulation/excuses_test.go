@@ -53,7 +53,8 @@ func listPredatesSigner(r *run, f finding) bool {
 	reads := r.readsOf(f.fact)
 	switch f.check {
 	case checkGone, checkLastLook:
-		return len(reads) > 0 && r.hid(reads[len(reads)-1], f.fact) || r.lastLookHid(f.fact)
+		lastReadHid := len(reads) > 0 && r.hid(reads[len(reads)-1], f.fact)
+		return lastReadHid || r.lastLookHid(f.fact)
 	case checkKey:
 		return r.triedToEnd(f.fact) && slices.ContainsFunc(reads, func(one read) bool { return r.hid(one, f.fact) })
 	default:
@@ -105,7 +106,8 @@ func listsPredateSession(r *run, f finding) bool {
 // readsShowThePast is a credential or a contact that had gone. Two reads were stale
 // and had it, the last among them, so it was taken for the one that was being added.
 func readsShowThePast(r *run, f finding) bool {
-	if f.check != checkDone || f.fact.kind != credential && f.fact.kind != contact {
+	canBeAdded := f.fact.kind == credential || f.fact.kind == contact
+	if f.check != checkDone || !canBeAdded {
 		return false
 	}
 	states := r.w.truth.states
@@ -131,10 +133,23 @@ func copyRefusedUnseen(r *run, f finding) bool {
 	return len(after) >= looks && !slices.ContainsFunc(after[:looks], showsChange)
 }
 
+// unansweredOpening is for a finding that a session is still there, or that its key is gone.
+// If the reply that told of the session never reached gridauth, it returns the effect that opened it.
+func (r *run) unansweredOpening(f finding) *effect {
+	if f.check != checkKey && f.check != checkGone {
+		return nil
+	}
+	opened := r.w.keys.sessions[f.fact.name].effect
+	if opened == nil || opened.answered {
+		return nil
+	}
+	return opened
+}
+
 // twinSession is one of two sessions that came of one request. Grid told of one at most, and they share a key.
 func twinSession(r *run, f finding) bool {
-	opened := r.w.keys.sessions[f.fact.name].effect
-	if opened == nil || opened.answered || f.check != checkKey && f.check != checkGone {
+	opened := r.unansweredOpening(f)
+	if opened == nil {
 		return false
 	}
 	return slices.ContainsFunc(r.w.truth.effects, func(e *effect) bool {
@@ -161,11 +176,7 @@ func keyRefreshedAway(r *run, f finding) bool {
 
 // keyLoggedOutEarly is a login or refresh whose session had been in no list when a logout deleted its key, and said so.
 func keyLoggedOutEarly(r *run, f finding) bool {
-	if f.check != checkKey && f.check != checkGone || !bytes.Contains(r.stderr, []byte("its key is deleted")) {
-		return false
-	}
-	opened := r.w.keys.sessions[f.fact.name].effect
-	if opened == nil || opened.answered {
+	if r.unansweredOpening(f) == nil || !bytes.Contains(r.stderr, []byte("its key is deleted")) {
 		return false
 	}
 	reads := r.readsOf(f.fact)

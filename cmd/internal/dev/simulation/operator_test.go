@@ -144,7 +144,9 @@ func (o *operator) commandsIn(hint string) [][]string {
 			args = append(args, strings.Trim(word, "'"))
 		}
 		args = o.complete(args)
-		if args != nil && !slices.ContainsFunc(args, placeholder.MatchString) || slices.Contains(args, "GET") {
+		// The method in "api GET" looks like a placeholder, but is none.
+		needsFilling := slices.ContainsFunc(args, placeholder.MatchString) && !slices.Contains(args, "GET")
+		if args != nil && !needsFilling {
 			found = append(found, args)
 		}
 	}

@@ -44,8 +44,8 @@ type move struct {
 
 func moves() []move {
 	return []move{
-		{name: "refreshes", make: (*thief).refresh},
-		{name: "logs in again", make: (*thief).logIn},
+		refreshing(),
+		loggingIn(),
 		{name: "adds a passkey", make: (*thief).addPasskey},
 		{name: "adds an OAuth identity", make: (*thief).addOAuth},
 		{name: "adds an administrator", make: (*thief).addAdmin},
@@ -55,6 +55,10 @@ func moves() []move {
 		{name: "ends another session", make: (*thief).endSession},
 	}
 }
+
+func refreshing() move { return move{name: "refreshes", make: (*thief).refresh} }
+
+func loggingIn() move { return move{name: "logs in again", make: (*thief).logIn} }
 
 func newThief(w *world) *thief {
 	client, err := grid.New(grid.Config{
@@ -122,13 +126,13 @@ func (t *thief) act(when string) bool {
 	}
 	m := oneOf(t.w, moves()...)
 	if t.w.chance(0.3) {
-		m = move{name: "refreshes", make: (*thief).refresh}
+		m = refreshing()
 	}
 	if t.liveSession() == "" {
 		if t.usablePasskey().ID == "" {
 			return false
 		}
-		m = move{name: "logs in again", make: (*thief).logIn}
+		m = loggingIn()
 	}
 	t.w.story.tell("    THIEF %s", m.name)
 	if err := m.make(t, t.w.t.Context()); err != nil {

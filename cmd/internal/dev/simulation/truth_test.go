@@ -382,13 +382,13 @@ func (t *truth) observe() *state {
 	add(contact, owner.Email)
 	add(contact, owner.PhoneNumber)
 
-	accounts := get(fact{kind: privacy}, "customerId="+t.customerID)
-	for _, account := range decodeList[object](t.w, accounts) {
+	accounts := decodeList[object](t.w, get(fact{kind: privacy}, "customerId="+t.customerID))
+	for _, account := range accounts {
 		if account.Status == "PENDING" && t.w.currencyWaits {
 			add(waiting, account.ID)
 		}
 	}
-	account := decodeList[object](t.w, accounts)[0]
+	account := accounts[0]
 	add(privacy, strconv.FormatBool(account.Private))
 	s.balance = account.Balance.Amount
 	for _, id := range t.quotes {
