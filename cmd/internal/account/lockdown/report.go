@@ -156,8 +156,11 @@ func (r *Report) Add(x signers.Signer, result auth.Revocation, at time.Time) {
 func (r *Report) add(entry Entry) {
 	entry.At = toSecond(entry.At)
 	isSame := func(e Entry) bool {
-		sameAdmin := e.Kind == signers.Admin && e.AdminReference == entry.AdminReference
-		return e.ID == entry.ID || entry.IsWholeAdmin() && sameAdmin
+		if e.ID == entry.ID {
+			return true
+		}
+		// An entry for a whole administrator stands for each of their credentials.
+		return entry.IsWholeAdmin() && e.Kind == signers.Admin && e.AdminReference == entry.AdminReference
 	}
 	r.Failed = slices.DeleteFunc(r.Failed, isSame)
 	if entry.err != nil {
