@@ -66,7 +66,7 @@ exit 1 if a signer or a new address has appeared meanwhile, and is still there.`
 	return cmd
 }
 
-// completions offers the ids of all that can be named.
+// completions offers the id, nickname and administrator's reference of all that can be named.
 func completions(ctx context.Context, a *account.Account) []ask.Choice {
 	// A list that cannot be read only leaves Tab with less to offer.
 	var s signers.Snapshot
@@ -74,13 +74,15 @@ func completions(ctx context.Context, a *account.Account) []ask.Choice {
 	s.Keys, _ = a.DelegatedKeys(ctx)
 	var choices []ask.Choice
 	for _, x := range s.Signers() {
-		// A nickname is offered only if it names nothing else.
+		// A nickname or a reference is offered only if it names nothing else.
 		found, err := lockdown.Find(s, nil, x.Nickname)
 		if err == nil && len(found.Signers) == 1 && found.Signers[0].ID == x.ID {
 			choices = append(choices, ask.Option(x.Nickname, x.Label()))
 		}
-		if _, err := lockdown.Find(s, nil, x.AdminReference); err == nil && x.AdminReference != "" {
-			choices = append(choices, ask.Option(x.AdminReference, "administrator"))
+		if x.AdminReference != "" {
+			if _, err := lockdown.Find(s, nil, x.AdminReference); err == nil {
+				choices = append(choices, ask.Option(x.AdminReference, "administrator"))
+			}
 		}
 		choices = append(choices, ask.Option(x.ID, x.Label()))
 	}
