@@ -53,7 +53,7 @@ type Config struct {
 	Client *grid.Client
 	// AccountID is InternalAccount:<uuid>.
 	AccountID string
-	// CustomerID, if it is known, saves recovering for the account's customer.
+	// CustomerID, if it is known, saves searching for the account's customer.
 	CustomerID string
 	// WalletAccountIDs, if they are known, are all the accounts of the customer's
 	// wallet. They save a call to [Account.Wallet].

@@ -149,7 +149,7 @@ func (a *Account) challenge(ctx context.Context, l *session.Locked, c grid.Crede
 	return otp, err
 }
 
-// sent returns the code that was just sent for c, if it can be used.
+// sent returns the challenge of the code that was just sent for c, and an error if it cannot be used.
 func (a *Account) sent(c grid.Credential) (session.OTP, error) {
 	otp := session.OTP{Credential: c, Target: c.OTPTarget, SentAt: a.client.Now()}
 	_, err := a.otpTarget(otp)

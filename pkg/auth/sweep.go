@@ -9,7 +9,7 @@ import (
 	"gridauth/pkg/session"
 )
 
-// maxRounds bounds the chase after a device that keeps refreshing or logging in.
+// maxRounds bounds the passes of a sweep, in case a device keeps refreshing or logging in.
 const maxRounds = 5
 
 // A picker chooses which of the active sessions are to end.
@@ -27,7 +27,7 @@ func (s *signing) sweep(ctx context.Context, revoked []grid.Credential, pick pic
 
 	list := &sessionList{}
 	for round := 0; ; round++ {
-		// A failed turn to another account's record leaves no record locked.
+		// No record is locked if borrowing a session of another of the wallet's accounts has failed.
 		if err := s.lock(ctx); err != nil {
 			return ended, err
 		}
