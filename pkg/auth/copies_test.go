@@ -2,7 +2,6 @@ package auth
 
 import (
 	"bytes"
-	"errors"
 	"io"
 	"net/http"
 	"strings"
@@ -55,7 +54,7 @@ func (p *badProxy) RoundTrip(r *http.Request) (*http.Response, error) {
 	if p.twice != nil && p.twice(r) {
 		first := r.Clone(r.Context())
 		first.Body = must(r.GetBody())
-		_ = must(p.grid.RoundTrip(first)).Body.Close()
+		deliver(p.grid, first)
 	}
 	return p.grid.RoundTrip(r)
 }
@@ -64,8 +63,7 @@ func stamped(r *http.Request) bool { return r.Header.Get("Grid-Wallet-Signature"
 
 // recordingMachine returns a new machine that has logged in by email, and the latest record of each later action.
 func recordingMachine(t *testing.T, transport http.RoundTripper) (*Account, map[string]Action) {
-	a := machine(t.TempDir(), transport)
-	must(a.LoginOTP(t.Context(), must(a.Credentials(t.Context()))[0], emulator.OTP))
+	a := loggedIn(t, transport)
 	recorded := map[string]Action{}
 	a.config.Record = func(action Action) error {
 		recorded[action.ID] = action
@@ -79,7 +77,7 @@ func TestPlainCodeDeliveredTwiceIsUnknown(t *testing.T) {
 		proxy := newBadProxy(emulator.May2026)
 		a := machine(t.TempDir(), proxy)
 		email := must(a.Credentials(t.Context()))[0]
-		proxy.twice = func(r *http.Request) bool { return strings.HasSuffix(r.URL.Path, "/verify") }
+		proxy.twice = isLogin
 		if _, err := a.LoginOTP(t.Context(), email, emulator.OTP); OutcomeOf(err) != Unknown {
 			t.Errorf("Grid opened a session, and the login ended in: %v", err)
 		}
@@ -128,7 +126,7 @@ func TestSearchDeliveredTwiceIsUnknown(t *testing.T) {
 			}
 			lost = true
 			proxy.twice = stamped
-			return nil, errors.New("connection reset")
+			return nil, errReset
 		}))
 		_, _, _ = a.Refresh(t.Context(), "", 0)
 		for _, action := range recorded {

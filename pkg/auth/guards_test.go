@@ -34,7 +34,7 @@ func (p *proxy) RoundTrip(r *http.Request) (*http.Response, error) {
 // answerStamped keeps every stamped request from Grid.
 func (p *proxy) answerStamped(status int, body string) {
 	p.answer = func(r *http.Request) (int, string) {
-		if r.Header.Get("Grid-Wallet-Signature") == "" {
+		if !stamped(r) {
 			return 0, ""
 		}
 		return status, body
@@ -143,7 +143,7 @@ func TestAnUnknownOutcomeKeepsEveryKey(t *testing.T) {
 
 		var late *http.Request
 		p.answer = func(r *http.Request) (int, string) {
-			if r.Header.Get("Grid-Wallet-Signature") == "" {
+			if !stamped(r) {
 				return 0, ""
 			}
 			late = r.Clone(ctx)

@@ -2,7 +2,6 @@ package auth
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"strings"
 	"testing"
@@ -41,7 +40,7 @@ func TestARemovalThatIsListedAgainIsUnknown(t *testing.T) {
 					isSurvivor := r.Method == http.MethodDelete && strings.HasSuffix(r.URL.Path, survivor)
 					if isSurvivor && (stamped(r) || tooOld.reads == 0) {
 						proxy.frozen["/auth/sessions"] = tooOld
-						return nil, errors.New("connection reset")
+						return nil, errReset
 					}
 					return proxy.RoundTrip(r)
 				}))
