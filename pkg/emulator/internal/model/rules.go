@@ -83,6 +83,14 @@ func IsNickname(s string) bool {
 	return !strings.ContainsAny(s, "<>") && !strings.ContainsFunc(s, unicode.IsControl)
 }
 
+// KeyNicknameRule is the message for a nickname that fails [IsKeyNickname].
+const KeyNicknameRule = "must be 1 to 256 characters"
+
+// IsKeyNickname reports whether Grid takes s as a delegated key's nickname.
+func IsKeyNickname(s string) bool {
+	return s != "" && utf8.RuneCountInString(s) <= 256
+}
+
 // AdminReferenceRule is the message for a reference that fails [IsAdminReference].
 const AdminReferenceRule = "must be 1 to 255 characters"
 

@@ -3,7 +3,6 @@ package routes
 import (
 	"cmp"
 	"net/http"
-	"unicode/utf8"
 
 	"gridauth/pkg/emulator/internal/model"
 )
@@ -79,12 +78,11 @@ func (x *exchange) readDelegateRequest() (delegateRequest, *reply) {
 	}
 	forCard := body.CardID != ""
 	forAgent := body.AgentID != ""
-	nicknameLength := utf8.RuneCountInString(body.Nickname)
 
 	var problems model.FieldErrors
 	problems.Require(forCard != forAgent, "cardId", "is required, unless under 2026-12 agentId is given in its place")
 	problems.Require(body.AccountID != "", "internalAccountId", "is required")
-	problems.Require(nicknameLength >= 1 && nicknameLength <= 256, "nickname", "must be 1 to 256 characters")
+	problems.Require(model.IsKeyNickname(body.Nickname), "nickname", model.KeyNicknameRule)
 	return body, badFields(problems)
 }
 

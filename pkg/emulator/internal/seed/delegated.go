@@ -3,7 +3,6 @@ package seed
 import (
 	"cmp"
 	"fmt"
-	"unicode/utf8"
 
 	"gridauth/pkg/emulator/internal/model"
 )
@@ -51,7 +50,7 @@ func (b builder) buildDelegatedKey(
 	problems.Require(account.HasWallet(), "delegatedKeys", "need a wallet: give the account an email or a credential")
 	problems.Require(key.AgentID == "" || b.platform.December(), "agentId", "needs protocol "+string(model.December2026))
 	problems.Require(key.AgentID == "" || key.CardID == "", "agentId", "cannot be given with cardId")
-	problems.Require(utf8.RuneCountInString(key.Nickname) <= 256, "nickname", "must be 1 to 256 characters")
+	problems.Require(model.IsKeyNickname(key.Nickname), "nickname", model.KeyNicknameRule)
 	problems.OneOf("status", key.Status, "ACTIVE", "PENDING", "REVOKED")
 	return key, problems
 }
