@@ -66,7 +66,8 @@ func (r *entryReader) read(mapping *yaml.Node) error {
 	}
 	r.visited = append(r.visited, mapping)
 
-	decided := r.named
+	// A field that this mapping names twice is an error, so only those from before it count as overriding.
+	namedByNearer := r.named
 	var merged []*yaml.Node
 	for pair := range slices.Chunk(mapping.Content, 2) {
 		name := strings.TrimRightFunc(followAlias(pair[0]).Value, unicode.IsSpace)
@@ -78,7 +79,7 @@ func (r *entryReader) read(mapping *yaml.Node) error {
 			return errorAtLine(r.entry.placeOf(value), "there is a no-break space or the like after <<; use a plain space")
 		case name == "<<":
 			merged = append(merged, pair[1])
-		case slices.Contains(decided, name):
+		case slices.Contains(namedByNearer, name):
 			// A nearer mapping has overridden it.
 		case r.isTemplate(mapping, name, value):
 			// Its values are checked where an alias uses them.
