@@ -100,8 +100,10 @@ func TestTimeFiltersAreInclusive(t *testing.T) {
 		from, to := all[120], all[480]
 		want := slices.DeleteFunc(slices.Clone(all), func(at string) bool { return at < from || at > to })
 		offset := url.QueryEscape(must(time.Parse(time.RFC3339, from)).In(time.FixedZone("", 3600)).Format(time.RFC3339))
-		for _, query := range []string{"&createdAfter=" + from + "&createdBefore=" + to, "&updatedAfter=" + offset +
-			"&updatedBefore=" + to} {
+		for _, query := range []string{
+			"&createdAfter=" + from + "&createdBefore=" + to,
+			"&updatedAfter=" + offset + "&updatedBefore=" + to,
+		} {
 			if got := walk(query); !slices.Equal(got, want) {
 				r.Errorf("%s: got %d customers, want %d", query, len(got), len(want))
 			}

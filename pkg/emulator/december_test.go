@@ -164,8 +164,8 @@ func TestNicknamesAreOnlyLabels(t *testing.T) {
 func TestVerifiedContactChange(t *testing.T) {
 	bothStores(t, december(), func(r rig) {
 		_, key := r.login()
-		path, patch := "/customers/"+seed.GeneratedID("Customer", 0),
-			`{"customerType":"INDIVIDUAL","email":"new@example.com"}`
+		path := "/customers/" + seed.GeneratedID("Customer", 0)
+		patch := `{"customerType":"INDIVIDUAL","email":"new@example.com"}`
 		replace := func(email string) answer {
 			return r.send("POST", "/auth/credentials", `{"type":"EMAIL_OTP","accountId":"`+AccountID+`","email":"`+email+`"}`)
 		}
@@ -226,8 +226,8 @@ func TestAdministrators(t *testing.T) {
 		_, theirKey := theirs.login()
 		r.count(r.send("GET", "/_emulator/inbox?to=a@example.com", ""), 1)
 		r.want(r.list("sessions", account), 200, `"adminReference":"`+reference)
-		r.addAdmin(theirKey, strings.Replace(newDevice().attestation(), AccountID, account+`","adminReference":"`+reference,
-			1), "attestationObject")
+		theirPasskey := strings.Replace(newDevice().attestation(), AccountID, account+`","adminReference":"`+reference, 1)
+		r.addAdmin(theirKey, theirPasskey, "attestationObject")
 
 		r.want(r.signed(theirKey, "POST", "/auth/credentials", strings.Replace(addOAuth(""), AccountID, account, 1)),
 			403, "FORBIDDEN")
@@ -250,8 +250,8 @@ func TestAgentsDelegatedKey(t *testing.T) {
 	body := `{"agentId":"Agent:1","internalAccountId":"` + AccountID + `","nickname":"n"}`
 	second := r.want(r.signed(key, "POST", "/auth/delegated-keys", body), 202, "CREATE_POLICIES")
 	r.want(r.send("POST", "/auth/delegated-keys", body), 409, "")
-	r.want(r.send("DELETE", "/auth/delegated-keys/"+r.want(r.list("delegated-keys", AccountID), 200, "PENDING").Data[0].ID,
-		""), 204, "")
+	pending := r.want(r.list("delegated-keys", AccountID), 200, "PENDING").Data[0]
+	r.want(r.send("DELETE", "/auth/delegated-keys/"+pending.ID, ""), 204, "")
 	r.want(r.send("POST", "/auth/delegated-keys", body, stamped(key, second)...), 409, "revoked")
 }
 

@@ -98,8 +98,8 @@ func TestPasskeysAreReallyChecked(t *testing.T) {
 			}
 		}
 		c := r.send("POST", path+"/challenge", keyBody(key.Public().Uncompressed()))
-		r.want(r.send("POST", path+"/verify", `{"type":"PASSKEY","assertion":{"signature":"a+b/"}}`, "Request-Id",
-			c.RequestID), 400, "base64url")
+		const notBase64URL = `{"type":"PASSKEY","assertion":{"signature":"a+b/"}}`
+		r.want(r.send("POST", path+"/verify", notBase64URL, "Request-Id", c.RequestID), 400, "base64url")
 
 		last, _ := login(func(*device) {})
 		r.want(last, 200, "")

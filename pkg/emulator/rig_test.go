@@ -94,8 +94,8 @@ func (r rig) want(a answer, status int, says string) answer {
 }
 
 func stamped(key *walletkey.PrivateKey, challenge answer) []string {
-	return []string{"Grid-Wallet-Signature", must(key.Stamp([]byte(challenge.PayloadToSign))), "Request-Id",
-		challenge.RequestID}
+	stamp := must(key.Stamp([]byte(challenge.PayloadToSign)))
+	return []string{"Grid-Wallet-Signature", stamp, "Request-Id", challenge.RequestID}
 }
 
 func (r rig) signed(key *walletkey.PrivateKey, method, path, body string) answer {
@@ -138,8 +138,8 @@ func (r rig) login() (string, *walletkey.PrivateKey) {
 // token returns an ID token; extra claims override the usual ones.
 func token(extra string) string {
 	now := time.Now().Unix()
-	claims := fmt.Appendf(nil, `{"iss":"https://idp.invalid","aud":"app","sub":"jane","iat":%d,"exp":%d%s}`, now, now+600,
-		extra)
+	const format = `{"iss":"https://idp.invalid","aud":"app","sub":"jane","iat":%d,"exp":%d%s}`
+	claims := fmt.Appendf(nil, format, now, now+600, extra)
 	return "e30." + base64.RawURLEncoding.EncodeToString(claims) + ".c2ln"
 }
 
