@@ -34,17 +34,14 @@ func must[T any](value T, err error) T {
 // machine returns the ready account as a new process on the machine dir sees it.
 func machine(dir string, transport http.RoundTripper) *Account {
 	keys := keystore.New(keystore.Config{Default: keystore.File, Dir: filepath.Join(dir, "keys")})
+	client := must(grid.New(grid.Config{
+		BaseURL:      "http://localhost",
+		Transport:    transport,
+		ClientID:     emulator.ClientID,
+		ClientSecret: emulator.ClientSecret,
+	}))
 	return New(Config{
-		Client: must(
-			grid.New(
-				grid.Config{
-					BaseURL:      "http://localhost",
-					Transport:    transport,
-					ClientID:     emulator.ClientID,
-					ClientSecret: emulator.ClientSecret,
-				},
-			),
-		),
+		Client:    client,
 		AccountID: emulator.AccountID,
 		Sandbox:   true,
 		Dir:       dir,

@@ -102,12 +102,8 @@ func TestFirstCredentialKeepsItsKey(t *testing.T) {
 	}
 	_ = resp.Body.Close()
 	c := must(a.Credentials(ctx))[0]
-	if _, err := a.LoginEVMWallet(
-		ctx,
-		c,
-		config.Wallets,
-		evm.Request{Address: must(config.Wallets.Lookup(ctx, a.ID(), c))},
-	); err != nil {
+	request := evm.Request{Address: must(config.Wallets.Lookup(ctx, a.ID(), c))}
+	if _, err := a.LoginEVMWallet(ctx, c, config.Wallets, request); err != nil {
 		t.Error(err)
 	}
 }

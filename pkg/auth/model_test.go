@@ -44,9 +44,9 @@ type modelSession struct {
 
 func TestRandomCommandsAgainstAModel(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
+		protocols := []emulator.Protocol{emulator.May2026, emulator.August2026, emulator.December2026}
 		config := emulator.Config{
-			Protocol: rapid.SampledFrom([]emulator.Protocol{emulator.May2026, emulator.August2026, emulator.December2026}).
-				Draw(rt, "protocol"),
+			Protocol:      rapid.SampledFrom(protocols).Draw(rt, "protocol"),
 			KeepRefreshed: rapid.Bool().Draw(rt, "keepRefreshed"),
 		}
 		m := &model{
@@ -66,9 +66,7 @@ func TestRandomCommandsAgainstAModel(t *testing.T) {
 			"login again": step(m.login),
 			"add":         step(m.add),
 			"revoke":      step(m.revoke),
-			"refresh": step(
-				m.refresh,
-			),
+			"refresh":     step(m.refresh),
 			"end session": step(m.endSession),
 			"logout":      step(m.logout),
 			"wait":        m.wait,

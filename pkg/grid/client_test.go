@@ -58,11 +58,8 @@ func scripted(t testing.TB, replies ...string) (*Client, *script) {
 }
 
 func challenge(n int) string {
-	return fmt.Sprintf(
-		`202 {"payloadToSign":"payload %d","requestId":"Request:%d","expiresAt":"2100-01-01T00:00:00Z"}`,
-		n,
-		n,
-	)
+	const form = `202 {"payloadToSign":"payload %d","requestId":"Request:%d","expiresAt":"2100-01-01T00:00:00Z"}`
+	return fmt.Sprintf(form, n, n)
 }
 
 func echo(_ context.Context, c Challenge) (string, error) { return "stamp of " + c.PayloadToSign, nil }
@@ -108,11 +105,8 @@ func TestDoStaysUnderTheBaseURL(t *testing.T) {
 			t.Fatalf("%q was sent", p)
 		}
 	}
-	if _, err := c.Do(
-		t.Context(),
-		Request{Method: "GET", Path: "/customers/Customer:1?next=https://x/../y"},
-		nil,
-	); err != nil {
+	dotsInQuery := Request{Method: "GET", Path: "/customers/Customer:1?next=https://x/../y"}
+	if _, err := c.Do(t.Context(), dotsInQuery, nil); err != nil {
 		t.Error(err)
 	}
 	_ = c.RevokeSession(t.Context(), "../../x", nil)

@@ -18,9 +18,12 @@ import (
 
 func TestCleanNickname(t *testing.T) {
 	for in, want := range map[string]string{
-		"  iPhone Face-ID ": "iPhone Face-ID", "Zoe\u0308's 鍵 (2)_a.b": "Zoë's 鍵 (2)_a.b",
+		"  iPhone Face-ID ":      "iPhone Face-ID",
+		"Zoe\u0308's 鍵 (2)_a.b":  "Zoë's 鍵 (2)_a.b",
 		strings.Repeat("é", 100): strings.Repeat("é", 100),
-		"":                       "", " ": "", "a/b": "", "<b>": "", "key 🔑": "", "a\tb": "", strings.Repeat("a", 101): "",
+
+		// These are refused.
+		"": "", " ": "", "a/b": "", "<b>": "", "key 🔑": "", "a\tb": "", strings.Repeat("a", 101): "",
 	} {
 		if got, err := CleanNickname(in); got != want || (err == nil) != (want != "") {
 			t.Errorf("%q: got %q, %v", in, got, err)
