@@ -18,8 +18,7 @@ func explain(text string, parseErr error) error {
 		return err != nil && err.Error() == parseErr.Error()
 	}
 	index := sort.Search(len(lines)-1, func(i int) bool { return failsAlike(lines[:i], lines[i]) })
-	// The parser takes a // comment for the start of a value, and fails only on the line after it.
-	for index > 0 && strings.HasPrefix(strings.TrimSpace(lines[index-1]), "//") {
+	for index > 0 && failsLate(lines[index-1]) {
 		index--
 	}
 
@@ -33,6 +32,15 @@ func explain(text string, parseErr error) error {
 		cause = causeInMessage(parseErr.Error())
 	}
 	return fmt.Errorf("line %d: it is not YAML or JSON: %s", index+1, cause)
+}
+
+// failsLate reports a line that the parser takes for the start of a value, so that it fails only on
+// the line after. That is a // comment, or a name with a no-break space after its colon.
+func failsLate(line string) bool {
+	content := strings.TrimLeft(line, " \t-")
+	name, _, hasNoBreakSpace := strings.Cut(content, ":\u00a0")
+	isName := !strings.ContainsAny(name, " #'\"")
+	return strings.HasPrefix(strings.TrimSpace(line), "//") || (hasNoBreakSpace && isName)
 }
 
 // causeInLine returns a mistake that shows in the line itself, or "". The parser has many messages for each.
