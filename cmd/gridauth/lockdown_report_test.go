@@ -67,6 +67,28 @@ func TestLockdownNoticesANewAddressBetweenRuns(t *testing.T) {
 	}
 }
 
+// A new address replaces the email credential, so the session that the first run opened has no credential.
+// The second run must not end it along with the passkey's sessions, since it has yet to end the thief's.
+func TestLockdownKeepsItsSessionToTheEnd(t *testing.T) {
+	t.Parallel()
+	for _, thiefLogsInAgain := range []bool{false, true} {
+		desk, phone := robbed(t)
+		desk.refuse("DELETE /auth/credentials/{id}")
+		desk.want(desk.run(lockDown), 1, "NOT COMPLETE")
+		desk.intercept(nil)
+		phone.ok("login email-otp --otp 000000")
+		phone.ok("contact set --email thief@example.com --otp 000000")
+		if thiefLogsInAgain {
+			phone.ok("login email-otp --otp 000000")
+		}
+
+		desk.want(desk.run(lockDown+" --json"), 1, "SIGNER_APPEARED", "the address thief@example.com")
+		if len(desk.sessions()) > 0 || strings.Contains(credentialsState(desk), "PASSKEY") {
+			t.Errorf("Grid has %v and %s", desk.sessions(), credentialsState(desk))
+		}
+	}
+}
+
 func TestLockdownSendsNoCodeToANewAddress(t *testing.T) {
 	t.Parallel()
 	desk, phone := robbed(t)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"gridauth/cmd/internal/account/lockdown"
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/failure"
@@ -117,7 +118,7 @@ func (r *run) sendAll(ctx context.Context, p plan) error {
 
 	var problem error
 	for _, step := range p.Steps {
-		results, err := r.send(ctx, step)
+		results, err := r.send(ctx, p, step)
 		r.report.AddResults(p.Plan, results, now())
 		problem = cmp.Or(problem, err, results.Err)
 	}
@@ -125,11 +126,14 @@ func (r *run) sendAll(ctx context.Context, p plan) error {
 }
 
 // send takes one step of a plan.
-func (r *run) send(ctx context.Context, step lockdown.Step) (auth.Report, error) {
+func (r *run) send(ctx context.Context, p plan, step lockdown.Step) (auth.Report, error) {
 	a := r.account
 	switch step.Kind {
 	case signers.Credential:
-		return a.Revoke(ctx, r.seen().Credentials, step.Credentials, false)
+		// Revoke also ends each session whose credential is gone. If the session that signs
+		// is one of those, it is still needed, so all the sessions wait for the last step.
+		keepSessions := p.held != nil && !resolve.Has(p.Staying, p.held.CredentialID)
+		return a.Revoke(ctx, r.seen().Credentials, step.Credentials, keepSessions)
 	case signers.Admin:
 		return a.RemoveAdmin(ctx, r.seen().Credentials, step.AdminReference)
 	case signers.DelegatedKey:
