@@ -89,6 +89,19 @@ func TestLockdownKeepsItsSessionToTheEnd(t *testing.T) {
 	}
 }
 
+func TestLockdownThatLosesItsSessionStillWarnsOfANewAddress(t *testing.T) {
+	t.Parallel()
+	desk, phone := robbed(t)
+	desk.meanwhile(func() {
+		phone.ok("contact set --email thief@example.com --otp 000000")
+		phone.ok("session revoke --others --yes")
+	})
+	r := desk.want(desk.run(lockDown), 3, "their address has changed meanwhile: thief@example.com")
+	if strings.Contains(r.stderr, "with EMAIL_OTP thief@example.com") {
+		t.Errorf("it suggests the thief's address:\n%s", r.stderr)
+	}
+}
+
 func TestLockdownSendsNoCodeToANewAddress(t *testing.T) {
 	t.Parallel()
 	desk, phone := robbed(t)

@@ -52,6 +52,12 @@ func WithHint(err error, hint string) error {
 	return hinted{error: err, hint: hint}
 }
 
+// HasHint reports an error that [WithHint] has given a hint.
+func HasHint(err error) bool {
+	_, ok := errors.AsType[hinted](err)
+	return ok
+}
+
 type checkable struct {
 	error
 	command string

@@ -82,10 +82,11 @@ func (s *Sources) OfferLogin(ctx context.Context, a *account.Account, err error)
 }
 
 // WithLoginHint gives the error of a missing session a hint that lists the commands
-// to log in with. It returns any other error as it is.
+// to log in with. It returns any other error as it is, and so one that has a hint
+// already: a command that is partly done knows better what to do next.
 func (s *Sources) WithLoginHint(ctx context.Context, err error) error {
 	missing, ok := errors.AsType[*auth.NoSessionError](err)
-	if !ok {
+	if !ok || failure.HasHint(err) {
 		return err
 	}
 	m, settingsErr := s.env.Machine(ctx)
