@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"slices"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
@@ -53,7 +53,7 @@ func (t *test) adding(k kind) action {
 
 		listed, err := waitFor(ctx, listLag, func() (bool, error) {
 			all, err := t.here.Credentials(ctx)
-			return hasCredential(all, added.ID), err
+			return resolve.Has(all, added.ID), err
 		})
 		if err == nil && !listed {
 			return "", errors.New("Grid said that it is added, but does not list it")
@@ -141,10 +141,6 @@ func refusalIn(err error) error {
 		return refusal
 	}
 	return nil
-}
-
-func hasCredential(all []grid.Credential, id string) bool {
-	return slices.ContainsFunc(all, func(c grid.Credential) bool { return c.ID == id })
 }
 
 // rename gives the email credential a new nickname, and sees it listed.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -122,7 +123,7 @@ func (t *test) checkOthersRemain(ctx context.Context, before, targets []grid.Cre
 		return err
 	}
 	for _, c := range before {
-		if c.Active() && !hasCredential(targets, c.ID) && !hasCredential(after, c.ID) {
+		if c.Active() && !resolve.Has(targets, c.ID) && !resolve.Has(after, c.ID) {
 			return fmt.Errorf("Grid also removed the %s credential", c.Type)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gridauth/cmd/internal/account"
+	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
@@ -138,11 +139,8 @@ func (t *test) logOut(ctx context.Context) (string, error) {
 
 // gravestOf returns the error to report for a flow that revoked several things.
 func gravestOf(results []auth.Revocation, err error) error {
-	var errs []error
-	for _, r := range results {
-		errs = append(errs, r.Err)
-	}
-	return failure.Gravest(append(errs, err)...)
+	_, gravest := revoke.Gravest(results)
+	return failure.Gravest(gravest, err)
 }
 
 // gravestIn is [gravestOf] for a flow that also ended the sessions of what it revoked.
