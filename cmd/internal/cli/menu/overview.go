@@ -98,7 +98,7 @@ func shortEnvironmentFact(s *config.Settings) ui.Fact {
 }
 
 func (o overview) ownerCredentials() []grid.Credential {
-	return resolve.Filter{Fits: grid.Credential.Owners}.Apply(o.credentials)
+	return resolve.Where(o.credentials, grid.Credential.Owners)
 }
 
 func (o overview) adminCount() int {
