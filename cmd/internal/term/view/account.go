@@ -82,16 +82,20 @@ func AccountTable(u *ui.UI, views []Account) ui.Table {
 	for _, v := range views {
 		owner := v.Extra
 		name := owner.FullName
+		phoneOrBusiness := owner.BusinessName
 		if u.OutIsTerminal() {
 			name = owner.Name()
+			phoneOrBusiness = owner.PhoneNumber
 		}
-		row := []string{v.Object.ID, owner.Email, name, owner.PlatformCustomerID, v.Object.CustomerID}
-		if u.OutIsTerminal() {
-			row = append(row, owner.PhoneNumber)
-		} else {
-			row = append(row, owner.BusinessName)
-		}
-		t.Rows = append(t.Rows, append(row, v.Object.Currency()))
+		t.Rows = append(t.Rows, []string{
+			v.Object.ID,
+			owner.Email,
+			name,
+			owner.PlatformCustomerID,
+			v.Object.CustomerID,
+			phoneOrBusiness,
+			v.Object.Currency(),
+		})
 	}
 	return t
 }
