@@ -60,7 +60,9 @@ __gridauth_quote() {
 
 # Fills COMPREPLY from the arrays values and descriptions.
 __gridauth_reply() {
-    local i quoted width=0 listing=63 menu=37 insertAll=42
+    # Bash says in COMP_TYPE whether it will list the choices, cycle through them, or insert them all.
+    local listing=63 menu=37 insertAll=42
+    local i quoted width=0
     for i in "${!values[@]}"; do
         if ((${#values[@]} > 1 && ${COMP_TYPE:-0} == listing)); then
             quoted=${values[i]} # it is only shown
