@@ -4,7 +4,6 @@ package main
 
 import (
 	"net/http"
-	"strings"
 	"testing"
 
 	"gridauth/pkg/emulator"
@@ -30,11 +29,7 @@ func TestASavedDefaultIsConfirmedInProduction(t *testing.T) {
 	for command, shows := range changes {
 		w.terminal(command).expect("PRODUCTION", "Ada Alder").expect(shows...).expect("[No]").press(enter).ends(1)
 	}
-	for _, request := range w.sent() {
-		if !strings.HasPrefix(request, "GET") {
-			t.Errorf("it sent %s", request)
-		}
-	}
+	w.wantOnlyReads("a declined change")
 	w.terminal("wallet privacy on").expect("privacy on?").press("y").expect("privacy is on").ends(0)
 
 	// Nothing is asked if the account is named, or if there is no doubt or no terminal.

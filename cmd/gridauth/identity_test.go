@@ -89,11 +89,7 @@ func (w *world) wantLockedOut(says ...string) {
 		if !slices.Equal(slices.Sorted(maps.Keys(before)), slices.Sorted(maps.Keys(after))) {
 			w.Errorf("%s added or removed a file: %q", command, slices.Sorted(maps.Keys(after)))
 		}
-		for _, request := range w.sent() {
-			if !strings.HasPrefix(request, "GET ") {
-				w.Errorf("%s sent %s", command, request)
-			}
-		}
+		w.wantOnlyReads(command)
 	}
 }
 

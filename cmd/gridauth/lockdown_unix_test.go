@@ -4,7 +4,6 @@ package main
 
 import (
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -23,10 +22,7 @@ func TestLockdownOnATerminal(t *testing.T) {
 	}
 	desk.sent()
 	ask().press("n").ends(1)
-	sent := desk.sent()
-	if slices.ContainsFunc(sent, func(request string) bool { return !strings.HasPrefix(request, "GET") }) {
-		t.Errorf("before any yes, it sent %q", sent)
-	}
+	desk.wantOnlyReads("a declined lockdown")
 
 	desk.meanwhile(func() { phone.run(addPasskey + " --nickname Backdoor") })
 	term := ask().press("y").expect("Code sent to").press("000000\r").expect("Just appeared", "What else should go?")

@@ -176,11 +176,7 @@ func TestEscapeGoesBackOneStep(t *testing.T) {
 		expect("Where does").press(escape).
 		expect("which credential", "> OAUTH")
 	term.press(escape).expect("> Log in").press("q").ends(0).never("Failed", "error:")
-	for _, request := range w.sent() {
-		if !strings.HasPrefix(request, "GET") {
-			t.Errorf("sent %s", request)
-		}
-	}
+	w.wantOnlyReads("a cancelled action")
 }
 
 func TestGoingBackNeverRepeatsAnAction(t *testing.T) {

@@ -213,11 +213,7 @@ func TestDigitsAloneNameNoCustomerToChange(t *testing.T) {
 	for _, command := range changes {
 		w.want(w.run(command, "--customer", digits), 2, "…"+digits)
 	}
-	for _, request := range w.sent() {
-		if !strings.HasPrefix(request, "GET") {
-			t.Errorf("it sent %s", request)
-		}
-	}
+	w.wantOnlyReads("a refused change")
 	w.want(w.run(login, "--json", "--customer", "…"+digits), 0, accountID)
 
 	// As a platform's id, the same digits name that customer.

@@ -134,6 +134,16 @@ func (s *server) sent() (requests []string) {
 	return requests
 }
 
+// wantOnlyReads checks that every request since the last call of sent was a GET. who names the sender in a failure.
+func (w *world) wantOnlyReads(who string) {
+	w.Helper()
+	for _, request := range w.sent() {
+		if !strings.HasPrefix(request, "GET ") {
+			w.Errorf("%s sent %s", who, request)
+		}
+	}
+}
+
 // truth is a client that sees Grid as it is, past any middleware.
 func (w *world) truth() *grid.Client {
 	return must(grid.New(grid.Config{
