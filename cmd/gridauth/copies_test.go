@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bytes"
-	"io"
 	"net/http"
 	"strings"
 	"sync/atomic"
@@ -13,12 +11,7 @@ func TestACustomerCreatedTwiceIsFound(t *testing.T) {
 	t.Parallel()
 	w := newestGrid(t)
 	isPost := func(r *http.Request) bool { return r.Method == http.MethodPost }
-	w.on(isPost, func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		first := r.Clone(r.Context())
-		first.Body = io.NopCloser(bytes.NewReader(peek(r)))
-		forward(first, next)
-		next.ServeHTTP(out, r)
-	})
+	w.on(isPost, deliverTwice)
 	if id := w.ok("accounts create --email twice@example.com"); !strings.HasPrefix(id, "InternalAccount:") {
 		t.Errorf("it printed %q", id)
 	}

@@ -89,11 +89,7 @@ func TestARefusedSiblingAsksForALogin(t *testing.T) {
 	w.ok(login)
 	id := w.quoteFrom(second)
 
-	// Grid itself refuses, and so stores the refusal under the Idempotency-Key.
-	w.on(isExecute, func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		r.Header.Set("Grid-Wallet-Signature", "spoiled")
-		next.ServeHTTP(out, r)
-	})
+	w.on(isExecute, spoilStamp)
 	w.want(w.run("quote execute --yes", id), 3, "--account "+second+" login")
 	w.intercept(nil)
 	w.ok(useSession) // the session is kept

@@ -23,13 +23,8 @@ func (w *world) warningCodes() string {
 
 // refuse has Grid refuse every request of one operation.
 func (w *world) refuse(refused string) {
-	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		if operation(r) == refused {
-			out.WriteHeader(http.StatusForbidden)
-			return
-		}
-		next.ServeHTTP(out, r)
-	})
+	isRefused := func(r *http.Request) bool { return operation(r) == refused }
+	w.on(isRefused, instead(answering(http.StatusForbidden, "")))
 }
 
 func TestLockdownWarnsOfWhatRemains(t *testing.T) {
@@ -143,13 +138,10 @@ func TestLockdownFinishesWithNobodyReading(t *testing.T) {
 
 // addPendingCardKey leaves a card's key between the two stamps that make it.
 func (w *world) addPendingCardKey() {
-	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		if operation(r) == "POST /auth/delegated-keys" && strings.Contains(keysState(w), "PENDING") {
-			out.WriteHeader(http.StatusForbidden)
-			return
-		}
-		next.ServeHTTP(out, r)
-	})
+	isSecondStamp := func(r *http.Request) bool {
+		return operation(r) == "POST /auth/delegated-keys" && strings.Contains(keysState(w), "PENDING")
+	}
+	w.on(isSecondStamp, instead(answering(http.StatusForbidden, "")))
 	w.run(addKey)
 	w.intercept(nil)
 }

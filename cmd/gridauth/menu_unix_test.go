@@ -219,13 +219,7 @@ func TestMenuDoesNotCallAnUnknownOutcomeAFailure(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})
 	w.ok(login)
-	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		if r.Header.Get("Grid-Wallet-Signature") != "" {
-			out.WriteHeader(http.StatusBadGateway)
-			return
-		}
-		next.ServeHTTP(out, r)
-	})
+	w.on(isStamped, instead(answering(http.StatusBadGateway, "")))
 	w.onTerminal(w.command("")).
 		expect("> Add a credential").open("lll", "Log out ").
 		expect("error:", "Outcome unknown: Log out", menuEnd).press("q").ends(0).never("Failed:")

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bytes"
-	"io"
 	"net/http"
 	"regexp"
 	"strings"
@@ -15,26 +13,6 @@ import (
 func newestGrid(t *testing.T) *world {
 	t.Helper()
 	return newWorld(t, emulator.Config{Protocol: emulator.December2026})
-}
-
-func isStamped(r *http.Request) bool { return r.Header.Get("Grid-Wallet-Signature") != "" }
-
-func isDelete(r *http.Request) bool { return r.Method == http.MethodDelete }
-
-// on has m handle the requests that fit, and Grid the rest.
-func (w *world) on(fits func(*http.Request) bool, m middleware) {
-	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		if fits(r) {
-			m(out, r, next)
-		} else {
-			next.ServeHTTP(out, r)
-		}
-	})
-}
-
-// instead is a middleware that keeps the request from Grid.
-func instead(reply http.HandlerFunc) middleware {
-	return func(out http.ResponseWriter, r *http.Request, _ http.Handler) { reply(out, r) }
 }
 
 func (w *world) wantLastOutcome(want string) {
@@ -77,18 +55,11 @@ func TestAnAddThatLandsLateCanLogIn(t *testing.T) {
 func TestARequestDeliveredTwiceIsDone(t *testing.T) {
 	t.Parallel()
 	w := newestGrid(t)
-	// A proxy sends the next stamped request twice, and passes on the second answer.
 	twice := func(command string) {
 		t.Helper()
 		var copied atomic.Bool
-		w.on(isStamped, func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-			if !copied.Swap(true) {
-				first := r.Clone(r.Context())
-				first.Body = io.NopCloser(bytes.NewReader(peek(r)))
-				forward(first, next)
-			}
-			next.ServeHTTP(out, r)
-		})
+		isFirstStamped := func(r *http.Request) bool { return isStamped(r) && !copied.Swap(true) }
+		w.on(isFirstStamped, deliverTwice)
 		w.ok(command)
 	}
 	twice(login)

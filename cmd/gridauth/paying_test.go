@@ -64,11 +64,7 @@ func TestOnlyASureRefusalChangesTheIdempotencyKey(t *testing.T) {
 		return key
 	}
 
-	// The emulator itself refuses, and so stores the refusal under the key.
-	refused := try(4, func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		r.Header.Set("Grid-Wallet-Signature", "spoiled")
-		next.ServeHTTP(out, r)
-	})
+	refused := try(4, spoilStamp)
 	unknown := try(7, instead(answering(http.StatusBadGateway, "<html>")))
 	refusedRepeat := try(7, instead(answering(http.StatusBadRequest, `{"code":"INVALID_AMOUNT"}`)))
 	paid := try(0, passOn)

@@ -111,7 +111,7 @@ func operation(r *http.Request) string {
 
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	line := operation(r)
-	if r.Header.Get("Grid-Wallet-Signature") != "" {
+	if isStamped(r) {
 		line += " stamped"
 	}
 	s.mu.Lock()
@@ -232,6 +232,40 @@ func (w *world) killable(line string) (run func() result, kill func()) {
 }
 
 func passOn(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) }
+
+func isStamped(r *http.Request) bool { return r.Header.Get("Grid-Wallet-Signature") != "" }
+
+func isDelete(r *http.Request) bool { return r.Method == http.MethodDelete }
+
+// on has m handle the requests that fit, and Grid the rest.
+func (w *world) on(fits func(*http.Request) bool, m middleware) {
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		if fits(r) {
+			m(out, r, next)
+		} else {
+			next.ServeHTTP(out, r)
+		}
+	})
+}
+
+// instead is a middleware that keeps the request from Grid.
+func instead(reply http.HandlerFunc) middleware {
+	return func(out http.ResponseWriter, r *http.Request, _ http.Handler) { reply(out, r) }
+}
+
+// deliverTwice is a proxy that sends a request twice, and passes on the second answer.
+func deliverTwice(out http.ResponseWriter, r *http.Request, next http.Handler) {
+	first := r.Clone(r.Context())
+	first.Body = io.NopCloser(bytes.NewReader(peek(r)))
+	forward(first, next)
+	next.ServeHTTP(out, r)
+}
+
+// spoilStamp has Grid itself refuse a request, and so store the refusal under its Idempotency-Key.
+func spoilStamp(out http.ResponseWriter, r *http.Request, next http.Handler) {
+	r.Header.Set("Grid-Wallet-Signature", "spoiled")
+	next.ServeHTTP(out, r)
+}
 
 // rewriting is a middleware that replaces a string field in every reply.
 func rewriting(field, value string) middleware {
