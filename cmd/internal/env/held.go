@@ -9,6 +9,18 @@ import (
 	"gridauth/pkg/session"
 )
 
+// HeldSessions returns the live sessions that this machine holds under the API
+// credentials in use. With an error, it returns those that could be read.
+func (g *Grid) HeldSessions() ([]grid.Session, error) {
+	records, err := g.Records()
+	// Grid's clock as it is now is a better judge than the one in the records.
+	offset, _ := g.Client.ClockOffset()
+	for i := range records {
+		records[i].ClockOffset = offset
+	}
+	return liveSessions(records), err
+}
+
 // SessionsOf returns the live sessions that this machine holds under the API
 // credentials of a profile. With an error, it returns those that could be read.
 func (m *Machine) SessionsOf(profile config.Profile) ([]grid.Session, error) {

@@ -57,18 +57,7 @@ func ownSessions(m *env.Machine, g *env.Grid) ([]grid.Session, error) {
 	if g == nil {
 		return m.SessionsOf(inUse(m.Settings))
 	}
-	// Grid's clock as it is now is a better judge than the one in the records.
-	records, err := g.Records()
-	var live []grid.Session
-	for _, record := range records {
-		for _, held := range record.Sessions {
-			if g.Client.Now().Before(held.Grid.ExpiresAt) {
-				held.Grid.AccountID = record.AccountID
-				live = append(live, held.Grid)
-			}
-		}
-	}
-	return live, err
+	return g.HeldSessions()
 }
 
 // otherSessions returns the live sessions under API credentials that the ones
