@@ -16,6 +16,7 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -58,6 +59,11 @@ func Collect[T any](items iter.Seq2[T, error], limit int) ([]T, error) {
 		}
 	}
 	return all, nil
+}
+
+// distinct returns texts in sorted order, each once.
+func distinct(texts []string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(texts)))
 }
 
 // fetchEach calls fetch for every item, several at a time. The results are in the order of the items.

@@ -181,8 +181,7 @@ func (f *findings) customersOf(set referenceSet, position int) []string {
 	if owner, ok := f.owners[set.all[position].accountID]; ok {
 		ids = append(ids, owner)
 	}
-	slices.Sort(ids)
-	return slices.Compact(ids)
+	return distinct(ids)
 }
 
 // matches returns a match for each reference. readErr, if set, says that the findings are incomplete.

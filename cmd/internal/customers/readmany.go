@@ -131,10 +131,6 @@ func (d Directory) fetchWallets(ctx context.Context, set referenceSet, found *fi
 	return err
 }
 
-func distinct(ids []string) []string {
-	return slices.Compact(slices.Sorted(slices.Values(ids)))
-}
-
 // MatchAll returns a match for every account, in Grid's order. The accounts of one customer share a holder.
 // With an error it returns the accounts that were read before it, and some holders may have no address.
 func (d Directory) MatchAll(ctx context.Context) ([]Match, error) {

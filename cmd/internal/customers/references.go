@@ -141,7 +141,7 @@ type referenceSet struct {
 func newReferenceSet(all []reference) referenceSet {
 	set := referenceSet{all: all, byKey: map[string][]int{}}
 	for i, r := range all {
-		for _, key := range slices.Compact(slices.Sorted(slices.Values(r.keys))) {
+		for _, key := range distinct(r.keys) {
 			if key != "" {
 				set.byKey[key] = append(set.byKey[key], i)
 			}

@@ -55,10 +55,9 @@ func (d Directory) customersByPlatformID(ctx context.Context, ref string) ([]gri
 	if visible := input.WithoutInvisible(ref); visible != ref {
 		ids = append(ids, input.Trim(visible), strings.TrimSpace(ref))
 	}
-	slices.Sort(ids)
 
 	var found []grid.Customer
-	for _, id := range slices.Compact(ids) {
+	for _, id := range distinct(ids) {
 		if id == "" {
 			continue // An empty filter would list everyone.
 		}
