@@ -53,7 +53,8 @@ func lineAt(text string, offset int) int {
 	return 1 + strings.Count(text[:offset], "\n")
 }
 
-// decode is [Text] without the check for invalid bytes. It is for files in which only the ASCII matters.
+// decode is [Text] without the check for invalid bytes. It is for a list of
+// customers, where such a byte in a name or a note must not spoil the whole file.
 func decode(raw []byte) string {
 	const (
 		byteOrderMark = "\ufeff"
