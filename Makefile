@@ -1,11 +1,7 @@
 # Tools are pinned here, not in go.mod, so that they are no one's dependency.
 GOLANGCI_LINT := v2.15.0
 GORELEASER    := v2.17.0
-APIDIFF       := v0.0.0-20261121134650-e1094eeca1b5
 TOOLS         ?= $(CURDIR)/.build/tools
-
-# The commits that are released. What their pkg/ exports is kept for good.
-RELEASES := d8ef499 cac9102
 
 # The tag, or for an untagged commit the same 0.0.0-COMMIT that a snapshot gets.
 VERSION ?= $(shell git describe --tags --dirty 2>/dev/null || git describe --always --dirty 2>/dev/null | sed 's/^/0.0.0-/')
@@ -13,7 +9,7 @@ LDFLAGS := -s -w -X main.version=$(VERSION)
 RACE     = $(if $(and $(filter 1,$(shell go env CGO_ENABLED)),$(shell command -v $$(go env CC))),-race)
 FUZZTIME ?= 2m
 
-.PHONY: build install demo recording test test-all simulate lint check-api cross generate check-generated man snapshot bench fuzz clean
+.PHONY: build install demo recording test test-all simulate lint cross generate check-generated man snapshot bench fuzz clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/gridauth
@@ -71,9 +67,6 @@ lint: $(TOOLS)/$(GOLANGCI_LINT)/golangci-lint
 	go vet ./...
 	$< run
 
-check-api: $(TOOLS)/$(APIDIFF)/apidiff
-	for release in $(RELEASES); do .ci/check-api $< $$release || exit; done
-
 cross:
 	for os in linux darwin windows; do for arch in amd64 arm64; do \
 		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch go build -trimpath -o /dev/null ./cmd/gridauth || exit; \
@@ -115,6 +108,3 @@ $(TOOLS)/$(GOLANGCI_LINT)/golangci-lint:
 
 $(TOOLS)/$(GORELEASER)/goreleaser:
 	GOBIN='$(@D)' go install github.com/goreleaser/goreleaser/v2@$(GORELEASER)
-
-$(TOOLS)/$(APIDIFF)/apidiff:
-	GOBIN='$(@D)' go install golang.org/x/exp/cmd/apidiff@$(APIDIFF)

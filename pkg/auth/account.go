@@ -15,8 +15,8 @@
 // Any number of processes can work on one account at once: they take turns. An
 // Account itself is not safe for concurrent use.
 //
-// What this package and its siblings export keeps working in later releases,
-// and what they store stays readable.
+// The names that the examples show keep working in later releases. Others may
+// change. What this package and its siblings store stays readable.
 package auth
 
 import (
