@@ -128,11 +128,11 @@ func (m *model) add(t *rapid.T, a *Account, home int) {
 	switch rapid.SampledFrom([]grid.CredentialType{grid.OAuth, grid.Passkey, grid.EmailOTP}).Draw(t, "type") {
 	case grid.OAuth:
 		c.subject = fmt.Sprint("user", time.Now().UnixNano())
-		c.Credential, _, err = a.AddOAuth(t.Context(), oidc.Sandbox(c.subject, a.client.Now))
+		c.Credential, _, err = a.AddOAuth(t.Context(), "", oidc.Sandbox(c.subject, a.client.Now))
 	case grid.Passkey:
 		c.Credential, err = a.AddPasskey(t.Context(), "Key", a.config.Passkeys)
 	default:
-		c.Credential, err = a.AddOTP(t.Context(), grid.EmailOTP)
+		c.Credential, err = a.AddOTP(t.Context(), "", grid.EmailOTP)
 		if slices.ContainsFunc(m.credentials, func(c modelCredential) bool { return c.Type == grid.EmailOTP }) {
 			if !errors.Is(err, ErrCredentialExists) {
 				t.Fatalf("a second email credential: %v", err)

@@ -153,18 +153,11 @@ func (a *Account) keyFor(ctx context.Context, token string) (session.Nonce, clie
 }
 
 // AddOAuth adds the identity in a token from source, which it asks only once
-// it has a session to sign with.
+// it has a session to sign with. An empty nickname means the token's email address.
 //
 // The function that it returns logs in with the new credential. It uses the
 // same token while that is fresh, so that the user signs in once.
 func (a *Account) AddOAuth(
-	ctx context.Context, source oidc.Source,
-) (grid.Credential, func(context.Context) (session.Session, error), error) {
-	return a.AddNamedOAuth(ctx, "", source)
-}
-
-// AddNamedOAuth is [Account.AddOAuth] with a nickname, in place of the token's email address.
-func (a *Account) AddNamedOAuth(
 	ctx context.Context, nickname string, source oidc.Source,
 ) (grid.Credential, func(context.Context) (session.Session, error), error) {
 	n, err := a.prepareAdd(ctx, grid.NewCredential{Type: grid.OAuth, Nickname: nickname})

@@ -223,12 +223,8 @@ func (a *Account) proveOTP(otp session.OTP, code string) (clientKey, grid.Proof,
 // AddOTP adds an email or SMS credential, for the customer's address or number
 // on file, and stores the challenge of its first code. If the credential is
 // added and that fails, it returns both the credential and an error.
-func (a *Account) AddOTP(ctx context.Context, t grid.CredentialType) (grid.Credential, error) {
-	return a.AddNamedOTP(ctx, "", t)
-}
-
-// AddNamedOTP is [Account.AddOTP] with a nickname, in place of the address or number.
-func (a *Account) AddNamedOTP(ctx context.Context, nickname string, t grid.CredentialType) (grid.Credential, error) {
+// An empty nickname means the address or number.
+func (a *Account) AddOTP(ctx context.Context, nickname string, t grid.CredentialType) (grid.Credential, error) {
 	before, err := a.Credentials(ctx)
 	if err != nil {
 		return grid.Credential{}, err

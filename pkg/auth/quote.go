@@ -107,7 +107,7 @@ func (a *Account) ExecuteQuote(ctx context.Context, q grid.Quote) (executed grid
 			return err
 		}
 		sent = !earlier.Sent
-		executed, err = a.client.ExecuteQuoteAgain(ctx, q.ID, stamp, earlier.Refusals)
+		executed, err = a.client.ExecuteQuote(ctx, q.ID, stamp, earlier.Refusals)
 		switch {
 		case err == nil && executed.Status == quotePending:
 			return errReplyUnchanged()

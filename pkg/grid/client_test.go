@@ -234,7 +234,7 @@ func TestARefusalOfAHiddenRepeatProvesNothing(t *testing.T) {
 	if _, err := c.Quote(t.Context(), "Quote:1"); err != nil {
 		t.Fatal(err)
 	}
-	_, err = c.ExecuteQuote(t.Context(), "Quote:1", "stamp")
+	_, err = c.ExecuteQuote(t.Context(), "Quote:1", "stamp", 0)
 	if payments.Load() != 2 || outcome(err) != "in flight" {
 		t.Errorf("after %d copies, got %s (%v)", payments.Load(), outcome(err), err)
 	}

@@ -107,15 +107,10 @@ func (c *Client) Quote(ctx context.Context, id string) (Quote, error) {
 // Idempotency-Key comes from the id, so that no second try, from any process,
 // can pay again. Only the status of the result says whether the money went.
 //
-// Grid gives a refusal to every repeat of that key. See [Client.ExecuteQuoteAgain].
-func (c *Client) ExecuteQuote(ctx context.Context, id, stamp string) (Quote, error) {
-	return c.ExecuteQuoteAgain(ctx, id, stamp, 0)
-}
-
-// ExecuteQuoteAgain is [Client.ExecuteQuote] for a quote that Grid has refused so
-// many times. Each count has an Idempotency-Key of its own. Never count a try
-// whose outcome is unknown: its key is what stops a second payment.
-func (c *Client) ExecuteQuoteAgain(ctx context.Context, id, stamp string, refusals int) (Quote, error) {
+// Grid gives a refusal to every repeat of that key, so refusals counts the tries that
+// it has refused, and each count has a key of its own. Never count a try whose
+// outcome is unknown: its key is what stops a second payment.
+func (c *Client) ExecuteQuote(ctx context.Context, id, stamp string, refusals int) (Quote, error) {
 	path := route(quotesPath, id, "execute")
 	name := path
 	if refusals > 0 {

@@ -122,7 +122,7 @@ func (k *oauthKind) prepare(ctx context.Context, m *env.Machine, _ *Addition, an
 func (k *oauthKind) add(ctx context.Context, a *account.Account, n Addition) (c grid.Credential, err error) {
 	source := k.source(a, "Add this sign-in to the account")
 	if k.tokenFile == "" || !n.Login {
-		c, k.reuse, err = a.AddNamedOAuth(ctx, n.Nickname, source)
+		c, k.reuse, err = a.AddOAuth(ctx, n.Nickname, source)
 		return c, err
 	}
 	// A file gives only one token. Check that it will work for the login too, before it is sent.
@@ -134,7 +134,7 @@ func (k *oauthKind) add(ctx context.Context, a *account.Account, n Addition) (c 
 		}
 		return token, a.CheckToken(ctx, token)
 	}
-	c, _, err = a.AddNamedOAuth(ctx, n.Nickname, checked)
+	c, _, err = a.AddOAuth(ctx, n.Nickname, checked)
 	k.reuse = func(ctx context.Context) (session.Session, error) { return a.LoginToken(ctx, c, token) }
 	return c, err
 }

@@ -71,7 +71,7 @@ func (k *otpKind) prepare(_ context.Context, m *env.Machine, n *Addition, _ *ask
 
 func (k *otpKind) add(ctx context.Context, a *account.Account, n Addition) (grid.Credential, error) {
 	k.usePending = true // adding the credential sends a code
-	return a.AddNamedOTP(ctx, n.Nickname, n.Type)
+	return a.AddOTP(ctx, n.Nickname, n.Type)
 }
 
 func (*otpKind) adminType() ask.Choice {

@@ -98,7 +98,7 @@ func (t *test) addFirstCredential(ctx context.Context) (added bool, err error) {
 	here := t.newDevice("here")
 	var c grid.Credential
 	err = change(ctx, here, func() (err error) {
-		c, err = here.AddOTP(ctx, grid.EmailOTP)
+		c, err = here.AddOTP(ctx, "", grid.EmailOTP)
 		return err
 	})
 	// In each of these cases, Grid was making the wallet by itself after all.

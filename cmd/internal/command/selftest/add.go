@@ -67,7 +67,7 @@ func (t *test) addOwners(ctx context.Context, credentialType grid.CredentialType
 	case grid.Passkey:
 		return t.here.AddPasskey(ctx, "selftest passkey", t.passkeys)
 	case grid.OAuth:
-		c, _, err := t.here.AddOAuth(ctx, t.tokens())
+		c, _, err := t.here.AddOAuth(ctx, "", t.tokens())
 		return c, err
 	case grid.EVMWallet:
 		wallet := &notingWallet{Wallet: t.wallets}
@@ -75,7 +75,7 @@ func (t *test) addOwners(ctx context.Context, credentialType grid.CredentialType
 		t.addresses[c.ID] = wallet.address
 		return c, err
 	default:
-		return t.here.AddOTP(ctx, credentialType)
+		return t.here.AddOTP(ctx, "", credentialType)
 	}
 }
 

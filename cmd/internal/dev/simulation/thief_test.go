@@ -183,7 +183,7 @@ func (t *thief) addPasskey(ctx context.Context) error {
 }
 
 func (t *thief) addOAuth(ctx context.Context) error {
-	_, _, err := t.account.AddOAuth(ctx, oidc.Sandbox(t.w.newName("thief"), time.Now))
+	_, _, err := t.account.AddOAuth(ctx, "", oidc.Sandbox(t.w.newName("thief"), time.Now))
 	return err
 }
 
