@@ -3,6 +3,7 @@ package emulator
 import (
 	"cmp"
 	"net"
+	"net/http"
 	"strconv"
 
 	"gridauth/cmd/internal/input"
@@ -39,6 +40,20 @@ func isPort(s string) bool {
 func isLoopback(addr string) bool {
 	_, err := grid.ParseBaseURL("http://" + addr)
 	return err == nil
+}
+
+// onlyLoopbackNames refuses a request for any other Host. A web page can point its own
+// name at 127.0.0.1, and the emulator's API credentials are public.
+func onlyLoopbackNames(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !isLoopback(r.Host) {
+			const reason = "The emulator answers only to localhost and loopback addresses. " +
+				"To reach it by another name, serve it with --allow-remote."
+			http.Error(w, reason, http.StatusForbidden)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
 }
 
 // localAddress returns where a client on this machine finds a listener, even one on every interface.

@@ -65,7 +65,7 @@ code 0.`,
 		},
 	}
 	cmd.Flags().StringVar(&o.Addr, "addr", "127.0.0.1:0", "the `ADDRESS` to listen on; port 0 is any free one")
-	cmd.Flags().BoolVar(&o.AllowRemote, "allow-remote", false, "permit an --addr beyond loopback, as in a container")
+	cmd.Flags().BoolVar(&o.AllowRemote, "allow-remote", false, "permit an --addr or a Host beyond loopback")
 	cmd.Flags().BoolVar(&o.Log, "log", false, "print a line for each request on standard error")
 	o.Settings.define(f, cmd)
 	return cmd
@@ -100,6 +100,9 @@ func runServe(ctx context.Context, o *serveOptions) error {
 	}
 
 	server := &http.Server{Handler: e, ReadHeaderTimeout: 10 * time.Second, ErrorLog: log.New(io.Discard, "", 0)}
+	if !o.AllowRemote {
+		server.Handler = onlyLoopbackNames(e)
+	}
 	defer func() { _ = server.Close() }()
 	stopped := make(chan error, 1)
 	go func() { stopped <- server.Serve(listener) }()
