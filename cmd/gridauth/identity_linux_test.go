@@ -23,3 +23,21 @@ func TestWithAKeyringListsNeedNoTouch(t *testing.T) {
 		t.Errorf("want the secret in the keyring and the key in a file; got %q and %q", w.keyring(), w.keys("*"))
 	}
 }
+
+func TestNoNewKeyEscapesTheLock(t *testing.T) {
+	t.Parallel()
+	eachProtocol(t, emulator.December2026, func(t *testing.T, w *world) {
+		w = withKeyring(t, w)
+		w.ok(login)
+		w.ok(addPasskey)
+
+		w = w.withIdentity(nativeIdentity())
+		for _, command := range []string{"session refresh", "login passkey", "oauth nonce", addPasskey, useSession} {
+			w.ok(command)
+		}
+		w.wantNoPlainKey()
+		if len(w.keyring()) != 1 || len(w.keys("session")) != 2 {
+			t.Errorf("want only the old passkey in the keyring; got %d entries, and %q", len(w.keyring()), w.keys("*"))
+		}
+	})
+}

@@ -181,7 +181,12 @@ func TestIdentityChoosesTheFileKeystore(t *testing.T) {
 	if len(w.keys("session")) != 1 {
 		t.Error("the key is not in a file")
 	}
-	w.want(w.run("session list --keystore keyring"), 0, "locks only the file keystore")
+	w.sent()
+	w.want(w.run(login+" --keystore keyring"), 2, "--keystore puts", "GRIDAUTH_KEYSTORE_IDENTITY")
+	w.want(w.with("GRIDAUTH_KEYSTORE=keyring").run(login), 2, "GRIDAUTH_KEYSTORE puts", "GRIDAUTH_KEYSTORE_IDENTITY")
+	if sent := w.sent(); len(sent) > 0 {
+		t.Errorf("it sent %q", sent)
+	}
 }
 
 func TestIdentityOfBatchpass(t *testing.T) {

@@ -13,8 +13,8 @@ import (
 // maxReplaced bounds the record of a session that is refreshed for ever.
 const maxReplaced = 100
 
-// Refresh trades a held session for a new one with a new key, kept in the same
-// store as the old. With an empty sessionID it takes the one that signs first.
+// Refresh trades a held session for a new one with a new key.
+// With an empty sessionID it takes the one that signs first.
 //
 // If within is positive, a session with more time left than that is returned as
 // it is, and refreshed is false.
@@ -46,18 +46,14 @@ func (s *signing) renew(ctx context.Context, recovering bool) (held session.Sess
 	old := s.signer.Session
 	replaces := append(slices.Clone(old.Replaces), old.Grid.ID)
 	offer := session.Offer{
-		Key:          old.Key,
 		CredentialID: old.CredentialID,
 		Type:         old.Grid.Type,
 		AccountID:    old.Grid.AccountID,
 		Replaces:     replaces[max(0, len(replaces)-maxReplaced):],
 	}
-	if s.signer.key == nil {
-		// It signs with the sandbox's literal, so it has no store yet.
-		offer.Key.Kind, err = a.config.Keys.Ready(ctx)
-		if err != nil {
-			return held, err
-		}
+	offer.Key.Kind, err = a.config.Keys.ReadyToReplace(ctx, old.Key)
+	if err != nil {
+		return held, err
 	}
 	name := "session refresh"
 	if recovering {

@@ -74,7 +74,7 @@ func isEntryName(name string) bool {
 
 // Config configures a [Store].
 type Config struct {
-	// Default is where new secrets go. Empty means [Keyring].
+	// Default is where new secrets go, unless there is an Identity. Empty means [Keyring].
 	Default Kind
 	// Dir is the file store's folder.
 	Dir string
@@ -87,6 +87,7 @@ type Config struct {
 	Passphrase string
 	// Identity, if set, locks the file store in place of a passphrase. A store
 	// that has a passphrase needs it one last time, to move to the identity.
+	// Every new secret then goes in the file store.
 	Identity Identity
 	// Wait bounds each call to the keyring. Zero means 5 seconds.
 	Wait time.Duration
@@ -120,6 +121,9 @@ type backend interface {
 func New(config Config) *Store {
 	if config.Default == "" {
 		config.Default = Keyring
+	}
+	if config.Identity != nil {
+		config.Default = File
 	}
 	if config.Wait == 0 {
 		config.Wait = 5 * time.Second
@@ -165,10 +169,24 @@ func (s *Store) Ready(ctx context.Context) (Kind, error) {
 	return kind, err
 }
 
+// ReadyToReplace is [Store.Ready] for a secret that will succeed old, which may be
+// zero. It stays in the same kind of store, unless that would keep it out of the lock.
+func (s *Store) ReadyToReplace(ctx context.Context, old Ref) (Kind, error) {
+	if old == (Ref{}) || s.IsOutsideLock(old.Kind) {
+		return s.Ready(ctx)
+	}
+	return old.Kind, nil
+}
+
+// IsOutsideLock reports whether there is an [Identity] that does not protect this kind of store.
+func (s *Store) IsOutsideLock(kind Kind) bool {
+	return s.config.Identity != nil && kind != File
+}
+
 // Check is [Store.Ready] for a caller that uses no key yet. It does not unlock a
 // file store with its [Identity], and so cannot tell that the identity is the wrong one.
 func (s *Store) Check(ctx context.Context) (Kind, error) {
-	if s.config.Default != File || s.config.Identity == nil {
+	if s.config.Identity == nil {
 		return s.Ready(ctx)
 	}
 	return File, s.use(ctx, Ref{Kind: File, Name: "probe"}, func(backend) error {
@@ -200,8 +218,13 @@ type entry struct {
 }
 
 // Put stores secret under ref, replacing what was there. Windows limits an
-// entry to 2,560 bytes.
+// entry to 2,560 bytes. Outside the lock of an [Identity], it makes no new entry.
 func (s *Store) Put(ctx context.Context, ref Ref, secret string) error {
+	if s.IsOutsideLock(ref.Kind) {
+		if _, err := s.Get(ctx, ref); err != nil {
+			return fmt.Errorf("with an identity set, the keyring takes no new entry: %w", err)
+		}
+	}
 	encoded, err := json.Marshal(entry{Version: entryVersion, Secret: secret}) //nolint:gosec // Storing it is the job.
 	if err != nil {
 		return err

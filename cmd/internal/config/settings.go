@@ -215,6 +215,11 @@ func (s *Settings) readKeystore(l *layers) {
 		l.fallBack(KeyKeystore, string(keystore.File), l.sources[KeyKeystoreIdentity])
 	}
 	s.Keystore = keystore.Kind(l.choice(KeyKeystore, string(keystore.Keyring), string(keystore.File)))
+	if s.KeystoreIdentity != "" && s.Keystore == keystore.Keyring {
+		const conflict = "%s puts new keys in the keyring, where the identity from %s cannot lock them"
+		l.keepFirstError(input.Errorf(conflict, l.sources[KeyKeystore], l.sources[KeyKeystoreIdentity]).
+			WithHint("use --keystore file, or drop one of the two settings"))
+	}
 }
 
 // useEmulator makes the settings that --local implies.

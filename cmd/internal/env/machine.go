@@ -44,10 +44,6 @@ func (m *Machine) useIdentity() {
 		Memory:    m.process.Unlocked,
 	}
 	m.ui.Secrets.Add(m.pluginPassphrase())
-	if m.Settings.Keystore != keystore.File {
-		m.ui.WarnOnce("the identity from " + m.Identity.Source + " locks only the file keystore, but " +
-			m.Settings.Sources[config.KeyKeystore] + " puts new keys in the keyring")
-	}
 }
 
 // pluginPassphrase returns the secret that a plugin may unlock the keystore with, or "".
@@ -72,7 +68,7 @@ func (m *Machine) newKeystore(kind keystore.Kind, local bool) *keystore.Store {
 		NoPrompt:   m.readOnly,
 		Notify:     m.ui.Warn,
 	}
-	if m.Identity != nil {
+	if m.Identity != nil && kind == keystore.File {
 		c.Identity = m.Identity
 	}
 	if local {
@@ -97,6 +93,7 @@ func (m *Machine) RealKeys() *keystore.Store {
 }
 
 // Keyring returns a keystore that puts new entries in the OS keyring, whatever the settings say.
+// It is for an API secret, and never for a key.
 func (m *Machine) Keyring() *keystore.Store {
 	return m.newKeystore(keystore.Keyring, false)
 }

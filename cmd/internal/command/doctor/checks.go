@@ -30,7 +30,7 @@ func diagnose(ctx context.Context, o *options) (diagnosis, error) {
 	kind, err := tryKeystore(ctx, m.Keys)
 	r.add("keystore", fmt.Sprintf("a test entry was stored, read and deleted (%s)", kind), err)
 	if m.Identity != nil {
-		r.checks = append(r.checks, checkIdentity(ctx, m, kind, err == nil))
+		r.checks = append(r.checks, checkIdentity(ctx, m, err == nil))
 	}
 
 	g, err := tryCredentials(ctx, o)

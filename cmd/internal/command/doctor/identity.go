@@ -8,15 +8,11 @@ import (
 
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
-	"gridauth/pkg/keystore"
 )
 
 // checkIdentity says what the keystore's identity protects. opened reports whether
 // the test of the keystore passed. That test has unlocked it, so this asks nothing.
-func checkIdentity(ctx context.Context, m *env.Machine, kind keystore.Kind, opened bool) check {
-	if kind != keystore.File {
-		return identityWarning("it locks only the file keystore, and new keys go in the keyring", "use --keystore file")
-	}
+func checkIdentity(ctx context.Context, m *env.Machine, opened bool) check {
 	programs, err := m.Identity.Programs(ctx)
 	if err != nil || !opened {
 		return check{Name: "identity", Status: statusSkipped, Detail: "the keystore check failed"}
