@@ -32,12 +32,11 @@ func TestASavedDefaultIsConfirmedInProduction(t *testing.T) {
 	w.wantOnlyReads("a declined change")
 	w.terminal("wallet privacy on").expect("privacy on?").press("y").expect("privacy is on").ends(0)
 
-	// Nothing is asked if the account is named, or if there is no doubt or no terminal.
+	// Nothing is asked if the account is named, or if there is no doubt.
 	w.terminal("wallet privacy off --yes").ends(0)
 	w.terminal("wallet privacy on --account " + emulator.AccountID).ends(0)
 	w.with("GRIDAUTH_ACCOUNT=" + emulator.AccountID).terminal("wallet privacy off").ends(0)
 	sandbox.terminal("wallet privacy on").ends(0)
-	w.ok("wallet privacy off")
 }
 
 // TestAQuestionHoldsNoLock has another command use the account while a person reads a payload.

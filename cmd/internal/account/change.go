@@ -4,7 +4,9 @@ import (
 	"context"
 
 	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 )
@@ -17,6 +19,9 @@ type Change struct {
 	// default says whose account this is. Facts, which may be nil, are shown above it.
 	Question string
 	Facts    func() []ui.Fact
+	// Routine marks a code, a login, a refresh or a logout. With no terminal to
+	// ask Question on, it goes ahead, while any other change needs --yes.
+	Routine bool
 
 	// Do makes the change. [auth.OutcomeOf] its error is the outcome.
 	Do func() error
@@ -69,7 +74,13 @@ func (p Path) confirm(ctx context.Context, a *Account, c Change) (err error) {
 	switch {
 	case c.Confirm != nil:
 		err = c.Confirm()
-	case a.MustConfirm && p.Confirmer.UI.Interactive():
+	case !a.MustConfirm || p.Confirmer.Yes():
+	case !p.Confirmer.UI.Interactive() && c.Routine:
+		return nil
+	case !p.Confirmer.UI.Interactive():
+		return input.Errorf("this is production, and only the saved default says whose account to change").
+			WithHint("confirm it with --yes, or name the account: " + cmdline.Words(a.Scope.Account))
+	default:
 		err = p.Confirmer.Ask(ctx, "this change", c.Question, func() []ui.Fact {
 			facts := a.Where(ctx)
 			if c.Facts != nil {

@@ -176,8 +176,13 @@ func (e *Env) openAccount(ctx context.Context, find finder) (*account.Account, e
 	case g.Settings.Account == "":
 		e.account, err = g.Pick(ctx)
 	default:
-		e.account = g.open([]grid.Account{{ID: g.Settings.Account}}, g.Scope.Account)
-		e.account.MustConfirm = !e.setForThisRun(g.Settings, config.KeyAccount) && !g.Settings.Sandbox
+		mustConfirm := !e.setForThisRun(g.Settings, config.KeyAccount) && !g.Settings.Sandbox
+		named := g.Scope.Account
+		if mustConfirm && !e.ui.Interactive() {
+			named = []string{"--" + config.KeyAccount, g.Settings.Account} // or a hint could not be confirmed
+		}
+		e.account = g.open([]grid.Account{{ID: g.Settings.Account}}, named)
+		e.account.MustConfirm = mustConfirm
 	}
 	return e.account, err
 }

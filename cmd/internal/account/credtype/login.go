@@ -28,6 +28,7 @@ func (s *Sources) Login(
 	var held session.Session
 	err := s.path().Run(ctx, a, account.Change{
 		Question: "Log in with " + view.Credential(c) + "?",
+		Routine:  true,
 		Check:    "session list",
 		Do: func() (err error) {
 			held, err = s.kindOf(c.Type).login(ctx, a, c, answers)

@@ -157,6 +157,7 @@ func (*otpKind) loginFlags(grid.Credential, bool) []string { return nil }
 func SendCode(ctx context.Context, path account.Path, a *account.Account, c grid.Credential) error {
 	err := path.Run(ctx, a, account.Change{
 		Question: "Send a code?",
+		Routine:  true,
 		Facts: func() []ui.Fact {
 			return []ui.Fact{{Label: "Code goes to", Value: a.Destination(ctx, c)}}
 		},

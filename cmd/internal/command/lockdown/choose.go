@@ -41,6 +41,9 @@ func (r *run) find(names []string) ([]signers.Signer, error) {
 	past := r.history()
 	var chosen []signers.Signer
 	for _, name := range names {
+		if err := lockdown.CheckNotCustomer(r.seen(), name); err != nil {
+			return nil, err
+		}
 		found, err := lockdown.Find(r.seen(), past, name)
 		if err != nil {
 			return nil, err

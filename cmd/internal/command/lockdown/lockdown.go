@@ -76,7 +76,8 @@ func completions(ctx context.Context, a *account.Account) []ask.Choice {
 	for _, x := range s.Signers() {
 		// A nickname or a reference is offered only if it names nothing else.
 		found, err := lockdown.Find(s, nil, x.Nickname)
-		if err == nil && len(found.Signers) == 1 && found.Signers[0].ID == x.ID {
+		namesItAlone := err == nil && len(found.Signers) == 1 && found.Signers[0].ID == x.ID
+		if namesItAlone && lockdown.CheckNotCustomer(s, x.Nickname) == nil {
 			choices = append(choices, ask.Option(x.Nickname, x.Label()))
 		}
 		if x.AdminReference != "" {

@@ -71,6 +71,7 @@ func run(ctx context.Context, o *options) error {
 	}
 	return o.Path.Run(ctx, a, account.Change{
 		Question: "End this machine's sessions on the account?",
+		Routine:  true,
 		Check:    "session status",
 		Do:       func() error { return logOut(ctx, o, a) },
 	})

@@ -85,6 +85,7 @@ func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err erro
 	)
 	err = path.Run(ctx, a, account.Change{
 		Question: "Refresh this machine's session?",
+		Routine:  true,
 		Check:    "session list",
 		Do: func() (err error) {
 			held, refreshed, err = a.Refresh(ctx, id, o.Within)

@@ -1,7 +1,10 @@
 package session
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -40,7 +43,8 @@ func newRevoke(f *command.Factory) *cobra.Command {
 		Use:   "revoke [SESSION...]",
 		Short: "End sessions, on any device",
 		Long: `End sessions. Their credentials stay, and can log in again. A session that is
-already gone counts as done, and the one that signs goes last.`,
+already gone counts as done, and the one that signs goes last. --others and
+--all cover the customer's whole wallet, in every currency.`,
 		Example: `  gridauth session revoke --others --reason TICKET-4821
   gridauth session revoke --all --dry-run
   gridauth session revoke 019542f5-b3e7-1d02-0000-000000000003`,
@@ -90,6 +94,17 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	if err != nil {
 		return nil, err
 	}
+	var unchecked error
+	if byFlag && a.WalletAccountIDs == nil {
+		// Grid may list a session under only one of the wallet's accounts. If those cannot
+		// be listed, this account's sessions still end, but the command is not done.
+		if _, walletErr := a.Wallet(ctx); errors.Is(walletErr, auth.ErrUnknownAccount) {
+			return nil, walletErr
+		} else if walletErr != nil {
+			const message = "the wallet's other accounts could not be listed, and may still have sessions: %w"
+			unchecked = fmt.Errorf(message, walletErr)
+		}
+	}
 	// Finish any interrupted login or refresh before listing, since that changes a session's id.
 	// A failure is only a warning, because another session may still be able to sign.
 	if !o.Revoker.DryRun {
@@ -119,6 +134,9 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 			return nil, err
 		}
 	}
+	if len(ids) == 0 && unchecked != nil {
+		return nil, unchecked
+	}
 	if len(ids) == 0 {
 		o.UI.Notef("There are no sessions to revoke.")
 		return nil, revoke.Print(ctx, o.UI, nil)
@@ -128,7 +146,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	p.Run = func() (auth.Report, error) {
 		if byFlag {
 			results, err := a.RevokeOthers(ctx, o.All)
-			return auth.Report{Targets: results}, err
+			return auth.Report{Targets: results}, cmp.Or(err, unchecked)
 		}
 		results, err := a.RevokeSessions(ctx, active, p.IDs)
 		refreshes = revoke.FindRefreshes(ctx, a, results)
@@ -136,6 +154,9 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	}
 	err = o.Revoker.Revoke(ctx, a, p)
 	refreshes.Warn()
+	if o.Revoker.DryRun {
+		return answers, cmp.Or(err, unchecked)
+	}
 	return answers, err
 }
 
