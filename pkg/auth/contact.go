@@ -142,7 +142,7 @@ func (a *Account) PendingContact(ctx context.Context) (session.ContactChange, er
 }
 
 // VerifyContact gives Grid the code of the pending change, and then makes the
-// change. A wrong code leaves the challenge usable. If it fails after Grid has
+// change. A wrong code is [ErrCodeRefused]. If it fails after Grid has
 // taken the code, [Account.SetContact] finishes the change.
 func (a *Account) VerifyContact(ctx context.Context, code string) (grid.Customer, error) {
 	pending, err := a.PendingContact(ctx)
@@ -171,7 +171,7 @@ func (a *Account) VerifyContact(ctx context.Context, code string) (grid.Customer
 		s.change.name = "contact verify"
 		s.change.sendsCode = true
 		s.finish(codeErr)
-		return grid.Customer{}, codeErr
+		return grid.Customer{}, blameCode(codeErr, proof)
 	}
 	return customer, err
 }

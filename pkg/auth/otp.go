@@ -3,9 +3,11 @@ package auth
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"gridauth/pkg/auth/internal/payload"
@@ -57,9 +59,9 @@ func (a *Account) PendingOTPs(ctx context.Context) ([]grid.Credential, error) {
 	return credentials, err
 }
 
-// LoginOTP logs in with the pending code. A wrong code leaves the challenge
-// usable. With nothing pending it is [ErrNoPendingOTP], except in a sandbox,
-// where the code is known beforehand and it sends the challenge itself.
+// LoginOTP logs in with the pending code. A wrong code is [ErrCodeRefused]. With
+// nothing pending it is [ErrNoPendingOTP], except in a sandbox, where the code
+// is known beforehand and it sends the challenge itself.
 func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) (session.Session, error) {
 	if !a.config.Sandbox {
 		// Say so before anything can wait on a keyring.
@@ -93,7 +95,32 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 		dropOTP(&l.State, c.ID)
 		a.warnUnsaved(a.save(ctx, l))
 	}
-	return held, err
+	return held, blameCode(err, proof)
+}
+
+// ErrCodeRefused reports a one-time code that is wrong, used or expired. The
+// challenge is kept, so that the right code can follow a wrong one.
+var ErrCodeRefused = errors.New("that code did not work")
+
+// blameCode adds [ErrCodeRefused] to the error of sending proof, if the code may be its cause.
+// A sandbox answers a wrong code with 401, and production with 400, for a reason that is not documented.
+//
+// A refused form of key is 400 too. But each try costs the customer an attempt,
+// so a code is never sent again with the other form.
+func blameCode(err error, proof grid.Proof) error {
+	if OutcomeOf(err) != Refused || !grid.Refused(err, http.StatusBadRequest, http.StatusUnauthorized) {
+		return err
+	}
+	refusal, _ := errors.AsType[*grid.Error](err)
+	if refusal.Stamped {
+		return err // Grid asks for a stamp only once it has taken the code
+	}
+	// The key in a sealed code is compressed, as every Grid wants it. The key beside a plain code is not.
+	namesKey := strings.Contains(err.Error(), "clientPublicKey") || strings.Contains(err.Error(), "compressed")
+	if proof.ClientPublicKey != "" && namesKey {
+		return err
+	}
+	return fmt.Errorf("%w: %w", ErrCodeRefused, err)
 }
 
 // lockForLogin takes the lock once the keystore is known to work, so that

@@ -60,6 +60,9 @@ type Config struct {
 	RequireConsent bool
 	// RandomCodes sends random codes in place of [OTP]. Read them with [Emulator.Inbox].
 	RandomCodes bool
+	// WrongCodeIs400 answers a wrong code as production does, with 400 INVALID_INPUT
+	// and a reason that does not mention the code. A sandbox answers 401.
+	WrongCodeIs400 bool
 	// ChallengeLimit, if set, is how many challenges a credential may have in a
 	// minute before they get 429.
 	ChallengeLimit int
@@ -132,6 +135,7 @@ func (c Config) origin() model.Origin {
 			HostedSandbox:   c.HostedSandbox,
 			RequireConsent:  c.RequireConsent,
 			RandomCodes:     c.RandomCodes,
+			WrongCodeIs400:  c.WrongCodeIs400,
 			ChallengeLimit:  c.ChallengeLimit,
 			ListPerAccount:  c.ListPerAccount,
 			StampPerAccount: c.StampPerAccount,

@@ -14,6 +14,7 @@ import (
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/grid"
 )
@@ -110,10 +111,10 @@ func (p CodePrompt) Run(ctx context.Context) error {
 		}
 		p.UI.Secrets.Add(code)
 		refusal = p.Try(code)
-		if !grid.Refused(refusal, http.StatusUnauthorized) {
+		if !errors.Is(refusal, auth.ErrCodeRefused) {
 			return refusal
 		}
-		p.UI.Warn("that code did not work: " + refusal.Error())
+		p.UI.Warn(refusal.Error())
 	}
 }
 

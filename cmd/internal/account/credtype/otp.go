@@ -2,7 +2,7 @@ package credtype
 
 import (
 	"context"
-	"net/http"
+	"errors"
 
 	"github.com/spf13/pflag"
 
@@ -117,7 +117,7 @@ func (k *otpKind) login(
 		return held, input.Errorf("a code is needed, and there is no terminal to ask on").
 			WithHint("log in in two steps:\n" + send + "\n" + verify + " --otp CODE")
 	}
-	if grid.Refused(err, http.StatusUnauthorized) {
+	if errors.Is(err, auth.ErrCodeRefused) {
 		err = failure.WithHint(err, "check the code and try again: "+verify+"\nor send a new one: "+send)
 	}
 	return held, err

@@ -2,6 +2,7 @@ package credentials
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -15,6 +16,7 @@ import (
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 )
@@ -112,7 +114,9 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 	})
 	if err != nil {
 		err = fmt.Errorf("%s was added, but it is not logged in: %w", added.ID, err)
-		err = failure.WithHint(err, "do not add it again; log in: "+a.Scope.Suggest("login", added.ID))
+		if !errors.Is(err, auth.ErrCodeRefused) { // whose own hint says how to give the right code
+			err = failure.WithHint(err, "do not add it again; log in: "+a.Scope.Suggest("login", added.ID))
+		}
 		return answers, failure.Partial(err)
 	}
 	return answers, printErr

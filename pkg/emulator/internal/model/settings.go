@@ -44,6 +44,7 @@ type Settings struct {
 	HostedSandbox   bool       `json:"hostedSandbox"`
 	RequireConsent  bool       `json:"requireConsent,omitempty"`
 	RandomCodes     bool       `json:"randomCodes,omitempty"`
+	WrongCodeIs400  bool       `json:"wrongCodeIs400,omitempty"`
 	ChallengeLimit  int        `json:"challengeLimit,omitempty"`
 	ListPerAccount  bool       `json:"listPerAccount,omitempty"`
 	StampPerAccount bool       `json:"stampPerAccount,omitempty"`

@@ -94,8 +94,14 @@ func (x *exchange) checkCodeIsLive(credential *model.Credential) *reply {
 	return nil
 }
 
-func wrongCode() *reply {
-	return unauthorized("Invalid OTP code")
+// wrongCode refuses a code. Production's reason is not documented, so ours gives a client nothing to rely on.
+func (x *exchange) wrongCode() *reply {
+	if !x.WrongCodeIs400 {
+		return unauthorized("Invalid OTP code")
+	}
+	refusal := invalid("Invalid input")
+	refusal.failedLogin = true
+	return refusal
 }
 
 // verifyPlainCode is the login of May2026, which takes one request.
@@ -111,7 +117,7 @@ func (x *exchange) verifyPlainCode(account *model.Account, credential *model.Cre
 		return refusal
 	}
 	if !credential.Code.Accepts(body.OTP) {
-		return wrongCode()
+		return x.wrongCode()
 	}
 	if processing := x.stillProcessing(); processing != nil {
 		return processing
@@ -168,7 +174,7 @@ func (x *exchange) checkSealedCode(credential *model.Credential, bundle string) 
 		}
 	}
 	if !credential.Code.Accepts(attempt) {
-		return clientKey{}, wrongCode()
+		return clientKey{}, x.wrongCode()
 	}
 	return clientKey{public: key}, nil
 }

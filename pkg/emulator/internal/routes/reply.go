@@ -19,6 +19,8 @@ type reply struct {
 	message string
 	fields  model.FieldErrors
 	keys    *blockingKeys
+	// failedLogin marks a refusal that counts towards a credential's rate limit, as every 401 does.
+	failedLogin bool
 }
 
 func (r *reply) isRefusal() bool {
