@@ -20,6 +20,7 @@ import (
 	"gridauth/cmd/internal/identity"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 )
 
@@ -75,6 +76,9 @@ func dispatch(ctx context.Context, root *cobra.Command, f *command.Factory, args
 		flags := f.Env.Flags()
 		if err := u.Configure(flags.JSON, flags.JQ, flags.NoInput); err != nil {
 			return err
+		}
+		if slices.Contains(args, cmdline.Placeholder) {
+			return input.Errorf("%s stands for text that is not safe to paste; type that in its place", cmdline.Placeholder)
 		}
 		for _, name := range overriddenFlags(cmd, args) {
 			u.WarnOnce("--" + name + " takes one value, and was given several; only the last is used")

@@ -39,7 +39,7 @@ func allowable(err error) (activityType string, ok bool) {
 }
 
 func allowHint(activityType string) string {
-	flag := "--allow-activity " + ui.Line(cmdline.Quote(fmt.Sprintf("%.100s", activityType)))
+	flag := "--allow-activity " + cmdline.Quote(fmt.Sprintf("%.100s", activityType))
 	return "to read the payload, run this with --debug; if it does what you asked, add: " + flag
 }
 
@@ -48,7 +48,7 @@ func quoteHint(e *auth.QuoteError, check string, scope cmdline.Scope) string {
 	switch {
 	case e.Paid && e.TransactionID != "":
 		show := scope.Suggest("api GET", "/transactions/"+e.TransactionID)
-		return "do not pay it again; to see the payment: " + ui.Line(show)
+		return "do not pay it again; to see the payment: " + show
 	case e.Paid:
 		return "do not pay it again"
 	case e.Dead:

@@ -10,7 +10,6 @@ import (
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/cmdline"
-	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
@@ -36,8 +35,7 @@ func Judge(err error, scope cmdline.Scope) Verdict {
 	if file, ok := config.FindForeign(err); ok {
 		switch {
 		case file.Remedy != nil:
-			remedy := ui.Line(cmdline.Words(file.Remedy))
-			verdict.Hint = "if gridauth was run under sudo, take its files back: " + remedy
+			verdict.Hint = "if gridauth was run under sudo, take its files back: " + cmdline.Words(file.Remedy)
 		case verdict.Exit != ExitUsage:
 			verdict.Hint = "use a place of your own; GRIDAUTH_HOME chooses the folder for gridauth's files"
 		}

@@ -108,7 +108,7 @@ func (k *evmKind) askSource(ctx context.Context, answers *ask.Answers) error {
 	switch flag {
 	case "--software":
 		k.software = true
-		answers.Add(flag)
+		answers.AddFlag(flag)
 	case "--signer-command":
 		const question = "Command (it gets the message on standard input)"
 		k.command, err = answers.Value(ctx, k.ui, "", flag, question, ask.Something)

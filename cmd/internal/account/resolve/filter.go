@@ -69,14 +69,3 @@ func Where[T any](all []T, fits func(T) bool) []T {
 func Has(credentials []grid.Credential, id string) bool {
 	return slices.ContainsFunc(credentials, func(c grid.Credential) bool { return c.ID == id })
 }
-
-// Admins returns the references of the administrators among all, each once.
-func Admins(all []grid.Credential) []string {
-	var references []string
-	for _, c := range all {
-		if c.AdminReference != "" && !slices.Contains(references, c.AdminReference) {
-			references = append(references, c.AdminReference)
-		}
-	}
-	return references
-}

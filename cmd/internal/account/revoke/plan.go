@@ -50,8 +50,7 @@ func OfCredentials(a *account.Account, all, targets []grid.Credential) (Plan, er
 	remaining, err := auth.Remaining(all, targets)
 	for _, c := range targets {
 		if c.AdminReference != "" {
-			remove := a.Scope.Suggest("admins remove", c.AdminReference)
-			err = failure.WithHint(err, "remove the administrator: "+ui.Line(remove))
+			err = failure.WithHint(err, "remove the administrator: "+a.Scope.Suggest("admins remove", c.ID))
 			break
 		}
 	}

@@ -74,7 +74,7 @@ func (m *Menu) askForCredential(ctx context.Context, o overview) ([]string, erro
 	if err != nil {
 		return nil, err
 	}
-	return []string{resolve.ShortName(chosen, o.credentials)}, nil
+	return []string{cmdline.Argument(resolve.ShortName(chosen, o.credentials))}, nil
 }
 
 func (m *Menu) askForSession(ctx context.Context, o overview) ([]string, error) {
@@ -88,7 +88,7 @@ func (m *Menu) askForSession(ctx context.Context, o overview) ([]string, error) 
 	if err != nil {
 		return nil, err
 	}
-	return []string{chosen.Grid.ID}, nil
+	return []string{cmdline.Argument(chosen.Grid.ID)}, nil
 }
 
 // runCommand runs an entry's command exactly as a shell would. For the next page,

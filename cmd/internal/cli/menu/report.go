@@ -2,6 +2,7 @@ package menu
 
 import (
 	"context"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -34,5 +35,5 @@ func (m *Menu) askForReport(ctx context.Context) ([]string, error) {
 			return nil, err
 		}
 	}
-	return []string{"--report", name}, nil
+	return []string{"--report", filepath.ToSlash(name)}, nil
 }

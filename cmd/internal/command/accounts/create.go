@@ -16,6 +16,7 @@ import (
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
@@ -89,7 +90,7 @@ func create(ctx context.Context, o *createOptions, contact grid.Contact) (view.A
 	if err != nil {
 		return view.Account{}, err
 	}
-	check := "accounts list --email " + contact.Email
+	check := "accounts list --email " + cmdline.Quote(contact.Email)
 	var customer grid.Customer
 	err = o.Path.Run(ctx, nil, account.Change{
 		Check: check,

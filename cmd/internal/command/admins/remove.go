@@ -2,8 +2,6 @@ package admins
 
 import (
 	"context"
-	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -33,7 +31,9 @@ func newRemove(f *command.Factory) *cobra.Command {
 		Aliases: []string{"rm"},
 		Short:   "Remove an administrator, with their credentials and sessions",
 		Long: `Revoke every credential of an administrator, and check that their sessions have
-ended. Their own session signs only if this machine holds no other.`,
+ended. Their own session signs only if this machine holds no other.
+
+Name them by their reference, or by the id of one of their credentials.`,
 		Example: `  gridauth admins remove member-17 --reason TICKET-4821
   gridauth admins remove member-17 --dry-run`,
 		Args:              cobra.MaximumNArgs(1),
@@ -59,7 +59,7 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 		return nil, err
 	}
 	known := resolve.Admins(all)
-	reference := input.AsStored(strings.Join(args, ""), known)
+	var reference string
 	switch {
 	case len(known) == 0:
 		return nil, input.Errorf("the account has no administrators")
@@ -68,10 +68,12 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 		if err != nil {
 			return nil, err
 		}
-		answers.Add(reference)
-	case !slices.Contains(known, reference):
-		return nil, input.Errorf("the account has no administrator %.80q", reference).
-			WithHint(ui.Line(fmt.Sprintf("it has: %q", known)))
+		answers.Add(auth.AdminCredentials(all, reference)[0].ID)
+	default:
+		reference, err = resolve.Admin(all, args[0])
+		if err != nil {
+			return nil, err
+		}
 	}
 	return answers, o.Revoker.Revoke(ctx, a, planRemoval(ctx, a, all, reference))
 }

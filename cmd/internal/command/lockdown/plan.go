@@ -74,7 +74,7 @@ func (r *run) loginCredential(ctx context.Context, p plan) (grid.Credential, err
 		return c, input.Errorf("name a credential that remains with --login-with: %s", e.Message).WithHint(e.Hint)
 	}
 	if err == nil && c.Type != grid.EmailOTP {
-		r.answers.Add("--login-with", c.ID)
+		r.answers.AddFlag("--login-with", c.ID)
 	}
 	return c, err
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"gridauth/cmd/internal/account/lockdown"
@@ -12,6 +13,7 @@ import (
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 )
@@ -29,11 +31,11 @@ func (r *run) carryOut(ctx context.Context, p plan) error {
 		return r.notComplete(err)
 	}
 	if err := r.report.AppearedError(); err != nil {
-		args := r.report.NextTargets()
+		command := "lockdown"
 		if r.file.path != "" {
-			args = append(args, "--report", r.file.path)
+			command += " --report " + cmdline.Quote(filepath.ToSlash(r.file.path))
 		}
-		again := ui.Line(r.account.Scope.Suggest("lockdown", args...))
+		again := r.account.Scope.Suggest(command, r.report.NextTargets()...)
 		hint := "unless the customer did that, someone is still in the account: " + again
 		if len(r.report.NewAddresses) > 0 && r.report.Customer != nil {
 			hint += "\n" + r.addressHint()
@@ -48,7 +50,7 @@ func (r *run) addressHint() string {
 	lines := []string{"whoever gets codes at a new address can log in"}
 	changeBack := func(flag, first, current string) {
 		if first != "" && first != current {
-			lines = append(lines, ui.Line("to change it back: "+r.account.Scope.Suggest("contact set", flag, first)))
+			lines = append(lines, "to change it back: "+r.account.Scope.Suggest("contact set "+flag, first))
 		}
 	}
 	changeBack("--email", r.report.AddressesAtStart.Email, r.report.Customer.Email)
@@ -170,7 +172,7 @@ func (r *run) howToGoOn(err error) string {
 	scope := r.account.Scope
 	if other := r.report.AccountNeedingLogin(); other != "" {
 		scope.Account = []string{"--" + config.KeyAccount, other}
-		return "Grid may want a login on another of the wallet's accounts: " + ui.Line(scope.Suggest("login")) +
+		return "Grid may want a login on another of the wallet's accounts: " + scope.Suggest("login") +
 			"\nthen run this again with that --account, and it goes on from here"
 	}
 	verdict := failure.Judge(err, scope)

@@ -161,7 +161,7 @@ func (r *run) askForReason(ctx context.Context) error {
 		return err
 	}
 	if reason != "" {
-		r.answers.Add("--"+env.KeyReason, reason)
+		r.answers.AddFlag("--"+env.KeyReason, reason)
 	}
 	r.setReason(reason)
 	return nil

@@ -73,7 +73,7 @@ func describeFiles() string {
 // withFiles returns the machine as it would be with --keystore file.
 func withFiles(ctx context.Context, o *addOptions, answers *ask.Answers) (*env.Machine, error) {
 	flags := []string{"--" + config.KeyKeystore, string(keystore.File)}
-	answers.Add(flags...)
+	answers.AddFlag(flags[0], flags[1])
 	e, err := o.With(flags...)
 	if err != nil {
 		return nil, err

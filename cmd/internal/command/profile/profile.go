@@ -5,7 +5,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -92,7 +91,12 @@ func (s saved) choose(
 	}
 	label := func(p view.Profile) string { return p.Name + ": " + p.About() }
 	chosen, err := ui.Select(ctx, u, question, s.profiles(), label)
-	return chosen, strings.Fields(chosen.Name), err
+	if err != nil {
+		return view.Profile{}, nil, err
+	}
+	var answers ask.Answers
+	answers.Add(chosen.Name)
+	return chosen, answers, nil
 }
 
 // warnIfOverridden warns if variables will be used in place of the profile's API credentials.

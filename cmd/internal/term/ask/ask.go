@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 )
 
@@ -42,9 +43,17 @@ func Pick(ctx context.Context, u *ui.UI, question string, choices ...Choice) (st
 // A command that asks returns them, so that the menu can show the whole command line.
 type Answers []string
 
-// Add records the arguments that would have answered a question.
+// Add records the arguments that would have answered a question. They may be anybody's text, and so are never flags.
 func (a *Answers) Add(args ...string) {
-	*a = append(*a, args...)
+	for _, arg := range args {
+		*a = append(*a, cmdline.Argument(arg))
+	}
+}
+
+// AddFlag records the flag that would have answered a question, and its value if it takes one.
+func (a *Answers) AddFlag(flag string, value ...string) {
+	*a = append(*a, flag)
+	a.Add(value...)
 }
 
 // Argument returns the first of args, which must be among choices. If there are no args, it asks.
@@ -79,7 +88,7 @@ func (a *Answers) Switch(ctx context.Context, u *ui.UI, question string, choices
 		return "", err
 	}
 	if flag != "" {
-		a.Add(flag)
+		a.AddFlag(flag)
 	}
 	return flag, nil
 }
@@ -100,7 +109,7 @@ func (a *Answers) Value(
 		return "", err
 	}
 	if strings.HasPrefix(name, "--") {
-		a.Add(name)
+		a.AddFlag(name)
 	}
 	a.Add(value)
 	return value, nil

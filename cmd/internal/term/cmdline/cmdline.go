@@ -1,4 +1,8 @@
 // Package cmdline writes gridauth command lines for people to paste.
+//
+// A line may be pasted into any shell, and may name something that a thief has named. So it
+// holds only words that bash, zsh, fish, PowerShell and cmd all read alike, and other people's
+// text never becomes a flag. [Quote] has the rule. Where a thing has an id, name it by that.
 package cmdline
 
 import (
@@ -34,64 +38,45 @@ func actsOnOneAccount(command []string) bool {
 	return len(command) > 1 && (command[1] == "show" || command[1] == "provision")
 }
 
-// Suggest returns a command line to run next. command is split at spaces.
-// Each of args, which follow it, is one word and may be any text.
+// Suggest returns a command line to run next.
+//
+// command is gridauth's own text, and has all the flags. Anything else in it must have been through [Quote].
+// Each of args, which follow it, is one word.
 func (s Scope) Suggest(command string, args ...string) string {
-	words := append(strings.Fields(command), args...)
+	var words []string
+	for _, word := range Split(command) {
+		words = append(words, strings.Trim(word, `"`))
+	}
+	for _, arg := range args {
+		words = append(words, arg)
+	}
 	return Join(s.Args(words...))
 }
 
-// Join returns the command line that runs gridauth with args.
+// Join is [Words] for the command that runs gridauth with args.
 func Join(args []string) string {
 	return Words(append([]string{"gridauth"}, args...))
 }
 
-// Words quotes each word with [Quote], and joins them into a command line.
+// Words returns a command line. It keeps the flags in argv, so other
+// people's text must be a flag's value or have been through [Argument].
 func Words(argv []string) string {
 	var words []string
-	for _, arg := range argv {
-		words = append(words, Quote(arg))
+	for _, word := range argv {
+		if !isFlag(word) {
+			word = Quote(word)
+		}
+		words = append(words, word)
 	}
 	return strings.Join(words, " ")
 }
 
-// Quote returns a word as it is typed in a POSIX shell, or on Windows in PowerShell.
-func Quote(word string) string {
-	switch {
-	case runtime.GOOS == "windows":
-		return quotePowerShell(word)
-	case Plain(word):
-		return word
-	default:
-		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-	}
-}
-
-func quotePowerShell(word string) string {
-	isArray := strings.Contains(word, ",")
-	isSplat := strings.HasPrefix(word, "@")
-	// PowerShell splits -a.b or -a:b into two words.
-	isSplit := strings.HasPrefix(word, "-") && strings.ContainsAny(word, ".:")
-	if Plain(word) && !isArray && !isSplat && !isSplit {
-		return word
-	}
-	// A curly quote ends a string just as a straight one does, so it is doubled too.
-	doubleQuotes := strings.NewReplacer("'", "''", "‘", "‘‘", "’", "’’", "‚", "‚‚", "‛", "‛‛")
-	return "'" + doubleQuotes.Replace(word) + "'"
-}
-
-// Export returns the line that sets a variable. The value must have no quotes or spaces.
-// On Windows, a line for a person to paste is in PowerShell's syntax. A line for a
-// script to read is in POSIX syntax everywhere.
+// Export returns the line that sets a variable. On Windows, a line for a person to paste
+// is in PowerShell's syntax. A line for a script to read is in POSIX syntax everywhere.
 func Export(name, value string, toPaste bool) string {
+	word := Quote(value)
 	if toPaste && runtime.GOOS == "windows" {
-		return "$env:" + name + " = '" + value + "'"
+		return "$env:" + name + ` = "` + strings.Trim(word, `"`) + `"`
 	}
-	return "export " + name + "=" + value
-}
-
-// Plain reports whether word needs no quotes in a POSIX shell.
-func Plain(word string) bool {
-	const safe = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789@+=:,./_-"
-	return word != "" && strings.Trim(word, safe) == ""
+	return "export " + name + "=" + word
 }

@@ -7,6 +7,8 @@ import (
 	"sync"
 
 	"github.com/charmbracelet/x/ansi"
+
+	"gridauth/cmd/internal/term/cmdline"
 )
 
 // wrapIndent starts each line of a message after the first.
@@ -14,12 +16,7 @@ const wrapIndent = "  "
 
 // commandAtEnd matches a command to paste, which is a whole line or follows a colon.
 var commandAtEnd = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?:^ *|: )((?:gridauth|sudo) (?:'[^']*'|\\'|[^;'])*)$`)
-})
-
-// shellWord matches one word of a command. It may have spaces inside single quotes.
-var shellWord = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?:'[^']*'|\\'|[^ '])+`)
+	return regexp.MustCompile(`(?:^ *|: )((?:gridauth|sudo) (?:"[^"]*"|[^;'"])*)$`)
 })
 
 // wrap breaks text into lines of at most width columns. It breaks only at spaces, so that an id stays whole.
@@ -93,7 +90,7 @@ func wrapCommand(command string, width int) string {
 	if runtime.GOOS == "windows" {
 		continuation = " `"
 	}
-	words := shellWord().FindAllString(command, -1)
+	words := cmdline.Split(command)
 	args := words[1:]
 	var b strings.Builder
 	line := wrapIndent + words[0]

@@ -31,8 +31,8 @@ func TestLinesBreakBetweenWords(t *testing.T) {
 			"hint: log in first:\n  gridauth --local login",
 		},
 		{
-			"  gridauth credentials rename passkey 'Lee; my own' --yes",
-			"  gridauth credentials \\\n    rename passkey \\\n    'Lee; my own' --yes",
+			`  gridauth credentials rename passkey "Lee's own key" --yes`,
+			"  gridauth credentials \\\n    rename passkey \\\n    \"Lee's own key\" --yes",
 		},
 	} {
 		if got := wrapMessage(c.line, 30); got != c.want {
