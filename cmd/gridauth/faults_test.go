@@ -190,18 +190,10 @@ func mayActAtOnce(s step) bool {
 // exceptions is [allowed] for the steps that the general rules do not fit, and nil for the rest.
 func exceptions(f flow, x fault, s step) []int {
 	spoils := x.kind != delay && x.kind != expiry
-	newRoute := strings.Contains(s.operation, "/delegated-keys") && s.role == reads ||
-		s.operation == "PATCH /auth/credentials/{id}" ||
-		s.operation == "POST /auth/admin-credentials" && !s.answers ||
-		strings.HasSuffix(s.operation, "/provision") && !s.answers
 	switch {
 	case f.is("otp send") && strings.HasPrefix(s.operation, "GET /customers"),
 		f.is("accounts show") && s.operation == "GET /customers/{id}":
 		return []int{0} // the customer is only to be named
-	case newRoute && x.name == "proxy's 404 page" && f.is("oauth nonce", "accounts show"):
-		return []int{0} // it looks like a Grid without the route, which they do without
-	case newRoute && x.name == "proxy's 404 page" && !s.confirms:
-		return []int{4}
 	case f.is("contact") && s.late && s.operation == "GET /auth/sessions":
 		return []int{0} // the old address's sessions are only to be named
 	case f.is("session revoke --others", "credentials revoke oauth") && s.confirms &&

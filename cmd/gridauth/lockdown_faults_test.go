@@ -19,13 +19,12 @@ func allowedInLockdown(x fault, s step) []int {
 	if isRead && !s.late { // the first look
 		isCustomer := s.operation == "GET /customers/{id}"
 		isWallet := s.operation == "GET /customers/internal-accounts"
-		looksUnsupported := strings.Contains(s.operation, "/delegated-keys") && x.name == "proxy's 404 page"
 		switch {
 		case isCustomer && (x.lasts || x.kind == tooLong):
 			return []int{1, 7} // it goes on without the customer, and a later request fails
 		case isWallet && (x.lasts || x.kind == tooLong):
 			return []int{5, 7}
-		case isCustomer || isWallet || looksUnsupported:
+		case isCustomer || isWallet:
 			return []int{0}
 		case x.kind == unending:
 			return []int{7}

@@ -198,7 +198,7 @@ func TestAProxyIsNotTakenForGrid(t *testing.T) {
 		})
 	}
 	failWrites(answering(404, `{"message":"no route matched"}`))
-	w.want(w.run("logout"), 4)
+	w.want(w.run("logout"), 5, "not Grid's JSON")
 	failWrites(answering(502, "<html>", "Date", time.Now().Add(time.Hour).UTC().Format(http.TimeFormat)))
 	w.want(w.run("session refresh"), 5)
 	w.intercept(nil)

@@ -14,6 +14,7 @@ import (
 )
 
 // An Error is Grid's refusal of a request, which therefore changed nothing.
+// A 404 is an Error only if it is Grid's own: a proxy's is a [Fault].
 type Error struct {
 	Status  int
 	Code    string // such as "INVALID_INPUT"; may be empty
@@ -88,12 +89,10 @@ func hasCode(err error, code string) bool {
 // ErrUnsupported reports a route that this Grid does not have.
 var ErrUnsupported = errors.New("this Grid does not offer it")
 
-// unsupported turns the ways that a server says "no such route" into
-// [ErrUnsupported]. It is for requests whose ids are known to be good.
+// unsupported turns Grid's own "no such route" into [ErrUnsupported]. It is for
+// requests whose ids are known to be good.
 func unsupported(err error, what string) error {
-	absent := []int{http.StatusNotFound, http.StatusMethodNotAllowed}
-	page, isPage := errors.AsType[foreignReply](err)
-	if Refused(err, absent...) || (isPage && slices.Contains(absent, page.status)) {
+	if Refused(err, http.StatusNotFound, http.StatusMethodNotAllowed) {
 		return fmt.Errorf("%s: %w", what, ErrUnsupported)
 	}
 	return err
@@ -155,7 +154,23 @@ func parseError(status int, body []byte) (e *Error, raw json.RawMessage, ok bool
 	if string(wire.Details) != "null" {
 		raw = wire.Details
 	}
+	if saysAbsent(status) {
+		// Gateways answer in JSON too, and theirs says nothing of what Grid has.
+		return e, raw, isGridCode(e.Code)
+	}
 	return e, raw, e.Code != "" || e.Message != ""
+}
+
+// saysAbsent reports whether status means that a route or a thing is not there.
+func saysAbsent(status int) bool {
+	return status == http.StatusNotFound || status == http.StatusMethodNotAllowed || status == http.StatusGone
+}
+
+// isGridCode reports whether code has the form of all Grid's codes, as USER_NOT_FOUND does.
+func isGridCode(code string) bool {
+	isUpperCase := code == strings.ToUpper(code)
+	hasLetters := code != strings.ToLower(code)
+	return isUpperCase && hasLetters
 }
 
 // shorten cuts between words, so that a secret that Grid echoes is never left
@@ -165,15 +180,6 @@ func shorten(message string) string {
 		return message
 	}
 	return message[:strings.LastIndexByte(message[:maxMessage], ' ')+1] + "…"
-}
-
-type foreignReply struct {
-	status int
-	what   string
-}
-
-func (f foreignReply) Error() string {
-	return fmt.Sprintf("the server answered %d with %s", f.status, f.what)
 }
 
 // foreign describes a reply that is not Grid's JSON, without quoting it.
@@ -187,5 +193,5 @@ func foreign(status int, body []byte) error {
 	case body[0] == '{' && !json.Valid(body):
 		what = "truncated or malformed JSON"
 	}
-	return foreignReply{status: status, what: what}
+	return fmt.Errorf("the server answered %d with %s", status, what)
 }

@@ -133,7 +133,7 @@ func (t *test) deleteCustomer(ctx context.Context) (string, error) {
 	err := change(ctx, nil, func() error {
 		request := grid.Request{Method: http.MethodDelete, Path: "/customers/" + url.PathEscape(t.customer.ID)}
 		_, err := t.client.Do(ctx, request, nil)
-		absent = t.watcher.routeWasAbsent()
+		absent = t.watcher.routeWasAbsent(err)
 		return err
 	})
 	// A 404 may mean no such route or no such customer, so even then it takes a look.

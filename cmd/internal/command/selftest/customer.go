@@ -103,8 +103,8 @@ func (t *test) createCustomer(ctx context.Context) (string, error) {
 // but Grid's word that the route is absent counts as yes, so that no fault hides those steps.
 func (t *test) offersAdmins(ctx context.Context) bool {
 	probe := grid.Request{Method: http.MethodPost, Path: "/auth/admin-credentials", Body: []byte("{}")}
-	_, _ = t.client.Do(ctx, probe, nil)
-	return !t.watcher.routeWasAbsent()
+	_, err := t.client.Do(ctx, probe, nil)
+	return !t.watcher.routeWasAbsent(err)
 }
 
 // create sends one request for the customer, and finds it by its platform id if the reply is lost.

@@ -76,7 +76,7 @@ func (t *test) setPrivacy(ctx context.Context) (string, error) {
 		return err
 	})
 	// A 404 to any later request is about the session, and not the route.
-	if err != nil && len(t.watcher.statuses) == 1 && t.watcher.routeWasAbsent() {
+	if err != nil && len(t.watcher.statuses) == 1 && t.watcher.routeWasAbsent(err) {
 		return "", notOffered(refusalIn(err))
 	}
 	if updated.Private == nil {

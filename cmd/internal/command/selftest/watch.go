@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
 	"gridauth/pkg/walletkey"
 )
 
@@ -63,10 +64,10 @@ func (w *watcher) begin(step string) {
 	w.latest = &seenPayload{Type: auth.Unreadable}
 }
 
-// routeWasAbsent reports whether the last reply is how a server says that it has no such route.
-func (w *watcher) routeWasAbsent() bool {
-	absent := []int{http.StatusNotFound, http.StatusMethodNotAllowed, http.StatusNotImplemented}
-	return len(w.statuses) > 0 && slices.Contains(absent, w.statuses[len(w.statuses)-1])
+// routeWasAbsent reports whether the last request, which ended in err, was to a route that Grid does not have.
+func (w *watcher) routeWasAbsent(err error) bool {
+	notImplemented := len(w.statuses) > 0 && w.statuses[len(w.statuses)-1] == http.StatusNotImplemented
+	return notImplemented || grid.Refused(err, http.StatusNotFound, http.StatusMethodNotAllowed)
 }
 
 // allSucceeded reports whether each request of the step got a 200.
