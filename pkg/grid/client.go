@@ -39,7 +39,8 @@ type Config struct {
 	ClientID     string
 	ClientSecret string
 	// Timeout bounds how long one call waits for Grid, retries included. Time
-	// spent in a Signer does not count.
+	// spent in a Signer does not count. The pages of a list share it, and
+	// it starts again only while they bring a long list nearer its end.
 	Timeout time.Duration
 	// ProcessingTimeout, if it is longer, is how long a call goes on once Grid
 	// has answered PROCESSING: the work has begun, and is likely to end well.

@@ -4,21 +4,19 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"iter"
-	"maps"
-	"net/http"
 	"net/url"
-	"strconv"
 )
 
-const (
-	pageSize = "100" // Grid's largest
-	// These end a list that never would, though its cursors never repeat.
-	maxPages      = 100_000
-	maxEmptyPages = 100
-)
+// An item is a member of a list that has pages.
+type item interface {
+	result
+	id() string
+}
+
+func (a Account) id() string { return a.ID }
+
+func (c Customer) id() string { return c.ID }
 
 // A page is a list that must say whether it is the last, or a cut reply would
 // pass for a whole list.
@@ -43,7 +41,7 @@ func (p page[T]) missing() string {
 }
 
 // pages yields the items of a list, page by page.
-func pages[T result](ctx context.Context, c *Client, path string, filter url.Values) iter.Seq2[T, error] {
+func pages[T item](ctx context.Context, c *Client, path string, filter url.Values) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		for p, err := range wholePages[T](ctx, c, path, filter) {
 			if err != nil {
@@ -60,38 +58,15 @@ func pages[T result](ctx context.Context, c *Client, path string, filter url.Val
 	}
 }
 
-// wholePages yields a list's pages.
-func wholePages[T result](ctx context.Context, c *Client, path string, filter url.Values) iter.Seq2[Page[T], error] {
+// wholePages yields a list's pages, with each item once.
+func wholePages[T item](ctx context.Context, c *Client, path string, filter url.Values) iter.Seq2[Page[T], error] {
 	return func(yield func(Page[T], error) bool) {
-		query := maps.Clone(filter)
-		query.Set("limit", pageSize)
-		cursors := map[string]bool{}
-		emptyPages := 0
+		list := newListing[T](c, path, filter)
 		for {
-			p, err := call[page[T]](ctx, c, Request{Method: http.MethodGet, Path: path + "?" + query.Encode()}, nil)
-			if err == nil && *p.HasMore && cursors[p.NextCursor] {
-				err = &Fault{Err: errors.New("Grid repeated a page cursor, so the list would never end")}
-			}
-			if err != nil {
-				yield(Page[T]{}, err)
+			p, err := list.next(ctx)
+			if !yield(p, err) || err != nil || !p.More {
 				return
 			}
-
-			total, _ := strconv.Atoi(string(p.TotalCount)) // a malformed one counts as none
-			wantsMore := yield(Page[T]{Items: p.Data, More: *p.HasMore, Total: max(total, 0)}, nil)
-			if !wantsMore || !*p.HasMore {
-				return
-			}
-
-			cursors[p.NextCursor] = true
-			if len(p.Data) == 0 {
-				emptyPages++
-			}
-			if len(cursors) >= maxPages || emptyPages >= maxEmptyPages {
-				yield(Page[T]{}, &Fault{Err: fmt.Errorf("Grid's list had not ended after %d pages", len(cursors))})
-				return
-			}
-			query.Set("cursor", p.NextCursor)
 		}
 	}
 }
