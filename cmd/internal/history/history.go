@@ -3,16 +3,11 @@
 // The file has one JSON object a line. An action is written twice, under one id:
 // before the signed request is sent, with the outcome "unknown", and again when
 // the outcome is known. So the action is on record even after a crash in between.
+// Any later line with that id amends the outcome, as when a payment is at last seen as paid.
 package history
 
 import (
-	"bufio"
-	"bytes"
 	"encoding/json"
-	"errors"
-	"io"
-	"io/fs"
-	"os"
 	"time"
 
 	"gridauth/pkg/auth"
@@ -55,56 +50,4 @@ func Append(path string, e Entry) error {
 		return err
 	}
 	return statefile.AppendLine(path, encoded)
-}
-
-// Read returns each action's latest entry, oldest first. It also returns the numbers
-// of the lines that it skipped, because they are incomplete or from a newer version.
-func Read(path string) (entries []Entry, skipped []int, err error) {
-	f, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil, nil
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	defer func() { _ = f.Close() }()
-	return parse(f)
-}
-
-func parse(r io.Reader) (entries []Entry, skipped []int, err error) {
-	indexByID := map[string]int{}
-	reader := bufio.NewReader(r)
-	for number := 1; ; number++ {
-		// The last line may have no newline, and then comes together with an error.
-		text, readErr := reader.ReadBytes('\n')
-		entry, valid := parseLine(text)
-		index, seen := indexByID[entry.ID]
-		switch {
-		case len(bytes.TrimSpace(text)) == 0:
-			// A blank line is ignored.
-		case !valid:
-			skipped = append(skipped, number)
-		case seen:
-			entries[index] = entry
-		default:
-			indexByID[entry.ID] = len(entries)
-			entries = append(entries, entry)
-		}
-		if errors.Is(readErr, io.EOF) {
-			return entries, skipped, nil
-		}
-		if readErr != nil {
-			return entries, skipped, readErr
-		}
-	}
-}
-
-// parseLine returns the entry in a line, and reports whether it is complete and of this version.
-func parseLine(text []byte) (Entry, bool) {
-	var l line
-	if err := json.Unmarshal(text, &l); err != nil {
-		return Entry{}, false
-	}
-	l.MachineTime = l.Written
-	return l.Entry, l.Version == formatVersion && l.ID != ""
 }

@@ -82,20 +82,26 @@ func namesOf(x signers.Signer) resolve.Names {
 func findGone(s signers.Snapshot, past []history.Entry, name string) *Entry {
 	listed := s.Signers()
 	for _, e := range slices.Backward(past) {
-		x, isRemoval := targetOf(e.Action)
+		x, _ := targetOf(e.Action)
 		mayHaveGone := e.Outcome == auth.Done || e.Outcome == auth.Unknown
-		if !isRemoval || x.Kind == signers.Session || !mayHaveGone || signers.Has(listed, x.ID) {
-			continue
-		}
-		names := namesOf(x)
-		if s.At.Sub(e.Time) >= nicknameLasts {
-			names = resolve.Names{ID: names.ID, Reference: names.Reference}
-		}
-		if names.Include(name) {
+		if mayHaveGone && RemovesAny(e, []string{name}, s.At) && !signers.Has(listed, x.ID) {
 			return &Entry{Signer: x, At: e.Time, AlreadyGone: true}
 		}
 	}
 	return nil
+}
+
+// RemovesAny reports whether e is a try to remove a lasting signer that one of names still means.
+func RemovesAny(e history.Entry, names []string, now time.Time) bool {
+	x, isRemoval := targetOf(e.Action)
+	if !isRemoval || x.Kind == signers.Session {
+		return false
+	}
+	known := namesOf(x)
+	if now.Sub(e.Time) >= nicknameLasts {
+		known = resolve.Names{ID: known.ID, Reference: known.Reference}
+	}
+	return slices.ContainsFunc(names, known.Include)
 }
 
 // targetOf returns what an action removes, and reports whether it is a removal.

@@ -203,15 +203,17 @@ func lineNumbers(lines []int) string {
 	return "lines " + strings.Join(numbers, ", ")
 }
 
-// readLockdowns returns the history. A damaged one does not stop the audit, whose main answer comes from Grid.
+// readLockdowns returns the history's lockdowns. A damaged history does not stop
+// the audit, whose main answer comes from Grid.
 func readLockdowns(u *ui.UI, path string) []history.Entry {
-	entries, skipped, err := history.Read(path)
+	lockdowns, err := history.Read(path, history.Query{Match: history.Entry.IsLockdown})
 	if err != nil {
 		u.Warn("a lockdown may not be shown, because the history cannot be read: " + err.Error())
-	} else if len(skipped) > 0 {
-		u.Warn(fmt.Sprintf("a lockdown may not be shown, because line %d of %s cannot be read", skipped[0], path))
+	} else if lockdowns.Skipped > 0 {
+		line := lockdowns.FirstSkipped
+		u.Warn(fmt.Sprintf("a lockdown may not be shown, because line %d of %s cannot be read", line, path))
 	}
-	return entries
+	return lockdowns.Entries
 }
 
 // reportAudit prints the rows. It returns an error if the report is incomplete.

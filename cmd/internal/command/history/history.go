@@ -78,14 +78,11 @@ func run(ctx context.Context, o *options) error {
 		}
 	}
 
-	entries, err := read(ctx, o, since)
+	selected, err := read(ctx, o, since)
 	if err != nil {
 		return err
 	}
-	total := len(entries)
-	if o.Limit > 0 && total > o.Limit {
-		entries = entries[total-o.Limit:]
-	}
+	entries := selected.Entries
 	return ui.PrintList(ctx, o.UI, entries, func() {
 		if o.CSV {
 			o.UI.CSV(csvTable(entries))
@@ -96,8 +93,8 @@ func run(ctx context.Context, o *options) error {
 			return
 		}
 		o.UI.Table(terminalTable(o.UI, entries, emptyNotice(o)))
-		if len(entries) < total {
-			o.UI.Notef("These are the last %d of %d.", len(entries), total)
+		if len(entries) < selected.Matches {
+			o.UI.Notef("These are the last %d of %d.", len(entries), selected.Matches)
 		}
 	})
 }
@@ -110,47 +107,46 @@ func emptyNotice(o *options) string {
 }
 
 // read returns the entries that the flags select.
-func read(ctx context.Context, o *options, since input.Since) ([]history.Entry, error) {
+func read(ctx context.Context, o *options, since input.Since) (history.Selection, error) {
 	m, err := o.Machine(ctx)
 	if err != nil {
-		return nil, err
+		return history.Selection{}, err
 	}
-	path := m.Settings.Dirs.History()
-	entries, skipped, err := history.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	if len(skipped) > 0 {
-		o.UI.Warn(fmt.Sprintf("%s: skipped %s, incomplete or from a newer version; the first is line %d",
-			path, view.Count(len(skipped), "line"), skipped[0]))
-	}
-
 	accountIDs := []string{cmp.Or(m.Settings.Account, m.Settings.ShortAccount)}
 	if o.Flags.Given(env.KeyCustomer) {
 		accountIDs, err = accountsOfCustomer(ctx, o)
 		if err != nil {
-			return nil, err
+			return history.Selection{}, err
 		}
 	}
+
+	path := m.Settings.Dirs.History()
+	selected, err := history.Read(path, history.Query{Match: matcher(o, accountIDs, since), Last: o.Limit})
+	if selected.Skipped > 0 {
+		o.UI.Warn(fmt.Sprintf("%s: skipped %s, incomplete or from a newer version; the first is line %d",
+			path, view.Count(selected.Skipped, "line"), selected.FirstSkipped))
+	}
+	return selected, err
+}
+
+// matcher returns the test of whether the flags select an entry.
+func matcher(o *options, accountIDs []string, since input.Since) func(history.Entry) bool {
+	byAccount := o.Flags.NamesAccount()
+	byReason := o.Flags.Given(env.KeyReason)
 	reason := input.Trim(o.Flags.Reason)
 	start := since.Start(time.Now())
-	var selected []history.Entry
-	for _, e := range entries {
+	return func(e history.Entry) bool {
 		isOfEntry := func(id string) bool { return resolve.IsID(e.AccountID, id) }
-		if o.Flags.NamesAccount() && !slices.ContainsFunc(accountIDs, isOfEntry) {
-			continue
+		if byAccount && !slices.ContainsFunc(accountIDs, isOfEntry) {
+			return false
 		}
-		if o.Flags.Given(env.KeyReason) && !strings.EqualFold(input.Trim(e.Reason), reason) {
-			continue
+		if byReason && !strings.EqualFold(input.Trim(e.Reason), reason) {
+			return false
 		}
 		// An age counts back from this machine's clock, which may be ahead of Grid's.
 		isRecentHere := since.IsAge() && !e.MachineTime.Before(start)
-		if e.Time.Before(start) && !isRecentHere {
-			continue
-		}
-		selected = append(selected, e)
+		return isRecentHere || !e.Time.Before(start)
 	}
-	return selected, nil
 }
 
 // accountsOfCustomer returns the ids of all the accounts of the customer whom --customer names.

@@ -38,7 +38,7 @@ func (r *run) choose(ctx context.Context, args []string) ([]signers.Signer, erro
 
 // find returns what names mean. What has gone already goes straight into the report.
 func (r *run) find(names []string) ([]signers.Signer, error) {
-	past := r.history()
+	past := r.pastRemovals(names)
 	var chosen []signers.Signer
 	for _, name := range names {
 		if err := lockdown.CheckNotCustomer(r.seen(), name); err != nil {
@@ -62,18 +62,16 @@ func (r *run) find(names []string) ([]signers.Signer, error) {
 	return lockdown.WithWholeAdmins(lockdown.Choices(r.seen()), chosen), nil
 }
 
-// history returns what this machine has done to the wallet, oldest first.
-func (r *run) history() []history.Entry {
+// pastRemovals returns this machine's tries to remove from the wallet what names could mean, oldest first.
+func (r *run) pastRemovals(names []string) []history.Entry {
 	settings := r.account.Settings
-	all, _, _ := history.Read(settings.Dirs.History()) // without it, the name of something that has gone is unknown
-	var entries []history.Entry
-	for _, e := range all {
+	match := func(e history.Entry) bool {
 		inWallet := e.AccountID == r.account.ID() || slices.Contains(r.report.AccountIDs, e.AccountID)
-		if inWallet && e.BaseURL == settings.BaseURL {
-			entries = append(entries, e)
-		}
+		return inWallet && e.BaseURL == settings.BaseURL && lockdown.RemovesAny(e, names, r.seen().At)
 	}
-	return entries
+	// Without the history, the name of something that has gone is unknown.
+	past, _ := history.Read(settings.Dirs.History(), history.Query{Match: match})
+	return past.Entries
 }
 
 // chooseMore asks, on a terminal, which of the signers that have just appeared should go too.

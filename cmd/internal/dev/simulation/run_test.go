@@ -144,13 +144,13 @@ func (r *run) closeAndRead(f *os.File) []byte {
 
 // readHistory takes the entries that no earlier run wrote.
 func (r *run) readHistory() {
-	entries, _, err := history.Read(config.Dirs{State: r.w.dir}.History())
+	all, err := history.Read(config.Dirs{State: r.w.dir}.History(), history.Query{})
 	r.w.must(err)
 	earlier := 0
 	for _, other := range r.w.operator.runs {
 		earlier += len(other.history)
 	}
-	r.history = entries[earlier:]
+	r.history = all.Entries[earlier:]
 }
 
 func (r *run) tell() {
