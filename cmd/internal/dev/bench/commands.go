@@ -45,7 +45,7 @@ func (b bench) commandsWith(keystore string) {
 	for _, id := range others {
 		busy.run(loginCommand + " --account " + id)
 	}
-	busy = busy.with("GRIDAUTH_ACCOUNT=" + others[0])
+	busy = busy.on(others[0])
 	single.run(loginCommand)
 
 	printHeadings(fmt.Sprintf("%s keystore, medians of %d rounds", keystore, commandRounds),

@@ -21,6 +21,8 @@ type machine struct {
 	binary string
 	home   string
 	env    []string
+	// accountID is its default account.
+	accountID string
 }
 
 // newMachine returns a machine with an empty home folder and the file keystore.
@@ -32,12 +34,17 @@ func (b bench) newMachine(baseURL string) machine {
 		"GRIDAUTH_HOME=" + home,
 		"GRIDAUTH_KEYSTORE=file",
 		"GRIDAUTH_SANDBOX=1",
-		"GRIDAUTH_ACCOUNT=" + emulator.AccountID,
 		"GRID_BASE_URL=" + baseURL,
 		"GRID_CLIENT_ID=" + emulator.ClientID,
 		"GRID_CLIENT_SECRET=" + emulator.ClientSecret,
 	}
-	return machine{binary: b.binary, home: home, env: env}
+	return machine{binary: b.binary, home: home, env: env}.on(emulator.AccountID)
+}
+
+// on returns the same machine with another default account.
+func (m machine) on(accountID string) machine {
+	m.accountID = accountID
+	return m.with("GRIDAUTH_ACCOUNT=" + accountID)
 }
 
 // with returns the same machine with more variables, which override those that it has.
@@ -77,7 +84,8 @@ func (m machine) runProgram(stdout io.Writer, program string, args ...string) sa
 		log.Panicf("%s: %v\n%s", cmd, err, &stderr)
 	}
 	elapsed := time.Since(start)
-	return sample{elapsed: elapsed, megabytes: peakMegabytesOf(cmd.ProcessState)}
+	cpu := cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
+	return sample{elapsed: elapsed, cpu: cpu, megabytes: peakMegabytesOf(cmd.ProcessState)}
 }
 
 func peakMegabytesOf(process *os.ProcessState) float64 {

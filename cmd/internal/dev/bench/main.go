@@ -5,7 +5,7 @@
 //
 //	bench BINARY [PART...]
 //
-// The parts are audit, commands, local and search. With no PART it runs them all.
+// The parts are audit, commands, cost, local and search. With no PART it runs them all.
 package main
 
 import (
@@ -33,6 +33,7 @@ func main() {
 	parts := map[string]func(bench){
 		"audit":    bench.audit,
 		"commands": bench.commands,
+		"cost":     bench.cost,
 		"local":    bench.local,
 		"search":   bench.search,
 	}

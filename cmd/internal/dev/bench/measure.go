@@ -15,6 +15,7 @@ import (
 // A sample is one timed run of a process, from fork to exit.
 type sample struct {
 	elapsed time.Duration
+	cpu     time.Duration
 	// megabytes is the peak resident memory. It is an upper bound, since it counts the parent's until exec.
 	megabytes float64
 }
@@ -38,9 +39,17 @@ func measure(rounds int, trials ...func() sample) []series {
 }
 
 func (s series) median() time.Duration {
+	return s.medianOf(func(one sample) time.Duration { return one.elapsed })
+}
+
+func (s series) medianCPU() time.Duration {
+	return s.medianOf(func(one sample) time.Duration { return one.cpu })
+}
+
+func (s series) medianOf(duration func(sample) time.Duration) time.Duration {
 	var times []time.Duration
 	for _, one := range s {
-		times = append(times, one.elapsed)
+		times = append(times, duration(one))
 	}
 	slices.Sort(times)
 	return times[len(times)/2]
