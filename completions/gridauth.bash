@@ -1,33 +1,114 @@
 # bash completion for gridauth                             -*- shell-script -*-
 #
-# A choice may be a nickname that a thief wrote. So no choice is ever evaluated, and each is
-# quoted before Bash sees it: Bash also inserts the part that several choices have in common.
+# Nothing on the line is evaluated, and nor is any choice, which may be a nickname that a thief wrote.
+# Each choice is quoted before Bash sees it: Bash also inserts the part that several have in common.
+# The helpers of bash-completion are not used, because some versions evaluate the word being typed.
 
-# Reads the word being typed, without evaluating it. Sets:
-#   typed   what the word means
-#   quote   the quote that is still open, if any
-#   kept    the start of typed that Bash will not replace
-__gridauth_read_word() {
-    local word=$1 char i beforeQuote=
-    for ((i = 0; i < ${#word}; i++)); do
-        char=${word:i:1}
-        if [[ $char == "$quote" ]]; then
+# Moves the substitution at the start of rest to typed, as text.
+__gridauth_skip_substitution() {
+    local depth=0 inBackticks=0 char
+    while [[ -n $rest ]]; do
+        char=${rest:0:1}
+        rest=${rest:1}
+        typed+=$char
+        case $char in
+        [\(\{\[]) depth=$((depth + 1)) ;;
+        [\)\}\]]) depth=$((depth - 1)) ;;
+        \`) inBackticks=$((!inBackticks)) ;;
+        [\$\<\>]) continue ;;
+        esac
+        if ((depth == 0 && !inBackticks)); then
+            return
+        fi
+    done
+}
+
+# Reads the line up to the cursor. It takes off quotes, and looks up $name and ${name}. Sets:
+#   words       the earlier words, without redirections
+#   typed       what the word being typed means
+#   quote       the quote that is still open, if any
+#   kept        the start of typed that Bash will not replace
+#   expansion   "variable" or "substitution", if the word being typed has one
+#   redirected  set if the word being typed is the file of a redirection
+__gridauth_read_line() {
+    local rest=${COMP_LINE:0:COMP_POINT} char inWord= beforeQuote=
+    local variable='^\$([A-Za-z_][A-Za-z0-9_]*|\{[A-Za-z_][A-Za-z0-9_]*\})'
+    while [[ -n $rest ]]; do
+        if [[ $quote != \' && $rest =~ $variable ]]; then
+            rest=${rest:${#BASH_REMATCH}}
+            char=${BASH_REMATCH//[\$\{\}]/}
+            typed+=${!char-}
+            expansion=${expansion:-variable} inWord=1
+            continue
+        elif [[ $quote != \' ]] && [[ $rest == \`* || $rest == \$[\(\{\[]* || $quote$rest == [\<\>]\(* ]]; then
+            __gridauth_skip_substitution
+            expansion=substitution inWord=1
+            continue
+        fi
+
+        char=${rest:0:1}
+        rest=${rest:1}
+        if [[ -z $quote && $char == [[:space:]\<\>] ]]; then
+            __gridauth_end_word "$char"
+            continue
+        elif [[ $char == \\ && $quote != \' && $rest == $'\n'* ]]; then
+            rest=${rest:1} # the line goes on
+            continue
+        elif [[ $char == "$quote" ]]; then
             quote=
-        elif [[ $char == \\ && -z $quote ]] || [[ $char == \\ && $quote == \" && ${word:i+1:1} == [\$\`\"\\] ]]; then
-            i=$((i + 1))
-            typed+=${word:i:1}
+        elif [[ $char == \\ && -z $quote ]] || [[ $char == \\ && $quote == \" && $rest == [\$\`\"\\]* ]]; then
+            typed+=${rest:0:1}
+            rest=${rest:1}
         elif [[ -z $quote && $char == [\"\'] ]]; then
             quote=$char
             beforeQuote=$typed
         else
             typed+=$char
-            if [[ -z $quote && $char == [:=] && $COMP_WORDBREAKS == *"$char"* ]]; then
-                kept=$typed
+            if [[ -z $quote && $char == [:=@] && $COMP_WORDBREAKS == *"$char"* ]]; then
+                kept=${typed%@} # Bash replaces an @ along with what follows it
             fi
         fi
+        inWord=1
     done
     if [[ -n $quote ]]; then
         kept=$beforeQuote
+    fi
+}
+
+# Ends a word at a separator, which is white space or the sign of a redirection.
+__gridauth_end_word() {
+    local separator=$1
+    if [[ -n $inWord ]]; then
+        if [[ -z $redirected && $typed$separator != [0-9][\<\>] ]]; then
+            words+=("$typed")
+        fi
+        redirected=
+    fi
+    if [[ $separator == [\<\>] ]]; then
+        redirected=1
+    fi
+    typed= kept= expansion= inWord=
+}
+
+# Prints gridauth's choices for the word being typed.
+__gridauth_ask() {
+    local program=${words[0]}
+    if [[ $program == \~/* ]]; then
+        program=$HOME${program:1}
+    fi
+    export GRIDAUTH_SHELL_QUOTES=1
+    set -- __complete "${words[@]:1}" "$typed"
+    if [[ $(type -t -- "$program") == alias ]]; then
+        eval "$program \"\$@\"" # only the alias's name is read as code
+    else
+        "$program" "$@"
+    fi
+}
+
+# Sets what Bash offers if there are no choices. Version 3 cannot.
+__gridauth_fall_back() {
+    if [[ $(type -t compopt) == builtin ]]; then
+        compopt "$@"
     fi
 }
 
@@ -87,29 +168,26 @@ __gridauth_reply() {
 }
 
 __start_gridauth() {
-    local cur prev words cword
+    local words=() typed= quote= kept= expansion= redirected=
     COMPREPLY=()
-    if declare -F _init_completion >/dev/null; then
-        _init_completion -n =: || return
-    else
-        _get_comp_words_by_ref -n =: cur prev words cword || return
+    __gridauth_read_line
+    case $expansion in
+    variable) __gridauth_fall_back -o bashdefault ;;
+    substitution) __gridauth_fall_back +o default ;; # to offer files, Bash would expand the word
+    esac
+    if [[ -n $expansion || -n $redirected ]]; then
+        return
     fi
 
-    local typed= quote= kept= flag=
-    __gridauth_read_word "$cur"
+    local flag= output
     if [[ $typed == -*=* ]]; then
         flag=${typed%%=*}=
     fi
-
-    # The earlier words are evaluated as Enter would, so that aliases and variables work.
-    local IFS=' ' output
-    local request="${words[0]} __complete ${words[*]:1:cword-1}"
-    output=$(export GRIDAUTH_SHELL_QUOTES=1; eval "$request \"\$typed\"" 2>/dev/null)
+    output=$(__gridauth_ask 2>/dev/null)
 
     # The last line is a colon and a number, in which 4 means that the names of files do not fit.
-    local directive=${output##*:}
-    if [[ $directive == [4-7] && $(type -t compopt) == builtin ]]; then
-        compopt +o default
+    if [[ ${output##*:} == [4-7] ]]; then
+        __gridauth_fall_back +o default
     fi
 
     local line value values=() descriptions=() tab=$'\t'

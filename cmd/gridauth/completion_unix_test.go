@@ -3,9 +3,10 @@
 package main
 
 import (
+	"fmt"
 	"maps"
 	"net/http"
-	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -14,55 +15,117 @@ import (
 	"gridauth/pkg/emulator"
 )
 
-// TestTab presses Tab in real shells, with the scripts in completions/.
 func TestTab(t *testing.T) {
 	t.Parallel()
-	const bashCompletion = "/usr/share/bash-completion/bash_completion"
-	scripts := must(filepath.Abs("../../completions"))
-	for shell, c := range map[string]struct {
-		args  []string
-		setUp string
-	}{
-		"bash": {[]string{"--norc", "-i"}, "source " + bashCompletion + "; source " + scripts + "/gridauth.bash"},
-		"zsh":  {[]string{"-f", "-i"}, "fpath=(" + scripts + " $fpath); autoload -U compinit; compinit -u -D"},
-		"fish": {[]string{"-i"}, "set fish_autosuggestion_enabled 0; source " + scripts + "/gridauth.fish"},
-	} {
-		t.Run(shell, func(t *testing.T) {
-			t.Parallel()
-			need(t, shell)
-			if _, err := os.Stat(bashCompletion); err != nil && shell == "bash" {
-				skip(t, "bash-completion is not installed")
-			}
-			w := newWorld(t, emulator.Config{})
-			w.ok(login)
-			w.ok(addOAuth)
-			// Or fish would start to read every manual page, in the background.
-			check(os.MkdirAll(filepath.Join(w.home, ".local/share/fish/generated_completions"), 0o700))
-			term := w.onTerminal(w.program(shell, c.args...))
-			term.press(c.setUp + "; echo set''up" + enter).expect("setup")
+	eachShell(t, emulator.Config{}, func(t *testing.T, w *world, shell string) {
+		w.ok(login)
+		w.ok(addOAuth)
+		term := w.shell(shell)
 
-			// Bash splits a word at a colon, so complete from before, at and after it, and then inside a quote.
-			id := w.sessions()[0].ID
-			for _, typed := range []string{"Sess", "Session:", id[:12], `"`, "'Sess", `"` + id[:12]} {
-				term.press("gridauth session revoke " + typed + "\t").expect(id[len(id)-12:])
-				term.press(` --dry-run --jq '"got " + .[0].id + "!"'` + enter).expect("got " + id + "!")
+		// Bash splits a word at a colon, so complete from before, at and after it, and then inside a quote.
+		id := w.sessions()[0].ID
+		for _, typed := range []string{"Sess", "Session:", id[:12], `"`, "'Sess", `"` + id[:12]} {
+			term.press("gridauth session revoke " + typed + "\t").expect(id[len(id)-12:])
+			term.press(` --dry-run --jq '"got " + .[0].id + "!"'` + enter).expect("got " + id + "!")
+		}
+		term.press("gridauth --account InternalAccount:\t").expect(emulator.AccountID[40:])
+		term.press(" credentials list --jq '.[0].type'" + enter).expect("EMAIL_OTP")
+		term.press(`gridauth --account="InternalAccount:` + "\t").expect(emulator.AccountID[40:])
+		term.press(" credentials list --jq '.[1].type'" + enter).expect("OAUTH")
+		term.press(`gridauth 'cred` + "\t").
+			expect("entials").press(" list --jq '.[0].nickname'" + enter).
+			expect("dev@example.com")
+		// What follows the quote is still text, and is not run.
+		term.press("gridauth version --reason '$(>ran)\t' --jq '1234 * 2'" + enter).expect("2468")
+		if _, ran := files(w.home)["ran"]; ran {
+			t.Error("Tab ran a command that was in quotes")
+		}
+		completeNicknames(w, term)
+		term.press("gridauth credentials revoke '\t\t").expect("demo@sandbox")
+	})
+}
+
+func TestTabEvaluatesNothing(t *testing.T) {
+	t.Parallel()
+	eachShell(t, emulator.Config{}, func(t *testing.T, w *world, shell string) {
+		term := w.shell(shell)
+		words := []string{
+			`"$(touch ran)"`, `$(touch ran)`, `"a $(echo "b c" >ran) d"`, `'$(touch ran)'`, `x >ran`,
+		}
+		if shell == "fish" {
+			words = append(words, `(touch ran)`, `$PATH[(touch ran)]`, `(touch ran | psub)`)
+		} else {
+			words = append(words,
+				"`touch ran`", `<(touch ran)`, `>(touch ran)`, `${unset:-$(touch ran)}`, `${PATH[$(touch ran)]}`,
+				`$((a[$(touch ran)]))`, `$((count = 1))`, `$[count = 1]`,
+			)
+		}
+		places := []string{"--reason %s logi", "--account %s", "login --token-file %s/", "login --token-file=%s/"}
+		if shell == "bash" {
+			places = append(places, "version > '%s") // The other shells do not ask the script about a redirection.
+		}
+		if shell == "zsh" {
+			words = append(words, `=(touch ran)`, `.(e:'touch ran':)`)
+			// By default zsh itself expands the word under the cursor, whatever the command.
+			term.press("bindkey '^I' complete-word" + enter)
+		}
+		const eraseLine = "\x05\x15"
+		term.press(`gridauth --account "$(touch ran)" logi` + "\t").expect("login").press(eraseLine)
+		for _, word := range words {
+			for _, place := range places {
+				term.press("gridauth " + fmt.Sprintf(place, word) + "\t" + eraseLine)
 			}
-			term.press("gridauth --account InternalAccount:\t").expect(emulator.AccountID[40:])
-			term.press(" credentials list --jq '.[0].type'" + enter).expect("EMAIL_OTP")
-			term.press(`gridauth --account="InternalAccount:` + "\t").expect(emulator.AccountID[40:])
-			term.press(" credentials list --jq '.[1].type'" + enter).expect("OAUTH")
-			term.press(`gridauth 'cred` + "\t").
-				expect("entials").press(" list --jq '.[0].nickname'" + enter).
-				expect("dev@example.com")
-			// What follows the quote is still text, and is not run.
-			term.press("gridauth version --reason '$(>ran)\t' --jq '1234 * 2'" + enter).expect("2468")
+			term.press(`echo "count=$count."` + enter).expect("count=.")
 			if _, ran := files(w.home)["ran"]; ran {
-				t.Error("Tab ran a command that was in quotes")
+				t.Fatalf("Tab ran %s", word)
 			}
-			completeNicknames(w, term)
-			term.press("gridauth credentials revoke '\t\t").expect("demo@sandbox")
-		})
+		}
+	})
+}
+
+func TestTabInPowerShell(t *testing.T) {
+	t.Parallel()
+	if _, err := exec.LookPath("pwsh"); err != nil {
+		t.Skip("pwsh is not installed") // Debian has no package of it, so CI may lack it.
 	}
+	w := newWorld(t, emulator.Config{})
+	w.turnTo(business)
+	script := ". " + must(filepath.Abs("../../completions/gridauth.ps1")) + "; $account = '" + w.account + `'
+		foreach ($line in 'gridauth --account "$(touch ran)" --reason (touch ran) logi',
+			'gridauth --key-mode=s', 'gridauth --reason $unset --account $account login A') {
+			(TabExpansion2 $line $line.Length).CompletionMatches.CompletionText
+		}`
+	offline := w.with("POWERSHELL_TELEMETRY_OPTOUT=1", "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1")
+	r := start(offline.program("pwsh", "-NoProfile", "-Command", script))()
+	w.want(r, 0, "login\n--key-mode=sealed\n"+w.credentials()[0].ID)
+	if _, ran := files(w.home)["ran"]; ran {
+		t.Error("Tab ran a command")
+	}
+}
+
+// TestTabKnowsVariablesAndAliases covers what it takes to ask about the right account.
+func TestTabKnowsVariablesAndAliases(t *testing.T) {
+	t.Parallel()
+	eachShell(t, emulator.Config{}, func(t *testing.T, w *world, shell string) {
+		w.turnTo(business)
+		id := w.credentials()[0].ID
+		term := w.shell(shell)
+		completes := func(line string) {
+			t.Helper()
+			term.press(line + " login AuthM\t").expect(id[len(id)-12:])
+			term.press("\x15echo era''sed" + enter).expect("erased")
+		}
+		if shell == "fish" {
+			term.press("set account " + w.account + enter)
+		} else {
+			term.press("account=" + w.account + enter)
+			completes(`gridauth --account="${account}" 2>/dev/null`)
+		}
+		completes(`gridauth --account $account`)
+		completes(`gridauth --account "$account"`)
+		term.press("alias gridauth='gridauth --account " + w.account + "'" + enter)
+		completes("gridauth")
+	})
 }
 
 func TestCompletionOffersWhatFits(t *testing.T) {

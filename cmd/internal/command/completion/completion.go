@@ -14,8 +14,7 @@ import (
 )
 
 type options struct {
-	UI   *ui.UI
-	Root *cobra.Command
+	UI *ui.UI
 }
 
 func shells() []ask.Choice {
@@ -33,7 +32,7 @@ func New(f *command.Factory) *cobra.Command {
 		Use:   "completion [bash|zsh|fish|powershell]",
 		Short: "Print the completion script for a shell",
 		Long: `Print the script that completes commands, flags, credentials, sessions, accounts
-and profiles. The packages install it for you. Bash needs bash-completion.`,
+and profiles. The packages install it for you.`,
 		Example: `  source <(gridauth completion bash)
   gridauth completion zsh > "${fpath[1]}/_gridauth"
   gridauth completion fish > ~/.config/fish/completions/gridauth.fish
@@ -41,7 +40,7 @@ and profiles. The packages install it for you. Bash needs bash-completion.`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete.First(complete.Fixed(shells()...)),
 		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
-			return run(cmd.Context(), &options{UI: f.UI, Root: cmd.Root()}, args)
+			return run(cmd.Context(), &options{UI: f.UI}, args)
 		}),
 	}
 }
@@ -52,12 +51,12 @@ func run(ctx context.Context, o *options, args []string) (ask.Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	return answers, Write(o.UI, o.Root, shell)
+	return answers, Write(o.UI, shell)
 }
 
 // Write writes a shell's completion script. It also makes the files in completions/.
-func Write(w io.Writer, root *cobra.Command, shell string) error {
-	text, err := script(root, shell)
+func Write(w io.Writer, shell string) error {
+	text, err := script(shell)
 	if err != nil {
 		return err
 	}

@@ -3,8 +3,34 @@ compdef _gridauth gridauth
 
 # zsh completion for gridauth                              -*- shell-script -*-
 #
-# A choice may be a nickname that a thief wrote. So no choice is ever evaluated, and zsh quotes
-# the one that it inserts.
+# Nothing on the line is evaluated, and nor is any choice, which may be a nickname that a thief wrote.
+# Zsh quotes the one that it inserts.
+
+# Prints gridauth's choices for the word being typed, which is the argument.
+_gridauth_ask() {
+    # Take the quotes off the earlier words, and look up $name and ${name}.
+    local plainText="([^\$\\\\']*)" lookup='\$\{?([A-Za-z_][A-Za-z0-9_]*)\}?'
+    local word variable="^$plainText$lookup$plainText\$"
+    local MATCH MBEGIN MEND
+    local -a earlier match mbegin mend
+    for word in "${(@)words[1,CURRENT-1]}"; do
+        if [[ $word =~ $variable ]]; then
+            earlier+=("${match[1]//\"/}${(P)match[2]}${match[3]//\"/}")
+        else
+            earlier+=("${(Q)word}")
+        fi
+    done
+
+    local program=${earlier[1]/#\~\//$HOME/}
+    export GRIDAUTH_SHELL_QUOTES=1
+    set -- __complete "${(@)earlier[2,-1]}" "$1"
+    # Zsh has expanded any alias already, unless this option is set.
+    if [[ -o complete_aliases && -n ${aliases[$program]} ]]; then
+        eval "$program \"\$@\"" # only the alias's name is read as code
+    else
+        "$program" "$@"
+    fi
+}
 
 _gridauth() {
     # Zsh has taken any opening quote off PREFIX. Put it back and close it, to learn what the word means.
@@ -12,9 +38,7 @@ _gridauth() {
     local typed=$quote$PREFIX${quote#\$}
     typed=${(Q)typed}
 
-    # The earlier words are evaluated as Enter would, so that aliases and variables work.
-    local request="${words[1]} __complete ${(j: :)words[2,CURRENT-1]}"
-    local output=$(export GRIDAUTH_SHELL_QUOTES=1; eval "$request \"\$typed\"" 2>/dev/null)
+    local output=$(_gridauth_ask "$typed" 2>/dev/null)
     local -a lines=("${(@f)output}")
     if [[ $typed == -*=* ]]; then
         compset -P 1 '*='
@@ -32,6 +56,10 @@ _gridauth() {
         return 0
     fi
 
+    # _files would evaluate a substitution in the word, to find its folder.
+    if [[ ${words[CURRENT]} == *(\`|\$*[\(\{\[]|\~\[)* ]]; then
+        return 1
+    fi
     # The last line is a colon and a number, in which 4 means that the names of files do not fit.
     [[ ${lines[-1]} != :[4-7] ]] && _files
 }

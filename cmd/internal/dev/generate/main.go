@@ -72,7 +72,7 @@ func writeDocs(root *cobra.Command, dir string) error {
 	}
 	for shell, name := range scriptNames {
 		var script bytes.Buffer
-		if err := completion.Write(&script, root, shell); err != nil {
+		if err := completion.Write(&script, shell); err != nil {
 			return err
 		}
 		if err := writeFile(filepath.Join(dir, "completions", name), script.Bytes()); err != nil {
