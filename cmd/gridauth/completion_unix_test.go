@@ -95,8 +95,7 @@ func TestTabInPowerShell(t *testing.T) {
 			'gridauth --key-mode=s', 'gridauth --reason $unset --account $account login A') {
 			(TabExpansion2 $line $line.Length).CompletionMatches.CompletionText
 		}`
-	offline := w.with("POWERSHELL_TELEMETRY_OPTOUT=1", "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1")
-	r := start(offline.program("pwsh", "-NoProfile", "-Command", script))()
+	r := start(w.with(offlinePowerShell...).program("pwsh", "-NoProfile", "-Command", script))()
 	w.want(r, 0, "login\n--key-mode=sealed\n"+w.credentials()[0].ID)
 	if _, ran := files(w.home)["ran"]; ran {
 		t.Error("Tab ran a command")

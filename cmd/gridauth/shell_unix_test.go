@@ -42,3 +42,6 @@ func (w *world) shell(name string) *terminal {
 	term := w.onTerminal(w.program(name, c.args...))
 	return term.press(c.setUp + "; echo set''up" + enter).expect("setup")
 }
+
+// offlinePowerShell are the variables that let pwsh run with no network and no ICU.
+var offlinePowerShell = []string{"POWERSHELL_TELEMETRY_OPTOUT=1", "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1"}

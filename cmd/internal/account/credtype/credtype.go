@@ -43,7 +43,7 @@ type kind interface {
 	// login asks for whatever the flags leave out. After add, it reuses that add's token, code or page.
 	login(context.Context, *account.Account, grid.Credential, *ask.Answers) (session.Session, error)
 	// loginFlags are the flags that a login with the credential needs, for hints.
-	loginFlags(c grid.Credential, sandbox bool) []string
+	loginFlags(c grid.Credential, sandbox bool) string
 }
 
 // A softwareKind is a kind whose key can be in the keystore, with --software.

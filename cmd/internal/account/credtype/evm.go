@@ -141,7 +141,7 @@ func (k *evmKind) login(
 	return a.LoginEVMWallet(ctx, c, wallet, request)
 }
 
-func (*evmKind) loginFlags(grid.Credential, bool) []string { return nil }
+func (*evmKind) loginFlags(grid.Credential, bool) string { return "" }
 
 // wallet returns the wallet that the flags name, and a request to it for the caller to complete.
 func (k *evmKind) wallet(ctx context.Context, a *account.Account, software bool) (evm.Wallet, evm.Request) {

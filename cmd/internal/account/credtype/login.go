@@ -10,6 +10,7 @@ import (
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
@@ -98,10 +99,10 @@ func (s *Sources) WithLoginHint(ctx context.Context, err error) error {
 	var lines []string
 	lead := "log in, then try again; with "
 	for _, c := range logins {
-		args := []string{resolve.ShortName(c, missing.All)}
-		args = append(args, s.kindOf(c.Type).loginFlags(c, m.Settings.Sandbox)...)
+		name := cmdline.Quote(resolve.ShortName(c, missing.All))
+		flags := s.kindOf(c.Type).loginFlags(c, m.Settings.Sandbox)
 		lines = append(lines, ui.Line(lead+view.Credential(c)+":"))
-		lines = append(lines, ui.Line("  "+s.env.Suggest("login", args...)))
+		lines = append(lines, "  "+s.env.Suggest("login "+name+" "+flags))
 		lead = "or with "
 	}
 	return failure.WithHint(err, strings.Join(lines, "\n"))

@@ -162,11 +162,11 @@ func (k *oauthKind) login(
 	return a.LoginToken(ctx, c, token)
 }
 
-func (*oauthKind) loginFlags(c grid.Credential, sandbox bool) []string {
+func (*oauthKind) loginFlags(c grid.Credential, sandbox bool) string {
 	if subject, ours := strings.CutSuffix(c.Nickname, sandboxDomain); ours && sandbox {
-		return []string{"--sandbox-subject", subject}
+		return "--sandbox-subject " + cmdline.Quote(subject)
 	}
-	return []string{"--issuer", "URL", "--oidc-client-id", "ID"}
+	return "--issuer URL --oidc-client-id ID"
 }
 
 // askSource fills in a source of ID tokens if the flags have none.
@@ -298,7 +298,7 @@ func (k *oauthKind) withProviderHint(err error) error {
 	case isOtherIssuer && strings.Contains(other.Issuer, "{"):
 		hint = "give --issuer in that form, with your own id in place of the braces"
 	case isOtherIssuer && oidc.CheckIssuer(other.Issuer) == nil:
-		hint = "if that is your provider, use --issuer " + cmdline.Quote(ui.Line(other.Issuer))
+		hint = "if that is your provider, use --issuer " + cmdline.Quote(other.Issuer)
 	case errors.Is(err, oidc.ErrNoLoopback):
 		hint = "sign in on your own site, and hand over its ID token with --token-command CMD or --token-file PATH"
 	case errors.Is(err, oidc.ErrNoRedirect):

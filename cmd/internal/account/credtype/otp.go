@@ -151,7 +151,7 @@ func (k *otpKind) prompt(ctx context.Context, a *account.Account, c grid.Credent
 	return prompt.Run(ctx)
 }
 
-func (*otpKind) loginFlags(grid.Credential, bool) []string { return nil }
+func (*otpKind) loginFlags(grid.Credential, bool) string { return "" }
 
 // SendCode has Grid send a new code for an OTP credential.
 func SendCode(ctx context.Context, path account.Path, a *account.Account, c grid.Credential) error {

@@ -148,7 +148,7 @@ func (k *passkeyKind) login(
 	return a.LoginPasskey(ctx, c, authenticator)
 }
 
-func (*passkeyKind) loginFlags(grid.Credential, bool) []string { return nil }
+func (*passkeyKind) loginFlags(grid.Credential, bool) string { return "" }
 
 // authenticator returns the source of passkeys that the flags name.
 func (k *passkeyKind) authenticator(

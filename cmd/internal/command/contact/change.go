@@ -10,6 +10,7 @@ import (
 	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
@@ -52,7 +53,7 @@ func (c change) run(ctx context.Context, ensureCode func(refusal error) error) e
 	err := c.Path.Run(ctx, c.account, account.Change{
 		Question: "Change where this customer's codes go?",
 		Facts:    func() []ui.Fact { return c.facts(ctx) },
-		Check:    "api GET /customers/" + c.customerID,
+		Check:    "api GET " + cmdline.Quote("/customers/"+c.customerID),
 		Do: func() (err error) {
 			customer, err = c.account.SetContact(ctx, c.customerID, c.contact)
 			if !errors.Is(err, auth.ErrContactUnverified) {

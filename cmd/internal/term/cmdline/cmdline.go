@@ -41,14 +41,14 @@ func actsOnOneAccount(command []string) bool {
 // Suggest returns a command line to run next.
 //
 // command is gridauth's own text, and has all the flags. Anything else in it must have been through [Quote].
-// Each of args, which follow it, is one word.
+// Each of args, which follow it, is one word. It may be anybody's text, and so is never a flag.
 func (s Scope) Suggest(command string, args ...string) string {
 	var words []string
 	for _, word := range Split(command) {
 		words = append(words, strings.Trim(word, `"`))
 	}
 	for _, arg := range args {
-		words = append(words, arg)
+		words = append(words, Argument(arg))
 	}
 	return Join(s.Args(words...))
 }

@@ -27,3 +27,12 @@ func TestQuote(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyTheCommandHasFlags(t *testing.T) {
+	scope := Scope{Environment: []string{"--sandbox=false"}, Account: []string{"--customer", "--base-url=x"}}
+	got := scope.Suggest("lockdown --report "+Quote("a --yes.json"), "--yes", "b --yes")
+	const want = `gridauth --sandbox=false --customer REPLACE_ME lockdown --report "a --yes.json" REPLACE_ME "b --yes"`
+	if got != want {
+		t.Errorf("got %s", got)
+	}
+}
