@@ -163,7 +163,7 @@ func TestEscapeGoesBackOneStep(t *testing.T) {
 	term.expect("Passkey", "> OAuth").press(escape).expect("Cancelled: Add a credential", "> Add a credential")
 
 	term.open("rr", "Revoke credentials").
-		expect("Revoke which").press(down + "x").
+		expect("Revoke which").press(down + " ").
 		expect("[x]").press(enter).
 		expect("Revoke 1 credential?").press(escape)
 	term.expect("[ ] EMAIL_OTP", "> [x] OAUTH").press(enter).

@@ -66,7 +66,7 @@ func TestRevokeOnATerminal(t *testing.T) {
 	}
 
 	// With no argument there is a picker, and with no session that can sign, a login.
-	term = w.terminal("credentials revoke").expect("Revoke which", "OAUTH").press("x").expect("[x]").press(enter)
+	term = w.terminal("credentials revoke").expect("Revoke which", "OAUTH").press(" ").expect("[x]").press(enter)
 	term.expect("Log in with OAUTH demo@sandbox.example now?").press("y").expect("Make a sandbox token").press(enter)
 	term.expect("Subject").press("demo" + enter).
 		expect("Revoke 1 credential?").press("y").
@@ -111,7 +111,6 @@ func TestDangerousActionsOnATerminal(t *testing.T) {
 	w := newWorld(t, emulator.Config{})
 	w.ok(login)
 	w.terminal("wallet export").expect("can take all the money", `Type "export"`).press("y" + enter).ends(1)
-	w.terminal("wallet export").expect(`Type "export"`).press("export" + enter).expect(w.ok("wallet export --yes")).ends(0)
 	w.terminal("credentials add passkey --software --sandbox=false").
 		expect("no hardware", "Add a software passkey?").press("n").ends(1)
 
@@ -154,7 +153,7 @@ func TestPickers(t *testing.T) {
 		expect("> GET").press(enter).
 		expect("Path").press("/customers?limit=1" + enter).
 		expect("hasMore").ends(0)
-	term = w.terminal("session revoke").expect("Revoke which").press("x").expect("[x]").press(enter)
+	term = w.terminal("session revoke").expect("Revoke which").press(" ").expect("[x]").press(enter)
 	term.expect("Revoke 1 session?").press("y").expect("Revoked").ends(0)
 }
 

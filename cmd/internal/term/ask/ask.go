@@ -130,9 +130,11 @@ func Something(s string) (string, error) {
 }
 
 // File reads a file, or standard input if path is "-". It also returns the name to use for it in errors.
+// What has the limit of a secret is one, and a terminal does not show it as it is typed.
 func File(ctx context.Context, u *ui.UI, path, what string, limit int) (name string, data []byte, err error) {
 	if path == "-" {
-		data, err = u.ReadStdin(ctx, what, limit)
+		isSecret := limit == input.MaxSecret
+		data, err = u.ReadStdin(ctx, what, limit, isSecret)
 		return "standard input", data, err
 	}
 	data, err = input.ReadFile(ctx, path, limit)

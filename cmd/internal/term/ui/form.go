@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"os"
 	"time"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/huh"
+	"github.com/charmbracelet/x/term"
 
 	"gridauth/cmd/internal/input"
 )
@@ -18,8 +20,8 @@ import (
 type prompt struct {
 	// field is nil if the model is not a huh form.
 	field huh.Field
-	// start is what was chosen from a list before the user went back to it.
-	start selection
+	// takesEscape, if set, reports whether the model has its own use for Escape just now.
+	takesEscape func() bool
 
 	// entered is true if the last key was an Enter that submits the answer.
 	entered     bool
@@ -27,57 +29,49 @@ type prompt struct {
 	interrupted bool
 }
 
-// ask shows a form with one field. Ctrl-C, or the end of input, returns [context.Canceled].
-func (u *UI) ask(ctx context.Context, p *prompt) error {
+// readyToAsk returns an error if no question can be asked.
+func (u *UI) readyToAsk(ctx context.Context) error {
 	if !u.Interactive() {
 		return input.Errorf("an answer is needed, and there is no terminal to ask on")
 	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	defer u.markRead()
+	return ctx.Err()
+}
 
-	lineByLine := u.lineByLine()
+// askForm shows a form with one field. Ctrl-C returns [context.Canceled].
+func (u *UI) askForm(ctx context.Context, p *prompt) error {
+	defer u.markRead()
 	form := huh.NewForm(huh.NewGroup(p.field)).
 		WithTheme(u.theme()).
-		WithKeyMap(keyMap()).
-		WithAccessible(lineByLine)
-	if lineByLine {
-		return u.askLineByLine(ctx, form)
-	}
-	p.restoreSelection()
+		WithKeyMap(keyMap())
 	form.SubmitCmd = tea.Quit
 	form.CancelCmd = tea.Quit
 	model := pinnedForm{Form: form, line: u.pinnedLine()}
 	return u.runModel(ctx, model, p, u.err.terminal)
 }
 
-// restoreSelection selects p.start by sending the list the keys that a user would press.
-// If the list were given the value instead, huh would scroll the rows above it out of sight.
-func (p *prompt) restoreSelection() {
-	cursor := 0
-	for _, row := range p.start.rows {
-		for cursor < row {
-			p.field.Update(tea.KeyMsg{Type: tea.KeyDown})
-			cursor++
-		}
-		if p.start.marked {
-			p.field.Update(tea.KeyMsg{Type: tea.KeySpace})
-		}
-	}
-}
-
 // runModel gives the keyboard to a model until it quits. The model must quit on
 // Ctrl-C, which is also the key that it gets when the user presses Escape.
 func (u *UI) runModel(ctx context.Context, model tea.Model, p *prompt, out io.Writer) error {
+	resumed, stop := notifyOfResume()
+	defer stop()
+	filter := func(model tea.Model, msg tea.Msg) tea.Msg {
+		if _, ok := msg.(tea.ResumeMsg); ok {
+			// The shell has put back its own settings, which would show a secret as it is typed.
+			_, _ = term.MakeRaw(u.in.Fd())
+		}
+		return p.filter(model, msg)
+	}
 	program := tea.NewProgram(model,
 		tea.WithContext(ctx),
 		tea.WithoutSignalHandler(), // main handles signals, and cancels ctx
-		tea.WithFilter(p.filter),
+		tea.WithFilter(filter),
 		tea.WithInput(u.in),
 		tea.WithOutput(out),
 	)
+	ended := make(chan struct{})
+	go passOnResumes(resumed, program, ended)
 	_, err := program.Run()
+	close(ended)
 	switch {
 	case ctx.Err() != nil:
 		return context.Canceled
@@ -88,6 +82,18 @@ func (u *UI) runModel(ctx context.Context, model tea.Model, p *prompt, out io.Wr
 		return ErrBack
 	default:
 		return err
+	}
+}
+
+// passOnResumes tells program each time that the process goes on after being stopped.
+func passOnResumes(resumed <-chan os.Signal, program *tea.Program, ended <-chan struct{}) {
+	for {
+		select {
+		case <-resumed:
+			program.Send(tea.ResumeMsg{})
+		case <-ended:
+			return
+		}
 	}
 }
 
@@ -143,14 +149,11 @@ func (p *prompt) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 }
 
 func (p *prompt) filterKey(pressed tea.KeyMsg) tea.Msg {
-	// While the user types a filter for a list, Escape and Enter apply to the filter.
-	list, isList := p.field.(interface{ GetFiltering() bool })
-	typingFilter := isList && list.GetFiltering()
-
+	modelTakesEscape := p.takesEscape != nil && p.takesEscape()
 	switch {
 	case pressed.Type == tea.KeyCtrlC:
 		p.interrupted = true
-	case pressed.Type == tea.KeyEsc && !typingFilter:
+	case pressed.Type == tea.KeyEsc && !modelTakesEscape:
 		// Ctrl-C is the only key on which huh leaves a form unanswered.
 		p.escaped = true
 		return tea.KeyMsg{Type: tea.KeyCtrlC}
@@ -164,26 +167,14 @@ func (p *prompt) filterKey(pressed tea.KeyMsg) tea.Msg {
 		// An Enter that was typed before the prompt appeared arrives as Ctrl-J.
 		pressed.Type = tea.KeyEnter
 	}
-	p.entered = pressed.Type == tea.KeyEnter && !typingFilter
+	p.entered = pressed.Type == tea.KeyEnter
 	return pressed
 }
 
 func keyMap() *huh.KeyMap {
 	keys := huh.NewDefaultKeyMap()
-	submitKeys := []*key.Binding{
-		&keys.Input.Submit,
-		&keys.Select.Submit,
-		&keys.MultiSelect.Submit,
-		&keys.Confirm.Submit,
-	}
-	for _, submit := range submitKeys {
+	for _, submit := range []*key.Binding{&keys.Input.Submit, &keys.Confirm.Submit} {
 		submit.SetHelp("enter", "submit • esc back")
 	}
-	// What is marked gets revoked, so no single key may mark everything.
-	keys.MultiSelect.SelectAll.Unbind()
-	keys.MultiSelect.SelectNone.Unbind()
-	keys.MultiSelect.Toggle.SetHelp("space", "mark several")
-	keys.Select.ClearFilter.Unbind()
-	keys.MultiSelect.ClearFilter.Unbind()
 	return keys
 }

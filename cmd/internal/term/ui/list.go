@@ -1,15 +1,6 @@
 package ui
 
-import (
-	"context"
-	"fmt"
-
-	"github.com/charmbracelet/huh"
-	"github.com/charmbracelet/x/ansi"
-)
-
-// maxVisible is how many rows of a list show at once. A longer list scrolls, and / filters it.
-const maxVisible = 10
+import "context"
 
 // A selection is the rows of a list that were chosen.
 type selection struct {
@@ -18,12 +9,9 @@ type selection struct {
 	marked bool
 }
 
-// A listPrompt asks for rows of a list. It starts from an earlier selection, which may be empty.
-type listPrompt func(ctx context.Context, title string, options []huh.Option[int], start selection) (selection, error)
-
-// Select asks for one of items, each shown by label.
+// Select asks for one of items, each shown by label. Typing filters them.
 func Select[T any](ctx context.Context, u *UI, title string, items []T, label func(T) string) (T, error) {
-	picked, err := selectItems(ctx, u, title, items, label, u.askForOneRow)
+	picked, err := selectItems(ctx, u, title, items, label, false)
 	if err != nil {
 		var none T
 		return none, err
@@ -33,17 +21,17 @@ func Select[T any](ctx context.Context, u *UI, title string, items []T, label fu
 
 // SelectMany asks for one or more of items. If the user marks none, it returns the one under the cursor.
 func SelectMany[T any](ctx context.Context, u *UI, title string, items []T, label func(T) string) ([]T, error) {
-	return selectItems(ctx, u, title, items, label, u.askForRows)
+	return selectItems(ctx, u, title, items, label, true)
 }
 
 func selectItems[T any](
-	ctx context.Context, u *UI, title string, items []T, label func(T) string, ask listPrompt,
+	ctx context.Context, u *UI, title string, items []T, label func(T) string, many bool,
 ) ([]T, error) {
 	labels := make([]string, len(items))
 	for i, item := range items {
 		labels[i] = Line(label(item))
 	}
-	rows, err := u.selectRows(ctx, title, labels, ask)
+	rows, err := u.selectRows(ctx, title, labels, many)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +44,7 @@ func selectItems[T any](
 
 // selectRows returns the indexes of the chosen labels. The answer is logged by
 // its labels, because the list may have changed by the time that it is replayed.
-func (u *UI) selectRows(ctx context.Context, title string, labels []string, ask listPrompt) ([]int, error) {
+func (u *UI) selectRows(ctx context.Context, title string, labels []string, many bool) ([]int, error) {
 	var rows []int // set by whichever of the two functions gives the answer
 	stillListed := func(replayed answer) bool {
 		rows = replayed.rowsIn(labels)
@@ -64,7 +52,7 @@ func (u *UI) selectRows(ctx context.Context, title string, labels []string, ask 
 	}
 	askUser := func(previous answer) (answer, error) {
 		start := selection{rows: previous.rowsIn(labels), marked: previous.marked}
-		chosen, err := ask(ctx, u.listTitle(title, len(labels)), u.listOptions(labels), start)
+		chosen, err := u.askList(ctx, title, newRowList(labels, many, start))
 		if err != nil {
 			return answer{}, err
 		}
@@ -81,56 +69,12 @@ func (u *UI) selectRows(ctx context.Context, title string, labels []string, ask 
 	return rows, nil
 }
 
-// listTitle adds a note to title if the list has more rows than it shows.
-func (u *UI) listTitle(title string, rows int) string {
-	if rows > maxVisible && !u.lineByLine() {
-		title += fmt.Sprintf(" (%d rows; scroll for more)", rows)
-	}
-	return Line(title)
-}
-
-// listOptions returns an option for each label, cut to fit on one row. Its value is the label's index.
-func (u *UI) listOptions(labels []string) []huh.Option[int] {
-	const margin = 8 // the border, the cursor and a check box
-	options := make([]huh.Option[int], len(labels))
-	for i, label := range labels {
-		if !u.plain {
-			label = ansi.Truncate(label, u.err.width()-margin, "…")
-		}
-		options[i] = huh.NewOption(label, i)
-	}
-	return options
-}
-
-func (u *UI) askForOneRow(
-	ctx context.Context, title string, options []huh.Option[int], start selection,
-) (selection, error) {
-	var row int
-	field := huh.NewSelect[int]().Title(title).Options(options...).Value(&row)
-	if len(options) > maxVisible {
-		field.Height(maxVisible + 1) // the title takes a row
-	}
-	if err := u.ask(ctx, &prompt{field: field, start: selection{rows: start.rows}}); err != nil {
+func (u *UI) askList(ctx context.Context, title string, l *rowList) (selection, error) {
+	if err := u.readyToAsk(ctx); err != nil {
 		return selection{}, err
 	}
-	return selection{rows: []int{row}}, nil
-}
-
-func (u *UI) askForRows(
-	ctx context.Context, title string, options []huh.Option[int], start selection,
-) (selection, error) {
-	var rows []int
-	field := huh.NewMultiSelect[int]().Title(title).Options(options...).Value(&rows)
-	field.Height(min(len(options), maxVisible) + 1) // the title takes a row
-	if err := u.ask(ctx, &prompt{field: field, start: start}); err != nil {
-		return selection{}, err
+	if u.lineByLine() {
+		return u.askListByLine(ctx, title, l)
 	}
-	if len(rows) > 0 {
-		return selection{rows: rows, marked: true}, nil
-	}
-	if row, ok := field.Hovered(); ok && !u.lineByLine() {
-		return selection{rows: []int{row}}, nil
-	}
-	u.Tell("Nothing was marked.")
-	return selection{}, ErrBack
+	return u.askListOnScreen(ctx, title, l)
 }

@@ -33,19 +33,19 @@ func (u *UI) StdinIsTerminal() bool {
 
 // ReadStdin reads all of standard input as data. If that was a pipe, later
 // questions are asked on the controlling terminal, if there is one.
-func (u *UI) ReadStdin(ctx context.Context, what string, limit int) ([]byte, error) {
+// A terminal does not show a secret as it is typed.
+func (u *UI) ReadStdin(ctx context.Context, what string, limit int, secret bool) ([]byte, error) {
 	u.NoWayBack() // standard input cannot be read twice
-	if u.StdinIsTerminal() {
-		if u.noInput {
-			return nil, input.Errorf(
-				"%s is to come from standard input, which is a terminal, but --no-input is set", what)
-		}
-		u.Tell("Reading " + what + " from standard input; end it with Ctrl-D.")
-		return input.Read(ctx, "standard input", u.in, limit)
+	read := func() ([]byte, error) { return input.Read(ctx, "standard input", u.in, limit) }
+	if !u.StdinIsTerminal() {
+		defer u.switchInputToTerminal()
+		return read()
 	}
-	data, err := input.Read(ctx, "standard input", u.in, limit)
-	u.switchInputToTerminal()
-	return data, err
+	if u.noInput {
+		return nil, input.Errorf("%s is to come from standard input, which is a terminal, but --no-input is set", what)
+	}
+	prompt := u.err.fit("Reading "+what+" from standard input; end it with Ctrl-D.") + "\n"
+	return u.readAfterPrompt(ctx, prompt, secret, read)
 }
 
 // switchInputToTerminal reads later answers from the controlling terminal, if questions can be seen there.
@@ -90,10 +90,16 @@ func (u *UI) Offer(ctx context.Context, question string) (bool, error) {
 }
 
 func (u *UI) askYesOrNo(ctx context.Context, question string) (bool, error) {
+	if err := u.readyToAsk(ctx); err != nil {
+		return false, err
+	}
+	if u.lineByLine() {
+		return u.askYesOrNoByLine(ctx, question)
+	}
 	var yes bool
 	field := huh.NewConfirm().Title(Line(question)).Value(&yes).WithButtonAlignment(lipgloss.Left)
 	p := &prompt{field: field}
-	if err := u.ask(ctx, p); err != nil {
+	if err := u.askForm(ctx, p); err != nil {
 		return false, err
 	}
 	if !p.entered {
@@ -105,7 +111,7 @@ func (u *UI) askYesOrNo(ctx context.Context, question string) (bool, error) {
 // Text asks for a line of text until parse accepts it, and returns what parse returns.
 func (u *UI) Text(ctx context.Context, title string, parse func(string) (string, error)) (string, error) {
 	a, err := u.answers.replayOrAsk(title, alwaysValid, func(previous answer) (answer, error) {
-		typed, err := u.askText(ctx, title, previous.text, huh.EchoModeNormal, parse)
+		typed, err := u.askText(ctx, lineQuestion{title: title, initial: previous.text, check: accepts(parse)})
 		return answer{text: typed}, err
 	})
 	if err != nil {
@@ -117,33 +123,38 @@ func (u *UI) Text(ctx context.Context, title string, parse func(string) (string,
 // Secret is like [UI.Text], but hides the typing. The answer is not kept, so it is never replayed.
 func (u *UI) Secret(ctx context.Context, title string, parse func(string) (string, error)) (string, error) {
 	u.answers.toReplay = nil
-	typed, err := u.askText(ctx, title, "", huh.EchoModePassword, parse)
+	typed, err := u.askText(ctx, lineQuestion{title: title, secret: true, check: accepts(parse)})
 	if err != nil {
 		return "", err
 	}
 	return parse(typed)
 }
 
-// askText shows a text field that starts with initial, and returns the text once parse accepts it.
-func (u *UI) askText(
-	ctx context.Context, title, initial string, echo huh.EchoMode, parse func(string) (string, error),
-) (string, error) {
-	validate := func(text string) error {
-		if text == escapeKey {
-			return nil
-		}
-		if _, err := parse(text); err != nil {
+// accepts returns the check that an answer passes if parse accepts it.
+func accepts(parse func(string) (string, error)) func(string) error {
+	return func(answer string) error {
+		if _, err := parse(answer); err != nil {
 			return errors.New(Line(err.Error()))
 		}
 		return nil
 	}
-	typed := initial
-	field := huh.NewInput().Title(Line(title)).EchoMode(echo).Value(&typed).Validate(validate)
-	if err := u.ask(ctx, &prompt{field: field}); err != nil {
+}
+
+// askText returns the answer to a question, once it passes the check.
+func (u *UI) askText(ctx context.Context, q lineQuestion) (string, error) {
+	if err := u.readyToAsk(ctx); err != nil {
 		return "", err
 	}
-	if typed == escapeKey {
-		return "", ErrBack
+	if u.lineByLine() {
+		return u.askLine(ctx, q)
+	}
+	typed := q.initial
+	field := huh.NewInput().Title(Line(q.title)).Value(&typed).Validate(q.check)
+	if q.secret {
+		field.EchoMode(huh.EchoModePassword)
+	}
+	if err := u.askForm(ctx, &prompt{field: field}); err != nil {
+		return "", err
 	}
 	return typed, nil
 }

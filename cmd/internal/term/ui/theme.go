@@ -33,10 +33,6 @@ func (u *UI) theme() *huh.Theme {
 	field.Title = normal.Bold(true)
 	field.ErrorIndicator = problem.SetString(" *")
 	field.ErrorMessage = problem.SetString(" *")
-	field.SelectSelector = highlight.SetString("> ")
-	field.MultiSelectSelector = highlight.SetString("> ")
-	field.SelectedOption = highlight.Bold(true)
-	field.SelectedPrefix = highlight.SetString("[x] ")
 	field.TextInput.Prompt = highlight
 	field.TextInput.Placeholder = dim
 	field.FocusedButton = highlight.Bold(true).MarginRight(1).Transform(inBrackets)
