@@ -2,10 +2,7 @@ package wallet
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -41,7 +38,8 @@ func newExport(f *command.Factory) *cobra.Command {
 		Short: "Reveal the wallet's recovery phrase",
 		Long: `Reveal the wallet's recovery phrase. Whoever has it controls the money for good:
 it cannot be revoked or changed. It goes to standard output or to a new file
-that only you can read, and nowhere else.`,
+that only you can read, and nowhere else. A terminal shows it until you press
+Enter. A file that standard output is redirected to is first made private.`,
 		Example: `  gridauth wallet export --output phrase.txt
   gridauth wallet export --yes | age --passphrase > phrase.age`,
 		Args: command.NoArgs,
@@ -55,7 +53,7 @@ that only you can read, and nowhere else.`,
 	return cmd
 }
 
-func runExport(ctx context.Context, o *exportOptions) (err error) {
+func runExport(ctx context.Context, o *exportOptions) error {
 	output, err := input.Path(o.Output)
 	if err != nil {
 		return err
@@ -63,25 +61,12 @@ func runExport(ctx context.Context, o *exportOptions) (err error) {
 	if err := o.Confirm.Possible("exporting the wallet"); err != nil {
 		return err
 	}
-	var file *os.File
-	written := false
 	destination := "standard output"
 	if o.ToFile {
-		// The file comes first, so that the phrase never exists with nowhere to go.
-		file, err = os.OpenFile(output, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-		if errors.Is(err, fs.ErrExist) {
-			return input.Errorf("%s already exists, and an export never overwrites", output).WithHint("name a new file")
-		}
-		if err != nil {
-			return input.Errorf("cannot create the file for the phrase: %v", err).WithCause(err)
-		}
 		destination = output
-		defer func() {
-			if !written {
-				_ = file.Close()
-				_ = os.Remove(output)
-			}
-		}()
+	}
+	if err := checkDestination(o, output); err != nil {
+		return err
 	}
 	a, err := o.Account(ctx)
 	if err != nil {
@@ -100,19 +85,31 @@ func runExport(ctx context.Context, o *exportOptions) (err error) {
 	}
 	o.UI.Secrets.Add(phrase)
 	if !o.ToFile {
-		return ui.Print(ctx, o.UI, phraseResult{Mnemonic: phrase}, func() {
-			o.UI.Linef("%s", phrase)
-		})
+		return showPhrase(ctx, o.UI, phrase)
 	}
-	_, writeErr := file.WriteString(phrase + "\n")
-	syncErr := file.Sync()
-	closeErr := file.Close()
-	if err := errors.Join(writeErr, syncErr, closeErr); err != nil {
+	if err := writePhrase(output, phrase); err != nil {
 		return fmt.Errorf("the wallet was exported, but the phrase could not be written, and is discarded: %w", err)
 	}
-	written = true
 	return ui.Print(ctx, o.UI, fileResult{File: output}, func() {
 		o.UI.Donef("Wrote the recovery phrase to %s", output)
+	})
+}
+
+// checkDestination makes sure, before Grid is asked, that the phrase has somewhere private to go.
+func checkDestination(o *exportOptions, output string) error {
+	if o.ToFile {
+		return checkNewFile(output)
+	}
+	if err := o.UI.ReadyForSecret(); err != nil {
+		return input.Errorf("the phrase is not exported: %v", err).
+			WithHint("write it to a new file with --output, or pipe it to another command")
+	}
+	return nil
+}
+
+func showPhrase(ctx context.Context, u *ui.UI, phrase string) error {
+	return u.ShowSecret(ctx, "The wallet's recovery phrase:", func() error {
+		return ui.Print(ctx, u, phraseResult{Mnemonic: phrase}, func() { u.Linef("%s", phrase) })
 	})
 }
 
