@@ -38,6 +38,20 @@ const (
 	BothShapes ErrorShape = "both"      // all four fields
 )
 
+// A Verification says how new customers are verified, as on Grid's hosted
+// sandbox. With either kind, a customer has no account until they are approved,
+// and a business needs legalName, country, taxId and incorporatedOn.
+type Verification string
+
+// The kinds of verification.
+const (
+	// WantDocuments answers every POST /verifications with RESOLVE_ERRORS, as Grid does by default.
+	WantDocuments Verification = "documents"
+	// SkipPaperwork approves an individual at creation, and a business at POST /verifications,
+	// unless its registrationNumber ends in 001 or 003, which need documents, or in 002, which is rejected.
+	SkipPaperwork Verification = "skip-paperwork"
+)
+
 // Config configures an [Emulator]. The zero value is ready to use.
 type Config struct {
 	// Protocol defaults to [August2026].
@@ -58,6 +72,11 @@ type Config struct {
 	// RequireConsent refuses to create a customer who has not accepted the End
 	// User Terms and, in [December2026], the accountholder agreement.
 	RequireConsent bool
+	// AwaitConsent takes a customer who has not accepted the End User Terms, but
+	// opens no account until PATCH /customers/{id} records that.
+	AwaitConsent bool
+	// Verification, if set, opens no account until the customer is approved. By default all are.
+	Verification Verification
 	// RandomCodes sends random codes in place of [OTP]. Read them with [Emulator.Inbox].
 	RandomCodes bool
 	// WrongCodeIs400 answers a wrong code as production does, with 400 INVALID_INPUT
@@ -117,6 +136,8 @@ func (c Config) check() error {
 			May2026, August2026, December2026, Latest, c.Protocol)
 	case !slices.Contains([]ErrorShape{Described, Live, BothShapes}, c.ErrorShape):
 		return fmt.Errorf("the error shape is %s, %s or %s, not %q", Described, Live, BothShapes, c.ErrorShape)
+	case !slices.Contains([]Verification{"", WantDocuments, SkipPaperwork}, c.Verification):
+		return fmt.Errorf("the verification is %s or %s, not %q", WantDocuments, SkipPaperwork, c.Verification)
 	case c.Accounts < 1 || c.Accounts > seed.MaxAccounts:
 		return fmt.Errorf("the number of accounts is 1 to %d, not %d", seed.MaxAccounts, c.Accounts)
 	case c.ChallengeLimit < 0:
@@ -134,6 +155,8 @@ func (c Config) origin() model.Origin {
 			KeepRefreshed:   c.KeepRefreshed,
 			HostedSandbox:   c.HostedSandbox,
 			RequireConsent:  c.RequireConsent,
+			AwaitConsent:    c.AwaitConsent,
+			Verification:    model.Verification(c.Verification),
 			RandomCodes:     c.RandomCodes,
 			WrongCodeIs400:  c.WrongCodeIs400,
 			ChallengeLimit:  c.ChallengeLimit,

@@ -17,6 +17,8 @@ type Account struct {
 	// Serial orders the accounts that were created in the same second.
 	Serial   int      `json:"serial,omitempty"`
 	Customer Customer `json:"customer"`
+	// Unopened keeps the accounts out of every list, until the customer's consent and verification are on file.
+	Unopened bool `json:"unopened,omitempty"`
 
 	Credentials []*Credential `json:"credentials"`
 	// Replacements are the new OTP credentials of contact changes that are not finished.

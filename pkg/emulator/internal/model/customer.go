@@ -13,6 +13,13 @@ const (
 	Business   = "BUSINESS"
 )
 
+// The KYC and KYB statuses that the emulator gives a customer.
+const (
+	Unverified = "UNVERIFIED"
+	Approved   = "APPROVED"
+	Rejected   = "REJECTED"
+)
+
 // A Customer is a person or a business. Its JSON has the names that Grid uses.
 type Customer struct {
 	ID         string    `json:"id"`
@@ -45,9 +52,31 @@ func (c *Customer) MarkDeleted() {
 
 // LegalName returns a business's legal name. It is empty if there is none.
 func (c *Customer) LegalName() string {
-	var name string
-	_ = json.Unmarshal(c.Business["legalName"], &name) // Anything but a string leaves it empty.
-	return name
+	return c.BusinessField("legalName")
+}
+
+// BusinessField returns a field of businessInfo. It is empty unless that is a string.
+func (c *Customer) BusinessField(name string) string {
+	var value string
+	_ = json.Unmarshal(c.Business[name], &value)
+	return value
+}
+
+// Status returns a business's KYB status, or a person's KYC status. A customer with none is approved.
+func (c *Customer) Status() string {
+	if c.Type == Business {
+		return cmp.Or(c.KYBStatus, Approved)
+	}
+	return cmp.Or(c.KYCStatus, Approved)
+}
+
+// SetStatus changes the field that [Customer.Status] returns.
+func (c *Customer) SetStatus(status string) {
+	if c.Type == Business {
+		c.KYBStatus = status
+	} else {
+		c.KYCStatus = status
+	}
 }
 
 // Contact returns the phone number for an SMS credential, and the email address for any other type.

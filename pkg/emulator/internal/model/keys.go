@@ -13,6 +13,9 @@ func (a *Account) Keys() []string {
 	if a.Customer.Deleted() {
 		keys = append(keys, DeletedKey)
 	}
+	if a.Unopened {
+		keys = append(keys, UnopenedKey)
+	}
 	for _, other := range a.OtherAccounts {
 		keys = append(keys, other.ID)
 	}
@@ -52,6 +55,9 @@ const AnyBankAccountKey = "bank accounts"
 
 // DeletedKey finds every customer who is marked as deleted.
 const DeletedKey = "deleted"
+
+// UnopenedKey finds every customer whose account is not open yet.
+const UnopenedKey = "unopened"
 
 // PlatformIDKey finds the customer with this platformCustomerId.
 func PlatformIDKey(platformID string) string {

@@ -36,18 +36,29 @@ const (
 	LiveShape      ErrorShape = "live"      // {code, reason}
 )
 
+// A Verification says how new customers are verified. If it is empty, they are approved at once.
+type Verification string
+
+// The kinds of verification. Package emulator describes each.
+const (
+	WantDocuments Verification = "documents"
+	SkipPaperwork Verification = "skip-paperwork"
+)
+
 // Settings are the parts of an emulator.Config that last until a reset.
 type Settings struct {
-	Protocol        Protocol   `json:"protocol"`
-	ErrorShape      ErrorShape `json:"errorShape"`
-	KeepRefreshed   bool       `json:"keepRefreshed"`
-	HostedSandbox   bool       `json:"hostedSandbox"`
-	RequireConsent  bool       `json:"requireConsent,omitempty"`
-	RandomCodes     bool       `json:"randomCodes,omitempty"`
-	WrongCodeIs400  bool       `json:"wrongCodeIs400,omitempty"`
-	ChallengeLimit  int        `json:"challengeLimit,omitempty"`
-	ListPerAccount  bool       `json:"listPerAccount,omitempty"`
-	StampPerAccount bool       `json:"stampPerAccount,omitempty"`
+	Protocol        Protocol     `json:"protocol"`
+	ErrorShape      ErrorShape   `json:"errorShape"`
+	KeepRefreshed   bool         `json:"keepRefreshed"`
+	HostedSandbox   bool         `json:"hostedSandbox"`
+	RequireConsent  bool         `json:"requireConsent,omitempty"`
+	AwaitConsent    bool         `json:"awaitConsent,omitempty"`
+	Verification    Verification `json:"verification,omitempty"`
+	RandomCodes     bool         `json:"randomCodes,omitempty"`
+	WrongCodeIs400  bool         `json:"wrongCodeIs400,omitempty"`
+	ChallengeLimit  int          `json:"challengeLimit,omitempty"`
+	ListPerAccount  bool         `json:"listPerAccount,omitempty"`
+	StampPerAccount bool         `json:"stampPerAccount,omitempty"`
 }
 
 // December reports whether the protocol is [December2026].

@@ -96,9 +96,10 @@ func (x *exchange) listAccounts() *reply {
 		items = selectPositions(nil)
 	case x.query.Has("customerId"):
 		id := x.query.Get("customerId")
-		items = selectAmong(x.LookUp(id), func(account *model.Account) bool { return account.Customer.ID == id })
+		isTheirs := func(account *model.Account) bool { return account.Customer.ID == id && !account.Unopened }
+		items = selectAmong(x.LookUp(id), isTheirs)
 	default:
-		items = x.selectByScan(nil)
+		items = x.selectByScan(nil).without(x.LookUp(model.UnopenedKey))
 	}
 	view := func(position store.Position, part int) accountView {
 		wallet := x.At(position)

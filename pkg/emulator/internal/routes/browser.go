@@ -106,6 +106,10 @@ func (x *exchange) cardOf(account *model.Account) customerCard {
 		Deleted:    customer.Deleted(),
 		Signers:    x.signersOf(account),
 	}
+	if account.Unopened {
+		card.Accounts = []accountLine{}
+		return card
+	}
 	for _, each := range account.CurrencyAccounts() {
 		line := accountLine{ID: each.ID, Currency: each.Code(), Balance: formatMillionths(each.Balance)}
 		switch {

@@ -12,13 +12,9 @@ import (
 	"gridauth/pkg/emulator/internal/model"
 )
 
-// customerView returns a customer as Grid shows it. As in Grid's sandbox, it is approved from the start.
+// customerView returns a customer as Grid shows it.
 func (x *exchange) customerView(customer model.Customer) json.RawMessage {
-	if customer.Type == model.Business {
-		customer.KYBStatus = cmp.Or(customer.KYBStatus, "APPROVED")
-	} else {
-		customer.KYCStatus = cmp.Or(customer.KYCStatus, "APPROVED")
-	}
+	customer.SetStatus(customer.Status())
 	if len(customer.Currencies) == 0 {
 		customer.Currencies = x.Currencies()
 	}
@@ -48,16 +44,36 @@ func (x *exchange) createCustomer() *reply {
 		return refusal
 	}
 
-	account := model.NewAccount(newID("InternalAccount"), customer, x.timestamp())
-	if x.provisionsAtCreate() && customer.Email != "" {
-		account.Provision(newID("AuthMethod"))
+	if x.startsUnverified(customer.Type) && customer.KYCStatus == "" && customer.KYBStatus == "" {
+		customer.SetStatus(model.Unverified)
 	}
+
+	account := model.NewAccount(newID("InternalAccount"), customer, x.timestamp())
 	for _, code := range x.OtherCurrencies {
 		account.OpenCurrency(code, x.timestamp())
 	}
+	account.Unopened = true
+	x.openIfReady(account)
 	x.Add(account)
 	x.subject = account
 	return respond(http.StatusCreated, x.customerView(account.Customer))
+}
+
+// openIfReady opens a new customer's account, once all that the settings ask for is on file.
+func (x *exchange) openIfReady(account *model.Account) {
+	awaitsConsent := x.AwaitConsent && !hasAccepted(account.Customer, endUserTerms)
+	awaitsVerification := x.Verification != "" && account.Customer.Status() != model.Approved
+	if !account.Unopened || awaitsConsent || awaitsVerification {
+		return
+	}
+	account.Unopened = false
+	for _, each := range account.CurrencyAccounts() {
+		each.CreatedAt = x.timestamp()
+		each.UpdatedAt = x.timestamp()
+	}
+	if x.provisionsAtCreate() && account.Customer.Email != "" {
+		account.Provision(newID("AuthMethod"))
+	}
 }
 
 func (x *exchange) provisionsAtCreate() bool {
@@ -76,6 +92,9 @@ func (x *exchange) checkNewCustomer(customer model.Customer) *reply {
 			return badField("businessInfo.legalName", "is required")
 		}
 	}
+	if refusal := x.checkVerifiable(customer); refusal != nil {
+		return refusal
+	}
 	if len(x.LookUp(model.PlatformIDKey(customer.PlatformID))) > 0 {
 		return conflict("another customer has this platformCustomerId")
 	}
@@ -91,33 +110,6 @@ func (x *exchange) checkUMAIsFree(own *model.Account, address string) *reply {
 		if other != own {
 			return refuse(http.StatusConflict, "UMA_ADDRESS_EXISTS", "another customer has this umaAddress")
 		}
-	}
-	return nil
-}
-
-// checkConsent refuses a customer who has not accepted the agreements, if the emulator requires them.
-func (x *exchange) checkConsent(customer model.Customer) *reply {
-	if !x.RequireConsent {
-		return nil
-	}
-	type consent struct {
-		Type string `json:"type"`
-	}
-	var consents []consent
-	_ = json.Unmarshal(customer.Profile["agreementConsents"], &consents) // A malformed list accepts nothing.
-	accepted := func(agreement string) bool { return slices.Contains(consents, consent{Type: agreement}) }
-
-	const terms = "LIGHTSPARK_END_USER_TERMS"
-	if customer.Profile["endUserTermsConsent"] == nil && !accepted(terms) {
-		return refuse(http.StatusForbidden, "END_USER_TERMS_NOT_ACCEPTED", "the request does not accept "+terms)
-	}
-	agreement := "LEAD_ACCOUNTHOLDER_CONSUMER_AGREEMENT"
-	if customer.Type == model.Business {
-		agreement = "LEAD_ACCOUNTHOLDER_COMMERCIAL_AGREEMENT"
-	}
-	if x.December() && !accepted(agreement) {
-		return refuse(http.StatusBadRequest, "ACCOUNTHOLDER_AGREEMENT_NOT_ACCEPTED",
-			"agreementConsents does not have "+agreement)
 	}
 	return nil
 }
@@ -167,6 +159,7 @@ func (x *exchange) updateCustomer() *reply {
 		customer.Currencies = update.Currencies
 	}
 	customer.UpdatedAt = x.timestamp()
+	x.openIfReady(account)
 	return respond(http.StatusOK, x.customerView(*customer))
 }
 

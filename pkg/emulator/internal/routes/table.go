@@ -111,9 +111,12 @@ func customerRoutes() []Route {
 			strict: true, query: []string{"limit", "cursor", "customerId", "currency"},
 		},
 		{Method: "POST", Pattern: "/customers/external-accounts", handle: (*exchange).addBankAccount, strict: true},
+		{Method: "GET", Pattern: "/customers/agreements", handle: (*exchange).listAgreements, since: model.December2026},
+		{Method: "GET", Pattern: "/customers/end-user-terms", handle: (*exchange).getEndUserTerms, since: model.August2026},
 		{Method: "GET", Pattern: "/customers/*", handle: (*exchange).getCustomer},
 		{Method: "PATCH", Pattern: "/customers/*", handle: (*exchange).updateCustomer, signed: true},
 		{Method: "DELETE", Pattern: "/customers/*", handle: (*exchange).deleteCustomer},
+		{Method: "POST", Pattern: "/verifications", handle: (*exchange).verifyCustomer, strict: true},
 
 		{
 			Method: "GET", Pattern: "/internal-accounts", handle: (*exchange).listAccounts,
