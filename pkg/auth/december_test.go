@@ -88,7 +88,7 @@ func TestFirstCredentialKeepsItsKey(t *testing.T) {
 		return local.RoundTrip(r)
 	}))
 	config := a.config
-	config.CustomerID = must(a.client.CreateCustomer(ctx, "no-wallet", grid.Contact{})).ID
+	config.CustomerID = must(a.client.CreateCustomer(ctx, grid.NewCustomer{Type: grid.Individual})).ID
 	for account, err := range a.client.Accounts(ctx, config.CustomerID) {
 		config.AccountID = must(account, err).ID
 	}

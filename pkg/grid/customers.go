@@ -11,10 +11,16 @@ import (
 
 const customersPath = "/customers"
 
+// The types of customer. Only a business can have administrators.
+const (
+	Individual = "INDIVIDUAL"
+	Business   = "BUSINESS"
+)
+
 // A Customer owns a Global Account. Its JSON form keeps fields that are not listed here.
 type Customer struct {
 	ID string `json:"id"`
-	// Type is INDIVIDUAL or BUSINESS.
+	// Type is [Individual] or [Business].
 	Type               string `json:"customerType"`
 	PlatformCustomerID string `json:"platformCustomerId"`
 	Email              string `json:"email,omitempty"`
@@ -55,6 +61,11 @@ func (c Customer) UpdatedAt() time.Time { return optional[time.Time](c.all, "upd
 
 // Deleted reports a customer that Grid has marked as deleted.
 func (c Customer) Deleted() bool { return optional[bool](c.all, "isDeleted") }
+
+// Approved reports a customer who has passed KYC or KYB.
+func (c Customer) Approved() bool {
+	return optional[string](c.all, "kycStatus") == "APPROVED" || optional[string](c.all, "kybStatus") == "APPROVED"
+}
 
 func (c Customer) missing() string {
 	return cmp.Or(lacks("id", c.ID == ""), lacks("customerType", c.Type == ""))
@@ -113,23 +124,39 @@ type Contact struct {
 	PhoneNumber string `json:"phoneNumber,omitempty"`
 }
 
-type customerFields struct {
+// A NewCustomer is a request to create a customer.
+type NewCustomer struct {
+	// Type is [Individual] or [Business].
 	Type               string `json:"customerType"`
 	PlatformCustomerID string `json:"platformCustomerId,omitempty"`
 	Contact
+	Business *BusinessInfo `json:"businessInfo,omitempty"`
+	Consent
 }
 
-// CreateCustomer creates an individual customer, for whom Grid provisions a Global Account.
-func (c *Client) CreateCustomer(ctx context.Context, platformCustomerID string, contact Contact) (Customer, error) {
-	req := Request{Method: http.MethodPost, Path: customersPath}
-	body := customerFields{Type: "INDIVIDUAL", PlatformCustomerID: platformCustomerID, Contact: contact}
-	return callWith[Customer](ctx, c, req, body, nil)
+// BusinessInfo describes a business. Every platform needs LegalName and Country, and some need more.
+type BusinessInfo struct {
+	LegalName          string `json:"legalName"`
+	Country            string `json:"country"`
+	TaxID              string `json:"taxId,omitempty"`
+	IncorporatedOn     string `json:"incorporatedOn,omitempty"` // such as 2020-01-15
+	RegistrationNumber string `json:"registrationNumber,omitempty"`
+}
+
+// CreateCustomer creates a customer. Grid may open no Global Account for them
+// before [Client.RecordConsent] and [Client.VerifyCustomer].
+func (c *Client) CreateCustomer(ctx context.Context, customer NewCustomer) (Customer, error) {
+	return callWith[Customer](ctx, c, Request{Method: http.MethodPost, Path: customersPath}, customer, nil)
 }
 
 // SetContact changes a customer's email address or phone number, one per call.
 // Grid asks for a stamp only if an OTP credential changes with it.
 func (c *Client) SetContact(ctx context.Context, customer Customer, contact Contact, sign Signer) (Customer, error) {
+	type update struct {
+		Type string `json:"customerType"`
+		Contact
+	}
 	req := Request{Method: http.MethodPatch, Path: route(customersPath, customer.ID)}
 	req.isLastingRefusal = func(e *Error) bool { return e.Code == "AUTH_CREDENTIAL_VERIFICATION_REQUIRED" }
-	return callWith[Customer](ctx, c, req, customerFields{Type: customer.Type, Contact: contact}, sign)
+	return callWith[Customer](ctx, c, req, update{Type: customer.Type, Contact: contact}, sign)
 }

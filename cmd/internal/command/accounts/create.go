@@ -2,10 +2,7 @@ package accounts
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"net/http"
-	"time"
 
 	"github.com/google/uuid"
 	"github.com/spf13/cobra"
@@ -19,7 +16,7 @@ import (
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
-	"gridauth/pkg/auth"
+	"gridauth/cmd/internal/testcustomer"
 	"gridauth/pkg/grid"
 )
 
@@ -45,7 +42,8 @@ func newCreate(f *command.Factory) *cobra.Command {
 		Use:   "create",
 		Short: "Make a sandbox customer, and print its Global Account",
 		Long: `Make a customer, so that a test can start clean, and print only the id of its
-Global Account. It works only with --sandbox.`,
+Global Account. It works only with --sandbox. If Grid wants the customer's
+consent or verification first, it makes up the one and asks for the other.`,
 		Example: `  gridauth --sandbox accounts create --email test-1@example.com
   account=$(gridauth accounts create --email test-2@example.com)`,
 		Args: command.NoArgs,
@@ -91,68 +89,23 @@ func create(ctx context.Context, o *createOptions, contact grid.Contact) (view.A
 		return view.Account{}, err
 	}
 	check := "accounts list --email " + cmdline.Quote(contact.Email)
+	maker := &testcustomer.Maker{Client: g.Client, PlatformID: "gridauth-" + uuid.NewString(), Contact: contact}
 	var customer grid.Customer
 	err = o.Path.Run(ctx, nil, account.Change{
 		Check: check,
 		Do: func() (err error) {
-			customer, err = createCustomer(ctx, g, contact)
+			customer, err = maker.Create(ctx, grid.Individual)
 			return err
 		},
 	})
 	if err != nil {
 		return view.Account{}, err
 	}
-	created, err := waitForAccount(ctx, g, customer, o.Flags.Timeout)
+	accounts, err := maker.OpenAccount(ctx, customer, o.Flags.Timeout)
 	if err != nil {
-		err = fmt.Errorf("%s was created, but its Global Account is not known: %w", customer.ID, err)
-		err = failure.WithHint(err, "look for it: "+g.Scope.Suggest(check))
+		err = fmt.Errorf("%s was created, but no Global Account was found for it: %w", customer.ID, err)
+		err = failure.WithHint(err, "to see whether it has one by now: "+g.Scope.Suggest(check))
 		return view.Account{}, failure.Partial(err)
 	}
-	return created, nil
-}
-
-// waitForAccount returns the account of a new customer, which Grid may take a moment to provision.
-func waitForAccount(ctx context.Context, g *env.Grid, c grid.Customer, limit time.Duration) (view.Account, error) {
-	deadline := time.Now().Add(limit)
-	for {
-		accounts, err := g.Directory().AccountsOf(ctx, []grid.Customer{c})
-		if len(accounts) > 0 {
-			return accounts[0], nil
-		}
-		if err != nil {
-			return view.Account{}, err
-		}
-		if time.Now().After(deadline) {
-			return view.Account{}, errors.New("Grid has not listed one")
-		}
-		time.Sleep(250 * time.Millisecond)
-	}
-}
-
-func createCustomer(ctx context.Context, g *env.Grid, contact grid.Contact) (grid.Customer, error) {
-	// If the reply is lost, the customer can be found by this id.
-	platformID := "gridauth-" + uuid.NewString()
-	customer, err := g.Client.CreateCustomer(ctx, platformID, contact)
-	exists := func() (bool, error) {
-		found, err := g.Directory().CustomersByID(ctx, platformID)
-		if len(found) > 0 {
-			customer = found[0]
-		}
-		return len(found) > 0, err
-	}
-	if !grid.Refused(err, http.StatusConflict) || auth.OutcomeOf(err) != auth.Refused {
-		err = grid.Resolve(ctx, err, exists)
-		return customer, err
-	}
-
-	// A proxy may have delivered the request twice, so the conflict may be with our own customer.
-	created, lookErr := exists()
-	if created {
-		return customer, nil
-	}
-	if lookErr != nil {
-		cause := fmt.Errorf("%s, as it would a second copy; then, on checking: %s", err.Error(), lookErr.Error())
-		return customer, &grid.Fault{Outcome: grid.InFlight, Err: cause}
-	}
-	return customer, err
+	return view.Owned(accounts[0], customer), nil
 }

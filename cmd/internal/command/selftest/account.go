@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 
 	"gridauth/cmd/internal/failure"
@@ -13,22 +12,24 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// findAccount waits for the customer's account and its email credential, which Grid may take a moment to make.
-func (t *test) findAccount(ctx context.Context) (string, error) {
+// findAccount has the customer's account opened, and waits for its email credential.
+func (t *test) findAccount(ctx context.Context) (_ string, err error) {
+	t.wallet, err = t.maker.OpenAccount(ctx, t.customer, t.flags.Timeout)
+	if err != nil {
+		return "", fmt.Errorf("%s was created, but no Global Account was found for it: %w", t.customer.ID, err)
+	}
+	t.noteOpening()
+
 	found, err := waitFor(ctx, t.flags.Timeout, func() (bool, error) {
-		if err := t.readWallet(ctx); err != nil || len(t.wallet) == 0 {
+		if err := t.readWallet(ctx); err != nil {
 			return false, err
 		}
 		return t.hasEmailCredential(ctx)
 	})
-	switch {
-	case err != nil:
+	if err != nil {
 		return "", err
-	case len(t.wallet) == 0:
-		const message = "Grid listed no Global Account for the customer within %v; " +
-			"check that the platform has Global Accounts, or wait longer with --timeout"
-		return "", fmt.Errorf(message, t.flags.Timeout)
-	case !found:
+	}
+	if !found {
 		return "", fmt.Errorf("%s had no email credential within %v", t.accountID(), t.flags.Timeout)
 	}
 	t.here = t.newDevice("here")
@@ -36,28 +37,30 @@ func (t *test) findAccount(ctx context.Context) (string, error) {
 	return "a wallet with " + view.Count(len(t.wallet), "account"), nil
 }
 
+// noteOpening reports what it took to get an account. An account that came after a
+// consent which Grid did not demand may only have been slow, so that shows nothing.
+func (t *test) noteOpening() {
+	progress := t.maker.Progress
+	if progress.ConsentSent {
+		t.notice("a made-up consent was sent first")
+	} else if !progress.ConsentDemanded {
+		t.observed.ConsentRequired = new(false)
+	}
+	if progress.Verification != "" {
+		t.notice("its verification was " + progress.Verification)
+	}
+}
+
 // accountID is that of the account that the steps work on.
 func (t *test) accountID() string { return t.wallet[0].ID }
 
-// readWallet keeps the accounts that Grid says are the customer's. Those that wait to be provisioned go last.
+// readWallet reads the accounts again, since a new one's status changes. A list that lags takes none away.
 func (t *test) readWallet(ctx context.Context) error {
-	var open, waiting []grid.Account
-	for listed, err := range t.client.Accounts(ctx, t.customer.ID) {
-		switch {
-		case grid.Refused(err, http.StatusNotFound):
-			return nil // the customer itself may not be visible yet
-		case err != nil:
-			return err
-		case listed.CustomerID != t.customer.ID:
-			// Grid has ignored the filter, and this one is a stranger's.
-		case listed.ProvisioningRequired():
-			waiting = append(waiting, listed)
-		default:
-			open = append(open, listed)
-		}
+	accounts, err := t.maker.Accounts(ctx, t.customer)
+	if len(accounts) > 0 {
+		t.wallet = accounts
 	}
-	t.wallet = slices.Concat(open, waiting)
-	return nil
+	return err
 }
 
 // hasEmailCredential looks for the credential to log in with, under each of the wallet's accounts.

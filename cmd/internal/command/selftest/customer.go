@@ -2,7 +2,6 @@ package selftest
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -13,27 +12,6 @@ import (
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
-
-// The types of customer. Only a business can have administrators.
-const (
-	individual = "INDIVIDUAL"
-	business   = "BUSINESS"
-)
-
-// A newCustomer is the body of POST /customers.
-type newCustomer struct {
-	Type       string        `json:"customerType"`
-	PlatformID string        `json:"platformCustomerId"`
-	Email      string        `json:"email"`
-	Business   *businessInfo `json:"businessInfo,omitempty"`
-
-	TermsConsent *consent  `json:"endUserTermsConsent,omitempty"`
-	Consents     []consent `json:"agreementConsents,omitempty"`
-}
-
-type businessInfo struct {
-	LegalName string `json:"legalName"`
-}
 
 // connect checks the API credentials with a read that can find nobody.
 func (t *test) connect(ctx context.Context) (string, error) {
@@ -65,24 +43,18 @@ func (t *test) readError(ctx context.Context) (string, error) {
 
 // findCustomer looks for the test's own customer, and keeps it if it is there.
 func (t *test) findCustomer(ctx context.Context) (bool, error) {
-	for customer, err := range t.client.Customers(ctx, t.person.platformID) {
-		if err != nil {
-			return false, err
-		}
-		if customer.PlatformCustomerID != t.person.platformID {
-			return false, errors.New("Grid was asked for one platformCustomerId, and listed another customer")
-		}
+	customer, found, err := t.maker.Find(ctx)
+	if found {
 		t.customer = customer
-		return true, nil
 	}
-	return false, nil
+	return found, err
 }
 
 // createCustomer makes a business if Grid has administrators and takes a
-// business with only a name. Otherwise it makes an individual.
+// made-up business. Otherwise it makes an individual.
 func (t *test) createCustomer(ctx context.Context) (string, error) {
 	if t.offersAdmins(ctx) {
-		err := t.createWithConsent(ctx, business)
+		err := t.create(ctx, grid.Business)
 		if !grid.Refused(err, http.StatusBadRequest, http.StatusForbidden) {
 			return "a business, " + view.Tag(t.customer.ID), err
 		}
@@ -91,7 +63,7 @@ func (t *test) createCustomer(ctx context.Context) (string, error) {
 		t.noAdmins = notOffered(nil).Error()
 	}
 
-	err := t.createWithConsent(ctx, individual)
+	err := t.create(ctx, grid.Individual)
 	if grid.Refused(err, http.StatusBadRequest) && mentions(err, "email", "domain") {
 		const advice = "Grid may want an email domain that has an MX record, so name one of yours with --email-domain"
 		return "", fmt.Errorf("%w; %s", err, advice)
@@ -107,38 +79,17 @@ func (t *test) offersAdmins(ctx context.Context) bool {
 	return !t.watcher.routeWasAbsent(err)
 }
 
-// create sends one request for the customer, and finds it by its platform id if the reply is lost.
-func (t *test) create(ctx context.Context, body newCustomer) error {
-	encoded, err := json.Marshal(body)
-	if err != nil {
+// create creates the customer, and notes what the clean-up and the report need to know.
+func (t *test) create(ctx context.Context, customerType string) error {
+	err := change(ctx, nil, func() (err error) {
+		t.customer, err = t.maker.Create(ctx, customerType)
 		return err
-	}
-	err = change(ctx, nil, func() error {
-		reply, err := t.client.Do(ctx, grid.Request{Method: http.MethodPost, Path: "/customers", Body: encoded}, nil)
-		if err == nil {
-			err = t.keepCustomer(reply)
-		}
-		if grid.Refused(err, http.StatusConflict) {
-			// Nobody else has this platform id, so a proxy may have sent the request twice.
-			if found, _ := t.findCustomer(ctx); found {
-				return nil
-			}
-		}
-		return grid.Resolve(ctx, err, func() (bool, error) { return t.findCustomer(ctx) })
 	})
 	t.customerInDoubt = auth.OutcomeOf(err) == auth.Unknown
-	return err
-}
-
-// keepCustomer takes the customer from Grid's reply, but only if it is the one that was asked for.
-func (t *test) keepCustomer(reply json.RawMessage) error {
-	var created grid.Customer
-	err := json.Unmarshal(reply, &created)
-	if err != nil || created.ID == "" || created.PlatformCustomerID != t.person.platformID {
-		return &grid.Fault{Outcome: grid.Lost, Err: errors.New("Grid's reply is not the customer that was asked for")}
+	if t.maker.Progress.ConsentDemanded {
+		t.observed.ConsentRequired = new(true)
 	}
-	t.customer = created
-	return nil
+	return err
 }
 
 // mentions reports whether an error has one of these lower-case words in it.

@@ -154,12 +154,12 @@ func confirm(ctx context.Context, o *options, g *env.Grid, who person) error {
 		view.Environment(g.Settings),
 		{Label: "Creates", Value: "The customer " + who.platformID + ", " + who.email("owner")},
 		{Value: "Its wallet, credentials, administrator and sessions"},
-		{Value: "A made-up record of its consent, if Grid requires one"},
+		{Value: "Made-up business details, and consent and verification if Grid wants them"},
 		{Label: "Leaves", Value: "The customer and its empty wallet, unless Grid can delete them"},
 	}
 	if !g.Settings.Local {
 		const warning = "If these API credentials are production's, the customer is a real one. " +
-			"The test then stops after one code."
+			"The test then stops after one code at most."
 		facts = append(facts, ui.Fact{Label: "Warning", Value: warning})
 	}
 	if !o.Confirm.Yes() || !o.UI.JSON() {

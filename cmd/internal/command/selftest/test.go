@@ -12,6 +12,7 @@ import (
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/testcustomer"
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
@@ -29,6 +30,7 @@ type test struct {
 	observed *observed
 	scrubber scrubber
 	person   person
+	maker    *testcustomer.Maker
 
 	// dir has all that the run stores.
 	dir      string
@@ -83,6 +85,7 @@ func newTest(o *options, g *env.Grid, who person) (*test, error) {
 		return nil, fmt.Errorf("making a folder for the test's keys: %w", err)
 	}
 	keys := keystore.New(keystore.Config{Default: keystore.File, Dir: filepath.Join(dir, "keys")})
+	owner := grid.Contact{Email: who.email("owner")}
 	t := &test{
 		ui:         o.UI,
 		flags:      o.Flags,
@@ -93,6 +96,7 @@ func newTest(o *options, g *env.Grid, who person) (*test, error) {
 		observed:   seen,
 		scrubber:   newScrubber(&o.UI.Secrets, client, who.domain, dir),
 		person:     who,
+		maker:      &testcustomer.Maker{Client: client, PlatformID: who.platformID, Contact: owner},
 		dir:        dir,
 		keys:       keys,
 		passkeys:   &passkey.Software{Dir: filepath.Join(dir, "passkeys"), Keys: keys},
