@@ -44,10 +44,16 @@ func (s *settings) define(f *command.Factory, cmd *cobra.Command) {
 		"take the shortcuts of Grid's hosted sandbox, such as its literal signature")
 	flags.BoolVar(&config.RandomCodes, "random-codes", false,
 		"send codes that only /_emulator/inbox tells, in place of "+emulator.OTP)
+	flags.BoolVar(&config.WrongCodeIs400, "wrong-code-400", false,
+		"answer a wrong code with 400, as production does, in place of 401")
 	flags.IntVar(&config.ChallengeLimit, "rate-limit", 0,
 		"allow each credential `N` challenges a minute; 0 is no limit")
 	flags.BoolVar(&config.RequireConsent, "require-consent", false,
 		"refuse to create a customer who has not accepted Grid's agreements")
+	flags.BoolVar(&config.AwaitConsent, "await-consent", false,
+		"open no account until a new customer has accepted the End User Terms")
+	flags.StringVar((*string)(&config.Verification), "verification", "",
+		"open no account until a new customer is verified, in this `WAY`: documents or skip-paperwork")
 	flags.StringSliceVar(&config.Currencies, "currency", nil,
 		"give every wallet an account in this `CURRENCY` too, beside USDB")
 	flags.StringSliceVar(&config.WaitingCurrencies, "waiting-currency", nil,
@@ -69,6 +75,10 @@ func (s *settings) define(f *command.Factory, cmd *cobra.Command) {
 		ask.Option("described", "{status, code, message}"),
 		ask.Option("live", "{code, reason}"),
 		ask.Option("both", "all four fields"),
+	))
+	f.CompleteFlag(cmd, "verification", complete.Fixed(
+		ask.Option("documents", "every customer needs documents"),
+		ask.Option("skip-paperwork", "a business is approved when it is submitted"),
 	))
 	for _, name := range []string{"currency", "waiting-currency"} {
 		f.CompleteFlag(cmd, name, complete.Fixed(ask.Option("OUSD", "or any other code")))
