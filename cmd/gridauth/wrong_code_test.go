@@ -65,6 +65,10 @@ func TestEveryCommandKnowsA400ForAWrongCode(t *testing.T) {
 	w.wantCodeRefused("credentials add sms-otp --login", "otp verify sms-otp")
 	w.ok("otp verify sms-otp --otp 000000")
 
+	w.wantCodeRefused("contact set --email new@example.com --yes", "contact verify --otp CODE")
+	w.wantCodeRefused("contact verify --yes", "contact verify --otp CODE")
+	w.ok("contact verify --otp 000000 --yes")
+
 	desk := w.elsewhere()
 	desk.ok("otp send email-otp")
 	desk.wantCodeRefused("lockdown sms-otp --yes", "otp verify email-otp")

@@ -125,7 +125,7 @@ func (c change) verify(ctx context.Context) (customer grid.Customer, err error) 
 		return customer, input.Errorf("a code was sent to %s, and the change waits for it", c.address()).
 			WithHint("finish it: " + again)
 	}
-	if grid.Refused(err, http.StatusUnauthorized) {
+	if errors.Is(err, auth.ErrCodeRefused) {
 		err = failure.WithHint(err, "check the code and try again: "+again+"\nor send a new one: "+c.command())
 	} else if grid.Refused(err, http.StatusNotFound) || errors.Is(err, auth.ErrContactUnverified) {
 		err = failure.WithHint(err, "the change has lapsed; begin again: "+c.command())
