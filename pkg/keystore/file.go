@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"time"
 
 	"filippo.io/age"
 
@@ -24,9 +25,12 @@ type fileBackend struct {
 	identity   Identity
 	// readOnly keeps a read from locking the store, or encrypting its entries.
 	readOnly bool
+	notify   func(string)
 
 	// keys is nil until a locked store has been unlocked.
 	keys *storeKeys
+	// keyFile is the one that keys came from.
+	keyFile keyFile
 	// failure makes later calls fail at once, so that a person is not asked twice.
 	failure error
 }
@@ -73,9 +77,28 @@ func (f *fileBackend) get(ctx context.Context, name string) ([]byte, error) {
 	}
 	entry, err := decrypt(content, f.keys.all()...)
 	if err != nil {
-		return nil, fmt.Errorf("decrypting %s: %w", f.path(name), err)
+		return nil, f.setAside(name, err)
 	}
 	return entry, nil
+}
+
+// setAside takes an entry that does not decrypt out of use, and returns [ErrNotFound], as a damaged
+// plain entry does. The file is kept, since a key file from a backup might open it.
+func (f *fileBackend) setAside(name string, damage error) error {
+	onDisk, err := readKeyFile(f.path(keyFileName))
+	if err != nil {
+		return err
+	}
+	if !bytes.Equal(onDisk.encrypted, f.keyFile.encrypted) {
+		return errKeyFileChanged // so the entry may be sound, and for a newer key
+	}
+	if !f.readOnly {
+		aside := f.path(name) + ".damaged-" + time.Now().UTC().Format("20060102T150405.000000000")
+		if err := statefile.Rename(f.path(name), aside); err == nil { // the caller can go on even if it stays
+			f.notify(fmt.Sprintf("%s is damaged: %v; it was set aside as %s", f.path(name), damage, aside))
+		}
+	}
+	return fmt.Errorf("%w: %s is damaged", ErrNotFound, name)
 }
 
 func (f *fileBackend) read(name string) ([]byte, error) {

@@ -97,7 +97,7 @@ type Config struct {
 	// FallBack lets [Store.Ready] choose files when there is no keyring. It is
 	// for worthless keys only.
 	FallBack bool
-	// Notify, if set, is told of a fall-back and of a long wait.
+	// Notify, if set, is told of a fall-back, of a long wait, and of a damaged entry that is set aside.
 	Notify func(message string)
 }
 
@@ -136,6 +136,7 @@ func New(config Config) *Store {
 		passphrase: config.Passphrase,
 		identity:   config.Identity,
 		readOnly:   config.NoPrompt,
+		notify:     config.Notify,
 	}
 	var files backend = own
 	if config.SharedDir != "" {

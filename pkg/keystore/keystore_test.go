@@ -1,6 +1,7 @@
 package keystore
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"os"
@@ -181,5 +182,53 @@ func TestLockingFailsOnAnEntryThatCannotBeRead(t *testing.T) {
 	}
 	if _, err := New(config).Ready(t.Context()); err == nil || !strings.Contains(err.Error(), entry) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestADamagedLockedEntryIsSetAside(t *testing.T) {
+	for name, damage := range map[string]func([]byte) []byte{
+		"cut in its header": func(b []byte) []byte { return b[:40] },
+		"cut in its body":   func(b []byte) []byte { return b[:len(b)-1] },
+		"a wrong header":    func(b []byte) []byte { return bytes.Replace(b, []byte("X25519"), []byte("Y25519"), 1) },
+	} {
+		config := storeWith(t, nil)
+		ref := NewRef(File, "session")
+		if err := New(config).Put(t.Context(), ref, "hush"); err != nil {
+			t.Fatal(err)
+		}
+		path := filepath.Join(config.Dir, ref.Name)
+		content, _ := os.ReadFile(path)
+		if err := os.WriteFile(path, damage(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		for _, wantAside := range []int{0, 1} {
+			config.NoPrompt = wantAside == 0
+			_, err := New(config).Get(t.Context(), ref)
+			aside, _ := filepath.Glob(path + ".damaged-*")
+			if !errors.Is(err, ErrNotFound) || len(aside) != wantAside {
+				t.Errorf("%s: got %v, and set aside %q", name, err, aside)
+			}
+		}
+	}
+}
+
+func TestAnEntryForANewerKeyIsNotTakenForDamaged(t *testing.T) {
+	config := storeWith(t, nil)
+	stale := New(config)
+	if _, err := stale.Ready(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.Remove(filepath.Join(config.Dir, keyFileName)); err != nil {
+		t.Fatal(err)
+	}
+	ref := NewRef(File, "session")
+	if err := New(config).Put(t.Context(), ref, "hush"); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := stale.Get(t.Context(), ref); !errors.Is(err, errKeyFileChanged) {
+		t.Errorf("got %v", err)
+	}
+	if got, err := New(config).Get(t.Context(), ref); got != "hush" {
+		t.Errorf("got %q, %v", got, err)
 	}
 }

@@ -134,6 +134,7 @@ func (f *fileBackend) adopt(ctx context.Context, keys *storeKeys, old, next keyF
 		}
 	}
 	f.keys = keys
+	f.keyFile = next
 	if err := f.encryptOldEntries(); err != nil {
 		f.keys = nil // or the next call would take the work for done
 		return err
@@ -150,6 +151,7 @@ func (f *fileBackend) loadKeys(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	f.keyFile = file
 	f.keys, err = f.open(ctx, file)
 	if f.identity != nil {
 		f.failure = err
