@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"testing"
 
 	"gridauth/pkg/emulator"
@@ -32,12 +33,25 @@ func TestNoNewKeyEscapesTheLock(t *testing.T) {
 		w.ok(addPasskey)
 
 		w = w.withIdentity(nativeIdentity())
+		w.want(w.run("doctor"), 0, "warning: it does not lock", "keyring: 1 session key and 1 software credential")
 		for _, command := range []string{"session refresh", "login passkey", "oauth nonce", addPasskey, useSession} {
 			w.ok(command)
 		}
 		w.wantNoPlainKey()
+		w.want(w.run("doctor"), 0, "keyring: 1 software credential")
 		if len(w.keyring()) != 1 || len(w.keys("session")) != 2 {
 			t.Errorf("want only the old passkey in the keyring; got %d entries, and %q", len(w.keyring()), w.keys("*"))
 		}
 	})
+}
+
+func TestADamagedLockedKeyDoesNotBlockALockdown(t *testing.T) {
+	t.Parallel()
+	w := withTwoKeys(t).withIdentity(nativeIdentity())
+	w.ok(useSession)
+	check(os.Truncate(w.keys("session")[0], 100))
+	w.want(w.run("lockdown passkey --yes --otp 000000"), 0, "is damaged", "set aside")
+	if left := w.credentials(); len(left) != 1 {
+		t.Errorf("Grid has %v", left)
+	}
 }

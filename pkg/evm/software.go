@@ -100,6 +100,9 @@ func (s *Software) Forget(ctx context.Context, a Address) error {
 	return s.store().Forget(ctx, entryName(a))
 }
 
+// CountOutsideLock returns how many keys are in the keyring, though the keystore has an identity.
+func (s *Software) CountOutsideLock() (int, error) { return s.store().CountOutsideLock() }
+
 // ForgetAll destroys every key that is here, and then every binding.
 func (s *Software) ForgetAll(ctx context.Context) error {
 	if err := s.store().ForgetAll(ctx); err != nil {

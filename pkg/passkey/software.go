@@ -133,6 +133,9 @@ func (s *Software) Forget(ctx context.Context, passkeyID string) error {
 	return s.store().Forget(ctx, entryName(passkeyID))
 }
 
+// CountOutsideLock returns how many keys are in the keyring, though the keystore has an identity.
+func (s *Software) CountOutsideLock() (int, error) { return s.store().CountOutsideLock() }
+
 // ForgetAll destroys every key that this authenticator holds.
 func (s *Software) ForgetAll(ctx context.Context) error { return s.store().ForgetAll(ctx) }
 

@@ -24,7 +24,7 @@ func (g *Grid) HeldSessions() ([]grid.Session, error) {
 // SessionsOf returns the live sessions that this machine holds under the API
 // credentials of a profile. With an error, it returns those that could be read.
 func (m *Machine) SessionsOf(profile config.Profile) ([]grid.Session, error) {
-	records, err := m.sessionStore(profile).All()
+	records, err := m.SessionStore(profile).All()
 	return liveSessions(records), err
 }
 
@@ -32,15 +32,16 @@ func (m *Machine) SessionsOf(profile config.Profile) ([]grid.Session, error) {
 // those of these profiles and of the built-in emulator.
 func (m *Machine) SessionsExcept(profiles ...config.Profile) ([]grid.Session, error) {
 	builtIn := config.Profile{BaseURL: config.LocalURL, ClientID: emulator.ClientID}
-	known := []*session.Store{m.sessionStore(builtIn)}
+	known := []*session.Store{m.SessionStore(builtIn)}
 	for _, profile := range profiles {
-		known = append(known, m.sessionStore(profile))
+		known = append(known, m.SessionStore(profile))
 	}
 	records, err := session.AllExcept(m.Settings.Dirs.Sessions(), known...)
 	return liveSessions(records), err
 }
 
-func (m *Machine) sessionStore(profile config.Profile) *session.Store {
+// SessionStore returns the records under the API credentials of a profile that is not the built-in emulator.
+func (m *Machine) SessionStore(profile config.Profile) *session.Store {
 	return session.NewStore(m.Settings.Dirs.Sessions(), profile.URL(), profile.ClientID, m.Keys, nil)
 }
 

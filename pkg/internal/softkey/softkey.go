@@ -167,14 +167,37 @@ func (s Store[T]) Forget(ctx context.Context, name string) error {
 
 // ForgetAll destroys every key that is held.
 func (s Store[T]) ForgetAll(ctx context.Context) error {
+	names, err := s.names()
+	for _, name := range names {
+		err = errors.Join(err, s.Forget(ctx, name))
+	}
+	return err
+}
+
+// CountOutsideLock returns how many keys the keystore's identity does not protect. It opens no store.
+func (s Store[T]) CountOutsideLock() (int, error) {
+	names, err := s.names()
+	count := 0
+	for _, name := range names {
+		m, readErr := s.marker(name).Peek()
+		err = errors.Join(err, readErr)
+		if m != nil && s.Keys.IsOutsideLock(m.Keystore) {
+			count++
+		}
+	}
+	return count, err
+}
+
+// names returns the name of each key that is held.
+func (s Store[T]) names() (names []string, err error) {
 	entries, err := os.ReadDir(s.Dir)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil
+		return nil, nil
 	}
 	for _, entry := range entries {
 		if name, ok := strings.CutSuffix(entry.Name(), ".json"); ok {
-			err = errors.Join(err, s.Forget(ctx, name))
+			names = append(names, name)
 		}
 	}
-	return err
+	return names, err
 }

@@ -2,12 +2,17 @@ package doctor
 
 import (
 	"context"
+	"errors"
 	"os"
 	"runtime"
 	"strings"
+	"time"
 
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/keystore"
+	"gridauth/pkg/session"
 )
 
 // checkIdentity says what the keystore's identity protects. opened reports whether
@@ -16,6 +21,10 @@ func checkIdentity(ctx context.Context, m *env.Machine, opened bool) check {
 	programs, err := m.Identity.Programs(ctx)
 	if err != nil || !opened {
 		return check{Name: "identity", Status: statusSkipped, Detail: "the keystore check failed"}
+	}
+
+	if escaped, found := checkKeysOutsideLock(m); found {
+		return escaped
 	}
 
 	if len(programs) == 0 {
@@ -35,6 +44,53 @@ func checkIdentity(ctx context.Context, m *env.Machine, opened bool) check {
 		)
 	}
 	return check{Name: "identity", Status: statusOK, Detail: detail}
+}
+
+// checkKeysOutsideLock warns of keys that were put in the keyring before the identity was set, or without it.
+func checkKeysOutsideLock(m *env.Machine) (warning check, found bool) {
+	records, recordsErr := m.SessionStore(inUse(m.Settings)).All()
+	passkeys, passkeysErr := m.Passkeys().CountOutsideLock()
+	wallets, walletsErr := m.Wallets().CountOutsideLock()
+	if err := errors.Join(recordsErr, passkeysErr, walletsErr); err != nil {
+		return identityWarning("whether it locks every key was not checked: "+err.Error(), ""), true
+	}
+	sessions := 0
+	for _, record := range records {
+		sessions += countOutsideLock(m.Keys, record)
+	}
+
+	var keys, fixes []string
+	if sessions > 0 {
+		keys = append(keys, view.Count(sessions, "session key"))
+		fixes = append(fixes, "refresh each session, which locks its new key, or log out")
+	}
+	if passkeys+wallets > 0 {
+		keys = append(keys, view.Count(passkeys+wallets, "software credential"))
+		fixes = append(fixes, "add new software credentials, and revoke the old ones")
+	}
+	detail := "it does not lock what is still in the OS keyring: " + strings.Join(keys, " and ")
+	return identityWarning(detail, strings.Join(fixes, "\n")), len(keys) > 0
+}
+
+// countOutsideLock counts the keys of an account's live sessions and unfinished logins that are in the keyring.
+func countOutsideLock(keys *keystore.Store, record session.State) int {
+	var refs []keystore.Ref
+	now := time.Now().Add(record.ClockOffset)
+	for _, held := range record.Sessions {
+		if held.Key.Valid() && now.Before(held.Grid.ExpiresAt) {
+			refs = append(refs, held.Key)
+		}
+	}
+	for _, offer := range record.Offers {
+		refs = append(refs, offer.Key)
+	}
+	count := 0
+	for _, ref := range refs {
+		if keys.IsOutsideLock(ref.Kind) {
+			count++
+		}
+	}
+	return count
 }
 
 func identityWarning(detail, fix string) check {
