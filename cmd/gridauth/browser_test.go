@@ -193,20 +193,10 @@ func TestWalletInABrowser(t *testing.T) {
 func TestPasskeyInABrowser(t *testing.T) {
 	t.Parallel()
 	eachProtocol(t, emulator.May2026, func(t *testing.T, w *world) {
-		b := newTab(t)
+		b := newTab(t).withAuthenticator()
 		s := loadSpec(emulator.Protocol(filepath.Base(t.Name())))
 		w.set(func() { w.spec = s })
 		defer s.report(t)
-		must(chromedp.Call(b.ctx, webauthn.Enable, webauthn.EnableParams{}))
-		params := webauthn.AddVirtualAuthenticatorParams{Options: &webauthn.VirtualAuthenticatorOptions{
-			Protocol:                    "ctap2",
-			Transport:                   "internal",
-			HasResidentKey:              true,
-			HasUserVerification:         true,
-			IsUserVerified:              true,
-			AutomaticPresenceSimulation: true,
-		}}
-		device := must(chromedp.Call(b.ctx, webauthn.AddVirtualAuthenticator, params)).AuthenticatorID
 		w.ok(login)
 
 		v := w.visit("credentials add passkey --login --nickname", "Zoë's laptop")
@@ -227,20 +217,14 @@ func TestPasskeyInABrowser(t *testing.T) {
 		w.want(v.result(), 1, "already has a passkey")
 
 		// The user cancels while the authenticator waits for a touch.
-		touch := func(given bool) {
-			must(chromedp.Call(b.ctx, webauthn.SetAutomaticPresenceSimulation, webauthn.SetAutomaticPresenceSimulationParams{
-				AuthenticatorID: device,
-				Enabled:         given,
-			}))
-		}
-		touch(false)
+		b.touch(false)
 		v = w.visit("login")
 		b.do(chromedp.Navigate(v.url()), chromedp.Click(chromedp.CSS("#go")))
 		b.shows("waiting", "waiting", "prompt")
 		b.do(chromedp.Click(chromedp.CSS("#cancel")))
 		b.shows("cancelled", "cancelled", "Cancelled", "did not log in", "dev@example.com", "run the command again")
 		w.want(v.result(), 1, "cancelled")
-		touch(true)
+		b.touch(true)
 
 		v = w.visit("login")
 		b.do(chromedp.Navigate(v.url()))
@@ -249,7 +233,7 @@ func TestPasskeyInABrowser(t *testing.T) {
 		b.do(chromedp.Click(chromedp.CSS("#go")))
 		b.shows("abandoned", "failure", "no longer waiting")
 
-		must(chromedp.Call(b.ctx, webauthn.ClearCredentials, webauthn.ClearCredentialsParams{AuthenticatorID: device}))
+		must(chromedp.Call(b.ctx, webauthn.ClearCredentials, webauthn.ClearCredentialsParams{AuthenticatorID: b.id}))
 		v = w.visit("login passkey")
 		b.do(chromedp.Navigate(v.url()), chromedp.Click(chromedp.CSS("#go")))
 		b.shows("not-found", "cancelled", "--authenticator-command")

@@ -97,13 +97,6 @@ async function connect(wallet) {
   return accounts.find(matches) ?? accounts[0];
 }
 
-// stillWaiting reports whether gridauth still waits for an answer, so that nothing is signed in vain.
-async function stillWaiting() {
-  const waiting = await fetch(location.pathname).then((reply) => reply.ok, () => false);
-  if (!waiting && !finished) abandoned();
-  return !finished;
-}
-
 async function proceed(wallet) {
   if (!(await stillWaiting())) return;
   show("waiting", "Follow your wallet's prompt…");

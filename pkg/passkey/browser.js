@@ -15,9 +15,11 @@ function encode(buffer) {
 }
 
 input.challenge = decode(input.challenge);
-for (const named of [input.user, ...(input.excludeCredentials ?? []), ...(input.allowCredentials ?? [])]) {
-  if (named) named.id = decode(named.id);
+for (const named of [...(input.excludeCredentials ?? []), ...(input.allowCredentials ?? [])]) {
+  named.id = decode(named.id);
 }
+// Every tab is sent the same options, and an authenticator replaces a passkey that has the same user id.
+if (creating) input.user.id = crypto.getRandomValues(new Uint8Array(32));
 
 function fail(error) {
   const report = { error: error.name || "Error", message: error.message };
@@ -38,8 +40,18 @@ function fail(error) {
   }
 }
 
+// closePromptOnceAbandoned keeps a prompt from staying open after gridauth has stopped waiting.
+async function closePromptOnceAbandoned() {
+  do {
+    await new Promise((resolve) => setTimeout(resolve, 1000));
+  } while (!finished && (await stillWaiting()));
+  abort.abort();
+}
+
 go.addEventListener("click", async () => {
   go.disabled = true;
+  if (!(await stillWaiting())) return;
+  closePromptOnceAbandoned();
   show("waiting", "Follow your browser's prompt…");
   try {
     const request = { publicKey: input, signal: abort.signal };

@@ -22,6 +22,14 @@ function abandoned() {
   show("failure", "Failed: gridauth is no longer waiting. Run the command again.");
 }
 
+// stillWaiting reports whether gridauth still waits for an answer, so that nothing is signed or made in vain.
+// Another tab may have answered, or the command may have ended.
+async function stillWaiting() {
+  const waiting = await fetch(location.pathname).then((reply) => reply.ok, () => false);
+  if (!waiting && !finished) abandoned();
+  return !finished;
+}
+
 // finish posts the page's one answer, and then goes to the next page or shows
 // state and text. An answer with an error is one that gridauth is meant to reject.
 async function finish(answer, state, text) {

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"os"
+	"testing"
+
+	"github.com/chromedp/cdproto/page"
+	"github.com/chromedp/cdproto/webauthn"
+	"github.com/chromedp/chromedp"
+
+	"gridauth/pkg/emulator"
+)
+
+// A device is a tab with a virtual authenticator. Chromium gives each tab its own.
+type device struct {
+	tab
+	id webauthn.AuthenticatorID
+}
+
+func (b tab) withAuthenticator() device {
+	must(chromedp.Call(b.ctx, webauthn.Enable, webauthn.EnableParams{}))
+	params := webauthn.AddVirtualAuthenticatorParams{Options: &webauthn.VirtualAuthenticatorOptions{
+		Protocol:                    "ctap2",
+		Transport:                   "internal",
+		HasResidentKey:              true,
+		HasUserVerification:         true,
+		IsUserVerified:              true,
+		AutomaticPresenceSimulation: true,
+	}}
+	return device{b, must(chromedp.Call(b.ctx, webauthn.AddVirtualAuthenticator, params)).AuthenticatorID}
+}
+
+// touch says whether the user touches the authenticator when it asks.
+func (d device) touch(given bool) {
+	params := webauthn.SetAutomaticPresenceSimulationParams{AuthenticatorID: d.id, Enabled: given}
+	must(chromedp.Call(d.ctx, webauthn.SetAutomaticPresenceSimulation, params))
+}
+
+func (d device) passkeys() []*webauthn.Credential {
+	params := webauthn.GetCredentialsParams{AuthenticatorID: d.id}
+	return must(chromedp.Call(d.ctx, webauthn.GetCredentials, params)).Credentials
+}
+
+// press brings the tab to the front, and presses its main button.
+func (b tab) press() {
+	must(chromedp.Call(b.ctx, page.BringToFront, struct{}{}))
+	b.do(chromedp.Click(chromedp.CSS("#go")))
+}
+
+// another opens another tab of the same browser.
+func (b tab) another() tab {
+	ctx, closeTab := chromedp.NewContext(b.ctx)
+	b.Cleanup(closeTab)
+	return tab{T: b.T, ctx: ctx}
+}
+
+func TestSecondTabCannotReplaceThePasskey(t *testing.T) {
+	t.Parallel()
+	for _, line := range []string{"credentials add passkey", "admins add lee passkey --yes"} {
+		t.Run(line, func(t *testing.T) {
+			w := newWorld(t, emulator.Config{Protocol: emulator.December2026}).turnTo(business)
+			w.ok(login)
+			first := newTab(t).withAuthenticator()
+			second := first.another().withAuthenticator()
+			v := w.visit(line)
+			link := v.url()
+			first.do(chromedp.Navigate(link))
+			second.do(chromedp.Navigate(link))
+
+			first.press()
+			w.want(v.result(), 0, "Added")
+			second.press()
+			second.shows("second-tab", "failure", "no longer waiting")
+			if len(second.passkeys()) > 0 {
+				t.Error("the second tab made a passkey")
+			}
+		})
+	}
+}
+
+// Both tabs may be past their check when the first answer arrives, so the passkeys must be able to coexist.
+func TestEachAttemptHasItsOwnUser(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	d := newTab(t).withAuthenticator()
+	v := w.visit("credentials add passkey")
+	link := v.url()
+	d.do(chromedp.Navigate(link))
+	const holdAnswer = `{
+		const send = fetch
+		fetch = (url, options) => options?.method === "POST" ? new Promise(() => {}) : send(url, options)
+	}; true`
+	must(chromedp.Run(d.ctx, chromedp.Evaluate[bool](holdAnswer)))
+	d.press()
+	d.do(chromedp.WaitReady(chromedp.CSS("#buttons[hidden]")), chromedp.Navigate(link))
+	d.press()
+	w.want(v.result(), 0, "Added PASSKEY")
+	if kept := d.passkeys(); len(kept) != 2 {
+		t.Errorf("of two passkeys, the device has %d", len(kept))
+	}
+}
+
+func TestPromptClosesWhenNobodyWaits(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	d := newTab(t).withAuthenticator()
+	d.touch(false)
+	v := w.visit("credentials add passkey")
+	d.do(chromedp.Navigate(v.url()))
+	const noteEnd = `{
+		const create = navigator.credentials.create.bind(navigator.credentials)
+		navigator.credentials.create = request => create(request).finally(() => document.body.dataset.closed = "")
+	}; true`
+	must(chromedp.Run(d.ctx, chromedp.Evaluate[bool](noteEnd)))
+	d.press()
+	d.shows("waiting", "waiting", "prompt")
+	check(v.cmd.Process.Signal(os.Interrupt))
+	w.want(v.result(), 130)
+	d.do(chromedp.WaitReady(chromedp.CSS("body[data-closed]")))
+	d.shows("abandoned", "failure", "no longer waiting")
+}
