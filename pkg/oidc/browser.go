@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"crypto/subtle"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	gooidc "github.com/coreos/go-oidc/v3/oidc"
@@ -41,6 +39,9 @@ type Browser struct {
 	Now func() time.Time
 	// Host is the redirect's: 127.0.0.1, which is the default, or localhost.
 	Host string
+	// ChooseAccount asks the provider to let the person say who they are. Without
+	// it, a provider may answer at once for whoever is signed in to the browser.
+	ChooseAccount bool
 	// Purpose, such as "Log in", is shown on the page that follows the sign-in. So are
 	// Customer, AccountID and Environment. Each may be empty.
 	Purpose     string
@@ -82,8 +83,18 @@ func (b Browser) Token(ctx context.Context, nonce string) (string, error) {
 	redirects := make(chan url.Values, 1)
 	succeeded := make(chan bool, 1)
 	defer close(succeeded) // on any failure, the page reads false
-	server.Serve(callback(state, b.facts(), redirects, succeeded))
-	b.Open(config.AuthCodeURL(state, oauth2.S256ChallengeOption(verifier), gooidc.Nonce(nonce)))
+	signInURL := func(more ...oauth2.AuthCodeOption) string {
+		return config.AuthCodeURL(state, append(more, oauth2.S256ChallengeOption(verifier), gooidc.Nonce(nonce))...)
+	}
+	handler := &callback{state: state, facts: b.facts(), redirects: redirects, succeeded: succeeded}
+	first := signInURL()
+	if b.ChooseAccount {
+		likely, other := prompts(b.Issuer, supportedPrompts(provider))
+		first = signInURL(oauth2.SetAuthURLParam("prompt", likely))
+		handler.secondTry = signInURL(oauth2.SetAuthURLParam("prompt", other))
+	}
+	server.Serve(handler)
+	b.Open(first)
 
 	query, err := loopback.Await(ctx, redirects, b.Timeout)
 	if err != nil && ctx.Err() == nil {
@@ -172,6 +183,15 @@ func checkEndpoints(provider *gooidc.Provider) error {
 	return nil
 }
 
+// supportedPrompts returns the values of prompt that a provider lists. Most list none.
+func supportedPrompts(provider *gooidc.Provider) []string {
+	var document struct {
+		Prompts []string `json:"prompt_values_supported"`
+	}
+	_ = provider.Claims(&document) // a list that cannot be read is as good as none
+	return document.Prompts
+}
+
 func (b Browser) facts() []loopback.Fact {
 	return []loopback.Fact{
 		{Label: "Request", Value: b.Purpose},
@@ -180,51 +200,6 @@ func (b Browser) facts() []loopback.Fact {
 		{Label: "Provider", Value: b.Issuer},
 		{Label: "Environment", Value: b.Environment},
 	}
-}
-
-// callback handles the provider's redirect. It passes on the first one that
-// carries state, and then shows whether the sign-in succeeded. Only that one
-// is shown the facts, since any program can ask for the page.
-func callback(state string, facts []loopback.Fact, redirects chan<- url.Values, succeeded <-chan bool) http.Handler {
-	const unexpected = "This is not the sign-in that gridauth is waiting for. " +
-		"Close this tab, and use the latest link in your terminal."
-	var used atomic.Bool
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.URL.Path != "/callback" {
-			http.NotFound(w, r)
-			return
-		}
-		query := r.URL.Query()
-		if subtle.ConstantTimeCompare([]byte(query.Get("state")), []byte(state)) != 1 {
-			showFailure(w, nil, unexpected)
-			return
-		}
-		wasUsed := used.Swap(true)
-		if wasUsed {
-			showFailure(w, nil, unexpected)
-			return
-		}
-
-		redirects <- query
-		ok := <-succeeded
-		if !ok {
-			showFailure(w, facts, "This sign-in was not sent to Grid. Your terminal says why. "+
-				"To try again, run the command again.")
-			return
-		}
-		page := loopback.Page{
-			Title:  "Signed in",
-			Facts:  facts,
-			State:  loopback.Success,
-			Status: "Close this tab; your terminal shows Grid's answer.",
-		}
-		page.Write(w, http.StatusOK)
-	})
-}
-
-func showFailure(w http.ResponseWriter, facts []loopback.Fact, status string) {
-	page := loopback.Page{Title: "Sign-in failed", Facts: facts, State: loopback.Failure, Status: status}
-	page.Write(w, http.StatusBadRequest)
 }
 
 // redeem trades the code in a redirect's query for an ID token.

@@ -42,6 +42,23 @@ func backdates(issuer string) bool {
 	return hostIn(issuer, "login.microsoftonline.com", "sts.windows.net")
 }
 
+// prompts returns the two values of prompt that let a person say who they are, with the likelier
+// to work first. Every provider must take "login", but Google documents only "select_account",
+// which others refuse or silently ignore. Microsoft Entra refuses a request that has two values.
+func prompts(issuer string, supported []string) (likely, other string) {
+	const login, selectAccount = "login", "select_account"
+	if hostIn(issuer, "accounts.google.com") || slices.Contains(supported, selectAccount) {
+		return selectAccount, login
+	}
+	return login, selectAccount
+}
+
+// mayRefusePrompt reports whether a redirect's error could be about the value of prompt.
+// Providers differ in the code for that, but agree on the one for a person who said no.
+func mayRefusePrompt(code string) bool {
+	return code != "" && code != "access_denied"
+}
+
 // sameIssuer reports whether two spellings lead to the same discovery document.
 func sameIssuer(a, b string) bool {
 	return normalIssuer(a) == normalIssuer(b)

@@ -65,3 +65,14 @@ func TestKnownProviders(t *testing.T) {
 		}
 	}
 }
+
+func TestGoogleIsAskedToSelectAnAccount(t *testing.T) {
+	for issuer, want := range map[string]string{
+		"https://accounts.google.com":             "select_account",
+		"https://accounts.google.com.example.com": "login",
+	} {
+		if got, _ := prompts(issuer, nil); got != want {
+			t.Errorf("%s is asked for %s", issuer, got)
+		}
+	}
+}

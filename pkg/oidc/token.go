@@ -43,6 +43,7 @@ type Claims struct {
 	IssuedAt time.Time
 	Expiry   time.Time
 	Issuer   string
+	Subject  string
 }
 
 // claims is the JSON of a token's payload.
@@ -83,6 +84,7 @@ func Parse(token string) (Claims, error) {
 		IssuedAt: time.Unix(int64(c.IssuedAt), 0),
 		Expiry:   time.Unix(int64(c.Expiry), 0),
 		Issuer:   c.Issuer,
+		Subject:  c.Subject,
 	}, nil
 }
 

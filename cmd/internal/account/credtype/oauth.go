@@ -3,7 +3,6 @@ package credtype
 import (
 	"context"
 	"errors"
-	"os"
 	"slices"
 	"strings"
 
@@ -16,7 +15,6 @@ import (
 	"gridauth/cmd/internal/subprocess"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/cmdline"
-	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/oidc"
 	"gridauth/pkg/session"
@@ -116,11 +114,17 @@ func (k *oauthKind) pointsTo(_ context.Context, _ *account.Account, c grid.Crede
 }
 
 func (k *oauthKind) prepare(ctx context.Context, m *env.Machine, _ *Addition, answers *ask.Answers) error {
-	return k.askSource(ctx, m.Settings.Sandbox, answers)
+	if err := k.askSource(ctx, m.Settings.Sandbox, answers); err != nil {
+		return err
+	}
+	if k.issuer != "" && !m.Settings.Sandbox {
+		return k.confirm.Possible(addingSignIn) // so that nobody signs in for nothing
+	}
+	return nil
 }
 
 func (k *oauthKind) add(ctx context.Context, a *account.Account, n Addition) (c grid.Credential, err error) {
-	source := k.source(a, "Add this sign-in to the account")
+	source := k.source(a, k.signInToAdd(a))
 	if k.tokenFile == "" || !n.Login {
 		c, k.reuse, err = a.AddOAuth(ctx, n.Nickname, source)
 		return c, err
@@ -151,7 +155,7 @@ func (k *oauthKind) login(
 	if err := k.askSource(ctx, a.Settings.Sandbox, answers); err != nil {
 		return session.Session{}, err
 	}
-	source := k.source(a, "Log in to the account")
+	source := k.source(a, k.signInToLogIn(a))
 	if k.tokenFile == "" {
 		return a.LoginOAuth(ctx, c, source)
 	}
@@ -223,17 +227,16 @@ func parseIssuer(text string) (string, error) {
 }
 
 // source returns the source that the flags name. It fetches nothing yet.
-// purpose is what the browser's page says the sign-in is for.
-func (k *oauthKind) source(a *account.Account, purpose string) oidc.Source {
-	runner := k.runner()
+// signIn is the one to use if they name the browser.
+func (k *oauthKind) source(a *account.Account, signIn oidc.Source) oidc.Source {
 	var source oidc.Source
 	switch {
 	case k.subject != "":
 		source = oidc.Sandbox(k.subject, a.Client.Now)
 	case k.issuer != "":
-		source = k.browserSource(a, runner, purpose)
+		source = signIn
 	case k.tokenCommand != "":
-		source = k.commandSource(runner)
+		source = k.commandSource(k.runner())
 	default:
 		source = k.readTokenFile
 	}
@@ -241,32 +244,6 @@ func (k *oauthKind) source(a *account.Account, purpose string) oidc.Source {
 		token, err := source(ctx, nonce)
 		k.ui.Secrets.Add(token)
 		return token, k.withProviderHint(err)
-	}
-}
-
-func (k *oauthKind) browserSource(a *account.Account, runner subprocess.Runner, purpose string) oidc.Source {
-	secret := input.Trim(os.Getenv("GRIDAUTH_OIDC_CLIENT_SECRET"))
-	k.ui.Secrets.Add(secret)
-	browser := oidc.Browser{
-		Issuer:         k.issuer,
-		ClientID:       k.clientID,
-		ClientSecret:   secret,
-		Host:           k.redirectHost,
-		Port:           k.redirectPort,
-		Open:           k.browse(runner),
-		Timeout:        runner.Timeout,
-		RequestTimeout: k.env.Flags().Timeout,
-		Transport:      k.env.Transport("Waiting for the provider"),
-		Now:            a.Client.Now,
-		Purpose:        purpose,
-		AccountID:      a.ID(),
-		Environment:    strings.ToUpper(a.Settings.Environment()),
-	}
-	return func(ctx context.Context, nonce string) (string, error) {
-		browser.Customer = a.Owner(ctx)
-		return ui.Escapable(ctx, k.ui, func(ctx context.Context) (string, error) {
-			return browser.Token(ctx, nonce)
-		})
 	}
 }
 
