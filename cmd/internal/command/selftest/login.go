@@ -33,7 +33,7 @@ func (t *test) firstLogin(ctx context.Context) (string, error) {
 	}
 
 	opened, err := t.logIn(ctx, t.here, c)
-	if refusal, refused := errors.AsType[*grid.Error](err); refused && !refusal.Stamped {
+	if errors.Is(err, auth.ErrCodeRefused) {
 		const message = "the code %s was not accepted, so these may be production credentials, " +
 			"and no second code was sent: %w"
 		return "", fmt.Errorf(message, sandboxCode, err)

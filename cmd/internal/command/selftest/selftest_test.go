@@ -223,6 +223,7 @@ func TestSendsNothingUnlessItMay(t *testing.T) {
 func TestProductionByMistakeGetsOneCode(t *testing.T) {
 	for _, config := range protocols {
 		config.RandomCodes = true
+		config.WrongCodeIs400 = config.Protocol == emulator.December2026
 		withRig(t, string(config.Protocol), config, func(r *rig) {
 			got := r.selftest(1)
 			login := r.want(got, "log in with email", "failed", "000000", "production")
