@@ -29,11 +29,10 @@ type auditOptions struct {
 	Grid    command.OpenGrid
 	Account command.OpenAccount
 
-	File   string
+	Files  []string
 	Column string
 	Since  string
-	// FromFile and HasSince are true if --file and --since were given, even with empty values.
-	FromFile    bool
+	// HasSince is true if --since was given, even with an empty value.
 	HasSince    bool
 	CSV         bool
 	Concurrency int
@@ -58,12 +57,12 @@ with its error, and makes the exit code non-zero.`,
   gridauth accounts audit --since 2h --file phished.csv`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			o.FromFile = cmd.Flags().Changed("file")
 			o.HasSince = cmd.Flags().Changed("since")
 			return runAudit(cmd.Context(), o)
 		},
 	}
-	cmd.Flags().StringVar(&o.File, "file", "", "audit the customers in `PATH`, or - for standard input")
+	cmd.Flags().StringArrayVar(&o.Files, "file", nil,
+		"audit the customers in `PATH`, or - for standard input; may be repeated")
 	cmd.Flags().StringVar(&o.Column, "column", "",
 		"the `HEADING` or number of the file's column to read, if it is in doubt")
 	cmd.Flags().StringVar(&o.Since, "since", "", "show what is new since `WHEN`: 90m, 2h, 3d, a date or a time")
@@ -81,17 +80,17 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 		return input.Errorf("--concurrency must be from 1 to %d", env.MaxConcurrency)
 	case o.CSV && o.UI.JSON():
 		return input.Errorf("give only one of --csv and --json")
-	case o.FromFile && o.Flags.NamesAccount():
+	case len(o.Files) > 0 && o.Flags.NamesAccount():
 		return input.Errorf("--file cannot be used with --account or --customer")
 	}
-	if o.Column != "" && !o.FromFile {
+	if o.Column != "" && len(o.Files) == 0 {
 		o.UI.Warn("--column has no effect without --file")
 	}
 	since, err := input.ParseSince(o.Since, time.Local)
 	if o.HasSince && err != nil {
 		return err
 	}
-	file, err := readAuditFile(ctx, o)
+	files, err := readAuditFiles(ctx, o)
 	if err != nil {
 		return err
 	}
@@ -100,7 +99,7 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 		return err
 	}
 
-	rows, listErr := findRows(ctx, o, g, file)
+	rows, listErr := findRows(ctx, o, g, files)
 	if listErr != nil && len(rows) == 0 {
 		return listErr
 	}
@@ -123,34 +122,32 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 	return reportAudit(ctx, o, audit.Report{Rows: rows, Since: reader.Since, Now: g.Client.Now(), Scope: g.Scope}, listErr)
 }
 
-// An auditFile is the content of --file, and what to call it.
-type auditFile struct {
-	name string
-	list input.List
-}
-
-// readAuditFile returns nil if there is no --file.
-func readAuditFile(ctx context.Context, o *auditOptions) (*auditFile, error) {
-	if !o.FromFile {
-		return nil, nil
+// readAuditFiles reads each --file, once.
+func readAuditFiles(ctx context.Context, o *auditOptions) ([]audit.File, error) {
+	var files []audit.File
+	for i, path := range o.Files {
+		if slices.Contains(o.Files[:i], path) {
+			continue
+		}
+		name, raw, err := ask.File(ctx, o.UI, path, "the customers", input.MaxList)
+		if err != nil {
+			return nil, err
+		}
+		list, err := input.CustomerList(name, raw, o.Column)
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, audit.File{Name: name, List: list})
 	}
-	name, raw, err := ask.File(ctx, o.UI, o.File, "the customers", input.MaxList)
-	if err != nil {
-		return nil, err
-	}
-	list, err := input.CustomerList(name, raw, o.Column)
-	if err != nil {
-		return nil, err
-	}
-	return &auditFile{name: name, list: list}, nil
+	return files, nil
 }
 
 // findRows returns a row for each account to audit. With an error, it has those that were found before it.
-func findRows(ctx context.Context, o *auditOptions, g *env.Grid, file *auditFile) ([]audit.Row, error) {
+func findRows(ctx context.Context, o *auditOptions, g *env.Grid, files []audit.File) ([]audit.Row, error) {
 	directory := g.Directory()
 	directory.Concurrency = o.Concurrency
-	if file != nil {
-		return rowsOfFile(ctx, o.UI, directory, file)
+	if len(files) > 0 {
+		return rowsOfFiles(ctx, o.UI, directory, files)
 	}
 	if o.Flags.NamesAccount() {
 		a, err := o.Account(ctx)
@@ -171,24 +168,28 @@ func findRows(ctx context.Context, o *auditOptions, g *env.Grid, file *auditFile
 	return rows, err
 }
 
-// rowsOfFile returns the rows that a file names, and says which of its lines were not taken to name anyone.
-func rowsOfFile(ctx context.Context, u *ui.UI, directory customers.Directory, file *auditFile) ([]audit.Row, error) {
+// rowsOfFiles returns the rows that files name, and says which of their lines were not taken to name anyone.
+func rowsOfFiles(ctx context.Context, u *ui.UI, d customers.Directory, files []audit.File) ([]audit.Row, error) {
 	var texts []string
-	for _, row := range file.list.Rows {
-		texts = append(texts, row.Text)
-	}
-	matches, err := directory.MatchMany(ctx, texts)
-	rows, headings := audit.RowsOfList(file.name, file.list, matches)
-
-	if len(file.list.Skipped) > 0 {
-		u.Tell(fmt.Sprintf("%s: skipped %s, as a title, heading or comment.", file.name, lineNumbers(file.list.Skipped)))
-	}
-	for _, row := range file.list.Rows {
-		if slices.Contains(headings, row.Line) {
-			u.Warn(fmt.Sprintf("%s, line %d: %q matches no customer, and is taken as a heading", file.name, row.Line, row.Text))
+	for _, file := range files {
+		for _, row := range file.List.Rows {
+			texts = append(texts, row.Text)
 		}
 	}
-	return rows, err
+	matches, err := d.MatchMany(ctx, texts)
+
+	for i := range files {
+		file := &files[i]
+		count := len(file.List.Rows)
+		file.Matches, matches = matches[:count], matches[count:]
+		if skipped := file.List.Skipped; len(skipped) > 0 {
+			u.Tell(fmt.Sprintf("%s: skipped %s, as a title, heading or comment.", file.Name, lineNumbers(skipped)))
+		}
+		for _, row := range file.List.Rows[:file.CountHeadings()] {
+			u.Warn(fmt.Sprintf("%s, line %d: %q matches no customer, and is taken as a heading", file.Name, row.Line, row.Text))
+		}
+	}
+	return audit.RowsOfFiles(files), err
 }
 
 // lineNumbers returns text such as "line 1" or "lines 1, 3".

@@ -91,7 +91,7 @@ func (d *desk) run(lines ...string) []Row {
 	}
 	matches, err := d.directory().MatchMany(d.t.Context(), lines)
 	d.check(err)
-	rows, _ := RowsOfList("f", list, matches)
+	rows := RowsOfFiles([]File{{Name: "f", List: list, Matches: matches}})
 	d.audit.Read(d.t.Context(), rows)
 	return rows
 }
