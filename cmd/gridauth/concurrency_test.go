@@ -47,7 +47,7 @@ func TestManyProcessesOnOneAccount(t *testing.T) {
 
 func TestManyProcessesOnTheLocalEmulator(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, emulator.Config{}).with("GRIDAUTH_LOCAL=1")
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1")
 	w.together(16, login, "accounts create --email a@example.com")
 	sessions, accounts := w.ok("session list --jq length"), w.ok("accounts list --jq length")
 	if sessions != "8" || accounts != "9" {

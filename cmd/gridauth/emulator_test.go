@@ -14,8 +14,13 @@ import (
 
 // unconfigured returns a machine that is pointed at nothing.
 func unconfigured(t *testing.T) *world {
-	return newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=",
-		"GRIDAUTH_ACCOUNT=")
+	return newWorld(t, emulator.Config{}).withoutVariables()
+}
+
+// withoutVariables returns the same machine with no API credentials, sandbox switch or account
+// in its variables. GRID_BASE_URL stays, so that nothing can reach for the real Grid.
+func (w *world) withoutVariables() *world {
+	return w.with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
 }
 
 // serving starts "emulator serve", and returns the machine pointed at it.
@@ -45,8 +50,6 @@ func TestServedEmulatorLogsAndEndsCleanly(t *testing.T) {
 	w, stop := unconfigured(t).serving("--log --random-codes --rate-limit 1")
 	w.want(w.run("login --otp 987654"), 4, "Invalid OTP code")
 	w.ok("api GET /customers?email=987654")
-	w.want(w.run("emulator reset"), 0, "Reset the emulator behind --local", "was not reset",
-		"gridauth api POST /_emulator/reset")
 	w.ok("otp verify --otp", w.ok("api GET /_emulator/inbox --jq .data[0].code"))
 	w.want(w.run("otp send --timeout 2s"), 5, "rate-limiting")
 	r := w.want(stop(syscall.SIGTERM), 0, "/verify 401 UNAUTHORIZED: Invalid OTP code\n",

@@ -34,7 +34,7 @@ func TestPastedTextFindsACustomer(t *testing.T) {
 
 func TestPastedContactsAreStoredClean(t *testing.T) {
 	t.Parallel()
-	w := platform(t, 1).with("GRIDAUTH_LOCAL=1")
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1")
 	w.ok("emulator reset --protocol 2026-12")
 	created := w.ok("accounts create --jq", `.email + " " + .phoneNumber`,
 		"--email", "Pat <n\u200bew@example.com>", "--phone", "＋４４ ７７００\u200e９００１２３")
@@ -53,7 +53,7 @@ func TestPastedContactsAreStoredClean(t *testing.T) {
 
 func TestPastedNamesOfAdminsAndCredentials(t *testing.T) {
 	t.Parallel()
-	w := platform(t, 1).with("GRIDAUTH_LOCAL=1")
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1")
 	w.writeSeed("accounts: [{email: ops@example.com, customerType: BUSINESS}]")
 	w.ok("emulator reset --protocol 2026-12 --seed seed.yaml")
 	w.ok("accounts use ops@example.com")
@@ -74,7 +74,7 @@ func TestPastedNamesOfAdminsAndCredentials(t *testing.T) {
 
 func TestTheStoredIndexTakesPastedText(t *testing.T) {
 	t.Parallel()
-	w := platform(t, 1).with("GRIDAUTH_LOCAL=1").restore("v1-index")
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1").restore("v1-index")
 	afterItWasWritten := time.Until(time.Date(2027, time.January, 1, 0, 0, 0, 0, time.UTC))
 	w.ok("api POST /_emulator/clock --data", fmt.Sprintf(`{"advance":%q}`, afterItWasWritten))
 	for text, plain := range map[string]string{

@@ -170,7 +170,7 @@ func TestTheIndexFollowsGrid(t *testing.T) {
 // Each search here has a hit that Grid confirms, and another that only a rebuilt index has.
 func TestTheIndexSurvivesAReset(t *testing.T) {
 	t.Parallel()
-	w := platform(t, 1).with("GRIDAUTH_LOCAL=1")
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1")
 	reset := func(flags string) { w.ok("emulator reset --protocol 2026-08 " + flags) }
 	count := func(text, want string) {
 		t.Helper()
@@ -264,7 +264,7 @@ func TestSeveralProcessesShareTheIndex(t *testing.T) {
 
 func TestTheStoredIndexOpens(t *testing.T) {
 	t.Parallel()
-	w := platform(t, 1).with("GRIDAUTH_LOCAL=1").restore("v1-index")
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1").restore("v1-index")
 	afterItWasWritten := time.Until(time.Date(2027, time.January, 1, 0, 0, 0, 0, time.UTC))
 	w.ok("api POST /_emulator/clock --data", fmt.Sprintf(`{"advance":%q}`, afterItWasWritten))
 	// Grid is asked for one customer by id only to confirm a hit, and for all accounts only after a miss.

@@ -72,6 +72,16 @@ func TestStoredWalletsAndReport(t *testing.T) {
 	w.want(w.run("lockdown --yes --report report.json"), 0, "TICKET-2", "Revoked      PASSKEY Lost")
 }
 
+// TestStoredCustomer uses a default customer, in a profile and in the list of default accounts.
+func TestStoredCustomer(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t).restore("v1-customer/home")
+	for flag, email := range map[string]string{"--profile=demo": "customer2@", "--local": "customer3@"} {
+		// The hint names the customer only if the command covered their wallet.
+		w.want(w.run("session refresh", flag), 3, email, "--customer Customer:")
+	}
+}
+
 // restore gives the machine one of the stored homes.
 func (w *world) restore(format string) *world {
 	check(os.CopyFS(w.path(), os.DirFS("testdata/formats/"+format)))

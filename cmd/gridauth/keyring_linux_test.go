@@ -74,7 +74,7 @@ func TestRealKeyring(t *testing.T) {
 
 		w.ok("credentials revoke passkey --yes")
 		w.ok("logout")
-		w.ok("emulator reset")
+		w.ok("--local emulator reset")
 		w.ok("profile remove work")
 		if left := w.keyring(); len(left) > 0 {
 			t.Errorf("%d entries are left", len(left))

@@ -2,6 +2,8 @@ package main
 
 import (
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -39,6 +41,45 @@ func TestAScriptChangesASavedDefaultOnlyWithYes(t *testing.T) {
 
 	// A hint names the account, so that it works in the same script.
 	w.want(w.run("wallet privacy on --yes"), 3, "--account "+emulator.AccountID+" login")
+}
+
+func TestASavedCustomerIsTheirWholeWallet(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.Latest, ListPerAccount: true}).with("GRIDAUTH_ACCOUNT=")
+	w.ok("accounts use dev@example.com")
+
+	// The second currency comes after the customer was saved.
+	w.ok(login)
+	check(w.emulator.AddCurrency(t.Context(), "OUSD"))
+	w.ok("accounts provision")
+	second := w.secondAccount()
+	key := w.ok(strings.Replace(addKey, emulator.AccountID, second, 1), "--jq", ".id")
+	w.want(w.run("delegated-keys list"), 0, key)
+	w.want(w.run("__complete delegated-keys revoke", ""), 0, key)
+
+	// An account's own id still names that account, and the customer is forgotten.
+	w.ok("accounts use", emulator.AccountID)
+	if n := w.ok("delegated-keys list --jq length"); n != "0" {
+		t.Errorf("the account alone lists %s keys", n)
+	}
+
+	// Someone edits the account in the file, and leaves the customer.
+	w.ok("accounts use dev")
+	const stranger = "InternalAccount:11111111-1111-4111-8111-111111111111"
+	edited := strings.Replace(files(w.path())["config.yaml"], emulator.AccountID, stranger, 1)
+	check(os.WriteFile(w.path("config.yaml"), []byte(edited), 0o600))
+	w.want(w.run("credentials list"), 2, "is not one of the default customer's")
+}
+
+func TestAuditReadsEveryFile(t *testing.T) {
+	t.Parallel()
+	w := platform(t, 3)
+	check(os.WriteFile(filepath.Join(w.home, "a"), []byte("email\ndev@example.com\ncustomer2@example.com\n"), 0o600))
+	check(os.WriteFile(filepath.Join(w.home, "b"), []byte("customer2\ncustomer3\nnobody@example.com\n"), 0o600))
+	r := w.want(w.run("accounts audit --file a --file b --file a --jq .[].email"), 4, "b, line 3")
+	if r.stdout != "dev@example.com\ncustomer2@example.com\ncustomer3@example.com\n\n" {
+		t.Errorf("got %q", r.stdout)
+	}
 }
 
 func TestRevokingAllSessionsCoversTheWallet(t *testing.T) {

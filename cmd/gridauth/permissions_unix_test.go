@@ -99,7 +99,7 @@ func TestConfigInAReadOnlyFolder(t *testing.T) {
 	const config = "# Mine.\nprofile: Dev\nprofiles:\n" +
 		"  dev: {client-id: a, secret: {keystore: file, entry: b}}\n" +
 		"  other: {local: true}\n"
-	w := forGuest(t)
+	w := forGuest(t).withoutVariables().with("GRID_BASE_URL=")
 	dotfiles := filepath.Join(w.home, "dotfiles")
 	check(os.MkdirAll(w.path("keys"), 0o700))
 	check(os.WriteFile(w.path("keys", "b"), nil, 0o600))

@@ -30,11 +30,11 @@ func TestATrialLeavesRealKeysAlone(t *testing.T) {
 	w.keepsRealKeys(func() {
 		trying := w.with("GRIDAUTH_KEYSTORE_PASSPHRASE=only a trial")
 		trying.ok("--local " + login)
-		trying.ok("--profile demo doctor")
+		trying.withoutVariables().ok("--profile demo doctor")
 
 		// The trial's own keys are locked, until it is started afresh.
 		w.want(w.run("--local session refresh"), 6, "GRIDAUTH_KEYSTORE_PASSPHRASE")
-		w.ok("emulator reset")
+		w.ok("--local emulator reset")
 		w.ok("--local " + login)
 	})
 	w.ok(useSession)
@@ -81,12 +81,12 @@ func TestATrialDoesNotTakeOverARealWallet(t *testing.T) {
 	address := "0x" + strings.TrimPrefix(filepath.Base(w.keys("evm")[0]), "evm-")
 
 	w.keepsRealKeys(func() {
-		w.ok("emulator reset --protocol latest")
+		w.ok("--local emulator reset --protocol latest")
 		w.ok("--local " + login)
 		w.ok("--local credentials add evm-wallet --software --nickname Trial")
 		check(os.RemoveAll(w.path("emulator", "wallets", "accounts")))
 		w.ok("--local credentials rename Trial " + address)
 		w.want(w.run("--local login evm-wallet --software"), 3, "no software key")
-		w.ok("emulator reset")
+		w.ok("--local emulator reset")
 	})
 }

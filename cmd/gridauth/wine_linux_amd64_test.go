@@ -132,7 +132,7 @@ func TestUnderWine(t *testing.T) {
 			`\my wallets\config.yaml`,
 		)
 		w.want(w.run("__complete login", ""), 0, "email-otp")
-		for _, command := range []string{"logout", "emulator reset", "profile remove work"} {
+		for _, command := range []string{"logout", "--local emulator reset", "profile remove work"} {
 			w.ok(command)
 		}
 		if n := w.inCredentialManager(); n > 0 {

@@ -46,15 +46,19 @@ func globalFlagsHelp(root *cobra.Command) string {
 	return "Every command takes these flags.\n\n" + root.PersistentFlags().FlagUsagesWrapped(helpWidth)
 }
 
-const environmentHelp = `A flag overrides its variable, and a variable overrides the profile. An empty
-variable counts as unset. A switch takes 1, true, yes or on, and 0, false, no or
-off. "gridauth doctor" shows where each setting came from.
+const environmentHelp = `A flag overrides its variable, and a variable overrides the profile. But
+settings that disagree about which Grid are an error, unless --local is given.
+The default profile gives way only to GRIDAUTH_LOCAL, or to API credentials
+together with GRID_BASE_URL.
+
+An empty variable counts as unset. A switch takes 1, true, yes or on, and 0,
+false, no or off. "gridauth doctor" shows where each setting came from.
 
 Grid:
   GRID_CLIENT_ID                The API credentials, as in Grid's SDKs
   GRID_CLIENT_SECRET
-  GRID_API_TOKEN_ID             The same, as in Grid's CLI; used if neither of
-  GRID_API_CLIENT_SECRET        the two above is set
+  GRID_API_TOKEN_ID             The same, as in Grid's CLI
+  GRID_API_CLIENT_SECRET
   GRID_BASE_URL                 Grid's URL (--base-url)
   GRIDAUTH_SANDBOX              The API credentials are a sandbox's (--sandbox)
   GRIDAUTH_LOCAL                Use the built-in emulator (--local)

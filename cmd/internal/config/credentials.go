@@ -56,58 +56,33 @@ func newCredentials(source string, id, secret namedValue) Credentials {
 	return c
 }
 
-// fromEnvironment returns the API credentials in the variables of Grid's SDKs, or
-// else in those of its CLI.
-func fromEnvironment() Credentials {
-	if c := fromVariables("GRID_CLIENT_ID", "GRID_CLIENT_SECRET"); c.Source != "" {
-		return c
-	}
-	return fromVariables("GRID_API_TOKEN_ID", "GRID_API_CLIENT_SECRET")
-}
-
 func fromVariables(idName, secretName string) Credentials {
 	id := namedValue{name: idName, value: os.Getenv(idName)}
 	secret := namedValue{name: secretName, value: os.Getenv(secretName)}
 	return newCredentials(idName+" and "+secretName, id, secret)
 }
 
-// findCredentials sets s.API from the environment, the profile or ~/.grid-credentials.
-func (s *Settings) findCredentials(ctx context.Context, l *layers, profile Profile) error {
-	s.API = fromEnvironment()
-	if s.API.Source == "" && profile.ClientID != "" {
-		s.API = s.fromProfile(profile)
-		return nil
+func fromProfile(name string, profile Profile) Credentials {
+	c := Credentials{ClientID: profile.ClientID, Source: "profile " + name, stored: profile.Secret}
+	if profile.Secret == nil {
+		c.problem = input.Errorf("profile %s has a client id but no secret", name).WithHint(addAgainHint(name))
 	}
-	if s.API.Source != "" && l.sources[KeyBaseURL] != "" {
-		return nil // ~/.grid-credentials could add nothing
-	}
+	return c
+}
 
+// readGridFile reads ~/.grid-credentials, which need not exist.
+func readGridFile(ctx context.Context) (savedGrid, error) {
 	home, err := os.UserHomeDir()
 	if err != nil {
-		return nil //nolint:nilerr // With no home there is no file.
+		return savedGrid{}, nil //nolint:nilerr // With no home there is no file.
 	}
 	path := filepath.Join(home, ".grid-credentials")
 	raw, err := readOptional(ctx, path)
 	if err != nil || raw == nil {
-		return err
+		return savedGrid{}, err
 	}
-	saved, baseURL, err := parseGridFile(path, raw)
-	if err != nil {
-		return err
-	}
-	if s.API.Source == "" {
-		s.API = saved
-	}
-	l.fallBack(KeyBaseURL, baseURL, path)
-	return nil
-}
-
-func (s *Settings) fromProfile(profile Profile) Credentials {
-	c := Credentials{ClientID: profile.ClientID, Source: "profile " + s.Profile, stored: profile.Secret}
-	if profile.Secret == nil {
-		c.problem = input.Errorf("profile %s has a client id but no secret", s.Profile).WithHint(s.addAgainHint())
-	}
-	return c
+	api, baseURL, err := parseGridFile(path, raw)
+	return savedGrid{source: path, baseURL: spellURL(baseURL), api: api}, err
 }
 
 // parseGridFile reads the file of Grid's own CLI.
@@ -129,8 +104,8 @@ func parseGridFile(path string, raw []byte) (c Credentials, baseURL string, err 
 	return newCredentials(path, id, secret), strings.TrimSpace(file.BaseURL), nil
 }
 
-func (s *Settings) addAgainHint() string {
-	return "save it again with: gridauth profile add " + s.Profile
+func addAgainHint(profile string) string {
+	return "save it again with: gridauth profile add " + profile
 }
 
 const secretVersion = 1
@@ -181,7 +156,7 @@ func (s *Settings) Secret(ctx context.Context, keys *keystore.Store) (string, er
 }
 
 func (s *Settings) profileSecret(ctx context.Context, keys *keystore.Store) (string, error) {
-	errMissing := input.Errorf("the keystore has no secret for profile %s", s.Profile).WithHint(s.addAgainHint())
+	errMissing := input.Errorf("the keystore has no secret for profile %s", s.Profile).WithHint(addAgainHint(s.Profile))
 	encoded, err := keys.Get(ctx, keystore.Ref(*s.API.stored))
 	if errors.Is(err, keystore.ErrNotFound) {
 		return "", errMissing

@@ -42,16 +42,22 @@ type Profile struct {
 	Keystore string     `yaml:"keystore,omitempty" json:"keystore,omitempty"`
 	KeyMode  string     `yaml:"key-mode,omitempty" json:"keyMode,omitempty"`
 	Account  string     `yaml:"account,omitempty" json:"accountId,omitempty"`
+	// Customer is set if the default is a customer's whole wallet, and not Account alone.
+	Customer string `yaml:"customer,omitempty" json:"customerId,omitempty"`
 	// KeystoreIdentity is the path of the age identity file that locks the file keystore.
 	KeystoreIdentity string `yaml:"keystore-identity,omitempty" json:"keystoreIdentity,omitempty"`
 }
 
 // URL returns the profile's base URL, spelled as it is in [Settings].
 func (p Profile) URL() string {
-	given := cmp.Or(input.Trim(p.BaseURL), grid.DefaultBaseURL)
-	parsed, err := grid.ParseBaseURL(given)
+	return spellURL(cmp.Or(input.Trim(p.BaseURL), grid.DefaultBaseURL))
+}
+
+// spellURL returns a base URL in the one spelling that is compared. An invalid one stays as it is.
+func spellURL(written string) string {
+	parsed, err := grid.ParseBaseURL(written)
 	if err != nil {
-		return given
+		return written
 	}
 	return parsed
 }
@@ -67,6 +73,8 @@ type DefaultAccount struct {
 	BaseURL  string `yaml:"base-url"`
 	ClientID string `yaml:"client-id"`
 	Account  string `yaml:"account"`
+	// Customer is as in a [Profile].
+	Customer string `yaml:"customer,omitempty"`
 }
 
 // ProfileName checks the name of a new profile, and returns it in lower case.

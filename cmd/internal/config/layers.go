@@ -1,9 +1,9 @@
 package config
 
 import (
-	"errors"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -16,20 +16,19 @@ import (
 // does the layering. It does not keep where a value came from, so sources does.
 type layers struct {
 	viper   *viper.Viper
-	flags   *pflag.FlagSet
 	sources map[string]string
 	// err is about the first setting that was found to be invalid.
 	err error
 }
 
-// newLayers returns the settings that flags and variables give.
+// newLayers returns the settings that flags and variables give. flags may be nil.
 func newLayers(flags *pflag.FlagSet) *layers {
-	l := &layers{viper: viper.New(), flags: flags, sources: map[string]string{}}
+	l := &layers{viper: viper.New(), sources: map[string]string{}}
 	for _, key := range []string{KeyProfile, KeyLocal, KeyBaseURL, KeySandbox, KeyAccount, KeyKeystore, KeyKeyMode} {
 		l.keepFirstError(l.viper.BindEnv(key, Variable(key)))
-		l.keepFirstError(l.viper.BindPFlag(key, flags.Lookup(key)))
 		switch {
-		case flags.Changed(key):
+		case flags != nil && flags.Changed(key):
+			l.keepFirstError(l.viper.BindPFlag(key, flags.Lookup(key)))
 			l.sources[key] = "--" + key
 		case os.Getenv(Variable(key)) != "":
 			l.sources[key] = Variable(key)
@@ -63,34 +62,42 @@ func (l *layers) text(key string) string {
 	return input.Trim(l.viper.GetString(key))
 }
 
-// parse returns what parse makes of a setting. If that fails, it records an error
-// that names the setting's source.
-func (l *layers) parse(key string, parse func(string) (string, error)) string {
-	value, err := parse(l.text(key))
-	if err != nil {
-		invalid := input.Errorf("%s: %v", l.sources[key], err)
-		if cause, ok := errors.AsType[*input.Error](err); ok {
-			invalid.Hint = cause.Hint
-		}
-		l.keepFirstError(invalid)
+// choice returns a setting that must be one of choices. The first is the default.
+func (l *layers) choice(key string, choices ...string) string {
+	l.fallBack(key, choices[0], SourceDefault)
+	value := strings.ToLower(l.text(key))
+	if !slices.Contains(choices, value) {
+		const message = "%s: %s is one of %s, not %q"
+		l.keepFirstError(input.Errorf(message, l.sources[key], key, strings.Join(choices, ", "), l.text(key)))
+		return ""
 	}
 	return value
 }
 
-// choice returns a setting that must be one of choices. The first is the default.
-func (l *layers) choice(key string, choices ...string) string {
-	l.fallBack(key, choices[0], SourceDefault)
-	return l.parse(key, func(given string) (string, error) {
-		value := strings.ToLower(given)
-		if !slices.Contains(choices, value) {
-			return "", input.Errorf("%s is one of %s, not %q", key, strings.Join(choices, ", "), given)
-		}
-		return value, nil
-	})
+// inputs returns what flags and variables say about the target, with an empty config file.
+func (l *layers) inputs() inputs {
+	return inputs{
+		profile:      l.given(KeyProfile),
+		local:        l.givenSwitch(KeyLocal),
+		baseURL:      l.given(KeyBaseURL),
+		sandbox:      l.givenSwitch(KeySandbox),
+		account:      l.given(KeyAccount),
+		sdkVariables: fromVariables("GRID_CLIENT_ID", "GRID_CLIENT_SECRET"),
+		cliVariables: fromVariables("GRID_API_TOKEN_ID", "GRID_API_CLIENT_SECRET"),
+		file:         &File{},
+	}
 }
 
-// isOn returns a setting that is a switch.
-func (l *layers) isOn(key string) bool {
+func (l *layers) given(key string) given {
+	return given{value: l.text(key), source: l.sources[key]}
+}
+
+// givenSwitch returns a switch as on or off, however it was written.
+func (l *layers) givenSwitch(key string) given {
+	if l.sources[key] == "" {
+		return given{}
+	}
 	value := l.choice(key, "false", "true", "0", "1", "no", "yes", "off", "on")
-	return slices.Contains([]string{"true", "1", "yes", "on"}, value)
+	isOn := slices.Contains([]string{"true", "1", "yes", "on"}, value)
+	return given{value: strconv.FormatBool(isOn), source: l.sources[key]}
 }

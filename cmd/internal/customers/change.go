@@ -15,7 +15,7 @@ import (
 // something. Digits alone do not count as a short id there: they are more likely a
 // platform's id or a pasted code, and may end a stranger's id by chance.
 func (d Directory) WalletToChange(ctx context.Context, ref string) ([]grid.Account, error) {
-	views, err := d.AccountsOfCustomer(ctx, ref)
+	found, err := d.findAccounts(ctx, ref)
 	if err != nil {
 		return nil, err
 	}
@@ -27,10 +27,10 @@ func (d Directory) WalletToChange(ctx context.Context, ref string) ([]grid.Accou
 		endsAnID := strings.HasSuffix(v.Object.ID, end) || strings.HasSuffix(v.Object.CustomerID, end)
 		return endsAnID && v.Extra.PlatformCustomerID != typed
 	}
-	if i := slices.IndexFunc(views, onlyAsShortID); onlyDigits && i >= 0 {
+	if i := slices.IndexFunc(found.accounts, onlyAsShortID); onlyDigits && i >= 0 {
 		const message = "no customer has the platform id %s; if you mean the short id, write …%s"
-		hint := ui.Line("that would be " + view.AccountLabel(views[i]))
+		hint := ui.Line("that would be " + view.AccountLabel(found.accounts[i]))
 		return nil, input.Errorf(message, typed, end).WithHint(hint + "\nthree full stops will do too: ..." + end)
 	}
-	return d.oneWallet(ctx, views, ref)
+	return d.oneWallet(ctx, found, ref)
 }

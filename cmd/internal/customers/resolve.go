@@ -76,60 +76,62 @@ func (d Directory) customersByPlatformID(ctx context.Context, ref string) ([]gri
 
 // AccountsOfCustomer returns the accounts that --customer names. Finding none is an error.
 func (d Directory) AccountsOfCustomer(ctx context.Context, ref string) ([]view.Account, error) {
+	found, err := d.findAccounts(ctx, ref)
+	return found.accounts, err
+}
+
+// findAccounts is [Directory.findNamed], except that finding no account is an error.
+func (d Directory) findAccounts(ctx context.Context, ref string) (searchResult, error) {
 	found, err := d.findNamed(ctx, ref)
-	if err != nil {
-		return nil, err
-	}
-	if len(found.accounts) > 0 {
-		return found.accounts, nil
+	if err != nil || len(found.accounts) > 0 {
+		return found, err
 	}
 	if len(found.customers) > 0 {
-		return nil, fmt.Errorf("%w: the customer %s has no Global Account", auth.ErrUnknownAccount, found.customers[0].ID)
+		return found, fmt.Errorf("%w: the customer %s has no Global Account", auth.ErrUnknownAccount, found.customers[0].ID)
 	}
 	err = fmt.Errorf("%w: Grid has no customer %q for these API credentials", auth.ErrUnknownAccount, input.Trim(ref))
 	hint := "to search for part of an email address, a name, a phone number or an id: " +
 		d.Scope.Suggest("accounts list --search TEXT")
-	return nil, failure.WithHint(err, hint)
+	return found, failure.WithHint(err, hint)
 }
 
-// findNamed looks ref up as an id, and then as a whole email address, phone number or short id.
-//
-// Ids come first because the platform chooses them, while customers choose their
-// own addresses. Nobody can take another customer's place by using that customer's id as an address.
+// findNamed returns everyone who has ref as an id, or as their whole email address or phone
+// number. A short id may end a stranger's id by chance, so it counts only if ref is nobody's id.
 func (d Directory) findNamed(ctx context.Context, ref string) (searchResult, error) {
-	customers, err := d.CustomersByID(ctx, ref)
+	byID, err := d.CustomersByID(ctx, ref)
 	if err != nil {
 		return searchResult{}, err
 	}
+	var found searchResult
 	q, searchable := query.Whole(ref)
-	if len(customers) == 0 {
-		if !searchable {
-			return searchResult{}, nil
+	isContact := q.Accounts == query.Never
+	if searchable && (isContact || len(byID) == 0) {
+		found, err = d.search(ctx, q)
+		if err != nil {
+			return searchResult{}, err
 		}
-		found, err := d.search(ctx, q)
-		if err == nil && len(found.customers) == 0 {
-			return searchResult{}, q.Unclear
-		}
-		return found, err
+	}
+	if len(byID) == 0 && len(found.customers) == 0 {
+		return searchResult{}, q.Unclear
 	}
 
-	looksLikeContact := searchable && q.Accounts == query.Never
-	if looksLikeContact && !q.Matches(query.EntryOf(customers[0])) {
-		label := view.AccountLabel(view.Owned(grid.Account{}, customers[0]))
-		d.UI.Warn(input.Trim(ref) + " is taken as the platform's id of " + label)
-	}
-	accounts, err := d.AccountsOf(ctx, customers)
-	return searchResult{customers: customers, accounts: accounts}, err
+	onlyByID := slices.DeleteFunc(byID, func(c grid.Customer) bool {
+		return slices.ContainsFunc(found.customers, func(other grid.Customer) bool { return other.ID == c.ID })
+	})
+	accounts, err := d.AccountsOf(ctx, onlyByID)
+	found.customers = append(found.customers, onlyByID...)
+	found.accounts = append(found.accounts, accounts...)
+	return found, err
 }
 
 // WalletOfCustomer returns the accounts of the one customer that --customer names.
 // The first is the one that stands for them all.
 func (d Directory) WalletOfCustomer(ctx context.Context, ref string) ([]grid.Account, error) {
-	accounts, err := d.AccountsOfCustomer(ctx, ref)
+	found, err := d.findAccounts(ctx, ref)
 	if err != nil {
 		return nil, err
 	}
-	return d.oneWallet(ctx, accounts, ref)
+	return d.oneWallet(ctx, found, ref)
 }
 
 // AccountEndingIn returns the id of the one account whose id ends in end, which is from [input.ShortID].
@@ -155,38 +157,32 @@ func (d Directory) AccountEndingIn(ctx context.Context, end string) (string, err
 	return accounts[0].Object.ID, nil
 }
 
-// oneWallet returns the wallet of the accounts that ref has matched, if they are all one customer's.
-// The first is always one that ref has matched.
-func (d Directory) oneWallet(ctx context.Context, accounts []view.Account, ref string) ([]grid.Account, error) {
-	wallets := onePerWallet(accounts)
+// oneWallet returns the wallet of the customer that ref has matched, if there is only one.
+// The first account is always one that ref has matched.
+func (d Directory) oneWallet(ctx context.Context, found searchResult, ref string) ([]grid.Account, error) {
+	wallets := onePerWallet(found.accounts)
 	if len(wallets) > 1 {
 		return nil, d.ambiguous(wallets, "customer", ref)
 	}
-	wallet := []grid.Account{wallets[0].Object}
-	for _, account := range accounts {
-		if account.Object.ID != wallet[0].ID {
-			wallet = append(wallet, account.Object)
-		}
+	var customerIDs []string
+	for _, customer := range found.customers {
+		customerIDs = append(customerIDs, customer.ID)
 	}
-	if end, ok := input.ShortID(ref); ok && strings.HasSuffix(strings.ToLower(wallet[0].ID), end) {
-		return d.withSiblings(ctx, wallet[0]) // an account's short id has matched only that account
+	if ids := distinct(customerIDs); len(ids) > 1 {
+		return nil, ambiguousReference(parseReference(ref), ids) // the one who is meant may have no account yet
 	}
-	return wallet, nil
-}
 
-// withSiblings returns an account, followed by its customer's other accounts.
-func (d Directory) withSiblings(ctx context.Context, first grid.Account) ([]grid.Account, error) {
-	accounts, err := d.fetchAccounts(ctx, first.CustomerID)
-	if err != nil {
-		return nil, err
+	first := wallets[0].Object
+	if end, ok := input.ShortID(ref); ok && strings.HasSuffix(strings.ToLower(first.ID), end) {
+		// An account's short id has matched only that account.
+		all, err := d.fetchAccounts(ctx, first.CustomerID)
+		return StartingWith(first, all), err
 	}
-	wallet := []grid.Account{first}
-	for _, account := range accounts {
-		if account.ID != first.ID {
-			wallet = append(wallet, account)
-		}
+	var all []grid.Account
+	for _, account := range found.accounts {
+		all = append(all, account.Object)
 	}
-	return wallet, nil
+	return StartingWith(first, all), nil
 }
 
 // ambiguous lists the accounts that ref has matched. kind says what ref is, such as "customer" or "short id".

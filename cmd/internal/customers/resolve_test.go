@@ -45,14 +45,24 @@ func TestTwoMatchesAreAmbiguous(t *testing.T) {
 	})
 }
 
-func TestAPlatformIDComesBeforeAnAddress(t *testing.T) {
+func TestOneCustomersIDAndAnothersContactAreAmbiguous(t *testing.T) {
 	t.Parallel()
-	other := details{PlatformID: "customer2@example.com", Email: "other@example.com"}
-	withAndWithoutIndex(t, 2, []details{other}, func(t *testing.T, p *platform) {
-		p.wantNamed("customer2@example.com", other.PlatformID)
-		if notice := p.readFile(p.stderr); !strings.Contains(notice, "taken as the platform's id of other@") {
-			t.Errorf("the notice is %q", notice)
-		}
+	others := []details{
+		{PlatformID: "customer2@example.com", Email: "bob@example.com", Phone: "+447700900123"},
+		{PlatformID: "+447700900123", Email: "cy@example.com"},
+		{PlatformID: "dee@example.com", Email: "dee@example.com"},
+		{PlatformID: "old@example.com", Email: "new@example.com"},
+	}
+	withAndWithoutIndex(t, 2, others, func(_ *testing.T, p *platform) {
+		p.wantRefused("customer2@example.com", "it matches 2 accounts")
+		p.wantRefused("+447700900123", "it matches 2 accounts")
+		p.wantNamed("dee@example.com", "dee@example.com")
+		p.wantNamed("old@example.com", "old@example.com")
+
+		// Whoever is meant may have no account yet.
+		owner := p.accountOf("customer2").CustomerID
+		p.replaceInReplies(`"customerId":"`+owner, `"customerId":"`+p.accountOf("dev").CustomerID)
+		p.wantRefused("customer2@example.com", "it matches 2 customers")
 	})
 }
 

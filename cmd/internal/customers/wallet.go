@@ -2,8 +2,14 @@ package customers
 
 import (
 	"cmp"
+	"context"
+	"fmt"
+	"slices"
 
+	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
@@ -37,6 +43,40 @@ func StandsFor(wallet []grid.Account) grid.Account {
 		}
 	}
 	return chosen
+}
+
+// StartingWith returns a wallet's accounts with first at the front.
+func StartingWith(first grid.Account, wallet []grid.Account) []grid.Account {
+	ordered := []grid.Account{first}
+	for _, account := range wallet {
+		if account.ID != first.ID {
+			ordered = append(ordered, account)
+		}
+	}
+	return ordered
+}
+
+// SavedWallet returns the accounts of a customer who was saved as the default.
+// The first is the one that was saved with them, if accountID is not empty.
+func (d Directory) SavedWallet(ctx context.Context, customerID, accountID string) ([]grid.Account, error) {
+	wallet, err := d.fetchAccounts(ctx, customerID)
+	if err != nil {
+		return nil, err
+	}
+	hint := "save the default again: " + d.Scope.Suggest("accounts use CUSTOMER")
+	if len(wallet) == 0 {
+		err := fmt.Errorf("%w: Grid has no Global Account of the default customer, %s", auth.ErrUnknownAccount, customerID)
+		return nil, failure.WithHint(err, hint)
+	}
+	if accountID == "" {
+		return StartingWith(StandsFor(wallet), wallet), nil
+	}
+	i := slices.IndexFunc(wallet, func(account grid.Account) bool { return account.ID == accountID })
+	if i < 0 {
+		const message = "the default account, %s, is not one of the default customer's, %s"
+		return nil, input.Errorf(message, accountID, customerID).WithHint(hint)
+	}
+	return StartingWith(wallet[i], wallet), nil
 }
 
 func (a HeldAccount) comesBefore(other HeldAccount) bool {

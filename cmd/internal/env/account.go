@@ -13,9 +13,19 @@ import (
 )
 
 // Open returns an account that was found some other way than by a flag. Hints name it by its id.
-// Any further accounts are the rest of its wallet.
-func (g *Grid) Open(wallet ...grid.Account) *account.Account {
-	return g.open(wallet, []string{"--" + config.KeyAccount, wallet[0].ID})
+func (g *Grid) Open(found grid.Account) *account.Account {
+	return g.open(found, nil, []string{"--" + config.KeyAccount, found.ID})
+}
+
+// OpenWallet returns the first account of a wallet, given all of them. If there are others, hints name the
+// customer: with --account, a command could miss a signer that Grid lists only under one of them.
+func (g *Grid) OpenWallet(wallet []grid.Account) *account.Account {
+	first := wallet[0]
+	// --customer would choose another account, if this one was named by its own id.
+	if len(wallet) == 1 || customers.StandsFor(wallet).ID != first.ID {
+		return g.open(first, wallet, []string{"--" + config.KeyAccount, first.ID})
+	}
+	return g.open(first, wallet, []string{"--" + KeyCustomer, first.CustomerID})
 }
 
 // A finder returns the accounts of one customer.
@@ -23,27 +33,39 @@ type finder func(customers.Directory, context.Context, string) ([]grid.Account, 
 
 // ofCustomer returns the account that --customer names.
 func (g *Grid) ofCustomer(ctx context.Context, ref string, find finder) (*account.Account, error) {
-	found, err := find(g.Directory(), ctx, ref)
+	wallet, err := find(g.Directory(), ctx, ref)
 	if err != nil {
 		return nil, err
 	}
 	if _, wasSearched := query.Whole(ref); !wasSearched {
-		return g.open(found, []string{"--" + KeyCustomer, ref}), nil
+		return g.open(wallet[0], wallet, []string{"--" + KeyCustomer, ref}), nil
 	}
 	// Hints give an id: a search is slow to repeat, and an address can change.
-	if resolve.IsID(found[0].ID, ref) {
-		return g.Open(found...), nil
+	if resolve.IsID(wallet[0].ID, ref) {
+		return g.open(wallet[0], wallet, []string{"--" + config.KeyAccount, wallet[0].ID}), nil
 	}
-	return g.openWallet(found), nil
+	return g.OpenWallet(wallet), nil
 }
 
-// openWallet returns the account that stands for a wallet, which is the first. If there are others, hints
-// name the customer. With --account, a command could miss a signer that Grid lists only under one of them.
-func (g *Grid) openWallet(wallet []grid.Account) *account.Account {
-	if len(wallet) == 1 {
-		return g.Open(wallet...)
+// ofSavedDefault returns the account, or the customer's wallet, that "accounts use" saved.
+func (g *Grid) ofSavedDefault(ctx context.Context) (*account.Account, error) {
+	saved := g.Settings
+	a := g.Open(grid.Account{ID: saved.Account})
+	if saved.Customer != "" {
+		wallet, err := g.Directory().SavedWallet(ctx, saved.Customer, saved.Account)
+		if err != nil {
+			return nil, err
+		}
+		a = g.OpenWallet(wallet)
 	}
-	return g.open(wallet, []string{"--" + KeyCustomer, wallet[0].CustomerID})
+	a.MustConfirm = !saved.Sandbox
+
+	// Hints need not name the default, unless they could not be confirmed or might miss a currency.
+	inScript := a.MustConfirm && !g.ui.Interactive()
+	if !inScript && len(a.WalletAccountIDs) <= 1 {
+		a.Scope.Account = nil
+	}
+	return a, nil
 }
 
 // Pick asks for an account.
@@ -59,26 +81,20 @@ func (g *Grid) Pick(ctx context.Context) (*account.Account, error) {
 
 	// The picker shows a customer once, so the command is about their whole wallet.
 	all, err := a.Wallet(ctx)
-	if err != nil || len(all) == 1 {
-		return a, err
+	if err != nil {
+		return nil, err
 	}
-	others := resolve.Where(all, func(other grid.Account) bool { return other.ID != found.ID })
-	wallet := append([]grid.Account{found}, others...)
-	if customers.StandsFor(all).ID != found.ID {
-		return g.Open(wallet...), nil // the search was for this account's own id
-	}
-	return g.openWallet(wallet), nil
+	return g.OpenWallet(customers.StartingWith(found, all)), nil
 }
 
-// open returns the first account of a wallet. Hints name it with the flags in named.
-func (g *Grid) open(wallet []grid.Account, named []string) *account.Account {
+// open returns an account. wallet has all of its customer's accounts, or is nil if
+// they are not known. Hints name the account with the flags in named.
+func (g *Grid) open(found grid.Account, wallet []grid.Account, named []string) *account.Account {
 	c := g.accountConfig(named)
-	if len(wallet) > 1 {
-		for _, found := range wallet {
-			c.WalletAccountIDs = append(c.WalletAccountIDs, found.ID)
-		}
+	for _, each := range wallet {
+		c.WalletAccountIDs = append(c.WalletAccountIDs, each.ID)
 	}
-	return account.Open(wallet[0], c)
+	return account.Open(found, c)
 }
 
 // OpenAlone returns an account that does not look for the rest of its wallet. It

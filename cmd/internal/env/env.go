@@ -104,8 +104,8 @@ func (e *Env) Machine(ctx context.Context) (*Machine, error) {
 	return e.machine, nil
 }
 
-// WithoutProfile is [Env.Machine] by flags and variables alone, so that it
-// works when the default profile is what is wrong.
+// WithoutProfile is [Env.Machine] by flags and variables alone, so that it works
+// when the default profile is what is wrong, or the settings disagree about which Grid.
 func (e *Env) WithoutProfile() (*Machine, error) {
 	settings, err := config.LoadUnsaved(e.flags.set)
 	if err != nil {
@@ -173,16 +173,12 @@ func (e *Env) openAccount(ctx context.Context, find finder) (*account.Account, e
 	switch {
 	case e.flags.Given(KeyCustomer):
 		e.account, err = g.ofCustomer(ctx, e.flags.Customer, find)
-	case g.Settings.Account == "":
+	case !g.Settings.HasAccount():
 		e.account, err = g.Pick(ctx)
+	case e.setForThisRun(g.Settings, config.KeyAccount):
+		e.account = g.open(grid.Account{ID: g.Settings.Account}, nil, g.Scope.Account)
 	default:
-		mustConfirm := !e.setForThisRun(g.Settings, config.KeyAccount) && !g.Settings.Sandbox
-		named := g.Scope.Account
-		if mustConfirm && !e.ui.Interactive() {
-			named = []string{"--" + config.KeyAccount, g.Settings.Account} // or a hint could not be confirmed
-		}
-		e.account = g.open([]grid.Account{{ID: g.Settings.Account}}, named)
-		e.account.MustConfirm = mustConfirm
+		e.account, err = g.ofSavedDefault(ctx)
 	}
 	return e.account, err
 }

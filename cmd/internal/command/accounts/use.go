@@ -2,14 +2,12 @@ package accounts
 
 import (
 	"context"
-	"os"
 
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
-	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
@@ -39,7 +37,8 @@ saved in the profile or, without one, for the API credentials in use.
 
 ACCOUNT is its id or short id, or whatever --customer takes: Grid's or your
 platform's id of the customer, or their whole email address or phone number.
-One that two customers share is an error.`,
+One that two customers share is an error. A customer is saved as --customer
+takes them: with their whole wallet, in every currency.`,
 		Example: `  gridauth accounts use 019542f5-b3e7-1d02-0000-000000000002
   gridauth accounts use jane@example.com
   gridauth accounts use c-1042`,
@@ -56,17 +55,19 @@ func runUse(ctx context.Context, o *useOptions, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := a.Settings.CheckDefaultAccount(a.ID()); err != nil {
+		return err
+	}
 	// Listing the credentials shows that the account exists.
 	if _, err := a.Credentials(ctx); err != nil {
 		return err
 	}
-	if err := a.Settings.SaveAccount(ctx, a.ID()); err != nil {
-		return err
+	var customerID string
+	if isWholeWallet := a.WalletAccountIDs != nil; isWholeWallet {
+		customerID = a.CustomerID()
 	}
-	variable := config.Variable(config.KeyAccount)
-	other, _ := input.ID(input.Account, os.Getenv(variable))
-	if other != "" && other != a.ID() {
-		o.UI.Warn(variable + " is set, and overrides the default")
+	if err := a.Settings.SaveAccount(ctx, a.ID(), customerID); err != nil {
+		return err
 	}
 	return ui.Print(ctx, o.UI, grid.Account{ID: a.ID(), CustomerID: a.CustomerID()}, func() {
 		o.UI.Donef("The default account is now %s", a.ID())
@@ -94,32 +95,35 @@ func chosen(ctx context.Context, o *useOptions, args []string) (*account.Account
 	if len(args) == 0 {
 		return g.Pick(ctx)
 	}
-	wallet, err := findAccounts(ctx, g, args[0])
+	id, err := accountIDOf(ctx, g, args[0])
 	if err != nil {
 		return nil, err
 	}
-	return g.Open(wallet...), nil
+	if id != "" {
+		return g.Open(grid.Account{ID: id}), nil
+	}
+	wallet, err := g.Directory().WalletToChange(ctx, args[0])
+	if err != nil {
+		return nil, err
+	}
+	return g.OpenWallet(wallet), nil
 }
 
-// findAccounts returns the account whose id is ref, or else the wallet that --customer would take ref for.
-func findAccounts(ctx context.Context, g *env.Grid, ref string) ([]grid.Account, error) {
-	id, err := input.ID(input.Account, ref)
-	if err != nil {
-		return g.Directory().WalletToChange(ctx, ref)
-	}
-	byID := []grid.Account{{ID: id}}
-	if kind, _, _ := input.Split(ref); kind != "" {
-		return byID, nil
+// accountIDOf returns ref as an account's id, or "" if it is for --customer to look up.
+func accountIDOf(ctx context.Context, g *env.Grid, ref string) (string, error) {
+	id, _ := input.ID(input.Account, ref)
+	if kind, _, _ := input.Split(ref); id == "" || kind != "" {
+		return id, nil
 	}
 
 	// A bare UUID is an account's id if there is such an account. It may also be a customer's, or a platform id.
 	credentials, err := g.Client.Credentials(ctx, id)
 	if err != nil || len(credentials) > 0 {
-		return byID, err
+		return id, err
 	}
 	owners, err := g.Directory().CustomersByID(ctx, ref)
-	if err != nil || len(owners) == 0 {
-		return byID, err
+	if err != nil || len(owners) > 0 {
+		return "", err
 	}
-	return g.Directory().WalletToChange(ctx, ref)
+	return id, nil
 }

@@ -37,7 +37,7 @@ func diagnose(ctx context.Context, o *options) (diagnosis, error) {
 	r.add("credentials", "Grid accepts the API credentials", err)
 	accepted := err == nil
 
-	if accepted && (m.Settings.Account != "" || o.Flags.NamesAccount()) {
+	if accepted && (m.Settings.HasAccount() || o.Flags.NamesAccount()) {
 		credentials, err := tryAccount(ctx, o)
 		r.add("account", "it exists, with "+view.Count(len(credentials), "credential"), err)
 	}
@@ -120,6 +120,9 @@ func listSettings(s *config.Settings, secrets *redact.Redactor) []setting {
 		newSetting(config.KeyKeyMode, string(s.KeyMode), s.Sources[config.KeyKeyMode]),
 		newSetting("config-file", s.Dirs.ConfigFile(), s.Dirs.Source),
 		newSetting("state-folder", s.Dirs.State, s.Dirs.Source),
+	}
+	if s.Customer != "" {
+		settings = append(settings, newSetting(env.KeyCustomer, s.Customer, s.Sources[config.KeyAccount]))
 	}
 	if s.KeystoreIdentity != "" {
 		const key = config.KeyKeystoreIdentity

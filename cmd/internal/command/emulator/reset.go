@@ -10,6 +10,7 @@ import (
 
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/emulator"
@@ -34,8 +35,8 @@ func newReset(f *command.Factory) *cobra.Command {
 		Long: `Return the emulator behind --local to its ready account, with the settings given
 here, and delete this machine's sessions and software keys for it.
 
-A served emulator has its own state. To reset that one, point gridauth at it and
-run "gridauth api POST /_emulator/reset".`,
+A served emulator has its own state, which "gridauth api POST /_emulator/reset"
+resets. In a shell that points at one, this command needs --local.`,
 		Example: `  gridauth emulator reset
   gridauth emulator reset --protocol latest --seed seed.yaml`,
 		Args: command.NoArgs,
@@ -52,6 +53,9 @@ type resetResult struct {
 }
 
 func runReset(ctx context.Context, o *resetOptions) error {
+	if err := refuseIfServed(ctx, o.Elsewhere); err != nil {
+		return err
+	}
 	local, err := o.Local()
 	if err != nil {
 		return err
@@ -69,7 +73,7 @@ func runReset(ctx context.Context, o *resetOptions) error {
 	}
 	// Any default but the ready account may name one that is now gone.
 	if machine.Settings.Account != emulator.AccountID {
-		if err := machine.Settings.SaveAccount(ctx, ""); err != nil {
+		if err := machine.Settings.SaveAccount(ctx, "", ""); err != nil {
 			return err
 		}
 	}
@@ -79,15 +83,13 @@ func runReset(ctx context.Context, o *resetOptions) error {
 
 	config := o.Settings.Config
 	result := resetResult{Protocol: config.Protocol, AccountID: emulator.AccountID}
-	err = ui.Print(ctx, o.UI, result, func() {
+	return ui.Print(ctx, o.UI, result, func() {
 		accounts := view.Count(config.Accounts, "account")
 		if config.Seed != nil {
 			accounts += " and those of " + strings.Join(o.Settings.SeedFiles, ", ")
 		}
 		o.UI.Donef("Reset the emulator behind --local: protocol %s, %s", config.Protocol, accounts)
 	})
-	warnOfServedEmulator(ctx, o)
-	return err
 }
 
 // deleteKeys deletes this machine's sessions and software keys for the emulator.
@@ -102,12 +104,17 @@ func deleteKeys(ctx context.Context, o *resetOptions, machine *env.Machine) erro
 	)
 }
 
-// warnOfServedEmulator warns a user whose other commands go to a served emulator, which they may have meant.
-func warnOfServedEmulator(ctx context.Context, o *resetOptions) {
-	machine, err := o.Elsewhere.Machine(ctx)
-	if err != nil || machine.Settings.Local || machine.Settings.API.ClientID != emulator.ClientID {
-		return
+// refuseIfServed stops a user whose other commands go to a served emulator, since they may mean that one.
+func refuseIfServed(ctx context.Context, e *env.Env) error {
+	machine, err := e.Machine(ctx)
+	if err != nil {
+		machine, err = e.WithoutProfile() // the settings may disagree, and yet the variables point at it
 	}
-	o.UI.Warn("the emulator served at " + machine.Settings.BaseURL + " was not reset, unless it serves --local; " +
-		"to reset it: " + o.Elsewhere.Suggest("api POST /_emulator/reset"))
+	if err != nil || machine.Settings.Local || machine.Settings.API.ClientID != emulator.ClientID {
+		return nil //nolint:nilerr // A setting that matters to the reset is reported when it is read for that.
+	}
+	const message = "the settings from %s point at a served emulator, but this command resets the one on disk"
+	return input.Errorf(message, machine.Settings.API.Source).
+		WithHint("to reset the served one: " + e.Suggest("api POST /_emulator/reset") +
+			"\nto reset the one on disk: gridauth --local emulator reset")
 }

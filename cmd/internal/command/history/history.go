@@ -22,9 +22,10 @@ import (
 )
 
 type options struct {
-	UI      *ui.UI
-	Flags   *env.Flags
-	Machine command.OpenMachine
+	UI    *ui.UI
+	Flags *env.Flags
+	// Machine needs no profile, since the history is of every Grid.
+	Machine func() (*env.Machine, error)
 	Account command.OpenAccount
 
 	Limit int
@@ -36,7 +37,7 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Flags: f.Env.Flags(), Machine: f.Env.Machine, Account: f.Env.Account}
+	o := &options{UI: f.UI, Flags: f.Env.Flags(), Machine: f.Env.WithoutProfile, Account: f.Env.Account}
 	cmd := &cobra.Command{
 		Use:   "history",
 		Short: "Show the signed actions made from this machine",
@@ -108,7 +109,7 @@ func emptyNotice(o *options) string {
 
 // read returns the entries that the flags select.
 func read(ctx context.Context, o *options, since input.Since) (history.Selection, error) {
-	m, err := o.Machine(ctx)
+	m, err := o.Machine()
 	if err != nil {
 		return history.Selection{}, err
 	}

@@ -10,6 +10,7 @@ import (
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
@@ -18,6 +19,7 @@ import (
 
 type addOptions struct {
 	UI      *ui.UI
+	Flags   *env.Flags
 	Confirm ask.Confirmer
 	Machine openMachine
 	// With returns the command's environment as it would be with more flags.
@@ -27,7 +29,13 @@ type addOptions struct {
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
-	o := &addOptions{UI: f.UI, Confirm: f.Confirm, Machine: f.Env.WithoutProfile, With: f.Env.With}
+	o := &addOptions{
+		UI:      f.UI,
+		Flags:   f.Env.Flags(),
+		Confirm: f.Confirm,
+		Machine: f.Env.WithoutProfile,
+		With:    f.Env.With,
+	}
 	cmd := &cobra.Command{
 		Use:   "add [NAME]",
 		Short: "Check API credentials, and save them as a profile",
@@ -54,6 +62,10 @@ lock the keys with an age identity file, such as a YubiKey's.`,
 }
 
 func runAdd(ctx context.Context, o *addOptions, args []string, answers *ask.Answers) error {
+	if o.Flags.Given(env.KeyCustomer) {
+		return input.Errorf("a new profile takes --account, and not --customer").
+			WithHint("add it, and then save the customer: gridauth --profile NAME accounts use CUSTOMER")
+	}
 	s, err := read(ctx, o.Machine)
 	if err != nil {
 		return err
@@ -65,6 +77,9 @@ func runAdd(ctx context.Context, o *addOptions, args []string, answers *ask.Answ
 	}
 	savedName, old, err := s.file.Find(name)
 	replacing := err == nil
+	if err := s.Settings.CheckNewProfile(name, o.ClientID, old); err != nil {
+		return err
+	}
 	if replacing {
 		name = savedName
 		if err := agreeToReplace(ctx, o, name); err != nil {

@@ -99,13 +99,9 @@ func (s saved) choose(
 	return chosen, answers, nil
 }
 
-// warnIfOverridden warns if variables will be used in place of the profile's API credentials.
-func (s saved) warnIfOverridden(u *ui.UI, profile view.Profile) {
-	if s.Settings.Local || profile.Local {
-		return
-	}
-	api := s.Settings.API
-	if api.Source != "" && api.ClientID != profile.ClientID {
-		u.Warn(api.Source + " are set, and override the profile's API credentials")
+// warnIfOverridden warns if a first profile has become the default, but variables keep it from being used.
+func (s saved) warnIfOverridden(u *ui.UI, added view.Profile) {
+	if err := s.Settings.CheckDefaultProfile(added.Name, added.Profile); err != nil && added.Default {
+		u.Warn(err.Error())
 	}
 }

@@ -40,6 +40,9 @@ func runUse(ctx context.Context, o *useOptions, args []string) (ask.Answers, err
 	if err != nil {
 		return answers, err
 	}
+	if err := s.Settings.CheckDefaultProfile(profile.Name, profile.Profile); err != nil {
+		return answers, err
+	}
 	err = config.Update(ctx, s.Settings.Dirs, func(f *config.File) error {
 		if f.IsDefault(profile.Name) {
 			return nil
@@ -56,7 +59,6 @@ func runUse(ctx context.Context, o *useOptions, args []string) (ask.Answers, err
 		return answers, err
 	}
 	profile.Default = true
-	s.warnIfOverridden(o.UI, profile)
 	return answers, ui.Print(ctx, o.UI, profile, func() {
 		o.UI.Donef("The default profile is now %s (%s)", profile.Name, profile.Environment())
 	})

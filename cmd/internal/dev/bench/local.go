@@ -27,7 +27,7 @@ func (b bench) local() {
 
 // newLocalMachine returns a machine whose own emulator has a number of accounts, and the time to create them.
 func (b bench) newLocalMachine(accounts int) (machine, sample) {
-	m := b.newMachine("").with("GRIDAUTH_LOCAL=1")
+	m := b.newMachine("").with("GRIDAUTH_LOCAL=1", "GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=")
 	reset := m.run(fmt.Sprintf("emulator reset --accounts %d", accounts))
 	return m, reset
 }

@@ -11,8 +11,8 @@ type Profile struct {
 
 // Environment returns production, sandbox or local.
 func (v Profile) Environment() string {
-	settings := config.Settings{Local: v.Local, Sandbox: v.Sandbox}
-	return settings.Environment()
+	target := config.Target{Local: v.Local, Sandbox: v.Sandbox}
+	return target.Environment()
 }
 
 // About describes the profile in a list.
