@@ -100,8 +100,27 @@ func TestServeSharesTheLocalState(t *testing.T) {
 		t.Errorf("there are %s and %s accounts", a, b)
 	}
 	w.want(stop(syscall.SIGTERM), 0)
-	_, stop = w.serving("--local --accounts 5")
-	w.want(stop(syscall.SIGTERM), 0, "keeps its own settings", "--accounts")
+}
+
+func TestServeRefusesSettingsThatTheStateLacks(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t)
+	w.writeSeed("accounts: [{email: kim@example.com}]")
+	w.ok("emulator reset --protocol 2026-12 --seed seed.yaml --accounts 2 --currency OUSD")
+
+	served, stop := w.serving("--local --protocol latest --seed ./seed.yaml --currency OUSD --random-codes=false")
+	served.ok("--customer kim@example.com credentials list")
+	w.want(stop(syscall.SIGTERM), 0)
+
+	w.writeSeed("accounts: [{email: lee@example.com}]")
+	for flags, named := range map[string]string{
+		"--protocol 2026-08":                 "this --protocol\n",
+		"--protocol latest --seed seed.yaml": "this --seed\n",
+		"--accounts 1 --currency USDC":       "this --accounts and --currency\n",
+	} {
+		w.want(w.run("--local emulator serve "+flags), 2, named, "emulator reset")
+	}
+	w.ok("--local --customer kim@example.com credentials list")
 }
 
 func TestTabLeavesTheLocalEmulatorAlone(t *testing.T) {

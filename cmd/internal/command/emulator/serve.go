@@ -19,6 +19,7 @@ import (
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/emulator"
@@ -135,16 +136,22 @@ func openEmulator(ctx context.Context, o *serveOptions) (*emulator.Emulator, err
 	if err != nil {
 		return nil, err
 	}
-	given := o.Settings.given()
-	if len(given) == 0 {
+	if len(o.Settings.given()) == 0 {
 		return e, nil
 	}
 	if _, err := os.Stat(machine.Settings.Dirs.Emulator()); errors.Is(err, fs.ErrNotExist) {
 		// A reset writes the state, so that --local commands see these settings too.
 		return e, e.Reset(ctx)
 	}
-	o.UI.Warn("the state on disk keeps its own settings; " +
-		"to start afresh with " + strings.Join(given, ", ") + `, use "gridauth emulator reset"`)
+	stored, err := e.StartedWith(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if differing := o.Settings.differingFrom(stored); len(differing) > 0 {
+		return nil, input.Errorf("the state on disk was not started with this %s", strings.Join(differing, " and ")).
+			WithHint("to serve it as it is, leave that out\n" +
+				"to start it afresh, give the same settings to: gridauth --local emulator reset")
+	}
 	return e, nil
 }
 

@@ -27,7 +27,8 @@ type settings struct {
 	flags *pflag.FlagSet
 }
 
-func (s *settings) define(f *command.Factory, cmd *cobra.Command) {
+// defineFlags sets s to the defaults, and makes the flags that change it.
+func (s *settings) defineFlags() {
 	config := &s.Config
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.StringVar((*string)(&config.Protocol), "protocol", string(emulator.August2026),
@@ -63,7 +64,12 @@ func (s *settings) define(f *command.Factory, cmd *cobra.Command) {
 	flags.BoolVar(&config.StampPerAccount, "stamp-per-account", false,
 		"refuse a stamp from a session of another of the wallet's accounts")
 	s.flags = flags
-	cmd.Flags().AddFlagSet(flags)
+}
+
+// define gives a command the flags, with their completions.
+func (s *settings) define(f *command.Factory, cmd *cobra.Command) {
+	s.defineFlags()
+	cmd.Flags().AddFlagSet(s.flags)
 
 	f.CompleteFlag(cmd, "protocol", complete.Fixed(
 		ask.Option("2026-05", "plain codes, sealed session keys"),
@@ -86,14 +92,33 @@ func (s *settings) define(f *command.Factory, cmd *cobra.Command) {
 	f.CompleteFlag(cmd, "seed", complete.Files)
 }
 
-// given returns the names of the settings that are on the command line.
-func (s *settings) given() []string {
-	var names []string
+// given returns the settings that are on the command line.
+func (s *settings) given() []*pflag.Flag {
+	var flags []*pflag.Flag
 	s.flags.VisitAll(func(flag *pflag.Flag) {
 		if flag.Changed {
-			names = append(names, "--"+flag.Name)
+			flags = append(flags, flag)
 		}
 	})
+	return flags
+}
+
+// differingFrom returns the names of the flags that were given, and that say something else than config.
+func (s *settings) differingFrom(config emulator.Config) []string {
+	var other settings
+	other.defineFlags()
+	other.Config = config
+
+	var names []string
+	for _, flag := range s.given() {
+		same := strings.EqualFold(flag.Value.String(), other.flags.Lookup(flag.Name).Value.String())
+		if flag.Name == "seed" {
+			same = s.Config.Seed.Equal(config.Seed)
+		}
+		if !same {
+			names = append(names, "--"+flag.Name)
+		}
+	}
 	return names
 }
 
