@@ -132,22 +132,38 @@ func openEmulator(ctx context.Context, o *serveOptions) (*emulator.Emulator, err
 	if err != nil {
 		return nil, err
 	}
+	if len(o.Settings.given()) == 0 {
+		return o.Settings.start(ctx, machine.Emulator)
+	}
+	if _, err := os.Stat(machine.Settings.Dirs.Emulator()); !errors.Is(err, fs.ErrNotExist) {
+		return openIfSettingsAgree(ctx, &o.Settings, machine)
+	}
 	e, err := o.Settings.start(ctx, machine.Emulator)
 	if err != nil {
 		return nil, err
 	}
-	if len(o.Settings.given()) == 0 {
-		return e, nil
-	}
-	if _, err := os.Stat(machine.Settings.Dirs.Emulator()); errors.Is(err, fs.ErrNotExist) {
-		// A reset writes the state, so that --local commands see these settings too.
-		return e, e.Reset(ctx)
-	}
-	stored, err := e.StartedWith(ctx)
+	// A reset writes the state, so that --local commands see these settings too.
+	return e, e.Reset(ctx)
+}
+
+// openIfSettingsAgree returns the emulator on disk, unless its state was started with other settings than s gives.
+func openIfSettingsAgree(ctx context.Context, s *settings, machine *env.Machine) (*emulator.Emulator, error) {
+	onDisk, err := machine.Emulator(emulator.Config{})
 	if err != nil {
 		return nil, err
 	}
-	if differing := o.Settings.differingFrom(stored); len(differing) > 0 {
+	stored, err := onDisk.StartedWith(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if !s.flags.Changed("protocol") {
+		s.Config.Protocol = stored.Protocol // which the other settings are checked against
+	}
+	e, err := s.start(ctx, machine.Emulator)
+	if err != nil {
+		return nil, err
+	}
+	if differing := s.differingFrom(stored); len(differing) > 0 {
 		return nil, input.Errorf("the state on disk was not started with this %s", strings.Join(differing, " and ")).
 			WithHint("to serve it as it is, leave that out\n" +
 				"to start it afresh, give the same settings to: gridauth --local emulator reset")
