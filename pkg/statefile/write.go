@@ -23,7 +23,7 @@ func Replace(path string, data []byte) error {
 		return err
 	}
 	next := path + nextSuffix
-	f, err := os.OpenFile(next, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	f, err := createAfresh(next)
 	if err != nil {
 		return err
 	}
@@ -36,6 +36,20 @@ func Replace(path string, data []byte) error {
 		return err
 	}
 	return syncDir(dir)
+}
+
+// createAfresh makes a private file. One that is already there is not reused: it
+// would keep its owner and its mode, which in a shared folder may be anybody's.
+func createAfresh(path string) (*os.File, error) {
+	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
+	f, err := os.OpenFile(path, flags, 0o600)
+	if !errors.Is(err, fs.ErrExist) {
+		return f, err
+	}
+	if err := os.Remove(path); err != nil {
+		return nil, err
+	}
+	return os.OpenFile(path, flags, 0o600)
 }
 
 // Remove deletes path, and anything that an interrupted [Replace] left of it.
