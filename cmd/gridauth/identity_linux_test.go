@@ -18,6 +18,8 @@ func TestWithAKeyringListsNeedNoTouch(t *testing.T) {
 	w.want(w.run("credentials list"), 0, "dev@example.com")
 	w.wantTokenRuns("a list")
 
+	// A new secret goes where the old one was.
+	w.with("TOKEN_ASKS=").addProfile("work")
 	w.with("TOKEN_ASKS=").ok(login)
 	w.wantNoPlainKey()
 	if len(w.keyring()) != 1 || len(w.keys("session")) != 1 {

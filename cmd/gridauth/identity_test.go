@@ -276,7 +276,7 @@ func TestAProfileWhoseSecretIsLocked(t *testing.T) {
 	saved.ok("__complete session revoke S")
 	saved.ok("profile list")
 	w.ok("credentials list")
-	saved.ok("profile remove work")
+	saved.ok("profile remove work --abandon-sessions")
 	w.wantTokenRuns("Tab, a list with the secret in a variable, and profile remove")
 }
 

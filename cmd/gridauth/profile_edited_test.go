@@ -38,14 +38,3 @@ func TestASecretOfSeveralProfilesGoesWithTheLast(t *testing.T) {
 		t.Errorf("left %v", left)
 	}
 }
-
-func TestReplacingAProfileSaysThatItsIdentityIsDropped(t *testing.T) {
-	t.Parallel()
-	w := newWorld(t, emulator.Config{}).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=")
-	w.addProfile("work --client-id emulator")
-	w.editConfig("  work:\n", "  work:\n    keystore-identity: token.txt\n")
-	w.want(w.addProfile("work --client-id emulator"), 0, "no longer locks new keys with token.txt")
-	if r := w.addProfile("work --client-id emulator"); strings.Contains(r.stderr, "no longer locks") {
-		t.Errorf("a profile with no identity said: %s", r.stderr)
-	}
-}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"net/http"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -63,24 +64,95 @@ func TestDoctorKeepsWarningOfAnAccountThatGridDoesNotShow(t *testing.T) {
 	w.want(w.run("doctor --jq", sessionsCheck), 0, "warning: ")
 }
 
-func TestProfilesTellOfTheSessionsThatTheyLeave(t *testing.T) {
+// withProfilesOnly returns a machine whose variables say nothing of which Grid.
+func withProfilesOnly(t *testing.T) *world {
+	t.Helper()
+	return rotating(t).with(
+		"GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRID_BASE_URL=", "GRIDAUTH_SANDBOX=", "GRIDAUTH_ACCOUNT=")
+}
+
+// addSandbox adds a profile with the ready account.
+func (w *world) addSandbox(name, clientID string) {
+	w.Helper()
+	w.addProfile(name + " --sandbox --client-id " + clientID + " --base-url " + w.url + " --account " + w.account)
+}
+
+func (w *world) wantStored(keys, indexes int) {
+	w.Helper()
+	gotKeys := append(w.keys("session"), w.keys("nonce")...)
+	gotIndexes := must(filepath.Glob(w.path("index", "*.db")))
+	if len(gotKeys) != keys || len(gotIndexes) != indexes {
+		w.Errorf("want %d keys and %d indexes; got %q and %q", keys, indexes, gotKeys, gotIndexes)
+	}
+}
+
+func TestAReplacedProfileKeepsWhatIsNotGivenAgain(t *testing.T) {
 	t.Parallel()
-	w := rotating(t).with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=", "GRIDAUTH_SANDBOX=")
-	w.addProfile("work --sandbox --client-id first")
-	first := w.ok(login + " --jq .id")
+	w := withProfilesOnly(t)
+	w.addSandbox("work --key-mode client-held", "first")
+	w.editConfig("  work:\n", "  work:\n    keystore-identity: "+w.identityFile(nativeIdentity())+"\n")
+	w = w.with("GRIDAUTH_KEYSTORE=")
+	w.ok("accounts use dev@example.com")
+	w.ok(login)
+	before := w.ok("profile list --json")
 
-	// Another environment's profile has no reason to warn of them.
-	w.addProfile("live --client-id live")
-	w.want(w.run("--profile live doctor --jq", sessionsCheck), 0, "ok: ")
-	if r := w.want(w.run("profile remove live"), 0); r.stderr != "" {
-		t.Errorf("removing a profile with no sessions said: %s", r.stderr)
+	w.addProfile("work")
+	if after := w.ok("profile list --json"); after != before {
+		t.Errorf("the profile was %s, and is %s", before, after)
 	}
-	if r := w.addProfile("work --sandbox --client-id first"); strings.Contains(r.stderr, first) {
-		t.Errorf("saving the same client id again said: %s", r.stderr)
-	}
+	w.wantNoPlainKey()
+	w.ok("logout")
 
-	w.want(w.addProfile("work --sandbox --client-id second"), 0, "under the client id first", first)
-	w.want(w.run("doctor --jq", sessionsCheck), 0, "warning: ", first)
-	second := w.ok(login + " --jq .id")
-	w.want(w.run("profile remove work --json"), 0, "under the client id second", second, "in no profile", first)
+	// The sandbox switch and the account belong to the client id.
+	w.addProfile("work --client-id second --key-mode auto")
+	const settings = `.[0] | [.baseUrl, .keyMode, .keystoreIdentity != null, .sandbox, .accountId, .customerId]`
+	w.want(w.run("profile list --jq", settings), 0, `["`+w.url+`","auto",true,false,null,null]`)
+
+	w.addProfile("demo --local --key-mode sealed")
+	w.addProfile("demo --keystore file")
+	w.want(w.run("profile list --jq", ".[0] | [.local, .keyMode]"), 0, `[true,"sealed"]`)
+}
+
+func TestAProfileGoesOnlyWithItsKeysAndIndex(t *testing.T) {
+	t.Parallel()
+	for _, command := range []string{"profile remove work", "profile add work --yes --client-id second"} {
+		w := withProfilesOnly(t)
+		run := func(flags string) result {
+			cmd := w.command(command + flags)
+			cmd.Stdin = strings.NewReader(emulator.ClientSecret)
+			return start(cmd)()
+		}
+		setUp := func() {
+			w.addSandbox("work", "first")
+			w.ok("profile use work")
+			w.ok(login)
+			w.ok("accounts index")
+		}
+
+		setUp()
+		w.want(run(""), 2, "holds 1 session", "gridauth --profile work logout --all-accounts")
+		w.wantStored(1, 1)
+		w.ok("--profile work logout --all-accounts")
+		w.ok("oauth nonce")
+		w.want(run(""), 0)
+		w.wantStored(0, 0)
+
+		setUp()
+		w.want(run(" --abandon-sessions"), 0, "session revoke "+w.sessions()[0].ID)
+		w.wantStored(0, 0)
+	}
+}
+
+func TestKeysStayWithAnotherProfileOfTheSameClient(t *testing.T) {
+	t.Parallel()
+	w := withProfilesOnly(t)
+	w.addSandbox("work", "first")
+	w.addSandbox("copy", "first")
+	w.addSandbox("other", "second")
+	w.ok(login)
+	w.ok("accounts index")
+	w.ok("profile remove other")
+	w.ok("profile remove work")
+	w.wantStored(1, 1)
+	w.ok("--profile copy " + useSession)
 }

@@ -53,6 +53,14 @@ func (l *layers) fallBack(key, value, source string) {
 	}
 }
 
+// fallBackToKeysOf is [layers.fallBack] for a profile's settings about keys.
+func (l *layers) fallBackToKeysOf(name string, profile Profile) {
+	source := "profile " + name
+	l.fallBack(KeyKeystore, profile.Keystore, source)
+	l.fallBack(KeyKeystoreIdentity, profile.KeystoreIdentity, source)
+	l.fallBack(KeyKeyMode, profile.KeyMode, source)
+}
+
 // path returns a setting as it was written, for [input.Path] to read.
 func (l *layers) path(key string) string {
 	return l.viper.GetString(key)

@@ -110,10 +110,7 @@ func Load(ctx context.Context, flags *pflag.FlagSet) (*Settings, error) {
 
 	// Where keys go is about this machine, so a profile has its say there even if it is not for this Grid.
 	name, profile, _ := in.findProfile() // chooseTarget has found it
-	source := "profile " + name
-	l.fallBack(KeyKeystore, profile.Keystore, source)
-	l.fallBack(KeyKeystoreIdentity, profile.KeystoreIdentity, source)
-	l.fallBack(KeyKeyMode, profile.KeyMode, source)
+	l.fallBackToKeysOf(name, profile)
 	return newSettings(dirs, target, l)
 }
 

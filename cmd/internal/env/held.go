@@ -40,9 +40,9 @@ func (m *Machine) SessionsExcept(profiles ...config.Profile) ([]grid.Session, er
 	return liveSessions(records), err
 }
 
-// SessionStore returns the records under the API credentials of a profile that is not the built-in emulator.
+// SessionStore returns the records under the API credentials of a profile. Their keys are the real keystore's.
 func (m *Machine) SessionStore(profile config.Profile) *session.Store {
-	return session.NewStore(m.Settings.Dirs.Sessions(), profile.URL(), profile.ClientID, m.Keys, nil)
+	return session.NewStore(m.Settings.Dirs.Sessions(), profile.URL(), profile.ClientID, m.RealKeys(), nil)
 }
 
 // liveSessions returns the sessions that have not expired, by Grid's clock as

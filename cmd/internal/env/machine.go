@@ -59,6 +59,15 @@ func (m *Machine) WithIdentity(path string) *Machine {
 	return m.newMachine(m.Settings.WithIdentity(path, "your answer"))
 }
 
+// Replacing returns the machine with the settings for a profile that replaces old.
+func (m *Machine) Replacing(name string, old config.Profile) (*Machine, error) {
+	settings, err := config.LoadReplacement(m.flags.set, name, old)
+	if err != nil {
+		return nil, err
+	}
+	return m.newMachine(settings), nil
+}
+
 // newKeystore returns the real keystore, or that of the built-in emulator. New entries go in kind.
 func (m *Machine) newKeystore(kind keystore.Kind, local bool) *keystore.Store {
 	c := keystore.Config{

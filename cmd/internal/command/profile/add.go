@@ -1,7 +1,6 @@
 package profile
 
 import (
-	"cmp"
 	"context"
 	"strings"
 
@@ -26,6 +25,7 @@ type addOptions struct {
 	With func(flags ...string) (*env.Env, error)
 
 	ClientID string
+	Abandon  bool
 }
 
 func newAdd(f *command.Factory) *cobra.Command {
@@ -46,6 +46,9 @@ The secret comes from a hidden prompt or from standard input. It goes in the
 keystore, never in the config file, and is sent only to this base URL. The first
 profile becomes the default.
 
+A profile that is replaced keeps what is not given again. With another client id
+or base URL, it must be logged out first, and loses --sandbox and its account.
+
 On a terminal with no keyring, or with a plugin of age installed, it offers to
 lock the keys with an age identity file, such as a YubiKey's.`,
 		Example: `  gridauth profile add
@@ -58,6 +61,7 @@ lock the keys with an age identity file, such as a YubiKey's.`,
 		}),
 	}
 	cmd.Flags().StringVar(&o.ClientID, "client-id", "", "the `ID` of the API credentials (default $GRID_CLIENT_ID)")
+	defineAbandonFlag(cmd, &o.Abandon)
 	return cmd
 }
 
@@ -75,23 +79,38 @@ func runAdd(ctx context.Context, o *addOptions, args []string, answers *ask.Answ
 	if err != nil {
 		return err
 	}
-	savedName, old, err := s.file.Find(name)
+	savedName, savedProfile, err := s.file.Find(name)
 	replacing := err == nil
-	if err := s.Settings.CheckNewProfile(name, o.ClientID, old); err != nil {
+	if err := s.Settings.CheckNewProfile(name, o.ClientID, savedProfile); err != nil {
 		return err
 	}
+	old := view.Profile{Name: savedName, Profile: savedProfile} // it is empty for a new profile
 	if replacing {
 		name = savedName
 		if err := agreeToReplace(ctx, o, name); err != nil {
 			return err
 		}
+		s.Machine, err = keepingSettings(o, s.Machine, old)
+		if err != nil {
+			return err
+		}
 	}
 
-	s.Machine, err = withKeystore(ctx, o, s.Machine, answers)
+	s.Machine, err = withKeystore(ctx, o, s.Machine, old, answers)
 	if err != nil {
 		return err
 	}
-	profile, err := newProfile(ctx, o, s.Machine, answers)
+	profile, err := describe(ctx, o, s.Settings, old.Profile, answers)
+	if err != nil {
+		return err
+	}
+	losesCredentials := replacing && !sameCredentials(old.Profile, profile)
+	if losesCredentials && !o.Abandon {
+		if err := s.checkLoggedOut(old); err != nil {
+			return err
+		}
+	}
+	profile.Secret, err = askAndStoreSecret(ctx, o.UI, s.Machine, profile)
 	if err != nil {
 		return err
 	}
@@ -100,10 +119,11 @@ func runAdd(ctx context.Context, o *addOptions, args []string, answers *ask.Answ
 		return err
 	}
 
-	if replacing && (old.ClientID != profile.ClientID || old.URL() != profile.URL()) {
-		s.warnOfSessionsLeft(o.UI, view.Profile{Name: name, Profile: old})
+	if losesCredentials {
+		if err := s.deleteStored(ctx, o.UI, old); err != nil {
+			o.UI.Warn("could not delete all that was stored for the old API credentials: " + err.Error())
+		}
 	}
-	warnIfIdentityDropped(o.UI, s.Settings, name, old)
 	s.warnIfOverridden(o.UI, added)
 	return ui.Print(ctx, o.UI, added, func() {
 		o.UI.Donef("Saved profile %s (%s)", name, added.Environment())
@@ -149,6 +169,14 @@ func (s saved) mayBeSaved(ctx context.Context, name string, secret config.Secret
 	return named != nil && *named == secret
 }
 
+// keepingSettings returns the machine with the settings that a new profile keeps of old.
+func keepingSettings(o *addOptions, m *env.Machine, old view.Profile) (*env.Machine, error) {
+	if o.ClientID != "" {
+		old.Local = false // a client id is a server's
+	}
+	return m.Replacing(old.Name, old.Profile)
+}
+
 // agreeToReplace asks before an existing profile is replaced. Escape may pass back
 // over this question, since nothing changes until the secret has been typed.
 func agreeToReplace(ctx context.Context, o *addOptions, name string) error {
@@ -175,58 +203,4 @@ func (s saved) dropSecret(ctx context.Context, u *ui.UI, ref *config.SecretRef) 
 	if err := s.RealKeys().Delete(ctx, keystore.Ref(*ref)); err != nil {
 		u.Warn("could not delete the unused secret " + ref.Name + ": " + err.Error())
 	}
-}
-
-// newProfile makes a profile of the settings in force, checking and storing its API credentials.
-func newProfile(ctx context.Context, o *addOptions, m *env.Machine, answers *ask.Answers) (config.Profile, error) {
-	s := m.Settings
-	p := config.Profile{Local: s.Local, Account: s.Account}
-	if s.Sources[config.KeyKeystore] != config.SourceDefault {
-		p.Keystore = string(s.Keystore)
-	}
-	if s.Sources[config.KeyKeyMode] != config.SourceDefault {
-		p.KeyMode = string(s.KeyMode)
-	}
-	// Like the passphrase, an identity in a variable is left to the variable. It may name a pipe.
-	if s.Sources[config.KeyKeystoreIdentity] != config.Variable(config.KeyKeystoreIdentity) {
-		p.KeystoreIdentity = s.KeystoreIdentity
-	}
-	if p.Local {
-		return p, nil
-	}
-
-	// Storing the secret may lock the keystore, with an identity that only the profile would name.
-	if err := s.Dirs.CanChangeConfig(); err != nil {
-		return p, err
-	}
-	p.BaseURL = s.BaseURL
-	var err error
-	p.Sandbox, err = isSandbox(ctx, o.UI, s, answers)
-	if err != nil {
-		return p, err
-	}
-	givenID := cmp.Or(o.ClientID, s.API.ClientID)
-	p.ClientID, err = answers.Value(ctx, o.UI, givenID, "--client-id", "Client id", oneLine("the client id"))
-	if err != nil {
-		return p, err
-	}
-	secret, err := checkedSecret(ctx, o.UI, m, p.ClientID)
-	if err != nil {
-		return p, err
-	}
-	p.Secret, err = storeSecret(ctx, o.UI, m, p, secret)
-	return p, err
-}
-
-// isSandbox reports whether the API credentials are a sandbox's. No reply from Grid
-// says so. If the settings do not either, it asks on a terminal.
-func isSandbox(ctx context.Context, u *ui.UI, s *config.Settings, answers *ask.Answers) (bool, error) {
-	if s.Sources[config.KeySandbox] != config.SourceDefault || !u.Interactive() {
-		return s.Sandbox, nil
-	}
-	flag, err := answers.Switch(ctx, u, "What are these API credentials for?",
-		ask.Option("--sandbox", "Sandbox"),
-		ask.Option("", "Production: real money"),
-	)
-	return flag != "", err
 }

@@ -10,6 +10,7 @@ import (
 	"gridauth/cmd/internal/identity"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/keystore"
 )
 
@@ -24,7 +25,9 @@ const (
 // withKeystore returns a machine that can store keys. That is m, unless the user
 // chooses another keystore. They are asked if the settings name none, and either
 // there is no keyring or a plugin of age is installed.
-func withKeystore(ctx context.Context, o *addOptions, m *env.Machine, answers *ask.Answers) (*env.Machine, error) {
+func withKeystore(
+	ctx context.Context, o *addOptions, m *env.Machine, old view.Profile, answers *ask.Answers,
+) (*env.Machine, error) {
 	if m.Settings.Local {
 		return m, nil
 	}
@@ -53,7 +56,7 @@ func withKeystore(ctx context.Context, o *addOptions, m *env.Machine, answers *a
 	}
 	switch chosen {
 	case inFiles:
-		return withFiles(ctx, o, answers)
+		return withFiles(ctx, o, old, answers)
 	case inLockedFiles:
 		return askIdentity(ctx, o.UI, m)
 	case stopHere:
@@ -71,7 +74,7 @@ func describeFiles() string {
 }
 
 // withFiles returns the machine as it would be with --keystore file.
-func withFiles(ctx context.Context, o *addOptions, answers *ask.Answers) (*env.Machine, error) {
+func withFiles(ctx context.Context, o *addOptions, old view.Profile, answers *ask.Answers) (*env.Machine, error) {
 	flags := []string{"--" + config.KeyKeystore, string(keystore.File)}
 	answers.AddFlag(flags[0], flags[1])
 	e, err := o.With(flags...)
@@ -79,6 +82,10 @@ func withFiles(ctx context.Context, o *addOptions, answers *ask.Answers) (*env.M
 		return nil, err
 	}
 	m, err := e.WithoutProfile()
+	if err != nil {
+		return nil, err
+	}
+	m, err = keepingSettings(o, m, old)
 	if err != nil {
 		return nil, err
 	}
@@ -139,15 +146,6 @@ func usesPlugin(ctx context.Context, m *env.Machine) bool {
 	}
 	programs, err := m.Identity.Programs(ctx)
 	return err == nil && len(programs) > 0
-}
-
-// warnIfIdentityDropped warns if a profile that had an identity has been replaced by one with none.
-func warnIfIdentityDropped(u *ui.UI, s *config.Settings, name string, old config.Profile) {
-	if old.KeystoreIdentity == "" || s.KeystoreIdentity != "" || s.Local {
-		return
-	}
-	u.Warn("profile " + name + " no longer locks new keys with " + old.KeystoreIdentity +
-		"; to lock them, set " + config.Variable(config.KeyKeystoreIdentity) + " to that file")
 }
 
 // mentionIdentity says how keys can be locked, or what keeps them opening.

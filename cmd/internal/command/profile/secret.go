@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strings"
 
+	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
@@ -12,6 +13,18 @@ import (
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/grid"
 )
+
+// askAndStoreSecret gets a profile's API secret, and stores it. The built-in emulator has none.
+func askAndStoreSecret(ctx context.Context, u *ui.UI, m *env.Machine, p config.Profile) (*config.SecretRef, error) {
+	if p.Local {
+		return nil, nil
+	}
+	secret, err := checkedSecret(ctx, u, m, p.ClientID)
+	if err != nil {
+		return nil, err
+	}
+	return storeSecret(ctx, u, m, p, secret)
+}
 
 // checkedSecret returns a secret that Grid accepts. On a terminal, it asks until it gets one.
 func checkedSecret(ctx context.Context, u *ui.UI, m *env.Machine, clientID string) (string, error) {
