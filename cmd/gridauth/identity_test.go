@@ -312,3 +312,10 @@ func TestAnIdentityInPlaceOfItsPathIsNotPrinted(t *testing.T) {
 		}
 	}
 }
+
+func TestTheIdentityLocksSelftestsKeys(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026}).withPlugins().withIdentity(tokenIdentity())
+	w.with("GRIDAUTH_ACCOUNT=").ok("selftest --yes")
+	w.wantTokenRuns("selftest", "lock", "unlock")
+}

@@ -107,6 +107,15 @@ func (m *Machine) Keyring() *keystore.Store {
 	return m.newKeystore(keystore.Keyring, false)
 }
 
+// KeysIn returns a file keystore for throwaway keys, in a folder of its own. The identity locks that too.
+func (m *Machine) KeysIn(dir string) *keystore.Store {
+	c := keystore.Config{Default: keystore.File, Dir: dir}
+	if m.Identity != nil {
+		c.Identity = m.Identity
+	}
+	return keystore.New(c)
+}
+
 // Passkeys returns the software passkeys.
 func (m *Machine) Passkeys() *passkey.Software {
 	dir := m.Settings.Dirs.Passkeys(m.Settings.Local)

@@ -2,6 +2,7 @@ package emulator
 
 import (
 	"context"
+	"errors"
 	"net"
 	"net/http"
 	"os"
@@ -12,6 +13,7 @@ import (
 
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ui"
 )
 
@@ -37,7 +39,9 @@ func serveOnLoopback(t *testing.T, allowRemote bool) string {
 	ended := make(chan error)
 	go func() { ended <- runServe(t.Context(), o) }()
 	t.Cleanup(func() {
-		<-ended
+		if err := <-ended; !errors.Is(err, failure.ErrStopped) {
+			t.Error(err)
+		}
 		_ = out.Close()
 	})
 	return o.Addr

@@ -84,7 +84,7 @@ func newTest(o *options, g *env.Grid, who person) (*test, error) {
 	if err != nil {
 		return nil, fmt.Errorf("making a folder for the test's keys: %w", err)
 	}
-	keys := keystore.New(keystore.Config{Default: keystore.File, Dir: filepath.Join(dir, "keys")})
+	keys := g.KeysIn(filepath.Join(dir, "keys"))
 	owner := grid.Contact{Email: who.email("owner")}
 	t := &test{
 		ui:         o.UI,
