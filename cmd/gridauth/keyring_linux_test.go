@@ -228,3 +228,20 @@ func TestKeyringThatNeverAnswers(t *testing.T) {
 		t.Errorf("Tab gave %+v", r)
 	}
 }
+
+func TestARemovedProfileLeavesNothingInTheKeyring(t *testing.T) {
+	t.Parallel()
+	w := withKeyring(t, withProfilesOnly(t))
+	w.addSandbox("work", "first")
+	w.ok(login)
+	w.ok("oauth nonce")
+	w.want(w.run("profile remove work"), 2, "logout --all-accounts")
+	if entries := w.keyring(); len(entries) != 3 {
+		t.Errorf("after it stopped, the keyring has %d entries", len(entries))
+	}
+	// A leftover variable does not send it to the emulator's keystore.
+	w.with("GRIDAUTH_LOCAL=1").ok("profile remove work --abandon-sessions")
+	if left := w.keyring(); len(left) > 0 {
+		t.Errorf("%d entries are left", len(left))
+	}
+}
