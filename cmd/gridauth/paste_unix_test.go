@@ -77,6 +77,24 @@ func TestPastedHintGivesTheTextOrStops(t *testing.T) {
 	})
 }
 
+func TestMenuShowsNoReferenceAsAFlag(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026}).turnTo(business)
+	w.ok(login)
+	term := w.onTerminalOf(200, 40, w.command("")).expect(menuEnd).open("a", "Administrators")
+	term.expect("> List the administrators").open("a", "Add an administrator").
+		expect("name for the administrator").press("--local"+enter).
+		expect("Add which type").choose(1, "Email").
+		expect("email address").press("lee@example.com"+enter).
+		expect("[No]").press("y").
+		expect("As a command: gridauth admins add REPLACE_ME email-otp --email lee@example.com", menuEnd)
+	id := w.credentials()[1].ID
+	term.open("r", "Remove an administrator").
+		expect("Remove which").press(enter).
+		expect("[No]").press("y").
+		expect("As a command: gridauth admins remove " + id)
+}
+
 func TestAdministratorCannotPassForAnother(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{Protocol: emulator.December2026}).turnTo(business)
