@@ -22,14 +22,7 @@ _gridauth_ask() {
     done
 
     local program=${earlier[1]/#\~\//$HOME/}
-    export GRIDAUTH_SHELL_QUOTES=1
-    set -- __complete "${(@)earlier[2,-1]}" "$1"
-    # Zsh has expanded any alias already, unless this option is set.
-    if [[ -o complete_aliases && -n ${aliases[$program]} ]]; then
-        eval "$program \"\$@\"" # only the alias's name is read as code
-    else
-        "$program" "$@"
-    fi
+    GRIDAUTH_SHELL_QUOTES=1 "$program" __complete "${(@)earlier[2,-1]}" "$1"
 }
 
 _gridauth() {
