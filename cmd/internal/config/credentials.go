@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/statefile"
 )
@@ -105,7 +106,7 @@ func parseGridFile(path string, raw []byte) (c Credentials, baseURL string, err 
 }
 
 func addAgainHint(profile string) string {
-	return "save it again with: gridauth profile add " + profile
+	return "save it again with: gridauth profile add " + cmdline.Quote(profile)
 }
 
 const secretVersion = 1
