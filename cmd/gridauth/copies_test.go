@@ -18,7 +18,7 @@ func TestACustomerCreatedTwiceIsFound(t *testing.T) {
 }
 
 // A 204 removes nothing, and the one list that is read to check it lacks the target.
-func TestWhatIsListedAgainIsUnknown(t *testing.T) {
+func TestAListFromBeforeTheTargetProvesNothing(t *testing.T) {
 	t.Parallel()
 	pretend := func(w *world, list string) {
 		var answered, shownEmpty atomic.Bool
@@ -42,7 +42,7 @@ func TestWhatIsListedAgainIsUnknown(t *testing.T) {
 		w.ok(login)
 		w.ok(addKey)
 		pretend(w, "/auth/delegated-keys")
-		w.want(w.run("lockdown Card --yes"), 7, "lists it again")
+		w.want(w.run("lockdown Card --yes"), 7, "still lists it")
 		w.wantLastOutcome("unknown")
 	})
 	t.Run("session revoke", func(t *testing.T) {
@@ -51,7 +51,7 @@ func TestWhatIsListedAgainIsUnknown(t *testing.T) {
 		gone := w.ok(login, "--jq", ".id")
 		active := w.ok("session refresh --jq .id")
 		pretend(w, "/auth/sessions")
-		w.want(w.run("session revoke --yes", gone, active), 7, "lists it again")
+		w.want(w.run("session revoke --yes", gone, active), 7, "still lists it")
 		w.wantLastOutcome("unknown")
 	})
 }

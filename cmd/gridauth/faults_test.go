@@ -91,11 +91,14 @@ func faults() []fault {
 // A step is one request of a flow that meets no fault.
 type step struct {
 	operation string
+	// nth counts the earlier requests of the same operation. Requests that go side by side have no other order.
+	nth       int
 	role      role
 	answers   bool // a challenge
 	late      bool // comes after the flow's effect
 	sealsCode bool // has a sealed code, which opens no session without a stamp
-	confirms  bool // is the look that sees a removal done
+	confirms  bool // is part of the look that sees a removal done
+	asks      bool // is a removal with no stamp, which only asks whether the target is gone
 }
 
 // survey runs a flow undisturbed, to learn its requests.
@@ -108,7 +111,10 @@ func survey(t *testing.T, f flow, config emulator.Config) (steps []step, sent []
 		s.sealsCode = strings.Contains(string(peek(r)), "encryptedOtpBundle")
 		s.confirms = removed.Load()
 		reply := forward(r, next)
-		removed.Store(r.Method == http.MethodDelete && reply.Code == http.StatusNoContent)
+		s.asks = r.Method == http.MethodDelete && reply.Code == http.StatusNotFound
+		if !s.asks {
+			removed.Store(r.Method == http.MethodDelete && reply.Code == http.StatusNoContent)
+		}
 		switch body := reply.Body.String(); {
 		case r.Method == http.MethodGet:
 			s.role = reads
@@ -117,7 +123,14 @@ func survey(t *testing.T, f flow, config emulator.Config) (steps []step, sent []
 		case strings.HasSuffix(s.operation, "/challenge"):
 			s.role = sends
 		}
-		w.set(func() { steps = append(steps, s) })
+		w.set(func() {
+			for _, earlier := range steps {
+				if earlier.operation == s.operation {
+					s.nth++
+				}
+			}
+			steps = append(steps, s)
+		})
 		relay(out, reply, reply.Body.Bytes())
 	})
 	w.ok(f.command)
@@ -156,7 +169,7 @@ func allowed(f flow, x fault, s step, sealed bool) []int {
 	case x.kind == expiry:
 		return []int{4}
 	case f.is("credentials add", "admins add", "contact set", "quote") && s.operation == "GET /auth/sessions" &&
-		(x.kind == malformed || x.kind == silence):
+		!s.late && (x.kind == malformed || x.kind == silence):
 		return []int{0} // the same precaution
 	case x.kind == unending, s.confirms:
 		return []int{7}
@@ -190,22 +203,33 @@ func mayActAtOnce(s step) bool {
 // exceptions is [allowed] for the steps that the general rules do not fit, and nil for the rest.
 func exceptions(f flow, x fault, s step) []int {
 	spoils := x.kind != delay && x.kind != expiry
+	stopsOthers := x.lasts || x.kind == tooLong
+	isRetried := x.kind == transient || x.kind == echo || x.name == "gateway time-out"
 	switch {
+	case f.is("accounts show") && s.operation == "GET /customers/{id}" && stopsOthers:
+		return []int{0, 5, 7} // the lists are read beside it, and may meet the fault too
+	case f.is("session revoke --others") && s.operation == "GET /customers/internal-accounts" &&
+		spoils && !stopsOthers && !isRetried:
+		return []int{1} // this account's sessions end, but the wallet may have more
 	case f.is("otp send") && strings.HasPrefix(s.operation, "GET /customers"),
 		f.is("accounts show") && s.operation == "GET /customers/{id}":
 		return []int{0} // the customer is only to be named
-	case f.is("contact") && s.late && s.operation == "GET /auth/sessions":
-		return []int{0} // the old address's sessions are only to be named
-	case f.is("session revoke --others", "credentials revoke oauth") && s.confirms &&
-		s.operation == "GET /auth/sessions" && (x.kind == malformed || x.kind == silence):
-		return []int{0} // the next round's list sees it gone
+	case s.asks && s.operation == "DELETE /auth/credentials/{id}":
+		return []int{0} // only the software key waits for that answer
+	case s.asks && stopsOthers:
+		return []int{7}
+	case s.asks:
+		return []int{0} // it is asked again
+	case s.confirms && s.operation == "GET /auth/sessions" && spoils:
+		// Grid's own answer about the session comes beside the list, and may settle it.
+		return []int{0, 1, 7}
 	case f.is("admins add") && s.answers && spoils && s.role == prepares && x.kind != tooLong:
 		return []int{7} // the first of its two stamps may have left a user
 	case f.is("admins add") && s.answers && spoils && s.role == acts && !x.reaches:
 		return []int{7} // and by the second, it has
 	case f.command == addWallet && s.answers && s.role == prepares && x.kind == echo:
 		return []int{5} // the proof of ownership is spent, and its answer is lost
-	case f.is("contact set --phone", "quote") && s.operation == "GET /auth/sessions" && x.kind == blackout:
+	case f.is("contact set --phone", "quote") && s.operation == "GET /auth/sessions" && !s.late && x.kind == blackout:
 		return []int{7} // the next request is one that acts
 	case f.is("contact set --phone") && s.operation == "POST /auth/credentials" &&
 		spoils && x.kind != tooLong && x.kind != echo:
@@ -235,7 +259,7 @@ func TestFaults(t *testing.T) {
 						continue
 					}
 					b.run(fmt.Sprintf("%s/%s/request %d/%s", protocol, f.name(), i+1, x.name), func(t *testing.T) {
-						inject(t, config, f, x, i, s, clean)
+						inject(t, config, f, x, s, clean)
 					})
 				}
 			}
@@ -243,18 +267,25 @@ func TestFaults(t *testing.T) {
 	}
 }
 
-func inject(t *testing.T, config emulator.Config, f flow, x fault, at int, s step, clean []string) {
+func inject(t *testing.T, config emulator.Config, f flow, x fault, s step, clean []string) {
 	w, tookEffect := f.prepare(t, config)
-	var seen atomic.Int32
+	var (
+		seen   atomic.Int32
+		struck atomic.Bool
+	)
 	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		switch n := int(seen.Add(1)) - 1; {
-		case n == at && x.kind == expiry:
+		isStep := operation(r) == s.operation && int(seen.Add(1))-1 == s.nth
+		if isStep {
+			struck.Store(true)
+		}
+		switch {
+		case isStep && x.kind == expiry:
 			check(w.emulator.Advance(r.Context(), 5*time.Minute+time.Second))
 			next.ServeHTTP(out, r)
-		case n == at && x.reaches:
+		case isStep && x.reaches:
 			forward(r, next)
 			x.reply(out, r)
-		case n == at || n > at && x.lasts:
+		case isStep || struck.Load() && x.lasts:
 			x.reply(out, r)
 		default:
 			next.ServeHTTP(out, r)

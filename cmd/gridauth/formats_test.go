@@ -82,6 +82,21 @@ func TestStoredCustomer(t *testing.T) {
 	}
 }
 
+// TestStoredUnfinishedWork finishes a payment, a revocation, a change of contact and a lockdown.
+func TestStoredUnfinishedWork(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t).with("GRIDAUTH_LOCAL=1", "GRIDAUTH_KEYSTORE=file").restore("v1-unfinished")
+	w.goBack()
+	unknown := w.ok("history --jq", `.[] | select(.outcome == "unknown").target`)
+	w.want(w.run("quote execute --yes", unknown), 4, "was paid")
+	if got := w.ok("history --jq", paymentOutcomes); got != `["done","done"]` {
+		t.Errorf("the history has %s", got)
+	}
+	w.want(w.run("credentials revoke Lost --yes"), 0, "Already gone")
+	w.want(w.run("contact verify"), 0)
+	w.want(w.run("lockdown --yes"), 0, "TICKET-3", "Revoked      PASSKEY Spare", "Kept         EMAIL_OTP")
+}
+
 // restore gives the machine one of the stored homes.
 func (w *world) restore(format string) *world {
 	check(os.CopyFS(w.path(), os.DirFS("testdata/formats/"+format)))

@@ -21,7 +21,7 @@ func allowedInLockdown(x fault, s step) []int {
 		isWallet := s.operation == "GET /customers/internal-accounts"
 		switch {
 		case isCustomer && (x.lasts || x.kind == tooLong):
-			return []int{1, 7} // it goes on without the customer, and a later request fails
+			return []int{1, 5, 7} // a request beside it, or after it, fails
 		case isWallet && (x.lasts || x.kind == tooLong):
 			return []int{5, 7}
 		case isCustomer || isWallet:
@@ -35,13 +35,17 @@ func allowedInLockdown(x fault, s step) []int {
 
 	switch {
 	case x.kind == unending && s.operation == "GET /customers/{id}":
-		return []int{1} // the last look fails, and no change is in doubt
+		return []int{1, 7} // the last look fails, and the lists beside it may meet the fault too
 	case x.kind == unending:
 		return []int{7}
-	case s.confirms && (x.lasts || x.kind == tooLong):
-		return []int{7}
-	case s.confirms:
-		return []int{0, 7} // 7 after the logout, which no look follows
+	case s.asks && !x.lasts && x.kind != tooLong:
+		return []int{0} // it is asked again, or only a software key waits for the answer
+	case s.asks && s.operation == "DELETE /auth/credentials/{id}":
+		return []int{1} // nothing is in doubt, but the sessions cannot be ended
+	case s.confirms || s.asks:
+		return []int{0, 1, 7} // a later look, or Grid's own answer beside the list, may settle it
+	case !s.late && (x.kind == tooLong || x.lasts && s.role != acts):
+		return []int{5} // nothing was revoked
 	case s.role != acts || x.kind == tooLong:
 		return []int{1}
 	case x.reaches && !x.lasts:

@@ -51,14 +51,14 @@ func TestLockdownNoticesANewAddressBetweenRuns(t *testing.T) {
 		desk.want(desk.run(lockDown), 1, "NOT COMPLETE")
 		desk.intercept(nil)
 		phone.ok("login email-otp --otp 000000")
-		phone.ok("contact set --otp 000000", flag, address)
+		phone.ok("contact set --keep-sessions --otp 000000", flag, address)
 
 		desk.want(desk.run(lockDown+" --json"), 1, "SIGNER_APPEARED", "the address "+address)
 		report := desk.savedReport()
 		if !slices.Equal(report.NewAddresses, []string{address}) || len(desk.sessions()) > 0 {
 			t.Errorf("Grid has %v, and the report is %s", desk.sessions(), marshal(report))
 		}
-		desk.want(desk.run(lockDown), 1, "New address  "+address, "contact set "+flag, "a new --report")
+		desk.want(desk.run(lockDown), 1, "New address  "+address, "contact set "+flag, "--keep "+address)
 	}
 }
 
@@ -72,7 +72,7 @@ func TestLockdownKeepsItsSessionToTheEnd(t *testing.T) {
 		desk.want(desk.run(lockDown), 1, "NOT COMPLETE")
 		desk.intercept(nil)
 		phone.ok("login email-otp --otp 000000")
-		phone.ok("contact set --email thief@example.com --otp 000000")
+		phone.ok("contact set --keep-sessions --email thief@example.com --otp 000000")
 		if thiefLogsInAgain {
 			phone.ok("login email-otp --otp 000000")
 		}
@@ -88,7 +88,7 @@ func TestLockdownThatLosesItsSessionStillWarnsOfANewAddress(t *testing.T) {
 	t.Parallel()
 	desk, phone := robbed(t)
 	desk.meanwhile(func() {
-		phone.ok("contact set --email thief@example.com --otp 000000")
+		phone.ok("contact set --keep-sessions --email thief@example.com --otp 000000")
 		phone.ok("session revoke --others --yes")
 	})
 	r := desk.want(desk.run(lockDown), 3, "their address has changed meanwhile: thief@example.com")
@@ -101,7 +101,7 @@ func TestLockdownSendsNoCodeToANewAddress(t *testing.T) {
 	t.Parallel()
 	desk, phone := robbed(t)
 	desk.want(desk.run("lockdown Lost --otp 111111 --yes --report report.json"), 4)
-	phone.ok("contact set --email thief@example.com --otp 000000")
+	phone.ok("contact set --keep-sessions --email thief@example.com --otp 000000")
 
 	// A dry run in between must not make the next run forget the first address.
 	desk.want(desk.run(lockDown+" --dry-run"), 0, "! Codes go to thief@example.com now", "is not saved")

@@ -49,7 +49,7 @@ func TestLockdownLooksAgain(t *testing.T) {
 func TestLockdownNoticesANewAddress(t *testing.T) {
 	t.Parallel()
 	desk, phone := robbed(t)
-	desk.meanwhile(func() { phone.run("contact set --email thief@example.com --otp 000000") })
+	desk.meanwhile(func() { phone.run("contact set --keep-sessions --email thief@example.com --otp 000000") })
 	desk.want(desk.run(lockDown), 1, "thief@example.com")
 }
 

@@ -71,10 +71,10 @@ func TestMenusLockdownOffersToSaveTheReport(t *testing.T) {
 	if len(reports()) > 0 {
 		t.Errorf("after a no, there is %v", reports())
 	}
-	lockDown(func(term *terminal) { term.press(enter) }).expect("The report is saved in")
+	lockDown(func(term *terminal) { term.press(enter) }).expect("Saved in")
 	lockDown(func(term *terminal) {
 		term.choose(1, "Yes, in another").expect("The file").press("report.json" + enter)
-	}).expect("The report is saved in")
+	}).expect("Saved in")
 	if len(reports()) != 2 {
 		t.Errorf("after two reports, there is %v", reports())
 	}

@@ -18,7 +18,11 @@ var version string
 
 func main() {
 	early.Restore()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	endings := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) {
+		endings = append(endings, syscall.SIGHUP) // a terminal that is closed must leave no session behind
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), endings...)
 	interrupts := make(chan os.Signal, 1)
 	signal.Notify(interrupts, os.Interrupt)
 	// The first signal cancels ctx, so that the command can clean up. Signals are

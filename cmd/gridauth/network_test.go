@@ -77,9 +77,11 @@ func TestEndlessReplies(t *testing.T) {
 func TestStatusWithoutGrid(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})
-	id := w.ok(login, "--jq", ".id")
+	w.ok(login)
 	w.intercept(func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) })
-	w.want(w.run("session status"), 0, id, "unchecked")
+	if r := w.want(w.run("session status"), 5); r.stdout != "" {
+		t.Errorf("it printed %s", r.stdout)
+	}
 	w.want(w.run("logout"), 5)
 	w.intercept(nil)
 	w.ok(useSession)

@@ -141,7 +141,7 @@ func TestAGoneSessionMayHaveBeenRefreshed(t *testing.T) {
 	old := thief.ok(login, "--jq", ".id")
 	fresh := thief.ok("session refresh --jq .id")
 	mine := w.ok(login, "--jq", ".id")
-	r := w.want(w.run("session revoke --yes --json", old), 0, fresh, "session revoke --others")
+	r := w.want(w.run("session revoke --yes --json", old), 7, fresh, "session revoke --others", `"revoked": false`)
 	if strings.Contains(r.stderr, mine) {
 		t.Errorf("it names this machine's own session:\n%s", r.stderr)
 	}
@@ -152,15 +152,24 @@ func TestAGoneSessionMayHaveBeenRefreshed(t *testing.T) {
 	}
 }
 
-func TestContactSetNamesTheOldSessions(t *testing.T) {
+func TestContactSetEndsTheOldSessions(t *testing.T) {
 	t.Parallel()
 	w := newestGrid(t)
 	old := w.elsewhere().ok(login, "--jq", ".id")
 	w.ok(login)
-	byPasskey := w.ok(addPasskey+" --login --jq", ".session.id")
-	r := w.want(w.run("contact set --email new@example.com --otp 000000 --yes"), 0, "session revoke "+old)
-	if strings.Contains(r.stderr, byPasskey) || len(w.sessions()) != 3 {
-		t.Errorf("Grid has %v, after:\n%s", w.sessions(), r.stderr)
+	w.ok(addPasskey + " --login")
+	const set = "contact set --otp 000000 --jq .endedSessions --email "
+	for _, step := range []struct{ command, ended string }{
+		{set + "kept@example.com --keep-sessions", "[]"},
+		{set + "kept@example.com", "[]"}, // which changes nothing
+		{set + "new@example.com", `["` + old + `"]`},
+	} {
+		if got := w.ok(step.command); got != step.ended {
+			t.Errorf("%s ended %s, want %s", step.command, got, step.ended)
+		}
+	}
+	if len(w.sessions()) != 2 {
+		t.Errorf("want this machine's two sessions, and Grid has %v", w.sessions())
 	}
 }
 

@@ -37,18 +37,16 @@ func TestDoctorWarnsOfSessionsUnderAnOldClientID(t *testing.T) {
 	w.want(w.run("doctor --jq", sessionsCheck), 0, "ok: this machine holds 1 session")
 
 	w = w.with("GRID_CLIENT_ID=rotated")
-	revoke := "--account " + emulator.AccountID + " session revoke " + old
-	w.want(w.run("doctor --jq", sessionsCheck), 0, "warning: ", "1 session on 1 account under other", revoke)
+	const logout = "logout --all-accounts"
+	w.want(w.run("doctor --jq", sessionsCheck), 0, "warning: ", "1 session on 1 account under other", logout)
 	w.want(w.run("--local doctor --jq", sessionsCheck), 0, "ok: ")
 
 	// It needs no API credentials to see them.
 	none := w.with("GRID_CLIENT_ID=", "GRID_CLIENT_SECRET=")
-	none.want(none.run("doctor --jq", sessionsCheck), 2, "warning: ", revoke)
+	none.want(none.run("doctor --jq", sessionsCheck), 2, "warning: ", logout)
 
 	// The advice works, and ends the warning.
-	w.ok(login)
-	w.ok(revoke + " --yes")
-	w.ok("logout")
+	w.want(w.run(logout), 0, old)
 	w.want(w.run("doctor --jq", sessionsCheck), 0, "ok: this machine holds none")
 }
 

@@ -100,7 +100,7 @@ func TestContactChangeOnATerminal(t *testing.T) {
 	term.expect("Code sent to dev@example.com").press("000000" + enter).
 		expect("Code sent to new@example.com").press("111111" + enter)
 	term.expect("did not work", "Code sent to new@example.com").press("000000" + enter).expect("is now new@example.com")
-	term.expect("old address", "End 1 session?").press("y").expect("Revoked").ends(0)
+	term.expect("Logged out again").ends(0)
 	if left := w.sessions(); len(left) > 0 {
 		t.Errorf("Grid has %v", left)
 	}
@@ -145,7 +145,7 @@ func TestPickers(t *testing.T) {
 	w.terminal("session revoke").expect("Revoke which").press(enter).expect("Revoke 1 session?").press("n").ends(1)
 	w.terminal("wallet privacy").expect("> On").press(enter).expect("privacy is on").ends(0)
 	term = w.terminal("contact set").expect("> The email").press(enter).expect("New email").press("a@example.com" + enter)
-	term.expect("is now", "End 1 session?").press("n").expect("session revoke").ends(0)
+	term.expect("is now").ends(0)
 	w.terminal("otp verify").
 		expect("No code is pending").press("y").
 		expect("Code sent to a@").press("000000" + enter).ends(0)

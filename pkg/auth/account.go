@@ -10,7 +10,7 @@
 //   - A payload is read before it is stamped. One that cannot be shown to be what
 //     was asked for is [ErrUnexpectedPayload], and nothing is sent.
 //   - An effect is looked for, not assumed. Every change ends as done, not done
-//     or unknown, and [OutcomeOf] its error says which. Not done takes proof.
+//     or unknown, and the account's [Ledger] says which. Not done takes proof.
 //
 // Any number of processes can work on one account at once: they take turns. An
 // Account itself is not safe for concurrent use.
@@ -81,6 +81,8 @@ type Config struct {
 	// Wallets, if set, remembers the address of each EVM wallet that is added or
 	// logs in, and loses the key of one that is revoked.
 	Wallets *evm.Software
+	// Ledger gets an entry for each change. If it is nil, the account has one of its own.
+	Ledger *Ledger
 	// Record, if set, is told of each signed action before its stamp leaves,
 	// which an error prevents, and again when the outcome is known.
 	Record func(Action) error
@@ -93,6 +95,7 @@ type Account struct {
 	config   Config
 	client   *grid.Client
 	store    *session.Store
+	ledger   *Ledger
 	generate func() (*walletkey.PrivateKey, error)
 	// authorized is the signer that a confirmation showed. The action that
 	// follows takes its key from here, so that the keystore is asked once.
@@ -103,8 +106,8 @@ type Account struct {
 	// that it has met. walletKnown is set once there is no need to look for more.
 	wallet      []string
 	walletKnown bool
-	// removals are those whose outcome is done or unknown, by their targets. A later list may change which.
-	removals map[string][]Action
+	// gaveUpOnSiblings is set once a search for them has failed, since one is enough.
+	gaveUpOnSiblings bool
 }
 
 // New returns an Account. It sends and opens nothing.
@@ -123,7 +126,7 @@ func New(config Config) *Account {
 		client:      c,
 		store:       store,
 		generate:    walletkey.Generate,
-		removals:    map[string][]Action{},
+		ledger:      cmp.Or(config.Ledger, new(Ledger)),
 		wallet:      []string{config.AccountID},
 		walletKnown: len(config.WalletAccountIDs) > 0,
 	}
@@ -135,6 +138,9 @@ func New(config Config) *Account {
 
 // ID returns the account's id.
 func (a *Account) ID() string { return a.config.AccountID }
+
+// Ledger returns the record of the account's changes.
+func (a *Account) Ledger() *Ledger { return a.ledger }
 
 func (a *Account) errUnknownAccount() error {
 	return fmt.Errorf("%w: Grid has no Global Account %s for these API credentials", ErrUnknownAccount, a.ID())
@@ -156,6 +162,8 @@ const (
 	keepNonce = time.Hour
 	// keepPayment is how long a try at a quote is remembered, which is longer than a quote lasts.
 	keepPayment = 30 * 24 * time.Hour
+	// keepJob is how long a revocation that was cut short can be finished by its credential's name.
+	keepJob = 30 * 24 * time.Hour
 )
 
 // save writes the record, less what has expired. It finishes even after an
@@ -178,6 +186,7 @@ func (a *Account) expire(l *session.Locked) {
 	l.OTPs = slices.DeleteFunc(l.OTPs, func(o session.OTP) bool { return now.Sub(o.SentAt) > keepCode })
 	l.Nonces = slices.DeleteFunc(l.Nonces, func(n session.Nonce) bool { return now.Sub(n.At) > keepNonce })
 	l.Payments = slices.DeleteFunc(l.Payments, func(p session.Payment) bool { return now.Sub(p.At) > keepPayment })
+	l.Jobs = slices.DeleteFunc(l.Jobs, func(j session.Job) bool { return now.Sub(j.At) > keepJob })
 	if l.ContactChange != nil && now.Sub(l.ContactChange.OTP.SentAt) > keepCode {
 		l.ContactChange = nil
 	}
@@ -185,12 +194,12 @@ func (a *Account) expire(l *session.Locked) {
 
 // lock locks and reads the record.
 func (a *Account) lock(ctx context.Context) (*session.Locked, error) {
-	return a.lockRecord(ctx, a.ID())
+	return a.lockIn(ctx, a.store, a.ID())
 }
 
-// lockRecord locks and reads the record of one of the wallet's accounts.
-func (a *Account) lockRecord(ctx context.Context, accountID string) (*session.Locked, error) {
-	l, err := a.store.Lock(ctx, accountID)
+// lockIn locks and reads a store's record of one of the wallet's accounts.
+func (a *Account) lockIn(ctx context.Context, store *session.Store, accountID string) (*session.Locked, error) {
+	l, err := store.Lock(ctx, accountID)
 	if err != nil {
 		return nil, err
 	}

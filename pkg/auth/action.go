@@ -2,7 +2,6 @@ package auth
 
 import (
 	"crypto/rand"
-	"errors"
 	"slices"
 
 	"gridauth/pkg/grid"
@@ -10,7 +9,7 @@ import (
 
 // An Action is a signed action or a login, as told to [Config.Record]. It has nothing secret.
 type Action struct {
-	// ID is the same in every report of one action.
+	// ID is the same in every report of one action. It is empty if the history has not been told.
 	ID        string `json:"id"`
 	AccountID string `json:"accountId"`
 	// Name is the command's, such as "credentials revoke".
@@ -46,91 +45,53 @@ func sessionTarget(s grid.Session) target {
 	return target{id: s.ID, kind: string(s.Type), nickname: s.Nickname}
 }
 
-// begin gives the change an entry in the history, unless it has one.
-func (s *signing) begin() {
-	if !s.begun() {
-		s.action = Action{ID: rand.Text(), AccountID: s.account.ID(), Name: s.change.name, Outcome: Unknown}
+func (e *entry) setTarget(t target) {
+	e.Target = t.id
+	e.TargetType = t.kind
+	e.TargetNickname = t.nickname
+	e.NewAddress = t.newAddress
+}
+
+// giveLine makes sure that the entry will have a line in the history.
+func (e *entry) giveLine() {
+	if !e.hasLine() {
+		e.ID = rand.Text()
 	}
 }
 
-func (s *signing) begun() bool { return s.action.ID != "" }
+func (e *entry) hasLine() bool { return e.ID != "" }
 
-// note adds the challenge in hand to the entry.
-func (s *signing) note(c grid.Challenge) {
-	s.begin()
-	if s.action.RequestID != "" {
-		s.action.EarlierRequestIDs = append(slices.Clip(s.action.EarlierRequestIDs), s.action.RequestID)
-	}
-	s.action.RequestID = c.RequestID
-	if s.signer != nil {
-		s.action.SessionID = s.signer.Grid.ID
-	}
-}
-
-// record tells [Config.Record] of the entry as it stands.
-func (s *signing) record() error {
-	s.begin()
-	t := s.change.target
-	s.action.Target = t.id
-	s.action.TargetType = t.kind
-	s.action.TargetNickname = t.nickname
-	s.action.NewAddress = t.newAddress
-	return s.account.config.Record(s.action)
-}
-
-// finish records the outcome of a change that ended in err. One that is not done
-// has an entry only if it came as far as a payload, was recorded before it was
-// sent, or is a code that Grid refused.
-func (s *signing) finish(err error) {
-	outcome := OutcomeOf(err)
-	if s.change.sendsCode && outcome == Refused {
-		s.begin()
-	}
-	if !s.begun() && (outcome.NotDone() || s.change.recordOnlyIfStamped) {
-		return
-	}
-	a := s.account
-	s.begin()
-	s.action.Outcome = outcome
-	a.warnUnrecorded(s.record())
-	if s.change.removes && !outcome.NotDone() {
-		a.removals[s.action.Target] = append(a.removals[s.action.Target], s.action)
-	}
-	s.action = Action{}
-}
-
-// SeenGone brings the history up to date when a later list lacks something whose
-// removal this Account left unknown. id is that of the [Revocation].
-func (a *Account) SeenGone(id string) { a.amendRemovals(id, Done) }
-
-// SeenAgain is for a later list that has something which had been seen to be gone.
-// One of the two lists was stale, and nothing says which. So if this Account sent
-// the removal, its outcome becomes unknown, in the history and in the error returned.
-func (a *Account) SeenAgain(id string) error {
-	err := errors.New("it was seen to be gone, but Grid lists it again")
-	if len(a.removals[id]) == 0 {
+// writeLine tells [Config.Record] of the entry as it stands.
+func (e *entry) writeLine() error {
+	e.giveLine()
+	if err := e.account.config.Record(e.Action); err != nil {
 		return err
 	}
-	a.amendRemovals(id, Unknown)
-	return unknown(err)
+	e.inHistory = e.Outcome
+	return nil
 }
 
-func (a *Account) amendRemovals(id string, outcome Outcome) {
-	for i := range a.removals[id] {
-		if action := &a.removals[id][i]; action.Outcome != outcome {
-			action.Outcome = outcome
-			a.warnUnrecorded(a.config.Record(*action))
-		}
+// amendLine tells the history of an outcome that it does not have yet. What Grid has
+// done is done, so a failure to write must not pass for a failure of the change.
+func (e *entry) amendLine() {
+	if e.inHistory == e.Outcome {
+		return
+	}
+	if err := e.writeLine(); err != nil {
+		e.account.config.Notify("could not write the outcome to the history: " + err.Error())
+		e.inHistory = e.Outcome // one notice is enough
 	}
 }
 
-// removalIsUnknown reports whether an earlier try to remove something may have worked, or may yet.
-func (a *Account) removalIsUnknown(id string) bool {
-	return slices.ContainsFunc(a.removals[id], func(action Action) bool { return action.Outcome == Unknown })
-}
-
-func (a *Account) warnUnrecorded(err error) {
-	if err != nil {
-		a.config.Notify("could not write the outcome to the history: " + err.Error())
+// note adds the challenge in hand to the entry, and so gives it a line in the history.
+func (s *signing) note(c grid.Challenge) {
+	e := s.entry
+	e.giveLine()
+	if e.RequestID != "" {
+		e.EarlierRequestIDs = append(slices.Clip(e.EarlierRequestIDs), e.RequestID)
+	}
+	e.RequestID = c.RequestID
+	if s.signer != nil {
+		e.SessionID = s.signer.Grid.ID
 	}
 }

@@ -23,6 +23,8 @@ type addition struct {
 	ours func(grid.Credential) bool
 	// proveOwnership answers an EVM wallet's ownership challenge.
 	proveOwnership func(ctx context.Context, message string) (string, error)
+	// destroyKey, if set, destroys the software key that was made for it. It is called if the add surely failed.
+	destroyKey func(context.Context) error
 }
 
 func (n addition) isAdmin() bool { return n.AdminReference != "" }
@@ -104,11 +106,14 @@ func (a *Account) add(ctx context.Context, n addition) (added grid.Credential, r
 		return recovered, err
 	}
 	c.onResult = func() error {
-		s.change.target = credentialTarget(added)
+		s.entry.setTarget(credentialTarget(added))
 		return nil
 	}
 
 	err = s.run(ctx, c)
+	if n.destroyKey != nil && s.entry.keyIsUseless() {
+		a.warnUnsaved(n.destroyKey(context.WithoutCancel(ctx)))
+	}
 	if err == nil && n.Nickname != "" && added.Nickname != n.Nickname {
 		a.config.Notify(fmt.Sprintf("Grid did not take the nickname %q, and calls it %q", n.Nickname, added.Nickname))
 	}
@@ -128,7 +133,7 @@ func (s *signing) signerFor(n addition) grid.Signer {
 			return err
 		})
 		if errors.Is(err, ErrUnexpectedPayload) {
-			s.begin()
+			s.entry.giveLine()
 		}
 		return signature, err
 	}

@@ -10,7 +10,6 @@ import (
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/passkey"
-	"gridauth/pkg/session"
 )
 
 // A NewAdmin is a credential for an administrator of a business's account, who
@@ -74,30 +73,25 @@ func AdminCredentials(all []grid.Credential, reference string) []grid.Credential
 // credentials all. It then looks for their sessions, and ends any that Grid has
 // left. Their own session signs only if this machine holds no other.
 //
-// An error means that nothing was tried. The report's one target is the reference.
-func (a *Account) RemoveAdmin(ctx context.Context, all []grid.Credential, reference string) (Report, error) {
+// It returns what [Account.Revoke] does. The first entry's target is the reference.
+func (a *Account) RemoveAdmin(
+	ctx context.Context, all []grid.Credential, reference string, keepSessions bool,
+) ([]Entry, error) {
 	theirs := AdminCredentials(all, reference)
 	if len(theirs) == 0 {
-		return Report{}, fmt.Errorf("the account has no administrator %q", reference)
+		return nil, fmt.Errorf("the account has no administrator %q", reference)
 	}
-	s := a.newSigning(need{without: theirs})
-	defer s.release()
-	if err := s.acquire(ctx); err != nil {
-		return Report{}, err
-	}
-
 	listedUnder := cmp.Or(theirs[0].AccountID, a.ID())
-	result, _ := s.removeCredentials(ctx, change{
-		name:   "admins remove",
-		target: target{id: reference, kind: "ADMINISTRATOR", nickname: theirs[0].Nickname},
-		expect: payload.RemoveAdmin(),
-		send:   func() error { return a.client.RemoveAdmin(ctx, listedUnder, reference, s.stamp) },
-	}, all, theirs)
-	report := Report{Targets: []Revocation{result}}
-	if result.Err == nil {
-		report.Sessions, report.Err = s.sweep(ctx, theirs, func(active []grid.Session, held []session.Session) []Ending {
-			return Orphans(active, held, all, theirs)
-		})
+	removal := credentialRemoval{
+		change: change{
+			name:   "admins remove",
+			target: target{id: reference, kind: "ADMINISTRATOR", nickname: theirs[0].Nickname},
+			expect: payload.RemoveAdmin(),
+		},
+		going: theirs,
+		remove: func(ctx context.Context, sign grid.Signer) error {
+			return a.client.RemoveAdmin(ctx, listedUnder, reference, sign)
+		},
 	}
-	return report, nil
+	return a.removeCredentials(ctx, all, []credentialRemoval{removal}, keepSessions)
 }

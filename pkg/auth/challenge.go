@@ -80,11 +80,13 @@ func (s *signing) getChallenge(
 	if err == nil && challenge.PayloadToSign != "" {
 		err = s.checkPayload(ctx, challenge.PayloadToSign)
 	}
+	if err == nil {
+		return key, challenge, nil
+	}
+	s.begin(s.change)
 	if errors.Is(err, ErrUnexpectedPayload) {
 		s.note(challenge)
 	}
-	if err != nil {
-		s.finish(err)
-	}
+	s.finish(err)
 	return key, challenge, err
 }

@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,6 +25,7 @@ type change struct {
 	target target
 	// recordOnlyIfStamped keeps a request out of the history unless it took a stamp.
 	recordOnlyIfStamped bool
+	role                role
 
 	stamp stampRule
 	// expect is what each payload must look like.
@@ -40,10 +42,12 @@ type change struct {
 
 	// look reads the account, and reports whether it shows the change. It is nil if no read can tell.
 	look func() (bool, error)
-	// removes marks a removal, for which Grid's word is not enough: it must be seen.
-	removes bool
+	// removal is set in place of look for a removal, which the lists that follow settle.
+	removal *removal
+	// session is the target of a session's removal.
+	session SessionToEnd
 	// onResult, if set, is called once Grid has returned the change, or look has found
-	// it. It may add to the history's entry, or return an error that changes the outcome.
+	// it. It may add to the ledger's entry, or return an error that changes the outcome.
 	onResult func() error
 
 	// done updates this machine's record once the change is done.
@@ -67,24 +71,79 @@ func (s *signing) run(ctx context.Context, c change) error {
 	return s.withLiveSession(ctx, func() error { return s.attempt(ctx, c) })
 }
 
-// attempt makes one try at a change. [OutcomeOf] its error is the outcome.
-func (s *signing) attempt(ctx context.Context, c change) error {
+// enter returns the ledger's entry for a change.
+func (a *Account) enter(c change) *entry {
+	var e *entry
+	if c.removal == nil {
+		e = a.ledger.add(a, c.name, c.role)
+	} else {
+		e = a.ledger.removalEntry(a, c.name, c.target.id, c.removal)
+		if e.Outcome.NotDone() {
+			// The last try is over, so this one has its own line in the history.
+			e.Action = Action{AccountID: e.AccountID, Name: e.Name, Outcome: e.Outcome}
+			e.inHistory = ""
+		}
+		e.Session = c.session.Session
+		e.With = cmp.Or(e.With, c.session.With)
+	}
+	e.setTarget(c.target)
+	return e
+}
+
+// begin starts one try at a change.
+func (s *signing) begin(c change) {
 	s.change = c
+	s.entry = s.account.enter(c)
 	s.stamps = 0
+	s.landed = false
+}
+
+// attempt makes one try at a change, and leaves its outcome in the ledger.
+func (s *signing) attempt(ctx context.Context, c change) error {
+	s.begin(c)
 	if err := s.prepare(ctx); err != nil {
+		s.finish(err)
 		return err
 	}
-
 	err := s.settle(ctx, c.send())
 	if err == nil && c.onResult != nil {
 		err = c.onResult()
 	}
-
 	s.finish(err)
 	if err == nil && c.done != nil && s.locked != nil {
 		s.account.warnUnsaved(s.updateOwn(ctx, c.done))
 	}
 	return err
+}
+
+// leave is called just before a request that can take effect. From then on the outcome is unknown.
+func (s *signing) leave() error {
+	s.account.ledger.set(s.entry, Unknown, unknown(errors.New("it has been sent, and its outcome has not been seen")))
+	return s.entry.writeLine()
+}
+
+// finish enters the outcome of a try that ended in err.
+func (s *signing) finish(err error) {
+	e := s.entry
+	ledger := s.account.ledger
+	if e.removal != nil {
+		e.removal.noteReply(err, s.couldLand(), s.mayRefuseACopy(err))
+		ledger.weigh(e)
+		return
+	}
+	outcome := OutcomeOf(err)
+	if s.landed && outcome != Unknown {
+		outcome = Done
+	}
+	ledger.set(e, outcome, err)
+
+	// A change that is not done has a line in the history only if it came
+	// as far as a payload, was recorded before it was sent, or is a code that Grid refused.
+	mayHaveHappened := !outcome.NotDone() && !s.change.recordOnlyIfStamped
+	isRefusedCode := s.change.sendsCode && outcome == Refused
+	if e.hasLine() || mayHaveHappened || isRefusedCode {
+		e.amendLine()
+	}
 }
 
 // prepare does what must come before anything is sent.
@@ -93,7 +152,7 @@ func (s *signing) prepare(ctx context.Context) error {
 	case stampNeeded:
 		return s.acquire(ctx)
 	case noStamp:
-		if err := s.record(); err != nil {
+		if err := s.leave(); err != nil {
 			return fmt.Errorf("nothing was sent, because the history cannot be written: %w", err)
 		}
 	case stampIfAsked:
@@ -113,33 +172,13 @@ func (s *signing) settle(ctx context.Context, err error) error {
 		err = provedUnchanged(err)
 	}
 	switch {
-	case c.look == nil:
+	case c.look == nil || s.landed:
 		return err
-	case err == nil && c.removes:
-		return s.confirmRemoval(ctx)
-	case s.mayRefuseACopy(err) && (s.couldLand() || c.removes):
+	case s.mayRefuseACopy(err) && s.couldLand():
 		return s.checkRefusal(ctx, err)
 	default:
 		return grid.Resolve(ctx, err, c.look)
 	}
-}
-
-// confirmRemoval looks for what Grid says that it has removed.
-func (s *signing) confirmRemoval(ctx context.Context) error {
-	gone, err := look.Until(ctx, s.change.look)
-	if gone {
-		return nil
-	}
-	if err != nil {
-		return unknown(fmt.Errorf("Grid said that it is revoked, but that could not be checked: %s", err.Error()))
-	}
-	stillListed := errors.New("Grid said that it is revoked, but still lists it")
-	if s.couldLand() {
-		return unknown(stillListed)
-	}
-	// Grid never asked for the stamp that the removal takes, so it cannot come later.
-	s.begin()
-	return stillListed
 }
 
 // mayRefuseACopy reports whether err is the refusal that a second copy of the
@@ -158,7 +197,7 @@ func (s *signing) mayRefuseACopy(err error) bool {
 	case http.StatusNotFound, http.StatusConflict:
 		return true
 	case http.StatusBadRequest:
-		return s.change.removes || strings.HasSuffix(e.Code, "_ALREADY_EXISTS")
+		return s.change.removal != nil || strings.HasSuffix(e.Code, "_ALREADY_EXISTS")
 	default:
 		return false
 	}
@@ -170,27 +209,12 @@ func (s *signing) checkRefusal(ctx context.Context, refusal error) error {
 	if shown {
 		return nil
 	}
-	if err != nil && s.couldLand() {
+	if err != nil {
 		const message = "%w, as it would a second copy; then, on checking: %s"
 		return unknown(fmt.Errorf(message, details.TextOf(refusal), err.Error()))
 	}
-	if s.couldLand() && grid.Refused(refusal, http.StatusUnauthorized, http.StatusBadRequest) {
-		return copyRefusal{refusal}
-	}
+	s.entry.mayBeCopy = grid.Refused(refusal, http.StatusUnauthorized, http.StatusBadRequest)
 	return refusal
-}
-
-// A copyRefusal is a refusal that a second copy of the request would get. It
-// stands because no look showed the change, but each of those may have been stale.
-type copyRefusal struct{ error }
-
-func (c copyRefusal) Unwrap() error { return c.error }
-
-// keyIsUseless reports whether a key that was made for a change may be destroyed, now that
-// the change has ended in err. That cannot be undone, so it takes more proof than an exit code.
-func keyIsUseless(err error) bool {
-	_, mayHaveLanded := errors.AsType[copyRefusal](err)
-	return OutcomeOf(err).NotDone() && !mayHaveLanded
 }
 
 // errReplyUnchanged is for a success whose object is as it was before.

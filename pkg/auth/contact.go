@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"gridauth/pkg/auth/internal/payload"
@@ -14,7 +15,8 @@ import (
 
 // SetContact changes the email address or the phone number of the account's
 // customer, and with it the OTP credential that uses it. It needs a session
-// only if there is such a credential.
+// only if there is such a credential. The sessions that came through the old
+// contact go on until [Account.EndOldSessions] ends them.
 //
 // If Grid first wants proof that the new contact is the customer's, the error is
 // [ErrContactUnverified]: call [Account.SendContactCode], then [Account.VerifyContact].
@@ -25,6 +27,14 @@ func (a *Account) SetContact(ctx context.Context, customerID string, contact gri
 	}
 	s := a.newSigning(need{})
 	defer s.release()
+
+	var newJobs []session.Job
+	if !hasContact(customer, contact) {
+		newJobs, err = s.beginJobs(ctx, session.Job{OldContact: credentialTypeOf(contact)})
+		if err != nil {
+			return grid.Customer{}, err
+		}
+	}
 
 	var updated grid.Customer
 	c := contactChange(customerID, contact)
@@ -42,10 +52,57 @@ func (a *Account) SetContact(ctx context.Context, customerID string, contact gri
 	c.done = func(state *session.State) { finishContactChange(state, contact) }
 
 	err = s.run(ctx, c)
+	s.release()
+	if s.entry.Outcome.NotDone() {
+		a.finishJobs(ctx, among(newJobs))
+	}
 	if e, ok := errors.AsType[*grid.Error](err); ok && strings.HasPrefix(e.Code, "AUTH_CREDENTIAL_VERIFICATION_") {
 		err = fmt.Errorf("%w: %w", ErrContactUnverified, err)
 	}
 	return updated, err
+}
+
+// HasOldSessions reports a change of contact whose [Account.EndOldSessions] has yet to finish.
+func (a *Account) HasOldSessions() bool { return slices.ContainsFunc(a.jobs(), isOfContact) }
+
+func isOfContact(job session.Job) bool { return job.OldContact != "" }
+
+// EndOldSessions finishes a change of contact. Unless keep is set, it ends the sessions on other
+// devices that may have come through the old address, in the whole wallet. A nickname is no
+// evidence of an address, so that is each session of the owner's credential of that type.
+//
+// With an error, there may be sessions beyond the entries.
+func (a *Account) EndOldSessions(ctx context.Context, keep bool) ([]Entry, error) {
+	jobs := filter(a.jobs(), isOfContact)
+	if keep || len(jobs) == 0 {
+		a.finishJobs(ctx, among(jobs))
+		return nil, nil
+	}
+	// If the wallet's other accounts cannot be listed, this one's sessions still end.
+	var walletErr error
+	if !a.walletKnown {
+		_, walletErr = a.Wallet(ctx)
+	}
+
+	s := a.newSigning(need{})
+	defer s.release()
+	entries, err := s.sweep(ctx, pickWhere(func(old grid.Session, isHeld bool) bool {
+		return !isHeld && old.AdminReference == "" && among(jobs)(session.Job{OldContact: old.Type})
+	}))
+	s.release()
+	err = cmp.Or(err, walletErr)
+	if err == nil && allDone(entries) {
+		a.finishJobs(ctx, among(jobs))
+	}
+	return snapshot(entries), err
+}
+
+// credentialTypeOf returns the type of the credential whose codes go to a contact.
+func credentialTypeOf(contact grid.Contact) grid.CredentialType {
+	if contact.Email != "" {
+		return grid.EmailOTP
+	}
+	return grid.SMSOTP
 }
 
 // contactChange has what the steps of a change of contact share.
@@ -93,26 +150,25 @@ func (a *Account) SendContactCode(ctx context.Context, customerID string, contac
 		return err
 	}
 
-	n := grid.NewCredential{Type: grid.SMSOTP, AccountID: a.ID(), Contact: contact}
-	if contact.Email != "" {
-		n.Type = grid.EmailOTP
-	}
+	n := grid.NewCredential{Type: credentialTypeOf(contact), AccountID: a.ID(), Contact: contact}
 	var otp session.OTP
 	c := contactChange(customerID, contact)
 	c.recordOnlyIfStamped = true
+	c.role = step
 	c.send = func() error {
 		replacement, err := a.client.AddCredential(ctx, n, s.stamp)
 		if err != nil {
 			return err
 		}
+		s.landed = true
 		if replacement.OTPTarget == "" {
 			replacement, err = a.client.ChallengeOTP(ctx, replacement.ID)
 			if err != nil {
-				return partial(err)
+				return err
 			}
 		}
 		otp, err = a.sent(replacement)
-		return partial(err)
+		return err
 	}
 
 	err := s.run(ctx, c)
@@ -120,7 +176,7 @@ func (a *Account) SendContactCode(ctx context.Context, customerID string, contac
 	case err == nil:
 		pending := &session.ContactChange{CustomerID: customerID, Contact: contact, OTP: otp}
 		return challengeUnsaved(s.updateOwn(ctx, func(state *session.State) { state.ContactChange = pending }))
-	case OutcomeOf(err).NotDone():
+	case s.entry.Outcome.NotDone():
 		return err
 	default:
 		// The code of an earlier change is void, or may be.
@@ -166,10 +222,11 @@ func (a *Account) VerifyContact(ctx context.Context, code string) (grid.Customer
 	}
 	customer, err := a.SetContact(ctx, pending.CustomerID, pending.Contact)
 	if codeErr != nil && errors.Is(err, ErrContactUnverified) {
+		c := contactChange(pending.CustomerID, pending.Contact)
+		c.name = "contact verify"
+		c.sendsCode = true
 		s := a.newSigning(need{})
-		s.change = contactChange(pending.CustomerID, pending.Contact)
-		s.change.name = "contact verify"
-		s.change.sendsCode = true
+		s.begin(c)
 		s.finish(codeErr)
 		return grid.Customer{}, blameCode(codeErr, proof)
 	}

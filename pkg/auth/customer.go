@@ -24,6 +24,31 @@ func (a *Account) Lookup(ctx context.Context) (grid.Account, error) {
 	return grid.Account{}, a.errUnknownAccount()
 }
 
+// LookupAmong is [Account.Lookup] for a customer who is only to be named, which is not worth
+// a long search. It is [ErrTooManyAccounts] rather than read more than limit accounts.
+func (a *Account) LookupAmong(ctx context.Context, limit int) error {
+	read := 0
+	for page, err := range a.client.AccountPages(ctx) {
+		if err != nil {
+			return err
+		}
+		for _, account := range page.Items {
+			if account.ID == a.ID() {
+				a.config.CustomerID = cmp.Or(account.CustomerID, a.config.CustomerID)
+				return nil
+			}
+		}
+		read += len(page.Items)
+		if page.More && (read >= limit || page.Total > limit) {
+			return ErrTooManyAccounts
+		}
+	}
+	return a.errUnknownAccount()
+}
+
+// ErrTooManyAccounts reports a search that was not worth its cost.
+var ErrTooManyAccounts = errors.New("finding an account's customer can take reading every account")
+
 // CustomerID returns the id of the account's customer, if it was given or this
 // machine has met it. It asks Grid nothing.
 func (a *Account) CustomerID() string {

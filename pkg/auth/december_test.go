@@ -68,7 +68,8 @@ func TestDelegatedKeyRevokedMeanwhile(t *testing.T) {
 	must(a.Call(ctx, create, func(context.Context, string, session.Session) error { return nil }))
 	key := must(a.client.DelegatedKeys(ctx, a.ID()))[0]
 	for _, gone := range []bool{false, true} {
-		if r := a.RevokeDelegatedKey(ctx, key); r.Err != nil || r.AlreadyGone != gone {
+		a.ledger = new(Ledger)
+		if r := a.RevokeDelegatedKeys(ctx, nil, []grid.DelegatedKey{key})[0]; r.Outcome != Done || r.AlreadyGone != gone {
 			t.Errorf("got %+v, want AlreadyGone %v", r, gone)
 		}
 	}

@@ -41,13 +41,13 @@ func (a *Account) AddEVMWallet(ctx context.Context, wallet evm.Wallet, r evm.Req
 		return signature.String(), err
 	}
 
+	if software, ok := wallet.(*evm.Software); ok {
+		n.destroyKey = func(ctx context.Context) error { return software.Forget(ctx, r.Address) }
+	}
 	c, _, err := a.add(ctx, n)
 	if err == nil {
 		a.bind(ctx, c, r.Address)
 		return c, nil
-	}
-	if software, ok := wallet.(*evm.Software); ok && keyIsUseless(err) {
-		a.warnUnsaved(software.Forget(context.WithoutCancel(ctx), r.Address))
 	}
 	if refusesType(err) {
 		return c, fmt.Errorf("EVM wallets: it seems that %w: %w", grid.ErrUnsupported, err)

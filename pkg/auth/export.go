@@ -35,8 +35,7 @@ func (a *Account) Export(ctx context.Context) (mnemonic string, err error) {
 	// Grid has exported the wallet, whatever we make of its reply.
 	envelope, err := a.trust("the export", bundle, walletkey.ExportSigner())
 	if err != nil {
-		return "", partial(err)
+		return "", err
 	}
-	mnemonic, err = key.OpenExport(envelope)
-	return mnemonic, partial(err)
+	return key.OpenExport(envelope)
 }

@@ -83,18 +83,18 @@ func TestCheckQuote(t *testing.T) {
 		} {
 			q := grid.Quote{Status: test.status, TransactionID: "T", ExpiresAt: time.Now().Add(-test.expiredFor)}
 			test.want.Status = test.status
-			got, ok := errors.AsType[*QuoteError](a.CheckQuote(q))
+			got, ok := errors.AsType[*QuoteError](a.CheckQuote(t.Context(), q))
 			if !ok || *got != test.want {
 				t.Errorf("%s, expired for %v: got %#v", test.status, test.expiredFor, got)
 			}
 		}
 
 		q := pendingQuote(a)
-		if err := a.CheckQuote(q); err != nil {
+		if err := a.CheckQuote(t.Context(), q); err != nil {
 			t.Error(err)
 		}
 		q.Source.AccountID = "InternalAccount:another"
-		if err := a.CheckQuote(q); !errors.Is(err, ErrQuoteState) {
+		if err := a.CheckQuote(t.Context(), q); !errors.Is(err, ErrQuoteState) {
 			t.Errorf("for another account's quote, got %v", err)
 		}
 	})
@@ -114,8 +114,11 @@ func TestEachTryAtAQuoteHasTheRightKey(t *testing.T) {
 				}
 				return 0, ""
 			}
-			_, err := machine(a.config.Dir, p).ExecuteQuote(ctx, pendingQuote(a))
-			wantOutcome(t, err, want)
+			payer := machine(a.config.Dir, p)
+			_, err := payer.ExecuteQuote(ctx, pendingQuote(a))
+			if got := payer.Ledger().Entries()[0].Outcome; got != want {
+				t.Errorf("the outcome is %s, want %s: %v", got, want, err)
+			}
 			if strings.Contains(body, "details") && grid.Details(err) == nil {
 				t.Errorf("%v has lost Grid's details", err)
 			}
@@ -136,7 +139,7 @@ func TestAnUnknownOutcomeKeepsEveryKey(t *testing.T) {
 		c := must(a.AddPasskey(ctx, "First", a.config.Passkeys))
 		all := must(a.Credentials(ctx))
 		p.answerStamped(http.StatusNoContent, "")
-		wantOutcome(t, must(a.Revoke(ctx, all, []grid.Credential{c}, false)).Targets[0].Err, Unknown)
+		wantOutcome(t, must(a.Revoke(ctx, all, []grid.Credential{c}, false))[0].Cause, Unknown)
 		if !a.config.Passkeys.Holds(c.PasskeyID) {
 			t.Error("the key of a passkey that is still listed is gone")
 		}
@@ -172,7 +175,7 @@ func TestAnEmptyListShowsNoRemoval(t *testing.T) {
 			}
 			return 0, ""
 		}
-		wantOutcome(t, must(a.Revoke(ctx, all, []grid.Credential{c}, false)).Targets[0].Err, Unknown)
+		wantOutcome(t, must(a.Revoke(ctx, all, []grid.Credential{c}, false))[0].Cause, Unknown)
 	})
 }
 

@@ -145,9 +145,9 @@ func (m *model) add(t *rapid.T, a *Account, home int) {
 	}
 }
 
-func firstFailure(results []Revocation, err error) error {
+func firstFailure(results []Entry, err error) error {
 	for _, r := range results {
-		err = errors.Join(err, r.Err)
+		err = errors.Join(err, r.Cause)
 	}
 	return err
 }
@@ -155,7 +155,7 @@ func firstFailure(results []Revocation, err error) error {
 func (m *model) revoke(t *rapid.T, a *Account, home int) {
 	c := rapid.SampledFrom(m.credentials).Draw(t, "credential")
 	err := firstFailure(
-		a.RevokeCredentials(t.Context(), must(a.Credentials(t.Context())), []grid.Credential{c.Credential}),
+		a.Revoke(t.Context(), must(a.Credentials(t.Context())), []grid.Credential{c.Credential}, false),
 	)
 	if len(m.credentials) == 1 {
 		if !errors.Is(err, ErrLastCredential) {

@@ -76,6 +76,7 @@ func (s *signing) open(ctx context.Context, o opening, c change) (held session.S
 	c.send = func() error {
 		opened, err := o.call()
 		if err == nil {
+			s.landed = true
 			held, err = a.keep(ctx, l, o, opened)
 		}
 		// A recovery does not look again, so it cannot tell whether a copy of its refresh landed.
@@ -98,13 +99,12 @@ func (s *signing) open(ctx context.Context, o opening, c change) (held session.S
 	if o.isLogin() {
 		// The history names the session that a login opened, and the one that a refresh was signed by.
 		c.onResult = func() error {
-			s.begin()
-			s.action.SessionID = held.Grid.ID
+			s.entry.SessionID = held.Grid.ID
 			return nil
 		}
 	}
 	err = s.attempt(ctx, c)
-	if keyIsUseless(err) {
+	if s.entry.keyIsUseless() {
 		a.withdraw(ctx, l, o.offer)
 	}
 	return held, err
@@ -181,7 +181,7 @@ func (a *Account) keep(
 			if _, writeFailed := errors.AsType[*keystore.UnavailableError](err); !writeFailed {
 				a.withdraw(ctx, l, o.offer)
 			}
-			return session.Session{}, partial(fmt.Errorf("Grid opened %s, but %w", opened.ID, err))
+			return session.Session{}, fmt.Errorf("Grid opened %s, but %w", opened.ID, err)
 		}
 		// One refused refresh does not outweigh a login that was client-held.
 		if o.key.gridsChoice && (o.isLogin() || l.KeyForm != session.ClientHeld) {
@@ -197,7 +197,7 @@ func (a *Account) keep(
 	if err := a.save(ctx, l); err != nil {
 		const message = "Grid opened %s and its key is stored, but recording it failed; " +
 			"the next command that signs will recover it: %w"
-		return session.Session{}, partial(fmt.Errorf(message, opened.ID, err))
+		return session.Session{}, fmt.Errorf(message, opened.ID, err)
 	}
 	return held, nil
 }

@@ -14,10 +14,10 @@ import (
 //
 // A session that is in doubt counts as an orphan. Ending one by mistake costs one
 // more login, and sparing one by mistake leaves a thief in the account.
-func Orphans(active []grid.Session, held []session.Session, all, gone []grid.Credential) (orphans []Ending) {
+func Orphans(active []grid.Session, held []session.Session, all, gone []grid.Credential) (orphans []SessionToEnd) {
 	for _, s := range active {
 		if source, isOrphan := goneSource(s, held, all, gone); isOrphan {
-			orphans = append(orphans, Ending{Revocation: Revocation{ID: s.ID}, Session: s, With: source.ID})
+			orphans = append(orphans, SessionToEnd{Session: s, With: source.ID})
 		}
 	}
 	return orphans

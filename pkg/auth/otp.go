@@ -44,7 +44,7 @@ func (a *Account) SendOTP(ctx context.Context, c grid.Credential) error {
 // challengeUnsaved is the error, if any, of storing the challenge of a code that has been sent.
 func challengeUnsaved(err error) error {
 	if err != nil {
-		return partial(fmt.Errorf("a code was sent, but its challenge could not be stored: %w", err))
+		return fmt.Errorf("a code was sent, but its challenge could not be stored: %w", err)
 	}
 	return nil
 }
@@ -156,6 +156,9 @@ func (a *Account) challenge(ctx context.Context, l *session.Locked, c grid.Crede
 	var otp session.OTP
 	s := &signing{account: a, locked: l}
 	err := s.attempt(ctx, change{
+		name:                "otp send",
+		target:              credentialTarget(c),
+		role:                step,
 		stamp:               stampIfAsked,
 		recordOnlyIfStamped: true,
 		send: func() error {
@@ -163,12 +166,13 @@ func (a *Account) challenge(ctx context.Context, l *session.Locked, c grid.Crede
 			if err != nil {
 				return err
 			}
+			s.landed = true
 			c.OTPTarget = reply.OTPTarget
 			otp, err = a.notePending(&l.State, c)
-			return partial(err)
+			return err
 		},
 	})
-	if err != nil && !OutcomeOf(err).NotDone() {
+	if err != nil && !s.entry.Outcome.NotDone() {
 		// The last code is void, or may be. Trying it would waste an attempt.
 		dropOTP(&l.State, c.ID)
 		a.warnUnsaved(a.save(ctx, l))
@@ -275,11 +279,11 @@ func (a *Account) AddOTP(ctx context.Context, nickname string, t grid.Credential
 		a.config.Notify("the first code's challenge went with a lost reply; send a new code to log in")
 		return c, nil
 	case c.OTPTarget == "":
-		return c, partial(a.SendOTP(ctx, c))
+		return c, a.SendOTP(ctx, c)
 	}
 	var unusable error
 	err = a.update(ctx, func(s *session.State) { _, unusable = a.notePending(s, c) })
-	return c, partial(cmp.Or(err, unusable))
+	return c, cmp.Or(err, unusable)
 }
 
 // expectContactOnFile expects a new OTP credential's codes to go to the customer.

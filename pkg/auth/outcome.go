@@ -10,7 +10,7 @@ import (
 // Refused, Blocked and Failed all mean "not done", and say why.
 type Outcome string
 
-// The outcomes.
+// The outcomes of one change.
 const (
 	Done    Outcome = "done"
 	Refused Outcome = "refused" // by Grid
@@ -19,19 +19,34 @@ const (
 	Unknown Outcome = "unknown" // also the outcome of an action that is under way
 )
 
-// NotDone reports that there is proof that the change did not happen, and cannot.
-func (o Outcome) NotDone() bool { return o != Done && o != Unknown }
+// The outcomes that sum up.
+const (
+	// NotDone stands for Refused, Blocked and Failed, where the cause is told apart.
+	NotDone Outcome = "not-done"
+	// Partial is for a job of which one part is done, and another is not.
+	Partial Outcome = "partial"
+)
 
-// OutcomeOf returns the outcome of a change that ended in err. The history, the
-// fate of a new key, and whether it is safe to try again all follow from it.
+// NotDone reports that there is proof that the change did not happen, and cannot.
+func (o Outcome) NotDone() bool { return o != Done && o != Partial && o != Unknown }
+
+// Plain returns the outcome without its cause.
+func (o Outcome) Plain() Outcome {
+	if o.NotDone() {
+		return NotDone
+	}
+	return o
+}
+
+// OutcomeOf returns what the error of one call to Grid proves. A flow makes
+// several calls, and may learn more afterwards, so its outcome is in the [Ledger].
 func OutcomeOf(err error) Outcome {
 	if f, ok := errors.AsType[*grid.Fault](err); ok && f.Outcome != grid.Unchanged {
 		return Unknown
 	}
-	_, partial := errors.AsType[*PartialError](err)
 	_, refused := errors.AsType[*grid.Error](err)
 	switch {
-	case err == nil || partial:
+	case err == nil:
 		return Done
 	case errors.Is(err, ErrUnexpectedPayload):
 		return Blocked
@@ -40,22 +55,6 @@ func OutcomeOf(err error) Outcome {
 	default:
 		return Failed
 	}
-}
-
-// A PartialError is a failure that came after Grid had made a change, as when a
-// new session's key cannot be stored. Its outcome is [Done].
-type PartialError struct{ Err error }
-
-func (e *PartialError) Error() string { return e.Err.Error() }
-
-func (e *PartialError) Unwrap() error { return e.Err }
-
-// partial marks err, which may be nil, as coming after a change.
-func partial(err error) error {
-	if err == nil {
-		return nil
-	}
-	return &PartialError{Err: err}
 }
 
 // unknown makes err the error of a change that may have happened, or may yet.

@@ -48,10 +48,10 @@ func (a *Account) addPasskey(
 	n.Attestation = &attestation
 	n.expect = payload.AddPasskey(attestation)
 	n.ours = func(c grid.Credential) bool { return payload.SameBase64(c.PasskeyID, attestation.CredentialID) }
-	added, _, err = a.add(ctx, n)
-	if software, ok := authenticator.(*passkey.Software); ok && keyIsUseless(err) {
-		a.warnUnsaved(software.Forget(context.WithoutCancel(ctx), attestation.CredentialID))
+	if software, ok := authenticator.(*passkey.Software); ok {
+		n.destroyKey = func(ctx context.Context) error { return software.Forget(ctx, attestation.CredentialID) }
 	}
+	added, _, err = a.add(ctx, n)
 	if err == nil && added.PasskeyID == "" {
 		added.PasskeyID = attestation.CredentialID
 	}

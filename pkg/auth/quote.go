@@ -9,7 +9,6 @@ import (
 	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/internal/details"
-	"gridauth/pkg/session"
 )
 
 // The statuses of a quote that decide what may be done with it.
@@ -60,20 +59,28 @@ func (e *QuoteError) Unwrap() error { return ErrQuoteState }
 
 func isPaid(q grid.Quote) bool { return q.Status == quoteProcessing || q.Status == quoteCompleted }
 
-func isDead(q grid.Quote) bool { return q.Status == quoteFailed || q.Status == quoteExpired }
+// payAction is the name of a payment in the history.
+const payAction = "quote execute"
 
-// CheckQuote reports a quote that is in no state for [Account.ExecuteQuote].
-func (a *Account) CheckQuote(q grid.Quote) error {
+// isDead reports a quote that has not been paid, and never will be.
+func (a *Account) isDead(q grid.Quote) bool {
+	longExpired := !q.ExpiresAt.IsZero() && a.client.Now().After(q.ExpiresAt.Add(quoteSettles))
+	return q.Status == quoteFailed || q.Status == quoteExpired || (q.Status == quotePending && longExpired)
+}
+
+// CheckQuote reports a quote that is in no state for [Account.ExecuteQuote]. If the
+// quote shows what became of an earlier try to pay it, that goes into the history.
+func (a *Account) CheckQuote(ctx context.Context, q grid.Quote) error {
+	a.settlePayment(ctx, q)
+	hasExpired := !q.ExpiresAt.IsZero() && !a.client.Now().Before(q.ExpiresAt)
 	switch {
 	case q.Status == quoteWaiting:
 		return ErrQuoteWaits
 	case isPaid(q):
 		// Every quote has a transaction id, so only the status shows that it was paid.
 		return &QuoteError{Status: q.Status, Paid: true, TransactionID: q.TransactionID}
-	case q.Status != quotePending:
-		return &QuoteError{Status: q.Status, Dead: isDead(q)}
-	case !q.ExpiresAt.IsZero() && !a.client.Now().Before(q.ExpiresAt):
-		return &QuoteError{Status: q.Status, Dead: a.client.Now().After(q.ExpiresAt.Add(quoteSettles))}
+	case q.Status != quotePending || hasExpired:
+		return &QuoteError{Status: q.Status, Dead: a.isDead(q)}
 	case q.Source.AccountID != a.ID() || q.Payload() == "":
 		return fmt.Errorf("the quote has nothing for the Global Account %s to sign, so %w", a.ID(), ErrQuoteState)
 	}
@@ -87,7 +94,7 @@ func (a *Account) CheckQuote(q grid.Quote) error {
 // Grid gives its first answer to every repeat of an Idempotency-Key. So a try
 // after a sure refusal has a new key, and a try after an unknown outcome has the same.
 func (a *Account) ExecuteQuote(ctx context.Context, q grid.Quote) (executed grid.Quote, err error) {
-	if err := a.CheckQuote(q); err != nil {
+	if err := a.CheckQuote(ctx, q); err != nil {
 		return executed, err
 	}
 	s := a.newSigning(need{})
@@ -96,8 +103,7 @@ func (a *Account) ExecuteQuote(ctx context.Context, q grid.Quote) (executed grid
 
 	// sent reports that this try has marked the payment as sent.
 	var sent bool
-	c := change{name: "quote execute", target: target{id: q.ID}, expect: payload.Spend()}
-	c.send = func() error {
+	pay := func() error {
 		stamp, err := s.stamp(ctx, grid.Challenge{PayloadToSign: q.Payload()})
 		if err != nil {
 			return err
@@ -106,12 +112,28 @@ func (a *Account) ExecuteQuote(ctx context.Context, q grid.Quote) (executed grid
 		if err != nil {
 			return err
 		}
-		sent = !earlier.Sent
+		sent = true
 		executed, err = a.client.ExecuteQuote(ctx, q.ID, stamp, earlier.Refusals)
-		switch {
-		case err == nil && executed.Status == quotePending:
+		if err == nil && executed.Status == quotePending {
 			return errReplyUnchanged()
-		case earlier.Sent && OutcomeOf(err).NotDone():
+		}
+		return err
+	}
+
+	c := change{name: payAction, target: target{id: q.ID}, expect: payload.Spend()}
+	c.send = func() error {
+		earlier := s.earlierTry(q.ID)
+		if earlier.PaidStatus != "" {
+			// Another process has paid it while this one waited for its turn.
+			return &QuoteError{Status: earlier.PaidStatus, Paid: true, TransactionID: earlier.TransactionID}
+		}
+		if !earlier.Sent {
+			return pay()
+		}
+		s.entry.ID = earlier.ActionID
+		err := pay()
+		if OutcomeOf(err).NotDone() {
+			s.stamps++ // the earlier try had one, so it can still land
 			return unknown(fmt.Errorf("an earlier try may have paid, or may yet; this one failed: %w", details.TextOf(err)))
 		}
 		return err
@@ -120,72 +142,35 @@ func (a *Account) ExecuteQuote(ctx context.Context, q grid.Quote) (executed grid
 		executed, err = a.client.Quote(ctx, q.ID)
 		return executed.Status != quotePending, err
 	}
-	c.onResult = func() error { return checkExecuted(executed) }
-
+	c.onResult = func() error {
+		// Grid has the stamp of a quote that waits, and pays once the customer agrees.
+		s.landed = executed.Status == quoteWaiting
+		return a.checkExecuted(executed)
+	}
 	err = s.withLiveSession(ctx, func() error {
 		sent = false
 		err := s.attempt(ctx, c)
-		if sent && OutcomeOf(err).NotDone() {
-			s.notePaymentNotMade(ctx, q.ID, err)
+		if sent {
+			s.endPayment(ctx, q.ID, executed)
 		}
 		return err
 	})
-	if executed.Status == quotePending || OutcomeOf(err) == Unknown {
+	if executed.Status == quotePending || s.entry.Outcome == Unknown {
 		executed = grid.Quote{}
 	}
 	return executed, err
 }
 
 // checkExecuted says whether a quote that is no longer pending has sent its money.
-func checkExecuted(q grid.Quote) error {
+func (a *Account) checkExecuted(q grid.Quote) error {
 	switch {
 	case isPaid(q):
 		return nil
 	case q.Status == quoteWaiting:
-		return partial(ErrQuoteWaits) // Grid has the stamp, and pays once the customer agrees
-	case isDead(q):
+		return ErrQuoteWaits
+	case a.isDead(q):
 		return &QuoteError{Status: q.Status, Dead: true}
 	default:
 		return unknown(fmt.Errorf("Grid took the stamp, but calls the quote %s", q.Status))
 	}
-}
-
-// paymentOf returns the record's entry for a quote, adding one if need be.
-func paymentOf(state *session.State, quoteID string) *session.Payment {
-	for i := range state.Payments {
-		if state.Payments[i].QuoteID == quoteID {
-			return &state.Payments[i]
-		}
-	}
-	state.Payments = append(state.Payments, session.Payment{QuoteID: quoteID})
-	return &state.Payments[len(state.Payments)-1]
-}
-
-// beginPayment marks a payment as sent before it is, in case the process dies.
-// It returns the entry as it was.
-func (s *signing) beginPayment(ctx context.Context, quoteID string) (earlier session.Payment, err error) {
-	err = s.updateOwn(ctx, func(state *session.State) {
-		payment := paymentOf(state, quoteID)
-		earlier = *payment
-		payment.Sent = true
-		payment.At = s.account.client.Now()
-	})
-	if err != nil {
-		return earlier, fmt.Errorf("nothing was sent, because the payment cannot be recorded: %w", err)
-	}
-	return earlier, nil
-}
-
-// notePaymentNotMade records a try that surely did not pay, and ended in err. If
-// Grid answered it with a 4xx, that is now stored under the try's Idempotency-Key.
-func (s *signing) notePaymentNotMade(ctx context.Context, quoteID string, err error) {
-	fault, _ := errors.AsType[*grid.Fault](err)
-	rateLimited := fault != nil && fault.RetryAfter > 0
-	s.account.warnUnsaved(s.updateOwn(ctx, func(state *session.State) {
-		payment := paymentOf(state, quoteID)
-		payment.Sent = false
-		if OutcomeOf(err) == Refused || rateLimited {
-			payment.Refusals++
-		}
-	}))
 }

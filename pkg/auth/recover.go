@@ -29,10 +29,11 @@ const (
 
 // findLost looks for the session of an opening whose reply has just been lost.
 func (a *Account) findLost(ctx context.Context, l *session.Locked, o opening) (session.Session, bool, error) {
-	active, err := a.sync(ctx, l)
+	seen, err := a.sync(ctx, l)
 	if err != nil {
 		return session.Session{}, false, err
 	}
+	active := seen.active
 	if o.key.form == session.ClientHeld {
 		return a.findSession(ctx, l, o.offer.Key, o.key.PrivateKey, active)
 	}
@@ -69,10 +70,11 @@ func (a *Account) recoverAbandoned(ctx context.Context, l *session.Locked) error
 	for _, offer := range l.Offers {
 		a.addToWallet(offer.AccountID)
 	}
-	active, err := a.sync(ctx, l)
+	seen, err := a.sync(ctx, l)
 	if err != nil {
 		return err
 	}
+	active := seen.active
 	// The newest goes first: it may be a refresh of an older offer's session.
 	for _, offer := range slices.Backward(slices.Clone(l.Offers)) {
 		settled := time.Since(offer.At).Abs() > offerWindow

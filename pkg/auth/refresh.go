@@ -55,9 +55,10 @@ func (s *signing) renew(ctx context.Context, recovering bool) (held session.Sess
 	if err != nil {
 		return held, err
 	}
-	name := "session refresh"
+	c := change{name: "session refresh", target: sessionTarget(old.Grid)}
 	if recovering {
-		name = "session recover"
+		c.name = "session recover"
+		c.role = aside
 	}
 
 	key, err := a.makeKey(s.locked.KeyForm)
@@ -69,7 +70,7 @@ func (s *signing) renew(ctx context.Context, recovering bool) (held session.Sess
 		o.call = func() (grid.Session, error) {
 			return a.client.RefreshSession(ctx, old.Grid.ID, key.public(), s.stamp)
 		}
-		c := change{name: name, target: sessionTarget(old.Grid), expect: payload.OpenSession(key.Public())}
+		c.expect = payload.OpenSession(key.Public())
 		held, err = s.open(ctx, o, c)
 		return err
 	})

@@ -2,6 +2,7 @@ package auth
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"strings"
 	"testing"
@@ -49,14 +50,14 @@ func TestARemovalThatIsListedAgainIsUnknown(t *testing.T) {
 				second, _ := recordingMachine(t, proxy.grid)
 				survivor = must(first.Held())[0].Grid.ID
 
-				var results []Revocation
+				var results []Entry
 				if name == "by id" {
 					active := must(a.client.Sessions(t.Context(), a.ID()))
 					results = must(a.RevokeSessions(t.Context(), active, []string{survivor, must(second.Held())[0].Grid.ID}))
 				} else {
 					results = must(a.RevokeOthers(t.Context(), false))
 				}
-				if OutcomeOf(results[0].Err) != Unknown || results[1].Err != nil {
+				if results[0].Outcome != Unknown || results[1].Outcome != Done {
 					t.Errorf("got %v", results)
 				}
 				for _, action := range recorded {
@@ -69,7 +70,7 @@ func TestARemovalThatIsListedAgainIsUnknown(t *testing.T) {
 	}
 }
 
-// Our own session has ended, so the list is read three times. Only the first has the other session.
+// The list lacks our own session, so it is read three times. Only the first has the other session.
 func TestASessionInAnyListIsActive(t *testing.T) {
 	behindProxy(t, func(ctx context.Context, t *testing.T, a *Account, p *proxy) {
 		const other = `{"id":"Session:other","type":"PASSKEY","expiresAt":"2100-01-01T00:00:00Z"}`
@@ -79,15 +80,15 @@ func TestASessionInAnyListIsActive(t *testing.T) {
 			lists = lists[1:]
 			return http.StatusOK, list
 		}
-		active, over, err := a.listSessions(ctx, must(a.Held()), nil)
-		if err != nil || !listed(active, "Session:other") || len(over) != 1 {
-			t.Errorf("got active %v, over %v, %v", active, over, err)
+		active, held, err := a.Sessions(ctx)
+		if err != nil || !listed(active, "Session:other") || len(held) != 0 {
+			t.Errorf("got active %v, held %v, %v", active, held, err)
 		}
 	})
 }
 
-// A 204 removes nothing, and a stale list lacks the session. It is back in the list that follows the signer's own end.
-func TestASessionThatIsBackAtTheEndIsUnknown(t *testing.T) {
+// A 204 removes nothing, and a stale list lacks the session. Grid itself still has it.
+func TestAListFromBeforeASessionDoesNotShowItGone(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		proxy := newBadProxy(emulator.December2026)
 		var (
@@ -106,7 +107,9 @@ func TestASessionThatIsBackAtTheEndIsUnknown(t *testing.T) {
 		survivor = must(other.Held())[0].Grid.ID
 
 		results := must(a.RevokeOthers(t.Context(), true))
-		wantOutcome(t, results[0].Err, Unknown)
-		wantOutcome(t, results[1].Err, Done)
+		wantOutcome(t, results[0].Cause, Unknown)
+		if !errors.Is(results[1].Cause, errKeptToSign) {
+			t.Errorf("the session that signs ended in: %v", results[1].Cause)
+		}
 	})
 }

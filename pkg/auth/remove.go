@@ -1,129 +1,55 @@
 package auth
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
-	"gridauth/pkg/grid"
-	"gridauth/pkg/internal/details"
+	"gridauth/pkg/internal/look"
 )
 
-// A Revocation is what became of one target.
-type Revocation struct {
-	ID string
-	// AlreadyGone reports a target that was over before it was revoked, which counts as done.
-	AlreadyGone bool
-	// Err is nil if the target has been seen to be gone.
-	Err error
-}
+// A removal has two halves. [signing.remove] sends the request, and leaves its entry unknown.
+// [confirm] then reads the list, once for all that have been sent, and the ledger does the rest.
 
-func failed(r Revocation) bool { return r.Err != nil }
-
-// An Ending is a session that goes because something else is revoked, and what became of it.
-type Ending struct {
-	Revocation
-	Session grid.Session
-	// With is the id of the target that the session is likeliest to be of.
-	With string
-}
-
-// A Report is what became of the targets of a revocation, and of their sessions.
-type Report struct {
-	Targets  []Revocation
-	Sessions []Ending
-	// Err, if set, says why there may be sessions beyond those.
-	Err error
-}
-
-// remove runs the removal of a credential, an administrator, a delegated key or a session.
-func (s *signing) remove(ctx context.Context, c change) Revocation {
-	send := c.send
-	refused := false
-	c.removes = true
-	c.send = func() error {
-		err := send()
-		refused = OutcomeOf(err) == Refused
-		return err
+// remove sends the removal of a credential, an administrator, a delegated key or a session.
+func (s *signing) remove(ctx context.Context, c change) *entry {
+	if c.send == nil {
+		c.send = func() error { return c.removal.ask(ctx, s.stamp) }
 	}
 	err := s.run(ctx, c)
-	if err == nil {
-		s.account.SeenGone(c.target.id)
-	} else if OutcomeOf(err).NotDone() && s.account.removalIsUnknown(c.target.id) {
-		err = unknown(fmt.Errorf("an earlier try may have revoked it, or may yet; this one failed: %w", details.TextOf(err)))
+	e := s.entry
+	if err != nil && !e.removal.isGone() {
+		e.removal.reply = err // which may by now say more, such as that a login is missing
+		s.account.ledger.weigh(e)
 	}
-	return Revocation{ID: c.target.id, AlreadyGone: refused && err == nil, Err: err}
+	return e
 }
 
-// recheck takes back each success among results whose target is in the latest list after all.
-func (a *Account) recheck(results []Revocation, isListed func(id string) bool) {
-	for i, r := range results {
-		if r.Err == nil && !r.AlreadyGone && isListed(r.ID) {
-			results[i].Err = a.SeenAgain(r.ID)
-		}
-	}
+// confirm calls read, which reads a list, until the entries want no more proof or it has been read three times.
+func confirm(ctx context.Context, entries []*entry, read func() error) error {
+	_, err := look.Until(ctx, func() (bool, error) {
+		err := read()
+		return !slices.ContainsFunc(entries, func(e *entry) bool { return e.removal.wantsProof() }), err
+	})
+	return err
 }
 
-// tellAlsoGone names what left the account's list during a removal, and was not
-// its target. The payload has only Turnkey's ids, so this is the one way to
-// notice that a stamp was spent on something else.
-func (a *Account) tellAlsoGone(targetID string, others []string) {
-	if len(others) > 0 {
-		const message = "while %s was being revoked, this also left the account's list: %s"
-		a.config.Notify(fmt.Sprintf(message, targetID, strings.Join(others, ", ")))
+// tellAlsoGone names what left the account's list during a removal, and was not a
+// target. The payload has only Turnkey's ids, so this is the one way to notice that
+// a stamp was spent on something else.
+func (a *Account) tellAlsoGone(targets []*entry, others []string) {
+	if len(others) == 0 {
+		return
 	}
+	what := targets[0].Target
+	if len(targets) > 1 {
+		what = fmt.Sprintf("%s and %d more", what, len(targets)-1)
+	}
+	const message = "during the revoking of %s, this also left the account's list: %s"
+	a.config.Notify(fmt.Sprintf(message, what, strings.Join(others, ", ")))
 }
 
-// removeCredentials runs a removal of the credentials going, out of before. It
-// returns the account's credentials as they were last seen.
-func (s *signing) removeCredentials(
-	ctx context.Context, c change, before, going []grid.Credential,
-) (Revocation, []grid.Credential) {
-	a := s.account
-	after := before
-	c.look = func() (bool, error) {
-		latest, err := a.listCredentials(ctx)
-		if err != nil {
-			return false, err
-		}
-		if len(latest) == 0 {
-			return false, errors.New("Grid lists no credential at all, though an account always keeps one")
-		}
-		after = latest
-		for _, credential := range going {
-			if has(after, credential.ID) {
-				return false, nil
-			}
-		}
-		return true, nil
-	}
-	c.done = forgetCodes(going)
-	result := s.remove(ctx, c)
-
-	var others []string
-	for _, other := range before {
-		if !has(after, other.ID) && !has(going, other.ID) {
-			others = append(others, fmt.Sprintf("%s %s (%s)", other.Type, other.Nickname, other.ID))
-		}
-	}
-	a.tellAlsoGone(result.ID, others)
-	if result.Err == nil {
-		for _, credential := range going {
-			a.forgetKey(ctx, credential)
-		}
-	}
-	return result, after
-}
-
-// forgetKey destroys the software key of a credential that is gone, if this machine has it.
-func (a *Account) forgetKey(ctx context.Context, c grid.Credential) {
-	ctx = context.WithoutCancel(ctx)
-	if c.PasskeyID != "" && a.config.Passkeys != nil {
-		a.warnUnsaved(a.config.Passkeys.Forget(ctx, c.PasskeyID))
-	}
-	if c.Type == grid.EVMWallet && a.config.Wallets != nil {
-		a.warnUnsaved(a.config.Wallets.Unbind(ctx, cmp.Or(c.AccountID, a.ID()), c.ID))
-	}
+func allDone(entries []*entry) bool {
+	return !slices.ContainsFunc(entries, func(e *entry) bool { return e.Outcome != Done })
 }

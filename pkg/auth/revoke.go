@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -30,71 +31,171 @@ func Remaining(all, targets []grid.Credential) ([]grid.Credential, error) {
 // their sessions active, so unless keepSessions is set it then ends each that
 // [Orphans] finds. A session of a credential that remains signs throughout.
 //
-// An error means that nothing was tried; otherwise one failure does not stop the rest.
-func (a *Account) Revoke(ctx context.Context, all, targets []grid.Credential, keepSessions bool) (Report, error) {
+// It returns an entry for each target, and then one for each session. One failure does not
+// stop the rest. An error means that nothing was tried, or that there may be more sessions.
+func (a *Account) Revoke(ctx context.Context, all, targets []grid.Credential, keepSessions bool) ([]Entry, error) {
 	if _, err := Remaining(all, targets); err != nil {
-		return Report{}, err
+		return nil, err
+	}
+	var removals []credentialRemoval
+	for _, c := range targets {
+		remove := func(ctx context.Context, sign grid.Signer) error { return a.client.RevokeCredential(ctx, c.ID, sign) }
+		removals = append(removals, credentialRemoval{
+			change: change{name: "credentials revoke", target: credentialTarget(c), expect: payload.Revoke(c.Type)},
+			going:  []grid.Credential{c},
+			remove: remove,
+		})
+	}
+	return a.removeCredentials(ctx, all, removals, keepSessions)
+}
+
+// A credentialRemoval is one request that removes credentials: one of the owner's, or all of an administrator's.
+type credentialRemoval struct {
+	change change
+	going  []grid.Credential
+	remove func(context.Context, grid.Signer) error
+}
+
+func (r credentialRemoval) evidence() *removal {
+	evidence := &removal{list: credentialList, ask: r.remove}
+	for _, c := range r.going {
+		evidence.ids = append(evidence.ids, c.ID)
+		if c.CreatedAt.After(evidence.createdAt) {
+			evidence.createdAt = c.CreatedAt
+		}
+	}
+	return evidence
+}
+
+// removeCredentials sends the removals, looks at the list, and then ends the sessions of what has gone.
+func (a *Account) removeCredentials(
+	ctx context.Context, all []grid.Credential, removals []credentialRemoval, keepSessions bool,
+) ([]Entry, error) {
+	var targets []grid.Credential
+	for _, r := range removals {
+		targets = append(targets, r.going...)
+	}
+	for _, c := range targets {
+		a.addToWallet(c.AccountID) // Grid may list it, and its sessions, only there
 	}
 	s := a.newSigning(need{without: targets})
 	defer s.release()
 	if err := s.acquire(ctx); err != nil {
-		return Report{}, err
+		return nil, err
 	}
-
-	var (
-		report Report
-		// gone are the targets that are revoked, or may be.
-		gone []grid.Credential
-	)
-	seen := all
-	for _, c := range targets {
-		var result Revocation
-		result, seen = s.removeCredentials(ctx, change{
-			name:   "credentials revoke",
-			target: credentialTarget(c),
-			expect: payload.Revoke(c.Type),
-			send:   func() error { return a.client.RevokeCredential(ctx, c.ID, s.stamp) },
-		}, seen, []grid.Credential{c})
-		report.Targets = append(report.Targets, result)
-		if !OutcomeOf(result.Err).NotDone() {
-			gone = append(gone, c)
+	var newJobs []session.Job
+	if !keepSessions {
+		var err error
+		if newJobs, err = s.beginJobs(ctx, jobsToRevoke(targets)...); err != nil {
+			return nil, err
 		}
 	}
-	a.recheck(report.Targets, func(id string) bool { return has(seen, id) })
-	if len(gone) == 0 {
-		return report, nil
-	}
 
-	// Even sessions that are kept are listed, to forget the held ones that Grid has ended.
-	report.Sessions, report.Err = s.sweep(ctx, gone, func(active []grid.Session, held []session.Session) []Ending {
-		if keepSessions {
-			return nil
+	var entries []*entry
+	for _, r := range removals {
+		r.change.removal = r.evidence()
+		entries = append(entries, s.remove(ctx, r.change))
+	}
+	a.confirmCredentials(ctx, entries, all, targets)
+
+	// gone are the targets that are revoked, or may be.
+	var gone, staying []grid.Credential
+	for i, e := range entries {
+		if e.Outcome.NotDone() {
+			staying = append(staying, removals[i].going...)
+		} else {
+			gone = append(gone, removals[i].going...)
 		}
-		return Orphans(active, held, all, gone)
-	})
-	return report, nil
+	}
+	sessions, err := s.endSessionsOf(ctx, all, gone, keepSessions)
+	s.release()
+
+	finished := filter(newJobs, among(jobsToRevoke(staying)))
+	for i, e := range entries {
+		if e.Outcome == Done {
+			a.forgetCredentials(ctx, e, removals[i].going)
+		}
+		if e.Outcome == Done && err == nil && allDone(sessions) {
+			finished = append(finished, jobsToRevoke(removals[i].going)...)
+		}
+	}
+	a.finishJobs(ctx, among(finished))
+	return snapshot(append(entries, sessions...)), err
 }
 
-// RevokeCredentials is [Account.Revoke] with one result for each target, which
-// is an error too if the target is revoked and one of its sessions may not be.
-//
-// Deprecated: Use [Account.Revoke], whose report says what became of each session.
-func (a *Account) RevokeCredentials(ctx context.Context, all, targets []grid.Credential) ([]Revocation, error) {
-	report, err := a.Revoke(ctx, all, targets, false)
-	for i, result := range report.Targets {
-		problem := report.Err
-		for _, e := range report.Sessions {
-			if e.With == result.ID && e.Err != nil {
-				problem = fmt.Errorf("%s: %w", e.ID, e.Err)
-				break
-			}
-		}
-		if result.Err == nil && problem != nil {
-			// Only the text is kept, since the cause itself may say that nothing changed.
-			report.Targets[i].Err = partial(fmt.Errorf("it is revoked, but its sessions may go on: %s", problem.Error()))
+// confirmCredentials looks for the entries' targets, and names any other of before that has gone too.
+func (a *Account) confirmCredentials(ctx context.Context, entries []*entry, before, targets []grid.Credential) {
+	var after []grid.Credential
+	err := confirm(ctx, entries, func() (err error) {
+		after, err = a.listCredentials(ctx)
+		return err
+	})
+	if err != nil || len(after) == 0 {
+		return // each entry that needed the look says so
+	}
+	var others []string
+	for _, other := range before {
+		if !has(after, other.ID) && !has(targets, other.ID) {
+			others = append(others, fmt.Sprintf("%s %s (%s)", other.Type, other.Nickname, other.ID))
 		}
 	}
-	return report.Targets, err
+	a.tellAlsoGone(entries, others)
+}
+
+// endSessionsOf ends the sessions of the credentials gone, which were among all.
+func (s *signing) endSessionsOf(ctx context.Context, all, gone []grid.Credential, keep bool) ([]*entry, error) {
+	if len(gone) == 0 {
+		return nil, nil
+	}
+	if !keep {
+		return s.sweep(ctx, func(active []grid.Session, held []session.Session) []SessionToEnd {
+			return Orphans(active, held, all, gone)
+		})
+	}
+	// Grid may have ended this machine's own. If the list fails, the next command that signs finds out.
+	isOfGone := func(h session.Session) bool { return has(gone, h.CredentialID) }
+	if s.locked != nil && slices.ContainsFunc(s.locked.Sessions, isOfGone) {
+		_, _ = s.account.sync(ctx, s.locked)
+	}
+	return nil, nil
+}
+
+// forgetCredentials drops what this machine has for credentials whose removal is done: codes and software keys.
+func (a *Account) forgetCredentials(ctx context.Context, e *entry, credentials []grid.Credential) {
+	hasCode := func(record session.State) bool {
+		return slices.ContainsFunc(record.OTPs, func(o session.OTP) bool { return has(credentials, o.Credential.ID) })
+	}
+	a.updateWallet(context.WithoutCancel(ctx), hasCode, forgetCodes(credentials))
+
+	withKeys := filter(credentials, a.mayHoldKey)
+	if len(withKeys) == 0 {
+		return
+	}
+	// A key cannot be made again, so a list that may be older than its credential is not proof enough.
+	r := e.removal
+	if r.sight != denied && r.isYoung(a.client.Now()) {
+		r.noteAnswer(exists(ctx, r.ask))
+		a.ledger.weigh(e)
+		if r.sight != denied {
+			return
+		}
+	}
+	ctx = context.WithoutCancel(ctx)
+	for _, c := range withKeys {
+		if c.Type == grid.EVMWallet {
+			a.warnUnsaved(a.config.Wallets.Unbind(ctx, cmp.Or(c.AccountID, a.ID()), c.ID))
+		} else {
+			a.warnUnsaved(a.config.Passkeys.Forget(ctx, c.PasskeyID))
+		}
+	}
+}
+
+// mayHoldKey reports whether this machine may have a credential's software key.
+func (a *Account) mayHoldKey(c grid.Credential) bool {
+	if c.Type == grid.EVMWallet {
+		return a.config.Wallets != nil
+	}
+	return c.PasskeyID != "" && a.config.Passkeys != nil && a.config.Passkeys.Holds(c.PasskeyID)
 }
 
 func has(credentials []grid.Credential, id string) bool {

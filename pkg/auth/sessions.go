@@ -2,63 +2,199 @@ package auth
 
 import (
 	"context"
+	"errors"
 	"slices"
+	"time"
 
 	"gridauth/pkg/grid"
 	"gridauth/pkg/internal/look"
 	"gridauth/pkg/session"
 )
 
-// Sessions returns the sessions that are active on Grid, and those of them that
-// this machine holds, the one that signs first leading. It forgets held
-// sessions that are over, and does not open a keyring.
+// Sessions returns the sessions that Grid lists, and those of them that this machine
+// holds, the one that signs first leading. It only reads, and does not open a keyring.
+// It forgets a held session once the list shows that to be over.
 func (a *Account) Sessions(ctx context.Context) (active []grid.Session, held []session.Session, err error) {
+	return a.sessions(ctx, a.readSessions)
+}
+
+// CheckSessions is [Account.Sessions] for a caller that must know which sessions can
+// sign. If the list lacks one that this machine holds, it asks Grid about that one.
+func (a *Account) CheckSessions(ctx context.Context) (active []grid.Session, held []session.Session, err error) {
+	return a.sessions(ctx, a.checkSessions)
+}
+
+// activeSessions are the sessions that are active, as far as one look could tell.
+type activeSessions struct {
+	active []grid.Session
+	// over has the ids of the held sessions that have been shown to be over.
+	over []string
+	// behind reports that Grid's list lacked a session which is active. It may then lack others.
+	behind bool
+}
+
+func (a *Account) sessions(
+	ctx context.Context, read func(context.Context, []session.Session) (activeSessions, error),
+) (active []grid.Session, held []session.Session, err error) {
 	// The records are read first, since the list says nothing of a session that is opened after it.
 	state, err := a.store.Read(ctx, a.ID())
 	if err != nil {
 		return nil, nil, err
 	}
 	if len(a.usable(&state, need{})) == 0 {
-		a.findSiblings(ctx)
+		a.lookForSiblings(ctx)
 	}
 	state.Sessions = append(a.heldInWallet(a.ID()), state.Sessions...)
-
-	active, over, err := a.listSessions(ctx, state.Sessions, nil)
+	seen, err := read(ctx, state.Sessions)
 	if err != nil {
 		return nil, nil, err
 	}
-	if len(active) == 0 {
+	if len(seen.active) == 0 {
 		// An unknown account has none either, and this one's may be listed under another.
 		known := len(a.wallet)
 		if _, err := a.Credentials(ctx); err != nil {
 			return nil, nil, err
 		}
 		if len(a.wallet) > known {
-			return a.Sessions(ctx)
+			return a.sessions(ctx, read)
 		}
 	}
-	if len(over) > 0 {
-		dropSessions(&state, over...)
-		a.forgetSessions(ctx, over)
+	a.forgetSessions(ctx, seen.over)
+	return seen.active, onlyListed(a.usable(&state, need{}), seen.active), nil
+}
+
+// readSessions only reads. Forgetting a session destroys its key, so if the list lacks one
+// of held it is read again, and a session that any of the lists has counts as active.
+func (a *Account) readSessions(ctx context.Context, held []session.Session) (seen activeSessions, err error) {
+	a.coverSessions(held)
+	var unlisted []session.Session
+	_, err = look.Until(ctx, func() (complete bool, err error) {
+		latest, err := a.listSessions(ctx)
+		inLatest := idsOf(latest, sessionID)
+		seen.active = append(latest, filter(seen.active, func(s grid.Session) bool { return !inLatest[s.ID] })...)
+		unlisted = notListed(held, seen.active)
+		return !slices.ContainsFunc(unlisted, a.shouldBeActive), err
+	})
+	for _, h := range unlisted {
+		if !a.shouldBeActive(h) || !isYoung(h.Grid.CreatedAt, a.client.Now()) {
+			seen.over = append(seen.over, h.Grid.ID)
+		}
 	}
-	return active, a.usable(&state, need{}), nil
+	return seen, err
+}
+
+// checkSessions reads the list, and asks Grid about each session that it lacks but
+// should have: one of held, or a young one that an earlier list has shown.
+// Even with an error, the result has those that are known to be over.
+func (a *Account) checkSessions(ctx context.Context, held []session.Session) (seen activeSessions, err error) {
+	a.coverSessions(held)
+	seen.active, err = a.listSessions(ctx)
+	var inDoubt []grid.Session
+	for _, h := range notListed(held, seen.active) {
+		switch {
+		case a.hasEnded(h.Grid.ID) || (err == nil && !a.shouldBeActive(h)):
+			seen.over = append(seen.over, h.Grid.ID)
+		case err == nil:
+			inDoubt = append(inDoubt, h.Grid)
+		}
+	}
+	if err != nil {
+		return seen, err
+	}
+	inDoubt = append(inDoubt, a.vanished(seen.active, held)...)
+
+	isThere := make([]bool, len(inDoubt))
+	errs := make([]error, len(inDoubt))
+	inParallel(len(inDoubt), func(i int) { isThere[i], errs[i] = exists(ctx, a.sessionRemover(inDoubt[i].ID)) })
+	for i, s := range inDoubt {
+		switch {
+		case errs[i] != nil:
+			err = errs[i]
+		case isThere[i]:
+			seen.active = append(seen.active, s)
+			seen.behind = true
+		default:
+			seen.over = append(seen.over, s.ID)
+			a.ledger.isOver[s.ID] = true
+		}
+	}
+	return seen, err
+}
+
+// vanished returns other devices' sessions that an earlier list had and that active lacks, for no known
+// reason. It leaves out those that are so old that the list is proof, and those that the ledger looks after.
+func (a *Account) vanished(active []grid.Session, held []session.Session) []grid.Session {
+	isListed := idsOf(active, sessionID)
+	now := a.client.Now()
+	return filter(a.ledger.SessionsSeen(a.ID()), func(s grid.Session) bool {
+		if isListed[s.ID] || a.ledger.isOver[s.ID] || a.ledger.removals[a.ID()][s.ID] != nil {
+			return false
+		}
+		return isYoung(s.CreatedAt, now) && now.Before(s.ExpiresAt) && !holds(held, s.ID)
+	})
+}
+
+// sync is [Account.checkSessions] for a locked record, which loses the sessions that are over.
+func (a *Account) sync(ctx context.Context, l *session.Locked) (activeSessions, error) {
+	seen, err := a.checkSessions(ctx, l.Sessions)
+	if len(seen.over) > 0 {
+		dropSessions(&l.State, seen.over...)
+		a.warnUnsaved(a.save(ctx, l))
+	}
+	return seen, err
+}
+
+const (
+	// catchUpLimit is how long a list that is known to be behind gets to catch up.
+	catchUpLimit = 5 * time.Second
+	catchUpPause = 250 * time.Millisecond
+)
+
+// catchUp reads the list again until it has every session that is known to be active.
+// Only such a list can show that there is no other session.
+func (a *Account) catchUp(ctx context.Context, l *session.Locked) (activeSessions, error) {
+	deadline := time.Now().Add(catchUpLimit)
+	for time.Now().Before(deadline) {
+		select {
+		case <-time.After(catchUpPause):
+		case <-ctx.Done():
+			return activeSessions{}, ctx.Err()
+		}
+		if seen, err := a.sync(ctx, l); err != nil || !seen.behind {
+			return seen, err
+		}
+	}
+	behind := errors.New("Grid's list of sessions is behind: it lacks one that is active, and so may lack others")
+	return activeSessions{}, &grid.Fault{Err: behind}
+}
+
+// coverSessions makes the lists cover each session's own account, since Grid may list it only there.
+func (a *Account) coverSessions(held []session.Session) {
+	for _, h := range held {
+		a.addToWallet(h.Grid.AccountID)
+	}
+}
+
+// shouldBeActive reports a held session that has no known reason to be over.
+func (a *Account) shouldBeActive(h session.Session) bool {
+	return !a.hasEnded(h.Grid.ID) && a.client.Now().Before(h.Grid.ExpiresAt)
+}
+
+// hasEnded reports whether the ledger has proof that a session is gone.
+func (a *Account) hasEnded(id string) bool {
+	e := a.ledger.removals[a.ID()][id]
+	return e != nil && e.removal.isGone()
 }
 
 // forgetSessions drops sessions that are over from each record of the wallet that has one.
 func (a *Account) forgetSessions(ctx context.Context, ids []string) {
-	for _, accountID := range a.wallet {
-		record, _ := a.store.Peek(accountID) // one that cannot be read has none to drop
-		if !slices.ContainsFunc(ids, func(id string) bool { return holds(record.Sessions, id) }) {
-			continue
-		}
-		l, err := a.lockRecord(ctx, accountID)
-		if err == nil {
-			dropSessions(&l.State, ids...)
-			err = a.save(ctx, l)
-			l.Unlock()
-		}
-		a.warnUnsaved(err)
+	if len(ids) == 0 {
+		return
 	}
+	hasOne := func(record session.State) bool {
+		return slices.ContainsFunc(ids, func(id string) bool { return holds(record.Sessions, id) })
+	}
+	a.updateWallet(ctx, hasOne, func(record *session.State) { dropSessions(record, ids...) })
 }
 
 // Held returns the unexpired sessions that this machine holds, ordered as by
@@ -69,55 +205,14 @@ func (a *Account) Held() ([]session.Session, error) {
 	return a.usable(&state, need{}), err
 }
 
-// sync returns Grid's active sessions, and forgets the held ones that are over.
-// ending is as for [Account.listSessions].
-func (a *Account) sync(ctx context.Context, l *session.Locked, ending ...string) ([]grid.Session, error) {
-	active, over, err := a.listSessions(ctx, l.Sessions, ending)
-	if len(over) > 0 {
-		dropSessions(&l.State, over...)
-		a.warnUnsaved(a.save(ctx, l))
-	}
-	return active, err
+func onlyListed(held []session.Session, active []grid.Session) []session.Session {
+	isListed := idsOf(active, sessionID)
+	return filter(held, func(h session.Session) bool { return isListed[h.Grid.ID] })
 }
 
-// listSessions returns Grid's active sessions, and the ids of those of held that are over.
-//
-// A list can be stale, and forgetting a session destroys its key. So if one is
-// missing for no known reason, the list is read again, and a session that any of
-// the lists has counts as active. ending gives a reason: the ids of sessions, or
-// of their credentials, that have just been revoked. For a revoked session, the last list decides.
-func (a *Account) listSessions(
-	ctx context.Context, held []session.Session, ending []string,
-) (active []grid.Session, over []string, err error) {
-	shouldBeListed := func(h session.Session) bool {
-		isEnding := slices.Contains(ending, h.Grid.ID) || slices.Contains(ending, h.CredentialID)
-		return !isEnding && a.client.Now().Before(h.Grid.ExpiresAt)
-	}
-	for _, h := range held {
-		a.addToWallet(h.Grid.AccountID) // Grid may list it only under its own account
-	}
-	sessionID := func(s grid.Session) string { return s.ID }
-	_, err = look.Until(ctx, func() (complete bool, err error) {
-		latest, err := listWallet(ctx, a, a.client.Sessions, sessionID)
-		for _, earlier := range active {
-			if !listed(latest, earlier.ID) && !slices.Contains(ending, earlier.ID) {
-				latest = append(latest, earlier)
-			}
-		}
-		active = latest
-		isMissing := func(h session.Session) bool { return shouldBeListed(h) && !listed(active, h.Grid.ID) }
-		complete = !slices.ContainsFunc(held, isMissing)
-		return complete, err
-	})
-	if err != nil {
-		return nil, nil, err
-	}
-	for _, h := range held {
-		if !listed(active, h.Grid.ID) {
-			over = append(over, h.Grid.ID)
-		}
-	}
-	return active, over, nil
+func notListed(held []session.Session, active []grid.Session) []session.Session {
+	isListed := idsOf(active, sessionID)
+	return filter(held, func(h session.Session) bool { return !isListed[h.Grid.ID] })
 }
 
 func listed(active []grid.Session, id string) bool {

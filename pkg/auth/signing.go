@@ -34,8 +34,10 @@ type signing struct {
 	// change is the one that is under way, and stamps counts those made for it.
 	change change
 	stamps int
-	// action is its entry in the history, once it has one.
-	action Action
+	// landed is set once Grid has made the change. A failure after that leaves it done.
+	landed bool
+	// entry is the change's, in the ledger.
+	entry *entry
 }
 
 func (a *Account) newSigning(n need) *signing { return &signing{account: a, need: n} }
@@ -102,21 +104,26 @@ func (s *signing) withLiveSession(ctx context.Context, try func() error) error {
 	a := s.account
 	for {
 		err := try()
-		if s.signer == nil || !rejectsSession(err) {
+		if s.signer == nil || !rejectsSession(err) || s.targetIsGone() {
 			return err
 		}
 		// No code tells a dead session from a bad request, but the list does.
 		id := s.signer.Grid.ID
-		active, listErr := a.sync(ctx, s.locked)
-		if listErr != nil {
+		seen, listErr := a.sync(ctx, s.locked)
+		if listErr != nil || s.targetIsGone() {
 			return err
 		}
-		if listed(active, id) {
+		if listed(seen.active, id) {
 			return s.explainRefusal(ctx, err)
 		}
 		a.config.Notify(fmt.Sprintf("Grid no longer knows %s; forgetting that session", id))
 		s.signer = nil
 	}
+}
+
+// targetIsGone reports that the change is a removal, and that nothing is left of it to try again.
+func (s *signing) targetIsGone() bool {
+	return s.entry != nil && s.entry.removal != nil && s.entry.removal.isGone()
 }
 
 // explainRefusal is the error when Grid refuses a request that a live session signed.
@@ -158,7 +165,7 @@ func (s *signing) stamp(ctx context.Context, c grid.Challenge) (string, error) {
 	}
 
 	s.note(c)
-	if err := s.record(); err != nil {
+	if err := s.leave(); err != nil {
 		return "", fmt.Errorf("nothing was signed, because the history cannot be written: %w", err)
 	}
 	s.stamps++

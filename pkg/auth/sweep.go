@@ -3,7 +3,6 @@ package auth
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
@@ -13,109 +12,98 @@ import (
 const maxRounds = 5
 
 // A picker chooses which of the active sessions are to end.
-type picker func(active []grid.Session, held []session.Session) []Ending
+type picker func(active []grid.Session, held []session.Session) []SessionToEnd
 
-// sweep ends the sessions that pick chooses, until it chooses none. One pass is
-// not enough, since a refresh gives a session a new id. The session that signs
-// goes last. revoked are the credentials that have just gone, if any have.
-func (s *signing) sweep(ctx context.Context, revoked []grid.Credential, pick picker) (ended []Ending, err error) {
-	a := s.account
-	var revokedIDs []string
-	for _, c := range revoked {
-		revokedIDs = append(revokedIDs, c.ID)
-	}
-
-	list := &sessionList{}
-	for round := 0; ; round++ {
-		// No record is locked if borrowing a session of another of the wallet's accounts has failed.
-		if err := s.lock(ctx); err != nil {
-			return ended, err
-		}
-		if !list.current {
-			active, err := a.sync(ctx, s.locked, revokedIDs...)
-			if err != nil {
-				a.noteBack(ended, list.active)
-				return ended, err
+// pickWhere returns the picker of the sessions that fit. isHeld says whether this machine holds one.
+func pickWhere(fits func(s grid.Session, isHeld bool) bool) picker {
+	return func(active []grid.Session, held []session.Session) (targets []SessionToEnd) {
+		isHeld := idsOf(held, func(h session.Session) string { return h.Grid.ID })
+		for _, s := range active {
+			if fits(s, isHeld[s.ID]) {
+				targets = append(targets, SessionToEnd{Session: s})
 			}
-			list.active = active
 		}
-		a.noteGone(ended, list.active)
+		return targets
+	}
+}
 
-		held := append(a.heldInWallet(s.locked.AccountID), s.locked.Sessions...)
+// RevokeOthers revokes every session that this machine does not hold and, if ownToo
+// is set, then its own. With an error, there may be sessions beyond the entries.
+func (a *Account) RevokeOthers(ctx context.Context, ownToo bool) ([]Entry, error) {
+	s := a.newSigning(need{})
+	defer s.release()
+	entries, err := s.sweep(ctx, pickWhere(func(_ grid.Session, isHeld bool) bool { return ownToo || !isHeld }))
+	s.release()
+	if err == nil && allDone(entries) {
+		a.finishJobs(ctx, func(session.Job) bool { return true })
+	}
+	return snapshot(entries), err
+}
 
-		// One that failed is not tried again. One that was seen to go, and is back, is.
-		targets := filter(pick(list.active, held), func(t Ending) bool {
-			return !slices.ContainsFunc(ended, func(e Ending) bool { return e.ID == t.ID && e.Err != nil })
-		})
-		others := filter(targets, func(t Ending) bool { return s.signer == nil || t.ID != s.signer.Grid.ID })
+// sweep ends the sessions that pick chooses, until a list that is not behind has no more. One
+// pass is not enough, since a refresh gives a session a new id. The session that signs goes last.
+func (s *signing) sweep(ctx context.Context, pick picker) (entries []*entry, err error) {
+	a := s.account
+	if err := s.lock(ctx); err != nil {
+		return nil, err
+	}
+	if s.signer == nil {
+		// Recovering a session changes its id, so that comes before the list. If it
+		// fails and no other session can sign, choosing one will say so.
+		_ = a.recoverAbandoned(ctx, s.locked)
+	}
+	tried := map[string]bool{}
+	untried := func(active []grid.Session) []SessionToEnd {
+		return filter(pick(active, s.held()), func(t SessionToEnd) bool { return !tried[t.ID] })
+	}
+
+	seen, err := a.sync(ctx, s.locked)
+	for round := 0; err == nil; {
+		targets := untried(seen.active)
+		if len(targets) > 0 {
+			if err := s.acquire(ctx); err != nil {
+				return entries, err
+			}
+		}
+		others, signer := s.withoutSigner(targets)
 		switch {
-		case len(targets) == 0:
-			return ended, nil
-		case len(others) == 0:
-			ended = withEnding(ended, s.endSigner(ctx, targets[0], ended, list))
-			a.noteBack(ended, list.active)
-			return ended, checkNoneAppeared(ended, pick(list.active, held))
-		case round == maxRounds:
-			a.noteBack(ended, list.active)
+		case len(others) > 0 && round == maxRounds:
 			const message = "new sessions keep appearing, such as %s of %s %s; if that credential remains, revoke it"
-			next := others[0].Session
-			return ended, fmt.Errorf(message, next.ID, next.Type, next.Nickname)
-		}
-		for _, t := range others {
-			t.Revocation = s.endSession(ctx, t.Session, list)
-			ended = withEnding(ended, t)
-		}
-	}
-}
+			return entries, fmt.Errorf(message, others[0].ID, others[0].Type, others[0].Nickname)
 
-// checkNoneAppeared reports a new target that the list had once no session was left to sign.
-func checkNoneAppeared(ended, targets []Ending) error {
-	for _, t := range targets {
-		if !slices.ContainsFunc(ended, func(e Ending) bool { return e.ID == t.ID }) {
-			const message = "%s of %s %s has appeared meanwhile; log in again to end it"
-			return fmt.Errorf(message, t.ID, t.Session.Type, t.Session.Nickname)
-		}
-	}
-	return nil
-}
+		case len(others) > 0:
+			round++
+			for _, t := range others {
+				tried[t.ID] = true
+			}
+			var ended []*entry
+			ended, seen, err = s.endSessions(ctx, seen.active, others)
+			entries = append(entries, ended...)
 
-// noteBack takes back each of ended that was seen to go, and that a later list has.
-func (a *Account) noteBack(ended []Ending, active []grid.Session) {
-	for i, e := range ended {
-		if e.Err == nil && listed(active, e.ID) {
-			ended[i].Revocation = Revocation{ID: e.ID, Err: a.SeenAgain(e.ID)}
-		}
-	}
-}
+		case seen.behind:
+			seen, err = a.catchUp(ctx, s.locked)
 
-// noteGone marks as done each of ended that had failed, and that is no longer active.
-func (a *Account) noteGone(ended []Ending, active []grid.Session) {
-	for i, e := range ended {
-		if e.Err != nil && !listed(active, e.ID) {
-			ended[i].Revocation = Revocation{ID: e.ID, AlreadyGone: OutcomeOf(e.Err).NotDone()}
-			a.SeenGone(e.ID)
+		case signer != nil:
+			tried[signer.ID] = true
+			last, after, err := s.endSigner(ctx, seen.active, *signer, entries)
+			entries = append(entries, last)
+			if err != nil {
+				return entries, err
+			}
+			return entries, checkNoneAppeared(untried(after.active))
+
+		default:
+			return entries, nil
 		}
 	}
+	return entries, err
 }
 
-// endSigner ends the session that signs, unless it is needed to try another again.
-func (s *signing) endSigner(ctx context.Context, signer Ending, others []Ending, list *sessionList) Ending {
-	if slices.ContainsFunc(others, func(e Ending) bool { return e.Err != nil }) {
-		signer.Err = errKeptToSign
-	} else {
-		signer.Revocation = s.endSession(ctx, signer.Session, list)
+// checkNoneAppeared reports a target that the list had once no session was left to sign.
+func checkNoneAppeared(targets []SessionToEnd) error {
+	if len(targets) == 0 {
+		return nil
 	}
-	return signer
-}
-
-// withEnding adds a result to ended. For a session that is there already, only a failure replaces its result.
-func withEnding(ended []Ending, latest Ending) []Ending {
-	i := slices.IndexFunc(ended, func(e Ending) bool { return e.ID == latest.ID })
-	if i < 0 {
-		return append(ended, latest)
-	}
-	if latest.Err != nil {
-		ended[i] = latest
-	}
-	return ended
+	t := targets[0]
+	return fmt.Errorf("%s of %s %s has appeared meanwhile; log in again to end it", t.ID, t.Type, t.Nickname)
 }

@@ -33,25 +33,43 @@ func (a *Account) Wallet(ctx context.Context) ([]grid.Account, error) {
 		}
 	}
 
+	accounts, err := ReadWallet(ctx, a.client, a.CustomerID(), a.ID())
+	if err != nil {
+		return nil, err
+	}
+	return accounts, a.Cover(accounts)
+}
+
+// ReadWallet lists a customer's Global Accounts. It needs no [Account]. knownID, which
+// may be empty, is an account that counts as theirs even if Grid names no customer for it.
+func ReadWallet(ctx context.Context, client *grid.Client, customerID, knownID string) ([]grid.Account, error) {
 	var accounts []grid.Account
-	for account, err := range a.client.Accounts(ctx, a.CustomerID()) {
+	for account, err := range client.Accounts(ctx, customerID) {
 		if err != nil {
 			return nil, err
 		}
 		// Grid may ignore a filter, and another customer's account is no part of this wallet.
-		if account.ID == a.ID() || account.CustomerID == a.CustomerID() {
+		if account.ID == knownID || account.CustomerID == customerID {
 			accounts = append(accounts, account)
 		}
 	}
+	return accounts, nil
+}
+
+// Cover is the second half of [Account.Wallet], for accounts that [ReadWallet] has listed.
+func (a *Account) Cover(accounts []grid.Account) error {
 	if !slices.ContainsFunc(accounts, func(account grid.Account) bool { return account.ID == a.ID() }) {
-		return nil, a.errUnknownAccount()
+		return a.errUnknownAccount()
 	}
 	for _, account := range accounts {
 		a.addToWallet(account.ID)
 	}
 	a.walletKnown = true
-	return accounts, nil
+	return nil
 }
+
+// Covered returns the ids of the accounts whose lists it reads: its own, and then the others that it has met.
+func (a *Account) Covered() []string { return slices.Clone(a.wallet) }
 
 func (a *Account) addToWallet(accountID string) {
 	if accountID != "" && !slices.Contains(a.wallet, accountID) {
@@ -59,70 +77,49 @@ func (a *Account) addToWallet(accountID string) {
 	}
 }
 
-// listWallet reads one list of each known account of the wallet, and drops repeats.
-func listWallet[T any](
-	ctx context.Context, a *Account, list func(context.Context, string) ([]T, error), id func(T) string,
-) ([]T, error) {
-	all := []T{}
-	seen := map[string]bool{}
-	for _, accountID := range a.wallet {
-		items, err := list(ctx, accountID)
-		if err != nil {
-			return nil, err
-		}
-		for _, item := range items {
-			if !seen[id(item)] {
-				seen[id(item)] = true
-				all = append(all, item)
-			}
-		}
-	}
-	return all, nil
-}
-
-func (a *Account) listCredentials(ctx context.Context) ([]grid.Credential, error) {
-	return listWallet(ctx, a, a.client.Credentials, func(c grid.Credential) string { return c.ID })
-}
-
-// Credentials lists the account's credentials. An account with no wallet yet has
-// none, and one that Grid does not have is [ErrUnknownAccount].
-func (a *Account) Credentials(ctx context.Context) ([]grid.Credential, error) {
-	credentials, err := a.listCredentials(ctx)
-	if err != nil || len(credentials) > 0 {
-		return credentials, err
-	}
-	// Only the list of accounts tells an unknown account from one with no wallet,
-	// and from one whose credentials are listed under another.
-	known := len(a.wallet)
-	if _, err := a.Wallet(ctx); err != nil || len(a.wallet) == known {
-		return credentials, err
-	}
-	return a.listCredentials(ctx)
-}
-
-// DelegatedKeys lists the account's delegated keys, the revoked ones too. On a
-// Grid without them it is [grid.ErrUnsupported].
-func (a *Account) DelegatedKeys(ctx context.Context) ([]grid.DelegatedKey, error) {
-	return listWallet(ctx, a, a.client.DelegatedKeys, func(k grid.DelegatedKey) string { return k.ID })
-}
-
-// findSiblings learns the wallet's other accounts, if this machine holds a session
-// that could be one of theirs. A failure only means that none is found.
-func (a *Account) findSiblings(ctx context.Context) {
+// findSiblings learns the wallet's other accounts, if one of the records could have a session of theirs.
+func (a *Account) findSiblings(ctx context.Context, records func() ([]session.State, error)) error {
 	if a.walletKnown {
-		return
+		return nil
 	}
-	records, _ := a.store.All()
+	all, unreadable := records()
 	couldBeSibling := func(record session.State) bool {
 		ours := a.CustomerID()
 		sameCustomer := record.CustomerID == "" || ours == "" || record.CustomerID == ours
-		return record.AccountID != a.ID() && sameCustomer && len(a.usable(&record, need{})) > 0
+		hasKey := len(a.usable(&record, need{}))+len(record.Offers) > 0
+		return record.AccountID != a.ID() && sameCustomer && hasKey
 	}
-	if slices.ContainsFunc(records, couldBeSibling) {
-		ctx, cancel := context.WithTimeout(ctx, siblingSearch)
-		defer cancel()
-		_, _ = a.Wallet(ctx)
-		a.walletKnown = true // one search is enough
+	if unreadable == nil && !slices.ContainsFunc(all, couldBeSibling) {
+		return nil
+	}
+	_, err := a.Wallet(ctx)
+	return err
+}
+
+// lookForSiblings is [Account.findSiblings] in the hope of a session to sign with. It gives up early.
+func (a *Account) lookForSiblings(ctx context.Context) {
+	if a.gaveUpOnSiblings {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, siblingSearch)
+	defer cancel()
+	a.gaveUpOnSiblings = a.findSiblings(ctx, a.store.All) != nil
+}
+
+// updateWallet makes one change to each of the wallet's records that needs it. No record may be locked.
+func (a *Account) updateWallet(ctx context.Context, needsIt func(session.State) bool, change func(*session.State)) {
+	for _, accountID := range a.wallet {
+		record, _ := a.store.Peek(accountID) // one that cannot be read has nothing to change
+		if !needsIt(record) {
+			continue
+		}
+		l, err := a.lockIn(ctx, a.store, accountID)
+		if err == nil {
+			change(&l.State)
+			err = a.save(ctx, l)
+			l.Unlock()
+		}
+		a.warnUnsaved(err)
 	}
 }
 
@@ -143,14 +140,14 @@ func (a *Account) heldInWallet(skip string) []session.Session {
 // turns to the record of another of the wallet's accounts that has one, if any does.
 func (s *signing) borrow(ctx context.Context) (found bool, err error) {
 	a := s.account
-	a.findSiblings(ctx)
+	a.lookForSiblings(ctx)
 	for _, accountID := range a.wallet {
 		record, _ := a.store.Peek(accountID)
 		if accountID == s.locked.AccountID || len(a.usable(&record, s.need)) == 0 {
 			continue
 		}
 		s.release()
-		s.locked, err = a.lockRecord(ctx, accountID)
+		s.locked, err = a.lockIn(ctx, a.store, accountID)
 		return err == nil, err
 	}
 	return false, nil

@@ -93,7 +93,7 @@ func (f *fileBackend) setAside(name string, damage error) error {
 		return errKeyFileChanged // so the entry may be sound, and for a newer key
 	}
 	if !f.readOnly {
-		aside := f.path(name) + ".damaged-" + time.Now().UTC().Format("20060102T150405.000000000")
+		aside := f.path(name) + statefile.DamagedSuffix + time.Now().UTC().Format("20060102T150405.000000000")
 		if err := statefile.Rename(f.path(name), aside); err == nil { // the caller can go on even if it stays
 			f.notify(fmt.Sprintf("%s is damaged: %v; it was set aside as %s", f.path(name), damage, aside))
 		}

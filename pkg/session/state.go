@@ -80,6 +80,33 @@ type Payment struct {
 	Sent bool `json:"sent,omitempty"`
 	// At is when the last try began.
 	At time.Time `json:"at"`
+	// ActionID is that try's action in the history, and SessionID is the session that signed it.
+	ActionID  string `json:"actionId,omitempty"`
+	SessionID string `json:"sessionId,omitempty"`
+	// PaidStatus and TransactionID are the quote's, once it has been seen to be paid.
+	PaidStatus    string `json:"paidStatus,omitempty"`
+	TransactionID string `json:"transactionId,omitempty"`
+}
+
+// InDoubt reports a try that has not been seen to pay, or to fail.
+func (p Payment) InDoubt() bool { return p.Sent && p.PaidStatus == "" }
+
+// A Job is a way in that has been removed, or may have been, and whose sessions
+// have not been seen to end. It has one of Credential and OldContact.
+type Job struct {
+	// Credential is the one that was revoked.
+	Credential *grid.Credential `json:"credential,omitempty"`
+	// OldContact is the type of the credential whose address was changed.
+	OldContact grid.CredentialType `json:"oldContact,omitempty"`
+	At         time.Time           `json:"at"`
+}
+
+// Is reports whether two jobs are about the same way in.
+func (j Job) Is(other Job) bool {
+	if j.Credential != nil && other.Credential != nil {
+		return j.Credential.ID == other.Credential.ID
+	}
+	return j.OldContact != "" && j.OldContact == other.OldContact
 }
 
 // A KeyForm is the form of session key that a Grid has been seen to give.
@@ -104,6 +131,8 @@ type State struct {
 	ContactChange *ContactChange `json:"contactChange,omitempty"`
 	// Payments are the quotes that this machine has tried to execute lately.
 	Payments []Payment `json:"payments,omitempty"`
+	// Jobs are the revocations and changes of contact that were cut short, or are under way.
+	Jobs []Job `json:"jobs,omitempty"`
 	// CustomerID is kept once it is known, since finding it can take reading every account.
 	CustomerID string `json:"customerId,omitempty"`
 	// Discarded lists keys that nothing needs, until they are surely deleted.

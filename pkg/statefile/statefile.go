@@ -23,6 +23,9 @@ var (
 	ErrNewer = errors.New("written by a newer version of gridauth")
 )
 
+// DamagedSuffix, and then the time, follow the name of a file that is set aside.
+const DamagedSuffix = ".damaged-"
+
 // A File holds one T, as the JSON {"version": N, "data": T}. If *T has a
 // method Validate() error, data that fails it counts as damaged.
 type File[T any] struct {
@@ -120,7 +123,7 @@ func (f File[T]) Lock(ctx context.Context) (data *T, unlock func(), err error) {
 }
 
 func (f File[T]) setAside(damage error) error {
-	aside := f.Path + ".damaged-" + time.Now().UTC().Format("20060102T150405.000000000")
+	aside := f.Path + DamagedSuffix + time.Now().UTC().Format("20060102T150405.000000000")
 	if err := Rename(f.Path, aside); err != nil {
 		return fmt.Errorf("%w; setting it aside: %w", damage, err)
 	}

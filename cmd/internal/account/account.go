@@ -43,6 +43,8 @@ type Config struct {
 	Timeout time.Duration
 	// AllowActivities are the values of --allow-activity.
 	AllowActivities []string
+	// SharedLedger, if set, is the command's ledger. Otherwise the account has its own.
+	SharedLedger *auth.Ledger
 	// Notify, if set, is given the notices of the flows, in place of the UI.
 	Notify func(message string)
 }
@@ -52,12 +54,11 @@ type Account struct {
 	*auth.Account
 	Config
 
-	// OnAction, if set, is told of each action just after the history is.
-	OnAction func(auth.Action)
-
 	// owner is the account's customer, once that has been looked for.
 	// It has no id if it was not found.
 	owner *grid.Customer
+	// unmentioned says why a brief look did not find the customer, if one has failed.
+	unmentioned error
 }
 
 // Open returns an account that Grid has listed. It sends nothing.
@@ -81,6 +82,7 @@ func (a *Account) openFlows(found grid.Account) {
 		Passkeys:         c.Passkeys,
 		Wallets:          c.Wallets,
 		AllowActivities:  c.AllowActivities,
+		Ledger:           c.SharedLedger,
 		Record:           a.record,
 		Notify:           c.UI.Warn,
 	}

@@ -8,7 +8,6 @@ import (
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
-	"gridauth/pkg/auth"
 )
 
 // A Change is a command's own part of changing something.
@@ -23,7 +22,7 @@ type Change struct {
 	// ask Question on, it goes ahead, while any other change needs --yes.
 	Routine bool
 
-	// Do makes the change. [auth.OutcomeOf] its error is the outcome.
+	// Do makes the change. Its outcome is in the ledger, and its error says why.
 	Do func() error
 	// Check is the command that shows whether the change took effect.
 	Check string
@@ -44,9 +43,12 @@ type Path struct {
 // Run takes a change along the path. a is nil for one that is about no account,
 // and so has no customer to name and nothing to confirm.
 func (p Path) Run(ctx context.Context, a *Account, c Change) error {
+	if a == nil || p.OfferLogin == nil {
+		return p.try(ctx, a, c)
+	}
+	effects := a.Ledger().Effects()
 	err := p.try(ctx, a, c)
-	needsLogin := failure.NoSession(err) && auth.OutcomeOf(err).NotDone()
-	if !needsLogin || p.OfferLogin == nil {
+	if !failure.NoSession(err) || a.Ledger().Effects() > effects {
 		return err
 	}
 	if err := p.OfferLogin(ctx, a, err); err != nil {
@@ -59,12 +61,7 @@ func (p Path) try(ctx context.Context, a *Account, c Change) error {
 	if err := p.confirm(ctx, a, c); err != nil {
 		return err
 	}
-	err := c.Do()
-	if outcome := auth.OutcomeOf(err); outcome == auth.Done || outcome == auth.Unknown {
-		// Going back a question runs the command again, and would repeat the change.
-		p.Confirmer.UI.NoWayBack()
-	}
-	return failure.CheckWith(err, c.Check)
+	return failure.CheckWith(c.Do(), c.Check)
 }
 
 func (p Path) confirm(ctx context.Context, a *Account, c Change) (err error) {

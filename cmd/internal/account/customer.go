@@ -3,22 +3,59 @@ package account
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"time"
 
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
-// mentionTimeout bounds the search for a customer who is only to be mentioned. On
-// a large platform it can take long, as no route gets an account by its id.
-const mentionTimeout = 3 * time.Second
+// These bound the search for a customer who is only to be mentioned. No route
+// gets an account by its id, so on a large platform it could read a great many.
+const (
+	mentionTimeout  = 3 * time.Second
+	mentionAccounts = 300
+)
 
 // Customer reads the account's customer, and remembers it for what is shown later.
 func (a *Account) Customer(ctx context.Context) (grid.Customer, error) {
 	defer a.UI.Busy("Looking up the customer")()
 	customer, err := a.findCustomer(ctx)
 	a.owner = &customer
+	return customer, err
+}
+
+// SetCustomer remembers a customer who has just been read. If that has failed, c has no id, and nothing changes.
+func (a *Account) SetCustomer(c grid.Customer) {
+	if c.ID != "" {
+		a.owner = &c
+	}
+}
+
+// mention returns the customer, if that takes little. It tries once.
+func (a *Account) mention(ctx context.Context) (grid.Customer, error) {
+	if a.owner != nil && a.owner.ID != "" {
+		return *a.owner, nil
+	}
+	if a.unmentioned != nil {
+		return grid.Customer{}, a.unmentioned
+	}
+	ctx, cancel := context.WithTimeout(ctx, mentionTimeout)
+	defer cancel()
+	if a.CustomerID() == "" && !a.Directory.Index.Exists() {
+		a.unmentioned = a.LookupAmong(ctx, mentionAccounts)
+	}
+	if errors.Is(a.unmentioned, auth.ErrTooManyAccounts) {
+		a.unmentioned = fmt.Errorf(`%w; give --customer, or run "accounts index" once`, a.unmentioned)
+	}
+	if a.unmentioned != nil {
+		return grid.Customer{}, a.unmentioned
+	}
+	customer, err := a.Customer(ctx)
+	a.unmentioned = err
 	return customer, err
 }
 
@@ -49,20 +86,14 @@ func (a *Account) Wallet(ctx context.Context) ([]grid.Account, error) {
 	return a.Account.Wallet(ctx)
 }
 
-// customerWithin returns the customer, or an empty one if that cannot be had within limit.
-func (a *Account) customerWithin(ctx context.Context, limit time.Duration) grid.Customer {
-	if a.owner == nil {
-		ctx, cancel := context.WithTimeout(ctx, limit)
-		defer cancel()
-		_, _ = a.Customer(ctx) // if this fails, the caller shows an id or nothing
-	}
-	return *a.owner
-}
-
 // Owner names the customer, for a confirmation or a page.
 func (a *Account) Owner(ctx context.Context) string {
-	customer := a.customerWithin(ctx, a.Timeout)
-	return cmp.Or(view.Customer(customer), a.CustomerID(), "not found; --customer would name one")
+	if a.owner == nil {
+		ctx, cancel := context.WithTimeout(ctx, a.Timeout)
+		defer cancel()
+		_, _ = a.Customer(ctx) // if this fails, an id is shown
+	}
+	return cmp.Or(view.Customer(*a.owner), a.CustomerID(), "not found; --customer would name one")
 }
 
 // Where returns the facts that every confirmation begins with.
@@ -79,7 +110,8 @@ func (a *Account) Where(ctx context.Context) []ui.Fact {
 func (a *Account) Destination(ctx context.Context, c grid.Credential) string {
 	var address string
 	if c.AdminReference == "" {
-		address = view.Address(a.customerWithin(ctx, mentionTimeout), c.Type)
+		customer, _ := a.mention(ctx)
+		address = view.Address(customer, c.Type)
 	}
 	return cmp.Or(address, "the address of "+view.Credential(c))
 }

@@ -14,11 +14,14 @@ import (
 	"gridauth/pkg/auth"
 )
 
-// record writes an action to the history. Naming the customer can take two more
+// record writes an action to the history. Naming the customer can take more
 // requests, so that is done only at a terminal or when a reason is given.
 func (a *Account) record(action auth.Action) error {
 	if a.Reason != "" || a.UI.Interactive() {
-		a.customerWithin(context.Background(), mentionTimeout) // sets a.owner
+		_, err := a.mention(context.Background())
+		if err != nil && a.Reason != "" {
+			a.UI.WarnOnce("the history names the account but not its customer: " + err.Error())
+		}
 	}
 	action.Target = a.UI.Secrets.Text(action.Target)
 	entry := history.Entry{
@@ -33,14 +36,10 @@ func (a *Account) record(action auth.Action) error {
 	if a.owner != nil {
 		entry.Customer = view.Customer(*a.owner)
 	}
-	err := history.Append(a.Settings.Dirs.History(), entry)
-	if a.OnAction != nil {
-		a.OnAction(action)
-	}
-	return err
+	return history.Append(a.Settings.Dirs.History(), entry)
 }
 
-// RecordLockdown writes to the history that a lockdown has finished. The account
+// RecordLockdown writes to the ledger and the history that a lockdown has finished. The account
 // is locked down whether or not that can be written, so a failure is only a warning.
 func (a *Account) RecordLockdown() {
 	action := auth.Action{
@@ -50,6 +49,7 @@ func (a *Account) RecordLockdown() {
 		Target:    a.ID(),
 		Outcome:   auth.Done,
 	}
+	_ = a.Ledger().Try(history.Lockdown, func() (string, error) { return a.ID(), nil }) // which cannot fail
 	if err := a.record(action); err != nil {
 		a.UI.Warn("could not write the lockdown to the history: " + err.Error())
 	}

@@ -3,15 +3,20 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
+	"os"
+	"os/signal"
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/cli/menu"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/command/version"
@@ -22,6 +27,7 @@ import (
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/auth"
 )
 
 // Run runs a command line, and returns the exit code. If process has no
@@ -29,6 +35,7 @@ import (
 func Run(ctx context.Context, u *ui.UI, process env.Process, args []string) int {
 	process.Version = version.Resolve(process.Version)
 	process.Unlocked = new(identity.Memory)
+	process.Offered = new(account.OfferedLogins)
 	return execute(ctx, u, process, args, false).Exit
 }
 
@@ -50,29 +57,60 @@ func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, 
 		var root *cobra.Command
 		root, f = newRoot(u, process, args, func(answers ask.Answers) { result.Answers = answers })
 		cmd, err = dispatch(ctx, root, f, args)
+		if f.Env.Ledger().Effects() > 0 {
+			u.NoWayBack() // going back a question runs the command again, and would repeat the change
+		}
 		return err
 	})
+	ledger := f.Env.Ledger()
+	err = failure.WithDoubt(ledger, err)
+	if !inMenu {
+		err = endOfferedLogins(ctx, u, process.Offered, err)
+	}
 	switch {
 	case errors.Is(err, failure.ErrStopped):
 		result.Exit = failure.ExitInterrupted
-	case inMenu && ctx.Err() == nil && failure.Cancelled(err):
+	case inMenu && ctx.Err() == nil && failure.Cancelled(err) && failure.Outcome(ledger, err).NotDone():
 		result.Exit = failure.ExitOther
 		result.Cancelled = true
 		result.Escaped = errors.Is(err, ui.ErrBack)
 	case err != nil:
-		exit, shown := failure.Explain(ctx, f.Sources().WithLoginHint(ctx, err), cmd.CommandPath(), f.Env.Scope())
+		exit, shown := failure.Explain(ctx, f.Sources().WithLoginHint(ctx, err), failure.Command{
+			Path:      cmd.CommandPath(),
+			Scope:     f.Env.Scope(),
+			Ledger:    ledger,
+			Changes:   changesSomething(cmd),
+			Unprinted: u.Err() != nil,
+		})
 		u.Fail(shown)
 		result.Exit = exit
+		result.Partial = failure.Outcome(ledger, err) == auth.Partial
 	}
 	return result
+}
+
+// endOfferedLogins ends the logins that a command which ended in err has offered, and returns the error to show.
+func endOfferedLogins(ctx context.Context, u *ui.UI, offered *account.OfferedLogins, err error) error {
+	endErr := offered.End(ctx)
+	if err != nil && endErr != nil {
+		u.Warn(endErr.Error() + "; " + failure.Judge(endErr, cmdline.Scope{}).Hint)
+	}
+	return cmp.Or(err, endErr)
 }
 
 // dispatch runs the command that args name, and returns it.
 func dispatch(ctx context.Context, root *cobra.Command, f *command.Factory, args []string) (*cobra.Command, error) {
 	u := f.UI
+	brokenPipe := make(chan os.Signal, 1)
+	defer signal.Stop(brokenPipe)
 	parsed := false // whether Cobra accepted the command line
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		parsed = true
+		if changesSomething(cmd) {
+			// Go ends a program that writes to a broken pipe, unless the signal is caught. A change
+			// must not stop half way, or keep its outcome to itself, because nobody reads its output.
+			signal.Notify(brokenPipe, syscall.SIGPIPE)
+		}
 		flags := f.Env.Flags()
 		if err := u.Configure(flags.JSON, flags.JQ, flags.NoInput); err != nil {
 			return err

@@ -137,3 +137,11 @@ func (d Dirs) Passkeys(local bool) string {
 func (d Dirs) Wallets(local bool) string {
 	return filepath.Join(filepath.Dir(d.Passkeys(local)), "wallets")
 }
+
+// Lockdowns is the folder of the lockdowns' reports. The built-in emulator has its own.
+func (d Dirs) Lockdowns(local bool) string {
+	if local {
+		return filepath.Join(d.State, "emulator", "lockdowns")
+	}
+	return filepath.Join(d.State, "lockdowns")
+}

@@ -118,5 +118,6 @@ func (g *Grid) accountConfig(named []string) account.Config {
 		Reason:          g.flags.reason(),
 		Timeout:         g.flags.Timeout,
 		AllowActivities: g.flags.AllowActivities,
+		SharedLedger:    g.ledger,
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"gridauth/cmd/internal/identity"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
@@ -34,6 +35,8 @@ type Process struct {
 	Network http.RoundTripper
 	// Unlocked, if set, lets the commands share one unlock of the keystore by its identity.
 	Unlocked *identity.Memory
+	// Offered has the logins that were offered on the way, until they are ended.
+	Offered *account.OfferedLogins
 }
 
 // A run is what an Env shares with each thing that it opens.
@@ -41,13 +44,14 @@ type run struct {
 	ui      *ui.UI
 	flags   *Flags
 	process Process
+	ledger  *auth.Ledger
 	// readOnly marks a press of Tab, which must not prompt or change a file.
 	readOnly bool
 }
 
 // New returns an Env that has opened nothing. flags need not be parsed yet.
 func New(u *ui.UI, flags *Flags, process Process) *Env {
-	return &Env{run: run{ui: u, flags: flags, process: process}}
+	return &Env{run: run{ui: u, flags: flags, process: process, ledger: new(auth.Ledger)}}
 }
 
 // ReadOnly returns an Env for Tab: it shows nothing, asks nothing, and changes no file.
@@ -60,7 +64,9 @@ func (e *Env) ReadOnly() *Env {
 // In returns a new Env, as if the command line had the flags of scope.
 func (e *Env) In(scope cmdline.Scope) (*Env, error) {
 	flags, err := e.flags.in(scope)
-	return New(e.ui, flags, e.process), err
+	other := New(e.ui, flags, e.process)
+	other.ledger = e.ledger
+	return other, err
 }
 
 // Local is [Env.With] for --local.
@@ -72,6 +78,12 @@ func (e *Env) With(flags ...string) (*Env, error) {
 	scope.Environment = append(slices.Clip(scope.Environment), flags...)
 	return e.In(scope)
 }
+
+// Ledger returns the record of what the command has changed.
+func (r run) Ledger() *auth.Ledger { return r.ledger }
+
+// OfferedLogins returns the logins that are to end with the command or, in the menu, on leaving their customer.
+func (e *Env) OfferedLogins() *account.OfferedLogins { return e.process.Offered }
 
 // Flags returns the global flags.
 func (e *Env) Flags() *Flags { return e.flags }

@@ -13,33 +13,66 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// Explain is the one place that turns the error of a command, such as
-// "gridauth login", into an exit code and a message.
-func Explain(ctx context.Context, err error, command string, scope cmdline.Scope) (int, ui.Failure) {
-	verdict := Judge(err, scope)
-	message := Message(err)
-	name, isSubcommand := strings.CutPrefix(command, "gridauth ")
-	if isSubcommand && fromGrid(err) {
-		message = name + ": " + message
+// A Command is what [Explain] needs to know of the command that has failed.
+type Command struct {
+	// Path is such as "gridauth login".
+	Path  string
+	Scope cmdline.Scope
+	// Ledger has its changes.
+	Ledger *auth.Ledger
+	// Changes marks a command that is there to change something, so that its error has an outcome.
+	Changes bool
+	// Unprinted reports that some of its result did not reach standard output.
+	Unprinted bool
+}
+
+// Explain is the one place that turns the error of a command into an exit code and a message.
+func Explain(ctx context.Context, err error, c Command) (int, ui.Failure) {
+	outcome := Outcome(c.Ledger, err)
+	verdict := Judge(err, c.Scope)
+	shown := ui.Failure{Code: verdict.Code, Message: Message(err), Hint: verdict.Hint, Details: details(err)}
+	if c.Changes {
+		shown.Outcome = string(outcome)
+	}
+	name, isSubcommand := strings.CutPrefix(c.Path, "gridauth ")
+	switch {
+	case outcome == auth.Done:
+		shown.Message = "the " + name + " is done, but: " + shown.Message
+	case isSubcommand && fromGrid(err):
+		shown.Message = name + ": " + shown.Message
+	}
+	if (c.Unprinted || outcome == auth.Done) && len(doneIn(c.Ledger)) > 0 {
+		shown.Hint = strings.TrimSpace(shown.Hint + "\n" + doneHint(c.Ledger))
 	}
 
 	if errors.Is(err, context.Canceled) || ctx.Err() != nil {
-		shown := ui.Failure{Code: "INTERRUPTED", Message: "interrupted"}
-		switch auth.OutcomeOf(err) {
-		case auth.Unknown:
-			shown.Message = "interrupted while Grid had the request"
-			shown.Hint = verdict.Hint
-		case auth.Done:
-			shown.Message = message
-		default:
+		return ExitInterrupted, interrupted(shown, outcome)
+	}
+	promisesNoChange := verdict.Exit == ExitUsage || verdict.Exit == ExitUnavailable
+	if promisesNoChange && !outcome.NotDone() {
+		if verdict.Exit == ExitUsage {
+			shown.Code = "ERROR"
 		}
-		return ExitInterrupted, shown
+		return ExitOther, shown
 	}
+	if verdict.Exit == ExitUsage && shown.Hint == "" {
+		shown.Hint = "see: " + c.Path + " --help"
+	}
+	return verdict.Exit, shown
+}
 
-	if verdict.Exit == ExitUsage && verdict.Hint == "" {
-		verdict.Hint = "see: " + command + " --help"
+// interrupted is what is shown of a failure after Ctrl-C. It keeps what the user must know of a change.
+func interrupted(shown ui.Failure, outcome auth.Outcome) ui.Failure {
+	shown.Code = "INTERRUPTED"
+	shown.Details = nil
+	switch {
+	case outcome == auth.Unknown:
+		shown.Message = "interrupted while Grid had the request"
+	case outcome.NotDone():
+		shown.Message = "interrupted"
+		shown.Hint = ""
 	}
-	return verdict.Exit, ui.Failure{Code: verdict.Code, Message: message, Hint: verdict.Hint, Details: details(err)}
+	return shown
 }
 
 // Message is an error's text, with the owner of a file that is in the way.

@@ -1,13 +1,12 @@
 // Package failure turns errors into exit codes, messages and hints.
 //
-// What a command knows about a failure travels in the error: [WithHint],
-// [CheckWith] and [Partial] wrap it, and [Explain] reads them.
+// The error says why a command failed, and its ledger says what became of its changes.
+// [WithHint] and [CheckWith] add to the error what to do next. [Explain] reads both.
 //
 // To give a new error its own exit code and hint, add a row to the table in known.go.
 package failure
 
 import (
-	"cmp"
 	"errors"
 	"strings"
 
@@ -36,9 +35,6 @@ var ErrStopped = errors.New("interrupted")
 
 // ErrAppeared reports a signer that was added to an account while it was being locked down.
 var ErrAppeared = errors.New("this appeared during the lockdown, and is still there")
-
-// Partial marks a failure that came after part of the command had taken effect.
-func Partial(err error) error { return &auth.PartialError{Err: err} }
 
 type hinted struct {
 	error
@@ -80,22 +76,8 @@ func checkCommand(err error) string {
 	return check.command
 }
 
-// Gravest returns the error to report for a command with several parts: the
-// first whose outcome is unknown, or else the first that is not nil.
-func Gravest(errs ...error) error {
-	for _, err := range errs {
-		if auth.OutcomeOf(err) == auth.Unknown {
-			return err
-		}
-	}
-	return cmp.Or(errs...)
-}
-
-// Cancelled reports a command that ended only because the user went back or said no, with nothing half done.
+// Cancelled reports an error that says only that the user went back or said no.
 func Cancelled(err error) bool {
-	if !auth.OutcomeOf(err).NotDone() {
-		return false
-	}
 	if errors.Is(err, passkey.ErrCancelled) || ask.ChangedMind(err) {
 		return true
 	}

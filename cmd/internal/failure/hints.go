@@ -17,6 +17,10 @@ import (
 
 // unknownHint says how to check a change that may have happened, or may happen yet.
 func unknownHint(err error, scope cmdline.Scope) string {
+	if _, ok := errors.AsType[*auth.RefreshedError](err); ok {
+		return "see the sessions: " + scope.Suggest("session list") + "\n" +
+			"end all but this machine's: " + scope.Suggest("session revoke --others")
+	}
 	hint := "the outcome is unknown; run the command again"
 	if check := checkCommand(err); check != "" {
 		hint = "the outcome is unknown, and Grid may yet act; check before trying again: " + scope.Suggest(check)
@@ -25,6 +29,16 @@ func unknownHint(err error, scope cmdline.Scope) string {
 		hint += "\n" + allowHint(activityType)
 	}
 	return hint
+}
+
+// damagedHint says how to end the sessions that a damaged record may have had.
+func damagedHint(e *auth.DamagedRecordError, scope cmdline.Scope) string {
+	var ids []string
+	for _, s := range e.Sessions {
+		ids = append(ids, s.ID)
+	}
+	return "log in, and end each that may be this machine's: " + scope.Suggest("session revoke", ids...) + "\n" +
+		"if none of them is, delete that file"
 }
 
 // allowable returns the type of a refused payload, if --allow-activity would get past that.

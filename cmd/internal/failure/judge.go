@@ -46,18 +46,13 @@ func Judge(err error, scope cmdline.Scope) Verdict {
 	return verdict
 }
 
-// judgeOutcome looks first at whether the change happened, since an exit code
+// judgeOutcome looks first at whether a request is in doubt, since an exit code
 // must not contradict that. Only then does it look at the cause.
 func judgeOutcome(err error, scope cmdline.Scope) Verdict {
-	outcome := auth.OutcomeOf(err)
-	if outcome == auth.Unknown {
+	if auth.OutcomeOf(err) == auth.Unknown {
 		return Verdict{Exit: ExitUnknown, Code: "OUTCOME_UNKNOWN", Hint: unknownHint(err, scope)}
 	}
-	verdict := judgeCause(err, scope)
-	if outcome == auth.Done && verdict.Exit == ExitUnavailable {
-		verdict.Exit = ExitOther // ExitUnavailable promises that nothing changed
-	}
-	return verdict
+	return judgeCause(err, scope)
 }
 
 // judgeCause classifies an error by what went wrong. The first match decides.
@@ -70,6 +65,9 @@ func judgeCause(err error, scope cmdline.Scope) Verdict {
 	}
 	if e, ok := errors.AsType[*auth.NoSessionError](err); ok {
 		return Verdict{Exit: ExitNoSession, Code: "NO_SESSION", Hint: loginHint(e, scope)}
+	}
+	if e, ok := errors.AsType[*auth.DamagedRecordError](err); ok {
+		return Verdict{Exit: ExitOther, Code: "RECORD_DAMAGED", Hint: damagedHint(e, scope)}
 	}
 	if activityType, ok := allowable(err); ok {
 		hint := "nothing was signed\n" + allowHint(activityType)

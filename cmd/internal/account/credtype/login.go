@@ -48,7 +48,7 @@ func (s *Sources) Login(
 func (s *shared) path() account.Path { return account.Path{Confirmer: s.confirm} }
 
 // OfferLogin is given the error of a change that needs a session. On a terminal
-// it offers to log in, and returns nil once that has been done.
+// it offers to log in, and returns nil once that has been done. The session ends with the command.
 func (s *Sources) OfferLogin(ctx context.Context, a *account.Account, err error) error {
 	missing, ok := errors.AsType[*auth.NoSessionError](err)
 	if !ok || !s.ui.Interactive() {
@@ -76,7 +76,14 @@ func (s *Sources) OfferLogin(ctx context.Context, a *account.Account, err error)
 	}
 	// The command's flags are not for this login, and its answers are no part of the command.
 	fresh := New(s.confirm, s.env)
-	if _, err := fresh.Login(ctx, a, c, new(ask.Answers)); err != nil {
+	err = a.Ledger().OnTheWay(func() error {
+		held, err := fresh.Login(ctx, a, c, new(ask.Answers))
+		if err == nil {
+			s.env.OfferedLogins().Add(a, held.Grid.ID)
+		}
+		return err
+	})
+	if err != nil {
 		return err
 	}
 	s.ui.Notef("Logged in with %s.", view.Credential(c))

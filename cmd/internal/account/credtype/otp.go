@@ -38,11 +38,16 @@ func (*otpKind) types() []ask.Choice {
 
 func (k *otpKind) addFlags(set *pflag.FlagSet) { k.code.AddFlag(set) }
 
-// AddCodeFlag is [Sources.AddFlags] for a command that logs in with a code that was sent earlier.
-func (s *Sources) AddCodeFlag(set *pflag.FlagSet) {
+// UsePendingCode makes a login ask for a code that was already sent, if there is one, instead of sending another.
+func (s *Sources) UsePendingCode() {
 	k, _ := s.kindOf(grid.EmailOTP).(*otpKind)
 	k.usePending = true
-	k.addFlags(set)
+}
+
+// AddCodeFlag is [Sources.AddFlags] for a command that logs in with a code that was sent earlier.
+func (s *Sources) AddCodeFlag(set *pflag.FlagSet) {
+	s.UsePendingCode()
+	s.kindOf(grid.EmailOTP).addFlags(set)
 }
 
 func (k *otpKind) given() bool { return k.code.given || k.email != "" }

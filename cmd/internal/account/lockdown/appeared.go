@@ -25,11 +25,6 @@ type Addresses struct {
 //
 // It is an error if the look lacks a part that the lockdown must see before it can be done.
 func (r *Report) See(latest signers.Snapshot) error {
-	hadKeys := r.seen.Keys != nil || len(signers.OfKind(r.Remaining, signers.DelegatedKey)) > 0
-	if hadKeys && latest.Keys == nil {
-		// A proxy's 404 looks the same as a Grid that has no delegated keys.
-		return errors.New("Grid no longer lists the delegated keys")
-	}
 	isFirstLook := r.seen.At.IsZero()
 	walletWasListed := latest.Accounts != nil
 	if !walletWasListed && isFirstLook && len(r.AccountIDs) > 1 {
@@ -42,11 +37,14 @@ func (r *Report) See(latest signers.Snapshot) error {
 	r.seen = latest
 
 	if r.Remaining != nil {
-		r.Appeared = resolve.Where(Choices(latest), r.hasAppeared)
+		r.Appeared = append([]signers.Signer{}, resolve.Where(Choices(latest), r.hasAppeared)...)
 	}
 	r.addEndedByGrid()
+	r.listed = append([]signers.Signer{}, latest.Signers()...)
+	r.everSeen = append(r.everSeen, signers.Without(Lasting(latest), r.everSeen)...)
+	r.settleFound()
 	if isFirstLook {
-		r.settleEarlierFailures()
+		r.failedEarlier = resolve.Where(r.found, func(e Entry) bool { return e.Outcome != auth.Done })
 	}
 	if customerWasRead {
 		r.seeCustomer()
@@ -54,7 +52,7 @@ func (r *Report) See(latest signers.Snapshot) error {
 	if walletWasListed {
 		r.AccountIDs = latest.AccountIDs()
 	}
-	r.setRemaining(latest.Signers())
+	r.sort()
 
 	switch {
 	case isFirstLook:
@@ -74,6 +72,9 @@ func (r *Report) Seen() signers.Snapshot {
 }
 
 func (r *Report) hasAppeared(x signers.Signer) bool {
+	if signers.Has(r.Kept, x.ID) {
+		return false
+	}
 	if signers.Has(r.Appeared, x.ID) {
 		return true
 	}
@@ -84,7 +85,7 @@ func (r *Report) hasAppeared(x signers.Signer) bool {
 	wasThere := slices.ContainsFunc(r.Remaining, func(before signers.Signer) bool {
 		return before.ID == x.ID && !before.IsPendingCardKey()
 	})
-	// Something that was revoked and is listed again is not new. Check reports it as a failure.
+	// Something that was revoked and is listed again is not new. Its entry is a failure.
 	return !wasThere && !hasEntry(r.Revoked, x.ID) && !hasEntry(r.Failed, x.ID)
 }
 
@@ -108,10 +109,11 @@ func (r *Report) predatesLockdown(x signers.Signer) bool {
 // addEndedByGrid notes the sessions and keys that have gone with no request of their own.
 // Grid may end a session with its credential, and revoke one delegated key with another.
 func (r *Report) addEndedByGrid() {
-	for _, x := range signers.Without(r.Remaining, r.seen.Signers()) {
+	isListed := signers.IDs(r.seen.Signers())
+	for _, x := range r.Remaining {
 		endsByItself := x.Kind == signers.Session || x.Kind == signers.DelegatedKey
-		if endsByItself && !hasEntry(r.Failed, x.ID) {
-			r.Add(x, auth.Revocation{AlreadyGone: true}, r.seen.At)
+		if endsByItself && !isListed[x.ID] && !hasEntry(r.Failed, x.ID) {
+			r.addGone(x, r.seen.At)
 		}
 	}
 }
@@ -120,7 +122,8 @@ func (r *Report) seeCustomer() {
 	r.Customer = r.seen.Owner()
 	current := Addresses{Email: r.Customer.Email, PhoneNumber: r.Customer.PhoneNumber}
 	if r.AddressesAtStart != nil {
-		r.NewAddresses = newAddresses(*r.AddressesAtStart, current)
+		isKept := func(address string) bool { return slices.Contains(r.KeptAddresses, address) }
+		r.NewAddresses = slices.DeleteFunc(newAddresses(*r.AddressesAtStart, current), isKept)
 	} else if !r.run.DryRun {
 		r.AddressesAtStart = &current
 	}

@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
+	"time"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/pkg/auth"
 )
@@ -16,6 +18,9 @@ var (
 	ErrRealLockdown = errors.New("is the report of a real lockdown, which a dry run does not replace")
 )
 
+// lapses is how long a lockdown that never came to revoking goes on being continued.
+const lapses = 7 * 24 * time.Hour
+
 // ParseReport reads a saved report.
 func ParseReport(data []byte) (Report, error) {
 	var r Report
@@ -23,60 +28,89 @@ func ParseReport(data []byte) (Report, error) {
 	if err != nil || r.Version != reportVersion || r.Outcome == "" {
 		return Report{}, ErrNotAReport
 	}
+	// An entry may have been saved with no outcome. One that has failed then may or may not have landed.
+	for i, e := range r.Revoked {
+		if e.Outcome == "" && r.Outcome != DryRun {
+			r.Revoked[i].Outcome = auth.Done
+		}
+	}
 	for i, e := range r.Failed {
-		r.Failed[i].err = errors.New(e.Error)
+		r.Failed[i].cause = errors.New(e.Error)
+		if e.Outcome == "" {
+			r.Failed[i].Outcome = auth.Unknown
+		}
 	}
 	return r, nil
 }
 
-// Continue carries what an earlier run did and saw into r, which is to replace
-// that run's report. It is an error if something worth keeping would be lost.
-func (r *Report) Continue(earlier Report) error {
-	inWallet := earlier.AccountID == r.AccountID || slices.Contains(earlier.AccountIDs, r.AccountID)
-	sameAccount := inWallet && earlier.Environment == r.Environment
-	if earlier.worthKeeping() {
-		if !sameAccount {
-			return ErrOtherAccount
-		}
-		if r.run.DryRun {
-			return ErrRealLockdown
-		}
-		r.AccountIDs = earlier.AccountIDs
-		r.StartedAt = earlier.StartedAt
-		r.Reason = earlier.Reason
-		r.Revoked = append(r.Revoked, earlier.Revoked...)
-	}
-	if earlier.Outcome != Incomplete || !sameAccount {
+// IsOfWallet reports whether other is a report of the wallet that r is about.
+func (r *Report) IsOfWallet(other Report) bool {
+	inWallet := other.AccountID == r.AccountID || slices.Contains(other.AccountIDs, r.AccountID)
+	return inWallet && other.Environment == r.Environment
+}
+
+// CheckFile is an error if r may not use the file that has the report earlier, since that would be lost.
+func (r *Report) CheckFile(earlier Report) error {
+	switch {
+	case !earlier.worthKeeping():
 		return nil
+	case !r.IsOfWallet(earlier):
+		return ErrOtherAccount
+	case r.run.DryRun:
+		return ErrRealLockdown
+	default:
+		return nil
+	}
+}
+
+// IsUnderWay reports whether r is of an unfinished lockdown that has something for the next run to go on from.
+func (r *Report) IsUnderWay() bool {
+	return r.Outcome == Incomplete && (r.Remaining != nil || r.worthKeeping())
+}
+
+// HasLapsed reports an unfinished lockdown that was given up long ago, before it had done or found anything.
+func (r *Report) HasLapsed(now time.Time) bool {
+	return !r.worthKeeping() && now.Sub(r.StartedAt) > lapses
+}
+
+// Continue carries what an earlier run of the same wallet did and saw into r.
+func (r *Report) Continue(earlier Report) {
+	if earlier.Outcome == DryRun || !r.IsOfWallet(earlier) {
+		return
 	}
 	if r.run.DryRun {
-		r.AddressesAtStart = earlier.startingAddresses()
-		r.keepsEarlier = earlier.Remaining != nil
-		return nil
+		if earlier.Outcome == Incomplete {
+			r.AddressesAtStart = earlier.startingAddresses()
+			r.KeptAddresses = earlier.KeptAddresses
+			r.Chosen = earlier.Chosen
+		}
+		return
 	}
 	r.AccountIDs = earlier.AccountIDs
-	r.Customer = earlier.Customer
-	r.AddressesAtStart = earlier.startingAddresses()
-	r.NewAddresses = earlier.NewAddresses
-	r.Failed = append(r.Failed, earlier.Failed...)
-	r.Appeared = append(r.Appeared, earlier.Appeared...)
-	r.Remaining = earlier.Remaining
-	if earlier.Remaining != nil {
+	r.Reason = earlier.Reason
+	r.found = slices.Concat(earlier.Revoked, earlier.Failed)
+	if earlier.IsUnderWay() {
 		r.StartedAt = earlier.StartedAt // what appears is counted from that run's look
 	}
-	r.Warnings = append(r.Warnings, earlier.Warnings...)
-	return nil
+	if earlier.Outcome == Incomplete {
+		r.Customer = earlier.Customer
+		r.AddressesAtStart = earlier.startingAddresses()
+		r.NewAddresses = earlier.NewAddresses
+		r.Chosen = earlier.Chosen
+		r.LoginWith = earlier.LoginWith
+		r.Kept = append(r.Kept, earlier.Kept...)
+		r.KeptAddresses = earlier.KeptAddresses
+		r.Appeared = append(r.Appeared, earlier.Appeared...)
+		r.Warnings = append(r.Warnings, earlier.Warnings...)
+		r.listed = earlier.Remaining
+	}
+	r.sort()
 }
 
-// ReplacesEarlier reports whether r should be saved over the report that it continues.
-// A dry run should not, if the next real run needs what that one saw.
-func (r *Report) ReplacesEarlier() bool {
-	return !r.keepsEarlier
-}
-
-// worthKeeping reports whether r is of a real lockdown that came to revoking, or saw something appear.
+// worthKeeping reports whether r is of a real lockdown that finished, came to revoking, or saw something appear.
 func (r *Report) worthKeeping() bool {
-	return r.Outcome != DryRun && len(r.Revoked)+len(r.Failed)+len(r.Appeared)+len(r.NewAddresses) > 0
+	hasFindings := len(r.Revoked)+len(r.Failed)+len(r.Appeared)+len(r.NewAddresses) > 0
+	return r.Outcome == Done || (r.Outcome == Incomplete && hasFindings)
 }
 
 // startingAddresses returns the addresses that a saved report began with, or nil if it never saw any.
@@ -84,7 +118,7 @@ func (r *Report) startingAddresses() *Addresses {
 	if r.AddressesAtStart != nil || r.Customer == nil {
 		return r.AddressesAtStart
 	}
-	// An older gridauth saved only the customer at the last look, and which addresses were new by then.
+	// A report may have only the customer at the last look, and which addresses were new by then.
 	var addresses Addresses
 	if !slices.Contains(r.NewAddresses, r.Customer.Email) {
 		addresses.Email = r.Customer.Email
@@ -95,20 +129,14 @@ func (r *Report) startingAddresses() *Addresses {
 	return &addresses
 }
 
-// settleEarlierFailures decides, at a run's first look, what became of the removals that the
-// run before did not see done. What is still there is for this run to try, or to warn of.
-func (r *Report) settleEarlierFailures() {
-	listed := r.seen.Signers()
-	for _, e := range slices.Clone(r.Failed) {
-		if !signers.Has(listed, e.ID) {
-			r.Add(e.Signer, auth.Revocation{}, e.At)
-		}
-	}
-	r.failedEarlier = slices.Clone(r.Failed)
+// StillChosen returns what an earlier run was to revoke, and the last look still has.
+func (r *Report) StillChosen() []signers.Signer {
+	return resolve.Where(Choices(r.seen), func(x signers.Signer) bool { return signers.Has(r.Chosen, x.ID) })
 }
 
 // BeginRevoking makes way for this run's own failures. Until then the report keeps
 // those of the run before, so that a run which stops early does not lose them.
 func (r *Report) BeginRevoking() {
-	r.Failed = []Entry{}
+	r.found = resolve.Where(r.found, func(e Entry) bool { return e.Outcome == auth.Done })
+	r.sort()
 }

@@ -5,9 +5,9 @@
 //
 //  1. [Find] turns each name that was typed into the signers that it means.
 //  2. [NewPlan] says how those are revoked, and in what order.
-//  3. The command carries the plan out, and adds each result to the [Report].
-//  4. The command looks again. The report trusts that look over Grid's replies,
-//     and notes what has appeared since the look before.
+//  3. The command carries the plan out. Its ledger says what became of each removal.
+//  4. The command looks again. The [Report] is worked out from the ledger and
+//     that look, and notes what has appeared since the look before.
 //  5. [Rounds] says whether to go back to step 2.
 //
 // A lockdown that stops early can be run again. [Report.Continue] gives the new

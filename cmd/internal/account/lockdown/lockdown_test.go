@@ -20,6 +20,7 @@ import (
 var (
 	now        = time.Date(2026, time.December, 21, 9, 0, 0, 0, time.UTC)
 	errRefused = &grid.Error{Status: 403, Code: "FORBIDDEN"}
+	errLost    = &grid.Fault{Outcome: grid.Lost, Err: errors.New("no reply")}
 )
 
 // robbed returns an account with one of each kind of signer, and an administrator who has two credentials.
@@ -126,11 +127,27 @@ func saved(t *testing.T, r *Report) Report {
 func continued(t *testing.T, r *Report) *Report {
 	t.Helper()
 	next := newReport()
-	if err := next.Continue(saved(t, r)); err != nil {
-		t.Fatal(err)
-	}
+	next.Continue(saved(t, r))
 	return next
 }
+
+// removal returns the ledger's entry for the removal of a signer. cause is nil if that is done.
+func removal(x signers.Signer, cause error) auth.Entry {
+	names := map[signers.Kind]string{
+		signers.Credential:   "credentials revoke",
+		signers.Admin:        "admins remove",
+		signers.Session:      "session revoke",
+		signers.DelegatedKey: "delegated-keys revoke",
+	}
+	action := auth.Action{Name: names[x.Kind], Target: removalID(x), Outcome: auth.OutcomeOf(cause)}
+	e := auth.Entry{Action: action, Cause: cause, At: now}
+	if x.Kind == signers.Session {
+		e.Session = grid.Session{ID: x.ID, Type: grid.CredentialType(x.Type), Nickname: x.Nickname}
+	}
+	return e
+}
+
+func one(s signers.Snapshot, id string) signers.Signer { return pick(s, id)[0] }
 
 func TestFind(t *testing.T) {
 	removal := func(name, target, nickname string, age time.Duration, outcome auth.Outcome) history.Entry {
@@ -185,9 +202,9 @@ func TestAnAdministratorWhoHasGoneIsNotTheirSession(t *testing.T) {
 	s := without(robbed(), "lee-1", "lee-2")
 	s.Active = []grid.Session{{ID: "lees", AdminReference: "lee"}}
 	r := started(t, s)
-	r.Add(pick(s, "lees")[0], auth.Revocation{Err: errRefused}, now)
+	r.Take([]auth.Entry{removal(one(s, "lees"), errRefused)})
 	lee := signers.Signer{Kind: signers.Admin, ID: "lee", AdminReference: "lee"}
-	r.Add(lee, auth.Revocation{AlreadyGone: true}, now)
+	r.AddGone(lee, now)
 	equal(t, "revoked", entryIDs(r.Revoked), "lee")
 	equal(t, "failed", entryIDs(r.Failed), "lees")
 }
@@ -195,7 +212,10 @@ func TestAnAdministratorWhoHasGoneIsNotTheirSession(t *testing.T) {
 func stepsOf(p Plan) string {
 	var steps []string
 	for _, step := range p.Steps {
-		text := string(step.Kind) + ":" + step.AdminReference + step.Key.ID
+		text := string(step.Kind) + ":" + step.AdminReference
+		for _, k := range step.Keys {
+			text += k.ID
+		}
 		for _, c := range step.Credentials {
 			text += c.ID
 		}
@@ -307,7 +327,7 @@ func TestAReportOfTheFirstReleaseIsContinued(t *testing.T) {
 		"+15550199": "thief@example.com +15550199",
 	} {
 		r := newReport()
-		equal(t, "error", r.Continue(earlier), nil)
+		r.Continue(earlier)
 		see(t, r, without(withAddresses("thief@example.com", phone), "lost", "stolen", "lee-1", "lee-2"))
 		equal(t, "new addresses", strings.Join(r.NewAddresses, " "), want)
 		equal(t, "revoked", entryIDs(r.Revoked), "lost stolen")
@@ -317,48 +337,37 @@ func TestAReportOfTheFirstReleaseIsContinued(t *testing.T) {
 
 func TestADryRunKeepsTheFirstAddresses(t *testing.T) {
 	dry := newDryRun()
-	equal(t, "error", dry.Continue(saved(t, started(t, robbed()))), nil)
+	dry.Continue(saved(t, started(t, robbed())))
 	see(t, dry, withAddresses("thief@example.com", ""))
 	equal(t, "new addresses", strings.Join(dry.NewAddresses, " "), "thief@example.com")
-	equal(t, "replaces a real run", dry.ReplacesEarlier(), false)
+	equal(t, "the real run is under way", new(saved(t, started(t, robbed()))).IsUnderWay(), true)
 
 	noCustomer := robbed()
 	noCustomer.Customer = grid.Customer{}
-	dry = newDryRun()
-	equal(t, "error", dry.Continue(saved(t, started(t, noCustomer))), nil)
-	equal(t, "replaces a real run that saw no address", dry.ReplacesEarlier(), false)
+	equal(t, "a real run that saw no address is under way", new(saved(t, started(t, noCustomer))).IsUnderWay(), true)
 }
 
 func TestADryRunThatFailsIsNoLockdown(t *testing.T) {
 	failed := newDryRun()
 	see(t, failed, without(robbed(), "lost"))
-	failed.Add(pick(robbed(), "lost")[0], auth.Revocation{AlreadyGone: true}, now)
+	failed.AddGone(one(robbed(), "lost"), now)
 	failed.Finish(errors.New("the next name is unknown"), now)
 
-	dry := newDryRun()
-	equal(t, "error", dry.Continue(saved(t, failed)), nil)
-	equal(t, "replaces a dry run", dry.ReplacesEarlier(), true)
-
+	equal(t, "a dry run may replace it", newDryRun().CheckFile(saved(t, failed)), nil)
 	next := continued(t, failed)
 	see(t, next, withBackdoor(withAddresses("kim@new.example", "")))
 	equal(t, "revoked", entryIDs(next.Revoked), "")
 	equal(t, "appeared since the dry run", next.AppearedError(), nil)
 }
 
-func TestALookMayNotShowLess(t *testing.T) {
-	noKeys := robbed()
-	noKeys.Keys = nil
+func TestALookMayNotLackTheCustomer(t *testing.T) {
 	noCustomer := robbed()
 	noCustomer.Customer = grid.Customer{}
-	for _, latest := range []signers.Snapshot{noKeys, noCustomer} {
-		r := started(t, robbed())
-		equal(t, "an error", r.See(latest) != nil, true)
-		equal(t, "the customer", r.Seen().Customer.ID, "kim")
-		equal(t, "the key remains", signers.Has(r.Remaining, "card"), true)
-	}
+	r := started(t, robbed())
+	equal(t, "an error", r.See(noCustomer) != nil, true)
+	equal(t, "the customer", r.Seen().Customer.ID, "kim")
 
 	next := continued(t, started(t, robbed()))
-	equal(t, "an error for the next run's keys", next.See(noKeys) != nil, true)
 	see(t, next, noCustomer)
 	equal(t, "an error once the next run has revoked", next.See(noCustomer) != nil, true)
 }
@@ -375,7 +384,7 @@ func TestALockdownMustSeeTheWholeWallet(t *testing.T) {
 
 	sibling := newReport()
 	sibling.AccountID = "sibling"
-	equal(t, "error", sibling.Continue(saved(t, next)), nil)
+	sibling.Continue(saved(t, next))
 	see(t, sibling, withBackdoor(robbed()))
 	equal(t, "appeared, in a run on another account of the wallet", idsOf(sibling.Appeared), "backdoor")
 }
@@ -403,7 +412,7 @@ func TestAnOldSignerOfAnAccountThatWasNotSeenHasNotAppeared(t *testing.T) {
 		next := newReport()
 		next.run.Started = whole.At.Add(clock)
 		next.StartedAt = next.run.Started
-		equal(t, "error", next.Continue(saved(t, first)), nil)
+		next.Continue(saved(t, first))
 		see(t, next, whole)
 		equal(t, "in the next run, with a clock that is "+name, idsOf(next.Appeared), "new own")
 	}
@@ -415,30 +424,25 @@ func TestAnOldSignerOfAnAccountThatWasNotSeenHasNotAppeared(t *testing.T) {
 
 func TestTheReportIsTrueInTheMiddleOfAStep(t *testing.T) {
 	r := started(t, robbed())
-	act := func(name, target string, outcome auth.Outcome) {
-		r.AddAction(auth.Action{Name: name, Target: target, Outcome: outcome}, now)
-	}
-	act("session recover", "own", auth.Done)
-	act("credentials revoke", "lost", auth.Unknown)
+	r.Take([]auth.Entry{removal(one(robbed(), "lost"), errLost)})
 	equal(t, "revoked before it is seen to be", entryIDs(r.Revoked), "")
-	act("credentials revoke", "lost", auth.Done)
-	act("admins remove", "lee", auth.Unknown)
-	act("session revoke", "refreshed", auth.Unknown)
+	r.Take([]auth.Entry{
+		removal(one(robbed(), "lost"), nil),
+		removal(one(robbed(), "lee-1"), errLost),
+		removal(signers.Signer{Kind: signers.Session, ID: "refreshed"}, errLost),
+	})
 	equal(t, "revoked", entryIDs(r.Revoked), "lost")
 	equal(t, "failed", entryIDs(r.Failed), "lee-1 lee-2 refreshed")
 
 	// The run is killed here. The session's removal lands, and the administrator's does not.
 	next := continued(t, continued(t, r))
 	see(t, next, without(robbed(), "lost", "stolen"))
-	equal(t, "revoked", entryIDs(next.Revoked), "lost stolen refreshed")
+	equal(t, "revoked", entryIDs(next.Revoked), "lost refreshed stolen")
 	equal(t, "failed, if the run stops here", entryIDs(saved(t, next).Failed), "lee-1 lee-2")
 	next.BeginRevoking()
 	equal(t, "failure", next.Failure(), nil)
 	equal(t, "appeared", idsOf(next.Appeared), "")
 	equal(t, "warnings", codesOf(next), "NO_BACKUP: NOT_REVOKED:lee-1 NOT_REVOKED:lee-2")
-
-	r.Add(pick(robbed(), "lost")[0], auth.Revocation{AlreadyGone: true}, now)
-	equal(t, "the step's own result counts", r.Revoked[0].AlreadyGone, true)
 }
 
 func codesOf(r *Report) string {
@@ -486,49 +490,61 @@ func TestACardsPendingKey(t *testing.T) {
 	equal(t, "once it can sign", idsOf(r.Appeared), "card")
 }
 
-func seenAgain(id string) error {
-	return &grid.Fault{Outcome: grid.InFlight, Err: errors.New(id + " is listed again")}
+func TestAnUnknownRemovalIsToldFromARefusedOne(t *testing.T) {
+	s := robbed()
+	r := started(t, s)
+	r.Take([]auth.Entry{removal(one(s, "card"), errRefused), removal(one(s, "lost"), errLost)})
+	equal(t, "the key", r.Failed[0].Outcome, auth.NotDone)
+	equal(t, "the passkey", r.Failed[1].Outcome, auth.Unknown)
+	equal(t, "the error", errors.Is(r.Failure(), errLost), true)
+	equal(t, "lines", len(r.Summary().Failed)*10+len(r.Summary().Unknown), 11)
 }
 
-func TestTheLookOverrulesTheReplies(t *testing.T) {
-	before := robbed()
-	r := started(t, before)
-	p := Plan{Targets: pick(before, "lost", "lee-1", "lee-2", "card")}
-	r.AddResults(p, auth.Report{Targets: []auth.Revocation{
-		{ID: "card", Err: errRefused},
-		{ID: "lost"},
-		{ID: "lee", Err: errRefused},
-	}}, now)
-
-	after := without(before, "lee-1", "lee-2", "stolen")
-	see(t, r, after)
-	goneAfterAll := r.Check(seenAgain)
-	equal(t, "gone after all", strings.Join(slices.Compact(goneAfterAll), " "), "lee")
-	equal(t, "revoked", entryIDs(r.Revoked), "stolen lee-1 lee-2")
-	equal(t, "failed", entryIDs(r.Failed), "card lost")
-	equal(t, "appeared", idsOf(r.Appeared), "")
-	equal(t, "the outcome", auth.OutcomeOf(r.Failure()), auth.Unknown)
+func TestWhatAnEarlierRunRevokedMayBeBack(t *testing.T) {
+	first := started(t, robbed())
+	first.Take([]auth.Entry{removal(one(robbed(), "lost"), nil)})
+	next := continued(t, first)
+	see(t, next, robbed())
+	equal(t, "revoked", entryIDs(next.Revoked), "")
+	equal(t, "its outcome", next.Failed[0].Outcome, auth.Unknown)
+	equal(t, "appeared", idsOf(next.Appeared), "")
 }
 
 func TestLogout(t *testing.T) {
 	s := robbed()
 	s.Active = append(s.Active, grid.Session{ID: "own"})
 	r := started(t, s)
-	err := r.AddLogout([]auth.Revocation{{ID: "own", Err: errRefused}}, nil)
-	equal(t, "a failure", err != nil && !r.LoggedOut, true)
-
-	equal(t, "error", r.AddLogout([]auth.Revocation{{ID: "own"}}, nil), nil)
+	own := []auth.Entry{removal(one(s, "own"), nil)}
+	r.Take(own)
+	r.AddLogout(own, []grid.Session{{ID: "new"}}, true)
 	equal(t, "logged out", r.LoggedOut, true)
-	equal(t, "a session that outlasts the lockdown", idsOf(r.Appeared), "stolen")
+	equal(t, "revoked", entryIDs(r.Revoked), "")
+	equal(t, "the sessions that outlast the lockdown", idsOf(r.Appeared), "stolen new")
 	equal(t, "next targets", len(r.NextTargets()), 0)
+}
+
+func TestWhatIsKeptHasNotAppeared(t *testing.T) {
+	changed := withBackdoor(withAddresses("kim@new.example", "+15550100"))
+	r := started(t, robbed())
+	see(t, r, changed)
+	equal(t, "keeping the address", r.Keep("Kim@New.example"), nil)
+	equal(t, "what goes with the address", idsOf(r.Kept), "email")
+	equal(t, "keeping the passkey", r.Keep("Spare"), nil)
+	equal(t, "keeping another address is an error", r.Keep("thief@example.com") != nil, true)
+	for _, r := range []*Report{r, continued(t, r)} {
+		see(t, r, changed)
+		equal(t, "appeared", r.AppearedError(), nil)
+	}
 }
 
 func TestSummary(t *testing.T) {
 	s := without(robbed(), "lee-1", "lee-2")
 	r := started(t, s)
-	r.Add(pick(s, "lost")[0], auth.Revocation{}, now)
-	r.Add(pick(s, "stolen")[0], auth.Revocation{}, now)
-	r.Add(pick(s, "card")[0], auth.Revocation{Err: errors.New("a secret")}, now)
+	r.Take([]auth.Entry{
+		removal(one(s, "lost"), nil),
+		removal(one(s, "stolen"), nil),
+		removal(one(s, "card"), errors.New("a secret")),
+	})
 	r.Finish(r.Failure(), now)
 
 	summary := r.Summary()
@@ -543,7 +559,7 @@ func TestSummary(t *testing.T) {
 func TestContinueLosesNothing(t *testing.T) {
 	first := started(t, robbed())
 	first.Reason = "T-1"
-	first.Add(pick(robbed(), "lost")[0], auth.Revocation{}, now)
+	first.Take([]auth.Entry{removal(one(robbed(), "lost"), nil)})
 	first.Finish(nil, now)
 
 	next := continued(t, first)
@@ -552,10 +568,10 @@ func TestContinueLosesNothing(t *testing.T) {
 	see(t, next, withBackdoor(without(robbed(), "lost")))
 	equal(t, "what is added after a finished lockdown has appeared", idsOf(next.Appeared), "")
 
-	equal(t, "a dry run", newDryRun().Continue(saved(t, first)), ErrRealLockdown)
+	equal(t, "a dry run", newDryRun().CheckFile(saved(t, first)), ErrRealLockdown)
 	other := newReport()
 	other.Environment = "production"
-	equal(t, "another Grid", other.Continue(saved(t, first)), ErrOtherAccount)
+	equal(t, "another Grid", other.CheckFile(saved(t, first)), ErrOtherAccount)
 
 	dry := newDryRun()
 	see(t, dry, robbed())

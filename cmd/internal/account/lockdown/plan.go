@@ -22,11 +22,12 @@ type Plan struct {
 
 // A Step is one call to package auth. Kind says which, and so which other field is set.
 // A step of the kind [signers.Session] ends every session but this machine's.
+// No other step ends any, so that each list is read once.
 type Step struct {
 	Kind           signers.Kind
 	Credentials    []grid.Credential
 	AdminReference string
-	Key            grid.DelegatedKey
+	Keys           []grid.DelegatedKey
 }
 
 // NewPlan returns the plan that revokes targets. Whatever can log in goes first,
@@ -56,10 +57,8 @@ func NewPlan(s signers.Snapshot, targets []signers.Signer) (Plan, error) {
 	for _, reference := range resolve.Admins(p.Going) {
 		p.Steps = append(p.Steps, Step{Kind: signers.Admin, AdminReference: reference})
 	}
-	for _, k := range s.Keys {
-		if signers.Has(targets, k.ID) {
-			p.Steps = append(p.Steps, Step{Kind: signers.DelegatedKey, Key: k})
-		}
+	if keys := resolve.Where(s.Keys, func(k grid.DelegatedKey) bool { return signers.Has(targets, k.ID) }); len(keys) > 0 {
+		p.Steps = append(p.Steps, Step{Kind: signers.DelegatedKey, Keys: keys})
 	}
 	p.NeedsSession = len(p.Going) > 0 || len(s.Active) > 0
 	if p.NeedsSession {

@@ -1,6 +1,9 @@
 package lockdown
 
-import "gridauth/cmd/internal/account/signers"
+import (
+	"gridauth/cmd/internal/account/signers"
+	"gridauth/pkg/auth"
+)
 
 // A Summary is what a finished report says to a person, with a line for each signer.
 type Summary struct {
@@ -8,7 +11,9 @@ type Summary struct {
 	// Revoked are the credentials, administrators and delegated keys that went. Ended are the sessions.
 	Revoked []string
 	Ended   []string
+	// Failed are still there, and Unknown may be.
 	Failed  []string
+	Unknown []string
 	// Remaining has each signer's own warnings, and Warnings has the rest.
 	Remaining []string
 	Warnings  []string
@@ -28,7 +33,11 @@ func (r *Report) Summary() Summary {
 		}
 	}
 	for _, e := range r.Failed {
-		s.Failed = append(s.Failed, e.Label()+": "+e.Error)
+		if e.Outcome == auth.Unknown {
+			s.Unknown = append(s.Unknown, e.Label()+": "+e.Error)
+		} else {
+			s.Failed = append(s.Failed, e.Label()+": "+e.Error)
+		}
 	}
 	for _, x := range r.Remaining {
 		s.Remaining = append(s.Remaining, x.Label()+Mark(r.Warnings, x.ID))

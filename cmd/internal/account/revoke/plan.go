@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gridauth/cmd/internal/account"
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
@@ -22,9 +23,8 @@ type Plan struct {
 	Labels map[string]string
 	// Marks follow the labels in a confirmation, to tell look-alikes apart.
 	Marks map[string]string
-	// Accounts says whose each target is, if they are not all one account's.
-	Accounts map[string]string
-
+	// NamesAccounts is set if the targets are not all one account's.
+	NamesAccounts bool
 	// Effect tells the user what revoking will do.
 	Effect string
 	// Remaining describes what will be left.
@@ -39,8 +39,10 @@ type Plan struct {
 	// Unsigned marks a plan that needs no session.
 	Unsigned bool
 
-	// Run revokes the targets.
-	Run func() (auth.Report, error)
+	// Run revokes the targets. With entries and an error, there may be more to revoke.
+	Run func() ([]auth.Entry, error)
+	// Again is the command that finishes the job, if that has a second half: the sessions of what goes.
+	Again string
 	// Check is the command that lists what is left.
 	Check string
 }
@@ -69,6 +71,7 @@ func OfCredentials(a *account.Account, all, targets []grid.Credential) (Plan, er
 		p.Labels[c.ID] = view.Credential(c)
 		p.Marks[c.ID] = view.Mark("added", c.CreatedAt, c.ID)
 	}
+	p.Again = a.Scope.Suggest("credentials revoke", p.IDs...)
 	return p, err
 }
 
@@ -85,7 +88,9 @@ func Staying(remaining []grid.Credential) (lines []string) {
 }
 
 // describe returns what a confirmation shows, and the sessions that would go with the targets.
-func (p Plan) describe(ctx context.Context, a *account.Account) (facts []ui.Fact, endings []auth.Ending, err error) {
+func (p Plan) describe(
+	ctx context.Context, a *account.Account,
+) (facts []ui.Fact, endings []auth.SessionToEnd, err error) {
 	var targets, sessions []string
 	for _, id := range p.IDs {
 		targets = append(targets, p.Labels[id]+p.Marks[id], "  "+id)
@@ -115,4 +120,16 @@ func (p Plan) describe(ctx context.Context, a *account.Account) (facts []ui.Fact
 		view.Remaining(p.Remaining),
 	)
 	return facts, endings, nil
+}
+
+// WithUnfinished returns an account's credentials together with those that an earlier command has revoked,
+// and whose sessions it did not see end. Naming one of those again finishes that job.
+func WithUnfinished(a *account.Account, listed []grid.Credential) []grid.Credential {
+	return WithTargets(listed, a.Unfinished())
+}
+
+// WithTargets returns listed together with those of targets that it lacks.
+func WithTargets(listed, targets []grid.Credential) []grid.Credential {
+	gone := resolve.Where(targets, func(c grid.Credential) bool { return !resolve.Has(listed, c.ID) })
+	return slices.Concat(listed, gone)
 }

@@ -1,13 +1,13 @@
 package revoke
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
@@ -15,141 +15,156 @@ import (
 
 // A line is one target in the JSON result.
 type line struct {
-	ID          string `json:"id"`
-	AccountID   string `json:"accountId,omitempty"`
-	Revoked     bool   `json:"revoked"`
-	AlreadyGone bool   `json:"alreadyGone,omitempty"`
-	Error       string `json:"error,omitempty"`
-	DryRun      bool   `json:"dryRun,omitempty"`
+	ID          string       `json:"id"`
+	AccountID   string       `json:"accountId,omitempty"`
+	Revoked     bool         `json:"revoked"`
+	Outcome     auth.Outcome `json:"outcome"`
+	AlreadyGone bool         `json:"alreadyGone,omitempty"`
+	Error       string       `json:"error,omitempty"`
+	DryRun      bool         `json:"dryRun,omitempty"`
 	// SigningSessionID is the session that would sign, in a dry run.
 	SigningSessionID string `json:"signingSessionId,omitempty"`
-	// EndedSessions and FailedSessions are the sessions that went with the target, or should have.
-	EndedSessions  []string        `json:"endedSessions,omitzero"`
-	FailedSessions []failedSession `json:"failedSessions,omitempty"`
+	Sessions
+}
+
+// Sessions are those that went with something else, or should have, in a JSON result.
+type Sessions struct {
+	Ended  []string        `json:"endedSessions,omitzero"`
+	Failed []failedSession `json:"failedSessions,omitempty"`
 }
 
 type failedSession struct {
-	ID    string `json:"id"`
-	Error string `json:"error"`
+	ID      string       `json:"id"`
+	Outcome auth.Outcome `json:"outcome"`
+	Error   string       `json:"error"`
 }
 
-// line begins a target's line, with its sessions among endings.
-func (p Plan) line(id string, endings []auth.Ending) line {
-	l := line{ID: id, AccountID: p.Accounts[id]}
-	if p.All != nil {
-		l.EndedSessions = []string{}
-	}
-	for _, e := range endings {
-		if e.With != id && len(p.IDs) > 1 {
-			continue // it belongs to another target
-		}
-		if e.Err == nil {
-			l.EndedSessions = append(l.EndedSessions, e.ID)
+// SessionsOf sorts the entries of sessions for a JSON result.
+func SessionsOf(u *ui.UI, entries []auth.Entry) Sessions {
+	sorted := Sessions{Ended: []string{}}
+	for _, e := range entries {
+		if e.Outcome == auth.Done {
+			sorted.Ended = append(sorted.Ended, e.Target)
 		} else {
-			l.FailedSessions = append(l.FailedSessions, failedSession{ID: e.ID, Error: e.Err.Error()})
+			failed := failedSession{ID: e.Target, Outcome: e.Outcome.Plain(), Error: causeOf(u, e)}
+			sorted.Failed = append(sorted.Failed, failed)
 		}
 	}
-	return l
+	return sorted
 }
 
-// Print prints results that had no plan, and returns the gravest failure.
-func Print(ctx context.Context, u *ui.UI, results []auth.Revocation) error {
-	return Plan{}.Print(ctx, u, auth.Report{Targets: results})
+func causeOf(u *ui.UI, e auth.Entry) string {
+	if e.Cause == nil {
+		return ""
+	}
+	return u.Secrets.Text(e.Cause.Error())
 }
 
-// Print prints a report, and returns the gravest failure among its targets.
-func (p Plan) Print(ctx context.Context, u *ui.UI, report auth.Report) error {
+// split returns the entries of a plan's targets, and those of the sessions that went with them.
+func split(entries []auth.Entry) (targets, sessions []auth.Entry) {
+	targets = resolve.Where(entries, func(e auth.Entry) bool { return e.With == "" })
+	sessions = resolve.Where(entries, func(e auth.Entry) bool { return e.With != "" })
+	return targets, sessions
+}
+
+// goesWith reports whether a session that goes with the credential with is shown under the target id.
+func (p Plan) goesWith(id, with string) bool { return with == id || len(p.IDs) == 1 }
+
+// Print prints what became of each target and its sessions. Its error is about the targets, or else the printing.
+func (p Plan) Print(ctx context.Context, u *ui.UI, entries []auth.Entry) error {
+	targets, _ := split(entries)
+	printErr := p.print(ctx, u, entries)
+	return cmp.Or(targetsLeft(targets), printErr)
+}
+
+func (p Plan) print(ctx context.Context, u *ui.UI, entries []auth.Entry) error {
+	targets, sessions := split(entries)
 	var lines []line
-	for _, r := range report.Targets {
-		l := p.line(r.ID, report.Sessions)
-		l.Revoked = r.Err == nil
-		l.AlreadyGone = r.AlreadyGone
-		if r.Err != nil {
-			l.Error = u.Secrets.Text(r.Err.Error())
+	for _, e := range targets {
+		l := line{
+			ID:          e.Target,
+			Revoked:     e.Outcome == auth.Done,
+			Outcome:     e.Outcome.Plain(),
+			AlreadyGone: e.AlreadyGone,
+			Error:       causeOf(u, e),
 		}
-		for i, f := range l.FailedSessions {
-			l.FailedSessions[i].Error = u.Secrets.Text(f.Error)
+		if p.NamesAccounts {
+			l.AccountID = e.AccountID
+		}
+		if p.All != nil {
+			l.Sessions = SessionsOf(u, resolve.Where(sessions, func(s auth.Entry) bool { return p.goesWith(e.Target, s.With) }))
 		}
 		lines = append(lines, l)
 	}
-	err := ui.PrintList(ctx, u, lines, func() {
-		for _, r := range report.Targets {
+	return ui.PrintList(ctx, u, lines, func() {
+		for _, e := range targets {
 			// If the only target failed, the command's error reports it.
-			if r.Err == nil || len(report.Targets) > 1 {
-				Tell(u, r, p.Labels[r.ID])
+			if e.Outcome == auth.Done || len(targets) > 1 {
+				tell(u, e, p.Labels[e.Target])
 			}
 		}
-		for _, e := range report.Sessions {
-			Tell(u, e.Revocation, "the session of "+view.Origin(e.Session))
-		}
+		TellSessions(u, sessions)
 	})
-	failed, gravest := Gravest(report.Targets)
-	switch {
-	case gravest == nil:
-		return err
-	case len(failed) < len(report.Targets):
-		total := len(report.Targets)
-		return failure.Partial(fmt.Errorf("%d of %d are done; of the rest: %w", total-len(failed), total, gravest))
-	case slices.ContainsFunc(report.Sessions, func(e auth.Ending) bool { return e.Err == nil }):
-		return failure.Partial(gravest)
-	default:
-		return gravest
+}
+
+// TellSessions prints for people what became of sessions that went with something else.
+func TellSessions(u *ui.UI, sessions []auth.Entry) {
+	for _, e := range sessions {
+		tell(u, e, "the session of "+view.Origin(e.Session))
 	}
 }
 
-// Tell prints one result for people. label may be empty.
-func Tell(u *ui.UI, r auth.Revocation, label string) {
+// tell prints one entry for people. label may be empty.
+func tell(u *ui.UI, e auth.Entry, label string) {
 	switch {
-	case r.AlreadyGone:
-		u.Donef("Already gone: %s", r.ID)
-	case r.Err == nil && label != "":
+	case e.AlreadyGone:
+		u.Donef("Already gone: %s", e.Target)
+	case e.Outcome == auth.Done && label != "":
 		u.Donef("Revoked %s", label)
-		u.Linef("  %s", r.ID)
-	case r.Err == nil:
-		u.Donef("Revoked %s", r.ID)
-	case auth.OutcomeOf(r.Err) == auth.Unknown:
-		u.Wrapf("Unknown: %s: %s", r.ID, u.Secrets.Text(r.Err.Error()))
+		u.Linef("  %s", e.Target)
+	case e.Outcome == auth.Done:
+		u.Donef("Revoked %s", e.Target)
+	case e.Outcome == auth.Unknown:
+		u.Wrapf("Unknown: %s: %s", e.Target, causeOf(u, e))
 	default:
-		u.Wrapf("Failed: %s: %s", r.ID, u.Secrets.Text(r.Err.Error()))
+		u.Wrapf("Failed: %s: %s", e.Target, causeOf(u, e))
 	}
 }
 
-// Gravest returns the ids of the results that failed, and the error that should set the exit code.
-func Gravest(results []auth.Revocation) (failed []string, gravest error) {
-	for _, r := range results {
-		if r.Err == nil {
-			continue
+// notDone returns the target of each entry that is not done.
+func notDone(entries []auth.Entry) []string {
+	var ids []string
+	for _, e := range entries {
+		if e.Outcome != auth.Done {
+			ids = append(ids, e.Target)
 		}
-		failed = append(failed, r.ID)
-		gravest = failure.Gravest(gravest, r.Err)
 	}
-	return failed, gravest
+	return ids
 }
 
-// sessionsLeft returns an error if sessions of a revoked target may still be active.
-// Running the command again would find no target, so the hint says how to end them.
-func sessionsLeft(report auth.Report, scope cmdline.Scope) error {
-	var results []auth.Revocation
-	for _, e := range report.Sessions {
-		results = append(results, e.Revocation)
+// targetsLeft returns an error unless every target is done.
+func targetsLeft(targets []auth.Entry) error {
+	err := failure.OfEntries(targets)
+	done := len(targets) - len(notDone(targets))
+	if err != nil && done > 0 {
+		return fmt.Errorf("%d of %d are done; of the rest: %w", done, len(targets), err)
 	}
-	endOthers := scope.Suggest("session revoke --others")
-	failed, gravest := Gravest(results)
-	if gravest != nil {
-		state := "could not be ended, and can still sign"
-		if auth.OutcomeOf(gravest) == auth.Unknown {
-			state = "was not seen to end, and may still sign"
-		}
-		err := fmt.Errorf("it is revoked, but %s %s: %w", strings.Join(failed, ", "), state, gravest)
-		hint := "end what is left: " + scope.Suggest("session revoke", failed...) + "\n" +
-			"or all but this machine's: " + endOthers
-		return failure.Partial(failure.WithHint(err, hint))
+	return err
+}
+
+// SessionsLeft returns an error if sessions that were to go with something else may still be
+// active. listErr is why there may be more than those. The error reads as the rest of a sentence.
+func SessionsLeft(sessions []auth.Entry, listErr error) error {
+	worst, failed := auth.Worst(sessions)
+	ids := strings.Join(notDone(sessions), ", ")
+	switch {
+	case failed && worst.Outcome == auth.Unknown:
+		return fmt.Errorf("%s was not seen to end, and may still sign: %w", ids, worst.Cause)
+	case failed:
+		return fmt.Errorf("%s could not be ended, and can still sign: %w", ids, worst.Cause)
+	case listErr != nil:
+		return fmt.Errorf("its sessions may go on: %w", listErr)
+	default:
+		return nil
 	}
-	if report.Err != nil {
-		err := fmt.Errorf("it is revoked, but its sessions may go on: %w", report.Err)
-		hint := "see them: " + scope.Suggest("session list") + "\n" +
-			"end all but this machine's: " + endOthers
-		return failure.Partial(failure.WithHint(err, hint))
-	}
-	return nil
 }

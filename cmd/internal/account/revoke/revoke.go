@@ -6,6 +6,7 @@
 package revoke
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -14,6 +15,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
@@ -45,20 +47,54 @@ func (r Revoker) Revoke(ctx context.Context, a *account.Account, p Plan) error {
 
 // carryOut runs the plan, and prints what became of each target.
 func (p Plan) carryOut(ctx context.Context, a *account.Account) error {
-	report, err := p.Run()
-	if len(report.Targets) == 0 && err != nil {
+	entries, err := p.Run()
+	targets, sessions := split(entries)
+	if len(targets) == 0 && err != nil {
 		return err
 	}
 	// If the only session proved dead, nothing has happened, and a login is what is missing.
-	hadSession := func(r auth.Revocation) bool { return !failure.NoSession(r.Err) }
-	if len(report.Targets) > 0 && !slices.ContainsFunc(report.Targets, hadSession) {
-		return report.Targets[0].Err
+	hadSession := func(e auth.Entry) bool { return !failure.NoSession(e.Cause) }
+	if len(targets) > 0 && !slices.ContainsFunc(targets, hadSession) {
+		return targets[0].Cause
 	}
-	if err != nil {
-		err = failure.Partial(fmt.Errorf("there may be more to revoke: %w", err))
+
+	printErr := p.print(ctx, a.UI, entries)
+	if p.Again == "" {
+		if err != nil {
+			err = fmt.Errorf("there may be more to revoke: %w", err)
+		}
+		return cmp.Or(targetsLeft(targets), err, printErr)
 	}
-	targetsErr := p.Print(ctx, a.UI, report)
-	return failure.Gravest(targetsErr, sessionsLeft(report, a.Scope), err)
+	return cmp.Or(p.unfinished(targets, sessions, err, a.Scope), printErr)
+}
+
+// unfinished returns the error of a plan whose targets have sessions. listErr is why there may be more of those.
+func (p Plan) unfinished(targets, sessions []auth.Entry, listErr error, scope cmdline.Scope) error {
+	sessionsErr := SessionsLeft(sessions, listErr)
+	again := "run this again, and it finishes the job: " + p.Again
+	if failure.NoSession(sessionsErr) {
+		again = "log in: " + scope.Suggest("login") + "\nthen " + again
+	}
+	worst, failed := auth.Worst(targets)
+	switch {
+	case failed && worst.Outcome == auth.Unknown:
+		hint := "the outcome is unknown, and its sessions may go on; " + again + "\n" +
+			"to see what is left: " + scope.Suggest(p.Check)
+		return failure.WithHint(targetsLeft(targets), hint)
+	case failed && sessionsErr != nil:
+		return failure.WithHint(fmt.Errorf("%w; and of what is revoked, %w", targetsLeft(targets), sessionsErr), again)
+	case failed:
+		return targetsLeft(targets)
+	case sessionsErr != nil:
+		hint := again
+		if left := notDone(sessions); len(left) > 0 {
+			hint += "\nor end what is left: " + scope.Suggest("session revoke", left...)
+		}
+		hint += "\nor end all but this machine's: " + scope.Suggest("session revoke --others")
+		return failure.WithHint(fmt.Errorf("it is revoked, but %w", sessionsErr), hint)
+	default:
+		return nil
+	}
 }
 
 func (r Revoker) confirm(ctx context.Context, a *account.Account, p Plan) error {
@@ -108,9 +144,15 @@ func (r Revoker) dryRun(ctx context.Context, a *account.Account, p Plan) error {
 	}
 	var lines []line
 	for _, id := range p.IDs {
-		l := p.line(id, endings)
-		l.DryRun = true
-		l.SigningSessionID = signer.Grid.ID
+		l := line{ID: id, Outcome: auth.NotDone, DryRun: true, SigningSessionID: signer.Grid.ID}
+		if p.All != nil {
+			l.Ended = []string{}
+		}
+		for _, e := range endings {
+			if p.goesWith(id, e.With) {
+				l.Ended = append(l.Ended, e.ID)
+			}
+		}
 		lines = append(lines, l)
 	}
 	u := r.Path.Confirmer.UI

@@ -134,7 +134,17 @@ func OfKind(all []Signer, kind Kind) []Signer {
 
 // Without returns those of all that are not among others.
 func Without(all, others []Signer) []Signer {
-	return resolve.Where(all, func(s Signer) bool { return !Has(others, s.ID) })
+	isOther := IDs(others)
+	return resolve.Where(all, func(s Signer) bool { return !isOther[s.ID] })
+}
+
+// IDs returns the set of the ids of all.
+func IDs(all []Signer) map[string]bool {
+	ids := map[string]bool{}
+	for _, s := range all {
+		ids[s.ID] = true
+	}
+	return ids
 }
 
 // Has reports whether one of all has this id.

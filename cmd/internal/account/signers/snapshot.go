@@ -61,11 +61,12 @@ func (s Snapshot) AccountIDs() []string {
 
 // Only returns the account as it would be if it had no signers but kept.
 func (s Snapshot) Only(kept []Signer) Snapshot {
+	isKept := IDs(kept)
 	only := s
-	only.Credentials = resolve.Where(s.Credentials, func(c grid.Credential) bool { return Has(kept, c.ID) })
-	only.Active = resolve.Where(s.Active, func(active grid.Session) bool { return Has(kept, active.ID) })
+	only.Credentials = resolve.Where(s.Credentials, func(c grid.Credential) bool { return isKept[c.ID] })
+	only.Active = resolve.Where(s.Active, func(active grid.Session) bool { return isKept[active.ID] })
 	if s.Keys != nil {
-		only.Keys = resolve.Where(s.Keys, func(k grid.DelegatedKey) bool { return Has(kept, k.ID) })
+		only.Keys = resolve.Where(s.Keys, func(k grid.DelegatedKey) bool { return isKept[k.ID] })
 	}
 	return only
 }

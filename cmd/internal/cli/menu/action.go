@@ -119,6 +119,8 @@ func (m *Menu) runCommand(ctx context.Context, e entry, extraArgs ...string) (Re
 		m.lastOutcome = "Done: " + e.label
 	case result.Exit == failure.ExitUnknown:
 		m.lastOutcome = "Outcome unknown: " + e.label
+	case result.Partial:
+		m.lastOutcome = "Partly done: " + e.label
 	default:
 		m.lastOutcome = "Failed: " + e.label
 	}

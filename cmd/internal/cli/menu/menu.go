@@ -26,6 +26,8 @@ type Result struct {
 	Cancelled bool
 	// Escaped is true if the user went back.
 	Escaped bool
+	// Partial is true if it failed after some of its work was done.
+	Partial bool
 	Answers ask.Answers
 }
 
@@ -99,7 +101,7 @@ func (m *Menu) loop(ctx context.Context) error {
 // open finds the account that m.Env names. If that fails, the menu goes on
 // without an account, since the profiles and the doctor need none.
 func (m *Menu) open(ctx context.Context) error {
-	m.account = nil
+	m.leaveAccount(ctx)
 	m.UI.Pin(nil)
 	if err := m.setUp(ctx); err != nil {
 		return err
@@ -114,9 +116,19 @@ func (m *Menu) switchAccount(ctx context.Context, find func(context.Context) (*a
 		if err != nil {
 			return err
 		}
+		if m.account != nil && m.account.ID() != a.ID() {
+			m.leaveAccount(ctx)
+		}
 		m.account = a
 		return nil
 	})
+}
+
+// leaveAccount ends the logins that were offered for the customer in hand. Those
+// that are left when the menu ends are ended as any command's are.
+func (m *Menu) leaveAccount(ctx context.Context) {
+	_ = m.showError(ctx, m.Env.OfferedLogins().End(ctx)) // the next step notices an interrupt
+	m.account = nil
 }
 
 // showError shows an error from the menu's own work, if there is one, so that the menu can go on.
@@ -126,7 +138,7 @@ func (m *Menu) showError(ctx context.Context, err error) error {
 	case ctx.Err() != nil || errors.Is(err, context.Canceled):
 		return context.Canceled
 	case err != nil && !failure.Cancelled(err):
-		_, shown := failure.Explain(ctx, err, "gridauth", m.scope())
+		_, shown := failure.Explain(ctx, err, failure.Command{Path: "gridauth", Scope: m.scope(), Ledger: m.Env.Ledger()})
 		m.UI.Fail(shown)
 	}
 	return nil

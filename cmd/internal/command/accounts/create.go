@@ -93,9 +93,11 @@ func create(ctx context.Context, o *createOptions, contact grid.Contact) (view.A
 	var customer grid.Customer
 	err = o.Path.Run(ctx, nil, account.Change{
 		Check: check,
-		Do: func() (err error) {
-			customer, err = maker.Create(ctx, grid.Individual)
-			return err
+		Do: func() error {
+			return g.Ledger().Try("accounts create", func() (_ string, err error) {
+				customer, err = maker.Create(ctx, grid.Individual)
+				return customer.ID, err
+			})
 		},
 	})
 	if err != nil {
@@ -105,7 +107,7 @@ func create(ctx context.Context, o *createOptions, contact grid.Contact) (view.A
 	if err != nil {
 		err = fmt.Errorf("%s was created, but no Global Account was found for it: %w", customer.ID, err)
 		err = failure.WithHint(err, "to see whether it has one by now: "+g.Scope.Suggest(check))
-		return view.Account{}, failure.Partial(err)
+		return view.Account{}, err
 	}
 	return view.Owned(accounts[0], customer), nil
 }

@@ -58,7 +58,8 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 	if err != nil {
 		return nil, err
 	}
-	known := resolve.Admins(all)
+	nameable := revoke.WithUnfinished(a, all)
+	known := resolve.Admins(nameable)
 	var reference string
 	switch {
 	case len(known) == 0:
@@ -68,13 +69,14 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 		if err != nil {
 			return nil, err
 		}
-		answers.Add(auth.AdminCredentials(all, reference)[0].ID)
+		answers.Add(auth.AdminCredentials(nameable, reference)[0].ID)
 	default:
-		reference, err = resolve.Admin(all, args[0])
+		reference, err = resolve.Admin(nameable, args[0])
 		if err != nil {
 			return nil, err
 		}
 	}
+	all = revoke.WithTargets(all, auth.AdminCredentials(nameable, reference))
 	return answers, o.Revoker.Revoke(ctx, a, planRemoval(ctx, a, all, reference))
 }
 
@@ -97,8 +99,9 @@ func planRemoval(ctx context.Context, a *account.Account, all []grid.Credential,
 		Gone:      theirs,
 		Without:   theirs,
 		Check:     "admins list",
-		Run: func() (auth.Report, error) {
-			return a.RemoveAdmin(ctx, all, reference)
+		Again:     a.Scope.Suggest("admins remove", theirs[0].ID),
+		Run: func() ([]auth.Entry, error) {
+			return a.RemoveAdmin(ctx, all, reference, false)
 		},
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"net/http"
 	"regexp"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -109,11 +110,10 @@ func call(ctx context.Context, o *options, req grid.Request) (reply json.RawMess
 	if g.Settings.Account == "" && !o.Flags.NamesAccount() {
 		challenged := errors.New("challenged")
 		stop := func(context.Context, grid.Challenge) (string, error) { return "", challenged }
-		err = o.Path.Run(ctx, nil, account.Change{
-			Do: func() (err error) {
-				reply, err = g.Client.Do(ctx, req, stop)
-				return err
-			},
+		err = g.Ledger().Try("api", func() (_ string, err error) {
+			reply, err = g.Client.Do(ctx, req, stop)
+			route, _, _ := strings.Cut(req.Path, "?")
+			return req.Method + " " + route, err
 		})
 		if !errors.Is(err, challenged) {
 			return reply, err

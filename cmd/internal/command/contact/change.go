@@ -8,6 +8,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
+	"gridauth/cmd/internal/account/revoke"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/cmdline"
@@ -31,10 +32,14 @@ func (c change) address() string { return cmp.Or(c.contact.Email, c.contact.Phon
 
 // command returns the command that begins this change, for hints.
 func (c change) command() string {
-	if c.contact.Email != "" {
+	switch {
+	case c.contact.Email != "":
 		return c.account.Scope.Suggest("contact set --email", c.address())
+	case c.contact.PhoneNumber != "":
+		return c.account.Scope.Suggest("contact set --phone", c.address())
+	default:
+		return c.account.Scope.Suggest("contact verify") // it is only finishing an earlier change
 	}
-	return c.account.Scope.Suggest("contact set --phone", c.address())
 }
 
 // credentialType is that of the credential whose codes go to the contact.
@@ -66,17 +71,26 @@ func (c change) run(ctx context.Context, ensureCode func(refusal error) error) e
 			return err
 		},
 	})
+	if c.account.HasOldSessions() && auth.OutcomeOf(err) == auth.Unknown && !failure.HasHint(err) {
+		hint := "the outcome is unknown, and the old address's sessions go on; run this again: " + c.command()
+		return failure.WithHint(err, hint)
+	}
 	if err != nil {
 		return err
 	}
-	printErr := ui.Print(ctx, c.UI, customer, func() {
+	if !c.UI.JSON() {
 		c.UI.Donef("The customer's contact is now %s", c.address())
 		c.UI.Linef("  %s", customer.ID)
-	})
-	if err := c.offerToEndSessions(ctx); err != nil {
-		return err
 	}
-	return printErr
+	return c.finish(ctx, customer)
+}
+
+// finish ends the old address's sessions, and prints the JSON result.
+func (c change) finish(ctx context.Context, customer grid.Customer) error {
+	entries, err := c.endOldSessions(ctx)
+	result := ui.With[grid.Customer, revoke.Sessions]{Object: customer, Extra: revoke.SessionsOf(c.UI, entries)}
+	printErr := ui.Print(ctx, c.UI, result, func() {})
+	return cmp.Or(err, printErr)
 }
 
 // facts shows the old address and the new.
@@ -85,7 +99,11 @@ func (c change) facts(ctx context.Context) []ui.Fact {
 	if customer, err := c.account.Customer(ctx); err == nil {
 		old = cmp.Or(view.Address(customer, c.credentialType()), "none")
 	}
-	return []ui.Fact{{Label: "Old address", Value: old}, {Label: "New address", Value: c.address()}}
+	facts := []ui.Fact{{Label: "Old address", Value: old}, {Label: "New address", Value: c.address()}}
+	if !c.KeepSessions {
+		facts = append(facts, ui.Fact{Label: "Effect", Value: "Other devices' sessions of the old address end."})
+	}
+	return facts
 }
 
 // send has Grid send a code to the new contact.

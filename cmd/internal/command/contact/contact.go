@@ -21,7 +21,13 @@ type options struct {
 	Account command.OpenAccount
 	Path    account.Path
 
-	Code credtype.Code
+	Code         credtype.Code
+	KeepSessions bool
+}
+
+func (o *options) addFlags(cmd *cobra.Command) {
+	o.Code.AddFlag(cmd.Flags())
+	cmd.Flags().BoolVar(&o.KeepSessions, "keep-sessions", false, "do not end the sessions that came through the old address")
 }
 
 func newOptions(f *command.Factory) options {

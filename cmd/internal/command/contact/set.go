@@ -25,7 +25,8 @@ func newSet(f *command.Factory) *cobra.Command {
 		Short: "Change the customer's email address or phone number",
 		Long: `Change the customer's email address or phone number, one at a time. The OTP
 credential that uses it changes with it, which takes a session. Codes go to the
-new address from then on, so be sure that it is the customer's.
+new address from then on, so be sure that it is the customer's. The sessions
+that came through the old one are ended, on every device but this.
 
 If Grid wants the new address verified, it is sent a code. A terminal asks for
 it, and in a sandbox --otp gives it. Otherwise the exit code is 2, and
@@ -39,7 +40,7 @@ it, and in a sandbox --otp gives it. Otherwise the exit code is 2, and
 	}
 	cmd.Flags().StringVar(&o.Contact.Email, "email", "", "the new email `ADDRESS`")
 	cmd.Flags().StringVar(&o.Contact.PhoneNumber, "phone", "", "the new phone `NUMBER`, with + and the country code")
-	o.Code.AddFlag(cmd.Flags())
+	o.addFlags(cmd)
 	return cmd
 }
 

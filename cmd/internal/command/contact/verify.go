@@ -9,6 +9,7 @@ import (
 
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/failure"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
@@ -26,7 +27,7 @@ address. A wrong code can be tried again.`,
 			return runVerify(cmd.Context(), o)
 		},
 	}
-	o.Code.AddFlag(cmd.Flags())
+	o.addFlags(cmd)
 	return cmd
 }
 
@@ -41,6 +42,14 @@ func runVerify(ctx context.Context, o *options) (err error) {
 		return err
 	}
 	pending, err := c.account.PendingContact(ctx)
+	if errors.Is(err, auth.ErrNoPendingContact) && c.account.HasOldSessions() {
+		// An earlier run has made the change, and was cut short.
+		customer, err := c.account.Customer(ctx)
+		if err != nil {
+			return err
+		}
+		return c.finish(ctx, customer)
+	}
 	if err != nil {
 		return err
 	}

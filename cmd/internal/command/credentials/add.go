@@ -117,7 +117,7 @@ func runAdd(ctx context.Context, o *addOptions, args []string) (answers ask.Answ
 		if !errors.Is(err, auth.ErrCodeRefused) { // whose own hint says how to give the right code
 			err = failure.WithHint(err, "do not add it again; log in: "+a.Scope.Suggest("login", added.ID))
 		}
-		return answers, failure.Partial(err)
+		return answers, err
 	}
 	return answers, printErr
 }

@@ -40,7 +40,9 @@ func newRevoke(f *command.Factory) *cobra.Command {
 a credential that remains. One that is ended in doubt costs one more login.
 
 Grid takes the signature of a different credential's session, so log in with one
-that will remain. The last credential of an account cannot be revoked.`,
+that will remain. The last credential of an account cannot be revoked.
+
+If it is cut short, run it again: it then ends the sessions that are left.`,
 		Example: `  gridauth credentials revoke "Lost iPhone" --reason TICKET-4821
   gridauth credentials revoke passkey oauth --dry-run`,
 		ValidArgsFunction: f.Live(complete.Credentials(resolve.Any())),
@@ -65,10 +67,11 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (ask.Answer
 	if err != nil {
 		return nil, err
 	}
-	targets, answers, err := chooseTargets(ctx, o.UI, all, args)
+	targets, answers, err := chooseTargets(ctx, o.UI, all, revoke.WithUnfinished(a, all), args)
 	if err != nil {
 		return answers, err
 	}
+	all = revoke.WithTargets(all, targets)
 	p, err := revoke.OfCredentials(a, all, targets)
 	if err != nil {
 		return answers, err
@@ -77,29 +80,37 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (ask.Answer
 	if o.KeepSessions {
 		p.Effect = "No session is ended. Grid may leave those of a revoked credential able to spend, and to refresh."
 		p.Gone = nil
+		p.Again = ""
 	}
-	p.Run = func() (auth.Report, error) { return a.Revoke(ctx, all, targets, o.KeepSessions) }
+	p.Run = func() ([]auth.Entry, error) { return a.Revoke(ctx, all, targets, o.KeepSessions) }
 	return answers, o.Revoker.Revoke(ctx, a, p)
 }
 
-// chooseTargets resolves every argument before any is acted on, or asks.
+// chooseTargets resolves every argument before any is acted on, or asks. nameable are
+// the account's credentials, all, and those whose revoking was cut short.
 func chooseTargets(
 	ctx context.Context,
 	u *ui.UI,
-	all []grid.Credential,
+	all, nameable []grid.Credential,
 	args []string,
 ) (targets []grid.Credential, answers ask.Answers, err error) {
 	if len(args) > 0 {
-		targets, err = resolve.Credentials(all, args)
+		targets, err = resolve.Credentials(nameable, args)
 		return targets, nil, err
 	}
-	owners := resolve.Where(all, func(c grid.Credential) bool { return c.AdminReference == "" })
+	owners := resolve.Where(nameable, func(c grid.Credential) bool { return c.AdminReference == "" })
 	if len(owners) < 2 {
 		return nil, nil, auth.ErrLastCredential
 	}
-	targets, err = ui.SelectMany(ctx, u, "Revoke which credentials?", owners, view.CredentialLabel)
+	label := func(c grid.Credential) string {
+		if !resolve.Has(all, c.ID) {
+			return view.CredentialLabel(c) + ", revoked, but its sessions may go on"
+		}
+		return view.CredentialLabel(c)
+	}
+	targets, err = ui.SelectMany(ctx, u, "Revoke which credentials?", owners, label)
 	for _, c := range targets {
-		answers.Add(resolve.ShortName(c, all))
+		answers.Add(resolve.ShortName(c, nameable))
 	}
 	return targets, answers, err
 }

@@ -97,13 +97,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 			p.Remaining = append(p.Remaining, view.DelegatedKey(k))
 		}
 	}
-	p.Run = func() (auth.Report, error) {
-		var report auth.Report
-		for _, k := range targets {
-			report.Targets = append(report.Targets, a.RevokeDelegatedKey(ctx, k))
-		}
-		return report, nil
-	}
+	p.Run = func() ([]auth.Entry, error) { return a.RevokeDelegatedKeys(ctx, all, targets), nil }
 	return answers, o.Revoker.Revoke(ctx, a, p)
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
@@ -15,7 +14,7 @@ import (
 
 // checkSessions counts what this machine holds on every account, because a
 // session on a customer's account is easily forgotten once the ticket is closed.
-// It warns of sessions under other API credentials, which logout does not see.
+// It warns of sessions under other API credentials.
 //
 // g is nil if there are no usable API credentials. accepted reports whether
 // Grid accepts them.
@@ -36,13 +35,8 @@ func checkSessions(ctx context.Context, m *env.Machine, g *env.Grid, accepted bo
 	if len(others) > 0 {
 		result.Status = statusWarning
 		result.Detail += "; it holds " + view.CountSessions(others) +
-			" under other API credentials, such as an old client id, which logout does not see"
-		lines := []string{
-			"with the client id, secret and base URL that opened them, run: " + logout,
-			"if those no longer work, log in to each account with the new ones, and run:",
-		}
-		lines = append(lines, view.RevokeCommands(others, scope.Environment)...)
-		result.Fix = strings.Join(lines, "\n")
+			" under other API credentials, such as an old client id"
+		result.Fix = "end them: " + logout + "\nif they are of another Grid, run that with its base URL and API credentials"
 	}
 
 	if err := errors.Join(ownErr, othersErr); err != nil {

@@ -33,7 +33,7 @@ func newReset(f *command.Factory) *cobra.Command {
 		Use:   "reset",
 		Short: "Start the emulator behind --local afresh",
 		Long: `Return the emulator behind --local to its ready account, with the settings given
-here, and delete this machine's sessions and software keys for it.
+here, and delete this machine's sessions, software keys and reports for it.
 
 A served emulator has its own state, which "gridauth api POST /_emulator/reset"
 resets. In a shell that points at one, this command needs --local.`,
@@ -100,6 +100,7 @@ func deleteKeys(ctx context.Context, o *resetOptions, machine *env.Machine) erro
 		sessions.Clear(ctx),
 		machine.Passkeys().ForgetAll(ctx),
 		machine.Wallets().ForgetAll(ctx),
+		os.RemoveAll(dirs.Lockdowns(true)),
 		os.RemoveAll(dirs.Keys(true)), // This removes a forgotten passphrase too.
 	)
 }

@@ -11,15 +11,18 @@ import (
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/history"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
-	"gridauth/pkg/auth"
 )
 
-// choose returns what args name or, on a terminal, what the user picks.
+// choose returns what args name. With none, it is what the run before chose or, on a terminal, what the user picks.
 func (r *run) choose(ctx context.Context, args []string) ([]signers.Signer, error) {
 	if len(args) > 0 {
 		return r.find(args)
+	}
+	if len(r.report.Chosen) > 0 {
+		return r.report.StillChosen(), nil
 	}
 	choices := lockdown.Choices(r.seen())
 	if !r.UI.Interactive() || r.Confirm.Yes() || len(choices) <= 1 {
@@ -36,6 +39,24 @@ func (r *run) choose(ctx context.Context, args []string) ([]signers.Signer, erro
 	return lockdown.WithWholeAdmins(choices, picked), nil
 }
 
+// keep notes what --keep names. None of that may be among targets.
+func (r *run) keep(targets []signers.Signer) error {
+	before := r.report.Kept
+	for _, name := range r.Keep {
+		if err := r.report.Keep(name); err != nil {
+			return err
+		}
+	}
+	for _, x := range signers.Without(r.report.Kept, before) {
+		if signers.Has(targets, x.ID) {
+			r.report.Kept = before
+			return input.Errorf("%s is to be revoked, and --keep names it too", x.Label())
+		}
+	}
+	r.report.Kept = append([]signers.Signer{}, signers.Without(r.report.Kept, targets)...)
+	return nil
+}
+
 // find returns what names mean. What has gone already goes straight into the report.
 func (r *run) find(names []string) ([]signers.Signer, error) {
 	past := r.pastRemovals(names)
@@ -50,7 +71,7 @@ func (r *run) find(names []string) ([]signers.Signer, error) {
 		}
 		if gone := found.Gone; gone != nil {
 			r.UI.Tell("Already gone: " + gone.Label())
-			r.report.Add(gone.Signer, auth.Revocation{AlreadyGone: true}, gone.At)
+			r.report.AddGone(gone.Signer, gone.At)
 		}
 		for _, x := range found.Signers {
 			if x.IsPendingCardKey() {

@@ -1,103 +1,118 @@
 package lockdown
 
 import (
-	"encoding/json"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
 
 	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/statefile"
 )
 
-// maxReport is far more than a report takes. It keeps a wrong name from having a large file read.
-const maxReport = 16 << 20
+const (
+	// maxReport is far more than a report takes. It keeps a wrong name from having a large file read.
+	maxReport = 16 << 20
+	// lockWait lets a lockdown that is nearly over finish. One that waits for a person can take any time.
+	lockWait = 3 * time.Second
+	lockPoll = 20 * time.Millisecond
+)
 
-// A reportFile is where --report goes. Its path is empty without the flag.
+var errBusy = errors.New("another lockdown is under way")
+
+// A reportFile is a file that this run alone may write its report to.
 type reportFile struct {
 	path string
-	// earlier is what it held: the report of a run that this one continues.
+	// earlier is what it held, and savedAt is when that was written. Both are zero for a new file.
 	earlier lockdown.Report
+	savedAt time.Time
+
+	lock *flock.Flock
 }
 
-// openReport refuses a file that holds anything but a report, so that nothing is overwritten.
-func openReport(name string) (reportFile, error) {
-	if name == "" {
-		return reportFile{}, nil
-	}
-	path, err := input.Path(name)
+// openFile locks a report's file, and reads it if it is there.
+func openFile(ctx context.Context, path string) (*reportFile, error) {
+	lock, err := lockBeside(ctx, path)
 	if err != nil {
-		return reportFile{}, err
+		return nil, err
 	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
+	f := &reportFile{path: path, lock: lock}
+	f.earlier, f.savedAt, err = readReport(path)
+	if err != nil {
+		f.close()
+		return nil, err
 	}
-	f := reportFile{path: path}
+	return f, nil
+}
 
+// readReport returns the report in a file, and when it was written. Both are zero if the file is absent or empty.
+func readReport(path string) (lockdown.Report, time.Time, error) {
 	info, err := os.Stat(path)
-	exists := err == nil
-	if name == "-" || exists && !info.Mode().IsRegular() {
-		return f, input.Errorf("--report needs a file, and %s is not one", name).
-			WithHint("for the report on standard output, use --json")
+	if errors.Is(err, fs.ErrNotExist) || (err == nil && info.Size() == 0) {
+		return lockdown.Report{}, time.Time{}, nil
 	}
-	if errors.Is(err, fs.ErrNotExist) {
-		_, err = os.Stat(filepath.Dir(path))
+	if err == nil && info.Size() > maxReport {
+		return lockdown.Report{}, time.Time{}, lockdown.ErrNotAReport
 	}
+	data, err := os.ReadFile(path)
 	if err != nil {
-		return f, input.Errorf("cannot save the report: %v", err).WithCause(err)
+		return lockdown.Report{}, time.Time{}, input.Errorf("cannot read the earlier report: %v", err).WithCause(err)
 	}
-	if exists && info.Size() > 0 {
-		f.earlier, err = f.read(info.Size())
-	}
-	return f, err
+	report, err := lockdown.ParseReport(data)
+	return report, info.ModTime(), err
 }
 
-func (f reportFile) read(size int64) (lockdown.Report, error) {
-	if size > maxReport {
-		return lockdown.Report{}, f.refuse(lockdown.ErrNotAReport)
+// lockBeside takes the lock of a report. It is a file in the same folder, which others who share the report can see.
+func lockBeside(ctx context.Context, path string) (*flock.Flock, error) {
+	waiting, cancel := context.WithTimeout(ctx, lockWait)
+	defer cancel()
+	lockPath := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".lock")
+	for {
+		lock := flock.New(lockPath)
+		_, err := lock.TryLockContext(waiting, lockPoll)
+		if errors.Is(err, context.DeadlineExceeded) {
+			return nil, input.Errorf("%v, and is writing %s", errBusy, path).WithCause(errBusy).
+				WithHint("let it finish, or stop it; then run this again")
+		}
+		if err != nil {
+			return nil, input.Errorf("cannot save the report: %v", err).WithCause(err)
+		}
+		// The last holder removes the file. If it did so just now, this lock is on a file that nobody else can find.
+		locked, lockedErr := lock.Stat()
+		current, currentErr := os.Stat(lockPath)
+		if lockedErr == nil && currentErr == nil && os.SameFile(locked, current) {
+			return lock, nil
+		}
+		_ = lock.Unlock()
 	}
-	data, err := os.ReadFile(f.path)
-	if err != nil {
-		return lockdown.Report{}, input.Errorf("cannot read the earlier report: %v", err).WithCause(err)
-	}
-	earlier, err := lockdown.ParseReport(data)
-	if err != nil {
-		return lockdown.Report{}, f.refuse(err)
-	}
-	return earlier, nil
 }
 
-// refuse is the error for a file that must not be written over.
-func (f reportFile) refuse(reason error) error {
-	return input.Errorf("%s %v", f.path, reason).WithHint("name a new file")
-}
-
-// start continues the earlier report in r, and saves r, so that even a run that is killed leaves a report.
-func (f reportFile) start(r *lockdown.Report) error {
-	if err := r.Continue(f.earlier); err != nil {
-		return f.refuse(err)
+// close lets other lockdowns use the file, and leaves nothing beside it. f may be nil.
+func (f *reportFile) close() {
+	if f == nil {
+		return
 	}
-	if err := f.save(r); err != nil {
-		return input.Errorf("%v", err).WithCause(err)
-	}
-	return nil
-}
-
-func (f reportFile) save(r *lockdown.Report) error {
-	if f.path == "" || !r.ReplacesEarlier() {
-		return nil
-	}
-	if r.AccountID == "" && f.earlier.AccountID != "" {
-		return nil // a run that found no account has nothing to add
-	}
-	data, err := json.MarshalIndent(r, "", "  ")
+	err := os.Remove(f.lock.Path())
+	_ = f.lock.Unlock()
 	if err != nil {
-		return fmt.Errorf("cannot save the report: %w", err)
+		_ = os.Remove(f.lock.Path()) // Windows removes no file that is open
 	}
-	if err := statefile.Replace(f.path, append(data, '\n')); err != nil {
+}
+
+// writeReport replaces the file at path with a report.
+func writeReport(path string, r *lockdown.Report) error {
+	document, err := ui.EncodeJSON(r)
+	if err == nil {
+		err = statefile.Replace(path, []byte(document))
+	}
+	if err != nil {
 		return fmt.Errorf("cannot save the report: %w", err)
 	}
 	return nil

@@ -25,6 +25,7 @@ type options struct {
 	Confirm ask.Confirmer
 
 	LoginWith string
+	Keep      []string
 	Report    string
 	DryRun    bool
 }
@@ -45,8 +46,9 @@ none, and no terminal, only the sessions end.
 Grid wants a session of a credential that remains. Unless this machine holds
 one, the customer logs in, by default by email. The address is shown first.
 
-It can be run again after any interruption; give it the same --report. It is
-exit 1 if a signer or a new address has appeared meanwhile, and is still there.`,
+Its report is kept in the state folder, and the next run goes on from an
+unfinished one. It is exit 1 if a signer or a new address has appeared
+meanwhile, until that is revoked or vouched for with --keep.`,
 		Example: `  gridauth lockdown --customer jane@example.com
   gridauth lockdown "Lost iPhone" --dry-run
   gridauth lockdown "Lost iPhone" --otp 123456 --reason TICKET-4821 --yes`,
@@ -58,10 +60,13 @@ exit 1 if a signer or a new address has appeared meanwhile, and is still there.`
 	}
 	cmd.Flags().StringVar(&o.LoginWith, "login-with", "",
 		"the `CREDENTIAL` that the customer logs in with (default: their email)")
-	cmd.Flags().StringVar(&o.Report, "report", "", "save the report as JSON in `FILE`, as the work goes")
+	cmd.Flags().StringArrayVar(&o.Keep, "keep", nil,
+		"the customer vouches for this signer or new address, by its `NAME`; may be repeated")
+	cmd.Flags().StringVar(&o.Report, "report", "", "also save the report as JSON in `FILE`, as the work goes")
 	cmd.Flags().BoolVar(&o.DryRun, "dry-run", false, "show what would be revoked and who would sign; only read")
 	f.AddSourceFlags(cmd, o.Sources)
 	f.CompleteFlag(cmd, "login-with", f.Live(complete.Credentials(o.Sources.Logins())))
+	f.CompleteFlag(cmd, "keep", f.Live(complete.OnAccount(completions)))
 	f.CompleteFlag(cmd, "report", complete.Files)
 	return cmd
 }

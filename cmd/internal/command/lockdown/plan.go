@@ -11,6 +11,7 @@ import (
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
+	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
@@ -36,11 +37,7 @@ func (r *run) plan(ctx context.Context, targets []signers.Signer) (plan, error) 
 		return p, nil
 	}
 
-	authorize := r.account.Authorize
-	if r.DryRun {
-		authorize = r.account.Preview
-	}
-	held, err := authorize(ctx, p.Going...)
+	held, err := r.authorize(ctx, p.Going)
 	if err != nil && !failure.NoSession(err) {
 		return plan{}, err
 	}
@@ -58,6 +55,20 @@ func (r *run) plan(ctx context.Context, targets []signers.Signer) (plan, error) 
 	return p, nil
 }
 
+// authorize returns the session that this machine would sign with, which is of none of going.
+func (r *run) authorize(ctx context.Context, going []grid.Credential) (session.Session, error) {
+	if r.DryRun {
+		return r.account.Preview(ctx, going...)
+	}
+	// A session that the look lacked may be over, or the list may be behind.
+	if remembered, _ := r.account.Held(); len(remembered) > len(r.seen().Held) {
+		if _, _, err := r.account.CheckSessions(ctx); err != nil {
+			return session.Session{}, err
+		}
+	}
+	return r.account.Authorize(ctx, going...)
+}
+
 // loginCredential returns the credential that the customer logs in with.
 func (r *run) loginCredential(ctx context.Context, p plan) (grid.Credential, error) {
 	fitting := r.Sources.Fitting(ctx, r.account, r.flagsFor)
@@ -69,6 +80,11 @@ func (r *run) loginCredential(ctx context.Context, p plan) (grid.Credential, err
 		return c, err
 	}
 
+	for _, c := range fitting.Apply(p.Staying) {
+		if c.ID == r.report.LoginWith {
+			return c, nil // the run before chose it
+		}
+	}
 	c, err := resolve.Choose(ctx, r.UI, p.Staying, nil, fitting)
 	if e, ok := errors.AsType[*input.Error](err); ok {
 		return c, input.Errorf("name a credential that remains with --login-with: %s", e.Message).WithHint(e.Hint)
@@ -81,27 +97,70 @@ func (r *run) loginCredential(ctx context.Context, p plan) (grid.Credential, err
 
 // confirm asks whether to carry p out. It is the last moment before a code is sent.
 func (r *run) confirm(ctx context.Context, p plan) error {
+	codeWasSent := r.codeWasSent(ctx, p)
+	if r.Confirm.Yes() {
+		r.agree(p)
+	}
 	question := "Lock the account down?"
-	sendsCode := p.login != nil && p.login.Type.IsOTP() && r.flagsFor == ""
-	if sendsCode {
-		if err := r.checkCanSendCode(ctx, *p.login); err != nil {
+	needsCode := p.login != nil && p.login.Type.IsOTP() && r.flagsFor == ""
+	if needsCode {
+		if err := r.checkCanUseCode(ctx, *p.login, codeWasSent); err != nil {
 			return err
 		}
 		question = "Send the code, and lock the account down?"
 	}
+	if needsCode && codeWasSent {
+		r.Sources.UsePendingCode() // a new one would void it
+		question = "Lock the account down, with the code that was already sent?"
+	}
 	if r.Confirm.Yes() && p.login != nil {
 		r.UI.Brief(r.signerFacts(ctx, p))
 	}
-	return r.Confirm.Ask(ctx, "a lockdown", question, func() []ui.Fact { return r.planFacts(ctx, p) })
+
+	err := r.Confirm.Ask(ctx, "a lockdown", question, func() []ui.Fact { return r.planFacts(ctx, p) })
+	switch {
+	case err == nil && !r.Confirm.Yes():
+		r.agree(p)
+	case errors.Is(err, ask.ErrDeclined):
+		r.report.Chosen = nil // so that the next run asks again
+		r.report.LoginWith = ""
+	}
+	return err
 }
 
-// checkCanSendCode refuses to send a code to an address that has changed during the
+// agree saves what is to be done, before the login. If the call drops, the next run goes on from here.
+func (r *run) agree(p plan) {
+	if !r.begun {
+		r.report.Chosen = nil
+	}
+	r.report.Chosen = append(r.report.Chosen, signers.Without(p.Targets, r.report.Chosen)...)
+	if p.login != nil {
+		r.report.LoginWith = p.login.ID
+	}
+	r.startKeeping()
+}
+
+// codeWasSent reports whether p logs in as an earlier run was about to, with a code that is still pending.
+func (r *run) codeWasSent(ctx context.Context, p plan) bool {
+	if p.login == nil || p.login.ID != r.report.LoginWith {
+		return false
+	}
+	pending, _ := r.account.PendingOTPs(ctx) // with an error, nothing counts as pending
+	return resolve.Has(pending, p.login.ID)
+}
+
+// checkCanUseCode refuses a login by a code to an address that has changed during the
 // lockdown or that nobody can check, or when nobody could type the code in.
-func (r *run) checkCanSendCode(ctx context.Context, c grid.Credential) error {
+func (r *run) checkCanUseCode(ctx context.Context, c grid.Credential, wasSent bool) error {
 	scope := r.account.Scope
 	if c.AdminReference == "" && slices.Contains(r.report.NewAddresses, view.Address(r.seen().Customer, c.Type)) {
 		err := fmt.Errorf("no code was sent: %w", r.report.AppearedError())
-		return failure.WithHint(err, "have the customer log in another way, with --login-with\n"+newReportHint)
+		return failure.WithHint(err, "have the customer log in another way, with --login-with\n"+r.keepAddressHint())
+	}
+	if !r.UI.Interactive() && wasSent {
+		hint := "run this again with --otp CODE\n" +
+			"or send a new one: " + scope.Suggest("otp send", resolve.ShortName(c, r.seen().Credentials))
+		return input.Errorf("a code has been sent already, and there is no terminal to ask for it on").WithHint(hint)
 	}
 	if !r.UI.Interactive() {
 		hint := ui.Line("check that it goes to them: "+r.account.Destination(ctx, c)) + "\n" +

@@ -12,6 +12,8 @@ import (
 	"gridauth/cmd/internal/term/view"
 )
 
+const timeLayout = "2006-01-02 15:04:05 MST"
+
 // planFacts says what p would do, for a confirmation or a dry run.
 func (r *run) planFacts(ctx context.Context, p plan) []ui.Fact {
 	effect := fmt.Sprintf("Every session ends, on every device: %d now.", len(r.seen().Active))
@@ -87,7 +89,7 @@ func reportFacts(report *lockdown.Report, who []ui.Fact) []ui.Fact {
 	if report.Reason != "" {
 		facts = append(facts, ui.Fact{Label: "Reason", Value: report.Reason})
 	}
-	when := report.FinishedAt.Format("2006-01-02 15:04:05 MST") + ", by " + cmp.Or(report.User, "unknown")
+	when := report.FinishedAt.Format(timeLayout) + ", by " + cmp.Or(report.User, "unknown")
 	return slices.Concat(
 		facts,
 		who,
@@ -95,10 +97,13 @@ func reportFacts(report *lockdown.Report, who []ui.Fact) []ui.Fact {
 		view.List("Revoked", summary.Revoked),
 		view.List("Ended", summary.Ended),
 		view.List("Failed", summary.Failed),
+		view.List("Unknown", summary.Unknown),
 		view.List("Appeared", signers.Labels(report.Appeared)),
 		view.List("New address", report.NewAddresses),
+		view.List("Kept", append(signers.Labels(report.Kept), report.KeptAddresses...)),
 		view.List("Remaining", orElse(summary.Remaining, "nothing")),
 		view.List("Warning", summary.Warnings),
+		view.List("Saved in", slices.DeleteFunc([]string{report.SavedAs, report.SavedIn}, isEmpty)),
 	)
 }
 
@@ -109,3 +114,5 @@ func orElse(lines []string, none string) []string {
 	}
 	return lines
 }
+
+func isEmpty(text string) bool { return text == "" }

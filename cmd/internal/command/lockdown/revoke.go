@@ -3,23 +3,17 @@ package lockdown
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
 
 	"gridauth/cmd/internal/account/lockdown"
-	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
-	"gridauth/pkg/auth"
 )
-
-// newReportHint is the way out for a customer who has changed their own address during a lockdown.
-const newReportHint = "if the customer changed the address themselves, start again with a new --report"
 
 // carryOut revokes, looks again until there is nothing more to do, and logs out.
 // After a failure it stays logged in, so that another run needs no new code.
@@ -27,22 +21,59 @@ func (r *run) carryOut(ctx context.Context, p plan) error {
 	if err := r.allRounds(ctx, p); err != nil {
 		return r.notComplete(err)
 	}
-	if err := r.report.AddLogout(r.account.Logout(ctx)); err != nil {
+	if err := r.logOut(ctx); err != nil {
 		return r.notComplete(err)
 	}
 	if err := r.report.AppearedError(); err != nil {
-		command := "lockdown"
-		if r.file.path != "" {
-			command += " --report " + cmdline.Quote(filepath.ToSlash(r.file.path))
-		}
-		again := r.account.Scope.Suggest(command, r.report.NextTargets()...)
-		hint := "unless the customer did that, someone is still in the account: " + again
-		if len(r.report.NewAddresses) > 0 && r.report.Customer != nil {
-			hint += "\n" + r.addressHint()
-		}
-		return failure.WithHint(failure.Partial(err), hint)
+		return failure.WithHint(err, r.appearedHint())
 	}
 	return nil
+}
+
+// logOut ends this machine's own sessions. Its lists are the last look at the wallet's.
+func (r *run) logOut(ctx context.Context) error {
+	ledger := r.account.Ledger()
+	seenBefore := len(ledger.SessionsSeen(r.account.ID()))
+	own, err := r.account.Logout(ctx)
+	err = cmp.Or(failure.OfEntries(own), err)
+	r.report.Take(ledger.Removals())
+	r.report.AddLogout(own, ledger.SessionsSeen(r.account.ID())[seenBefore:], err == nil)
+	return cmp.Or(err, r.report.Failure())
+}
+
+// again returns the command that goes on with this lockdown, with more flags and targets.
+func (r *run) again(flags string, targets ...string) string {
+	if r.files.named != nil {
+		flags += " --report " + cmdline.Quote(filepath.ToSlash(r.files.named.path))
+	}
+	return r.account.Scope.Suggest("lockdown"+flags, targets...)
+}
+
+// keepFlags returns a --keep for each of names.
+func keepFlags(names []string) string {
+	var flags string
+	for _, name := range names {
+		flags += " --keep " + cmdline.Quote(name)
+	}
+	return flags
+}
+
+// appearedHint says what to do about what has appeared during the lockdown.
+func (r *run) appearedHint() string {
+	targets := r.report.NextTargets()
+	hint := "unless the customer did that, someone is still in the account: " + r.again("", targets...)
+	if len(targets) > 0 {
+		hint += "\nif the customer did: " + r.again(keepFlags(targets))
+	}
+	if len(r.report.NewAddresses) > 0 && r.report.Customer != nil {
+		hint += "\n" + r.addressHint()
+	}
+	return hint
+}
+
+// keepAddressHint is the way out for a customer who has changed their own address during a lockdown.
+func (r *run) keepAddressHint() string {
+	return "if the customer changed the address themselves: " + r.again(keepFlags(r.report.NewAddresses))
 }
 
 // addressHint says what to do about an address that has changed during the lockdown.
@@ -55,7 +86,7 @@ func (r *run) addressHint() string {
 	}
 	changeBack("--email", r.report.AddressesAtStart.Email, r.report.Customer.Email)
 	changeBack("--phone", r.report.AddressesAtStart.PhoneNumber, r.report.Customer.PhoneNumber)
-	return strings.Join(append(lines, newReportHint), "\n")
+	return strings.Join(append(lines, r.keepAddressHint()), "\n")
 }
 
 // allRounds carries out p, and then a new plan for as long as the next look calls for one.
@@ -98,53 +129,41 @@ func (r *run) round(ctx context.Context, p plan) error {
 
 	problem := r.sendAll(ctx, p)
 	if err := r.look(ctx); err != nil {
-		return failure.Gravest(r.report.Failure(), problem, fmt.Errorf("the account could not be checked: %w", err))
+		problem = cmp.Or(problem, fmt.Errorf("the account could not be checked: %w", err))
 	}
-	for _, id := range r.report.Check(r.account.SeenAgain) {
-		r.account.SeenGone(id)
-	}
-	r.saveProgress()
-	return failure.Gravest(r.report.Failure(), problem)
+	return cmp.Or(r.report.Failure(), problem)
 }
 
-// sendAll takes every step of p, even after one fails, and saves the report before and after each request.
-// The report gets the failure of each target. The error is the first that is
-// about no one target, such as a list that could not be read.
+// sendAll takes every step of p, even after one fails. The ledger gets the failure of each target.
+// The error is the first that is about no one target, such as a list that could not be read.
 func (r *run) sendAll(ctx context.Context, p plan) error {
-	now := r.account.Client.Now
-	r.account.OnAction = func(action auth.Action) {
-		r.report.AddAction(action, now())
-		r.saveProgress()
-	}
-	defer func() { r.account.OnAction = nil }()
-
+	ledger := r.account.Ledger()
+	ledger.OnChange = r.saveRemoval
 	var problem error
 	for _, step := range p.Steps {
-		results, err := r.send(ctx, p, step)
-		r.report.AddResults(p.Plan, results, now())
-		problem = cmp.Or(problem, err, results.Err)
+		problem = cmp.Or(problem, r.send(ctx, step))
 	}
+	ledger.OnChange = nil
+	r.report.Take(ledger.Removals())
+	r.saveProgress()
 	return problem
 }
 
 // send takes one step of a plan.
-func (r *run) send(ctx context.Context, p plan, step lockdown.Step) (auth.Report, error) {
+func (r *run) send(ctx context.Context, step lockdown.Step) (err error) {
+	const keepSessions = true // for the last step
 	a := r.account
 	switch step.Kind {
 	case signers.Credential:
-		// Revoke also ends each session whose credential is gone. If the session that signs
-		// is one of those, it is still needed, so all the sessions wait for the last step.
-		keepSessions := p.held != nil && !resolve.Has(p.Staying, p.held.CredentialID)
-		return a.Revoke(ctx, r.seen().Credentials, step.Credentials, keepSessions)
+		_, err = a.Revoke(ctx, r.seen().Credentials, step.Credentials, keepSessions)
 	case signers.Admin:
-		return a.RemoveAdmin(ctx, r.seen().Credentials, step.AdminReference)
+		_, err = a.RemoveAdmin(ctx, r.seen().Credentials, step.AdminReference, keepSessions)
 	case signers.DelegatedKey:
-		result := a.RevokeDelegatedKey(ctx, step.Key)
-		return auth.Report{Targets: []auth.Revocation{result}}, nil
-	default:
-		ended, err := a.EndOthers(ctx)
-		return auth.Report{Sessions: ended}, err
+		a.RevokeDelegatedKeys(ctx, r.seen().Keys, step.Keys)
+	case signers.Session:
+		_, err = a.RevokeOthers(ctx, false)
 	}
+	return err
 }
 
 // notComplete is the error of a lockdown that err stopped before its end.
@@ -153,10 +172,6 @@ func (r *run) notComplete(err error) error {
 		return err
 	}
 	hint := r.howToGoOn(err)
-	if failure.Exit(err) == failure.ExitUsage {
-		// Exit 2 would say that nothing has changed, so only the error's words are kept.
-		err = errors.New(err.Error())
-	}
 	for _, x := range r.report.Appeared {
 		hint += "\n" + ui.Line("unless the customer added it, name this too, as it has appeared meanwhile: "+x.Label())
 	}
@@ -164,7 +179,7 @@ func (r *run) notComplete(err error) error {
 		hint += "\n" + ui.Line("check with the customer, as their address has changed meanwhile: "+address)
 	}
 	err = fmt.Errorf("the lockdown is not complete: %w", err)
-	return failure.Partial(failure.WithHint(err, hint))
+	return failure.WithHint(err, hint)
 }
 
 // howToGoOn says how to finish a lockdown that err has stopped.

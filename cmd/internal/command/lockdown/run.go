@@ -1,19 +1,16 @@
 package lockdown
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"os"
-	"os/signal"
-	"syscall"
 	"time"
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ask"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/grid"
 )
 
@@ -25,40 +22,40 @@ type run struct {
 	flagsFor grid.CredentialType
 	answers  ask.Answers
 	report   *lockdown.Report
-	file     reportFile
+	files    files
 	// begun is set once the run has come to revoking.
 	begun bool
-	// warnedUnsaved is set once the user knows that the report cannot be saved.
-	warnedUnsaved bool
+	// savedSingly counts the saves that single removals have had.
+	savedSingly int
+	// unsaved is the first failure to save the report, of which the user has been told.
+	unsaved error
 }
 
-func runLockdown(ctx context.Context, o *options, args []string) (ask.Answers, error) {
-	// Go ends a program that writes to a broken pipe, unless the signal is caught.
-	// A lockdown must not stop half way because nobody is reading its output.
-	brokenPipe := make(chan os.Signal, 1)
-	signal.Notify(brokenPipe, syscall.SIGPIPE)
-	defer signal.Stop(brokenPipe)
-
-	flagsFor, err := o.Sources.Check(ctx)
+func runLockdown(ctx context.Context, o *options, args []string) (_ ask.Answers, err error) {
+	r := &run{options: o}
+	defer r.files.close()
+	r.flagsFor, err = o.Sources.Check(ctx)
 	if err != nil {
 		return nil, err
 	}
-	file, err := openReport(o.Report)
-	if err != nil {
-		return nil, err
+	if o.Report != "" {
+		r.files.named, err = openNamed(ctx, o.Report)
+		if err != nil {
+			return nil, err
+		}
 	}
-	report := lockdown.NewReport(lockdown.Run{
+	r.report = lockdown.NewReport(lockdown.Run{
 		User:    account.User(),
 		Started: time.Now(),
 		DryRun:  o.DryRun,
 		Redact:  o.UI.Secrets.Text,
 	})
-	r := &run{options: o, flagsFor: flagsFor, report: report, file: file}
+
 	r.account, err = o.Account(ctx)
 	if err != nil {
 		return nil, r.finish(ctx, err)
 	}
-	if err := r.startReport(); err != nil {
+	if err := r.startReport(ctx); err != nil {
 		return nil, err
 	}
 	err = r.lockDown(ctx, args)
@@ -66,19 +63,6 @@ func runLockdown(ctx context.Context, o *options, args []string) (ask.Answers, e
 		r.account.RecordLockdown()
 	}
 	return r.answers, r.finish(ctx, err)
-}
-
-func (r *run) startReport() error {
-	r.report.AccountID = r.account.ID()
-	r.report.Environment = r.account.Settings.Environment()
-	if err := r.file.start(r.report); err != nil {
-		return err
-	}
-	if !r.report.ReplacesEarlier() {
-		r.UI.Warn(r.file.path + " is the report of an unfinished lockdown, so this dry run is not saved in it")
-	}
-	r.setReason(cmp.Or(r.account.Reason, r.report.Reason))
-	return nil
 }
 
 // setReason gives a reason to both the history and the report.
@@ -104,6 +88,9 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := r.keep(targets); err != nil {
+		return err
+	}
 	p, err := r.plan(ctx, targets)
 	if err != nil {
 		return err
@@ -123,16 +110,11 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 // look reads the wallet, and keeps the report in step with it.
 func (r *run) look(ctx context.Context) error {
 	// If the wallet's accounts cannot be listed, this one is still locked down, though the lockdown is not done.
-	accounts, walletErr := r.account.Wallet(ctx)
 	latest, err := signers.ReadKnown(ctx, r.UI, r.account)
-	if err != nil {
-		return err
+	r.report.Take(r.account.Ledger().Removals())
+	if err == nil {
+		err = r.report.See(latest)
 	}
-	if walletErr != nil {
-		r.UI.Warn("the wallet's other accounts could not be listed: " + walletErr.Error())
-	}
-	latest.Accounts = accounts
-	err = r.report.See(latest)
 	r.saveProgress()
 	return err
 }
@@ -140,16 +122,6 @@ func (r *run) look(ctx context.Context) error {
 // seen returns the account at the last look.
 func (r *run) seen() signers.Snapshot {
 	return r.report.Seen()
-}
-
-// saveProgress saves the report as it stands, for the run that follows if this
-// one is killed. A failure is no reason to leave a thief in the account.
-func (r *run) saveProgress() {
-	err := r.file.save(r.report)
-	if err != nil && !r.warnedUnsaved {
-		r.warnedUnsaved = true
-		r.UI.Warn(err.Error())
-	}
 }
 
 func (r *run) askForReason(ctx context.Context) error {
@@ -171,24 +143,20 @@ func (r *run) askForReason(ctx context.Context) error {
 func (r *run) finish(ctx context.Context, err error) error {
 	r.report.Finish(err, time.Now())
 	// The file comes first, since printing can block or fail.
-	saveErr := r.file.save(r.report)
+	saveErr := r.save()
 	var printErr error
 	if r.begun {
 		printErr = r.printReport(context.WithoutCancel(ctx))
-		if saveErr == nil && r.file.path != "" && r.UI.Interactive() {
-			r.UI.Notef("The report is saved in %s", r.file.path)
-		}
+	} else if r.report.SavedIn != "" && !failure.Cancelled(err) {
+		r.UI.Notef("The report so far is in %s", r.report.SavedIn)
 	}
 
 	if err != nil {
-		if saveErr != nil {
-			r.UI.Warn(saveErr.Error())
-		}
+		r.warnUnsaved(saveErr)
 		return err
 	}
-	reportErr := cmp.Or(saveErr, printErr)
-	if reportErr != nil && r.begun {
-		return fmt.Errorf("the lockdown is done, but: %w", reportErr)
+	if saveErr != nil {
+		return &ui.ResultError{Err: saveErr}
 	}
-	return reportErr
+	return printErr
 }

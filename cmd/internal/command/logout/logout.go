@@ -2,8 +2,11 @@
 package logout
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -78,14 +81,18 @@ func run(ctx context.Context, o *options) error {
 }
 
 func logOut(ctx context.Context, o *options, a *account.Account) error {
-	results, err := a.Logout(ctx)
-	if len(results) == 0 && err != nil {
+	entries, err := a.Logout(ctx)
+	if len(entries) == 0 && err != nil {
 		return err
 	}
-	if len(results) == 0 {
+	if len(entries) == 0 {
 		o.UI.Notef("This machine holds no active session on the account.")
 	}
-	return failure.Gravest(revoke.Print(ctx, o.UI, results), err)
+	printErr := revoke.Plan{}.Print(ctx, o.UI, entries)
+	if failure.OfEntries(entries) != nil {
+		return printErr
+	}
+	return cmp.Or(err, printErr)
 }
 
 // logOutEverywhere logs out of every account that this machine has a record of.
@@ -98,40 +105,31 @@ func logOutEverywhere(ctx context.Context, o *options) error {
 	if err != nil {
 		return err
 	}
-	records, problem := g.Records()
-	if problem != nil {
-		problem = fmt.Errorf("a record could not be read, so its sessions may go on: %w", problem)
-	}
-	p := revoke.Plan{Labels: map[string]string{}, Accounts: map[string]string{}}
-	var all []auth.Revocation
-	for _, record := range records {
-		id := record.AccountID
-		if id == "" || len(record.Sessions)+len(record.Offers) == 0 {
-			continue
+	held, problem := heldByAccount(ctx, g)
+	p := revoke.Plan{Labels: map[string]string{}, NamesAccounts: true}
+	var all []auth.Entry
+	for _, id := range slices.Sorted(maps.Keys(held)) {
+		entries, err := g.OpenAlone(id).Logout(ctx)
+		if err != nil {
+			problem = cmp.Or(problem, fmt.Errorf("a session may be left on %s: %w", id, err))
 		}
-		results, err := g.OpenAlone(id).Logout(ctx)
 		// If it stopped before it tried any of the sessions, the line of each carries the error.
-		untried := err != nil && len(results) == 0 && len(record.Sessions) > 0
-		if err != nil && !untried {
-			problem = failure.Gravest(problem, fmt.Errorf("a session may be left on %s: %w", id, err))
-		}
-		for _, h := range record.Sessions {
-			p.Labels[h.Grid.ID] = "the session of " + view.Origin(h.Grid) + ", on account " + view.Tag(id)
+		untried := err != nil && len(entries) == 0
+		for _, s := range held[id] {
+			p.Labels[s.ID] = "the session of " + view.Origin(s) + ", on account " + view.Tag(id)
 			if untried {
-				results = append(results, auth.Revocation{ID: h.Grid.ID, Err: err})
+				action := auth.Action{AccountID: id, Target: s.ID, Outcome: auth.Failed}
+				entries = append(entries, auth.Entry{Action: action, Cause: err})
 			}
 		}
-		for _, r := range results {
-			all = append(all, r)
-			p.Accounts[r.ID] = id
-		}
+		all = append(all, entries...)
 	}
 	if len(all) == 0 && problem == nil {
 		o.UI.Notef("This machine holds no active session for these API credentials.")
 	}
-	if len(all) > 0 && problem != nil {
-		problem = failure.Partial(problem)
+	printErr := p.Print(ctx, o.UI, all)
+	if failure.OfEntries(all) != nil {
+		return printErr
 	}
-	err = p.Print(ctx, o.UI, auth.Report{Targets: all})
-	return failure.Gravest(err, problem)
+	return cmp.Or(problem, printErr)
 }

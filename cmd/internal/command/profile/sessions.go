@@ -108,7 +108,7 @@ func (s saved) warnOfOtherSessions(u *ui.UI) {
 
 func tellHowToEnd(u *ui.UI, sessions []grid.Session) {
 	u.Tell("They have not expired, and were not ended. To end them, log in to each account, and run:")
-	for _, command := range view.RevokeCommands(sessions, nil) {
+	for _, command := range view.RevokeCommands(sessions) {
 		u.Tell("  " + command)
 	}
 }

@@ -84,7 +84,10 @@ func execute(ctx context.Context, o *executeOptions, id, check string) error {
 	if err != nil {
 		return err
 	}
-	if err := a.CheckQuote(q); err != nil {
+	if err := a.CheckQuote(ctx, q); err != nil {
+		return err
+	}
+	if err := nameEarlierPayments(ctx, a, q.ID); err != nil {
 		return err
 	}
 	var executed grid.Quote

@@ -70,7 +70,7 @@ func (t *test) awaitNewSessions(ctx context.Context) {
 func (t *test) endAllSessions(ctx context.Context) (err error) {
 	device := t.here
 	for try := range cleanUpTries {
-		err = t.signedChange(ctx, device, func() error { return gravestOf(device.RevokeOthers(ctx, true)) })
+		err = t.signedChange(ctx, device, func() error { return firstProblem(device.RevokeOthers(ctx, true)) })
 		active, listErr := t.activeSessions(ctx)
 		if listErr != nil {
 			return listErr

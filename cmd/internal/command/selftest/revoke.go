@@ -33,10 +33,10 @@ func (t *test) revoking(k kind) action {
 			return "", err
 		}
 
-		var r auth.Report
+		var entries []auth.Entry
 		err = t.signedChange(ctx, t.here, func() (err error) {
-			r, err = t.here.Revoke(ctx, before, targets, false)
-			return gravestIn(r, err)
+			entries, err = t.here.Revoke(ctx, before, targets, false)
+			return firstProblem(entries, err)
 		})
 		if err != nil {
 			return "", err
@@ -49,7 +49,7 @@ func (t *test) revoking(k kind) action {
 		if !t.wasActive(active, opened) {
 			return "it is gone; it had no session", nil
 		}
-		outlived, err := t.checkSessionEnded(ctx, opened, r)
+		outlived, err := t.checkSessionEnded(ctx, opened, entries)
 		if outlived || err == nil {
 			t.observed.SessionsOutliveCredentials = everTrue(t.observed.SessionsOutliveCredentials, outlived)
 		}
@@ -78,10 +78,10 @@ func (t *test) removeAdmin(ctx context.Context) (string, error) {
 		return "", err
 	}
 
-	var r auth.Report
+	var entries []auth.Entry
 	err = t.signedChange(ctx, t.here, func() (err error) {
-		r, err = t.here.RemoveAdmin(ctx, before, adminReference)
-		return gravestIn(r, err)
+		entries, err = t.here.RemoveAdmin(ctx, before, adminReference, false)
+		return firstProblem(entries, err)
 	})
 	if err != nil {
 		return "", err
@@ -95,7 +95,7 @@ func (t *test) removeAdmin(ctx context.Context) (string, error) {
 			continue
 		}
 		hadSession = true
-		outlived, err := t.checkSessionEnded(ctx, opened, r)
+		outlived, err := t.checkSessionEnded(ctx, opened, entries)
 		if err != nil {
 			return "", err
 		}
@@ -132,7 +132,9 @@ func (t *test) checkOthersRemain(ctx context.Context, before, targets []grid.Cre
 
 // checkSessionEnded fails if the session of something revoked is still active.
 // outlived reports that Grid did not end it by itself.
-func (t *test) checkSessionEnded(ctx context.Context, s grid.Session, r auth.Report) (outlived bool, err error) {
+func (t *test) checkSessionEnded(
+	ctx context.Context, s grid.Session, entries []auth.Entry,
+) (outlived bool, err error) {
 	gone, err := waitFor(ctx, listLag, func() (bool, error) {
 		active, err := t.activeSessions(ctx)
 		return err == nil && !isListed(active, s.ID), err
@@ -143,5 +145,5 @@ func (t *test) checkSessionEnded(ctx context.Context, s grid.Session, r auth.Rep
 	if !gone {
 		return true, errors.New("it is gone, but its session is still active, and gridauth did not end it")
 	}
-	return slices.ContainsFunc(r.Sessions, func(e auth.Ending) bool { return e.ID == s.ID && !e.AlreadyGone }), nil
+	return slices.ContainsFunc(entries, func(e auth.Entry) bool { return e.Target == s.ID && !e.AlreadyGone }), nil
 }

@@ -103,12 +103,7 @@ func run(ctx context.Context, o *options) error {
 	}
 	o.UI.NoWayBack()
 
-	// Neither a closed terminal nor a closed pipe may end the process before it has cleaned up.
-	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
-		var stop context.CancelFunc
-		ctx, stop = signal.NotifyContext(ctx, syscall.SIGHUP)
-		defer stop()
-	}
+	// A closed pipe must not end the process before it has cleaned up.
 	brokenPipe := make(chan os.Signal, 1)
 	signal.Notify(brokenPipe, syscall.SIGPIPE)
 	defer signal.Stop(brokenPipe)
@@ -123,7 +118,7 @@ func run(ctx context.Context, o *options) error {
 	printErr := ui.Print(context.WithoutCancel(ctx), o.UI, r, func() { r.print(o.UI) })
 	switch {
 	case keysErr != nil:
-		return failure.Partial(keysErr)
+		return keysErr
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case r.count(failed) > 0:

@@ -7,8 +7,6 @@ import (
 	"slices"
 
 	"gridauth/cmd/internal/account"
-	"gridauth/cmd/internal/account/revoke"
-	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
@@ -107,7 +105,7 @@ func (t *test) endSession(ctx context.Context) (string, error) {
 		return "", err
 	}
 	err = t.signedChange(ctx, t.here, func() error {
-		return gravestOf(t.here.RevokeSessions(ctx, active, []string{target.ID}))
+		return firstProblem(t.here.RevokeSessions(ctx, active, []string{target.ID}))
 	})
 	return "another device's session is gone", err
 }
@@ -116,40 +114,36 @@ func (t *test) endOtherSessions(ctx context.Context) (string, error) {
 	if _, _, err := t.openElsewhere(ctx); err != nil {
 		return "", err
 	}
-	var ended []auth.Revocation
+	var ended []auth.Entry
 	err := t.signedChange(ctx, t.here, func() (err error) {
 		ended, err = t.here.RevokeOthers(ctx, false)
-		return gravestOf(ended, err)
+		return firstProblem(ended, err)
 	})
 	return "ended " + view.Count(len(ended), "session"), err
 }
 
 func (t *test) logOut(ctx context.Context) (string, error) {
-	var ended []auth.Revocation
+	var ended []auth.Entry
 	err := t.signedChange(ctx, t.here, func() (err error) {
 		// With no session, logging out would succeed and show nothing.
 		if _, err := t.here.Authorize(ctx); err != nil {
 			return err
 		}
 		ended, err = t.here.Logout(ctx)
-		return gravestOf(ended, err)
+		return firstProblem(ended, err)
 	})
 	return "ended " + view.Count(len(ended), "session"), err
 }
 
-// gravestOf returns the error to report for a flow that revoked several things.
-func gravestOf(results []auth.Revocation, err error) error {
-	_, gravest := revoke.Gravest(results)
-	return failure.Gravest(gravest, err)
-}
-
-// gravestIn is [gravestOf] for a flow that also ended the sessions of what it revoked.
-func gravestIn(r auth.Report, err error) error {
-	errs := []error{gravestOf(r.Targets, err)}
-	for _, ending := range r.Sessions {
-		if ending.Err != nil {
-			errs = append(errs, fmt.Errorf("ending its session: %w", ending.Err))
-		}
+// firstProblem returns the error to report for a flow that revoked several things.
+func firstProblem(entries []auth.Entry, err error) error {
+	worst, failed := auth.Worst(entries)
+	switch {
+	case failed && worst.With != "":
+		return fmt.Errorf("ending its session: %w", worst.Cause)
+	case failed:
+		return worst.Cause
+	default:
+		return err
 	}
-	return failure.Gravest(append(errs, r.Err)...)
 }

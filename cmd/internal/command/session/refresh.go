@@ -28,7 +28,8 @@ type refreshOptions struct {
 }
 
 func newRefresh(f *command.Factory) *cobra.Command {
-	o := &refreshOptions{UI: f.UI, Account: f.Env.AccountToChange, Path: f.Path()}
+	// No login is offered: its session would end with the command, and leave nothing refreshed.
+	o := &refreshOptions{UI: f.UI, Account: f.Env.AccountToChange, Path: account.Path{Confirmer: f.Confirm}}
 	cmd := &cobra.Command{
 		Use:   "refresh [SESSION]",
 		Short: "Trade a session for a new one, with a new key",
@@ -75,15 +76,11 @@ func runRefresh(ctx context.Context, o *refreshOptions, args []string) (err erro
 			return err
 		}
 	}
-	path := o.Path
-	if id != "" {
-		path.OfferLogin = nil // no login would bring this one session back
-	}
 	var (
 		held      session.Session
 		refreshed bool
 	)
-	err = path.Run(ctx, a, account.Change{
+	err = o.Path.Run(ctx, a, account.Change{
 		Question: "Refresh this machine's session?",
 		Routine:  true,
 		Check:    "session list",

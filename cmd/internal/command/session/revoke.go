@@ -42,9 +42,11 @@ func newRevoke(f *command.Factory) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "revoke [SESSION...]",
 		Short: "End sessions, on any device",
-		Long: `End sessions. Their credentials stay, and can log in again. A session that is
-already gone counts as done, and the one that signs goes last. --others and
---all cover the customer's whole wallet, in every currency.`,
+		Long: `End sessions. Their credentials stay, and can log in again. The one that signs
+goes last. --others and --all cover the whole wallet, in every currency.
+
+A refresh gives a session a new id. So one that is already gone counts as done
+only if no other device has a session that it could have become.`,
 		Example: `  gridauth session revoke --others --reason TICKET-4821
   gridauth session revoke --all --dry-run
   gridauth session revoke 019542f5-b3e7-1d02-0000-000000000003`,
@@ -134,30 +136,25 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 			return nil, err
 		}
 	}
-	if len(ids) == 0 && unchecked != nil {
-		return nil, unchecked
-	}
-	if len(ids) == 0 {
+	// A list that lacks this machine's own session may lack others, so it cannot show that there is none.
+	remembered, _ := a.Held()
+	mayBeBehind := byFlag && !o.Revoker.DryRun && len(remembered) > len(held)
+	if len(ids) == 0 && !mayBeBehind {
+		if unchecked != nil {
+			return nil, unchecked
+		}
 		o.UI.Notef("There are no sessions to revoke.")
-		return nil, revoke.Print(ctx, o.UI, nil)
+		return nil, revoke.Plan{}.Print(ctx, o.UI, nil)
 	}
 	p := plan(ids, views, a.Client.Now())
-	var refreshes revoke.Refreshes
-	p.Run = func() (auth.Report, error) {
+	p.Run = func() ([]auth.Entry, error) {
 		if byFlag {
-			results, err := a.RevokeOthers(ctx, o.All)
-			return auth.Report{Targets: results}, cmp.Or(err, unchecked)
+			entries, err := a.RevokeOthers(ctx, o.All)
+			return entries, cmp.Or(err, unchecked)
 		}
-		results, err := a.RevokeSessions(ctx, active, p.IDs)
-		refreshes = revoke.FindRefreshes(ctx, a, results)
-		return auth.Report{Targets: results}, err
+		return a.RevokeSessions(ctx, active, p.IDs)
 	}
-	err = o.Revoker.Revoke(ctx, a, p)
-	refreshes.Warn()
-	if o.Revoker.DryRun {
-		return answers, cmp.Or(err, unchecked)
-	}
-	return answers, err
+	return answers, o.Revoker.Revoke(ctx, a, p)
 }
 
 // chooseTargets returns the sessions that --all or --others mean, or asks.
@@ -200,7 +197,7 @@ func plan(ids []string, active []view.Session, now time.Time) revoke.Plan {
 		p.Labels[id] = "not an active session of this account"
 	}
 	for _, v := range active {
-		if slices.Contains(ids, v.Object.ID) {
+		if p.Labels[v.Object.ID] != "" {
 			p.Labels[v.Object.ID] = "the session of " + view.Origin(v.Object)
 			p.Unsigned = false
 		} else {

@@ -2,7 +2,6 @@ package session
 
 import (
 	"context"
-	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -11,7 +10,6 @@ import (
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
-	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
 )
 
@@ -27,7 +25,7 @@ func newStatus(f *command.Factory) *cobra.Command {
 		Short: "Show the sessions that this machine holds",
 		Long: `Show the sessions that this machine holds and Grid still honours, the one that
 signs first at the top. With none, the exit code is 3. If Grid cannot be asked,
-it shows the unexpired ones with a notice.`,
+it is 5.`,
 		Example: `  gridauth session status
   gridauth session status >/dev/null || gridauth login`,
 		Args: command.NoArgs,
@@ -43,14 +41,7 @@ func runStatus(ctx context.Context, o *statusOptions) error {
 		return err
 	}
 	held, err := checkedSessions(ctx, a)
-	_, unreachable := errors.AsType[*grid.Fault](err)
-	if unreachable && ctx.Err() == nil {
-		held, _ = a.Held()
-		if len(held) == 0 {
-			return err
-		}
-		o.UI.Warn("this is what the machine remembers, unchecked: " + err.Error())
-	} else if err != nil {
+	if err != nil {
 		return err
 	}
 	if len(held) == 0 {
@@ -63,10 +54,10 @@ func runStatus(ctx context.Context, o *statusOptions) error {
 	return view.PrintSessions(ctx, o.UI, views, a.Client.Now())
 }
 
-// checkedSessions returns the sessions that this machine holds and Grid still lists.
+// checkedSessions returns the sessions that this machine holds and Grid still honours.
 // If there are none, it tries to finish an interrupted login or refresh.
 func checkedSessions(ctx context.Context, a *account.Account) ([]session.Session, error) {
-	_, held, err := a.Sessions(ctx)
+	_, held, err := a.CheckSessions(ctx)
 	if err != nil || len(held) > 0 {
 		return held, err
 	}

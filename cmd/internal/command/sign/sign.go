@@ -25,7 +25,8 @@ type options struct {
 
 // New returns the command.
 func New(f *command.Factory) *cobra.Command {
-	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Path: f.Path()}
+	// No login is offered: its session would end with the command, and Grid would then refuse the stamp.
+	o := &options{UI: f.UI, Account: f.Env.AccountToChange, Path: account.Path{Confirmer: f.Confirm}}
 	cmd := &cobra.Command{
 		Use:   "sign",
 		Short: "Stamp a payload with the session's key",

@@ -97,7 +97,7 @@ func (t *thief) steal() {
 	if w.chance(0.15) { // the customer wants no codes by email
 		all := w.truth.now().credentials
 		emails := filter(all, func(c grid.Credential) bool { return c.Type == grid.EmailOTP && c.Owners() })
-		_, err = t.account.RevokeCredentials(ctx, all, emails)
+		_, err = t.account.Revoke(ctx, all, emails, false)
 		w.must(err)
 	}
 	_, err = t.account.Logout(ctx)
@@ -233,5 +233,5 @@ func (t *thief) endSession(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return results[0].Err
+	return results[0].Cause
 }

@@ -43,15 +43,31 @@ func Print[T any](ctx context.Context, u *UI, value T, human func()) error {
 		human()
 		return nil
 	}
-	var document bytes.Buffer
-	if err := newEncoder(&document, "").Encode(value); err != nil {
+	if err := printJSON(ctx, u, value); err != nil {
+		return &ResultError{Err: err}
+	}
+	return nil
+}
+
+func printJSON[T any](ctx context.Context, u *UI, value T) error {
+	document, err := EncodeJSON(value)
+	if err != nil {
 		return err
 	}
 	if u.jq != nil {
-		return u.printFiltered(ctx, &document)
+		return u.printFiltered(ctx, bytes.NewBufferString(document))
 	}
-	u.print(safeJSON(document.Bytes()))
+	u.print(document)
 	return nil
+}
+
+// EncodeJSON returns value as --json prints it, which is safe to show on a terminal.
+func EncodeJSON[T any](value T) (string, error) {
+	var document bytes.Buffer
+	if err := newEncoder(&document, "").Encode(value); err != nil {
+		return "", err
+	}
+	return safeJSON(document.Bytes()), nil
 }
 
 // PrintList is [Print] for a list. An empty list is [] in JSON, and never null.
@@ -120,7 +136,7 @@ func (u *UI) printFiltered(ctx context.Context, document *bytes.Buffer) error {
 			if hasSecret {
 				result = errors.New("the details would show part of a secret")
 			}
-			return fmt.Errorf("the command ran, but --jq failed on its result: %w", result)
+			return fmt.Errorf("--jq failed on the result: %w", result)
 		case string:
 			u.print(escapeLines(result) + "\n")
 		default:

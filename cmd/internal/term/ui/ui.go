@@ -101,10 +101,17 @@ func (u *UI) Write(p []byte) (int, error) {
 	return n, err
 }
 
+// A ResultError reports a result that could not be told. What the command has done stands.
+type ResultError struct{ Err error }
+
+func (e *ResultError) Error() string { return e.Err.Error() }
+
+func (e *ResultError) Unwrap() error { return e.Err }
+
 // Err returns an error if part of a result did not reach standard output.
 func (u *UI) Err() error {
 	if u.writeErr != nil {
-		return fmt.Errorf("writing the result: %w", u.writeErr)
+		return &ResultError{Err: fmt.Errorf("writing the result: %w", u.writeErr)}
 	}
 	return nil
 }
@@ -211,6 +218,8 @@ type Failure struct {
 	Message string `json:"message"`
 	// Hint says what to run next, and may have several lines.
 	Hint string `json:"hint"`
+	// Outcome says what became of the change, if the command is there to make one.
+	Outcome string `json:"outcome,omitempty"`
 	// Details are for programs. They are Grid's, in whatever shape it sent them, or those of a quote.
 	Details json.RawMessage `json:"details,omitempty"`
 }

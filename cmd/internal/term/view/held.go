@@ -14,12 +14,11 @@ func CountSessions(sessions []grid.Session) string {
 }
 
 // RevokeCommands returns the commands that end sessions, one for each account.
-// environment has the flags that lead to their Grid.
-func RevokeCommands(sessions []grid.Session, environment []string) []string {
+func RevokeCommands(sessions []grid.Session) []string {
 	ids := idsByAccount(sessions)
 	var commands []string
 	for _, accountID := range slices.Sorted(maps.Keys(ids)) {
-		scope := cmdline.Scope{Environment: environment, Account: []string{"--account", accountID}}
+		scope := cmdline.Scope{Account: []string{"--account", accountID}}
 		commands = append(commands, scope.Suggest("session revoke", ids[accountID]...))
 	}
 	return commands
