@@ -2,6 +2,7 @@ package grid
 
 import (
 	"context"
+	"encoding/json"
 	"iter"
 	"net/http"
 	"net/url"
@@ -33,6 +34,20 @@ func (a Account) MarshalJSON() ([]byte, error) { return encode(plainAccount(a), 
 // Currency returns the code of the account's currency, if Grid gives it.
 func (a Account) Currency() string { return optional[Amount](a.all, "balance").Currency.Code }
 
+// Balance returns what the account holds, or nil if Grid does not say.
+func (a Account) Balance() *Amount {
+	var balance *Amount
+	if json.Unmarshal(a.all["balance"], &balance) != nil {
+		return nil
+	}
+	return balance
+}
+
+// Blocked reports whether Grid has stopped the account's payments.
+func (a Account) Blocked() bool {
+	return a.Status == "FROZEN" || a.Status == "CLOSED" || a.Status == "FAILED"
+}
+
 // CreatedAt is zero if Grid does not say.
 func (a Account) CreatedAt() time.Time { return optional[time.Time](a.all, "createdAt") }
 
@@ -49,7 +64,7 @@ func (c *Client) Accounts(ctx context.Context, customerID string) iter.Seq2[Acco
 	if customerID != "" {
 		query.Set("customerId", customerID)
 	}
-	return pages[Account](ctx, c, customersPath+accountsPath, query)
+	return pages[Account](ctx, c, Request{Path: customersPath + accountsPath}, query)
 }
 
 // Ping checks, with one small read, that Grid accepts the API credentials.

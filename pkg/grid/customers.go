@@ -83,7 +83,7 @@ func (c *Client) Customers(ctx context.Context, platformCustomerID string) iter.
 	if platformCustomerID != "" {
 		query.Set("platformCustomerId", platformCustomerID)
 	}
-	return pages[Customer](ctx, c, customersPath, query)
+	return pages[Customer](ctx, c, Request{Path: customersPath}, query)
 }
 
 // A CustomerFilter narrows the list of customers. Its times are inclusive, and a zero one is no limit.
@@ -110,12 +110,13 @@ func (c *Client) CustomerPages(ctx context.Context, filter CustomerFilter) iter.
 	if filter.WithDeleted {
 		query.Set("isIncludingDeleted", "true")
 	}
-	return wholePages[Customer](ctx, c, customersPath, query)
+	return wholePages[Customer](ctx, c, Request{Path: customersPath}, query)
 }
 
 // AccountPages yields every customer's Global Accounts, a page at a time. An error ends the sequence.
 func (c *Client) AccountPages(ctx context.Context) iter.Seq2[Page[Account], error] {
-	return wholePages[Account](ctx, c, customersPath+accountsPath, url.Values{"type": {"EMBEDDED_WALLET"}})
+	query := url.Values{"type": {"EMBEDDED_WALLET"}}
+	return wholePages[Account](ctx, c, Request{Path: customersPath + accountsPath}, query)
 }
 
 // A Contact is where a customer's codes go.

@@ -15,8 +15,12 @@ type DelegatedKey struct {
 	ID       string `json:"id"`
 	Nickname string `json:"nickname"`
 	// Status is PENDING, ACTIVE or REVOKED.
-	Status    string    `json:"status"`
-	CardID    string    `json:"cardId,omitempty"`
+	Status string `json:"status"`
+	// A key serves a card or an agent.
+	CardID  string `json:"cardId,omitempty"`
+	AgentID string `json:"agentId,omitempty"`
+	// PublicKey is the same in the keys of cards that share a signer.
+	PublicKey string    `json:"publicKey,omitempty"`
 	CreatedAt time.Time `json:"createdAt,omitzero"`
 	UpdatedAt time.Time `json:"updatedAt,omitzero"`
 

@@ -98,6 +98,16 @@ func unsupported(err error, what string) error {
 	return err
 }
 
+// saysTurnedOff reports whether Grid's error says that the platform does not have a feature.
+func saysTurnedOff(e *Error, raw json.RawMessage, offReason string) bool {
+	var wire struct {
+		Reason string `json:"refusalReason"`
+	}
+	_ = json.Unmarshal(raw, &wire) // details of another shape give no reason
+	notImplemented := e.Status == http.StatusNotImplemented && isGridCode(e.Code)
+	return notImplemented || (e.Status == http.StatusForbidden && wire.Reason == offReason)
+}
+
 // Refused reports whether err is an [*Error] with one of these HTTP statuses.
 func Refused(err error, statuses ...int) bool {
 	e, ok := errors.AsType[*Error](err)

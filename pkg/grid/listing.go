@@ -26,8 +26,9 @@ const (
 // limit is on the pages since the last one that made progress.
 type listing[T item] struct {
 	client *Client
-	path   string
-	query  url.Values
+	// request has the path, without the query.
+	request Request
+	query   url.Values
 
 	cursors map[string]bool
 	ids     map[string]bool
@@ -38,10 +39,10 @@ type listing[T item] struct {
 	idleTime  time.Duration
 }
 
-func newListing[T item](c *Client, path string, filter url.Values) *listing[T] {
+func newListing[T item](c *Client, req Request, filter url.Values) *listing[T] {
 	query := maps.Clone(filter)
 	query.Set("limit", strconv.Itoa(pageSize))
-	return &listing[T]{client: c, path: path, query: query, cursors: map[string]bool{}, ids: map[string]bool{}}
+	return &listing[T]{client: c, request: req, query: query, cursors: map[string]bool{}, ids: map[string]bool{}}
 }
 
 // next reads the next page, and leaves out the items that have come before.
@@ -76,7 +77,9 @@ func (l *listing[T]) next(ctx context.Context) (Page[T], error) {
 
 // fetch asks for the next page, in the time that the list has left.
 func (l *listing[T]) fetch(ctx context.Context) (page[T], error) {
-	req := Request{Method: http.MethodGet, Path: l.path + "?" + l.query.Encode()}
+	req := l.request
+	req.Method = http.MethodGet
+	req.Path += "?" + l.query.Encode()
 	if l.idlePages == 0 {
 		return call[page[T]](ctx, l.client, req, nil)
 	}

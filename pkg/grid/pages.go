@@ -41,9 +41,9 @@ func (p page[T]) missing() string {
 }
 
 // pages yields the items of a list, page by page.
-func pages[T item](ctx context.Context, c *Client, path string, filter url.Values) iter.Seq2[T, error] {
+func pages[T item](ctx context.Context, c *Client, req Request, filter url.Values) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
-		for p, err := range wholePages[T](ctx, c, path, filter) {
+		for p, err := range wholePages[T](ctx, c, req, filter) {
 			if err != nil {
 				var zero T
 				yield(zero, err)
@@ -58,10 +58,21 @@ func pages[T item](ctx context.Context, c *Client, path string, filter url.Value
 	}
 }
 
+// only leaves out the items that were not asked for, since Grid may ignore a filter.
+func only[T item](items iter.Seq2[T, error], asked func(T) bool) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		for item, err := range items {
+			if (err != nil || asked(item)) && !yield(item, err) {
+				return
+			}
+		}
+	}
+}
+
 // wholePages yields a list's pages, with each item once.
-func wholePages[T item](ctx context.Context, c *Client, path string, filter url.Values) iter.Seq2[Page[T], error] {
+func wholePages[T item](ctx context.Context, c *Client, req Request, filter url.Values) iter.Seq2[Page[T], error] {
 	return func(yield func(Page[T], error) bool) {
-		list := newListing[T](c, path, filter)
+		list := newListing[T](c, req, filter)
 		for {
 			p, err := list.next(ctx)
 			if !yield(p, err) || err != nil || !p.More {

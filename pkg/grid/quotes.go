@@ -50,7 +50,9 @@ type Amount struct {
 
 // A Currency is what an amount is in.
 type Currency struct {
-	Code string `json:"code"`
+	Code   string `json:"code"`
+	Name   string `json:"name,omitempty"`
+	Symbol string `json:"symbol,omitempty"`
 	// Decimals is nil where Grid does not say how small the smallest unit is.
 	Decimals *int `json:"decimals"`
 }

@@ -26,6 +26,8 @@ type Request struct {
 	ownership bool
 	// feature names what the route is for, if an older Grid does not have it.
 	feature string
+	// offReason is the refusalReason of a platform that has the route turned off.
+	offReason string
 	// isLastingRefusal, if set, recognises a 400 that an earlier copy of the request
 	// cannot have caused, and so must have got too.
 	isLastingRefusal func(*Error) bool

@@ -209,6 +209,9 @@ func (c *Client) judge(ctx context.Context, l leg, t trip) (transient bool, fail
 	if !fromGrid {
 		return t.status >= 500, l.fault(outcome, foreign(t.status, t.body))
 	}
+	if l.offReason != "" && saysTurnedOff(e, raw, l.offReason) {
+		return false, fmt.Errorf("%w: %s", ErrUnsupported, e.describe())
+	}
 	if t.status/100 != 4 {
 		return true, l.fault(outcome, withDetails(errors.New("Grid failed: "+e.describe()), raw))
 	}
