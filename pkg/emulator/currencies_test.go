@@ -1,9 +1,7 @@
 package emulator
 
 import (
-	"encoding/json"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -177,24 +175,4 @@ func TestBadCurrencies(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-}
-
-func TestOnlySeveralCurrenciesNeedVersion3(t *testing.T) {
-	config := onDisk(t)
-	config.Protocol = Latest
-	r := newRig(t, config)
-	wantVersion := func(want int) {
-		t.Helper()
-		var file struct{ Version int }
-		must(0, json.Unmarshal(must(os.ReadFile(config.StateFile)), &file))
-		if file.Version != want {
-			t.Errorf("the version is %d, want %d", file.Version, want)
-		}
-	}
-	r.login()
-	wantVersion(2)
-	must(0, r.e.AddCurrency(t.Context(), "OUSD"))
-	wantVersion(3)
-	must(0, r.e.Reset(t.Context()))
-	wantVersion(2)
 }

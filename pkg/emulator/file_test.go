@@ -44,7 +44,7 @@ func TestStateFile(t *testing.T) {
 	second.count(second.list("sessions", AccountID), 1)
 
 	for content, want := range map[string]error{
-		`{"version":4}`: statefile.ErrNewer,
+		`{"version":5}`: statefile.ErrNewer,
 		`{"version":1,"data":{"accounts":[null]}}`: statefile.ErrDamaged,
 	} {
 		write(config.StateFile, []byte(content))
@@ -71,7 +71,7 @@ func TestVersion1Migrates(t *testing.T) {
 	}
 	r.advance(0)
 	files = folder(config)
-	if look() != before || len(files) != 3 || !strings.HasPrefix(files["state.json"], `{"version":2,`) {
+	if look() != before || len(files) != 3 || !strings.HasPrefix(files["state.json"], `{"version":4,`) {
 		t.Errorf("after the migration it has %s in %d files", look(), len(files))
 	}
 	r.want(r.send("POST", "/_emulator/reset", ""), 200, "")

@@ -1,15 +1,9 @@
 package emulator
 
 import (
-	"encoding/json"
 	"fmt"
-	"os"
-	"path/filepath"
-	"strconv"
 	"strings"
 	"testing"
-
-	"github.com/getkin/kin-openapi/openapi3"
 
 	"gridauth/pkg/emulator/internal/seed"
 	"gridauth/pkg/walletkey"
@@ -89,24 +83,14 @@ func TestQuickstart(t *testing.T) {
 
 func TestQuickstartFollowsGridsDescription(t *testing.T) {
 	t.Parallel()
-	dir := os.Getenv("GRID_REFERENCE_DIR")
-	if dir == "" {
-		t.Skip("GRID_REFERENCE_DIR is not set, so nothing is held to Grid's API description")
-	}
-	document := must(openapi3.NewLoader().LoadFromFile(filepath.Join(dir, "openapi-2026-08-spend.yaml")))
-	validate := func(x exchanged) error {
-		var value any
-		must(0, json.Unmarshal([]byte(x.raw), &value))
-		described := document.Paths.Value(x.described).GetOperation(x.method).Responses.Value(strconv.Itoa(x.status))
-		return described.Value.Content["application/json"].Schema.Value.VisitJSON(value, openapi3.VisitAsResponse())
-	}
+	document := describedIn(t, "openapi-2026-08-spend.yaml")
 	for _, protocol := range []Protocol{August2026, December2026} {
 		for _, x := range newRig(t, Config{Protocol: protocol}).quickstart() {
-			if err := validate(x); err != nil {
+			if err := x.fits(document); err != nil {
 				t.Errorf("%s: %s %s: %v", protocol, x.method, x.described, err)
 			}
 			x.raw = strings.Replace(x.raw, `"status":`, `"state":`, 1)
-			if strings.Contains(x.described, "/quotes") && validate(x) == nil {
+			if strings.Contains(x.described, "/quotes") && x.fits(document) == nil {
 				t.Errorf("%s %s passes without its status", x.method, x.described)
 			}
 		}

@@ -26,9 +26,13 @@ type Account struct {
 	Sessions      []*Session      `json:"sessions,omitempty"`
 	DelegatedKeys []*DelegatedKey `json:"delegatedKeys,omitempty"`
 	BankAccounts  []*BankAccount  `json:"bankAccounts,omitempty"`
-	Quotes        []*Quote        `json:"quotes,omitempty"`
-	Replays       []*Replay       `json:"replays,omitempty"`
+	Cards         []*Card         `json:"cards,omitempty"`
+	Agents        []*Agent        `json:"agents,omitempty"`
 	Inbox         []Message       `json:"inbox,omitempty"`
+
+	// Before version 4 an account held these. The store moves them to its ledger.
+	OldQuotes  []*Quote  `json:"quotes,omitempty"`
+	OldReplays []*Replay `json:"replays,omitempty"`
 }
 
 // A Replay is the stored reply to a request that had an Idempotency-Key.
@@ -118,16 +122,6 @@ func (a *Account) HasRivalOf(key *DelegatedKey) bool {
 	})
 }
 
-// Quote returns the quote with this id, or nil.
-func (a *Account) Quote(id string) *Quote {
-	return find(a.Quotes, func(q *Quote) bool { return q.ID == id })
-}
-
-// QuoteOfTransaction returns the quote that has this transaction id, or nil.
-func (a *Account) QuoteOfTransaction(id string) *Quote {
-	return find(a.Quotes, func(q *Quote) bool { return q.TransactionID() == id })
-}
-
 // find returns the first item that matches, or nil.
 func find[T any](items []*T, match func(*T) bool) *T {
 	for _, item := range items {
@@ -184,8 +178,10 @@ func (a *Account) Validate() error {
 		slices.Contains(a.Sessions, nil) ||
 		slices.Contains(a.DelegatedKeys, nil) ||
 		slices.Contains(a.BankAccounts, nil) ||
-		slices.Contains(a.Quotes, nil) ||
-		slices.Contains(a.Replays, nil)
+		slices.Contains(a.Cards, nil) ||
+		slices.Contains(a.Agents, nil) ||
+		slices.Contains(a.OldQuotes, nil) ||
+		slices.Contains(a.OldReplays, nil)
 	if incomplete {
 		return errors.New("an account is incomplete")
 	}

@@ -29,6 +29,8 @@ type CurrencyAccount struct {
 	Balance   int64     `json:"balance,omitempty"`
 	CreatedAt time.Time `json:"createdAt"`
 	UpdatedAt time.Time `json:"updatedAt"`
+	// Blocked is FROZEN, CLOSED or FAILED if Grid has stopped the account's payments.
+	Blocked string `json:"blocked,omitempty"`
 	// Waiting is set until the customer signs to add the currency's network to the wallet.
 	Waiting bool `json:"waiting,omitempty"`
 	// OlderKeys are the ids of the delegated keys that were made before the

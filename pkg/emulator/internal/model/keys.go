@@ -37,11 +37,11 @@ func (a *Account) Keys() []string {
 	for _, bank := range a.BankAccounts {
 		keys = append(keys, bank.ID, AnyBankAccountKey)
 	}
-	for _, quote := range a.Quotes {
-		keys = append(keys, quote.ID, quote.TransactionID())
+	for _, card := range a.Cards {
+		keys = append(keys, CardKey(card.ID), CardKey(""))
 	}
-	for _, replay := range a.Replays {
-		keys = append(keys, replay.Key)
+	for _, agent := range a.Agents {
+		keys = append(keys, AgentKey(agent.ID), AgentKey(""))
 	}
 	for _, message := range a.Inbox {
 		keys = append(keys, InboxKey(message.To), InboxKey(""))
@@ -82,4 +82,14 @@ func InboxKey(contact string) string {
 // FundingSourceKey finds the accounts that have a delegated key for this card's funding source.
 func FundingSourceKey(sourceID string) string {
 	return "funding " + sourceID
+}
+
+// CardKey finds the accounts that have the card with this id, or any card if it is empty.
+func CardKey(id string) string {
+	return "card " + id
+}
+
+// AgentKey finds the accounts that have the agent with this id, or any agent if it is empty.
+func AgentKey(id string) string {
+	return "agent " + id
 }

@@ -1,12 +1,27 @@
 package model
 
-import (
-	"strings"
-	"time"
-)
+import "time"
 
 // MaxAmount is the most that a quote may send or a seed may give, in millionths of a USDB.
 const MaxAmount = 9_000_000_000_000_000
+
+// There is one rate: a USDB buys a dollar, after a fixed fee. These amounts are in millionths of a USDB.
+const (
+	PerCent = 10_000
+	// QuoteFee is part of what a quote sends.
+	QuoteFee = 25 * PerCent
+)
+
+// CentsFor returns what a bank account receives when a quote sends an amount.
+func CentsFor(sending int64) int64 {
+	return max(sending-QuoteFee, 0) / PerCent
+}
+
+// QuoteLife is how long a quote may be paid.
+const QuoteLife = 5 * time.Minute
+
+// ExecutionFailed is the failureReason of a payment that never left.
+const ExecutionFailed = "QUOTE_EXECUTION_FAILED"
 
 // A Quote pays from a Global Account to a bank account. Before December2026 it
 // may have no destination and no amounts. Amounts are in a currency's smallest unit.
@@ -21,6 +36,9 @@ type Quote struct {
 	NetworkFee  int64        `json:"networkFee,omitempty"`
 	Description string       `json:"description,omitempty"`
 	ExecutedAt  time.Time    `json:"executedAt,omitzero"`
+	// UpdatedAt is when the status last changed, if that was after the execution.
+	UpdatedAt     time.Time `json:"updatedAt,omitzero"`
+	FailureReason string    `json:"failureReason,omitempty"`
 	// Currency is that of the source account, and is empty for USDB.
 	Currency string `json:"currency,omitempty"`
 }
@@ -30,21 +48,12 @@ func (q *Quote) Cost() int64 {
 	return q.Sending + q.NetworkFee
 }
 
-// TransactionID returns the id of the quote's transaction. An unpaid quote has one too.
-func (q *Quote) TransactionID() string {
-	return "Transaction:" + strings.TrimPrefix(q.ID, "Quote:")
-}
-
-// StatusAt returns PENDING, EXPIRED or COMPLETED.
+// StatusAt returns the quote's status, which is EXPIRED once it is too late to pay.
 func (q *Quote) StatusAt(now time.Time) string {
-	switch {
-	case q.Status != "PENDING":
-		return "COMPLETED"
-	case now.Before(q.ExpiresAt):
-		return "PENDING"
-	default:
+	if q.Status == "PENDING" && !now.Before(q.ExpiresAt) {
 		return "EXPIRED"
 	}
+	return q.Status
 }
 
 // A Destination is where a quote pays to.

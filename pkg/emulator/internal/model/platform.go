@@ -1,8 +1,8 @@
 // Package model has the data of the emulator, and the rules that need no request.
 //
-// An emulator is one [Platform] and many of [Account]. The platform has the
-// settings, the clock, the open challenges and the faults. An account has a
-// customer and all that is theirs: credentials, sessions, quotes and so on.
+// An emulator is one [Platform], and many of [Account] and [Transaction]. The
+// platform has the settings, the clock, the open challenges and the faults. An
+// account has a customer and what is theirs: credentials, sessions, cards and so on.
 //
 // The JSON of these types is the stored format, so a tag must never change.
 // What is stored has no private key, code, token or recovery phrase: the
@@ -37,6 +37,8 @@ type Platform struct {
 	// AccountCount and MessageCount are how many accounts and codes there have been.
 	AccountCount int `json:"serials,omitempty"`
 	MessageCount int `json:"messages,omitempty"`
+	// TransactionCount is how many transactions there have been.
+	TransactionCount int `json:"transactions,omitempty"`
 	// LatestRecipients has the account id of each of the last few codes.
 	LatestRecipients []string `json:"latestRecipients,omitempty"`
 }

@@ -4,6 +4,8 @@ package model
 type Snapshot struct {
 	Platform
 	Accounts []*Account `json:"accounts"`
+	// Transactions are those of a seed.
+	Transactions []*Transaction `json:"-"`
 }
 
 // AssignSerials numbers the accounts in the order that they have.

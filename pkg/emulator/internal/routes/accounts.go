@@ -67,6 +67,9 @@ func (x *exchange) viewAccount(wallet *model.Account, account *model.CurrencyAcc
 	if !wallet.HasWallet() || account.Waiting {
 		view.Status = "PENDING"
 	}
+	if account.Blocked != "" {
+		view.Status = account.Blocked
+	}
 	if len(x.OtherCurrencies) > 0 {
 		view.Waiting = &account.Waiting
 	}
@@ -133,6 +136,12 @@ func (x *exchange) fund() *reply {
 	if refusal := checkOpen(account); refusal != nil {
 		return refusal
 	}
+	x.AddTransaction(&model.Transaction{
+		ID:         newID("Transaction"),
+		CustomerID: wallet.Customer.ID,
+		CreatedAt:  x.timestamp(),
+		Deposit:    &model.Deposit{AccountID: account.ID, Currency: account.Code(), Amount: body.Amount},
+	})
 	account.Balance += body.Amount
 	account.UpdatedAt = x.timestamp()
 	return respond(http.StatusOK, x.viewAccount(wallet, account))

@@ -6,7 +6,6 @@ import (
 	"regexp"
 
 	"gridauth/pkg/emulator/internal/model"
-	"gridauth/pkg/emulator/internal/store"
 )
 
 // usdRails returns the ways to pay a USD bank account. They make no difference here.
@@ -83,11 +82,5 @@ func (x *exchange) listBankAccounts() *reply {
 			}
 		}
 	}
-	// A bank account has no position in the store, so its index here serves as one.
-	positions := make([]store.Position, len(banks))
-	for i := range positions {
-		positions[i].Serial = i
-	}
-	view := func(position store.Position) *model.BankAccount { return banks[position.Serial] }
-	return respondPage(x, store.FullSpan(), selectPositions(positions), view)
+	return respondPageOf(x, banks)
 }

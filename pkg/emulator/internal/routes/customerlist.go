@@ -60,14 +60,7 @@ func (x *exchange) listCustomers() *reply {
 
 func (x *exchange) readCustomerFilter() (customerFilter, *reply) {
 	var problems model.FieldErrors
-	readTime := func(name string) time.Time {
-		if !x.query.Has(name) {
-			return time.Time{}
-		}
-		parsed, err := time.Parse(time.RFC3339, x.query.Get(name))
-		problems.Require(err == nil, name, "is not a time such as 2026-01-05T09:00:00Z")
-		return parsed
-	}
+	readTime := func(name string) time.Time { return x.timeInQuery(name, &problems) }
 	filter := customerFilter{
 		platformID:    x.query.Get("platformCustomerId"),
 		umaAddress:    x.query.Get("umaAddress"),

@@ -15,8 +15,7 @@ type delegateRequest struct {
 }
 
 // createDelegatedKey takes two stamps. The first makes the key, which stays
-// PENDING until the second grants its policy. The emulator has no cards or
-// agents, so any id of one will do.
+// PENDING until the second grants its policy. Any id of a card or an agent will do.
 func (x *exchange) createDelegatedKey() *reply {
 	// The key's id is chosen at the first request, and each challenge passes it on.
 	id := newID("DelegatedKey")
@@ -52,7 +51,7 @@ func (x *exchange) createDelegatedKey() *reply {
 			return answer
 		}
 		key = wanted
-		account.DelegatedKeys = append(account.DelegatedKeys, key)
+		account.AddDelegatedKey(key)
 	}
 	if key.Status == "REVOKED" {
 		return conflict("the delegated key was revoked before its policy was granted")
@@ -130,15 +129,23 @@ func (x *exchange) getDelegatedKey() *reply {
 	return respond(http.StatusOK, key)
 }
 
+// revokeDelegatedKey revokes a signer. One that several cards share goes for them all, and may be revoked again.
 func (x *exchange) revokeDelegatedKey() *reply {
-	key := x.AccountWith(x.id).DelegatedKey(x.id)
+	account := x.AccountWith(x.id)
+	key := account.DelegatedKey(x.id)
 	if key == nil {
 		return notFound("delegated key")
+	}
+	sharing := account.KeysOfSigner(key.PublicKey)
+	if key.Status == "REVOKED" && len(sharing) > 1 {
+		return noContent()
 	}
 	if !key.Revocable() {
 		return invalid("the delegated key is not ACTIVE")
 	}
-	key.Status = "REVOKED"
-	key.UpdatedAt = x.timestamp()
+	for _, each := range sharing {
+		each.Status = "REVOKED"
+		each.UpdatedAt = x.timestamp()
+	}
 	return noContent()
 }

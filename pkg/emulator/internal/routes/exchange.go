@@ -48,7 +48,7 @@ type exchange struct {
 
 	// These are results besides the reply.
 
-	// subject is the account that keeps the reply, if the request has an Idempotency-Key.
+	// subject is the account that a request with an Idempotency-Key is about.
 	subject *model.Account
 	// ignored names the parameters that had no effect.
 	ignored []string

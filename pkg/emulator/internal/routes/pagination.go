@@ -134,6 +134,16 @@ func respondPage[T any](x *exchange, span store.Span, items selection, view func
 	return respondPageOfParts(x, span, items, 1, func(position store.Position, _ int) T { return view(position) })
 }
 
+// respondPageOf answers with a page of items that have no position in the store. An item's index serves as one.
+func respondPageOf[T any](x *exchange, items []T) *reply {
+	positions := make([]store.Position, len(items))
+	for i := range positions {
+		positions[i].Serial = i
+	}
+	view := func(position store.Position) T { return items[position.Serial] }
+	return respondPage(x, store.FullSpan(), selectPositions(positions), view)
+}
+
 // respondPageOfParts is like respondPage, for a list that has several items at
 // each position, as a customer has an account for each currency.
 func respondPageOfParts[T any](

@@ -172,8 +172,11 @@ func idsAndCodes(accounts []*model.CurrencyAccount) (ids, codes []string) {
 	return ids, codes
 }
 
-// checkOpen refuses to move money through an account that is waiting.
+// checkOpen refuses to move money through an account that is blocked or waiting.
 func checkOpen(account *model.CurrencyAccount) *reply {
+	if account.Blocked != "" {
+		return invalid("the account is " + account.Blocked + ", so it cannot send or receive payments")
+	}
 	if account.Waiting {
 		return invalid("the " + account.Code() + " account is waiting: open it with POST /internal-accounts/{id}/provision")
 	}

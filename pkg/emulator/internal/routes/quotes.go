@@ -5,21 +5,12 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"time"
 
 	"gridauth/pkg/emulator/internal/model"
 )
 
-// There is one rate: a USDB buys a dollar, after a fixed fee. These amounts are in millionths of a USDB.
-const (
-	usdbPerCent = 10_000
-	// quoteFee is part of what a quote sends.
-	quoteFee = 25 * usdbPerCent
-	// networkFee is paid on top of that, unless Grid pays it.
-	networkFee = usdbPerCent
-)
-
-const quoteLife = 5 * time.Minute
+// networkFee is paid on top of what a quote sends, unless Grid pays it.
+const networkFee = model.PerCent
 
 type quoteRequest struct {
 	Source      quoteSource       `json:"source"`
@@ -43,10 +34,10 @@ type quoteSource struct {
 // zero if the request has no good side and amount.
 func (r quoteRequest) price() (sending, receiving int64) {
 	switch {
-	case r.Side == "SENDING" && r.Amount >= quoteFee+usdbPerCent && r.Amount <= model.MaxAmount:
-		return r.Amount, (r.Amount - quoteFee) / usdbPerCent
-	case r.Side == "RECEIVING" && r.Amount > 0 && r.Amount <= model.MaxAmount/usdbPerCent:
-		return r.Amount*usdbPerCent + quoteFee, r.Amount
+	case r.Side == "SENDING" && r.Amount >= model.QuoteFee+model.PerCent && r.Amount <= model.MaxAmount:
+		return r.Amount, model.CentsFor(r.Amount)
+	case r.Side == "RECEIVING" && r.Amount > 0 && r.Amount <= model.MaxAmount/model.PerCent:
+		return r.Amount*model.PerCent + model.QuoteFee, r.Amount
 	default:
 		return 0, 0
 	}
@@ -85,7 +76,7 @@ func (x *exchange) createQuote() *reply {
 	} else if quote.Sending == 0 && (body.Side != "" || body.Amount != 0) {
 		x.ignore("lockedCurrencySide", "lockedCurrencyAmount")
 	}
-	account.Quotes = append(account.Quotes, quote)
+	x.AddTransaction(model.TransactionOf(account.Customer.ID, quote))
 	return respond(http.StatusCreated, x.viewQuote(account, quote, quote.Status))
 }
 
@@ -95,7 +86,7 @@ func (x *exchange) newQuote(body quoteRequest) *model.Quote {
 		ID:          newID("Quote"),
 		Status:      "PENDING",
 		CreatedAt:   x.timestamp(),
-		ExpiresAt:   x.timestamp().Add(quoteLife),
+		ExpiresAt:   x.timestamp().Add(model.QuoteLife),
 		Sending:     sending,
 		Receiving:   receiving,
 		Description: body.Description,
@@ -157,33 +148,41 @@ func quotePayload(account *model.Account, quote *model.Quote) string {
 }
 
 func (x *exchange) getQuote() *reply {
-	account := x.AccountWith(x.id)
-	quote := account.Quote(x.id)
-	if quote == nil {
+	transaction := x.findQuote(x.id)
+	if transaction == nil {
 		return quoteNotFound()
 	}
+	account := x.AccountWith(transaction.CustomerID)
+	quote := transaction.Quote
 	return respond(http.StatusOK, x.viewQuote(account, quote, quote.StatusAt(x.now)))
 }
 
 // executeQuote takes a stamp over the quote's own payload, with no challenge and no
 // request id. It answers with the status PROCESSING, as Grid does, but is complete at once.
 func (x *exchange) executeQuote() *reply {
-	account := x.AccountWith(x.id)
-	quote := account.Quote(x.id)
-	if quote == nil {
+	transaction := x.findQuote(x.id)
+	if transaction == nil {
 		return quoteNotFound()
 	}
+	account := x.AccountWith(transaction.CustomerID)
+	quote := transaction.Quote
 	x.subject = account
 	if refusal := x.allowFields(); refusal != nil {
 		return refusal
 	}
 	switch quote.StatusAt(x.now) {
-	case "COMPLETED":
-		return conflict("the quote has been executed")
+	case "PENDING":
+	case "PENDING_AUTHORIZATION":
+		return conflict("the quote awaits the customer's authorization")
 	case "EXPIRED":
 		return refuse(http.StatusBadRequest, "EXPIRED", "the quote has expired")
+	default:
+		return conflict("the quote has been executed")
 	}
 	source := account.SourceOf(quote)
+	if refusal := checkOpen(source); refusal != nil {
+		return refusal
+	}
 	if refusal := x.checkStamp(quotePayload(account, quote), x.anySession(account, source.ID)); refusal != nil {
 		return refusal
 	}
@@ -195,18 +194,19 @@ func (x *exchange) executeQuote() *reply {
 
 	quote.Status = "COMPLETED"
 	quote.ExecutedAt = x.timestamp()
+	x.Ledger().SaveTransaction(transaction)
 	source.Balance = max(0, source.Balance-quote.Cost()) // The older protocols pay without the funds.
 	source.UpdatedAt = x.timestamp()
 	return respond(http.StatusOK, x.viewQuote(account, quote, "PROCESSING"))
 }
 
-func (x *exchange) getTransaction() *reply {
-	account := x.AccountWith(x.id)
-	quote := account.QuoteOfTransaction(x.id)
-	if quote == nil {
-		return refuse(http.StatusNotFound, "TRANSACTION_NOT_FOUND", "transaction not found")
+// findQuote returns the transaction of the quote with this id, or nil.
+func (x *exchange) findQuote(id string) *model.Transaction {
+	t := x.Ledger().Transaction(model.TransactionID(id))
+	if t == nil || t.Quote == nil || t.Quote.ID != id {
+		return nil
 	}
-	return respond(http.StatusOK, x.viewTransaction(account, quote))
+	return t
 }
 
 func quoteNotFound() *reply {

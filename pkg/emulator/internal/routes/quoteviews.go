@@ -1,7 +1,6 @@
 package routes
 
 import (
-	"cmp"
 	"time"
 
 	"gridauth/pkg/emulator/internal/model"
@@ -52,7 +51,7 @@ func (x *exchange) viewQuote(account *model.Account, quote *model.Quote, status 
 		To:            usd(),
 		Rate:          1,
 		Fee:           includedFee(quote),
-		TransactionID: quote.TransactionID(),
+		TransactionID: model.TransactionID(quote.ID),
 	}
 	if x.December() {
 		view.NetworkFee = &amount{Amount: quote.NetworkFee, Currency: stablecoin(source.Code())}
@@ -71,49 +70,5 @@ func (x *exchange) viewQuote(account *model.Account, quote *model.Quote, status 
 
 // includedFee is the fee within what a quote sends. It is zero for a quote with no amounts.
 func includedFee(quote *model.Quote) int64 {
-	return min(quoteFee, quote.Sending)
-}
-
-// A transactionView is a quote's transaction as Grid shows it.
-type transactionView struct {
-	ID          string             `json:"id"`
-	Status      string             `json:"status"`
-	Type        string             `json:"type"`
-	Direction   string             `json:"direction"`
-	CustomerID  string             `json:"customerId"`
-	PlatformID  string             `json:"platformCustomerId"`
-	QuoteID     string             `json:"quoteId"`
-	Source      quoteSource        `json:"source"`
-	Destination *model.Destination `json:"destination,omitempty"`
-	Sent        amount             `json:"sentAmount"`
-	Received    amount             `json:"receivedAmount"`
-	Rate        float64            `json:"exchangeRate"`
-	Fee         int64              `json:"fees"`
-	Description string             `json:"description,omitempty"`
-	CreatedAt   time.Time          `json:"createdAt"`
-	UpdatedAt   time.Time          `json:"updatedAt"`
-	SettledAt   time.Time          `json:"settledAt,omitzero"`
-}
-
-func (x *exchange) viewTransaction(account *model.Account, quote *model.Quote) transactionView {
-	source := account.SourceOf(quote)
-	return transactionView{
-		ID:          quote.TransactionID(),
-		Status:      quote.StatusAt(x.now),
-		Type:        "OUTGOING",
-		Direction:   "DEBIT",
-		CustomerID:  account.Customer.ID,
-		PlatformID:  account.Customer.PlatformID,
-		QuoteID:     quote.ID,
-		Source:      quoteSource{Type: "ACCOUNT", AccountID: source.ID},
-		Destination: quote.Destination,
-		Sent:        amount{Amount: quote.Sending, Currency: stablecoin(source.Code())},
-		Received:    amount{Amount: quote.Receiving, Currency: usd()},
-		Rate:        1,
-		Fee:         includedFee(quote),
-		Description: quote.Description,
-		CreatedAt:   quote.CreatedAt,
-		UpdatedAt:   cmp.Or(quote.ExecutedAt, quote.CreatedAt),
-		SettledAt:   quote.ExecutedAt,
-	}
+	return min(model.QuoteFee, quote.Sending)
 }

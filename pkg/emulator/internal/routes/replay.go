@@ -2,7 +2,6 @@ package routes
 
 import (
 	"net/http"
-	"slices"
 
 	"gridauth/pkg/emulator/internal/model"
 )
@@ -45,21 +44,17 @@ func (x *exchange) handleOnce() *reply {
 }
 
 // replaysOf returns the replies that are stored under a key.
-func (x *exchange) replaysOf(key string) []*model.Replay {
-	all := slices.Clone(x.Replays)
-	for _, account := range x.LookUp(key) {
-		all = append(all, account.Replays...)
-	}
-	var found []*model.Replay
-	for _, replay := range all {
+func (x *exchange) replaysOf(key string) []model.Replay {
+	found := x.Ledger().Replays(key)
+	for _, replay := range x.Replays {
 		if replay.Key == key {
-			found = append(found, replay)
+			found = append(found, *replay)
 		}
 	}
 	return found
 }
 
-// storeReplay stores a reply with the account that the request is about, or with the platform if there is none.
+// storeReplay stores a reply in the ledger, or with the platform if the request is about no account.
 func (x *exchange) storeReplay(key string, answer *reply) {
 	replay := &model.Replay{
 		Key:     key,
@@ -73,7 +68,7 @@ func (x *exchange) storeReplay(key string, answer *reply) {
 		replay.Status = http.StatusOK // A repeat returns the customer, and creates none.
 	}
 	if x.subject != nil {
-		x.subject.Replays = append(x.subject.Replays, replay)
+		x.Ledger().AddReplay(*replay)
 		return
 	}
 	x.Replays = keepLast(append(x.Replays, replay), maxPlatformReplays)

@@ -39,7 +39,7 @@ type Route struct {
 
 // Table returns every route. A request goes to the first that matches it.
 func Table() []Route {
-	return slices.Concat(authRoutes(), customerRoutes(), moneyRoutes(), controlRoutes(), pageRoutes())
+	return slices.Concat(authRoutes(), customerRoutes(), moneyRoutes(), spenderRoutes(), controlRoutes(), pageRoutes())
 }
 
 func authRoutes() []Route {
@@ -140,7 +140,30 @@ func moneyRoutes() []Route {
 			Method: "POST", Pattern: "/quotes/*/execute", handle: (*exchange).executeQuote,
 			idempotentSince: model.May2026,
 		},
+		{
+			Method: "GET", Pattern: "/transactions", handle: (*exchange).listTransactions,
+			strict: true, query: []string{"limit", "cursor", "customerId", "startDate", "endDate"},
+		},
 		{Method: "GET", Pattern: "/transactions/*", handle: (*exchange).getTransaction, strict: true},
+	}
+}
+
+// spenderRoutes are those of cards and agents.
+func spenderRoutes() []Route {
+	const since = model.August2026
+	return []Route{
+		{
+			Method: "GET", Pattern: "/cards", handle: (*exchange).listCards,
+			since: since, strict: true, query: []string{"limit", "cursor", "cardholderId", "customerId", "accountId"},
+		},
+		{Method: "GET", Pattern: "/cards/*", handle: (*exchange).getCard, since: since, strict: true},
+		{Method: "PATCH", Pattern: "/cards/*", handle: (*exchange).updateCard, since: since, strict: true},
+		{
+			Method: "GET", Pattern: "/agents", handle: (*exchange).listAgents,
+			since: since, strict: true, query: []string{"limit", "cursor", "customerId"},
+		},
+		{Method: "GET", Pattern: "/agents/*", handle: (*exchange).getAgent, since: since, strict: true},
+		{Method: "PATCH", Pattern: "/agents/*", handle: (*exchange).updateAgent, since: since, strict: true},
 	}
 }
 

@@ -18,12 +18,17 @@ type builder struct {
 	now time.Time
 }
 
-// seededAccounts returns the accounts of a seed file.
-func (b builder) seededAccounts(entries []accountEntry) ([]*model.Account, error) {
-	var accounts []*model.Account
+// buildAll returns the platform, with the accounts and the transactions of a seed file.
+func (b builder) buildAll(entries []accountEntry) (*model.Snapshot, error) {
+	seeded := &model.Snapshot{Platform: *b.platform}
 	lineOfID := map[string]place{}
 	for i, e := range entries {
-		account, err := b.buildAccount(e, fmt.Sprintf("seed%d", i+1))
+		name := fmt.Sprintf("seed%d", i+1)
+		account, err := b.buildAccount(e, name)
+		if err != nil {
+			return nil, err
+		}
+		transactions, err := b.buildTransactions(account, e.transactions, name)
 		if err != nil {
 			return nil, err
 		}
@@ -42,9 +47,10 @@ func (b builder) seededAccounts(entries []accountEntry) ([]*model.Account, error
 			return nil, errorAtLine(line, "the platformCustomerId %q is also on %s", id, earlier)
 		}
 		lineOfID[id] = line
-		accounts = append(accounts, account)
+		seeded.Accounts = append(seeded.Accounts, account)
+		seeded.Transactions = append(seeded.Transactions, transactions...)
 	}
-	return accounts, nil
+	return seeded, nil
 }
 
 // buildAccount makes the account of an entry. Its ids are derived from name, which is its place in the file.
@@ -60,6 +66,7 @@ func (b builder) buildAccount(e accountEntry, name string) (*model.Account, erro
 	var problems model.FieldErrors
 	problems.CheckCustomer(customer, b.platform.Protocol)
 	balance := e.balance(model.USDB, &problems)
+	blocked := e.blocked(&problems)
 	created := e.time("createdAt", epoch(), b.now, &problems)
 	if problems != nil {
 		return nil, e.firstError(problems)
@@ -75,6 +82,7 @@ func (b builder) buildAccount(e accountEntry, name string) (*model.Account, erro
 	account := model.NewAccount(FixedID("InternalAccount", name), customer, created)
 	b.openCurrencies(account)
 	account.Balance = balance
+	account.Blocked = blocked
 	if customer.Email != "" {
 		account.Provision(FixedID("AuthMethod", name))
 	}
@@ -87,6 +95,12 @@ func (b builder) buildAccount(e accountEntry, name string) (*model.Account, erro
 	if needsOwner && !slices.ContainsFunc(account.Credentials, (*model.Credential).IsOwners) {
 		return nil, errorAtLine(e.lineOf("credentials"),
 			"the account needs an email, or a credential that is the owner's")
+	}
+	if err := b.addCards(account, e.cards, name); err != nil {
+		return nil, err
+	}
+	if err := b.addAgents(account, e.agents, name); err != nil {
+		return nil, err
 	}
 	if err := b.addDelegatedKeys(account, e.delegatedKeys, name); err != nil {
 		return nil, err

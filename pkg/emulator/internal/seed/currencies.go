@@ -75,6 +75,7 @@ func (b builder) fillCurrencies(account *model.Account, entries []entry) error {
 
 		var problems model.FieldErrors
 		balance := e.balance(code, &problems)
+		blocked := e.blocked(&problems)
 		waiting := e.boolean("waiting", waitsAtStart(b.origin, code), &problems)
 		problems.Require(!waiting || balance == 0, "balance", "must be 0 while the currency is waiting")
 		if e.text("waiting") != "" && waiting {
@@ -85,6 +86,7 @@ func (b builder) fillCurrencies(account *model.Account, entries []entry) error {
 		}
 		opened := account.AccountIn(code)
 		opened.Balance = balance
+		opened.Blocked = blocked
 		if waiting {
 			account.MakeWait(opened)
 		}

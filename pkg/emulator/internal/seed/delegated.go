@@ -18,7 +18,11 @@ func (b builder) addDelegatedKeys(account *model.Account, entries []entry, accou
 		if key.Status != "REVOKED" && account.HasRivalOf(key) {
 			return errorAtLine(e.line, "%s already has a delegated key", cmp.Or(key.CardID, key.AgentID))
 		}
-		account.DelegatedKeys = append(account.DelegatedKeys, key)
+		sharing := account.KeysOfSigner(key.PublicKey)
+		if len(sharing) > 0 && sharing[0].Status != key.Status {
+			return errorAtLine(e.lineOf("status"), "the keys of one signer must have the same status")
+		}
+		account.AddDelegatedKey(key)
 	}
 	return nil
 }
@@ -43,13 +47,18 @@ func (b builder) buildDelegatedKey(
 		key.CardID = cmp.Or(key.CardID, FixedID("Card", name))
 		key.Nickname = cmp.Or(e.text("nickname"), "Card")
 	}
-	key.PublicKey = model.DeriveKey(key.ID).Public().Compressed()
+	signer := key.ID
+	if e.text("signer") != "" {
+		signer = account.ID + " " + e.text("signer")
+	}
+	key.PublicKey = model.DeriveKey(signer).Public().Compressed()
 	key.FundingSourceID = model.FundingSourceOf(key.CardID)
 
 	problems.Require(b.platform.Protocol != model.May2026, "delegatedKeys", "are not in protocol 2026-05")
 	problems.Require(account.HasWallet(), "delegatedKeys", "need a wallet: give the account an email or a credential")
 	problems.Require(key.AgentID == "" || b.platform.December(), "agentId", "needs protocol "+string(model.December2026))
 	problems.Require(key.AgentID == "" || key.CardID == "", "agentId", "cannot be given with cardId")
+	problems.Require(key.AgentID == "" || e.text("signer") == "", "signer", "is only for a card's key")
 	problems.Require(model.IsKeyNickname(key.Nickname), "nickname", model.KeyNicknameRule)
 	problems.OneOf("status", key.Status, "ACTIVE", "PENDING", "REVOKED")
 	return key, problems

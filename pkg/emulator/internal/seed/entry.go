@@ -73,6 +73,16 @@ func (e entry) balance(code string, problems *model.FieldErrors) int64 {
 	return balance
 }
 
+// blocked returns an account's status, unless that is ACTIVE.
+func (e entry) blocked(problems *model.FieldErrors) string {
+	status := e.constant("status")
+	problems.OneOf("status", status, "ACTIVE", "FROZEN", "CLOSED", "FAILED")
+	if status == "ACTIVE" {
+		return ""
+	}
+	return status
+}
+
 // boolean returns a field's value, or fallback if the field is absent.
 func (e entry) boolean(name string, fallback bool, problems *model.FieldErrors) bool {
 	switch strings.ToLower(e.text(name)) {

@@ -13,14 +13,15 @@ import (
 const (
 	maxList     = 100             // items in a list of one account
 	maxSessions = 100             // of one credential
-	maxItems    = 5 * MaxAccounts // credentials, sessions and delegated keys in all
+	maxCopies   = 10_000          // of one transaction
+	maxItems    = 5 * MaxAccounts // sessions and the items of lists, in all
 )
 
 // The contents of a seed have the right form. Their values are yet to be checked.
 type contents struct {
 	documents []entry
 	accounts  []accountEntry
-	// items counts the credentials, sessions and delegated keys.
+	// items counts what maxItems limits.
 	items int
 }
 
@@ -30,6 +31,9 @@ type accountEntry struct {
 	credentials   []entry
 	delegatedKeys []entry
 	currencies    []entry
+	cards         []entry
+	agents        []entry
+	transactions  []entry
 }
 
 // CheckSyntax checks that some files have the form of a seed. It does not check the values.
@@ -81,7 +85,7 @@ func (c *contents) addDocument(fileName string, root *yaml.Node) error {
 		c.items += account.countItems()
 		if len(c.accounts) > MaxAccounts || c.items > maxItems {
 			return errorAtLine(account.line, "a seed has at most 100,000 accounts, "+
-				"and 500,000 credentials, sessions and delegated keys in all")
+				"and 500,000 credentials, sessions, keys, cards, agents and transactions in all")
 		}
 	}
 	return nil
@@ -91,35 +95,30 @@ func readAccount(fileName string, node *yaml.Node) (accountEntry, error) {
 	fields, err := readEntry(fileName, node, schema{
 		what: "an account",
 		scalars: []string{
-			"email", "platformCustomerId", "fullName", "phoneNumber", "customerType", "balance", "createdAt",
+			"email", "platformCustomerId", "fullName", "phoneNumber", "customerType", "balance", "createdAt", "status",
 		},
-		lists: []string{"credentials", "delegatedKeys", "currencies"},
+		lists: []string{"credentials", "delegatedKeys", "currencies", "cards", "agents", "transactions"},
 	})
-	if err != nil {
-		return accountEntry{}, err
+	// list reads one of the account's lists, unless there has been an error.
+	list := func(name, what string, scalars ...string) (entries []entry) {
+		if err == nil {
+			entries, err = readList(fields, name, schema{what: what, scalars: scalars})
+		}
+		return entries
 	}
-	account := accountEntry{entry: fields}
-	account.credentials, err = readList(fields, "credentials", schema{
-		what: "a credential",
-		scalars: []string{
+	account := accountEntry{
+		entry: fields,
+		credentials: list("credentials", "a credential",
 			"type", "nickname", "sessions", "adminReference", "email", "address", "subject", "issuer", "audience",
-			"createdAt", "currency",
-		},
-	})
-	if err != nil {
-		return accountEntry{}, err
+			"createdAt", "currency"),
+		delegatedKeys: list("delegatedKeys", "a delegated key",
+			"cardId", "agentId", "nickname", "status", "createdAt", "currency", "signer"),
+		currencies: list("currencies", "a currency", "code", "balance", "waiting", "status"),
+		cards:      list("cards", "a card", "id", "status", "createdAt", "currency"),
+		agents:     list("agents", "an agent", "id", "name", "isPaused", "createdAt"),
+		transactions: list("transactions", "a transaction",
+			"type", "amount", "status", "createdAt", "currency", "to", "cardId", "direction", "count"),
 	}
-	account.delegatedKeys, err = readList(fields, "delegatedKeys", schema{
-		what:    "a delegated key",
-		scalars: []string{"cardId", "agentId", "nickname", "status", "createdAt", "currency"},
-	})
-	if err != nil {
-		return accountEntry{}, err
-	}
-	account.currencies, err = readList(fields, "currencies", schema{
-		what:    "a currency",
-		scalars: []string{"code", "balance", "waiting"},
-	})
 	return account, err
 }
 
@@ -140,9 +139,13 @@ func readList(account entry, name string, s schema) ([]entry, error) {
 	return entries, nil
 }
 
-// countItems returns how many credentials, sessions and delegated keys the account has.
+// countItems returns how much the account counts towards maxItems.
 func (e accountEntry) countItems() int {
-	count := len(e.credentials) + len(e.delegatedKeys)
+	count := len(e.credentials) + len(e.delegatedKeys) + len(e.cards) + len(e.agents)
+	for _, transaction := range e.transactions {
+		copies, _ := transaction.number("count", maxCopies)
+		count += int(min(max(copies, 1), maxCopies))
+	}
 	for _, credential := range e.credentials {
 		// A number that is out of range gets its own error later.
 		sessions, _ := credential.number("sessions", maxSessions)

@@ -20,7 +20,7 @@ const MaxAccounts = 100_000
 
 // Start returns a new emulator's state.
 func Start(origin model.Origin) (*model.Snapshot, error) {
-	b, seeded, err := buildSeed(origin)
+	b, snapshot, err := buildSeed(origin)
 	if err != nil {
 		return nil, err
 	}
@@ -31,7 +31,7 @@ func Start(origin model.Origin) (*model.Snapshot, error) {
 			return nil, err
 		}
 	}
-	snapshot := &model.Snapshot{Platform: *b.platform, Accounts: append(generated, seeded...)}
+	snapshot.Accounts = append(generated, snapshot.Accounts...)
 	// The store takes accounts fastest in the order that it lists them.
 	slices.SortStableFunc(snapshot.Accounts, func(x, y *model.Account) int { return x.CreatedAt.Compare(y.CreatedAt) })
 	snapshot.AssignSerials()
@@ -45,7 +45,7 @@ func Check(origin model.Origin) error {
 }
 
 // buildSeed makes the platform, and the accounts of the origin's seed file.
-func buildSeed(origin model.Origin) (builder, []*model.Account, error) {
+func buildSeed(origin model.Origin) (builder, *model.Snapshot, error) {
 	seed, err := readFiles(origin.Files())
 	if err != nil {
 		return builder{}, nil, err
@@ -55,8 +55,8 @@ func buildSeed(origin model.Origin) (builder, []*model.Account, error) {
 		return builder{}, nil, err
 	}
 	b := builder{origin: origin, platform: platform, now: time.Now().UTC().Truncate(time.Second)}
-	accounts, err := b.seededAccounts(seed.accounts)
-	return b, accounts, err
+	seeded, err := b.buildAll(seed.accounts)
+	return b, seeded, err
 }
 
 // OriginOf works out how a snapshot started, which version 1 of the stored format did not record.

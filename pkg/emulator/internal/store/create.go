@@ -12,8 +12,8 @@ import (
 	"gridauth/pkg/statefile"
 )
 
-// createDatabase writes a snapshot to a new database, and then moves that to path.
-func createDatabase(path string, snapshot *model.Snapshot, origin model.Origin) error {
+// createDatabase writes a snapshot and its ledger to a new database, and then moves that to path.
+func createDatabase(path string, snapshot *model.Snapshot, ledger *memoryMap, origin model.Origin) error {
 	next := path + ".next"
 	if err := statefile.Remove(next); err != nil {
 		return err
@@ -25,7 +25,7 @@ func createDatabase(path string, snapshot *model.Snapshot, origin model.Origin) 
 	if err != nil {
 		return err
 	}
-	fillErr := db.Update(func(tx *bbolt.Tx) error { return fillDatabase(tx, snapshot, origin) })
+	fillErr := db.Update(func(tx *bbolt.Tx) error { return fillDatabase(tx, snapshot, ledger, origin) })
 	syncErr := db.Sync()
 	closeErr := db.Close()
 	if err := errors.Join(fillErr, syncErr, closeErr); err != nil {
@@ -34,8 +34,8 @@ func createDatabase(path string, snapshot *model.Snapshot, origin model.Origin) 
 	return statefile.Rename(next, path)
 }
 
-func fillDatabase(tx *bbolt.Tx, snapshot *model.Snapshot, origin model.Origin) error {
-	for _, name := range []string{metaBucket, accountBucket, summaryBucket, indexBucket} {
+func fillDatabase(tx *bbolt.Tx, snapshot *model.Snapshot, ledger *memoryMap, origin model.Origin) error {
+	for _, name := range []string{metaBucket, accountBucket, summaryBucket, indexBucket, ledgerBucket} {
 		bucket, err := tx.CreateBucket([]byte(name))
 		if err != nil {
 			return err
@@ -45,6 +45,7 @@ func fillDatabase(tx *bbolt.Tx, snapshot *model.Snapshot, origin model.Origin) e
 	table := &databaseTable{tx: tx}
 	table.putJSON(metaBucket, []byte(platformRecord), snapshot.Platform)
 	table.putJSON(metaBucket, []byte(originRecord), origin)
+	ledger.copyTo(bucketMap{table: table})
 
 	var entries [][]byte
 	for _, account := range snapshot.Accounts {

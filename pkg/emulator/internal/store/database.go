@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"runtime/debug"
+	"sync"
 
 	"go.etcd.io/bbolt"
 
@@ -47,7 +48,11 @@ func useDatabase(ctx context.Context, path string, writes bool, use func(*State)
 	if table.err != nil {
 		return table.err
 	}
-	state := newState(platform, table, table.readOrigin)
+	ledger := sync.OnceValue(func() Ledger { return table.openLedger(platform) })
+	if writes {
+		ledger() // An older database is migrated before any account is in use.
+	}
+	state := newState(platform, table, ledger, table.readOrigin)
 	table.fail(use(state))
 	if writes {
 		state.save()
@@ -164,14 +169,7 @@ func (t *databaseTable) scan(span Span, match func(Summary) bool) iter.Seq[Posit
 // matchesFrom returns a function that gives each matching position in turn. It is
 // apart from scan so that a panic in the caller's loop is not taken for damage.
 func (t *databaseTable) matchesFrom(from Position, match func(Summary) bool) func() (Position, bool) {
-	var cursor *bbolt.Cursor
-	step := func() (key, value []byte) {
-		if cursor != nil {
-			return cursor.Next()
-		}
-		cursor = t.bucket(summaryBucket).Cursor()
-		return cursor.Seek(encodePosition(from))
-	}
+	step := t.entriesFrom(summaryBucket, encodePosition(from))
 	return func() (Position, bool) {
 		defer t.recoverDamage()
 		for key, value := step(); key != nil; key, value = step() {
@@ -180,6 +178,18 @@ func (t *databaseTable) matchesFrom(from Position, match func(Summary) bool) fun
 			}
 		}
 		return Position{}, false
+	}
+}
+
+// entriesFrom returns a function that gives each entry of a bucket in turn. Its caller recovers from damage.
+func (t *databaseTable) entriesFrom(bucket string, first []byte) func() (key, value []byte) {
+	var cursor *bbolt.Cursor
+	return func() (key, value []byte) {
+		if cursor != nil {
+			return cursor.Next()
+		}
+		cursor = t.bucket(bucket).Cursor()
+		return cursor.Seek(first)
 	}
 }
 

@@ -14,24 +14,19 @@ import (
 	"gridauth/pkg/statefile"
 )
 
-// The versions of the stored state. In version 1 the state file was a [model.Snapshot].
-const (
-	// In databaseVersion the state file is a [fileHeader], and the state is in a
-	// database beside it. The file is kept so that an older release can tell that it is newer.
-	databaseVersion = 2
-	// currenciesVersion adds several currencies, which an older release would drop.
-	// A state has this version only once it has them.
-	currenciesVersion = 3
-)
+// version is that of the stored state. In version 1 the state file was a [model.Snapshot]. Since version 2 it is a
+// [fileHeader], which is kept so that an older release can tell that the database beside it is newer.
+// Version 3 added several currencies, and version 4 the ledger, cards and agents.
+const version = 4
 
 const databaseKind = "bbolt"
 
-// A fileHeader is a state file of version 2 or 3.
+// A fileHeader is a state file of version 2 or later.
 type fileHeader struct {
 	// Database is always databaseKind.
 	Database string `json:"database"`
-	// Currencies is set in currenciesVersion.
-	Currencies bool `json:"currencies,omitempty"`
+	// Ledger is set since version 4.
+	Ledger bool `json:"ledger,omitempty"`
 }
 
 // A fileContent is a state file of any version.
@@ -80,7 +75,7 @@ func (d *diskState) databasePath() string {
 }
 
 func (d *diskState) stateFile() statefile.File[fileContent] {
-	return statefile.File[fileContent]{Path: d.path, Version: currenciesVersion}
+	return statefile.File[fileContent]{Path: d.path, Version: version}
 }
 
 // canSetAside reports whether err is damage that may be mended by starting afresh.
@@ -123,8 +118,8 @@ func (d *diskState) runOnce(ctx context.Context, writes bool, use func(*State)) 
 	if content != nil && content.version1 == nil {
 		return useDatabase(ctx, d.databasePath(), writes, func(state *State) error {
 			use(state)
-			if writes && headerOf(state.Platform) != content.header {
-				return d.writeHeader(state.Platform)
+			if writes && !content.header.Ledger {
+				return d.writeHeader()
 			}
 			return nil
 		})
@@ -140,7 +135,7 @@ func (d *diskState) runOnce(ctx context.Context, writes bool, use func(*State)) 
 		return nil
 	}
 	state.save()
-	return d.replace(&model.Snapshot{Platform: *state.Platform, Accounts: table.all()}, origin)
+	return d.replace(&model.Snapshot{Platform: *state.Platform, Accounts: table.all()}, table.ledger, origin)
 }
 
 // firstSnapshot returns the state from before there is a database: that of a
@@ -169,30 +164,21 @@ func (d *diskState) reset(ctx context.Context, snapshot *model.Snapshot, origin 
 	if err != nil {
 		return err
 	}
-	return d.replace(snapshot, origin)
+	return d.replace(snapshot, ledgerOf(snapshot), origin)
 }
 
 // replace makes a snapshot the whole state. The database is in place before the
 // state file names it, so a process that is killed leaves the old state or the new.
-func (d *diskState) replace(snapshot *model.Snapshot, origin model.Origin) error {
-	if err := createDatabase(d.databasePath(), snapshot, origin); err != nil {
+func (d *diskState) replace(snapshot *model.Snapshot, ledger *memoryMap, origin model.Origin) error {
+	if err := createDatabase(d.databasePath(), snapshot, ledger, origin); err != nil {
 		return fmt.Errorf("writing %s: %w", d.databasePath(), err)
 	}
-	return d.writeHeader(&snapshot.Platform)
+	return d.writeHeader()
 }
 
-func headerOf(platform *model.Platform) fileHeader {
-	return fileHeader{Database: databaseKind, Currencies: len(platform.OtherCurrencies) > 0}
-}
-
-// writeHeader writes the state file, with the oldest version that can hold the platform.
-func (d *diskState) writeHeader(platform *model.Platform) error {
-	header := headerOf(platform)
-	file := statefile.File[fileHeader]{Path: d.path, Version: databaseVersion}
-	if header.Currencies {
-		file.Version = currenciesVersion
-	}
-	return file.Write(&header)
+func (d *diskState) writeHeader() error {
+	file := statefile.File[fileHeader]{Path: d.path, Version: version}
+	return file.Write(&fileHeader{Database: databaseKind, Ledger: true})
 }
 
 // setAside renames both files, since neither is of use without the other.

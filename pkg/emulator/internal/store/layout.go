@@ -16,7 +16,20 @@ const (
 	accountBucket = "accounts"  // position → JSON
 	summaryBucket = "summaries" // position → summary
 	indexBucket   = "keys"      // the hash of a key, and then a position → nothing
+	ledgerBucket  = "ledger"    // one of the entries below; since version 4
 )
+
+// The entries of a [Ledger]. Each key begins with one of these letters.
+const (
+	transactionEntry = "t" // position → JSON
+	idEntry          = "i" // the hash of a transaction's id → position
+	customerEntry    = "c" // the hash of a customer's id, and then a position → nothing
+	replayEntry      = "r" // the hash of a replay's key → a JSON list
+)
+
+func ledgerKey(entry, name string) []byte {
+	return slices.Concat([]byte(entry), indexPrefix(name))
+}
 
 // The records in metaBucket.
 const (
@@ -39,8 +52,10 @@ func indexEntry(key string, position Position) []byte {
 // signBit is flipped in a time, so that its bytes sort as the signed number does.
 const signBit = 1 << 63
 
+const positionSize = 12
+
 func encodePosition(p Position) []byte {
-	encoded := make([]byte, 12)
+	encoded := make([]byte, positionSize)
 	binary.BigEndian.PutUint64(encoded, uint64(p.Created)^signBit) //nolint:gosec // The bits are what is wanted.
 	binary.BigEndian.PutUint32(encoded[8:], uint32(p.Serial))      //nolint:gosec // No emulator has 2³² accounts.
 	return encoded

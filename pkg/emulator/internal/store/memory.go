@@ -10,8 +10,9 @@ import (
 // A memoryTable is an accountTable in this process.
 type memoryTable struct {
 	// rows, and each list in byKey, are in order of position.
-	rows  []row
-	byKey map[string][]*model.Account
+	rows   []row
+	byKey  map[string][]*model.Account
+	ledger *memoryMap
 }
 
 // A row is an account, with the parts of it that a scan reads.
@@ -25,13 +26,14 @@ type row struct {
 func loadIntoMemory(snapshot *model.Snapshot, origin model.Origin) (*State, *memoryTable) {
 	const usualKeys = 6 // of an account with one credential
 	table := &memoryTable{
-		rows:  make([]row, 0, len(snapshot.Accounts)),
-		byKey: make(map[string][]*model.Account, usualKeys*len(snapshot.Accounts)),
+		rows:   make([]row, 0, len(snapshot.Accounts)),
+		byKey:  make(map[string][]*model.Account, usualKeys*len(snapshot.Accounts)),
+		ledger: ledgerOf(snapshot),
 	}
 	for _, account := range snapshot.Accounts {
 		table.save(account, nil)
 	}
-	state := newState(&snapshot.Platform, table, func() model.Origin { return origin })
+	state := newState(&snapshot.Platform, table, table.ledger.ledger, func() model.Origin { return origin })
 	return state, table
 }
 

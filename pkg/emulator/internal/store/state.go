@@ -21,16 +21,19 @@ type accountTable interface {
 type State struct {
 	*model.Platform
 	accounts accountTable
+	// ledger is a function, since that of an older database takes time to gather.
+	ledger func() Ledger
 	// origin is a function, since on disk it may hold a long seed that few requests need.
 	origin func() model.Origin
 	// touched has each account that was looked up or added, with the keys that it had then.
 	touched map[*model.Account][]string
 }
 
-func newState(platform *model.Platform, accounts accountTable, origin func() model.Origin) *State {
+func newState(platform *model.Platform, accounts accountTable, ledger func() Ledger, origin func() model.Origin) *State {
 	return &State{
 		Platform: platform,
 		accounts: accounts,
+		ledger:   ledger,
 		origin:   origin,
 		touched:  map[*model.Account][]string{},
 	}
@@ -95,6 +98,16 @@ func (s *State) Add(account *model.Account) {
 	account.Serial = s.AccountCount
 	s.AccountCount++
 	s.touched[account] = nil
+}
+
+// Ledger returns the transactions and the stored replies.
+func (s *State) Ledger() Ledger {
+	return s.ledger()
+}
+
+// AddTransaction adds a new transaction.
+func (s *State) AddTransaction(t *model.Transaction) {
+	s.Ledger().addTransaction(t, s.Platform)
 }
 
 // save hands the accounts that the request touched back to the table.
