@@ -123,6 +123,21 @@ func TestMenuStaysWithItsAccountWhenTheDefaultChanges(t *testing.T) {
 		expect("Cancelled: Log in", menuEnd).press("q").ends(0)
 }
 
+func TestMenuStaysWithItsProfileWhenTheDefaultChanges(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t)
+	add := w.command("profile add work --sandbox --client-id emulator --account", emulator.AccountID)
+	add.Stdin = strings.NewReader(emulator.ClientSecret)
+	w.want(start(add)(), 0)
+	w.ok("profile add demo --local")
+	term := w.menu().expect("profile work", "> Log in", menuEnd)
+	w.ok("profile use demo")
+	term.press(enter).expect("Code sent to").press("000000"+enter).expect("Done: Log in", menuEnd).press("q").ends(0)
+	if len(w.sessions()) != 1 {
+		t.Error("the login was not on the Grid that the menu shows")
+	}
+}
+
 func TestMenuCoversTheWalletOfACustomer(t *testing.T) {
 	t.Parallel()
 	w, _ := robbedWallet(t, emulator.Config{ListPerAccount: true})

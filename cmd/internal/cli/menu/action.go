@@ -107,6 +107,10 @@ func (m *Menu) runCommand(ctx context.Context, e entry, extraArgs ...string) (Re
 		// Name even the default account: another terminal may have changed the default since the page was shown.
 		args = slices.Concat(m.accountFlag(), shownArgs)
 	}
+	if m.settings.Profile != "" && e.target != allProfiles {
+		// The same goes for the default profile.
+		args = slices.Concat([]string{"--" + config.KeyProfile, m.settings.Profile}, args)
+	}
 
 	result := m.Execute(ctx, args)
 	switch {
