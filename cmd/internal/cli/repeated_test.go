@@ -11,13 +11,18 @@ import (
 
 func TestOverriddenFlags(t *testing.T) {
 	for line, want := range map[string]string{
-		"--account a login --account=b --account c":     "account",
-		"api -d1 GET /x --data 2 --reason a --reason b": "data reason",
-		"login --account a --account a":                 "",
-		"login --yes --yes=false":                       "",
-		"login --reason --account --account a":          "",
-		"login --account a -- --account b":              "",
-		"emulator reset --seed a --seed b":              "",
+		"--account a login --account=b --account c":                            "account",
+		"api -d1 GET /x --data 2 --reason a --reason b":                        "data reason",
+		"login --account a --account a":                                        "",
+		"login --profile Work --profile work":                                  "",
+		"login --base-url https://a.invalid/x --base-url https://a.invalid/x/": "",
+		"login --sandbox --sandbox=1":                                          "",
+		"login --local --local=false":                                          "local",
+		"accounts audit --file a --file b":                                     "",
+		"login --yes --yes=false":                                              "",
+		"login --reason --account --account a":                                 "",
+		"login --account a -- --account b":                                     "",
+		"emulator reset --seed a --seed b":                                     "",
 	} {
 		args := strings.Fields(line)
 		cmd, _, err := Commands().Find(args)

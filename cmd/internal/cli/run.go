@@ -118,8 +118,8 @@ func dispatch(ctx context.Context, root *cobra.Command, f *command.Factory, args
 		if slices.Contains(args, cmdline.Placeholder) {
 			return input.Errorf("%s stands for text that is not safe to paste; type that in its place", cmdline.Placeholder)
 		}
-		for _, name := range overriddenFlags(cmd, args) {
-			u.WarnOnce("--" + name + " takes one value, and was given several; only the last is used")
+		if err := checkRepeatedFlags(u, cmd, args); err != nil {
+			return err
 		}
 		return flags.Check()
 	}
