@@ -145,3 +145,13 @@ func TestEveryShellReadsAWordAlike(t *testing.T) {
 		})
 	}
 }
+
+func TestHintNamesTheCustomerByID(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{}).with("GRIDAUTH_ACCOUNT=")
+	id := w.post("/customers", `{"customerType":"INDIVIDUAL","email":"kim@example.com","platformCustomerId":"auth0|1"}`)
+	hint := hintedCommand(w.run(useSession + " --customer auth0|1"))
+	if want := "gridauth --customer " + id + " login email-otp"; hint != want {
+		t.Errorf("got %s, want %s", hint, want)
+	}
+}

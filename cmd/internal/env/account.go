@@ -37,14 +37,18 @@ func (g *Grid) ofCustomer(ctx context.Context, ref string, find finder) (*accoun
 	if err != nil {
 		return nil, err
 	}
-	if _, wasSearched := query.Whole(ref); !wasSearched {
-		return g.open(wallet[0], wallet, []string{"--" + KeyCustomer, ref}), nil
+	// Hints give an id: a search is slow to repeat, an address can change, and a platform id may be any text.
+	_, wasSearched := query.Whole(ref)
+	switch first := wallet[0]; {
+	case resolve.IsID(first.ID, ref) && wasSearched:
+		return g.open(first, wallet, []string{"--" + config.KeyAccount, first.ID}), nil
+	case resolve.IsID(first.ID, ref):
+		return g.open(first, wallet, []string{"--" + KeyCustomer, first.ID}), nil
+	case wasSearched:
+		return g.OpenWallet(wallet), nil
+	default:
+		return g.open(first, wallet, []string{"--" + KeyCustomer, first.CustomerID}), nil
 	}
-	// Hints give an id: a search is slow to repeat, and an address can change.
-	if resolve.IsID(wallet[0].ID, ref) {
-		return g.open(wallet[0], wallet, []string{"--" + config.KeyAccount, wallet[0].ID}), nil
-	}
-	return g.OpenWallet(wallet), nil
 }
 
 // ofSavedDefault returns the account, or the customer's wallet, that "accounts use" saved.
