@@ -43,8 +43,18 @@ func (s Since) CheckPast(now time.Time, clock string) error {
 }
 
 // ParseSince reads the value of --since: an age such as 90m, 2h or 3d, a date, or an
-// RFC 3339 time. A date, or a time with no offset, is in zone.
+// ISO 8601 time. A date, or a time with no offset, is in zone.
 func ParseSince(s string, zone *time.Location) (Since, error) {
+	return parseWhen("--since", s, zone)
+}
+
+// ParseUntil reads the value of --until, which has the forms of --since. An age counts back from now.
+func ParseUntil(s string, now time.Time) (time.Time, error) {
+	when, err := parseWhen("--until", s, now.Location())
+	return when.Start(now), err
+}
+
+func parseWhen(flag, s string, zone *time.Location) (Since, error) {
 	text := plain(Trim(s))
 	if age, ok := parseAge(text); ok {
 		return Since{age: age}, nil
@@ -52,7 +62,7 @@ func ParseSince(s string, zone *time.Location) (Since, error) {
 	if moment, ok := parseMoment(text, zone); ok {
 		return Since{moment: moment, text: text}, nil
 	}
-	return Since{}, Errorf("--since %.80q is not an age, a date or a time", s).
+	return Since{}, Errorf("%s %.80q is not an age, a date or a time", flag, s).
 		WithHint("give an age (90m, 2h, 3d), a date (2026-12-21) or a time (2026-12-21T09:00:00Z)")
 }
 
@@ -88,18 +98,30 @@ func parseAge(text string) (time.Duration, bool) {
 
 // parseMoment reads a date or a time that starts with the year. Any other order is ambiguous.
 func parseMoment(text string, zone *time.Location) (time.Time, bool) {
-	// RFC 3339 allows a space in place of the T, and its letters in lower case.
+	for _, date := range []string{time.DateOnly, "20060102"} {
+		if moment, err := time.ParseInLocation(date, text, zone); err == nil {
+			return moment, true
+		}
+	}
+
+	// Many tools print a space in place of the T, and another before the offset.
 	text = strings.Replace(strings.ToUpper(text), " ", "T", 1)
-	layouts := []string{
-		time.RFC3339,
-		"2006-01-02T15:04Z07:00",
+	clocks := []string{
 		"2006-01-02T15:04:05",
 		"2006-01-02T15:04",
-		time.DateOnly,
+		"2006-01-02T15",
+		"20060102T150405",
+		"20060102T1504",
 	}
-	for _, layout := range layouts {
-		if moment, err := time.ParseInLocation(layout, text, zone); err == nil {
-			return moment, true
+	offsets := []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " Z07"}
+	if inUTC, ok := strings.CutSuffix(text, " UTC"); ok {
+		text, zone = inUTC, time.UTC
+	}
+	for _, clock := range clocks {
+		for _, offset := range offsets {
+			if moment, err := time.ParseInLocation(clock+offset, text, zone); err == nil {
+				return moment, true
+			}
 		}
 	}
 	return time.Time{}, false
