@@ -30,6 +30,12 @@ type Row struct {
 	// Triage is nil unless the audit looks for what is new.
 	*Triage
 
+	// Ticket is from the desk's file, if that has such a column.
+	Ticket string `json:"ticket,omitempty"`
+	// InFile is the address and the number that the desk's file has for the customer. Either may be empty.
+	// One that is only another spelling of Grid's is spelled as Grid has it, so that the two can be compared.
+	InFile grid.Contact `json:"-"`
+
 	// Line is where a file has a row that does not name exactly one customer.
 	Line int `json:"line,omitempty"`
 	// Error is the text of Err, which says why the account could not be found or read.
