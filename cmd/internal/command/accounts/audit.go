@@ -34,7 +34,7 @@ type auditOptions struct {
 	Since  string
 	// HasSince is true if --since was given, even with an empty value.
 	HasSince    bool
-	CSV         bool
+	CSV         command.CSVFlags
 	Concurrency int
 }
 
@@ -66,7 +66,7 @@ with its error, and makes the exit code non-zero.`,
 	cmd.Flags().StringVar(&o.Column, "column", "",
 		"the `HEADING` or number of the file's column to read, if it is in doubt")
 	cmd.Flags().StringVar(&o.Since, "since", "", "show what is new since `WHEN`: 90m, 2h, 3d, a date or a time")
-	cmd.Flags().BoolVar(&o.CSV, "csv", false, "print CSV")
+	o.CSV.AddTo(cmd)
 	cmd.Flags().IntVar(&o.Concurrency, "concurrency", 8, "make up to `N` requests at a time, 1 to 64")
 	f.CompleteFlag(cmd, "file", complete.Files)
 	f.CompleteFlag(cmd, "since", complete.Ages())
@@ -78,10 +78,11 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 	switch {
 	case o.Concurrency < 1 || o.Concurrency > env.MaxConcurrency:
 		return input.Errorf("--concurrency must be from 1 to %d", env.MaxConcurrency)
-	case o.CSV && o.UI.JSON():
-		return input.Errorf("give only one of --csv and --json")
 	case len(o.Files) > 0 && o.Flags.NamesAccount():
 		return input.Errorf("--file cannot be used with --account or --customer")
+	}
+	if err := o.CSV.Configure(o.UI); err != nil {
+		return err
 	}
 	if o.Column != "" && len(o.Files) == 0 {
 		o.UI.Warn("--column has no effect without --file")
@@ -227,7 +228,7 @@ func reportAudit(ctx context.Context, o *auditOptions, report audit.Report, list
 			report.Rows[i].Error = o.UI.Secrets.Text(row.Error)
 		}
 	}
-	printErr := ui.PrintList(ctx, o.UI, report.Rows, func() { report.Print(o.UI, o.CSV) })
+	printErr := ui.PrintList(ctx, o.UI, report.Rows, func() { report.Print(o.UI, o.CSV.Wanted()) })
 	if listErr != nil {
 		return fmt.Errorf("the report is incomplete, because a list could not be read: %w", listErr)
 	}

@@ -32,7 +32,9 @@ type options struct {
 	Since string
 	// HasSince is true if --since was given, even with an empty value.
 	HasSince bool
-	CSV      bool
+	Until    string
+	HasUntil bool
+	CSV      command.CSVFlags
 }
 
 // New returns the command.
@@ -50,42 +52,38 @@ environment. --account or --customer narrows it to one account or customer, and
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			o.HasSince = cmd.Flags().Changed("since")
+			o.HasUntil = cmd.Flags().Changed("until")
 			return run(cmd.Context(), o)
 		},
 	}
 	cmd.Flags().IntVar(&o.Limit, "limit", 0, "show only the last `N`")
 	cmd.Flags().StringVar(&o.Since, "since", "", "show only those since `WHEN`: 90m, 2h, 3d, a date or a time")
-	cmd.Flags().BoolVar(&o.CSV, "csv", false, "print CSV")
+	cmd.Flags().StringVar(&o.Until, "until", "", "show only those before `WHEN`; a date means its start")
+	o.CSV.AddTo(cmd)
+	f.CompleteFlag(cmd, "until", complete.Ages())
 	f.CompleteFlag(cmd, "since", complete.Ages())
 	return cmd
 }
 
 func run(ctx context.Context, o *options) error {
-	switch {
-	case o.Limit < 0:
+	if o.Limit < 0 {
 		return input.Errorf("--limit cannot be negative")
-	case o.CSV && o.UI.JSON():
-		return input.Errorf("give only one of --csv and --json")
 	}
-	var since input.Since
-	if o.HasSince {
-		var err error
-		since, err = input.ParseSince(o.Since, time.Local)
-		if err != nil {
-			return err
-		}
-		if err := since.CheckPast(time.Now(), "this machine's"); err != nil {
-			return err
-		}
+	if err := o.CSV.Configure(o.UI); err != nil {
+		return err
+	}
+	times, err := parseSpan(o, time.Now())
+	if err != nil {
+		return err
 	}
 
-	selected, err := read(ctx, o, since)
+	selected, err := read(ctx, o, times)
 	if err != nil {
 		return err
 	}
 	entries := selected.Entries
 	return ui.PrintList(ctx, o.UI, entries, func() {
-		if o.CSV {
+		if o.CSV.Wanted() {
 			o.UI.CSV(csvTable(entries))
 			return
 		}
@@ -101,14 +99,14 @@ func run(ctx context.Context, o *options) error {
 }
 
 func emptyNotice(o *options) string {
-	if o.Flags.NamesAccount() || o.Flags.Given(env.KeyReason) || o.HasSince {
+	if o.Flags.NamesAccount() || o.Flags.Given(env.KeyReason) || o.HasSince || o.HasUntil {
 		return "No action in the history matches."
 	}
 	return "Nothing has been signed from this machine."
 }
 
 // read returns the entries that the flags select.
-func read(ctx context.Context, o *options, since input.Since) (history.Selection, error) {
+func read(ctx context.Context, o *options, times span) (history.Selection, error) {
 	m, err := o.Machine()
 	if err != nil {
 		return history.Selection{}, err
@@ -122,7 +120,7 @@ func read(ctx context.Context, o *options, since input.Since) (history.Selection
 	}
 
 	path := m.Settings.Dirs.History()
-	selected, err := history.Read(path, history.Query{Match: matcher(o, accountIDs, since), Last: o.Limit})
+	selected, err := history.Read(path, history.Query{Match: matcher(o, accountIDs, times), Last: o.Limit})
 	if selected.Skipped > 0 {
 		o.UI.Warn(fmt.Sprintf("%s: skipped %s, incomplete or from a newer version; the first is line %d",
 			path, view.Count(selected.Skipped, "line"), selected.FirstSkipped))
@@ -131,11 +129,10 @@ func read(ctx context.Context, o *options, since input.Since) (history.Selection
 }
 
 // matcher returns the test of whether the flags select an entry.
-func matcher(o *options, accountIDs []string, since input.Since) func(history.Entry) bool {
+func matcher(o *options, accountIDs []string, times span) func(history.Entry) bool {
 	byAccount := o.Flags.NamesAccount()
 	byReason := o.Flags.Given(env.KeyReason)
 	reason := input.Trim(o.Flags.Reason)
-	start := since.Start(time.Now())
 	return func(e history.Entry) bool {
 		isOfEntry := func(id string) bool { return resolve.IsID(e.AccountID, id) }
 		if byAccount && !slices.ContainsFunc(accountIDs, isOfEntry) {
@@ -144,9 +141,7 @@ func matcher(o *options, accountIDs []string, since input.Since) func(history.En
 		if byReason && !strings.EqualFold(input.Trim(e.Reason), reason) {
 			return false
 		}
-		// An age counts back from this machine's clock, which may be ahead of Grid's.
-		isRecentHere := since.IsAge() && !e.MachineTime.Before(start)
-		return isRecentHere || !e.Time.Before(start)
+		return times.has(e)
 	}
 }
 

@@ -154,9 +154,17 @@ var formulaStart = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`(^|;)([\s\pZ"]*[-=+@－＝＋＠])`)
 })
 
+// MarkCSV sets whether [UI.CSV] starts with a byte-order mark, without which Excel garbles accents.
+func (u *UI) MarkCSV(marked bool) {
+	u.markedCSV = marked
+}
+
 // CSV prints t with its headings. A cell that a spreadsheet would run as a
 // formula gets a leading apostrophe.
 func (u *UI) CSV(t Table) {
+	if u.markedCSV {
+		_, _ = u.Write([]byte("\ufeff")) // UI.Err reports a failure
+	}
 	w := csv.NewWriter(u)
 	for _, row := range t.headingsAndRows() {
 		cells := make([]string, len(row))

@@ -47,6 +47,9 @@ type UI struct {
 	json    bool
 	jq      *gojq.Query
 
+	// markedCSV is set by [UI.MarkCSV].
+	markedCSV bool
+
 	answers answerLog
 	pinned  []Fact
 	// unreadRows is how many rows have been printed since the user last answered.
