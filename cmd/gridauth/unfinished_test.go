@@ -136,3 +136,22 @@ func TestTwoLockdownsDoNotShareAReport(t *testing.T) {
 		t.Errorf("the lock is left (%v), or the report is of %s", isLeft, report.AccountID)
 	}
 }
+
+func TestAChangeOfContactThatNeverLandedIsNotFinished(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.August2026})
+	w.ok(login)
+	w.on(isStamped, instead(answering(http.StatusBadGateway, "<html>")))
+	w.want(w.run("contact set --yes --email new@example.com"), 7)
+	w.intercept(nil)
+	w.want(w.run("contact verify"), 2, "no change of contact")
+}
+
+func TestALoginIsOnRecordBeforeItLeaves(t *testing.T) {
+	t.Parallel()
+	w := newestGrid(t)
+	w.ok(login)
+	id := w.ok(addPasskey + " --jq .id")
+	w.killAfter("login "+id, func(r *http.Request) bool { return strings.HasSuffix(r.URL.Path, "/verify") })
+	w.wantLastOutcome("unknown")
+}

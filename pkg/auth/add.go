@@ -101,7 +101,7 @@ func (a *Account) add(ctx context.Context, n addition) (added grid.Credential, r
 		added, recovered, err = a.findAdded(ctx, n)
 		if recovered && added.CreatedAt.Before(began.Add(-clockSlack)) {
 			// A stale list can show a like credential that has since been removed.
-			added, recovered, err = a.findAdded(ctx, n)
+			recovered, err = a.credentialExists(ctx, added.ID)
 		}
 		return recovered, err
 	}

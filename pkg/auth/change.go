@@ -25,7 +25,9 @@ type change struct {
 	target target
 	// recordOnlyIfStamped keeps a request out of the history unless it took a stamp.
 	recordOnlyIfStamped bool
-	role                role
+	// isSecondTry marks a change that takes over the entry, and the line, of the refused try just before it.
+	isSecondTry bool
+	role        role
 
 	stamp stampRule
 	// expect is what each payload must look like.
@@ -74,9 +76,12 @@ func (s *signing) run(ctx context.Context, c change) error {
 // enter returns the ledger's entry for a change.
 func (a *Account) enter(c change) *entry {
 	var e *entry
-	if c.removal == nil {
+	switch {
+	case c.isSecondTry:
+		e = a.ledger.latest(a, c)
+	case c.removal == nil:
 		e = a.ledger.add(a, c.name, c.role)
-	} else {
+	default:
 		e = a.ledger.removalEntry(a, c.name, c.target.id, c.removal)
 		if e.Outcome.NotDone() {
 			// The last try is over, so this one has its own line in the history.

@@ -19,6 +19,8 @@ type clientKey struct {
 	form session.KeyForm
 	// gridsChoice reports a sealed form that was Grid's choice, and so is worth remembering.
 	gridsChoice bool
+	// isSecondForm reports a key that is offered because Grid has just refused the other form.
+	isSecondForm bool
 }
 
 // public returns the clientPublicKey, whose encoding is what selects the form.
@@ -53,6 +55,7 @@ func (a *Account) negotiate(key clientKey, attempt func(clientKey) error) error 
 		return keyErr
 	}
 	key.gridsChoice = true
+	key.isSecondForm = true
 	second := attempt(key)
 	if a.mayChangeForm(second) && second.Error() != err.Error() {
 		// One of the two is about the form, and the other says what is really wrong.

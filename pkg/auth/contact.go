@@ -30,13 +30,14 @@ func (a *Account) SetContact(ctx context.Context, customerID string, contact gri
 
 	var newJobs []session.Job
 	if !hasContact(customer, contact) {
-		newJobs, err = s.beginJobs(ctx, session.Job{OldContact: credentialTypeOf(contact)})
+		newJobs, err = s.beginJobs(ctx, session.Job{OldContact: credentialTypeOf(contact), NewContact: contact})
 		if err != nil {
 			return grid.Customer{}, err
 		}
 	}
 
 	var updated grid.Customer
+	began := a.client.Now()
 	c := contactChange(customerID, contact)
 	c.send = func() (err error) {
 		updated, err = a.client.SetContact(ctx, customer, contact, s.stamp)
@@ -47,7 +48,9 @@ func (a *Account) SetContact(ctx context.Context, customerID string, contact gri
 	}
 	c.look = func() (_ bool, err error) {
 		updated, err = a.client.Customer(ctx, customerID)
-		return hasContact(updated, contact), err
+		// A stale read can show the address from when the customer had it before.
+		isOld := !updated.UpdatedAt().IsZero() && updated.UpdatedAt().Before(began.Add(-clockSlack))
+		return hasContact(updated, contact) && !isOld, err
 	}
 	c.done = func(state *session.State) { finishContactChange(state, contact) }
 
@@ -64,6 +67,13 @@ func (a *Account) SetContact(ctx context.Context, customerID string, contact gri
 
 // HasOldSessions reports a change of contact whose [Account.EndOldSessions] has yet to finish.
 func (a *Account) HasOldSessions() bool { return slices.ContainsFunc(a.jobs(), isOfContact) }
+
+// HasChanged reports that such a change has landed: the customer has its new address.
+func (a *Account) HasChanged(customer grid.Customer) bool {
+	return slices.ContainsFunc(a.jobs(), func(job session.Job) bool {
+		return isOfContact(job) && hasContact(customer, job.NewContact)
+	})
+}
 
 func isOfContact(job session.Job) bool { return job.OldContact != "" }
 
@@ -87,7 +97,8 @@ func (a *Account) EndOldSessions(ctx context.Context, keep bool) ([]Entry, error
 	s := a.newSigning(need{})
 	defer s.release()
 	entries, err := s.sweep(ctx, pickWhere(func(old grid.Session, isHeld bool) bool {
-		return !isHeld && old.AdminReference == "" && among(jobs)(session.Job{OldContact: old.Type})
+		isOfItsType := func(job session.Job) bool { return job.OldContact == old.Type }
+		return !isHeld && old.AdminReference == "" && slices.ContainsFunc(jobs, isOfItsType)
 	}))
 	s.release()
 	err = cmp.Or(err, walletErr)

@@ -28,6 +28,9 @@ type Ledger struct {
 	sessions map[string][]grid.Session
 	// isOver has each of those, and says whether Grid has denied it since.
 	isOver map[string]bool
+	// credentials and keys are those of the last look at the whole wallet.
+	credentials []grid.Credential
+	keys        []grid.DelegatedKey
 }
 
 // An Entry is what became of one change.
@@ -99,6 +102,14 @@ func (l *Ledger) add(a *Account, name string, r role) *entry {
 	}
 	l.entries = append(l.entries, e)
 	return e
+}
+
+// latest returns the entry of the last try at a change, and adds one if that failed before it had any.
+func (l *Ledger) latest(a *Account, c change) *entry {
+	if n := len(l.entries); n > 0 && l.entries[n-1].Name == c.name && l.entries[n-1].Outcome == Refused {
+		return l.entries[n-1]
+	}
+	return l.add(a, c.name, c.role)
 }
 
 // set gives an entry its outcome.

@@ -238,7 +238,8 @@ func ReadLists(ctx context.Context, client *grid.Client, accountIDs []string) Li
 }
 
 // See gives the ledger lists that [ReadLists] has just read for the whole wallet. It returns them
-// without what Grid has said is gone, and those of the sessions that this machine holds.
+// without what Grid has said is gone, and with what they have missed of an earlier look.
+// It also returns those of the sessions that this machine holds.
 func (a *Account) See(ctx context.Context, read Lists) (l Lists, held []session.Session) {
 	l.Credentials, l.CredentialsErr = a.takeCredentials(ctx, func() ([]grid.Credential, error) {
 		return read.Credentials, read.CredentialsErr
@@ -247,6 +248,7 @@ func (a *Account) See(ctx context.Context, read Lists) (l Lists, held []session.
 		return read.Sessions, read.SessionsErr
 	})
 	l.Keys, l.KeysErr = a.takeKeys(ctx, func() ([]grid.DelegatedKey, error) { return read.Keys, read.KeysErr })
+	a.restoreVanished(ctx, &l)
 
 	held, _ = a.Held() // a record that cannot be read has no session to mark
 	return l, onlyListed(held, l.Sessions)

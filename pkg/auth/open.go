@@ -50,10 +50,15 @@ func (a *Account) login(
 	o.offer = session.Offer{Key: keystore.Ref{Kind: kind}, CredentialID: c.ID, Type: c.Type, AccountID: c.AccountID}
 	o.adminReference = c.AdminReference
 	o.call = func() (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, sign) }
+	stamp := noStamp
+	if proof.EncryptedOTPBundle != "" {
+		stamp = stampIfAsked
+	}
 	return s.open(ctx, o, change{
 		name:             "login",
+		isSecondTry:      o.key.isSecondForm && c.Type == grid.OAuth,
 		target:           credentialTarget(c),
-		stamp:            stampIfAsked,
+		stamp:            stamp,
 		expect:           payload.LoginByCode(o.key.Public()),
 		sendsCode:        c.Type.IsOTP(),
 		answersChallenge: proof.RequestID != "" || proof.OTP != "",

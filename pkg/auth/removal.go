@@ -119,8 +119,9 @@ func (r *removal) why() string {
 
 // noteReply takes in the answer to a try. couldLand says whether that had all that it needs to take effect.
 func (r *removal) noteReply(reply error, couldLand, mayBeCopy bool) {
+	copyMayHaveLanded := r.mayBeCopy && r.sight != present && r.sight != back
 	r.reply = reply
-	r.mayLand = r.mayLand || OutcomeOf(reply) == Unknown || (reply == nil && couldLand)
+	r.mayLand = r.mayLand || copyMayHaveLanded || OutcomeOf(reply) == Unknown || (reply == nil && couldLand)
 	r.mayBeCopy = mayBeCopy && couldLand
 	r.sight = notChecked
 	r.lookErr = nil

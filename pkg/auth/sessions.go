@@ -21,6 +21,11 @@ func (a *Account) Sessions(ctx context.Context) (active []grid.Session, held []s
 // CheckSessions is [Account.Sessions] for a caller that must know which sessions can
 // sign. If the list lacks one that this machine holds, it asks Grid about that one.
 func (a *Account) CheckSessions(ctx context.Context) (active []grid.Session, held []session.Session, err error) {
+	if own, _ := a.Held(); len(own) == 0 { // a record that cannot be read is dealt with below
+		if err := a.findSiblings(ctx, a.store.All); err != nil {
+			return nil, nil, err
+		}
+	}
 	return a.sessions(ctx, a.checkSessions)
 }
 
@@ -101,37 +106,8 @@ func (a *Account) checkSessions(ctx context.Context, held []session.Session) (se
 	if err != nil {
 		return seen, err
 	}
-	inDoubt = append(inDoubt, a.vanished(seen.active, held)...)
-
-	isThere := make([]bool, len(inDoubt))
-	errs := make([]error, len(inDoubt))
-	inParallel(len(inDoubt), func(i int) { isThere[i], errs[i] = exists(ctx, a.sessionRemover(inDoubt[i].ID)) })
-	for i, s := range inDoubt {
-		switch {
-		case errs[i] != nil:
-			err = errs[i]
-		case isThere[i]:
-			seen.active = append(seen.active, s)
-			seen.behind = true
-		default:
-			seen.over = append(seen.over, s.ID)
-			a.ledger.isOver[s.ID] = true
-		}
-	}
+	err = a.askAboutSessions(ctx, &seen, append(inDoubt, a.vanishedSessions(seen.active, held)...))
 	return seen, err
-}
-
-// vanished returns other devices' sessions that an earlier list had and that active lacks, for no known
-// reason. It leaves out those that are so old that the list is proof, and those that the ledger looks after.
-func (a *Account) vanished(active []grid.Session, held []session.Session) []grid.Session {
-	isListed := idsOf(active, sessionID)
-	now := a.client.Now()
-	return filter(a.ledger.SessionsSeen(a.ID()), func(s grid.Session) bool {
-		if isListed[s.ID] || a.ledger.isOver[s.ID] || a.ledger.removals[a.ID()][s.ID] != nil {
-			return false
-		}
-		return isYoung(s.CreatedAt, now) && now.Before(s.ExpiresAt) && !holds(held, s.ID)
-	})
 }
 
 // sync is [Account.checkSessions] for a locked record, which loses the sessions that are over.
@@ -203,6 +179,13 @@ func (a *Account) Held() ([]session.Session, error) {
 	state, err := a.store.Peek(a.ID())
 	state.Sessions = append(a.heldInWallet(a.ID()), state.Sessions...)
 	return a.usable(&state, need{}), err
+}
+
+// Unlisted returns the held sessions that active lacks, and that are too young for a list to show them gone.
+func (a *Account) Unlisted(active []grid.Session) []session.Session {
+	held, _ := a.Held() // a record that cannot be read has no session to miss
+	now := a.client.Now()
+	return filter(notListed(held, active), func(h session.Session) bool { return isYoung(h.Grid.CreatedAt, now) })
 }
 
 func onlyListed(held []session.Session, active []grid.Session) []session.Session {

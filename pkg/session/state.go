@@ -98,7 +98,9 @@ type Job struct {
 	Credential *grid.Credential `json:"credential,omitempty"`
 	// OldContact is the type of the credential whose address was changed.
 	OldContact grid.CredentialType `json:"oldContact,omitempty"`
-	At         time.Time           `json:"at"`
+	// NewContact is the address that was to take its place.
+	NewContact grid.Contact `json:"newContact,omitzero"`
+	At         time.Time    `json:"at"`
 }
 
 // Is reports whether two jobs are about the same way in.
@@ -106,7 +108,7 @@ func (j Job) Is(other Job) bool {
 	if j.Credential != nil && other.Credential != nil {
 		return j.Credential.ID == other.Credential.ID
 	}
-	return j.OldContact != "" && j.OldContact == other.OldContact
+	return j.OldContact != "" && j.OldContact == other.OldContact && j.NewContact == other.NewContact
 }
 
 // A KeyForm is the form of session key that a Grid has been seen to give.

@@ -43,12 +43,14 @@ func runVerify(ctx context.Context, o *options) (err error) {
 	}
 	pending, err := c.account.PendingContact(ctx)
 	if errors.Is(err, auth.ErrNoPendingContact) && c.account.HasOldSessions() {
-		// An earlier run has made the change, and was cut short.
+		// An earlier run was cut short, perhaps after it had made the change.
 		customer, err := c.account.Customer(ctx)
 		if err != nil {
 			return err
 		}
-		return c.finish(ctx, customer)
+		if c.account.HasChanged(customer) {
+			return c.finish(ctx, customer)
+		}
 	}
 	if err != nil {
 		return err

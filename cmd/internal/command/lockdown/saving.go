@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"gridauth/cmd/internal/account/lockdown"
+	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/input"
 )
 
@@ -53,6 +54,7 @@ func (r *run) startReport(ctx context.Context) error {
 	} else {
 		report.Continue(named)
 	}
+	r.account.Recall(signers.AsLists(report.Remaining))
 	r.setReason(cmp.Or(r.account.Reason, report.Reason))
 	r.leaveNamedIfNeeded(named)
 

@@ -39,5 +39,6 @@ func runList(ctx context.Context, o *listOptions) error {
 	if err != nil {
 		return err
 	}
+	a.WarnIfBehind(active)
 	return view.PrintSessions(ctx, o.UI, view.Sessions(active, held), a.Client.Now())
 }
