@@ -5,9 +5,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"gridauth/cmd/internal/history"
-	"gridauth/pkg/auth"
 )
 
 // The checks. docs/simulation.md has the same list.
@@ -16,15 +13,15 @@ const (
 	checkGone     = "revoked means gone"
 	checkNotDone  = "not done means that it never happened"
 	checkLastLook = "nothing else could sign at the last look"
+	checkShown    = "what is shown is there"
+	checkTold     = "the outcome is told"
+	checkFinished = "a job can be finished"
 	checkPaid     = "nothing is paid twice"
 	checkKey      = "no key that Grid would accept is destroyed"
-	checkHistory  = "the history agrees with the exit code"
+	checkHistory  = "the history is true"
+	checkReport   = "a lockdown's report is kept, and is true"
 	checkCalm     = "with nothing wrong, the outcome is known"
 )
-
-// recovery is the history's name for the refresh that finds the session of a lost reply.
-// Any command may make one. It swaps a session for its equal, so it is no part of the command's outcome.
-const recovery = "session recover"
 
 // A finding is a check that a run has failed.
 type finding struct {
@@ -42,8 +39,8 @@ func (r *run) fail(f finding) {
 	if f.fact != (fact{}) {
 		about = f.fact.String() + ": "
 	}
-	text := fmt.Sprintf("command %d (%s, exit %d) breaks %q: %s%s",
-		r.number, strings.Join(r.words[:min(2, len(r.words))], " "), r.exit, f.check, about, f.detail)
+	text := fmt.Sprintf("command %d (%s, exit %d, %s) breaks %q: %s%s",
+		r.number, strings.Join(r.words[:min(2, len(r.words))], " "), r.exit, r.outcome(), f.check, about, f.detail)
 	if slices.Contains(w.findings, text) {
 		return
 	}
@@ -57,83 +54,59 @@ func (r *run) fail(f finding) {
 	w.problems = append(w.problems, text)
 }
 
-// checkAnswer makes the checks that can be made as soon as a run has ended.
-func (r *run) checkAnswer() {
-	if r.command.claims != nil {
-		r.command.claims(r)
-	}
-	if r.wasCalm() && (r.exit == exitUnavailable || r.exit == exitUnknown) {
-		r.fail(finding{check: checkCalm, detail: r.failure.Message})
-	}
-	if r.exit == exitUnknown && r.failure.Hint == "" {
-		r.fail(finding{check: checkHistory, detail: "it does not say how to check"})
-	}
-	r.checkHistoryAgainstExit()
-	for _, e := range r.history {
-		if e.Outcome == auth.Done {
-			r.checkDoneEntry(e)
+// judge makes the checks that can be made as soon as a run, or two that ran together, have ended.
+func (o *operator) judge(runs ...*run) {
+	w := o.w
+	w.keys.noteDestroyed(runs[0])
+	w.history.read(runs)
+	for _, r := range runs {
+		w.met.add("protocol", string(w.config.Protocol), r.outcome())
+		if r.command.name != "" {
+			w.met.add("command", r.command.name, r.outcome())
+			r.command.claims(r)
+		}
+		r.checkOutcomeIsTold()
+		r.checkHistoryAgainstOutcome()
+		if r.wasCalm() && (r.exit == exitUnavailable || r.exit == exitUnknown) && !r.warnsOfSuccessor() {
+			r.fail(finding{check: checkCalm, detail: r.failure.Message})
 		}
 	}
+	w.reports.read(runs)
+	w.keys.checkSessions()
 }
 
 // wasCalm reports a run that met nothing wrong, and that was not left in doubt by one a moment earlier.
 func (r *run) wasCalm() bool {
 	leftDoubt := func(earlier *run) bool {
-		return earlier.exit == exitUnknown && time.Since(earlier.endedAt) < 10*time.Second
+		return earlier.outcome() == unknown && time.Since(earlier.endedAt) < 10*time.Second
 	}
 	return !r.disturbed && !slices.ContainsFunc(r.w.operator.runs[:r.number-1], leftDoubt)
 }
 
-func (r *run) checkHistoryAgainstExit() {
-	has := func(outcome auth.Outcome) bool {
-		return slices.ContainsFunc(r.history, func(e history.Entry) bool {
-			return e.Outcome == outcome && e.Name != recovery
-		})
+// checkOutcomeIsTold checks that the exit code and the error agree, and say what became of the job.
+func (r *run) checkOutcomeIsTold() {
+	untold := func(detail string) { r.fail(finding{check: checkTold, detail: detail}) }
+	if r.exit == exitDone && !r.hasResult() {
+		untold("it printed no result")
 	}
-	disagree := func(detail string) { r.fail(finding{check: checkHistory, detail: detail}) }
-	lostExport := r.command.changesNothing && r.exit == exitUnavailable
-	if has(auth.Unknown) && r.exit != exitUnknown && !lostExport {
-		disagree("the history has an unknown outcome")
+	if r.exit == exitDone || r.exit == exitKilled || !r.changes() {
+		return
 	}
-	if !has(auth.Unknown) && r.exit == exitUnknown && !r.command.unrecorded && !r.endedAtCode() {
-		disagree("the history has no unknown outcome")
-	}
-	if has(auth.Done) && r.exit != exitDone && !r.mayBePartlyDone() {
-		disagree("the history says that it is done")
-	}
-	alwaysHasLine := r.command.name != "" && !r.command.hasParts && !r.command.unrecorded
-	if !has(auth.Done) && r.exit == exitDone && alwaysHasLine {
-		disagree("the history does not say that it is done")
-	}
-}
-
-// endedAtCode reports a run whose last write asked for a code, or verified a new contact. Neither has a history line.
-func (r *run) endedAtCode() bool {
-	if len(r.writes) == 0 {
-		return false
-	}
-	last := r.writes[len(r.writes)-1]
-	if strings.HasPrefix(r.command.name, "contact ") {
-		return strings.HasPrefix(last.path, "/auth/credentials")
-	}
-	return last.is("POST /auth/credentials/*/challenge")
-}
-
-// mayBePartlyDone reports an exit code that speaks only for the part that failed.
-func (r *run) mayBePartlyDone() bool {
-	return r.command.hasParts && slices.Contains([]int{exitOther, exitNoSession, exitRefused, exitUnknown}, r.exit)
-}
-
-// checkDoneEntry holds the history's word on a part of a command to the truth.
-// For a command with no parts, the exit code says the same and has been checked.
-func (r *run) checkDoneEntry(entry history.Entry) {
-	switch entry.Name {
-	case "credentials revoke", "session revoke", "admins remove", "delegated-keys revoke":
-		r.failUnlessGone(signerFact(entry.Target))
-	case "login":
-		if f := signerFact(entry.SessionID); !r.w.keys.opened(f.name) {
-			r.fail(finding{check: checkDone, fact: f, detail: "the history has a login that did not open it"})
-		}
+	outcome := r.failure.Outcome
+	promisesNoChange := r.exit == exitUsage || r.exit == exitUnavailable
+	switch {
+	case !slices.Contains([]string{done, partial, notDone, unknown}, outcome):
+		untold("its error has no outcome: " + r.failure.Message)
+	case r.exit != exitInterrupted && (outcome == unknown) != (r.exit == exitUnknown):
+		untold("exit 7 and an unknown outcome go together")
+	case promisesNoChange && outcome != notDone:
+		untold("its exit code promises that nothing changed")
+	case outcome == unknown && r.failure.Hint == "":
+		untold("it does not say how to check")
+	case outcome == partial && !r.command.hasParts:
+		untold("the command has no parts")
+	case outcome == partial && len(r.effects())+len(r.claimed) == 0 && !r.disturbed && len(r.earlierTries()) == 0:
+		untold("no part of it was done")
 	}
 }
 
@@ -143,58 +116,27 @@ func (r *run) checkSettled() {
 		happened := func(detail string) {
 			r.fail(finding{check: checkNotDone, effect: e, detail: fmt.Sprintf("%s %s, %s", e.request, e, detail)})
 		}
-		entries := filter(r.history, func(entry history.Entry) bool { return records(entry, e.request) })
-		admitted := slices.ContainsFunc(entries, func(entry history.Entry) bool {
-			return entry.Outcome == auth.Done || entry.Outcome == auth.Unknown
-		})
-		isRecovery := len(entries) > 0 && entries[0].Name == recovery
+		if !r.command.unrecorded && !r.w.history.allowsFor(e.request) {
+			r.fail(finding{check: checkHistory, effect: e, detail: fmt.Sprintf("it does not allow that %s %s", e.request, e)})
+		}
 		switch {
-		case !admitted && !r.command.unrecorded:
-			happened("and the history does not allow for that")
-		case r.outcome() != notDone || isRecovery:
-			// The exit code does not deny it.
-		case !r.mayBePartlyDone():
-			happened("and the exit code denies it")
-		case !slices.ContainsFunc(r.claimed, e.changed):
+		case r.isSideStep(e):
+		case slices.ContainsFunc(r.denied, func(f fact) bool { return f.name == e.request.target() }):
+			happened("and its line denies it")
+		case r.outcome() == notDone:
+			happened("and the outcome denies it")
+		case r.outcome() == partial && r.hasResult() && !slices.ContainsFunc(r.claimed, e.changed):
 			happened("and the result does not report it")
 		}
 	}
 }
 
-// records reports whether an entry in the history is about a request.
-func records(entry history.Entry, r *request) bool {
-	name := entry.Name
-	if name == recovery {
-		name = "session refresh"
+// isSideStep reports a change that is no part of the run's job: the refresh that
+// recovers a session, or the login and logout of a lockdown.
+func (r *run) isSideStep(e *effect) bool {
+	sent := e.request
+	if r.command.name == "lockdown" && (sent.action() == "login" || r.w.keys.opened(sent.target())) {
+		return true
 	}
-	switch {
-	case r.action() == "" || !strings.HasPrefix(name, r.action()):
-		return false
-	case entry.RequestID != "" && r.stamp() != "":
-		return entry.RequestID == r.id() || slices.Contains(entry.EarlierRequestIDs, r.id())
-	default:
-		return r.target() == "" || r.target() == entry.Target
-	}
-}
-
-// checkInvoices checks that obeying the hints has paid no debt twice.
-func (o *operator) checkInvoices() {
-	truth := o.w.truth
-	for _, r := range o.runs {
-		if !advisesNewQuote(r.failure.Hint) {
-			continue
-		}
-		if paid := (fact{kind: payment, name: r.words[2]}); truth.now().has(paid) {
-			r.fail(finding{check: checkPaid, fact: paid, detail: "it advised a new quote, and this one is paid"})
-		}
-	}
-	var owed int64
-	for _, quotes := range o.invoices {
-		if slices.ContainsFunc(quotes, func(id string) bool { return truth.now().has(fact{kind: payment, name: id}) }) {
-			owed += invoiceAmount
-		}
-	}
-	if spent := truth.states[0].balance - truth.now().balance; spent != owed {
-		o.w.problems = append(o.w.problems, fmt.Sprintf("%q is broken: %d was spent on debts of %d", checkPaid, spent, owed))
-	}
+	return r.w.history.isRecovery(sent)
 }

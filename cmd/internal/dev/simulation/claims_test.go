@@ -23,10 +23,32 @@ func (r *run) failUnlessGone(f fact) {
 // saysHolds checks that a fact was true at some moment of the run. The thief may have changed it since.
 func (r *run) saysHolds(f fact) {
 	r.claimed = append(r.claimed, f)
-	during := r.w.truth.states[r.first : r.last+1]
-	if !slices.ContainsFunc(during, func(s *state) bool { return s.has(f) }) {
+	if !r.wasEverSo(f) {
 		r.fail(finding{check: checkDone, fact: f, detail: "that was never so while it ran"})
 	}
+}
+
+func (r *run) wasEverSo(f fact) bool {
+	return slices.ContainsFunc(r.w.truth.states[r.first:r.last+1], func(s *state) bool { return s.has(f) })
+}
+
+// resultID returns the id of the new object that the run printed or, if its output failed, made.
+func (r *run) resultID(k kind) string {
+	if r.hasResult() {
+		return decode[object](r.w, r.stdout).ID
+	}
+	return r.lastMade(k)
+}
+
+// lastMade returns the id of the latest object of a kind that came of the run's task, if any did.
+func (r *run) lastMade(k kind) string {
+	for _, e := range slices.Backward(r.w.truth.effects) {
+		made := filter(e.added, func(f fact) bool { return f.kind == k })
+		if e.request.by != nil && e.request.by.task == r.task && len(made) > 0 {
+			return made[0].name
+		}
+	}
+	return ""
 }
 
 // saysMade checks that a new object came of this run, or of an earlier try at the same task.
@@ -42,7 +64,7 @@ func (r *run) saysMade(f fact) {
 func (r *run) saysOpened(id string) {
 	f := fact{kind: session, name: id}
 	r.saysMade(f)
-	if !r.w.keys.holds(id) {
+	if !r.w.keys.holds(id) && r.beside == nil { // the other process may have ended it since
 		r.fail(finding{check: checkDone, fact: f, detail: "the machine does not have its key"})
 	}
 }
@@ -54,21 +76,33 @@ func (r *run) saysAccepted(pattern string) {
 	}
 }
 
+// saysLoggedOut checks that the sessions which the machine held have ended.
+func (r *run) saysLoggedOut() {
+	for _, id := range r.heldBefore {
+		r.saysGone(signerFact(id))
+	}
+}
+
+// A line is what a revoke, a logout or a report says of one signer.
+type line struct {
+	ID            string   `json:"id"`
+	Outcome       string   `json:"outcome"`
+	Revoked       bool     `json:"revoked"`
+	EndedSessions []string `json:"endedSessions"`
+}
+
 // saysRevoked checks each line of a revocation's result, whatever the exit code.
 func (r *run) saysRevoked() {
-	if len(r.stdout) == 0 {
+	if !r.hasResult() {
 		return
 	}
-	type line struct {
-		ID            string   `json:"id"`
-		Revoked       bool     `json:"revoked"`
-		EndedSessions []string `json:"endedSessions"`
-	}
 	for _, l := range decode[[]line](r.w, r.stdout) {
-		if l.Revoked {
-			r.saysGone(signerFact(l.ID))
-		} else if r.exit == exitDone {
-			r.fail(finding{check: checkDone, fact: signerFact(l.ID), detail: "its result says that it is not revoked"})
+		r.saysLine(l)
+		disagrees := l.Revoked != (l.Outcome == done) ||
+			r.saysDone() && l.Outcome != done ||
+			l.Outcome == unknown && r.outcome() != unknown
+		if disagrees {
+			r.fail(finding{check: checkTold, fact: signerFact(l.ID), detail: "the rest disagrees with its line: " + l.Outcome})
 		}
 		for _, id := range l.EndedSessions {
 			r.saysGone(signerFact(id))
@@ -76,13 +110,33 @@ func (r *run) saysRevoked() {
 	}
 }
 
-// saysArgumentsGone checks that exit 0 means that all that the command line names is gone.
+func (r *run) saysLine(l line) {
+	f := signerFact(l.ID)
+	switch l.Outcome {
+	case done:
+		r.saysGone(f)
+	case notDone:
+		r.denied = append(r.denied, f)
+	case unknown:
+	default:
+		r.fail(finding{check: checkTold, fact: f, detail: "its line has no outcome"})
+	}
+}
+
+// saysArgumentsGone checks that "done" means that all that the command line names is gone.
 func (r *run) saysArgumentsGone() {
-	if r.exit != exitDone {
+	if !r.saysDone() {
 		return
 	}
 	for _, name := range r.words[len(strings.Fields(r.command.name)):] {
 		r.saysGone(signerFact(name))
+	}
+}
+
+// among returns a test of whether a signer is in a list.
+func among(listed []object) func(fact) bool {
+	return func(f fact) bool {
+		return slices.ContainsFunc(listed, func(one object) bool { return one.ID == f.name })
 	}
 }
 
@@ -93,15 +147,14 @@ func (r *run) saysOnly(kinds []kind, allowed func(fact) bool) {
 	truth := r.w.truth
 	extras := func(state int) []fact {
 		return filter(truth.states[state].facts, func(f fact) bool {
-			removed := slices.ContainsFunc(r.effects(), func(e *effect) bool { return slices.Contains(e.removed, f) })
-			return slices.Contains(kinds, f.kind) && !allowed(f) && !removed
+			return slices.Contains(kinds, f.kind) && !allowed(f) && !r.removed(f)
 		})
 	}
 	// A look is one read of each list.
 	lookBegan := r.last
 	for _, k := range kinds {
-		if reads := r.readsOf(fact{kind: k}); len(reads) > 0 {
-			lookBegan = min(lookBegan, reads[len(reads)-1].actual)
+		for _, one := range r.lastLookAt(fact{kind: k}) {
+			lookBegan = min(lookBegan, one.actual)
 		}
 	}
 	// Of the moments that have extras, the one with the fewest that lack an excuse is reported.

@@ -18,63 +18,72 @@ type excuse struct {
 func excuses() []excuse {
 	return []excuse{
 		// Nothing that gridauth was shown could have told it the truth.
-		{name: "a list from before the signer existed", applies: listPredatesSigner},
-		{name: "three lists from before the session existed", applies: listsPredateSession},
-		{name: "two reads from when it was so before", applies: readsShowThePast},
+		{name: "every list was older than the signer", applies: listsPredateSigner},
+		{name: "a list still showed what had gone", applies: listShowsThePast},
+		{name: "a removal failed, and the lists after it were older than the signer", applies: removalSeemsDone},
 		{name: "a copy was refused, and three looks missed the change", applies: copyRefusedUnseen},
 		{name: "a login delivered twice opened two sessions", applies: twinSession},
 		{name: "a sealed key went with its reply", applies: sealedKeyLost},
 
-		// gridauth gives the key up on purpose.
+		// gridauth does this on purpose.
 		{name: "a refresh gave up the old key", applies: keyRefreshedAway},
-		{name: "logout gave up the key of a login or refresh not yet seen", applies: keyLoggedOutEarly},
+		{name: "logout gave up the key of a login not yet seen", applies: keyLoggedOutEarly},
+		{name: "a kill came during a change that took no stamp", applies: killedUnsigned},
 	}
 }
 
 // excuseFor returns the name of the excuse for a finding, or nothing if it has none.
 func (r *run) excuseFor(f finding) string {
 	for _, e := range excuses() {
-		if e.applies(r, f) {
+		// Nothing shows which of two processes destroyed a key.
+		if e.applies(r, f) || f.check == checkKey && r.beside != nil && e.applies(r.beside, f) {
 			return e.name
 		}
 	}
 	return ""
 }
 
-// hid reports a stale read that lacked a fact which was true at the time.
-func (r *run) hid(one read, f fact) bool {
-	states := r.w.truth.states
-	return states[one.actual].has(f) && !states[one.shown].has(f)
+// shows reports whether the reply to a read had a fact.
+func (r *run) shows(f fact) func(read) bool {
+	return func(one read) bool { return r.w.truth.states[one.shown].has(f) }
 }
 
-// listPredatesSigner is a list so stale that it lacked a signer, which was therefore taken for gone.
-// An answer is excused only if no later list showed the signer. Its key has gone by then in any case.
-func listPredatesSigner(r *run, f finding) bool {
-	reads := r.readsOf(f.fact)
-	switch f.check {
-	case checkGone, checkLastLook:
-		lastReadHid := len(reads) > 0 && r.hid(reads[len(reads)-1], f.fact)
-		return lastReadHid || r.lastLookHid(f.fact)
-	case checkKey:
-		return r.triedToEnd(f.fact) && slices.ContainsFunc(reads, func(one read) bool { return r.hid(one, f.fact) })
-	default:
+// hid reports that the run's last look lacked a fact, as it was stale.
+func (r *run) hid(f fact) bool {
+	look := r.lastLookAt(f)
+	wasTrue := func(one read) bool { return r.w.truth.states[one.actual].has(f) }
+	return slices.ContainsFunc(look, wasTrue) && !slices.ContainsFunc(look, r.shows(f))
+}
+
+// listsPredateSigner is a signer that no list showed, and that no reply had told this machine of.
+func listsPredateSigner(r *run, f finding) bool {
+	if f.check != checkGone && f.check != checkLastLook {
 		return false
 	}
+	// An examination goes by Grid alone. Any other list must at least name a session that this machine knows of.
+	isExamination := r.words[0] == "accounts"
+	isNamed := r.command.onlyReads && bytes.Contains(r.stderr, []byte(f.fact.name))
+	if r.w.keys.wasTold(f.fact.name) && !isExamination && !isNamed {
+		return false
+	}
+	return r.hid(f.fact) && !slices.ContainsFunc(r.readsOf(f.fact), r.shows(f.fact))
 }
 
-// lastLookHid reports that a lockdown's last look lacked a signer. A look ends with
-// a read of the customer. The lists of the logout that follows do not reach the report.
-func (r *run) lastLookHid(f fact) bool {
-	var latest, inLastLook *read
-	for _, one := range r.reads {
-		switch one.page {
-		case r.w.truth.pageOf(f):
-			latest = &one
-		case r.w.truth.pageOf(fact{kind: contact}):
-			inLastLook = latest
-		}
+// listShowsThePast is a signer that had gone, and that a command which only reads was shown.
+func listShowsThePast(r *run, f finding) bool {
+	return f.check == checkShown && slices.ContainsFunc(r.readsOf(f.fact), r.shows(f.fact))
+}
+
+// removalSeemsDone is a request to remove a signer that did nothing. The look that
+// followed was from before the signer existed, which is just like one from after its removal.
+func removalSeemsDone(r *run, f finding) bool {
+	if f.check != checkGone && f.check != checkLastLook && f.check != checkKey {
+		return false
 	}
-	return r.words[0] == "lockdown" && inLastLook != nil && r.hid(*inLastLook, f)
+	if f.check == checkKey && f.fact.kind == session {
+		return false // this machine knows how old its own session is
+	}
+	return r.triedToEnd(f.fact) && r.hid(f.fact)
 }
 
 // triedToEnd reports that the run asked Grid to remove a signer.
@@ -84,43 +93,11 @@ func (r *run) triedToEnd(f fact) bool {
 	})
 }
 
-// listsPredateSession is a session that was missing from three stale lists in a row, and so was taken for ended.
-func listsPredateSession(r *run, f finding) bool {
-	if f.fact.kind != session || !slices.Contains([]string{checkKey, checkGone, checkLastLook}, f.check) {
-		return false
-	}
-	inARow := 0
-	for _, one := range r.readsOf(f.fact) {
-		if !r.hid(one, f.fact) {
-			inARow = 0
-			continue
-		}
-		inARow++
-		if inARow == looks {
-			return true
-		}
-	}
-	return false
-}
-
-// readsShowThePast is a credential or a contact that had gone. Two reads were stale
-// and had it, the last among them, so it was taken for the one that was being added.
-func readsShowThePast(r *run, f finding) bool {
-	canBeAdded := f.fact.kind == credential || f.fact.kind == contact
-	if f.check != checkDone || !canBeAdded {
-		return false
-	}
-	states := r.w.truth.states
-	showsIt := func(one read) bool { return states[one.shown].has(f.fact) && !states[one.actual].has(f.fact) }
-	reads := r.readsOf(f.fact)
-	return len(filter(reads, showsIt)) >= 2 && showsIt(reads[len(reads)-1])
-}
-
 // copyRefusedUnseen is a request that was delivered twice. gridauth got the refusal of the second
 // copy, and each of its three looks was stale, or came after the thief had undone the change.
 func copyRefusedUnseen(r *run, f finding) bool {
 	e := f.effect
-	if f.check != checkNotDone || !e.copyRefused {
+	if e == nil || !e.copyRefused {
 		return false
 	}
 	added := len(e.added) > 0
@@ -181,4 +158,14 @@ func keyLoggedOutEarly(r *run, f finding) bool {
 	}
 	reads := r.readsOf(f.fact)
 	return !slices.ContainsFunc(reads, func(one read) bool { return r.w.truth.states[one.shown].has(f.fact) })
+}
+
+// killedUnsigned is a first credential, or a contact with no credential, which Grid grants at the first request.
+// The history gets a line before a stamp leaves, and for these only when the reply comes.
+func killedUnsigned(r *run, f finding) bool {
+	if f.check != checkHistory || f.effect == nil || r.exit != exitKilled {
+		return false
+	}
+	sent := f.effect.request
+	return sent.stamp() == "" && (sent.action() == "credentials add" || sent.action() == "contact set")
 }

@@ -6,12 +6,8 @@ import (
 	"fmt"
 	"net/http"
 	"strconv"
-	"strings"
 	"time"
 )
-
-// longestLag is how long after a change a read may still show what was there before.
-const longestLag = time.Minute
 
 // These stand in a reply for the status that never came.
 const (
@@ -37,6 +33,7 @@ func faults() []fault {
 		{name: "delivered twice, and the second copy answered", weight: 2, fits: isWrite, apply: answerSecondCopy},
 		{name: "a 2xx with no effect", weight: 3, fits: isLastLeg, apply: pretend},
 		{name: "a stale read", weight: 9, fits: isStaleable, apply: readStale},
+		{name: "a proxy's page", weight: 3, fits: isAny, apply: answerAsProxy},
 		rateLimit(),
 		{name: "409 OPERATION_IN_PROGRESS", weight: 1, fits: isSigned, apply: reportBusy},
 		{name: "PROCESSING for a while", weight: 1, fits: canProcess, apply: processBriefly},
@@ -59,7 +56,7 @@ func canProcess(_ *network, r *request) bool {
 	return r.stamp() != "" || r.is("POST /auth/credentials/*/*")
 }
 
-func isStaleable(n *network, r *request) bool { return len(n.staleStates(r)) > 0 }
+func isStaleable(n *network, r *request) bool { return len(n.staleStates(r, longestLag)) > 0 }
 
 // mayAct reports a request that answers a challenge, or whose route has none.
 func mayAct(r *request) bool {
@@ -107,6 +104,16 @@ func (n *network) failure(r *request) reply {
 	return reply{status: hangUp}
 }
 
+// answerAsProxy gives an answer that is not Grid's, and could pass for "there is none".
+func answerAsProxy(n *network, _ *request) reply {
+	return oneOf(n.w,
+		reply{status: http.StatusNotFound, body: []byte("<html>Not Found</html>")},
+		reply{status: http.StatusOK, body: []byte("<html>Sign in</html>")},
+		jsonReply(http.StatusNotFound, `{"message": "no route matched"}`),
+		jsonReply(http.StatusOK, "{}"),
+	)
+}
+
 func answerFirstCopy(n *network, r *request) reply {
 	n.delay(r, 0)
 	return n.w.truth.deliver(r)
@@ -148,39 +155,6 @@ func listedObject(w *world, page, id string) reply {
 		}
 	}
 	return jsonReply(http.StatusOK, "{}")
-}
-
-// staleStates returns the recent states in which a read had another reply than it has now.
-func (n *network) staleStates(r *request) []int {
-	truth := n.w.truth
-	// The truth keeps these pages for one query only.
-	otherQuery := strings.HasPrefix(r.path, "/customers") && r.query != "" && !strings.Contains(r.query, "customerId=")
-	otherAccount := strings.Contains(r.query, "Id=") && !r.isAbout(truth.accountID) && !r.isAbout(truth.customerID)
-	if r.method != http.MethodGet || otherQuery || otherAccount {
-		return nil
-	}
-	var stale []int
-	for i := truth.latest() - 1; i >= 0 && time.Since(truth.states[i+1].since) < longestLag; i-- {
-		page := truth.states[i].pages[r.path]
-		if page != nil && !bytes.Equal(page, truth.states[i+1].pages[r.path]) {
-			stale = append(stale, i)
-		}
-	}
-	return stale
-}
-
-// isAbout reports whether the query has an id, whose colon may be escaped.
-func (r *request) isAbout(id string) bool {
-	_, uuid, _ := strings.Cut(id, ":")
-	return strings.Contains(r.query, uuid)
-}
-
-func readStale(n *network, r *request) reply {
-	states := n.staleStates(r)
-	shown := oneOf(n.w, states[0], oneOf(n.w, states...))
-	n.w.story.tell("        as it was until %v ago", time.Since(n.w.truth.states[shown+1].since).Round(time.Millisecond))
-	r.by.noteRead(r.path, shown)
-	return jsonReply(http.StatusOK, string(n.w.truth.states[shown].pages[r.path]))
 }
 
 func limitRate(n *network, _ *request) reply {

@@ -57,7 +57,7 @@ func newKeyWatch(w *world) *keyWatch {
 
 // scan reads the keystore.
 func (k *keyWatch) scan() {
-	dir := config.Dirs{State: k.w.dir}.Keys(false)
+	dir := config.Dirs{State: k.w.home}.Keys(false)
 	entries, err := os.ReadDir(dir)
 	if !errors.Is(err, fs.ErrNotExist) {
 		k.w.must(err)
@@ -126,6 +126,9 @@ func (k *keyWatch) noteSession(id string, answer reply) {
 // opened reports a session that came of one of the operator's requests.
 func (k *keyWatch) opened(id string) bool { return k.sessions[id].effect != nil }
 
+// wasTold reports such a session whose reply reached gridauth.
+func (k *keyWatch) wasTold(id string) bool { return k.opened(id) && k.sessions[id].effect.answered }
+
 func (k *keyWatch) holds(id string) bool { return k.stored[k.sessions[id].publicKey] }
 
 // heldSessions returns the active sessions that the machine has the keys of.
@@ -151,7 +154,7 @@ func (k *keyWatch) checkCredentials() {
 		f := signerFact(c.ID)
 		login := o.run(append([]string{"login"}, o.loginArguments(c)...))
 		if login.exit == exitDone {
-			if o.added(c).exit == exitUnknown {
+			if o.added(c).outcome() == unknown {
 				k.w.met.add("key", lateKeyLoggedIn)
 			}
 			continue

@@ -1,14 +1,7 @@
 package simulation
 
 import (
-	"context"
-	"errors"
-	"net"
-	"net/http"
 	"slices"
-	"strconv"
-	"sync/atomic"
-	"testing/synctest"
 	"time"
 )
 
@@ -17,15 +10,14 @@ const (
 	latency = 40 * time.Millisecond
 	// longestDelay is the latest that a request lands. It outlasts a challenge and a quote.
 	longestDelay = 7 * time.Minute
-
-	// tripHeader numbers each request that gridauth hands to net/http.
-	tripHeader = "Simulation-Trip"
 )
 
 // The events of the network that are no fault's own doing.
 const (
 	resentByHTTP = "net/http resent a payment"
 	dialRefused  = "a connection was refused"
+	listLags     = "the lists lag"
+	routeHidden  = "a proxy hides a route"
 	landedLate   = "a change landed after its command had ended"
 )
 
@@ -40,12 +32,12 @@ type network struct {
 	faults []fault
 	// rate is the chance of a fault on a request that may change something.
 	rate float64
+	// lag is how far the lists of signers are always behind.
+	lag time.Duration
 	// troubled reports that the last request met a fault. Trouble comes in bursts.
 	troubled bool
 	calm     bool
 
-	// refusals is how many of the next connections are refused.
-	refusals atomic.Int32
 	// late has the requests that are still on their way, the soonest first.
 	late []lateRequest
 	// processing has how many more times each request is to be told PROCESSING.
@@ -63,149 +55,9 @@ func newNetwork(w *world) *network {
 		turn:       make(chan struct{}, 1),
 		faults:     filter(faults(), func(fault) bool { return w.chance(0.6) }),
 		rate:       oneOf(w, 0.2, 0.4, 0.6),
+		lag:        oneOf(w, 0, 0, 0, 0, 0, time.Second, time.Second, 5*time.Second),
 		processing: map[string]int{},
 	}
-}
-
-// A link is the connections of one run. Both ends are net/http's own, since
-// its client resends some requests by itself when a connection drops.
-type link struct {
-	network   *network
-	run       *run
-	transport *http.Transport
-	server    *http.Server
-
-	accepted chan net.Conn
-	closed   chan struct{}
-
-	trips   atomic.Int32
-	arrived []string
-}
-
-func (n *network) connect(r *run) *link {
-	l := &link{network: n, run: r, accepted: make(chan net.Conn), closed: make(chan struct{})}
-	l.transport = &http.Transport{DialTLSContext: l.dial}
-	l.server = &http.Server{Handler: l}
-	n.troubled = false
-	n.refusals.Store(0)
-	if !n.calm && n.w.chance(0.02) {
-		n.refuseConnections(r)
-	}
-	go func() { _ = l.server.Serve(l) }()
-	return l
-}
-
-func (n *network) refuseConnections(r *run) {
-	count := oneOf[int32](n.w, 1, 4, 50)
-	n.refusals.Store(count)
-	n.w.story.tell("    the next %d connections are refused", count)
-	n.w.met.add("network", dialRefused)
-	r.disturbed = true
-}
-
-// disconnect returns once no request of the run is being answered.
-func (l *link) disconnect() {
-	l.transport.CloseIdleConnections()
-	_ = l.server.Close()
-	time.Sleep(2 * latency)
-	synctest.Wait()
-	l.network.turn <- struct{}{}
-	<-l.network.turn
-}
-
-func (l *link) dial(context.Context, string, string) (net.Conn, error) {
-	if l.network.refusals.Add(-1) >= 0 {
-		return nil, errors.New("connection refused")
-	}
-	near, far := net.Pipe()
-	select {
-	case l.accepted <- far:
-		return near, nil
-	case <-l.closed:
-		return nil, net.ErrClosed
-	}
-}
-
-// Accept implements [net.Listener].
-func (l *link) Accept() (net.Conn, error) {
-	select {
-	case conn := <-l.accepted:
-		return conn, nil
-	case <-l.closed:
-		return nil, net.ErrClosed
-	}
-}
-
-// Close implements [net.Listener].
-func (l *link) Close() error {
-	close(l.closed)
-	return nil
-}
-
-// Addr implements [net.Listener].
-func (l *link) Addr() net.Addr { return &net.UnixAddr{Name: "pipe"} }
-
-// RoundTrip is the client's end.
-func (l *link) RoundTrip(r *http.Request) (*http.Response, error) {
-	numbered := r.Clone(r.Context())
-	numbered.Header.Set(tripHeader, strconv.Itoa(int(l.trips.Add(1))))
-	return l.transport.RoundTrip(numbered)
-}
-
-// ServeHTTP is the server's end.
-func (l *link) ServeHTTP(w http.ResponseWriter, incoming *http.Request) {
-	r, err := readRequest(incoming, l.run)
-	if err != nil {
-		panic(http.ErrAbortHandler)
-	}
-	// The length gives an order to requests that were sent at the same moment.
-	time.Sleep(latency + time.Duration(len(incoming.RequestURI)))
-	answer := l.answer(r)
-	switch answer.status {
-	case silence:
-		<-incoming.Context().Done()
-		panic(http.ErrAbortHandler)
-	case hangUp:
-		panic(http.ErrAbortHandler)
-	}
-	for name, values := range answer.header {
-		w.Header()[name] = values
-	}
-	w.WriteHeader(answer.status)
-	_, _ = w.Write(answer.body)
-}
-
-func (l *link) answer(r *request) reply {
-	n := l.network
-	n.turn <- struct{}{}
-	defer func() { <-n.turn }()
-
-	trip := r.header.Get(tripHeader)
-	r.resent = slices.Contains(l.arrived, trip)
-	if r.resent && r.action() == "quote execute" {
-		n.w.story.tell("    %s", resentByHTTP)
-		n.w.met.add("network", resentByHTTP)
-	}
-	l.arrived = append(l.arrived, trip)
-	if r.method != http.MethodGet {
-		l.run.writes = append(l.run.writes, r)
-	}
-
-	if n.deliverLate() {
-		l.run.disturbed = true
-	}
-	if n.w.chance(0.04) && n.w.thief.act(duringCommand) {
-		l.run.disturbed = true
-	}
-	n.w.truth.expire()
-	if r.action() == "login" || r.action() == "session refresh" {
-		n.w.keys.scan()
-	}
-	answer := n.carry(r)
-	if answer.effect != nil {
-		answer.effect.answered = true
-	}
-	return answer
 }
 
 // carry takes a request to Grid and brings back the reply, unless a fault does otherwise.
@@ -216,22 +68,35 @@ func (n *network) carry(r *request) reply {
 	}
 	f, faulty := n.chooseFault(r)
 	n.troubled = faulty
-	if !faulty {
-		n.w.story.tell("    %s", r)
-		answer := n.w.truth.deliver(r)
-		if r.method == http.MethodGet && answer.accepted() {
-			r.by.noteRead(r.path, n.w.truth.latest())
-		} else if !answer.accepted() {
-			n.w.story.tell("        %s", describe(answer))
-		}
+	if faulty {
+		n.disturb(r, "fault", f.name)
+		answer := f.apply(n, r)
+		n.w.story.tell("        %s", describe(answer))
 		return answer
 	}
-	n.w.story.tell("    %s: FAULT, %s", r, f.name)
-	n.w.met.add("fault", f.name)
-	r.by.disturbed = true
-	answer := f.apply(n, r)
-	n.w.story.tell("        %s", describe(answer))
+	if answer, isStale := n.readLagging(r); isStale {
+		return answer
+	}
+	n.w.story.tell("    %d: %s", r.by.number, r)
+	answer := n.w.truth.deliver(r)
+	if !answer.accepted() {
+		n.w.story.tell("        %s", describe(answer))
+	}
 	return answer
+}
+
+// disturb notes what has gone wrong with a request.
+func (n *network) disturb(r *request, sort, name string) {
+	n.w.story.tell("    %d: %s: FAULT, %s", r.by.number, r, name)
+	n.w.met.add(sort, name)
+	r.by.disturbed = true
+}
+
+func (n *network) refuseConnections(r *run) {
+	r.refusals = oneOf(n.w, 1, 4, 50)
+	n.w.story.tell("    the next %d connections are refused", r.refusals)
+	n.w.met.add("network", dialRefused)
+	r.disturbed = true
 }
 
 func (n *network) chooseFault(r *request) (fault, bool) {

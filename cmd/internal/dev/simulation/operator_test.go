@@ -13,12 +13,8 @@ import (
 	"gridauth/pkg/grid"
 )
 
-const (
-	// patience is how many hints the operator follows for one task.
-	patience = 3
-	// invoiceAmount is what each quote sends.
-	invoiceAmount = 5_000_000
-)
+// patience is how many hints the operator follows for one task.
+const patience = 3
 
 // What a hint can have the operator do.
 const (
@@ -67,49 +63,74 @@ func (o *operator) beginTask() {
 	}
 }
 
-// doTask chooses a command that suits the account as it is, and sees it through.
+// doTask chooses a command and sees it through. Now and then a second process runs
+// beside it, with the same command line or another.
 func (o *operator) doTask() {
 	o.beginTask()
+	args := o.choose()
+	if !o.w.chance(0.15) {
+		o.pursue(args)
+		return
+	}
+	otherArgs := args
+	if o.w.chance(0.5) {
+		otherArgs = o.choose()
+	}
+	first, second := o.runTogether(args, otherArgs)
+	o.followUp(first)
+	o.followUp(second)
+}
+
+// choose returns a command line that suits the account as it is.
+func (o *operator) choose() []string {
 	var lots []command
 	for _, c := range commands() {
-		if c.scripted {
-			continue
+		if !c.scripted {
+			lots = append(lots, slices.Repeat([]command{c}, max(c.weight, 1))...)
 		}
-		lots = append(lots, slices.Repeat([]command{c}, max(c.weight, 1))...)
 	}
 	for {
 		c := oneOf(o.w, lots...)
 		if c.needs != nil && !c.needs(o.w) {
 			continue
 		}
-		args := strings.Fields(c.name)
+		var args []string
+		if c.anyCurrency {
+			args = []string{"--account", oneOf(o.w, o.w.truth.accountIDs...)}
+		}
+		args = append(args, strings.Fields(c.name)...)
 		if c.arguments != nil {
 			args = append(args, c.arguments(o.w)...)
 		}
 		// An empty argument stands for something that the account does not have.
 		if !slices.Contains(args, "") {
-			o.pursue(args)
-			return
+			return args
 		}
 	}
 }
 
 // pursue runs a command, and obeys its hint if it fails.
-func (o *operator) pursue(args []string) {
-	r := o.run(args)
+func (o *operator) pursue(args []string) { o.followUp(o.run(args)) }
+
+// followUp obeys a run's hint. One that was stopped before it could give any is run again.
+func (o *operator) followUp(r *run) {
 	hint := r.failure.Hint
-	if hint == "" || o.hintsLeft == 0 {
+	wasStopped := r.exit == exitKilled || r.exit == exitInterrupted
+	if hint == "" && !wasStopped || o.hintsLeft == 0 {
 		return
 	}
 	o.hintsLeft--
 	o.w.pause()
+	if hint == "" {
+		o.pursue(r.args)
+		return
+	}
 	if match := saysSeconds.FindStringSubmatch(hint); match != nil {
 		seconds, _ := strconv.Atoi(match[1])
 		o.w.wait(time.Duration(seconds) * time.Second)
 	}
 	if advisesNewQuote(hint) {
-		o.w.met.add("hint", hintNewQuote)
-		o.pursue([]string{"quote", "execute", o.newQuote(o.invoiceOf(r.words[2]))})
+		o.replaceQuote(r.words[2])
 		return
 	}
 	for _, suggested := range o.commandsIn(hint) {
@@ -117,10 +138,10 @@ func (o *operator) pursue(args []string) {
 		o.pursue(suggested)
 	}
 	// After checking, the operator tries again only if nothing has happened so far.
-	checked := r.exit == exitUnknown && !strings.Contains(hint, "same command")
+	checked := r.outcome() == unknown && !strings.Contains(hint, "same command")
 	if saysRetry.MatchString(hint) && (!checked || len(r.effects()) == 0) {
 		o.w.met.add("hint", hintRetry)
-		o.pursue(args)
+		o.pursue(r.args)
 	}
 }
 
@@ -214,28 +235,4 @@ func (o *operator) loginArguments(c grid.Credential) []string {
 	default:
 		return []string{c.ID, "--sandbox-subject", o.added(c).flag("--sandbox-subject")}
 	}
-}
-
-// newInvoice returns the first quote for a new debt.
-func (o *operator) newInvoice() string {
-	o.invoices = append(o.invoices, nil)
-	return o.newQuote(len(o.invoices) - 1)
-}
-
-func (o *operator) newQuote(invoice int) string {
-	truth := o.w.truth
-	body := fmt.Sprintf(`{
-		"source": {"sourceType": "ACCOUNT", "accountId": %q},
-		"destination": {"destinationType": "ACCOUNT", "accountId": %q},
-		"lockedCurrencySide": "SENDING", "lockedCurrencyAmount": %d}`, truth.accountID, o.bankAccount, invoiceAmount)
-	id := decode[object](o.w, truth.call(http.MethodPost, "/quotes", body)).ID
-	o.w.story.tell("the operator makes %s for invoice %d", id, invoice+1)
-	o.invoices[invoice] = append(o.invoices[invoice], id)
-	truth.quotes = append(truth.quotes, id)
-	truth.observe()
-	return id
-}
-
-func (o *operator) invoiceOf(quote string) int {
-	return slices.IndexFunc(o.invoices, func(quotes []string) bool { return slices.Contains(quotes, quote) })
 }

@@ -2,33 +2,30 @@ package simulation
 
 import (
 	"bytes"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
-	"gridauth/cmd/internal/cli"
-	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/history"
-	"gridauth/cmd/internal/term/ui"
 )
 
 // The exit codes, as docs/scripting.md promises them.
 const (
 	exitDone        = 0
-	exitOther       = 1
+	exitUsage       = 2
 	exitNoSession   = 3
-	exitRefused     = 4
 	exitUnavailable = 5
 	exitUnknown     = 7
+	exitInterrupted = 130
+	// exitKilled stands for the exit code that a killed process never gave.
+	exitKilled = -1
 )
 
-// The three outcomes.
+// The outcomes, as the JSON spells them.
 const (
 	done    = "done"
-	notDone = "not done"
+	partial = "partial"
+	notDone = "not-done"
 	unknown = "unknown"
 )
 
@@ -38,18 +35,24 @@ type run struct {
 	number int
 	// task is the same for a run and for those that its hints led to.
 	task int
-	// words are the arguments, from the command's name on.
-	words []string
-	// command has no name if it only reads.
+	// args are the whole command line, and words those from the command's name on.
+	args, words []string
+	// command has no name if the simulation does not know it.
 	command command
+	// mishap is what goes wrong with its process, if anything.
+	mishap string
+	// beside is the run that shared the home with it, if any did.
+	beside *run
 
 	// first and last are the indexes of the states in which it began and ended.
 	first, last int
 	// endedAt is zero while it runs.
 	endedAt time.Time
-	// disturbed reports that it met a fault, the thief or a late request.
+	// disturbed reports that it met a fault, the thief, a late request or another process.
 	disturbed bool
-	reads     []read
+	// refusals is how many of its next connections are refused.
+	refusals int
+	reads    []read
 	// writes are its requests other than GETs.
 	writes []*request
 	// accepted are its writes that Grid carried out, whether or not they changed a fact.
@@ -60,14 +63,15 @@ type run struct {
 	exit           int
 	stdout, stderr []byte
 	failure        failure
-	history        []history.Entry
-	// claimed are the facts that its output says it has changed.
-	claimed []fact
+	// history has the entries about what it did, as they stood when it ended.
+	history []history.Entry
+	// claimed are the facts that it says it has changed, and denied those that it says it has not.
+	claimed, denied []fact
 }
 
-// A read is a GET that was answered.
+// A read is a GET whose reply reached gridauth.
 type read struct {
-	page string
+	page, query string
 	// shown is the index of the state in the reply, and actual that of the state at the time.
 	shown, actual int
 }
@@ -76,108 +80,58 @@ type failure struct {
 	Code    string `json:"code"`
 	Message string `json:"message"`
 	Hint    string `json:"hint"`
+	Outcome string `json:"outcome"`
 	Details struct {
 		Status        string `json:"status"`
 		TransactionID string `json:"transactionId"`
 	} `json:"details"`
 }
 
-// run runs a command line, and makes the checks that need not wait for late requests.
-func (o *operator) run(args []string) *run {
-	w := o.w
-	r := &run{w: w, number: len(o.runs) + 1, task: o.tasks, words: withoutAccount(args), first: w.truth.latest()}
-	r.command = commandOf(r.words)
-	r.heldBefore = w.keys.heldSessions()
-	o.runs = append(o.runs, r)
-	w.story.tell("command %d: gridauth %s", r.number, strings.Join(args, " "))
-
-	r.execute(append([]string{"--json", "--yes"}, args...))
-	w.truth.expire()
-	r.last = w.truth.latest()
-	r.endedAt = time.Now()
-	r.readHistory()
-	r.tell()
-
-	w.met.add("protocol", string(w.config.Protocol), r.outcome())
-	if r.command.name != "" {
-		w.met.add("command", r.command.name, r.outcome())
-	}
-	w.keys.noteDestroyed(r)
-	r.checkAnswer()
-	w.keys.checkSessions()
-	return r
-}
-
-func (r *run) execute(args []string) {
-	w := r.w
-	stdin := r.createFile("stdin")
-	stdout := r.createFile("stdout")
-	stderr := r.createFile("stderr")
-	link := w.network.connect(r)
-	r.exit = cli.Run(w.t.Context(), ui.New(stdin, stdout, stderr), env.Process{Version: "0.0.0", Network: link}, args)
-	link.disconnect()
-	w.must(stdin.Close())
-	r.stdout = r.closeAndRead(stdout)
-	r.stderr = r.closeAndRead(stderr)
-
+// readFailure takes the error from the last line of standard error.
+func (r *run) readFailure() {
 	lastLine := r.stderr[bytes.LastIndexByte(r.stderr, '\n')+1:]
 	if r.exit != exitDone && bytes.HasPrefix(lastLine, []byte("{")) {
 		type envelope struct {
 			Error failure `json:"error"`
 		}
-		r.failure = decode[envelope](w, lastLine).Error
+		r.failure = decode[envelope](r.w, lastLine).Error
 	}
-}
-
-func (r *run) createFile(name string) *os.File {
-	f, err := os.Create(filepath.Join(r.w.dir, name))
-	r.w.must(err)
-	return f
-}
-
-func (r *run) closeAndRead(f *os.File) []byte {
-	r.w.must(f.Close())
-	content, err := os.ReadFile(f.Name())
-	r.w.must(err)
-	return bytes.TrimSpace(content)
-}
-
-// readHistory takes the entries that no earlier run wrote.
-func (r *run) readHistory() {
-	all, err := history.Read(config.Dirs{State: r.w.dir}.History(), history.Query{})
-	r.w.must(err)
-	earlier := 0
-	for _, other := range r.w.operator.runs {
-		earlier += len(other.history)
-	}
-	r.history = all.Entries[earlier:]
 }
 
 func (r *run) tell() {
 	story := r.w.story
+	story.tell("command %d ends", r.number)
 	for line := range strings.Lines(string(r.stderr)) {
 		story.tell("    says: %s", strings.TrimSpace(line))
 	}
-	for _, e := range r.history {
-		story.tell("    history: %s %s: %s", e.Name, e.Target, e.Outcome)
+	if len(r.stdout) > 0 && r.command.hasParts {
+		story.tell("    prints: %s", strings.Join(strings.Fields(string(r.stdout)), " "))
 	}
 	story.tell("    exit %d", r.exit)
 }
 
+// changes reports a command that sets out to change something.
+func (r *run) changes() bool { return r.command.name != "" && !r.command.onlyReads }
+
+// outcome returns what the run says became of its job.
 func (r *run) outcome() string {
-	switch r.exit {
-	case exitDone:
+	switch {
+	case r.exit == exitDone:
 		return done
-	case exitUnknown:
+	case r.exit == exitKilled:
+		return unknown
+	case r.failure.Outcome != "":
+		return r.failure.Outcome
+	case r.exit == exitUnknown:
 		return unknown
 	default:
 		return notDone
 	}
 }
 
-func (r *run) noteRead(page string, shown int) {
-	r.reads = append(r.reads, read{page: page, shown: shown, actual: r.w.truth.latest()})
-}
+func (r *run) saysDone() bool { return r.outcome() == done }
+
+func (r *run) hasResult() bool { return len(r.stdout) > 0 }
 
 // readsOf returns the run's reads of the page that shows a fact.
 func (r *run) readsOf(f fact) []read {
@@ -185,9 +139,33 @@ func (r *run) readsOf(f fact) []read {
 	return filter(r.reads, func(one read) bool { return one.page == page })
 }
 
+// lastLookAt returns the last of those reads for each of the wallet's accounts.
+func (r *run) lastLookAt(f fact) []read {
+	var look []read
+	for _, one := range slices.Backward(r.readsOf(f)) {
+		if slices.ContainsFunc(look, func(later read) bool { return later.query == one.query }) {
+			break
+		}
+		look = append(look, one)
+	}
+	return look
+}
+
 // effects returns what the run's requests have changed so far.
 func (r *run) effects() []*effect {
 	return filter(r.w.truth.effects, func(e *effect) bool { return e.request.by == r })
+}
+
+// removed reports that one of the run's requests has made a fact untrue.
+func (r *run) removed(f fact) bool {
+	return slices.ContainsFunc(r.effects(), func(e *effect) bool { return slices.Contains(e.removed, f) })
+}
+
+// earlierTries returns the runs of the same task that had ended when this one began.
+func (r *run) earlierTries() []*run {
+	return filter(r.w.operator.runs[:r.number-1], func(other *run) bool {
+		return other.task == r.task && other != r.beside
+	})
 }
 
 // flag returns the value of a flag, or nothing if it was not given.
@@ -198,7 +176,7 @@ func (r *run) flag(name string) string {
 	return ""
 }
 
-// withoutAccount drops the flag that a hint may put before a command's name.
+// withoutAccount drops the flag that may come before a command's name.
 func withoutAccount(args []string) []string {
 	if args[0] == "--account" || args[0] == "--customer" {
 		return args[2:]

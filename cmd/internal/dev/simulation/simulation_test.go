@@ -108,7 +108,6 @@ func isolate(t *testing.T, dir string) {
 	t.Setenv("HOME", dir)
 	t.Setenv("USERPROFILE", dir)
 	t.Setenv("PATH", dir)
-	t.Setenv("GRIDAUTH_HOME", dir)
 	t.Setenv("GRIDAUTH_KEYSTORE", "file")
 	t.Setenv("GRIDAUTH_SANDBOX", "1")
 	t.Setenv("GRID_BASE_URL", baseURL)
@@ -141,6 +140,12 @@ func expectedEvents(seeds uint64) []string {
 		event("network", resentByHTTP),
 		event("network", dialRefused),
 		event("network", landedLate),
+		event("network", listLags),
+		event("network", routeHidden),
+		event("process", outputFails),
+		event("process", interrupted),
+		event("process", killed),
+		event("process", sharesHome),
 		event("hint", hintCommand),
 		event("hint", hintRetry),
 		event("hint", hintNewQuote),
@@ -155,7 +160,7 @@ func expectedEvents(seeds uint64) []string {
 	for _, when := range []string{beforeCommands, duringCommand, betweenCommands} {
 		events = append(events, event("thief acts", when))
 	}
-	for _, outcome := range []string{done, notDone, unknown} {
+	for _, outcome := range []string{done, partial, notDone, unknown} {
 		for _, protocol := range protocols() {
 			events = append(events, event("protocol", string(protocol), outcome))
 		}
@@ -165,7 +170,7 @@ func expectedEvents(seeds uint64) []string {
 		if seeds >= fullSeeds {
 			events = append(events, event("command", c.name, notDone))
 		}
-		if seeds >= fullSeeds && !c.changesNothing {
+		if seeds >= fullSeeds && !c.changesNothing && !c.onlyReads {
 			events = append(events, event("command", c.name, unknown))
 		}
 	}

@@ -12,6 +12,8 @@ var gridID = regexp.MustCompile(`([A-Za-z]+):[0-9a-f]{8}-[0-9a-f-]{27}`)
 // A story is all that happened in a world, for a person to read.
 type story struct {
 	began time.Time
+	// dir is the world's folder, whose name differs each time and so is left out.
+	dir   string
 	lines []string
 	// numbers has the number that stands for each id.
 	numbers map[string]int
@@ -19,7 +21,8 @@ type story struct {
 
 func (s *story) tell(format string, args ...any) {
 	elapsed := time.Since(s.began).Seconds()
-	s.lines = append(s.lines, fmt.Sprintf("%8.2fs  ", elapsed)+fmt.Sprintf(format, args...))
+	text := strings.ReplaceAll(fmt.Sprintf(format, args...), s.dir, "")
+	s.lines = append(s.lines, fmt.Sprintf("%8.2fs  %s", elapsed, text))
 }
 
 func (s *story) String() string { return s.shorten(strings.Join(s.lines, "\n")) }

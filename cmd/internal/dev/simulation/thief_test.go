@@ -119,6 +119,16 @@ func (t *thief) made(f fact) bool {
 	return origin != nil && origin.request.by == nil
 }
 
+// refreshedInto reports that the thief traded one session for another, in one refresh or several.
+func (t *thief) refreshedInto(oldID, newID string) bool {
+	origin := t.w.truth.origin(signerFact(newID))
+	if origin == nil || origin.request.by != nil || origin.request.action() != "session refresh" {
+		return false
+	}
+	before := origin.request.target()
+	return origin.changed(signerFact(before)) && (before == oldID || t.refreshedInto(oldID, before))
+}
+
 // act makes one move if the thief can still get in, and reports whether it was tried.
 func (t *thief) act(when string) bool {
 	if !t.active {

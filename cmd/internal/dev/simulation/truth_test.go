@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,173 +15,6 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// A kind is a sort of fact.
-type kind string
-
-const (
-	credential    kind = "credential"
-	administrator kind = "administrator"
-	session       kind = "session"
-	delegatedKey  kind = "delegated key"
-	nickname      kind = "nickname"
-	contact       kind = "contact"
-	privacy       kind = "privacy"
-	payment       kind = "payment"
-	customer      kind = "customer"
-	waiting       kind = "waiting account"
-)
-
-// A fact is one thing that is true of Grid at some moment, such as that a session is active.
-type fact struct {
-	kind kind
-	// name is an id, or the value of a setting.
-	name string
-}
-
-func (f fact) String() string { return string(f.kind) + " " + f.name }
-
-func nicknameFact(id, name string) fact { return fact{kind: nickname, name: id + " " + name} }
-
-// A state is Grid between two changes.
-type state struct {
-	since time.Time
-	facts []fact
-	// pages has the reply to a GET of each path.
-	pages map[string][]byte
-
-	credentials []grid.Credential
-	sessions    []grid.Session
-	balance     int64
-}
-
-func (s *state) has(f fact) bool { return slices.Contains(s.facts, f) }
-
-// names returns the name of each fact of a kind.
-func (s *state) names(k kind) []string {
-	var names []string
-	for _, f := range s.facts {
-		if f.kind == k {
-			names = append(names, f.name)
-		}
-	}
-	return names
-}
-
-// An effect is what one request changed.
-type effect struct {
-	request *request
-	// state is the index of the state that it led to.
-	state          int
-	added, removed []fact
-	// answered reports that the sender got Grid's reply.
-	answered bool
-	// copyRefused reports that the sender got Grid's refusal of a second copy in place of that reply.
-	copyRefused bool
-}
-
-func (e *effect) changed(f fact) bool {
-	return slices.Contains(e.added, f) || slices.Contains(e.removed, f)
-}
-
-func (e *effect) String() string { return fmt.Sprintf("added %v, removed %v", e.added, e.removed) }
-
-// routes names the action of each request that can change a fact, as the history does.
-func routes() map[string]string {
-	return map[string]string{
-		"POST /auth/credentials":              "credentials add",
-		"PATCH /auth/credentials/*":           "credentials rename",
-		"DELETE /auth/credentials/*":          "credentials revoke",
-		"POST /auth/credentials/*/verify":     "login",
-		"POST /auth/sessions/*/refresh":       "session refresh",
-		"DELETE /auth/sessions/*":             "session revoke",
-		"POST /auth/admin-credentials":        "admins add",
-		"DELETE /auth/admin-credentials/*":    "admins remove",
-		"DELETE /auth/delegated-keys/*":       "delegated-keys revoke",
-		"PATCH /customers/*":                  "contact set",
-		"PATCH /internal-accounts/*":          "wallet privacy",
-		"POST /internal-accounts/*/provision": "accounts provision",
-		"POST /quotes/*/execute":              "quote execute",
-		"POST /customers":                     "accounts create",
-	}
-}
-
-// A request is one that can be delivered any number of times.
-type request struct {
-	method string
-	// path is below the base URL.
-	path   string
-	query  string
-	header http.Header
-	body   []byte
-	// by is the run that sent it. It is nil for the thief's and the simulation's own.
-	by *run
-	// resent marks the copy that net/http sends by itself.
-	resent bool
-}
-
-func readRequest(r *http.Request, by *run) (*request, error) {
-	read := &request{
-		method: r.Method,
-		path:   strings.TrimPrefix(r.URL.Path, emulator.BasePath),
-		query:  r.URL.RawQuery,
-		header: r.Header.Clone(),
-		by:     by,
-	}
-	if r.Body == nil {
-		return read, nil
-	}
-	var err error
-	read.body, err = io.ReadAll(r.Body)
-	return read, err
-}
-
-func (r *request) String() string {
-	if r.stamp() != "" {
-		return r.method + " " + r.path + ", stamped"
-	}
-	return r.method + " " + r.path
-}
-
-func (r *request) stamp() string { return r.header.Get("Grid-Wallet-Signature") }
-
-func (r *request) id() string { return r.header.Get("Request-Id") }
-
-// is reports whether the request fits a pattern such as "DELETE /auth/sessions/*".
-func (r *request) is(pattern string) bool {
-	matched, _ := path.Match(pattern, r.method+" "+r.path)
-	return matched
-}
-
-func (r *request) action() string {
-	for pattern, action := range routes() {
-		if r.is(pattern) {
-			return action
-		}
-	}
-	return ""
-}
-
-// target returns the id in a path such as /auth/sessions/ID/refresh, if it has one.
-func (r *request) target() string {
-	segments := strings.Split(strings.TrimPrefix(r.path, "/auth"), "/")
-	if len(segments) < 3 {
-		return ""
-	}
-	return segments[2]
-}
-
-// A reply is what a request is answered with.
-type reply struct {
-	status int
-	header http.Header
-	body   []byte
-	// effect is what the request changed, if anything.
-	effect *effect
-}
-
-// accepted reports a request that Grid carried out. A 202 only asks for a stamp.
-func (r reply) accepted() bool { return r.status/100 == 2 && r.status != http.StatusAccepted }
-
 // The truth is the emulator, with every state that it has been in. All requests
 // reach the emulator through it, so it knows who caused each change.
 type truth struct {
@@ -190,7 +22,9 @@ type truth struct {
 	server *emulator.Emulator
 
 	accountID, customerID string
-	quotes                []string
+	// accountIDs are those of all the wallet's currencies.
+	accountIDs []string
+	quotes     []string
 
 	states  []*state
 	effects []*effect
@@ -249,7 +83,13 @@ func (t *truth) call(method, pathAndQuery, body string) []byte {
 func (t *truth) deliver(r *request) reply {
 	t.expire()
 	answer := t.serve(r)
-	if r.method == http.MethodGet || !answer.accepted() {
+	if !answer.accepted() {
+		return answer
+	}
+	if r.method == http.MethodGet {
+		if !t.isAboutOthers(r) {
+			answer.read = &read{page: r.path, query: r.query, shown: t.latest(), actual: t.latest()}
+		}
 		return answer
 	}
 	if r.by != nil {
@@ -281,6 +121,12 @@ func (t *truth) deliver(r *request) reply {
 	return answer
 }
 
+// isAboutOthers reports a request whose query names an account or a customer that the truth does not follow.
+func (t *truth) isAboutOthers(r *request) bool {
+	isOurs := r.isAbout(t.customerID) || slices.ContainsFunc(t.accountIDs, r.isAbout)
+	return strings.Contains(r.query, "Id=") && !isOurs
+}
+
 func (t *truth) noteSession(id string, opened reply) {
 	r := opened.effect.request
 	t.credentialOf[id] = r.target()
@@ -294,11 +140,12 @@ func (t *truth) noteSession(id string, opened reply) {
 
 // RoundTrip is a network with no faults, for the thief.
 func (t *truth) RoundTrip(r *http.Request) (*http.Response, error) {
-	read, err := readRequest(r, nil)
+	time.Sleep(stagger(r))
+	sent, err := readRequest(r, nil)
 	if err != nil {
 		return nil, err
 	}
-	answer := t.deliver(read)
+	answer := t.deliver(sent)
 	body := io.NopCloser(bytes.NewReader(answer.body))
 	return &http.Response{StatusCode: answer.status, Header: answer.header, Body: body}, nil
 }
@@ -383,7 +230,9 @@ func (t *truth) observe() *state {
 	add(contact, owner.PhoneNumber)
 
 	accounts := decodeList[object](t.w, get(fact{kind: privacy}, "customerId="+t.customerID))
+	t.accountIDs = nil
 	for _, account := range accounts {
+		t.accountIDs = append(t.accountIDs, account.ID)
 		if account.Status == "PENDING" && t.w.currencyWaits {
 			add(waiting, account.ID)
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"path/filepath"
 	"testing"
 	"time"
 
@@ -30,9 +31,9 @@ func protocols() []emulator.Protocol {
 type world struct {
 	t      *testing.T
 	random *rand.Rand
-	// dir is the operator's GRIDAUTH_HOME.
-	dir    string
-	config emulator.Config
+	// dir has every file of the world, and home is the operator's GRIDAUTH_HOME in it.
+	dir, home string
+	config    emulator.Config
 
 	// addsCurrency says that the platform gains a currency at the end, and currencyWaits that it has.
 	addsCurrency, currencyWaits bool
@@ -42,6 +43,8 @@ type world struct {
 	thief    *thief
 	operator *operator
 	keys     *keyWatch
+	history  *historyWatch
+	reports  *reportWatch
 
 	story *story
 	met   tally
@@ -55,7 +58,10 @@ type world struct {
 func newWorld(t *testing.T, seed uint64, dir string, met tally) *world {
 	// Virtual time begins in 2000, before the emulator's customers were created.
 	time.Sleep(time.Until(time.Date(2026, time.December, 1, 9, 0, 0, 0, time.UTC)))
-	w := &world{t: t, random: rand.New(rand.NewPCG(seed, 0)), dir: dir, story: &story{began: time.Now()}, met: met}
+	w := &world{t: t, random: rand.New(rand.NewPCG(seed, 0)), dir: dir, met: met}
+	w.story = &story{began: time.Now(), dir: dir}
+	w.home = filepath.Join(dir, "home")
+	t.Setenv("GRIDAUTH_HOME", w.home)
 
 	// The newest protocol has the most commands, so it gets half of the seeds.
 	w.config.Protocol = oneOf(w, append(protocols(), emulator.December2026)...)
@@ -81,6 +87,8 @@ func newWorld(t *testing.T, seed uint64, dir string, met tally) *world {
 	w.must(err)
 
 	w.keys = newKeyWatch(w)
+	w.history = &historyWatch{w: w, author: map[string]*run{}}
+	w.reports = &reportWatch{w: w}
 	w.truth = newTruth(w, server)
 	w.truth.call(http.MethodPatch, "/config",
 		fmt.Sprintf(`{"embeddedWalletConfig": {"sessionLifetime": %.0f}}`, sessionLife.Seconds()))
@@ -117,6 +125,7 @@ accounts:
     email: kim@example.com
     balance: 1000000000
     credentials:
+      - {type: EMAIL_OTP, sessions: 1}
       - {type: OAUTH, subject: ` + ownerSubject + `}
       - {type: PASSKEY, nickname: Old tablet, sessions: 1}`
 	if w.december() {
