@@ -15,11 +15,16 @@ import (
 
 // Parse returns the documents of text, leaving out those that are empty. An
 // error begins with its line, as in "line 3: ", and quotes nothing of the text.
+//
+// A caller may follow every alias: none forms a loop, and what they repeat is limited.
 func Parse(text string) ([]*yaml.Node, error) {
 	text = Normalize(text)
 	documents, err := parse(text)
 	if err != nil {
 		return nil, explain(text, err)
+	}
+	if err := checkAliases(documents); err != nil {
+		return nil, err
 	}
 	return documents, nil
 }

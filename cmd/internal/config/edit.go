@@ -56,9 +56,7 @@ func rewrite(text string, before, after *yaml.Node, expandAliases bool) ([]byte,
 	indent := indentOf(root)
 	keepLayout(root, strings.Split(body, "\n"))
 	if expandAliases {
-		if err := copyAliases(root, 0); err != nil {
-			return nil, err
-		}
+		copyAliases(root)
 	}
 	apply(root, before, after)
 	edited, err := encodeYAML(head, document, indent)
@@ -275,11 +273,7 @@ func followsBlankLine(key *yaml.Node, lines []string) bool {
 }
 
 // copyAliases replaces each alias and merge key under n with a copy of what it stands for.
-func copyAliases(n *yaml.Node, depth int) error {
-	const maxDepth = 100 // an alias inside its own anchor would be copied without end
-	if depth > maxDepth {
-		return errTooIntricate
-	}
+func copyAliases(n *yaml.Node) {
 	if n.Kind == yaml.AliasNode {
 		copyValue(n, n.Alias)
 	}
@@ -287,14 +281,11 @@ func copyAliases(n *yaml.Node, depth int) error {
 	n.Content = slices.Clone(n.Content)
 	for i, child := range n.Content {
 		n.Content[i] = new(*child)
-		if err := copyAliases(n.Content[i], depth+1); err != nil {
-			return err
-		}
+		copyAliases(n.Content[i])
 	}
 	if n.Kind == yaml.MappingNode {
 		expandMergeKey(n)
 	}
-	return nil
 }
 
 // expandMergeKey replaces the << key of a mapping with the keys that it brings in.

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -107,16 +106,12 @@ func TestChangesToOddFiles(t *testing.T) {
 	}
 }
 
-func TestAnAliasInsideItsOwnAnchorIsNotCopied(t *testing.T) {
-	const text = "x-loop: &loop [*loop, *loop]\nprofiles:\n  a: &a {local: true}\n  b: *a\n"
-	f, err := parseFile("f", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	before := f.node()
-	delete(f.Profiles, "a")
-	if _, err := edit(text, before, f.node()); !errors.Is(err, errTooIntricate) {
-		t.Errorf("got %v", err)
+func TestAliasesCannotRunAway(t *testing.T) {
+	wide := "x-a: &a [" + strings.Repeat("a,", 1000) + "]\nx-b: [" + strings.Repeat("*a,", 1000) + "]"
+	for text, says := range map[string]string{"x-loop: &loop [*loop]": "f, line 1: an alias", wide: "repeat too much"} {
+		if _, err := parseFile("f", []byte(text)); err == nil || !strings.Contains(err.Error(), says) {
+			t.Errorf("got %v, want %q", err, says)
+		}
 	}
 }
 
