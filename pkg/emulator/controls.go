@@ -23,10 +23,12 @@ func (e *Emulator) Reset(ctx context.Context) error {
 	return e.server.Reset(ctx, e.store.Options().Origin)
 }
 
-// Advance moves the emulator's clock, which its Date headers show. Over HTTP,
-// POST {"advance": "16m"} to /_emulator/clock.
+// Advance moves the emulator's clock, which its Date headers show, up to 100 years
+// from the real time. Over HTTP, POST {"advance": "16m"} to /_emulator/clock.
 func (e *Emulator) Advance(ctx context.Context, d time.Duration) error {
-	return e.store.Update(ctx, func(state *store.State) { state.ClockOffset += d })
+	var refusal error
+	err := e.store.Update(ctx, func(state *store.State) { refusal = state.Advance(d) })
+	return cmp.Or(err, refusal)
 }
 
 // AddCurrency adds a currency to the platform, under [December2026]. Every wallet

@@ -40,7 +40,7 @@ func TestHeadersAreReadByHTTPsRules(t *testing.T) {
 		{"Content-Encoding", "br", "\x1b\x00", 415, "gzip or deflate, not br"},
 		{"Content-Encoding", "gzip", newCustomer, 400, "is gzip, but the body is not"},
 		{"Content-Encoding", "gzip", gzipped[:20], 400, "gzip is damaged"},
-		{"Content-Encoding", "gzip", compressed(gzip.NewWriter, strings.Repeat(" ", 1<<20)+newCustomer), 400, "1 MiB"},
+		{"Content-Encoding", "gzip", compressed(gzip.NewWriter, strings.Repeat(" ", 1<<20)+newCustomer), 400, "64 KiB"},
 	} {
 		a := r.send("POST", "/customers", test.body, test.header, test.value)
 		if a.status != test.status || !strings.Contains(a.raw, test.says) {

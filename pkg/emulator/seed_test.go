@@ -139,7 +139,7 @@ func TestOrdinaryYAMLLoads(t *testing.T) {
 		"rich: &rich {balance: 50000000, email: no}\naccounts: [{email: a@example.com, <<: *rich}]",
 		"x-a: &a {balance: 5e7}\nx-b: &b {balance: 1, email: a@example.com}\naccounts: [{<<: [*a, *b]}]",
 		"all: {a: &a " + rich + ", b: &b {<<: *a, phoneNumber: no}}\naccounts: [{<<: *b, phoneNumber: null}]",
-		"accounts: [&a {<<: *a, email: !!binary YUBleGFtcGxlLmNvbQ==, balance: !!int '50000000'}]",
+		"accounts: [{email: !!binary YUBleGFtcGxlLmNvbQ==, balance: !!int '50000000'}]",
 	}
 	for _, number := range []string{"50000000.0", "5.0e+07", "5E7", "+50_000_000.", "0x2FAF080", "050000000"} {
 		texts = append(texts, "accounts: [{email: a@example.com, balance: "+number+"}]")

@@ -43,6 +43,9 @@ func (x *exchange) addBankAccount() *reply {
 		details.Info.Rails = []string{"ACH"}
 	}
 	bank := &model.BankAccount{ID: newID("ExternalAccount"), Status: "ACTIVE", BankDetails: details}
+	if refusal := checkSize("external account", bank); refusal != nil {
+		return refusal
+	}
 	account.BankAccounts = append(account.BankAccounts, bank)
 	return respond(http.StatusCreated, bank)
 }

@@ -45,7 +45,9 @@ func (x *exchange) advanceClock() *reply {
 	if err != nil {
 		return badField("advance", `must be a duration such as "16m"`)
 	}
-	x.ClockOffset += advance
+	if err := x.Advance(advance); err != nil {
+		return badField("advance", "is too far: "+err.Error())
+	}
 	x.now = x.now.Add(advance)
 	return x.getClock()
 }

@@ -95,6 +95,9 @@ func (x *exchange) checkNewCustomer(customer model.Customer) *reply {
 	if refusal := x.checkVerifiable(customer); refusal != nil {
 		return refusal
 	}
+	if refusal := checkSize("customer", customer); refusal != nil {
+		return refusal
+	}
 	if len(x.LookUp(model.PlatformIDKey(customer.PlatformID))) > 0 {
 		return conflict("another customer has this platformCustomerId")
 	}
@@ -138,6 +141,9 @@ func (x *exchange) updateCustomer() *reply {
 	if refusal := x.checkUMAIsFree(account, update.UMAAddress); refusal != nil {
 		return refusal
 	}
+	if refusal := checkSize("customer", withUpdate(account.Customer, update)); refusal != nil {
+		return refusal
+	}
 
 	customer := &account.Customer
 	for _, credentialType := range []string{model.EmailOTP, model.SMSOTP} {
@@ -149,6 +155,14 @@ func (x *exchange) updateCustomer() *reply {
 			return answer
 		}
 	}
+	*customer = withUpdate(*customer, update)
+	customer.UpdatedAt = x.timestamp()
+	x.openIfReady(account)
+	return respond(http.StatusOK, x.customerView(*customer))
+}
+
+// withUpdate returns a customer with the fields of an update, apart from the contacts.
+func withUpdate(customer, update model.Customer) model.Customer {
 	customer.FullName = cmp.Or(update.FullName, customer.FullName)
 	customer.UMAAddress = cmp.Or(update.UMAAddress, customer.UMAAddress)
 	customer.KYCStatus = cmp.Or(update.KYCStatus, customer.KYCStatus)
@@ -158,9 +172,7 @@ func (x *exchange) updateCustomer() *reply {
 	if update.Currencies != nil {
 		customer.Currencies = update.Currencies
 	}
-	customer.UpdatedAt = x.timestamp()
-	x.openIfReady(account)
-	return respond(http.StatusOK, x.customerView(*customer))
+	return customer
 }
 
 // deleteCustomer only marks the customer. Grid does not say what becomes of the wallet, so here it stays as it is.

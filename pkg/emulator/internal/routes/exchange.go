@@ -69,7 +69,8 @@ func (x *exchange) dispatch(table []Route) *reply {
 	if noRoute != nil {
 		return noRoute
 	}
-	for _, check := range []func() *reply{x.checkSite, x.checkRepeatedHeaders, x.decompressBody, x.readQuery} {
+	checks := []func() *reply{x.checkTarget, x.checkSite, x.checkHeaders, x.decompressBody, x.checkBodyLimits, x.readQuery}
+	for _, check := range checks {
 		if refusal := check(); refusal != nil {
 			return refusal
 		}

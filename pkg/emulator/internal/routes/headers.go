@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"gridauth/pkg/emulator/internal/model"
 )
 
 // This file reads a request's headers by HTTP's rules: space around a value does
@@ -21,9 +23,12 @@ func (x *exchange) headerValue(name string) string {
 	return strings.TrimSpace(x.request.Header.Get(name))
 }
 
-// checkRepeatedHeaders refuses a request that gives two values where there can be one.
-func (x *exchange) checkRepeatedHeaders() *reply {
+// checkHeaders refuses a request that gives a huge value, or two values where there can be one.
+func (x *exchange) checkHeaders() *reply {
 	for _, name := range []string{"Authorization", "Idempotency-Key", "Request-Id", stampHeader, ownershipHeader} {
+		if !model.IsShortText(x.headerValue(name)) {
+			return invalid("the " + name + " header " + model.TextRule)
+		}
 		for _, value := range x.request.Header.Values(name) {
 			if strings.TrimSpace(value) != x.headerValue(name) {
 				return invalid("the " + name + " header is given twice, with different values")
@@ -104,7 +109,7 @@ func (x *exchange) undoCoding(coding string) *reply {
 	}
 	x.body, err = io.ReadAll(http.MaxBytesReader(nil, reader, maxBody))
 	if err != nil {
-		return invalid("the body's " + coding + " is damaged, or holds over 1 MiB")
+		return invalid("the body's " + coding + " is damaged, or holds over 64 KiB")
 	}
 	return nil
 }

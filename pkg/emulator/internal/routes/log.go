@@ -80,14 +80,16 @@ func (x *exchange) logEntry(answer *reply) LogEntry {
 		}
 	}
 	entry := LogEntry{
-		Time:    x.timestamp(),
-		Method:  x.request.Method,
-		Path:    strings.TrimPrefix(x.request.URL.EscapedPath(), basePath),
-		Query:   query.Encode(),
-		Status:  answer.status,
-		Code:    answer.code,
-		Reason:  answer.message,
-		Ignored: x.ignored,
+		Time:   x.timestamp(),
+		Method: clip(x.request.Method),
+		Path:   clip(strings.TrimPrefix(x.request.URL.EscapedPath(), basePath)),
+		Query:  clip(query.Encode()),
+		Status: answer.status,
+		Code:   answer.code,
+		Reason: clip(answer.message),
+	}
+	for _, name := range x.ignored[:min(len(x.ignored), maxIgnored)] {
+		entry.Ignored = append(entry.Ignored, clip(name))
 	}
 	for _, fault := range x.faultsHit {
 		entry.Faults = append(entry.Faults, fault.Kind)

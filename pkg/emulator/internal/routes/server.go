@@ -26,8 +26,6 @@ import (
 	"gridauth/pkg/emulator/internal/store"
 )
 
-const maxBody = 1 << 20
-
 // A Server serves Grid's routes and the emulator's controls. It is safe for concurrent use.
 type Server struct {
 	store     *store.Store
@@ -88,7 +86,7 @@ func (s *Server) run(r *http.Request, header http.Header) (*exchange, *reply) {
 		x.State = state
 		x.now = x.now.Add(state.ClockOffset)
 		if bodyErr != nil {
-			answer = invalid("the body is cut short, or over 1 MiB")
+			answer = invalid("the body is cut short, or over 64 KiB")
 			return
 		}
 		answer = x.dispatch(s.routes)

@@ -6,10 +6,9 @@ import (
 	"unicode"
 
 	"go.yaml.in/yaml/v3"
-)
 
-// maxMerged is the most mappings that one entry may take fields from.
-const maxMerged = 1000
+	"gridauth/pkg/emulator/internal/model"
+)
 
 // A schema says which fields an entry may have.
 type schema struct {
@@ -53,19 +52,11 @@ type entryReader struct {
 	entry  entry
 	// named has the fields that have been met, even as null. The first mapping to name a field decides it.
 	named []string
-	// visited has the mappings that have been read, since merges can form a loop.
-	visited []*yaml.Node
 }
 
+// read needs no limit of its own, since package yamlfile has refused loops and counted what aliases repeat.
 func (r *entryReader) read(mapping *yaml.Node) error {
-	if slices.Contains(r.visited, mapping) {
-		return nil
-	}
-	if len(r.visited) > maxMerged {
-		return errorAtLine(r.entry.line, "%s merges over %d mappings", r.schema.what, maxMerged)
-	}
-	r.visited = append(r.visited, mapping)
-
+	hasAccounts := slices.ContainsFunc(mapping.Content, func(n *yaml.Node) bool { return n.Value == "accounts" })
 	// A field that this mapping names twice is an error, so only those from before it count as overriding.
 	namedByNearer := r.named
 	var merged []*yaml.Node
@@ -81,7 +72,7 @@ func (r *entryReader) read(mapping *yaml.Node) error {
 			merged = append(merged, pair[1])
 		case slices.Contains(namedByNearer, name):
 			// A nearer mapping has overridden it.
-		case r.isTemplate(mapping, name, value):
+		case r.isTemplate(name, value, hasAccounts):
 			// Its values are checked where an alias uses them.
 		default:
 			if err := r.addField(name, value, r.entry.placeOf(pair[0])); err != nil {
@@ -103,12 +94,14 @@ func (r *entryReader) read(mapping *yaml.Node) error {
 func (r *entryReader) addField(name string, value *yaml.Node, line place) error {
 	isList := slices.Contains(r.schema.lists, name)
 	isScalar := slices.Contains(r.schema.scalars, name)
-	r.named = append(r.named, name)
+	if !slices.Contains(r.named, name) {
+		r.named = append(r.named, name)
+	}
 	switch {
 	case strings.IndexFunc(name, unicode.IsSpace) == 0:
 		return errorAtLine(line, "the line is indented with a no-break space or the like; use plain spaces")
 	case !isList && !isScalar:
-		return errorAtLine(line, "%s has no field %q; it takes %s", r.schema.what, name, r.schema.fieldNames())
+		return errorAtLine(line, "%s has no field %.100q; it takes %s", r.schema.what, name, r.schema.fieldNames())
 	case r.entry.fields[name] != nil:
 		return errorAtLine(line, "%s is given twice", name)
 	case value.ShortTag() == "!!null":
@@ -117,6 +110,8 @@ func (r *entryReader) addField(name string, value *yaml.Node, line place) error 
 		return errorAtLine(line, "%s must be a list", name)
 	case isScalar && value.Kind != yaml.ScalarNode:
 		return errorAtLine(line, "%s must be a single value", name)
+	case !model.IsShortText(value.Value):
+		return errorAtLine(line, "%s %s", name, model.TextRule)
 	}
 	r.entry.fields[name] = value
 	return nil
@@ -124,15 +119,14 @@ func (r *entryReader) addField(name string, value *yaml.Node, line place) error 
 
 // isTemplate reports whether a field only holds values for aliases to refer to. Its name says
 // so, as in Compose and GitLab, or it has anchors and cannot be a misspelling of "accounts".
-func (r *entryReader) isTemplate(mapping *yaml.Node, name string, value *yaml.Node) bool {
+func (r *entryReader) isTemplate(name string, value *yaml.Node, besideAccounts bool) bool {
 	if !r.schema.takesTemplates || slices.Contains(r.schema.lists, name) || slices.Contains(r.schema.scalars, name) {
 		return false
 	}
 	if strings.HasPrefix(name, "x-") || strings.HasPrefix(name, ".") {
 		return true
 	}
-	hasAccounts := slices.ContainsFunc(mapping.Content, func(n *yaml.Node) bool { return n.Value == "accounts" })
-	return hasAccounts && hasAnchor(value)
+	return besideAccounts && hasAnchor(value)
 }
 
 func hasAnchor(node *yaml.Node) bool {

@@ -9,20 +9,22 @@ import (
 	"gridauth/pkg/yamlfile"
 )
 
-// With YAML's aliases a small file can stand for any number of things, so these are limited.
+// A number in a seed can stand for many things, so these are limited.
 const (
-	maxList     = 100             // items in a list of one account
-	maxSessions = 100             // of one credential
-	maxCopies   = 10_000          // of one transaction
-	maxItems    = 5 * MaxAccounts // sessions and the items of lists, in all
+	maxList         = 100             // items in a list of one account
+	maxSessions     = 100             // of one credential
+	maxCopies       = 10_000          // of one transaction
+	maxItems        = 5 * MaxAccounts // credentials, sessions and delegated keys in all
+	maxTransactions = 2 * MaxAccounts // in all
 )
 
 // The contents of a seed have the right form. Their values are yet to be checked.
 type contents struct {
 	documents []entry
 	accounts  []accountEntry
-	// items counts what maxItems limits.
-	items int
+	// items counts the credentials, sessions and delegated keys.
+	items        int
+	transactions int
 }
 
 // An accountEntry is an account in a seed file, with the entries of its lists.
@@ -83,9 +85,10 @@ func (c *contents) addDocument(fileName string, root *yaml.Node) error {
 		}
 		c.accounts = append(c.accounts, account)
 		c.items += account.countItems()
-		if len(c.accounts) > MaxAccounts || c.items > maxItems {
+		c.transactions += account.countTransactions()
+		if len(c.accounts) > MaxAccounts || c.items > maxItems || c.transactions > maxTransactions {
 			return errorAtLine(account.line, "a seed has at most 100,000 accounts, "+
-				"and 500,000 credentials, sessions, keys, cards, agents and transactions in all")
+				"200,000 transactions, and 500,000 credentials, sessions and delegated keys in all")
 		}
 	}
 	return nil
@@ -139,17 +142,22 @@ func readList(account entry, name string, s schema) ([]entry, error) {
 	return entries, nil
 }
 
-// countItems returns how much the account counts towards maxItems.
+// countItems returns how many credentials, sessions and delegated keys the account has.
 func (e accountEntry) countItems() int {
-	count := len(e.credentials) + len(e.delegatedKeys) + len(e.cards) + len(e.agents)
-	for _, transaction := range e.transactions {
-		copies, _ := transaction.number("count", maxCopies)
-		count += int(min(max(copies, 1), maxCopies))
-	}
+	count := len(e.credentials) + len(e.delegatedKeys)
 	for _, credential := range e.credentials {
 		// A number that is out of range gets its own error later.
 		sessions, _ := credential.number("sessions", maxSessions)
 		count += int(min(max(sessions, 0), maxSessions))
+	}
+	return count
+}
+
+func (e accountEntry) countTransactions() int {
+	count := 0
+	for _, transaction := range e.transactions {
+		copies, _ := transaction.number("count", maxCopies)
+		count += int(min(max(copies, 1), maxCopies))
 	}
 	return count
 }

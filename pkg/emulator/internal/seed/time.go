@@ -11,7 +11,7 @@ import (
 // parseTime reads an age, or a date or a time in any of YAML's forms. One with no zone is in UTC.
 func parseTime(text string, now time.Time) (time.Time, bool) {
 	if age, ok := parseAge(strings.TrimSuffix(text, " ago")); ok {
-		return now.Add(-age), true
+		return now.Add(-age), isWritable(now.Add(-age))
 	}
 	var parsed time.Time
 	node := yaml.Node{Kind: yaml.ScalarNode, Tag: "!!timestamp", Value: text}
