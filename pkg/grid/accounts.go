@@ -55,6 +55,12 @@ func (a Account) CreatedAt() time.Time { return optional[time.Time](a.all, "crea
 // [Client.Provision] before it can send or receive.
 func (a Account) ProvisioningRequired() bool { return optional[bool](a.all, "provisioningRequired") }
 
+// Brief returns the account with only what its fields and methods give, for a caller that keeps very many.
+func (a Account) Brief() Account {
+	a.all = a.all.only("balance", "createdAt", "provisioningRequired")
+	return a
+}
+
 func (a Account) missing() string { return lacks("id", a.ID == "") }
 
 // Accounts yields every Global Account, page by page, or with customerID that

@@ -45,6 +45,9 @@ type Config struct {
 	// ProcessingTimeout, if it is longer, is how long a call goes on once Grid
 	// has answered PROCESSING: the work has begun, and is likely to end well.
 	ProcessingTimeout time.Duration
+	// Concurrency, if set, is the most requests that are under way at once.
+	// The wait for one of them to end does not count against Timeout.
+	Concurrency int
 	// Transport defaults to [http.DefaultTransport].
 	Transport http.RoundTripper
 	UserAgent string
@@ -59,6 +62,8 @@ type Config struct {
 // callers together.
 type Client struct {
 	config Config
+	// places has a value for each request that is under way. It is nil if there is no limit.
+	places chan struct{}
 
 	mu          sync.Mutex
 	pausedUntil time.Time
@@ -80,7 +85,11 @@ func New(config Config) (*Client, error) {
 	if config.OnWait == nil {
 		config.OnWait = func(time.Duration) {}
 	}
-	return &Client{config: config}, nil
+	client := &Client{config: config}
+	if config.Concurrency > 0 {
+		client.places = make(chan struct{}, config.Concurrency)
+	}
+	return client, nil
 }
 
 // ParseBaseURL checks that API credentials may be sent to s, and returns it in

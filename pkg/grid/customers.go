@@ -67,6 +67,12 @@ func (c Customer) Approved() bool {
 	return optional[string](c.all, "kycStatus") == "APPROVED" || optional[string](c.all, "kybStatus") == "APPROVED"
 }
 
+// Brief returns the customer with only what its fields and methods give, for a caller that keeps very many.
+func (c Customer) Brief() Customer {
+	c.all = c.all.only("businessInfo", "createdAt", "updatedAt", "isDeleted", "kycStatus", "kybStatus")
+	return c
+}
+
 func (c Customer) missing() string {
 	return cmp.Or(lacks("id", c.ID == ""), lacks("customerType", c.Type == ""))
 }

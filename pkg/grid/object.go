@@ -6,6 +6,17 @@ import "encoding/json"
 // without notice, so the exported types keep them all and encode them again.
 type members map[string]json.RawMessage
 
+// only returns the members that have one of these names.
+func (all members) only(names ...string) members {
+	kept := members{}
+	for _, name := range names {
+		if value, ok := all[name]; ok {
+			kept[name] = value
+		}
+	}
+	return kept
+}
+
 // decode fills both the known fields of an object and its members.
 func decode[T any](data []byte, known *T, all *members) error {
 	if err := json.Unmarshal(data, known); err != nil {

@@ -34,6 +34,22 @@ func (c *Client) pause(header http.Header, attempt int) {
 	}
 }
 
+// takePlace waits until the limit on concurrency allows another request, and moves
+// deadline on by that wait. It returns the function to call once the request has ended.
+func (c *Client) takePlace(ctx context.Context, deadline *time.Time) (leave func()) {
+	if c.places == nil {
+		return func() {}
+	}
+	start := time.Now()
+	select {
+	case c.places <- struct{}{}:
+		*deadline = deadline.Add(time.Since(start))
+		return func() { <-c.places }
+	case <-ctx.Done():
+		return func() {} // [Client.awaitTurn] then refuses the request
+	}
+}
+
 // awaitTurn waits out a pause, or fails at once if the pause outlasts deadline.
 func (c *Client) awaitTurn(ctx context.Context, deadline time.Time) error {
 	for {

@@ -73,6 +73,8 @@ func (c *Client) send(ctx context.Context, l leg, deadline *time.Time) (reply, e
 // try sends the leg once. If it is to be sent again, try waits until that is due.
 func (d *delivery) try(parent context.Context) (r reply, again bool, err error) {
 	c := d.client
+	// The place is kept until the reply is judged, so that no request slips out ahead of a 429's pause.
+	defer c.takePlace(parent, d.deadline)()
 	ctx, cancel := context.WithDeadline(parent, *d.deadline)
 	defer cancel()
 	if err := c.awaitTurn(ctx, *d.deadline); err != nil {
