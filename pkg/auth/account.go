@@ -142,9 +142,7 @@ func (a *Account) ID() string { return a.config.AccountID }
 // Ledger returns the record of the account's changes.
 func (a *Account) Ledger() *Ledger { return a.ledger }
 
-func (a *Account) errUnknownAccount() error {
-	return fmt.Errorf("%w: Grid has no Global Account %s for these API credentials", ErrUnknownAccount, a.ID())
-}
+func (a *Account) errUnknownAccount() error { return UnknownAccount(a.ID()) }
 
 // now is the time by Grid's clock, as last seen if no reply has come yet.
 func (a *Account) now(state *session.State) time.Time {

@@ -2,6 +2,7 @@ package auth
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 
 	"gridauth/pkg/auth/internal/payload"
@@ -35,6 +36,11 @@ var (
 	// The next nonce is for the other form.
 	ErrStaleNonce = errors.New("Grid refused the form of key that the nonce was made for")
 )
+
+// UnknownAccount returns the [ErrUnknownAccount] of an account.
+func UnknownAccount(id string) error {
+	return fmt.Errorf("%w: Grid has no Global Account %s for these API credentials", ErrUnknownAccount, id)
+}
 
 // A NoSessionError reports that this machine holds no session that may sign.
 type NoSessionError struct {

@@ -56,6 +56,11 @@ func ReadWallet(ctx context.Context, client *grid.Client, customerID, knownID st
 	return accounts, nil
 }
 
+// ReadCredentials lists the credentials of a wallet's accounts, each once. It needs no [Account].
+func ReadCredentials(ctx context.Context, client *grid.Client, accountIDs []string) ([]grid.Credential, error) {
+	return fetch(ctx, accountIDs, client.Credentials, credentialID)
+}
+
 // Cover is the second half of [Account.Wallet], for accounts that [ReadWallet] has listed.
 func (a *Account) Cover(accounts []grid.Account) error {
 	if !slices.ContainsFunc(accounts, func(account grid.Account) bool { return account.ID == a.ID() }) {

@@ -40,6 +40,8 @@ type Quote struct {
 type Party struct {
 	AccountID  string `json:"accountId"`
 	UMAAddress string `json:"umaAddress"`
+	// SourceType is set for a source.
+	SourceType string `json:"sourceType"`
 }
 
 // An Amount is a sum of money, in its currency's smallest unit.

@@ -61,6 +61,9 @@ func (t Transaction) TookMoney() bool {
 // PaidFrom returns the id of the account that paid, if Grid names one.
 func (t Transaction) PaidFrom() string { return cmp.Or(t.Source.AccountID, t.AccountID) }
 
+// FundedFromOutside reports a payment whose money came straight from outside Grid, and so from no account.
+func (t Transaction) FundedFromOutside() bool { return t.Source.SourceType == "REALTIME_FUNDING" }
+
 // PaidTo returns the account, the UMA address or the merchant that was paid, if Grid names one.
 func (t Transaction) PaidTo() string {
 	return cmp.Or(t.Destination.AccountID, t.Destination.UMAAddress, t.Merchant.Descriptor)

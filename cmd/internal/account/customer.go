@@ -70,18 +70,30 @@ func (a *Account) findCustomer(ctx context.Context) (grid.Customer, error) {
 	return a.Client.Customer(ctx, found.Object.CustomerID)
 }
 
-// Wallet is [auth.Account.Wallet], except that the index, if there is one, saves a search for the customer.
+// FindOwner learns the id of the account's customer. The index, if there is one, saves a search.
 // Call it before any change, since it may open the account afresh.
-func (a *Account) Wallet(ctx context.Context) ([]grid.Account, error) {
-	defer a.UI.Busy("Looking up the wallet")()
+func (a *Account) FindOwner(ctx context.Context) error {
 	if a.CustomerID() == "" && a.Directory.Index.Exists() {
 		found, err := a.Directory.Account(ctx, a.ID())
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if found.Object.CustomerID != "" {
 			a.openFlows(found.Object)
 		}
+	}
+	if a.CustomerID() != "" {
+		return nil
+	}
+	_, err := a.Lookup(ctx)
+	return err
+}
+
+// Wallet is [auth.Account.Wallet], after [Account.FindOwner].
+func (a *Account) Wallet(ctx context.Context) ([]grid.Account, error) {
+	defer a.UI.Busy("Looking up the wallet")()
+	if err := a.FindOwner(ctx); err != nil {
+		return nil, err
 	}
 	return a.Account.Wallet(ctx)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
@@ -64,6 +65,21 @@ func (r *Report) See(latest signers.Snapshot) error {
 	default:
 		return nil
 	}
+}
+
+// SeeWallet takes in the rest of the look that [Report.See] has had: the money, and what could not be checked.
+func (r *Report) SeeWallet(latest examine.Findings) {
+	// A payment that an earlier look has shown stands, even if this one could not read them.
+	if latest.Err(examine.Payments) == nil || len(latest.Payments) > len(r.Payments) {
+		r.Payments = latest.Payments
+	}
+	latest.Payments = r.Payments
+	r.NotChecked = latest.NotChecked()
+	for i, gap := range r.NotChecked {
+		r.NotChecked[i].Reason = r.run.Redact(gap.Reason)
+	}
+	r.walletWarnings = latest.WalletWarnings()
+	r.sort()
 }
 
 // Seen returns the account as this run last saw it.

@@ -102,6 +102,7 @@ func (r *Report) Continue(earlier Report) {
 		r.KeptAddresses = earlier.KeptAddresses
 		r.Appeared = append(r.Appeared, earlier.Appeared...)
 		r.Warnings = append(r.Warnings, earlier.Warnings...)
+		r.Payments = append(r.Payments, earlier.Payments...)
 		r.listed = earlier.Remaining
 	}
 	r.sort()

@@ -3,6 +3,7 @@ package lockdown
 import (
 	"time"
 
+	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
 	"gridauth/pkg/auth"
@@ -55,8 +56,11 @@ type Report struct {
 	// Remaining is what could sign at the last look, less what has gone since. It is nil before the first look.
 	Remaining []signers.Signer `json:"remaining"`
 	// Warnings are about what remains.
-	Warnings  []signers.Warning `json:"warnings"`
-	LoggedOut bool              `json:"loggedOut"`
+	Warnings []signers.Warning `json:"warnings"`
+	// Payments left the wallet in the last week, and NotChecked is what the last look could not read.
+	Payments   []examine.Payment `json:"payments"`
+	NotChecked []examine.Gap     `json:"notChecked"`
+	LoggedOut  bool              `json:"loggedOut"`
 
 	// SavedIn is the report's file in the state folder, and SavedAs the one that --report names.
 	SavedIn string `json:"savedIn,omitempty"`
@@ -65,6 +69,8 @@ type Report struct {
 	run Run
 	// seen is the account at this run's last look.
 	seen signers.Snapshot
+	// walletWarnings are those of that look which are about no signer.
+	walletWarnings []signers.Warning
 	// listed is what could sign at the last look, which may have been an earlier run's. It is nil before the first.
 	listed []signers.Signer
 	// everSeen has what could sign at any of this run's looks, other than sessions.
@@ -96,16 +102,18 @@ func NewReport(run Run) *Report {
 		outcome = DryRun
 	}
 	return &Report{
-		Version:   reportVersion,
-		Outcome:   outcome,
-		User:      run.User,
-		StartedAt: toSecond(run.Started),
-		Revoked:   []Entry{},
-		Failed:    []Entry{},
-		Appeared:  []signers.Signer{},
-		Kept:      []signers.Signer{},
-		Warnings:  []signers.Warning{},
-		run:       run,
+		Version:    reportVersion,
+		Outcome:    outcome,
+		User:       run.User,
+		StartedAt:  toSecond(run.Started),
+		Revoked:    []Entry{},
+		Failed:     []Entry{},
+		Appeared:   []signers.Signer{},
+		Kept:       []signers.Signer{},
+		Payments:   []examine.Payment{},
+		NotChecked: []examine.Gap{{What: examine.Credentials, Reason: "the wallet has not been read"}},
+		Warnings:   []signers.Warning{},
+		run:        run,
 	}
 }
 

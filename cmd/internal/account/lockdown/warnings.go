@@ -10,7 +10,7 @@ import (
 // WarningsFor returns what would deserve a look if, of all that was last seen, only
 // remaining were left. It has the warnings of "accounts show", and a lockdown's own.
 func (r *Report) WarningsFor(remaining []signers.Signer) []signers.Warning {
-	warnings := r.seen.Only(remaining).Warnings()
+	warnings := append(r.seen.Only(remaining).Warnings(), r.walletWarnings...)
 	warn := func(code, id, message string) {
 		warnings = append(warnings, signers.Warning{Code: code, ID: id, Message: message})
 	}

@@ -15,21 +15,6 @@ import (
 // mostSessions is how many sessions a screen has room for.
 const mostSessions = 6
 
-// Print prints the account as a result.
-func (s Snapshot) Print(u *ui.UI, a *account.Account) {
-	u.Facts(s.facts(a))
-	u.Linef("")
-	u.Sheet(s.sheet(u.OutIsTerminal()))
-}
-
-// Brief prints the account ahead of a question.
-func (s Snapshot) Brief(u *ui.UI, a *account.Account) {
-	u.Brief(s.facts(a))
-	u.Tell("")
-	u.BriefSheet(s.sheet(true))
-	u.Tell("")
-}
-
 // Who says whose the account is, and on which Grid.
 func (s Snapshot) Who(a *account.Account) []ui.Fact {
 	c := s.Customer
@@ -51,27 +36,21 @@ func (s Snapshot) Who(a *account.Account) []ui.Fact {
 	if len(s.Accounts) > 1 {
 		var currencies []string
 		for _, account := range s.Accounts {
-			currencies = append(currencies, currency(account))
+			currencies = append(currencies, Currency(account))
 		}
 		facts = append(facts, ui.Fact{Label: "Currencies", Value: strings.Join(currencies, ", ")})
 	}
 	return facts
 }
 
-// currency names an account of the wallet by its currency or, if Grid gives none, by its short id.
-func currency(account grid.Account) string {
+// Currency names an account of the wallet by its currency or, if Grid gives none, by its short id.
+func Currency(account grid.Account) string {
 	return cmp.Or(account.Currency(), view.Tag(account.ID))
 }
 
-// facts leads the sheet.
-func (s Snapshot) facts(a *account.Account) []ui.Fact {
-	warnings := General(append(s.Warnings(), s.Waiting()...), s.Owner())
-	return append(s.Who(a), view.List("Warning", warnings)...)
-}
-
-// sheet has a section for each kind. To fit a screen, it may show only some of
+// Sheet has a section for each kind. To fit a screen, it may show only some of
 // the sessions: those with a warning first, and then the newest.
-func (s Snapshot) sheet(fitScreen bool) ui.Table {
+func (s Snapshot) Sheet(fitScreen bool) ui.Table {
 	warningOf := map[string]string{}
 	for _, w := range s.Warnings() {
 		warningOf[w.ID] = "! " + w.Message

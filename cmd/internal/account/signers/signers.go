@@ -1,8 +1,8 @@
-// Package signers reads everything that can sign for an account, and shows it.
+// Package signers describes everything that can sign for an account.
 //
-// Grid keeps credentials, sessions and delegated keys in separate lists. [Read]
-// takes them all into a [Snapshot], which gives each in the one form of a
-// [Signer], and has a [Warning] for whatever deserves a look.
+// Grid keeps credentials, sessions and delegated keys in separate lists. A [Snapshot]
+// has them all, gives each in the one form of a [Signer], and has a [Warning] for
+// whatever deserves a look. Package examine reads it.
 package signers
 
 import (

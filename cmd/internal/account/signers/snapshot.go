@@ -14,6 +14,8 @@ import (
 type Snapshot struct {
 	// At is by Grid's clock.
 	At time.Time
+	// Since is when the time that is of interest began. If it is zero, that is a [Week] before At.
+	Since time.Time
 	// Accounts are the wallet's, one for each currency. It is nil if they were not
 	// listed, and then the wallet may have signers that the snapshot lacks.
 	Accounts []grid.Account

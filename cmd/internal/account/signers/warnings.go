@@ -16,8 +16,8 @@ type Warning struct {
 	Message string `json:"message"`
 }
 
-// recent is how long a change deserves a look.
-const recent = 7 * 24 * time.Hour
+// Week is how long a change deserves a look, unless a snapshot says.
+const Week = 7 * 24 * time.Hour
 
 // Warnings returns what deserves a look.
 func (s Snapshot) Warnings() []Warning {
@@ -53,7 +53,7 @@ func (s Snapshot) Waiting() []Warning {
 	var warnings []Warning
 	for _, account := range s.Accounts {
 		if account.ProvisioningRequired() {
-			message := currency(account) + ` is waiting, and cannot be used until "accounts provision" opens it.`
+			message := Currency(account) + ` is waiting, and cannot be used until "accounts provision" opens it.`
 			warnings = append(warnings, Warning{Code: "PROVISIONING_REQUIRED", Message: message})
 		}
 	}
@@ -74,14 +74,22 @@ func General(warnings []Warning, customer *Customer) []string {
 	return lines
 }
 
+// Start returns the time from which a change is recent.
+func (s Snapshot) Start() time.Time {
+	if s.Since.IsZero() {
+		return s.At.Add(-Week)
+	}
+	return s.Since
+}
+
 // ifRecent returns one warning for something that was added or changed recently, and otherwise none.
 func (s Snapshot) ifRecent(id string, created, updated time.Time) []Warning {
 	sinceCreated := s.At.Sub(created)
 	sinceUpdated := s.At.Sub(updated)
 	switch {
-	case !created.IsZero() && sinceCreated < recent:
+	case !created.IsZero() && !created.Before(s.Start()):
 		return []Warning{{Code: "ADDED", ID: id, Message: "added " + view.Duration(sinceCreated) + " ago"}}
-	case updated.After(created) && sinceUpdated < recent:
+	case updated.After(created) && !updated.Before(s.Start()):
 		return []Warning{{Code: "CHANGED", ID: id, Message: "changed " + view.Duration(sinceUpdated) + " ago"}}
 	default:
 		return nil

@@ -1,10 +1,12 @@
 package accounts
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/term/ui"
@@ -23,9 +25,11 @@ func newShow(f *command.Factory) *cobra.Command {
 		Use:   "show",
 		Short: "Show the customer and everything that can sign for them",
 		Long: `Show the customer, and the credentials, administrators, sessions and delegated
-keys of their whole wallet, in every currency. A "!" marks what deserves a look:
-something added or changed in the last week, no backup credential, a session
-whose credential is gone, or a currency that waits for "accounts provision".`,
+keys of their whole wallet, with its balances and what has left in the last week.
+
+A "!" marks what deserves a look: something added, changed or paid in that week,
+a blocked account, no backup credential, a session whose credential is gone, or
+a currency that waits for "accounts provision".`,
 		Example: `  gridauth accounts show --customer jane@example.com
   gridauth accounts show --jq .warnings`,
 		Args: command.NoArgs,
@@ -46,6 +50,9 @@ type showResult struct {
 	Warnings      []signers.Warning   `json:"warnings"`
 	// Accounts are all the wallet's, one for each currency.
 	Accounts []grid.Account `json:"accounts"`
+	// Payments are those of the last week.
+	Payments   []examine.Payment `json:"payments"`
+	NotChecked []examine.Gap     `json:"notChecked"`
 }
 
 func runShow(ctx context.Context, o *showOptions) error {
@@ -53,8 +60,8 @@ func runShow(ctx context.Context, o *showOptions) error {
 	if err != nil {
 		return err
 	}
-	s, err := signers.Read(ctx, o.UI, a)
-	if err != nil {
+	s, err := examine.Account(ctx, a)
+	if err = cmp.Or(err, s.Err(examine.Accounts)); err != nil {
 		return err
 	}
 	// The lists start empty and not nil, so that they are [] in JSON and not null.
@@ -68,6 +75,8 @@ func runShow(ctx context.Context, o *showOptions) error {
 		DelegatedKeys: s.Keys,
 		Warnings:      append(s.Warnings(), s.Waiting()...),
 		Accounts:      s.Accounts,
+		Payments:      s.Payments,
+		NotChecked:    s.NotChecked(),
 	}
 	result.Sessions = append(result.Sessions, view.Sessions(s.Active, s.Held)...)
 	for _, c := range s.Credentials {

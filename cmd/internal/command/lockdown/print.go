@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/term/ui"
@@ -102,7 +103,9 @@ func reportFacts(report *lockdown.Report, who []ui.Fact) []ui.Fact {
 		view.List("New address", report.NewAddresses),
 		view.List("Kept", append(signers.Labels(report.Kept), report.KeptAddresses...)),
 		view.List("Remaining", orElse(summary.Remaining, "nothing")),
+		view.List("Paid out", examine.PaymentLines(report.Payments)),
 		view.List("Warning", summary.Warnings),
+		view.List("Not checked", examine.GapLines(report.NotChecked)),
 		view.List("Saved in", slices.DeleteFunc([]string{report.SavedAs, report.SavedIn}, isEmpty)),
 	)
 }

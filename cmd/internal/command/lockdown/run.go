@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"gridauth/cmd/internal/account"
+	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/env"
@@ -23,6 +24,8 @@ type run struct {
 	answers  ask.Answers
 	report   *lockdown.Report
 	files    files
+	// findings are those of the last look.
+	findings examine.Findings
 	// begun is set once the run has come to revoking.
 	begun bool
 	// savedSingly counts the saves that single removals have had.
@@ -82,7 +85,7 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 		return err
 	}
 	if r.UI.Interactive() {
-		r.seen().Brief(r.UI, r.account)
+		r.findings.Brief(r.UI, r.account)
 	}
 	targets, err := r.choose(ctx, args)
 	if err != nil {
@@ -110,10 +113,12 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 // look reads the wallet, and keeps the report in step with it.
 func (r *run) look(ctx context.Context) error {
 	// If the wallet's accounts cannot be listed, this one is still locked down, though the lockdown is not done.
-	latest, err := signers.ReadKnown(ctx, r.UI, r.account)
+	latest, err := examine.Account(ctx, r.account)
 	r.report.Take(r.account.Ledger().Removals())
 	if err == nil {
-		err = r.report.See(latest)
+		r.findings = latest
+		err = r.report.See(latest.Snapshot)
+		r.report.SeeWallet(latest)
 	}
 	r.saveProgress()
 	return err
