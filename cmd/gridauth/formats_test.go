@@ -97,6 +97,14 @@ func TestStoredUnfinishedWork(t *testing.T) {
 	w.want(w.run("lockdown --yes"), 0, "TICKET-3", "Revoked      PASSKEY Spare", "Kept         EMAIL_OTP")
 }
 
+func TestStoredReportsArePrinted(t *testing.T) {
+	t.Parallel()
+	w := unconfigured(t)
+	path := func(format string) string { return must(filepath.Abs("testdata/formats/" + format + "/report.json")) }
+	w.want(w.run("report", path("v1-report")), 0, "done;", "TICKET-2", "Revoked      PASSKEY Lost")
+	w.want(w.run("report", path("v1-report-frozen")), 0, "NOT COMPLETE", "To undo", "Not frozen", "2.50 USD to SHOP")
+}
+
 // restore gives the machine one of the stored homes.
 func (w *world) restore(format string) *world {
 	check(os.CopyFS(w.path(), os.DirFS("testdata/formats/"+format)))

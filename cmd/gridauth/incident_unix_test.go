@@ -22,7 +22,7 @@ func TestTriageOnATerminal(t *testing.T) {
 	second.ok(login)
 	second.ok(addOAuth)
 	advance()
-	second.ok("lockdown --yes")
+	second.ok("lockdown --yes --keep oauth")
 	w.ok(login)
 	check(os.WriteFile(filepath.Join(w.home, "desk.csv"), []byte("c-404\ncustomer3\ncustomer2\ndev\n"), 0o600))
 

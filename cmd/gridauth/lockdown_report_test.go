@@ -35,6 +35,7 @@ func TestLockdownWarnsOfWhatRemains(t *testing.T) {
 	phone.ok(addPasskey + " --nickname Backdoor")
 	check(desk.emulator.Advance(t.Context(), 10*time.Minute))
 
+	const lockDown = lockDown + " --keep Backdoor --keep sms-otp"
 	marks := []string{") ! added 10m ago\n", "! added 10m ago; its codes may go to the lost phone"}
 	desk.want(desk.run(lockDown+" --dry-run"), 0, marks...)
 	desk.want(desk.run(lockDown), 0, marks...)

@@ -44,9 +44,12 @@ func TestLockdownMarksWhatAThiefAdded(t *testing.T) {
 
 	term := desk.terminal("lockdown --reason T-1").expect("What should go?", "PASSKEY Backdoor", "! added 10m ago")
 	term.press(down + down + " ").expect("[x] PASSKEY Lost").press(enter)
-	term.expect("Will remain", "Backdoor", "added 10m ago", "SMS_OTP", "lost phone", "(PENDING)", "Send the code")
+	// Enter alone passes no recent signer.
+	term.expect("New this week", "Backdoor", `Type "keep"`).press(enter).expect(`type "keep" or "revoke"`)
+	term.press("revoke"+enter).expect("New this week", "SMS_OTP", "Codes go to", `Type "keep"`).press("keep" + enter)
+	term.expect("Revoke", "Backdoor", "Will remain", "SMS_OTP", "lost phone", "(PENDING)", "Send the code")
 	term.press("y").expect("Code sent to").press("000000" + enter)
-	term.expect("Lockdown     done", "Remaining", "Backdoor", "added 10m ago", "SMS_OTP", "lost phone").ends(0)
+	term.expect("Lockdown     done", "Backdoor", "Kept", "SMS_OTP", "Remaining", "SMS_OTP", "lost phone").ends(0)
 	term.never("[ ] delegated key")
 }
 

@@ -79,7 +79,7 @@ func TestLockdownGoesOnFromItsOwnReport(t *testing.T) {
 	if over, unfinished := desk.keptReports(); len(over) != 1 || len(unfinished) > 0 {
 		t.Errorf("the state folder has %v and %v", over, unfinished)
 	}
-	if r := desk.want(desk.run("lockdown --yes"), 0); strings.Contains(r.stdout, "T-1") {
+	if r := desk.want(desk.run("lockdown --yes --keep Backdoor"), 0); strings.Contains(r.stdout, "T-1") {
 		t.Errorf("a new lockdown went on from a finished one:\n%s", r.stdout)
 	}
 }

@@ -71,8 +71,8 @@ func TestEveryCommandKnowsA400ForAWrongCode(t *testing.T) {
 
 	desk := w.elsewhere()
 	desk.ok("otp send email-otp")
-	desk.wantCodeRefused("lockdown sms-otp --yes", "otp verify email-otp")
-	desk.ok("lockdown sms-otp --yes --otp 000000")
+	desk.wantCodeRefused("lockdown sms-otp --login-with email-otp --yes", "otp verify email-otp")
+	desk.ok("lockdown sms-otp --login-with email-otp --yes --otp 000000")
 
 	w = w.turnTo(business)
 	w.ok(login)

@@ -41,6 +41,11 @@ func fetch[T any](
 	lists := make([][]T, len(accountIDs))
 	errs := make([]error, len(accountIDs))
 	inParallel(len(accountIDs), func(i int) { lists[i], errs[i] = list(ctx, accountIDs[i]) })
+	return merge(lists, errs, id)
+}
+
+// merge joins lists, and drops repeats. It is the first of errs if one of them could not be read.
+func merge[T any](lists [][]T, errs []error, id func(T) string) ([]T, error) {
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err
 	}
@@ -234,6 +239,18 @@ func ReadLists(ctx context.Context, client *grid.Client, accountIDs []string) Li
 	reading.Go(func() { l.Sessions, l.SessionsErr = fetch(ctx, accountIDs, client.Sessions, sessionID) })
 	reading.Go(func() { l.Keys, l.KeysErr = fetch(ctx, accountIDs, client.DelegatedKeys, keyID) })
 	reading.Wait()
+	return l
+}
+
+// With returns the lists together with those of more of the wallet's accounts.
+func (l Lists) With(more Lists) Lists {
+	l.Credentials, l.CredentialsErr = merge(
+		[][]grid.Credential{l.Credentials, more.Credentials}, []error{l.CredentialsErr, more.CredentialsErr}, credentialID,
+	)
+	l.Sessions, l.SessionsErr = merge(
+		[][]grid.Session{l.Sessions, more.Sessions}, []error{l.SessionsErr, more.SessionsErr}, sessionID,
+	)
+	l.Keys, l.KeysErr = merge([][]grid.DelegatedKey{l.Keys, more.Keys}, []error{l.KeysErr, more.KeysErr}, keyID)
 	return l
 }
 

@@ -64,6 +64,17 @@ func (c Card) missing() string {
 // Stopped reports whether the card is frozen or closed.
 func (c Card) Stopped() bool { return c.Status == "FROZEN" || c.Status == "CLOSED" }
 
+// Unissued reports a card that is still being made. It cannot spend, and cannot be frozen.
+func (c Card) Unissued() bool { return c.Status == "PENDING_KYC" || c.Status == "PROCESSING" }
+
+// StatusField returns the name that this Grid has for the card's status.
+func (c Card) StatusField() string {
+	if c.saysState {
+		return "state"
+	}
+	return "status"
+}
+
 func cardRequest(method, path string) Request {
 	return Request{Method: method, Path: path, offReason: "CARDS_DISABLED"}
 }

@@ -7,11 +7,13 @@ import (
 	"fmt"
 	"os"
 	"os/user"
+	"strings"
 	"time"
 
 	"gridauth/cmd/internal/history"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
 )
 
 // record writes an action to the history. Naming the customer can take more
@@ -61,4 +63,18 @@ func User() string {
 		return u.Username
 	}
 	return cmp.Or(os.Getenv("USER"), fmt.Sprint("uid ", os.Getuid()))
+}
+
+// ChangedOtherAddress reports whether the last change to a customer was this
+// machine's own change of contact, and was not one to this address.
+func (a *Account) ChangedOtherAddress(c grid.Customer, address string) bool {
+	isChange := func(e history.Entry) bool { return e.Target == c.ID && e.NewAddress != "" }
+	past, _ := history.Read(a.Settings.Dirs.History(), history.Query{Match: isChange, Last: 1}) // with an error it was not
+	if len(past.Entries) == 0 {
+		return false
+	}
+	last := past.Entries[0]
+	const slack = 5 * time.Second // an entry is written just before its request
+	wasTheLast := last.Outcome == auth.Done && !c.UpdatedAt().After(last.Time.Add(slack))
+	return wasTheLast && !strings.EqualFold(last.NewAddress, address)
 }

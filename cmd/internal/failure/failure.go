@@ -36,6 +36,12 @@ var ErrStopped = errors.New("interrupted")
 // ErrAppeared reports a signer that was added to an account while it was being locked down.
 var ErrAppeared = errors.New("this appeared during the lockdown, and is still there")
 
+// ErrUndecided reports a signer that is new this week, and that a lockdown has neither revoked nor been told to keep.
+var ErrUndecided = errors.New("the lockdown is not complete, as this is new this week and nobody has vouched for it")
+
+// ErrNoLogin reports a lockdown that has done only what needs no login.
+var ErrNoLogin = errors.New("the lockdown is not complete without the customer's login")
+
 type hinted struct {
 	error
 	hint string

@@ -161,6 +161,16 @@ func knownErrors(scope cmdline.Scope) []knownError {
 			code: "SIGNER_APPEARED",
 		},
 		{
+			err:  ErrUndecided,
+			exit: ExitOther,
+			code: "SIGNER_UNDECIDED",
+		},
+		{
+			err:  ErrNoLogin,
+			exit: ExitOther,
+			code: "LOGIN_NEEDED",
+		},
+		{
 			err:  ui.ErrBack,
 			exit: ExitOther,
 			code: "CANCELLED",

@@ -8,6 +8,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
@@ -27,6 +28,8 @@ type otpKind struct {
 	email string
 	// usePending makes a login ask for a code that was already sent, if there is one, instead of sending another.
 	usePending bool
+	// addressConfirmed is set once the user has vouched for an address that is new.
+	addressConfirmed bool
 }
 
 func (*otpKind) types() []ask.Choice {
@@ -76,7 +79,36 @@ func (k *otpKind) prepare(_ context.Context, m *env.Machine, n *Addition, _ *ask
 
 func (k *otpKind) add(ctx context.Context, a *account.Account, n Addition) (grid.Credential, error) {
 	k.usePending = true // adding the credential sends a code
+	if err := k.confirmNewAddress(ctx, a, n.Type); err != nil {
+		return grid.Credential{}, err
+	}
 	return a.AddOTP(ctx, n.Nickname, n.Type)
+}
+
+// confirmNewAddress asks before a credential is added for an address that may have
+// changed this week. If a thief changed it, the codes would go to the thief.
+func (k *otpKind) confirmNewAddress(ctx context.Context, a *account.Account, t grid.CredentialType) error {
+	customer, err := a.Customer(ctx)
+	if err != nil {
+		return err
+	}
+	address := view.Address(customer, t)
+	if k.addressConfirmed || address == "" || !signers.CustomerChanged(customer, a.Client.Now().Add(-signers.Week)) {
+		return nil
+	}
+	k.ui.Warn("the customer's details have changed this week, and the codes will go to " + address)
+	if !k.ui.Interactive() && a.ChangedOtherAddress(customer, address) {
+		return nil
+	}
+	err = k.confirm.Ask(ctx, "sending codes to "+address, "Is that the customer's own?", func() []ui.Fact {
+		return a.Where(ctx)
+	})
+	k.addressConfirmed = err == nil
+	if failure.Exit(err) == failure.ExitUsage {
+		putBack := a.Scope.Suggest("contact set --email ADDRESS") + ", or with --phone"
+		return failure.WithHint(err, "if it is the customer's own, confirm it with --yes\nif not, put it back: "+putBack)
+	}
+	return err
 }
 
 func (*otpKind) adminType() ask.Choice {

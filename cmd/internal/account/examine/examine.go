@@ -101,16 +101,15 @@ func Wallet(ctx context.Context, client *grid.Client, subject Subject, since tim
 	reading.Wait()
 
 	// Grid may list a signer under only one account, so the lists must cover any that has just come to light.
-	isNew := func(id string) bool { return !slices.Contains(subject.AccountIDs, id) }
-	accountIDs := slices.Concat(subject.AccountIDs, resolve.Where(f.AccountIDs(), isNew))
-	if len(accountIDs) > len(subject.AccountIDs) {
-		lists = auth.ReadLists(ctx, client, accountIDs)
+	others := resolve.Where(f.AccountIDs(), func(id string) bool { return !slices.Contains(subject.AccountIDs, id) })
+	if len(others) > 0 {
+		lists = lists.With(auth.ReadLists(ctx, client, others))
 	}
 
 	f.At = client.Now().UTC().Truncate(time.Second)
 	f.errs = map[Part]error{Accounts: accountsErr, Contact: contactErr, Payments: paymentErr}
 	f.takeLists(lists)
-	f.Payments = paymentsFrom(accountIDs, transactions)
+	f.Payments = paymentsFrom(slices.Concat(subject.AccountIDs, others), transactions)
 	return f
 }
 

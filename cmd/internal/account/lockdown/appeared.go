@@ -36,6 +36,7 @@ func (r *Report) See(latest signers.Snapshot) error {
 		latest.Customer = r.seen.Customer
 	}
 	r.seen = latest
+	r.KeepSigners(loggedInWith(latest))
 
 	if r.Remaining != nil {
 		r.Appeared = append([]signers.Signer{}, resolve.Where(Choices(latest), r.hasAppeared)...)
@@ -78,6 +79,7 @@ func (r *Report) SeeWallet(latest examine.Findings) {
 	for i, gap := range r.NotChecked {
 		r.NotChecked[i].Reason = r.run.Redact(gap.Reason)
 	}
+	r.NotChecked = append(r.NotChecked, r.otherGaps...)
 	r.walletWarnings = latest.WalletWarnings()
 	r.sort()
 }

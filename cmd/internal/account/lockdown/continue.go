@@ -8,6 +8,7 @@ import (
 
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
+	"gridauth/cmd/internal/input"
 	"gridauth/pkg/auth"
 )
 
@@ -24,7 +25,11 @@ const lapses = 7 * 24 * time.Hour
 // ParseReport reads a saved report.
 func ParseReport(data []byte) (Report, error) {
 	var r Report
-	err := json.Unmarshal(data, &r)
+	// A report goes through tickets and mail, and an editor may have saved it in its own way.
+	document, err := input.JSON("the report", data)
+	if err == nil {
+		err = json.Unmarshal(document, &r)
+	}
 	if err != nil || r.Version != reportVersion || r.Outcome == "" {
 		return Report{}, ErrNotAReport
 	}
@@ -82,13 +87,19 @@ func (r *Report) Continue(earlier Report) {
 		if earlier.Outcome == Incomplete {
 			r.AddressesAtStart = earlier.startingAddresses()
 			r.KeptAddresses = earlier.KeptAddresses
+			r.Kept = append(r.Kept, earlier.Kept...)
 			r.Chosen = earlier.Chosen
+			r.FreezePending = earlier.FreezePending
 		}
 		return
 	}
 	r.AccountIDs = earlier.AccountIDs
 	r.Reason = earlier.Reason
+	r.Users = distinct(slices.Concat(earlier.Users, []string{earlier.User, r.User}))
 	r.found = slices.Concat(earlier.Revoked, earlier.Failed)
+	r.Frozen = append(r.Frozen, earlier.Frozen...)
+	r.Kept = append(r.Kept, earlier.Kept...)
+	r.KeptAddresses = earlier.KeptAddresses
 	if earlier.IsUnderWay() {
 		r.StartedAt = earlier.StartedAt // what appears is counted from that run's look
 	}
@@ -98,8 +109,7 @@ func (r *Report) Continue(earlier Report) {
 		r.NewAddresses = earlier.NewAddresses
 		r.Chosen = earlier.Chosen
 		r.LoginWith = earlier.LoginWith
-		r.Kept = append(r.Kept, earlier.Kept...)
-		r.KeptAddresses = earlier.KeptAddresses
+		r.FreezePending = earlier.FreezePending
 		r.Appeared = append(r.Appeared, earlier.Appeared...)
 		r.Warnings = append(r.Warnings, earlier.Warnings...)
 		r.Payments = append(r.Payments, earlier.Payments...)
@@ -108,9 +118,20 @@ func (r *Report) Continue(earlier Report) {
 	r.sort()
 }
 
+// distinct returns names without repeats, and without an empty one.
+func distinct(names []string) []string {
+	var unique []string
+	for _, name := range names {
+		if name != "" && !slices.Contains(unique, name) {
+			unique = append(unique, name)
+		}
+	}
+	return unique
+}
+
 // worthKeeping reports whether r is of a real lockdown that finished, came to revoking, or saw something appear.
 func (r *Report) worthKeeping() bool {
-	hasFindings := len(r.Revoked)+len(r.Failed)+len(r.Appeared)+len(r.NewAddresses) > 0
+	hasFindings := len(r.Frozen)+len(r.Revoked)+len(r.Failed)+len(r.Appeared)+len(r.NewAddresses) > 0
 	return r.Outcome == Done || (r.Outcome == Incomplete && hasFindings)
 }
 
@@ -128,6 +149,16 @@ func (r *Report) startingAddresses() *Addresses {
 		addresses.PhoneNumber = r.Customer.PhoneNumber
 	}
 	return &addresses
+}
+
+// FindGone returns what name means among the signers that the report has as revoked, or nil.
+func (r *Report) FindGone(name string) *Entry {
+	for _, e := range r.Revoked {
+		if e.Kind != signers.Session && namesOf(e.Signer).Include(name) {
+			return &e
+		}
+	}
+	return nil
 }
 
 // StillChosen returns what an earlier run was to revoke, and the last look still has.

@@ -192,7 +192,10 @@ func (r *Report) AddLogout(own []auth.Entry, listed []grid.Session, done bool) {
 
 // AddDryRun makes r the report of what p would revoke.
 func (r *Report) AddDryRun(p Plan) {
-	going := slices.Concat(p.Targets, signers.OfKind(r.listed, signers.Session))
+	going := p.Targets
+	if p.NeedsSession {
+		going = slices.Concat(going, signers.OfKind(r.listed, signers.Session))
+	}
 	for _, x := range going {
 		r.Revoked = append(r.Revoked, Entry{Signer: x, At: r.seen.At, Outcome: auth.NotDone})
 	}

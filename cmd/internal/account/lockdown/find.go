@@ -66,6 +66,11 @@ func Find(s signers.Snapshot, past []history.Entry, name string) (Found, error) 
 	return Found{Signers: matches}, nil
 }
 
+// IsListed reports whether name fits any lasting signer that the account has.
+func IsListed(s signers.Snapshot, name string) bool {
+	return len(resolve.Match(Lasting(s), name, namesOf)) > 0
+}
+
 func namesOf(x signers.Signer) resolve.Names {
 	names := resolve.Names{ID: x.ID, Nickname: x.Nickname}
 	switch x.Kind {

@@ -1,6 +1,7 @@
 package lockdown
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/history"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
@@ -19,13 +21,14 @@ import (
 
 var (
 	now        = time.Date(2026, time.December, 21, 9, 0, 0, 0, time.UTC)
+	longAgo    = time.Date(2026, time.January, 1, 12, 0, 0, 0, time.Local)
 	errRefused = &grid.Error{Status: 403, Code: "FORBIDDEN"}
 	errLost    = &grid.Fault{Outcome: grid.Lost, Err: errors.New("no reply")}
 )
 
 // robbed returns an account with one of each kind of signer, and an administrator who has two credentials.
 func robbed() signers.Snapshot {
-	return signers.Snapshot{
+	s := signers.Snapshot{
 		At:       now,
 		Accounts: []grid.Account{{ID: "account"}, {ID: "sibling"}},
 		Customer: grid.Customer{ID: "kim", Email: "kim@example.com", PhoneNumber: "+15550100"},
@@ -38,6 +41,23 @@ func robbed() signers.Snapshot {
 		Active: []grid.Session{{ID: "stolen", Type: grid.Passkey, Nickname: "iPhone"}},
 		Keys:   []grid.DelegatedKey{{ID: "card", Nickname: "Travel", Status: "ACTIVE", CardID: "Card:1"}},
 	}
+	for i := range s.Credentials {
+		s.Credentials[i].CreatedAt = longAgo
+	}
+	s.Keys[0].CreatedAt = longAgo
+	return s
+}
+
+// said returns the lines that the report's text has under a label.
+func said(r *Report, label string) string {
+	var lines []string
+	current := ""
+	for _, fact := range r.Facts(nil) {
+		if current = cmp.Or(fact.Label, current); current == label {
+			lines = append(lines, fact.Value)
+		}
+	}
+	return strings.Join(lines, "\n")
 }
 
 // without returns s as it is once some signers have gone.
@@ -456,17 +476,17 @@ func codesOf(r *Report) string {
 func TestWarningsAreAboutWhatRemains(t *testing.T) {
 	s := withBackdoor(robbed())
 	s.Credentials = append(s.Credentials,
-		grid.Credential{ID: "sms", Type: grid.SMSOTP},
+		grid.Credential{ID: "sms", Type: grid.SMSOTP, CreatedAt: longAgo},
 		grid.Credential{ID: "replacement", Type: grid.SMSOTP, Status: "PENDING"},
 	)
 	r := started(t, s)
-	equal(t, "warnings", codesOf(r), "ADDED:backdoor SMS_REMAINS:sms")
+	equal(t, "warnings", codesOf(r), "ADDED:backdoor UNDECIDED:backdoor SMS_REMAINS:sms")
 	marked := pick(s, "backdoor")[0].Label() + " ! added 10m ago"
-	equal(t, "the summary has "+marked, slices.Contains(r.Summary().Remaining, marked), true)
+	equal(t, "the summary has "+marked, strings.Contains(said(r, "Remaining"), marked), true)
 
-	r.AddDryRun(Plan{Targets: pick(s, "lost", "backdoor", "sms")})
+	r.AddDryRun(Plan{Targets: pick(s, "lost", "backdoor", "sms"), NeedsSession: true})
 	equal(t, "with only a replacement beside the email", codesOf(r), "NO_BACKUP:")
-	equal(t, "the summary's warnings", len(r.Summary().Warnings), 1)
+	equal(t, "the summary's warnings", said(r, "Warning"), "! "+view.NoBackup)
 }
 
 func TestACardsPendingKey(t *testing.T) {
@@ -497,7 +517,8 @@ func TestAnUnknownRemovalIsToldFromARefusedOne(t *testing.T) {
 	equal(t, "the key", r.Failed[0].Outcome, auth.NotDone)
 	equal(t, "the passkey", r.Failed[1].Outcome, auth.Unknown)
 	equal(t, "the error", errors.Is(r.Failure(), errLost), true)
-	equal(t, "lines", len(r.Summary().Failed)*10+len(r.Summary().Unknown), 11)
+	equal(t, "lines", said(r, "Failed")+"|"+said(r, "Unknown"),
+		"delegated key Travel (added 2026-01-01, …card): "+errRefused.Error()+"|PASSKEY iPhone (added 2026-01-01, …lost): no reply")
 }
 
 func TestWhatAnEarlierRunRevokedMayBeBack(t *testing.T) {
@@ -527,10 +548,10 @@ func TestWhatIsKeptHasNotAppeared(t *testing.T) {
 	changed := withBackdoor(withAddresses("kim@new.example", "+15550100"))
 	r := started(t, robbed())
 	see(t, r, changed)
-	equal(t, "keeping the address", r.Keep("Kim@New.example"), nil)
+	equal(t, "keeping the address", r.Keep("Kim@New.example", nil), nil)
 	equal(t, "what goes with the address", idsOf(r.Kept), "email")
-	equal(t, "keeping the passkey", r.Keep("Spare"), nil)
-	equal(t, "keeping another address is an error", r.Keep("thief@example.com") != nil, true)
+	equal(t, "keeping the passkey", r.Keep("Spare", nil), nil)
+	equal(t, "keeping another address is an error", r.Keep("thief@example.com", nil) != nil, true)
 	for _, r := range []*Report{r, continued(t, r)} {
 		see(t, r, changed)
 		equal(t, "appeared", r.AppearedError(), nil)
@@ -547,12 +568,11 @@ func TestSummary(t *testing.T) {
 	})
 	r.Finish(r.Failure(), now)
 
-	summary := r.Summary()
-	equal(t, "outcome", summary.Outcome, "NOT COMPLETE")
-	equal(t, "error", r.Error, "delegated key Travel (…card): a ***")
-	equal(t, "revoked", strings.Join(summary.Revoked, "|"), "PASSKEY iPhone (…lost)")
-	equal(t, "ended", strings.Join(summary.Ended, "|"), "session of PASSKEY iPhone (…stolen)")
-	equal(t, "failed", strings.Join(summary.Failed, "|"), r.Error)
+	equal(t, "outcome", said(r, "Lockdown"), "NOT COMPLETE")
+	equal(t, "error", r.Error, "delegated key Travel (added 2026-01-01, …card): a ***")
+	equal(t, "revoked", said(r, "Revoked"), "PASSKEY iPhone (added 2026-01-01, …lost)")
+	equal(t, "ended", said(r, "Ended"), "session of PASSKEY iPhone (…stolen)")
+	equal(t, "failed", said(r, "Failed"), r.Error)
 	equal(t, "remaining", idsOf(r.Remaining), "email card")
 }
 
@@ -575,7 +595,7 @@ func TestContinueLosesNothing(t *testing.T) {
 
 	dry := newDryRun()
 	see(t, dry, robbed())
-	dry.AddDryRun(Plan{Targets: pick(robbed(), "lost")})
+	dry.AddDryRun(Plan{Targets: pick(robbed(), "lost"), NeedsSession: true})
 	dry.Finish(nil, now)
 	equal(t, "what a dry run would revoke", entryIDs(dry.Revoked), "lost stolen")
 	equal(t, "what is kept of a dry run", entryIDs(continued(t, dry).Revoked), "")
@@ -586,4 +606,31 @@ func TestParseReportRefusesAnythingElse(t *testing.T) {
 		_, err := ParseReport([]byte(text))
 		equal(t, text, err, ErrNotAReport)
 	}
+}
+
+func TestARecentSignerNeedsADecision(t *testing.T) {
+	s := withBackdoor(robbed())
+	s.Credentials = append(s.Credentials,
+		grid.Credential{ID: "undated", Type: grid.OAuth},
+		grid.Credential{ID: "own", Type: grid.Passkey, CreatedAt: now},
+		grid.Credential{ID: "replacement", Type: grid.SMSOTP, CreatedAt: now, Status: "PENDING"},
+	)
+	s.Keys = append(s.Keys,
+		grid.DelegatedKey{ID: "new-key", Status: "ACTIVE", CreatedAt: now},
+		grid.DelegatedKey{ID: "pending-key", Status: "PENDING", CreatedAt: now},
+	)
+	s.Held = []session.Session{{CredentialID: "own"}}
+	r := started(t, s)
+	equal(t, "undecided", idsOf(r.Undecided()), "backdoor undated new-key")
+	equal(t, "vouched for by a login", idsOf(r.Kept), "own")
+
+	equal(t, "keeping what is to go is an error", r.Keep("backdoor", pick(s, "backdoor")) != nil, true)
+	equal(t, "keeping another", r.Keep("undated", nil), nil)
+	r.Take([]auth.Entry{removal(one(s, "backdoor"), nil)})
+	equal(t, "the error", errors.Is(r.UndecidedError(), failure.ErrUndecided), true)
+
+	next := continued(t, r)
+	s.Held = nil
+	see(t, next, without(s, "backdoor"))
+	equal(t, "undecided in the next run", idsOf(next.Undecided()), "new-key")
 }

@@ -67,6 +67,14 @@ func NewPlan(s signers.Snapshot, targets []signers.Signer) (Plan, error) {
 	return p, nil
 }
 
+// WithoutLogin returns the part of p that API credentials alone can do, which is its delegated keys.
+func (p Plan) WithoutLogin() Plan {
+	return Plan{
+		Targets: signers.OfKind(p.Targets, signers.DelegatedKey),
+		Steps:   resolve.Where(p.Steps, func(step Step) bool { return step.Kind == signers.DelegatedKey }),
+	}
+}
+
 // removalID is the id by which package auth knows the removal of x.
 func removalID(x signers.Signer) string {
 	if x.Kind == signers.Admin {

@@ -12,6 +12,9 @@ import (
 // reportVersion stays the same when a field is added, since a reader can do without one.
 const reportVersion = 1
 
+// MaxReport is far more bytes than a report takes. It keeps a wrong name from having a large file read.
+const MaxReport = 16 << 20
+
 // An Outcome is how a lockdown ended.
 type Outcome string
 
@@ -24,11 +27,13 @@ const (
 
 // A Report is the record for the ticket, and the command's JSON result.
 type Report struct {
-	Version     int       `json:"version"`
-	Outcome     Outcome   `json:"outcome"`
-	Error       string    `json:"error,omitempty"`
-	Reason      string    `json:"reason,omitempty"`
-	User        string    `json:"user"`
+	Version int     `json:"version"`
+	Outcome Outcome `json:"outcome"`
+	Error   string  `json:"error,omitempty"`
+	Reason  string  `json:"reason,omitempty"`
+	User    string  `json:"user"`
+	// Users are all who have worked on it. User is the last.
+	Users       []string  `json:"users"`
 	StartedAt   time.Time `json:"startedAt"`
 	FinishedAt  time.Time `json:"finishedAt,omitzero"`
 	Environment string    `json:"environment"`
@@ -41,6 +46,9 @@ type Report struct {
 	Chosen    []signers.Signer `json:"chosen,omitempty"`
 	LoginWith string           `json:"loginWith,omitempty"`
 
+	// Frozen are the cards and agents that were to be stopped. FreezePending is set until all are.
+	Frozen        []Frozen `json:"frozen"`
+	FreezePending bool     `json:"freezePending,omitempty"`
 	// Revoked is what went or, in a dry run, would go.
 	Revoked []Entry `json:"revoked"`
 	Failed  []Entry `json:"failed"`
@@ -71,6 +79,8 @@ type Report struct {
 	seen signers.Snapshot
 	// walletWarnings are those of that look which are about no signer.
 	walletWarnings []signers.Warning
+	// otherGaps are the checks that were not made, other than those of a look.
+	otherGaps []examine.Gap
 	// listed is what could sign at the last look, which may have been an earlier run's. It is nil before the first.
 	listed []signers.Signer
 	// everSeen has what could sign at any of this run's looks, other than sessions.
@@ -105,6 +115,8 @@ func NewReport(run Run) *Report {
 		Version:    reportVersion,
 		Outcome:    outcome,
 		User:       run.User,
+		Users:      []string{run.User},
+		Frozen:     []Frozen{},
 		StartedAt:  toSecond(run.Started),
 		Revoked:    []Entry{},
 		Failed:     []Entry{},

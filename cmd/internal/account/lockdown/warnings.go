@@ -14,6 +14,7 @@ func (r *Report) WarningsFor(remaining []signers.Signer) []signers.Warning {
 	warn := func(code, id, message string) {
 		warnings = append(warnings, signers.Warning{Code: code, ID: id, Message: message})
 	}
+	isRecent := signers.IDs(Recent(r.seen))
 	for _, x := range remaining {
 		if x.Kind == signers.Session {
 			continue
@@ -24,6 +25,9 @@ func (r *Report) WarningsFor(remaining []signers.Signer) []signers.Warning {
 		}
 		if x.IsPendingCardKey() {
 			warn("KEY_PENDING", x.ID, "a card's unfinished key, which cannot sign and cannot be revoked")
+		}
+		if isRecent[x.ID] && !signers.Has(r.Kept, x.ID) {
+			warn("UNDECIDED", x.ID, "nobody has vouched for it")
 		}
 		if hasEntry(r.failedEarlier, x.ID) {
 			warn("NOT_REVOKED", x.ID, "an earlier run failed to revoke it")

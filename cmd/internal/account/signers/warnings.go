@@ -1,10 +1,12 @@
 package signers
 
 import (
+	"slices"
 	"time"
 
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
 )
 
 // A Warning is something that deserves a look.
@@ -35,10 +37,10 @@ func (s Snapshot) Warnings() []Warning {
 			warnings = append(warnings, s.ifRecent(k.ID, k.CreatedAt, k.UpdatedAt)...)
 		}
 	}
-	// A new customer is no cause for a warning, but a change to one is.
-	if s.Customer.UpdatedAt().After(s.Customer.CreatedAt()) {
+	if CustomerChanged(s.Customer, s.Start()) {
 		warnings = append(warnings, s.ifRecent(s.Customer.ID, time.Time{}, s.Customer.UpdatedAt())...)
 	}
+
 	switch {
 	case len(s.Credentials) == 0:
 		warnings = append(warnings, Warning{Code: "NO_WALLET", Message: view.NoWallet})
@@ -72,6 +74,22 @@ func General(warnings []Warning, customer *Customer) []string {
 		}
 	}
 	return lines
+}
+
+// CustomerChanged reports whether a customer's details have changed since a time. Grid
+// does not say which, so it may be an address. A new customer has not changed.
+func CustomerChanged(c grid.Customer, since time.Time) bool {
+	return c.UpdatedAt().After(c.CreatedAt()) && !c.UpdatedAt().Before(since)
+}
+
+// HasNewAddress reports whether a credential's codes go to an address that is
+// recent, as far as Grid shows: both the credential and the customer have changed.
+func (s Snapshot) HasNewAddress(credentialID string) bool {
+	return slices.ContainsFunc(s.Credentials, func(c grid.Credential) bool {
+		hasChanged := c.UpdatedAt.After(c.CreatedAt) && !c.UpdatedAt.Before(s.Start())
+		isOwnersOTP := c.Type.IsOTP() && c.AdminReference == ""
+		return c.ID == credentialID && isOwnersOTP && hasChanged && CustomerChanged(s.Customer, s.Start())
+	})
 }
 
 // Start returns the time from which a change is recent.

@@ -25,7 +25,7 @@ func newShow(f *command.Factory) *cobra.Command {
 		Use:   "show",
 		Short: "Show the customer and everything that can sign for them",
 		Long: `Show the customer, and the credentials, administrators, sessions and delegated
-keys of their whole wallet, with its balances and what has left in the last week.
+keys of their whole wallet, with its balances and the last week's payments.
 
 A "!" marks what deserves a look: something added, changed or paid in that week,
 a blocked account, no backup credential, a session whose credential is gone, or
@@ -64,6 +64,7 @@ func runShow(ctx context.Context, o *showOptions) error {
 	if err = cmp.Or(err, s.Err(examine.Accounts)); err != nil {
 		return err
 	}
+	a.WarnIfBehind(s.Active)
 	// The lists start empty and not nil, so that they are [] in JSON and not null.
 	result := showResult{
 		AccountID:     a.ID(),

@@ -11,7 +11,6 @@ import (
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/history"
-	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 )
@@ -28,8 +27,13 @@ func (r *run) choose(ctx context.Context, args []string) ([]signers.Signer, erro
 	if !r.UI.Interactive() || r.Confirm.Yes() || len(choices) <= 1 {
 		return nil, nil
 	}
-	const question = "What should go? Every session ends in any case."
-	picked, err := r.pick(ctx, question, "Nothing more: only end the sessions", choices)
+	question := "What should go? Every session ends in any case."
+	none := "Nothing more: only end the sessions"
+	if r.NoLogin {
+		question = "What should go? Without a login, only delegated keys go now."
+		none = "Nothing: only freeze"
+	}
+	picked, err := r.pick(ctx, question, none, choices)
 	if err != nil {
 		return nil, err
 	}
@@ -37,24 +41,6 @@ func (r *run) choose(ctx context.Context, args []string) ([]signers.Signer, erro
 		r.answers.Add(x.ID)
 	}
 	return lockdown.WithWholeAdmins(choices, picked), nil
-}
-
-// keep notes what --keep names. None of that may be among targets.
-func (r *run) keep(targets []signers.Signer) error {
-	before := r.report.Kept
-	for _, name := range r.Keep {
-		if err := r.report.Keep(name); err != nil {
-			return err
-		}
-	}
-	for _, x := range signers.Without(r.report.Kept, before) {
-		if signers.Has(targets, x.ID) {
-			r.report.Kept = before
-			return input.Errorf("%s is to be revoked, and --keep names it too", x.Label())
-		}
-	}
-	r.report.Kept = append([]signers.Signer{}, signers.Without(r.report.Kept, targets)...)
-	return nil
 }
 
 // find returns what names mean. What has gone already goes straight into the report.
@@ -66,6 +52,10 @@ func (r *run) find(names []string) ([]signers.Signer, error) {
 			return nil, err
 		}
 		found, err := lockdown.Find(r.seen(), past, name)
+		// A colleague's run is in the report, and not in this machine's history.
+		if gone := r.report.FindGone(name); err != nil && gone != nil && !lockdown.IsListed(r.seen(), name) {
+			found, err = lockdown.Found{Gone: gone}, nil
+		}
 		if err != nil {
 			return nil, err
 		}

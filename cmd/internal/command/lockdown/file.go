@@ -18,8 +18,6 @@ import (
 )
 
 const (
-	// maxReport is far more than a report takes. It keeps a wrong name from having a large file read.
-	maxReport = 16 << 20
 	// lockWait lets a lockdown that is nearly over finish. One that waits for a person can take any time.
 	lockWait = 3 * time.Second
 	lockPoll = 20 * time.Millisecond
@@ -58,7 +56,7 @@ func readReport(path string) (lockdown.Report, time.Time, error) {
 	if errors.Is(err, fs.ErrNotExist) || (err == nil && info.Size() == 0) {
 		return lockdown.Report{}, time.Time{}, nil
 	}
-	if err == nil && info.Size() > maxReport {
+	if err == nil && info.Size() > lockdown.MaxReport {
 		return lockdown.Report{}, time.Time{}, lockdown.ErrNotAReport
 	}
 	data, err := os.ReadFile(path)

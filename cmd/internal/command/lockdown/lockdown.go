@@ -27,6 +27,8 @@ type options struct {
 	LoginWith string
 	Keep      []string
 	Report    string
+	Freeze    bool
+	NoLogin   bool
 	DryRun    bool
 }
 
@@ -36,19 +38,13 @@ func New(f *command.Factory) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "lockdown [CREDENTIAL...]",
 		Short: "Shut a lost or stolen device out of the account",
-		Long: `Revoke what a lost device could sign with, end every session, look at the
-account again, and print a report for the ticket. A terminal guides you.
-It covers the customer's whole wallet, in every currency.
+		Long: `Revoke what a lost device could sign with, end every session of the wallet, look
+again, and print a report for the ticket. A terminal guides you. CREDENTIAL may
+also be an administrator or a delegated key; with none, only the sessions end.
 
-CREDENTIAL may also be an administrator's reference, or a delegated key. With
-none, and no terminal, only the sessions end.
-
-Grid wants a session of a credential that remains. Unless this machine holds
-one, the customer logs in, by default by email. The address is shown first.
-
-Its report is kept in the state folder, and the next run goes on from an
-unfinished one. It is exit 1 if a signer or a new address has appeared
-meanwhile, until that is revoked or vouched for with --keep.`,
+Unless this machine holds a session of a credential that remains, the customer
+logs in, by default by email. Each signer that is new this week must be revoked
+or kept, or it is exit 1. Run it again, and it goes on where it stopped.`,
 		Example: `  gridauth lockdown --customer jane@example.com
   gridauth lockdown "Lost iPhone" --dry-run
   gridauth lockdown "Lost iPhone" --otp 123456 --reason TICKET-4821 --yes`,
@@ -61,7 +57,10 @@ meanwhile, until that is revoked or vouched for with --keep.`,
 	cmd.Flags().StringVar(&o.LoginWith, "login-with", "",
 		"the `CREDENTIAL` that the customer logs in with (default: their email)")
 	cmd.Flags().StringArrayVar(&o.Keep, "keep", nil,
-		"the customer vouches for this signer or new address, by its `NAME`; may be repeated")
+		"keep the new signer or address `NAME`; may be repeated")
+	cmd.Flags().BoolVar(&o.Freeze, "freeze", false, "first freeze the wallet's cards and pause its agents")
+	cmd.Flags().BoolVar(&o.NoLogin, "no-login", false,
+		"send no code: only freeze, and revoke named keys")
 	cmd.Flags().StringVar(&o.Report, "report", "", "also save the report as JSON in `FILE`, as the work goes")
 	cmd.Flags().BoolVar(&o.DryRun, "dry-run", false, "show what would be revoked and who would sign; only read")
 	f.AddSourceFlags(cmd, o.Sources)

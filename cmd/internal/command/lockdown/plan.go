@@ -1,6 +1,7 @@
 package lockdown
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,18 +22,26 @@ import (
 // A plan is what goes, and who signs for it. If it needs a session, one of held and login is set.
 type plan struct {
 	lockdown.Plan
+	// later are the targets that wait for a login, under --no-login.
+	later []signers.Signer
 	// held is a session that this machine has.
 	held *session.Session
 	// login is the credential that the customer logs in with.
 	login *grid.Credential
 }
 
-func (r *run) plan(ctx context.Context, targets []signers.Signer) (plan, error) {
-	revocations, err := lockdown.NewPlan(r.seen(), targets)
-	if err != nil {
-		return plan{}, err
+// plan returns the plan that revokes targets, which has no signer yet.
+func (r *run) plan(targets []signers.Signer) (plan, error) {
+	whole, err := lockdown.NewPlan(r.seen(), targets)
+	if err != nil || !r.NoLogin {
+		return plan{Plan: whole}, err
 	}
-	p := plan{Plan: revocations}
+	now := whole.WithoutLogin()
+	return plan{Plan: now, later: signers.Without(whole.Targets, now.Targets)}, nil
+}
+
+// withSigner completes p with the session that signs, or with the login that will open one.
+func (r *run) withSigner(ctx context.Context, p plan) (plan, error) {
 	if !p.NeedsSession {
 		return p, nil
 	}
@@ -80,12 +89,24 @@ func (r *run) loginCredential(ctx context.Context, p plan) (grid.Credential, err
 		return c, err
 	}
 
-	for _, c := range fitting.Apply(p.Staying) {
-		if c.ID == r.report.LoginWith {
+	usable := fitting.Apply(p.Staying)
+	for _, c := range usable {
+		if c.ID == r.report.LoginWith && !r.seen().HasNewAddress(c.ID) {
 			return c, nil // the run before chose it
 		}
 	}
-	c, err := resolve.Choose(ctx, r.UI, p.Staying, nil, fitting)
+	// A credential that is new this week may be a thief's, so it is never chosen unasked.
+	isUndecided := signers.IDs(r.undecided(nil))
+	recent := resolve.Where(usable, func(c grid.Credential) bool { return c.Owners() && isUndecided[c.ID] })
+	trusted := resolve.Where(p.Staying, func(c grid.Credential) bool { return !isUndecided[c.ID] })
+	if len(recent) > 0 && !slices.ContainsFunc(fitting.Apply(trusted), grid.Credential.Owners) {
+		refusal := r.errNewAddress(recent[0])
+		if refusal != nil && r.DryRun {
+			return recent[0], nil // the plan warns of the address, to which a real run sends no code
+		}
+		return grid.Credential{}, cmp.Or(refusal, r.errOnlyRecentLogins(recent))
+	}
+	c, err := resolve.Choose(ctx, r.UI, trusted, nil, fitting)
 	if e, ok := errors.AsType[*input.Error](err); ok {
 		return c, input.Errorf("name a credential that remains with --login-with: %s", e.Message).WithHint(e.Hint)
 	}
@@ -103,6 +124,11 @@ func (r *run) confirm(ctx context.Context, p plan) error {
 	}
 	question := "Lock the account down?"
 	needsCode := p.login != nil && p.login.Type.IsOTP() && r.flagsFor == ""
+	isByCode := p.login != nil && p.login.Type.IsOTP()
+	if isByCode && r.beganElsewhere && !codeWasSent {
+		r.UI.Warn("a code that was sent from the machine where this lockdown began works only there. " +
+			"Finish it there, or send a new code from here, which voids that one.")
+	}
 	if needsCode {
 		if err := r.checkCanUseCode(ctx, *p.login, codeWasSent); err != nil {
 			return err
@@ -133,7 +159,9 @@ func (r *run) agree(p plan) {
 	if !r.begun {
 		r.report.Chosen = nil
 	}
-	r.report.Chosen = append(r.report.Chosen, signers.Without(p.Targets, r.report.Chosen)...)
+	r.report.Choose(slices.Concat(p.Targets, p.later))
+	r.report.KeepSigners(r.vouched)
+	r.report.FreezePending = r.report.FreezePending || (r.freeze != nil && !r.freeze.tried)
 	if p.login != nil {
 		r.report.LoginWith = p.login.ID
 	}
@@ -153,9 +181,8 @@ func (r *run) codeWasSent(ctx context.Context, p plan) bool {
 // lockdown or that nobody can check, or when nobody could type the code in.
 func (r *run) checkCanUseCode(ctx context.Context, c grid.Credential, wasSent bool) error {
 	scope := r.account.Scope
-	if c.AdminReference == "" && slices.Contains(r.report.NewAddresses, view.Address(r.seen().Customer, c.Type)) {
-		err := fmt.Errorf("no code was sent: %w", r.report.AppearedError())
-		return failure.WithHint(err, "have the customer log in another way, with --login-with\n"+r.keepAddressHint())
+	if err := r.errNewAddress(c); err != nil {
+		return err
 	}
 	if !r.UI.Interactive() && wasSent {
 		hint := "run this again with --otp CODE\n" +
@@ -173,4 +200,15 @@ func (r *run) checkCanUseCode(ctx context.Context, c grid.Credential, wasSent bo
 		return failure.WithHint(err, "try again; or, if you are sure of the address, log in first: "+scope.Suggest("login"))
 	}
 	return nil
+}
+
+// errNewAddress refuses a credential whose codes go to an address that has changed during the lockdown.
+// For any other it is nil.
+func (r *run) errNewAddress(c grid.Credential) error {
+	isOwnersOTP := c.Type.IsOTP() && c.AdminReference == ""
+	if !isOwnersOTP || !slices.Contains(r.report.NewAddresses, view.Address(r.seen().Customer, c.Type)) {
+		return nil
+	}
+	err := fmt.Errorf("no code was sent: %w", r.report.AppearedError())
+	return failure.WithHint(err, "have the customer log in another way, with --login-with\n"+r.addressHint())
 }

@@ -13,22 +13,29 @@ import (
 	"gridauth/cmd/internal/term/view"
 )
 
-const timeLayout = "2006-01-02 15:04:05 MST"
-
 // planFacts says what p would do, for a confirmation or a dry run.
 func (r *run) planFacts(ctx context.Context, p plan) []ui.Fact {
 	effect := fmt.Sprintf("Every session ends, on every device: %d now.", len(r.seen().Active))
+	if r.NoLogin {
+		effect = "No code is sent. Every credential and session goes on."
+	}
 	if len(signers.OfKind(p.Targets, signers.DelegatedKey)) > 0 {
 		effect += " " + view.KeyStops
 	}
 	remaining := signers.Without(lockdown.Lasting(r.seen()), p.Targets)
-	warnings := r.report.WarningsFor(remaining)
+	// The customer vouches for a credential by logging in with it.
+	isDecided := func(w signers.Warning) bool {
+		return w.Code == "UNDECIDED" && (signers.Has(r.vouched, w.ID) || (p.login != nil && p.login.ID == w.ID))
+	}
+	warnings := slices.DeleteFunc(r.report.WarningsFor(remaining), isDecided)
 	return slices.Concat(
 		r.seen().Who(r.account),
+		view.List("Freeze", r.freezeLines()),
 		view.List("Revoke", orElse(signers.Labels(p.Targets), "no credential")),
 		[]ui.Fact{{Label: "Effect", Value: effect}},
 		remainingFacts(remaining, warnings),
 		view.List("Warning", signers.General(warnings, r.report.Customer)),
+		view.List("Not checked", examine.GapLines(r.findings.NotChecked())),
 		r.signerFacts(ctx, p),
 	)
 }
@@ -68,6 +75,11 @@ func (r *run) signerFacts(ctx context.Context, p plan) []ui.Fact {
 
 func (r *run) printDryRun(ctx context.Context, p plan) error {
 	r.report.AddDryRun(p.Plan)
+	if r.freeze != nil {
+		for _, s := range r.freeze.spenders {
+			r.report.AddFrozen(r.frozenOf(s), nil)
+		}
+	}
 	err := ui.Print(ctx, r.UI, r.report, func() { r.UI.Facts(r.planFacts(ctx, p)) })
 	r.UI.Notef("Dry run: nothing was revoked, and no code was sent.")
 	return err
@@ -78,36 +90,13 @@ func (r *run) printReport(ctx context.Context) error {
 		if r.UI.Interactive() {
 			r.UI.Tell("")
 		}
-		r.UI.Facts(reportFacts(r.report, r.seen().Who(r.account)))
+		who := r.report.Who()
+		if !r.seen().At.IsZero() {
+			who = r.seen().Who(r.account)
+		}
+		r.UI.Facts(append(r.report.Facts(who), view.List("Saved in", r.report.Files())...))
 	})
 	return cmp.Or(err, r.UI.Err())
-}
-
-// reportFacts lays the report out for people. who says whose the account is.
-func reportFacts(report *lockdown.Report, who []ui.Fact) []ui.Fact {
-	summary := report.Summary()
-	facts := []ui.Fact{{Label: "Lockdown", Value: summary.Outcome}}
-	if report.Reason != "" {
-		facts = append(facts, ui.Fact{Label: "Reason", Value: report.Reason})
-	}
-	when := report.FinishedAt.Format(timeLayout) + ", by " + cmp.Or(report.User, "unknown")
-	return slices.Concat(
-		facts,
-		who,
-		[]ui.Fact{{Label: "When", Value: when}},
-		view.List("Revoked", summary.Revoked),
-		view.List("Ended", summary.Ended),
-		view.List("Failed", summary.Failed),
-		view.List("Unknown", summary.Unknown),
-		view.List("Appeared", signers.Labels(report.Appeared)),
-		view.List("New address", report.NewAddresses),
-		view.List("Kept", append(signers.Labels(report.Kept), report.KeptAddresses...)),
-		view.List("Remaining", orElse(summary.Remaining, "nothing")),
-		view.List("Paid out", examine.PaymentLines(report.Payments)),
-		view.List("Warning", summary.Warnings),
-		view.List("Not checked", examine.GapLines(report.NotChecked)),
-		view.List("Saved in", slices.DeleteFunc([]string{report.SavedAs, report.SavedIn}, isEmpty)),
-	)
 }
 
 // orElse returns lines or, if there are none, the one line none.
@@ -117,5 +106,3 @@ func orElse(lines []string, none string) []string {
 	}
 	return lines
 }
-
-func isEmpty(text string) bool { return text == "" }

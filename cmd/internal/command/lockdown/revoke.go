@@ -4,20 +4,22 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"path/filepath"
 	"strings"
 
 	"gridauth/cmd/internal/account/lockdown"
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
-	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/term/cmdline"
-	"gridauth/cmd/internal/term/ui"
+	"gridauth/cmd/internal/term/view"
 )
 
 // carryOut revokes, looks again until there is nothing more to do, and logs out.
 // After a failure it stays logged in, so that another run needs no new code.
 func (r *run) carryOut(ctx context.Context, p plan) error {
+	r.stopSpenders(ctx)
+	if r.NoLogin {
+		return r.withoutLogin(ctx, p)
+	}
 	if err := r.allRounds(ctx, p); err != nil {
 		return r.notComplete(err)
 	}
@@ -27,7 +29,36 @@ func (r *run) carryOut(ctx context.Context, p plan) error {
 	if err := r.report.AppearedError(); err != nil {
 		return failure.WithHint(err, r.appearedHint())
 	}
+	if err := r.report.UndecidedError(); err != nil {
+		return failure.WithHint(err, r.undecidedHint())
+	}
+	if err := r.freezeProblem(); err != nil {
+		hint := "run this again, which needs no login: " + r.again("")
+		return failure.WithHint(fmt.Errorf("the lockdown is not complete: %w", err), hint)
+	}
 	return nil
+}
+
+// withoutLogin carries out a plan that takes no stamp, and says what can still sign.
+func (r *run) withoutLogin(ctx context.Context, p plan) error {
+	problem := cmp.Or(r.round(ctx, p), r.freezeProblem())
+	var counts []string
+	count := func(kind signers.Kind, noun string) {
+		canSign := resolve.Where(signers.OfKind(r.report.Remaining, kind), func(x signers.Signer) bool { return x.Status == "" })
+		if len(canSign) > 0 {
+			counts = append(counts, view.Count(len(canSign), noun))
+		}
+	}
+	count(signers.Credential, "credential")
+	count(signers.Admin, "administrator's credential")
+	count(signers.Session, "session")
+	count(signers.DelegatedKey, "delegated key")
+
+	err := fmt.Errorf("%w; these can still sign: %s", failure.ErrNoLogin, strings.Join(orElse(counts, "none"), ", "))
+	if problem != nil {
+		err = fmt.Errorf("%w; and this failed: %w", err, problem)
+	}
+	return failure.WithHint(err, "once the customer can be reached: "+r.again(""))
 }
 
 // logOut ends this machine's own sessions. Its lists are the last look at the wallet's.
@@ -39,54 +70,6 @@ func (r *run) logOut(ctx context.Context) error {
 	r.report.Take(ledger.Removals())
 	r.report.AddLogout(own, ledger.SessionsSeen(r.account.ID())[seenBefore:], err == nil)
 	return cmp.Or(err, r.report.Failure())
-}
-
-// again returns the command that goes on with this lockdown, with more flags and targets.
-func (r *run) again(flags string, targets ...string) string {
-	if r.files.named != nil {
-		flags += " --report " + cmdline.Quote(filepath.ToSlash(r.files.named.path))
-	}
-	return r.account.Scope.Suggest("lockdown"+flags, targets...)
-}
-
-// keepFlags returns a --keep for each of names.
-func keepFlags(names []string) string {
-	var flags string
-	for _, name := range names {
-		flags += " --keep " + cmdline.Quote(name)
-	}
-	return flags
-}
-
-// appearedHint says what to do about what has appeared during the lockdown.
-func (r *run) appearedHint() string {
-	targets := r.report.NextTargets()
-	hint := "unless the customer did that, someone is still in the account: " + r.again("", targets...)
-	if len(targets) > 0 {
-		hint += "\nif the customer did: " + r.again(keepFlags(targets))
-	}
-	if len(r.report.NewAddresses) > 0 && r.report.Customer != nil {
-		hint += "\n" + r.addressHint()
-	}
-	return hint
-}
-
-// keepAddressHint is the way out for a customer who has changed their own address during a lockdown.
-func (r *run) keepAddressHint() string {
-	return "if the customer changed the address themselves: " + r.again(keepFlags(r.report.NewAddresses))
-}
-
-// addressHint says what to do about an address that has changed during the lockdown.
-func (r *run) addressHint() string {
-	lines := []string{"whoever gets codes at a new address can log in"}
-	changeBack := func(flag, first, current string) {
-		if first != "" && first != current {
-			lines = append(lines, "to change it back: "+r.account.Scope.Suggest("contact set "+flag, first))
-		}
-	}
-	changeBack("--email", r.report.AddressesAtStart.Email, r.report.Customer.Email)
-	changeBack("--phone", r.report.AddressesAtStart.PhoneNumber, r.report.Customer.PhoneNumber)
-	return strings.Join(append(lines, r.keepAddressHint()), "\n")
 }
 
 // allRounds carries out p, and then a new plan for as long as the next look calls for one.
@@ -103,7 +86,10 @@ func (r *run) allRounds(ctx context.Context, p plan) error {
 		if !rounds.Again(r.seen(), more) {
 			return nil
 		}
-		p, err = r.plan(ctx, more)
+		p, err = r.plan(more)
+		if err == nil {
+			p, err = r.withSigner(ctx, p)
+		}
 		if err != nil {
 			return err
 		}
@@ -164,39 +150,4 @@ func (r *run) send(ctx context.Context, step lockdown.Step) (err error) {
 		_, err = a.RevokeOthers(ctx, false)
 	}
 	return err
-}
-
-// notComplete is the error of a lockdown that err stopped before its end.
-func (r *run) notComplete(err error) error {
-	if !r.begun {
-		return err
-	}
-	hint := r.howToGoOn(err)
-	for _, x := range r.report.Appeared {
-		hint += "\n" + ui.Line("unless the customer added it, name this too, as it has appeared meanwhile: "+x.Label())
-	}
-	for _, address := range r.report.NewAddresses {
-		hint += "\n" + ui.Line("check with the customer, as their address has changed meanwhile: "+address)
-	}
-	err = fmt.Errorf("the lockdown is not complete: %w", err)
-	return failure.WithHint(err, hint)
-}
-
-// howToGoOn says how to finish a lockdown that err has stopped.
-func (r *run) howToGoOn(err error) string {
-	scope := r.account.Scope
-	if other := r.report.AccountNeedingLogin(); other != "" {
-		scope.Account = []string{"--" + config.KeyAccount, other}
-		return "Grid may want a login on another of the wallet's accounts: " + scope.Suggest("login") +
-			"\nthen run this again with that --account, and it goes on from here"
-	}
-	verdict := failure.Judge(err, scope)
-	switch verdict.Exit {
-	case failure.ExitUsage:
-		return verdict.Hint
-	case failure.ExitNoSession:
-		return verdict.Hint + "\nthen run the same command again, and it goes on from here"
-	default:
-		return "run the same command again, and it goes on from here; this machine stays logged in until then"
-	}
 }

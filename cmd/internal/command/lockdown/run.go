@@ -2,6 +2,7 @@ package lockdown
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"gridauth/cmd/internal/account"
@@ -10,8 +11,10 @@ import (
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
@@ -26,6 +29,12 @@ type run struct {
 	files    files
 	// findings are those of the last look.
 	findings examine.Findings
+	// freeze is nil unless the cards and agents are to be stopped.
+	freeze *freeze
+	// vouched are the signers that the user has said to keep, until the lockdown is agreed to.
+	vouched []signers.Signer
+	// beganElsewhere is set if --report continues a lockdown that this machine has no report of.
+	beganElsewhere bool
 	// begun is set once the run has come to revoking.
 	begun bool
 	// savedSingly counts the saves that single removals have had.
@@ -40,6 +49,9 @@ func runLockdown(ctx context.Context, o *options, args []string) (_ ask.Answers,
 	r.flagsFor, err = o.Sources.Check(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if o.NoLogin && (r.flagsFor != "" || o.LoginWith != "") {
+		return nil, input.Errorf("--no-login cannot go with the flags of a login")
 	}
 	if o.Report != "" {
 		r.files.named, err = openNamed(ctx, o.Report)
@@ -76,6 +88,14 @@ func (r *run) setReason(reason string) {
 
 func (r *run) lockDown(ctx context.Context, args []string) error {
 	if err := r.look(ctx); err != nil {
+		if r.wantsFreeze() && r.mayGoAhead() && ctx.Err() == nil && !errors.Is(err, auth.ErrUnknownAccount) {
+			// The cards and agents can be stopped whatever is wrong with the lists of signers.
+			r.findSpenders(ctx)
+			r.report.AddGap("cards", errors.New("one that only its delegated key names would have been missed"))
+			r.startKeeping()
+			r.stopSpenders(ctx)
+			r.report.FreezePending = true
+		}
 		return err
 	}
 	for _, address := range r.report.NewAddresses {
@@ -91,10 +111,28 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := r.keep(targets); err != nil {
+	for _, name := range r.Keep {
+		if err := r.report.Keep(name, targets); err != nil {
+			return err
+		}
+	}
+	targets, err = r.askAboutRecent(ctx, targets)
+	if err != nil {
 		return err
 	}
-	p, err := r.plan(ctx, targets)
+	p, err := r.plan(targets)
+	if err != nil {
+		return err
+	}
+	if r.wantsFreeze() {
+		r.findSpenders(ctx)
+	}
+	if r.wantsFreeze() && r.mayGoAhead() {
+		// The freeze needs no login, so it does not wait to see whether one can be had.
+		r.agree(p)
+		r.stopSpenders(ctx)
+	}
+	p, err = r.withSigner(ctx, p)
 	if err != nil {
 		return err
 	}
@@ -109,6 +147,9 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 		Do:      func() error { return r.carryOut(ctx, p) },
 	})
 }
+
+// mayGoAhead reports whether changes may be made with no further question.
+func (r *run) mayGoAhead() bool { return r.Confirm.Yes() && !r.DryRun }
 
 // look reads the wallet, and keeps the report in step with it.
 func (r *run) look(ctx context.Context) error {
@@ -150,8 +191,9 @@ func (r *run) finish(ctx context.Context, err error) error {
 	// The file comes first, since printing can block or fail.
 	saveErr := r.save()
 	var printErr error
-	if r.begun {
+	if r.begun || (r.freeze != nil && r.freeze.tried) {
 		printErr = r.printReport(context.WithoutCancel(ctx))
+		r.warnOfChangedCustomer()
 	} else if r.report.SavedIn != "" && !failure.Cancelled(err) {
 		r.UI.Notef("The report so far is in %s", r.report.SavedIn)
 	}

@@ -50,9 +50,10 @@ func (r *run) startReport(ctx context.Context) error {
 	if r.continuesKept(kept) {
 		report.Continue(kept)
 		r.files.keeping = true
-		r.UI.Notef("Going on with the lockdown that began at %s.", kept.StartedAt.Local().Format(timeLayout))
+		r.UI.Notef("Going on with the lockdown that began at %s.", kept.StartedAt.Local().Format(lockdown.TimeLayout))
 	} else {
 		report.Continue(named)
+		r.beganElsewhere = named.IsUnderWay() && !kept.StartedAt.Equal(named.StartedAt)
 	}
 	r.account.Recall(signers.AsLists(report.Remaining))
 	r.setReason(cmp.Or(r.account.Reason, report.Reason))
@@ -94,8 +95,10 @@ func (r *run) continuesKept(kept lockdown.Report) bool {
 	switch {
 	case !kept.IsUnderWay():
 		return false
-	case named == nil || named.earlier.Outcome == lockdown.Done:
+	case named == nil:
 		return true
+	case named.earlier.Outcome == lockdown.Done:
+		return !kept.StartedAt.Equal(named.earlier.StartedAt) // or a colleague has finished it
 	case named.earlier.IsUnderWay() && r.report.IsOfWallet(named.earlier):
 		// If they are copies of one lockdown, a run without --report may have added to the kept one.
 		isNewer := r.files.kept != nil && r.files.kept.savedAt.After(named.savedAt)
@@ -123,7 +126,7 @@ func (r *run) leaveNamedIfNeeded(named lockdown.Report) {
 // startKeeping is called once the lockdown has been agreed to. From then on the state folder has its report.
 func (r *run) startKeeping() {
 	f := &r.files
-	replacesAnother := f.kept != nil && f.kept.earlier.Outcome != "" && !f.kept.earlier.StartedAt.Equal(r.report.StartedAt)
+	replacesAnother := f.kept != nil && f.kept.earlier.IsUnderWay() && !f.kept.earlier.StartedAt.Equal(r.report.StartedAt)
 	if !f.keeping && replacesAnother {
 		r.warnUnsaved(f.shelf.putAway(f.kept))
 	}
