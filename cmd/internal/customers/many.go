@@ -1,26 +1,30 @@
 package customers
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
+	"iter"
 	"slices"
-	"strings"
 	"time"
 
 	"gridauth/cmd/internal/customers/query"
-	"gridauth/cmd/internal/input"
-	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
 // A Holder is a customer and all the accounts of their wallet. It keeps little, since there may be very many.
 type Holder struct {
 	CustomerID string
+	Name       string
 	Email      string
+	Phone      string
 	Accounts   []HeldAccount
+}
+
+func (h *Holder) describe(customer grid.Customer) {
+	h.Name = customer.Name()
+	h.Email = customer.Email
+	h.Phone = customer.PhoneNumber
 }
 
 // A HeldAccount is one account of a [Holder].
@@ -57,7 +61,7 @@ func (h *Holder) Account(id string) HeldAccount {
 	return chosen
 }
 
-// A Match is what one of many references names.
+// A Match is what a reference names, or what several do together.
 type Match struct {
 	// Holder is the one customer that it names. If that is nil, Err says why.
 	Holder *Holder
@@ -67,152 +71,61 @@ type Match struct {
 	AccountID string
 }
 
-// MatchMany returns what each of texts names. A text is an account's id, a customer's id, a platform id,
-// or a whole email address or phone number. However many there are, each of Grid's lists is read at most once.
-//
-// An error says that a list could not be read to its end. The matches are then returned too,
-// but they may lack a customer, or some of a customer's accounts.
+// MatchMany returns what each of texts names. With an error, the matches are those of [Directory.FindMany].
 func (d Directory) MatchMany(ctx context.Context, texts []string) ([]Match, error) {
-	done := d.UI.Busy("Finding the customers")
-	defer done()
-
-	references := make([]reference, len(texts))
+	found, err := d.FindMany(ctx, slices.Values(texts))
+	matches := make([]Match, len(texts))
 	for i, text := range texts {
-		references[i] = parseReference(text)
-	}
-	matches := d.matchInIndex(ctx, newReferenceSet(references))
-
-	// As in a search, only Grid's own lists can show that a reference names nobody.
-	var missing []reference
-	var positions []int
-	for i, match := range matches {
-		if match.Holder == nil {
-			missing = append(missing, references[i])
-			positions = append(positions, i)
-		}
-	}
-	if len(missing) == 0 {
-		return matches, nil
-	}
-	set := newReferenceSet(missing)
-	found, err := d.readMany(ctx, set)
-	for i, match := range found.matches(set, err) {
-		matches[positions[i]] = match
+		matches[i] = found.Match([]string{text})
 	}
 	return matches, err
 }
 
-// matchInIndex returns the matches that the index gives and Grid confirms. After
-// any failure it gives none, which leaves them all to be found in Grid's lists.
-func (d Directory) matchInIndex(ctx context.Context, set referenceSet) []Match {
-	none := make([]Match, len(set.all))
+// FindMany reads the customers whom texts may name. A text is an account's id, a customer's id, a platform id,
+// or a whole email address or phone number. However many there are, each of Grid's lists is read at most once.
+// It goes through texts more than once, and does not keep them.
+//
+// An error says that a list could not be read to its end. The findings are then returned too,
+// but they may lack a customer, or some of a customer's accounts.
+func (d Directory) FindMany(ctx context.Context, texts iter.Seq[string]) (*Findings, error) {
+	done := d.UI.Busy("Finding the customers")
+	defer done()
+
+	set := newReferenceSet(texts)
+	found := newFindings()
+	if indexed, ok := d.findInIndex(ctx, set); ok {
+		// As in a search, only Grid's own lists can show that a reference names nobody.
+		found = indexed
+		set = newReferenceSet(found.missing(texts))
+	}
+	if set.count > 0 {
+		found.err = d.readMany(ctx, set, found)
+	}
+	return found, found.err
+}
+
+// findInIndex returns the customers that the index gives and Grid confirms. After
+// any failure it reports false, which leaves them all to be found in Grid's lists.
+func (d Directory) findInIndex(ctx context.Context, set referenceSet) (*Findings, bool) {
 	var q query.Query
-	if len(set.accountIDs()) > 0 {
+	if set.accountIDs > 0 {
 		q.Accounts = query.Likely
 	}
-	indexed, err := d.searchIndex(ctx, q, func(entry query.Entry) bool { return len(set.naming(entry)) > 0 })
+	indexed, err := d.searchIndex(ctx, q, set.mayName)
 	if _, fromFile := errors.AsType[indexError](err); fromFile && !errors.Is(err, fs.ErrNotExist) {
 		d.UI.Warn("going on without the index: " + err.Error())
 	}
 	if err != nil || !cheaperThanAccountList(len(indexed.matches), indexed.total) {
-		return none
+		return nil, false
 	}
 
 	var ids []string
 	for _, entry := range indexed.matches {
 		ids = append(ids, entry.ID)
 	}
-	found := newFindings(set)
+	found := newFindings()
 	if err := d.fetchOwners(ctx, set, found, ids); err != nil {
-		return none
+		return nil, false
 	}
-	if err := d.fetchWallets(ctx, set, found, ids); err != nil {
-		return none
-	}
-	return found.matches(set, nil)
-}
-
-// findings are what has been read from Grid about a set of references. One goroutine
-// may add customers while another adds accounts, since they write different fields.
-type findings struct {
-	// emails has the address of each customer who was read, by their id.
-	emails map[string]string
-	// named has, for each reference, the ids of the customers whom it names.
-	named [][]string
-
-	// accounts has the accounts that were read, by their customer's id.
-	accounts map[string][]HeldAccount
-	// owners has the id of the customer of each account that a reference names.
-	owners map[string]string
-}
-
-func newFindings(set referenceSet) *findings {
-	return &findings{
-		emails:   map[string]string{},
-		named:    make([][]string, len(set.all)),
-		accounts: map[string][]HeldAccount{},
-		owners:   map[string]string{},
-	}
-}
-
-func (f *findings) addCustomer(set referenceSet, customer grid.Customer) {
-	if customer.Deleted() {
-		return
-	}
-	f.emails[customer.ID] = customer.Email
-	for _, i := range set.naming(query.EntryOf(customer)) {
-		f.named[i] = append(f.named[i], customer.ID)
-	}
-}
-
-func (f *findings) addAccount(set referenceSet, account grid.Account) {
-	if account.CustomerID == "" {
-		return
-	}
-	f.accounts[account.CustomerID] = append(f.accounts[account.CustomerID], heldAccount(account))
-	if len(set.byKey[account.ID]) > 0 {
-		f.owners[account.ID] = account.CustomerID
-	}
-}
-
-// customersOf returns the ids of the customers whom the reference at a position names, each once.
-func (f *findings) customersOf(set referenceSet, position int) []string {
-	ids := slices.Clone(f.named[position])
-	if owner, ok := f.owners[set.all[position].accountID]; ok {
-		ids = append(ids, owner)
-	}
-	return distinct(ids)
-}
-
-// matches returns a match for each reference. readErr, if set, says that the findings are incomplete.
-func (f *findings) matches(set referenceSet, readErr error) []Match {
-	matches := make([]Match, len(set.all))
-	for i, r := range set.all {
-		ids := f.customersOf(set, i)
-		switch {
-		case len(ids) == 0:
-			matches[i] = Match{AccountID: r.accountID, Err: cmp.Or(readErr, r.whyUnmatched())}
-		case len(ids) > 1:
-			matches[i] = Match{Err: ambiguousReference(r, ids)}
-		case len(f.accounts[ids[0]]) == 0:
-			noAccount := fmt.Errorf("%w: %.120q is %s, who has no Global Account", auth.ErrUnknownAccount, r.text, ids[0])
-			matches[i] = Match{Err: cmp.Or(readErr, noAccount)}
-		default:
-			matches[i].Holder = &Holder{CustomerID: ids[0], Email: f.emails[ids[0]], Accounts: f.accounts[ids[0]]}
-			if _, isAccount := f.owners[r.accountID]; isAccount {
-				matches[i].AccountID = r.accountID
-			}
-		}
-	}
-	return matches
-}
-
-func ambiguousReference(r reference, customerIDs []string) error {
-	const maxListed = 5
-	listed := strings.Join(customerIDs[:min(len(customerIDs), maxListed)], ", ")
-	if len(customerIDs) > maxListed {
-		listed += " and others"
-	}
-	return input.Errorf("%.120q is ambiguous: it matches %d customers, %s", r.text, len(customerIDs), listed).
-		WithHint("put the customer's id in its place")
+	return found, d.fetchWallets(ctx, set, found, ids) == nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -64,12 +65,43 @@ func TestManyReferencesOfEveryKind(t *testing.T) {
 			"customer":                       "!matches no customer",
 			"Customer:" + uuid:               "!matches no customer",
 			lastSix(second.ID):               "!matches no customer",
-			"":                               "!no email address or id",
 			"jos\xe9@example.com":            "!not UTF-8",
 			"a@example.com b@example.com":    "!more than one email address",
 			second.ID[:40]:                   "!is not an account id",
 			"Session:" + uuid:                "!is a session id",
 		})
+	})
+}
+
+func TestTheCellsOfARowMustAgree(t *testing.T) {
+	extra := []details{
+		{PlatformID: "ana", Email: "ana@example.com", Phone: "+447700900123"},
+		{PlatformID: "bo", Email: "bo@example.com", Phone: "+447700900123"},
+		{PlatformID: "kim", Email: "thief@example.com", Phone: "+447700900456"},
+	}
+	withAndWithoutIndex(t, 2, extra, func(t *testing.T, p *platform) {
+		for row, want := range map[string]string{
+			"kim@example.com,+447700900456":   "thief@example.com",
+			"+447700900123,bo@example.com":    "bo@example.com",
+			"not known,ana":                   "ana@example.com",
+			"+447700900123,gone@example.com":  "it matches 2 customers",
+			"ana@example.com,+447700900456":   "name different customers",
+			emulator.AccountID + ",customer2": "name different customers",
+			"gone@example.com,+447700900999":  "nor does the rest of the row",
+			"":                                "no email address or id",
+		} {
+			cells := strings.FieldsFunc(row, func(r rune) bool { return r == ',' })
+			found, err := p.FindMany(t.Context(), slices.Values(cells))
+			p.check(err)
+			match := found.Match(cells)
+			got := fmt.Sprint(match.Err)
+			if match.Holder != nil {
+				got = match.Holder.Email
+			}
+			if !strings.Contains(got, want) || (match.Holder != nil) != strings.Contains(want, "@") {
+				t.Errorf("%q: got %s, want %s", row, got, want)
+			}
+		}
 	})
 }
 

@@ -3,7 +3,6 @@ package customers
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -17,9 +16,9 @@ func cheaperThanAccountList(wanted, total int) bool {
 }
 
 // readMany reads the customers and the accounts that a set of references could name.
-// With an error, the findings have what was read before it.
-func (d Directory) readMany(ctx context.Context, set referenceSet) (*findings, error) {
-	found := newFindings(set)
+// It adds them to the findings. With an error, those have what was read before it.
+func (d Directory) readMany(ctx context.Context, set referenceSet, found *Findings) error {
+	complete := found.candidates() // The index has placed these, and their accounts have been read.
 	mustScan := d.needsEveryCustomer(ctx, set)
 
 	// The two lists are read side by side. The list of accounts takes one of the workers.
@@ -36,45 +35,41 @@ func (d Directory) readMany(ctx context.Context, set referenceSet) (*findings, e
 		group.Go(func() error { return scanner.listCustomers(ctx, set, found) })
 	}
 	if err := group.Wait(); err != nil {
-		return found, err
+		return err
 	}
 
+	newIDs := func() []string {
+		return slices.DeleteFunc(found.candidates(), func(id string) bool {
+			_, isComplete := slices.BinarySearch(complete, id)
+			return isComplete
+		})
+	}
 	if !mustScan {
-		ids := slices.Collect(maps.Values(found.owners))
-		for _, r := range set.all {
-			if r.customerID != "" {
-				ids = append(ids, r.customerID)
-			}
-		}
-		if err := d.fetchOwners(ctx, set, found, ids); err != nil {
-			return found, err
+		if err := d.fetchOwners(ctx, set, found, append(newIDs(), set.customerIDs()...)); err != nil {
+			return err
 		}
 	}
 	if hasAllAccounts {
-		return found, nil
+		return nil
 	}
-	var ids []string
-	for i := range set.all {
-		ids = append(ids, found.customersOf(set, i)...)
-	}
-	return found, d.fetchWallets(ctx, set, found, ids)
+	return d.fetchWallets(ctx, set, found, newIDs())
 }
 
 // needsEveryCustomer reports whether to read the whole list of customers. It is not
 // needed for Grid's own ids, but is still the cheaper way to get very many of them.
 func (d Directory) needsEveryCustomer(ctx context.Context, set referenceSet) bool {
-	if !set.onlyGridIDs() {
+	if !set.onlyGridIDs {
 		return true
 	}
-	if cheaperOneByOne(len(set.all), 0) {
+	if cheaperOneByOne(set.count, 0) {
 		return false
 	}
 	// The first page says how long the list is. If it cannot be read, reading the list will report why.
 	page, err := d.firstPage(ctx)
-	return err != nil || !cheaperThanAccountList(len(set.all), page.Total)
+	return err != nil || !cheaperThanAccountList(set.count, page.Total)
 }
 
-func (d Directory) listCustomers(ctx context.Context, set referenceSet, found *findings) error {
+func (d Directory) listCustomers(ctx context.Context, set referenceSet, found *Findings) error {
 	for customer, err := range d.allCustomers(ctx) {
 		if err != nil {
 			return err
@@ -86,9 +81,9 @@ func (d Directory) listCustomers(ctx context.Context, set referenceSet, found *f
 
 // listAccounts reads the list of accounts, and reports whether it read all of it. It stops once it has
 // every account that is named by its id, if asking for each customer's accounts is then the cheaper way.
-func (d Directory) listAccounts(ctx context.Context, set referenceSet, found *findings) (all bool, err error) {
-	wanted := len(set.accountIDs())
-	if wanted == 0 && cheaperThanAccountList(len(set.all), 0) {
+func (d Directory) listAccounts(ctx context.Context, set referenceSet, found *Findings) (all bool, err error) {
+	wanted := len(found.owners) + set.accountIDs
+	if set.accountIDs == 0 && cheaperThanAccountList(set.count, 0) {
 		return false, nil
 	}
 	read := 0
@@ -100,7 +95,7 @@ func (d Directory) listAccounts(ctx context.Context, set referenceSet, found *fi
 			found.addAccount(set, account)
 		}
 		read += len(page.Items)
-		if page.More && len(found.owners) == wanted && cheaperThanAccountList(len(set.all), page.Total-read) {
+		if page.More && len(found.owners) == wanted && cheaperThanAccountList(set.count, page.Total-read) {
 			return false, nil
 		}
 	}
@@ -108,7 +103,7 @@ func (d Directory) listAccounts(ctx context.Context, set referenceSet, found *fi
 }
 
 // fetchOwners adds the customers with these ids to the findings, with a request for each.
-func (d Directory) fetchOwners(ctx context.Context, set referenceSet, found *findings, ids []string) error {
+func (d Directory) fetchOwners(ctx context.Context, set referenceSet, found *Findings, ids []string) error {
 	customers, err := d.fetchCustomers(ctx, distinct(ids))
 	for _, customer := range customers {
 		found.addCustomer(set, customer)
@@ -117,7 +112,7 @@ func (d Directory) fetchOwners(ctx context.Context, set referenceSet, found *fin
 }
 
 // fetchWallets adds all the accounts of the customers with these ids to the findings, with a request for each.
-func (d Directory) fetchWallets(ctx context.Context, set referenceSet, found *findings, ids []string) error {
+func (d Directory) fetchWallets(ctx context.Context, set referenceSet, found *Findings, ids []string) error {
 	ids = distinct(ids)
 	wallets, err := fetchEach(ctx, d.workers(), ids, d.fetchAccounts)
 	for i, accounts := range wallets {
@@ -156,19 +151,22 @@ func (d Directory) MatchAll(ctx context.Context) ([]Match, error) {
 		}
 		return nil
 	})
-	emails := map[string]string{}
+	described := map[string]Holder{}
 	group.Go(func() error {
 		for customer, err := range d.Client.Customers(ctx, "") {
 			if err != nil {
 				return err
 			}
-			emails[customer.ID] = customer.Email
+			var holder Holder
+			holder.describe(customer)
+			described[customer.ID] = holder
 		}
 		return nil
 	})
 	err := group.Wait()
 	for _, holder := range holders {
-		holder.Email = emails[holder.CustomerID]
+		known := described[holder.CustomerID]
+		holder.Name, holder.Email, holder.Phone = known.Name, known.Email, known.Phone
 	}
 	return matches, err
 }

@@ -1,8 +1,10 @@
 package customers
 
 import (
-	"errors"
 	"fmt"
+	"hash/maphash"
+	"iter"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -11,9 +13,6 @@ import (
 	"gridauth/cmd/internal/input"
 	"gridauth/pkg/auth"
 )
-
-// ErrNobody reports a reference that is well formed, but is no customer's.
-var ErrNobody = errors.New("matches no customer")
 
 // A reference is text that names a customer, with each thing that it could be.
 type reference struct {
@@ -25,8 +24,6 @@ type reference struct {
 	gridID bool
 	// contact is the query for the text as an email address or a phone number.
 	contact query.Query
-	// keys are those of [keysOf] that a customer who matches may have.
-	keys []string
 }
 
 func parseReference(text string) reference {
@@ -39,15 +36,6 @@ func parseReference(text string) reference {
 	// A short id is left out. In a file of hundreds, a ticket's number would soon end a stranger's id.
 	if q, whole := query.Whole(text); whole && q.Accounts == query.Never {
 		r.contact = q
-	}
-	r.keys = []string{
-		r.accountID,
-		r.customerID,
-		r.text,
-		platformKey(r.text),
-		input.EmailKey(text),
-		cleanEmailKey(text),
-		cleanPhone(text),
 	}
 	return r
 }
@@ -72,10 +60,8 @@ func (r reference) whyUnmatched() error {
 	prefix, _, hasPrefix := strings.Cut(r.text, ":")
 	_, _, isID := input.Split(r.text)
 	switch kind := input.Kind(prefix); {
-	case r.text == "":
-		return input.Errorf("the row has no email address or id")
 	case !utf8.ValidString(r.text):
-		return input.Errorf("%.80q is not UTF-8 or UTF-16 text", r.text).WithHint("save the file as UTF-8")
+		return input.Errorf("%.80q is %s", r.text, input.NotText).WithHint("save the file as UTF-8")
 	case r.contact.Unclear != nil:
 		return r.contact.Unclear
 	case hasPrefix && !r.gridID && kind.Is(input.Account):
@@ -85,7 +71,7 @@ func (r reference) whyUnmatched() error {
 		_, mistypedOrOtherKind := input.ID(input.Customer, r.text)
 		return mistypedOrOtherKind
 	default:
-		return fmt.Errorf("%w: %.120q %w", auth.ErrUnknownAccount, r.text, ErrNobody)
+		return fmt.Errorf("%w: %.120q matches no customer", auth.ErrUnknownAccount, r.text)
 	}
 }
 
@@ -100,6 +86,9 @@ func platformKey(id string) string {
 
 // cleanEmailKey returns the key of the address in text, or "" if it has none.
 func cleanEmailKey(text string) string {
+	if input.IsASCII(text) && !strings.ContainsAny(text, "@%") {
+		return "" // This spares a long file the cost of an error for each id.
+	}
 	address, err := input.Email(text)
 	if err != nil {
 		return ""
@@ -109,11 +98,21 @@ func cleanEmailKey(text string) string {
 
 // cleanPhone returns text in E.164 form, or "" if it is not a phone number.
 func cleanPhone(text string) string {
-	if text == "" {
+	if input.IsASCII(text) && !strings.Contains(text, "+") {
 		return ""
 	}
 	number, _ := input.Phone(text)
 	return number
+}
+
+// keysOfText returns the keys, of those in [keysOf], that a customer whom text names may have.
+func keysOfText(text string) []string {
+	text = input.Trim(text)
+	keys := []string{text, platformKey(text), input.EmailKey(text), cleanEmailKey(text), cleanPhone(text)}
+	if _, uuid, isID := input.Split(text); isID {
+		keys = append(keys, string(input.Account)+":"+uuid, string(input.Customer)+":"+uuid)
+	}
+	return slices.DeleteFunc(distinct(keys), func(key string) bool { return key == "" })
 }
 
 // keysOf returns the texts under which a customer can be found.
@@ -131,51 +130,78 @@ func keysOf(entry query.Entry) []string {
 	return append(keys, strings.Fields(entry.Accounts)...)
 }
 
-// A referenceSet finds the references that name a customer, without trying each of them.
+// A referenceSet says which customers and accounts are worth keeping as Grid's lists go by.
+// There may be millions of references, so it has only hashes of them. A chance hit keeps one customer too many.
 type referenceSet struct {
-	all []reference
-	// byKey maps a key to the positions of the references that have it.
-	byKey map[string][]int
+	texts iter.Seq[string]
+	seed  maphash.Seed
+	// keys are the sorted hashes of the keys of every text.
+	keys []uint64
+	// count is the number of different texts, and accountIDs that of the account ids which they could be.
+	count      int
+	accountIDs int
+	// onlyGridIDs reports whether they can all be found without a search of the customers.
+	onlyGridIDs bool
 }
 
-func newReferenceSet(all []reference) referenceSet {
-	set := referenceSet{all: all, byKey: map[string][]int{}}
-	for i, r := range all {
-		for _, key := range distinct(r.keys) {
-			if key != "" {
-				set.byKey[key] = append(set.byKey[key], i)
-			}
+func newReferenceSet(texts iter.Seq[string]) referenceSet {
+	set := referenceSet{texts: texts, seed: maphash.MakeSeed(), onlyGridIDs: true}
+	var all, keys, accountIDs hashSet
+	for text := range texts {
+		all.add(set.hash(text))
+		for _, key := range keysOfText(text) {
+			keys.add(set.hash(key))
 		}
+		kind, uuid, isID := input.Split(text)
+		if isID && (kind == "" || kind.Is(input.Account)) {
+			accountIDs.add(set.hash(uuid))
+		}
+		set.onlyGridIDs = set.onlyGridIDs && (kind.Is(input.Account) || kind.Is(input.Customer))
 	}
+	set.keys = keys.sorted()
+	set.count = len(all.sorted())
+	set.accountIDs = len(accountIDs.sorted())
 	return set
 }
 
-// naming returns the positions of the references that name a customer.
-func (s referenceSet) naming(entry query.Entry) []int {
-	var positions []int
-	for _, key := range keysOf(entry) {
-		for _, i := range s.byKey[key] {
-			if s.all[i].matches(entry) {
-				positions = append(positions, i)
-			}
-		}
-	}
-	slices.Sort(positions)
-	return slices.Compact(positions)
+func (s referenceSet) hash(key string) uint64 {
+	return maphash.String(s.seed, key)
 }
 
-// accountIDs returns the ids of the accounts that the references could name.
-func (s referenceSet) accountIDs() map[string]bool {
+func (s referenceSet) has(key string) bool {
+	_, found := slices.BinarySearch(s.keys, s.hash(key))
+	return found
+}
+
+// mayName reports whether some reference may name a customer.
+func (s referenceSet) mayName(entry query.Entry) bool {
+	return slices.ContainsFunc(keysOf(entry), s.has)
+}
+
+// customerIDs returns the ids of the customers that the references could be.
+func (s referenceSet) customerIDs() []string {
 	ids := map[string]bool{}
-	for _, r := range s.all {
-		if r.accountID != "" {
-			ids[r.accountID] = true
+	for text := range s.texts {
+		if id, err := input.ID(input.Customer, text); err == nil {
+			ids[id] = true
 		}
 	}
-	return ids
+	return slices.Collect(maps.Keys(ids))
 }
 
-// onlyGridIDs reports whether the references can all be found without a search of the customers.
-func (s referenceSet) onlyGridIDs() bool {
-	return !slices.ContainsFunc(s.all, func(r reference) bool { return !r.gridID && r.text != "" })
+// A hashSet takes a fraction of the memory of a map.
+type hashSet []uint64
+
+func (h *hashSet) add(hash uint64) {
+	if len(*h) == cap(*h) {
+		*h = h.sorted()
+		*h = slices.Grow(*h, len(*h)/2)
+	}
+	*h = append(*h, hash)
+}
+
+// sorted sorts the hashes in place, and returns each once.
+func (h *hashSet) sorted() []uint64 {
+	slices.Sort(*h)
+	return slices.Compact(*h)
 }

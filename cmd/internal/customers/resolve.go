@@ -169,7 +169,7 @@ func (d Directory) oneWallet(ctx context.Context, found searchResult, ref string
 		customerIDs = append(customerIDs, customer.ID)
 	}
 	if ids := distinct(customerIDs); len(ids) > 1 {
-		return nil, ambiguousReference(parseReference(ref), ids) // the one who is meant may have no account yet
+		return nil, ambiguousReference(ref, ids) // the one who is meant may have no account yet
 	}
 
 	first := wallets[0].Object

@@ -132,9 +132,8 @@ func (endless) Read(p []byte) (int, error) { return len(p), nil }
 func drawEncoding(t *rapid.T, text string) []byte {
 	text = strings.ReplaceAll(text, "\n", rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "line ending"))
 	raw, err := rapid.SampledFrom([]encoding.Encoding{
-		unicode.UTF8, unicode.UTF8BOM, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
+		unicode.UTF8, unicode.UTF8BOM,
 		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
 	}).Draw(t, "encoding").NewEncoder().Bytes([]byte(text))
 	if err != nil {
 		t.Fatal(err)
@@ -149,6 +148,20 @@ func TestTextIsTheSameInEveryEncoding(t *testing.T) {
 			t.Fatalf("got %q, %v", got, err)
 		}
 	})
+}
+
+func TestOtherWideEncodingsAreAnError(t *testing.T) {
+	for _, wide := range []encoding.Encoding{
+		utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
+		utf32.UTF32(utf32.BigEndian, utf32.UseBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
+		unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+	} {
+		raw, _ := wide.NewEncoder().Bytes([]byte("a: 1\n"))
+		if text, err := Text("f", raw); err == nil || !strings.Contains(err.Error(), NotText) {
+			t.Errorf("%v: got %q, %v", wide, text, err)
+		}
+	}
 }
 
 // FuzzValues checks that whatever a reader accepts is clean: reading it again changes nothing.

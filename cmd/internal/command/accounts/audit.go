@@ -4,9 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,11 +11,10 @@ import (
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/command/accounts/audit"
-	"gridauth/cmd/internal/customers"
+	"gridauth/cmd/internal/deskfile"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/history"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 )
@@ -30,7 +26,7 @@ type auditOptions struct {
 	Account command.OpenAccount
 
 	Files  []string
-	Column string
+	Choice deskfile.Choice
 	Since  string
 	// HasSince is true if --since was given, even with an empty value.
 	HasSince    bool
@@ -48,7 +44,7 @@ With --since, also report the credentials, administrators, sessions and
 delegated keys that are new, and whether this machine has locked the account
 down in that time.
 
-The file names a customer on each line, or in a column of CSV: by email address,
+The file is a list, CSV or an .xlsx workbook. It names customers by email address,
 phone number, platform id, customer id or account id, in any mixture. A row
 that does not name one customer, or an account that cannot be read, is reported
 with its error, and makes the exit code non-zero.`,
@@ -63,8 +59,9 @@ with its error, and makes the exit code non-zero.`,
 	}
 	cmd.Flags().StringArrayVar(&o.Files, "file", nil,
 		"audit the customers in `PATH`, or - for standard input; may be repeated")
-	cmd.Flags().StringVar(&o.Column, "column", "",
-		"the `HEADING` or number of the file's column to read, if it is in doubt")
+	cmd.Flags().StringArrayVar(&o.Choice.Columns, "column", nil,
+		"the `HEADING` or number of a column that identifies the customer; may be repeated")
+	cmd.Flags().StringArrayVar(&o.Choice.Sheets, "sheet", nil, "the `NAME` of a workbook's sheet; may be repeated")
 	cmd.Flags().StringVar(&o.Since, "since", "", "show what is new since `WHEN`: 90m, 2h, 3d, a date or a time")
 	o.CSV.AddTo(cmd)
 	cmd.Flags().IntVar(&o.Concurrency, "concurrency", 8, "make up to `N` requests at a time, 1 to 64")
@@ -83,9 +80,6 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 	}
 	if err := o.CSV.Configure(o.UI); err != nil {
 		return err
-	}
-	if o.Column != "" && len(o.Files) == 0 {
-		o.UI.Warn("--column has no effect without --file")
 	}
 	since, err := input.ParseSince(o.Since, time.Local)
 	if o.HasSince && err != nil {
@@ -123,32 +117,12 @@ func runAudit(ctx context.Context, o *auditOptions) error {
 	return reportAudit(ctx, o, audit.Report{Rows: rows, Since: reader.Since, Now: g.Client.Now(), Scope: g.Scope}, listErr)
 }
 
-// readAuditFiles reads each --file, once.
-func readAuditFiles(ctx context.Context, o *auditOptions) ([]audit.File, error) {
-	var files []audit.File
-	for i, path := range o.Files {
-		if slices.Contains(o.Files[:i], path) {
-			continue
-		}
-		name, raw, err := ask.File(ctx, o.UI, path, "the customers", input.MaxList)
-		if err != nil {
-			return nil, err
-		}
-		list, err := input.CustomerList(name, raw, o.Column)
-		if err != nil {
-			return nil, err
-		}
-		files = append(files, audit.File{Name: name, List: list})
-	}
-	return files, nil
-}
-
 // findRows returns a row for each account to audit. With an error, it has those that were found before it.
-func findRows(ctx context.Context, o *auditOptions, g *env.Grid, files []audit.File) ([]audit.Row, error) {
+func findRows(ctx context.Context, o *auditOptions, g *env.Grid, files []*deskfile.Table) ([]audit.Row, error) {
 	directory := g.Directory()
 	directory.Concurrency = o.Concurrency
 	if len(files) > 0 {
-		return rowsOfFiles(ctx, o.UI, directory, files)
+		return audit.RowsOfTables(ctx, directory, files)
 	}
 	if o.Flags.NamesAccount() {
 		a, err := o.Account(ctx)
@@ -167,42 +141,6 @@ func findRows(ctx context.Context, o *auditOptions, g *env.Grid, files []audit.F
 		rows[i] = audit.NewRow(match)
 	}
 	return rows, err
-}
-
-// rowsOfFiles returns the rows that files name, and says which of their lines were not taken to name anyone.
-func rowsOfFiles(ctx context.Context, u *ui.UI, d customers.Directory, files []audit.File) ([]audit.Row, error) {
-	var texts []string
-	for _, file := range files {
-		for _, row := range file.List.Rows {
-			texts = append(texts, row.Text)
-		}
-	}
-	matches, err := d.MatchMany(ctx, texts)
-
-	for i := range files {
-		file := &files[i]
-		count := len(file.List.Rows)
-		file.Matches, matches = matches[:count], matches[count:]
-		if skipped := file.List.Skipped; len(skipped) > 0 {
-			u.Tell(fmt.Sprintf("%s: skipped %s, as a title, heading or comment.", file.Name, lineNumbers(skipped)))
-		}
-		for _, row := range file.List.Rows[:file.CountHeadings()] {
-			u.Warn(fmt.Sprintf("%s, line %d: %q matches no customer, and is taken as a heading", file.Name, row.Line, row.Text))
-		}
-	}
-	return audit.RowsOfFiles(files), err
-}
-
-// lineNumbers returns text such as "line 1" or "lines 1, 3".
-func lineNumbers(lines []int) string {
-	var numbers []string
-	for _, line := range lines {
-		numbers = append(numbers, strconv.Itoa(line))
-	}
-	if len(numbers) == 1 {
-		return "line " + numbers[0]
-	}
-	return "lines " + strings.Join(numbers, ", ")
 }
 
 // readLockdowns returns the history's lockdowns. A damaged history does not stop

@@ -13,8 +13,8 @@ import (
 
 	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/customers/index"
+	"gridauth/cmd/internal/deskfile"
 	"gridauth/cmd/internal/history"
-	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/emulator"
@@ -85,13 +85,10 @@ func (d *desk) directory() customers.Directory {
 // run audits a file with these lines.
 func (d *desk) run(lines ...string) []Row {
 	d.t.Helper()
-	var list input.List
-	for i, text := range lines {
-		list.Rows = append(list.Rows, input.ListRow{Line: i + 1, Text: text})
-	}
-	matches, err := d.directory().MatchMany(d.t.Context(), lines)
+	file, err := deskfile.Read("f", []byte(strings.Join(lines, "\n")), deskfile.Choice{})
 	d.check(err)
-	rows := RowsOfFiles([]File{{Name: "f", List: list, Matches: matches}})
+	rows, err := RowsOfTables(d.t.Context(), d.directory(), file.Tables)
+	d.check(err)
 	d.audit.Read(d.t.Context(), rows)
 	return rows
 }

@@ -1,13 +1,10 @@
 package audit
 
 import (
-	"errors"
-	"fmt"
 	"time"
 
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/customers"
-	"gridauth/cmd/internal/input"
 	"gridauth/pkg/grid"
 )
 
@@ -96,69 +93,4 @@ func NewRow(match customers.Match) Row {
 		}
 	}
 	return row
-}
-
-// A File is a list of customers to audit.
-type File struct {
-	// Name is what messages call it.
-	Name string
-	List input.List
-	// Matches has the match of each row of List.
-	Matches []customers.Match
-}
-
-// RowsOfFiles returns the rows for files, in their order.
-//
-// An account that is named by its id has one row. So has a customer who is named in any other way,
-// unless one of their accounts has one.
-func RowsOfFiles(files []File) []Row {
-	namedByAccount := map[string]bool{}
-	for _, file := range files {
-		for _, match := range file.Matches {
-			if match.Holder != nil && match.AccountID != "" {
-				namedByAccount[match.Holder.CustomerID] = true
-			}
-		}
-	}
-
-	var rows []Row
-	hasRow := map[string]bool{}
-	for _, file := range files {
-		for i := file.CountHeadings(); i < len(file.Matches); i++ {
-			row := file.row(i)
-			if row.AccountID != "" && hasRow[row.AccountID] {
-				continue
-			}
-			if file.Matches[i].AccountID == "" && namedByAccount[row.CustomerID] {
-				continue
-			}
-			hasRow[row.AccountID] = true
-			rows = append(rows, row)
-		}
-	}
-	return rows
-}
-
-// row returns the row for the match at i. If that failed, it says where in the file.
-func (f File) row(i int) Row {
-	match := f.Matches[i]
-	if match.Err == nil {
-		return NewRow(match)
-	}
-	line := f.List.Rows[i].Line
-	match.Err = fmt.Errorf("%s, line %d: %w", f.Name, line, match.Err)
-	row := NewRow(match)
-	row.Line = line
-	return row
-}
-
-// CountHeadings returns how many rows at the top of the file could be headings, and name nobody.
-// If that is all of them, the file has no customer in it, and so each is a row that matches nobody.
-func (f File) CountHeadings() int {
-	for i, match := range f.Matches {
-		if !f.List.Rows[i].MayBeHeading || !errors.Is(match.Err, customers.ErrNobody) {
-			return i
-		}
-	}
-	return 0
 }
