@@ -123,3 +123,35 @@ func TestALogoutWhoseCopyWasRefusedIsDone(t *testing.T) {
 	w.want(w.run("logout"), 0)
 	w.wantLastOutcome("done")
 }
+
+func TestARefusedCopyIsUnknownIfOnlyAStaleListWasRead(t *testing.T) {
+	t.Parallel()
+	w := newestGrid(t)
+	other := w.elsewhere().ok(login, "--jq", ".id")
+	w.ok(login)
+	stale := w.pageNow("/auth/sessions?accountId=" + w.account)
+	var landed atomic.Bool
+	w.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		switch {
+		case isStamped(r):
+			landed.Store(true)
+			deliverTwice(out, r, next)
+		case landed.Load() && isSessionList(r):
+			stale(out, r)
+		case landed.Load():
+			answering(http.StatusForbidden, "<html>")(out, r)
+		default:
+			next.ServeHTTP(out, r)
+		}
+	})
+	w.want(w.run("session revoke --yes", other), 7)
+}
+
+func TestAWalletWhoseAddWasCutShortCanBeRenamed(t *testing.T) {
+	t.Parallel()
+	w := newestGrid(t)
+	w.ok(login)
+	w.killAfter(addWallet+" --nickname First", isStamped)
+	w.ok("credentials rename First Second")
+	w.ok("login Second --software")
+}

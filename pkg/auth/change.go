@@ -202,7 +202,8 @@ func (s *signing) mayRefuseACopy(err error) bool {
 	case http.StatusNotFound, http.StatusConflict:
 		return true
 	case http.StatusBadRequest:
-		return s.change.removal != nil || strings.HasSuffix(e.Code, "_ALREADY_EXISTS")
+		existsAlready := strings.HasSuffix(e.Code, "_ALREADY_EXISTS") || strings.Contains(e.Message, "is already")
+		return s.change.removal != nil || existsAlready
 	default:
 		return false
 	}

@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,6 +35,9 @@ func (a *Account) Rename(ctx context.Context, c grid.Credential, nickname string
 	nickname, err = CleanNickname(nickname)
 	if err != nil {
 		return renamed, err
+	}
+	if c.Type == grid.EVMWallet && a.config.Wallets != nil {
+		a.warnUnsaved(a.config.Wallets.NoteRename(ctx, cmp.Or(c.AccountID, a.ID()), c, nickname))
 	}
 	s := a.newSigning(need{})
 	defer s.release()

@@ -9,6 +9,7 @@ import (
 
 	"gridauth/pkg/grid"
 	"gridauth/pkg/internal/details"
+	"gridauth/pkg/internal/look"
 )
 
 // maxLag is the most that a list of Grid's is taken to be behind. A list may be older
@@ -34,6 +35,9 @@ type removal struct {
 	mayBeCopy bool
 
 	sight sight
+	// timesListed counts the lists since the last try that had it. wasChallenged is Grid's own word that it is there.
+	timesListed   int
+	wasChallenged bool
 	// lookErr says why the last look showed nothing.
 	lookErr error
 	// livesOn is set for a session that is gone, but may have been refreshed to a new id.
@@ -60,6 +64,14 @@ func (r *removal) isGone() bool { return r.sight == absent || r.sight == denied 
 
 // mayBeOurs reports whether a request of this command can be why the signer goes.
 func (r *removal) mayBeOurs() bool { return r.reply == nil || r.mayLand || r.mayBeCopy }
+
+// copyMayHaveLanded reports a refusal that a second copy would get, and that the looks have not
+// borne out. One list that still has the signer may be stale: it takes several, or Grid's own word.
+func (r *removal) copyMayHaveLanded() bool {
+	isListed := r.sight == present || r.sight == back
+	isThere := isListed && (r.wasChallenged || r.timesListed >= look.Tries)
+	return r.mayBeCopy && !isThere
+}
 
 // wantsProof reports whether another look could change the outcome.
 func (r *removal) wantsProof() bool { return r.sight == missing || (!r.isGone() && r.mayBeOurs()) }
@@ -95,7 +107,7 @@ func (r *removal) outcome() (Outcome, error) {
 	case r.mayLand:
 		const message = "an earlier try may have revoked it, or may yet; this one failed: %w"
 		return Unknown, unknown(fmt.Errorf(message, details.TextOf(r.reply)))
-	case r.mayBeCopy && !isListed:
+	case r.copyMayHaveLanded():
 		const message = "%w, as it would a second copy; that could not be checked%s"
 		return Unknown, unknown(fmt.Errorf(message, details.TextOf(r.reply), r.why()))
 	default:
@@ -119,11 +131,13 @@ func (r *removal) why() string {
 
 // noteReply takes in the answer to a try. couldLand says whether that had all that it needs to take effect.
 func (r *removal) noteReply(reply error, couldLand, mayBeCopy bool) {
-	copyMayHaveLanded := r.mayBeCopy && r.sight != present && r.sight != back
+	r.mayLand = r.mayLand || r.copyMayHaveLanded()
 	r.reply = reply
-	r.mayLand = r.mayLand || copyMayHaveLanded || OutcomeOf(reply) == Unknown || (reply == nil && couldLand)
+	r.mayLand = r.mayLand || OutcomeOf(reply) == Unknown || (reply == nil && couldLand)
 	r.mayBeCopy = mayBeCopy && couldLand
 	r.sight = notChecked
+	r.timesListed = 0
+	r.wasChallenged = false
 	r.lookErr = nil
 	if isNotFound(reply) {
 		r.sight = denied
@@ -153,6 +167,7 @@ func (r *removal) noteList(shown listing, now time.Time) {
 	switch {
 	case r.sight == denied:
 	case isLive:
+		r.timesListed++
 		r.notePresent()
 	case allRevoked:
 		r.sight = denied
@@ -177,6 +192,7 @@ func (r *removal) noteAnswer(isThere bool, err error) {
 	case err != nil:
 		r.lookErr = err
 	case isThere:
+		r.wasChallenged = true
 		r.notePresent()
 	default:
 		r.sight = denied

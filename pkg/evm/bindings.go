@@ -114,6 +114,20 @@ func (s *Software) noteNickname(ctx context.Context, r Request, a Address) error
 	return s.update(ctx, r.AccountID, dropNone, binding{Address: a.String(), Nickname: r.Nickname})
 }
 
+// NoteRename is called before a credential is renamed. A software wallet whose add had
+// no reply is known only by its nickname, so it must be known by the new one too.
+func (s *Software) NoteRename(ctx context.Context, accountID string, c grid.Credential, nickname string) error {
+	f, err := s.read(ctx, accountID)
+	if err != nil || !f.of(c.ID).IsZero() {
+		return err
+	}
+	a, err := s.Lookup(ctx, accountID, c)
+	if err != nil || !s.Holds(a) {
+		return err
+	}
+	return s.noteNickname(ctx, Request{AccountID: accountID, Nickname: nickname}, a)
+}
+
 // Bind remembers a credential's address, whether or not its key is here. Call
 // it once Grid has accepted the wallet's signature, in an add or a login.
 func (s *Software) Bind(ctx context.Context, accountID, credentialID string, a Address) error {

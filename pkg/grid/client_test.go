@@ -209,6 +209,15 @@ func TestARefusedRepeat(t *testing.T) {
 	}
 }
 
+func TestNonsenseAfterAStampThatMayHaveLandedProvesNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c, _ := scripted(t, challenge(1), `409 {"code":"OPERATION_IN_PROGRESS"}`, `401 {"code":"UNAUTHORIZED"}`, "200 {}")
+		if _, err := c.RefreshSession(t.Context(), "a", "key", echo); outcome(err) != "lost" {
+			t.Errorf("got %s (%v)", outcome(err), err)
+		}
+	})
+}
+
 // If a connection that has been used before drops, net/http sends a payment again without being asked.
 func TestARefusalOfAHiddenRepeatProvesNothing(t *testing.T) {
 	var payments atomic.Int32

@@ -58,6 +58,7 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 			restarted = true
 			if idSpent {
 				inDoubt = "Grid may have acted on the first stamp; on starting again"
+				l.acts = true // so that even a reply which makes no sense leaves the outcome open
 			}
 			continue
 		}

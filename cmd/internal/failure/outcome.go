@@ -7,6 +7,7 @@ import (
 
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
 )
 
 // Outcome returns what became of a command that ended in err, as its ledger shows it.
@@ -39,7 +40,8 @@ func WithDoubt(ledger *auth.Ledger, err error) error {
 	case err == nil:
 		return doubt
 	default:
-		return fmt.Errorf("%w; and a change is in doubt: %w", err, doubt)
+		// err may have a fault of its own that changed nothing, which must not speak for both.
+		return &grid.Fault{Outcome: grid.InFlight, Err: fmt.Errorf("%w; and a change is in doubt: %w", err, doubt)}
 	}
 }
 

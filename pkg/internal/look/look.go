@@ -10,14 +10,15 @@ import (
 )
 
 const (
-	tries = 3
+	// Tries is how many reads [Until] makes at most.
+	Tries = 3
 	pause = 150 * time.Millisecond
 )
 
 // Until calls shows up to three times, with a growing pause, and reports whether
 // it ever returned true. It stops at the first error, and when ctx ends.
 func Until(ctx context.Context, shows func() (bool, error)) (bool, error) {
-	for try := range tries {
+	for try := range Tries {
 		if err := ctx.Err(); err != nil {
 			return false, err
 		}
