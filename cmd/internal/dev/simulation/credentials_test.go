@@ -81,7 +81,9 @@ func claimsRevoke(r *run) {
 func (r *run) checkRevokeCanBeFinished() {
 	leftSessions := func(try *run) bool {
 		return slices.ContainsFunc(r.w.truth.states[r.last].names(session), func(id string) bool {
-			return try.removed(signerFact(r.w.truth.credentialOf[id]))
+			// A session that the lists hid was left unknowingly, and that is a finding of its own.
+			wasHidden := slices.ContainsFunc(r.earlierTries(), func(t *run) bool { return t.hid(signerFact(id)) })
+			return try.removed(signerFact(r.w.truth.credentialOf[id])) && !wasHidden
 		})
 	}
 	hint := r.failure.Hint

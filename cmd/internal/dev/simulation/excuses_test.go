@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"net/http"
 	"slices"
+	"strings"
 )
 
 // looks is how many times gridauth reads a list before it believes what is missing from it.
@@ -24,6 +25,7 @@ func excuses() []excuse {
 		{name: "a copy was refused, and three looks missed the change", applies: copyRefusedUnseen},
 		{name: "a login delivered twice opened two sessions", applies: twinSession},
 		{name: "a sealed key went with its reply", applies: sealedKeyLost},
+		{name: "two wallets whose adds had no reply share a nickname", applies: walletsMixedUp},
 
 		// gridauth does this on purpose.
 		{name: "a refresh gave up the old key", applies: keyRefreshedAway},
@@ -139,6 +141,18 @@ func twinSession(r *run, f finding) bool {
 func sealedKeyLost(r *run, f finding) bool {
 	opened := r.w.keys.sessions[f.fact.name]
 	return f.check == checkKey && opened.sealed && !opened.effect.answered
+}
+
+// walletsMixedUp is a software wallet whose login was signed with the key of another
+// try at the same add. Grid lists no address, so nothing tells which of the two it has.
+func walletsMixedUp(r *run, f finding) bool {
+	if f.check != checkKey || r.command.name != "credentials add evm-wallet" || r.flag("--nickname") == "" {
+		return false
+	}
+	isTwin := func(other *run) bool {
+		return other != r && slices.Equal(other.words, r.words) && other.outcome() == unknown
+	}
+	return strings.Contains(f.detail, "the signature was by") && slices.ContainsFunc(r.w.operator.runs, isTwin)
 }
 
 // keyRefreshedAway is a session that this machine refreshed, on a Grid that leaves it active.

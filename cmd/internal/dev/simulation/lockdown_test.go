@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"gridauth/cmd/internal/config"
 )
@@ -16,6 +17,7 @@ type report struct {
 	Revoked   []line   `json:"revoked"`
 	Failed    []line   `json:"failed"`
 	Remaining []object `json:"remaining"`
+	Kept      []object `json:"kept"`
 	LoggedOut bool     `json:"loggedOut"`
 }
 
@@ -39,8 +41,10 @@ func stolenSigners(w *world) []string {
 
 func claimsLockdown(r *run) {
 	if r.saysDone() {
-		for _, id := range filter(r.words, gridID.MatchString) {
-			r.saysGone(signerFact(id))
+		for i, word := range r.words {
+			if gridID.MatchString(word) && !strings.HasPrefix(r.words[i-1], "--") {
+				r.saysGone(signerFact(word))
+			}
 		}
 	}
 	if !r.hasResult() {
@@ -73,12 +77,14 @@ func (r *run) saysReport(rep report) {
 	if rep.Outcome == done {
 		r.saysOnly([]kind{credential, session, delegatedKey}, among(rep.Remaining))
 		for _, listed := range rep.Remaining {
-			r.checkLeftByLockdown(signerFact(listed.ID))
+			if f := signerFact(listed.ID); !among(rep.Kept)(f) {
+				r.checkLeftByLockdown(f)
+			}
 		}
 	}
 }
 
-// checkLeftByLockdown checks a signer that remains after a lockdown which is done.
+// checkLeftByLockdown checks a signer that remains after a lockdown which is done, though nobody chose to keep it.
 func (r *run) checkLeftByLockdown(f fact) {
 	if f.kind == session && !r.w.keys.opened(f.name) {
 		r.fail(finding{check: checkLastLook, fact: f, detail: "the lockdown is done, and lists it"})

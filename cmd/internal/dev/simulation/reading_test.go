@@ -8,6 +8,7 @@ import (
 )
 
 // The commands that only read. Their good news is that something is absent, so that is checked above all.
+// Each list speaks for the moment at which it was read.
 
 func claimsStatus(r *run) {
 	if r.exit == exitNoSession {
@@ -76,9 +77,9 @@ func claimsAudit(r *run) {
 			continue
 		}
 		isListed := among(one.Recent)
-		r.saysOnly([]kind{credential, session, delegatedKey}, func(f fact) bool {
-			return isListed(f) || truth.origin(f) == nil
-		})
+		for _, k := range []kind{credential, session, delegatedKey} {
+			r.saysOnly([]kind{k}, func(f fact) bool { return isListed(f) || truth.origin(f) == nil })
+		}
 	}
 }
 
@@ -86,7 +87,9 @@ func hasDelegatedKeys(w *world) bool { return w.config.Protocol != emulator.May2
 
 // saysAll checks that a list has every signer of some kinds, and no other.
 func (r *run) saysAll(kinds []kind, listed []object) {
-	r.saysOnly(kinds, among(listed))
+	for _, k := range kinds {
+		r.saysOnly([]kind{k}, among(listed))
+	}
 	for _, signer := range listed {
 		if !strings.EqualFold(signer.Status, "REVOKED") {
 			r.saysThere(signerFact(signer.ID))
