@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -49,7 +50,7 @@ func parse(text string) ([]*yaml.Node, error) {
 
 // Normalize respells what is valid but is unknown to the YAML library: the directive
 // %YAML 1.2, a later document's byte order mark, a tab that begins a blank line or a
-// comment, and JSON's escapes \/ and surrogate pairs. Every line keeps its number.
+// comment, and JSON's \/, surrogate pairs and unprintable text. Every line keeps its number.
 func Normalize(text string) string {
 	text = strings.ReplaceAll(text, "\n\ufeff", "\n")
 	if strings.Contains(text, "\t") {
@@ -63,7 +64,8 @@ func Normalize(text string) string {
 	}
 	// In JSON a tab is only ever space between values, and YAML takes none at the start of a document.
 	text = strings.ReplaceAll(text, "\t", " ")
-	if !strings.Contains(text, `\`) {
+	needsRespelling := func(r rune) bool { return r == '\\' || (r > '~' && !unicode.IsPrint(r)) }
+	if !strings.ContainsFunc(text, needsRespelling) {
 		return text
 	}
 	stringLiteral := regexp.MustCompile(`"(\\.|[^"\\])*"`)
