@@ -2,11 +2,13 @@ package emulator
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
 	"gridauth/pkg/emulator/internal/model"
 	"gridauth/pkg/emulator/internal/seed"
+	"gridauth/pkg/emulator/internal/webhook"
 )
 
 // A Protocol is Grid's behaviour at a date.
@@ -64,11 +66,13 @@ type Config struct {
 	// KeepRefreshed leaves a session active after it is refreshed. Grid does
 	// not document which it does.
 	KeepRefreshed bool
-	// HostedSandbox takes the shortcuts of Grid's hosted sandbox: the literal
-	// sandbox-valid-signature passes for a stamp and sandbox-valid-passkey-signature
-	// for an assertion's, exports are unsigned, and in [May2026] a sealed session
-	// key is random bytes.
+	// HostedSandbox takes the shortcuts of Grid's hosted sandbox. Exports are unsigned.
+	// Before [December2026], the literal sandbox-valid-signature passes for a stamp, and
+	// sandbox-valid-passkey-signature for an assertion's. In [May2026] a sealed session key is random bytes.
 	HostedSandbox bool
+	// Production rehearses production. It turns on RandomCodes and WrongCodeIs400, and
+	// spells each JSON payload so that parsing it and writing it again changes it.
+	Production bool
 	// RequireConsent refuses to create a customer who has not accepted the End
 	// User Terms and, in [December2026], the accountholder agreement.
 	RequireConsent bool
@@ -114,6 +118,10 @@ type Config struct {
 	// ReadOnly answers only GET requests, and never writes, whatever it finds on disk.
 	ReadOnly bool
 
+	// Webhook, if set, is the URL to post Grid's signed webhooks to. GET /_emulator/webhooks
+	// has the key that verifies them, and the deliveries. It is not stored in the StateFile.
+	Webhook string
+
 	// OnRequest, if set, is told of each request before its reply is sent, except
 	// those of the page. It may be called from several goroutines at once.
 	OnRequest func(Request)
@@ -126,6 +134,10 @@ func (c Config) withDefaults() Config {
 	}
 	c.ErrorShape = cmp.Or(c.ErrorShape, BothShapes)
 	c.Accounts = cmp.Or(c.Accounts, 1)
+	if c.Production {
+		c.RandomCodes = true
+		c.WrongCodeIs400 = true
+	}
 	return c
 }
 
@@ -142,6 +154,10 @@ func (c Config) check() error {
 		return fmt.Errorf("the number of accounts is 1 to %d, not %d", seed.MaxAccounts, c.Accounts)
 	case c.ChallengeLimit < 0:
 		return fmt.Errorf("the limit on challenges is 0 or more, not %d", c.ChallengeLimit)
+	case c.Production && c.HostedSandbox:
+		return errors.New("an emulator rehearses production or the hosted sandbox, not both")
+	case c.Webhook != "":
+		return webhook.CheckURL(c.Webhook)
 	}
 	return nil
 }
@@ -154,6 +170,7 @@ func (c Config) origin() model.Origin {
 			ErrorShape:      model.ErrorShape(c.ErrorShape),
 			KeepRefreshed:   c.KeepRefreshed,
 			HostedSandbox:   c.HostedSandbox,
+			Production:      c.Production,
 			RequireConsent:  c.RequireConsent,
 			AwaitConsent:    c.AwaitConsent,
 			Verification:    model.Verification(c.Verification),

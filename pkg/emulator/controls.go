@@ -26,9 +26,7 @@ func (e *Emulator) Reset(ctx context.Context) error {
 // Advance moves the emulator's clock, which its Date headers show, up to 100 years
 // from the real time. Over HTTP, POST {"advance": "16m"} to /_emulator/clock.
 func (e *Emulator) Advance(ctx context.Context, d time.Duration) error {
-	var refusal error
-	err := e.store.Update(ctx, func(state *store.State) { refusal = state.Advance(d) })
-	return cmp.Or(err, refusal)
+	return e.server.Advance(ctx, d)
 }
 
 // AddCurrency adds a currency to the platform, under [December2026]. Every wallet

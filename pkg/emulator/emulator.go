@@ -24,6 +24,8 @@ import (
 
 	"gridauth/pkg/emulator/internal/routes"
 	"gridauth/pkg/emulator/internal/store"
+	"gridauth/pkg/emulator/internal/webhook"
+	"gridauth/pkg/walletkey"
 )
 
 // The types and constants of this package are written out, not aliased to those
@@ -38,6 +40,12 @@ const (
 	AccountID    = "InternalAccount:019542f5-b3e7-7d02-8a5c-4f6e1b2d9c31"
 	OTP          = "000000"
 )
+
+// Signer returns the key that signs every emulator's OTP targets and exports, where production
+// has Turnkey's. Anyone can work out its private half, so trust it only in a test.
+func Signer() walletkey.PublicKey {
+	return routes.EnclaveKey().Public()
+}
 
 // An Emulator is a local Grid. It is safe for concurrent use.
 type Emulator struct {
@@ -60,7 +68,7 @@ func New(config Config) (*Emulator, error) {
 	if err != nil {
 		return nil, err
 	}
-	server := routes.NewServer(opened, func(entry routes.LogEntry) {
+	server := routes.NewServer(opened, webhook.NewSender(config.Webhook), func(entry routes.LogEntry) {
 		if config.OnRequest != nil {
 			config.OnRequest(requestOf(entry))
 		}

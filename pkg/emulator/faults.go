@@ -36,6 +36,8 @@ type Fault struct {
 	// Path is below [BasePath]. A * in it stands for one segment.
 	Path string    `json:"path"`
 	Kind FaultKind `json:"fault"`
+	// CustomerID, if set, limits it to requests that name this customer, or something of theirs.
+	CustomerID string `json:"customerId,omitempty"`
 	// Times is how many requests it hits: 1 by default.
 	Times int `json:"times"`
 	// Skip is how many it lets pass first.
@@ -50,13 +52,14 @@ type Fault struct {
 // AddFault sets a fault. Over HTTP, POST it to /_emulator/faults.
 func (e *Emulator) AddFault(ctx context.Context, f Fault) error {
 	fault := model.Fault{
-		Method: f.Method,
-		Path:   f.Path,
-		Kind:   model.FaultKind(f.Kind),
-		Times:  f.Times,
-		Skip:   f.Skip,
-		Status: f.Status,
-		Code:   f.Code,
+		Method:     f.Method,
+		Path:       f.Path,
+		CustomerID: f.CustomerID,
+		Kind:       model.FaultKind(f.Kind),
+		Times:      f.Times,
+		Skip:       f.Skip,
+		Status:     f.Status,
+		Code:       f.Code,
 	}
 	if f.Delay != 0 {
 		fault.Delay = f.Delay.String()

@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"context"
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
@@ -69,7 +70,11 @@ type answer struct {
 
 // send takes headers as names and values in turn.
 func (r rig) send(method, path, body string, headers ...string) answer {
-	req := httptest.NewRequestWithContext(r.Context(), method, BasePath+path, strings.NewReader(body))
+	return sendTo(r.Context(), r.e, method, path, body, headers...)
+}
+
+func sendTo(ctx context.Context, e *Emulator, method, path, body string, headers ...string) answer {
+	req := httptest.NewRequestWithContext(ctx, method, BasePath+path, strings.NewReader(body))
 	req.SetBasicAuth(ClientID, ClientSecret)
 	req.Header.Set("Content-Type", "application/json")
 	for i := 0; i < len(headers); i += 2 {
@@ -79,7 +84,7 @@ func (r rig) send(method, path, body string, headers ...string) answer {
 		req.Header.Add(headers[i], headers[i+1])
 	}
 	w := httptest.NewRecorder()
-	r.e.ServeHTTP(w, req)
+	e.ServeHTTP(w, req)
 	a := answer{status: w.Code, header: w.Header(), raw: w.Body.String()}
 	_ = json.Unmarshal(w.Body.Bytes(), &a) // a 204 has no body
 	return a

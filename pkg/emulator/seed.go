@@ -17,8 +17,8 @@ import (
 //	    credentials:
 //	      - {type: PASSKEY, nickname: Lost iPhone, sessions: 2}
 //
-// An account also takes fullName, phoneNumber, customerType, createdAt, delegatedKeys
-// and currencies. One with an email has that credential first. Nobody holds the key
+// An account also takes fullName, phoneNumber, customerType, createdAt, transactions
+// and more. One with an email has that credential first. Nobody holds the key
 // of a seeded passkey or session. The project's docs/emulator.md lists every field.
 type Seed struct {
 	// Only one of these is set. files is a pointer so that a Seed is comparable.

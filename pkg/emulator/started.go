@@ -24,6 +24,7 @@ func configOf(origin model.Origin) Config {
 		ErrorShape:        ErrorShape(origin.ErrorShape),
 		KeepRefreshed:     origin.KeepRefreshed,
 		HostedSandbox:     origin.HostedSandbox,
+		Production:        origin.Production,
 		RequireConsent:    origin.RequireConsent,
 		AwaitConsent:      origin.AwaitConsent,
 		Verification:      Verification(origin.Verification),

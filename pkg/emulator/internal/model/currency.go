@@ -43,6 +43,12 @@ func (c *CurrencyAccount) Code() string {
 	return cmp.Or(c.Currency, USDB)
 }
 
+// Add changes the balance.
+func (c *CurrencyAccount) Add(amount int64, now time.Time) {
+	c.Balance += amount
+	c.UpdatedAt = now
+}
+
 // CurrencyAccounts returns all of the wallet's accounts, the one in [USDB] first.
 func (a *Account) CurrencyAccounts() []*CurrencyAccount {
 	return append([]*CurrencyAccount{&a.CurrencyAccount}, a.OtherAccounts...)

@@ -19,13 +19,14 @@ const (
 
 // A Fault is an emulator.Fault as it is sent over HTTP and stored.
 type Fault struct {
-	Method string    `json:"method,omitempty"`
-	Path   string    `json:"path"`
-	Kind   FaultKind `json:"fault"`
-	Times  int       `json:"times"`
-	Skip   int       `json:"skip,omitempty"`
-	Status int       `json:"status,omitempty"`
-	Code   string    `json:"code,omitempty"`
+	Method     string    `json:"method,omitempty"`
+	Path       string    `json:"path"`
+	CustomerID string    `json:"customerId,omitempty"`
+	Kind       FaultKind `json:"fault"`
+	Times      int       `json:"times"`
+	Skip       int       `json:"skip,omitempty"`
+	Status     int       `json:"status,omitempty"`
+	Code       string    `json:"code,omitempty"`
 	// Delay is a duration such as "2s".
 	Delay string `json:"delay,omitempty"`
 }

@@ -20,8 +20,11 @@ func CentsFor(sending int64) int64 {
 // QuoteLife is how long a quote may be paid.
 const QuoteLife = 5 * time.Minute
 
-// ExecutionFailed is the failureReason of a payment that never left.
-const ExecutionFailed = "QUOTE_EXECUTION_FAILED"
+// The failureReason of a payment that never left, and of one that the bank sent back.
+const (
+	ExecutionFailed = "QUOTE_EXECUTION_FAILED"
+	PayoutReturned  = "PAYOUT_RETURNED"
+)
 
 // A Quote pays from a Global Account to a bank account. Before December2026 it
 // may have no destination and no amounts. Amounts are in a currency's smallest unit.
@@ -36,7 +39,9 @@ type Quote struct {
 	NetworkFee  int64        `json:"networkFee,omitempty"`
 	Description string       `json:"description,omitempty"`
 	ExecutedAt  time.Time    `json:"executedAt,omitzero"`
-	// UpdatedAt is when the status last changed, if that was after the execution.
+	// DueAt is when the status changes next by the clock, if it is on the store's schedule.
+	DueAt time.Time `json:"dueAt,omitzero"`
+	// UpdatedAt is when the status last changed. It is zero in a quote from a seed or an older release.
 	UpdatedAt     time.Time `json:"updatedAt,omitzero"`
 	FailureReason string    `json:"failureReason,omitempty"`
 	// Currency is that of the source account, and is empty for USDB.
@@ -68,6 +73,16 @@ type BankAccount struct {
 	ID     string `json:"id"`
 	Status string `json:"status"`
 	BankDetails
+}
+
+// BankNumberOf returns the number of the bank account that a quote pays to, if it is one of the customer's.
+func (a *Account) BankNumberOf(quote *Quote) string {
+	for _, bank := range a.BankAccounts {
+		if quote.Destination != nil && bank.ID == quote.Destination.AccountID {
+			return bank.Info.Number
+		}
+	}
+	return ""
 }
 
 // BankDetails are what a client sends to add a bank account.

@@ -39,6 +39,8 @@ type Platform struct {
 	MessageCount int `json:"messages,omitempty"`
 	// TransactionCount is how many transactions there have been.
 	TransactionCount int `json:"transactions,omitempty"`
+	// NextDue is when the first transaction on the store's schedule is due. It is zero if there is none.
+	NextDue time.Time `json:"nextDue,omitzero"`
 	// LatestRecipients has the account id of each of the last few codes.
 	LatestRecipients []string `json:"latestRecipients,omitempty"`
 }
@@ -137,6 +139,8 @@ type Challenge struct {
 	Unstamped bool `json:"unstamped,omitempty"`
 	// SessionSeconds is the life of a session when the challenge was issued. A login's payload states it.
 	SessionSeconds int `json:"sessionSeconds,omitempty"`
+	// Irregular is set if the payload is spelled as no JSON library would spell it.
+	Irregular bool `json:"irregular,omitempty"`
 	// Reply is set once a provisioning is done. Its challenge is kept, since a repeat gets the same reply.
 	Reply json.RawMessage `json:"reply,omitempty"`
 }

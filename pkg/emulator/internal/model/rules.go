@@ -53,6 +53,14 @@ func (e *FieldErrors) CheckCustomer(c Customer, protocol Protocol) {
 	e.Require(c.Phone == "" || protocol != May2026, "phoneNumber", "is not in protocol 2026-05")
 }
 
+// CheckBankNumbers adds what is wrong with a bank account's numbers. prefix begins the names of their fields.
+func (e *FieldErrors) CheckBankNumbers(prefix string, info BankInfo) {
+	isRoutingNumber := len(info.Routing) == 9 && strings.Trim(info.Routing, "0123456789") == ""
+	e.Require(info.Number != "", prefix+"accountNumber", "is required")
+	e.Require(len(info.Number) <= 34, prefix+"accountNumber", "is over 34 characters")
+	e.Require(isRoutingNumber, prefix+"routingNumber", "must be 9 digits")
+}
+
 // String joins the errors in one message.
 func (e FieldErrors) String() string {
 	var sentences []string

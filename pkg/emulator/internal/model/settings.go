@@ -51,6 +51,7 @@ type Settings struct {
 	ErrorShape      ErrorShape   `json:"errorShape"`
 	KeepRefreshed   bool         `json:"keepRefreshed"`
 	HostedSandbox   bool         `json:"hostedSandbox"`
+	Production      bool         `json:"production,omitempty"`
 	RequireConsent  bool         `json:"requireConsent,omitempty"`
 	AwaitConsent    bool         `json:"awaitConsent,omitempty"`
 	Verification    Verification `json:"verification,omitempty"`

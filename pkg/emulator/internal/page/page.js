@@ -98,10 +98,27 @@ function inboxTable(messages) {
 function faultTable(faults) {
   const row = (fault) => [
     cell("short warn", [fault.fault, fault.status, fault.code, fault.delay].filter(Boolean).join(" ")),
-    cell("code", (fault.method || "any") + " " + fault.path),
+    cell("code", (fault.method || "any") + " " + fault.path, element("p", "muted", fault.customerId ?? "")),
     cell("short", fault.times + (fault.skip ? ", after " + fault.skip : "")),
   ];
   return table(["Fault", "Route", "Times left"], faults.map(row), "No fault is set.");
+}
+
+function webhookRow(delivery) {
+  const subject = [delivery.data?.operationType, delivery.data?.resourceId, delivery.data?.id].filter(Boolean);
+  const what = cell("", element("p", "code", delivery.type), element("p", "code muted", subject.join(" ")));
+  let status = cell("short warn", "sending");
+  if (delivery.error) {
+    status = cell("short bad", "failed");
+    what.append(element("p", "bad", delivery.error));
+  } else if (delivery.status) {
+    status = cell("short good", String(delivery.status));
+  }
+  return [cell("short muted", clockTime(delivery.timestamp)), status, what];
+}
+
+function webhookTable(deliveries) {
+  return table(["Time", "Status", "Event"], deliveries.map(webhookRow), "No webhook has been sent.");
 }
 
 function requestRow(request) {
@@ -132,10 +149,13 @@ function show(customers, activity) {
   byId("range").textContent = customers.data.length > 0 ? range : "";
   byId("previous").disabled = cursors.length === 0;
   byId("next").disabled = !customers.hasMore;
-  byId("settings").textContent = "Protocol " + activity.protocol + " · " + dateAndTime(activity.now) + " UTC";
+  const rules = "Protocol " + activity.protocol + (activity.production ? ", as in production" : "");
+  byId("settings").textContent = rules + " · " + dateAndTime(activity.now) + " UTC";
   draw("customers", customers.data, customerCards);
   draw("inbox", activity.inbox ?? [], inboxTable);
   draw("faults", activity.faults ?? [], faultTable);
+  byId("webhooks").parentElement.hidden = activity.webhooks === null;
+  draw("webhooks", activity.webhooks ?? [], webhookTable);
   draw("requests", activity.requests ?? [], requestTable);
 }
 

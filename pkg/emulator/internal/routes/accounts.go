@@ -142,8 +142,7 @@ func (x *exchange) fund() *reply {
 		CreatedAt:  x.timestamp(),
 		Deposit:    &model.Deposit{AccountID: account.ID, Currency: account.Code(), Amount: body.Amount},
 	})
-	account.Balance += body.Amount
-	account.UpdatedAt = x.timestamp()
+	account.Add(body.Amount, x.timestamp())
 	return respond(http.StatusOK, x.viewAccount(wallet, account))
 }
 

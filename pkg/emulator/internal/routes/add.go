@@ -160,6 +160,7 @@ func (x *exchange) addDraft(account *model.Account, added *draft, body addReques
 	credential.AccountID = body.AccountID
 	credential.Nickname = cmp.Or(body.nickname(), credential.Nickname)
 	account.AddCredential(credential, newID("AuthMethod"), x.timestamp())
+	x.announceDone(credential.ID)
 	return credential
 }
 

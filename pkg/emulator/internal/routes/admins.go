@@ -127,5 +127,8 @@ func (x *exchange) removeAdmin() *reply {
 	}
 	account.Credentials = slices.DeleteFunc(account.Credentials, isTheirs)
 	account.EndSessions(func(session *model.Session) bool { return session.AdminReference == reference })
+	for _, id := range ids {
+		x.announceDone(id)
+	}
 	return noContent()
 }

@@ -28,7 +28,9 @@ func (x *exchange) applyFault() *reply {
 		return x.rateLimited(fault.Wait(), message)
 	case model.FaultError:
 		status := cmp.Or(fault.Status, http.StatusInternalServerError)
-		return refuse(status, cmp.Or(fault.Code, "INTERNAL_ERROR"), message)
+		code := cmp.Or(fault.Code, "INTERNAL_ERROR")
+		x.announceFailure(code)
+		return refuse(status, code, message)
 	default:
 		return nil
 	}
@@ -83,7 +85,8 @@ func (x *exchange) takeFault(wanted func(model.FaultKind) bool) *model.Fault {
 		return nil
 	}
 	index := slices.IndexFunc(x.Faults, func(f *model.Fault) bool {
-		return wanted(f.Kind) && f.AppliesTo(x.route.Method) && pathMatches(f.Path, pathSegments(x.request.URL))
+		isForRoute := f.AppliesTo(x.route.Method) && pathMatches(f.Path, pathSegments(x.request.URL))
+		return wanted(f.Kind) && isForRoute && (f.CustomerID == "" || x.isAbout(f.CustomerID))
 	})
 	if index < 0 {
 		return nil

@@ -3,7 +3,6 @@ package routes
 import (
 	"cmp"
 	"net/http"
-	"regexp"
 
 	"gridauth/pkg/emulator/internal/model"
 )
@@ -52,12 +51,9 @@ func (x *exchange) addBankAccount() *reply {
 
 func checkBankDetails(details model.BankDetails) model.FieldErrors {
 	info := details.Info
-	isRoutingNumber := regexp.MustCompile(`^\d{9}$`).MatchString(info.Routing)
-
 	var problems model.FieldErrors
 	problems.Require(details.Currency == usd().Code, "currency", "must be USD")
-	problems.Require(info.Number != "", "accountInfo.accountNumber", "is required")
-	problems.Require(isRoutingNumber, "accountInfo.routingNumber", "must be 9 digits")
+	problems.CheckBankNumbers("accountInfo.", info)
 	switch string(info.Beneficiary["beneficiaryType"]) {
 	case `"INDIVIDUAL"`:
 		problems.Require(info.Beneficiary["fullName"] != nil, "accountInfo.beneficiary.fullName", "is required")
@@ -66,7 +62,6 @@ func checkBankDetails(details model.BankDetails) model.FieldErrors {
 	default:
 		problems.Add("accountInfo.beneficiary.beneficiaryType", "must be INDIVIDUAL or BUSINESS")
 	}
-	problems.Require(len(info.Number) <= 34, "accountInfo.accountNumber", "is over 34 characters")
 	problems.OneOf("ownershipType", details.Ownership, "FIRST_PARTY", "THIRD_PARTY")
 	problems.OneOf("accountInfo.bankAccountType", info.Kind, "CHECKING", "SAVINGS")
 	for _, rail := range info.Rails {

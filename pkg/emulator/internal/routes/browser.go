@@ -10,15 +10,17 @@ import (
 	"gridauth/pkg/emulator/internal/model"
 	"gridauth/pkg/emulator/internal/page"
 	"gridauth/pkg/emulator/internal/store"
+	"gridauth/pkg/emulator/internal/webhook"
 )
 
 // This file serves the page for a browser, and the JSON that it asks for every
 // second. Neither reads more accounts than it shows.
 
-// How many of the latest codes and requests the page shows.
+// How many of the latest codes, requests and webhooks the page shows.
 const (
 	messagesShown = 10
 	requestsShown = 50
+	webhooksShown = 10
 )
 
 func (x *exchange) showPage() *reply {
@@ -28,19 +30,28 @@ func (x *exchange) showPage() *reply {
 
 func (x *exchange) showActivity() *reply {
 	type activity struct {
-		Protocol model.Protocol `json:"protocol"`
-		Now      time.Time      `json:"now"`
-		Inbox    []InboxEntry   `json:"inbox"`
-		Faults   []*model.Fault `json:"faults"`
-		Requests []LogEntry     `json:"requests"`
+		Protocol   model.Protocol `json:"protocol"`
+		Production bool           `json:"production"`
+		Now        time.Time      `json:"now"`
+		Inbox      []InboxEntry   `json:"inbox"`
+		Faults     []*model.Fault `json:"faults"`
+		Requests   []LogEntry     `json:"requests"`
+		// Webhooks is null if the emulator sends none.
+		Webhooks []webhook.Delivery `json:"webhooks"`
+	}
+	var deliveries []webhook.Delivery
+	if x.webhooks.IsOn() {
+		deliveries = x.webhooks.Deliveries()
 	}
 	requests := x.log.newestFirst()
 	return respond(http.StatusOK, activity{
-		Protocol: x.Protocol,
-		Now:      x.timestamp(),
-		Inbox:    x.latestMessages(),
-		Faults:   x.Faults,
-		Requests: requests[:min(len(requests), requestsShown)],
+		Protocol:   x.Protocol,
+		Production: x.Production,
+		Now:        x.timestamp(),
+		Inbox:      x.latestMessages(),
+		Faults:     x.Faults,
+		Requests:   requests[:min(len(requests), requestsShown)],
+		Webhooks:   deliveries[:min(len(deliveries), webhooksShown)],
 	})
 }
 
@@ -113,6 +124,8 @@ func (x *exchange) cardOf(account *model.Account) customerCard {
 	for _, each := range account.CurrencyAccounts() {
 		line := accountLine{ID: each.ID, Currency: each.Code(), Balance: formatMillionths(each.Balance)}
 		switch {
+		case each.Blocked != "":
+			line.Note = strings.ToLower(each.Blocked)
 		case !account.HasWallet():
 			line.Note = "no wallet yet"
 		case each.Waiting:

@@ -27,6 +27,7 @@ func (x *exchange) issueChallenge(binding, memo string) *model.Challenge {
 		Binding:        binding,
 		Memo:           memo,
 		SessionSeconds: x.WalletConfig().SessionSeconds,
+		Irregular:      x.Production,
 	}
 	x.Challenges[challenge.ID] = challenge
 	return challenge

@@ -137,6 +137,7 @@ func (x *exchange) replaceCredential(account *model.Account, current *model.Cred
 	next.UpdatedAt = x.timestamp()
 	*current = next
 	account.DropReplacement(current.Type)
+	x.announceDone(account.Customer.ID)
 	return nil
 }
 

@@ -49,5 +49,6 @@ func (x *exchange) advanceClock() *reply {
 		return badField("advance", "is too far: "+err.Error())
 	}
 	x.now = x.now.Add(advance)
+	x.catchUp()
 	return x.getClock()
 }

@@ -74,6 +74,7 @@ func (x *exchange) revokeCredential() *reply {
 	if !x.December() {
 		account.EndSessions(func(session *model.Session) bool { return session.AuthMethodID == credential.ID })
 	}
+	x.announceDone(credential.ID)
 	return noContent()
 }
 

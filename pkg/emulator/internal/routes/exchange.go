@@ -12,6 +12,7 @@ import (
 
 	"gridauth/pkg/emulator/internal/model"
 	"gridauth/pkg/emulator/internal/store"
+	"gridauth/pkg/emulator/internal/webhook"
 )
 
 // The only API credentials that pass. Package emulator exports them as ClientID and ClientSecret.
@@ -26,8 +27,9 @@ type exchange struct {
 	request *http.Request
 	body    []byte
 	// header is that of the reply.
-	header http.Header
-	log    *requestLog
+	header   http.Header
+	log      *requestLog
+	webhooks *webhook.Sender
 	// writable is false if changes to the state will not be saved.
 	writable bool
 	// now is the time on the emulator's clock.
@@ -56,6 +58,10 @@ type exchange struct {
 	faultsHit []model.Fault
 	// needsWrite asks for the request to be run again as writable.
 	needsWrite bool
+	// events are the webhooks to send.
+	events []webhook.Event
+	// finish, if set, gives the real reply, once the request has let go of the state.
+	finish func() *reply
 	// resetTo asks for a reset, once the request has let go of the state.
 	resetTo *model.Origin
 }

@@ -33,7 +33,7 @@ func (x *exchange) exportWallet() *reply {
 		return answer
 	}
 
-	signer := enclaveKey()
+	signer := EnclaveKey()
 	if x.HostedSandbox {
 		signer = nil // Grid's hosted sandbox does not sign an export.
 	}
@@ -42,6 +42,7 @@ func (x *exchange) exportWallet() *reply {
 	if err != nil {
 		return internalError(err)
 	}
+	x.announceDone(x.id)
 	type exported struct {
 		ID       string `json:"id"`
 		Envelope string `json:"encryptedWalletCredentials"`

@@ -46,7 +46,7 @@ func (x *exchange) sendCode(status int, account *model.Account, credential *mode
 	if x.Protocol == model.May2026 {
 		return respond(status, credential.AuthMethod)
 	}
-	target, err := walletkey.NewOTPTarget(targetKey(credential.Code).Public(), enclaveKey())
+	target, err := walletkey.NewOTPTarget(targetKey(credential.Code).Public(), EnclaveKey())
 	if err != nil {
 		return internalError(err)
 	}

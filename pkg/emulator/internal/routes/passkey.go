@@ -92,10 +92,7 @@ func (x *exchange) checkAssertion(
 	account *model.Account, credential *model.Credential, proof *assertion,
 ) (uint32, *reply) {
 	if proof.Signature == sandboxAssertion {
-		if !x.HostedSandbox {
-			return 0, unauthorized(onlyInHostedSandbox(sandboxAssertion))
-		}
-		return credential.Passkey.Counter, nil
+		return credential.Passkey.Counter, x.checkPlaceholder(sandboxAssertion, unauthorized)
 	}
 	counter, err := proof.verify(credential, x.webAuthnChallenge(account, x.answering))
 	if errors.Is(err, errNotBase64URL) {

@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"gridauth/pkg/emulator/internal/model"
 	"gridauth/pkg/walletkey"
@@ -96,7 +97,7 @@ type turnkeyUser struct {
 // activityPayload builds the activity of type ACTIVITY_TYPE_<name>.
 func activityPayload(account *model.Account, name string, params parameters) payloadBuilder {
 	return func(challenge *model.Challenge) string {
-		return string(toJSON(activity{
+		return spell(challenge, toJSON(activity{
 			OrganizationID: account.OrganizationID(),
 			Parameters:     params,
 			Reference:      challenge.ID,
@@ -104,6 +105,20 @@ func activityPayload(account *model.Account, name string, params parameters) pay
 			Type:           "ACTIVITY_TYPE_" + name,
 		}))
 	}
+}
+
+// spell returns a payload's text. The JSON is compact and sorted, and so ends with its type. In an irregular
+// payload that comes first, with odd spaces, so that parsing it and writing it again always changes it.
+func spell(challenge *model.Challenge, sorted []byte) string {
+	text := string(sorted)
+	if !challenge.Irregular {
+		return text
+	}
+	const beforeType = `,"type":`
+	i := strings.LastIndex(text, beforeType)
+	otherFields := strings.TrimPrefix(text[:i], "{")
+	payloadType := strings.TrimSuffix(text[i+len(beforeType):], "}")
+	return `{"type": ` + payloadType + `,  ` + otherFields + `}`
 }
 
 // contactPayload builds the activity that sets an email address or a phone number. An empty one removes it.
@@ -126,8 +141,8 @@ func stampLoginPayload(account *model.Account, publicKey string, challenge *mode
 func (x *exchange) otpLoginPayload(key walletkey.PublicKey) payloadBuilder {
 	return func(challenge *model.Challenge) string {
 		if x.December() {
-			return fmt.Sprintf(`{"login":{"publicKey":%q},"tokenId":%q,"type":"USAGE_TYPE_LOGIN"}`,
-				key.Compressed(), challenge.UUID())
+			const format = `{"login":{"publicKey":%q},"tokenId":%q,"type":"USAGE_TYPE_LOGIN"}`
+			return spell(challenge, fmt.Appendf(nil, format, key.Compressed(), challenge.UUID()))
 		}
 		encode := func(part string) string { return base64.RawURLEncoding.EncodeToString([]byte(part)) }
 		claims := fmt.Sprintf(`{"jti":%q,"public_key":%q,"iat":%d,"exp":%d}`,

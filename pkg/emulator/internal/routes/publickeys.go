@@ -51,7 +51,7 @@ func (x *exchange) sessionKeyInBody() (clientKey, *reply) {
 	return x.sessionKey(body.ClientPublicKey)
 }
 
-// enclaveKey signs the targets of codes, and exports.
-func enclaveKey() *walletkey.PrivateKey {
+// EnclaveKey signs the targets of codes, and exports.
+func EnclaveKey() *walletkey.PrivateKey {
 	return model.DeriveKey("enclave")
 }

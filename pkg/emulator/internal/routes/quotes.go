@@ -70,13 +70,18 @@ func (x *exchange) createQuote() *reply {
 		if refusal := checkQuoteRequest(account, body); refusal != nil {
 			return refusal
 		}
-		if refusal := checkFunds(account, quote); refusal != nil {
-			return refusal
-		}
 	} else if quote.Sending == 0 && (body.Side != "" || body.Amount != 0) {
 		x.ignore("lockedCurrencySide", "lockedCurrencyAmount")
 	}
-	x.AddTransaction(model.TransactionOf(account.Customer.ID, quote))
+	if refusal := checkFunds(account, quote); refusal != nil {
+		return refusal
+	}
+	transaction := model.TransactionOf(account.Customer.ID, quote)
+	x.AddTransaction(transaction)
+	x.announcePayment(transaction)
+	if x.webhooks.IsOn() {
+		x.Schedule(transaction, quote.ExpiresAt) // Otherwise nobody need be told, and the time shows that it has expired.
+	}
 	return respond(http.StatusCreated, x.viewQuote(account, quote, quote.Status))
 }
 
@@ -140,11 +145,11 @@ func checkFunds(account *model.Account, quote *model.Quote) *reply {
 }
 
 // quotePayload returns what a session stamps to pay a quote.
-func quotePayload(account *model.Account, quote *model.Quote) string {
+func (x *exchange) quotePayload(account *model.Account, quote *model.Quote) string {
 	params := parameters{Transaction: hex.EncodeToString([]byte(quote.ID))}
 	build := activityPayload(account, "SIGN_TRANSACTION_V2", params)
 	// A quote has no challenge, so its own id and time go in the payload.
-	return build(&model.Challenge{ID: quote.ID, IssuedAt: quote.CreatedAt})
+	return build(&model.Challenge{ID: quote.ID, IssuedAt: quote.CreatedAt, Irregular: x.Production})
 }
 
 func (x *exchange) getQuote() *reply {
@@ -158,7 +163,7 @@ func (x *exchange) getQuote() *reply {
 }
 
 // executeQuote takes a stamp over the quote's own payload, with no challenge and no
-// request id. It answers with the status PROCESSING, as Grid does, but is complete at once.
+// request id. It answers with the status PROCESSING, as Grid does, however the payment ends.
 func (x *exchange) executeQuote() *reply {
 	transaction := x.findQuote(x.id)
 	if transaction == nil {
@@ -183,20 +188,13 @@ func (x *exchange) executeQuote() *reply {
 	if refusal := checkOpen(source); refusal != nil {
 		return refusal
 	}
-	if refusal := x.checkStamp(quotePayload(account, quote), x.anySession(account, source.ID)); refusal != nil {
+	if refusal := x.checkStamp(x.quotePayload(account, quote), x.anySession(account, source.ID)); refusal != nil {
 		return refusal
 	}
-	if x.December() {
-		if refusal := checkFunds(account, quote); refusal != nil {
-			return refusal
-		}
+	if refusal := checkFunds(account, quote); refusal != nil {
+		return refusal
 	}
-
-	quote.Status = "COMPLETED"
-	quote.ExecutedAt = x.timestamp()
-	x.Ledger().SaveTransaction(transaction)
-	source.Balance = max(0, source.Balance-quote.Cost()) // The older protocols pay without the funds.
-	source.UpdatedAt = x.timestamp()
+	x.payOut(account, transaction)
 	return respond(http.StatusOK, x.viewQuote(account, quote, "PROCESSING"))
 }
 

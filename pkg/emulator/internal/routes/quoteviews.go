@@ -63,7 +63,7 @@ func (x *exchange) viewQuote(account *model.Account, quote *model.Quote, status 
 		}
 		view.Instructions = append(view.Instructions, paymentInstruction{Wallet: spark})
 	}
-	wallet := walletInfo{AccountType: embeddedWallet, Payload: quotePayload(account, quote)}
+	wallet := walletInfo{AccountType: embeddedWallet, Payload: x.quotePayload(account, quote)}
 	view.Instructions = append(view.Instructions, paymentInstruction{Wallet: wallet})
 	return view
 }

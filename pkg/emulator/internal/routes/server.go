@@ -24,6 +24,7 @@ import (
 
 	"gridauth/pkg/emulator/internal/model"
 	"gridauth/pkg/emulator/internal/store"
+	"gridauth/pkg/emulator/internal/webhook"
 )
 
 // A Server serves Grid's routes and the emulator's controls. It is safe for concurrent use.
@@ -32,11 +33,14 @@ type Server struct {
 	routes    []Route
 	log       requestLog
 	onRequest func(LogEntry)
+	webhooks  *webhook.Sender
+	// alarm rings when a payment is next due to change.
+	alarm *time.Timer
 }
 
 // NewServer returns a Server that calls onRequest for each request but the page's, before its reply is sent.
-func NewServer(s *store.Store, onRequest func(LogEntry)) *Server {
-	return &Server{store: s, routes: Table(), onRequest: onRequest}
+func NewServer(s *store.Store, webhooks *webhook.Sender, onRequest func(LogEntry)) *Server {
+	return &Server{store: s, routes: Table(), onRequest: onRequest, webhooks: webhooks}
 }
 
 // Serve answers a request, and sets the reply's headers in header. It returns an
@@ -75,7 +79,9 @@ func (s *Server) run(r *http.Request, header http.Header) (*exchange, *reply) {
 	body, bodyErr := readRequestBody(r)
 	writable := r.Method != http.MethodGet && r.Method != http.MethodHead
 	newExchange := func() *exchange {
-		return &exchange{request: r, header: header, body: body, log: &s.log, writable: writable, now: time.Now()}
+		return &exchange{
+			request: r, header: header, body: body, log: &s.log, webhooks: s.webhooks, writable: writable, now: time.Now(),
+		}
 	}
 
 	x := newExchange()
@@ -89,20 +95,26 @@ func (s *Server) run(r *http.Request, header http.Header) (*exchange, *reply) {
 			answer = invalid("the body is cut short, or over 64 KiB")
 			return
 		}
+		x.catchUp()
 		answer = x.dispatch(s.routes)
+		s.wakeWhenDue(x)
 	}
 
 	if !writable {
 		if err := s.store.View(ctx, handle); err != nil {
 			return x, internalError(err)
 		}
-		// A GET changes nothing, unless it meets a fault, which must count it.
+		// A GET changes nothing, unless a payment is due, or it meets a fault, which must count it.
 		writable = x.needsWrite && !s.store.Options().ReadOnly
 	}
 	if writable {
 		if err := s.store.Update(ctx, handle); err != nil {
 			return x, internalError(err)
 		}
+	}
+	s.sendEvents(x)
+	if x.finish != nil {
+		return x, x.finish()
 	}
 	if x.resetTo != nil {
 		x.now = time.Now()
@@ -121,11 +133,12 @@ func readRequestBody(r *http.Request) ([]byte, error) {
 	return io.ReadAll(http.MaxBytesReader(nil, r.Body, maxBody))
 }
 
-// Reset starts the state afresh, and empties the request log.
+// Reset starts the state afresh, and empties the lists of requests and webhooks.
 func (s *Server) Reset(ctx context.Context, origin model.Origin) error {
 	if err := s.store.Reset(ctx, origin); err != nil {
 		return err
 	}
 	s.log.clear()
+	s.webhooks.Clear()
 	return nil
 }

@@ -87,6 +87,7 @@ func (x *exchange) revokeSession() *reply {
 		return answer
 	}
 	account.EndSessions(func(other *model.Session) bool { return other == session })
+	x.announceDone(session.ID)
 	return noContent()
 }
 

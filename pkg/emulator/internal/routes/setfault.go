@@ -14,7 +14,7 @@ import (
 // AddFault sets a fault, or says why it could never hit.
 func (s *Server) AddFault(ctx context.Context, fault model.Fault) error {
 	var problems model.FieldErrors
-	err := s.store.Update(ctx, func(state *store.State) { problems = setFault(state.Platform, fault) })
+	err := s.store.Update(ctx, func(state *store.State) { problems = setFault(state, fault) })
 	if err != nil {
 		return err
 	}
@@ -34,30 +34,40 @@ func (x *exchange) addFault() *reply {
 	if string(fields["times"]) == "0" {
 		return badField("times", "must be at least 1")
 	}
-	if problems := setFault(x.Platform, fault); problems != nil {
+	if problems := setFault(x.State, fault); problems != nil {
 		return badFields(problems)
 	}
 	return x.listFaults()
 }
 
 func (x *exchange) listFaults() *reply {
-	return respondList(x.Faults)
+	isAnothers := func(fault *model.Fault) bool { return !x.isAskedFor(fault) }
+	return respondList(slices.DeleteFunc(slices.Clone(x.Faults), isAnothers))
 }
 
 func (x *exchange) clearFaults() *reply {
-	x.Faults = nil
+	x.Faults = slices.DeleteFunc(x.Faults, x.isAskedFor)
 	return noContent()
 }
 
+// isAskedFor reports whether a fault is for the customer in the query. With none there, every fault is.
+func (x *exchange) isAskedFor(fault *model.Fault) bool {
+	return passesFilter(x.query.Get("customerId"), fault.CustomerID)
+}
+
 // setFault fills in a fault's defaults and adds it, unless it has problems.
-func setFault(platform *model.Platform, fault model.Fault) model.FieldErrors {
+func setFault(state *store.State, fault model.Fault) model.FieldErrors {
 	fault.Method = strings.ToUpper(strings.TrimPrefix(fault.Method, "*"))
 	fault.Path = strings.TrimPrefix(fault.Path, basePath)
 	fault.Times = cmp.Or(fault.Times, 1)
-	if problems := checkFault(fault, platform.Protocol); problems != nil {
+	problems := checkFault(fault, state.Protocol)
+	if fault.CustomerID != "" {
+		problems.Require(state.AccountOfCustomer(fault.CustomerID) != nil, "customerId", "must be a customer's id")
+	}
+	if problems != nil {
 		return problems
 	}
-	platform.Faults = append(platform.Faults, &fault)
+	state.Faults = append(state.Faults, &fault)
 	return nil
 }
 

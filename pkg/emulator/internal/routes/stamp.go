@@ -53,10 +53,7 @@ func (x *exchange) checkStamp(payload string, checkSigner signerCheck) *reply {
 		return missingStamp()
 	}
 	if stamp == sandboxSignature {
-		if x.HostedSandbox {
-			return nil
-		}
-		return malformedStamp(onlyInHostedSandbox(sandboxSignature))
+		return x.checkPlaceholder(sandboxSignature, malformedStamp)
 	}
 	key, err := walletkey.VerifyStamp(stamp, []byte(payload))
 	if errors.Is(err, walletkey.ErrBadSignature) {
@@ -145,6 +142,14 @@ func invalidStamp(message string) *reply {
 	return refuse(http.StatusUnauthorized, "WALLET_SIGNATURE_INVALID", message)
 }
 
-func onlyInHostedSandbox(literal string) string {
-	return literal + " passes only in Grid's hosted sandbox, and in an emulator started with --hosted-sandbox"
+// checkPlaceholder refuses a literal in place of a signature, unless it is one that the hosted sandbox still took.
+func (x *exchange) checkPlaceholder(literal string, refusal func(message string) *reply) *reply {
+	switch {
+	case x.December():
+		return unauthorized("Grid's sandbox has withdrawn " + literal + ": send a real signature")
+	case !x.HostedSandbox:
+		return refusal(literal + " passes only with --hosted-sandbox, and Grid's sandbox has since withdrawn it")
+	default:
+		return nil
+	}
 }

@@ -26,6 +26,8 @@ type Route struct {
 	idempotentSince model.Protocol
 	// signed is set if the route takes a signed retry, which names its challenge by Request-Id.
 	signed bool
+	// operation is what the webhooks call the signed retry, if they tell of it.
+	operation operation
 	// processes is set if the route can answer PROCESSING although it is not signed.
 	processes bool
 	// strict is set if the route refuses an unknown parameter under every
@@ -46,8 +48,14 @@ func authRoutes() []Route {
 	byAccount := []string{"accountId"}
 	return []Route{
 		{Method: "GET", Pattern: "/auth/credentials", handle: (*exchange).listCredentials, query: byAccount},
-		{Method: "POST", Pattern: "/auth/credentials", handle: (*exchange).addCredential, signed: true},
-		{Method: "DELETE", Pattern: "/auth/credentials/*", handle: (*exchange).revokeCredential, signed: true},
+		{
+			Method: "POST", Pattern: "/auth/credentials", handle: (*exchange).addCredential,
+			signed: true, operation: credentialCreate,
+		},
+		{
+			Method: "DELETE", Pattern: "/auth/credentials/*", handle: (*exchange).revokeCredential,
+			signed: true, operation: credentialDelete,
+		},
 		{Method: "POST", Pattern: "/auth/credentials/*/challenge", handle: (*exchange).startLogin, processes: true},
 		{Method: "POST", Pattern: "/auth/credentials/*/verify", handle: (*exchange).verifyLogin, signed: true},
 		{
@@ -57,15 +65,18 @@ func authRoutes() []Route {
 
 		{
 			Method: "POST", Pattern: "/auth/admin-credentials", handle: (*exchange).addAdmin,
-			since: model.December2026, signed: true,
+			since: model.December2026, signed: true, operation: credentialCreate,
 		},
 		{
 			Method: "DELETE", Pattern: "/auth/admin-credentials/*", handle: (*exchange).removeAdmin,
-			since: model.December2026, signed: true, query: byAccount,
+			since: model.December2026, signed: true, query: byAccount, operation: credentialDelete,
 		},
 
 		{Method: "GET", Pattern: "/auth/sessions", handle: (*exchange).listSessions, query: byAccount},
-		{Method: "DELETE", Pattern: "/auth/sessions/*", handle: (*exchange).revokeSession, signed: true},
+		{
+			Method: "DELETE", Pattern: "/auth/sessions/*", handle: (*exchange).revokeSession,
+			signed: true, operation: sessionRevoke,
+		},
 		{Method: "POST", Pattern: "/auth/sessions/*/refresh", handle: (*exchange).refreshSession, signed: true},
 
 		{
@@ -114,7 +125,10 @@ func customerRoutes() []Route {
 		{Method: "GET", Pattern: "/customers/agreements", handle: (*exchange).listAgreements, since: model.December2026},
 		{Method: "GET", Pattern: "/customers/end-user-terms", handle: (*exchange).getEndUserTerms, since: model.August2026},
 		{Method: "GET", Pattern: "/customers/*", handle: (*exchange).getCustomer},
-		{Method: "PATCH", Pattern: "/customers/*", handle: (*exchange).updateCustomer, signed: true},
+		{
+			Method: "PATCH", Pattern: "/customers/*", handle: (*exchange).updateCustomer,
+			signed: true, operation: contactUpdate,
+		},
 		{Method: "DELETE", Pattern: "/customers/*", handle: (*exchange).deleteCustomer},
 		{Method: "POST", Pattern: "/verifications", handle: (*exchange).verifyCustomer, strict: true},
 
@@ -123,7 +137,10 @@ func customerRoutes() []Route {
 			strict: true, query: accountFilters,
 		},
 		{Method: "PATCH", Pattern: "/internal-accounts/*", handle: (*exchange).setPrivacy, signed: true},
-		{Method: "POST", Pattern: "/internal-accounts/*/export", handle: (*exchange).exportWallet, signed: true},
+		{
+			Method: "POST", Pattern: "/internal-accounts/*/export", handle: (*exchange).exportWallet,
+			signed: true, operation: walletExport,
+		},
 		{
 			Method: "POST", Pattern: "/internal-accounts/*/provision", handle: (*exchange).provision,
 			since: model.December2026, signed: true,
@@ -134,6 +151,7 @@ func customerRoutes() []Route {
 func moneyRoutes() []Route {
 	return []Route{
 		{Method: "POST", Pattern: "/sandbox/internal-accounts/*/fund", handle: (*exchange).fund, strict: true},
+		{Method: "POST", Pattern: "/sandbox/webhooks/test", handle: (*exchange).sendTestWebhook, strict: true},
 		{Method: "POST", Pattern: "/quotes", handle: (*exchange).createQuote, idempotentSince: model.May2026},
 		{Method: "GET", Pattern: "/quotes/*", handle: (*exchange).getQuote, strict: true},
 		{
@@ -168,6 +186,7 @@ func spenderRoutes() []Route {
 }
 
 func controlRoutes() []Route {
+	byCustomer := []string{"customerId"}
 	return []Route{
 		{Method: "GET", Pattern: "/_emulator/clock", handle: (*exchange).getClock},
 		{Method: "POST", Pattern: "/_emulator/clock", handle: (*exchange).advanceClock},
@@ -176,9 +195,11 @@ func controlRoutes() []Route {
 		{Method: "POST", Pattern: "/_emulator/reset", handle: (*exchange).reset, strict: true},
 		{Method: "GET", Pattern: "/_emulator/inbox", handle: (*exchange).listInbox, strict: true, query: []string{"to"}},
 		{Method: "GET", Pattern: "/_emulator/requests", handle: (*exchange).listRequests, strict: true},
-		{Method: "GET", Pattern: "/_emulator/faults", handle: (*exchange).listFaults, strict: true},
+		{Method: "GET", Pattern: "/_emulator/faults", handle: (*exchange).listFaults, strict: true, query: byCustomer},
 		{Method: "POST", Pattern: "/_emulator/faults", handle: (*exchange).addFault, strict: true},
-		{Method: "DELETE", Pattern: "/_emulator/faults", handle: (*exchange).clearFaults, strict: true},
+		{Method: "DELETE", Pattern: "/_emulator/faults", handle: (*exchange).clearFaults, strict: true, query: byCustomer},
+		{Method: "POST", Pattern: "/_emulator/customers", handle: (*exchange).addFixture, strict: true},
+		{Method: "GET", Pattern: "/_emulator/webhooks", handle: (*exchange).listWebhooks, strict: true},
 		{Method: "GET", Pattern: "/_emulator/currencies", handle: (*exchange).listCurrencies, strict: true},
 		{Method: "POST", Pattern: "/_emulator/currencies", handle: (*exchange).addCurrency, strict: true},
 	}

@@ -61,6 +61,7 @@ type transactionView struct {
 	Fee           *int64             `json:"fees,omitempty"`
 	Description   string             `json:"description,omitempty"`
 	FailureReason string             `json:"failureReason,omitempty"`
+	Refund        *refund            `json:"refund,omitempty"`
 
 	CardID       string    `json:"cardId,omitempty"`
 	AccountID    string    `json:"accountId,omitempty"`
@@ -73,6 +74,14 @@ type transactionView struct {
 	CreatedAt time.Time `json:"createdAt"`
 	UpdatedAt time.Time `json:"updatedAt"`
 	SettledAt time.Time `json:"settledAt,omitzero"`
+}
+
+type refund struct {
+	Reference   string    `json:"reference"`
+	Status      string    `json:"status"`
+	Reason      string    `json:"reason"`
+	InitiatedAt time.Time `json:"initiatedAt"`
+	SettledAt   time.Time `json:"settledAt"`
 }
 
 type merchant struct {
@@ -115,6 +124,15 @@ func (v *transactionView) showQuote(quote *model.Quote, source *model.CurrencyAc
 	v.UpdatedAt = cmp.Or(quote.UpdatedAt, quote.ExecutedAt, quote.CreatedAt)
 	if v.Status == "COMPLETED" {
 		v.SettledAt = v.UpdatedAt
+	}
+	if quote.FailureReason == model.PayoutReturned {
+		v.Refund = &refund{
+			Reference:   quote.ID,
+			Status:      "COMPLETED",
+			Reason:      "TRANSACTION_FAILED",
+			InitiatedAt: v.UpdatedAt,
+			SettledAt:   v.UpdatedAt,
+		}
 	}
 }
 

@@ -23,12 +23,7 @@ func (b builder) buildAll(entries []accountEntry) (*model.Snapshot, error) {
 	seeded := &model.Snapshot{Platform: *b.platform}
 	lineOfID := map[string]place{}
 	for i, e := range entries {
-		name := fmt.Sprintf("seed%d", i+1)
-		account, err := b.buildAccount(e, name)
-		if err != nil {
-			return nil, err
-		}
-		transactions, err := b.buildTransactions(account, e.transactions, name)
+		account, transactions, err := b.build(e, fmt.Sprintf("seed%d", i+1))
 		if err != nil {
 			return nil, err
 		}
@@ -53,7 +48,16 @@ func (b builder) buildAll(entries []accountEntry) (*model.Snapshot, error) {
 	return seeded, nil
 }
 
-// buildAccount makes the account of an entry. Its ids are derived from name, which is its place in the file.
+// build makes the account of an entry, and its transactions. Their ids are derived from name.
+func (b builder) build(e accountEntry, name string) (*model.Account, []*model.Transaction, error) {
+	account, err := b.buildAccount(e, name)
+	if err != nil {
+		return nil, nil, err
+	}
+	transactions, err := b.buildTransactions(account, e.transactions, name)
+	return account, transactions, err
+}
+
 func (b builder) buildAccount(e accountEntry, name string) (*model.Account, error) {
 	customer := model.Customer{
 		ID:         FixedID("Customer", name),
@@ -95,6 +99,9 @@ func (b builder) buildAccount(e accountEntry, name string) (*model.Account, erro
 	if needsOwner && !slices.ContainsFunc(account.Credentials, (*model.Credential).IsOwners) {
 		return nil, errorAtLine(e.lineOf("credentials"),
 			"the account needs an email, or a credential that is the owner's")
+	}
+	if err := addBankAccounts(account, e.bankAccounts, name); err != nil {
+		return nil, err
 	}
 	if err := b.addCards(account, e.cards, name); err != nil {
 		return nil, err
@@ -140,8 +147,8 @@ func (b builder) addCredentials(account *model.Account, entries []entry, account
 		sessions, _ := e.number("sessions", maxSessions) // buildCredential has checked it.
 		for n := range sessions {
 			id := FixedID("Session", fmt.Sprintf("%s-%d", name, n))
-			const noKey = "" // Nobody can stamp with a seeded session.
-			session := model.NewSession(id, credential, noKey, b.now, model.DefaultSessionLife)
+			const noKey = "" // Nobody can stamp with it, unless it is given one.
+			session := model.NewSession(id, credential, noKey, b.now, b.platform.WalletConfig().SessionLife())
 			account.Sessions = append(account.Sessions, session)
 		}
 	}

@@ -68,6 +68,9 @@ func (b builder) fillCurrencies(account *model.Account, entries []entry) error {
 		if code == model.USDB {
 			return errorAtLine(e.lineOf("code"), "USDB is not listed in currencies: its balance is the account's own")
 		}
+		if account.AccountIn(code) == nil {
+			return errorAtLine(e.lineOf("code"), "the platform has no %s: add it with POST /_emulator/currencies", code)
+		}
 		if described[code] {
 			return errorAtLine(e.lineOf("code"), "the account already has %s", code)
 		}

@@ -27,8 +27,18 @@ func (p place) String() string {
 	return fmt.Sprintf("%s, line %d", p.file, p.line)
 }
 
+// A lineError is a problem at a line of a seed.
+type lineError struct {
+	line    place
+	problem string
+}
+
+func (e *lineError) Error() string { return fmt.Sprintf("%v: %s: %s", ErrInvalid, e.line, e.problem) }
+
+func (e *lineError) Unwrap() error { return ErrInvalid }
+
 func errorAtLine(line place, format string, args ...any) error {
-	return fmt.Errorf("%w: %s: %s", ErrInvalid, line, fmt.Sprintf(format, args...))
+	return &lineError{line: line, problem: fmt.Sprintf(format, args...)}
 }
 
 // An entry is a mapping in a seed file. Its values stay text, so that YAML does

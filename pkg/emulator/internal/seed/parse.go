@@ -35,6 +35,7 @@ type accountEntry struct {
 	currencies    []entry
 	cards         []entry
 	agents        []entry
+	bankAccounts  []entry
 	transactions  []entry
 }
 
@@ -100,7 +101,7 @@ func readAccount(fileName string, node *yaml.Node) (accountEntry, error) {
 		scalars: []string{
 			"email", "platformCustomerId", "fullName", "phoneNumber", "customerType", "balance", "createdAt", "status",
 		},
-		lists: []string{"credentials", "delegatedKeys", "currencies", "cards", "agents", "transactions"},
+		lists: []string{"credentials", "delegatedKeys", "currencies", "cards", "agents", "bankAccounts", "transactions"},
 	})
 	// list reads one of the account's lists, unless there has been an error.
 	list := func(name, what string, scalars ...string) (entries []entry) {
@@ -116,9 +117,10 @@ func readAccount(fileName string, node *yaml.Node) (accountEntry, error) {
 			"createdAt", "currency"),
 		delegatedKeys: list("delegatedKeys", "a delegated key",
 			"cardId", "agentId", "nickname", "status", "createdAt", "currency", "signer"),
-		currencies: list("currencies", "a currency", "code", "balance", "waiting", "status"),
-		cards:      list("cards", "a card", "id", "status", "createdAt", "currency"),
-		agents:     list("agents", "an agent", "id", "name", "isPaused", "createdAt"),
+		currencies:   list("currencies", "a currency", "code", "balance", "waiting", "status"),
+		cards:        list("cards", "a card", "id", "status", "createdAt", "currency"),
+		agents:       list("agents", "an agent", "id", "name", "isPaused", "createdAt"),
+		bankAccounts: list("bankAccounts", "a bank account", "accountNumber", "routingNumber"),
 		transactions: list("transactions", "a transaction",
 			"type", "amount", "status", "createdAt", "currency", "to", "cardId", "direction", "count"),
 	}

@@ -24,6 +24,7 @@ const (
 	transactionEntry = "t" // position → JSON
 	idEntry          = "i" // the hash of a transaction's id → position
 	customerEntry    = "c" // the hash of a customer's id, and then a position → nothing
+	dueEntry         = "d" // when a transaction is due, and its serial, as a position → its own position
 	replayEntry      = "r" // the hash of a replay's key → a JSON list
 )
 

@@ -7,6 +7,7 @@ type sortedMap interface {
 	// get returns nil if there is no such key.
 	get(key []byte) []byte
 	put(key, value []byte)
+	remove(key []byte)
 	// keysFrom returns a function that gives each key in turn, and then nil.
 	keysFrom(first []byte) func() []byte
 }
@@ -27,6 +28,10 @@ func (m *memoryMap) get(key []byte) []byte {
 
 func (m *memoryMap) put(key, value []byte) {
 	m.tree.Set(string(key), value)
+}
+
+func (m *memoryMap) remove(key []byte) {
+	m.tree.Delete(string(key))
 }
 
 func (m *memoryMap) keysFrom(first []byte) func() []byte {
@@ -65,10 +70,19 @@ func (m bucketMap) put(key, value []byte) {
 	m.table.put(ledgerBucket, key, value)
 }
 
+func (m bucketMap) remove(key []byte) {
+	defer m.table.recoverDamage()
+	m.table.changed = true
+	m.table.fail(m.table.bucket(ledgerBucket).Delete(key))
+}
+
 func (m bucketMap) keysFrom(first []byte) func() []byte {
 	step := m.table.entriesFrom(ledgerBucket, first)
 	return func() []byte {
 		defer m.table.recoverDamage()
+		if m.table.err != nil {
+			return nil
+		}
 		key, _ := step()
 		return key
 	}
