@@ -19,9 +19,6 @@ var (
 	dateOrTime   = pattern(`^(\d{4}-\d\d-\d\d(T\d.*)?|\d{1,4}[/.]\d\d?[/.]\d{2,4}|\d\d?:\d\d(:\d\d)?)$`)
 	dottedWords  = pattern(`\pL\.\pL\pL`)
 	ticketNumber = pattern(`(?i)^(#|t|tkt|ticket|case|inc)?-?\d+$`)
-	// reportLabel matches the start of a line about the report itself, whose address is a colleague's.
-	reportLabel = pattern(`(?i)^((report )?(generated|exported|printed|prepared|downloaded|created|run) (by|on|at)\b` +
-		`|(grand |sub)?(totals?|count|rows|records)( \pL+)?:?$)`)
 )
 
 // clean removes padding and quotes from a cell, and the ="…" that makes Excel keep a number as text.

@@ -47,6 +47,10 @@ func chooseColumns(name string, columns []column) ([]column, error) {
 	headed := columnsWhere(columns, func(c column) bool { return c.role.namesCustomer() && !c.hasOnlyNames() })
 	others := columnsWhere(columns, func(c column) bool { return c.role == unknownRole && len(c.cells) > 0 })
 
+	if slices.ContainsFunc(headed, func(c column) bool { return c.mayBeStaff(columns) }) {
+		return nil, inDoubt(name, columns)
+	}
+
 	// Grid's ids say what they are, so they need no heading.
 	withGridIDs := columnsWhere(others, func(c column) bool { return c.has(isGridID) })
 	if hasRepeatedKind(withGridIDs) && !slices.ContainsFunc(headed, column.hasGridIDs) {
@@ -70,6 +74,23 @@ func chooseColumns(name string, columns []column) ([]column, error) {
 		return headed, nil // They are empty, which is each row's error.
 	}
 	return nil, inDoubt(name, columns)
+}
+
+// mayBeStaff reports a heading such as "Email" that does not say whose it is, where
+// that matters: it comes twice, or it follows the agent's name and not the customer's.
+func (c column) mayBeStaff(columns []column) bool {
+	before := columns[:c.index]
+	if slices.ContainsFunc(before, func(other column) bool { return strings.EqualFold(other.heading, c.heading) }) {
+		return true
+	}
+	saysWhose := slices.ContainsFunc(headingWords(c.heading), func(word string) bool {
+		return isAmong(word, customerWords+" "+requesterWords)
+	})
+	if saysWhose || c.index == 0 {
+		return false
+	}
+	previous := before[c.index-1]
+	return previous.role == staffRole && !previous.has(hasAt) && slices.ContainsFunc(before, column.hasOnlyNames)
 }
 
 // hasOnlyNames reports a column such as "Customer" with "Kim Lee" in it.

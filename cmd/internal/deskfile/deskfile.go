@@ -87,7 +87,7 @@ func checkIsText(name, text string) error {
 		return input.Errorf("%s is a PDF", name).WithHint(saveAgain)
 	case isJSON:
 		return input.Errorf("%s is JSON", name).WithHint(saveAgain)
-	case strings.Contains(start, "\x00"):
+	case strings.Count(start, "\x00") > len(start)/10: // In UTF-16, about every other byte is zero.
 		return input.Errorf("%s is %s", name, input.NotText).WithHint("save it as CSV in UTF-8, or as .xlsx")
 	default:
 		return nil

@@ -38,7 +38,7 @@ const (
 	staffWords     = "agent assignee assigned owner admin teammate staff operator handler creator " +
 		"watcher follower cc by support recipient bearbeiter agente"
 	fillerWords = "e s or of address adresse electronico grid global internal key custom field " +
-		"primary secondary other alternate work home personal web affected"
+		"primary secondary other alternate work home personal web affected end"
 )
 
 // headingWords splits a heading such as "Customer ID", "customer_id" or "customerId" into lower-case words.

@@ -74,8 +74,18 @@ func (s source) listRecords(yield func(record) bool) {
 func items(line string) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		line = strings.TrimSpace(line)
+		switch {
+		case isBlank(line):
+			return
+		case isFence(line):
+			yield(line)
+			return
+		case !strings.ContainsAny(line, delimiters+" :"):
+			yield(clean(line))
+			return
+		}
 		whole := clean(strings.Trim(line, delimiters))
-		if isCommentText(whole) || reportLabel().MatchString(whole) || !hasAt(line) && hasWords(line) {
+		if isCommentText(whole) || labelOfAuthor(whole) != "" || !hasAt(line) && hasWords(line) {
 			yield(withoutMarker(whole))
 			return
 		}

@@ -72,28 +72,29 @@ func (t *Table) findHeading(chosen []string) []record {
 	if len(t.heading.filled()) > 1 {
 		return sample
 	}
-	if !slices.ContainsFunc(chosen, isNumber) && t.source.isList(t.withoutNotes(sample)) {
+	if !slices.ContainsFunc(chosen, isNumber) && t.source.isList(withoutNotes(sample)) {
 		t.source.delimiter = 0
 		sample = t.source.sample()
 		t.heading = knownHeading(sample, chosen)
 		return sample
 	}
-	if unknown := unknownHeading(sample); unknown.line > 0 || t.isTitleOf(sample) {
-		t.heading = unknown
+	// A heading of one cell above wider rows is only a title.
+	if slices.ContainsFunc(sample, func(r record) bool { return len(r.filled()) > 1 }) {
+		t.heading = unknownHeading(sample)
 	}
 	return sample
 }
 
-// withoutNotes returns the records that tell a list from a table. Titles and footers have one cell in either.
-func (t *Table) withoutNotes(sample []record) []record {
-	return slices.DeleteFunc(slices.Clone(sample), func(r record) bool {
-		return isComment(r) || isAboutReport(r) || len(r.filled()) == 1 && (r.line == t.heading.line || isProse(r))
+// withoutNotes returns the records that tell a list from a table. Titles and footers look the same in either.
+func withoutNotes(sample []record) []record {
+	sample = slices.DeleteFunc(slices.Clone(sample), func(r record) bool { return isComment(r) || isAboutReport(r) })
+	withValues := slices.DeleteFunc(slices.Clone(sample), func(r record) bool {
+		return !hasAt(r.text) && !slices.ContainsFunc(r.cells, isValue)
 	})
-}
-
-// isTitleOf reports whether a heading of one cell is above wider rows, and so is no column's.
-func (t *Table) isTitleOf(sample []record) bool {
-	return slices.ContainsFunc(sample, func(r record) bool { return len(r.filled()) > 1 })
+	if len(withValues) == 0 {
+		return sample
+	}
+	return withValues
 }
 
 // findFirst finds where the table starts: at its heading, or after the titles that a blank line sets apart.
@@ -104,6 +105,7 @@ func (t *Table) findFirst(sample []record) {
 	}
 	for _, r := range sample {
 		isNote := isComment(r) || isAboutReport(r) || len(r.filled()) == 1 && (isProse(r) || countKnown(r) > 0)
+		isNote = isNote && (t.source.delimiter != 0 || !mayBeName(r.text))
 		if r.afterBlank || !isNote && t.source.delimiter != 0 {
 			t.first = r.line
 		}
@@ -169,14 +171,16 @@ func (t *Table) isApart(r record) bool {
 
 // looksLikeRow reports a record that is a customer's wherever it stands.
 func (t *Table) looksLikeRow(r record) bool {
-	if len(r.cells) >= len(t.heading.cells) && len(r.filled()) > 1 && !strings.HasSuffix(r.firstFilled(), ":") {
+	isFullWidth := len(r.cells) >= len(t.heading.cells)
+	first := r.firstFilled()
+	if isFullWidth && (len(r.filled()) > 1 && !strings.HasSuffix(first, ":") || mayBeName(first)) {
 		return true
 	}
 	return isValue(r.cell(t.ticket)) || slices.ContainsFunc(t.columns, func(c column) bool {
 		cell := r.cell(c.index)
 		// Any word may be a platform id.
 		mayBeID := cell != "" && !hasSpace(cell) && !dateOrTime().MatchString(cell) &&
-			c.role != emailRole && c.role != phoneRole && len(r.cells) >= len(t.heading.cells)
+			c.role != emailRole && c.role != phoneRole && isFullWidth
 		return isValue(cell) || mayBeID || t.source.delimiter == 0 && !isProse(r)
 	})
 }
@@ -188,22 +192,17 @@ func (t *Table) isHeading(r record) bool {
 
 // isAnotherHeading reports a heading whose columns are not the table's.
 func (t *Table) isAnotherHeading(r record) bool {
-	if len(r.cells) < 2 || slices.ContainsFunc(r.cells, isValue) {
-		return false
-	}
-	return mayBeHeading(r) && countKnown(r) > 1
+	return len(r.cells) > 1 && !hasAt(r.text) && !slices.ContainsFunc(r.cells, isValue) &&
+		mayBeHeading(r) && countKnown(r) > 1
 }
 
 // skips reports a record that is not a row. One that may name a customer is a row even outside the table.
 func (t *Table) skips(r record) bool {
-	if isComment(r) || t.isHeading(r) {
+	if isComment(r) || t.isHeading(r) || isAboutReport(r) {
 		return true
 	}
 	if t.first <= r.line && r.line <= t.last {
 		return false
-	}
-	if isAboutReport(r) {
-		return true
 	}
 	if t.source.delimiter == 0 {
 		return isProse(r)
@@ -212,37 +211,6 @@ func (t *Table) skips(r record) bool {
 		cell := r.cell(c.index)
 		return hasAt(cell) || isReference(cell) || isValue(cell) && len(r.filled()) >= len(t.heading.filled())
 	})
-}
-
-// isComment reports a line that starts with #, or Excel's "sep=;".
-func isComment(r record) bool {
-	isAlone := len(r.cells) == 1 || strings.HasPrefix(r.text, "# ") && countKnown(r) == 0
-	return isAlone && isCommentText(r.cells[0]) || strings.EqualFold(r.cells[0], "sep=")
-}
-
-// isCommentText reports text such as "# a note". "#1042" may be a platform id.
-func isCommentText(text string) bool {
-	return strings.HasPrefix(text, "#") && (hasSpace(text) || !isValue(text)) && !isSpreadsheetError(text) ||
-		strings.HasPrefix(strings.ToLower(text), "sep=")
-}
-
-// isSpreadsheetError reports what a failed formula leaves, such as #N/A or #REF!.
-func isSpreadsheetError(text string) bool {
-	return text == "#N/A" || !hasSpace(text) && strings.ContainsAny(text, "!?")
-}
-
-// isAboutReport reports a line such as "Exported by,pat@desk.example" or "Total,2".
-func isAboutReport(r record) bool {
-	return reportLabel().MatchString(r.firstFilled())
-}
-
-// isProse reports a record of words, such as a title, with no address or id among them.
-func isProse(r record) bool {
-	text := r.firstFilled()
-	isMistyped := dottedWords().MatchString(text) && len(strings.Fields(text)) <= len([]string{"kim", "at", "x.com"})
-	_, isDigits := input.PhoneDigits(text)
-	return hasSpace(text) && !hasAt(text) && !isMistyped && !isDigits && !slices.ContainsFunc(r.cells, isValue) &&
-		!slices.ContainsFunc(strings.Fields(text), isReference)
 }
 
 // Rows yields the rows, in order.

@@ -54,6 +54,9 @@ func (k Kind) noun() string {
 // Split takes an id apart into its kind and its UUID, and reports whether s is an
 // id. The kind is as it was written, or empty for a bare UUID.
 func Split(s string) (kind Kind, id string, ok bool) {
+	if len(s) < uuidDigits {
+		return "", "", false
+	}
 	prefix, digits, hasPrefix := strings.Cut(plain(Trim(s)), ":")
 	if !hasPrefix {
 		digits = prefix
