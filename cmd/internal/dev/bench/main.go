@@ -5,7 +5,7 @@
 //
 //	bench BINARY [PART...]
 //
-// The parts are audit, commands, cost, local and search. With no PART it runs them all.
+// The parts are audit, commands, cost, deskfile, local and search. With no PART it runs them all.
 package main
 
 import (
@@ -34,6 +34,7 @@ func main() {
 		"audit":    bench.audit,
 		"commands": bench.commands,
 		"cost":     bench.cost,
+		"deskfile": bench.deskFile,
 		"local":    bench.local,
 		"search":   bench.search,
 	}
