@@ -67,6 +67,9 @@ func TestEmulatorPage(t *testing.T) {
 	b.do(chromedp.EmulateViewport(1100, 560))
 	b.openEmulatorPage(w)
 	b.comesToSay("inbox", "No code has been sent")
+	if got := b.evaluate(`document.body.innerText.includes("Webhooks")`); got != "false" {
+		t.Error("it shows webhooks, and sends none")
+	}
 
 	// What happens next appears by itself.
 	w.ok("otp send")

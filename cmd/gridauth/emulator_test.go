@@ -30,9 +30,11 @@ func (w *world) serving(flags string) (pointed *world, stop func(os.Signal) resu
 	serve.Stderr = &stderr
 	lines := bufio.NewScanner(must(serve.StdoutPipe()))
 	check(serve.Start())
-	for range 5 {
-		lines.Scan()
+	for lines.Scan() {
 		w = w.with(strings.TrimPrefix(lines.Text(), "export "))
+		if strings.Contains(lines.Text(), "LIGHTSPARK_GRID_BASE_URL=") {
+			break // It is the last.
+		}
 	}
 	return w, func(signal os.Signal) result {
 		check(serve.Process.Signal(signal))

@@ -67,6 +67,9 @@ type Config struct {
 	// not decrypt gives way to the sandbox's literal signature. A payload of an
 	// unknown type is signed, with a notice.
 	Sandbox bool
+	// EmulatorSigner, if set, takes the place of the pinned signers, so that an emulator
+	// can rehearse production. It has no effect unless the client's URL is on loopback.
+	EmulatorSigner *walletkey.PublicKey
 	// KeyMode defaults to [Auto].
 	KeyMode KeyMode
 	// AllowActivities are activity types that this release does not know, or
@@ -242,6 +245,9 @@ func (a *Account) trust(what, bundle string, signer walletkey.PublicKey) (*walle
 	envelope, err := walletkey.ParseEnvelope(bundle)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", what, err)
+	}
+	if a.config.EmulatorSigner != nil && grid.IsLoopback(a.config.Client.BaseURL()) {
+		signer = *a.config.EmulatorSigner
 	}
 	if !a.config.Sandbox {
 		if err := envelope.Verify(signer); err != nil {

@@ -78,6 +78,7 @@ func (a *Account) openFlows(found grid.Account) {
 		Keys:             c.Keys,
 		Dir:              c.Settings.Dirs.Sessions(),
 		Sandbox:          c.Settings.Sandbox,
+		EmulatorSigner:   c.Settings.EmulatorSigner,
 		KeyMode:          c.Settings.KeyMode,
 		Passkeys:         c.Passkeys,
 		Wallets:          c.Wallets,

@@ -62,6 +62,7 @@ Grid:
   GRID_BASE_URL                 Grid's URL (--base-url)
   GRIDAUTH_SANDBOX              The API credentials are a sandbox's (--sandbox)
   GRIDAUTH_LOCAL                Use the built-in emulator (--local)
+  GRIDAUTH_EMULATOR_SIGNER      The key of "emulator serve --production"
   GRIDAUTH_PROFILE              The saved profile to use (--profile)
   GRIDAUTH_ACCOUNT              The account's id or bare UUID (--account)
   GRIDAUTH_REASON               Text for the history (--reason)

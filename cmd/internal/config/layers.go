@@ -34,8 +34,9 @@ func newLayers(flags *pflag.FlagSet) *layers {
 			l.sources[key] = Variable(key)
 		}
 	}
-	variable := Variable(KeyKeystoreIdentity)
-	l.fallBack(KeyKeystoreIdentity, os.Getenv(variable), variable)
+	for _, key := range []string{KeyKeystoreIdentity, KeyEmulatorSigner} {
+		l.fallBack(key, os.Getenv(Variable(key)), Variable(key))
+	}
 	return l
 }
 
@@ -85,14 +86,15 @@ func (l *layers) choice(key string, choices ...string) string {
 // inputs returns what flags and variables say about the target, with an empty config file.
 func (l *layers) inputs() inputs {
 	return inputs{
-		profile:      l.given(KeyProfile),
-		local:        l.givenSwitch(KeyLocal),
-		baseURL:      l.given(KeyBaseURL),
-		sandbox:      l.givenSwitch(KeySandbox),
-		account:      l.given(KeyAccount),
-		sdkVariables: fromVariables("GRID_CLIENT_ID", "GRID_CLIENT_SECRET"),
-		cliVariables: fromVariables("GRID_API_TOKEN_ID", "GRID_API_CLIENT_SECRET"),
-		file:         &File{},
+		profile:        l.given(KeyProfile),
+		local:          l.givenSwitch(KeyLocal),
+		baseURL:        l.given(KeyBaseURL),
+		sandbox:        l.givenSwitch(KeySandbox),
+		account:        l.given(KeyAccount),
+		emulatorSigner: l.given(KeyEmulatorSigner),
+		sdkVariables:   fromVariables("GRID_CLIENT_ID", "GRID_CLIENT_SECRET"),
+		cliVariables:   fromVariables("GRID_API_TOKEN_ID", "GRID_API_CLIENT_SECRET"),
+		file:           &File{},
 	}
 }
 

@@ -36,8 +36,11 @@ const (
 	KeyKeyMode  = "key-mode"
 )
 
-// KeyKeystoreIdentity is the one setting that has no flag.
-const KeyKeystoreIdentity = "keystore-identity"
+// The settings that have no flag.
+const (
+	KeyKeystoreIdentity = "keystore-identity"
+	KeyEmulatorSigner   = "emulator-signer"
+)
 
 // SourceDefault is the source of a setting that nothing has set.
 const SourceDefault = "default"

@@ -6,6 +6,7 @@ import (
 	"gridauth/cmd/internal/input"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/grid"
+	"gridauth/pkg/walletkey"
 )
 
 // A Target is which Grid and which customer a run is about.
@@ -16,6 +17,8 @@ type Target struct {
 	Sandbox bool
 	Local   bool
 	API     Credentials
+	// EmulatorSigner, if set, is trusted in place of the signers of production.
+	EmulatorSigner *walletkey.PublicKey
 
 	// Account is empty if none is set.
 	Account string
@@ -50,6 +53,8 @@ func (t *Target) HasAccount() bool {
 type inputs struct {
 	// Each of these is a flag or, without the flag, its variable.
 	profile, local, baseURL, sandbox, account given
+	// emulatorSigner is only ever a variable.
+	emulatorSigner given
 	// sdkVariables and cliVariables are the API credentials in the variables of Grid's SDKs and of its CLI.
 	sdkVariables, cliVariables Credentials
 
@@ -193,12 +198,36 @@ func (in inputs) chooseServer(profile savedGrid) (Target, error) {
 	if err != nil {
 		return Target{}, invalid(address.source, err)
 	}
-	return Target{
+	t := Target{
 		BaseURL: baseURL,
 		Sandbox: sandbox.isOn(),
 		API:     api,
 		Sources: map[string]string{KeySandbox: sandbox.source, KeyBaseURL: address.source},
-	}, nil
+	}
+	return t, t.chooseSigner(in.emulatorSigner)
+}
+
+// chooseSigner trusts an emulator's signer. Anyone can sign as that, so the server must be an emulator on
+// this machine. A tunnel to Grid has a loopback URL too, but not the emulator's client id.
+func (t *Target) chooseSigner(signer given) error {
+	if !signer.isSet() {
+		return nil
+	}
+	const conflict = "%s is only for an emulator on this machine, but the %s is %s (from %s)"
+	if !grid.IsLoopback(t.BaseURL) {
+		return input.Errorf(conflict, signer.source, "base URL", t.BaseURL, t.Sources[KeyBaseURL]).
+			WithHint(signer.howToDrop())
+	}
+	if differ(t.API.ClientID, emulator.ClientID) {
+		return input.Errorf(conflict, signer.source, "client id", "another", t.API.Source).WithHint(signer.howToDrop())
+	}
+	key, err := walletkey.ParsePublicKey(signer.value)
+	if err != nil {
+		return invalid(signer.source, err)
+	}
+	t.EmulatorSigner = &key
+	t.Sources[KeyEmulatorSigner] = signer.source
+	return nil
 }
 
 // chooseAccount sets the account that is named, or else the default that source has saved for this Grid.

@@ -55,6 +55,8 @@ func inputsOf(t *testing.T, settings string) inputs {
 			in.sandbox = g
 		case "--account", "GRIDAUTH_ACCOUNT":
 			in.account = g
+		case "GRIDAUTH_EMULATOR_SIGNER":
+			in.emulatorSigner = g
 		case "GRID_CLIENT_ID":
 			in.sdkVariables = pair(name, value)
 		case "GRID_API_TOKEN_ID":
@@ -179,6 +181,36 @@ func TestSettingsThatDisagree(t *testing.T) {
 		if !namesBoth || !strings.Contains(e.Hint, test.drop) {
 			t.Errorf("%s: got %q, with the hint %q", test.settings, e.Message, e.Hint)
 		}
+	}
+}
+
+func TestAnEmulatorsSignerIsOnlyForAnEmulatorOnLoopback(t *testing.T) {
+	const variable = "GRIDAUTH_EMULATOR_SIGNER"
+	signer := variable + "=" + emulator.Signer().Compressed() + " "
+	const at = "GRID_CLIENT_ID=emulator GRID_BASE_URL="
+	for settings, conflictsWith := range map[string]string{
+		at + servedURL:                                   "",
+		at + "https://localhost:8443":                    "",
+		at + otherURL:                                    "GRID_BASE_URL",
+		at + "https://127.0.0.1.other.invalid":           "GRID_BASE_URL",
+		"GRID_CLIENT_ID=emulator":                        realURL,
+		"default=prod":                                   "profile prod",
+		"GRID_CLIENT_ID=live GRID_BASE_URL=" + servedURL: "GRID_CLIENT_ID",
+	} {
+		target, err := chooseTarget(inputsOf(t, signer+settings))
+		if conflictsWith == "" {
+			if err != nil || *target.EmulatorSigner != emulator.Signer() {
+				t.Errorf("%s: got %v", settings, err)
+			}
+			continue
+		}
+		e, ok := errors.AsType[*input.Error](err)
+		if !ok || !strings.Contains(e.Message, conflictsWith) || e.Hint != "unset "+variable {
+			t.Errorf("%s: got %v", settings, err)
+		}
+	}
+	if target, err := chooseTarget(inputsOf(t, signer+"--local=true")); err != nil || target.EmulatorSigner != nil {
+		t.Errorf("--local does not win: %v", err)
 	}
 }
 

@@ -124,6 +124,10 @@ func listSettings(s *config.Settings, secrets *redact.Redactor) []setting {
 	if s.Customer != "" {
 		settings = append(settings, newSetting(env.KeyCustomer, s.Customer, s.Sources[config.KeyAccount]))
 	}
+	if s.EmulatorSigner != nil {
+		const key = config.KeyEmulatorSigner
+		settings = append(settings, newSetting(key, s.EmulatorSigner.Compressed(), s.Sources[key]))
+	}
 	if s.KeystoreIdentity != "" {
 		const key = config.KeyKeystoreIdentity
 		path := secrets.Text(s.KeystoreIdentity) // someone may have given the identity itself

@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
@@ -51,13 +52,16 @@ func newServe(f *command.Factory) *cobra.Command {
 client at it. Its state is in memory; with --local it is the state on disk that
 --local commands use, whose settings "emulator reset" chooses.
 
-Tests control it under /_emulator: health, reset, inbox, requests, faults, clock
-and currencies. A browser can watch it at /_emulator/. SIGTERM ends it with exit
-code 0.`,
+Tests control it under /_emulator: health, reset, customers, inbox, requests,
+webhooks, faults, clock and currencies. A browser can watch it at /_emulator/.
+SIGTERM ends it with exit code 0.`,
 		Example: `  gridauth emulator serve --addr 127.0.0.1:8420
   gridauth emulator serve --protocol latest --seed seed.yaml --log > grid.env &`,
 		Args: command.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if cmd.Flags().Changed("webhook") && o.Settings.Config.Webhook == "" {
+				return input.Errorf("--webhook needs a URL")
+			}
 			err := runServe(cmd.Context(), o)
 			if terminated(cmd.Context()) {
 				return nil
@@ -68,6 +72,7 @@ code 0.`,
 	cmd.Flags().StringVar(&o.Addr, "addr", "127.0.0.1:0", "the `ADDRESS` to listen on; port 0 is any free one")
 	cmd.Flags().BoolVar(&o.AllowRemote, "allow-remote", false, "permit an --addr or a Host beyond loopback")
 	cmd.Flags().BoolVar(&o.Log, "log", false, "print a line for each request on standard error")
+	cmd.Flags().StringVar(&o.Settings.Config.Webhook, "webhook", "", "post Grid's signed webhooks to this `URL`")
 	o.Settings.define(f, cmd)
 	return cmd
 }
@@ -91,6 +96,10 @@ func runServe(ctx context.Context, o *serveOptions) error {
 	if err != nil {
 		return err
 	}
+	started, err := e.StartedWith(ctx)
+	if err != nil {
+		return err
+	}
 	listener, err := o.Listen(ctx, "tcp", addr)
 	if err != nil {
 		return err
@@ -108,7 +117,7 @@ func runServe(ctx context.Context, o *serveOptions) error {
 	stopped := make(chan error, 1)
 	go func() { stopped <- server.Serve(listener) }()
 
-	if err := printVariables(ctx, o.UI, listener.Addr()); err != nil {
+	if err := printVariables(ctx, o.UI, listener.Addr(), started.Production); err != nil {
 		return err
 	}
 	select {
@@ -177,25 +186,47 @@ type serveResult struct {
 	ClientID     string `json:"clientId"`
 	ClientSecret string `json:"clientSecret"`
 	AccountID    string `json:"accountId"`
+	// Signer is set if the emulator rehearses production.
+	Signer string `json:"signer,omitempty"`
+}
+
+// exports returns the lines that set the variables.
+func (r serveResult) exports(onTerminal bool) []string {
+	sandbox := "1"
+	if r.Signer != "" {
+		sandbox = "0"
+	}
+	lines := []string{
+		cmdline.Export("GRID_BASE_URL", r.BaseURL, onTerminal),
+		cmdline.Export("GRID_CLIENT_ID", r.ClientID, onTerminal),
+		cmdline.Export("GRID_CLIENT_SECRET", r.ClientSecret, onTerminal),
+		cmdline.Export("GRIDAUTH_ACCOUNT", r.AccountID, onTerminal),
+		cmdline.Export("GRIDAUTH_SANDBOX", sandbox, onTerminal),
+	}
+	if r.Signer != "" {
+		lines = append(lines, cmdline.Export(config.Variable(config.KeyEmulatorSigner), r.Signer, onTerminal))
+	}
+	// Grid's own CLI and SDKs read these.
+	return append(lines,
+		cmdline.Export("GRID_API_TOKEN_ID", r.ClientID, onTerminal),
+		cmdline.Export("GRID_API_CLIENT_SECRET", r.ClientSecret, onTerminal),
+		cmdline.Export("LIGHTSPARK_GRID_BASE_URL", r.BaseURL, onTerminal),
+	)
 }
 
 // printVariables prints what points a client at the emulator.
-func printVariables(ctx context.Context, u *ui.UI, listener net.Addr) error {
+func printVariables(ctx context.Context, u *ui.UI, listener net.Addr, production bool) error {
 	result := serveResult{
 		BaseURL:      "http://" + localAddress(listener) + emulator.BasePath,
 		ClientID:     emulator.ClientID,
 		ClientSecret: emulator.ClientSecret,
 		AccountID:    emulator.AccountID,
 	}
+	if production {
+		result.Signer = emulator.Signer().Compressed()
+	}
 	err := ui.Print(ctx, u, result, func() {
-		onTerminal := u.OutIsTerminal()
-		lines := []string{
-			cmdline.Export("GRID_BASE_URL", result.BaseURL, onTerminal),
-			cmdline.Export("GRID_CLIENT_ID", result.ClientID, onTerminal),
-			cmdline.Export("GRID_CLIENT_SECRET", result.ClientSecret, onTerminal),
-			cmdline.Export("GRIDAUTH_ACCOUNT", result.AccountID, onTerminal),
-			cmdline.Export("GRIDAUTH_SANDBOX", "1", onTerminal),
-		}
+		lines := result.exports(u.OutIsTerminal())
 		// It is one write, so that a script that waits for the file never reads half of it.
 		_, _ = io.WriteString(u, strings.Join(lines, "\n")+"\n")
 		u.Notef("The emulator is listening on %s. Stop it with Ctrl-C.", listener)

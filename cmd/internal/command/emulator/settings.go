@@ -42,7 +42,9 @@ func (s *settings) defineFlags() {
 	flags.BoolVar(&config.KeepRefreshed, "keep-refreshed", false,
 		"leave a session active after it is refreshed")
 	flags.BoolVar(&config.HostedSandbox, "hosted-sandbox", false,
-		"take the shortcuts of Grid's hosted sandbox, such as its literal signature")
+		"take the shortcuts of Grid's hosted sandbox, such as unsigned exports")
+	flags.BoolVar(&config.Production, "production", false,
+		"rehearse production: random codes, 400 for a wrong one, and payloads that must be signed as they are")
 	flags.BoolVar(&config.RandomCodes, "random-codes", false,
 		"send codes that only /_emulator/inbox tells, in place of "+emulator.OTP)
 	flags.BoolVar(&config.WrongCodeIs400, "wrong-code-400", false,
