@@ -5,9 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 )
 
-const stampScheme = "SIGNATURE_SCHEME_TK_API_P256"
+// StampScheme is the scheme that a stamp names.
+const StampScheme = "SIGNATURE_SCHEME_TK_API_P256"
 
 // ErrBadSignature reports a well-formed stamp or envelope whose signature is wrong.
 var ErrBadSignature = errors.New("the signature does not match")
@@ -25,7 +29,7 @@ func (k *PrivateKey) Stamp(payload []byte) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	encoded, err := json.Marshal(stamp{PublicKey: k.public.compressed(), Scheme: stampScheme, Signature: signature})
+	encoded, err := json.Marshal(stamp{PublicKey: k.public.compressed(), Scheme: StampScheme, Signature: signature})
 	if err != nil {
 		return "", err
 	}
@@ -36,15 +40,18 @@ func (k *PrivateKey) Stamp(payload []byte) (string, error) {
 // Whether that key may authorise anything is for the caller to decide.
 func VerifyStamp(header string, payload []byte) (PublicKey, error) {
 	encoded, err := base64.RawURLEncoding.DecodeString(header)
-	if err != nil {
+	if err != nil || strings.ContainsAny(header, "\r\n") { // the decoder skips line ends
 		return PublicKey{}, errors.New("the stamp is not unpadded base64url")
 	}
 	var s stamp
 	if err := json.Unmarshal(encoded, &s); err != nil {
 		return PublicKey{}, fmt.Errorf("malformed stamp: %w", err)
 	}
-	if s.Scheme != stampScheme {
-		return PublicKey{}, errors.New("the stamp's scheme is not " + stampScheme)
+	if !hasStampFields(encoded) {
+		return PublicKey{}, errors.New("the stamp's fields are not publicKey, scheme and signature")
+	}
+	if s.Scheme != StampScheme {
+		return PublicKey{}, errors.New("the stamp's scheme is not " + StampScheme)
 	}
 	key, err := fromPoint(s.PublicKey)
 	if err != nil || len(s.PublicKey) != compressedSize {
@@ -54,4 +61,13 @@ func VerifyStamp(header string, payload []byte) (PublicKey, error) {
 		return PublicKey{}, ErrBadSignature
 	}
 	return key, nil
+}
+
+// hasStampFields checks the names as they are spelled, since package json would take PublicKey for publicKey.
+func hasStampFields(encoded []byte) bool {
+	var fields map[string]json.RawMessage
+	if err := json.Unmarshal(encoded, &fields); err != nil {
+		return false
+	}
+	return slices.Equal(slices.Sorted(maps.Keys(fields)), []string{"publicKey", "scheme", "signature"})
 }
