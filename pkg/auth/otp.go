@@ -5,9 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net/http"
 	"slices"
-	"strings"
 	"time"
 
 	"gridauth/pkg/auth/internal/payload"
@@ -21,6 +21,8 @@ const (
 	sandboxCode = "000000"
 	// otpLife is how long a code lasts by default.
 	otpLife = 5 * time.Minute
+	// leastSpread is the least time over which logins that have collided spread their next tries.
+	leastSpread = time.Second
 )
 
 // SendOTP has Grid send a new code, which voids the last, and stores the
@@ -62,7 +64,36 @@ func (a *Account) PendingOTPs(ctx context.Context) ([]grid.Credential, error) {
 // LoginOTP logs in with the pending code. A wrong code is [ErrCodeRefused]. With
 // nothing pending it is [ErrNoPendingOTP], except in a sandbox, where the code
 // is known beforehand and it sends the challenge itself.
+//
+// A code that another login has replaced is [ErrCodeReplaced]. With a sandbox's
+// code it then tries again, for as long as the client's timeout.
 func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) (session.Session, error) {
+	deadline := time.Now().Add(a.client.Timeout())
+	var spread time.Duration
+	for {
+		began := time.Now()
+		held, err := a.tryOTP(ctx, c, code)
+		left := time.Until(deadline)
+		if !errors.Is(err, ErrCodeReplaced) || !a.isSandboxCode(code) || left <= 0 {
+			return held, err
+		}
+		if spread == 0 {
+			a.config.Notify("another login replaced this code's challenge; trying again")
+		}
+		// Logins that collide must spread out over several times as long as one takes.
+		spread = min(max(leastSpread, 2*spread, 4*time.Since(began)), a.client.Timeout())
+		select {
+		case <-time.After(min(rand.N(spread), left)): //nolint:gosec // Jitter is no secret.
+		case <-ctx.Done():
+			return held, ctx.Err()
+		}
+	}
+}
+
+// isSandboxCode reports a code that works with any challenge.
+func (a *Account) isSandboxCode(code string) bool { return a.config.Sandbox && code == sandboxCode }
+
+func (a *Account) tryOTP(ctx context.Context, c grid.Credential, code string) (session.Session, error) {
 	if !a.config.Sandbox {
 		// Say so before anything can wait on a keyring.
 		pending, err := a.PendingOTPs(ctx)
@@ -88,39 +119,15 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 	}
 	o := opening{key: key, done: func(s *session.State) { dropOTP(s, c.ID) }}
 	held, err := a.login(ctx, l, c, o, proof)
+	err = blameCode(err, proof)
 	revokedElsewhere := grid.Refused(err, http.StatusNotFound)
 	// A sandbox's code works with any challenge, so the next login can just get a new one.
-	mayBeSpent := OutcomeOf(err) == Unknown || a.client.Expired(err, time.Time{})
-	if revokedElsewhere || (mayBeSpent && a.config.Sandbox && code == sandboxCode) {
+	mayBeSpent := OutcomeOf(err) == Unknown || a.client.Expired(err, time.Time{}) || errors.Is(err, ErrCodeReplaced)
+	if revokedElsewhere || (mayBeSpent && a.isSandboxCode(code)) {
 		dropOTP(&l.State, c.ID)
 		a.warnUnsaved(a.save(ctx, l))
 	}
-	return held, blameCode(err, proof)
-}
-
-// ErrCodeRefused reports a one-time code that is wrong, used or expired. The
-// challenge is kept, so that the right code can follow a wrong one.
-var ErrCodeRefused = errors.New("that code did not work")
-
-// blameCode adds [ErrCodeRefused] to the error of sending proof, if the code may be its cause.
-// A sandbox answers a wrong code with 401, and production with 400, for a reason that is not documented.
-//
-// A refused form of key is 400 too. But each try costs the customer an attempt,
-// so a code is never sent again with the other form.
-func blameCode(err error, proof grid.Proof) error {
-	if OutcomeOf(err) != Refused || !grid.Refused(err, http.StatusBadRequest, http.StatusUnauthorized) {
-		return err
-	}
-	refusal, _ := errors.AsType[*grid.Error](err)
-	if refusal.Stamped {
-		return err // Grid asks for a stamp only once it has taken the code
-	}
-	// The key in a sealed code is compressed, as every Grid wants it. The key beside a plain code is not.
-	namesKey := strings.Contains(err.Error(), "clientPublicKey") || strings.Contains(err.Error(), "compressed")
-	if proof.ClientPublicKey != "" && namesKey {
-		return err
-	}
-	return fmt.Errorf("%w: %w", ErrCodeRefused, err)
+	return held, err
 }
 
 // lockForLogin takes the lock once the keystore is known to work, so that
@@ -145,7 +152,7 @@ func (a *Account) pendingOTP(
 		return session.OTP{}, ErrNoPendingOTP
 	}
 	isOld := a.now(&l.State).Sub(l.OTPs[i].SentAt) > otpLife
-	if isOld && a.config.Sandbox && code == sandboxCode {
+	if isOld && a.isSandboxCode(code) {
 		return a.challenge(ctx, l, c)
 	}
 	return l.OTPs[i], nil

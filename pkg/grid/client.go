@@ -114,6 +114,9 @@ func ParseBaseURL(s string) (string, error) {
 // BaseURL returns the base URL as [ParseBaseURL] spells it.
 func (c *Client) BaseURL() string { return c.config.BaseURL }
 
+// Timeout returns how long one call waits for Grid.
+func (c *Client) Timeout() time.Duration { return c.config.Timeout }
+
 // ClientID returns the id of the API credentials.
 func (c *Client) ClientID() string { return c.config.ClientID }
 

@@ -154,7 +154,10 @@ func (k *otpKind) login(
 		return held, input.Errorf("a code is needed, and there is no terminal to ask on").
 			WithHint("log in in two steps:\n" + send + "\n" + verify + " --otp CODE")
 	}
-	if errors.Is(err, auth.ErrCodeRefused) {
+	switch {
+	case errors.Is(err, auth.ErrCodeReplaced):
+		err = failure.WithHint(err, "only the newest code works, and only where it was asked for; send a new one: "+send)
+	case errors.Is(err, auth.ErrCodeRefused):
 		err = failure.WithHint(err, "check the code and try again: "+verify+"\nor send a new one: "+send)
 	}
 	return held, err
