@@ -29,6 +29,7 @@ import (
 	"gridauth/cmd/internal/command/selftest"
 	"gridauth/cmd/internal/command/session"
 	"gridauth/cmd/internal/command/sign"
+	"gridauth/cmd/internal/command/stamp"
 	"gridauth/cmd/internal/command/version"
 	"gridauth/cmd/internal/command/wallet"
 	"gridauth/cmd/internal/config"
@@ -111,6 +112,7 @@ func addCommands(root *cobra.Command, f *command.Factory) {
 		contact.New(f),
 		wallet.New(f),
 		sign.New(f),
+		stamp.New(f),
 		api.New(f),
 	)
 	addSection(root, setUpSection,

@@ -121,6 +121,9 @@ func dispatch(ctx context.Context, root *cobra.Command, f *command.Factory, args
 		if err := checkRepeatedFlags(u, cmd, args); err != nil {
 			return err
 		}
+		if cmd.Annotations[command.NoSettings] != "" {
+			return nil
+		}
 		return flags.Check()
 	}
 	root.SetArgs(append([]string{}, args...)) // with nil, Cobra would read os.Args

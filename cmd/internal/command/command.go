@@ -93,6 +93,9 @@ func (f *Factory) Asking(
 	}
 }
 
+// NoSettings is the annotation of a command that must work whatever is wrong with the settings.
+const NoSettings = "no-settings"
+
 // Group returns a command that only holds others. names is its name, and then
 // any aliases. Its examples are the first ones of its commands.
 func Group(names, short string, commands ...*cobra.Command) *cobra.Command {

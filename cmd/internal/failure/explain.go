@@ -11,6 +11,7 @@ import (
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
+	"gridauth/pkg/mistake"
 )
 
 // A Command is what [Explain] needs to know of the command that has failed.
@@ -92,6 +93,9 @@ func fromGrid(err error) bool {
 
 // details returns what a program may want to know of an error, or nil.
 func details(err error) json.RawMessage {
+	if found, ok := errors.AsType[mistake.Finding](err); ok {
+		return stampDetails(found)
+	}
 	e, ok := errors.AsType[*auth.QuoteError](err)
 	if !ok {
 		return grid.Details(err)
@@ -101,5 +105,14 @@ func details(err error) json.RawMessage {
 		TransactionID string `json:"transactionId,omitempty"`
 	}
 	encoded, _ := json.Marshal(quoteDetails{Status: e.Status, TransactionID: e.TransactionID}) // strings always encode
+	return encoded
+}
+
+func stampDetails(found mistake.Finding) json.RawMessage {
+	type codes struct {
+		First mistake.Code   `json:"mistake"`
+		All   []mistake.Code `json:"mistakes"`
+	}
+	encoded, _ := json.Marshal(codes{First: found.Code(), All: found.Codes()}) // strings always encode
 	return encoded
 }

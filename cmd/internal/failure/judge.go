@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 	"time"
 
 	"gridauth/cmd/internal/config"
@@ -14,6 +15,7 @@ import (
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/keystore"
+	"gridauth/pkg/mistake"
 	"gridauth/pkg/oidc"
 )
 
@@ -68,6 +70,9 @@ func judgeCause(err error, scope cmdline.Scope) Verdict {
 	}
 	if e, ok := errors.AsType[*auth.DamagedRecordError](err); ok {
 		return Verdict{Exit: ExitOther, Code: "RECORD_DAMAGED", Hint: damagedHint(e, scope)}
+	}
+	if found, ok := errors.AsType[mistake.Finding](err); ok {
+		return Verdict{Exit: ExitOther, Code: "BAD_STAMP", Hint: strings.Join(found.Mends(), "\n")}
 	}
 	if activityType, ok := allowable(err); ok {
 		hint := "nothing was signed\n" + allowHint(activityType)
