@@ -23,11 +23,15 @@ type gridReply struct {
 // PayloadInReply returns the payloadToSign of Grid's 202 reply, or of a quote. If raw is
 // no reply, and so may be the payload itself, found is false. What is neither is an error.
 func PayloadInReply(name string, raw []byte) (payload []byte, found bool, err error) {
-	const hint = "give Grid's payloadToSign, or the whole body of the reply that has it; --exact takes the bytes as they are"
+	const hint = "give payloadToSign, or the whole body of the reply that has it; --exact takes any bytes as they are"
 	refuse := func(why string) ([]byte, bool, error) {
 		return nil, false, Errorf("%s %s", name, why).WithHint(hint)
 	}
-	text := strings.TrimFunc(decode(raw), isBlank)
+	text, err := Text(name, raw)
+	if err != nil {
+		return refuse("is " + NotText)
+	}
+	text = strings.TrimFunc(text, isBlank)
 	var reply gridReply
 	_ = json.Unmarshal([]byte(text), &reply) // what is no reply has none of its members
 
@@ -45,8 +49,7 @@ func PayloadInReply(name string, raw []byte) (payload []byte, found bool, err er
 	_ = json.Unmarshal(field, &value) // what is not a string stays empty
 	switch {
 	case value != "":
-		_, err := Text(name, raw) // the parser would have replaced bytes that are not text
-		return []byte(value), true, err
+		return []byte(value), true, nil
 	case text == "":
 		return refuse("is empty")
 	case field != nil || reply.Instructions != nil:
@@ -66,25 +69,22 @@ func PayloadInReply(name string, raw []byte) (payload []byte, found bool, err er
 
 // Additions are what saving or printing has added to a text.
 type Additions struct {
-	// Wide is set for UTF-16 and UTF-32.
-	Wide          bool
+	UTF16         bool
 	ByteOrderMark bool
 	FinalLineEnd  bool
 	// CarriageReturn is set if that line end has one.
 	CarriageReturn bool
 }
 
-// AdditionsTo returns what raw has that no payload of Grid's does.
+// AdditionsTo returns what a text has that no payload of Grid's does.
 func AdditionsTo(raw []byte) Additions {
-	var a Additions
-	if wide := wideEncoding(raw); wide != nil {
-		a.Wide = true
-		raw, _ = wide.NewDecoder().Bytes(raw) // A decoder replaces what it cannot read, and does not fail.
-	}
+	const lineEndBytes = "\r\n\x00" // with their zeros in UTF-16
 	text := string(raw)
-	lineEnd := text[len(strings.TrimRight(text, "\r\n")):]
-	a.ByteOrderMark = strings.HasPrefix(text, "\ufeff")
-	a.FinalLineEnd = lineEnd != ""
-	a.CarriageReturn = strings.Contains(lineEnd, "\r")
-	return a
+	end := text[len(strings.TrimRight(text, lineEndBytes)):]
+	return Additions{
+		UTF16:          strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff"),
+		ByteOrderMark:  strings.HasPrefix(text, "\ufeff"),
+		FinalLineEnd:   strings.ContainsAny(end, "\r\n"),
+		CarriageReturn: strings.Contains(end, "\r"),
+	}
 }

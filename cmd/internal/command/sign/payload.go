@@ -35,8 +35,8 @@ func readPayload(ctx context.Context, o *options) ([]byte, error) {
 
 func describe(added input.Additions) string {
 	var faults []string
-	if added.Wide {
-		faults = append(faults, "is UTF-16 or UTF-32")
+	if added.UTF16 {
+		faults = append(faults, "is UTF-16")
 	}
 	if added.ByteOrderMark {
 		faults = append(faults, "starts with a byte-order mark")
@@ -53,7 +53,7 @@ func pipeline(o *options, added input.Additions) string {
 	if o.File != "-" {
 		steps = []string{cmdline.Words([]string{"cat", cmdline.Argument(o.File)})}
 	}
-	if added.Wide {
+	if added.UTF16 {
 		steps = append(steps, "iconv -f UTF-16 -t UTF-8")
 	}
 	if added.ByteOrderMark {
