@@ -12,6 +12,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"gridauth/pkg/emulator"
+	"gridauth/pkg/walletkey"
 )
 
 // openEmulatorPage opens the page of the emulator that a machine is pointed at, and signs in.
@@ -125,4 +126,22 @@ func TestEmulatorPageWithManyAccounts(t *testing.T) {
 	b.do(chromedp.SendKeys(chromedp.CSS("#search"), "Customer"+last+"@example.com"))
 	b.comesToSay("range", "1 to 1 of 1")
 	b.comesToSay("customers", "customer"+last+"@example.com")
+}
+
+func TestEmulatorPageNamesAMistake(t *testing.T) {
+	t.Parallel()
+	b := newTab(t)
+	w, stop := unconfigured(t).serving("--log")
+	b.do(chromedp.EmulateViewport(1100, 700))
+	b.openEmulatorPage(w)
+
+	source := `{"source":{"accountId":"` + emulator.AccountID + `"}}`
+	const fields = `.id + " " + (.paymentInstructions[].accountOrWalletInfo.payloadToSign // empty)`
+	quote, payload, _ := strings.Cut(w.ok("api POST /quotes --data", source, "--jq", fields), " ")
+	stamp := must(must(walletkey.Generate()).Stamp([]byte(payload + "\n")))
+	w.want(w.run("api POST /quotes/"+quote+"/execute -H", "Grid-Wallet-Signature: "+stamp), 4)
+
+	b.comesToSay("requests", "Mistake: WHITESPACE")
+	b.shows("emulator-mistake", "live", "a line end added", "printf %s")
+	w.want(stop(syscall.SIGTERM), 0, "(mistake: WHITESPACE: the payload was signed with a line end added")
 }

@@ -74,6 +74,10 @@ type Request struct {
 	Faults []FaultKind `json:"faults,omitempty"`
 	// Ignored names the parameters that had no effect, which [December2026] would have refused.
 	Ignored []string `json:"ignored,omitempty"`
+	// Mistake names what was wrong with a refused stamp or nonce, such as "RESERIALIZED".
+	// Explanation says what was done, and how to mend it. The reply has neither.
+	Mistake     string `json:"mistake,omitempty"`
+	Explanation string `json:"explanation,omitempty"`
 }
 
 // Requests returns the last 1,000 requests to Grid's routes that this Emulator
@@ -88,14 +92,16 @@ func (e *Emulator) Requests() []Request {
 
 func requestOf(entry routes.LogEntry) Request {
 	request := Request{
-		Time:    entry.Time,
-		Method:  entry.Method,
-		Path:    entry.Path,
-		Query:   entry.Query,
-		Status:  entry.Status,
-		Code:    entry.Code,
-		Reason:  entry.Reason,
-		Ignored: entry.Ignored,
+		Time:        entry.Time,
+		Method:      entry.Method,
+		Path:        entry.Path,
+		Query:       entry.Query,
+		Status:      entry.Status,
+		Code:        entry.Code,
+		Reason:      entry.Reason,
+		Ignored:     entry.Ignored,
+		Mistake:     string(entry.Mistake),
+		Explanation: entry.Explanation,
 	}
 	for _, kind := range entry.Faults {
 		request.Faults = append(request.Faults, FaultKind(kind))

@@ -56,6 +56,9 @@ func logLine(r emulator.Request) string {
 	if r.Code != "" {
 		line += " " + r.Code + ": " + r.Reason
 	}
+	if r.Mistake != "" {
+		line += " (mistake: " + r.Mistake + ": " + r.Explanation + ")"
+	}
 	for _, kind := range r.Faults {
 		line += " (fault: " + string(kind) + ")"
 	}

@@ -29,7 +29,7 @@ func (a *Account) Keys() []string {
 		keys = append(keys, replacement.ID)
 	}
 	for _, session := range a.Sessions {
-		keys = append(keys, session.ID)
+		keys = append(keys, session.ID, SessionKey(session.PublicKey))
 	}
 	for _, delegated := range a.DelegatedKeys {
 		keys = append(keys, delegated.ID, FundingSourceKey(delegated.FundingSourceID))
@@ -72,6 +72,11 @@ func UMAKey(address string) string {
 // LoginKey finds the accounts whose owner logs in with this email address or phone number.
 func LoginKey(contact string) string {
 	return "login " + strings.ToLower(contact)
+}
+
+// SessionKey finds the accounts that have a session with this compressed public key.
+func SessionKey(publicKey string) string {
+	return "session " + publicKey
 }
 
 // InboxKey finds the accounts that have sent a code to this contact, or to anyone if it is empty.

@@ -127,6 +127,9 @@ function requestRow(request) {
   if (request.code) {
     what.append(element("p", "bad", request.code + ": " + request.reason));
   }
+  if (request.mistake) {
+    what.append(element("p", "warn", "Mistake: " + request.mistake), element("p", "", request.explanation));
+  }
   if (request.faults) {
     what.append(element("p", "warn", "Fault: " + request.faults.join(", ")));
   }

@@ -160,7 +160,7 @@ func (x *exchange) setPrivacy() *reply {
 	case body.Private == nil:
 		return badField("privateEnabled", "is required")
 	}
-	hash := sha256.Sum256(x.body)
+	hash := sha256.Sum256(x.compactBody())
 	rule := stampRule{
 		payload: activityPayload(wallet, "SIGN_RAW_PAYLOAD_V2", parameters{Payload: hex.EncodeToString(hash[:])}),
 		signer:  x.anySession(wallet, x.id),

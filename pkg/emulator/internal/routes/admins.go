@@ -126,7 +126,7 @@ func (x *exchange) removeAdmin() *reply {
 		return answer
 	}
 	account.Credentials = slices.DeleteFunc(account.Credentials, isTheirs)
-	account.EndSessions(func(session *model.Session) bool { return session.AdminReference == reference })
+	x.endSessions(account, func(session *model.Session) bool { return session.AdminReference == reference })
 	for _, id := range ids {
 		x.announceDone(id)
 	}

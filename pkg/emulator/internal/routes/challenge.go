@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"gridauth/pkg/emulator/internal/model"
+	"gridauth/pkg/mistake"
 )
 
 // forgetAfter is how long a challenge is kept. That is past its expiry, so that a late answer can be told why it fails.
@@ -57,15 +58,21 @@ func viewChallenge(credentialType, payload string, challenge *model.Challenge) c
 
 // binding identifies this request by its method, path and body, and by its query if the route takes one.
 func (x *exchange) binding() string {
-	var content bytes.Buffer
-	if err := json.Compact(&content, x.body); err != nil {
-		content.Write(x.body)
-	}
+	content := bytes.NewBuffer(x.compactBody())
 	if len(x.route.query) > 0 {
 		content.WriteString(x.query.Encode())
 	}
 	hash := sha256.Sum256(content.Bytes())
 	return x.request.Method + " " + x.path + " " + base64.RawURLEncoding.EncodeToString(hash[:])
+}
+
+// compactBody returns a copy of the body without its white space, which a retry may change.
+func (x *exchange) compactBody() []byte {
+	var compact bytes.Buffer
+	if err := json.Compact(&compact, x.body); err != nil {
+		return bytes.Clone(x.body)
+	}
+	return compact.Bytes()
 }
 
 // loginBinding is the binding of a passkey's or an EVM wallet's login. Its answer
@@ -86,10 +93,11 @@ func (x *exchange) findChallenge() *reply {
 	}
 	challenge := x.Challenges[id]
 	if challenge == nil {
-		return unauthorized("the Request-Id is unknown, or has been used")
+		return unauthorized("the Request-Id is unknown, or has been used").because(x.whyNoChallenge(id))
 	}
 	if challenge.Reply == nil && !x.arrived.Before(challenge.ExpiresAt()) {
-		return unauthorized("the challenge has expired")
+		late := mistake.Mistake{Code: requestIDExpired, What: "the retry came after expiresAt", Mend: mendNewID}
+		return unauthorized("the challenge has expired").because(late)
 	}
 
 	isLogin := challenge.Binding == loginBinding(x.id) && strings.HasSuffix(x.path, "/verify")
@@ -99,7 +107,7 @@ func (x *exchange) findChallenge() *reply {
 		}
 		if challenge.Binding != x.binding() {
 			return refuse(http.StatusUnauthorized, "WALLET_SIGNATURE_BODY_MISMATCH",
-				"the Request-Id was issued for another request")
+				"the Request-Id was issued for another request").because(x.whatChanged(challenge))
 		}
 	}
 	x.answering = challenge
@@ -110,6 +118,7 @@ func (x *exchange) findChallenge() *reply {
 func (x *exchange) closeChallenge() {
 	if x.answering != nil {
 		delete(x.Challenges, x.answering.ID)
+		x.log.noteUsed(x.answering.ID)
 		x.answering = nil
 	}
 }

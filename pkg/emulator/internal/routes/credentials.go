@@ -72,7 +72,7 @@ func (x *exchange) revokeCredential() *reply {
 	})
 	account.DropReplacement(credential.Type)
 	if !x.December() {
-		account.EndSessions(func(session *model.Session) bool { return session.AuthMethodID == credential.ID })
+		x.endSessions(account, func(session *model.Session) bool { return session.AuthMethodID == credential.ID })
 	}
 	x.announceDone(credential.ID)
 	return noContent()

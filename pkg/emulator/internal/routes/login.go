@@ -127,7 +127,7 @@ func (x *exchange) verifyLogin() *reply {
 	default:
 		answer = x.verifySealedCode(account, credential, body.OTPBundle)
 	}
-	if answer.status == http.StatusUnauthorized || answer.failedLogin {
+	if (answer.status == http.StatusUnauthorized && !answer.staleCode) || answer.failedLogin {
 		credential.Failures = append(credential.Failures, x.now)
 	}
 	return answer

@@ -114,7 +114,8 @@ func (x *exchange) verifyOAuth(account *model.Account, credential *model.Credent
 		return unauthorized("the token's iss, aud and sub are not this credential's")
 	}
 	if token.Nonce != walletkey.Nonce(body.ClientPublicKey) {
-		return unauthorized("the token's nonce is not the SHA-256 of clientPublicKey")
+		return unauthorized("the token's nonce is not the SHA-256 of clientPublicKey").
+			because(whichNonce(token.Nonce, body.ClientPublicKey, key.public))
 	}
 	if processing := x.stillProcessing(); processing != nil {
 		return processing

@@ -86,12 +86,19 @@ func targetKey(code *model.Code) *walletkey.PrivateKey {
 // checkCodeIsLive refuses unless the credential has a code that is unused and has not expired.
 func (x *exchange) checkCodeIsLive(credential *model.Credential) *reply {
 	if credential.Code == nil {
-		return unauthorized("no code has been sent, or it has been used")
+		return refuseStaleCode("no code has been sent, or it has been used")
 	}
 	if !x.arrived.Before(credential.Code.ExpiresAt) {
 		return unauthorized("the code has expired")
 	}
 	return nil
+}
+
+// refuseStaleCode refuses the answer to a challenge that another has replaced, or that is used.
+func refuseStaleCode(message string) *reply {
+	refusal := unauthorized(message)
+	refusal.staleCode = true
+	return refusal
 }
 
 // wrongCode refuses a code. Production's reason is not documented, so ours gives a client nothing to rely on.
@@ -165,7 +172,7 @@ func (x *exchange) checkSealedCode(credential *model.Credential, bundle string) 
 	target := targetKey(credential.Code)
 	attempt, key, err := target.OpenOTP(bundle)
 	if err != nil {
-		return clientKey{}, unauthorized(field + " does not open with the latest challenge's target: " + err.Error())
+		return clientKey{}, refuseStaleCode(field + " does not open with the latest challenge's target: " + err.Error())
 	}
 	if x.December() {
 		sent, err := keyAsSealed(target, bundle)

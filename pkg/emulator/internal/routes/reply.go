@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"gridauth/pkg/emulator/internal/model"
+	"gridauth/pkg/mistake"
 )
 
 // A reply is a status with a body, or a refusal whose body is yet to be encoded.
@@ -19,7 +20,11 @@ type reply struct {
 	message string
 	fields  model.FieldErrors
 	keys    *blockingKeys
-	// failedLogin marks a refusal that counts towards a credential's rate limit, as every 401 does.
+	// mistakes say why a stamp or a nonce was refused. They are for the log alone.
+	mistakes mistake.Finding
+	// staleCode marks a refusal whose code was not looked at, since its challenge is gone. That is no failed login.
+	staleCode bool
+	// failedLogin marks a refusal that counts towards a credential's rate limit, as other 401s do.
 	failedLogin bool
 }
 

@@ -37,7 +37,7 @@ func (x *exchange) openSession(status int, account *model.Account, credential *m
 
 	life := x.WalletConfig().SessionLife()
 	session := model.NewSession(newID("Session"), credential, public.Compressed(), x.timestamp(), life)
-	account.EndSessions(func(old *model.Session) bool { return !x.isActive(old) })
+	x.endSessions(account, func(old *model.Session) bool { return !x.isActive(old) })
 	account.Sessions = append(account.Sessions, session)
 	answer.AuthSession = session.AuthSession
 	return respond(status, answer)
@@ -86,7 +86,7 @@ func (x *exchange) revokeSession() *reply {
 	if answer := x.requireStamp(rule); answer != nil {
 		return answer
 	}
-	account.EndSessions(func(other *model.Session) bool { return other == session })
+	x.endSessions(account, func(other *model.Session) bool { return other == session })
 	x.announceDone(session.ID)
 	return noContent()
 }
@@ -119,7 +119,7 @@ func (x *exchange) refreshSession() *reply {
 		credential.ID = session.AuthMethodID
 	}
 	if !x.KeepRefreshed {
-		account.EndSessions(func(other *model.Session) bool { return other == session })
+		x.endSessions(account, func(other *model.Session) bool { return other == session })
 	}
 	return x.openSession(http.StatusCreated, account, credential, key)
 }
@@ -129,4 +129,14 @@ func (x *exchange) refreshPayload(account *model.Account, key clientKey) payload
 		return activityPayload(account, "CREATE_READ_WRITE_SESSION_V2", parameters{TargetPublicKey: key.sent})
 	}
 	return func(challenge *model.Challenge) string { return stampLoginPayload(account, key.sent, challenge) }
+}
+
+// endSessions removes the sessions that match. The log remembers them, to explain a later stamp by one.
+func (x *exchange) endSessions(account *model.Account, match func(*model.Session) bool) {
+	for _, session := range account.Sessions {
+		if match(session) {
+			x.log.noteEnded(*session)
+		}
+	}
+	account.EndSessions(match)
 }

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"gridauth/pkg/emulator/internal/model"
+	"gridauth/pkg/mistake"
 	"gridauth/pkg/walletkey"
 )
 
@@ -57,10 +58,10 @@ func (x *exchange) checkStamp(payload string, checkSigner signerCheck) *reply {
 	}
 	key, err := walletkey.VerifyStamp(stamp, []byte(payload))
 	if errors.Is(err, walletkey.ErrBadSignature) {
-		return invalidStamp("the stamp is not over the payload")
+		return invalidStamp("the stamp is not over the payload").because(mistake.Find(stamp, []byte(payload))...)
 	}
 	if err != nil {
-		return malformedStamp(err.Error())
+		return malformedStamp(err.Error()).because(mistake.Find(stamp, []byte(payload))...)
 	}
 	return checkSigner(key.Compressed())
 }
@@ -69,7 +70,7 @@ func (x *exchange) checkStamp(payload string, checkSigner signerCheck) *reply {
 func onlyKey(want, message string) signerCheck {
 	return func(key string) *reply {
 		if key != want {
-			return invalidStamp(message)
+			return invalidStamp(message).because(mistake.Mistake{Code: wrongKey, What: message, Mend: "stamp with that key"})
 		}
 		return nil
 	}
@@ -111,7 +112,9 @@ func (x *exchange) sessionOfAnother(account *model.Account, credential *model.Cr
 			return refusal
 		}
 		if session.AuthMethodID == credential.ID {
-			return invalidStamp("a credential cannot be revoked by its own session")
+			const message = "a credential cannot be revoked by its own session"
+			const mend = "log in with another credential, and stamp with that session"
+			return invalidStamp(message).because(mistake.Mistake{Code: wrongKey, What: message, Mend: mend})
 		}
 		return nil
 	}
@@ -126,7 +129,7 @@ func (x *exchange) signingSession(account *model.Account, accountID, key string)
 			return session, nil
 		}
 	}
-	return nil, invalidStamp("the stamp is not from an active session of this account")
+	return nil, invalidStamp("the stamp is not from an active session of this account").because(x.whoseKey(account, key))
 }
 
 func missingStamp() *reply {
