@@ -100,7 +100,7 @@ func Find(stamp string, payload []byte) Finding {
 		}
 	}
 	seen := slices.Concat(opened.mistakes, readings[0].mistakes)
-	return unknown("the signature is not over this payload by the stamp's publicKey, and no usual mistake explains it", seen)
+	return unknown("the signature is not over this payload by this key, and no usual mistake explains it", seen)
 }
 
 // unknown is the finding when nothing is proved. seen are faults of form, which are not the whole cause.

@@ -66,7 +66,8 @@ func sumWith(text []byte, end string) digest {
 // withHashing returns a guess, and those in which its digest was handed to the signer in place of its text.
 func withHashing(g guess) []guess {
 	hashed := func(form string, message []byte) guess {
-		m := Mistake{Code: Hashed, What: "the signer was given the SHA-256 " + form + ", and hashed it again", Mend: mendHashed}
+		what := "the signer was given the SHA-256 " + form + ", and hashed it again"
+		m := Mistake{Code: Hashed, What: what, Mend: mendHashed}
 		return guess{digest: sha256.Sum256(message), mistakes: slices.Concat(g.mistakes, Finding{m})}
 	}
 	return []guess{

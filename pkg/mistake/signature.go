@@ -11,7 +11,7 @@ import (
 	tag "golang.org/x/crypto/cryptobyte/asn1"
 )
 
-const mendSignature = "send signature as hex of DER: a SEQUENCE of the INTEGERs r and s, each in its shortest signed form"
+const mendSignature = "send signature as hex of DER: a SEQUENCE of INTEGERs r and s, in their shortest signed form"
 
 // A signature is one way to read a stamp's signature.
 type signature struct {

@@ -36,14 +36,13 @@ func (r *reply) because(mistakes ...mistake.Mistake) *reply {
 
 // whoseKey explains a good stamp whose key may not sign for an account of this wallet.
 func (x *exchange) whoseKey(account *model.Account, key string) mistake.Mistake {
-	const mendAccount = "stamp with a session of the account that the request is about"
 	ended, hasEnded := x.log.endedSession(key)
 	for _, session := range account.Sessions {
 		if session.PublicKey != key {
 			continue
 		}
 		if x.isActive(session) {
-			return mistake.Mistake{Code: otherAccount, What: "the key is a session of " + session.AccountID, Mend: mendAccount}
+			return sessionOf(session.AccountID)
 		}
 		ended, hasEnded = session.ID, true
 	}
@@ -55,13 +54,18 @@ func (x *exchange) whoseKey(account *model.Account, key string) mistake.Mistake 
 		}
 	}
 	if owners := x.LookUp(model.SessionKey(key)); len(owners) > 0 {
-		return mistake.Mistake{Code: otherAccount, What: "the key is a session of " + owners[0].Customer.ID, Mend: mendAccount}
+		return sessionOf(owners[0].Customer.ID)
 	}
 	return mistake.Mistake{
 		Code: wrongKey,
 		What: "the key is of no session that the emulator remembers",
 		Mend: "stamp with the session's key: if the login gave an encryptedSessionSigningKey, it is in there",
 	}
+}
+
+func sessionOf(owner string) mistake.Mistake {
+	const mend = "stamp with a session of the account that the request is about"
+	return mistake.Mistake{Code: otherAccount, What: "the key is a session of " + owner, Mend: mend}
 }
 
 // whyNoChallenge explains a request id that has no challenge.
