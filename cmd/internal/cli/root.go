@@ -26,6 +26,7 @@ import (
 	"gridauth/cmd/internal/command/otp"
 	"gridauth/cmd/internal/command/profile"
 	"gridauth/cmd/internal/command/quote"
+	"gridauth/cmd/internal/command/report"
 	"gridauth/cmd/internal/command/selftest"
 	"gridauth/cmd/internal/command/session"
 	"gridauth/cmd/internal/command/sign"
@@ -101,6 +102,7 @@ func addCommands(root *cobra.Command, f *command.Factory) {
 	addSection(root, "Accounts",
 		accounts.New(f),
 		lockdown.New(f),
+		report.New(f),
 		credentials.New(f),
 		session.New(f),
 		admins.New(f),
