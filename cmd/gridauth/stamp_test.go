@@ -99,7 +99,7 @@ func TestStampVerify(t *testing.T) {
 	file := savedAs(t, stampedPayload)
 	w.ok("stamp verify --payload", file, "grid-wallet-signature: "+good+"\r\n")
 	w.ok("stamp verify --exact --payload", savedAs(t, stampedPayload+"\n"), ended)
-	w.want(w.run("stamp verify --payload", file, ended), 1, "a line end added", "printf %s")
+	w.want(w.run("stamp verify --payload", file, ended), 1, "WHITESPACE: ", "printf %s", "your copy")
 	w.want(w.run("stamp verify --json --payload", file, `"`+ended+`"`), 1,
 		`"mistake":"STAMP_FORM","mistakes":["STAMP_FORM","WHITESPACE"]`)
 	w.want(w.run("stamp verify --payload", file), 2, "STAMP is needed")

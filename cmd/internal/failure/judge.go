@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strings"
 	"time"
 
 	"gridauth/cmd/internal/config"
@@ -71,8 +70,8 @@ func judgeCause(err error, scope cmdline.Scope) Verdict {
 	if e, ok := errors.AsType[*auth.DamagedRecordError](err); ok {
 		return Verdict{Exit: ExitOther, Code: "RECORD_DAMAGED", Hint: damagedHint(e, scope)}
 	}
-	if found, ok := errors.AsType[mistake.Finding](err); ok {
-		return Verdict{Exit: ExitOther, Code: "BAD_STAMP", Hint: strings.Join(found.Mends(), "\n")}
+	if _, ok := errors.AsType[mistake.Finding](err); ok {
+		return Verdict{Exit: ExitOther, Code: "BAD_STAMP"}
 	}
 	if activityType, ok := allowable(err); ok {
 		hint := "nothing was signed\n" + allowHint(activityType)

@@ -3,12 +3,14 @@ package stamp
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
@@ -70,19 +72,37 @@ func verify(ctx context.Context, o *verifyOptions) error {
 	if o.File == "" {
 		return input.Errorf("--payload is needed: a file with Grid's reply or its payloadToSign, or - for standard input")
 	}
-	payload, err := readPayload(ctx, o)
+	payload, inReply, err := readPayload(ctx, o)
 	if err != nil {
 		return err
 	}
 	key, err := walletkey.VerifyStamp(stamp, payload)
 	if err != nil {
-		return mistake.Find(stamp, payload)
+		return explain(mistake.Find(stamp, payload), inReply)
 	}
 	r := result{Valid: true, PublicKey: key.Compressed()}
 	return ui.Print(ctx, o.UI, r, func() {
 		o.UI.Donef("The stamp is valid, and by the key %s", r.PublicKey)
 		o.UI.Notef("Not checked: that the key is an active session's, the Request-Id unused, and the body unchanged.")
 	})
+}
+
+// explain makes the error of a bad stamp. Outside a reply, it may be the file that has changed the payload.
+func explain(found mistake.Finding, inReply bool) error {
+	var codes []string
+	mayBeTheFile := false
+	for _, code := range found.Codes() {
+		codes = append(codes, string(code))
+		if code == mistake.Reserialized || code == mistake.Whitespace || code == mistake.Unknown {
+			mayBeTheFile = !inReply
+		}
+	}
+	steps := found.Mends()
+	if mayBeTheFile {
+		steps = append(steps, "if your copy of the payload was reformatted or edited, give Grid's whole reply instead")
+	}
+	err := fmt.Errorf("%s: %w", strings.Join(codes, ", "), found)
+	return failure.WithHint(err, strings.Join(steps, "\n"))
 }
 
 // headerValue returns what a server would read of a pasted header, with or without its name.
@@ -95,17 +115,17 @@ func headerValue(pasted string) string {
 }
 
 // readPayload returns the payload as Grid sent it, so that the stamp is not blamed for how the file was saved.
-func readPayload(ctx context.Context, o *verifyOptions) ([]byte, error) {
+func readPayload(ctx context.Context, o *verifyOptions) (payload []byte, inReply bool, err error) {
 	name, raw, err := ask.File(ctx, o.UI, o.File, "the payload", input.MaxPayload)
 	if err != nil || o.Exact {
-		return raw, err
+		return raw, false, err
 	}
 	if payload, found, err := input.PayloadInReply(name, raw); found || err != nil {
-		return payload, err
+		return payload, found, err
 	}
 	if input.AdditionsTo(raw) == (input.Additions{}) {
-		return raw, nil
+		return raw, false, nil
 	}
 	text, err := input.Text(name, raw)
-	return []byte(strings.TrimRight(text, "\n")), err
+	return []byte(strings.TrimRight(text, "\n")), false, err
 }
