@@ -227,23 +227,3 @@ func TestProductionsPayloadsDoNotSurviveBeingWrittenAgain(t *testing.T) {
 		}
 	}
 }
-
-func BenchmarkFixture(b *testing.B) {
-	for _, accounts := range []int{1, 100_000} {
-		for _, place := range []string{"memory", "disk"} {
-			b.Run(fmt.Sprint(place, "/", accounts), func(b *testing.B) {
-				config := Config{Protocol: Latest, Accounts: accounts}
-				if place == "disk" {
-					config.StateFile = b.TempDir() + "/state.json"
-				}
-				e := must(New(config))
-				must(0, e.Advance(b.Context(), 0)) // The first write makes the database.
-				for b.Loop() {
-					if a := sendTo(b.Context(), e, "POST", "/_emulator/customers", payer+"}"); a.status != 201 {
-						b.Fatal(a.raw)
-					}
-				}
-			})
-		}
-	}
-}
