@@ -29,6 +29,7 @@ func (x *exchange) announcePayment(t *model.Transaction) {
 // An operation is a change to a wallet that Grid sends a webhook for.
 type operation string
 
+//nolint:gosec // Names, not secrets.
 const (
 	credentialCreate operation = "auth_credential.create"
 	credentialDelete operation = "auth_credential.delete"

@@ -71,7 +71,7 @@ func (b builder) buildAccount(e accountEntry, name string) (*model.Account, erro
 	problems.CheckCustomer(customer, b.platform.Protocol)
 	balance := e.balance(model.USDB, &problems)
 	blocked := e.blocked(&problems)
-	created := e.time("createdAt", epoch(), b.now, &problems)
+	created := e.createdAt(epoch(), b.now, &problems)
 	if problems != nil {
 		return nil, e.firstError(problems)
 	}

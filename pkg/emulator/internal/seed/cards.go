@@ -11,7 +11,7 @@ import (
 func (b builder) addCards(account *model.Account, entries []entry, accountName string) error {
 	for i, e := range entries {
 		var problems model.FieldErrors
-		created := e.time("createdAt", account.CreatedAt, b.now, &problems)
+		created := e.createdAt(account.CreatedAt, b.now, &problems)
 		card := &model.Card{
 			ID:        cmp.Or(e.text("id"), FixedID("Card", fmt.Sprintf("%s-card%d", accountName, i+1))),
 			AccountID: b.madeOn(e, account, &problems),
@@ -34,7 +34,7 @@ func (b builder) addCards(account *model.Account, entries []entry, accountName s
 func (b builder) addAgents(account *model.Account, entries []entry, accountName string) error {
 	for i, e := range entries {
 		var problems model.FieldErrors
-		created := e.time("createdAt", account.CreatedAt, b.now, &problems)
+		created := e.createdAt(account.CreatedAt, b.now, &problems)
 		agent := &model.Agent{
 			ID:        cmp.Or(e.text("id"), FixedID("Agent", fmt.Sprintf("%s-%d", accountName, i+1))),
 			Name:      cmp.Or(e.text("name"), "Agent"),

@@ -18,7 +18,7 @@ func (b builder) buildCredential(e entry, account *model.Account, name string) (
 	}
 	problems := checkCredential(e, credential, b.platform.Protocol, account)
 	credential.AccountID = b.madeOn(e, account, &problems)
-	credential.CreatedAt = e.time("createdAt", account.CreatedAt, b.now, &problems)
+	credential.CreatedAt = e.createdAt(account.CreatedAt, b.now, &problems)
 	if problems != nil {
 		return nil, e.firstError(problems)
 	}

@@ -32,7 +32,7 @@ func (b builder) buildDelegatedKey(
 	e entry, account *model.Account, name string,
 ) (*model.DelegatedKey, model.FieldErrors) {
 	var problems model.FieldErrors
-	created := e.time("createdAt", account.CreatedAt, b.now, &problems)
+	created := e.createdAt(account.CreatedAt, b.now, &problems)
 	key := &model.DelegatedKey{
 		ID:        FixedID("DelegatedKey", name),
 		CardID:    e.text("cardId"),

@@ -107,8 +107,9 @@ func (e entry) boolean(name string, fallback bool, problems *model.FieldErrors) 
 	return fallback
 }
 
-// time returns a field's value, or fallback if the field is absent. An age, such as 10m, counts back from now.
-func (e entry) time(name string, fallback, now time.Time, problems *model.FieldErrors) time.Time {
+// createdAt returns that field, or fallback if it is absent. An age, such as 10m, counts back from now.
+func (e entry) createdAt(fallback, now time.Time, problems *model.FieldErrors) time.Time {
+	const name = "createdAt"
 	if e.text(name) == "" {
 		return fallback
 	}

@@ -45,7 +45,7 @@ func (b builder) buildTransaction(
 	t := &model.Transaction{
 		ID:         FixedID("Transaction", name),
 		CustomerID: account.Customer.ID,
-		CreatedAt:  e.time("createdAt", account.CreatedAt, b.now, &problems),
+		CreatedAt:  e.createdAt(account.CreatedAt, b.now, &problems),
 	}
 
 	switch kind {
