@@ -144,6 +144,8 @@ func TestNobodyElseIsAuditedInACustomersPlace(t *testing.T) {
 		"Exported by,p@desk.com\nTicket,Email\n7,k@x.com\nTotal,1\nExported by,p@desk.com", "3:k@x.com#7",
 		"Queue of,p@desk.com\nTicket,Email\n7,k@x.com", "1! 3:k@x.com#7",
 		"Email,Ticket\nk@x.com,7\n\nQuestions: p@desk.com", "2:k@x.com#7 4!",
+		"Ticket,Email\n7,k@x.com\n\nReport,Phishing\nDate,2026-12-21\nOwner,p@desk.com", "2:k@x.com#7 6!",
+		"Name,Email\nKim,k@x.com\nReport: phishing\nFilters,Status = open\nAcme Inc", "2:k@x.com",
 		"Name,Agent email,Email\nLee, Kim,p@desk.com,k@x.com", "2!",
 		"Email,Note\nk@x.com,wrote, to p@desk.com, p@desk.com", "2:k@x.com",
 		"Ticket,Email,Agent\n7,k@x.com,p@desk.com\nTicket,Agent,Email\n8,p@desk.com,l@x.com", "!line 3: another table",

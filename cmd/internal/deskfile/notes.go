@@ -38,7 +38,7 @@ var (
 // It is strict, since a ticket's subject may start with the same words.
 func isAboutReport(r record) bool {
 	first := r.firstFilled()
-	if len(first) <= len("grand totals customers:") && !hasAt(first) && !hasDigit(first) && totalLabel().MatchString(first) {
+	if !hasAt(first) && !hasDigit(first) && totalLabel().MatchString(first) {
 		return slices.ContainsFunc(r.cells, hasDigit) && !slices.ContainsFunc(r.cells, isReference)
 	}
 	label := labelOfAuthor(first)
@@ -51,6 +51,12 @@ func labelOfAuthor(text string) string {
 		return "" // This spares a long file most of the matching.
 	}
 	return authorLabel().FindString(text)
+}
+
+// isLabel reports the first cell of a footer's line such as "Filter,Open tickets".
+func isLabel(cell string) bool {
+	const labels = "report date time period filter view source owner agent generated exported"
+	return strings.HasSuffix(cell, ":") || isAmong(strings.ToLower(cell), labels)
 }
 
 // isProse reports a record of words, such as a title, with no address or id among them.

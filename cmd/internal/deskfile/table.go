@@ -134,6 +134,7 @@ func (t *Table) findColumns(sample []record, chosen []string) (err error) {
 	default:
 		t.columns, err = chooseColumns(t.Name(), columns)
 	}
+	slices.SortFunc(t.columns, func(a, b column) int { return a.index - b.index })
 	return err
 }
 
@@ -164,24 +165,35 @@ func (t *Table) findLast() error {
 	return nil
 }
 
-// isApart reports a record that comes after a blank line, or is a single cell under a wider heading.
+// isApart reports a record that comes after a blank line, starts with a label, or is one cell under a wider heading.
 func (t *Table) isApart(r record) bool {
-	return r.afterBlank || !t.source.isSheet && len(r.cells) == 1 && len(t.heading.cells) > 1
+	if t.source.delimiter == 0 {
+		return r.afterBlank
+	}
+	return r.afterBlank || isLabel(r.firstFilled()) || !t.source.isSheet && len(r.cells) == 1 && len(t.heading.cells) > 1
 }
 
-// looksLikeRow reports a record that is a customer's wherever it stands.
+// looksLikeRow reports a record that is a customer's even if it is apart from the table.
 func (t *Table) looksLikeRow(r record) bool {
-	isFullWidth := len(r.cells) >= len(t.heading.cells)
 	first := r.firstFilled()
-	if isFullWidth && (len(r.filled()) > 1 && !strings.HasSuffix(first, ":") || mayBeName(first)) {
+	if t.source.delimiter == 0 {
+		return !isProse(r) || mayBeName(first)
+	}
+	if isValue(r.cell(t.ticket)) {
 		return true
 	}
-	return isValue(r.cell(t.ticket)) || slices.ContainsFunc(t.columns, func(c column) bool {
+	if isLabel(first) {
+		return false
+	}
+	isFullWidth := len(r.cells) >= len(t.heading.cells)
+	if isFullWidth && (len(r.filled()) > 1 || mayBeName(first)) {
+		return true
+	}
+	return slices.ContainsFunc(t.columns, func(c column) bool {
 		cell := r.cell(c.index)
-		// Any word may be a platform id.
-		mayBeID := cell != "" && !hasSpace(cell) && !dateOrTime().MatchString(cell) &&
-			c.role != emailRole && c.role != phoneRole && isFullWidth
-		return isValue(cell) || mayBeID || t.source.delimiter == 0 && !isProse(r)
+		isWord := cell != "" && !hasSpace(cell) && !dateOrTime().MatchString(cell)
+		mayBePlatformID := isWord && isFullWidth && c.role != emailRole && c.role != phoneRole
+		return isValue(cell) || mayBePlatformID
 	})
 }
 
@@ -209,7 +221,8 @@ func (t *Table) skips(r record) bool {
 	}
 	return !slices.ContainsFunc(t.columns, func(c column) bool {
 		cell := r.cell(c.index)
-		return hasAt(cell) || isReference(cell) || isValue(cell) && len(r.filled()) >= len(t.heading.filled())
+		isFullRow := len(r.filled()) >= len(t.heading.filled())
+		return hasAt(cell) || isReference(cell) || isValue(cell) && (isFullRow || r.line > t.last)
 	})
 }
 
@@ -247,9 +260,14 @@ func (t *Table) whyMisplaced(r record) error {
 	if t.source.isSheet || width == 0 || len(r.cells) <= width || strings.Join(r.cells[width:], "") == "" {
 		return nil
 	}
-	for i, cell := range r.cells {
+	// A stray delimiter moves the cells after it to the right. It cannot move the first.
+	firstRead := slices.IndexFunc(t.columns, func(c column) bool { return c.index > 0 })
+	if firstRead < 0 {
+		return nil
+	}
+	for i := t.columns[firstRead].index; i < len(r.cells); i++ {
 		isRead := slices.ContainsFunc(t.columns, func(c column) bool { return c.index == i })
-		if !isRead && isReference(cell) && i > t.columns[0].index && t.columns[len(t.columns)-1].index > 0 {
+		if !isRead && isReference(r.cells[i]) {
 			return input.Errorf("the row has %d cells and the heading %d, so it is not clear which are the customer's",
 				len(r.cells), width)
 		}

@@ -17,7 +17,8 @@ type testSheet struct{ name, state, rows string }
 const sharedStrings = `<si><t>Ticket</t></si><si><t>Email</t></si><si><t>Phone</t></si>` +
 	`<si><r><t>kim@</t></r><r><rPr><b/></rPr><t>x.com</t></r></si>`
 
-const headingRow = `<row r="2"><c r="B2" t="s"><v>0</v></c><c r="C2" t="s"><v>1</v></c><c r="E2" t="s"><v>2</v></c></row>`
+const headingRow = `<row r="2"><c r="B2" t="s"><v>0</v></c><c r="C2" t="s"><v>1</v></c>` +
+	`<c r="E2" t="s"><v>2</v></c></row>`
 
 func workbook(t *testing.T, sheets ...testSheet) []byte {
 	t.Helper()
