@@ -60,8 +60,8 @@ func TestStampsOfOtherPrograms(t *testing.T) {
 
 // The same mistakes prove nothing about a payload that was not the one signed.
 func TestNothingIsNamedWithoutProof(t *testing.T) {
-	for _, c := range readVectors(t).Stamps {
-		if _, readable := open(c.Stamp); !readable {
+	for i, c := range readVectors(t).Stamps {
+		if _, readable := open(c.Stamp); !readable || (testing.Short() && i%8 != 0) {
 			continue
 		}
 		if found := Find(c.Stamp, []byte("x")); !slices.Equal(found.Codes(), []Code{Unknown}) {
@@ -92,9 +92,9 @@ func nested(depth int, inner string) string {
 
 func TestDeepNestingIsNotIndentedWithoutEnd(t *testing.T) {
 	payload := nested(9999, " 1")
-	for text := range texts([]byte(payload)) {
+	for text, mistakes := range texts([]byte(payload)) {
 		if len(text) > 2<<20 {
-			t.Fatalf("%d bytes became %d", len(payload), len(text))
+			t.Fatalf("%d bytes became %d: %v", len(payload), len(text), mistakes)
 		}
 	}
 	if got := Find(stampOver(t, nested(9999, "1")), []byte(payload)).Code(); got != Reserialized {
@@ -124,7 +124,7 @@ func BenchmarkUnknown(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				Find(stamp, []byte(payload))
+				_ = Find(stamp, []byte(payload))
 			}
 		})
 	}
