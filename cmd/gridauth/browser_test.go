@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"encoding/hex"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -67,17 +69,31 @@ func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
 	}
 }
 
-// shows waits for the page to reach a state, and checks what it says. With
-// GRIDAUTH_TEST_SCREENSHOTS set to a folder, it saves pictures: light and dark, wide and on a phone.
+// text returns the page's state and text, or "" between pages.
+func (b tab) text() string {
+	const look = `document.readyState === "complete" ?
+		document.querySelector("main").dataset.state + ":" + document.body.innerText : ""`
+	text, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string](look))
+	return text
+}
+
+// shows waits for the page to reach a state and to say each text. With GRIDAUTH_TEST_SCREENSHOTS
+// set to a folder, it saves a picture that has a name: light and dark, wide and on a phone.
 func (b tab) shows(picture, state string, says ...string) {
 	b.Helper()
-	b.do(chromedp.WaitVisible(chromedp.CSS(`main[data-state="` + state + `"]`)))
-	text := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.innerText")))
-	for _, want := range says {
-		if !strings.Contains(text, want) {
-			b.Errorf("the page lacks %q:\n%s", want, text)
+	var latest string
+	lacks := func(want string) bool { return !strings.Contains(latest, want) }
+	for !strings.HasPrefix(latest, state+":") || slices.ContainsFunc(says, lacks) {
+		if b.ctx.Err() != nil {
+			b.Fatalf("want %s and %q, but the page has\n%s", state, says, latest)
 		}
+		time.Sleep(20 * time.Millisecond)
+		latest = cmp.Or(b.text(), latest)
 	}
+	if picture == "" {
+		return
+	}
+	must(chromedp.Call(b.ctx, page.BringToFront, struct{}{}))
 	styled := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("getComputedStyle(document.body).display")))
 	if styled != "grid" {
 		b.Error("the page's own policy blocks its style")
@@ -147,47 +163,34 @@ func (v visit) result() result {
 	return r
 }
 
-// TestWalletInABrowser has the page ask a wallet whose signatures the test makes.
-// The page's other states are tested in pkg/evm.
-func TestWalletInABrowser(t *testing.T) {
-	t.Parallel()
-	w, b := newWorld(t, emulator.Config{Protocol: emulator.December2026}), newTab(t)
-	const address = "0x2c7536E3605D9C16a7a3D7b1898e529396a65c23"
+const browserWallet = "0x2c7536E3605D9C16a7a3D7b1898e529396a65c23"
+
+// withWallet gives a tab a wallet whose signatures [tab.sign] makes. The page's other states are tested in pkg/evm.
+func (b tab) withWallet() tab {
 	wallet := page.AddScriptToEvaluateOnNewDocumentParams{Source: `window.ethereum = {
-		request: async ({method, params}) => method !== "personal_sign" ? ["` + address + `"] : new Promise(answer => {
+		request: async ({method, params}) => method !== "personal_sign" ? ["` + browserWallet + `"] : new Promise(answer => {
 			window.answer = answer
 			document.body.dataset.message = params[0].slice(2)
 		})}`}
 	must(chromedp.Call(b.ctx, page.AddScriptToEvaluateOnNewDocument, wallet))
-	sign := func() {
-		b.do(chromedp.Click(chromedp.CSS("#go")), chromedp.WaitVisible(chromedp.CSS("body[data-message]")))
-		encoded := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.dataset.message")))
-		message := must(hex.DecodeString(encoded))
-		must(chromedp.Run(
-			b.ctx,
-			chromedp.Evaluate[bool](`answer("`+personalSign(false, message)+`"), delete document.body.dataset.message`),
-		))
-	}
-	says := func(text string) {
-		const readyText = `document.querySelector("main[data-state=ready]")?.innerText ?? ""`
-		for !strings.Contains(must(chromedp.Run(b.ctx, chromedp.Evaluate[string](readyText))), text) {
-			time.Sleep(10 * time.Millisecond)
-		}
-	}
-	w.ok(login)
-	v := w.visit("credentials add evm-wallet --login")
-	link := v.url()
-	b.do(chromedp.Navigate(link + "OLD"))
-	b.shows("expired", "failure", "no longer works", "latest link")
-	b.do(chromedp.Navigate(link))
-	b.shows("wallet", "ready", "Add an EVM wallet", "dev@example.com", emulator.AccountID)
-	b.do(chromedp.Click(chromedp.CSS("#go")))
-	says(address)
-	b.shows("wallet-sign", "ready", "dev@example.com", address, "Sign message")
-	sign()
-	says("Log in with an EVM wallet")
-	sign()
-	w.want(v.result(), 0, "Logged in with EVM_WALLET "+address)
+	return b
+}
+
+func (b tab) sign() {
+	b.press()
+	b.do(chromedp.WaitVisible(chromedp.CSS("body[data-message]")))
+	encoded := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.dataset.message")))
+	signature := personalSign(false, must(hex.DecodeString(encoded)))
+	must(chromedp.Run(b.ctx, chromedp.Evaluate[bool](`answer("`+signature+`"), delete document.body.dataset.message`)))
+}
+
+// providerURL returns where the next link that the command prints leads.
+func (v visit) providerURL() *url.URL { return leadsTo(v.url()) }
+
+func leadsTo(link string) *url.URL {
+	reply := must(http.DefaultTransport.RoundTrip(must(http.NewRequest(http.MethodGet, link, nil))))
+	check(reply.Body.Close())
+	return must(reply.Location())
 }
 
 func TestPasskeyInABrowser(t *testing.T) {
@@ -203,11 +206,9 @@ func TestPasskeyInABrowser(t *testing.T) {
 		b.do(chromedp.Navigate(v.url()))
 		b.shows("add", "ready", "Add a passkey", emulator.AccountID, "Zoë's laptop", "SANDBOX")
 		b.do(chromedp.Click(chromedp.CSS("#go")))
-		b.shows("added", "success", "Passkey created")
-		b.do(chromedp.Navigate(v.url()))
 		b.shows("login", "ready", "Log in with a passkey", emulator.AccountID)
 		b.do(chromedp.Click(chromedp.CSS("#go")))
-		b.shows("logged-in", "success", "Passkey confirmed")
+		b.shows("logged-in", "success", "credentials add: PASSKEY Zoë's laptop", "login: PASSKEY")
 		w.want(v.result(), 0, "Added PASSKEY Zoë's laptop", "Logged in with PASSKEY")
 		w.ok("credentials revoke email-otp --yes")
 
@@ -222,7 +223,7 @@ func TestPasskeyInABrowser(t *testing.T) {
 		b.do(chromedp.Navigate(v.url()), chromedp.Click(chromedp.CSS("#go")))
 		b.shows("waiting", "waiting", "prompt")
 		b.do(chromedp.Click(chromedp.CSS("#cancel")))
-		b.shows("cancelled", "cancelled", "Cancelled", "did not log in", "dev@example.com", "run the command again")
+		b.shows("cancelled", "cancelled", "Cancelled", "dev@example.com", "run the command again")
 		w.want(v.result(), 1, "cancelled")
 		b.touch(true)
 
@@ -230,13 +231,12 @@ func TestPasskeyInABrowser(t *testing.T) {
 		b.do(chromedp.Navigate(v.url()))
 		check(v.cmd.Process.Signal(os.Interrupt))
 		w.want(v.result(), 130)
-		b.do(chromedp.Click(chromedp.CSS("#go")))
-		b.shows("abandoned", "failure", "no longer waiting")
+		b.shows("interrupted", "cancelled", "interrupted")
 
 		must(chromedp.Call(b.ctx, webauthn.ClearCredentials, webauthn.ClearCredentialsParams{AuthenticatorID: b.id}))
 		v = w.visit("login passkey")
 		b.do(chromedp.Navigate(v.url()), chromedp.Click(chromedp.CSS("#go")))
-		b.shows("not-found", "cancelled", "--authenticator-command")
+		b.shows("not-found", "failure", "--authenticator-command")
 		w.want(v.result(), 1, "no such passkey", "--authenticator-command CMD --rp-id")
 		if len(w.credentials()) != 1 || len(w.sessions()) != 1 {
 			t.Errorf("Grid has %v and %v", w.credentials(), w.sessions())
@@ -274,7 +274,7 @@ func TestOIDCInABrowser(t *testing.T) {
 		w.want(w.run("credentials add oauth --redirect-port "+port+source), 1, "address already in use")
 		check(free.Close())
 		v := w.visit("credentials add oauth --debug --redirect-port " + port + source)
-		signIn := must(url.Parse(v.url()))
+		signIn := v.providerURL()
 		query := signIn.Query()
 		if query.Get("code_challenge_method") != "S256" ||
 			len(query.Get("nonce")) != 64 ||
@@ -283,13 +283,13 @@ func TestOIDCInABrowser(t *testing.T) {
 		}
 		// A redirect with the wrong state is turned away, and does not end the wait.
 		b.do(chromedp.Navigate(query.Get("redirect_uri") + "?code=x&state=forged"))
-		b.shows("oidc-forged", "failure", "not the sign-in", "latest link")
+		b.shows("oidc-forged", "failure", "does not work")
 		shown := must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.innerText")))
 		if strings.Contains(shown, "dev@example.com") {
 			t.Errorf("a stranger is told whose account it is:\n%s", shown)
 		}
 		b.do(chromedp.Navigate(signIn.String()))
-		b.shows("oidc-signed-in", "success", "Signed in", "Add this sign-in", "dev@example.com", emulator.AccountID)
+		b.shows("oidc-signed-in", "success", "Done", "dev@example.com", emulator.AccountID)
 		trace := w.want(v.result(), 0, "Added OAUTH jane.doe@example.com").stderr
 		if strings.Contains(trace, provider.ClientSecret) || strings.Contains(trace, "eyJ") {
 			t.Errorf("the trace has a secret:\n%s", trace)
@@ -297,16 +297,14 @@ func TestOIDCInABrowser(t *testing.T) {
 
 		v = w.visit("login" + source)
 		b.do(chromedp.Navigate(v.url()))
-		if strings.HasSuffix(t.Name(), string(emulator.May2026)) { // again, for a sealed key
-			b.do(chromedp.Navigate(v.url()))
-		}
+		b.shows("", "success", "login: OAUTH") // under the protocol of May, after a second sign-in
 		w.want(v.result(), 0, "Logged in with OAUTH")
 
 		w.sent()
 		v = w.visit("login" + source)
-		query = must(url.Parse(v.url())).Query()
+		query = v.providerURL().Query()
 		b.do(chromedp.Navigate(query.Get("redirect_uri") + "?error=access_denied&state=" + query.Get("state")))
-		b.shows("oidc-refused", "failure", "Sign-in failed", "Log in to", "dev@example.com", "run the command again")
+		b.shows("oidc-refused", "failure", "access_denied", "dev@example.com", "run the command again")
 		w.want(v.result(), 1, "access_denied")
 
 		forged.Store(true)

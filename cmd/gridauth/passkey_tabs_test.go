@@ -1,7 +1,7 @@
 package main
 
 import (
-	"os"
+	"strings"
 	"testing"
 
 	"github.com/chromedp/cdproto/page"
@@ -69,8 +69,9 @@ func TestSecondTabCannotReplaceThePasskey(t *testing.T) {
 
 			first.press()
 			w.want(v.result(), 0, "Added")
-			second.press()
-			second.shows("second-tab", "failure", "no longer waiting")
+			second.shows("", "success", "Done")
+			// Even a press that was already on its way makes nothing.
+			must(chromedp.Run(second.ctx, chromedp.Evaluate[bool](`document.getElementById("go").click(), true`)))
 			if len(second.passkeys()) > 0 {
 				t.Error("the second tab made a passkey")
 			}
@@ -101,6 +102,36 @@ func TestEachAttemptHasItsOwnUser(t *testing.T) {
 	}
 }
 
+func TestPasskeyThatCameSecondIsToBeDeleted(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	first := newTab(t).withAuthenticator()
+	slow := first.another().withAuthenticator()
+	v := w.visit("credentials add passkey --login")
+	link := v.url()
+	first.do(chromedp.Navigate(link))
+	slow.do(chromedp.Navigate(link))
+	const holdAnswer = `{
+		const send = fetch
+		const held = new Promise(resolve => window.release = resolve)
+		fetch = async (url, options) => (options?.method === "POST" && await held, send(url, options))
+	}; true`
+	must(chromedp.Run(slow.ctx, chromedp.Evaluate[bool](holdAnswer)))
+	slow.press()
+	slow.shows("", "waiting", "Answering")
+	first.press()
+	first.shows("", "ready", "Log in with a passkey")
+	must(chromedp.Run(slow.ctx, chromedp.Evaluate[bool]("release(), true")))
+	slow.shows("came-second", "ready", "Log in with a passkey", "this tab made was not added")
+	first.press()
+	w.want(v.result(), 0, "Logged in with PASSKEY")
+	first.shows("", "success")
+	if strings.Contains(first.text(), "Delete") {
+		t.Error("the tab whose passkey was added is told to delete it")
+	}
+}
+
 func TestPromptClosesWhenNobodyWaits(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})
@@ -116,8 +147,8 @@ func TestPromptClosesWhenNobodyWaits(t *testing.T) {
 	must(chromedp.Run(d.ctx, chromedp.Evaluate[bool](noteEnd)))
 	d.press()
 	d.shows("waiting", "waiting", "prompt")
-	check(v.cmd.Process.Signal(os.Interrupt))
-	w.want(v.result(), 130)
+	check(v.cmd.Process.Kill())
+	v.result()
 	d.do(chromedp.WaitReady(chromedp.CSS("body[data-closed]")))
-	d.shows("abandoned", "failure", "no longer waiting")
+	d.shows("abandoned", "cancelled", "no longer waiting")
 }

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -24,6 +25,15 @@ func withProvider(t *testing.T, m middleware) (*world, *mockoidc.MockOIDC) {
 	w := newWorld(t, emulator.Config{}).with("GRIDAUTH_OIDC_CLIENT_SECRET=" + provider.ClientSecret)
 	w.ok(login)
 	return w, provider
+}
+
+// inTurn is a middleware for a provider, which has no lock of its own.
+func inTurn(mu *sync.Mutex) middleware {
+	return func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		mu.Lock()
+		defer mu.Unlock()
+		next.ServeHTTP(out, r)
+	}
 }
 
 // signIn adds an OAuth credential, following the provider's redirects as a browser would.

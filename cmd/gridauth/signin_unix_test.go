@@ -77,21 +77,12 @@ func TestProviderIsAskedToLetThePersonChoose(t *testing.T) {
 func (t *terminal) followLink() string {
 	t.w.Helper()
 	t.expect("go to:", "http://", "\n")
-	links := regexp.MustCompile(`http://\S+/authorize\S+`).FindAllString(t.text(), -1)
-	link := links[len(links)-1]
-	if reply, err := http.Get(link); err == nil {
+	links := regexp.MustCompile(`http://localhost:\S+`).FindAllString(t.text(), -1)
+	provider := leadsTo(links[len(links)-1])
+	if reply, err := http.Get(provider.String()); err == nil {
 		check(reply.Body.Close())
 	}
-	return must(url.Parse(link)).Query().Get("prompt")
-}
-
-// inTurn is a middleware for a provider, which has no lock of its own.
-func inTurn(mu *sync.Mutex) middleware {
-	return func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		mu.Lock()
-		defer mu.Unlock()
-		next.ServeHTTP(out, r)
-	}
+	return provider.Query().Get("prompt")
 }
 
 func TestIdentityIsConfirmedInProduction(t *testing.T) {
@@ -128,8 +119,9 @@ func TestSlowConfirmationRenewsTheSignIn(t *testing.T) {
 		provider.FastForward(-50 * time.Second)
 		term := w.terminal("credentials add oauth --oidc-client-id " + provider.ClientID + " --issuer " + provider.Issuer())
 		term.followLink()
+		term.expect("jane.doe@example.com", "[No]")
 		provider.FastForward(50 * time.Second)
-		return term.expect("jane.doe@example.com", "[No]").press("y").expect("renewed")
+		return term.press("y").expect("renewed")
 	}
 
 	w.sent()

@@ -12,6 +12,9 @@ import (
 	"gridauth/pkg/passkey"
 )
 
+// ErrNotBusiness reports an individual's account, where administrators are not to be had.
+var ErrNotBusiness = errors.New("only a BUSINESS customer's account can have administrators")
+
 // A NewAdmin is a credential for an administrator of a business's account, who
 // can then sign for the wallet as the owner does. It has one of Email, Passkey and Wallet.
 type NewAdmin struct {

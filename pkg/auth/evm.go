@@ -33,10 +33,15 @@ func (a *Account) AddEVMWallet(ctx context.Context, wallet evm.Wallet, r evm.Req
 	n.Address = r.Address.String()
 	n.expect = payload.AddWallet(r.Address)
 	n.ours = named(r.Nickname, n.Address)
+	signedOnce := false
 	n.proveOwnership = func(ctx context.Context, message string) (string, error) {
 		if err := evm.CheckOwnership(message, r.Address, a.ID()); err != nil {
 			return "", fmt.Errorf("%w: %w", ErrUnexpectedPayload, err)
 		}
+		if signedOnce {
+			a.config.Notify("the message that was signed has expired or been used up, so Grid has sent a new one to sign")
+		}
+		signedOnce = true
 		signature, _, err := evm.Sign(ctx, wallet, r, message)
 		return signature.String(), err
 	}

@@ -15,7 +15,7 @@ import (
 
 // AddPasskey makes a passkey with authenticator and adds it. The nickname and
 // the session are checked before the ceremony. A software key is destroyed if
-// the add surely failed, and kept if it may have worked.
+// the add surely failed, and kept if it may have worked. The user is told to delete any other.
 func (a *Account) AddPasskey(
 	ctx context.Context, nickname string, authenticator passkey.Authenticator,
 ) (grid.Credential, error) {
@@ -48,8 +48,13 @@ func (a *Account) addPasskey(
 	n.Attestation = &attestation
 	n.expect = payload.AddPasskey(attestation)
 	n.ours = func(c grid.Credential) bool { return payload.SameBase64(c.PasskeyID, attestation.CredentialID) }
-	if software, ok := authenticator.(*passkey.Software); ok {
-		n.destroyKey = func(ctx context.Context) error { return software.Forget(ctx, attestation.CredentialID) }
+	n.destroyKey = func(ctx context.Context) error {
+		if software, ok := authenticator.(*passkey.Software); ok {
+			return software.Forget(ctx, attestation.CredentialID)
+		}
+		a.config.Notify(fmt.Sprintf("the passkey %q that was just made was not added; "+
+			"delete it from your device or password manager before you make another", c.Nickname))
+		return nil
 	}
 	added, _, err = a.add(ctx, n)
 	if err == nil && added.PasskeyID == "" {

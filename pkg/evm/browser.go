@@ -7,8 +7,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"time"
 
+	"gridauth/pkg/browser"
 	"gridauth/pkg/internal/loopback"
 )
 
@@ -23,58 +23,37 @@ var (
 )
 
 // A Browser is a [Wallet] that asks a browser extension, found by EIP-6963 or
-// as window.ethereum, from a page at http://localhost. The page is served on
-// loopback only, behind a token that is good for one answer.
-//
-// One tab goes on from each call to the next, so connecting, signing and then
-// logging in open it once. Call [Browser.Close] after the last. A Browser is
-// not safe for concurrent use.
+// as window.ethereum, from a page at http://localhost.
 type Browser struct {
-	// Open is given the page's URL, and must not block. It is called again only
-	// if the tab was closed, or a call failed.
-	Open func(url string)
+	// Link is where the page is shown.
+	Link *browser.Link
 	// Environment, such as "sandbox", is shown on the page.
 	Environment string
-	// Port is the page's port; zero picks a free one.
-	Port int
-	// Timeout bounds each wait for the user. Zero means five minutes.
-	Timeout time.Duration
-
-	tab *loopback.Tab
 }
 
 // Address implements [Wallet]. Unless r has the address, it asks the user to connect a wallet.
-func (b *Browser) Address(ctx context.Context, r Request) (a Address, err error) {
+func (b Browser) Address(ctx context.Context, r Request) (Address, error) {
 	if !r.Address.IsZero() {
 		return r.Address, nil
 	}
-	err = b.ask(ctx, r, nil, func(answer string) (err error) {
-		a, err = ParseAddress(answer)
-		return err
-	})
-	return a, err
+	answer, err := b.ask(ctx, r, nil)
+	if err != nil {
+		return Address{}, err
+	}
+	return ParseAddress(answer)
 }
 
 // PersonalSign implements [Wallet].
-func (b *Browser) PersonalSign(ctx context.Context, r Request, message string) (s Signature, err error) {
-	err = b.ask(ctx, r, &message, func(answer string) (err error) {
-		s, err = ParseSignature(answer)
-		if err != nil {
-			return fmt.Errorf("%w; Grid takes no smart-contract wallet", err)
-		}
-		// Sign checks the signer too, but by then the page could not show the error.
-		_, err = r.signer(s, message)
-		return err
-	})
-	return s, err
-}
-
-// Close tells the page that nothing follows, and stops serving it.
-func (b *Browser) Close() {
-	if b.tab != nil {
-		b.tab.Close()
-		b.tab = nil
+func (b Browser) PersonalSign(ctx context.Context, r Request, message string) (Signature, error) {
+	answer, err := b.ask(ctx, r, &message)
+	if err != nil {
+		return Signature{}, err
 	}
+	signature, err := ParseSignature(answer)
+	if err != nil {
+		return Signature{}, fmt.Errorf("%w; Grid takes no smart-contract wallet", err)
+	}
+	return signature, nil
 }
 
 // A task is what the page is to do: sign Message, or without one, connect.
@@ -93,35 +72,32 @@ type report struct {
 }
 
 // ask has the wallet sign message or, if that is nil, give its address.
-func (b *Browser) ask(ctx context.Context, r Request, message *string, accept func(answer string) error) error {
+func (b Browser) ask(ctx context.Context, r Request, message *string) (string, error) {
 	page, err := b.page(r, message)
 	if err != nil {
-		return err
+		return "", err
 	}
-	if b.tab == nil {
-		b.tab, err = loopback.NewTab(ctx, b.Port, b.Open, b.Timeout)
-		if err != nil {
-			return fmt.Errorf("serving the wallet page: %w", err)
-		}
+	if _, err := b.Link.Listen(ctx, 0); err != nil {
+		return "", fmt.Errorf("serving the wallet page: %w", err)
 	}
-	return loopback.Ask(ctx, b.tab, page, func(posted report) error {
-		switch {
-		case posted.Error == "":
-			return accept(posted.Answer)
-		case posted.Error == "no-wallet":
-			return ErrNoWallet
-		case posted.Detail != "":
-			return fmt.Errorf("%w: %.300s", ErrCancelled, posted.Detail)
-		default:
-			return ErrCancelled
-		}
-	})
+	posted, err := loopback.Ask[report](ctx, b.Link, page)
+	switch {
+	case err != nil:
+		return "", err
+	case posted.Error == "":
+		return posted.Answer, nil
+	case posted.Error == "no-wallet":
+		return "", ErrNoWallet
+	case posted.Detail != "":
+		return "", fmt.Errorf("%w: %.300s", ErrCancelled, posted.Detail)
+	default:
+		return "", ErrCancelled
+	}
 }
 
-func (b *Browser) page(r Request, message *string) (loopback.Page, error) {
+func (b Browser) page(r Request, message *string) (loopback.Page, error) {
 	p := loopback.Page{
 		Title:      "Log in with an EVM wallet",
-		State:      loopback.Ready,
 		Status:     "Signing gives your terminal a session that can act on the account.",
 		Action:     "Connect wallet",
 		Script:     script,

@@ -24,28 +24,13 @@ function enableControls(enabled) {
   chooser.disabled = !enabled;
 }
 
-// The choice of wallet lasts from page to page.
-function rememberWallet(id) {
-  try {
-    if (id) sessionStorage.wallet = id;
-  } catch {
-    // A browser may forbid storage, and the user then chooses again.
-  }
-}
-
-function rememberedWallet() {
-  try {
-    return sessionStorage.wallet;
-  } catch {
-    return undefined;
-  }
-}
+stepOver.signal.addEventListener("abort", () => showChooser(false));
 
 // The last problem, which the terminal reports if the user cancels.
 let trouble = {};
 
 function offerRetry(why, text) {
-  if (finished) return;
+  if (stepOver.signal.aborted) return;
   trouble = why;
   go.textContent = "Try again";
   enableControls(true);
@@ -62,10 +47,10 @@ function noWallet() {
 }
 
 addEventListener("eip6963:announceProvider", ({ detail }) => {
-  if (finished || !detail?.provider || wallets.includes(detail.provider)) return;
+  if (stepOver.signal.aborted || !detail?.provider || wallets.includes(detail.provider)) return;
   wallets.push(detail.provider);
   const id = detail.info?.rdns ?? "";
-  chooser.add(new Option(detail.info?.name ?? "Unnamed wallet", id, false, id === rememberedWallet()));
+  chooser.add(new Option(detail.info?.name ?? "Unnamed wallet", id, false, id === recall("wallet")));
   showChooser(wallets.length > 1);
   if (trouble.error === "no-wallet") {
     trouble = {};
@@ -107,29 +92,24 @@ async function proceed(wallet) {
     offerRetry({ wrongAddress: true, detail: `the wallet was on ${account}, not ${input.address}` },
       `Wrong address: the wallet is on ${account}.\nSwitch it to ${input.address}, and try again.`);
   } else if (!input.message) {
-    show("waiting", "Connected. Asking Grid for the message to sign…");
-    finish({ answer: account }, "failure",
-      `Failed: gridauth stopped before there was anything to sign. Your terminal says why.\n${START_OVER}`);
+    finish({ answer: account });
   } else {
     show("waiting", `Follow your wallet's prompt to sign with ${account}…`);
     const signature = await wallet.request({ method: "personal_sign", params: [input.message, account] });
-    if (finished) return;
-    show("waiting", "Signed. Keep this tab open, and look at your terminal…");
-    finish({ answer: String(signature) }, "success", "Signed. Close this tab; your terminal shows Grid's answer.");
+    finish({ answer: String(signature) });
   }
 }
 
 go.addEventListener("click", async () => {
   if (!provider()) return noWallet();
-  rememberWallet(chooser.value);
+  if (chooser.value) remember("wallet", chooser.value);
   enableControls(false);
   try {
     await proceed(provider());
   } catch (error) {
     const reason = error?.message ?? String(error);
     if (error?.code === REFUSED) {
-      finish({ error: "refused", detail: "the request was refused in the wallet" }, "cancelled",
-        `Refused in the wallet.\n${START_OVER}`);
+      finish({ error: "refused", detail: "the request was refused in the wallet" });
     } else if (error?.code === PENDING) {
       offerRetry({ detail: "the wallet had another request open" },
         "The wallet has another request open. Answer that one, and try again.");
@@ -139,8 +119,4 @@ go.addEventListener("click", async () => {
   }
 });
 
-cancel.addEventListener("click", () => {
-  chooser.disabled = true;
-  const report = { error: trouble.error ?? "cancelled", detail: trouble.detail };
-  finish(report, "cancelled", `Cancelled.\n${START_OVER}`);
-});
+cancel.addEventListener("click", () => finish({ error: trouble.error ?? "cancelled", detail: trouble.detail }));

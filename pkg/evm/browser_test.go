@@ -15,6 +15,8 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
+
+	"gridauth/pkg/browser"
 )
 
 const loginPayload = `{"organizationId":"0d9f6c1a-52be-4f37-8a64-c3e17b90d2f5",` +
@@ -65,7 +67,7 @@ func newUser(tab context.Context, t *testing.T, inject string) user {
 	added := must(chromedp.Call(tab, page.AddScriptToEvaluateOnNewDocument,
 		page.AddScriptToEvaluateOnNewDocumentParams{Source: source}))
 	u := user{T: t, tab: tab, urls: make(chan string, 4)}
-	u.browser = &Browser{Open: func(url string) { u.urls <- url }, Environment: "SANDBOX", Timeout: time.Minute}
+	u.browser = &Browser{Environment: "SANDBOX"}
 	t.Cleanup(func() {
 		must(chromedp.Call(tab, page.RemoveScriptToEvaluateOnNewDocument,
 			page.RemoveScriptToEvaluateOnNewDocumentParams(added)))
@@ -79,9 +81,19 @@ func newUser(tab context.Context, t *testing.T, inject string) user {
 // start runs a command, opens its page, and returns a function that waits for its result.
 func (u user) start(command func() error) func() error {
 	result := make(chan error, 1)
+	link := &browser.Link{Timeout: time.Minute, Announce: func(url string, hasTab bool) {
+		if !hasTab {
+			u.urls <- url
+		}
+	}}
+	u.browser.Link = link
 	go func() {
 		err := command()
-		u.browser.Close()
+		if err != nil {
+			link.End(browser.Result{State: browser.Failure, Text: err.Error()})
+		} else {
+			link.End(browser.Result{State: browser.Success})
+		}
 		result <- err
 	}()
 	u.open()
@@ -171,15 +183,15 @@ func TestBrowser(t *testing.T) {
 			"Heron", "Otter", "Connect wallet")
 		u.eval(`document.querySelector("select").selectedIndex = 1`)
 		u.click("go")
-		u.sees("connected", "waiting", "Connected")
+		u.sees("connected", "waiting", "has the answer")
 		grid <- struct{}{}
 		u.sees("add", "ready", "Add an EVM wallet", "Address\n"+ours, "Acme Pay wants", "Sign message")
 		u.click("go")
-		u.sees("added", "waiting", "Signed")
+		u.sees("added", "waiting", "has the answer")
 		grid <- struct{}{}
 		u.sees("login", "ready", "Log in with an EVM wallet", ours, "STAMP_LOGIN")
 		u.click("go")
-		u.sees("signed", "success", "Signed")
+		u.sees("signed", "success")
 		u.ends(result, nil, "")
 	})
 
@@ -195,16 +207,6 @@ func TestBrowser(t *testing.T) {
 		if signer.String() != ours {
 			u.Errorf("signed by %s", signer)
 		}
-	})
-
-	run("Grid refuses the address", one, func(u user) {
-		result := u.start(func() error {
-			_, err := u.browser.Address(u.Context(), Request{Action: Add, AccountID: account})
-			return err
-		})
-		u.click("go")
-		u.sees("stopped", "failure", "stopped before")
-		u.ends(result, nil, "")
 	})
 
 	run("no wallet", "", func(u user) {
@@ -242,7 +244,7 @@ func TestBrowser(t *testing.T) {
 		for _, step := range [][4]string{
 			{`{code: -32002}`, "busy", "failure", "another request open"},
 			{`new Error("the device is <locked>")`, "failed", "failure", "the device is <locked>"},
-			{`{code: 4001}`, "refused", "cancelled", "Refused in the wallet"},
+			{`{code: 4001}`, "refused", "failure", "refused in the wallet"},
 		} {
 			u.eval("ours.failure = " + step[0])
 			u.click("go")
@@ -256,7 +258,7 @@ func TestBrowser(t *testing.T) {
 		u.click("go")
 		u.sees("waiting", "waiting", "prompt")
 		u.click("cancel")
-		u.sees("cancelled", "cancelled", "Cancelled")
+		u.sees("", "failure", "cancelled")
 		u.ends(result, ErrCancelled, "")
 	})
 
@@ -268,7 +270,7 @@ func TestBrowser(t *testing.T) {
 			result := u.logIn(u.Context())
 			u.eval(`ours.forged = "` + forged + `"`)
 			u.click("go")
-			u.sees("rejected", "failure", "did not accept")
+			u.sees("rejected", "failure", want)
 			wantError(u.T, forged, result(), want)
 		}
 	})
@@ -279,7 +281,7 @@ func TestBrowser(t *testing.T) {
 		interrupt()
 		u.ends(result, context.Canceled, "")
 		u.click("go")
-		u.sees("abandoned", "failure", "no longer waiting")
+		u.sees("", "failure", "canceled")
 		if u.eval("ours.signed") != "0" {
 			u.Error("the wallet signed for nobody")
 		}

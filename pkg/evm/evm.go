@@ -64,22 +64,13 @@ func Sign(ctx context.Context, w Wallet, r Request, message string) (Signature, 
 	if err != nil {
 		return Signature{}, Address{}, err
 	}
-	signer, err := r.signer(signature, message)
+	key, err := signature.Recover(message)
 	if err != nil {
 		return Signature{}, Address{}, err
 	}
-	return signature, signer, nil
-}
-
-// signer returns who signed message, and checks that it is the wallet that r asks for.
-func (r Request) signer(signature Signature, message string) (Address, error) {
-	key, err := signature.Recover(message)
-	if err != nil {
-		return Address{}, err
-	}
 	signer := key.Address()
 	if !r.Address.IsZero() && signer != r.Address {
-		return Address{}, &WrongSignerError{Signer: signer, Want: r.Address}
+		return Signature{}, Address{}, &WrongSignerError{Signer: signer, Want: r.Address}
 	}
-	return signer, nil
+	return signature, signer, nil
 }

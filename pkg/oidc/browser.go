@@ -6,14 +6,17 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
 	"time"
 
 	gooidc "github.com/coreos/go-oidc/v3/oidc"
 	"golang.org/x/oauth2"
 
+	"gridauth/pkg/browser"
 	"gridauth/pkg/internal/loopback"
 )
 
@@ -25,12 +28,10 @@ type Browser struct {
 	ClientID string
 	// ClientSecret is for providers that want one even from a native app.
 	ClientSecret string
-	// Port is the redirect's port; zero picks a free one.
+	// Link leads to the provider, and shows what comes after the sign-in.
+	Link *browser.Link
+	// Port is the redirect's port; zero takes the link's.
 	Port int
-	// Open is given the provider's sign-in URL, and must not block.
-	Open func(url string)
-	// Timeout bounds the wait for the user. Zero means five minutes.
-	Timeout time.Duration
 	// RequestTimeout bounds each request to the provider. Zero means 30 seconds.
 	RequestTimeout time.Duration
 	// Transport defaults to [http.DefaultTransport].
@@ -42,8 +43,8 @@ type Browser struct {
 	// ChooseAccount asks the provider to let the person say who they are. Without
 	// it, a provider may answer at once for whoever is signed in to the browser.
 	ChooseAccount bool
-	// Purpose, such as "Log in", is shown on the page that follows the sign-in. So are
-	// Customer, AccountID and Environment. Each may be empty.
+	// Purpose, such as "Log in", is the title of the page that follows the sign-in.
+	// Customer, AccountID and Environment are shown on it. Each may be empty.
 	Purpose     string
 	Customer    string
 	AccountID   string
@@ -71,32 +72,14 @@ func (b Browser) Token(ctx context.Context, nonce string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	server, err := loopback.Listen(ctx, host, b.Port)
+	port, err := b.Link.Listen(ctx, b.Port)
 	if err != nil {
 		return "", fmt.Errorf("listening for the provider's redirect: %w", err)
 	}
-	defer server.Close()
-
-	config := b.oauthConfig(provider, server.Origin()+"/callback")
-	state := rand.Text()
+	config := b.oauthConfig(provider, "http://"+net.JoinHostPort(host, strconv.Itoa(port))+loopback.CallbackPath)
 	verifier := oauth2.GenerateVerifier()
-	redirects := make(chan url.Values, 1)
-	succeeded := make(chan bool, 1)
-	defer close(succeeded) // on any failure, the page reads false
-	signInURL := func(more ...oauth2.AuthCodeOption) string {
-		return config.AuthCodeURL(state, append(more, oauth2.S256ChallengeOption(verifier), gooidc.Nonce(nonce))...)
-	}
-	handler := &callback{state: state, facts: b.facts(), redirects: redirects, succeeded: succeeded}
-	first := signInURL()
-	if b.ChooseAccount {
-		likely, other := prompts(b.Issuer, supportedPrompts(provider))
-		first = signInURL(oauth2.SetAuthURLParam("prompt", likely))
-		handler.secondTry = signInURL(oauth2.SetAuthURLParam("prompt", other))
-	}
-	server.Serve(handler)
-	b.Open(first)
 
-	query, err := loopback.Await(ctx, redirects, b.Timeout)
+	query, err := b.Link.SignIn(ctx, b.signIn(provider, config, verifier, nonce), b.page())
 	if err != nil && ctx.Err() == nil {
 		return "", fmt.Errorf("%w; %w to %s", err, ErrNoRedirect, config.RedirectURL)
 	}
@@ -110,8 +93,28 @@ func (b Browser) Token(ctx context.Context, nonce string) (string, error) {
 	if err := b.verify(ctx, provider, token, nonce); err != nil {
 		return "", err
 	}
-	succeeded <- true
 	return token, nil
+}
+
+// signIn returns the request to the provider. If that refuses the value of prompt, the other is tried once.
+func (b Browser) signIn(provider *gooidc.Provider, config oauth2.Config, verifier, nonce string) loopback.SignIn {
+	state := rand.Text()
+	signInURL := func(more ...oauth2.AuthCodeOption) string {
+		return config.AuthCodeURL(state, append(more, oauth2.S256ChallengeOption(verifier), gooidc.Nonce(nonce))...)
+	}
+	if !b.ChooseAccount {
+		return loopback.SignIn{State: state, URL: signInURL()}
+	}
+	likely, other := prompts(b.Issuer, supportedPrompts(provider))
+	triedOther := false
+	retry := func(query url.Values) string {
+		if triedOther || !mayRefusePrompt(query.Get("error")) {
+			return ""
+		}
+		triedOther = true
+		return signInURL(oauth2.SetAuthURLParam("prompt", other))
+	}
+	return loopback.SignIn{State: state, URL: signInURL(oauth2.SetAuthURLParam("prompt", likely)), Retry: retry}
 }
 
 func (b Browser) httpClient() *http.Client {
@@ -192,13 +195,15 @@ func supportedPrompts(provider *gooidc.Provider) []string {
 	return document.Prompts
 }
 
-func (b Browser) facts() []loopback.Fact {
-	return []loopback.Fact{
-		{Label: "Request", Value: b.Purpose},
-		{Label: "Customer", Value: b.Customer},
-		{Label: "Account", Value: b.AccountID},
-		{Label: "Provider", Value: b.Issuer},
-		{Label: "Environment", Value: b.Environment},
+func (b Browser) page() loopback.Page {
+	return loopback.Page{
+		Title: cmp.Or(b.Purpose, "Sign in"),
+		Facts: []loopback.Fact{
+			{Label: "Customer", Value: b.Customer},
+			{Label: "Account", Value: b.AccountID},
+			{Label: "Provider", Value: b.Issuer},
+			{Label: "Environment", Value: b.Environment},
+		},
 	}
 }
 
@@ -211,6 +216,9 @@ func redeem(ctx context.Context, config oauth2.Config, query url.Values, verifie
 	tokens, err := config.Exchange(ctx, query.Get("code"), oauth2.VerifierOption(verifier))
 	if e, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
 		reason := strings.TrimSpace(cmp.Or(e.ErrorCode, e.Response.Status) + " " + e.ErrorDescription)
+		if refusesClient(e.ErrorCode, e.ErrorDescription) {
+			return "", fmt.Errorf("%w: %s", ErrClientRefused, reason)
+		}
 		return "", fmt.Errorf("the provider refused the code: %s", reason)
 	}
 	if err != nil {

@@ -13,6 +13,8 @@ var (
 	// ErrNoRedirect reports a sign-in that did not come back. A provider that
 	// refuses the redirect URI says so only in the browser.
 	ErrNoRedirect = errors.New("the provider did not redirect")
+	// ErrClientRefused reports a provider that wants a client secret, or another one.
+	ErrClientRefused = errors.New("the provider refused the client")
 	// ErrBackdated accompanies the [*ClaimError] of a token that was stale when it was issued.
 	ErrBackdated = errors.New("the provider backdates iat, so even a new token is too old for Grid")
 )
@@ -57,6 +59,12 @@ func prompts(issuer string, supported []string) (likely, other string) {
 // Providers differ in the code for that, but agree on the one for a person who said no.
 func mayRefusePrompt(code string) bool {
 	return code != "" && code != "access_denied"
+}
+
+// refusesClient reports whether a token endpoint's error is about the client's secret. RFC 6749 has
+// invalid_client for that, but Google answers invalid_request, "client_secret is missing".
+func refusesClient(code, description string) bool {
+	return code == "invalid_client" || code == "unauthorized_client" || strings.Contains(description, "client_secret")
 }
 
 // sameIssuer reports whether two spellings lead to the same discovery document.

@@ -8,6 +8,8 @@ import (
 	"net/http/httptest"
 	"testing"
 	"time"
+
+	"gridauth/pkg/browser"
 )
 
 // A namedProvider is a transport that reaches nothing, and answers discovery with this issuer.
@@ -24,7 +26,9 @@ func (p namedProvider) RoundTrip(*http.Request) (*http.Response, error) {
 func reachesSignIn(t *testing.T, given, advertised string) error {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	_, err := Browser{Issuer: given, Transport: namedProvider(advertised), Open: func(string) { cancel() }}.Token(ctx, "n")
+	link := &browser.Link{Announce: func(string, bool) { cancel() }}
+	defer link.End(browser.Result{})
+	_, err := Browser{Issuer: given, Transport: namedProvider(advertised), Link: link}.Token(ctx, "n")
 	if errors.Is(err, context.Canceled) {
 		return nil
 	}

@@ -6,10 +6,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/go-webauthn/webauthn/protocol"
 
+	"gridauth/pkg/browser"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/internal/loopback"
 )
@@ -25,20 +25,16 @@ var (
 	ErrNoPasskey = errors.New("the browser found no such passkey, or its prompt was cancelled")
 )
 
-// A Browser is an [Authenticator] that runs each ceremony on a page at
-// http://localhost. The page is served on loopback only, behind a token that is
-// good for one answer, for as long as the call lasts.
+// A Browser is an [Authenticator] that runs each ceremony on a page at http://localhost.
 type Browser struct {
-	// Open is given the page's URL, and must not block.
-	Open func(url string)
+	// Link is where the page is shown.
+	Link *browser.Link
 	// Customer, if set, is the name that the page gives the account's holder.
 	Customer string
 	// Environment, such as "sandbox", is shown on the page.
 	Environment string
-	// Port is the page's port; zero picks a free one.
+	// Port is the page's port; zero takes the link's.
 	Port int
-	// Timeout bounds the wait for the user. Zero means five minutes.
-	Timeout time.Duration
 }
 
 // Create implements [Authenticator].
@@ -59,17 +55,18 @@ type report struct {
 }
 
 func (b Browser) perform(ctx context.Context, c ceremony, accept acceptFunc) error {
-	tab, err := loopback.NewTab(ctx, b.Port, b.Open, b.Timeout)
+	port, err := b.Link.Listen(ctx, b.Port)
 	if err != nil {
 		return fmt.Errorf("serving the passkey page: %w", err)
 	}
-	defer tab.Close()
-	return loopback.Ask(ctx, tab, b.page(c), func(r report) error {
-		if err := r.failure(c); err != nil {
-			return err
-		}
-		return accept(r.Credential, tab.Origin())
-	})
+	r, err := loopback.Ask[report](ctx, b.Link, b.page(c))
+	if err != nil {
+		return err
+	}
+	if err := r.failure(c); err != nil {
+		return err
+	}
+	return accept(r.Credential, fmt.Sprintf("%s:%d", localhost.Origin, port))
 }
 
 // failure returns the error that a DOMException stands for, or nil if there was none.
@@ -82,7 +79,8 @@ func (r report) failure(c ceremony) error {
 	case r.Error == "NotAllowedError" || r.Error == "AbortError":
 		return ErrCancelled
 	case r.Error == "InvalidStateError":
-		return errors.New("that authenticator already has a passkey for this account")
+		return errors.New("that authenticator already has a passkey for this account; " +
+			"log in with that one, or choose another device or security key")
 	default:
 		return fmt.Errorf("the browser failed: %s: %s", r.Error, r.Message)
 	}
@@ -97,7 +95,6 @@ func (b Browser) page(c ceremony) loopback.Page {
 			{Label: "Passkey", Value: c.nickname},
 			{Label: "Environment", Value: b.Environment},
 		},
-		State:  loopback.Ready,
 		Status: "This gives your terminal a session that can act on the account.",
 		Action: "Use passkey",
 		Data:   string(c.options),

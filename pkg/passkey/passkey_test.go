@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/go-webauthn/webauthn/protocol"
+
+	"gridauth/pkg/browser"
 )
 
 // The ceremonies are tested in a real browser, in cmd/gridauth.
@@ -97,8 +99,9 @@ func fetch(
 
 func TestPageGuards(t *testing.T) {
 	pages, result := make(chan string, 1), make(chan error, 1)
+	link := &browser.Link{Announce: func(url string, _ bool) { pages <- url }}
 	go func() {
-		_, err := Browser{Customer: "Jane Doe", Open: func(url string) { pages <- url }}.Get(t.Context(),
+		_, err := Browser{Customer: "Jane Doe", Link: link}.Get(t.Context(),
 			Login{
 				AccountID: "InternalAccount:1", Nickname: `</dd><script>alert("x")</script>`,
 				Challenge: []byte("c"), PasskeyID: "AQID",
@@ -132,31 +135,36 @@ func TestPageGuards(t *testing.T) {
 		"no token":       {"GET", origin + "/", asIs, 404},
 		"wrong token":    {"POST", page + "A", from(origin), 404},
 		"another host":   {"GET", page, func(r *http.Request) { r.Host = "rebound.invalid:" + u.Port() }, 403},
-		"another origin": {"POST", page, from("http://evil.invalid"), 403},
-		"no origin":      {"POST", page, asIs, 403},
+		"another origin": {"POST", page + "?step=1", from("http://evil.invalid"), 403},
+		"no origin":      {"POST", page + "?step=1", asIs, 403},
 	} {
 		if status, _, _ := fetch(t, test.method, test.url, answer, test.change); status != test.want {
 			t.Errorf("%s: got %d, want %d", name, status, test.want)
 		}
 	}
-	if status, _, _ := fetch(t, "POST", page, answer, from(origin)); status != 200 {
+	if status, _, _ := fetch(t, "POST", page+"?step=1", answer, from(origin)); status != 204 {
 		t.Errorf("the real answer got %d", status)
 	}
 	if err := <-result; err != nil {
 		t.Error(err)
 	}
+	link.End(browser.Result{})
 	if status, _, _ := fetch(t, "GET", page, "", asIs); status != 0 {
 		t.Errorf("afterwards, the server still answers %d", status)
 	}
 }
 
 func TestBrowserStopsWaiting(t *testing.T) {
-	_, err := (Browser{Open: func(string) {}, Timeout: time.Millisecond}).Create(t.Context(), Registration{})
+	link := &browser.Link{Announce: func(string, bool) {}, Timeout: time.Millisecond}
+	defer link.End(browser.Result{})
+	_, err := (Browser{Link: link}).Create(t.Context(), Registration{})
 	if err == nil || !strings.Contains(err.Error(), "timed out") {
 		t.Errorf("on a time-out: %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
-	_, err = (Browser{Open: func(string) { cancel() }}).Create(ctx, Registration{})
+	link.Announce = func(string, bool) { cancel() }
+	link.Timeout = 0
+	_, err = (Browser{Link: link}).Create(ctx, Registration{})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("on an interrupt: %v", err)
 	}

@@ -28,6 +28,7 @@ import (
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
+	"gridauth/pkg/browser"
 )
 
 // Run runs a command line, and returns the exit code. If process has no
@@ -52,7 +53,9 @@ func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, 
 		result menu.Result
 		cmd    *cobra.Command
 		f      *command.Factory
+		shown  ui.Failure
 	)
+	process.Link = new(browser.Link)
 	err := u.Retrace(func() (err error) {
 		var root *cobra.Command
 		root, f = newRoot(u, process, args, func(answers ask.Answers) { result.Answers = answers })
@@ -75,7 +78,7 @@ func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, 
 		result.Cancelled = true
 		result.Escaped = errors.Is(err, ui.ErrBack)
 	case err != nil:
-		exit, shown := failure.Explain(ctx, f.Sources().WithLoginHint(ctx, err), failure.Command{
+		result.Exit, shown = failure.Explain(ctx, f.Sources().WithLoginHint(ctx, err), failure.Command{
 			Path:      cmd.CommandPath(),
 			Scope:     f.Env.Scope(),
 			Ledger:    ledger,
@@ -83,9 +86,9 @@ func execute(ctx context.Context, u *ui.UI, process env.Process, args []string, 
 			Unprinted: u.Err() != nil,
 		})
 		u.Fail(shown)
-		result.Exit = exit
 		result.Partial = failure.Outcome(ledger, err) == auth.Partial
 	}
+	process.Link.End(browserResult(u, ledger, err, shown))
 	return result
 }
 

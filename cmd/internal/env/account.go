@@ -123,5 +123,6 @@ func (g *Grid) accountConfig(named []string) account.Config {
 		Timeout:         g.flags.Timeout,
 		AllowActivities: g.flags.AllowActivities,
 		SharedLedger:    g.ledger,
+		Notify:          g.notify,
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
+	"gridauth/pkg/browser"
 	"gridauth/pkg/grid"
 )
 
@@ -37,6 +38,8 @@ type Process struct {
 	Unlocked *identity.Memory
 	// Offered has the logins that were offered on the way, until they are ended.
 	Offered *account.OfferedLogins
+	// Link is where the command meets the browser. In the menu, each command has its own.
+	Link *browser.Link
 }
 
 // A run is what an Env shares with each thing that it opens.
@@ -84,6 +87,17 @@ func (r run) Ledger() *auth.Ledger { return r.ledger }
 
 // OfferedLogins returns the logins that are to end with the command or, in the menu, on leaving their customer.
 func (e *Env) OfferedLogins() *account.OfferedLogins { return e.process.Offered }
+
+// Link returns the command's link in the browser.
+func (e *Env) Link() *browser.Link { return e.process.Link }
+
+// notify tells the user something, in the terminal and in any tab that has the link open.
+func (r run) notify(text string) {
+	r.ui.Warn(text)
+	if r.process.Link != nil {
+		r.process.Link.Note("Warning: " + ui.Line(r.ui.Secrets.Text(text)))
+	}
+}
 
 // Flags returns the global flags.
 func (e *Env) Flags() *Flags { return e.flags }

@@ -156,6 +156,11 @@ func knownErrors(scope cmdline.Scope) []knownError {
 			hint: "upgrade gridauth; nothing has been changed",
 		},
 		{
+			err:  auth.ErrNotBusiness,
+			exit: ExitRefused,
+			code: "INVALID_INPUT", // as Grid itself would answer
+		},
+		{
 			err:  ErrAppeared,
 			exit: ExitOther,
 			code: "SIGNER_APPEARED",

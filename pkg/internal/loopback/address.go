@@ -1,5 +1,5 @@
 // Package loopback knows which addresses are this machine's own, and serves the
-// short-lived pages through which a browser hands a result to a command.
+// [Link] through which a browser hands its answers to a command.
 package loopback
 
 import (

@@ -7,6 +7,7 @@ import (
 	"html"
 	"io"
 	"net/http"
+	"strconv"
 	"strings"
 )
 
@@ -19,11 +20,14 @@ var prelude string
 // A State colours a page's status line.
 type State string
 
-// The states that a server renders. A page's script may set others that page.css knows.
+// The states.
 const (
 	Ready   State = "ready"
+	Waiting State = "waiting"
 	Success State = "success"
-	Failure State = "failure"
+	// Cancelled is also for what is neither a success nor a plain failure.
+	Cancelled State = "cancelled"
+	Failure   State = "failure"
 )
 
 // A Fact is a labelled value that a page shows, unless it is empty.
@@ -44,13 +48,19 @@ type Page struct {
 	Script string
 	// Extensions lets browser extensions add inline scripts, as wallets do.
 	// Firefox applies the page's policy to such scripts. Chromium does not, so
-	// [Ask] keeps the strict policy there.
+	// a [Link] keeps the strict policy there.
 	Extensions bool
+
+	// link is the path of the page's [Link], and step is the number of its step. A page with
+	// no link has no script, and stays as it is.
+	link  string
+	step  int
+	notes []string
 }
 
-// Write sends the page, with a policy that allows its own style and script and
+// write sends the page, with a policy that allows its own style and script and
 // nothing else.
-func (p Page) Write(w http.ResponseWriter, status int) {
+func (p Page) write(w http.ResponseWriter, status int) {
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.Header().Set("Content-Security-Policy", p.policy())
 	w.WriteHeader(status)
@@ -66,7 +76,8 @@ func (p Page) markup() string {
 	b.WriteString(`<meta name="viewport" content="width=device-width, initial-scale=1">`)
 	b.WriteString(`<title>` + escape(p.Title) + ` · gridauth</title>`)
 	b.WriteString(`<style>` + style + `</style></head><body>`)
-	b.WriteString(`<main data-state="` + escape(string(p.State)) + `" data-input="` + escape(p.Data) + `">`)
+	b.WriteString(`<main data-state="` + escape(string(p.State)) + `" data-input="` + escape(p.Data) + `"`)
+	b.WriteString(` data-link="` + escape(p.link) + `" data-step="` + strconv.Itoa(p.step) + `">`)
 	b.WriteString(`<p class="brand">gridauth</p><h1>` + escape(p.Title) + `</h1>`)
 	if len(p.Facts) > 0 {
 		b.WriteString(`<dl>`)
@@ -78,13 +89,14 @@ func (p Page) markup() string {
 		}
 		b.WriteString(`</dl>`)
 	}
+	b.WriteString(`<p id="notes" role="alert">` + escape(strings.Join(p.notes, "\n")) + `</p>`)
 	b.WriteString(`<p id="status" role="status" tabindex="-1">` + escape(p.Status) + `</p>`)
 	if p.Action != "" {
 		b.WriteString(`<div id="buttons"><button id="go" autofocus>` + escape(p.Action) + `</button>`)
 		b.WriteString(`<button id="cancel">Cancel</button></div>`)
 	}
 	b.WriteString(`</main>`)
-	if p.Script != "" {
+	if p.link != "" {
 		b.WriteString(`<script>` + p.source() + `</script>`)
 	}
 	b.WriteString(`</body></html>`)
@@ -104,7 +116,7 @@ func (p Page) policy() string {
 	case p.Extensions:
 		// A browser ignores 'unsafe-inline' beside a hash, so there is none.
 		policy += "; connect-src 'self'; script-src 'unsafe-inline' blob:; script-src-attr 'none'"
-	case p.Script != "":
+	case p.link != "":
 		policy += "; connect-src 'self'; script-src " + hash(p.source())
 	}
 	return policy

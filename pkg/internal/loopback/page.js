@@ -1,57 +1,117 @@
 const main = document.querySelector("main");
 const statusLine = document.getElementById("status");
+const notes = document.getElementById("notes");
 const go = document.getElementById("go");
 const cancel = document.getElementById("cancel");
-const input = JSON.parse(main.dataset.input);
-const START_OVER = "Close this tab. To try again, run the command again.";
+const input = JSON.parse(main.dataset.input || "null");
+const link = main.dataset.link;
+const step = Number(main.dataset.step);
+const stepURL = `${link}?step=${step}`;
 
-function show(state, text) {
+// A sign-in comes back to another address, which has its code in it.
+history.replaceState(null, "", link);
+
+// What a tab remembers lasts from step to step, unless the browser forbids storage.
+const remembered = {};
+function remember(name, value) {
+  remembered[name] = value;
+  try {
+    sessionStorage[link + name] = value;
+  } catch {
+    // It then lasts as long as this page.
+  }
+}
+
+function recall(name) {
+  try {
+    return remembered[name] ?? sessionStorage[link + name];
+  } catch {
+    return undefined;
+  }
+}
+
+let commandNotes = notes.textContent;
+function showNotes() {
+  notes.textContent = [commandNotes, recall("note")].filter(Boolean).join("\n");
+}
+
+// stepOver is aborted once this page can no longer answer its step.
+const stepOver = new AbortController();
+function endStep() {
+  stepOver.abort();
+  if (!go || go.parentElement.hidden) return;
+  go.parentElement.hidden = true;
+  statusLine.focus();
+}
+
+function setStatus(state, text) {
   statusLine.textContent = text;
   main.dataset.state = state;
 }
 
-let finished = false;
-function end() {
-  finished = true;
-  document.getElementById("buttons").hidden = true;
-  statusLine.focus();
+// show is for a step's own script. Once the step is over, only gridauth says how things stand.
+function show(state, text) {
+  if (!stepOver.signal.aborted) setStatus(state, text);
 }
 
-function abandoned() {
-  end();
-  show("failure", "Failed: gridauth is no longer waiting. Run the command again.");
-}
+const succeeds = (request) => request.then((reply) => reply.ok, () => false);
 
-// stillWaiting reports whether gridauth still waits for an answer, so that nothing is signed or made in vain.
-// Another tab may have answered, or the command may have ended.
+// stillWaiting reports whether gridauth still waits for this step, so that nothing is signed or made in vain.
 async function stillWaiting() {
-  const waiting = await fetch(location.pathname).then((reply) => reply.ok, () => false);
-  if (!waiting && !finished) abandoned();
-  return !finished;
+  return !stepOver.signal.aborted && (await succeeds(fetch(stepURL))) && !stepOver.signal.aborted;
 }
 
-// finish posts the page's one answer, and then goes to the next page or shows
-// state and text. An answer with an error is one that gridauth is meant to reject.
-async function finish(answer, state, text) {
-  if (finished) return;
-  end();
-  try {
-    const reply = await fetch(location.pathname, {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(answer),
-    });
-    const next = reply.ok && (await reply.text());
-    if (next) {
-      location.replace(next);
-    } else if (reply.status === 404) {
-      abandoned();
-    } else if (reply.ok || answer.error) {
-      show(state, text);
-    } else {
-      show("failure", `Failed: gridauth did not accept the answer. Your terminal says why.\n${START_OVER}`);
+// finish sends the step's answer. If it does not count, as when another tab was first, the tab shows ifUnused.
+let sending;
+function finish(answer, ifUnused) {
+  const inTime = !stepOver.signal.aborted;
+  show("waiting", "Answering gridauth…");
+  endStep();
+  sending = (async () => {
+    const counts = inTime && (await succeeds(fetch(stepURL, { method: "POST", body: JSON.stringify(answer) })));
+    if (counts || !ifUnused) return;
+    remember("note", ifUnused);
+    showNotes();
+  })();
+}
+
+const views = new EventSource(`${link}?watch`);
+let view;
+
+async function follow() {
+  if (!view) return;
+  commandNotes = view.notes?.join("\n");
+  showNotes();
+  if (view.asking && view.step === step) return;
+  endStep();
+  if (!view.asking) {
+    if (view.last) {
+      views.close();
+      main.append(...document.querySelectorAll("dl")); // so that the result comes first
     }
-  } catch {
-    abandoned();
+    document.querySelector("h1").textContent = view.title;
+    document.title = `${view.title} · gridauth`;
+    setStatus(view.state, view.status);
+  } else if (view.signIn && document.hidden) {
+    // A tab that has gone to the provider cannot be told the result, so only one that is in sight goes.
+    setStatus("waiting", "gridauth needs you to sign in.");
+  } else {
+    views.close();
+    view = undefined;
+    await sending;
+    location.reload();
   }
 }
+
+views.onmessage = ({ data }) => {
+  view = JSON.parse(data);
+  follow();
+};
+views.onerror = () => {
+  views.close();
+  view = undefined;
+  endStep();
+  setStatus("cancelled", "gridauth is no longer waiting, or cannot be reached. Your terminal says how things stand.");
+};
+document.addEventListener("visibilitychange", follow);
+showNotes();

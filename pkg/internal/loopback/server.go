@@ -3,7 +3,6 @@ package loopback
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"log"
 	"net"
@@ -13,29 +12,25 @@ import (
 	"time"
 )
 
-// A Server is a web server for one browser on this machine.
-type Server struct {
-	host      string // with the port, as a browser sends it
+// A server is a web server for a browser on this machine, which may call it localhost or 127.0.0.1.
+type server struct {
+	port      int
 	listeners []net.Listener
 	http      http.Server
 }
 
-// Listen binds port, or a free one if it is 0, for host, which is localhost or 127.0.0.1.
-func Listen(ctx context.Context, host string, port int) (*Server, error) {
+// listen binds port, or a free one if it is 0.
+func listen(ctx context.Context, port int) (*server, error) {
 	var config net.ListenConfig
 	v4, err := config.Listen(ctx, "tcp", net.JoinHostPort("127.0.0.1", strconv.Itoa(port)))
 	if err != nil {
 		return nil, err
 	}
-	_, bound, _ := net.SplitHostPort(v4.Addr().String())
-	s := &Server{host: net.JoinHostPort(host, bound), listeners: []net.Listener{v4}}
-	if host != "localhost" {
-		return s, nil
-	}
+	s := &server{port: v4.Addr().(*net.TCPAddr).Port, listeners: []net.Listener{v4}}
 	// A browser tries ::1 first for localhost, so no other program may have that port.
-	v6, err := config.Listen(ctx, "tcp", net.JoinHostPort("::1", bound))
+	v6, err := config.Listen(ctx, "tcp", s.address("::1"))
 	if portIsTaken(err) {
-		s.Close()
+		s.close()
 		return nil, err
 	}
 	if err == nil { // the machine may have no IPv6
@@ -56,12 +51,12 @@ func portIsTaken(err error) bool {
 	return errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, wsaeaddrinuse) || errors.Is(err, wsaeacces)
 }
 
-// Origin returns the server's origin, such as http://localhost:49152.
-func (s *Server) Origin() string { return "http://" + s.host }
+// address returns host with the server's port.
+func (s *server) address(host string) string { return net.JoinHostPort(host, strconv.Itoa(s.port)) }
 
-// Serve starts serving, and returns. Requests for another Host, which is how
+// serve starts serving, and returns. Requests for another Host, which is how
 // DNS rebinding looks, and writes from another Origin never reach handler.
-func (s *Server) Serve(handler http.Handler) {
+func (s *server) serve(handler http.Handler) {
 	s.http.ReadHeaderTimeout = 10 * time.Second
 	s.http.ErrorLog = log.New(io.Discard, "", 0)
 	s.http.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -84,40 +79,24 @@ func (s *Server) Serve(handler http.Handler) {
 
 // allows reports whether a request is for this server, and is either from one of
 // its own pages or a plain visit.
-func (s *Server) allows(r *http.Request) bool {
-	if r.Host != s.host {
+func (s *server) allows(r *http.Request) bool {
+	if r.Host != s.address("localhost") && r.Host != s.address("127.0.0.1") {
 		return false
 	}
 	origin := r.Header.Get("Origin")
 	if origin == "" {
 		return r.Method == http.MethodGet
 	}
-	return origin == s.Origin()
+	return origin == "http://"+r.Host
 }
 
-// Close stops the server, giving a reply under way a moment to reach the browser.
-func (s *Server) Close() {
+// close stops the server, giving a reply under way a moment to reach the browser.
+func (s *server) close() {
 	ctx, cancel := context.WithTimeout(context.Background(), 250*time.Millisecond)
 	defer cancel()
 	_ = s.http.Shutdown(ctx)
 	_ = s.http.Close()
 	for _, l := range s.listeners {
 		_ = l.Close()
-	}
-}
-
-// Await returns the first value from results, unless ctx ends or timeout
-// passes. A timeout of zero is five minutes, the life of Grid's challenges.
-func Await[T any](ctx context.Context, results <-chan T, timeout time.Duration) (value T, err error) {
-	if timeout == 0 {
-		timeout = 5 * time.Minute
-	}
-	select {
-	case value = <-results:
-		return value, nil
-	case <-time.After(timeout):
-		return value, fmt.Errorf("timed out: nothing came from the browser in %v", timeout)
-	case <-ctx.Done():
-		return value, ctx.Err()
 	}
 }

@@ -31,9 +31,9 @@ func TestListenRefusesATakenPort(t *testing.T) {
 			}
 			defer func() { _ = other.Close() }()
 
-			server, err := Listen(t.Context(), "localhost", other.Addr().(*net.TCPAddr).Port)
+			server, err := listen(t.Context(), other.Addr().(*net.TCPAddr).Port)
 			if err == nil {
-				server.Close()
+				server.close()
 			}
 			if !portIsTaken(err) {
 				t.Errorf("got %v, want an error for a taken port", err)

@@ -2,30 +2,55 @@ package credtype
 
 import (
 	"context"
+	"net/url"
+	"os"
 
-	"gridauth/cmd/internal/subprocess"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/browser"
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/passkey"
 )
 
-// browse returns a function that opens a page. The wait for the page must be [ui.Escapable].
-func (s *shared) browse(r subprocess.Runner) func(string) {
-	return func(url string) {
-		s.ui.TellPinned()
-		if s.ui.CanEscape() {
-			s.ui.Tell("Continue in your browser, or press Escape to cancel. If it does not open, go to:")
-		} else {
-			s.ui.Tell("Continue in your browser. If it does not open, go to:")
+// link returns the command's link, which opens in the user's browser. A wait for it must be [ui.Escapable].
+func (s *shared) link() *browser.Link {
+	runner := s.runner()
+	link := s.env.Link()
+	link.Timeout = runner.Timeout
+	link.Announce = func(address string, hasTab bool) {
+		s.announce(address, hasTab)
+		if hasTab {
+			return
 		}
-		s.ui.Tell(url)
 		go func() {
-			if err := r.Browse(url); err != nil {
+			if err := runner.Browse(address); err != nil {
 				s.ui.Warn("no browser started (" + err.Error() + "); open the URL yourself, or set BROWSER")
 			}
 		}()
 	}
+	return link
+}
+
+// announce sends the user to the browser.
+func (s *shared) announce(address string, hasTab bool) {
+	s.ui.TellPinned()
+	invitation := "Continue in your browser."
+	if s.ui.CanEscape() {
+		invitation = "Continue in your browser, or press Escape to cancel."
+	}
+	if hasTab {
+		s.ui.Tell(invitation + " The next step is at the same link:")
+		s.ui.Tell(address)
+		return
+	}
+	overSSH := os.Getenv("SSH_CONNECTION") != "" || os.Getenv("SSH_TTY") != ""
+	if link, err := url.Parse(address); err == nil && overSSH {
+		s.ui.Tell("This is an SSH session, so first forward the port. On the machine that has your browser, run:")
+		s.ui.Tell("  ssh -N -L " + link.Port() + ":" + link.Host + " USER@HOST")
+	}
+	s.ui.Tell(invitation)
+	s.ui.Tell("The link works until this command ends. If it does not open, go to:")
+	s.ui.Tell(address)
 }
 
 // A passkeyPage is the browser's passkeys, with waits that Escape ends.
@@ -49,7 +74,7 @@ func (p passkeyPage) Get(ctx context.Context, l passkey.Login) (grid.Assertion, 
 // A walletPage is the browser's wallet, with waits that Escape ends.
 type walletPage struct {
 	ui      *ui.UI
-	browser *evm.Browser
+	browser evm.Browser
 }
 
 func (p walletPage) Address(ctx context.Context, r evm.Request) (evm.Address, error) {

@@ -27,9 +27,6 @@ type evmKind struct {
 	address     evm.Address
 	// publicKey is that of a new administrator's wallet.
 	publicKey string
-
-	// browser is kept from an add to its login, so that both use one tab.
-	browser *evm.Browser
 }
 
 func (*evmKind) types() []ask.Choice {
@@ -120,11 +117,7 @@ func (k *evmKind) add(ctx context.Context, a *account.Account, n Addition) (grid
 	wallet, request := k.wallet(ctx, a, k.software)
 	request.Nickname = n.Nickname
 	request.Address = k.address
-	c, err := a.AddEVMWallet(ctx, wallet, request)
-	if err != nil || !n.Login {
-		k.closePage()
-	}
-	return c, err
+	return a.AddEVMWallet(ctx, wallet, request)
 }
 
 func (k *evmKind) login(
@@ -133,7 +126,6 @@ func (k *evmKind) login(
 	c grid.Credential,
 	_ *ask.Answers,
 ) (session.Session, error) {
-	defer k.closePage()
 	address := cmp.Or(k.address, knownAddress(ctx, a, c))
 	software := k.software || (k.command == "" && a.Wallets.Holds(address))
 	wallet, request := k.wallet(ctx, a, software)
@@ -145,21 +137,14 @@ func (*evmKind) loginFlags(grid.Credential, bool) string { return "" }
 
 // wallet returns the wallet that the flags name, and a request to it for the caller to complete.
 func (k *evmKind) wallet(ctx context.Context, a *account.Account, software bool) (evm.Wallet, evm.Request) {
-	runner := k.runner()
 	if software {
 		return a.Wallets, evm.Request{}
 	}
 	if k.command != "" {
-		return k.signerCommand(runner), evm.Request{}
+		return k.signerCommand(k.runner()), evm.Request{}
 	}
-	if k.browser == nil {
-		k.browser = &evm.Browser{
-			Open:        k.browse(runner),
-			Environment: strings.ToUpper(a.Settings.Environment()),
-			Timeout:     runner.Timeout,
-		}
-	}
-	return walletPage{ui: k.ui, browser: k.browser}, evm.Request{Customer: a.Owner(ctx)}
+	browser := evm.Browser{Link: k.link(), Environment: strings.ToUpper(a.Settings.Environment())}
+	return walletPage{ui: k.ui, browser: browser}, evm.Request{Customer: a.Owner(ctx)}
 }
 
 // signerCommand returns the wallet behind --signer-command.
@@ -178,13 +163,6 @@ func (k *evmKind) signerCommand(runner subprocess.Runner) evm.Command {
 		return []byte(text), err
 	}
 	return evm.Command{Run: run}
-}
-
-func (k *evmKind) closePage() {
-	if k.browser != nil {
-		k.browser.Close()
-		k.browser = nil
-	}
 }
 
 func (*evmKind) adminType() ask.Choice {

@@ -276,6 +276,9 @@ func (k *oauthKind) withProviderHint(err error) error {
 		hint = "give --issuer in that form, with your own id in place of the braces"
 	case isOtherIssuer && oidc.CheckIssuer(other.Issuer) == nil:
 		hint = "if that is your provider, use --issuer " + cmdline.Quote(other.Issuer)
+	case errors.Is(err, oidc.ErrClientRefused):
+		hint = "check --oidc-client-id, and set " + secretVariable + " to that client's secret, if it has one;\n" +
+			"Google wants it even for a Desktop app"
 	case errors.Is(err, oidc.ErrNoLoopback):
 		hint = "sign in on your own site, and hand over its ID token with --token-command CMD or --token-file PATH"
 	case errors.Is(err, oidc.ErrNoRedirect):

@@ -15,6 +15,7 @@ import (
 	"gridauth/cmd/internal/subprocess"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/view"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/passkey"
 	"gridauth/pkg/session"
@@ -114,6 +115,12 @@ func (k *passkeyKind) prepareAdmin(
 	n Addition,
 	answers *ask.Answers,
 ) (admin Admin, err error) {
+	// Grid refuses an individual only once the passkey has been made. If the customer cannot be read, it still does.
+	if !k.software {
+		if customer, err := a.Customer(ctx); err == nil && customer.Type == grid.Individual {
+			return admin, auth.ErrNotBusiness
+		}
+	}
 	if err := k.chooseSourceAndNickname(ctx, &n, answers); err != nil {
 		return admin, err
 	}
@@ -165,9 +172,8 @@ func (k *passkeyKind) authenticator(
 		passkeys.RelyingParty = party
 		return &passkeys, nil
 	}
-	runner := k.runner()
 	if k.command != "" {
-		return k.authenticatorCommand(runner, party), nil
+		return k.authenticatorCommand(k.runner(), party), nil
 	}
 	origin, err := url.Parse(cmp.Or(party.Origin, "http://localhost"))
 	if err != nil || origin.Scheme != "http" || origin.Hostname() != "localhost" {
@@ -176,11 +182,10 @@ func (k *passkeyKind) authenticator(
 	}
 	port, _ := strconv.Atoi(origin.Port()) // without a port this is 0, which means any free one
 	browser := passkey.Browser{
-		Open:        k.browse(runner),
+		Link:        k.link(),
 		Customer:    a.Owner(ctx),
 		Environment: strings.ToUpper(a.Settings.Environment()),
 		Port:        port,
-		Timeout:     runner.Timeout,
 	}
 	return passkeyPage{ui: k.ui, browser: browser}, nil
 }

@@ -17,6 +17,9 @@ import (
 // addingSignIn is what an error says needs confirmation.
 const addingSignIn = "adding the identity that the browser returns"
 
+// secretVariable has the secret of the client at the provider.
+const secretVariable = "GRIDAUTH_OIDC_CLIENT_SECRET" //nolint:gosec // It is the name, not the secret.
+
 // timeToAdd is how much of its life a token needs, to get through the requests of an add.
 const timeToAdd = 15 * time.Second
 
@@ -92,17 +95,15 @@ func (k *oauthKind) signIn(ctx context.Context, browser oidc.Browser, nonce stri
 
 // browser returns the sign-in that the flags describe. purpose is what its page says that it is for.
 func (k *oauthKind) browser(ctx context.Context, a *account.Account, purpose string) oidc.Browser {
-	secret := input.Trim(os.Getenv("GRIDAUTH_OIDC_CLIENT_SECRET"))
+	secret := input.Trim(os.Getenv(secretVariable))
 	k.ui.Secrets.Add(secret)
-	runner := k.runner()
 	return oidc.Browser{
 		Issuer:         k.issuer,
 		ClientID:       k.clientID,
 		ClientSecret:   secret,
 		Host:           k.redirectHost,
 		Port:           k.redirectPort,
-		Open:           k.browse(runner),
-		Timeout:        runner.Timeout,
+		Link:           k.link(),
 		RequestTimeout: k.env.Flags().Timeout,
 		Transport:      k.env.Transport("Waiting for the provider"),
 		Now:            a.Client.Now,
