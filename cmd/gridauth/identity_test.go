@@ -260,6 +260,26 @@ func TestASpareIdentityOpensIt(t *testing.T) {
 	w.withIdentity(plugin.EncodeIdentity("absent", nil), token).usesBothKeys()
 }
 
+func TestATokenThatIsNotPluggedIn(t *testing.T) {
+	t.Parallel()
+	asWritten := func(key *age.X25519Identity) string {
+		recipient := plugin.EncodeRecipient("token", []byte(key.Recipient().String()))
+		return "#    Recipient: " + recipient + "\n" + plugin.EncodeIdentity("token", []byte(key.String()))
+	}
+	first, second := must(age.GenerateX25519Identity()), must(age.GenerateX25519Identity())
+	w := withTwoKeys(t).withPlugins()
+
+	// A recipient alone proves nothing.
+	w.withIdentity(asWritten(first)).with("TOKEN_ABSENT=" + first.String()).wantLockedOut("Insert the token")
+	check(os.Remove(filepath.Join(w.home, "log")))
+
+	w = w.withIdentity(asWritten(first), asWritten(second))
+	w.with("TOKEN_ABSENT=" + first.String()).ok(useSession)
+	w.wantTokenRuns("the first use", "lock-to-recipient", "lock-to-recipient", "unlock", "unlock")
+	w.wantNoPlainKey()
+	w.with("TOKEN_ABSENT=" + second.String()).usesBothKeys()
+}
+
 func TestAProfileWhoseSecretIsLocked(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{}).withPlugins().withIdentity(tokenIdentity())

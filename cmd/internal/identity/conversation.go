@@ -67,7 +67,7 @@ func (c *conversation) run(ctx context.Context, talk func() error) error {
 			err := r.do()
 			r.result <- err
 			if err != nil {
-				return &pluginError{err: err, unanswered: true}
+				return &pluginError{err: err, stopped: c.ui.Interactive()} // with no terminal, nobody has refused
 			}
 			explain = time.After(explainAfter)
 			giveUp.Reset(c.patience)
@@ -79,7 +79,7 @@ func (c *conversation) run(ctx context.Context, talk func() error) error {
 			err := fmt.Errorf("%s gave no answer in %v", c.program, c.patience)
 			return &pluginError{err: failure.WithHint(err, "run the command again, and touch the token if it asks")}
 		case <-ctx.Done():
-			return &pluginError{err: ctx.Err(), unanswered: true}
+			return &pluginError{err: ctx.Err(), stopped: true}
 		}
 	}
 }

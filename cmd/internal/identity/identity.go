@@ -16,6 +16,7 @@ import (
 	"fmt"
 	"io"
 	"sync"
+	"time"
 
 	"filippo.io/age"
 
@@ -37,6 +38,8 @@ type File struct {
 	Memory *Memory
 
 	content *content
+	// patience is how long a plugin may be silent. Zero means a minute.
+	patience time.Duration
 }
 
 // A Memory keeps what has been decrypted, so that a process asks for one touch at
@@ -114,7 +117,11 @@ func (f *File) Encrypt(ctx context.Context, plaintext []byte) ([]byte, error) {
 		recipients = append(recipients, native.recipient)
 	}
 	for _, p := range c.plugins {
-		recipients = append(recipients, f.newPluginKey(ctx, p))
+		if p.nativeRecipient != nil {
+			recipients = append(recipients, p.nativeRecipient)
+		} else {
+			recipients = append(recipients, f.newPluginKey(ctx, p))
+		}
 	}
 	r, err := age.EncryptReader(bytes.NewReader(plaintext), recipients...)
 	if e, ok := errors.AsType[*pluginError](err); ok {
@@ -162,7 +169,7 @@ func (f *File) Decrypt(ctx context.Context, ciphertext []byte) ([]byte, error) {
 				"restore that file from a backup, or delete the keys folder and log in again",
 			)
 		}
-		if e.unanswered {
+		if e.stopped {
 			return nil, e.err
 		}
 		// The next identity may be a spare for a token that is not at hand.

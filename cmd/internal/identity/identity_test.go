@@ -1,6 +1,8 @@
 package identity
 
 import (
+	"encoding/hex"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,6 +12,7 @@ import (
 
 	"filippo.io/age"
 	"filippo.io/age/plugin"
+	"filippo.io/age/tag"
 	"golang.org/x/text/encoding/unicode"
 
 	"gridauth/cmd/internal/term/ui"
@@ -62,20 +65,52 @@ func TestErrorsNameTheCauseAndNoKey(t *testing.T) {
 	key := identity.String()
 	ofPlugin := plugin.EncodeIdentity("token", []byte(key))
 	for content, want := range map[string]string{
-		"":                                   "has no identity",
-		"# only a comment":                   "has no identity",
-		"# a\n" + key[:60]:                   "cut short or mistyped on line 2",
-		ofPlugin[:60]:                        "cut short or mistyped on line 1",
-		"key = " + key:                       "other than an identity",
-		identity.Recipient().String():        "a recipient",
-		"age-encryption.org/v1\n\xff":        "is itself encrypted",
-		"-----BEGIN AGE ENCRYPTED FILE-----": "is itself encrypted",
-		"ssh-ed25519 AAAA":                   "SSH",
-		ofPlugin:                             "age-plugin-token, which is not installed",
+		"":                                    "has no identity",
+		"# only a comment":                    "has no identity",
+		"# public key: age1fido2-hmac1qq\n\n": "age-plugin-fido2-hmac -m",
+		"# a\n" + key[:60]:                    "cut short or mistyped on line 2",
+		ofPlugin[:60]:                         "cut short or mistyped on line 1",
+		"key = " + key:                        "other than an identity",
+		identity.Recipient().String():         "a recipient",
+		"age-encryption.org/v1\n\xff":         "is itself encrypted",
+		"-----BEGIN AGE ENCRYPTED FILE-----":  "is itself encrypted",
+		"ssh-ed25519 AAAA":                    "SSH",
+		ofPlugin:                              "age-plugin-token, which is not installed",
 	} {
 		err := fileOf(t, content).Check(t.Context())
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), key[20:30]) {
 			t.Errorf("%q: got %v, want %q", content, err, want)
+		}
+	}
+}
+
+func TestARecipientGoesWithTheIdentityBelowIt(t *testing.T) {
+	ours := plugin.EncodeRecipient("token", []byte("key"))
+	theirs := plugin.EncodeRecipient("other", []byte("key"))
+	x25519 := must(age.GenerateX25519Identity()).Recipient().String()
+	hybrid := must(age.GenerateHybridIdentity()).Recipient().String()
+	// This is the generator of P-256, compressed.
+	point := must(hex.DecodeString("036b17d1f2e12c4247f8bce6e563a440f277037d812deb33a0f4a13945d898c296"))
+	tagged := must(tag.NewClassicRecipient(point)).String()
+	identity := plugin.EncodeIdentity("token", nil)
+	for above, want := range map[string]string{
+		"#       Serial: 1, Slot: 1\n#    Recipient: " + ours:      ours,
+		"# Created: today\r\n# Recipient: " + tagged + "\r\n":      tagged,
+		"# Recipient: " + tagged + "\n# Legacy recipient: " + ours: tagged,
+		"# public key: " + x25519:                                  x25519,
+		"# public key: " + hybrid:                                  hybrid,
+		"# public key: " + theirs:                                  "",
+		"# Recipient: " + ours[:20]:                                "",
+		"# Recipient: " + ours + "\n" + identity:                   "",
+	} {
+		plugins := must(parse([]byte(above + "\n" + identity))).plugins
+		last := plugins[len(plugins)-1]
+		got := last.recipient
+		if last.nativeRecipient != nil {
+			got = fmt.Sprint(last.nativeRecipient)
+		}
+		if got != want {
+			t.Errorf("%.100q: got %.100q", above, got)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package identity
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -63,24 +64,35 @@ func parse(raw []byte) (*content, error) {
 		return nil, errors.New("is itself encrypted; for a passphrase, use GRIDAUTH_KEYSTORE_PASSPHRASE")
 	}
 
-	var c content
+	var (
+		c content
+		// recipient is the last in the comments since the last identity.
+		recipient string
+	)
 	for i, line := range strings.Split(text, "\n") {
 		line = input.Trim(line)
 		if line == "" || strings.HasPrefix(line, "#") {
+			recipient = cmp.Or(recipientIn(line), recipient)
 			continue
 		}
-		if err := c.add(line); err != nil {
+		if err := c.add(line, recipient); err != nil {
 			return nil, fmt.Errorf("has %w on line %d", err, i+1)
 		}
+		recipient = ""
 	}
-	if len(c.natives)+len(c.plugins) == 0 {
+	switch {
+	case len(c.natives)+len(c.plugins) > 0:
+		return &c, nil
+	case strings.Contains(text, "fido2-hmac"):
+		// Unless it is asked for a separate identity, that plugin writes only the recipient.
+		return nil, errors.New(`has only comments; add to it the line that "age-plugin-fido2-hmac -m" prints`)
+	default:
 		return nil, errors.New("has no identity in it")
 	}
-	return &c, nil
 }
 
 // add adds the identity on a line. Its error names what the line has instead.
-func (c *content) add(line string) error {
+func (c *content) add(line, recipient string) error {
 	errMistyped := errors.New("an identity that is cut short or mistyped")
 	switch {
 	case strings.HasPrefix(line, "AGE-PLUGIN-"):
@@ -88,7 +100,9 @@ func (c *content) add(line string) error {
 		if err != nil {
 			return errMistyped
 		}
-		c.plugins = append(c.plugins, pluginLine{name: name, identity: line})
+		p := pluginLine{name: name, identity: line}
+		p.setRecipient(recipient)
+		c.plugins = append(c.plugins, p)
 	case strings.HasPrefix(line, "AGE-SECRET-KEY-PQ-1"):
 		key, err := age.ParseHybridIdentity(line)
 		if err != nil {

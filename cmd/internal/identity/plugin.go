@@ -1,6 +1,7 @@
 package identity
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"filippo.io/age/plugin"
 
 	"gridauth/cmd/internal/failure"
+	"gridauth/cmd/internal/subprocess"
 )
 
 const programPrefix = "age-plugin-"
@@ -35,6 +37,10 @@ func AnyPluginInstalled() bool {
 type pluginLine struct {
 	name     string
 	identity string
+	// The plugin may have written its recipient in a comment. That locks with no token at
+	// hand, and some plugins lock to nothing else. It is the plugin's own, or a native one.
+	recipient       string
+	nativeRecipient age.Recipient
 }
 
 func (p pluginLine) program() string { return programPrefix + p.name }
@@ -52,9 +58,9 @@ func (p pluginLine) notInstalled() error {
 // A pluginError is the failure of a run of a plugin.
 type pluginError struct {
 	err error
-	// unanswered is set if the plugin asked something and got no answer, or if the
-	// command was interrupted. No other identity should then be tried.
-	unanswered bool
+	// stopped is set if the user backed out of the plugin's question, or interrupted
+	// the command. No other identity should then be tried.
+	stopped bool
 }
 
 func (e *pluginError) Error() string { return e.err.Error() }
@@ -75,7 +81,11 @@ func (f *File) newPluginKey(ctx context.Context, line pluginLine) *pluginKey {
 // Unwrap implements [age.Identity].
 func (k *pluginKey) Unwrap(stanzas []*age.Stanza) ([]byte, error) {
 	var fileKey []byte
-	err := k.run(func(identity *plugin.Identity) (err error) {
+	err := k.run(func(clientUI *plugin.ClientUI) error {
+		identity, err := plugin.NewIdentity(k.identity, clientUI)
+		if err != nil {
+			return err
+		}
 		fileKey, err = identity.Unwrap(stanzas)
 		return err
 	})
@@ -98,8 +108,12 @@ func (k *pluginKey) WrapWithLabels(fileKey []byte) ([]*age.Stanza, []string, err
 		stanzas []*age.Stanza
 		labels  []string
 	)
-	err := k.run(func(identity *plugin.Identity) (err error) {
-		stanzas, labels, err = identity.Recipient().WrapWithLabels(fileKey)
+	err := k.run(func(clientUI *plugin.ClientUI) error {
+		recipient, err := k.newRecipient(clientUI)
+		if err != nil {
+			return err
+		}
+		stanzas, labels, err = recipient.WrapWithLabels(fileKey)
 		return err
 	})
 	if err != nil {
@@ -108,24 +122,44 @@ func (k *pluginKey) WrapWithLabels(fileKey []byte) ([]*age.Stanza, []string, err
 	return stanzas, labels, nil
 }
 
+func (k *pluginKey) newRecipient(clientUI *plugin.ClientUI) (*plugin.Recipient, error) {
+	if k.recipient != "" {
+		return plugin.NewRecipient(k.recipient, clientUI)
+	}
+	identity, err := plugin.NewIdentity(k.identity, clientUI)
+	if err != nil {
+		return nil, err
+	}
+	return identity.Recipient(), nil
+}
+
+// timeToExit is how long a plugin that is no longer waited for has to end by itself.
+const timeToExit = 500 * time.Millisecond
+
 // run calls use, which starts the plugin. The error is [age.ErrIncorrectIdentity]
-// or a [*pluginError]. After an error, use may still be running.
-func (k *pluginKey) run(use func(*plugin.Identity) error) error {
+// or a [*pluginError]. After an error, use may still be running, though the plugin is not.
+func (k *pluginKey) run(use func(*plugin.ClientUI) error) error {
 	if k.file.NoPlugins {
 		return &pluginError{err: fmt.Errorf("%s may ask for a touch, so it is not run here", k.program())}
 	}
 	if !k.isInstalled() {
 		return &pluginError{err: k.notInstalled()}
 	}
-	c := newConversation(k.file.UI, k.program(), time.Minute)
-	identity, err := plugin.NewIdentity(k.identity, c.clientUI(k.ctx))
-	if err != nil {
-		return &pluginError{err: err}
-	}
-
+	c := newConversation(k.file.UI, k.program(), cmp.Or(k.file.patience, time.Minute))
 	restore := hideSecrets(k.file.UI)
 	defer restore()
-	err = c.run(k.ctx, func() error { return use(identity) })
+
+	kill := subprocess.WatchChildren()
+	exited := make(chan struct{})
+	err := c.run(k.ctx, func() error {
+		defer close(exited)
+		return use(c.clientUI(k.ctx))
+	})
+	select {
+	case <-exited:
+	case <-time.After(timeToExit):
+		kill() // or it would keep hold of the token
+	}
 	if err == nil || errors.Is(err, age.ErrIncorrectIdentity) {
 		return err
 	}

@@ -18,6 +18,8 @@ const browserStartTime = 5 * time.Second
 
 // Browse opens url with the first command in $BROWSER that works. If that is
 // not set, it uses the system's default browser. It may take some seconds to return.
+//
+// The usual libraries ignore $BROWSER, and hand the browser the whole environment, secrets included.
 func (r Runner) Browse(url string) error {
 	commands := splitList(os.Getenv("BROWSER"))
 	if len(commands) == 0 {

@@ -16,6 +16,7 @@ func shell(ctx context.Context, command string) *exec.Cmd {
 }
 
 // run runs cmd. If ctx ends first, it kills the command and all its children.
+// Cmd.WaitDelay alone would kill only the shell, and leave the rest of a pipeline running.
 func run(ctx context.Context, cmd *exec.Cmd, onTerminal bool) error {
 	if onTerminal {
 		return runOnTerminal(ctx, cmd)
@@ -44,6 +45,13 @@ func runOnTerminal(ctx context.Context, cmd *exec.Cmd) error {
 	err := cmd.Run()
 	killAll(toKill)
 	return err
+}
+
+// killChild kills a child and all that is under it, unless it is [detached].
+func killChild(pid int, children map[int][]int) {
+	if group, err := syscall.Getpgid(pid); err == nil && group == syscall.Getpgrp() {
+		killAll(descendants(pid, children))
+	}
 }
 
 func killAll(pids []int) {

@@ -3,7 +3,7 @@
 //
 // TOKEN_ASKS lists what that is: "pin", "confirm" and "touch". A touch is the
 // appearance of the file "touched" in the folder TOKEN_DIR. Each run is logged there,
-// with its environment.
+// with its environment. The token whose key is TOKEN_ABSENT is not plugged in.
 package main
 
 import (
@@ -31,8 +31,15 @@ func main() {
 		log.Fatal(err)
 	}
 	appendTo("environment", strings.Join(os.Environ(), "\n"))
+	p.HandleRecipient(func(data []byte) (age.Recipient, error) {
+		appendTo("log", "lock-to-recipient")
+		return age.ParseX25519Recipient(string(data))
+	})
 	p.HandleIdentityAsRecipient(func(data []byte) (age.Recipient, error) {
 		appendTo("log", "lock")
+		if string(data) == os.Getenv("TOKEN_ABSENT") {
+			return nil, errors.New("the token is not plugged in")
+		}
 		key, err := age.ParseX25519Identity(string(data))
 		if err != nil {
 			return nil, err
@@ -48,6 +55,11 @@ func main() {
 }
 
 func (t token) Unwrap(stanzas []*age.Stanza) ([]byte, error) {
+	for t.key.String() == os.Getenv("TOKEN_ABSENT") {
+		if err := t.confirm(); err != nil {
+			return nil, err
+		}
+	}
 	steps := map[string]func() error{"pin": t.askPIN, "confirm": t.confirm, "touch": t.awaitTouch}
 	for _, name := range strings.Fields(os.Getenv("TOKEN_ASKS")) {
 		if err := steps[name](); err != nil {
