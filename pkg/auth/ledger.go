@@ -49,6 +49,8 @@ type Entry struct {
 	Session grid.Session
 	// With is set for a session that goes because a credential does. It is the id of that credential.
 	With string
+	// AlsoRevoked are the keys that go with a delegated key, and that a list has shown to be revoked.
+	AlsoRevoked []grid.DelegatedKey
 }
 
 // An entry is an [Entry] with its evidence.

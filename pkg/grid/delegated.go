@@ -19,6 +19,8 @@ type DelegatedKey struct {
 	// A key serves a card or an agent.
 	CardID  string `json:"cardId,omitempty"`
 	AgentID string `json:"agentId,omitempty"`
+	// KeySource is GRID_GENERATED or PROVIDER_DELEGATED. An older Grid has only the first, and does not say so.
+	KeySource string `json:"keySource,omitempty"`
 	// PublicKey is the same in the keys of cards that share a signer.
 	PublicKey string    `json:"publicKey,omitempty"`
 	CreatedAt time.Time `json:"createdAt,omitzero"`

@@ -11,6 +11,8 @@ import (
 type Plan struct {
 	// Targets are the credentials, administrators and delegated keys that go.
 	Targets []signers.Signer
+	// Linked are the other delegated keys, which Grid revokes along with those.
+	Linked []signers.Signer
 	// Steps revoke the targets, and then end the sessions.
 	Steps []Step
 	// Going are the credentials among the targets, and Staying are the account's others.
@@ -59,6 +61,11 @@ func NewPlan(s signers.Snapshot, targets []signers.Signer) (Plan, error) {
 	}
 	if keys := resolve.Where(s.Keys, func(k grid.DelegatedKey) bool { return signers.Has(targets, k.ID) }); len(keys) > 0 {
 		p.Steps = append(p.Steps, Step{Kind: signers.DelegatedKey, Keys: keys})
+		isLinked := map[string]bool{}
+		for _, k := range auth.LinkedKeys(s.Keys, keys) {
+			isLinked[k.ID] = true
+		}
+		p.Linked = resolve.Where(s.Signers(), func(x signers.Signer) bool { return isLinked[x.ID] })
 	}
 	p.NeedsSession = len(p.Going) > 0 || len(s.Active) > 0
 	if p.NeedsSession {
@@ -71,6 +78,7 @@ func NewPlan(s signers.Snapshot, targets []signers.Signer) (Plan, error) {
 func (p Plan) WithoutLogin() Plan {
 	return Plan{
 		Targets: signers.OfKind(p.Targets, signers.DelegatedKey),
+		Linked:  p.Linked,
 		Steps:   resolve.Where(p.Steps, func(step Step) bool { return step.Kind == signers.DelegatedKey }),
 	}
 }

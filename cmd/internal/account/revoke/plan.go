@@ -27,6 +27,8 @@ type Plan struct {
 	NamesAccounts bool
 	// Effect tells the user what revoking will do.
 	Effect string
+	// Linked are the delegated keys that Grid revokes along with the targets.
+	Linked []auth.LinkedKey
 	// Remaining describes what will be left.
 	Remaining []string
 
@@ -91,9 +93,12 @@ func Staying(remaining []grid.Credential) (lines []string) {
 func (p Plan) describe(
 	ctx context.Context, a *account.Account,
 ) (facts []ui.Fact, endings []auth.SessionToEnd, err error) {
-	var targets, sessions []string
+	var targets, linked, sessions []string
 	for _, id := range p.IDs {
 		targets = append(targets, p.Labels[id]+p.Marks[id], "  "+id)
+	}
+	for _, k := range p.Linked {
+		linked = append(linked, view.KeyLabel(k.DelegatedKey), "  "+k.ID)
 	}
 	if len(p.Gone) > 0 {
 		active, held, err := a.Sessions(ctx)
@@ -115,6 +120,7 @@ func (p Plan) describe(
 	facts = slices.Concat(
 		a.Where(ctx),
 		view.List("Revoke", targets),
+		view.List(view.LinkedKeys, linked),
 		view.List("End sessions", sessions),
 		[]ui.Fact{{Label: "Effect", Value: p.Effect}},
 		view.Remaining(p.Remaining),

@@ -24,6 +24,8 @@ type line struct {
 	DryRun      bool         `json:"dryRun,omitempty"`
 	// SigningSessionID is the session that would sign, in a dry run.
 	SigningSessionID string `json:"signingSessionId,omitempty"`
+	// AlsoRevoked are the delegated keys that went with it or, in a dry run, would.
+	AlsoRevoked []string `json:"alsoRevoked,omitempty"`
 	Sessions
 }
 
@@ -88,6 +90,9 @@ func (p Plan) print(ctx context.Context, u *ui.UI, entries []auth.Entry) error {
 			AlreadyGone: e.AlreadyGone,
 			Error:       causeOf(u, e),
 		}
+		for _, k := range e.AlsoRevoked {
+			l.AlsoRevoked = append(l.AlsoRevoked, k.ID)
+		}
 		if p.NamesAccounts {
 			l.AccountID = e.AccountID
 		}
@@ -101,6 +106,10 @@ func (p Plan) print(ctx context.Context, u *ui.UI, entries []auth.Entry) error {
 			// If the only target failed, the command's error reports it.
 			if e.Outcome == auth.Done || len(targets) > 1 {
 				tell(u, e, p.Labels[e.Target])
+			}
+			for _, k := range e.AlsoRevoked {
+				u.Donef("Revoked with it: %s", view.KeyLabel(k))
+				u.Linef("  %s", k.ID)
 			}
 		}
 		TellSessions(u, sessions)

@@ -153,6 +153,11 @@ func (r Revoker) dryRun(ctx context.Context, a *account.Account, p Plan) error {
 				l.Ended = append(l.Ended, e.ID)
 			}
 		}
+		for _, k := range p.Linked {
+			if k.With == id {
+				l.AlsoRevoked = append(l.AlsoRevoked, k.ID)
+			}
+		}
 		lines = append(lines, l)
 	}
 	u := r.Path.Confirmer.UI

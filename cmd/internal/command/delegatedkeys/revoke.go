@@ -89,11 +89,13 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		if !slices.Contains(p.IDs, k.ID) {
 			targets = append(targets, k)
 			p.IDs = append(p.IDs, k.ID)
-			p.Labels[k.ID] = "the delegated key " + view.DelegatedKey(k)
+			p.Labels[k.ID] = view.KeyLabel(k)
 		}
 	}
+	p.Linked = auth.LinkedKeys(all, targets)
 	for _, k := range notRevoked(all) {
-		if !slices.Contains(p.IDs, k.ID) {
+		isLinked := slices.ContainsFunc(p.Linked, func(linked auth.LinkedKey) bool { return linked.ID == k.ID })
+		if !slices.Contains(p.IDs, k.ID) && !isLinked {
 			p.Remaining = append(p.Remaining, view.DelegatedKey(k))
 		}
 	}

@@ -22,7 +22,7 @@ func (r *run) planFacts(ctx context.Context, p plan) []ui.Fact {
 	if len(signers.OfKind(p.Targets, signers.DelegatedKey)) > 0 {
 		effect += " " + view.KeyStops
 	}
-	remaining := signers.Without(lockdown.Lasting(r.seen()), p.Targets)
+	remaining := signers.Without(lockdown.Lasting(r.seen()), slices.Concat(p.Targets, p.Linked))
 	// The customer vouches for a credential by logging in with it.
 	isDecided := func(w signers.Warning) bool {
 		return w.Code == "UNDECIDED" && (signers.Has(r.vouched, w.ID) || (p.login != nil && p.login.ID == w.ID))
@@ -32,6 +32,7 @@ func (r *run) planFacts(ctx context.Context, p plan) []ui.Fact {
 		r.seen().Who(r.account),
 		view.List("Freeze", r.freezeLines()),
 		view.List("Revoke", orElse(signers.Labels(p.Targets), "no credential")),
+		view.List(view.LinkedKeys, signers.Labels(p.Linked)),
 		[]ui.Fact{{Label: "Effect", Value: effect}},
 		remainingFacts(remaining, warnings),
 		view.List("Warning", signers.General(warnings, r.report.Customer)),
