@@ -91,7 +91,7 @@ func flows(protocol emulator.Protocol) []flow {
 		{command: "accounts list"},
 		{command: "accounts audit"},
 		{command: "session list", setUp: []string{login}},
-		{command: "sign --yes --file gridauth/history.jsonl", setUp: []string{login}},
+		{command: "sign --yes --exact --file gridauth/history.jsonl", setUp: []string{login}},
 		{command: "otp send"},
 		{
 			command:      "otp verify --otp 000000",
