@@ -283,7 +283,7 @@ func TestTheMenuGoesOnAfterTheBrowser(t *testing.T) {
 		return strings.TrimSpace(term.text()[from:to])
 	}
 	term.expect("> Passkey").press(enter).expect("Where should").press(enter).expect("Nickname").press("Phone" + enter)
-	cancel := must(http.NewRequest(http.MethodPost, page(), strings.NewReader(`{"error":"AbortError"}`)))
+	cancel := must(http.NewRequest(http.MethodPost, page()+"?step=1", strings.NewReader(`{"error":"AbortError"}`)))
 	cancel.Header.Set("Origin", "http://"+cancel.URL.Host)
 	send(cancel)
 
