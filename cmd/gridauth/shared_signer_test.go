@@ -53,4 +53,10 @@ func TestLockdownShowsWhatSharesASigner(t *testing.T) {
 	t.Parallel()
 	w := withSharedSigner(t)
 	w.wantPlan(w.ok("lockdown Travel --dry-run"))
+	const keys = `[.revoked, .remaining] | map(map(select(.kind == "delegatedKey").nickname) | sort)`
+	for _, flag := range []string{"--dry-run", "--yes --otp 000000"} {
+		if got := w.ok("lockdown Travel "+flag+" --jq", keys); got != `[["Groceries","Travel"],["Rent"]]` {
+			t.Errorf("with %s, the keys that go and remain are %s", flag, got)
+		}
+	}
 }

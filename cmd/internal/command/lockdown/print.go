@@ -75,7 +75,9 @@ func (r *run) signerFacts(ctx context.Context, p plan) []ui.Fact {
 }
 
 func (r *run) printDryRun(ctx context.Context, p plan) error {
-	r.report.AddDryRun(p.Plan)
+	going := p.Plan
+	going.Targets = slices.Concat(p.Targets, p.Linked)
+	r.report.AddDryRun(going)
 	if r.freeze != nil {
 		for _, s := range r.freeze.spenders {
 			r.report.AddFrozen(r.frozenOf(s), nil)
