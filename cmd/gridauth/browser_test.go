@@ -188,7 +188,8 @@ func (b tab) sign() {
 func (v visit) providerURL() *url.URL { return leadsTo(v.url()) }
 
 func leadsTo(link string) *url.URL {
-	reply := must(http.DefaultTransport.RoundTrip(must(http.NewRequest(http.MethodGet, link, nil))))
+	reply, err := http.DefaultTransport.RoundTrip(must(http.NewRequest(http.MethodGet, link, nil)))
+	check(err)
 	check(reply.Body.Close())
 	return must(reply.Location())
 }

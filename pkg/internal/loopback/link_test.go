@@ -71,7 +71,7 @@ func (c command) wants(method, url, body string, status int, says string) string
 
 // watch opens a tab, and returns a function that waits for its last view.
 func (c command) watch(url string) (last func() view) {
-	reply := c.send("GET", url+"?watch", "")
+	reply := c.send("GET", url+"?watch", "") //nolint:bodyclose // The function that is returned closes it.
 	return func() (v view) {
 		defer func() { _ = reply.Body.Close() }()
 		for lines := bufio.NewScanner(reply.Body); lines.Scan(); {
