@@ -46,6 +46,11 @@ func fetch[T any](
 
 // merge joins lists, and drops repeats. It is the first of errs if one of them could not be read.
 func merge[T any](lists [][]T, errs []error, id func(T) string) ([]T, error) {
+	lacksFeature := func(err error) bool { return errors.Is(err, grid.ErrUnsupported) }
+	if lacking := filter(errs, lacksFeature); len(lacking) > 0 && len(lacking) < len(errs) {
+		// A Grid has a feature for all of a wallet's accounts, or for none.
+		return nil, &grid.Fault{Err: errors.New("Grid has the list for only some of the wallet's accounts")}
+	}
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err
 	}

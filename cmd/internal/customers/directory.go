@@ -39,6 +39,9 @@ type Directory struct {
 	ReadOnly bool
 	// Concurrency, if set, is the most requests that a lookup has under way at once.
 	Concurrency int
+	// Expect, if set, is told of each customer whom [Directory.FindMany] or [Directory.MatchAll] is likely to
+	// return, while the lists are still being read. It must not wait, and may be called twice at once.
+	Expect func(customerID string)
 }
 
 func (d Directory) workers() int {

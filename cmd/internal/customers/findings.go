@@ -16,26 +16,29 @@ import (
 // Findings are what has been read from Grid about a set of references. One goroutine
 // may add customers while another adds accounts, since they write different fields.
 type Findings struct {
-	// holders has each customer who was read, by their id, but without their accounts.
-	holders map[string]Holder
+	// customers has each customer who was read, by their id.
+	customers map[string]grid.Customer
 	// byKey has the customers who may be named, under each of their keys that a reference has.
 	byKey map[string][]*query.Entry
 
 	// accounts has the accounts that were read, by their customer's id.
-	accounts map[string][]HeldAccount
+	accounts map[string][]grid.Account
 	// owners has the id of the customer of each account that a reference names.
 	owners map[string]string
 
 	// err, if set, says that the findings are incomplete.
 	err error
+	// expect is told the id of each customer who may be named, as soon as that is seen.
+	expect func(customerID string)
 }
 
-func newFindings() *Findings {
+func (d Directory) newFindings() *Findings {
 	return &Findings{
-		holders:  map[string]Holder{},
-		byKey:    map[string][]*query.Entry{},
-		accounts: map[string][]HeldAccount{},
-		owners:   map[string]string{},
+		expect:    d.expect,
+		customers: map[string]grid.Customer{},
+		byKey:     map[string][]*query.Entry{},
+		accounts:  map[string][]grid.Account{},
+		owners:    map[string]string{},
 	}
 }
 
@@ -43,14 +46,13 @@ func (f *Findings) addCustomer(set referenceSet, customer grid.Customer) {
 	if customer.Deleted() {
 		return
 	}
-	holder := Holder{CustomerID: customer.ID}
-	holder.describe(customer)
-	f.holders[customer.ID] = holder
+	f.customers[customer.ID] = customer.Brief()
 
 	entry := query.EntryOf(customer)
 	for _, key := range distinct(keysOf(entry)) {
 		if set.has(key) {
 			f.byKey[key] = append(f.byKey[key], &entry)
+			f.expect(customer.ID)
 		}
 	}
 }
@@ -60,11 +62,12 @@ func (f *Findings) addAccount(set referenceSet, account grid.Account) {
 		return
 	}
 	held := f.accounts[account.CustomerID]
-	if !slices.ContainsFunc(held, func(other HeldAccount) bool { return other.ID == account.ID }) {
-		f.accounts[account.CustomerID] = append(held, heldAccount(account))
+	if !slices.ContainsFunc(held, func(other grid.Account) bool { return other.ID == account.ID }) {
+		f.accounts[account.CustomerID] = append(held, account.Brief())
 	}
 	if set.has(account.ID) {
 		f.owners[account.ID] = account.CustomerID
+		f.expect(account.CustomerID)
 	}
 }
 
@@ -151,10 +154,7 @@ func (f *Findings) Match(texts []string) Match {
 		noAccount := fmt.Errorf("%w: %.120q is %s, who has no Global Account", auth.ErrUnknownAccount, first, ids[0])
 		return Match{Err: cmp.Or(f.err, noAccount)}
 	}
-	holder := f.holders[ids[0]]
-	holder.CustomerID = ids[0]
-	holder.Accounts = f.accounts[ids[0]]
-	match.Holder = &holder
+	match.Holder = &Holder{CustomerID: ids[0], Customer: f.customers[ids[0]], Accounts: f.accounts[ids[0]]}
 	return match
 }
 

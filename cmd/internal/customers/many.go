@@ -6,55 +6,29 @@ import (
 	"io/fs"
 	"iter"
 	"slices"
-	"time"
 
 	"gridauth/cmd/internal/customers/query"
 	"gridauth/pkg/grid"
 )
 
-// A Holder is a customer and all the accounts of their wallet. It keeps little, since there may be very many.
+// A Holder is a customer and all the accounts of their wallet, as Grid has just given them: never
+// as the index has them. They are kept in brief, since there may be very many.
 type Holder struct {
 	CustomerID string
-	Name       string
-	Email      string
-	Phone      string
-	Accounts   []HeldAccount
-}
-
-func (h *Holder) describe(customer grid.Customer) {
-	h.Name = customer.Name()
-	h.Email = customer.Email
-	h.Phone = customer.PhoneNumber
-}
-
-// A HeldAccount is one account of a [Holder].
-type HeldAccount struct {
-	ID       string
-	Currency string
-	// Waiting reports a currency that the wallet has not been provisioned for yet.
-	Waiting bool
-
-	created time.Time
-}
-
-func heldAccount(account grid.Account) HeldAccount {
-	return HeldAccount{
-		ID:       account.ID,
-		Currency: account.Currency(),
-		Waiting:  account.ProvisioningRequired(),
-		created:  account.CreatedAt(),
-	}
+	// Customer has no id if Grid did not give it.
+	Customer grid.Customer
+	Accounts []grid.Account
 }
 
 // Account returns the holder's account with this id. If there is none, it
 // returns the one that stands for the wallet, which --customer would name.
-func (h *Holder) Account(id string) HeldAccount {
+func (h *Holder) Account(id string) grid.Account {
 	chosen := h.Accounts[0]
 	for _, account := range h.Accounts {
 		if account.ID == id {
 			return account
 		}
-		if account.comesBefore(chosen) {
+		if comesBefore(account, chosen) {
 			chosen = account
 		}
 	}
@@ -92,7 +66,7 @@ func (d Directory) FindMany(ctx context.Context, texts iter.Seq[string]) (*Findi
 	defer done()
 
 	set := newReferenceSet(texts)
-	found := newFindings()
+	found := d.newFindings()
 	if indexed, ok := d.findInIndex(ctx, set); ok {
 		// As in a search, only Grid's own lists can show that a reference names nobody.
 		found = indexed
@@ -123,7 +97,7 @@ func (d Directory) findInIndex(ctx context.Context, set referenceSet) (*Findings
 	for _, entry := range indexed.matches {
 		ids = append(ids, entry.ID)
 	}
-	found := newFindings()
+	found := d.newFindings()
 	if err := d.fetchOwners(ctx, set, found, ids); err != nil {
 		return nil, false
 	}

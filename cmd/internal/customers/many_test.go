@@ -27,7 +27,7 @@ func (p *platform) wantMany(want map[string]string) int {
 		switch {
 		case fails && (match.Holder != nil || !strings.Contains(match.Err.Error(), problem)):
 			p.t.Errorf("%q named %+v, %v; want an error with %q", texts[i], match.Holder, match.Err, problem)
-		case !fails && (match.Holder == nil || match.Holder.Email != want[texts[i]]):
+		case !fails && (match.Holder == nil || match.Holder.Customer.Email != want[texts[i]]):
 			p.t.Errorf("%q named %+v, %v; want %s", texts[i], match.Holder, match.Err, want[texts[i]])
 		}
 	}
@@ -96,7 +96,7 @@ func TestTheCellsOfARowMustAgree(t *testing.T) {
 			match := found.Match(cells)
 			got := fmt.Sprint(match.Err)
 			if match.Holder != nil {
-				got = match.Holder.Email
+				got = match.Holder.Customer.Email
 			}
 			if !strings.Contains(got, want) || (match.Holder != nil) != strings.Contains(want, "@") {
 				t.Errorf("%q: got %s, want %s", row, got, want)
@@ -148,7 +148,7 @@ func TestACustomerWithSeveralAccountsIsOneMatch(t *testing.T) {
 		p.check(matches[0].Err)
 		var got []string
 		for _, account := range matches[0].Holder.Accounts {
-			got = append(got, fmt.Sprint(account.Currency, " ", account.Waiting))
+			got = append(got, fmt.Sprint(account.Currency(), " ", account.ProvisioningRequired()))
 		}
 		if strings.Join(got, ", ") != "USDB false, OUSD false, USDC true" {
 			t.Errorf("%s has %q", text, got)

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
+
+	"gridauth/pkg/grid"
 )
 
 // cheaperThanAccountList reports whether a request for each of the wanted customers costs no more than reading
@@ -127,7 +129,7 @@ func (d Directory) fetchWallets(ctx context.Context, set referenceSet, found *Fi
 }
 
 // MatchAll returns a match for every account, in Grid's order. The accounts of one customer share a holder.
-// With an error it returns the accounts that were read before it, and some holders may have no address.
+// With an error it returns the accounts that were read before it, and some holders may lack their customer.
 func (d Directory) MatchAll(ctx context.Context) ([]Match, error) {
 	done := d.UI.Busy("Reading the accounts")
 	defer done()
@@ -146,27 +148,31 @@ func (d Directory) MatchAll(ctx context.Context) ([]Match, error) {
 			if holders[key] == nil {
 				holders[key] = &Holder{CustomerID: account.CustomerID}
 			}
-			holders[key].Accounts = append(holders[key].Accounts, heldAccount(account))
+			holders[key].Accounts = append(holders[key].Accounts, account.Brief())
+			d.expect(account.CustomerID)
 			matches = append(matches, Match{Holder: holders[key], AccountID: account.ID})
 		}
 		return nil
 	})
-	described := map[string]Holder{}
+	customers := map[string]grid.Customer{}
 	group.Go(func() error {
 		for customer, err := range d.Client.Customers(ctx, "") {
 			if err != nil {
 				return err
 			}
-			var holder Holder
-			holder.describe(customer)
-			described[customer.ID] = holder
+			customers[customer.ID] = customer.Brief()
 		}
 		return nil
 	})
 	err := group.Wait()
 	for _, holder := range holders {
-		known := described[holder.CustomerID]
-		holder.Name, holder.Email, holder.Phone = known.Name, known.Email, known.Phone
+		holder.Customer = customers[holder.CustomerID]
 	}
 	return matches, err
+}
+
+func (d Directory) expect(customerID string) {
+	if d.Expect != nil && customerID != "" {
+		d.Expect(customerID)
+	}
 }

@@ -27,7 +27,7 @@ func onePerWallet(accounts []view.Account) []view.Account {
 		if !seen {
 			positions[wallet] = len(chosen)
 			chosen = append(chosen, account)
-		} else if heldAccount(account.Object).comesBefore(heldAccount(chosen[i].Object)) {
+		} else if comesBefore(account.Object, chosen[i].Object) {
 			chosen[i] = account
 		}
 	}
@@ -38,7 +38,7 @@ func onePerWallet(accounts []view.Account) []view.Account {
 func StandsFor(wallet []grid.Account) grid.Account {
 	chosen := wallet[0]
 	for _, account := range wallet {
-		if heldAccount(account).comesBefore(heldAccount(chosen)) {
+		if comesBefore(account, chosen) {
 			chosen = account
 		}
 	}
@@ -79,9 +79,9 @@ func (d Directory) SavedWallet(ctx context.Context, customerID, accountID string
 	return StartingWith(wallet[i], wallet), nil
 }
 
-func (a HeldAccount) comesBefore(other HeldAccount) bool {
-	if a.Waiting != other.Waiting {
-		return other.Waiting
+func comesBefore(a, other grid.Account) bool {
+	if a.ProvisioningRequired() != other.ProvisioningRequired() {
+		return other.ProvisioningRequired()
 	}
-	return a.created.Before(other.created)
+	return a.CreatedAt().Before(other.CreatedAt())
 }

@@ -32,6 +32,8 @@ type Subject struct {
 	Accounts []grid.Account
 	// Customer, if it has an id, has just been read.
 	Customer grid.Customer
+	// Spending, if set, has just been read, for the same time.
+	Spending *Spending
 	// OnFile is the contact that the desk has for the customer. Either part may be empty.
 	OnFile grid.Contact
 }
@@ -61,6 +63,9 @@ const (
 	Contact       Part = "contact"
 	Payments      Part = "payments"
 )
+
+// Everything stands for all the parts, where there was no wallet to examine.
+const Everything Part = "everything"
 
 var errNoCustomer = errors.New("the account's customer is not known")
 
@@ -93,9 +98,13 @@ func Wallet(ctx context.Context, client *grid.Client, subject Subject, since tim
 		f.Customer, err = client.Customer(ctx, subject.CustomerID)
 		return err
 	})
-	ofCustomer(true, &paymentErr, func() (err error) {
-		transactions, err = readTransactions(ctx, client, subject.CustomerID, since)
-		return err
+	ofCustomer(true, &paymentErr, func() error {
+		spending := subject.Spending
+		if spending == nil {
+			spending = new(ReadSpending(ctx, client, subject.CustomerID, since))
+		}
+		transactions = spending.transactions
+		return spending.err
 	})
 	lists := auth.ReadLists(ctx, client, subject.AccountIDs)
 	reading.Wait()
@@ -128,19 +137,22 @@ func readAccounts(ctx context.Context, client *grid.Client, subject Subject) ([]
 	return accounts, err
 }
 
-// readTransactions reads every page. With an error, it has those that it could read.
-func readTransactions(
-	ctx context.Context, client *grid.Client, customerID string, since time.Time,
-) (all []grid.Transaction, err error) {
+// Spending is what has left any of a customer's accounts, as far as that could be read.
+type Spending struct {
+	transactions []grid.Transaction
+	err          error
+}
+
+// ReadSpending makes the one check that needs only the customer's id. It reads every page.
+func ReadSpending(ctx context.Context, client *grid.Client, customerID string, since time.Time) Spending {
+	var spending Spending
 	for t, err := range client.Transactions(ctx, customerID, since) {
-		if err != nil {
-			return all, err
-		}
-		if t.TookMoney() {
-			all = append(all, t)
+		spending.err = err
+		if err == nil && t.TookMoney() {
+			spending.transactions = append(spending.transactions, t)
 		}
 	}
-	return all, nil
+	return spending
 }
 
 func (f *Findings) takeLists(lists auth.Lists) {

@@ -1,8 +1,10 @@
 package examine
 
 import (
+	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
@@ -43,6 +45,31 @@ func Flags(w signers.Warning) bool {
 func (f Findings) Recent() []signers.Signer {
 	isNew := func(x signers.Signer) bool { return x.Since.IsZero() || !x.Since.Before(f.Since) }
 	return append([]signers.Signer{}, resolve.Where(f.Signers(), isNew)...)
+}
+
+// LastEvent returns the time of the newest signer, payment or change that flags the wallet,
+// or zero if there is none. One that Grid gives no time for may have been just now.
+func (f Findings) LastEvent() time.Time {
+	times := []time.Time{{}}
+	for _, signer := range f.Recent() {
+		times = append(times, cmp.Or(signer.Since, f.At))
+	}
+	for _, payment := range f.Payments {
+		times = append(times, cmp.Or(payment.At, f.At))
+	}
+	updated := map[string]time.Time{f.Customer.ID: f.Customer.UpdatedAt()}
+	for _, c := range f.Credentials {
+		updated[c.ID] = c.UpdatedAt
+	}
+	for _, k := range f.Keys {
+		updated[k.ID] = k.UpdatedAt
+	}
+	for _, w := range f.Snapshot.Warnings() {
+		if Flags(w) {
+			times = append(times, updated[w.ID])
+		}
+	}
+	return slices.MaxFunc(times, time.Time.Compare)
 }
 
 // Warnings returns all that deserves a look: of the signers, and of the wallet as a whole.

@@ -16,7 +16,6 @@ func (b bench) audit() {
 	printHeadings("accounts audit", "Case", "Time", "Against", "Ratio", "Resident")
 	b.auditConcurrency()
 	b.auditGrowth()
-	b.auditTriage()
 }
 
 // auditConcurrency compares the default concurrency with one request at a time, on a slow network.
@@ -74,14 +73,15 @@ func (b bench) auditGrowth() {
 	)
 }
 
-// auditTriage times --since on a slow network, for every account and for a file that names them all.
-// It compares each with the least time that three requests for each account can take.
-func (b bench) auditTriage() {
+// triage times "accounts audit --since" on a slow network, for every account and for a file that names
+// them all. It compares each with the least time that four requests for each account can take.
+func (b bench) triage() {
+	printHeadings("accounts audit --since", "Case", "Time", "Against", "Ratio", "Resident")
 	const (
 		accounts           = 2_000
 		delay              = 100 * time.Millisecond
 		concurrency        = 64
-		requestsPerAccount = 3
+		requestsPerAccount = 4
 		rounds             = 3
 	)
 	baseURL, stop := b.serveCustomers(accounts)
@@ -99,7 +99,7 @@ func (b bench) auditTriage() {
 	limit := accounts * requestsPerAccount * delay / concurrency
 	for i, named := range []string{"accounts", "mixed rows"} {
 		printRow(
-			fmt.Sprintf("`--since`, %s %s, %v a reply", number(accounts), named, delay),
+			fmt.Sprintf("%s %s, %v a reply", number(accounts), named, delay),
 			millis(results[i].median()),
 			fmt.Sprintf("%s, the limit at %d at a time", millis(limit), concurrency),
 			fmt.Sprintf("%.2f times as long", results[i].median().Seconds()/limit.Seconds()),
@@ -123,10 +123,10 @@ func writeDesksFile(m machine) string {
 	return path
 }
 
-// triage times an audit, and checks that it has an answer for each account.
+// triage times an audit, and checks that it has made every check of each account.
 func (m machine) triage(command string, accounts int) sample {
 	report, s := m.output(command)
-	if got := strings.Count(report, `"recent": [`); got != accounts {
+	if got := strings.Count(report, `"notChecked": []`); got != accounts {
 		log.Panicf("%s answered for %d accounts of %d", command, got, accounts)
 	}
 	return s

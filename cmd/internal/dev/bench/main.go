@@ -5,7 +5,7 @@
 //
 //	bench BINARY [PART...]
 //
-// The parts are audit, commands, cost, deskfile, local and search. With no PART it runs them all.
+// The parts are audit, commands, cost, deskfile, local, search and triage. With no PART it runs them all.
 package main
 
 import (
@@ -37,6 +37,7 @@ func main() {
 		"deskfile": bench.deskFile,
 		"local":    bench.local,
 		"search":   bench.search,
+		"triage":   bench.triage,
 	}
 	all := slices.Sorted(maps.Keys(parts))
 	chosen := os.Args[2:]

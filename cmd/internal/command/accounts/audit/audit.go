@@ -1,75 +1,65 @@
-// Package audit reads what can sign for many accounts.
+// Package audit examines many wallets, and reports on them.
 //
 // It starts from rows that name the accounts, and fills them in. A customer has one wallet, with an
-// account for each currency, and Grid may list a signer under all of those accounts or under only one.
-// So the audit reads every account of a wallet, counts each signer once, and gives the wallet's rows the same answer.
+// account for each currency. Each wallet is examined once, and all of its rows get the same answer.
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"slices"
 	"sync"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/account/resolve"
-	"gridauth/cmd/internal/account/signers"
-	"gridauth/cmd/internal/history"
 	"gridauth/pkg/grid"
 )
 
-// An Audit reads accounts, with at most Concurrency requests at a time. If Grid limits
-// the rate, the client pauses all of them.
+// An Audit reads up to Concurrency wallets at a time. One wallet takes
+// several requests side by side, so it is the Client that must bound those.
 type Audit struct {
 	Client      *grid.Client
 	Concurrency int
 	Progress    func(done, total int)
 
-	// Since, if set, has the audit look for the signers that are new since then, by Grid's clock.
-	Since *time.Time
-	// History is this machine's, for the lockdowns since then.
-	History []history.Entry
+	// Since, if set, gives the time from which to examine each wallet, by Grid's
+	// clock. It is not called before Grid has answered. Without it, the audit looks only for backups.
+	Since     func() time.Time
+	Lockdowns Lockdowns
+	// ListsCutShort says that the rows came from lists that could not be read to their end.
+	// The examination then reads each customer and their accounts itself.
+	ListsCutShort bool
+
+	mu sync.Mutex
+	// spending has what [Audit.HeadStart] has read, by the customer's id.
+	spending map[string]*examine.Spending
+	// listsKeys is true once Grid has listed the delegated keys of some wallet.
+	listsKeys bool
 }
 
 // Read fills in rows, until ctx ends. A failure to read a wallet is noted in its rows.
-func (a Audit) Read(ctx context.Context, rows []Row) {
+// Rows may be read again, and then nothing is kept from the time before.
+func (a *Audit) Read(ctx context.Context, rows []Row) {
 	wallets := groupByWallet(rows)
-	if a.Since != nil {
-		lockdowns := a.lockdowns()
-		for i := range rows {
-			rows[i].Triage = &Triage{LockedDownAt: latest(lockdowns, rows[i].wallet)}
-		}
-	}
-
-	var (
-		group errgroup.Group
-		mu    sync.Mutex
-		done  int
-		// listsKeys is true once Grid has listed the delegated keys of some wallet.
-		listsKeys bool
-		// withoutKeys has the rows for which it has said that there is no such list.
-		withoutKeys []*Row
-	)
+	var group errgroup.Group
 	group.SetLimit(a.Concurrency)
-	a.Progress(0, len(wallets))
+	done := 0
+	a.Progress(done, len(wallets))
 	for _, rowsOfWallet := range wallets {
 		if ctx.Err() != nil {
 			break
 		}
 		group.Go(func() error {
-			seen, err := a.readWallet(ctx, rowsOfWallet[0].wallet)
-			for _, row := range rowsOfWallet {
-				a.fill(row, seen, err)
+			if a.Since == nil {
+				a.lookForBackups(ctx, rowsOfWallet)
+			} else {
+				a.examine(ctx, rowsOfWallet)
 			}
-
-			mu.Lock()
-			defer mu.Unlock()
-			listsKeys = listsKeys || seen.listsKeys
-			if err == nil && seen.lacksKeys {
-				withoutKeys = append(withoutKeys, rowsOfWallet...)
-			}
+			a.mu.Lock()
+			defer a.mu.Unlock()
 			done++
 			a.Progress(done, len(wallets))
 			return nil
@@ -77,10 +67,9 @@ func (a Audit) Read(ctx context.Context, rows []Row) {
 	}
 	_ = group.Wait() // The errors are in the rows.
 
-	// A Grid has delegated keys or does not. If it has them, a 404 came from something else, such as a proxy.
-	if listsKeys {
-		for _, row := range withoutKeys {
-			row.forget(errors.New("Grid did not list the account's delegated keys"))
+	if a.Since != nil {
+		for i := range rows {
+			a.noteWhatWasMissed(&rows[i])
 		}
 	}
 }
@@ -105,124 +94,79 @@ func groupByWallet(rows []Row) [][]*Row {
 	return wallets
 }
 
-// A wallet is what Grid lists under any of a customer's accounts, with each signer once.
-type wallet struct {
-	credentials []grid.Credential
-	sessions    []grid.Session
-	keys        []grid.DelegatedKey
-	// listsKeys and lacksKeys report whether Grid had a list of delegated keys for some account, and had none for some.
-	listsKeys bool
-	lacksKeys bool
-}
-
-// readWallet takes one request for each account or, to look for what is new, three.
-func (a Audit) readWallet(ctx context.Context, accountIDs []string) (wallet, error) {
-	var w wallet
-	for _, id := range accountIDs {
-		credentials, err := a.Client.Credentials(ctx, id)
-		if err != nil {
-			return w, err
-		}
-		w.credentials = addNew(w.credentials, credentials, func(c grid.Credential) string { return c.ID })
-		if a.Since == nil {
-			continue
-		}
-
-		sessions, err := a.Client.Sessions(ctx, id)
-		if err != nil {
-			return w, err
-		}
-		w.sessions = addNew(w.sessions, sessions, func(s grid.Session) string { return s.ID })
-
-		keys, err := a.Client.DelegatedKeys(ctx, id)
-		if errors.Is(err, grid.ErrUnsupported) {
-			w.lacksKeys = true
-			continue
-		}
-		if err != nil {
-			return w, err
-		}
-		w.listsKeys = true
-		w.keys = addNew(w.keys, keys, func(k grid.DelegatedKey) string { return k.ID })
+// lookForBackups fills in the rows of one wallet from its credentials alone.
+func (a *Audit) lookForBackups(ctx context.Context, rows []*Row) {
+	credentials, err := examine.Backups(ctx, a.Client, rows[0].wallet)
+	for _, row := range rows {
+		row.fill(credentials, err)
 	}
-	return w, nil
 }
 
-// addNew appends those of listed whose ids are not in all yet.
-func addNew[T any](all, listed []T, id func(T) string) []T {
-	for _, item := range listed {
-		if !slices.ContainsFunc(all, func(other T) bool { return id(other) == id(item) }) {
-			all = append(all, item)
+// examine fills in the rows of one wallet from its examination.
+func (a *Audit) examine(ctx context.Context, rows []*Row) {
+	first := rows[0]
+	subject := examine.Subject{
+		CustomerID: first.CustomerID,
+		AccountIDs: first.wallet,
+		Spending:   a.takeSpending(first.CustomerID),
+	}
+	if first.listed != nil && !a.ListsCutShort {
+		subject.Customer = first.listed.Customer
+		subject.Accounts = first.listed.Accounts
+	}
+	f := examine.Wallet(ctx, a.Client, subject, a.Since())
+	lockedDownAt := a.Lockdowns.latest(append(f.AccountIDs(), first.wallet...), a.Since())
+	signersErr := cmp.Or(f.Err(examine.Credentials), f.Err(examine.Sessions), f.Err(examine.DelegatedKeys))
+	for _, row := range rows {
+		f.OnFile = row.InFile
+		row.fill(f.Credentials, signersErr)
+		row.Email = cmp.Or(f.Customer.Email, row.Email)
+		row.Triage = newTriage(f, lockedDownAt)
+		if row.unlisted != nil && errors.Is(row.Err, row.unlisted) {
+			row.Triage = notExamined(row.Error)
 		}
 	}
-	return all
+
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.listsKeys = a.listsKeys || f.Keys != nil
 }
 
-// fill puts what was seen of a wallet into one of its rows, or else the error of reading it.
-func (a Audit) fill(row *Row, seen wallet, err error) {
-	if err == nil && len(seen.credentials) == 0 {
-		err = row.unlisted // The lists of an account that does not exist are empty too.
+// fill puts a wallet's credentials into one of its rows, or else the error of reading its signers.
+func (r *Row) fill(credentials []grid.Credential, err error) {
+	r.listed = nil // It would be out of date at another reading.
+	if err == nil && len(credentials) == 0 {
+		err = r.unlisted // The lists of an account that does not exist are empty too.
 	}
 	if err != nil {
-		row.setError(err)
+		r.setError(err)
 		return
 	}
 
-	row.Line = 0 // The row has named an account after all.
-	for _, c := range seen.credentials {
-		if c.Owners() {
-			row.Types = append(row.Types, c.Type)
-		}
+	r.Err = nil
+	r.Error = ""
+	r.Line = 0 // The row has named an account after all.
+	r.Types = []grid.CredentialType{}
+	for _, c := range resolve.Where(credentials, grid.Credential.Owners) {
+		r.Types = append(r.Types, c.Type)
 	}
-	row.NoBackup = new(len(row.Types) == 1)
-	row.NoWallet = len(seen.credentials) == 0 && !row.waiting
-	row.Admins = len(resolve.Admins(seen.credentials))
-	if a.Since != nil {
-		row.Recent = a.recent(seen)
-	}
+	r.NoBackup = new(len(r.Types) == 1)
+	r.NoWallet = len(credentials) == 0 && !r.waiting
+	r.Admins = len(resolve.Admins(credentials))
 }
 
-// forget notes that the account was not read in full after all, and takes back what the row says of it.
-func (r *Row) forget(err error) {
-	if r.Err == nil {
-		r.setError(err)
-		r.NoBackup = nil
-		r.NoWallet = false
-		r.Recent = nil
+// noteWhatWasMissed adds to a row's triage what its own examination could not know.
+func (a *Audit) noteWhatWasMissed(row *Row) {
+	if row.Triage == nil {
+		row.Triage = notExamined(cmp.Or(row.Error, "the audit was stopped"))
 	}
-}
-
-// recent returns the signers that are new. One that has no time of creation counts, since nothing shows that it is old.
-func (a Audit) recent(seen wallet) []signers.Signer {
-	snapshot := signers.Snapshot{At: a.Client.Now(), Credentials: seen.credentials, Active: seen.sessions, Keys: seen.keys}
-	recent := []signers.Signer{} // [] in JSON
-	for _, signer := range snapshot.Signers() {
-		if signer.Since.IsZero() || !signer.Since.Before(*a.Since) {
-			recent = append(recent, signer)
-		}
+	// A Grid has delegated keys or does not. If it has them, a 404 came from something else, such as a proxy.
+	if a.listsKeys && row.lacksKeys {
+		err := errors.New("Grid did not list the account's delegated keys")
+		row.addGap(examine.DelegatedKeys, err.Error())
+		row.setError(cmp.Or(row.Err, err))
 	}
-	return recent
-}
-
-// lockdowns returns when each account of this Grid was last locked down, if that was in the time.
-func (a Audit) lockdowns() map[string]time.Time {
-	times := map[string]time.Time{}
-	for _, e := range a.History {
-		counts := e.IsLockdown() && e.BaseURL == a.Client.BaseURL() && !e.Time.Before(*a.Since)
-		if counts && e.Time.After(times[e.AccountID]) {
-			times[e.AccountID] = e.Time
-		}
+	if row.Err != nil && len(row.Recent) == 0 {
+		row.Recent = nil // An empty list would say that there is nothing new.
 	}
-	return times
-}
-
-// latest returns the latest of the times of some accounts. A lockdown of one account covers its whole wallet.
-func latest(times map[string]time.Time, accountIDs []string) time.Time {
-	var last time.Time
-	for _, id := range accountIDs {
-		if times[id].After(last) {
-			last = times[id]
-		}
-	}
-	return last
 }

@@ -11,6 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/customers/index"
 	"gridauth/cmd/internal/deskfile"
@@ -21,13 +22,16 @@ import (
 	"gridauth/pkg/grid"
 )
 
-const baseURL = "http://127.0.0.1:0"
+const (
+	baseURL     = "http://127.0.0.1:0"
+	concurrency = 4
+)
 
 // A desk audits an emulator in this process.
 type desk struct {
 	t        *testing.T
 	emulator *emulator.Emulator
-	audit    Audit
+	audit    *Audit
 	// network, if set, carries each request in place of the emulator.
 	network func(*http.Request) (*http.Response, error)
 }
@@ -48,13 +52,16 @@ func newDesk(t *testing.T, config emulator.Config, seed string) *desk {
 		ClientID:     emulator.ClientID,
 		ClientSecret: emulator.ClientSecret,
 		Transport:    d,
+		Concurrency:  concurrency,
 	})
 	d.check(err)
-	d.audit = Audit{
+	since := time.Now().Add(-2 * time.Hour)
+	d.audit = &Audit{
 		Client:      client,
-		Concurrency: 8,
+		Concurrency: concurrency,
 		Progress:    func(int, int) {},
-		Since:       new(time.Now().Add(-2 * time.Hour)),
+		Since:       func() time.Time { return since },
+		Lockdowns:   Lockdowns{},
 	}
 	return d
 }
@@ -87,7 +94,11 @@ func (d *desk) run(lines ...string) []Row {
 	d.t.Helper()
 	file, err := deskfile.Read("f", []byte(strings.Join(lines, "\n")), deskfile.Choice{})
 	d.check(err)
-	rows, err := RowsOfTables(d.t.Context(), d.directory(), file.Tables)
+	directory := d.directory()
+	expect, stop := d.audit.HeadStart(d.t.Context())
+	directory.Expect = expect
+	rows, err := RowsOfTables(d.t.Context(), directory, file.Tables)
+	stop()
 	d.check(err)
 	d.audit.Read(d.t.Context(), rows)
 	return rows
@@ -172,20 +183,20 @@ func TestOnlyAFinishedLockdownInTheTimeCounts(t *testing.T) {
 		action := auth.Action{AccountID: otherCurrency, Name: name, Outcome: outcome}
 		return history.Entry{Time: now.Add(-age), BaseURL: url, Action: action}
 	}
-	d.audit.History = []history.Entry{
+	d.audit.Lockdowns.AddHistory([]history.Entry{
 		entry(3*time.Hour, baseURL, history.Lockdown, auth.Done),
 		entry(time.Minute, "http://127.0.0.1:1", history.Lockdown, auth.Done),
 		entry(time.Minute, baseURL, history.Lockdown, auth.Unknown),
 		entry(time.Minute, baseURL, "session revoke", auth.Done),
-	}
+	}, baseURL)
 	if row := d.run("kim@example.com")[0]; !row.LockedDownAt.IsZero() {
 		t.Errorf("locked down at %v", row.LockedDownAt)
 	}
 
-	d.audit.History = append(d.audit.History,
+	d.audit.Lockdowns.AddHistory([]history.Entry{
 		entry(30*time.Minute, baseURL, history.Lockdown, auth.Done),
 		entry(time.Hour, baseURL, history.Lockdown, auth.Done),
-	)
+	}, baseURL)
 	rows := d.run("kim@example.com", "dev")
 	if !rows[0].LockedDownAt.Equal(now.Add(-30*time.Minute)) || !rows[1].LockedDownAt.IsZero() {
 		t.Errorf("locked down at %v and %v", rows[0].LockedDownAt, rows[1].LockedDownAt)
@@ -201,10 +212,10 @@ func TestAnUnreadListIsNotTakenForNothingNew(t *testing.T) {
 		d := newDesk(t, emulator.Config{Accounts: 2}, "")
 		d.answer(path, emulator.AccountID[len("InternalAccount:"):], status, `{"code": "NOT_FOUND", "message": "no"}`)
 		rows := d.run("dev", "customer2")
-		if rows[0].Err == nil || rows[0].Recent != nil || rows[0].NoBackup != nil {
+		if rows[0].Err == nil || rows[0].Recent != nil || rows[0].NoBackup != nil || rows[0].Verdict != examine.Unknown {
 			t.Errorf("without %s: got %+v", path, rows[0])
 		}
-		if rows[1].Err != nil || rows[1].Recent == nil {
+		if rows[1].Err != nil || rows[1].Recent == nil || rows[1].Verdict != examine.Clear {
 			t.Errorf("without %s, the other row is %+v", path, rows[1])
 		}
 	}
@@ -227,7 +238,6 @@ func TestTheWorkersKeepToTheLimitAndPauseTogether(t *testing.T) {
 			pause = 5 * time.Second
 		)
 		d := newDesk(t, emulator.Config{Accounts: 1500}, "")
-		d.audit.Concurrency = 4
 		fault := emulator.Fault{Path: "/auth/sessions", Kind: emulator.FaultRateLimit, Delay: pause, Skip: 20}
 		d.check(d.emulator.AddFault(t.Context(), fault))
 
@@ -266,7 +276,7 @@ func TestTheWorkersKeepToTheLimitAndPauseTogether(t *testing.T) {
 		for _, row := range rows {
 			d.check(row.Err)
 		}
-		if len(rows) != len(lines) || most != 4 || limitedAt.IsZero() || sentDuringThePause > 0 {
+		if len(rows) != len(lines) || most != concurrency || limitedAt.IsZero() || sentDuringThePause > 0 {
 			t.Errorf("%d rows, %d requests at once, a 429 at %v, and %d requests during its pause",
 				len(rows), most, limitedAt, sentDuringThePause)
 		}

@@ -88,9 +88,9 @@ func (l *rowList) addCustomer(match customers.Match, from deskfile.Row) {
 
 	row := &l.rows[position]
 	row.Ticket = cmp.Or(row.Ticket, from.Ticket)
-	inFile := from.Contact(grid.Contact{Email: holder.Email, PhoneNumber: holder.Phone})
-	row.InFile.Email = mostTelling(row.InFile.Email, inFile.Email, holder.Email)
-	row.InFile.PhoneNumber = mostTelling(row.InFile.PhoneNumber, inFile.PhoneNumber, holder.Phone)
+	inFile := from.Contact(grid.Contact{Email: holder.Customer.Email, PhoneNumber: holder.Customer.PhoneNumber})
+	row.InFile.Email = mostTelling(row.InFile.Email, inFile.Email, holder.Customer.Email)
+	row.InFile.PhoneNumber = mostTelling(row.InFile.PhoneNumber, inFile.PhoneNumber, holder.Customer.PhoneNumber)
 }
 
 // mostTelling chooses between what two rows have for one customer. A row that agrees with Grid must not

@@ -1,12 +1,12 @@
 package audit
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
+	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
@@ -30,6 +30,10 @@ func (r Report) Print(u *ui.UI, asCSV bool) {
 		headings := []string{"account", "customer", "email", "credential_types", "no_backup", "error"}
 		if r.Since != nil {
 			headings = append(headings, "recent", "locked_down_at")
+			headings = append(headings, "verdict", "warnings", "not_checked", "payments", "balances")
+		}
+		if r.hasTickets() {
+			headings = append(headings, "ticket")
 		}
 		u.CSV(ui.Table{Headings: headings, Rows: r.cells()})
 	case r.Since != nil && u.OutIsTerminal():
@@ -41,12 +45,15 @@ func (r Report) Print(u *ui.UI, asCSV bool) {
 			Whole:    []int{0, 1, 5},
 		})
 	}
-	u.Notef("%s", r.summary())
+	for _, line := range r.Summary() {
+		u.Notef("%s", line)
+	}
 }
 
 // cells returns the columns that scripts read. A new column goes last.
 func (r Report) cells() [][]string {
 	var table [][]string
+	hasTickets := r.hasTickets()
 	for _, row := range r.Rows {
 		var types []string
 		for _, t := range row.Types {
@@ -63,25 +70,67 @@ func (r Report) cells() [][]string {
 		if row.Triage != nil {
 			cells = append(cells, row.triageCells()...)
 		}
+		if hasTickets {
+			cells = append(cells, row.Ticket)
+		}
 		table = append(table, cells)
 	}
 	return table
 }
 
-func (t Triage) triageCells() []string {
-	var labels []string
-	for _, signer := range t.Recent {
-		labels = append(labels, signer.Label())
-	}
+// hasTickets reports whether the table has a column of tickets.
+func (r Report) hasTickets() bool {
+	return r.Since != nil && slices.ContainsFunc(r.Rows, func(row Row) bool { return row.Ticket != "" })
+}
+
+func (t *Triage) triageCells() []string {
 	lockedDownAt := ""
 	if !t.LockedDownAt.IsZero() {
 		lockedDownAt = t.LockedDownAt.UTC().Format(time.RFC3339)
 	}
-	return []string{strings.Join(labels, " / "), lockedDownAt}
+	var codes, payments []string
+	for _, w := range t.Warnings {
+		if !slices.Contains(codes, w.Code) {
+			codes = append(codes, w.Code)
+		}
+	}
+	for _, p := range t.Payments {
+		payments = append(payments, p.Label())
+	}
+	return []string{
+		strings.Join(signers.Labels(t.Recent), " / "),
+		lockedDownAt,
+		string(t.Verdict),
+		strings.Join(codes, " "),
+		strings.Join(examine.GapLines(t.NotChecked), " / "),
+		strings.Join(payments, " / "),
+		examine.Sum(t.Balances),
+	}
 }
 
-func (r Report) summary() string {
-	var read, noBackup, recent, lockedDown int
+// Summary says what the audit found, and what it did not look for.
+func (r Report) Summary() []string {
+	if r.Since == nil {
+		return r.backupSummary()
+	}
+	verdicts := map[examine.Verdict]int{}
+	lockedDown := 0
+	for _, row := range r.ByUrgency() {
+		verdicts[row.Verdict]++
+		if !row.LockedDownAt.IsZero() {
+			lockedDown++
+		}
+	}
+	return []string{
+		fmt.Sprintf("Since %s: %d flagged, %d unknown, %d clear; %d locked down.",
+			r.Since.Local().Format("2006-01-02 15:04 MST"),
+			verdicts[examine.Flagged], verdicts[examine.Unknown], verdicts[examine.Clear], lockedDown),
+		"An export of the recovery phrase cannot be ruled out: Grid does not list them.",
+	}
+}
+
+func (r Report) backupSummary() []string {
+	var read, noBackup int
 	for _, row := range r.Rows {
 		if row.Err != nil {
 			continue
@@ -90,109 +139,9 @@ func (r Report) summary() string {
 		if *row.NoBackup {
 			noBackup++
 		}
-		if row.Triage != nil && len(row.Recent) > 0 {
-			recent++
-		}
-		if row.Triage != nil && !row.LockedDownAt.IsZero() {
-			lockedDown++
-		}
 	}
-	if r.Since == nil {
-		return fmt.Sprintf("%s read, %d with no backup credential.", view.Count(read, "account"), noBackup)
+	return []string{
+		fmt.Sprintf("%s read, %d with no backup credential.", view.Count(read, "account"), noBackup),
+		"This looked only for backups. To look for signs of a thief, add --since.",
 	}
-	return fmt.Sprintf("%s read, %d with something new since %s, %d locked down.",
-		view.Count(read, "account"), recent, r.Since.Local().Format("2006-01-02 15:04 MST"), lockedDown)
-}
-
-// needsLockdown reports a new signer that no lockdown has seen. Times are in whole
-// seconds, so a signer from the same second as the lockdown may have come after it.
-func (t Triage) needsLockdown() bool {
-	return slices.ContainsFunc(t.Recent, func(signer signers.Signer) bool {
-		return signer.Since.IsZero() || !signer.Since.Before(t.LockedDownAt)
-	})
-}
-
-// printTriage prints the customers with something new, the most urgent first, each with the
-// command to run next. Then come those with nothing new, and last the rows that were not checked.
-func (r Report) printTriage(u *ui.UI) {
-	var urgent, lockedDown, quiet, unchecked []Row
-	shown := map[string]bool{}
-	for _, row := range r.Rows {
-		switch {
-		case row.Err != nil:
-			unchecked = append(unchecked, row)
-			continue
-		case shown[row.walletKey()]:
-		case row.needsLockdown():
-			urgent = append(urgent, row)
-		case len(row.Recent) > 0:
-			lockedDown = append(lockedDown, row)
-		default:
-			quiet = append(quiet, row)
-		}
-		shown[row.walletKey()] = true
-	}
-
-	for _, row := range urgent {
-		r.printCustomer(u, row, "lockdown")
-	}
-	for _, row := range lockedDown {
-		r.printCustomer(u, row, "accounts show")
-	}
-	if len(quiet) > 0 {
-		t := ui.Table{Headings: []string{"NOTHING NEW", "ACCOUNT", "LOCKED DOWN"}}
-		for _, row := range quiet {
-			t.Rows = append(t.Rows, []string{row.customer(), view.Tag(row.AccountID), view.When(u, row.LockedDownAt)})
-		}
-		u.Sheet(t)
-		u.Linef("")
-	}
-	var problems []string
-	for _, row := range unchecked {
-		problems = append(problems, row.problem())
-	}
-	u.Facts(view.List("Not checked", problems))
-}
-
-// printCustomer prints what is new in a wallet, and the command to run on it.
-func (r Report) printCustomer(u *ui.UI, row Row, command string) {
-	var recent []string
-	for _, signer := range row.Recent {
-		age := "age unknown"
-		if !signer.Since.IsZero() {
-			age = view.Duration(r.Now.Sub(signer.Since)) + " ago"
-		}
-		signer.Since = time.Time{} // The label would give the date, where the age says more.
-		recent = append(recent, age+": "+signer.Label())
-	}
-	lockedDown := "no"
-	if !row.LockedDownAt.IsZero() {
-		lockedDown = view.Duration(r.Now.Sub(row.LockedDownAt)) + " ago"
-		if row.needsLockdown() {
-			lockedDown += ", but not all of this is older"
-		}
-	}
-	u.Facts(slices.Concat(
-		[]ui.Fact{{Label: "Customer", Value: row.customer()}},
-		view.List("New", recent),
-		[]ui.Fact{{Label: "Locked down", Value: lockedDown}},
-	))
-
-	// The command has a line to itself, which is never broken, so that it can be copied.
-	scope := cmdline.Scope{Environment: r.Scope.Environment, Account: []string{"--account", row.AccountID}}
-	u.Linef("%s", scope.Suggest(command))
-	u.Linef("")
-}
-
-// customer names the row's customer.
-func (r *Row) customer() string {
-	return cmp.Or(r.Email, r.CustomerID, r.AccountID)
-}
-
-// problem says why a row was not checked. The error of a row that names nobody already says which row it is.
-func (r *Row) problem() string {
-	if r.Line > 0 {
-		return r.Error
-	}
-	return r.customer() + ": " + r.Error
 }

@@ -1,9 +1,6 @@
 package audit
 
 import (
-	"time"
-
-	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/customers"
 	"gridauth/pkg/grid"
 )
@@ -24,7 +21,7 @@ type Row struct {
 	NoWallet bool `json:"noWallet"`
 	// Admins counts the administrators.
 	Admins int `json:"admins"`
-	// Triage is nil unless the audit looks for what is new.
+	// Triage is nil if the audit looks only for backups.
 	*Triage
 
 	// Ticket is from the desk's file, if that has such a column.
@@ -41,18 +38,12 @@ type Row struct {
 
 	// wallet has the ids of the accounts to read.
 	wallet []string
+	// listed is what Grid's lists have just said of the wallet. It is nil once the row has been read.
+	listed *customers.Holder
 	// waiting reports that some currency of the wallet is waiting, which shows that the wallet exists.
 	waiting bool
 	// unlisted is set for an id that Grid's list lacks. It is the row's error, unless the id has credentials.
 	unlisted error
-}
-
-// Triage is what has happened to a wallet since some time.
-type Triage struct {
-	// Recent are the signers that are new. It is null if the account could not be read.
-	Recent []signers.Signer `json:"recent"`
-	// LockedDownAt is when this machine last finished a lockdown of the wallet, if that was in the time.
-	LockedDownAt time.Time `json:"lockedDownAt,omitzero"`
 }
 
 // walletKey returns a key that is the same for the rows of one wallet.
@@ -67,6 +58,8 @@ func (r *Row) walletKey() string {
 func (r *Row) setError(err error) {
 	r.Err = err
 	r.Error = err.Error()
+	r.NoBackup = nil
+	r.NoWallet = false
 }
 
 // NewRow returns the row for a match, which [Audit.Read] then fills in.
@@ -83,14 +76,25 @@ func NewRow(match customers.Match) Row {
 		account := holder.Account(match.AccountID)
 		if row.AccountID == "" || row.AccountID == account.ID {
 			row.AccountID = account.ID
-			row.Currency = account.Currency
+			row.Currency = account.Currency()
 		}
 		row.CustomerID = holder.CustomerID
-		row.Email = holder.Email
+		row.Email = holder.Customer.Email
+		row.listed = holder
 		for _, held := range holder.Accounts {
 			row.wallet = append(row.wallet, held.ID)
-			row.waiting = row.waiting || held.Waiting
+			row.waiting = row.waiting || held.ProvisioningRequired()
 		}
 	}
 	return row
+}
+
+// Redact takes the secrets out of the row's errors, which may quote a reply.
+func (r *Row) Redact(redact func(string) string) {
+	r.Error = redact(r.Error)
+	if r.Triage != nil {
+		for i, gap := range r.NotChecked {
+			r.NotChecked[i].Reason = redact(gap.Reason)
+		}
+	}
 }
