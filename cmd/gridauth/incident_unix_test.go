@@ -28,10 +28,10 @@ func TestTriageOnATerminal(t *testing.T) {
 
 	const audit = "accounts audit --since 2h --file desk.csv"
 	term := w.terminal(audit).expect(
-		"dev@example.com", "ago: session of EMAIL_OTP", "gridauth --account "+emulator.AccountID+" lockdown",
+		"dev@example.com", "ago: session of EMAIL_OTP", "gridauth --customer Customer:", " lockdown",
 		"customer2@example.com", "ago: OAUTH", "Locked down", "ago", "accounts show",
-		"NOTHING NEW", "customer3@example.com",
-		"Not checked", "line 1", "3 accounts read, 2 with something new",
+		"Unknown", "line 1",
+		"CLEAR", "customer3@example.com", "2 flagged, 1 unknown, 1 clear; 1 locked down",
 	).ends(4)
 	for _, line := range strings.FieldsFunc(term.text(), func(r rune) bool { return r == '\r' || r == '\n' }) {
 		if ansi.StringWidth(line) > 80 && !strings.HasPrefix(line, "gridauth ") {
@@ -53,9 +53,6 @@ func TestMenuReachesTheWholeHistory(t *testing.T) {
 	for range 10 {
 		w.ok("session refresh")
 	}
-	term := w.menu().expect(menuEnd).open("h", "History").expect("> This account, the last 10").press(enter)
-	term.expect("These are the last 10 of 11", "any key: menu")
-	term.never("THE-FIRST")
-	term.press(" ").expect(menuEnd).open("t", "This account, everything").expect("THE-FIRST", "any key: menu")
-	term.press(" ").expect(menuEnd).press("q").ends(0)
+	term := w.menu().expect(menuEnd).open("h", "History").expect("> This account").press(enter)
+	term.expect("THE-FIRST", "any key: menu").press(" ").expect(menuEnd).press("q").ends(0)
 }

@@ -3,7 +3,6 @@
 package main
 
 import (
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -60,28 +59,14 @@ func TestLockdownWithStandardOutputClosed(t *testing.T) {
 	checkLockdown(desk, 0)
 }
 
-func TestMenusLockdownOffersToSaveTheReport(t *testing.T) {
+func TestMenusLockdownComesFirstAndKeepsItsReport(t *testing.T) {
 	t.Parallel()
+	const home = "\x1b[H"
 	desk := newWorld(t, emulator.Config{Protocol: emulator.December2026})
-	lockDown := func(answer func(*terminal)) *terminal {
-		term := desk.menu().expect(menuEnd).open("lll", "Lock the account down")
-		answer(term.expect("Save the report", "> Yes, as lockdown-"))
-		return term.expect("The ticket").press(enter).expect("Lock the account down?").press("y").expect("Lockdown ")
-	}
-	reports := func() []string { return must(filepath.Glob(filepath.Join(desk.home, "*.json"))) }
-
-	lockDown(func(term *terminal) { term.choose(2, "No") })
-	if len(reports()) > 0 {
-		t.Errorf("after a no, there is %v", reports())
-	}
-	lockDown(func(term *terminal) { term.press(enter) }).expect("Saved in")
-	lockDown(func(term *terminal) {
-		term.choose(1, "Yes, in another").expect("The file").press("report.json" + enter)
-	}).expect("Saved in")
-	if len(reports()) != 2 {
-		t.Errorf("after two reports, there is %v", reports())
-	}
-	checkLockdown(desk, 0)
+	desk.menu().expect(menuEnd).open(home, "Lock the account down").
+		expect("The ticket").press(enter).
+		expect("Lock the account down?").press("y").
+		expect("Lockdown ", "Saved in")
 }
 
 func TestConfirmationsNameTheCustomerAndTheStakes(t *testing.T) {

@@ -57,14 +57,14 @@ func TestMenuFromNothing(t *testing.T) {
 	).open("rrrrr", "Revoke credentials")
 	// The Enter is a habit.
 	term.expect("Revoke which").choose(1, "[ ] OAUTH").expect("Revoke 1 credential?").press("y" + enter)
-	term.expect("gridauth --local credentials revoke oauth", "> Add a credential").open("rrrr", "Refresh a session")
+	term.expect("gridauth --local credentials revoke oauth", "> Add a credential").open("rrrrr", "Refresh a session")
 	term.expect(
 		"Refreshed",
 		"gridauth --local session refresh",
 		"Done: Refresh a session",
 		menuEnd,
 	).open("lll", "Log out ")
-	term.expect("Revoked", "> Quit").open("l", "Log in").
+	term.expect("Revoked", "> Quit").open("ll", "Log in").
 		expect("Code sent").press(escape).
 		expect("Cancelled: Log in", menuEnd).press("q").ends(0)
 	term.never("Email: a code", "Failed", "error:")
@@ -104,10 +104,10 @@ func TestMenuFitsAScreenAndKeepsItsPlaces(t *testing.T) {
 	}
 	// What the page would push off the screen is left to be read first.
 	term := w.menu().
-		expect(menuEnd).open("m", "More").
-		expect("> List the credentials").press(enter).
-		expect("NICKNAME", "any key: menu")
-	term.press(" ").expect("Done: List", "> List the credentials").press(escape).expect("> More").press(escape).ends(0)
+		expect(menuEnd).open("h", "History").
+		expect("> This account").press(enter).
+		expect("credentials add", "any key: menu")
+	term.press(" ").expect("Done: This", "> This account").press(escape).expect("> History").press(escape).ends(0)
 	w.onTerminalOf(40, 10, w.command("")).expect("sandbox", "> Show").press("\x1b[F").expect("> Quit").press(enter).ends(0)
 }
 
@@ -141,14 +141,13 @@ func TestMenuStaysWithItsProfileWhenTheDefaultChanges(t *testing.T) {
 func TestMenuCoversTheWalletOfACustomer(t *testing.T) {
 	t.Parallel()
 	w, _ := robbedWallet(t, emulator.Config{ListPerAccount: true})
-	byFlag := w.terminal("--customer kim@example.com").expect("kim@example.com", menuEnd)
-	byPicker := w.with("GRIDAUTH_ACCOUNT=").terminal("").
+	byFlag := w.onTerminalOf(80, 24, w.command("--customer kim@example.com")).expect("kim@example.com", menuEnd)
+	byPicker := w.with("GRIDAUTH_ACCOUNT=").menu().
 		expect("Which account?").choose(1, "kim@example.com").
 		expect("Customer", "kim@example.com", menuEnd)
 	for _, term := range []*terminal{byFlag, byPicker} {
-		term.press("f").expect("> Find another").open("dd", "Delegated keys").
-			expect("> List the delegated keys").press(enter).
-			expect("Card", "DelegatedKey:", "--customer Customer:", menuEnd).press("q").ends(0)
+		term.press("f").expect("> Find another").open("s", "Show the whole account").
+			expect("Card", "any key: menu").press(" ").expect("--customer Customer:", menuEnd).press("q").ends(0)
 	}
 }
 
@@ -157,10 +156,9 @@ func TestMenuKeepsToTheAccountThatWasNamed(t *testing.T) {
 	t.Parallel()
 	w, second := robbedWallet(t, emulator.Config{})
 	w.ok("login email-otp --otp 000000 --customer", "…"+second[len(second)-6:]) // now its customer is on record
-	w.terminal("--account "+second).expect("kim@example.com", menuEnd).
-		press("f").expect("> Find another").open("dd", "Delegated keys").
-		expect("> List the delegated keys").press(enter).
-		expect("DelegatedKey:", "--account "+second, menuEnd).press("q").ends(0)
+	w.onTerminalOf(80, 24, w.command("--account "+second)).expect("kim@example.com", menuEnd).
+		press("f").expect("> Find another").open("s", "Show the whole account").
+		expect("any key: menu").press(" ").expect("--account "+second, menuEnd).press("q").ends(0)
 }
 
 func TestEscapeGoesBackOneStep(t *testing.T) {
@@ -218,7 +216,7 @@ func TestEscapeAfterACodeIsSentCancelsInTheMenuToo(t *testing.T) {
 	w := newWorld(t, emulator.Config{})
 	w.ok(login)
 	w.ok(addOAuth)
-	term := w.menu().expect(menuEnd).open("l", "Log in").
+	term := w.menu().expect(menuEnd).open("ll", "Log in").
 		expect("which credential", "> EMAIL_OTP").press(enter).
 		expect("Code sent").press(escape).
 		expect("Cancelled: Log in", menuEnd)

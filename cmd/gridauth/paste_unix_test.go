@@ -82,7 +82,7 @@ func TestMenuShowsNoReferenceAsAFlag(t *testing.T) {
 	w := newWorld(t, emulator.Config{Protocol: emulator.December2026}).turnTo(business)
 	w.ok(login)
 	term := w.onTerminalOf(200, 40, w.command("")).expect(menuEnd).open("a", "Administrators")
-	term.expect("> List the administrators").open("a", "Add an administrator").
+	term.expect("> Add an administrator").press(enter).
 		expect("name for the administrator").press("--local"+enter).
 		expect("Add which type").choose(1, "Email").
 		expect("email address").press("lee@example.com"+enter).

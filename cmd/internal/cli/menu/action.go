@@ -24,6 +24,13 @@ func (m *Menu) perform(ctx context.Context, e entry, o overview) (Result, error)
 		return m.findAccount(ctx)
 	case entryRetry:
 		return Result{}, m.readAgain(ctx)
+	case entryWave:
+		return m.workThroughWave(ctx)
+	}
+	if e.command == entryLockdown && m.account == nil {
+		if result, err := m.findAccount(ctx); m.account == nil {
+			return result, err
+		}
 	}
 	if e.target == allProfiles {
 		m.UI.Pin(nil)
@@ -57,8 +64,6 @@ func (m *Menu) askForArgs(ctx context.Context, e entry, o overview) ([]string, e
 		return m.askForCredential(ctx, o)
 	case entryRefresh:
 		return m.askForSession(ctx, o)
-	case entryLockdown:
-		return m.askForReport(ctx)
 	default:
 		return nil, nil
 	}
@@ -100,7 +105,7 @@ func (m *Menu) runCommand(ctx context.Context, e entry, extraArgs ...string) (Re
 		scope.Account,
 		strings.Fields(e.command),
 		extraArgs,
-		m.Env.Flags().Inherited(),
+		m.inheritedFlags(extraArgs),
 	)
 	args := shownArgs
 	if e.target.needsAccount() && len(scope.Account) == 0 {
@@ -130,6 +135,16 @@ func (m *Menu) runCommand(ctx context.Context, e entry, extraArgs ...string) (Re
 	}
 	m.lastCommand = "As a command: " + cmdline.Join(append(shownArgs, result.Answers...))
 	return result, nil
+}
+
+// inheritedFlags returns the menu's own flags, for a command that has args. Its own reason replaces the menu's.
+func (m *Menu) inheritedFlags(args []string) []string {
+	const reason = "--" + env.KeyReason
+	flags := m.Env.Flags().Inherited()
+	if i := slices.Index(flags, reason); i >= 0 && slices.Contains(args, reason) {
+		return slices.Delete(flags, i, i+2)
+	}
+	return flags
 }
 
 // afterCommand brings the menu up to date after a command that may have changed the customer or the profiles.

@@ -42,6 +42,7 @@ const (
 const (
 	entryFind  = "find"
 	entryRetry = "retry"
+	entryWave  = "wave"
 	entryQuit  = "quit"
 )
 
@@ -67,6 +68,8 @@ func (e entry) about() string {
 	switch e.command {
 	case entryFind, entryRetry, entryQuit:
 		return ""
+	case entryWave:
+		return "Find the victims of phishing in the desk's file, and lock each one down"
 	default:
 		return "gridauth " + e.command
 	}
@@ -91,23 +94,17 @@ func (o overview) entries() []entry {
 
 	// Each group is one column, of ui.ColumnHeight entries.
 	entries := []entry{
+		{label: "Lock the account down", command: entryLockdown, target: theAccountNamed, obstacle: noWallet},
+		{label: "Triage a phishing wave", command: entryWave, target: theEnvironment},
 		{label: "Log in", command: entryLogin, obstacle: noWallet},
 		{label: "Refresh a session", command: entryRefresh, obstacle: notLoggedIn},
 		{label: "Revoke sessions", command: "session revoke", obstacle: noSession},
 		{label: "Log out", command: entryLogout, obstacle: notLoggedIn},
-		{label: "Log out of all accounts", command: entryLogoutAll, target: theEnvironment},
-		{label: "Wallet and payments…", page: []entry{
-			{label: "Pay a quote", command: "quote execute", target: theAccountNamed, obstacle: noWallet},
-			{label: "Turn wallet privacy on or off", command: "wallet privacy", obstacle: noWallet},
-			{label: "Export the recovery phrase", command: "wallet export", obstacle: noWallet},
-		}},
 		{label: "More…", page: []entry{
-			{label: "List the credentials", command: "credentials list"},
-			{label: "List the sessions", command: "session list"},
 			{label: "Log in with a code sent earlier", command: "otp verify", obstacle: noWallet},
+			{label: "Log out of all accounts", command: entryLogoutAll, target: theEnvironment},
 			{label: "Finish a change of email or phone", command: "contact verify"},
 			{label: "Make this the default account", command: "accounts use", target: theAccountNamed},
-			{label: "Audit all accounts", command: "accounts audit", target: theEnvironment},
 			{label: "Index the customers, for searches", command: "accounts index", target: theEnvironment},
 			{label: "Create a test account", command: "accounts create", target: theEnvironment, obstacle: notSandbox},
 		}},
@@ -115,24 +112,22 @@ func (o overview) entries() []entry {
 		{label: "Add a credential", command: entryAdd},
 		{label: "Rename a credential", command: "credentials rename", obstacle: noWallet},
 		{label: "Revoke credentials", command: "credentials revoke", obstacle: lastCredential},
+		{label: "Revoke delegated keys", command: "delegated-keys revoke"},
 		{label: "Change email or phone", command: "contact set"},
 		{label: "Administrators…", page: []entry{
-			{label: "List the administrators", command: "admins list"},
 			{label: "Add an administrator", command: "admins add", obstacle: noWallet},
 			{label: "Remove an administrator", command: "admins remove", obstacle: noAdmin},
 		}},
-		{label: "Delegated keys…", page: []entry{
-			{label: "List the delegated keys", command: "delegated-keys list"},
-			{label: "Revoke delegated keys", command: "delegated-keys revoke"},
+		{label: "Wallet and payments…", page: []entry{
+			{label: "Pay a quote", command: "quote execute", target: theAccountNamed, obstacle: noWallet},
+			{label: "Turn wallet privacy on or off", command: "wallet privacy", obstacle: noWallet},
+			{label: "Export the recovery phrase", command: "wallet export", obstacle: noWallet},
 		}},
-		{label: "Lock the account down", command: entryLockdown, target: theAccountNamed, obstacle: noWallet},
 
 		{label: "Show the whole account", command: entryShow, target: theAccountNamed},
 		{label: "History…", page: []entry{
-			{label: "This account, the last 10", command: "history --limit 10", target: theAccountNamed},
-			{label: "This account, everything", command: "history", target: theAccountNamed},
-			{label: "All accounts, the last 10", command: "history --limit 10", target: theEnvironment},
-			{label: "All accounts, everything", command: "history", target: theEnvironment},
+			{label: "This account", command: "history", target: theAccountNamed},
+			{label: "All accounts", command: "history", target: theEnvironment},
 		}},
 		{label: "Find another account", command: entryFind, target: theEnvironment},
 		{label: "Profiles…", page: []entry{
@@ -147,6 +142,9 @@ func (o overview) entries() []entry {
 	}
 	if o.problem != "" {
 		blockAccountEntries(entries, o.problem)
+	}
+	if o.problem == noAccount {
+		entries[indexOf(entries, entryLockdown)].obstacle = "" // it asks whose
 	}
 	return entries
 }

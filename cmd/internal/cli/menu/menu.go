@@ -124,11 +124,16 @@ func (m *Menu) switchAccount(ctx context.Context, find func(context.Context) (*a
 	})
 }
 
-// leaveAccount ends the logins that were offered for the customer in hand. Those
-// that are left when the menu ends are ended as any command's are.
+// leaveAccount lets go of the customer in hand.
 func (m *Menu) leaveAccount(ctx context.Context) {
-	_ = m.showError(ctx, m.Env.OfferedLogins().End(ctx)) // the next step notices an interrupt
+	m.endOfferedLogins(ctx)
 	m.account = nil
+}
+
+// endOfferedLogins is for whenever the menu turns from one customer to another.
+// The logins that are left when the menu ends are ended as any command's are.
+func (m *Menu) endOfferedLogins(ctx context.Context) {
+	_ = m.showError(ctx, m.Env.OfferedLogins().End(ctx)) // the next step notices an interrupt
 }
 
 // showError shows an error from the menu's own work, if there is one, so that the menu can go on.
