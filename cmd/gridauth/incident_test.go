@@ -19,10 +19,10 @@ func TestTheMorningOfAnIncident(t *testing.T) {
 	saved := files(w.home)
 
 	for name, texts := range map[string][]string{
-		"triage.csv":       {"PASSKEY Pixel 9", "delegated key Gift card", "omar@example.org"},
-		"TICKET-4821.json": {`"outcome": "done"`, "Pixel 9"},
-		"TICKET-4822.json": {`"outcome": "done"`, "Gift card"},
-		"morning.csv":      {",credentials revoke,", ",delegated-keys revoke,", ",lockdown,", "TICKET-4822"},
+		"triage.csv":        {"PASSKEY Pixel 9", "PAID_OUT", "omar@example.org"},
+		"reports/4821.json": {`"outcome": "done"`, "Pixel 9"},
+		"reports/4822.json": {`"outcome": "done"`, "TICKET-4822"},
+		"morning.csv":       {",credentials revoke,", ",lockdown,", "TICKET-4822"},
 	} {
 		for _, text := range texts {
 			if !strings.Contains(saved[name], text) {
@@ -34,6 +34,7 @@ func TestTheMorningOfAnIncident(t *testing.T) {
 	var rows []struct {
 		Email        string
 		Recent       []json.RawMessage
+		Verdict      string
 		LockedDownAt string
 	}
 	check(json.Unmarshal([]byte(saved["after.json"]), &rows))
@@ -42,7 +43,8 @@ func TestTheMorningOfAnIncident(t *testing.T) {
 	}
 	for _, row := range rows {
 		wasHit := row.Email == "kim@example.com" || row.Email == "lee@example.com"
-		if row.Recent == nil || len(row.Recent) > 0 || wasHit != (row.LockedDownAt != "") {
+		wrongVerdict := (row.Verdict == "clear") == (row.Email == "lee@example.com")
+		if row.Recent == nil || len(row.Recent) > 0 || wasHit != (row.LockedDownAt != "") || wrongVerdict {
 			t.Errorf("the last report has %+v", row)
 		}
 	}
