@@ -1,9 +1,8 @@
 // Package early runs before the init functions of the libraries, to keep them from
 // slowing every command. It hides two environment variables from them, and main puts those back.
-// On Linux it also asks for the first pages of the heap.
 //
 // Do not add an import of anything that imports os. Go initialises this package
-// before the libraries only because it needs nothing but syscall and unsafe.
+// before the libraries only because it needs nothing but syscall.
 package early
 
 import "syscall"
