@@ -74,15 +74,15 @@ func (s *signing) approve(ctx context.Context, c grid.Challenge) error {
 
 func (s *signing) checkPayload(ctx context.Context, text string) error {
 	config := s.account.config
-	verdict := payload.Check(text, s.change.expect, config.AllowActivities)
-	if verdict.Allowable != "" {
-		return &OtherActivityError{Type: verdict.Allowable, refusal: verdict.Err}
+	finding := payload.Check(text, s.change.expect, config.AllowActivities)
+	if finding.Allowable != "" {
+		return &OtherActivityError{Type: finding.Allowable, refusal: finding.Err}
 	}
-	if verdict.Unknown == "" {
-		return verdict.Err
+	if finding.Unknown == "" {
+		return finding.Err
 	}
 
-	unknownType := &UnknownActivityError{Type: verdict.Unknown, MovesMoney: verdict.MovesMoney}
+	unknownType := &UnknownActivityError{Type: finding.Unknown, MovesMoney: finding.MovesMoney}
 	switch {
 	case config.Sandbox:
 		config.Notify(unknownType.problem() + "; signing it, as this is a sandbox")

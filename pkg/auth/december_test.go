@@ -119,7 +119,7 @@ func TestGridsPasskeyExample(t *testing.T) {
 			`"},"timestampMs":"1775662500000","type":"ACTIVITY_TYPE_STAMP_LOGIN"}`,
 	}
 	got := payload.Check(challenge.PayloadToSign, payload.OpenSession(must(walletkey.ParsePublicKey(key))), nil)
-	if err := standsForPayload(challenge); err != nil || got != (payload.Verdict{}) {
+	if err := standsForPayload(challenge); err != nil || got != (payload.Finding{}) {
 		t.Error(got, err)
 	}
 	challenge.PayloadToSign += " "

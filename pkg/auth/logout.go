@@ -64,7 +64,7 @@ func (a *Account) everyRecord() ([]session.State, error) {
 func (a *Account) storesWithSessions(ctx context.Context, accountID string) ([]*session.Store, error) {
 	var stores []*session.Store
 	record, err := a.store.Peek(accountID)
-	if accountID == a.ID() || err != nil || len(record.Sessions)+len(record.Offers) > 0 {
+	if accountID == a.ID() || err != nil || len(record.Sessions)+len(record.PendingKeys) > 0 {
 		stores = append(stores, a.store)
 	}
 	others, err := a.store.Others()
@@ -108,11 +108,11 @@ func (a *Account) logOutOf(ctx context.Context, store *session.Store, accountID 
 	}
 
 	// Only a refresh of a session that has just been ended is sure to come to nothing.
-	mayOpen := func(o session.Offer) bool {
+	mayOpen := func(o session.PendingKey) bool {
 		endedIts := func(e *entry) bool { return !e.AlreadyGone && slices.Contains(o.Replaces, e.Target) }
 		return !slices.ContainsFunc(entries, endedIts)
 	}
-	if slices.ContainsFunc(l.Offers, mayOpen) {
+	if slices.ContainsFunc(l.PendingKeys, mayOpen) {
 		a.config.Notify("an interrupted login or refresh may still open a session; its key is deleted, so it cannot sign")
 	}
 	if s.locked != l {
@@ -120,7 +120,7 @@ func (a *Account) logOutOf(ctx context.Context, store *session.Store, accountID 
 	}
 	l.OTPs = nil
 	l.Nonces = nil
-	l.Offers = nil
+	l.PendingKeys = nil
 	l.ContactChange = nil
 	a.warnUnsaved(l.Purge(ctx))
 	return entries, nil

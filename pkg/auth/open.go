@@ -14,12 +14,12 @@ import (
 	"gridauth/pkg/session"
 )
 
-// An opening is one request for a new session, by login or by refresh. It makes
-// an offer: a key that is stored, and then given to Grid. See [session.Offer].
+// An opening is one request for a new session, by login or by refresh. Its key is stored,
+// and then given to Grid. See [session.PendingKey].
 type opening struct {
 	key clientKey
-	// offer says whose session it is. Its key's name and its time are filled in by open.
-	offer session.Offer
+	// pending says whose session it is. Its key's name and its time are filled in by open.
+	pending session.PendingKey
 	// adminReference is the credential's, in case Grid's reply leaves it out.
 	adminReference string
 	call           func() (grid.Session, error)
@@ -31,7 +31,7 @@ type opening struct {
 }
 
 // isLogin reports an opening that is no refresh.
-func (o opening) isLogin() bool { return len(o.offer.Replaces) == 0 }
+func (o opening) isLogin() bool { return len(o.pending.Replaces) == 0 }
 
 // login opens a session with a proof of a credential.
 func (a *Account) login(
@@ -47,7 +47,7 @@ func (a *Account) login(
 	if c.Type.IsOTP() {
 		sign = s.stamp
 	}
-	o.offer = session.Offer{Key: keystore.Ref{Kind: kind}, CredentialID: c.ID, Type: c.Type, AccountID: c.AccountID}
+	o.pending = session.PendingKey{Key: keystore.Ref{Kind: kind}, CredentialID: c.ID, Type: c.Type, AccountID: c.AccountID}
 	o.adminReference = c.AdminReference
 	o.call = func() (grid.Session, error) { return a.client.Verify(ctx, c.ID, proof, sign) }
 	stamp := noStamp
@@ -70,13 +70,13 @@ func (a *Account) login(
 func (s *signing) open(ctx context.Context, o opening, c change) (held session.Session, err error) {
 	a := s.account
 	l := s.locked
-	o.offer.Key = keystore.NewRef(o.offer.Key.Kind, "session")
-	o.offer.At = time.Now()
-	if err := a.storeOffer(ctx, l, o); err != nil {
+	o.pending.Key = keystore.NewRef(o.pending.Key.Kind, "session")
+	o.pending.At = time.Now()
+	if err := a.storePending(ctx, l, o); err != nil {
 		return held, err
 	}
-	s.offer = &o.offer
-	defer func() { s.offer = nil }()
+	s.pending = &o.pending
+	defer func() { s.pending = nil }()
 
 	c.send = func() error {
 		opened, err := o.call()
@@ -95,8 +95,8 @@ func (s *signing) open(ctx context.Context, o opening, c change) (held session.S
 			held, found, err = a.findLost(ctx, l, o)
 			if found {
 				o.updateRecord(l)
-				// It was found by refreshing it, so it has a newer key than the one offered.
-				a.withdraw(ctx, l, o.offer)
+				// It was found by refreshing it, so it has a newer key than the pending one.
+				a.withdraw(ctx, l, o.pending)
 			}
 			return found, err
 		}
@@ -110,7 +110,7 @@ func (s *signing) open(ctx context.Context, o opening, c change) (held session.S
 	}
 	err = s.attempt(ctx, c)
 	if s.entry.keyIsUseless() {
-		a.withdraw(ctx, l, o.offer)
+		a.withdraw(ctx, l, o.pending)
 	}
 	return held, err
 }
@@ -121,24 +121,24 @@ func (o opening) updateRecord(l *session.Locked) {
 	}
 }
 
-// storeOffer writes the offer, and then its key. In that order, no crash can
+// storePending records a pending key, and then stores it. In that order, no crash can
 // leave a key that nothing will ever delete.
-func (a *Account) storeOffer(ctx context.Context, l *session.Locked, o opening) error {
-	l.Offers = append(l.Offers, o.offer)
+func (a *Account) storePending(ctx context.Context, l *session.Locked, o opening) error {
+	l.PendingKeys = append(l.PendingKeys, o.pending)
 	err := a.save(ctx, l)
 	if err == nil {
-		err = a.config.Keys.Put(ctx, o.offer.Key, o.key.Reveal())
+		err = a.config.Keys.Put(ctx, o.pending.Key, o.key.Reveal())
 	}
 	if err != nil {
-		a.withdraw(ctx, l, o.offer)
+		a.withdraw(ctx, l, o.pending)
 	}
 	return err
 }
 
-// resumeOffer goes on with an offer after other processes have had the record.
-// One of them may have taken the offer for abandoned, or logged out.
-func (a *Account) resumeOffer(ctx context.Context, l *session.Locked, offer session.Offer) error {
-	stored := findOffer(l, offer.Key)
+// resumePending goes on with a pending key after other processes have had the record.
+// One of them may have taken the key for abandoned, or logged out.
+func (a *Account) resumePending(ctx context.Context, l *session.Locked, pending session.PendingKey) error {
+	stored := findPending(l, pending.Key)
 	if stored == nil {
 		return errors.New("another command deleted the new key meanwhile, so nothing was signed")
 	}
@@ -146,33 +146,38 @@ func (a *Account) resumeOffer(ctx context.Context, l *session.Locked, offer sess
 	return a.save(ctx, l)
 }
 
-// findOffer returns the record's offer of a key, or nil.
-func findOffer(l *session.Locked, key keystore.Ref) *session.Offer {
-	for i := range l.Offers {
-		if l.Offers[i].Key == key {
-			return &l.Offers[i]
+// findPending returns the record's note of a pending key, or nil.
+func findPending(l *session.Locked, key keystore.Ref) *session.PendingKey {
+	for i := range l.PendingKeys {
+		if l.PendingKeys[i].Key == key {
+			return &l.PendingKeys[i]
 		}
 	}
 	return nil
 }
 
-func dropOffer(l *session.Locked, offer session.Offer) {
-	l.Offers = slices.DeleteFunc(l.Offers, func(o session.Offer) bool { return o.Key == offer.Key })
+func dropPending(l *session.Locked, pending session.PendingKey) {
+	l.PendingKeys = slices.DeleteFunc(l.PendingKeys, func(o session.PendingKey) bool { return o.Key == pending.Key })
 }
 
-// withdraw drops an offer that no session will use. Saving the record then
-// destroys its key, as it does every key that the record has stopped naming.
-func (a *Account) withdraw(ctx context.Context, l *session.Locked, offer session.Offer) {
-	dropOffer(l, offer)
-	// If this fails, the next command finds the offer and withdraws it.
+// withdraw drops a pending key that no session will use. Saving the record then
+// destroys it, as it does every key that the record has stopped naming.
+func (a *Account) withdraw(ctx context.Context, l *session.Locked, pending session.PendingKey) {
+	dropPending(l, pending)
+	// If this fails, the next command finds the key and withdraws it.
 	_ = a.save(ctx, l)
 }
 
-// keep turns an offer into the session that Grid opened for it.
+// keep turns a pending key into the session that Grid opened for it.
 func (a *Account) keep(
 	ctx context.Context, l *session.Locked, o opening, opened grid.Session,
 ) (held session.Session, err error) {
-	held = session.Session{Grid: opened, CredentialID: o.offer.CredentialID, Key: o.offer.Key, Replaces: o.offer.Replaces}
+	held = session.Session{
+		Grid:         opened,
+		CredentialID: o.pending.CredentialID,
+		Key:          o.pending.Key,
+		Replaces:     o.pending.Replaces,
+	}
 	held.Grid.SealedKey = ""
 	held.Grid.AccountID = cmp.Or(opened.AccountID, a.ID())
 	held.Grid.AdminReference = cmp.Or(opened.AdminReference, o.adminReference)
@@ -184,7 +189,7 @@ func (a *Account) keep(
 		if err != nil {
 			// A write that failed may have stored the key all the same.
 			if _, writeFailed := errors.AsType[*keystore.UnavailableError](err); !writeFailed {
-				a.withdraw(ctx, l, o.offer)
+				a.withdraw(ctx, l, o.pending)
 			}
 			return session.Session{}, fmt.Errorf("Grid opened %s, but %w", opened.ID, err)
 		}
@@ -194,7 +199,7 @@ func (a *Account) keep(
 		}
 	}
 
-	dropOffer(l, o.offer)
+	dropPending(l, o.pending)
 	dropSessions(&l.State, opened.ID)
 	dropSessions(&l.State, held.Replaces...)
 	l.Sessions = append(l.Sessions, held)
@@ -207,7 +212,7 @@ func (a *Account) keep(
 	return held, nil
 }
 
-// unseal puts the session key in the place of the offered key, and returns
+// unseal puts the session key in the place of the pending key, and returns
 // where that is, or nothing for a sandbox's session that must sign with [sandboxSignature].
 func (a *Account) unseal(ctx context.Context, o opening, sealed string) (keystore.Ref, error) {
 	if a.config.KeyMode == ClientHeld {
@@ -215,7 +220,7 @@ func (a *Account) unseal(ctx context.Context, o opening, sealed string) (keystor
 	}
 	key, err := o.key.OpenSessionKey(sealed)
 	if err == nil {
-		return o.offer.Key, a.config.Keys.Put(context.WithoutCancel(ctx), o.offer.Key, key.Reveal())
+		return o.pending.Key, a.config.Keys.Put(context.WithoutCancel(ctx), o.pending.Key, key.Reveal())
 	}
 	if !a.config.Sandbox {
 		return keystore.Ref{}, fmt.Errorf("its session key does not decrypt, which %w: %w", ErrUntrusted, err)

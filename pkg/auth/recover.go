@@ -22,9 +22,9 @@ import (
 const (
 	// clockSlack covers the error in Grid's clock as read from a Date header.
 	clockSlack = 5 * time.Second
-	// offerWindow is how long after an offer its session may still appear: the
+	// pendingWindow is how long after its key is stored a session may still appear: the
 	// life of a challenge, and a margin.
-	offerWindow = 6 * time.Minute
+	pendingWindow = 6 * time.Minute
 )
 
 // findLost looks for the session of an opening whose reply has just been lost.
@@ -35,9 +35,9 @@ func (a *Account) findLost(ctx context.Context, l *session.Locked, o opening) (s
 	}
 	active := seen.active
 	if o.key.form == session.ClientHeld {
-		return a.findSession(ctx, l, o.offer.Key, o.key.PrivateKey, active)
+		return a.findSession(ctx, l, o.pending.Key, o.key.PrivateKey, active)
 	}
-	if candidates := a.candidates(l, o.offer, active); len(candidates) > 0 {
+	if candidates := a.candidates(l, o.pending, active); len(candidates) > 0 {
 		err := fmt.Errorf("%s may be the result, but its sealed key went with the reply", candidates[0].ID)
 		return session.Session{}, false, err
 	}
@@ -48,7 +48,7 @@ func (a *Account) findLost(ctx context.Context, l *session.Locked, o opening) (s
 // every action that signs does first. With none on record it does nothing.
 func (a *Account) Recover(ctx context.Context) error {
 	state, err := a.store.Read(ctx, a.ID())
-	if err != nil || len(state.Offers) == 0 {
+	if err != nil || len(state.PendingKeys) == 0 {
 		return err
 	}
 	l, err := a.lock(ctx)
@@ -59,27 +59,27 @@ func (a *Account) Recover(ctx context.Context) error {
 	return a.recoverAbandoned(ctx, l)
 }
 
-// recoverAbandoned settles the offers of commands that were killed or left in
+// recoverAbandoned settles the pending keys of commands that were killed or left in
 // doubt: each becomes a held session, or is withdrawn once no session can come
-// of it. A live command holds the lock until its offer is settled, except while
-// it asks a person about a payload: see [Account.resumeOffer].
+// of it. A live command holds the lock until its key is settled, except while
+// it asks a person about a payload: see [Account.resumePending].
 func (a *Account) recoverAbandoned(ctx context.Context, l *session.Locked) error {
-	if len(l.Offers) == 0 {
+	if len(l.PendingKeys) == 0 {
 		return nil
 	}
-	for _, offer := range l.Offers {
-		a.addToWallet(offer.AccountID)
+	for _, pending := range l.PendingKeys {
+		a.addToWallet(pending.AccountID)
 	}
 	seen, err := a.sync(ctx, l)
 	if err != nil {
 		return err
 	}
 	active := seen.active
-	// The newest goes first: it may be a refresh of an older offer's session.
-	for _, offer := range slices.Backward(slices.Clone(l.Offers)) {
-		settled := time.Since(offer.At).Abs() > offerWindow
-		if len(a.candidates(l, offer, active)) > 0 {
-			found, searchErr := a.recoverStored(ctx, l, offer, active)
+	// The newest goes first: it may be a refresh of an older key's session.
+	for _, pending := range slices.Backward(slices.Clone(l.PendingKeys)) {
+		settled := time.Since(pending.At).Abs() > pendingWindow
+		if len(a.candidates(l, pending, active)) > 0 {
+			found, searchErr := a.recoverStored(ctx, l, pending, active)
 			if searchErr != nil {
 				err = searchErr
 				continue
@@ -87,7 +87,7 @@ func (a *Account) recoverAbandoned(ctx context.Context, l *session.Locked) error
 			settled = settled || found
 		}
 		if settled {
-			a.withdraw(ctx, l, offer)
+			a.withdraw(ctx, l, pending)
 		}
 	}
 	if f, ok := errors.AsType[*grid.Fault](err); ok {
@@ -98,18 +98,18 @@ func (a *Account) recoverAbandoned(ctx context.Context, l *session.Locked) error
 	return err
 }
 
-// recoverStored reports whether an abandoned offer is finished with.
+// recoverStored reports whether an abandoned key is finished with.
 func (a *Account) recoverStored(
-	ctx context.Context, l *session.Locked, offer session.Offer, active []grid.Session,
+	ctx context.Context, l *session.Locked, pending session.PendingKey, active []grid.Session,
 ) (bool, error) {
-	key, err := a.loadKey(ctx, offer.Key)
+	key, err := a.loadKey(ctx, pending.Key)
 	if errors.Is(err, keystore.ErrNotFound) {
 		return true, nil
 	}
 	if err != nil {
 		return false, err
 	}
-	held, found, err := a.findSession(ctx, l, offer.Key, key, active)
+	held, found, err := a.findSession(ctx, l, pending.Key, key, active)
 	if found {
 		a.config.Notify("recovered the session of an interrupted login or refresh, as " + held.Grid.ID)
 	}
@@ -121,19 +121,19 @@ func (a *Account) recoverStored(
 
 var errEndedUntried = errors.New("a new session ended before it could be shown to be this one")
 
-// findSession tries an offered key on each session that could be its own.
+// findSession tries a pending key on each session that could be its own.
 func (a *Account) findSession(
 	ctx context.Context, l *session.Locked, ref keystore.Ref, key *walletkey.PrivateKey, active []grid.Session,
 ) (session.Session, bool, error) {
-	stored := findOffer(l, ref)
+	stored := findPending(l, ref)
 	if stored == nil {
 		return session.Session{}, false, nil
 	}
-	offer := *stored
+	pending := *stored
 	// doubt is set if a refusal does not prove that a session was someone else's.
 	var doubt error
-	for _, candidate := range a.candidates(l, offer, active) {
-		guess := session.Session{Grid: candidate, CredentialID: offer.CredentialID, Key: ref, Replaces: offer.Replaces}
+	for _, candidate := range a.candidates(l, pending, active) {
+		guess := session.Session{Grid: candidate, CredentialID: pending.CredentialID, Key: ref, Replaces: pending.Replaces}
 		s := &signing{account: a, locked: l, signer: &signer{Session: guess, key: key}}
 		held, err := s.renew(ctx, true)
 		if err == nil {
@@ -147,7 +147,7 @@ func (a *Account) findSession(
 		} else if grid.Refused(err, http.StatusNotFound) && doubt == nil {
 			doubt = errEndedUntried
 		}
-		if stored := findOffer(l, ref); stored != nil {
+		if stored := findPending(l, ref); stored != nil {
 			stored.NotOurs = append(stored.NotOurs, candidate.ID)
 			a.warnUnsaved(a.save(ctx, l))
 		}
@@ -155,18 +155,18 @@ func (a *Account) findSession(
 	return session.Session{}, false, doubt
 }
 
-// candidates returns the active sessions that could have come from an offer.
-func (a *Account) candidates(l *session.Locked, offer session.Offer, active []grid.Session) []grid.Session {
-	known := slices.Concat(offer.Replaces, offer.NotOurs)
+// candidates returns the active sessions that could have come from a pending key.
+func (a *Account) candidates(l *session.Locked, pending session.PendingKey, active []grid.Session) []grid.Session {
+	known := slices.Concat(pending.Replaces, pending.NotOurs)
 	for _, h := range l.Sessions {
 		known = append(known, h.Grid.ID)
 		known = append(known, h.Replaces...)
 	}
 	offset, _ := a.client.ClockOffset()
-	offeredAt := offer.At.Add(offset)
+	storedAt := pending.At.Add(offset)
 	return filter(active, func(s grid.Session) bool {
-		delay := s.CreatedAt.Sub(offeredAt)
-		inTime := s.CreatedAt.IsZero() || (delay >= -clockSlack && delay <= offerWindow)
-		return inTime && s.Type == offer.Type && !slices.Contains(known, s.ID)
+		delay := s.CreatedAt.Sub(storedAt)
+		inTime := s.CreatedAt.IsZero() || (delay >= -clockSlack && delay <= pendingWindow)
+		return inTime && s.Type == pending.Type && !slices.Contains(known, s.ID)
 	})
 }

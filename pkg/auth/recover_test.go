@@ -38,7 +38,7 @@ func TestALateLoginIsFoundUnderAnotherAccount(t *testing.T) {
 		wantOutcome(t, err, Unknown)
 		deliver(local, late)
 
-		time.Sleep(offerWindow + time.Minute)
+		time.Sleep(pendingWindow + time.Minute)
 		if _, err := New(second).Authorize(ctx); err != nil {
 			t.Errorf("the session was not recovered: %v", err)
 		}

@@ -45,13 +45,13 @@ func (s *signing) renew(ctx context.Context, recovering bool) (held session.Sess
 	a := s.account
 	old := s.signer.Session
 	replaces := append(slices.Clone(old.Replaces), old.Grid.ID)
-	offer := session.Offer{
+	pending := session.PendingKey{
 		CredentialID: old.CredentialID,
 		Type:         old.Grid.Type,
 		AccountID:    old.Grid.AccountID,
 		Replaces:     replaces[max(0, len(replaces)-maxReplaced):],
 	}
-	offer.Key.Kind, err = a.config.Keys.ReadyToReplace(ctx, old.Key)
+	pending.Key.Kind, err = a.config.Keys.ReadyToReplace(ctx, old.Key)
 	if err != nil {
 		return held, err
 	}
@@ -66,7 +66,7 @@ func (s *signing) renew(ctx context.Context, recovering bool) (held session.Sess
 		return held, err
 	}
 	err = a.negotiate(key, func(key clientKey) (err error) {
-		o := opening{key: key, offer: offer, adminReference: old.Grid.AdminReference, recovering: recovering}
+		o := opening{key: key, pending: pending, adminReference: old.Grid.AdminReference, recovering: recovering}
 		o.call = func() (grid.Session, error) {
 			return a.client.RefreshSession(ctx, old.Grid.ID, key.public(), s.stamp)
 		}

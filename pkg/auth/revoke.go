@@ -29,7 +29,7 @@ func Remaining(all, targets []grid.Credential) ([]grid.Credential, error) {
 
 // Revoke revokes targets, out of the account's credentials all. Grid may leave
 // their sessions active, so unless keepSessions is set it then ends each that
-// [Orphans] finds. A session of a credential that remains signs throughout.
+// [SessionsOfRevoked] finds. A session of a credential that remains signs throughout.
 //
 // It returns an entry for each target, and then one for each session. One failure does not
 // stop the rest. An error means that nothing was tried, or that there may be more sessions.
@@ -149,7 +149,7 @@ func (s *signing) endSessionsOf(ctx context.Context, all, gone []grid.Credential
 	}
 	if !keep {
 		return s.sweep(ctx, func(active []grid.Session, held []session.Session) []SessionToEnd {
-			return Orphans(active, held, all, gone)
+			return SessionsOfRevoked(active, held, all, gone)
 		})
 	}
 	// Grid may have ended this machine's own. If the list fails, the next command that signs finds out.

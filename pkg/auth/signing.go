@@ -28,8 +28,8 @@ type signing struct {
 
 	locked *session.Locked
 	signer *signer
-	// offer is set while a session is being opened, which only this signer can do.
-	offer *session.Offer
+	// pending is set while a session is being opened, which only this signer can do.
+	pending *session.PendingKey
 
 	// change is the one that is under way, and stamps counts those made for it.
 	change change
@@ -183,8 +183,8 @@ func (s *signing) unlockedWhile(ctx context.Context, ask func() error) error {
 	if err := s.locked.Pause(ctx, ask); err != nil {
 		return err
 	}
-	if s.offer != nil {
-		return s.account.resumeOffer(ctx, s.locked, *s.offer)
+	if s.pending != nil {
+		return s.account.resumePending(ctx, s.locked, *s.pending)
 	}
 	if s.signer != nil && !holds(s.locked.Sessions, s.signer.Grid.ID) {
 		s.signer = nil

@@ -91,7 +91,7 @@ func (a *Account) findSiblings(ctx context.Context, records func() ([]session.St
 	couldBeSibling := func(record session.State) bool {
 		ours := a.CustomerID()
 		sameCustomer := record.CustomerID == "" || ours == "" || record.CustomerID == ours
-		hasKey := len(a.usable(&record, need{}))+len(record.Offers) > 0
+		hasKey := len(a.usable(&record, need{}))+len(record.PendingKeys) > 0
 		return record.AccountID != a.ID() && sameCustomer && hasKey
 	}
 	if unreadable == nil && !slices.ContainsFunc(all, couldBeSibling) {

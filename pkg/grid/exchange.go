@@ -30,10 +30,10 @@ type Challenge struct {
 // the exchange with nothing more sent. One call to Grid may ask several times.
 type Signer func(context.Context, Challenge) (stamp string, err error)
 
-// exchange is the signed-retry loop. It returns the final reply and the leg that got it.
-func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ reply, _ leg, err error) {
-	first := leg{Request: req, acts: req.Method != http.MethodGet && !req.preparesOnly}
-	l := first
+// exchange is the signed-retry loop. It returns the final reply and the request that got it.
+func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ reply, _ message, err error) {
+	first := message{Request: req, acts: req.Method != http.MethodGet && !req.preparesOnly}
+	m := first
 	deadline := time.Now().Add(c.config.Timeout)
 	var (
 		challenge Challenge
@@ -50,37 +50,37 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 	}()
 
 	for {
-		r, err := c.send(ctx, l, &deadline)
-		answered := l.stamp != ""
+		r, err := c.send(ctx, m, &deadline)
+		answered := m.stamp != ""
 		_, idSpent := errors.AsType[refusedAfterBusy](err)
 		if answered && !restarted && (idSpent || c.Expired(err, challenge.ExpiresAt)) {
-			l = first
+			m = first
 			restarted = true
 			if idSpent {
 				inDoubt = "Grid may have acted on the first stamp; on starting again"
-				l.acts = true // so that even a reply which makes no sense leaves the outcome open
+				m.acts = true // so that even a reply which makes no sense leaves the outcome open
 			}
 			continue
 		}
 		if err != nil && !answered && req.feature != "" {
-			return r, l, unsupported(err, req.feature)
+			return r, m, unsupported(err, req.feature)
 		}
 		if err != nil || !isChallenge(r) {
-			return r, l, err
+			return r, m, err
 		}
 
-		if answered && !l.byWallet {
+		if answered && !m.byWallet {
 			accepted++
 			inDoubt = "Grid had taken an earlier stamp, so the action may be partly done"
 		}
 		challenge, err = readChallenge(r)
 		switch {
 		case err != nil:
-			return r, l, l.fault(Lost, err)
+			return r, m, m.fault(Lost, err)
 		case sign == nil:
-			return r, l, l.fault(Lost, errors.New("Grid asked for a signature where none is expected"))
+			return r, m, m.fault(Lost, errors.New("Grid asked for a signature where none is expected"))
 		case accepted >= maxChallenges:
-			return r, l, l.fault(Lost, fmt.Errorf("Grid was still asking for signatures after %d", maxChallenges))
+			return r, m, m.fault(Lost, fmt.Errorf("Grid was still asking for signatures after %d", maxChallenges))
 		}
 		challenge.Ownership = req.ownership && !answered
 		challenge.EarlierStamps = accepted
@@ -89,10 +89,10 @@ func (c *Client) exchange(ctx context.Context, req Request, sign Signer) (_ repl
 		asked := time.Now()
 		stamp, err := sign(ctx, challenge)
 		if err != nil {
-			return r, l, err
+			return r, m, err
 		}
 		deadline = deadline.Add(time.Since(asked))
-		l = leg{Request: req, stamp: stamp, requestID: challenge.RequestID, byWallet: challenge.Ownership, acts: true}
+		m = message{Request: req, stamp: stamp, requestID: challenge.RequestID, byWallet: challenge.Ownership, acts: true}
 	}
 }
 

@@ -13,8 +13,8 @@ import (
 
 const readAttempts = 4
 
-// A leg is one request of an exchange, which may be sent several times.
-type leg struct {
+// A message is one request of an exchange, which may be sent several times.
+type message struct {
 	Request
 	stamp     string
 	requestID string
@@ -24,23 +24,23 @@ type leg struct {
 	acts bool
 }
 
-// fault reports that l ended in err after it may have reached Grid.
-func (l leg) fault(outcome Outcome, err error) *Fault {
-	if !l.acts {
+// fault reports that m ended in err after it may have reached Grid.
+func (m message) fault(outcome Outcome, err error) *Fault {
+	if !m.acts {
 		outcome = Unchanged
 	}
 	return &Fault{Outcome: outcome, Err: err}
 }
 
-// refusesEveryCopy reports whether Grid must have refused the earlier copies of l too.
-func (l leg) refusesEveryCopy(e *Error) bool {
-	return l.stamp == "" && e.Status == http.StatusBadRequest && l.isLastingRefusal != nil && l.isLastingRefusal(e)
+// refusesEveryCopy reports whether Grid must have refused the earlier copies of m too.
+func (m message) refusesEveryCopy(e *Error) bool {
+	return m.stamp == "" && e.Status == http.StatusBadRequest && m.isLastingRefusal != nil && m.isLastingRefusal(e)
 }
 
-// A delivery is the sending of one leg, with what has happened to its copies so far.
+// A delivery is the sending of one message, with what has happened to its copies so far.
 type delivery struct {
-	client *Client
-	leg    leg
+	client  *Client
+	message message
 	// deadline is the whole exchange's. It moves if Grid begins the work.
 	deadline *time.Time
 
@@ -54,11 +54,11 @@ type delivery struct {
 	unanswered bool
 }
 
-// send sends l until Grid gives a final 2xx or a reason to stop. It repeats a
+// send sends m until Grid gives a final 2xx or a reason to stop. It repeats a
 // request only if it is a read, or if Grid said to: with PROCESSING or PENDING,
 // with a rate limit, or with OPERATION_IN_PROGRESS.
-func (c *Client) send(ctx context.Context, l leg, deadline *time.Time) (reply, error) {
-	d := &delivery{client: c, leg: l, deadline: deadline}
+func (c *Client) send(ctx context.Context, m message, deadline *time.Time) (reply, error) {
+	d := &delivery{client: c, message: m, deadline: deadline}
 	for {
 		r, again, err := d.try(ctx)
 		if err != nil {
@@ -70,7 +70,7 @@ func (c *Client) send(ctx context.Context, l leg, deadline *time.Time) (reply, e
 	}
 }
 
-// try sends the leg once. If it is to be sent again, try waits until that is due.
+// try sends the message once. If it is to be sent again, try waits until that is due.
 func (d *delivery) try(parent context.Context) (r reply, again bool, err error) {
 	c := d.client
 	// The place is kept until the reply is judged, so that no request slips out ahead of a 429's pause.
@@ -81,25 +81,25 @@ func (d *delivery) try(parent context.Context) (r reply, again bool, err error) 
 		return reply{}, false, d.gaveUp(err)
 	}
 
-	t := c.roundTrip(ctx, d.leg)
-	d.unanswered = d.unanswered || t.resent
-	transient, failure := c.judge(ctx, d.leg, t)
-	interim := interimStatus(t.reply)
+	a := c.roundTrip(ctx, d.message)
+	d.unanswered = d.unanswered || a.resent
+	transient, failure := c.judge(ctx, d.message, a)
+	interim := interimStatus(a.reply)
 	switch {
-	case t.err == nil && t.status == http.StatusTooManyRequests && !hasCode(failure, codeDailyLimit):
+	case a.err == nil && a.status == http.StatusTooManyRequests && !hasCode(failure, codeDailyLimit):
 		d.waits++
-		c.pause(t.header, d.waits)
+		c.pause(a.header, d.waits)
 		return reply{}, true, nil
-	case t.err == nil && interim != "":
+	case a.err == nil && interim != "":
 		return reply{}, true, d.awaitWork(parent, interim)
 	case hasCode(failure, codeInProgress):
 		return reply{}, true, d.awaitOtherChange(parent, failure)
 	case failure == nil:
-		return t.reply, false, nil
+		return a.reply, false, nil
 	}
 
 	d.failures++
-	mayRetry := transient && d.leg.Method == http.MethodGet && d.failures < readAttempts
+	mayRetry := transient && d.message.Method == http.MethodGet && d.failures < readAttempts
 	if mayRetry && sleep(ctx, backoff(d.failures)) {
 		return reply{}, true, nil
 	}
@@ -165,14 +165,14 @@ func (d *delivery) gaveUp(err error) error {
 	return &Fault{Outcome: Unsettled, Err: fmt.Errorf("Grid was still answering %s when time ran out", d.interim)}
 }
 
-// inDoubt is the error of a leg whose last copy failed. That says nothing of an
+// inDoubt is the error of a message whose last copy failed. That says nothing of an
 // earlier copy, which may even have caused it, by using up the request id or by
 // changing the account.
 func (d *delivery) inDoubt(err error) error {
-	if !d.unanswered || !d.leg.acts {
+	if !d.unanswered || !d.message.acts {
 		return err
 	}
-	if e, refused := errors.AsType[*Error](err); refused && d.leg.refusesEveryCopy(e) {
+	if e, refused := errors.AsType[*Error](err); refused && d.message.refusesEveryCopy(e) {
 		return err
 	}
 	if f, ok := errors.AsType[*Fault](err); ok && f.Outcome == Unsettled {
@@ -192,39 +192,39 @@ func withoutRefusal(err error) error {
 }
 
 // judge turns anything but a 2xx into an error, and says whether another try might fare better.
-func (c *Client) judge(ctx context.Context, l leg, t trip) (transient bool, failure error) {
-	if t.err != nil {
-		return c.judgeSilence(ctx, l, t)
+func (c *Client) judge(ctx context.Context, m message, a attempt) (transient bool, failure error) {
+	if a.err != nil {
+		return c.judgeSilence(ctx, m, a)
 	}
-	if t.status/100 == 2 {
+	if a.status/100 == 2 {
 		return false, nil
 	}
-	if t.status/100 == 3 {
-		return false, l.fault(Lost, fmt.Errorf("the server answered %d, a redirect, which is never followed", t.status))
+	if a.status/100 == 3 {
+		return false, m.fault(Lost, fmt.Errorf("the server answered %d, a redirect, which is never followed", a.status))
 	}
 
 	outcome := Lost
-	if t.status == http.StatusGatewayTimeout {
+	if a.status == http.StatusGatewayTimeout {
 		outcome = InFlight // the gateway gave up, which does not stop Grid
 	}
-	e, raw, fromGrid := parseError(t.status, t.body)
+	e, raw, fromGrid := parseError(a.status, a.body)
 	if !fromGrid {
-		return t.status >= 500, l.fault(outcome, foreign(t.status, t.body))
+		return a.status >= 500, m.fault(outcome, foreign(a.status, a.body))
 	}
-	if l.offReason != "" && saysTurnedOff(e, raw, l.offReason) {
+	if m.offReason != "" && saysTurnedOff(e, raw, m.offReason) {
 		return false, fmt.Errorf("%w: %s", ErrUnsupported, e.describe())
 	}
-	if t.status/100 != 4 {
-		return true, l.fault(outcome, withDetails(errors.New("Grid failed: "+e.describe()), raw))
+	if a.status/100 != 4 {
+		return true, m.fault(outcome, withDetails(errors.New("Grid failed: "+e.describe()), raw))
 	}
-	e.Stamped = l.stamp != ""
+	e.Stamped = m.stamp != ""
 	return false, withDetails(e, raw)
 }
 
-// judgeSilence is [Client.judge] for a trip that brought no whole reply.
-func (c *Client) judgeSilence(ctx context.Context, l leg, t trip) (transient bool, failure error) {
+// judgeSilence is [Client.judge] for an attempt that brought no whole reply.
+func (c *Client) judgeSilence(ctx context.Context, m message, a attempt) (transient bool, failure error) {
 	outcome := Lost
-	err := t.err
+	err := a.err
 	if ctx.Err() != nil {
 		outcome = InFlight
 		err = ctx.Err()
@@ -232,10 +232,10 @@ func (c *Client) judgeSilence(ctx context.Context, l leg, t trip) (transient boo
 	if errors.Is(err, context.DeadlineExceeded) {
 		err = fmt.Errorf("no answer within %v", c.config.Timeout)
 	}
-	if !t.sent {
+	if !a.sent {
 		_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 		err = fmt.Errorf("cannot reach Grid at %s: %w", c.config.BaseURL, err)
 		return !untrusted, &Fault{Outcome: Unchanged, Err: err}
 	}
-	return !errors.Is(err, errTooLarge), l.fault(outcome, fmt.Errorf("no usable reply from Grid: %w", err))
+	return !errors.Is(err, errTooLarge), m.fault(outcome, fmt.Errorf("no usable reply from Grid: %w", err))
 }

@@ -20,8 +20,8 @@ type reply struct {
 	body   []byte
 }
 
-// A trip is what came of handing one request to the transport.
-type trip struct {
+// An attempt is what came of handing one request to the transport.
+type attempt struct {
 	reply
 	// err is set if there is no whole reply.
 	err error
@@ -32,8 +32,8 @@ type trip struct {
 	resent bool
 }
 
-// roundTrip sends l. It goes straight to the transport, so no redirect is followed.
-func (c *Client) roundTrip(ctx context.Context, l leg) trip {
+// roundTrip sends m. It goes straight to the transport, so no redirect is followed.
+func (c *Client) roundTrip(ctx context.Context, m message) attempt {
 	var (
 		dialed    atomic.Bool
 		connected atomic.Bool
@@ -44,30 +44,30 @@ func (c *Client) roundTrip(ctx context.Context, l leg) trip {
 		GotConn:      func(httptrace.GotConnInfo) { connected.Store(true) },
 		WroteHeaders: func() { copies.Add(1) },
 	})
-	req, err := c.newRequest(ctx, l)
+	req, err := c.newRequest(ctx, m)
 	if err != nil {
-		return trip{err: err}
+		return attempt{err: err}
 	}
 	resp, err := c.config.Transport.RoundTrip(req)
 	if err != nil {
 		// A transport that traces nothing gives no assurance.
 		neverConnected := dialed.Load() && !connected.Load()
-		return trip{err: err, sent: !neverConnected}
+		return attempt{err: err, sent: !neverConnected}
 	}
 	defer func() { _ = resp.Body.Close() }()
 
-	t := trip{sent: true, resent: copies.Load() > 1}
-	t.reply, t.err = readReply(resp)
+	a := attempt{sent: true, resent: copies.Load() > 1}
+	a.reply, a.err = readReply(resp)
 	// Keys expire by this clock, so a proxy's own pages must not set it.
-	fromGrid := t.status == http.StatusNoContent || bytes.HasPrefix(t.body, []byte("{"))
-	if fromGrid && t.status < http.StatusInternalServerError {
-		c.observeClock(t.header)
+	fromGrid := a.status == http.StatusNoContent || bytes.HasPrefix(a.body, []byte("{"))
+	if fromGrid && a.status < http.StatusInternalServerError {
+		c.observeClock(a.header)
 	}
-	return t
+	return a
 }
 
-func (c *Client) newRequest(ctx context.Context, l leg) (*http.Request, error) {
-	req, err := http.NewRequestWithContext(ctx, l.Method, c.config.BaseURL+l.Path, bytes.NewReader(l.Body))
+func (c *Client) newRequest(ctx context.Context, m message) (*http.Request, error) {
+	req, err := http.NewRequestWithContext(ctx, m.Method, c.config.BaseURL+m.Path, bytes.NewReader(m.Body))
 	if err != nil {
 		return nil, err
 	}
@@ -75,20 +75,20 @@ func (c *Client) newRequest(ctx context.Context, l leg) (*http.Request, error) {
 	if c.config.UserAgent != "" {
 		req.Header.Set("User-Agent", c.config.UserAgent)
 	}
-	if len(l.Body) > 0 {
+	if len(m.Body) > 0 {
 		req.Header.Set("Content-Type", "application/json")
 	}
-	for name, values := range l.Header {
+	for name, values := range m.Header {
 		req.Header[http.CanonicalHeaderKey(name)] = values
 	}
 	req.SetBasicAuth(c.config.ClientID, c.config.ClientSecret)
-	if l.stamp != "" {
+	if m.stamp != "" {
 		header := "Grid-Wallet-Signature"
-		if l.byWallet {
+		if m.byWallet {
 			header = "Grid-Wallet-Ownership-Signature"
 		}
-		req.Header.Set(header, l.stamp)
-		req.Header.Set("Request-Id", l.requestID)
+		req.Header.Set(header, m.stamp)
+		req.Header.Set("Request-Id", m.requestID)
 	}
 	return req, nil
 }

@@ -45,10 +45,10 @@ type ContactChange struct {
 	OTP OTP `json:"otp"`
 }
 
-// An Offer is a key that was stored and then offered to Grid for a new session.
+// A PendingKey is a key that was stored and then given to Grid for a new session.
 // It stays in the record until the answer is known, so that a lost reply or a
 // crash does not lose the key to a session that Grid did open.
-type Offer struct {
+type PendingKey struct {
 	Key          keystore.Ref        `json:"key"`
 	CredentialID string              `json:"authMethodId"`
 	Type         grid.CredentialType `json:"type"`
@@ -125,10 +125,10 @@ type State struct {
 	// AccountID says whose record this is, since its file's name is a hash.
 	AccountID string `json:"accountId,omitempty"`
 	// Sessions are in the order that they were opened.
-	Sessions []Session `json:"sessions,omitempty"`
-	OTPs     []OTP     `json:"otps,omitempty"`
-	Offers   []Offer   `json:"offers,omitempty"`
-	Nonces   []Nonce   `json:"nonces,omitempty"`
+	Sessions    []Session    `json:"sessions,omitempty"`
+	OTPs        []OTP        `json:"otps,omitempty"`
+	PendingKeys []PendingKey `json:"offers,omitempty"`
+	Nonces      []Nonce      `json:"nonces,omitempty"`
 	// ContactChange is the change of contact that is under way, if any.
 	ContactChange *ContactChange `json:"contactChange,omitempty"`
 	// Payments are the quotes that this machine has tried to execute lately.
@@ -164,7 +164,7 @@ func (s *State) keys() []keystore.Ref {
 			refs = append(refs, h.Key)
 		}
 	}
-	for _, o := range s.Offers {
+	for _, o := range s.PendingKeys {
 		refs = append(refs, o.Key)
 	}
 	for _, n := range s.Nonces {

@@ -105,7 +105,7 @@ func (p Plan) describe(
 		if err != nil {
 			return nil, nil, err
 		}
-		endings = auth.Orphans(active, held, p.All, p.Gone)
+		endings = auth.SessionsOfRevoked(active, held, p.All, p.Gone)
 		for _, e := range endings {
 			ending := view.Sessions([]grid.Session{e.Session}, held)[0]
 			sessions = append(sessions, view.SessionLabel(ending, a.Client.Now()), "  "+e.ID)

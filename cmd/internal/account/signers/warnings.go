@@ -28,7 +28,7 @@ func (s Snapshot) Warnings() []Warning {
 		warnings = append(warnings, s.ifRecent(c.ID, c.CreatedAt, c.UpdatedAt)...)
 	}
 	for _, active := range s.Active {
-		if auth.Stray(active, s.Held, s.Credentials) {
+		if auth.OutlivesCredential(active, s.Held, s.Credentials) {
 			warnings = append(warnings, Warning{Code: "CREDENTIAL_GONE", ID: active.ID, Message: "credential gone"})
 		}
 	}

@@ -81,7 +81,7 @@ func countOutsideLock(keys *keystore.Store, record session.State) int {
 			refs = append(refs, held.Key)
 		}
 	}
-	for _, offer := range record.Offers {
+	for _, offer := range record.PendingKeys {
 		refs = append(refs, offer.Key)
 	}
 	count := 0

@@ -21,7 +21,7 @@ func heldByAccount(ctx context.Context, g *env.Grid) (held map[string][]grid.Ses
 		problem = fmt.Errorf("a record could not be read, so its sessions may go on: %w", err)
 	}
 	for _, record := range records {
-		if record.AccountID == "" || len(record.Sessions)+len(record.Offers) == 0 {
+		if record.AccountID == "" || len(record.Sessions)+len(record.PendingKeys) == 0 {
 			continue
 		}
 		held[record.AccountID] = nil

@@ -55,7 +55,7 @@ func (s saved) checkLoggedOut(profile view.Profile) error {
 	}
 	sessions, _ := s.SessionsOf(profile.Profile) // the next line gets the same error
 	records, err := s.SessionStore(profile.Profile).All()
-	hasOffer := func(record session.State) bool { return len(record.Offers) > 0 }
+	hasOffer := func(record session.State) bool { return len(record.PendingKeys) > 0 }
 
 	var problem string
 	switch {

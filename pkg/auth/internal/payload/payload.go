@@ -18,8 +18,8 @@ const Unreadable = "UNREADABLE"
 // ErrUnexpected reports a payload that cannot be shown to do what was asked for.
 var ErrUnexpected = errors.New("refusing to sign")
 
-// A Verdict is what [Check] makes of a payload. The zero value lets it be signed.
-type Verdict struct {
+// A Finding is what [Check] makes of a payload. The zero value lets it be signed.
+type Finding struct {
 	// Err, if set, refuses the payload. It wraps [ErrUnexpected].
 	Err error
 	// Allowable, with Err, is the type that the user could allow to get past it.
@@ -34,8 +34,8 @@ type Verdict struct {
 
 // Check holds a payload to what a command expects. allowed are the types that
 // the user has named with --allow-activity.
-func Check(payload string, e Expectation, allowed []string) Verdict {
-	var verdict Verdict
+func Check(payload string, e Expectation, allowed []string) Finding {
+	var finding Finding
 	hasOwnType := false
 	types := valuesAt(payload, "type")
 	for _, activityType := range types {
@@ -43,36 +43,36 @@ func Check(payload string, e Expectation, allowed []string) Verdict {
 		if v.Err != nil && v.Allowable == "" {
 			return v
 		}
-		verdict = graver(verdict, v)
+		finding = graver(finding, v)
 		hasOwnType = hasOwnType || e.owns(parseActivity(activityType))
 	}
 
 	// No flag excuses a parameter, so these come before a type that could be allowed.
 	for _, r := range e.rules {
 		if !r.holds(payload, hasOwnType) {
-			return Verdict{Err: fmt.Errorf("%w Grid's payload: %s", ErrUnexpected, r.problem)}
+			return Finding{Err: fmt.Errorf("%w Grid's payload: %s", ErrUnexpected, r.problem)}
 		}
 	}
-	if verdict != (Verdict{}) {
-		return verdict
+	if finding != (Finding{}) {
+		return finding
 	}
 
 	readable := len(types) > 0 && json.Valid([]byte(payload))
 	if readable || e.mayBeUnreadable || isAllowed(parseActivity(Unreadable), allowed) {
-		return Verdict{}
+		return Finding{}
 	}
-	return Verdict{Unknown: Unreadable}
+	return Finding{Unknown: Unreadable}
 }
 
 // checkType judges one type of a payload, which may name several.
-func (e Expectation) checkType(activityType string, allowed []string) Verdict {
+func (e Expectation) checkType(activityType string, allowed []string) Finding {
 	a := parseActivity(activityType)
 	if e.owns(a) && a.known() {
-		return Verdict{}
+		return Finding{}
 	}
 	mayAllow := e.mayAllow(a)
 	if mayAllow && isAllowed(a, allowed) {
-		return Verdict{}
+		return Finding{}
 	}
 
 	var problem string
@@ -85,9 +85,9 @@ func (e Expectation) checkType(activityType string, allowed []string) Verdict {
 		problem = "is not what this command does"
 	}
 	if problem == "" {
-		return Verdict{Unknown: activityType, MovesMoney: a.movesMoney()}
+		return Finding{Unknown: activityType, MovesMoney: a.movesMoney()}
 	}
-	v := Verdict{Err: fmt.Errorf("%w: Grid's payload (%.100s) %s", ErrUnexpected, activityType, problem)}
+	v := Finding{Err: fmt.Errorf("%w: Grid's payload (%.100s) %s", ErrUnexpected, activityType, problem)}
 	if mayAllow && e.guessed {
 		v.Allowable = activityType
 	}
@@ -106,8 +106,8 @@ func isAllowed(a activity, allowed []string) bool {
 	return slices.ContainsFunc(allowed, func(activityType string) bool { return parseActivity(activityType) == a })
 }
 
-// graver returns the verdict that stands, for a payload with two types.
-func graver(first, second Verdict) Verdict {
+// graver returns the finding that stands, for a payload with two types.
+func graver(first, second Finding) Finding {
 	switch {
 	case first.Err != nil:
 		return first

@@ -26,8 +26,8 @@ func with(name, parameters string) string {
 	return `{"extra":{"publicKey":"x"},"parameters":{"extra":1,` + parameters + `},"type":"ACTIVITY_TYPE_` + name + `"}`
 }
 
-// verdict is what Check makes of a payload: signed, refused, or the unknown type.
-func verdict(payload string, e Expectation, allowed ...string) string {
+// finding is what Check makes of a payload: signed, refused, or the unknown type.
+func finding(payload string, e Expectation, allowed ...string) string {
 	v := Check(payload, e, allowed)
 	switch {
 	case errors.Is(v.Err, ErrUnexpected):
@@ -98,7 +98,7 @@ func TestEveryActivityAgainstEveryRow(t *testing.T) {
 		r.expect.rules = nil // only the type is tested here
 		var signed []string
 		for _, name := range names {
-			got := verdict(typed(name[1]), r.expect)
+			got := finding(typed(name[1]), r.expect)
 			if got == "signed" {
 				signed = append(signed, name[1])
 				continue
@@ -107,7 +107,7 @@ func TestEveryActivityAgainstEveryRow(t *testing.T) {
 				t.Errorf("%s is not among the known types", name[0])
 			}
 			mayAllow := r.guessed && !grave.MatchString(name[1])
-			allowed := verdict(typed(name[1]), r.expect, name[0]) == "signed"
+			allowed := finding(typed(name[1]), r.expect, name[0]) == "signed"
 			hinted := Check(typed(name[1]), r.expect, nil).Allowable == name[0]
 			if allowed != mayAllow || hinted != mayAllow {
 				t.Errorf("%s, %s: the flag admits it: %v; it is hinted: %v", command, name[1], allowed, hinted)
@@ -292,7 +292,7 @@ func TestCheck(t *testing.T) {
 		},
 		{payload: with("UPDATE_USER_EMAIL", `"user_email":"thief@example.com"`), expect: revoke, want: "refused"},
 	} {
-		if got := verdict(test.payload, test.expect, test.allowed...); got != test.want {
+		if got := finding(test.payload, test.expect, test.allowed...); got != test.want {
 			t.Errorf("%s, for %s: got %s, want %s", test.payload, test.expect.families, got, test.want)
 		}
 	}
@@ -309,7 +309,7 @@ func FuzzCheck(f *testing.F) {
 		grave := strings.HasPrefix(parsed.Type+"_", "ACTIVITY_TYPE_EXPORT_WALLET_") ||
 			strings.HasPrefix(parsed.Type, "ACTIVITY_TYPE_SIGN_")
 		_, effect := Describe(payload)
-		signed := verdict(payload, Revoke(grid.EVMWallet)) == "signed"
+		signed := finding(payload, Revoke(grid.EVMWallet)) == "signed"
 		if grave && effect == "" ||
 			signed && parsed.Type != "" && !strings.Contains(strings.ToUpper(parsed.Type), "DELETE_API_KEYS") {
 			t.Errorf("%q passes", payload)

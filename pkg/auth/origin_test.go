@@ -8,7 +8,7 @@ import (
 	"gridauth/pkg/session"
 )
 
-func TestOrphans(t *testing.T) {
+func TestSessionsOfRevoked(t *testing.T) {
 	day := func(n int) time.Time { return time.Date(2026, time.March, n, 0, 0, 0, 0, time.UTC) }
 	lost := grid.Credential{
 		ID:        "lost",
@@ -51,7 +51,7 @@ func TestOrphans(t *testing.T) {
 		{grid.Session{ID: "refreshed since", Type: grid.OAuth, Nickname: "Google", CreatedAt: day(6)}, "renamed"},
 	} {
 		got := ""
-		for _, e := range Orphans([]grid.Session{test.Session}, held, all, []grid.Credential{lost, renamed}) {
+		for _, e := range SessionsOfRevoked([]grid.Session{test.Session}, held, all, []grid.Credential{lost, renamed}) {
 			got = e.With
 		}
 		if got != test.endsWith {

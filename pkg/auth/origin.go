@@ -8,22 +8,23 @@ import (
 	"gridauth/pkg/session"
 )
 
-// Orphans returns those of the active sessions that cannot be shown to belong to
-// a credential that remains, when the credentials gone, at least one, are taken
-// out of all. held are the sessions that this machine holds.
+// SessionsOfRevoked returns those of the active sessions that cannot be shown to belong
+// to a credential that remains, when the credentials gone, at least one, are taken out
+// of all. held are the sessions that this machine holds.
 //
-// A session that is in doubt counts as an orphan. Ending one by mistake costs one
+// A session that is in doubt counts. Ending one by mistake costs one
 // more login, and sparing one by mistake leaves a thief in the account.
-func Orphans(active []grid.Session, held []session.Session, all, gone []grid.Credential) (orphans []SessionToEnd) {
+func SessionsOfRevoked(active []grid.Session, held []session.Session, all, gone []grid.Credential) []SessionToEnd {
+	var found []SessionToEnd
 	for _, s := range active {
-		if source, isOrphan := goneSource(s, held, all, gone); isOrphan {
-			orphans = append(orphans, SessionToEnd{Session: s, With: source.ID})
+		if source, mayBeOfGone := goneSource(s, held, all, gone); mayBeOfGone {
+			found = append(found, SessionToEnd{Session: s, With: source.ID})
 		}
 	}
-	return orphans
+	return found
 }
 
-// goneSource reports whether a session is an orphan, and which of gone it is likeliest to be of.
+// goneSource reports whether a session may be of one of gone, and which that is likeliest to be.
 func goneSource(s grid.Session, held []session.Session, all, gone []grid.Credential) (grid.Credential, bool) {
 	// Any session may have the old nickname of a renamed credential, even one that
 	// is newer than the rename: a refresh makes a new session out of an old one.
@@ -49,9 +50,9 @@ func goneSource(s grid.Session, held []session.Session, all, gone []grid.Credent
 	return gone[0], true
 }
 
-// Stray reports whether none of the account's credentials, all, can have opened
-// a session. Grid may leave a session active when its credential is revoked.
-func Stray(s grid.Session, held []session.Session, all []grid.Credential) bool {
+// OutlivesCredential reports whether none of the account's credentials, all, can have
+// opened a session. Grid may leave a session active when its credential is revoked.
+func OutlivesCredential(s grid.Session, held []session.Session, all []grid.Credential) bool {
 	changedSince := func(c grid.Credential) bool { return !c.UpdatedAt.Before(s.CreatedAt) }
 	return len(sourcesOf(s, held, all, changedSince)) == 0
 }
