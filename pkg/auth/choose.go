@@ -166,3 +166,15 @@ func (a *Account) Preview(ctx context.Context, without ...grid.Credential) (sess
 	}
 	return session.Session{}, a.noSession(ctx, n)
 }
+
+func (a *Account) loadKey(ctx context.Context, ref keystore.Ref) (*walletkey.PrivateKey, error) {
+	secret, err := a.config.Keys.Get(ctx, ref)
+	if err != nil {
+		return nil, err
+	}
+	key, err := walletkey.ParsePrivateKey(secret)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %s is %w", keystore.ErrNotFound, ref.Name, err)
+	}
+	return key, nil
+}
