@@ -54,6 +54,8 @@ type delivery struct {
 	unanswered bool
 }
 
+// The retries are our own, and no library's: whether a copy may have landed decides the outcome.
+
 // send sends m until Grid gives a final 2xx or a reason to stop. It repeats a
 // request only if it is a read, or if Grid said to: with PROCESSING or PENDING,
 // with a rate limit, or with OPERATION_IN_PROGRESS.

@@ -8,6 +8,9 @@
 // The files can be locked with a passphrase, or with an [Identity] such as a
 // hardware token. A [Store] unlocks them the first time that it reads or writes an
 // entry, and never to delete one.
+//
+// It does not list a keyring's entries, and does not keep a secret
+// from another program that runs as the same user and can open the store.
 package keystore
 
 import (

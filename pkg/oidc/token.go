@@ -4,6 +4,9 @@
 // Grid wants a token that is at most a minute old and, to log in, whose nonce
 // commits to the key of the session to come. So the key is made first, and a
 // [Source] is then asked for a token with its nonce.
+//
+// It does not verify a token's signature when it reads one: Grid does that.
+// It keeps no access token and no refresh token.
 package oidc
 
 import (

@@ -7,6 +7,8 @@
 // A passkey is bound to the domain that it was made for, its [RelyingParty].
 // The browser source runs on localhost, so it cannot use a passkey that was
 // made on a platform's own site. A command can.
+//
+// It does not verify an assertion, and cannot delete a passkey from a device.
 package passkey
 
 import (

@@ -6,6 +6,9 @@
 // names it. Its times are by Grid's clock, except where noted.
 //
 // Most programs use package auth, which keeps the record for them.
+//
+// It asks Grid nothing, so a session in a record may be over. It is for
+// gridauth's own use, and its names may change in any release.
 package session
 
 import (

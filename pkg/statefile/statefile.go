@@ -3,7 +3,10 @@
 //
 // A file is replaced whole or not at all, so readers need no lock; writers take
 // one. Files are private to the user: 0600 in a 0700 folder. A [File] adds a
-// version, and never overwrites what it cannot read.
+// version, and never overwrites what it cannot read. The atomic write is our own,
+// since it must sync the folder too: a key that is stored must outlast a power cut.
+//
+// It is for gridauth's own use, and may change in any release.
 package statefile
 
 import (

@@ -1,5 +1,7 @@
 // Package yamlfile reads YAML that a person or a tool wrote, and says in plain
 // words what is wrong with text that is not YAML. Seeds and the config file share it.
+//
+// It is for gridauth's own use, and may change in any release.
 package yamlfile
 
 import (
