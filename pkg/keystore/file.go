@@ -22,7 +22,9 @@ import (
 type fileBackend struct {
 	dir        string
 	passphrase string
-	identity   Identity
+	// otherPassphrases are tried if passphrase does not open the store.
+	otherPassphrases []string
+	identity         Identity
 	// readOnly keeps a read from locking the store, or encrypting its entries.
 	readOnly bool
 	notify   func(string)

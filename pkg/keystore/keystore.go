@@ -40,7 +40,9 @@ var ErrNotFound = errors.New("the keystore has no such entry")
 // An UnavailableError reports a store that is absent, locked or failing.
 type UnavailableError struct {
 	Kind Kind
-	Err  error
+	// Entry is the name of the entry that could not be read, if that is what failed.
+	Entry string
+	Err   error
 }
 
 func (e *UnavailableError) Error() string {
@@ -88,6 +90,8 @@ type Config struct {
 	SharedDir string
 	// Passphrase, if set, encrypts the file store.
 	Passphrase string
+	// OtherPassphrases are tried on a store that Passphrase does not open. They never lock one.
+	OtherPassphrases []string
 	// Identity, if set, locks the file store in place of a passphrase. A store
 	// that has a passphrase needs it one last time, to move to the identity.
 	// Every new secret then goes in the file store.
@@ -135,19 +139,21 @@ func New(config Config) *Store {
 		config.Notify = func(string) {}
 	}
 	own := &fileBackend{
-		dir:        config.Dir,
-		passphrase: config.Passphrase,
-		identity:   config.Identity,
-		readOnly:   config.NoPrompt,
-		notify:     config.Notify,
+		dir:              config.Dir,
+		passphrase:       config.Passphrase,
+		otherPassphrases: config.OtherPassphrases,
+		identity:         config.Identity,
+		readOnly:         config.NoPrompt,
+		notify:           config.Notify,
 	}
 	var files backend = own
 	if config.SharedDir != "" {
 		other := &fileBackend{
-			dir:        config.SharedDir,
-			passphrase: config.Passphrase,
-			identity:   config.Identity,
-			readOnly:   true,
+			dir:              config.SharedDir,
+			passphrase:       config.Passphrase,
+			otherPassphrases: config.OtherPassphrases,
+			identity:         config.Identity,
+			readOnly:         true,
 		}
 		files = sharedBackend{own: own, other: other}
 	}
@@ -244,6 +250,9 @@ func (s *Store) Get(ctx context.Context, ref Ref) (string, error) {
 		encoded, err = b.get(ctx, ref.Name)
 		return err
 	})
+	if unavailable, ok := errors.AsType[*UnavailableError](err); ok {
+		unavailable.Entry = ref.Name
+	}
 	if err != nil {
 		return "", err
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 
 	"filippo.io/age"
 
@@ -183,21 +184,26 @@ func (f *fileBackend) openWithIdentity(ctx context.Context, encrypted []byte) (*
 }
 
 func (f *fileBackend) openWithPassphrase(encrypted []byte) (*storeKeys, error) {
-	if f.passphrase == "" {
-		return nil, ErrPassphrase
+	for _, passphrase := range append([]string{f.passphrase}, f.otherPassphrases...) {
+		if passphrase == "" {
+			continue
+		}
+		key, err := age.NewScryptIdentity(passphrase)
+		if err != nil {
+			return nil, err
+		}
+		encoded, err := decrypt(encrypted, key)
+		if _, wrong := errors.AsType[*age.NoIdentityMatchError](err); wrong {
+			runtime.GC() // each try takes 256 MiB, which the next can then use again
+			continue
+		}
+		if err != nil {
+			return nil, fmt.Errorf("decrypting %s: %w", f.path(keyFileName), err)
+		}
+		return decodeKeys(encoded)
 	}
-	passphrase, err := age.NewScryptIdentity(f.passphrase)
-	if err != nil {
-		return nil, err
-	}
-	encoded, err := decrypt(encrypted, passphrase)
-	if _, wrong := errors.AsType[*age.NoIdentityMatchError](err); wrong {
-		return nil, ErrPassphrase
-	}
-	if err != nil {
-		return nil, fmt.Errorf("decrypting %s: %w", f.path(keyFileName), err)
-	}
-	return decodeKeys(encoded)
+	f.failure = ErrPassphrase // the tries are slow, and would fail again
+	return nil, ErrPassphrase
 }
 
 // lockWithPassphrase returns a new key, and a key file for it. It writes nothing.

@@ -58,9 +58,19 @@ func newCredentials(source string, id, secret namedValue) Credentials {
 }
 
 func fromVariables(idName, secretName string) Credentials {
-	id := namedValue{name: idName, value: os.Getenv(idName)}
-	secret := namedValue{name: secretName, value: os.Getenv(secretName)}
+	id := namedValue{name: idName, value: input.Variable(idName)}
+	secret := namedValue{name: secretName, value: input.Variable(secretName)}
 	return newCredentials(idName+" and "+secretName, id, secret)
+}
+
+// SecretInVariables returns the secret that the variables have for a client id, and their names.
+// Both are empty if they have none.
+func (s *Settings) SecretInVariables(clientID string) (secret, source string) {
+	c := s.variables.variables()
+	if c.problem != nil || c.ClientID != clientID {
+		return "", ""
+	}
+	return c.secret, c.Source
 }
 
 func fromProfile(name string, profile Profile) Credentials {

@@ -21,7 +21,7 @@ type Dirs struct {
 
 // FindDirs returns GRIDAUTH_HOME for both, or else the operating system's own places.
 func FindDirs() (Dirs, error) {
-	if home := os.Getenv("GRIDAUTH_HOME"); home != "" {
+	if home := input.PathVariable("GRIDAUTH_HOME"); home != "" {
 		return homeDirs(home)
 	}
 	d := Dirs{Source: SourceDefault}
@@ -87,7 +87,7 @@ func xdgDir(variable, underHome string) (string, error) {
 	home, homeErr := os.UserHomeDir()
 	usual := filepath.Join(home, underHome, "gridauth")
 
-	given := os.Getenv(variable)
+	given := input.PathVariable(variable)
 	dir, err := ourFolderIn(input.Path(given))
 	if err != nil || !filepath.IsAbs(dir) {
 		return usual, homeErr // the specification says to ignore a relative path

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,17 +24,17 @@ type layers struct {
 func newLayers(flags *pflag.FlagSet) *layers {
 	l := &layers{viper: viper.New(), sources: map[string]string{}}
 	for _, key := range []string{KeyProfile, KeyLocal, KeyBaseURL, KeySandbox, KeyAccount, KeyKeystore, KeyKeyMode} {
-		l.keepFirstError(l.viper.BindEnv(key, Variable(key)))
 		switch {
 		case flags != nil && flags.Changed(key):
 			l.keepFirstError(l.viper.BindPFlag(key, flags.Lookup(key)))
 			l.sources[key] = "--" + key
-		case os.Getenv(Variable(key)) != "":
+		case input.Variable(Variable(key)) != "":
+			l.keepFirstError(l.viper.BindEnv(key, Variable(key)))
 			l.sources[key] = Variable(key)
 		}
 	}
 	for _, key := range []string{KeyKeystoreIdentity, KeyEmulatorSigner} {
-		l.fallBack(key, os.Getenv(Variable(key)), Variable(key))
+		l.fallBack(key, input.PathVariable(Variable(key)), Variable(key))
 	}
 	return l
 }

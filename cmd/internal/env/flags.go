@@ -1,7 +1,6 @@
 package env
 
 import (
-	"os"
 	"slices"
 	"time"
 
@@ -99,7 +98,7 @@ func (f *Flags) reason() string {
 	if f.Given(KeyReason) {
 		return f.Reason
 	}
-	return os.Getenv(config.Variable(KeyReason))
+	return input.Variable(config.Variable(KeyReason))
 }
 
 // Given reports whether a flag is on the command line.

@@ -71,12 +71,12 @@ func (m *Machine) Replacing(name string, old config.Profile) (*Machine, error) {
 // newKeystore returns the real keystore, or that of the built-in emulator. New entries go in kind.
 func (m *Machine) newKeystore(kind keystore.Kind, local bool) *keystore.Store {
 	c := keystore.Config{
-		Default:    kind,
-		Dir:        m.Settings.Dirs.Keys(local),
-		Passphrase: os.Getenv("GRIDAUTH_KEYSTORE_PASSPHRASE"),
-		NoPrompt:   m.readOnly,
-		Notify:     m.ui.Warn,
+		Default:  kind,
+		Dir:      m.Settings.Dirs.Keys(local),
+		NoPrompt: m.readOnly,
+		Notify:   m.ui.Warn,
 	}
+	c.Passphrase, c.OtherPassphrases = m.readPassphrase()
 	if m.Identity != nil && kind == keystore.File {
 		c.Identity = m.Identity
 	}

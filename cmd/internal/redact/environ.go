@@ -4,6 +4,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"gridauth/cmd/internal/input"
 )
 
 // Environ returns the environment for another program. It leaves out the variables that give
@@ -17,7 +19,7 @@ func Environ(secrets ...string) []string {
 	}
 	secrets = slices.Clone(secrets)
 	for _, name := range secretNames {
-		secret := strings.TrimSpace(os.Getenv(name))
+		secret := input.Variable(name)
 		if len(secret) >= minSearchLength {
 			secrets = append(secrets, secret)
 		}

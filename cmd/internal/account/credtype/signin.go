@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"strings"
 	"time"
 
@@ -95,7 +94,7 @@ func (k *oauthKind) signIn(ctx context.Context, browser oidc.Browser, nonce stri
 
 // browser returns the sign-in that the flags describe. purpose is what its page says that it is for.
 func (k *oauthKind) browser(ctx context.Context, a *account.Account, purpose string) oidc.Browser {
-	secret := input.Trim(os.Getenv(secretVariable))
+	secret := input.Variable(secretVariable)
 	k.ui.Secrets.Add(secret)
 	return oidc.Browser{
 		Issuer:         k.issuer,

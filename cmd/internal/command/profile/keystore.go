@@ -3,11 +3,11 @@ package profile
 import (
 	"context"
 	"errors"
-	"os"
 
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/identity"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
@@ -67,7 +67,7 @@ func withKeystore(
 }
 
 func describeFiles() string {
-	if os.Getenv("GRIDAUTH_KEYSTORE_PASSPHRASE") != "" {
+	if input.Variable(env.PassphraseVariable) != "" {
 		return "In files, encrypted with GRIDAUTH_KEYSTORE_PASSPHRASE"
 	}
 	return "In files that only I can read, not encrypted"

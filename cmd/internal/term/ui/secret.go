@@ -18,7 +18,7 @@ import (
 // What is behind a pipe is the user's own choice.
 func (u *UI) ReadyForSecret() error {
 	if u.out.terminal != nil {
-		if !u.CanEscape() || os.Getenv("TERM") == "dumb" || !enableEscapes(u.out.terminal) {
+		if !u.CanEscape() || input.Variable("TERM") == "dumb" || !enableEscapes(u.out.terminal) {
 			return input.Errorf("standard output is a terminal that would keep it, since %s", u.whyNoErasing())
 		}
 		return nil

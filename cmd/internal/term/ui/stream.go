@@ -8,6 +8,8 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 	"golang.org/x/term"
+
+	"gridauth/cmd/internal/input"
 )
 
 // The size that is assumed for a terminal that does not report its own.
@@ -30,7 +32,7 @@ func newStream(f *os.File) stream {
 		return s
 	}
 	s.terminal = f
-	if os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" {
+	if input.Variable("NO_COLOR") == "" && input.Variable("TERM") != "dumb" {
 		s.colour = enableEscapes(f)
 	}
 	return s

@@ -25,6 +25,7 @@ import (
 
 	"github.com/itchyny/gojq"
 
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/redact"
 )
 
@@ -72,15 +73,15 @@ func New(in, out, err *os.File) *UI {
 		in:    in,
 		out:   newStream(out),
 		err:   newStream(err),
-		plain: os.Getenv("TERM") == "dumb" || wantsAccessible(),
+		plain: input.Variable("TERM") == "dumb" || wantsAccessible(),
 	}
 }
 
 // wantsAccessible reports whether the environment asks for prompts that suit a screen reader.
 func wantsAccessible() bool {
-	value := cmp.Or(os.Getenv("GRIDAUTH_ACCESSIBLE"), os.Getenv("ACCESSIBLE"))
+	value := cmp.Or(input.Variable("GRIDAUTH_ACCESSIBLE"), input.Variable("ACCESSIBLE"))
 	off := []string{"", "0", "false", "no", "off"}
-	return !slices.Contains(off, strings.ToLower(strings.TrimSpace(value)))
+	return !slices.Contains(off, strings.ToLower(value))
 }
 
 // Silent returns a UI that shows nothing and asks nothing.
