@@ -40,7 +40,10 @@ func (m *Machine) Dial(clientID, secret string) (*Grid, error) {
 	basicAuth := base64.StdEncoding.EncodeToString([]byte(clientID + ":" + secret))
 	m.ui.Secrets.Add(secret, basicAuth)
 
-	transport := m.network()
+	transport, err := m.networkTo(m.Settings.BaseURL)
+	if err != nil {
+		return nil, err
+	}
 	if m.Settings.Local {
 		builtIn, err := m.Emulator(emulator.Config{})
 		if err != nil {
