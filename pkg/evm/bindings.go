@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -189,16 +188,16 @@ func (s *Software) Unbind(ctx context.Context, accountID, credentialID string) e
 // boundElsewhere reports whether another account may have the wallet. A file
 // that cannot be read counts, since a destroyed key cannot be brought back.
 func (s *Software) boundElsewhere(accountID string, a Address) bool {
-	entries, err := os.ReadDir(s.bindingsDir())
+	names, err := statefile.Names(s.bindingsDir(), ".json")
 	if err != nil {
 		return true
 	}
 	own := filepath.Base(s.file(accountID).Path)
-	for _, entry := range entries {
-		if entry.Name() == own || filepath.Ext(entry.Name()) != ".json" {
+	for _, name := range names {
+		if name+".json" == own {
 			continue
 		}
-		f, err := s.fileNamed(entry.Name()).Peek()
+		f, err := s.fileNamed(name + ".json").Peek()
 		if err != nil {
 			return true
 		}

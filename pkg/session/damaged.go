@@ -40,7 +40,8 @@ func (s *Store) setAside() []fs.FileInfo {
 	entries, _ := os.ReadDir(s.dir) // a folder that cannot be read fails the reading of its records
 	var files []fs.FileInfo
 	for _, entry := range entries {
-		if !strings.Contains(entry.Name(), ".json"+statefile.DamagedSuffix) {
+		name, _, isSetAside := strings.Cut(entry.Name(), ".json"+statefile.DamagedSuffix)
+		if !isSetAside || !statefile.IsHashName(name) {
 			continue
 		}
 		if info, err := entry.Info(); err == nil {

@@ -2,10 +2,10 @@ package session
 
 import (
 	"errors"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
+
+	"gridauth/pkg/statefile"
 )
 
 // Others returns the stores of all other API credentials, such as those that have since
@@ -33,15 +33,12 @@ func AllExcept(dir string, known ...*Store) ([]State, error) {
 }
 
 func storesExcept(dir string, known ...*Store) ([]*Store, error) {
-	entries, err := os.ReadDir(dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
+	names, err := statefile.Names(dir, "")
 	var stores []*Store
-	for _, entry := range entries {
-		other := &Store{dir: filepath.Join(dir, entry.Name())}
+	for _, name := range names {
+		other := &Store{dir: filepath.Join(dir, name)}
 		isKnown := slices.ContainsFunc(known, func(s *Store) bool { return s.dir == other.dir })
-		if !isKnown && !entry.Type().IsRegular() {
+		if !isKnown {
 			stores = append(stores, other)
 		}
 	}

@@ -6,11 +6,8 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/statefile"
@@ -164,17 +161,8 @@ func (l *Locked) Purge(ctx context.Context) error {
 }
 
 // names returns the name of each record in the store.
-func (s *Store) names() (names []string, err error) {
-	entries, err := os.ReadDir(s.dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
-	for _, entry := range entries {
-		if name, ok := strings.CutSuffix(entry.Name(), ".json"); ok {
-			names = append(names, name)
-		}
-	}
-	return names, err
+func (s *Store) names() ([]string, error) {
+	return statefile.Names(s.dir, ".json")
 }
 
 // All returns the record of every account, and changes nothing. With an error,

@@ -7,6 +7,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
+
+	"gridauth/pkg/keystore"
 )
 
 // CheckState reports the first file or folder that a login needs and cannot use.
@@ -33,6 +36,11 @@ func tryEntry(path string, entry fs.DirEntry, err error) error {
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil
+	case entry != nil && !mayBeOurs(entry.Name()):
+		if entry.IsDir() {
+			return fs.SkipDir
+		}
+		return nil
 	case err != nil:
 		return err
 	case entry.IsDir():
@@ -40,6 +48,13 @@ func tryEntry(path string, entry fs.DirEntry, err error) error {
 	default:
 		return tryFile(path, os.O_RDONLY) // such a file is replaced, and never written to
 	}
+}
+
+// mayBeOurs reports whether gridauth could have given a file or folder this name.
+func mayBeOurs(name string) bool {
+	stem, extension, _ := strings.Cut(name, ".")
+	extensions := []string{"", "json", "json.lock", "json.db", "db", "db.lock", "age", "age.lock"}
+	return keystore.Ref{Kind: keystore.File, Name: stem}.Valid() && slices.Contains(extensions, extension)
 }
 
 // tryFile opens a file, if it exists.

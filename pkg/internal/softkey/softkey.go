@@ -11,10 +11,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/statefile"
@@ -24,7 +22,7 @@ const markerVersion = 1
 
 // A Store holds keys of one sort. T is the JSON of an entry, and has a "version".
 type Store[T any] struct {
-	// Dir has the markers, and no other JSON file.
+	// Dir has the markers. The name of each key is a [statefile.IsHashName].
 	Dir  string
 	Keys *keystore.Store
 	// Notify, if set, is told when a damaged marker is set aside.
@@ -189,15 +187,6 @@ func (s Store[T]) CountOutsideLock() (int, error) {
 }
 
 // names returns the name of each key that is held.
-func (s Store[T]) names() (names []string, err error) {
-	entries, err := os.ReadDir(s.Dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
-	for _, entry := range entries {
-		if name, ok := strings.CutSuffix(entry.Name(), ".json"); ok {
-			names = append(names, name)
-		}
-	}
-	return names, err
+func (s Store[T]) names() ([]string, error) {
+	return statefile.Names(s.Dir, ".json")
 }

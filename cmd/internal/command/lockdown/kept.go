@@ -44,12 +44,12 @@ func (s shelf) pathFor(r *lockdown.Report) string {
 		return own
 	}
 	// It may have been begun on another of the wallet's accounts.
-	files, _ := os.ReadDir(s.unfinishedDir()) // a folder that cannot be read fails the saving too
-	for _, file := range files {
-		if !strings.HasPrefix(file.Name(), s.prefix) || filepath.Ext(file.Name()) != ".json" {
+	names, _ := statefile.Names(s.unfinishedDir(), ".json") // a folder that cannot be read fails the saving too
+	for _, name := range names {
+		if !strings.HasPrefix(name, s.prefix) {
 			continue
 		}
-		path := filepath.Join(s.unfinishedDir(), file.Name())
+		path := filepath.Join(s.unfinishedDir(), name+".json")
 		if other, _, err := readReport(path); err == nil && r.IsOfWallet(other) {
 			return path
 		}

@@ -95,12 +95,11 @@ func (f File) Delete(ctx context.Context) (existed bool, err error) {
 // Others returns the paths of the other indexes in the same folder, which belong to other API credentials.
 func (f File) Others() []string {
 	dir := filepath.Dir(f.Path)
-	files, _ := os.ReadDir(dir) // With no folder there are no others.
+	names, _ := statefile.Names(dir, extension) // A folder that cannot be read shows no others.
 	var paths []string
-	for _, file := range files {
-		name := file.Name()
-		if filepath.Ext(name) == extension && name != filepath.Base(f.Path) {
-			paths = append(paths, filepath.Join(dir, name))
+	for _, name := range names {
+		if path := filepath.Join(dir, name+extension); path != f.Path {
+			paths = append(paths, path)
 		}
 	}
 	return paths
