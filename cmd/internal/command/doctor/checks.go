@@ -147,12 +147,12 @@ func tryKeystore(ctx context.Context, keys *keystore.Store) (keystore.Kind, erro
 	if err != nil {
 		return kind, err
 	}
-	ref := keystore.Ref{Kind: kind, Name: "doctor"}
+	ref := keystore.NewRef(kind, "doctor") // of its own, since another doctor may be running
 	if err := keys.Put(ctx, ref, testValue); err != nil {
 		return kind, err
 	}
 	got, getErr := keys.Get(ctx, ref)
-	deleteErr := keys.Delete(ctx, ref)
+	deleteErr := keys.Delete(context.WithoutCancel(ctx), ref)
 	if getErr != nil && !errors.Is(getErr, keystore.ErrNotFound) {
 		return kind, getErr
 	}
