@@ -8,11 +8,8 @@ import (
 	"strings"
 
 	"gridauth/cmd/internal/term/cmdline"
-	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
-	"gridauth/pkg/keystore"
-	"gridauth/pkg/statefile"
 )
 
 // unknownHint says how to check a change that may have happened, or may happen yet.
@@ -123,24 +120,4 @@ func loginHint(e *auth.NoSessionError, scope cmdline.Scope) string {
 		return "add one, and log in with it: " + scope.Suggest("credentials add --login")
 	}
 	return "log in: " + scope.Suggest("login")
-}
-
-func keystoreHint(e *keystore.UnavailableError) string {
-	switch {
-	case errors.Is(e, keystore.ErrPassphrase):
-		return "set GRIDAUTH_KEYSTORE_PASSPHRASE to the file keystore's passphrase"
-	case errors.Is(e, keystore.ErrNoIdentity):
-		return "set GRIDAUTH_KEYSTORE_IDENTITY to the identity file that locked it"
-	case errors.Is(e, statefile.ErrNewer):
-		return "upgrade gridauth; nothing has been changed"
-	case errors.Is(e, statefile.ErrDamaged):
-		return "restore that file from a backup, or delete the keys folder and log in again"
-	case errors.Is(e, ui.ErrBack):
-		return ""
-	case e.Kind == keystore.File:
-		return "check that the folder is writable and the disk is not full"
-	default:
-		return "unlock or start the keyring; " +
-			"or log in, or add a profile, with --keystore file, which keeps keys in private files"
-	}
 }
