@@ -33,9 +33,6 @@ type listModel struct {
 // askListOnScreen asks for rows. If the user marks none, it returns the one under the cursor.
 func (u *UI) askListOnScreen(ctx context.Context, title string, l *rowList) (selection, error) {
 	defer u.markRead()
-	if len(l.labels) > maxVisible {
-		title += fmt.Sprintf(" (%d rows; scroll for more)", len(l.labels))
-	}
 	m := &listModel{rowList: l, u: u, theme: u.theme(), title: Line(title), width: u.err.width(), height: u.err.height()}
 	m.scroll()
 	p := &prompt{takesEscape: func() bool { return !m.finished && l.filter != "" }}
@@ -126,8 +123,12 @@ func (m *listModel) moveCursor(key string) {
 
 // visible returns how many rows there is room for.
 func (m *listModel) visible() int {
+	return m.visibleUnder(m.titleLines())
+}
+
+func (m *listModel) visibleUnder(title []string) int {
 	const otherLines = 3 // the pinned line, the filter and the keys
-	room := m.height - len(m.titleLines()) - otherLines
+	room := m.height - len(title) - otherLines
 	return max(min(len(m.labels), maxVisible, room), 1)
 }
 
@@ -137,8 +138,14 @@ func (m *listModel) scroll() {
 	m.top = max(m.top, m.cursor+1-m.visible())
 }
 
+// titleLines returns the question, which says so if some rows are out of sight.
 func (m *listModel) titleLines() []string {
-	return strings.Split(wrap(m.title, m.innerWidth()), "\n")
+	lines := strings.Split(wrap(m.title, m.innerWidth()), "\n")
+	if m.visibleUnder(lines) >= len(m.labels) {
+		return lines
+	}
+	title := fmt.Sprintf("%s (%d rows; scroll for more)", m.title, len(m.labels))
+	return strings.Split(wrap(title, m.innerWidth()), "\n")
 }
 
 // innerWidth returns how many columns are left beside the border.
