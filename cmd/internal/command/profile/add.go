@@ -42,9 +42,9 @@ func newAdd(f *command.Factory) *cobra.Command {
 		Long: `Check API credentials with one request, and save them with the settings in
 force: --base-url, --sandbox, --keystore, --key-mode and --account.
 
-The secret comes from a hidden prompt or from standard input. It goes in the
-keystore, never in the config file, and is sent only to this base URL. The first
-profile becomes the default.
+The secret comes from a hidden prompt, or standard input, or else the variable
+that goes with the client id. It goes in the keystore, never in the config file,
+and is sent only to this base URL. The first profile becomes the default.
 
 A profile that is replaced keeps what is not given again. With another client id
 or base URL, it must be logged out first, and loses --sandbox and its account.

@@ -2,8 +2,10 @@ package profile
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"strings"
+	"time"
 
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
@@ -29,7 +31,7 @@ func askAndStoreSecret(ctx context.Context, u *ui.UI, m *env.Machine, p config.P
 // checkedSecret returns a secret that Grid accepts. On a terminal, it asks until it gets one.
 func checkedSecret(ctx context.Context, u *ui.UI, m *env.Machine, clientID string) (string, error) {
 	for {
-		secret, err := readSecret(ctx, u)
+		secret, err := readSecret(ctx, u, m.Settings, clientID)
 		if err != nil {
 			return "", err
 		}
@@ -59,25 +61,48 @@ func checkedSecret(ctx context.Context, u *ui.UI, m *env.Machine, clientID strin
 	}
 }
 
-// readSecret gets the secret from a hidden prompt, or else from standard input.
-func readSecret(ctx context.Context, u *ui.UI) (string, error) {
+// readSecret gets the secret from a hidden prompt, or else from standard input, or else from the variables.
+func readSecret(ctx context.Context, u *ui.UI, s *config.Settings, clientID string) (string, error) {
 	parse := oneLine("the client secret")
 	if u.Interactive() {
 		return u.Secret(ctx, "Client secret", parse)
 	}
+	inVariables, source := s.SecretInVariables(clientID)
+	piped, err := readPiped(ctx, u, inVariables != "")
+	if err != nil {
+		return "", err
+	}
+	if input.Trim(piped) != "" || inVariables == "" {
+		return parse(piped)
+	}
+	u.Warn("standard input gave no secret, so this is the one in " + source)
+	return parse(inVariables)
+}
+
+// readPiped returns the text on standard input. If that is optional, a terminal
+// gives none. Under --no-input neither does an idle pipe, such as a CI job leaves open.
+func readPiped(ctx context.Context, u *ui.UI, optional bool) (string, error) {
 	if u.StdinIsTerminal() { // which would show the secret as it is typed
+		if optional {
+			return "", nil
+		}
 		return "", input.Errorf("the client secret is needed, and there is no prompt to hide it").
 			WithHint("pipe it to standard input")
 	}
+	if optional && u.NoInput() {
+		const idleAfter = time.Second
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, idleAfter)
+		defer cancel()
+	}
 	name, raw, err := ask.File(ctx, u, "-", "the client secret", input.MaxSecret)
+	if errors.Is(err, context.DeadlineExceeded) {
+		return "", nil
+	}
 	if err != nil {
 		return "", err
 	}
-	text, err := input.Text(name, raw)
-	if err != nil {
-		return "", err
-	}
-	return parse(text)
+	return input.Text(name, raw)
 }
 
 // oneLine returns the parser of a client id or secret. Its errors never quote the value.

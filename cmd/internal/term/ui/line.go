@@ -95,7 +95,7 @@ func (u *UI) promptForLine(ctx context.Context, prompt string, secret bool) (str
 	defer reader.Cancel() // or it would take a line that is meant for the next prompt
 	line, err := u.readAfterPrompt(ctx, prompt, secret, func() ([]byte, error) {
 		defer func() { _ = reader.Close() }() // to close it during a read would undo the cancelling
-		return readLine(reader)
+		return readLine(typedOn(reader, secret))
 	})
 	return string(line), err
 }

@@ -18,5 +18,8 @@ func withoutEcho(state term.State) *term.State {
 	return &state
 }
 
+// typedOn returns the lines that are typed on the console, which edits them itself.
+func typedOn(console io.Reader, _ bool) io.Reader { return console }
+
 // notifyOfResume never reports anything: a Windows shell cannot stop a job.
 func notifyOfResume() (resumed <-chan os.Signal, stop func()) { return nil, func() {} }

@@ -9,8 +9,6 @@ import (
 	"github.com/charmbracelet/huh"
 	"github.com/charmbracelet/lipgloss"
 	"golang.org/x/term"
-
-	"gridauth/cmd/internal/input"
 )
 
 // ErrBack reports that the user left a question unanswered, with Escape.
@@ -31,34 +29,8 @@ func (u *UI) StdinIsTerminal() bool {
 	return u.in != nil && term.IsTerminal(int(u.in.Fd()))
 }
 
-// ReadStdin reads all of standard input as data. If that was a pipe, later
-// questions are asked on the controlling terminal, if there is one.
-// A terminal does not show a secret as it is typed.
-func (u *UI) ReadStdin(ctx context.Context, what string, limit int, secret bool) ([]byte, error) {
-	u.NoWayBack() // standard input cannot be read twice
-	read := func() ([]byte, error) { return input.Read(ctx, "standard input", u.in, limit) }
-	if !u.StdinIsTerminal() {
-		defer u.switchInputToTerminal()
-		return read()
-	}
-	if u.noInput {
-		return nil, input.Errorf("%s is to come from standard input, which is a terminal, but --no-input is set", what)
-	}
-	prompt := u.err.fit("Reading "+what+" from standard input; end it with Ctrl-D.") + "\n"
-	return u.readAfterPrompt(ctx, prompt, secret, read)
-}
-
-// switchInputToTerminal reads later answers from the controlling terminal, if questions can be seen there.
-func (u *UI) switchInputToTerminal() {
-	if u.err.terminal == nil {
-		return
-	}
-	terminal, err := os.OpenFile(controllingTerminal, os.O_RDWR, 0)
-	if err != nil {
-		return
-	}
-	u.in = terminal
-}
+// NoInput reports whether --no-input is set.
+func (u *UI) NoInput() bool { return u.noInput }
 
 // Lend returns the terminal for a child process to ask its own questions on.
 // Both files are nil if there is none.
