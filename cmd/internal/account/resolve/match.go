@@ -15,7 +15,7 @@ import (
 type Names struct {
 	// ID matches as [IsID] says.
 	ID string
-	// Nickname matches by [input.SameName].
+	// Nickname matches by [input.SameName], alone or as [Tagged] writes it.
 	Nickname string
 	// Type matches as Grid spells it, or as [TypeName] does.
 	Type grid.CredentialType
@@ -41,7 +41,27 @@ func Match[T any](all []T, ref string, namesOf func(T) Names) []T {
 func (n Names) Include(ref string) bool {
 	isType := n.Type != "" && n.Type == ParseType(ref)
 	isReference := n.Reference != "" && ref != "" && input.LooksSame(n.Reference, ref)
-	return IsID(n.ID, ref) || input.SameName(n.Nickname, ref) || isType || isReference
+	return IsID(n.ID, ref) || input.SameName(n.Nickname, ref) || n.isTagged(ref) || isType || isReference
+}
+
+// Tagged joins a nickname and a short id, as in iPhone-3f9a2c. It tells apart two things of one name.
+func Tagged(nickname, id string) string {
+	return nickname + "-" + id[max(0, len(id)-input.ShortIDLength):]
+}
+
+func (n Names) isTagged(ref string) bool {
+	hyphen := strings.LastIndex(ref, "-")
+	return hyphen > 0 && input.SameName(n.Nickname, ref[:hyphen]) && IsID(n.ID, ref[hyphen+1:])
+}
+
+// ByNickname returns the nickname if namesIt accepts that, or else its [Tagged] form. ok is false if neither will do.
+func ByNickname(nickname, id string, namesIt func(ref string) bool) (ref string, ok bool) {
+	for _, ref := range []string{nickname, Tagged(nickname, id)} {
+		if namesIt(ref) {
+			return ref, true
+		}
+	}
+	return "", false
 }
 
 // IsID reports whether ref is id: whole, as its bare UUID, or as a short id.

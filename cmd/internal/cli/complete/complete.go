@@ -6,7 +6,6 @@ package complete
 
 import (
 	"context"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -14,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/env"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
@@ -27,14 +27,17 @@ const maxWait = env.ReadOnlyTimeout + 200*time.Millisecond
 // and nor does a script that was saved from an earlier release.
 const QuotesVariable = "GRIDAUTH_SHELL_QUOTES"
 
-func shellQuotes() bool { return os.Getenv(QuotesVariable) != "" }
+func shellQuotes() bool { return input.Variable(QuotesVariable) != "" }
 
 // canOffer reports whether a value is safe to give to the shell. It may be a nickname that a thief wrote.
 func canOffer(value string) bool {
+	if value == "" || strings.HasPrefix(value, "-") { // it would be taken for a flag
+		return false
+	}
 	if cmdline.Plain(value) {
 		return true
 	}
-	isVisible := value != "" && value == ui.Line(value) && value == strings.TrimSpace(value)
+	isVisible := value == ui.Line(value) && value == strings.TrimSpace(value)
 	// Fish does not always quote a tilde at the start.
 	return shellQuotes() && isVisible && !strings.HasPrefix(value, "~")
 }
@@ -47,7 +50,7 @@ func Offer(choices []ask.Choice, args []string, prefix string) ([]string, cobra.
 	taken := slices.Clone(args)
 	var lines []string
 	for _, c := range choices {
-		if !canOffer(c.Value) || strings.HasPrefix(c.Value, "-") {
+		if !canOffer(c.Value) {
 			continue
 		}
 		if !strings.HasPrefix(c.Value, prefix) || slices.Contains(taken, c.Value) {

@@ -122,37 +122,29 @@ func accountsFromGrid(ctx context.Context, d customers.Directory, typed string) 
 	return choices
 }
 
-// customerFinder returns a finder that offers those of each customer's values that start with what is typed.
+// customerFinder returns a finder that offers the first of each customer's values that starts with what is typed.
 // If there are none, it offers one value for each customer that a search for the text finds. Not every shell
 // shows those, since they do not start with what is typed.
 func customerFinder(valuesOf func(query.Entry) []string) finder {
 	return func(ctx context.Context, d customers.Directory, typed string) []ask.Choice {
 		search, _ := query.Text(typed) // text that cannot be searched for matches nobody
 		startsWithTyped := func(value string) bool {
-			return value != "" && strings.HasPrefix(value, typed)
+			return strings.HasPrefix(value, typed) && canOffer(value)
 		}
 		matches := func(customer query.Entry) bool {
 			return slices.ContainsFunc(valuesOf(customer), startsWithTyped) || search.Matches(customer)
 		}
 
 		var byPrefix, bySearch []ask.Choice
-		customersByPrefix := 0
 		for customer := range d.Suggest(ctx, matches) {
 			values := valuesOf(customer)
-			if !slices.ContainsFunc(values, startsWithTyped) {
-				if len(bySearch) < maxChoices {
-					value := cmp.Or(customer.Email, cmp.Or(values...))
-					bySearch = append(bySearch, ask.Option(value, describe(customer)))
-				}
-				continue
+			if i := slices.IndexFunc(values, startsWithTyped); i >= 0 {
+				byPrefix = append(byPrefix, ask.Option(values[i], describe(customer)))
+			} else if len(bySearch) < maxChoices {
+				value := cmp.Or(customer.Email, cmp.Or(values...))
+				bySearch = append(bySearch, ask.Option(value, describe(customer)))
 			}
-			for _, value := range slices.Compact(values) {
-				if startsWithTyped(value) {
-					byPrefix = append(byPrefix, ask.Option(value, describe(customer)))
-				}
-			}
-			customersByPrefix++
-			if customersByPrefix == maxChoices {
+			if len(byPrefix) == maxChoices {
 				break
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/term/ask"
@@ -25,17 +26,22 @@ func OnAccount(lookUp func(context.Context, *account.Account) []ask.Choice) Look
 }
 
 // Credentials looks up the credentials that pass a filter. It offers each by its id,
-// and by its type and its nickname if those name no other.
+// by its nickname, and by its type if that names no other.
 func Credentials(f resolve.Filter) Lookup {
 	return OnAccount(func(ctx context.Context, a *account.Account) []ask.Choice {
 		var choices []ask.Choice
 		all, _ := a.Credentials(ctx)
+		ages := signers.Snapshot{At: a.Client.Now(), Credentials: all}.Ages()
 		for _, c := range f.Apply(all) {
 			if name := resolve.ShortName(c, all); name != c.ID {
 				choices = append(choices, ask.Option(name, c.Nickname))
 			}
-			if found, err := resolve.Credential(all, c.Nickname, f); err == nil && found.ID == c.ID {
-				choices = append(choices, ask.Option(c.Nickname, string(c.Type)))
+			namesIt := func(ref string) bool {
+				found, err := resolve.Credential(all, ref, f)
+				return err == nil && found.ID == c.ID
+			}
+			if name, ok := resolve.ByNickname(c.Nickname, c.ID, namesIt); ok {
+				choices = append(choices, ask.Option(name, ages[c.ID]))
 			}
 			choices = append(choices, ask.Option(c.ID, view.Credential(c)))
 		}

@@ -9,6 +9,7 @@ import (
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/revoke"
+	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/input"
@@ -49,9 +50,14 @@ func notRevoked(keys []grid.DelegatedKey) []grid.DelegatedKey {
 
 func keyChoices(ctx context.Context, a *account.Account) (choices []ask.Choice) {
 	keys, _ := a.DelegatedKeys(ctx)
+	ages := signers.Snapshot{At: a.Client.Now(), Keys: keys}.Ages()
 	for _, k := range notRevoked(keys) {
-		if found, err := resolve.DelegatedKey(keys, k.Nickname); err == nil && found.ID == k.ID {
-			choices = append(choices, ask.Option(k.Nickname, "delegated key"))
+		namesIt := func(ref string) bool {
+			found, err := resolve.DelegatedKey(keys, ref)
+			return err == nil && found.ID == k.ID
+		}
+		if name, ok := resolve.ByNickname(k.Nickname, k.ID, namesIt); ok {
+			choices = append(choices, ask.Option(name, ages[k.ID]))
 		}
 		choices = append(choices, ask.Option(k.ID, k.Nickname))
 	}

@@ -10,6 +10,7 @@ import (
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/account/lockdown"
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
@@ -76,13 +77,18 @@ func completions(ctx context.Context, a *account.Account) []ask.Choice {
 	var s signers.Snapshot
 	s.Credentials, _ = a.Credentials(ctx)
 	s.Keys, _ = a.DelegatedKeys(ctx)
+	s.At = a.Client.Now()
+	ages := s.Ages()
 	var choices []ask.Choice
 	for _, x := range s.Signers() {
 		// A nickname or a reference is offered only if it names nothing else.
-		found, err := lockdown.Find(s, nil, x.Nickname)
-		namesItAlone := err == nil && len(found.Signers) == 1 && found.Signers[0].ID == x.ID
-		if namesItAlone && lockdown.CheckNotCustomer(s, x.Nickname) == nil {
-			choices = append(choices, ask.Option(x.Nickname, x.Label()))
+		namesIt := func(ref string) bool {
+			found, err := lockdown.Find(s, nil, ref)
+			namesItAlone := err == nil && len(found.Signers) == 1 && found.Signers[0].ID == x.ID
+			return namesItAlone && lockdown.CheckNotCustomer(s, ref) == nil
+		}
+		if name, ok := resolve.ByNickname(x.Nickname, x.ID, namesIt); ok {
+			choices = append(choices, ask.Option(name, ages[x.ID]))
 		}
 		if x.AdminReference != "" {
 			if _, err := lockdown.Find(s, nil, x.AdminReference); err == nil {
