@@ -3,6 +3,7 @@ package grid
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"io"
 	"net/http"
@@ -10,9 +11,16 @@ import (
 	"sync/atomic"
 )
 
-const maxReply = 16 << 20
+// The limits of a reply.
+const (
+	maxReply = 16 << 20
+	maxDepth = 64
+)
 
-var errTooLarge = errors.New("the reply is larger than 16 MiB")
+var (
+	errTooLarge = errors.New("the reply is larger than 16 MiB")
+	errTooDeep  = errors.New("the reply is nested more than 64 deep")
+)
 
 type reply struct {
 	status int
@@ -101,5 +109,32 @@ func readReply(resp *http.Response) (reply, error) {
 	if err == nil && len(body) > maxReply {
 		err = errTooLarge
 	}
+	if err == nil && isTooDeep(body) {
+		return reply{}, errTooDeep
+	}
 	return reply{status: resp.StatusCode, header: resp.Header, body: bytes.TrimSpace(body)}, err
+}
+
+// isTooDeep reports whether body is JSON that is nested past the limit.
+// Indented for printing, that would grow with the square of its depth.
+func isTooDeep(body []byte) bool {
+	depth := 0
+	inString := false
+	for i := 0; i < len(body); i++ {
+		switch c := body[i]; {
+		case c == '"':
+			inString = !inString
+		case inString && c == '\\':
+			i++
+		case inString:
+		case c == '{' || c == '[':
+			depth++
+		case c == '}' || c == ']':
+			depth--
+		}
+		if depth > maxDepth {
+			return json.Valid(body)
+		}
+	}
+	return false
 }

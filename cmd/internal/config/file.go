@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -136,7 +137,8 @@ func ReadFile(ctx context.Context, dirs Dirs) (*File, error) {
 	if err != nil || len(raw) == 0 {
 		return &File{}, err
 	}
-	return parseFile(dirs.ConfigFile(), raw)
+	f, err := parseFile(dirs.ConfigFile(), raw)
+	return f, cmp.Or(ctx.Err(), err) // a large file takes a moment, and a signal may have come meanwhile
 }
 
 func parseFile(path string, raw []byte) (*File, error) {
@@ -148,6 +150,11 @@ func parseFile(path string, raw []byte) (*File, error) {
 	documents, err := yamlfile.Parse(text)
 	if err != nil {
 		return nil, input.Errorf("%s, %v", path, err).WithHint(hint)
+	}
+	for _, document := range documents {
+		if err := checkLimits(document, 0); err != nil {
+			return nil, input.Errorf("%s, %v", path, err).WithHint(hint)
+		}
 	}
 	f, err := decodeDocuments(text)
 	if f.Version > formatVersion {
@@ -204,7 +211,11 @@ func explainYAML(err error) string {
 	if e, ok := errors.AsType[*yaml.TypeError](err); ok {
 		problems = slices.Clone(e.Errors)
 	}
-	unknownKey := regexp.MustCompile(`(?s)field (.*) not found in type.*`)
+	const maxShown = 3
+	if more := len(problems) - maxShown; more > 0 {
+		problems = append(problems[:maxShown], fmt.Sprintf("and %d more", more))
+	}
+	unknownKey := regexp.MustCompile(`(?s)field (.{0,60}).* not found in type.*`)
 	wrongType := regexp.MustCompile(`(?s)cannot (unmarshal|decode).*`)
 	for i, problem := range problems {
 		problem = unknownKey.ReplaceAllString(problem, `unknown key "$1"`)
