@@ -20,13 +20,16 @@ func main() {
 	early.Restore()
 	endings := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) {
-		endings = append(endings, syscall.SIGHUP) // a terminal that is closed must leave no session behind
+		// A terminal that is closed must leave no session behind. The shell and the
+		// kernel each send a hang-up then, so this signal is caught until the end.
+		endings = append(endings, syscall.SIGHUP)
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), endings...)
 	interrupts := make(chan os.Signal, 1)
 	signal.Notify(interrupts, os.Interrupt)
-	// The first signal cancels ctx, so that the command can clean up. Signals are
-	// then no longer caught, so a second one ends the process at once.
+	// The first signal cancels ctx, so that the command can clean up.
+	// After that, Ctrl-C or SIGTERM ends the process at once.
 	context.AfterFunc(ctx, func() {
 		stop()
 		signal.Stop(interrupts)

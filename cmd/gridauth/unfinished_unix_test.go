@@ -5,6 +5,7 @@ package main
 import (
 	"net/http"
 	"os"
+	"os/signal"
 	"strings"
 	"syscall"
 	"testing"
@@ -66,16 +67,28 @@ func TestAnOfferedLoginEndsWithItsCommand(t *testing.T) {
 	w.terminal("wallet export").acceptLogin().expect(`Type "export"`).press(ctrlC).ends(130)
 	w.wantLoggedOut("after Ctrl-C")
 
-	cmd := w.command("wallet export")
-	term := w.onTerminal(cmd).acceptLogin().expect(`Type "export"`)
-	check(cmd.Process.Signal(syscall.SIGHUP))
-	term.ends(130)
-	w.wantLoggedOut("after a hang-up")
-
 	w.terminal(addOAuth + " --login").acceptLogin().expect("Logged out again").ends(0)
 	if left := w.sessions(); len(left) != 1 || left[0].Type != "OAUTH" {
 		t.Errorf("want only the session of --login, and Grid has %v", left)
 	}
+}
+
+// A window that is closed sends two hang-ups: one from the shell, and one from the kernel when the shell has gone.
+func TestAnOfferedLoginEndsDespiteASecondHangUp(t *testing.T) {
+	t.Parallel()
+	if signal.Ignored(syscall.SIGHUP) {
+		t.Skip("under nohup, gridauth ignores a hang-up too")
+	}
+	w := newWorld(t, emulator.Config{})
+	cmd := w.command("wallet export")
+	term := w.onTerminal(cmd).acceptLogin().expect(`Type "export"`)
+	w.on(isDelete, func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		check(cmd.Process.Signal(syscall.SIGHUP))
+		next.ServeHTTP(out, r)
+	})
+	check(cmd.Process.Signal(syscall.SIGHUP))
+	term.ends(130)
+	w.wantLoggedOut("after two hang-ups")
 }
 
 func TestAnOfferedLoginThatCannotEndIsAnError(t *testing.T) {
