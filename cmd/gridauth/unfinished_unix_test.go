@@ -91,6 +91,13 @@ func TestAnOfferedLoginEndsDespiteASecondHangUp(t *testing.T) {
 	w.wantLoggedOut("after two hang-ups")
 }
 
+func TestCtrlCAfterAChangeIsCalledAnInterruption(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	w.terminal("wallet export --yes").expect("Press Enter to erase").press(ctrlC).expect("error: interrupted").ends(130)
+}
+
 func TestAnOfferedLoginThatCannotEndIsAnError(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})

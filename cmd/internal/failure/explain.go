@@ -72,6 +72,8 @@ func interrupted(shown ui.Failure, outcome auth.Outcome) ui.Failure {
 	case outcome.NotDone():
 		shown.Message = "interrupted"
 		shown.Hint = ""
+	default:
+		shown.Message = strings.ReplaceAll(shown.Message, context.Canceled.Error(), "interrupted")
 	}
 	return shown
 }
