@@ -7,10 +7,16 @@ import (
 	"gridauth/cmd/internal/input"
 )
 
+// SandboxHint is the hint for whatever works only in a sandbox. Beside a production profile, --sandbox is a conflict.
+const SandboxHint = "if these API credentials are a sandbox's, and only then, add --sandbox\n" +
+	"or, if they are in a profile, save that: gridauth profile add NAME --sandbox"
+
 // A savedGrid is what a profile, or ~/.grid-credentials, says about which Grid. An empty field says nothing.
 type savedGrid struct {
 	// source is what messages call it.
 	source string
+	// profile is its name, if it is a profile.
+	profile string
 	// namedBy is the flag or variable that chose it. It is not set for a default.
 	namedBy given
 
@@ -23,7 +29,7 @@ type savedGrid struct {
 // savedGridOf returns what a profile says. Its URL and its sandbox switch belong to its
 // client id, so with a client id it has a say in both, even if the file leaves them out.
 func (in inputs) savedGridOf(name string, profile Profile) savedGrid {
-	saved := savedGrid{source: "profile " + name, namedBy: in.profile, local: profile.Local}
+	saved := savedGrid{source: "profile " + name, profile: name, namedBy: in.profile, local: profile.Local}
 	hasClient := profile.ClientID != ""
 	if hasClient {
 		saved.api = fromProfile(name, profile)
@@ -107,8 +113,12 @@ func (in inputs) checkServer(saved savedGrid) error {
 		kind := map[string]string{on: "a sandbox", off: "production"}
 		message := fmt.Sprintf("%s is for %s, but %s says that this is %s",
 			saved.source, kind[saved.sandbox], in.sandbox.source, kind[in.sandbox.value])
-		return input.Errorf("%s", message).
-			WithHint(in.sandbox.howToDrop() + "; if the profile is wrong, save it again: gridauth profile add")
+		flag := "--sandbox"
+		if in.sandbox.isOff() {
+			flag = "--sandbox=false"
+		}
+		hint := in.sandbox.howToDrop() + "\nor, if the profile is wrong, " + addAgainHint(saved.profile) + " " + flag
+		return input.Errorf("%s", message).WithHint(hint)
 
 	default:
 		return nil

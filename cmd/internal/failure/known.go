@@ -1,6 +1,7 @@
 package failure
 
 import (
+	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
@@ -77,7 +78,7 @@ func knownErrors(scope cmdline.Scope) []knownError {
 			err:  auth.ErrUntrusted,
 			exit: ExitOther,
 			code: "UNTRUSTED_REPLY",
-			hint: "if these are sandbox credentials, add --sandbox; if not, do not trust this server",
+			hint: config.SandboxHint + "\nif they are production's, do not trust this server",
 		},
 		{
 			err:  auth.ErrNotClientHeld,

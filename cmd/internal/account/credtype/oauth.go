@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"gridauth/cmd/internal/account"
+	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
@@ -87,7 +88,8 @@ func (k *oauthKind) check(_ context.Context, m *env.Machine) error {
 	case k.redirectPort < 0 || k.redirectPort > 65535:
 		return input.Errorf("--redirect-port is not a port number")
 	case k.subject != "" && !m.Settings.Sandbox:
-		return input.Errorf("--sandbox-subject makes an unsigned token, so it works only with --sandbox")
+		return input.Errorf("--sandbox-subject makes an unsigned token, so it works only with --sandbox").
+			WithHint(config.SandboxHint)
 	}
 	if k.issuer == "" {
 		return nil

@@ -9,6 +9,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
@@ -62,7 +63,8 @@ func runCreate(ctx context.Context, o *createOptions) (answers ask.Answers, err 
 		return nil, err
 	}
 	if !m.Settings.Sandbox {
-		return nil, input.Errorf("accounts create makes test customers, so it works only with --sandbox")
+		return nil, input.Errorf("accounts create makes test customers, so it works only with --sandbox").
+			WithHint(config.SandboxHint)
 	}
 	contact := o.Contact
 	const question = "The customer's email address"

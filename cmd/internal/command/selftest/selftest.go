@@ -21,6 +21,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
@@ -82,7 +83,7 @@ func run(ctx context.Context, o *options) error {
 	}
 	if !m.Settings.Sandbox {
 		return input.Errorf("selftest creates a test customer, so it works only with --sandbox or --local").
-			WithHint("if these API credentials are a sandbox's, add --sandbox; never do that for production's")
+			WithHint(config.SandboxHint)
 	}
 	domain, err := parseDomain(o.EmailDomain)
 	if err != nil {
