@@ -169,6 +169,6 @@ func (r *Report) StillChosen() []signers.Signer {
 // BeginRevoking makes way for this run's own failures. Until then the report keeps
 // those of the run before, so that a run which stops early does not lose them.
 func (r *Report) BeginRevoking() {
-	r.found = resolve.Where(r.found, func(e Entry) bool { return e.Outcome == auth.Done })
+	r.found = resolve.Where(r.found, func(e Entry) bool { return e.Outcome == auth.Done || e.isListedAgain })
 	r.sort()
 }

@@ -24,6 +24,8 @@ type Entry struct {
 
 	// cause is set for an entry that is not done.
 	cause error
+	// isListedAgain marks one that was done, until a list that may be stale had its signer again.
+	isListedAgain bool
 }
 
 func hasEntry(entries []Entry, id string) bool {
@@ -62,6 +64,7 @@ func (r *Report) settleFound() {
 		case isListed[e.ID] && e.Outcome == auth.Done:
 			back := errors.New("it was seen to be gone, but Grid lists it again")
 			r.found[i] = Entry{Signer: e.Signer, At: e.At, Outcome: auth.Unknown, Error: back.Error(), cause: back}
+			r.found[i].isListedAgain = true
 		}
 	}
 }

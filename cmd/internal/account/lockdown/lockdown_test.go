@@ -465,6 +465,19 @@ func TestTheReportIsTrueInTheMiddleOfAStep(t *testing.T) {
 	equal(t, "warnings", codesOf(next), "NO_BACKUP: NOT_REVOKED:lee-1 NOT_REVOKED:lee-2")
 }
 
+func TestAStaleListErasesNoEarlierRevocation(t *testing.T) {
+	r := started(t, robbed())
+	see(t, r, robbed())
+	r.Take([]auth.Entry{removal(one(robbed(), "stolen"), nil)})
+
+	next := continued(t, r)
+	see(t, next, robbed())
+	next.BeginRevoking()
+	equal(t, "failed, while it is listed", entryIDs(next.Failed), "stolen")
+	see(t, next, without(robbed(), "stolen"))
+	equal(t, "revoked", entryIDs(next.Revoked), "stolen")
+}
+
 func codesOf(r *Report) string {
 	var codes []string
 	for _, w := range r.Warnings {
