@@ -105,7 +105,7 @@ func (r *run) checkOutcomeIsTold() {
 		untold("it does not say how to check")
 	case outcome == partial && !r.command.hasParts:
 		untold("the command has no parts")
-	case outcome == partial && len(r.effects())+len(r.claimed) == 0 && !r.disturbed && len(r.earlierTries()) == 0:
+	case outcome == partial && len(r.accepted)+len(r.claimed) == 0 && !r.disturbed && len(r.earlierTries()) == 0:
 		untold("no part of it was done")
 	}
 }

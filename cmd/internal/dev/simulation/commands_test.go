@@ -66,7 +66,7 @@ func commands() []command {
 		{name: "wallet privacy", arguments: otherPrivacy, claims: claimsPrivacy},
 		{name: "wallet export", claims: claimsExport, changesNothing: true},
 		{name: "quote execute", weight: 6, needs: hasMoney, arguments: anyQuote, claims: claimsPayment},
-		{name: "lockdown", weight: 5, arguments: stolenSigners, claims: claimsLockdown, hasParts: true},
+		{name: "lockdown", weight: 5, arguments: lockdownArguments, claims: claimsLockdown, hasParts: true},
 		{name: "accounts create", arguments: newCustomer, claims: claimsCustomer, hasParts: true, unrecorded: true},
 		{name: "accounts provision", claims: claimsProvision, scripted: true},
 

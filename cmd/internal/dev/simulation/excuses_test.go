@@ -62,10 +62,10 @@ func listsPredateSigner(r *run, f finding) bool {
 	if f.check != checkGone && f.check != checkLastLook {
 		return false
 	}
-	// An examination goes by Grid alone. Any other list must at least name a session that this machine knows of.
-	isExamination := r.words[0] == "accounts"
+	// The audit goes by Grid alone. Any other list must at least name a session that this machine knows of.
+	isAudit := r.command.name == "accounts audit"
 	isNamed := r.command.onlyReads && bytes.Contains(r.stderr, []byte(f.fact.name))
-	if r.w.keys.wasTold(f.fact.name) && !isExamination && !isNamed {
+	if r.w.keys.wasTold(f.fact.name) && !isAudit && !isNamed {
 		return false
 	}
 	return r.hid(f.fact) && !slices.ContainsFunc(r.readsOf(f.fact), r.shows(f.fact))

@@ -17,6 +17,7 @@ const (
 	administrator kind = "administrator"
 	session       kind = "session"
 	delegatedKey  kind = "delegated key"
+	spender       kind = "card or agent that can spend"
 	nickname      kind = "nickname"
 	contact       kind = "contact"
 	privacy       kind = "privacy"
@@ -46,6 +47,8 @@ func signerFact(id string) fact {
 		return fact{kind: session, name: id}
 	case "DelegatedKey":
 		return fact{kind: delegatedKey, name: id}
+	case "Card", "Agent":
+		return fact{kind: spender, name: id}
 	default:
 		return fact{kind: administrator, name: id}
 	}

@@ -61,7 +61,7 @@ func isStaleable(n *network, r *request) bool { return len(n.staleStates(r, long
 // mayAct reports a request that answers a challenge, or whose route has none.
 func mayAct(r *request) bool {
 	switch r.action() {
-	case "login", "credentials rename", "delegated-keys revoke", "accounts create":
+	case "login", "credentials rename", "delegated-keys revoke", "accounts create", "lockdown freeze":
 		return true
 	default:
 		return r.stamp() != "" || r.id() != ""

@@ -96,7 +96,7 @@ func records(entry history.Entry, r *request) bool {
 // For the other entries, the outcome says the same and has been checked.
 func (r *run) checkDoneEntry(entry history.Entry) {
 	switch entry.Name {
-	case "credentials revoke", "session revoke", "admins remove", "delegated-keys revoke":
+	case "credentials revoke", "session revoke", "admins remove", "delegated-keys revoke", "lockdown freeze":
 		r.failUnlessGone(signerFact(entry.Target))
 	case "login":
 		if f := signerFact(entry.SessionID); !r.w.keys.opened(f.name) {

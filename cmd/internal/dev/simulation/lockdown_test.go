@@ -3,38 +3,56 @@ package simulation
 import (
 	"bytes"
 	"maps"
-	"net/http"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"gridauth/cmd/internal/config"
+	"gridauth/pkg/grid"
 )
+
+const frozeAll = "it froze a card and an agent"
 
 // A report has the fields of a lockdown's report that are checked.
 type report struct {
 	Outcome   string   `json:"outcome"`
 	Revoked   []line   `json:"revoked"`
 	Failed    []line   `json:"failed"`
+	Frozen    []line   `json:"frozen"`
 	Remaining []object `json:"remaining"`
-	Kept      []object `json:"kept"`
 	LoggedOut bool     `json:"loggedOut"`
 }
 
 // allowsFor reports that a reader would know that a signer may have gone.
 func (rep report) allowsFor(id string) bool {
-	return slices.ContainsFunc(slices.Concat(rep.Revoked, rep.Failed), func(l line) bool {
+	return slices.ContainsFunc(slices.Concat(rep.Revoked, rep.Failed, rep.Frozen), func(l line) bool {
 		return l.ID == id && l.Outcome != notDone
 	})
 }
 
-// stolenSigners names most of what the thief has. The rest the customer does not think of.
-func stolenSigners(w *world) []string {
+// lockdownArguments names most of what the thief has, and vouches for most of
+// what the operator has added. The rest the customer does not think of.
+func lockdownArguments(w *world) []string {
 	var args []string
 	for _, f := range w.truth.now().facts {
-		if (f.kind == credential || f.kind == delegatedKey) && w.thief.made(f) && w.chance(0.8) {
+		isLasting := f.kind == credential || f.kind == delegatedKey
+		switch {
+		case !isLasting || w.truth.origin(f) == nil || w.chance(0.15):
+		case w.thief.made(f):
 			args = append(args, f.name)
+		default:
+			args = append(args, "--keep", f.name)
 		}
+	}
+	if w.spenders != nil && w.chance(0.2) {
+		return append(args, "--no-login")
+	}
+	if w.spenders != nil && w.chance(0.6) {
+		args = append(args, "--freeze")
+	}
+	isByCode := func(c grid.Credential) bool { return c.Type.IsOTP() && c.Owners() }
+	if c := w.anyCredential(isByCode); c.ID != "" && w.chance(0.5) {
+		args = append(args, "--login-with", c.ID)
 	}
 	return append(args, theCode(w)...)
 }
@@ -45,6 +63,14 @@ func claimsLockdown(r *run) {
 			if gridID.MatchString(word) && !strings.HasPrefix(r.words[i-1], "--") {
 				r.saysGone(signerFact(word))
 			}
+		}
+	}
+	// With --no-login it is never done, so only a run that met nothing wrong must have frozen them.
+	hasFrozen := r.saysDone() && slices.Contains(r.words, "--freeze") || !r.disturbed && r.failure.Code == "LOGIN_NEEDED"
+	if hasFrozen && r.w.spenders != nil {
+		r.w.met.add("lockdown", frozeAll)
+		for _, id := range r.w.spenders {
+			r.saysGone(signerFact(id))
 		}
 	}
 	if !r.hasResult() {
@@ -71,28 +97,48 @@ func (r *run) saysReport(rep report) {
 		}
 		r.saysLine(l)
 	}
+	for _, l := range rep.Frozen {
+		r.saysLine(l)
+	}
 	if rep.LoggedOut {
 		r.saysLoggedOut()
 	}
 	if rep.Outcome == done {
 		r.saysOnly([]kind{credential, session, delegatedKey}, among(rep.Remaining))
 		for _, listed := range rep.Remaining {
-			if f := signerFact(listed.ID); !among(rep.Kept)(f) {
-				r.checkLeftByLockdown(f)
-			}
+			r.checkLeftByLockdown(signerFact(listed.ID))
 		}
 	}
 }
 
-// checkLeftByLockdown checks a signer that remains after a lockdown which is done, though nobody chose to keep it.
+// checkLeftByLockdown checks a signer that remains after a lockdown which is done. All that
+// the thief has made is recent, so it may remain only if the operator has vouched for it.
 func (r *run) checkLeftByLockdown(f fact) {
 	if f.kind == session && !r.w.keys.opened(f.name) {
 		r.fail(finding{check: checkLastLook, fact: f, detail: "the lockdown is done, and lists it"})
 	}
-	earlier := r.w.reports.unfinished
-	if earlier != nil && r.w.thief.made(f) && r.w.truth.origin(f).state > earlier.last {
-		r.fail(finding{check: checkFinished, fact: f, detail: "it was added after an unfinished lockdown, and remains"})
+	if f.kind != session && r.w.thief.made(f) && !r.w.operator.vouchedFor(f) {
+		r.fail(finding{check: checkFinished, fact: f, detail: "it is the thief's, and nobody has vouched for it"})
 	}
+}
+
+// vouchedFor reports a signer that a --keep has named, by its id or its address, or that has opened a session here.
+func (o *operator) vouchedFor(f fact) bool {
+	truth := o.w.truth
+	for id := range o.w.keys.sessions {
+		if truth.credentialOf[id] == f.name {
+			return true
+		}
+	}
+	return slices.ContainsFunc(o.runs, func(r *run) bool {
+		for i, word := range r.words[1:] {
+			isItsAddress := truth.origin(f).changed(fact{kind: contact, name: word})
+			if r.words[i] == "--keep" && (word == f.name || isItsAddress) {
+				return true
+			}
+		}
+		return false
+	})
 }
 
 // A reportWatch follows the reports in the operator's state folder.
@@ -100,8 +146,6 @@ type reportWatch struct {
 	w *world
 	// saved are the reports as they stood when the last run ended.
 	saved files
-	// unfinished is the first lockdown to revoke something since the last one that was done.
-	unfinished *run
 }
 
 // read checks what runs have done to the reports.
@@ -126,16 +170,6 @@ func (rw *reportWatch) read(runs []*run) {
 	for _, r := range lockdowns {
 		r.checkSavedReports(written, len(lockdowns) == 1)
 	}
-
-	if slices.ContainsFunc(written, isDone) {
-		rw.unfinished = nil
-		return
-	}
-	for _, r := range lockdowns {
-		if rw.unfinished == nil && len(r.revocations()) > 0 {
-			rw.unfinished = r
-		}
-	}
 }
 
 func isDone(rep report) bool { return rep.Outcome == done }
@@ -146,7 +180,7 @@ func (r *run) checkSavedReports(written []report, isOnly bool) {
 	if r.saysDone() && !slices.ContainsFunc(written, isDone) {
 		r.fail(finding{check: checkReport, detail: "no saved report says that it is done"})
 	}
-	for _, e := range r.revocations() {
+	for _, e := range filter(r.effects(), func(e *effect) bool { return !r.isSideStep(e) }) {
 		isReported := func(rep report) bool {
 			return slices.ContainsFunc(e.removed, func(f fact) bool { return rep.allowsFor(f.name) })
 		}
@@ -160,9 +194,4 @@ func (r *run) checkSavedReports(written []report, isOnly bool) {
 	for _, rep := range written {
 		r.saysReport(rep)
 	}
-}
-
-// revocations returns what a lockdown has removed so far, other than this machine's own sessions.
-func (r *run) revocations() []*effect {
-	return filter(r.effects(), func(e *effect) bool { return e.request.method == http.MethodDelete && !r.isSideStep(e) })
 }

@@ -194,7 +194,7 @@ func (o *operator) complete(args []string) []string {
 	case slices.Equal(words, []string{"credentials", "add", "--login"}):
 		return []string{"credentials", "add", "passkey", "--software", "--login"}
 	case words[0] == "lockdown", len(words) > 1 && words[1] == "verify":
-		if !slices.Contains(args, "--otp") {
+		if !slices.Contains(args, "--otp") && !slices.Contains(args, "--no-login") {
 			return append(args, "--otp", emulator.OTP)
 		}
 	}

@@ -21,6 +21,8 @@ func routes() map[string]string {
 		"POST /auth/admin-credentials":        "admins add",
 		"DELETE /auth/admin-credentials/*":    "admins remove",
 		"DELETE /auth/delegated-keys/*":       "delegated-keys revoke",
+		"PATCH /cards/*":                      "lockdown freeze",
+		"PATCH /agents/*":                     "lockdown freeze",
 		"PATCH /customers/*":                  "contact set",
 		"PATCH /internal-accounts/*":          "wallet privacy",
 		"POST /internal-accounts/*/provision": "accounts provision",

@@ -151,6 +151,9 @@ func expectedEvents(seeds uint64) []string {
 		event("hint", hintNewQuote),
 		event("key", lateKeyLoggedIn),
 	}
+	if seeds >= fullSeeds {
+		events = append(events, event("lockdown", frozeAll))
+	}
 	for _, f := range faults() {
 		events = append(events, event("fault", f.name))
 	}

@@ -177,6 +177,9 @@ func (t *truth) pageOf(f fact) string {
 		return "/auth/sessions"
 	case delegatedKey:
 		return "/auth/delegated-keys"
+	case spender:
+		idType, _, _ := strings.Cut(f.name, ":")
+		return "/" + strings.ToLower(idType) + "s/" + f.name
 	case contact:
 		return "/customers/" + t.customerID
 	case privacy, waiting:
@@ -222,6 +225,11 @@ func (t *truth) observe() *state {
 			}
 		}
 	}
+	for _, id := range t.w.spenders {
+		if found := decode[object](t.w, get(signerFact(id), "")); found.Status != "FROZEN" && !found.Paused {
+			add(spender, id)
+		}
+	}
 	for _, c := range decodeList[object](t.w, get(fact{kind: customer}, "limit=100")) {
 		add(customer, c.ID)
 	}
@@ -257,6 +265,7 @@ type object struct {
 	Email       string `json:"email"`
 	PhoneNumber string `json:"phoneNumber"`
 	Private     bool   `json:"privateEnabled"`
+	Paused      bool   `json:"isPaused"`
 	Balance     struct {
 		Amount int64 `json:"amount"`
 	} `json:"balance"`

@@ -37,6 +37,8 @@ type world struct {
 
 	// addsCurrency says that the platform gains a currency at the end, and currencyWaits that it has.
 	addsCurrency, currencyWaits bool
+	// spenders are the ids of the card and the agent that the truth follows, if the customer has them.
+	spenders []string
 
 	truth    *truth
 	network  *network
@@ -78,6 +80,11 @@ func newWorld(t *testing.T, seed uint64, dir string, met tally) *world {
 		customer += secondCurrency
 	}
 
+	if w.december() && hasWallet && seed%2 == 0 {
+		w.story.tell("the customer has a card and an agent")
+		customer += cardAndAgent
+		w.spenders = []string{"Card:1", "Agent:1"}
+	}
 	w.addsCurrency = w.december() && hasWallet && seed%5 == 1
 
 	var err error
@@ -107,6 +114,10 @@ func newWorld(t *testing.T, seed uint64, dir string, met tally) *world {
 const secondCurrency = `
     currencies: [{code: OUSD}]
     delegatedKeys: [{nickname: Second card, currency: OUSD}]`
+
+const cardAndAgent = `
+    cards: [{id: "Card:1"}]
+    agents: [{id: "Agent:1"}]`
 
 // customer returns the emulator's seed.
 func (w *world) customer(hasWallet bool) string {
