@@ -155,3 +155,23 @@ func TestAWalletWhoseAddWasCutShortCanBeRenamed(t *testing.T) {
 	w.ok("credentials rename First Second")
 	w.ok("login Second --software")
 }
+
+func TestLockdownKeepsWhatOnlyAListBetweenItsLooksShowed(t *testing.T) {
+	t.Parallel()
+	desk, phone := robbed(t)
+	desk.ok(login)
+	stale := desk.pageNow("/auth/credentials?accountId=" + desk.account)
+	var begun, revoked, shown atomic.Bool
+	desk.intercept(func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		switch {
+		case isDelete(r) && !begun.Swap(true):
+			phone.run(addPasskey + " --nickname Backdoor")
+		case isDelete(r) && isStamped(r):
+			revoked.Store(true)
+		case operation(r) == "GET /auth/credentials" && revoked.Load() && shown.Swap(true):
+			next = stale
+		}
+		next.ServeHTTP(out, r)
+	})
+	desk.want(desk.run("lockdown Lost --yes"), 1, "Backdoor")
+}

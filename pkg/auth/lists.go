@@ -157,6 +157,7 @@ func (a *Account) takeCredentials(
 		}
 		return idsOf(all, credentialID), err
 	})
+	a.Recall(Lists{Credentials: all})
 	return filter(all, func(c grid.Credential) bool { return !gone[c.ID] }), err
 }
 
@@ -184,6 +185,7 @@ func (a *Account) takeKeys(
 		}
 		return shown, err
 	})
+	a.Recall(Lists{Keys: keys})
 	return filter(keys, func(k grid.DelegatedKey) bool { return k.Revoked() || !gone[k.ID] }), err
 }
 

@@ -12,11 +12,18 @@ import (
 // A list may be older than a young signer. So if one has been seen, and a later list lacks
 // it for no known reason, it has not been shown to be gone. Grid is asked about it directly.
 
-// Recall tells the ledger of signers that an earlier command saw, so that [Account.See] misses them too.
+// Recall tells the ledger of signers that have been seen, as by an earlier command, so that [Account.See]
+// notices if a list lacks one.
 func (a *Account) Recall(l Lists) {
 	a.ledger.noteSessions(a.ID(), l.Sessions)
-	a.ledger.credentials = append(a.ledger.credentials, l.Credentials...)
-	a.ledger.keys = append(a.ledger.keys, l.Keys...)
+	a.ledger.credentials = union(l.Credentials, a.ledger.credentials, credentialID)
+	a.ledger.keys = union(l.Keys, a.ledger.keys, keyID)
+}
+
+// union returns latest, and then those of earlier that it lacks.
+func union[T any](latest, earlier []T, id func(T) string) []T {
+	isLatest := idsOf(latest, id)
+	return slices.Concat(latest, filter(earlier, func(x T) bool { return !isLatest[id(x)] }))
 }
 
 // restoreVanished adds to each list that was read the signers which it lacks, and which are still there.

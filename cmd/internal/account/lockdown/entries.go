@@ -79,6 +79,8 @@ func (r *Report) sort() {
 		case !isThere:
 			position[e.ID] = len(all)
 			all = append(all, e)
+		case all[i].isListedAgain && e.Outcome.NotDone():
+			// This run's failure does not undo what an earlier one did.
 		case all[i].Outcome != auth.Done || !e.AlreadyGone:
 			all[i] = e
 		}

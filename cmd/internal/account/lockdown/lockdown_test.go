@@ -476,6 +476,11 @@ func TestAStaleListErasesNoEarlierRevocation(t *testing.T) {
 	equal(t, "failed, while it is listed", entryIDs(next.Failed), "stolen")
 	see(t, next, without(robbed(), "stolen"))
 	equal(t, "revoked", entryIDs(next.Revoked), "stolen")
+
+	retried := continued(t, r)
+	see(t, retried, robbed())
+	retried.Take([]auth.Entry{removal(one(robbed(), "stolen"), errors.New("it was not sent"))})
+	equal(t, "after a try that fails", retried.Failed[0].Outcome, auth.Unknown)
 }
 
 func codesOf(r *Report) string {

@@ -136,9 +136,10 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 			return nil, err
 		}
 	}
-	// A list that lacks this machine's own session may lack others, so it cannot show that there is none.
+	// A list that lacks this machine's own session, or one that an earlier list had, cannot show that there is none.
 	remembered, _ := a.Held()
-	mayBeBehind := byFlag && !o.Revoker.DryRun && len(remembered) > len(held)
+	lacksOne := len(remembered) > len(held) || len(a.Ledger().SessionsSeen(a.ID())) > len(active)
+	mayBeBehind := byFlag && !o.Revoker.DryRun && lacksOne
 	if len(ids) == 0 && !mayBeBehind {
 		if unchecked != nil {
 			return nil, unchecked
