@@ -22,6 +22,7 @@ func excuses() []excuse {
 		{name: "every list was older than the signer", applies: listsPredateSigner},
 		{name: "a list still showed what had gone", applies: listShowsThePast},
 		{name: "a removal failed, and the lists after it were older than the signer", applies: removalSeemsDone},
+		{name: "a removal failed, and the thief refreshed after the last list", applies: refreshedAfterLastList},
 		{name: "a copy was refused, and three looks missed the change", applies: copyRefusedUnseen},
 		{name: "a login delivered twice opened two sessions", applies: twinSession},
 		{name: "a sealed key went with its reply", applies: sealedKeyLost},
@@ -86,6 +87,18 @@ func removalSeemsDone(r *run, f finding) bool {
 		return false // this machine knows how old its own session is
 	}
 	return r.triedToEnd(f.fact) && r.hid(f.fact)
+}
+
+// refreshedAfterLastList is a session that a request failed to end, and that the last list still had. The
+// thief then refreshed it, so Grid said that it was gone, just as it would if the list had been behind.
+func refreshedAfterLastList(r *run, f finding) bool {
+	look := r.lastLookAt(f.fact)
+	if f.check != checkLastLook || !r.triedToEnd(f.fact) || len(look) == 0 {
+		return false
+	}
+	return slices.ContainsFunc(r.w.truth.states[r.last].names(session), func(id string) bool {
+		return r.w.thief.refreshedInto(f.fact.name, id) && r.w.truth.origin(signerFact(id)).state > look[0].actual
+	})
 }
 
 // triedToEnd reports that the run asked Grid to remove a signer.
