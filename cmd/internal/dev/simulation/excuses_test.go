@@ -73,7 +73,12 @@ func listsPredateSigner(r *run, f finding) bool {
 }
 
 // listShowsThePast is a signer that had gone, and that a command which only reads was shown.
+// So was a second lockdown, whose report then has it as remaining, until a later look.
 func listShowsThePast(r *run, f finding) bool {
+	if f.check == checkReport && f.effect != nil && r.beside != nil && r.beside.command.name == "lockdown" {
+		gone := f.effect.removed[0]
+		return slices.ContainsFunc(r.beside.lastLookAt(gone), r.shows(gone))
+	}
 	return f.check == checkShown && slices.ContainsFunc(r.readsOf(f.fact), r.shows(f.fact))
 }
 

@@ -185,7 +185,7 @@ func (r *run) checkSavedReports(written []report, isOnly bool) {
 			return slices.ContainsFunc(e.removed, func(f fact) bool { return rep.allowsFor(f.name) })
 		}
 		if !slices.ContainsFunc(written, isReported) {
-			r.fail(finding{check: checkNotDone, effect: e, detail: e.String() + ", and no saved report allows for that"})
+			r.fail(finding{check: checkReport, effect: e, detail: e.String() + ", and no saved report allows for that"})
 		}
 	}
 	if !isOnly {
