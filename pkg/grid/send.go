@@ -239,5 +239,6 @@ func (c *Client) judgeSilence(ctx context.Context, m message, a attempt) (transi
 		err = fmt.Errorf("cannot reach Grid at %s: %w", c.config.BaseURL, err)
 		return !untrusted, &Fault{Outcome: Unchanged, Err: err}
 	}
-	return !errors.Is(err, errTooLarge), m.fault(outcome, fmt.Errorf("no usable reply from Grid: %w", err))
+	pastLimit := errors.Is(err, errTooLarge) || errors.Is(err, errTooDeep)
+	return !pastLimit, m.fault(outcome, fmt.Errorf("no usable reply from Grid: %w", err))
 }
