@@ -83,8 +83,9 @@ The browser and the network:
   BROWSER                       The command that opens a URL
   GRIDAUTH_OIDC_CLIENT_SECRET   For an OAuth provider that wants one
   HTTPS_PROXY                   The proxy
+  ALL_PROXY
   NO_PROXY                      The hosts that are reached without it
-  SSL_CERT_FILE                 On Linux, the certificates to trust
+  SSL_CERT_FILE                 The certificates to trust
   SSL_CERT_DIR
 
 The terminal:
