@@ -102,3 +102,22 @@ func TestTabOffersTheSessionsOfTheWholeWallet(t *testing.T) {
 		}
 	}
 }
+
+func TestAdminsRemoveShowsTheirCredentialsInEveryCurrency(t *testing.T) {
+	t.Parallel()
+	const business = `
+accounts:
+  - email: kim@example.com
+    customerType: BUSINESS
+    fullName: Kim Ltd
+    currencies: [{code: OUSD}]
+    credentials:
+      - {type: PASSKEY, nickname: Laptop, adminReference: lee}
+      - {type: PASSKEY, nickname: Tablet, adminReference: lee, sessions: 1, currency: OUSD}
+`
+	seed := must(emulator.ParseSeed([]byte(business)))
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026, ListPerAccount: true, Seed: seed})
+	w = w.with("GRIDAUTH_ACCOUNT=" + w.ok("accounts show --customer kim@example.com --jq .accountId"))
+	w.ok(login)
+	w.want(w.run("admins remove lee --dry-run"), 0, "PASSKEY Laptop and PASSKEY Tablet")
+}

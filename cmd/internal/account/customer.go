@@ -98,6 +98,16 @@ func (a *Account) Wallet(ctx context.Context) ([]grid.Account, error) {
 	return a.Account.Wallet(ctx)
 }
 
+// CoverWallet makes the account's lists cover the whole wallet, since Grid may list a signer
+// under only one of its accounts. It asks Grid only if those accounts are not known yet.
+func (a *Account) CoverWallet(ctx context.Context) error {
+	if a.WalletAccountIDs != nil {
+		return nil
+	}
+	_, err := a.Wallet(ctx)
+	return err
+}
+
 // Owner names the customer, for a confirmation or a page.
 func (a *Account) Owner(ctx context.Context) string {
 	if a.owner == nil {

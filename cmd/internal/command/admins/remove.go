@@ -54,6 +54,10 @@ func runRemove(ctx context.Context, o *removeOptions, args []string) (answers as
 	if err != nil {
 		return nil, err
 	}
+	// Grid removes the administrator from the whole wallet, so the plan must show all of that.
+	if err := a.CoverWallet(ctx); err != nil {
+		return nil, err
+	}
 	all, err := a.Credentials(ctx)
 	if err != nil {
 		return nil, err
