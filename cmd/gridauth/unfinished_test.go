@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"net/http"
+	"os"
 	"path/filepath"
 	"strings"
 	"sync/atomic"
@@ -66,6 +67,26 @@ func (w *world) keptReports() (over, unfinished []string) {
 	return over, must(filepath.Glob(w.path("lockdowns", "unfinished", "*.json")))
 }
 
+func TestLockdownGoesOnFromAReportThatItCannotWrite(t *testing.T) {
+	t.Parallel()
+	desk, _ := robbed(t)
+	desk.want(desk.run("lockdown Lost --no-login --yes --reason T-1"), 1)
+	_, unfinished := desk.keptReports()
+	// A folder in the lock's place stops even root, whom a read-only folder would not.
+	dir, name := filepath.Split(unfinished[0])
+	check(os.Mkdir(filepath.Join(dir, "."+name+".lock"), 0o700))
+
+	desk.want(desk.run("lockdown --otp 000000 --yes"), 0, "cannot save the report", "T-1", "Revoked      PASSKEY Lost")
+}
+
+func TestLockdownReportsWhatAColleagueHasRevokedMeanwhile(t *testing.T) {
+	t.Parallel()
+	desk, _ := robbed(t)
+	desk.want(desk.run("lockdown Lost --no-login --yes"), 1)
+	desk.elsewhere().ok(lockDown)
+	desk.want(desk.run("lockdown Lost --yes"), 0, "Already gone", "Revoked      PASSKEY Lost")
+}
+
 func TestLockdownGoesOnFromItsOwnReport(t *testing.T) {
 	t.Parallel()
 	desk, phone := robbed(t)
@@ -75,7 +96,8 @@ func TestLockdownGoesOnFromItsOwnReport(t *testing.T) {
 	backdoor := phone.ok(addPasskey + " --nickname Backdoor --jq .id")
 
 	desk.want(desk.run("lockdown --yes"), 1, "T-1", "Appeared     PASSKEY Backdoor", "--keep "+backdoor)
-	desk.want(desk.run("lockdown --yes --keep Backdoor"), 0, "T-1", "Revoked      PASSKEY Lost", "Kept         PASSKEY Backdoor")
+	desk.want(desk.run("lockdown --yes --keep Backdoor"), 0,
+		"T-1", "Revoked      PASSKEY Lost", "Kept         PASSKEY Backdoor")
 	if over, unfinished := desk.keptReports(); len(over) != 1 || len(unfinished) > 0 {
 		t.Errorf("the state folder has %v and %v", over, unfinished)
 	}

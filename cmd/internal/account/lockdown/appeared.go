@@ -41,7 +41,7 @@ func (r *Report) See(latest signers.Snapshot) error {
 	if r.Remaining != nil {
 		r.Appeared = append([]signers.Signer{}, resolve.Where(Choices(latest), r.hasAppeared)...)
 	}
-	r.addEndedByGrid()
+	r.addGoneMeanwhile()
 	r.listed = append([]signers.Signer{}, latest.Signers()...)
 	r.everSeen = append(r.everSeen, signers.Without(Lasting(latest), r.everSeen)...)
 	r.settleFound()
@@ -124,13 +124,14 @@ func (r *Report) predatesLockdown(x signers.Signer) bool {
 	return !x.Since.IsZero() && x.Since.Before(r.StartedAt.Add(-ahead))
 }
 
-// addEndedByGrid notes the sessions and keys that have gone with no request of their own.
-// Grid may end a session with its credential, and revoke one delegated key with another.
-func (r *Report) addEndedByGrid() {
+// addGoneMeanwhile notes what has gone with no request of this lockdown's. Grid may end a session with its
+// credential, and revoke one delegated key with another. A colleague may have revoked what was chosen.
+func (r *Report) addGoneMeanwhile() {
 	isListed := signers.IDs(r.seen.Signers())
 	for _, x := range r.Remaining {
 		endsByItself := x.Kind == signers.Session || x.Kind == signers.DelegatedKey
-		if endsByItself && !isListed[x.ID] && !hasEntry(r.Failed, x.ID) {
+		belongsInReport := endsByItself || signers.Has(r.Chosen, x.ID)
+		if belongsInReport && !isListed[x.ID] && !hasEntry(r.Failed, x.ID) {
 			r.addGone(x, r.seen.At)
 		}
 	}

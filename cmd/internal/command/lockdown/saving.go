@@ -72,8 +72,7 @@ func (r *run) startReport(ctx context.Context) error {
 func (r *run) openKept(ctx context.Context) (lockdown.Report, error) {
 	r.files.shelf = newShelf(r.account.Settings)
 	if r.DryRun {
-		kept, _, _ := readReport(r.files.shelf.pathFor(r.report)) // a dry run does without one that cannot be read
-		return kept, nil
+		return r.readKept(), nil
 	}
 	kept, err := r.files.shelf.open(ctx, r.report, r.UI.Warn)
 	if errors.Is(err, errBusy) {
@@ -83,10 +82,16 @@ func (r *run) openKept(ctx context.Context) (lockdown.Report, error) {
 		kept.close()
 		r.unsaved = err // which is no reason to leave a thief in the account
 		r.UI.Warn(err.Error())
-		return lockdown.Report{}, nil
+		return r.readKept(), nil
 	}
 	r.files.kept = kept
 	return kept.earlier, nil
+}
+
+// readKept is [run.openKept] for a run that will not write the report. It does without one that cannot be read.
+func (r *run) readKept() lockdown.Report {
+	kept, _, _ := readReport(r.files.shelf.pathFor(r.report))
+	return kept
 }
 
 // continuesKept reports whether to go on from kept, rather than from what --report names.
