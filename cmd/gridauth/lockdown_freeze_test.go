@@ -90,12 +90,13 @@ func TestAFreezeMustBeSeen(t *testing.T) {
 	isCardUpdate := func(r *http.Request) bool {
 		return r.Method == http.MethodPatch && strings.Contains(r.URL.Path, "/cards/")
 	}
+	const challenge = `{"payloadToSign":"{}","requestId":"1","expiresAt":"2100-01-01T00:00:00Z"}`
 	for outcome, c := range map[string]struct {
 		reply http.HandlerFunc
 		exit  int
 	}{
 		"unknown":  {answering(http.StatusOK, `{"id":"Card:kim","customerId":"Customer:1","status":"FROZEN"}`), 7},
-		"not-done": {answering(http.StatusAccepted, `{"payloadToSign":"{}","requestId":"1","expiresAt":"2100-01-01T00:00:00Z"}`), 1},
+		"not-done": {answering(http.StatusAccepted, challenge), 1},
 	} {
 		desk := deskOfKim(t, emulator.December2026)
 		desk.on(isCardUpdate, instead(c.reply))

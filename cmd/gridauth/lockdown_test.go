@@ -38,7 +38,8 @@ func TestLockdownLooksAgain(t *testing.T) {
 	desk, phone := robbed(t)
 	desk.meanwhile(func() { phone.run(addPasskey + " --login --nickname Backdoor") })
 	desk.want(desk.run(lockDown), 1,
-		"appeared during the lockdown", "PASSKEY Backdoor", "gridauth lockdown AuthMethod:", " --report report.json", "NOT COMPLETE")
+		"appeared during the lockdown", "PASSKEY Backdoor", "gridauth lockdown AuthMethod:",
+		" --report report.json", "NOT COMPLETE")
 	report := files(desk.home)["report.json"]
 	if len(desk.sessions()) > 0 || strings.Count(report, `"Backdoor"`) != 3 {
 		t.Errorf("want Backdoor as appeared, remaining and an ended session; Grid has %v, and the report is %s",

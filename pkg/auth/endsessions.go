@@ -193,7 +193,9 @@ func (e *RefreshedError) Error() string {
 
 // noteSuccessors marks each entry whose session may have been refreshed before it was
 // revoked. before and after are the lists around the revoking, and listErr is the second's error.
-func (a *Account) noteSuccessors(entries []*entry, held []session.Session, before, after []grid.Session, listErr error) {
+func (a *Account) noteSuccessors(
+	entries []*entry, held []session.Session, before, after []grid.Session, listErr error,
+) {
 	isOurs := func(id string) bool {
 		return slices.ContainsFunc(held, func(h session.Session) bool { return descends(h, id) })
 	}

@@ -24,7 +24,8 @@ func Outcome(ledger *auth.Ledger, err error) auth.Outcome {
 	}
 }
 
-// isUntold reports that nothing failed but the telling of the result. A command returns such an error only if it has no other.
+// isUntold reports that nothing failed but the telling of the result.
+// A command returns such an error only if it has no other.
 func isUntold(err error) bool {
 	_, untold := errors.AsType[*ui.ResultError](err)
 	return untold

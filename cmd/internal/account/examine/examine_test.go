@@ -118,7 +118,8 @@ func TestACheckThatFailsIsNeverClear(t *testing.T) {
 		}
 	}
 	unlisted := spoiledRoute{"/auth/sessions", http.StatusForbidden, `{"code":"FORBIDDEN"}`}
-	if f := examineKim(t, "transactions: [{amount: 50000, createdAt: 2h}]", grid.Contact{}, unlisted); f.Verdict() != Flagged {
+	const paid = "transactions: [{amount: 50000, createdAt: 2h}]"
+	if f := examineKim(t, paid, grid.Contact{}, unlisted); f.Verdict() != Flagged {
 		t.Errorf("a payment beside a check that failed gives the verdict %s", f.Verdict())
 	}
 }

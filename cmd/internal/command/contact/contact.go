@@ -27,7 +27,8 @@ type options struct {
 
 func (o *options) addFlags(cmd *cobra.Command) {
 	o.Code.AddFlag(cmd.Flags())
-	cmd.Flags().BoolVar(&o.KeepSessions, "keep-sessions", false, "do not end the sessions that came through the old address")
+	cmd.Flags().BoolVar(&o.KeepSessions, "keep-sessions", false,
+		"do not end the sessions that came through the old address")
 }
 
 func newOptions(f *command.Factory) options {

@@ -1,6 +1,7 @@
 package lockdown
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
@@ -31,7 +32,8 @@ func (r *run) askAboutRecent(ctx context.Context, targets []signers.Signer) ([]s
 		}
 		r.UI.Brief(r.recentFacts(x))
 		// A word must be typed, so that Enter alone passes nothing.
-		answer, err := r.UI.Text(ctx, `Is `+view.Tag(x.ID)+` the customer's? Type "keep" if it is, or "revoke"`, keepOrRevoke)
+		question := `Is ` + view.Tag(x.ID) + ` the customer's? Type "keep" if it is, or "revoke"`
+		answer, err := r.UI.Text(ctx, question, keepOrRevoke)
 		if err != nil {
 			return nil, err
 		}
@@ -49,17 +51,14 @@ func (r *run) askAboutRecent(ctx context.Context, targets []signers.Signer) ([]s
 func (r *run) recentFacts(x signers.Signer) []ui.Fact {
 	facts := []ui.Fact{{Label: "New this week", Value: x.Label() + lockdown.Mark(r.report.Warnings, x.ID)}}
 	if t := grid.CredentialType(x.Type); x.Kind == signers.Credential && t.IsOTP() {
-		facts = append(facts, ui.Fact{Label: "Codes go to", Value: orElse(r.address(t), "an address that could not be read")[0]})
+		facts = append(facts, ui.Fact{Label: "Codes go to", Value: r.codesGoTo(t)})
 	}
 	return facts
 }
 
-// address returns where the owner's codes of a type go, as one line or none.
-func (r *run) address(t grid.CredentialType) []string {
-	if address := view.Address(r.seen().Customer, t); address != "" {
-		return []string{address}
-	}
-	return nil
+// codesGoTo says where the owner's codes of a type go.
+func (r *run) codesGoTo(t grid.CredentialType) string {
+	return cmp.Or(view.Address(r.seen().Customer, t), "an address that could not be read")
 }
 
 func keepOrRevoke(typed string) (string, error) {
@@ -86,7 +85,7 @@ func (r *run) errOnlyRecentLogins(recent []grid.Credential) error {
 	for _, c := range recent {
 		line := "--login-with " + resolve.ShortName(c, r.seen().Credentials) + " for " + view.CredentialLabel(c)
 		if c.Type.IsOTP() {
-			line += ", whose codes go to " + orElse(r.address(c.Type), "an address that could not be read")[0]
+			line += ", whose codes go to " + r.codesGoTo(c.Type)
 		}
 		hint += "\n  " + ui.Line(line)
 	}
@@ -100,8 +99,8 @@ func (r *run) warnOfChangedCustomer() {
 	if !signers.CustomerChanged(customer, r.seen().Start()) || len(r.report.NewAddresses)+len(r.report.KeptAddresses) > 0 {
 		return
 	}
-	codesGoTo := strings.Join(append(r.address(grid.EmailOTP), r.address(grid.SMSOTP)...), " and ")
-	r.UI.Warn("the customer's details have changed this week, and their codes go to " + codesGoTo)
+	addresses := resolve.Where([]string{customer.Email, customer.PhoneNumber}, func(s string) bool { return s != "" })
+	r.UI.Warn("the customer's details have changed this week, and their codes go to " + strings.Join(addresses, " and "))
 	r.UI.Tell("If that is not theirs, put it back: " + r.account.Scope.Suggest("contact set --email ADDRESS") +
 		", or with --phone")
 }

@@ -42,11 +42,11 @@ func (r *run) carryOut(ctx context.Context, p plan) error {
 // withoutLogin carries out a plan that takes no stamp, and says what can still sign.
 func (r *run) withoutLogin(ctx context.Context, p plan) error {
 	problem := cmp.Or(r.round(ctx, p), r.freezeProblem())
+	canSign := resolve.Where(r.report.Remaining, func(x signers.Signer) bool { return x.Status == "" })
 	var counts []string
 	count := func(kind signers.Kind, noun string) {
-		canSign := resolve.Where(signers.OfKind(r.report.Remaining, kind), func(x signers.Signer) bool { return x.Status == "" })
-		if len(canSign) > 0 {
-			counts = append(counts, view.Count(len(canSign), noun))
+		if n := len(signers.OfKind(canSign, kind)); n > 0 {
+			counts = append(counts, view.Count(n, noun))
 		}
 	}
 	count(signers.Credential, "credential")
