@@ -301,9 +301,7 @@ func TestOlderProtocolsListAllThatTheyIgnore(t *testing.T) {
 			{"/quotes", quote + `},"lockedCurrencySide":"sending","lockedCurrencyAmount":1000000}`,
 				"lockedCurrencySide lockedCurrencyAmount"},
 			{"/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com"}`, "Idempotency-Key"},
-			{"/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","region":1,"currencies":[{}]}`,
-				"region currencies Idempotency-Key"},
-			{"/auth/credentials", strings.Replace(addOAuth(""), "{", `{"email":5,`, 1), "email"},
+			{"/auth/credentials", strings.Replace(addOAuth(""), "{", `{"email":"a@example.com",`, 1), "email"},
 		} {
 			a := r.send("POST", test.path, test.body, "Idempotency-Key", "k")
 			if ignored := strings.Join(r.e.Requests()[0].Ignored, " "); a.status >= 300 || ignored != test.ignored {
@@ -311,7 +309,5 @@ func TestOlderProtocolsListAllThatTheyIgnore(t *testing.T) {
 			}
 		}
 		r.want(r.send("POST", "/customers", `{"customerType":"INDIVIDUAL","email":5}`), 400, "email cannot be")
-		r.want(r.send("POST", "/customers", `{"customerType":"INDIVIDUAL","email":"a@example.com","region":1,"fullName":1}`),
-			400, "fullName cannot be")
 	})
 }

@@ -179,24 +179,18 @@ func FuzzRequest(f *testing.F) {
 	})
 }
 
-// The first release did not read these fields, so programs may send them in any shape.
-func TestOlderProtocolsTakeNewerFieldsInAnyShape(t *testing.T) {
+func TestAFieldOfTheWrongTypeIsRefused(t *testing.T) {
 	const customer = `{"customerType":"INDIVIDUAL","email":"a@example.com",`
 	const source = `{"source":{"accountId":"` + AccountID + `"`
 	bothProtocols(t, func(r rig) {
-		newer := newRig(r.T, december())
-		for _, test := range []struct{ path, body, field, says string }{
-			{"/quotes", source + `},"lockedCurrencyAmount":"1000"}`, "lockedCurrencyAmount", "payloadToSign"},
-			{"/quotes", source + `},"destination":"a bank"}`, "destination", "payloadToSign"},
-			{"/quotes", source + `,"sourceType":1}}`, "source.sourceType", "payloadToSign"},
-			{"/customers", customer + `"currencies":[{"code":"USD"}]}`, "currencies", `"currencies":["USDB"]`},
+		for _, test := range []struct{ path, body, field string }{
+			{"/quotes", source + `},"lockedCurrencyAmount":"1000"}`, "lockedCurrencyAmount"},
+			{"/quotes", source + `},"destination":"a bank"}`, "destination"},
+			{"/quotes", source + `,"sourceType":1}}`, "source.sourceType"},
+			{"/customers", customer + `"currencies":[{"code":"USD"}]}`, "currencies"},
+			{"/customers", customer + `"fullName":1}`, "fullName"},
 		} {
-			r.want(r.send("POST", test.path, test.body), 201, test.says)
-			if ignored := r.e.Requests()[0].Ignored; len(ignored) != 1 || ignored[0] != test.field {
-				r.Errorf("%s: %q is listed as ignored", test.body, ignored)
-			}
-			newer.want(newer.send("POST", test.path, test.body), 400, `"field":"`+test.field)
+			r.want(r.send("POST", test.path, test.body), 400, test.field)
 		}
-		r.want(r.send("POST", "/customers", customer+`"fullName":1}`), 400, "fullName")
 	})
 }

@@ -14,7 +14,7 @@ import (
 const unknownField = "is not a field that the emulator takes here"
 
 // refuseOrIgnore deals with a parameter that would have no effect. December2026
-// refuses it. The older protocols have always let it pass, so they only log it as ignored.
+// refuses it. The older protocols let it pass, and log it as ignored.
 func (x *exchange) refuseOrIgnore(name, why string) *reply {
 	if x.December() || x.route.strict {
 		return badField(name, why)
@@ -63,56 +63,13 @@ func decodeBody[T any](x *exchange) (T, *reply) {
 		return body, refusal
 	}
 	err := json.Unmarshal(x.body, &body)
-	if err == nil {
-		return body, nil
+	if typeErr, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && typeErr.Field != "" {
+		return body, badField(typeErr.Field, "cannot be a JSON "+typeErr.Value)
 	}
-	if refusal := x.checkDecodeError(err); refusal != nil {
-		return body, refusal
-	}
-	// The first field of the wrong type is ignored. Another may not be.
-	for _, field := range splitFields(x.body) {
-		err := json.Unmarshal(field, new(T))
-		if err == nil {
-			continue
-		}
-		if refusal := x.checkDecodeError(err); refusal != nil {
-			return body, refusal
-		}
+	if err != nil {
+		return body, invalid("the body is not the JSON that this route takes")
 	}
 	return body, nil
-}
-
-// checkDecodeError returns the refusal for an error from decoding the body, or nil if the field is ignored.
-func (x *exchange) checkDecodeError(err error) *reply {
-	typeErr, ok := errors.AsType[*json.UnmarshalTypeError](err)
-	if !ok || typeErr.Field == "" {
-		return invalid("the body is not the JSON that this route takes")
-	}
-	why := "cannot be a JSON " + typeErr.Value
-	if x.firstReleaseIgnored(typeErr.Field) {
-		return x.refuseOrIgnore(typeErr.Field, why)
-	}
-	return badField(typeErr.Field, why)
-}
-
-// firstReleaseIgnored reports whether a field is, or is inside, one that the emulator's
-// first release did not read. The older protocols took any value there, and so still do.
-func (x *exchange) firstReleaseIgnored(field string) bool {
-	unread := []string{
-		// of a customer
-		"businessInfo", "currencies", "kybStatus", "kycStatus", "profile", "region",
-		// of a quote
-		"description", "destination", "immediatelyExecute", "lockedCurrencyAmount", "lockedCurrencySide",
-		"purposeOfPayment", "remittanceInformation", "source.customerId", "source.sourceType",
-		// of a credential or a delegated key
-		"address", "adminReference", "agentId", "publicKey", "signature",
-	}
-	if x.route.Pattern == "/auth/credentials" {
-		unread = append(unread, "email", "phoneNumber") // It did read these in a customer.
-	}
-	return slices.ContainsFunc(unread, func(name string) bool {
-		return field == name || strings.HasPrefix(field, name+".")
-	})
 }
 
 // splitFields returns a JSON object for each field of body, since a decoder
