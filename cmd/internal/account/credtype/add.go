@@ -109,10 +109,6 @@ func (s *Sources) choose(
 
 // impliedArgs returns the type that the flags imply, as an argument, or nil if they leave it open.
 func (s *Sources) impliedArgs(flagsFor grid.CredentialType) []string {
-	// Only a passkey used to take --software and --nickname, so on their own they still mean one.
-	if flagsFor == "" && (s.software || s.changed("nickname")) {
-		return []string{resolve.TypeName(grid.Passkey)}
-	}
 	if flagsFor != "" && len(s.kindOf(flagsFor).types()) == 1 {
 		return []string{resolve.TypeName(flagsFor)}
 	}
