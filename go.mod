@@ -25,6 +25,7 @@ require (
 	github.com/mattn/go-shellwords v1.0.17
 	github.com/mr-tron/base58 v1.3.1
 	github.com/muesli/cancelreader v0.2.2
+	github.com/muesli/reflow v0.3.0
 	github.com/muesli/termenv v0.16.0
 	github.com/oauth2-proxy/mockoidc v0.0.0-20261103160011-e06ed0b7cb7f
 	github.com/rogpeppe/go-internal v1.16.0
@@ -33,6 +34,7 @@ require (
 	github.com/spf13/viper v1.21.0
 	github.com/thedatashed/xlsxreader v1.2.8
 	github.com/tidwall/btree v1.8.2
+	github.com/xhit/go-str2duration/v2 v2.2.0
 	github.com/zalando/go-keyring v0.2.8
 	go.etcd.io/bbolt v1.5.1
 	go.yaml.in/yaml/v3 v3.0.5

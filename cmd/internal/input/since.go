@@ -1,13 +1,10 @@
 package input
 
 import (
-	"math"
-	"regexp"
-	"strconv"
 	"strings"
-	"sync"
 	"time"
-	"unicode"
+
+	"gridauth/pkg/timespan"
 )
 
 // A Since is where a span of time starts. It is either an age or a fixed moment.
@@ -56,7 +53,7 @@ func ParseUntil(s string, now time.Time) (time.Time, error) {
 
 func parseWhen(flag, s string, zone *time.Location) (Since, error) {
 	text := plain(Trim(s))
-	if age, ok := parseAge(text); ok {
+	if age, ok := timespan.Parse(text); ok && age > 0 {
 		return Since{age: age}, nil
 	}
 	if moment, ok := parseMoment(text, zone); ok {
@@ -64,36 +61,6 @@ func parseWhen(flag, s string, zone *time.Location) (Since, error) {
 	}
 	return Since{}, Errorf("%s %.80q is not an age, a date or a time", flag, s).
 		WithHint("give an age (90m, 2h, 3d), a date (2026-12-21) or a time (2026-12-21T09:00:00Z)")
-}
-
-// agePart matches a number and its unit. A capital M is left out, since it may mean months.
-var agePart = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(\d+(?:\.\d+)?)([smhdwSHDW])`)
-})
-
-// parseAge reads an age of one or more parts, such as 1h30m. The age must be more than nothing.
-func parseAge(text string) (time.Duration, bool) {
-	const day = 24 * time.Hour
-	units := map[string]time.Duration{"s": time.Second, "m": time.Minute, "h": time.Hour, "d": day, "w": 7 * day}
-
-	nanoseconds := 0.0
-	for text != "" {
-		text = strings.TrimLeftFunc(text, unicode.IsSpace)
-		part := agePart().FindStringSubmatch(text)
-		if part == nil {
-			return 0, false
-		}
-		number, err := strconv.ParseFloat(part[1], 64)
-		if err != nil {
-			return 0, false
-		}
-		nanoseconds += number * float64(units[strings.ToLower(part[2])])
-		text = text[len(part[0]):]
-	}
-	if nanoseconds < 1 || nanoseconds >= math.MaxInt64 {
-		return 0, false
-	}
-	return time.Duration(nanoseconds), true
 }
 
 // parseMoment reads a date or a time that starts with the year. Any other order is ambiguous.

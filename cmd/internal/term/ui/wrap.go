@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/charmbracelet/x/ansi"
+	"github.com/muesli/reflow/wordwrap"
 
 	"gridauth/cmd/internal/term/cmdline"
 )
@@ -21,21 +22,11 @@ var commandAtEnd = sync.OnceValue(func() *regexp.Regexp {
 
 // wrap breaks text into lines of at most width columns. It breaks only at spaces, so that an id stays whole.
 func wrap(text string, width int) string {
-	var b strings.Builder
-	column := 0
-	for i, word := range strings.Split(text, " ") {
-		wordWidth := ansi.StringWidth(word)
-		if column > 0 && column+1+wordWidth > width {
-			b.WriteByte('\n')
-			column = 0
-		} else if i > 0 {
-			b.WriteByte(' ')
-			column++
-		}
-		b.WriteString(word)
-		column += wordWidth
-	}
-	return b.String()
+	w := wordwrap.NewWriter(width)
+	w.Breakpoints = nil          // the default is a hyphen
+	_, _ = w.Write([]byte(text)) // it writes to memory
+	_ = w.Close()
+	return w.String()
 }
 
 // wrapIndented wraps text so that it fits in width after indent, and indents every line but the first.

@@ -1,16 +1,17 @@
 package seed
 
 import (
-	"strconv"
 	"strings"
 	"time"
 
 	"go.yaml.in/yaml/v3"
+
+	"gridauth/pkg/timespan"
 )
 
 // parseTime reads an age, or a date or a time in any of YAML's forms. One with no zone is in UTC.
 func parseTime(text string, now time.Time) (time.Time, bool) {
-	if age, ok := parseAge(strings.TrimSuffix(text, " ago")); ok {
+	if age, ok := timespan.Parse(strings.TrimSuffix(text, " ago")); ok {
 		return now.Add(-age), isWritable(now.Add(-age))
 	}
 	var parsed time.Time
@@ -38,14 +39,4 @@ func parseTime(text string, now time.Time) (time.Time, bool) {
 func isWritable(t time.Time) bool {
 	year := t.UTC().Year()
 	return year >= 1970 && year <= 9999
-}
-
-// parseAge reads a duration such as 1h30m, or a number of days such as 3d.
-func parseAge(text string) (time.Duration, bool) {
-	if number, inDays := strings.CutSuffix(text, "d"); inDays {
-		days, err := strconv.ParseUint(number, 10, 16)
-		return time.Duration(days) * 24 * time.Hour, err == nil
-	}
-	age, err := time.ParseDuration(text)
-	return age, err == nil && age >= 0
 }
