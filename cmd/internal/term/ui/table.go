@@ -1,11 +1,8 @@
 package ui
 
 import (
-	"encoding/csv"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/charmbracelet/x/ansi"
 )
@@ -94,7 +91,7 @@ func (t Table) align(s stream, maxWidth int) string {
 	return b.String()
 }
 
-// A tableLayout says where the cells of a row go.
+// A tableLayout says where the cells of a row go. Package lipgloss/table is no use here: it cuts or wraps an id.
 type tableLayout struct {
 	widths []int
 	// below are the columns whose cells go on lines of their own, under their row.
@@ -146,32 +143,4 @@ func (l tableLayout) line(row []string) string {
 func padRight(text string, width int) string {
 	missing := max(width-ansi.StringWidth(text), 0)
 	return text + strings.Repeat(" ", missing)
-}
-
-// formulaStart matches where a spreadsheet would begin a formula: at the start
-// of a cell, or after a semicolon in a locale that splits cells there.
-var formulaStart = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(^|;)([\s\pZ"]*[-=+@－＝＋＠])`)
-})
-
-// MarkCSV sets whether [UI.CSV] starts with a byte-order mark, without which Excel garbles accents.
-func (u *UI) MarkCSV(marked bool) {
-	u.markedCSV = marked
-}
-
-// CSV prints t with its headings. A cell that a spreadsheet would run as a
-// formula gets a leading apostrophe.
-func (u *UI) CSV(t Table) {
-	if u.markedCSV {
-		_, _ = u.Write([]byte("\ufeff")) // UI.Err reports a failure
-	}
-	w := csv.NewWriter(u)
-	for _, row := range t.headingsAndRows() {
-		cells := make([]string, len(row))
-		for i, cell := range row {
-			cells[i] = formulaStart().ReplaceAllString(Line(cell), "$1'$2")
-		}
-		_ = w.Write(cells) // UI.Err reports a failure
-	}
-	w.Flush()
 }
