@@ -49,7 +49,7 @@ func (b Browser) PersonalSign(ctx context.Context, r Request, message string) (S
 	if err != nil {
 		return Signature{}, err
 	}
-	signature, err := ParseSignature(answer)
+	signature, err := parseSignature(answer)
 	if err != nil {
 		return Signature{}, fmt.Errorf("%w; Grid takes no smart-contract wallet", err)
 	}
@@ -63,8 +63,8 @@ type task struct {
 	Message string `json:"message,omitempty"`
 }
 
-// A report is what the page posts back: an address or a signature, or why it has none.
-type report struct {
+// A pageReply is what the page posts back: an address or a signature, or why it has none.
+type pageReply struct {
 	Answer string `json:"answer"`
 	Error  string `json:"error"`
 	// Detail is the last thing that went wrong before the user cancelled.
@@ -80,7 +80,7 @@ func (b Browser) ask(ctx context.Context, r Request, message *string) (string, e
 	if _, err := b.Link.Listen(ctx, 0); err != nil {
 		return "", fmt.Errorf("serving the wallet page: %w", err)
 	}
-	posted, err := loopback.Ask[report](ctx, b.Link, page)
+	posted, err := loopback.Ask[pageReply](ctx, b.Link, page)
 	switch {
 	case err != nil:
 		return "", err

@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// ErrNoAddress reports a request that lacks an address which the source cannot find out.
-var ErrNoAddress = errors.New("the wallet's address is not known")
+// errNoAddress reports a request that lacks an address which the source cannot find out.
+var errNoAddress = errors.New("the wallet's address is not known")
 
 // A Command is a [Wallet] that hands each message to another program.
 type Command struct {
@@ -20,7 +20,7 @@ type Command struct {
 // Address implements [Wallet]. A command only signs, so r must have the address.
 func (c Command) Address(_ context.Context, r Request) (Address, error) {
 	if r.Address.IsZero() {
-		return Address{}, ErrNoAddress
+		return Address{}, errNoAddress
 	}
 	return r.Address, nil
 }
@@ -33,7 +33,7 @@ func (c Command) PersonalSign(ctx context.Context, r Request, message string) (S
 		return Signature{}, err
 	}
 	const padding = "\ufeff \t\r\n\"'" // a byte-order mark, white space and quotes
-	signature, err := ParseSignature(strings.Trim(string(output), padding))
+	signature, err := parseSignature(strings.Trim(string(output), padding))
 	if err != nil {
 		return Signature{}, fmt.Errorf("the signer command's output is unusable: %w", err)
 	}

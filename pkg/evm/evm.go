@@ -8,6 +8,8 @@
 // wallet extensions; [Software], whose key is in a keystore; and a [Command],
 // which is how a hardware wallet is reached. None takes an existing private key.
 //
+// It sends no transaction, reads no chain, and does not support smart-contract wallets.
+//
 // The same key may guard money elsewhere, and a wallet signs what it is given.
 // So read a message first, as [CheckOwnership] does, and only then call [Sign].
 package evm

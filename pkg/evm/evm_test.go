@@ -66,7 +66,7 @@ func TestVectors(t *testing.T) {
 				t.Errorf("%s signs %q as %s", v.Address, s.Message, got)
 			}
 			for _, form := range forms(s.Signature) {
-				parsed := must(ParseSignature(form))
+				parsed := must(parseSignature(form))
 				if parsed.String() != s.Signature || must(parsed.Recover(s.Message)) != public {
 					t.Errorf("%s was read as %s", form, parsed)
 				}
@@ -138,7 +138,7 @@ func TestBadSignatures(t *testing.T) {
 		good[:66] + strings.Repeat("ff", 32) + "1b": "out of range",
 		fmt.Sprintf("%064x", 5) + good[66:]:         "any key", // no point has this x
 	} {
-		s, err := ParseSignature(text)
+		s, err := parseSignature(text)
 		if err == nil {
 			_, err = s.Recover("")
 		}
@@ -188,7 +188,7 @@ func TestCommand(t *testing.T) {
 	_, _, err = Sign(t.Context(), failing, Request{}, message)
 	wantError(t, "a failure", err, "<"+message+">")
 	_, err = failing.Address(t.Context(), Request{})
-	if !errors.Is(err, ErrNoAddress) || must(failing.Address(t.Context(), Request{Address: other})) != other {
+	if !errors.Is(err, errNoAddress) || must(failing.Address(t.Context(), Request{Address: other})) != other {
 		t.Errorf("with no address: %v", err)
 	}
 }
@@ -250,9 +250,9 @@ func FuzzParse(f *testing.F) {
 		if k, err := ParsePublicKey(text); err == nil && must(ParsePublicKey(k.String())) != k {
 			t.Errorf("%q became the key %s", text, k)
 		}
-		if s, err := ParseSignature(text); err == nil {
+		if s, err := parseSignature(text); err == nil {
 			_, _ = s.Recover(text)
-			if out := s.String(); must(ParseSignature(out)) != s || out[130:] != "1b" && out[130:] != "1c" {
+			if out := s.String(); must(parseSignature(out)) != s || out[130:] != "1b" && out[130:] != "1c" {
 				t.Errorf("%q became the signature %s", text, s)
 			}
 		}

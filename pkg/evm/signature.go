@@ -22,10 +22,10 @@ type Signature struct {
 	odd  bool
 }
 
-// ParseSignature reads 0x, which may be missing, and r, s and v in hex. It takes
+// parseSignature reads 0x, which may be missing, and r, s and v in hex. It takes
 // v as 0, 1, 27 or 28. A high s is turned into the equivalent low one, which every
 // verifier accepts (EIP-2). Its errors never repeat the text.
-func ParseSignature(text string) (Signature, error) {
+func parseSignature(text string) (Signature, error) {
 	raw, _, err := parseHex(text, "the signature", signatureSize)
 	if err != nil {
 		return Signature{}, err
@@ -76,7 +76,7 @@ func sign(key *secp256k1.PrivateKey, message string) (Signature, error) {
 	compact := ecdsa.SignCompact(key, digest(message), false)
 	// The library puts v first, and Ethereum puts it last.
 	reordered := slices.Concat(compact[1:], compact[:1])
-	return ParseSignature(hex.EncodeToString(reordered))
+	return parseSignature(hex.EncodeToString(reordered))
 }
 
 // digest is what personal_sign signs: version 0x45 of EIP-191.

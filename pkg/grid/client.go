@@ -10,7 +10,8 @@
 // says whether the request may have taken effect. Reads are retried; a request
 // that may have taken effect is never sent again unless Grid asks for it.
 //
-// The package holds no keys. Package auth builds whole flows on it.
+// It holds no keys, does not read what it asks a Signer to stamp, and has no
+// types for the rest of the API, which [Client.Do] reaches. Package auth builds whole flows on it.
 package grid
 
 import (

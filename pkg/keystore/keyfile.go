@@ -18,7 +18,7 @@ import (
 //  2. A [statefile.File] of an [identityLock].
 //
 // They share one name, so that a single rename moves a store from a passphrase to
-// an identity. It also makes a release that knows only version 1 refuse the store,
+// an identity. It also makes a reader of version 1 alone refuse the store,
 // where it would otherwise add plain entries to it.
 const (
 	keyFileName    = "identity.age"

@@ -47,8 +47,8 @@ func (b Browser) Get(ctx context.Context, l Login) (grid.Assertion, error) {
 	return get(ctx, l, localhost.ID, b.perform)
 }
 
-// A report is what the page posts back: a credential, or a DOMException.
-type report struct {
+// A pageReply is what the page posts back: a credential, or a DOMException.
+type pageReply struct {
 	Credential json.RawMessage `json:"credential"`
 	Error      string          `json:"error"`
 	Message    string          `json:"message"`
@@ -59,7 +59,7 @@ func (b Browser) perform(ctx context.Context, c ceremony, accept acceptFunc) err
 	if err != nil {
 		return fmt.Errorf("serving the passkey page: %w", err)
 	}
-	r, err := loopback.Ask[report](ctx, b.Link, b.page(c))
+	r, err := loopback.Ask[pageReply](ctx, b.Link, b.page(c))
 	if err != nil {
 		return err
 	}
@@ -70,7 +70,7 @@ func (b Browser) perform(ctx context.Context, c ceremony, accept acceptFunc) err
 }
 
 // failure returns the error that a DOMException stands for, or nil if there was none.
-func (r report) failure(c ceremony) error {
+func (r pageReply) failure(c ceremony) error {
 	switch {
 	case r.Error == "":
 		return nil

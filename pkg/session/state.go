@@ -148,7 +148,7 @@ type State struct {
 	ClockOffset time.Duration `json:"clockOffsetNanos,omitempty"`
 }
 
-// Validate reports a record that no release would have written.
+// Validate reports a record that gridauth cannot have written.
 func (s *State) Validate() error {
 	if slices.ContainsFunc(s.Sessions, func(h Session) bool { return h.Grid.ID == "" || h.CredentialID == "" }) {
 		return errors.New("a session has no id or no credential")

@@ -8,7 +8,8 @@
 // What the enclave says comes in a signed [Envelope].
 //
 // Both halves of each exchange are here, so that a server can be built on the
-// package too. It does no I/O.
+// package too. It does no I/O: it stores no key, and does not read a payload
+// before it stamps it. Package auth does both.
 package walletkey
 
 import (

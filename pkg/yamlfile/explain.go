@@ -11,6 +11,9 @@ import (
 // explain gives the parser's error a useful line and a plain cause. The parser's own
 // line is often only where the enclosing list began, so this searches for the
 // fewest lines from the top that fail in the same way.
+//
+// goccy/go-yaml has better lines of its own, but it quotes values, which may be
+// secrets, and it takes a // comment in JSON for part of a name.
 func explain(text string, parseErr error) error {
 	lines := strings.SplitAfter(text, "\n")
 	failsAlike := func(above []string, last string) bool {

@@ -16,6 +16,9 @@ const (
 
 // Phone returns a phone number in E.164 form, such as +14155550123. s must have
 // the + and the country code. [PhoneDigits] says how else it may be written.
+//
+// This is our own because the phonenumbers library mends what it is given. It turns
+// a typo into another number, and a login code would then go to a stranger.
 func Phone(s string) (string, error) {
 	if isE164(s) {
 		return s, nil

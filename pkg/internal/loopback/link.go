@@ -123,7 +123,7 @@ type view struct {
 
 func (l *Link) view() view {
 	s := l.current()
-	v := view{Step: s.number, State: Waiting, Title: s.page.Title, Notes: l.notes[s.firstNote:]}
+	v := view{Step: s.number, State: waiting, Title: s.page.Title, Notes: l.notes[s.firstNote:]}
 	switch {
 	case l.result != nil:
 		v.Last = true
@@ -136,7 +136,7 @@ func (l *Link) view() view {
 	case s.asking:
 		v.Asking = true
 		v.SignIn = s.signIn != nil
-		v.State = Ready
+		v.State = ready
 		v.Status = s.page.Status
 	case s.answered:
 		v.Status = "gridauth has the answer. Keep this tab open, and look at your terminal."

@@ -22,8 +22,8 @@ type State string
 
 // The states.
 const (
-	Ready   State = "ready"
-	Waiting State = "waiting"
+	ready   State = "ready"
+	waiting State = "waiting"
 	Success State = "success"
 	// Cancelled is also for what is neither a success nor a plain failure.
 	Cancelled State = "cancelled"

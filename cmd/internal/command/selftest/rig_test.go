@@ -228,8 +228,8 @@ func (r *rig) run(args ...string) output {
 	}
 }
 
-// A report is the command's JSON, as a script would read it.
-type report struct {
+// A summary is the command's JSON, as a script would read it.
+type summary struct {
 	output
 	Steps    []step
 	Observed struct {
@@ -260,9 +260,9 @@ type step struct {
 }
 
 // selftest runs the command, checks its exit code, and checks that it left no file.
-func (r *rig) selftest(exit int, flags ...string) report {
+func (r *rig) selftest(exit int, flags ...string) summary {
 	r.Helper()
-	got := report{output: r.run(append([]string{"selftest", "--yes", "--json"}, flags...)...)}
+	got := summary{output: r.run(append([]string{"selftest", "--yes", "--json"}, flags...)...)}
 	if err := json.Unmarshal([]byte(got.stdout), &got); err != nil || got.exit != exit {
 		r.Fatalf("exit %d, want %d (%v); failed: %v\n%s", got.exit, exit, err, got.with("failed"), got.stderr)
 	}
@@ -274,7 +274,7 @@ func (r *rig) selftest(exit int, flags ...string) report {
 	return got
 }
 
-func (r report) with(status string) []step {
+func (r summary) with(status string) []step {
 	var steps []step
 	for _, s := range r.Steps {
 		if s.Status == status {
@@ -285,7 +285,7 @@ func (r report) with(status string) []step {
 }
 
 // want checks a step's status, and that its detail has each of says.
-func (r *rig) want(got report, name, status string, says ...string) step {
+func (r *rig) want(got summary, name, status string, says ...string) step {
 	r.Helper()
 	for _, s := range got.Steps {
 		if s.Name != name {

@@ -34,7 +34,7 @@ func notOffered(cause error) error {
 }
 
 // run runs every step, and then cleans up, even if ctx has ended.
-func (t *test) run(ctx context.Context) report {
+func (t *test) run(ctx context.Context) summary {
 	steps := t.steps()
 	cleanUp := t.cleanUpSteps()
 	total := len(steps) + len(cleanUp)
@@ -72,7 +72,7 @@ func (t *test) run(ctx context.Context) report {
 		t.record(t.runStep(context.WithoutCancel(ctx), s, total))
 	}
 	t.observed.Protocol = t.observed.protocol()
-	return report{Steps: t.results, Observed: t.observed}
+	return summary{Steps: t.results, Observed: t.observed}
 }
 
 // withGrace returns a context that ends [interruptGrace] after ctx does.

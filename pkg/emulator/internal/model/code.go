@@ -6,15 +6,15 @@ import (
 	"time"
 )
 
-// SandboxCode is the one-time code of Grid's sandbox.
-const SandboxCode = "000000"
+// sandboxCode is the one-time code of Grid's sandbox.
+const sandboxCode = "000000"
 
 // A Code is a one-time code that was sent. Its value is derived, not stored.
 type Code struct {
 	// Serial is random. The value, and the key that a client seals it to, are derived from it.
 	Serial    string    `json:"serial"`
 	ExpiresAt time.Time `json:"expiresAt,omitzero"`
-	// Length is that of [SandboxCode] if it is zero.
+	// Length is that of [sandboxCode] if it is zero.
 	Length int `json:"length,omitempty"`
 	// Alphabet is what a random code is drawn from. Without one, the code is all zeros.
 	Alphabet string `json:"alphabet,omitempty"`
@@ -25,7 +25,7 @@ func (c *Code) Value() string {
 	alphabet := cmp.Or(c.Alphabet, "0")
 	hash := sha256.Sum256([]byte("code " + c.Serial))
 
-	length := cmp.Or(c.Length, len(SandboxCode))
+	length := cmp.Or(c.Length, len(sandboxCode))
 	length = min(max(length, 0), len(hash)) // A damaged file may have any number.
 	value := make([]byte, length)
 	for i := range value {
@@ -35,9 +35,9 @@ func (c *Code) Value() string {
 }
 
 // Accepts reports whether attempt is the code. Unless codes are random,
-// [SandboxCode] passes whatever the length, as in Grid's sandbox.
+// [sandboxCode] passes whatever the length, as in Grid's sandbox.
 func (c *Code) Accepts(attempt string) bool {
-	if c.Alphabet == "" && attempt == SandboxCode {
+	if c.Alphabet == "" && attempt == sandboxCode {
 		return true
 	}
 	return attempt == c.Value()

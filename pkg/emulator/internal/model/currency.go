@@ -16,8 +16,8 @@ import (
 // USDB is the currency that every platform has.
 const USDB = "USDB"
 
-// MaxCurrencies is the most currencies that a platform has, with [USDB].
-const MaxCurrencies = 10
+// maxCurrencies is the most currencies that a platform has, with [USDB].
+const maxCurrencies = 10
 
 // A CurrencyAccount is a wallet's account in one currency. Grid calls it an internal account.
 type CurrencyAccount struct {
@@ -116,8 +116,8 @@ func (p *Platform) AddCurrency(text string) (string, error) {
 		return "", fmt.Errorf("a currency is a letter and then 2 to 9 letters or digits, such as OUSD, not %q", text)
 	case slices.Contains(p.Currencies(), code):
 		return code, nil
-	case len(p.Currencies()) >= MaxCurrencies:
-		return "", fmt.Errorf("a platform has at most %d currencies", MaxCurrencies)
+	case len(p.Currencies()) >= maxCurrencies:
+		return "", fmt.Errorf("a platform has at most %d currencies", maxCurrencies)
 	}
 	p.OtherCurrencies = append(p.OtherCurrencies, code)
 	return code, nil

@@ -45,7 +45,7 @@ func (c *Customer) Deleted() bool {
 	return c.Profile["isDeleted"] != nil
 }
 
-// MarkDeleted marks the customer as deleted. The mark is in Profile, which every release stores and shows whole.
+// MarkDeleted marks the customer as deleted. The mark is in Profile, which is stored and shown whole.
 func (c *Customer) MarkDeleted() {
 	c.Profile = c.Profile.With(Object{"isDeleted": json.RawMessage("true")})
 }

@@ -41,7 +41,7 @@ type Quote struct {
 	ExecutedAt  time.Time    `json:"executedAt,omitzero"`
 	// DueAt is when the status changes next by the clock, if it is on the store's schedule.
 	DueAt time.Time `json:"dueAt,omitzero"`
-	// UpdatedAt is when the status last changed. It is zero in a quote from a seed or an older release.
+	// UpdatedAt is when the status last changed. It is zero in a quote that was seeded, or stored without it.
 	UpdatedAt     time.Time `json:"updatedAt,omitzero"`
 	FailureReason string    `json:"failureReason,omitempty"`
 	// Currency is that of the source account, and is empty for USDB.

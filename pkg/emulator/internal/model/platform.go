@@ -63,8 +63,8 @@ func (p *Platform) Validate() error {
 
 // Grid's defaults for a [WalletConfig].
 const (
-	DefaultCodeLife    = 5 * time.Minute
-	DefaultSessionLife = 15 * time.Minute
+	defaultCodeLife    = 5 * time.Minute
+	defaultSessionLife = 15 * time.Minute
 )
 
 // The values of walletProvisioning, which says when a customer's wallet is made.
@@ -110,9 +110,9 @@ func (c WalletConfig) SessionLife() time.Duration {
 // WalletConfig returns the configuration in force: Grid's defaults, until it is changed.
 func (p *Platform) WalletConfig() WalletConfig {
 	defaults := WalletConfig{
-		CodeLength:     len(SandboxCode),
-		CodeSeconds:    int(DefaultCodeLife.Seconds()),
-		SessionSeconds: int(DefaultSessionLife.Seconds()),
+		CodeLength:     len(sandboxCode),
+		CodeSeconds:    int(defaultCodeLife.Seconds()),
+		SessionSeconds: int(defaultSessionLife.Seconds()),
 		Provisioning:   AtCustomerCreate,
 	}
 	config := cmp.Or(p.ChangedConfig, defaults)

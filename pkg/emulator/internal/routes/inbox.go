@@ -46,7 +46,7 @@ func (x *exchange) latestMessages() []InboxEntry {
 		accounts = append(accounts, x.AccountWith(id))
 	}
 	if len(x.LatestRecipients) < min(x.MessageCount, messagesShown) {
-		accounts = x.LookUp(model.InboxKey("")) // An older release sent some, and noted no recipient.
+		accounts = x.LookUp(model.InboxKey("")) // A stored state may have messages and no LatestRecipients.
 	}
 	messages := messagesIn(accounts, "")
 	return messages[:min(len(messages), messagesShown)]

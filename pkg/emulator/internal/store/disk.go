@@ -15,7 +15,7 @@ import (
 )
 
 // version is that of the stored state. In version 1 the state file was a [model.Snapshot]. Since version 2 it is a
-// [fileHeader], which is kept so that an older release can tell that the database beside it is newer.
+// [fileHeader], which gives the version of the database beside it.
 // Version 3 added several currencies, and version 4 the ledger, cards and agents.
 const version = 4
 
@@ -37,8 +37,8 @@ type fileContent struct {
 	decodeErr error
 }
 
-// UnmarshalJSON never fails. It keeps its error for Validate, so that a file from
-// a newer release is reported as newer, and not as damaged.
+// UnmarshalJSON never fails. It keeps its error for Validate, so that a file of
+// a newer version is reported as newer, and not as damaged.
 func (c *fileContent) UnmarshalJSON(data []byte) error {
 	c.decodeErr = json.Unmarshal(data, &c.header)
 	if c.header.Database == databaseKind {
@@ -156,7 +156,7 @@ func (d *diskState) reset(ctx context.Context, snapshot *model.Snapshot, origin 
 		return err
 	}
 	defer unlock()
-	// The state file is read so that one from a newer release is not overwritten.
+	// The state file is read so that one of a newer version is not overwritten.
 	_, err = d.stateFile().Peek()
 	if d.canSetAside(err) {
 		err = d.setAside(err)

@@ -10,8 +10,8 @@ import (
 	"gridauth/pkg/auth"
 )
 
-// A report is the command's result. Every string in it has been scrubbed.
-type report struct {
+// A summary is the command's result. Every string in it has been scrubbed.
+type summary struct {
 	Steps    []result  `json:"steps"`
 	Observed *observed `json:"observed"`
 }
@@ -41,9 +41,9 @@ const (
 // notSeen is shown for what the test did not get far enough to see.
 const notSeen = "not seen"
 
-func (r report) count(s status) int {
+func (sum summary) count(s status) int {
 	n := 0
-	for _, step := range r.Steps {
+	for _, step := range sum.Steps {
 		if step.Status == s {
 			n++
 		}
@@ -69,21 +69,21 @@ func (r result) print(u *ui.UI) {
 	u.Facts([]ui.Fact{{Label: strings.Repeat(" ", len(skipped)+2), Value: r.Detail}})
 }
 
-func (r report) print(u *ui.UI) {
+func (sum summary) print(u *ui.UI) {
 	if !showsLive(u) {
-		for _, step := range r.Steps {
+		for _, step := range sum.Steps {
 			step.print(u)
 		}
 	}
 	u.Linef("")
-	u.Facts(r.Observed.facts())
-	if len(r.Observed.Payloads) > 0 {
+	u.Facts(sum.Observed.facts())
+	if len(sum.Observed.Payloads) > 0 {
 		u.Linef("")
 		u.Linef("Payloads")
-		u.Facts(r.Observed.payloadFacts())
+		u.Facts(sum.Observed.payloadFacts())
 	}
 	u.Linef("")
-	u.Linef("%d passed, %d failed, %d skipped", r.count(passed), r.count(failed), r.count(skipped))
+	u.Linef("%d passed, %d failed, %d skipped", sum.count(passed), sum.count(failed), sum.count(skipped))
 }
 
 func (o *observed) facts() []ui.Fact {
