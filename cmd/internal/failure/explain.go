@@ -30,8 +30,8 @@ type Command struct {
 // Explain is the one place that turns the error of a command into an exit code and a message.
 func Explain(ctx context.Context, err error, c Command) (int, ui.Failure) {
 	outcome := Outcome(c.Ledger, err)
-	verdict := Judge(err, c.Scope)
-	shown := ui.Failure{Code: verdict.Code, Message: Message(err), Hint: verdict.Hint, Details: details(err)}
+	class := Judge(err, c.Scope)
+	shown := ui.Failure{Code: class.Code, Message: Message(err), Hint: class.Hint, Details: details(err)}
 	if c.Changes {
 		shown.Outcome = string(outcome)
 	}
@@ -49,17 +49,17 @@ func Explain(ctx context.Context, err error, c Command) (int, ui.Failure) {
 	if errors.Is(err, context.Canceled) || ctx.Err() != nil {
 		return ExitInterrupted, interrupted(shown, outcome)
 	}
-	promisesNoChange := verdict.Exit == ExitUsage || verdict.Exit == ExitUnavailable
+	promisesNoChange := class.Exit == ExitUsage || class.Exit == ExitUnavailable
 	if promisesNoChange && !outcome.NotDone() {
-		if verdict.Exit == ExitUsage {
+		if class.Exit == ExitUsage {
 			shown.Code = "ERROR"
 		}
 		return ExitOther, shown
 	}
-	if verdict.Exit == ExitUsage && shown.Hint == "" {
+	if class.Exit == ExitUsage && shown.Hint == "" {
 		shown.Hint = "see: " + c.Path + " --help"
 	}
-	return verdict.Exit, shown
+	return class.Exit, shown
 }
 
 // interrupted is what is shown of a failure after Ctrl-C. It keeps what the user must know of a change.

@@ -14,7 +14,7 @@ import (
 	"gridauth/pkg/statefile"
 )
 
-// A knownError is a row in the table of errors whose verdict is always the same.
+// A knownError is a row in the table of errors whose class is always the same.
 type knownError struct {
 	err  error
 	exit int

@@ -97,15 +97,15 @@ func tryAccount(ctx context.Context, o *options) ([]grid.Credential, error) {
 }
 
 // remedy returns an error's hint, or better advice where the hint would be to run doctor.
-func remedy(v failure.Verdict, m *env.Machine) string {
+func remedy(class failure.Class, m *env.Machine) string {
 	switch {
-	case v.Code == "GRID_UNAVAILABLE":
+	case class.Code == "GRID_UNAVAILABLE":
 		return "check the base URL, the network, HTTPS_PROXY and the system's certificates"
-	case v.Exit == failure.ExitRefused && v.Code != "UNKNOWN_ACCOUNT":
+	case class.Exit == failure.ExitRefused && class.Code != "UNKNOWN_ACCOUNT":
 		return "check the client id and secret from " + m.Settings.API.Source +
 			", or save new ones: gridauth profile add"
 	default:
-		return cmp.Or(v.Hint, "correct it, and run gridauth doctor again")
+		return cmp.Or(class.Hint, "correct it, and run gridauth doctor again")
 	}
 }
 

@@ -90,12 +90,12 @@ func (r *run) howToGoOn(err error) string {
 		return "Grid may want a login on another of the wallet's accounts: " + scope.Suggest("login") +
 			"\nthen run this again with that --account, and it goes on from here"
 	}
-	verdict := failure.Judge(err, scope)
-	switch verdict.Exit {
+	class := failure.Judge(err, scope)
+	switch class.Exit {
 	case failure.ExitUsage:
-		return verdict.Hint
+		return class.Hint
 	case failure.ExitNoSession:
-		return verdict.Hint + "\nthen run the same command again, and it goes on from here"
+		return class.Hint + "\nthen run the same command again, and it goes on from here"
 	default:
 		return "run the same command again, and it goes on from here; this machine stays logged in until then"
 	}
