@@ -5,7 +5,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"strings"
 
 	"gridauth/cmd/internal/input"
 )
@@ -15,8 +14,6 @@ type Dirs struct {
 	Config, State string
 	// Source is what chose them.
 	Source string
-	// Notice, if set, is something that the user should put right.
-	Notice string
 }
 
 // FindDirs returns GRIDAUTH_HOME for both, or else the operating system's own places.
@@ -60,16 +57,7 @@ func homeDirs(given string) (Dirs, error) {
 	if err != nil {
 		return Dirs{}, input.Errorf("GRIDAUTH_HOME: %v", err).WithHint("set it to the whole path of a folder")
 	}
-	d := Dirs{Config: home, State: home, Source: "GRIDAUTH_HOME"}
-
-	// An earlier release took the value literally, and so could make a folder called ~.
-	needsExpanding := strings.ContainsAny(given[:1], `~$%"'`)
-	literal, err := filepath.Abs(given)
-	if err == nil && needsExpanding && exists(literal) {
-		d.Notice = "an earlier gridauth took GRIDAUTH_HOME to mean " + literal +
-			"; move what is there to the folder that you meant"
-	}
-	return d, nil
+	return Dirs{Config: home, State: home, Source: "GRIDAUTH_HOME"}, nil
 }
 
 // AbsolutePath returns the whole path that a person means by given.
@@ -92,7 +80,7 @@ func xdgDir(variable, underHome string) (string, error) {
 	if err != nil || !filepath.IsAbs(dir) {
 		return usual, homeErr // the specification says to ignore a relative path
 	}
-	// An earlier release ignored a path with ~ too, and what it stored must still be found.
+	// What is stored in the usual folder must be found, until a folder given with ~ exists.
 	if !filepath.IsAbs(given) && !exists(dir) && exists(usual) {
 		return usual, homeErr
 	}

@@ -16,6 +16,7 @@ var errTooIntricate = errors.New("its YAML is too intricate to change safely")
 
 // edit returns text, a config file as a person wrote it, with the change from
 // before to after made in it. Comments, order, layout and other values stay.
+// goccy/go-yaml's editing would drop the comment beside a value that it replaces.
 func edit(text string, before, after *yaml.Node) ([]byte, error) {
 	// A YAML anchor ties values together, so changing one can change another. If
 	// that happens, the second try replaces each alias with a copy.

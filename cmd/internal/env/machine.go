@@ -24,9 +24,6 @@ type Machine struct {
 }
 
 func (r run) newMachine(settings *config.Settings) *Machine {
-	if settings.Dirs.Notice != "" {
-		r.ui.WarnOnce(settings.Dirs.Notice)
-	}
 	m := &Machine{Settings: settings, run: r}
 	if settings.KeystoreIdentity != "" {
 		m.useIdentity()
@@ -81,7 +78,7 @@ func (m *Machine) newKeystore(kind keystore.Kind, local bool) *keystore.Store {
 		c.Identity = m.Identity
 	}
 	if local {
-		// Earlier releases kept the emulator's keys among the real ones.
+		// A stored session may name a key of the emulator's that is among the real ones.
 		c.SharedDir = m.Settings.Dirs.Keys(false)
 		c.FallBack = true
 		c.Notify = m.ui.WarnOnce

@@ -11,8 +11,8 @@ import (
 // PassphraseVariable has the passphrase of the file keystore.
 const PassphraseVariable = "GRIDAUTH_KEYSTORE_PASSPHRASE" //nolint:gosec // It is only the name.
 
-// readPassphrase returns the file keystore's passphrase. Earlier releases locked a store with the
-// variable's padding too, so it also returns the padded forms that such a store may need.
+// readPassphrase returns the file keystore's passphrase. A store may have been locked with the
+// variable's padding too, so it also returns the padded forms that would open one.
 func (m *Machine) readPassphrase() (passphrase string, padded []string) {
 	const lineEnds = "\r\n"
 	asGiven := os.Getenv(PassphraseVariable)

@@ -23,8 +23,7 @@ import (
 // own timeout, so that one that times out can still return what it has found.
 const maxWait = env.ReadOnlyTimeout + 200*time.Millisecond
 
-// QuotesVariable is set by the completion scripts that quote what they insert. PowerShell's does not set it,
-// and nor does a script that was saved from an earlier release.
+// QuotesVariable is set by the completion scripts that quote what they insert. PowerShell's does not.
 const QuotesVariable = "GRIDAUTH_SHELL_QUOTES"
 
 func shellQuotes() bool { return input.Variable(QuotesVariable) != "" }
