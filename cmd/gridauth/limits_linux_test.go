@@ -41,7 +41,9 @@ func TestADeeplyNestedReplyIsRefused(t *testing.T) {
 		http.StatusBadRequest: `{"status":400,"code":"INVALID_INPUT","message":"no","details":` + nested(9000) + `}`,
 	} {
 		w.intercept(instead(answering(status, body)))
-		for _, line := range []string{"api GET /x", "api GET /x --jq .", "api GET /x --debug", "credentials list --json"} {
+		for _, line := range []string{
+			"api GET /x", "api GET /x --jq .", "api GET /x --debug", "credentials list --json",
+		} {
 			w.wantCheaply(line, 5, "nested more than 64 deep")
 		}
 	}

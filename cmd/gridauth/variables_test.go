@@ -59,7 +59,8 @@ func (w *world) lockAsAReleaseDid(passphrase string) {
 func TestAStoreThatWasLockedWithPaddingOpens(t *testing.T) {
 	t.Parallel()
 	for lockedWith, opensWith := range map[string]string{
-		"horse\n": "horse", "horse\r\n": "horse\n", "horse\r": "horse", " horse ": " horse \n", `"horse"`: `"horse"`, " ": " ",
+		"horse\n": "horse", "horse\r\n": "horse\n", "horse\r": "horse", " horse ": " horse \n",
+		`"horse"`: `"horse"`, " ": " ",
 	} {
 		w := newWorld(t, emulator.Config{})
 		w.lockAsAReleaseDid(lockedWith)

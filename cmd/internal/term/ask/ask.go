@@ -129,7 +129,8 @@ func Something(s string) (string, error) {
 	return s, nil
 }
 
-// File reads a file, or standard input if path is "-" or another name for it. It also returns the name to use for it in errors.
+// File reads a file, or standard input if path is "-" or another name for it.
+// It also returns the name to use for it in errors.
 // What has the limit of a secret is one, and a terminal does not show it as it is typed.
 func File(ctx context.Context, u *ui.UI, path, what string, limit int) (name string, data []byte, err error) {
 	isTerminal := path == "/dev/tty" && u.StdinIsTerminal()
