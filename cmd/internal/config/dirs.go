@@ -47,7 +47,7 @@ func ourFolderIn(dir string, err error) (string, error) {
 }
 
 func exists(path string) bool {
-	_, err := os.Stat(path) //nolint:gosec // The user chooses the folder.
+	_, err := os.Stat(path)
 	return err == nil
 }
 
