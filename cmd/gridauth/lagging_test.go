@@ -84,6 +84,22 @@ func TestASessionThatIsRefreshedDuringItsRevokingLivesOn(t *testing.T) {
 	w.wantLastOutcome("unknown")
 }
 
+func TestSessionRevokeLooksForASessionInTheWholeWallet(t *testing.T) {
+	t.Parallel()
+	desk, second := robbedWallet(t, emulator.Config{ListPerAccount: true})
+	desk.ok(login)
+	desk.ok("session revoke --others --yes")
+	thief := desk.elsewhere().with("GRIDAUTH_ACCOUNT=" + second)
+	old := thief.ok("login Google --sandbox-subject kim --jq .id")
+	fresh := thief.ok("session refresh --jq .id")
+
+	desk.refuse("GET /customers/internal-accounts")
+	desk.want(desk.run("session revoke --yes", old), 5, "may be on another of the wallet's accounts")
+	desk.intercept(nil)
+	desk.want(desk.run("session revoke --yes", old), 7, "may live on as "+fresh)
+	desk.want(desk.run("session revoke --yes", fresh), 0, "Revoked")
+}
+
 func TestLogoutFindsASessionOfAnotherCurrency(t *testing.T) {
 	t.Parallel()
 	desk, second := robbedWallet(t, emulator.Config{ListPerAccount: true})

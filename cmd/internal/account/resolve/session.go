@@ -16,10 +16,15 @@ func CheckSession(ref string) error {
 	return err
 }
 
+// SessionsNamed returns those of known that ref could mean.
+func SessionsNamed(known []grid.Session, ref string) []grid.Session {
+	return Match(known, ref, func(s grid.Session) Names { return Names{ID: s.ID} })
+}
+
 // Session returns the id that ref means. A whole id need not be among known, since the session may be over.
 func Session(known []grid.Session, ref string) (string, error) {
 	var ids []string
-	for _, s := range Match(known, ref, func(s grid.Session) Names { return Names{ID: s.ID} }) {
+	for _, s := range SessionsNamed(known, ref) {
 		ids = append(ids, s.ID)
 	}
 	_, isShort := input.ShortID(ref)

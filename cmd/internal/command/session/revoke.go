@@ -20,6 +20,8 @@ import (
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
+	"gridauth/pkg/grid"
+	"gridauth/pkg/session"
 )
 
 type revokeOptions struct {
@@ -97,10 +99,9 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		return nil, err
 	}
 	var unchecked error
-	if byFlag && a.WalletAccountIDs == nil {
-		// Grid may list a session under only one of the wallet's accounts. If those cannot
-		// be listed, this account's sessions still end, but the command is not done.
-		if _, walletErr := a.Wallet(ctx); errors.Is(walletErr, auth.ErrUnknownAccount) {
+	if byFlag {
+		// If the wallet's accounts cannot be listed, this one's sessions still end, but the command is not done.
+		if walletErr := a.CoverWallet(ctx); errors.Is(walletErr, auth.ErrUnknownAccount) {
 			return nil, walletErr
 		} else if walletErr != nil {
 			const message = "the wallet's other accounts could not be listed, and may still have sessions: %w"
@@ -115,7 +116,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 			o.UI.Warn("an interrupted login or refresh was not recovered: " + err.Error())
 		}
 	}
-	active, held, err := a.Sessions(ctx)
+	active, held, err := sessionsFor(ctx, a, args)
 	if err != nil {
 		return nil, err
 	}
@@ -156,6 +157,24 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		return a.RevokeSessions(ctx, active, p.IDs)
 	}
 	return answers, o.Revoker.Revoke(ctx, a, p)
+}
+
+// sessionsFor lists the sessions among which names are looked up. If the account lacks one, that is those of
+// the whole wallet: the session, or what a refresh has made of it, may be listed under another currency.
+func sessionsFor(ctx context.Context, a *account.Account, names []string) ([]grid.Session, []session.Session, error) {
+	active, held, err := a.Sessions(ctx)
+	isUnlisted := func(name string) bool { return len(resolve.SessionsNamed(active, name)) == 0 }
+	if err != nil || !slices.ContainsFunc(names, isUnlisted) {
+		return active, held, err
+	}
+	covered := a.Covered()
+	if err := a.CoverWallet(ctx); err != nil {
+		return nil, nil, fmt.Errorf("the session may be on another of the wallet's accounts: %w", err)
+	}
+	if slices.Equal(a.Covered(), covered) {
+		return active, held, nil
+	}
+	return a.Sessions(ctx)
 }
 
 // chooseTargets returns the sessions that --all or --others mean, or asks.
