@@ -3,6 +3,7 @@ package lockdown
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -14,7 +15,7 @@ import (
 
 // The reasons not to write over a file. Each reads as the rest of a sentence that starts with the file's name.
 var (
-	ErrNotAReport   = errors.New("is not a report that this gridauth can add to, and is left as it is")
+	ErrNotAReport   = errors.New("is not the report of a lockdown that this gridauth can read")
 	ErrOtherAccount = errors.New("is the report of another account, and is left as it is")
 	ErrRealLockdown = errors.New("is the report of a real lockdown, which a dry run does not replace")
 )
@@ -22,16 +23,11 @@ var (
 // lapses is how long a lockdown that never came to revoking goes on being continued.
 const lapses = 7 * 24 * time.Hour
 
-// ParseReport reads a saved report.
+// ParseReport reads a saved report. Its error is an [ErrNotAReport] that says why.
 func ParseReport(data []byte) (Report, error) {
-	var r Report
-	// A report goes through tickets and mail, and an editor may have saved it in its own way.
-	document, err := input.JSON("the report", data)
-	if err == nil {
-		err = json.Unmarshal(document, &r)
-	}
-	if err != nil || r.Version != reportVersion || r.Outcome == "" {
-		return Report{}, ErrNotAReport
+	r, err := decodeReport(data)
+	if err != nil {
+		return Report{}, fmt.Errorf("%w: %s", ErrNotAReport, err.Error())
 	}
 	// An entry may have been saved with no outcome. One that has failed then may or may not have landed.
 	for i, e := range r.Revoked {
@@ -46,6 +42,28 @@ func ParseReport(data []byte) (Report, error) {
 		}
 	}
 	return r, nil
+}
+
+func decodeReport(data []byte) (r Report, err error) {
+	// A report goes through tickets and mail, and an editor may have saved it in its own way.
+	document, err := input.JSON("the file", data)
+	if err != nil {
+		return r, err
+	}
+	err = json.Unmarshal(document, &r)
+	wrongType, hasWrongType := errors.AsType[*json.UnmarshalTypeError](err)
+	switch {
+	case r.Version > reportVersion:
+		return r, fmt.Errorf("its version is %d, which takes a newer gridauth", r.Version)
+	case hasWrongType && wrongType.Field != "":
+		return r, fmt.Errorf("its %s cannot be a JSON %s", wrongType.Field, wrongType.Value)
+	case err != nil && !hasWrongType:
+		return r, err
+	case r.Version != reportVersion || r.Outcome == "":
+		return r, errors.New("it lacks a version or an outcome")
+	default:
+		return r, nil
+	}
 }
 
 // IsOfWallet reports whether other is a report of the wallet that r is about.

@@ -536,7 +536,8 @@ func TestAnUnknownRemovalIsToldFromARefusedOne(t *testing.T) {
 	equal(t, "the passkey", r.Failed[1].Outcome, auth.Unknown)
 	equal(t, "the error", errors.Is(r.Failure(), errLost), true)
 	equal(t, "lines", said(r, "Failed")+"|"+said(r, "Unknown"),
-		"delegated key Travel (added 2026-01-01, …card): "+errRefused.Error()+"|PASSKEY iPhone (added 2026-01-01, …lost): no reply")
+		"delegated key Travel (added 2026-01-01, …card): "+errRefused.Error()+
+			"|PASSKEY iPhone (added 2026-01-01, …lost): no reply")
 }
 
 func TestWhatAnEarlierRunRevokedMayBeBack(t *testing.T) {
@@ -620,9 +621,19 @@ func TestContinueLosesNothing(t *testing.T) {
 }
 
 func TestParseReportRefusesAnythingElse(t *testing.T) {
-	for _, text := range []string{"notes", "{}", `{"version":1}`, `{"version":99,"outcome":"done"}`} {
+	for text, cause := range map[string]string{
+		"":                                 "is empty",
+		"notes":                            "line 1: not valid JSON",
+		"[]":                               "lacks a version",
+		`{"version":1}`:                    "or an outcome",
+		`{"version":"1","outcome":"done"}`: "its version cannot be a JSON string",
+		`{"version":99,"outcome":"done"}`:  "a newer gridauth",
+		`{"startedAt":"yesterday"}`:        "yesterday",
+	} {
 		_, err := ParseReport([]byte(text))
-		equal(t, text, err, ErrNotAReport)
+		if !errors.Is(err, ErrNotAReport) || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%s gives %v, which should say %q", text, err, cause)
+		}
 	}
 }
 

@@ -3,6 +3,7 @@ package lockdown
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -35,7 +36,7 @@ func openNamed(ctx context.Context, name string) (*reportFile, error) {
 
 	f, err := openFile(ctx, path)
 	if errors.Is(err, lockdown.ErrNotAReport) {
-		return nil, refuseFile(path, err)
+		return nil, refuseFile(path, fmt.Errorf("%w; it is left as it is", err))
 	}
 	return f, err
 }

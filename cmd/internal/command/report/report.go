@@ -38,7 +38,7 @@ func run(ctx context.Context, u *ui.UI, path string) error {
 	}
 	report, err := lockdown.ParseReport(data)
 	if err != nil {
-		return input.Errorf("%s is not the report of a lockdown, or is that of a newer gridauth", name)
+		return input.Errorf("%s %v", name, err)
 	}
 	return ui.Print(ctx, u, report, func() {
 		facts := report.Facts(report.Who())
