@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -68,4 +69,34 @@ func TestLostDeviceRunbook(t *testing.T) {
 		}
 		desk.want(desk.run("history --reason TICKET-4821"), 0, "login", "credentials revoke", "session revoke")
 	})
+}
+
+func TestEveryLinkInTheManualLeadsSomewhere(t *testing.T) {
+	t.Parallel()
+	link := regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`)
+	for _, page := range append(must(filepath.Glob("../../docs/*.md")), "../../README.md") {
+		for _, match := range link.FindAllStringSubmatch(string(must(os.ReadFile(page))), -1) {
+			file, anchor := page, match[2]
+			if match[1] != "" {
+				file = filepath.Join(filepath.Dir(page), match[1])
+			}
+			text, err := os.ReadFile(file)
+			if err != nil {
+				t.Errorf("%s: %v", page, err)
+			} else if anchor != "" && !slices.Contains(anchors(string(text)), anchor) {
+				t.Errorf("%s: %s has no heading #%s", page, file, anchor)
+			}
+		}
+	}
+}
+
+// anchors returns the names by which a link can point to the headings of a page.
+func anchors(markdown string) []string {
+	punctuation := regexp.MustCompile(`[^a-z0-9 -]`)
+	var names []string
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)$`).FindAllStringSubmatch(markdown, -1) {
+		words := punctuation.ReplaceAllString(strings.ToLower(heading[1]), "")
+		names = append(names, strings.ReplaceAll(words, " ", "-"))
+	}
+	return names
 }

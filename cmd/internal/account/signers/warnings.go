@@ -11,7 +11,7 @@ import (
 
 // A Warning is something that deserves a look.
 type Warning struct {
-	// Code is for programs. docs/lost-device.md and docs/scripting.md list the codes.
+	// Code is for programs. docs/lost-device.md lists the codes.
 	Code string `json:"code"`
 	// ID is that of a signer or of the customer, or is empty for the account as a whole.
 	ID      string `json:"id,omitempty"`

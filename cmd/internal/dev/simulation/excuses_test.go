@@ -10,7 +10,7 @@ import (
 // looks is how many times gridauth reads a list before it believes what is missing from it.
 const looks = 3
 
-// An excuse names a case in which a check may fail. docs/simulation.md lists them all.
+// An excuse names a case in which a check may fail. docs/simulation.md sums them up.
 type excuse struct {
 	name    string
 	applies func(*run, finding) bool
