@@ -66,10 +66,12 @@ func (r *removal) isGone() bool { return r.sight == absent || r.sight == denied 
 func (r *removal) mayBeOurs() bool { return r.reply == nil || r.mayLand || r.mayBeCopy }
 
 // copyMayHaveLanded reports a refusal that a second copy would get, and that the looks have not
-// borne out. One list that still has the signer may be stale: it takes several, or Grid's own word.
+// borne out. Lists that still have the signer may all be stale, so it takes Grid's own word.
+// Only where Grid cannot be asked do several lists count.
 func (r *removal) copyMayHaveLanded() bool {
 	isListed := r.sight == present || r.sight == back
-	isThere := isListed && (r.wasChallenged || r.timesListed >= look.Tries)
+	listsSuffice := r.ask == nil && r.timesListed >= look.Tries
+	isThere := isListed && (r.wasChallenged || listsSuffice)
 	return r.mayBeCopy && !isThere
 }
 
