@@ -16,6 +16,8 @@ type column struct {
 	role    role
 	// cells are those of the first rows that are filled in.
 	cells []string
+	// owners and strangers count the cells that have an address beside them, which spells them or does not.
+	owners, strangers int
 }
 
 func (c column) has(fits func(string) bool) bool {
@@ -26,16 +28,41 @@ func (c column) has(fits func(string) bool) bool {
 func columnsOf(heading record, rows []record) []column {
 	var columns []column
 	for _, r := range append([]record{heading}, rows...) {
+		address := slices.IndexFunc(r.cells, hasAt)
 		for i, cell := range r.cells {
 			if i == len(columns) {
 				columns = append(columns, column{index: i, heading: heading.cell(i), role: roleOf(heading.cell(i))})
 			}
 			if r.line != heading.line && cell != "" && !isPlaceholder(cell) {
-				columns[i].cells = append(columns[i].cells, cell)
+				columns[i].add(cell, r.cell(address))
 			}
 		}
 	}
 	return columns
+}
+
+// add adds a cell. address is the first in its row, if there is one.
+func (c *column) add(cell, address string) {
+	c.cells = append(c.cells, cell)
+	switch {
+	case address == "":
+	case spells(address, cell):
+		c.owners++
+	default:
+		c.strangers++
+	}
+}
+
+// spells reports whether an address has a word of a name in it, as klee@example.com has of "Kim Lee".
+func spells(address, name string) bool {
+	const shortest, longest = 3, 80
+	if len(address) > longest || len(name) > longest {
+		return false
+	}
+	mailbox, _, _ := strings.Cut(strings.ToLower(address), "@")
+	return slices.ContainsFunc(headingWords(name), func(word string) bool {
+		return len(word) >= shortest && strings.Contains(mailbox, word)
+	})
 }
 
 func columnsWhere(columns []column, fits func(column) bool) []column {
@@ -66,6 +93,9 @@ func chooseColumns(name string, columns []column) ([]column, error) {
 	// No heading says where the customers are. So a column is taken only if nothing else could be theirs.
 	rivals := columnsWhere(columns, column.couldBeCustomers)
 	if len(rivals) == 1 && rivals[0].role == unknownRole && len(headed) == 0 {
+		if slices.ContainsFunc(others, rivals[0].mayBeStaffOf) {
+			return nil, inDoubt(name, columns)
+		}
 		if rivals[0].has(isReference) || len(others) == 1 {
 			return rivals, nil
 		}
@@ -91,6 +121,16 @@ func (c column) mayBeStaff(columns []column) bool {
 	}
 	previous := before[c.index-1]
 	return previous.role == staffRole && !previous.has(hasAt) && slices.ContainsFunc(before, column.hasOnlyNames)
+}
+
+// mayBeStaffOf reports whether another column may name the people whom the file is about, while the addresses in c
+// are not shown to be theirs. Words after the addresses are taken for notes, unless they are written as names.
+func (c column) mayBeStaffOf(other column) bool {
+	if other.index == c.index || other.strangers == 0 || other.owners > other.strangers {
+		return false
+	}
+	isWords := func(cell string) bool { return !hasDigit(cell) }
+	return other.has(mayBeName) || other.index < c.index && other.has(isWords)
 }
 
 // hasOnlyNames reports a column such as "Customer" with "Kim Lee" in it.

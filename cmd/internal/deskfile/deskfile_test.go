@@ -159,7 +159,14 @@ func TestNobodyElseIsAuditedInACustomersPlace(t *testing.T) {
 func TestATableWithNoHeading(t *testing.T) {
 	texts(t, nil,
 		"T-1;k@x.com;a, b\nT-2;l@x.com;c", "1:k@x.com 2:l@x.com",
-		"Kim Lee,not known\nAna,a@x.com", "1:not known 2:a@x.com",
+		"Kim Lee,not known\nAna,ana@x.com", "1:not known 2:ana@x.com",
+		"Kim Lee,klee@x.com\nJosé Ruiz,Jose@x.com\nAl Wu,kitten@x.com", "1:klee@x.com 2:Jose@x.com 3:kitten@x.com",
+		"Kim Lee,+14155550123", "1:+14155550123",
+		"Kim Lee,pat@desk.com", "!ambiguous",
+		"7,Kim Lee,pat@desk.com\n8,Pat Wu,pat@desk.com", "!ambiguous",
+		"kim,pat@desk.com\nlee,sam@desk.com", "!ambiguous",
+		"pat@desk.com,Kim Lee", "!ambiguous",
+		"Kim Lee,Pat,pat@desk.com", "!ambiguous",
 		"Customers\n7,k@x.com\n8,l@x.com", "2:k@x.com 3:l@x.com",
 		"$A\tCustomer:$a\tk@x.com\n$B\tCustomer:$b\t", "1:$A&Customer:$a 2:$B&Customer:$b",
 		"k@x.com,p@desk.com\nl@x.com,p@desk.com", "!ambiguous",
@@ -173,6 +180,7 @@ func TestATableWithNoHeading(t *testing.T) {
 func TestARowWithNoCustomerIsNotAFooter(t *testing.T) {
 	texts(t, nil,
 		"Name,Email\nKim,k@x.com\nAna Silva,", "2:k@x.com 3:",
+		"Name,Email\nKim,k@x.com\nAna Silva", "2:k@x.com 3:",
 		"Name,Email\nKim,k@x.com\n\nAna Silva,\nLee,l@x.com", "2:k@x.com 4: 5:l@x.com",
 		"Ticket,Email\n7,k@x.com\n\n8,", "2:k@x.com#7 4:#8",
 		"Customer,Note\nc-1,x\n\nann,", "2:c-1 4:ann",

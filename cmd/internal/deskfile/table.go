@@ -166,11 +166,14 @@ func (t *Table) findLast() error {
 }
 
 // isApart reports a record that comes after a blank line, starts with a label, or is one cell under a wider heading.
+// A name that stands alone there is a customer whose other cells were left off.
 func (t *Table) isApart(r record) bool {
 	if t.source.delimiter == 0 {
 		return r.afterBlank
 	}
-	return r.afterBlank || isLabel(r.firstFilled()) || !t.source.isSheet && len(r.cells) == 1 && len(t.heading.cells) > 1
+	isAlone := !t.source.isSheet && len(r.cells) == 1 && len(t.heading.cells) > 1
+	isName := isAlone && t.ticket != 0 && mayBeName(r.cells[0])
+	return r.afterBlank || isLabel(r.firstFilled()) || isAlone && !isName
 }
 
 // looksLikeRow reports a record that is a customer's even if it is apart from the table.
