@@ -17,9 +17,13 @@ func isComment(r record) bool {
 }
 
 // isCommentText reports text such as "# a note". "#1042" may be a platform id, and "#N/A" is a failed formula.
+// "#4821 kim@example.com" is a ticket and its customer.
 func isCommentText(text string) bool {
 	if !strings.HasPrefix(text, "#") {
 		return strings.HasPrefix(text, "sep=") || isFence(text)
+	}
+	if first := strings.Fields(text)[0]; ticketNumber().MatchString(first) && hasAt(text) {
+		return false
 	}
 	return hasSpace(text) || !isValue(text) && !strings.ContainsAny(text, "/!?")
 }
