@@ -31,17 +31,27 @@ linters:
           files: ["**/cmd/internal/command/*/**"]
           list-mode: lax
           allow:
-            - gridauth/cmd/internal/cli/complete
             - gridauth/cmd/internal/command/accounts/audit
           deny:
             - { pkg: gridauth/cmd/internal/command/, desc: no command group imports another; move what they share below them }
-            - { pkg: gridauth/cmd/internal/cli, desc: imports point from the root and the menu to the groups }
+        commands:
+          files: ["**/cmd/internal/command/**"]
+          deny:
+            - { pkg: gridauth/cmd/internal/cli, desc: imports point from the root and the menu to the commands }
         shared:
           files: ["**/cmd/internal/**", "!**/cmd/internal/{cli,command,dev}/**"]
           deny:
-            - { pkg: github.com/spf13/cobra, desc: what commands share works without Cobra }
             - { pkg: gridauth/cmd/internal/command, desc: imports point from the commands to what they share }
             - { pkg: gridauth/cmd/internal/cli, desc: imports point from the root to what commands share }
+        cobra:
+          files: ["**/cmd/internal/**", "!**/cmd/internal/{cli,command,complete,dev}/**"]
+          deny:
+            - { pkg: github.com/spf13/cobra, desc: what commands share works without Cobra }
+        account:
+          files: ["**/cmd/internal/account/**"]
+          deny:
+            - { pkg: gridauth/cmd/internal/env, desc: imports point from env to the account that it opens }
+            - { pkg: gridauth/cmd/internal/credtype, desc: imports point from the types of credential to the account }
         terminal:
           files: ["**/cmd/internal/term/**"]
           deny:

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/term/ask"
 )
 

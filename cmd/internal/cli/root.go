@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/cli/menu"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/command/accounts"
@@ -33,6 +32,7 @@ import (
 	"gridauth/cmd/internal/command/stamp"
 	"gridauth/cmd/internal/command/version"
 	"gridauth/cmd/internal/command/wallet"
+	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/term/ask"

@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/account"
-	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/account/revoke"
-	"gridauth/cmd/internal/cli/complete"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/credtype"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"

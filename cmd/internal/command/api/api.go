@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/account"
-	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/redact"

@@ -7,8 +7,8 @@ import (
 	"net/http"
 
 	"gridauth/cmd/internal/account"
-	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/account/revoke"
+	"gridauth/cmd/internal/credtype"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/cmdline"

@@ -5,8 +5,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/account"
-	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/credtype"
 	"gridauth/cmd/internal/term/ui"
 )
 

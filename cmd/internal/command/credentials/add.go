@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/account"
-	"gridauth/cmd/internal/account/credtype"
 	"gridauth/cmd/internal/account/resolve"
-	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
+	"gridauth/cmd/internal/credtype"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"

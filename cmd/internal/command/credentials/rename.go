@@ -7,8 +7,8 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
-	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/account/resolve"
-	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/history"
 	"gridauth/cmd/internal/input"

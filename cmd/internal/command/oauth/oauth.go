@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/account/resolve"
-	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/grid"
 )

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridauth/cmd/internal/account"
-	"gridauth/cmd/internal/cli/complete"
 	"gridauth/cmd/internal/command"
+	"gridauth/cmd/internal/complete"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
 	"gridauth/cmd/internal/term/ui"
