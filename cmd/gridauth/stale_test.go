@@ -45,7 +45,9 @@ func TestAReadFromThePastIsNotAChangeThatWasLost(t *testing.T) {
 		w.ok("credentials revoke sms-otp --yes")
 		check(w.emulator.Advance(t.Context(), time.Minute))
 		w.loseStampedThenShow("GET /auth/credentials", withSMS)
-		w.want(w.run("credentials add sms-otp"), 7)
+		if r := w.want(w.run("credentials add sms-otp"), 7); strings.Contains(r.stderr, "was added") {
+			t.Errorf("it names the old credential:\n%s", r.stderr)
+		}
 	})
 	t.Run("contact", func(t *testing.T) {
 		t.Parallel()

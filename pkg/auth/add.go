@@ -103,6 +103,9 @@ func (a *Account) add(ctx context.Context, n addition) (added grid.Credential, r
 			// A stale list can show a like credential that has since been removed.
 			recovered, err = a.credentialExists(ctx, added.ID)
 		}
+		if !recovered {
+			added = grid.Credential{}
+		}
 		return recovered, err
 	}
 	c.onResult = func() error {
