@@ -32,8 +32,8 @@ type Subject struct {
 	Accounts []grid.Account
 	// Customer, if it has an id, has just been read.
 	Customer grid.Customer
-	// Spending, if set, has just been read, for the same time.
-	Spending *Spending
+	// Spending, if set, returns the result of a [ReadSpending] that has already been begun, for the same time.
+	Spending func() Spending
 	// OnFile is the contact that the desk has for the customer. Either part may be empty.
 	OnFile grid.Contact
 }
@@ -99,9 +99,11 @@ func Wallet(ctx context.Context, client *grid.Client, subject Subject, since tim
 		return err
 	})
 	ofCustomer(true, &paymentErr, func() error {
-		spending := subject.Spending
-		if spending == nil {
-			spending = new(ReadSpending(ctx, client, subject.CustomerID, since))
+		var spending Spending
+		if subject.Spending != nil {
+			spending = subject.Spending()
+		} else {
+			spending = ReadSpending(ctx, client, subject.CustomerID, since)
 		}
 		transactions = spending.transactions
 		return spending.err

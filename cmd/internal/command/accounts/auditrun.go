@@ -44,6 +44,9 @@ func auditWallets(ctx context.Context, o *auditOptions) (*auditRun, error) {
 		return nil, err
 	}
 	client := r.audit.Client
+	directory := r.grid.Directory()
+	directory.Client = client
+	directory.Concurrency = o.Concurrency
 	if o.HasSince {
 		r.audit.Since = sync.OnceValue(func() time.Time {
 			offset, _ := client.ClockOffset() // Grid's times are what the start is compared with.
@@ -52,9 +55,12 @@ func auditWallets(ctx context.Context, o *auditOptions) (*auditRun, error) {
 		if err := r.readLockdowns(ctx); err != nil {
 			return nil, err
 		}
+		expect, stop := r.audit.HeadStart(ctx)
+		defer stop()
+		directory.Expect = expect
 	}
 
-	r.report.Rows, r.listErr = r.findRows(ctx, files)
+	r.report.Rows, r.listErr = r.findRows(ctx, directory, files)
 	if r.listErr != nil && len(r.report.Rows) == 0 {
 		return nil, r.listErr
 	}
@@ -109,17 +115,11 @@ func (r *auditRun) readLockdowns(ctx context.Context) error {
 }
 
 // findRows returns a row for each account to audit. With an error, it has those that were found before it.
-func (r *auditRun) findRows(ctx context.Context, files []*deskfile.Table) ([]audit.Row, error) {
-	directory := r.grid.Directory()
-	directory.Client = r.audit.Client
-	directory.Concurrency = r.Concurrency
+func (r *auditRun) findRows(
+	ctx context.Context, directory customers.Directory, files []*deskfile.Table,
+) ([]audit.Row, error) {
 	if r.OneAccount {
 		return r.rowOfAccount(ctx, directory)
-	}
-	if r.HasSince {
-		expect, stop := r.audit.HeadStart(ctx)
-		defer stop()
-		directory.Expect = expect
 	}
 	if len(r.Files) > 0 {
 		return audit.RowsOfTables(ctx, directory, files)

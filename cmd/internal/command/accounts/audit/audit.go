@@ -34,8 +34,8 @@ type Audit struct {
 	ListsCutShort bool
 
 	mu sync.Mutex
-	// spending has what [Audit.HeadStart] has read, by the customer's id.
-	spending map[string]*examine.Spending
+	// spending has the readings that [Audit.HeadStart] has begun, by the customer's id.
+	spending map[string]func() examine.Spending
 	// listsKeys is true once Grid has listed the delegated keys of some wallet.
 	listsKeys bool
 }

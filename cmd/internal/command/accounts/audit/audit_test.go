@@ -98,7 +98,7 @@ func (d *desk) run(lines ...string) []Row {
 	expect, stop := d.audit.HeadStart(d.t.Context())
 	directory.Expect = expect
 	rows, err := RowsOfTables(d.t.Context(), directory, file.Tables)
-	stop()
+	defer stop()
 	d.check(err)
 	d.audit.Read(d.t.Context(), rows)
 	return rows
