@@ -9,18 +9,20 @@ import (
 
 // The checks. docs/simulation.md has the same list.
 const (
-	checkDone     = "done means that it happened"
-	checkGone     = "revoked means gone"
-	checkNotDone  = "not done means that it never happened"
-	checkLastLook = "nothing else could sign at the last look"
-	checkShown    = "what is shown is there"
-	checkTold     = "the outcome is told"
-	checkFinished = "a job can be finished"
-	checkPaid     = "nothing is paid twice"
-	checkKey      = "no key that Grid would accept is destroyed"
-	checkHistory  = "the history is true"
-	checkReport   = "a lockdown's report is kept, and is true"
-	checkCalm     = "with nothing wrong, the outcome is known"
+	checkDone      = "done means that it happened"
+	checkGone      = "revoked means gone"
+	checkNotDone   = "not done means that it never happened"
+	checkLastLook  = "nothing else could sign at the last look"
+	checkShown     = "what is shown is there"
+	checkVictim    = "no victim is called clear"
+	checkBystander = "no bystander is flagged"
+	checkTold      = "the outcome is told"
+	checkFinished  = "a job can be finished"
+	checkPaid      = "nothing is paid twice"
+	checkKey       = "no key that Grid would accept is destroyed"
+	checkHistory   = "the history is true"
+	checkReport    = "a lockdown's report is kept, and is true"
+	checkCalm      = "with nothing wrong, the outcome is known"
 )
 
 // A finding is a check that a run has failed.

@@ -74,7 +74,7 @@ func commands() []command {
 		{name: "session list", claims: claimsList(session), onlyReads: true},
 		{name: "delegated-keys list", needs: hasDelegatedKeys, claims: claimsList(delegatedKey), onlyReads: true},
 		{name: "accounts show", weight: 2, claims: claimsAccount, onlyReads: true, anyCurrency: true},
-		{name: "accounts audit", weight: 2, arguments: sinceTheStoryBegan, claims: claimsAudit, onlyReads: true},
+		{name: "accounts audit", weight: 5, arguments: someTimeAgo, claims: claimsAudit, onlyReads: true},
 	}
 }
 

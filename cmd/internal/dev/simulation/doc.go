@@ -25,7 +25,7 @@
 // Then what is checked:
 //
 //	commands    the table of commands. Their arguments, and what their answers claim,
-//	            are in sessions, credentials, customer, payments, lockdown and reading.
+//	            are in sessions, credentials, customer, payments, lockdown, reading and audit.
 //	claims      whether a claim is true
 //	checks      what must hold for every command
 //	history     whether the history is true

@@ -34,16 +34,21 @@ func (o *operator) newInvoice() string {
 }
 
 func (o *operator) newQuote(invoice int) string {
-	truth := o.w.truth
+	id := o.w.truth.newQuote(o.bankAccount)
+	o.w.story.tell("the operator makes %s for invoice %d", id, invoice+1)
+	o.invoices[invoice] = append(o.invoices[invoice], id)
+	return id
+}
+
+// newQuote makes a quote from the wallet, and follows it from then on.
+func (t *truth) newQuote(bankAccount string) string {
 	body := fmt.Sprintf(`{
 		"source": {"sourceType": "ACCOUNT", "accountId": %q},
 		"destination": {"destinationType": "ACCOUNT", "accountId": %q},
-		"lockedCurrencySide": "SENDING", "lockedCurrencyAmount": %d}`, truth.accountID, o.bankAccount, invoiceAmount)
-	id := decode[object](o.w, truth.call(http.MethodPost, "/quotes", body)).ID
-	o.w.story.tell("the operator makes %s for invoice %d", id, invoice+1)
-	o.invoices[invoice] = append(o.invoices[invoice], id)
-	truth.quotes = append(truth.quotes, id)
-	truth.observe()
+		"lockedCurrencySide": "SENDING", "lockedCurrencyAmount": %d}`, t.accountID, bankAccount, invoiceAmount)
+	id := decode[object](t.w, t.call(http.MethodPost, "/quotes", body)).ID
+	t.quotes = append(t.quotes, id)
+	t.observe()
 	return id
 }
 
@@ -97,7 +102,7 @@ func (r *run) checkDoubtsAreNamed() {
 		return
 	}
 	for _, quote := range r.w.truth.states[r.first].names(payment) {
-		isUnknown := count(r.w.history.payments(quote), auth.Done) == 0
+		isUnknown := count(r.w.history.payments(quote), auth.Done) == 0 && !slices.Contains(r.w.thief.quotes, quote)
 		if quote != r.words[2] && isUnknown && !bytes.Contains(r.stderr, []byte(quote[len(quote)-6:])) {
 			r.fail(finding{check: checkPaid, fact: paymentFact(quote), detail: "it is unknown, and was not named"})
 		}
@@ -121,7 +126,9 @@ func (o *operator) checkInvoices() {
 			owed += invoiceAmount
 		}
 	}
-	if spent := truth.states[0].balance - truth.now().balance; spent != owed {
+	stolen := filter(o.w.thief.quotes, func(id string) bool { return truth.now().has(paymentFact(id)) })
+	spent := truth.states[0].balance - truth.now().balance - int64(len(stolen))*invoiceAmount
+	if spent != owed {
 		o.w.problems = append(o.w.problems, fmt.Sprintf("%q is broken: %d was spent on debts of %d", checkPaid, spent, owed))
 	}
 }

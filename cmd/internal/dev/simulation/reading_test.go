@@ -51,38 +51,6 @@ func claimsAccount(r *run) {
 	r.saysAll([]kind{credential, session, delegatedKey}, all)
 }
 
-// sinceTheStoryBegan takes in every signer that a request has made.
-func sinceTheStoryBegan(*world) []string { return []string{"--since", "1d"} }
-
-// claimsAudit checks each of the wallet's rows that has no error, whatever the exit code.
-func claimsAudit(r *run) {
-	if !r.hasResult() || r.flag("--since") == "" {
-		return
-	}
-	type row struct {
-		CustomerID string   `json:"customerId"`
-		Recent     []object `json:"recent"`
-		Error      string   `json:"error"`
-	}
-	truth := r.w.truth
-	rows := filter(decode[[]row](r.w, r.stdout), func(one row) bool { return one.CustomerID == truth.customerID })
-	if len(rows) == 0 && r.exit == exitDone {
-		r.fail(finding{check: checkDone, detail: "it has no row for the wallet"})
-	}
-	for _, one := range rows {
-		if one.Error != "" {
-			if r.exit == exitDone {
-				r.fail(finding{check: checkDone, detail: "a row has an error: " + one.Error})
-			}
-			continue
-		}
-		isListed := among(one.Recent)
-		for _, k := range []kind{credential, session, delegatedKey} {
-			r.saysOnly([]kind{k}, func(f fact) bool { return isListed(f) || truth.origin(f) == nil })
-		}
-	}
-}
-
 func hasDelegatedKeys(w *world) bool { return w.config.Protocol != emulator.May2026 }
 
 // saysAll checks that a list has every signer of some kinds, and no other.

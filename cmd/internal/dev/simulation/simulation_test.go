@@ -163,6 +163,10 @@ func expectedEvents(seeds uint64) []string {
 	for _, when := range []string{beforeCommands, duringCommand, betweenCommands} {
 		events = append(events, event("thief acts", when))
 	}
+	for _, k := range []kind{payment, contact} {
+		events = append(events, event("an audit flags a victim of", string(k)))
+	}
+	events = append(events, event("an audit clears", "a bystander"))
 	for _, outcome := range []string{done, partial, notDone, unknown} {
 		for _, protocol := range protocols() {
 			events = append(events, event("protocol", string(protocol), outcome))

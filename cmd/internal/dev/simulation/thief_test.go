@@ -29,11 +29,14 @@ const (
 // A thief has the customer's phone, and a network that never fails.
 type thief struct {
 	w        *world
+	client   *grid.Client
 	account  *auth.Account
 	passkeys *passkey.Software
 	active   bool
 	// locked is the passkey that the thief cannot use, if only the phone's session was stolen.
 	locked string
+	// quotes are those that the thief has made.
+	quotes []string
 }
 
 // A move is something that the thief does with a session.
@@ -51,6 +54,7 @@ func moves() []move {
 		{name: "adds an administrator", make: (*thief).addAdmin},
 		{name: "adds a delegated key", make: (*thief).addDelegatedKey},
 		{name: "changes the address", make: (*thief).changeAddress},
+		{name: "pays", make: (*thief).pay},
 		{name: "adds a passkey, and logs out", make: (*thief).hide},
 		{name: "ends another session", make: (*thief).endSession},
 	}
@@ -78,7 +82,8 @@ func newThief(w *world) *thief {
 		Dir:        filepath.Join(dir, "sessions"),
 		Sandbox:    true,
 	})
-	return &thief{w: w, account: account, passkeys: &passkey.Software{Dir: filepath.Join(dir, "passkeys"), Keys: keys}}
+	passkeys := &passkey.Software{Dir: filepath.Join(dir, "passkeys"), Keys: keys}
+	return &thief{w: w, client: client, account: account, passkeys: passkeys}
 }
 
 // steal sets the phone up as its owner did, with a passkey, a session and a card, and then takes it.
@@ -221,6 +226,18 @@ func (t *thief) changeAddress(ctx context.Context) error {
 		return err
 	}
 	_, err = t.account.VerifyContact(ctx, emulator.OTP)
+	return err
+}
+
+// pay needs no new signer.
+func (t *thief) pay(ctx context.Context) error {
+	id := t.w.truth.newQuote(t.w.operator.bankAccount)
+	t.quotes = append(t.quotes, id)
+	quote, err := t.client.Quote(ctx, id)
+	if err != nil {
+		return err
+	}
+	_, err = t.account.ExecuteQuote(ctx, quote)
 	return err
 }
 

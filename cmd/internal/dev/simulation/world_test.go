@@ -85,6 +85,9 @@ func newWorld(t *testing.T, seed uint64, dir string, met tally) *world {
 		customer += cardAndAgent
 		w.spenders = []string{"Card:1", "Agent:1"}
 	}
+
+	customer += bystander
+
 	w.addsCurrency = w.december() && hasWallet && seed%5 == 1
 
 	var err error
