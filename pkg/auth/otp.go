@@ -5,13 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"net/http"
 	"slices"
 	"time"
 
 	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
+	"gridauth/pkg/internal/jitter"
 	"gridauth/pkg/session"
 	"gridauth/pkg/walletkey"
 )
@@ -83,7 +83,7 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 		// Logins that collide must spread out over several times as long as one takes.
 		spread = min(max(leastSpread, 2*spread, 4*time.Since(began)), a.client.Timeout())
 		select {
-		case <-time.After(min(rand.N(spread), left)): //nolint:gosec // Jitter is no secret.
+		case <-time.After(min(jitter.Below(spread), left)):
 		case <-ctx.Done():
 			return held, ctx.Err()
 		}

@@ -2,13 +2,13 @@ package grid
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
-	"math/big"
 	"net/http"
 	"strconv"
 	"time"
+
+	"gridauth/pkg/internal/jitter"
 )
 
 const (
@@ -85,12 +85,10 @@ func retryAfter(header string, now time.Time) time.Duration {
 	return 0
 }
 
-// backoff doubles with each attempt, and is jittered over its upper half. The
-// jitter is from crypto/rand because a test can seed that, and so repeat a run exactly.
+// backoff doubles with each attempt, and is jittered over its upper half.
 func backoff(attempt int) time.Duration {
 	limit := min(firstBackoff<<min(attempt-1, 8), maxBackoff)
-	jitter, _ := rand.Int(rand.Reader, big.NewInt(int64(limit/2))) // never fails
-	return limit/2 + time.Duration(jitter.Int64())
+	return limit/2 + jitter.Below(limit/2)
 }
 
 // sleep reports whether d passed before ctx ended.
