@@ -1,8 +1,10 @@
 package lockdown
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"gridauth/cmd/internal/account"
@@ -160,6 +162,9 @@ func (r *run) look(ctx context.Context) error {
 		r.findings = latest
 		err = r.report.See(latest.Snapshot)
 		r.report.SeeWallet(latest)
+		if why := cmp.Or(latest.Err(examine.Accounts), latest.Err(examine.Contact)); err != nil && why != nil {
+			err = fmt.Errorf("%w: %s", err, why.Error())
+		}
 	}
 	r.saveProgress()
 	return err
