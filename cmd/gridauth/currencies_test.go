@@ -75,7 +75,7 @@ func TestAHintCoversWhatTheCommandDid(t *testing.T) {
 	second := w.secondAccount()
 	for customer, hinted := range map[string]string{
 		"dev@example.com":            "--customer Customer:",
-		"dev":                        "--customer dev",
+		"dev":                        "--customer Customer:",
 		"…" + second[len(second)-6:]: "--account " + second,
 	} {
 		w.want(w.run("session refresh --customer", customer), 3, "gridauth "+hinted)

@@ -163,7 +163,7 @@ func TestPlainTerminals(t *testing.T) {
 	for _, variable := range []string{"TERM=dumb", "ACCESSIBLE=1"} {
 		plain := w.with(variable, "NO_COLOR=1")
 		term := plain.terminal("").
-			expect("1. Log in", "Enter a number").press("1" + enter).
+			expect("3. Log in", "Enter a number").press("3" + enter).
 			expect("Code sent").press("000000" + enter)
 		if raw := term.expect("Logged in", "Enter a number").press(ctrlD).ends(130).raw(); strings.Contains(raw, "\x1b") {
 			t.Errorf("%s printed %q", variable, raw)
