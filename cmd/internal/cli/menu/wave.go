@@ -34,7 +34,7 @@ func (m *Menu) workThroughWave(ctx context.Context) (Result, error) {
 		return failed, m.showError(ctx, err)
 	}
 	defer m.noteWave(wave)
-	for _, line := range wave.Report().Summary() {
+	for _, line := range wave.Result().Summary() {
 		m.UI.Tell(line)
 	}
 
@@ -44,7 +44,7 @@ func (m *Menu) workThroughWave(ctx context.Context) (Result, error) {
 			pinned = append(pinned, ui.Fact{Value: m.lastOutcome})
 		}
 		m.UI.Pin(pinned)
-		chosen, err := m.chooseInWave(ctx, wave.Report())
+		chosen, err := m.chooseInWave(ctx, wave.Result())
 		m.lastOutcome = ""
 		switch {
 		case err != nil || chosen.leave:
@@ -119,10 +119,10 @@ type waveChoice struct {
 }
 
 // chooseInWave lists all but the clear customers, with the most urgent first.
-func (m *Menu) chooseInWave(ctx context.Context, report audit.Report) (chosen waveChoice, err error) {
+func (m *Menu) chooseInWave(ctx context.Context, result audit.Result) (chosen waveChoice, err error) {
 	var choices []waveChoice
 	counts := map[audit.Need]int{}
-	for _, row := range report.ByUrgency() {
+	for _, row := range result.ByUrgency() {
 		counts[row.Need()]++
 		if row.Need() != audit.NeedsNothing {
 			choices = append(choices, waveChoice{label: waveLabel(row), row: &row})

@@ -23,8 +23,8 @@ type auditRun struct {
 	*auditOptions
 	grid   *env.Grid
 	audit  *audit.Audit
-	report audit.Report
-	// listErr says that a list could not be read to its end, so that the report may lack rows.
+	result audit.Result
+	// listErr says that a list could not be read to its end, so that the result may lack rows.
 	listErr error
 }
 
@@ -60,18 +60,18 @@ func auditWallets(ctx context.Context, o *auditOptions) (*auditRun, error) {
 		directory.Expect = expect
 	}
 
-	r.report.Rows, r.listErr = r.findRows(ctx, directory, files)
-	if r.listErr != nil && len(r.report.Rows) == 0 {
+	r.result.Rows, r.listErr = r.findRows(ctx, directory, files)
+	if r.listErr != nil && len(r.result.Rows) == 0 {
 		return nil, r.listErr
 	}
 	r.audit.ListsCutShort = r.listErr != nil
 	if o.HasSince {
-		r.report.Since = new(r.audit.Since())
+		r.result.Since = new(r.audit.Since())
 		if err := since.CheckPast(client.Now(), "Grid's"); err != nil {
 			return nil, err
 		}
 	}
-	return r, r.read(ctx, r.report.Rows)
+	return r, r.read(ctx, r.result.Rows)
 }
 
 // newAuditRun returns a run with a client of its own, which keeps all of its requests to --concurrency.
@@ -90,7 +90,7 @@ func newAuditRun(ctx context.Context, o *auditOptions) (*auditRun, error) {
 		auditOptions: o,
 		grid:         g,
 		audit:        &audit.Audit{Client: client, Concurrency: o.Concurrency, Progress: o.UI.Progress},
-		report:       audit.Report{Scope: g.Scope},
+		result:       audit.Result{Scope: g.Scope},
 	}, nil
 }
 
@@ -144,21 +144,21 @@ func (r *auditRun) rowOfAccount(ctx context.Context, directory customers.Directo
 	return []audit.Row{audit.NewRow(matches[0])}, err
 }
 
-// read fills in some of the report's rows.
+// read fills in some of the result's rows.
 func (r *auditRun) read(ctx context.Context, rows []audit.Row) error {
 	defer r.UI.Busy("Auditing")()
 	r.audit.Read(ctx, rows)
-	r.report.Now = r.audit.Client.Now()
+	r.result.Now = r.audit.Client.Now()
 	for i := range rows {
 		rows[i].Redact(r.UI.Secrets.Text) // They go to standard output, which the UI does not redact.
 	}
 	return ctx.Err()
 }
 
-// print prints the rows. It returns an error if the report is incomplete.
+// print prints the rows. It returns an error if the result is incomplete.
 func (r *auditRun) print(ctx context.Context) error {
-	rows := r.report.Rows
-	printErr := ui.PrintList(ctx, r.UI, rows, func() { r.report.Print(r.UI, r.CSV.Wanted()) })
+	rows := r.result.Rows
+	printErr := ui.PrintList(ctx, r.UI, rows, func() { r.result.Print(r.UI, r.CSV.Wanted()) })
 
 	var failures []error
 	var withGaps []string

@@ -24,7 +24,7 @@ type Wave struct {
 }
 
 // Audit audits all of the wallets. An age in Since becomes the time that it meant, so that
-// a later audit does not miss the start of the wave. After an error the report is as it was.
+// a later audit does not miss the start of the wave. After an error the result is as it was.
 func (w *Wave) Audit(ctx context.Context) error {
 	o := &auditOptions{
 		UI:          w.UI,
@@ -45,19 +45,19 @@ func (w *Wave) Audit(ctx context.Context) error {
 		w.UI.Warn("some customers may be missing, because a list could not be read: " + run.listErr.Error())
 	}
 	w.run = run
-	w.Since = run.report.Since.UTC().Format(time.RFC3339)
+	w.Since = run.result.Since.UTC().Format(time.RFC3339)
 	return nil
 }
 
-// Report returns the rows as they were last read.
-func (w *Wave) Report() audit.Report { return w.run.report }
+// Result returns the rows as they were last read.
+func (w *Wave) Result() audit.Result { return w.run.result }
 
 // ExamineAgain brings the rows of one wallet up to date.
 func (w *Wave) ExamineAgain(ctx context.Context, of *audit.Row) error {
 	if err := w.run.readLockdowns(ctx); err != nil {
 		return err
 	}
-	rows := w.run.report.Rows
+	rows := w.run.result.Rows
 	for i := range rows {
 		if !slices.Equal(rows[i].Flags(), of.Flags()) {
 			continue

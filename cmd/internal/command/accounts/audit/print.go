@@ -13,18 +13,18 @@ import (
 	"gridauth/cmd/internal/term/view"
 )
 
-// A Report is the rows of a finished audit, for printing.
-type Report struct {
+// A Result is the rows of a finished audit, for printing.
+type Result struct {
 	Rows []Row
 	// Since is the audit's, and Now is the time by Grid's clock.
 	Since *time.Time
 	Now   time.Time
-	// Scope is for the commands that the report suggests.
+	// Scope is for the commands that it suggests.
 	Scope cmdline.Scope
 }
 
 // Print prints the rows, as CSV or for the terminal or the pipe, and then a summary.
-func (r Report) Print(u *ui.UI, asCSV bool) {
+func (r Result) Print(u *ui.UI, asCSV bool) {
 	switch {
 	case asCSV:
 		headings := []string{"account", "customer", "email", "credential_types", "no_backup", "error"}
@@ -51,7 +51,7 @@ func (r Report) Print(u *ui.UI, asCSV bool) {
 }
 
 // cells returns the columns that scripts read. A new column goes last.
-func (r Report) cells() [][]string {
+func (r Result) cells() [][]string {
 	var table [][]string
 	hasTickets := r.hasTickets()
 	for _, row := range r.Rows {
@@ -79,7 +79,7 @@ func (r Report) cells() [][]string {
 }
 
 // hasTickets reports whether the table has a column of tickets.
-func (r Report) hasTickets() bool {
+func (r Result) hasTickets() bool {
 	return r.Since != nil && slices.ContainsFunc(r.Rows, func(row Row) bool { return row.Ticket != "" })
 }
 
@@ -109,7 +109,7 @@ func (t *Triage) triageCells() []string {
 }
 
 // Summary says what the audit found, and what it did not look for.
-func (r Report) Summary() []string {
+func (r Result) Summary() []string {
 	if r.Since == nil {
 		return r.backupSummary()
 	}
@@ -129,7 +129,7 @@ func (r Report) Summary() []string {
 	}
 }
 
-func (r Report) backupSummary() []string {
+func (r Result) backupSummary() []string {
 	var read, noBackup int
 	for _, row := range r.Rows {
 		if row.Err != nil {

@@ -15,7 +15,7 @@ const mostClear = 10
 
 // printTriage prints the flagged customers, the most urgent first, each with
 // the command to run next. Then come those who are unknown, and last the clear.
-func (r Report) printTriage(u *ui.UI) {
+func (r Result) printTriage(u *ui.UI) {
 	var unknown []string
 	clearRows := ui.Table{Headings: []string{"CLEAR", "ACCOUNT", "LOCKED DOWN"}}
 	for _, row := range r.ByUrgency() {
@@ -51,7 +51,7 @@ func lockdownCommand(ticket string) string {
 }
 
 // printFlagged prints what has happened to a wallet, and the command to run on it.
-func (r Report) printFlagged(u *ui.UI, row Row, command string) {
+func (r Result) printFlagged(u *ui.UI, row Row, command string) {
 	facts := []ui.Fact{
 		{Label: "Flagged", Value: row.Who()},
 		{Label: "Phone", Value: row.phone},
@@ -73,7 +73,7 @@ func (r Report) printFlagged(u *ui.UI, row Row, command string) {
 	u.Linef("")
 }
 
-func (r Report) recentLines(row Row) []string {
+func (r Result) recentLines(row Row) []string {
 	var lines []string
 	for _, signer := range row.Recent {
 		age := "age unknown"
@@ -86,7 +86,7 @@ func (r Report) recentLines(row Row) []string {
 	return lines
 }
 
-func (r Report) lockedDown(row Row) string {
+func (r Result) lockedDown(row Row) string {
 	if row.LockedDownAt.IsZero() {
 		return "no"
 	}

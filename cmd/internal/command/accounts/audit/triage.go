@@ -129,7 +129,7 @@ func (t *Triage) atStake() float64 {
 
 // ByUrgency returns one row for each wallet, and each row that names
 // none. The most urgent come first, and of those, the most at stake.
-func (r Report) ByUrgency() []Row {
+func (r Result) ByUrgency() []Row {
 	rows := slices.Clone(r.Rows)
 	slices.SortStableFunc(rows, func(a, b Row) int {
 		return cmp.Or(cmp.Compare(a.Need(), b.Need()), cmp.Compare(b.atStake(), a.atStake()))

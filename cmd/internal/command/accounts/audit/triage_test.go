@@ -38,7 +38,7 @@ func TestTheMostAtStakeComeFirstUntilTheyAreLockedDown(t *testing.T) {
 	d := newDesk(t, emulator.Config{}, waveSeed)
 	rows := d.run("quiet@example.com", "nobody@example.com", "small@example.com", "drained@example.com",
 		"blocked@example.com")
-	order := func() string { return emailsOf(Report{Rows: rows}.ByUrgency()) }
+	order := func() string { return emailsOf(Result{Rows: rows}.ByUrgency()) }
 	if got := order(); got != "blocked,drained,small,,quiet" {
 		t.Errorf("the order is %s", got)
 	}
