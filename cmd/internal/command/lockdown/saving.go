@@ -56,6 +56,9 @@ func (r *run) startReport(ctx context.Context) error {
 		r.beganElsewhere = named.IsUnderWay() && !kept.StartedAt.Equal(named.StartedAt)
 	}
 	r.account.Recall(signers.AsLists(report.Remaining))
+	for _, e := range report.Failed { // it may be newer than the last look
+		r.account.Recall(signers.AsLists([]signers.Signer{e.Signer}))
+	}
 	r.setReason(cmp.Or(r.account.Reason, report.Reason))
 	r.leaveNamedIfNeeded(named)
 
