@@ -205,14 +205,16 @@ func exceptions(f flow, x fault, s step) []int {
 	spoils := x.kind != delay && x.kind != expiry
 	stopsOthers := x.lasts || x.kind == tooLong
 	isRetried := x.kind == transient || x.kind == echo || x.name == "gateway time-out"
+	isNoSigner := s.operation == "GET /customers/{id}" || s.operation == "GET /transactions"
 	switch {
-	case f.is("accounts show") && s.operation == "GET /customers/{id}" && stopsOthers:
+	case f.is("accounts show") && isNoSigner && stopsOthers:
 		return []int{0, 5, 7} // the lists are read beside it, and may meet the fault too
 	case f.is("session revoke --others") && s.operation == "GET /customers/internal-accounts" &&
 		spoils && !stopsOthers && !isRetried:
 		return []int{1} // this account's sessions end, but the wallet may have more
-	case f.is("otp send") && strings.HasPrefix(s.operation, "GET /customers"),
-		f.is("accounts show") && s.operation == "GET /customers/{id}":
+	case f.is("accounts show") && isNoSigner:
+		return []int{0} // it is shown as not checked
+	case f.is("otp send") && strings.HasPrefix(s.operation, "GET /customers"):
 		return []int{0} // the customer is only to be named
 	case s.asks && s.operation == "DELETE /auth/credentials/{id}":
 		return []int{0} // only the software key waits for that answer

@@ -16,13 +16,19 @@ func allowedInLockdown(x fault, s step) []int {
 		return []int{0}
 	}
 
+	isCustomer := s.operation == "GET /customers/{id}"
+	isWallet := s.operation == "GET /customers/internal-accounts"
+	isPayments := s.operation == "GET /transactions"
+	stopsOthers := x.lasts || x.kind == tooLong
+	if isPayments && !stopsOthers {
+		return []int{0} // the report says that they were not checked
+	}
+
 	if isRead && !s.late { // the first look
-		isCustomer := s.operation == "GET /customers/{id}"
-		isWallet := s.operation == "GET /customers/internal-accounts"
 		switch {
-		case isCustomer && (x.lasts || x.kind == tooLong):
+		case (isCustomer || isPayments) && stopsOthers:
 			return []int{1, 5, 7} // a request beside it, or after it, fails
-		case isWallet && (x.lasts || x.kind == tooLong):
+		case isWallet && stopsOthers:
 			return []int{5, 7}
 		case isCustomer || isWallet:
 			return []int{0}
@@ -34,11 +40,11 @@ func allowedInLockdown(x fault, s step) []int {
 	}
 
 	switch {
-	case x.kind == unending && s.operation == "GET /customers/{id}":
+	case x.kind == unending && (isCustomer || isWallet || isPayments):
 		return []int{1, 7} // the last look fails, and the lists beside it may meet the fault too
 	case x.kind == unending:
 		return []int{7}
-	case s.asks && !x.lasts && x.kind != tooLong:
+	case s.asks && !stopsOthers:
 		return []int{0} // it is asked again, or only a software key waits for the answer
 	case s.asks && s.operation == "DELETE /auth/credentials/{id}":
 		return []int{1} // nothing is in doubt, but the sessions cannot be ended
