@@ -3,10 +3,10 @@ package account
 import (
 	"context"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 )
 

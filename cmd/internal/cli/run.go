@@ -18,6 +18,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/cli/menu"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/command/version"
 	"gridauth/cmd/internal/env"
@@ -25,7 +26,6 @@ import (
 	"gridauth/cmd/internal/identity"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/browser"

@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 )
 

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/pkg/keystore"
 	"gridauth/pkg/statefile"
 )

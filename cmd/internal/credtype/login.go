@@ -8,9 +8,9 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ask"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"

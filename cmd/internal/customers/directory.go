@@ -20,9 +20,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/customers/index"
 	"gridauth/cmd/internal/customers/scan"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/grid"
 )

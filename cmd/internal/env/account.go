@@ -5,10 +5,10 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/customers/query"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/pkg/grid"
 )
 

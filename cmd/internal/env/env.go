@@ -9,10 +9,10 @@ import (
 	"slices"
 
 	"gridauth/cmd/internal/account"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/identity"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/browser"

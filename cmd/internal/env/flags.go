@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/pkg/grid"
 )
 

@@ -6,9 +6,9 @@ import (
 	"net/http"
 	"time"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/customers"
 	"gridauth/cmd/internal/customers/index"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"

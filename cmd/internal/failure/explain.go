@@ -6,8 +6,8 @@ import (
 	"errors"
 	"strings"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"

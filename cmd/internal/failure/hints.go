@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"strings"
 
-	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )

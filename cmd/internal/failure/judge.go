@@ -7,9 +7,9 @@ import (
 	"net/http"
 	"time"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"

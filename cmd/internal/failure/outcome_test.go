@@ -4,7 +4,7 @@ import (
 	"errors"
 	"testing"
 
-	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )

@@ -14,8 +14,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"gridauth/cmd/internal/account"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/session"

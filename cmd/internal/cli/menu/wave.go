@@ -10,13 +10,13 @@ import (
 	"time"
 
 	"gridauth/cmd/internal/account/examine"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/command/accounts"
 	"gridauth/cmd/internal/command/accounts/audit"
 	"gridauth/cmd/internal/deskfile"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 )
 

@@ -8,10 +8,10 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/account/revoke"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/credtype"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/env"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 )

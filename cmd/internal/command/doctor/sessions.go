@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"
 )

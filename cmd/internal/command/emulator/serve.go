@@ -16,12 +16,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/command"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/emulator"
 )

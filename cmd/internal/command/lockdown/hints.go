@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"gridauth/cmd/internal/account/signers"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/failure"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/config"
 	"gridauth/cmd/internal/customers/index"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/grid"

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/pkg/auth"
 )
 

@@ -4,9 +4,9 @@ import (
 	"context"
 	"strings"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ask"
-	"gridauth/cmd/internal/term/cmdline"
 )
 
 // readPayload returns the bytes to sign. It never tidies a payload: what Grid would refuse is an error.

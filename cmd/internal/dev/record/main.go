@@ -20,7 +20,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"github.com/creack/pty"
 
-	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/cmdline"
 )
 
 const seed = `accounts:

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/input"
-	"gridauth/cmd/internal/term/cmdline"
 	"gridauth/cmd/internal/term/ui"
 )
 

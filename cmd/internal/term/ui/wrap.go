@@ -9,7 +9,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"github.com/muesli/reflow/wordwrap"
 
-	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/cmdline"
 )
 
 // wrapIndent starts each line of a message after the first.

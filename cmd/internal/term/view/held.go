@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/pkg/grid"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/account/signers"
-	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 )

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"gridauth/cmd/internal/account/examine"
-	"gridauth/cmd/internal/term/cmdline"
+	"gridauth/cmd/internal/cmdline"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 )
