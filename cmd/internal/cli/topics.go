@@ -81,6 +81,8 @@ Keys and files:
 
 The browser and the network:
   BROWSER                       The command that opens a URL
+  SSH_CONNECTION                If set, gridauth says how to forward its port
+  SSH_TTY                       The same
   GRIDAUTH_OIDC_CLIENT_SECRET   For an OAuth provider that wants one
   HTTPS_PROXY                   The proxy
   ALL_PROXY

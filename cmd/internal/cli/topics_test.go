@@ -64,15 +64,15 @@ func source(t *testing.T, dirs ...string) string {
 
 func TestHelpListsTheVariablesThatAreRead(t *testing.T) {
 	code := source(t, "..", "../../../pkg")
-	read := captures(`(?:Getenv\(|LookupEnv\(|xdgDir\(|fromVariables\((?:"\w+", )?|Variable += )"([A-Z_]+)"`, code)
+	read := captures(`(?:Getenv\(|LookupEnv\(|xdgDir\(|fromVariables\((?:"\w+", )?|Variable\(|Variable += )"([A-Z_]+)"`, code)
 	read = append(read, captures(`fromVariables\("([A-Z_]+)"`, code)...)
 	for _, key := range captures(`\bKey[A-Z]\w* += "([a-z-]+)"`, source(t, "../config", "../env")) {
 		if key != "customer" { // the one such flag that has no variable
 			read = append(read, config.Variable(key))
 		}
 	}
-	// Go's own library reads these.
-	read = append(read, "HTTPS_PROXY", "NO_PROXY", "SSL_CERT_FILE", "SSL_CERT_DIR")
+	// These are read by Go's own library, or by a name that is put together.
+	read = append(read, "HTTPS_PROXY", "ALL_PROXY", "NO_PROXY", "SSL_CERT_FILE", "SSL_CERT_DIR")
 
 	listed := captures(`(?m)^  ([A-Z_]+)\b`, helpOn(t, "environment"))
 	for _, name := range read {

@@ -3,8 +3,8 @@ package credtype
 import (
 	"context"
 	"net/url"
-	"os"
 
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/browser"
 	"gridauth/pkg/evm"
@@ -43,7 +43,7 @@ func (s *shared) announce(address string, hasTab bool) {
 		s.ui.Tell(address)
 		return
 	}
-	overSSH := os.Getenv("SSH_CONNECTION") != "" || os.Getenv("SSH_TTY") != ""
+	overSSH := input.Variable("SSH_CONNECTION") != "" || input.Variable("SSH_TTY") != ""
 	if link, err := url.Parse(address); err == nil && overSSH {
 		s.ui.Tell("This is an SSH session, so first forward the port. On the machine that has your browser, run:")
 		s.ui.Tell("  ssh -N -L " + link.Port() + ":" + link.Host + " USER@HOST")

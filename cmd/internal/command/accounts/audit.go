@@ -42,10 +42,10 @@ It is flagged for a new signer, a payment out, a changed contact or a blocked
 account; unknown if a check failed; and otherwise clear. An export cannot be
 ruled out. Without --since, look only for owners who have no backup credential.
 
-The file is a list, CSV or an .xlsx workbook. It names customers by email address,
-phone number, platform id, customer id or account id, in any mixture. A row
-that does not name one customer, or an account that cannot be read, is reported
-with its error, and makes the exit code non-zero.`,
+The file is a list, CSV or an .xlsx workbook. It names customers by email
+address, phone number, platform id, customer id or account id, in any mixture.
+A row that does not name one customer, or an account that cannot be read, is
+reported with its error, and makes the exit code non-zero.`,
 		Example: `  gridauth accounts audit --csv > audit.csv
   gridauth accounts audit --file ids.csv --jq '.[] | select(.noBackup).email'
   gridauth accounts audit --since 2h --file phished.csv`,
