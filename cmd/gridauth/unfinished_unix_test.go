@@ -46,8 +46,8 @@ func TestADroppedCallResumesWithTheCodeThatWasSent(t *testing.T) {
 }
 
 // acceptLogin answers the offer of a login.
-func (term *terminal) acceptLogin() *terminal {
-	return term.expect("Log in with EMAIL_OTP").press("y").expect("Code sent to").press("000000" + enter)
+func (t *terminal) acceptLogin() *terminal {
+	return t.expect("Log in with EMAIL_OTP").press("y").expect("Code sent to").press("000000" + enter)
 }
 
 // wantLoggedOut checks that neither Grid nor this machine has a session.

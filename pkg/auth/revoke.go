@@ -91,32 +91,33 @@ func (a *Account) removeCredentials(
 		}
 	}
 
-	var entries []*entry
-	for _, r := range removals {
+	entries := make([]*entry, len(removals))
+	for i, r := range removals {
 		r.change.removal = r.evidence()
-		entries = append(entries, s.remove(ctx, r.change))
+		entries[i] = s.remove(ctx, r.change)
 	}
 	a.confirmCredentials(ctx, entries, all, targets)
 
 	// gone are the targets that are revoked, or may be.
 	var gone, staying []grid.Credential
-	for i, e := range entries {
-		if e.Outcome.NotDone() {
-			staying = append(staying, removals[i].going...)
+	for i, r := range removals {
+		if entries[i].Outcome.NotDone() {
+			staying = append(staying, r.going...)
 		} else {
-			gone = append(gone, removals[i].going...)
+			gone = append(gone, r.going...)
 		}
 	}
 	sessions, err := s.endSessionsOf(ctx, all, gone, keepSessions)
 	s.release()
 
 	finished := filter(newJobs, among(jobsToRevoke(staying)))
-	for i, e := range entries {
+	for i, r := range removals {
+		e := entries[i]
 		if e.Outcome == Done {
-			a.forgetCredentials(ctx, e, removals[i].going)
+			a.forgetCredentials(ctx, e, r.going)
 		}
 		if e.Outcome == Done && err == nil && allDone(sessions) {
-			finished = append(finished, jobsToRevoke(removals[i].going)...)
+			finished = append(finished, jobsToRevoke(r.going)...)
 		}
 	}
 	a.finishJobs(ctx, among(finished))

@@ -76,7 +76,8 @@ func (a *Account) readSessions(ctx context.Context, held []session.Session) (see
 	_, err = look.Until(ctx, func() (complete bool, err error) {
 		latest, err := a.listSessions(ctx)
 		inLatest := idsOf(latest, sessionID)
-		seen.active = append(latest, filter(seen.active, func(s grid.Session) bool { return !inLatest[s.ID] })...)
+		earlier := filter(seen.active, func(s grid.Session) bool { return !inLatest[s.ID] })
+		seen.active = slices.Concat(latest, earlier)
 		unlisted = notListed(held, seen.active)
 		return !slices.ContainsFunc(unlisted, a.shouldBeActive), err
 	})

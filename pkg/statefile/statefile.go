@@ -26,7 +26,7 @@ var (
 	ErrNewer = errors.New("written by a newer version of gridauth")
 )
 
-// DamagedSuffix, and then the time, follow the name of a file that is set aside.
+// DamagedSuffix follows the name of a file that is set aside. The time comes after it.
 const DamagedSuffix = ".damaged-"
 
 // A File holds one T, as the JSON {"version": N, "data": T}. If *T has a

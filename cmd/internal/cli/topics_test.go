@@ -64,7 +64,8 @@ func source(t *testing.T, dirs ...string) string {
 
 func TestHelpListsTheVariablesThatAreRead(t *testing.T) {
 	code := source(t, "..", "../../../pkg")
-	read := captures(`(?:Getenv\(|LookupEnv\(|xdgDir\(|fromVariables\((?:"\w+", )?|Variable\(|Variable += )"([A-Z_]+)"`, code)
+	const reading = `(?:Getenv\(|LookupEnv\(|xdgDir\(|fromVariables\((?:"\w+", )?|Variable\(|Variable += )`
+	read := captures(reading+`"([A-Z_]+)"`, code)
 	read = append(read, captures(`fromVariables\("([A-Z_]+)"`, code)...)
 	for _, key := range captures(`\bKey[A-Z]\w* += "([a-z-]+)"`, source(t, "../config", "../env")) {
 		if key != "customer" { // the one such flag that has no variable
