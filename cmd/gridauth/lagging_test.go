@@ -84,6 +84,18 @@ func TestASessionThatIsRefreshedDuringItsRevokingLivesOn(t *testing.T) {
 	w.wantLastOutcome("unknown")
 }
 
+// Two lists, one of them behind, can show a session together with the one that it has become.
+func TestASessionThatHadGoneMayLiveOnAsOneThatWasListedWithIt(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026, KeepRefreshed: true})
+	thief := w.elsewhere()
+	old := thief.ok(login, "--jq", ".id")
+	fresh := thief.ok("session refresh --jq .id")
+	w.ok(login)
+	w.meanwhile(func() { thief.run("session revoke --yes", old) })
+	w.want(w.run("session revoke --yes", old), 7, "may live on as "+fresh)
+}
+
 func TestSessionRevokeLooksForASessionInTheWholeWallet(t *testing.T) {
 	t.Parallel()
 	desk, second := robbedWallet(t, emulator.Config{ListPerAccount: true})

@@ -201,7 +201,6 @@ func (a *Account) noteSuccessors(
 	}
 	elsewhere := filter(after, func(s grid.Session) bool { return !isOurs(s.ID) })
 	wasListed := idsOf(before, sessionID)
-	appeared := filter(elsewhere, func(s grid.Session) bool { return !wasListed[s.ID] })
 
 	for _, e := range entries {
 		if isOurs(e.Target) {
@@ -210,8 +209,11 @@ func (a *Account) noteSuccessors(
 		// Of a session that was gone already nothing is known, so it could be any.
 		successors := elsewhere
 		if wasListed[e.Target] {
-			successors = filter(appeared, func(s grid.Session) bool {
-				return s.Type == e.Session.Type && s.AdminReference == e.Session.AdminReference
+			successors = filter(elsewhere, func(s grid.Session) bool {
+				isAlike := s.Type == e.Session.Type && s.AdminReference == e.Session.AdminReference
+				// If it had gone before it was revoked, the list that had it may have been behind its refresh.
+				mayBeEarlierRefresh := e.AlreadyGone && !s.CreatedAt.Before(e.Session.CreatedAt)
+				return isAlike && (!wasListed[s.ID] || mayBeEarlierRefresh)
 			})
 		}
 		e.removal.livesOn = nil
