@@ -42,6 +42,8 @@ func allowedInLockdown(x fault, s step) []int {
 	switch {
 	case x.kind == unending && (isCustomer || isWallet || isPayments):
 		return []int{1, 7} // the last look fails, and the lists beside it may meet the fault too
+	case x.kind == unending && s.confirms && s.operation == "GET /auth/sessions":
+		return []int{0, 7} // Grid's own answer beside the list may have come first, and settled it
 	case x.kind == unending:
 		return []int{7}
 	case s.asks && !stopsOthers:
