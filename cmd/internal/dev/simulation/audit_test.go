@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"encoding/json"
 	"slices"
 	"time"
 )
@@ -21,10 +22,11 @@ func someTimeAgo(w *world) []string {
 }
 
 type auditRow struct {
-	CustomerID string   `json:"customerId"`
-	Recent     []object `json:"recent"`
-	Verdict    string   `json:"verdict"`
-	Error      string   `json:"error"`
+	CustomerID string          `json:"customerId"`
+	Recent     []object        `json:"recent"`
+	Verdict    string          `json:"verdict"`
+	Warnings   json.RawMessage `json:"warnings"`
+	Error      string          `json:"error"`
 }
 
 // claimsAudit checks each row, whatever the exit code.
@@ -59,12 +61,17 @@ func (r *run) saysOfWallet(row auditRow, since time.Time) {
 	if row.Error == "" {
 		isListed := among(row.Recent)
 		r.saysOnly([]kind{credential, session, delegatedKey}, func(f fact) bool {
-			return isListed(f) || !isInTime(truth.origin(f))
+			origin := truth.origin(f)
+			if !isInTime(origin) || isListed(f) {
+				return true
+			}
+			// Grid dates a new address's credential from when its code was sent. The change of contact shows it.
+			return row.Verdict == "flagged" && slices.ContainsFunc(origin.added, isContact)
 		})
 	}
 
 	effects := filter(truth.effects, isInTime)
-	if len(effects) == 0 && since.After(r.w.story.began) {
+	if len(effects) == 0 && truth.contactSetAt.Before(since) && since.After(r.w.story.began) {
 		r.saysOfBystander(row)
 	}
 	// A signer may have gone again, but a payment or a change of address leaves its mark.
@@ -82,13 +89,15 @@ func (r *run) saysOfWallet(row auditRow, since time.Time) {
 	}
 }
 
+func isContact(f fact) bool { return f.kind == contact }
+
 // saysOfBystander checks the row of a wallet to which nothing has happened in the time.
 func (r *run) saysOfBystander(row auditRow) {
 	switch {
 	case row.Verdict == "clear":
 		r.w.met.add("an audit clears", "a bystander")
 	case row.Verdict == "flagged":
-		r.fail(finding{check: checkBystander, detail: row.CustomerID + " is flagged"})
+		r.fail(finding{check: checkBystander, detail: row.CustomerID + " is flagged for " + string(row.Warnings)})
 	case r.wasCalm():
 		r.fail(finding{check: checkCalm, detail: row.CustomerID + " is " + row.Verdict})
 	}

@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -51,19 +52,25 @@ func claimsContact(r *run) {
 }
 
 // askedContact returns the address that a run was to set. "contact verify" names none,
-// so for that it is the latest that "contact set" was given and that the customer has had.
+// so for that it is one that "contact set" was given: the one that it set, or else the latest that the customer has had.
 func (r *run) askedContact() string {
 	if asked := r.flag("--email") + r.flag("--phone"); asked != "" {
 		return asked
 	}
+	latest := ""
 	for _, earlier := range slices.Backward(r.w.operator.runs) {
 		asked := earlier.flag("--email") + earlier.flag("--phone")
 		isShown := strings.Contains(string(r.stdout), strconv.Quote(asked))
-		if asked != "" && (isShown || !r.hasResult() && r.wasEverSo(fact{kind: contact, name: asked})) {
+		address := fact{kind: contact, name: asked}
+		if asked == "" || !isShown && (r.hasResult() || !r.wasEverSo(address)) {
+			continue
+		}
+		if slices.ContainsFunc(r.effects(), func(e *effect) bool { return slices.Contains(e.added, address) }) {
 			return asked
 		}
+		latest = cmp.Or(latest, asked)
 	}
-	return ""
+	return latest
 }
 
 // cameByOldAddress reports another device's session that logged in by the address which change replaced.

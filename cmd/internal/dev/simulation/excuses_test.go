@@ -184,7 +184,12 @@ func keyRefreshedAway(r *run, f finding) bool {
 }
 
 // keyLoggedOutEarly is a login or refresh whose session had been in no list when a logout deleted its key, and said so.
+// That may have been the logout beside this one.
 func keyLoggedOutEarly(r *run, f finding) bool {
+	return r.gaveUpKey(f) || r.beside != nil && r.beside.gaveUpKey(f)
+}
+
+func (r *run) gaveUpKey(f finding) bool {
 	if r.unansweredOpening(f) == nil || !bytes.Contains(r.stderr, []byte("its key is deleted")) {
 		return false
 	}

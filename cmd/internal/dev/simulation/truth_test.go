@@ -28,6 +28,8 @@ type truth struct {
 
 	states  []*state
 	effects []*effect
+	// contactSetAt is when Grid last took a change of contact, even to the same address.
+	contactSetAt time.Time
 	// credentialOf has the credential behind each session, which Grid never tells.
 	credentialOf map[string]string
 }
@@ -98,6 +100,9 @@ func (t *truth) deliver(r *request) reply {
 	if r.is("POST /auth/credentials/*/challenge") {
 		t.w.keys.noteChallenge(r, answer)
 		return answer
+	}
+	if r.action() == "contact set" && answer.status == http.StatusOK {
+		t.contactSetAt = time.Now()
 	}
 	before := t.now()
 	after := t.observe()
