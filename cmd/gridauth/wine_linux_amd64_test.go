@@ -185,6 +185,6 @@ func TestUnderWine(t *testing.T) {
 			" --issuer " + provider.Issuer())
 		w.ok("credentials add oauth --sandbox-subject o'neill")
 		w.ok("logout")
-		w.want(w.run(useSession), 3, `--sandbox-subject 'o''neill'`)
+		w.want(w.run(useSession), 3, `--sandbox-subject "o'neill"`)
 	})
 }
