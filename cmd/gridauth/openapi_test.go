@@ -49,6 +49,12 @@ func loadSpec(protocol emulator.Protocol) *spec {
 			s.unused[name] = true
 		}
 	}
+	// Only August's description of the list of transactions is at hand, in a file of its own.
+	incident := must(openapi3.NewLoader().LoadFromFile(filepath.Join(dir, "openapi-2026-08-incident.yaml")))
+	list := incident.Paths.Find("/transactions")
+	s.routes["GET /transactions"] = &routers.Route{
+		Spec: incident, Path: "/transactions", PathItem: list, Method: http.MethodGet, Operation: list.Get,
+	}
 	if protocol == emulator.May2026 {
 		s.newer = loadSpec(emulator.August2026)
 	}
