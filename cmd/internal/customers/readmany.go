@@ -130,7 +130,8 @@ func (d Directory) fetchWallets(ctx context.Context, set referenceSet, found *Fi
 
 // MatchAll returns a match for every account, in Grid's order. The accounts of one customer share a holder.
 // With an error it returns the accounts that were read before it, and some holders may lack their customer.
-func (d Directory) MatchAll(ctx context.Context) ([]Match, error) {
+// Without details, it keeps only the id and the email address of each customer, which takes less memory.
+func (d Directory) MatchAll(ctx context.Context, details bool) ([]Match, error) {
 	done := d.UI.Busy("Reading the accounts")
 	defer done()
 
@@ -160,7 +161,11 @@ func (d Directory) MatchAll(ctx context.Context) ([]Match, error) {
 			if err != nil {
 				return err
 			}
-			customers[customer.ID] = customer.Brief()
+			if details {
+				customers[customer.ID] = customer.Brief()
+			} else {
+				customers[customer.ID] = grid.Customer{ID: customer.ID, Email: customer.Email}
+			}
 		}
 		return nil
 	})

@@ -125,7 +125,7 @@ func (r *auditRun) findRows(
 		return audit.RowsOfTables(ctx, directory, files)
 	}
 
-	matches, err := directory.MatchAll(ctx)
+	matches, err := directory.MatchAll(ctx, r.HasSince)
 	rows := make([]audit.Row, len(matches))
 	for i, match := range matches {
 		rows[i] = audit.NewRow(match)

@@ -107,7 +107,7 @@ func (d *desk) run(lines ...string) []Row {
 // runOn audits every account, and returns the rows of one customer.
 func (d *desk) runOn(email string) []Row {
 	d.t.Helper()
-	matches, err := d.directory().MatchAll(d.t.Context())
+	matches, err := d.directory().MatchAll(d.t.Context(), true)
 	d.check(err)
 	var rows []Row
 	for _, match := range matches {
