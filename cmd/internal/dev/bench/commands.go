@@ -93,12 +93,14 @@ func countTraffic(m machine, baseURL string, j job) traffic {
 	r := startRelay(baseURL, 0)
 	defer r.Close()
 	// A session belongs to one base URL, so the relay's needs a login of its own.
-	m = m.with("GRID_BASE_URL=" + r.baseURL())
-	m.run(loginCommand)
+	relayed := m.with("GRID_BASE_URL=" + r.baseURL())
+	relayed.run(loginCommand)
 	if j.prepare != "" {
-		m.run(j.prepare)
+		relayed.run(j.prepare)
 	}
-	counted := r.count(func() { m.run(j.command) })
-	m.run("logout")
+	counted := r.count(func() { relayed.run(j.command) })
+	// A logout ends every session that the machine holds on the account, under either URL.
+	relayed.run("logout")
+	m.run(loginCommand)
 	return counted
 }
