@@ -74,7 +74,7 @@ func newTest(o *options, g *env.Grid, who person) (*test, error) {
 	c := g.ClientConfig
 	w := &watcher{next: c.Transport, baseURL: g.Client.BaseURL(), observed: seen}
 	filter := &strangerFilter{next: w}
-	c.Transport = filter
+	c.Transport = takingTurns(filter)
 	client, err := grid.New(c)
 	if err != nil {
 		return nil, err

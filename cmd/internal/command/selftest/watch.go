@@ -26,7 +26,7 @@ const (
 
 // A watcher is a transport that notes the form of what passes through it, and
 // changes nothing. It keeps names and types, and never a value that could be secret.
-// The steps send one request at a time, so it has no lock.
+// It is behind [oneAtATime], so it has no lock.
 type watcher struct {
 	next     http.RoundTripper
 	baseURL  string
