@@ -54,7 +54,7 @@ func lockdownCommand(ticket string) string {
 func (r Result) printFlagged(u *ui.UI, row Row, command string) {
 	facts := []ui.Fact{
 		{Label: "Flagged", Value: row.Who()},
-		{Label: "Phone", Value: row.phone},
+		{Label: "Phone", Value: row.Phone()},
 		{Label: "Ticket", Value: row.Ticket},
 		{Label: "Balance", Value: examine.Sum(row.Balances)},
 	}

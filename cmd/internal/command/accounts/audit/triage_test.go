@@ -3,6 +3,9 @@ package audit
 import (
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -11,6 +14,7 @@ import (
 	"time"
 
 	"gridauth/cmd/internal/account/examine"
+	"gridauth/cmd/internal/term/ui"
 	"gridauth/pkg/emulator"
 )
 
@@ -121,4 +125,18 @@ func TestAWalletTakesFourRequestsAndSomeGoBesideTheLists(t *testing.T) {
 			t.Errorf("%d requests, and %d of them before the lists ended", ofWallets.Load(), atLastList.Load())
 		}
 	})
+}
+
+func TestTheScreenGivesTheDesksNumberAndNotOneThatAThiefMayHaveSet(t *testing.T) {
+	d := newDesk(t, emulator.Config{}, `accounts: [{email: kim@example.com, phoneNumber: "+14155550199"}]`)
+	rows := d.run("Email,Phone", "kim@example.com,+14155550123")
+	out, err := os.Create(filepath.Join(t.TempDir(), "out"))
+	d.check(err)
+	Result{Rows: rows}.printFlagged(ui.New(out, out, out), rows[0], "lockdown")
+	d.check(out.Close())
+	screen, err := os.ReadFile(out.Name())
+	d.check(err)
+	if !regexp.MustCompile(`(?m)^Phone\s+\+14155550123$`).Match(screen) {
+		t.Errorf("the screen has:\n%s", screen)
+	}
 }
