@@ -260,7 +260,9 @@ func (t *Table) whyMisplaced(r record) error {
 		return input.Errorf("%.80q is outside the table, so it may be about somebody else; move it in, or delete it", r.text)
 	}
 	width := len(t.heading.cells)
-	if t.source.isSheet || width == 0 || len(r.cells) <= width || strings.Join(r.cells[width:], "") == "" {
+	// CSV that was pasted into one column of a sheet can shift, as it can in a file.
+	hasFixedCells := t.source.isSheet && t.source.delimiter == '\t'
+	if hasFixedCells || width == 0 || len(r.cells) <= width || strings.Join(r.cells[width:], "") == "" {
 		return nil
 	}
 	// A stray delimiter moves the cells after it to the right. It cannot move the first.

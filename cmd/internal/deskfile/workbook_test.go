@@ -99,3 +99,13 @@ func TestAWorkbookPastALimitIsRefused(t *testing.T) {
 	wantRows(t, workbook(t, sparse), Choice{}, "!limit of 16 MiB")
 	wantRows(t, workbook(t, sparse)[:200], Choice{}, "!cut short")
 }
+
+func TestCSVPastedIntoOneColumnCannotShiftToTheAgent(t *testing.T) {
+	row := func(number, text string) string {
+		return `<row r="` + number + `"><c r="A` + number + `" t="inlineStr"><is><t>` + text + `</t></is></c></row>`
+	}
+	rows := row("1", "Name,Agent email,Email") +
+		row("2", `"Lee, Kim",p@desk.com,k@x.com`) +
+		row("3", "Ana,p@desk.com,a@x.com")
+	wantRows(t, workbook(t, testSheet{name: "A", rows: rows}), Choice{}, "2! 3:a@x.com")
+}
