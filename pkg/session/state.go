@@ -94,8 +94,8 @@ type Payment struct {
 // InDoubt reports a try that has not been seen to pay, or to fail.
 func (p Payment) InDoubt() bool { return p.Sent && p.PaidStatus == "" }
 
-// A Job is a way in that has been removed, or may have been, and whose sessions
-// have not been seen to end. It has one of Credential and OldContact.
+// A Job is an unfinished revocation or change of contact. The old way in may be gone,
+// but its sessions have not been seen to end. It has one of Credential and OldContact.
 type Job struct {
 	// Credential is the one that was revoked.
 	Credential *grid.Credential `json:"credential,omitempty"`

@@ -194,7 +194,7 @@ func (r *run) gaveUpKey(f finding) bool {
 		return false
 	}
 	reads := r.readsOf(f.fact)
-	return !slices.ContainsFunc(reads, func(one read) bool { return r.w.truth.states[one.shown].has(f.fact) })
+	return !slices.ContainsFunc(reads, r.shows(f.fact))
 }
 
 // killedUnsigned is a first credential, or a contact with no credential, which Grid grants at the first request.

@@ -10,7 +10,7 @@ import (
 // longestLag is how long after a change a read may still show what was there before.
 const longestLag = time.Minute
 
-// staleStates returns the states of the last while in which a read had another reply than it had next, latest first.
+// staleStates returns the past states that a stale reply to r could show, latest first.
 func (n *network) staleStates(r *request, within time.Duration) []int {
 	truth := n.w.truth
 	// The truth keeps these pages for one query only.

@@ -131,7 +131,7 @@ func Something(s string) (string, error) {
 
 // File reads a file, or standard input if path is "-" or another name for it.
 // It also returns the name to use for it in errors.
-// What has the limit of a secret is one, and a terminal does not show it as it is typed.
+// If limit is [input.MaxSecret], a terminal hides what is typed.
 func File(ctx context.Context, u *ui.UI, path, what string, limit int) (name string, data []byte, err error) {
 	isTerminal := path == "/dev/tty" && u.StdinIsTerminal()
 	if isTerminal || slices.Contains([]string{"-", "/dev/stdin", "/dev/fd/0"}, path) {

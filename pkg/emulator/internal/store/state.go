@@ -56,7 +56,7 @@ func (s *State) LookUp(key string) []*model.Account {
 }
 
 // AccountWith returns the account that holds the thing with this id, such as a
-// session or a quote. If none does, it returns an empty account, in which nothing is found.
+// session or a credential. If none does, it returns an empty account, in which nothing is found.
 func (s *State) AccountWith(id string) *model.Account {
 	accounts := s.LookUp(id)
 	if len(accounts) == 0 {
