@@ -48,7 +48,9 @@ func TestASecretStaysHiddenAfterCtrlZ(t *testing.T) {
 	w := newWorld(t, emulator.Config{}).with("TERM=dumb", "PS1=ready>")
 	shell := w.onTerminal(w.program("bash", "--norc", "-i")).expect("ready>")
 	shell.press("gridauth profile add work" + enter).expect("Client secret")
-	for _, resume := range []string{"fg", "bg; fg"} {
+	// In the background, hiding the typing stops the job again. The shell must wait for that,
+	// because its fg does not wake a job that it believes to be running.
+	for _, resume := range []string{"fg", "bg; wait %1; fg"} {
 		shell.press(ctrlZ).expect("Stopped", "ready>").press(resume + enter).expect("Client secret")
 	}
 	shell.press("not-the-secret"+enter).expect("did not take", "Client secret")
