@@ -12,6 +12,7 @@ import (
 	"gridauth/pkg/auth/internal/payload"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/internal/jitter"
+	"gridauth/pkg/internal/sleep"
 	"gridauth/pkg/session"
 	"gridauth/pkg/walletkey"
 )
@@ -82,10 +83,8 @@ func (a *Account) LoginOTP(ctx context.Context, c grid.Credential, code string) 
 		}
 		// Logins that collide must spread out over several times as long as one takes.
 		spread = min(max(leastSpread, 2*spread, 4*time.Since(began)), a.client.Timeout())
-		select {
-		case <-time.After(min(jitter.Below(spread), left)):
-		case <-ctx.Done():
-			return held, ctx.Err()
+		if err := sleep.For(ctx, min(jitter.Below(spread), left)); err != nil {
+			return held, err
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"gridauth/pkg/grid"
 	"gridauth/pkg/internal/look"
+	"gridauth/pkg/internal/sleep"
 	"gridauth/pkg/session"
 )
 
@@ -132,10 +133,8 @@ const (
 func (a *Account) catchUp(ctx context.Context, l *session.Locked) (activeSessions, error) {
 	deadline := time.Now().Add(catchUpLimit)
 	for time.Now().Before(deadline) {
-		select {
-		case <-time.After(catchUpPause):
-		case <-ctx.Done():
-			return activeSessions{}, ctx.Err()
+		if err := sleep.For(ctx, catchUpPause); err != nil {
+			return activeSessions{}, err
 		}
 		if seen, err := a.sync(ctx, l); err != nil || !seen.behind {
 			return seen, err

@@ -9,6 +9,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"gridauth/pkg/internal/sleep"
 )
 
 // A longList is a fake transport whose every page has a new cursor.
@@ -23,8 +25,8 @@ type longList struct {
 }
 
 func (l longList) RoundTrip(r *http.Request) (*http.Response, error) {
-	if !sleep(r.Context(), l.delay) {
-		return nil, r.Context().Err()
+	if err := sleep.For(r.Context(), l.delay); err != nil {
+		return nil, err
 	}
 	n, _ := strconv.Atoi(r.URL.Query().Get("cursor"))
 	var items []string

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"gridauth/pkg/internal/jitter"
+	"gridauth/pkg/internal/sleep"
 )
 
 const (
@@ -68,7 +69,7 @@ func (c *Client) awaitTurn(ctx context.Context, deadline time.Time) error {
 		case wait <= 0:
 			return nil
 		}
-		sleep(ctx, wait)
+		_ = sleep.For(ctx, wait) // the next round says why ctx ended
 	}
 }
 
@@ -89,14 +90,4 @@ func retryAfter(header string, now time.Time) time.Duration {
 func backoff(attempt int) time.Duration {
 	limit := min(firstBackoff<<min(attempt-1, 8), maxBackoff)
 	return limit/2 + jitter.Below(limit/2)
-}
-
-// sleep reports whether d passed before ctx ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"gridauth/pkg/internal/details"
+	"gridauth/pkg/internal/sleep"
 )
 
 const readAttempts = 4
@@ -102,7 +103,7 @@ func (d *delivery) try(parent context.Context) (r reply, again bool, err error) 
 
 	d.failures++
 	mayRetry := transient && d.message.Method == http.MethodGet && d.failures < readAttempts
-	if mayRetry && sleep(ctx, backoff(d.failures)) {
+	if mayRetry && sleep.For(ctx, backoff(d.failures)) == nil {
 		return reply{}, true, nil
 	}
 	if ctx.Err() != nil {
@@ -129,8 +130,8 @@ func (d *delivery) awaitWork(ctx context.Context, interim string) error {
 
 	ctx, cancel := context.WithDeadline(ctx, *d.deadline)
 	defer cancel()
-	if !sleep(ctx, backoff(d.waits)) {
-		return d.gaveUp(ctx.Err())
+	if err := sleep.For(ctx, backoff(d.waits)); err != nil {
+		return d.gaveUp(err)
 	}
 	return nil
 }
@@ -145,7 +146,7 @@ func (d *delivery) awaitOtherChange(ctx context.Context, refusal error) error {
 
 	// The last try must have time for its answer, or its outcome would be unknown.
 	wait := backoff(d.waits)
-	if time.Until(*d.deadline) >= 2*wait && sleep(ctx, wait) {
+	if time.Until(*d.deadline) >= 2*wait && sleep.For(ctx, wait) == nil {
 		return nil
 	}
 	if ctx.Err() != nil {

@@ -7,6 +7,8 @@ package look
 import (
 	"context"
 	"time"
+
+	"gridauth/pkg/internal/sleep"
 )
 
 const (
@@ -19,13 +21,8 @@ const (
 // it ever returned true. It stops at the first error, and when ctx ends.
 func Until(ctx context.Context, shows func() (bool, error)) (bool, error) {
 	for try := range Tries {
-		if err := ctx.Err(); err != nil {
+		if err := sleep.For(ctx, time.Duration(try)*pause); err != nil {
 			return false, err
-		}
-		select {
-		case <-time.After(time.Duration(try) * pause):
-		case <-ctx.Done():
-			return false, ctx.Err()
 		}
 		seen, err := shows()
 		if err != nil {
