@@ -14,8 +14,6 @@ import (
 const (
 	// moment is how long an account gets to appear before Grid is taken to want something more.
 	moment = time.Second
-	// pollInterval is the pause between two looks.
-	pollInterval = 500 * time.Millisecond
 	// maxReasons is how many of Grid's objections to a verification are quoted.
 	maxReasons = 3
 )
@@ -109,18 +107,12 @@ func objectionIn(verification grid.Verification) error {
 
 // await reads the customer's accounts until there are some, or limit has passed.
 func (m *Maker) await(ctx context.Context, customer grid.Customer, limit time.Duration) ([]grid.Account, error) {
-	deadline := time.Now().Add(limit)
-	for {
-		accounts, err := m.Accounts(ctx, customer)
-		if len(accounts) > 0 || err != nil || !time.Now().Before(deadline) {
-			return accounts, err
-		}
-		select {
-		case <-time.After(pollInterval):
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		}
-	}
+	var accounts []grid.Account
+	_, err := WaitFor(ctx, limit, func() (_ bool, err error) {
+		accounts, err = m.Accounts(ctx, customer)
+		return len(accounts) > 0, err
+	})
+	return accounts, err
 }
 
 // Accounts returns the accounts that Grid says are the customer's. Those that wait to be provisioned go last.

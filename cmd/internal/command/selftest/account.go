@@ -8,6 +8,7 @@ import (
 
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/view"
+	"gridauth/cmd/internal/testcustomer"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -20,7 +21,7 @@ func (t *test) findAccount(ctx context.Context) (_ string, err error) {
 	}
 	t.noteOpening()
 
-	found, err := waitFor(ctx, t.flags.Timeout, func() (bool, error) {
+	found, err := testcustomer.WaitFor(ctx, t.flags.Timeout, func() (bool, error) {
 		if err := t.readWallet(ctx); err != nil {
 			return false, err
 		}

@@ -6,6 +6,7 @@ import (
 	"net/http"
 
 	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/testcustomer"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/evm"
 	"gridauth/pkg/grid"
@@ -51,7 +52,7 @@ func (t *test) adding(k kind) action {
 		}
 		t.added[k] = added
 
-		listed, err := waitFor(ctx, listLag, func() (bool, error) {
+		listed, err := testcustomer.WaitFor(ctx, listLag, func() (bool, error) {
 			all, err := t.here.Credentials(ctx)
 			return resolve.Has(all, added.ID), err
 		})
@@ -157,7 +158,7 @@ func (t *test) rename(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	listed, err := waitFor(ctx, listLag, func() (bool, error) {
+	listed, err := testcustomer.WaitFor(ctx, listLag, func() (bool, error) {
 		all, err := t.here.Credentials(ctx)
 		c, _ := email.findIn(all)
 		return c.Nickname == nickname, err

@@ -11,6 +11,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/term/view"
+	"gridauth/cmd/internal/testcustomer"
 	"gridauth/pkg/grid"
 )
 
@@ -113,7 +114,7 @@ func (t *test) describeLeft(ctx context.Context) string {
 // deleteCustomer deletes the test's own customer if Grid can, and names what is left.
 func (t *test) deleteCustomer(ctx context.Context) (string, error) {
 	if t.customerInDoubt {
-		found, _ := waitFor(ctx, settleTime, func() (bool, error) { return t.findCustomer(ctx) })
+		found, _ := testcustomer.WaitFor(ctx, settleTime, func() (bool, error) { return t.findCustomer(ctx) })
 		if !found {
 			return "", skip("Grid may yet create the customer " + t.person.platformID + ", which would then stay")
 		}
@@ -142,7 +143,7 @@ func (t *test) deleteCustomer(ctx context.Context) (string, error) {
 		patience = 0
 	}
 	var notFound bool
-	deleted, lookErr := waitFor(ctx, patience, func() (bool, error) {
+	deleted, lookErr := testcustomer.WaitFor(ctx, patience, func() (bool, error) {
 		customer, err := t.client.Customer(ctx, t.customer.ID)
 		notFound = grid.Refused(err, http.StatusNotFound, http.StatusGone)
 		if notFound {

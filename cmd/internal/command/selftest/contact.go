@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"gridauth/cmd/internal/testcustomer"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -62,7 +63,7 @@ func (t *test) setContact(ctx context.Context, contact grid.Contact) (neededCode
 		return neededCode, err
 	}
 
-	shown, err := waitFor(ctx, listLag, func() (bool, error) {
+	shown, err := testcustomer.WaitFor(ctx, listLag, func() (bool, error) {
 		customer, err := t.client.Customer(ctx, t.customer.ID)
 		if contact.Email != "" {
 			return strings.EqualFold(customer.Email, contact.Email), err

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/testcustomer"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
@@ -135,7 +136,7 @@ func (t *test) checkOthersRemain(ctx context.Context, before, targets []grid.Cre
 func (t *test) checkSessionEnded(
 	ctx context.Context, s grid.Session, entries []auth.Entry,
 ) (outlived bool, err error) {
-	gone, err := waitFor(ctx, listLag, func() (bool, error) {
+	gone, err := testcustomer.WaitFor(ctx, listLag, func() (bool, error) {
 		active, err := t.activeSessions(ctx)
 		return err == nil && !isListed(active, s.ID), err
 	})

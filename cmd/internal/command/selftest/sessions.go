@@ -8,6 +8,7 @@ import (
 
 	"gridauth/cmd/internal/account"
 	"gridauth/cmd/internal/term/view"
+	"gridauth/cmd/internal/testcustomer"
 	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 	"gridauth/pkg/session"
@@ -71,7 +72,7 @@ func (t *test) activeSessions(ctx context.Context) ([]grid.Session, error) {
 
 // awaitSession returns the active sessions, once they include one that Grid has just opened.
 func (t *test) awaitSession(ctx context.Context, opened grid.Session) (active []grid.Session, err error) {
-	listed, err := waitFor(ctx, listLag, func() (_ bool, err error) {
+	listed, err := testcustomer.WaitFor(ctx, listLag, func() (_ bool, err error) {
 		active, err = t.activeSessions(ctx)
 		return isListed(active, opened.ID), err
 	})

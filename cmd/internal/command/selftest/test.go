@@ -154,25 +154,5 @@ func (t *test) signedChange(ctx context.Context, device *account.Account, do fun
 	return path.Run(ctx, device, account.Change{Do: do})
 }
 
-const (
-	// listLag is how long one of Grid's lists gets to show a change.
-	listLag = 3 * time.Second
-	// pollInterval is the pause between two looks.
-	pollInterval = 500 * time.Millisecond
-)
-
-// waitFor calls shows until it returns true or an error, or until limit has passed.
-func waitFor(ctx context.Context, limit time.Duration, shows func() (bool, error)) (bool, error) {
-	deadline := time.Now().Add(limit)
-	for {
-		shown, err := shows()
-		if shown || err != nil || !time.Now().Before(deadline) {
-			return shown, err
-		}
-		select {
-		case <-time.After(pollInterval):
-		case <-ctx.Done():
-			return false, ctx.Err()
-		}
-	}
-}
+// listLag is how long one of Grid's lists gets to show a change.
+const listLag = 3 * time.Second

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"gridauth/cmd/internal/term/view"
+	"gridauth/cmd/internal/testcustomer"
 	"gridauth/pkg/grid"
 )
 
@@ -30,7 +31,7 @@ func (t *test) provision(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	opened, err := waitFor(ctx, listLag, func() (bool, error) {
+	opened, err := testcustomer.WaitFor(ctx, listLag, func() (bool, error) {
 		left, err := t.waitingCurrencies(ctx)
 		return err == nil && len(left) == 0, err
 	})
