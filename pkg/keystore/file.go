@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
-	"time"
 
 	"filippo.io/age"
 
@@ -95,7 +94,7 @@ func (f *fileBackend) setAside(name string, damage error) error {
 		return errKeyFileChanged // so the entry may be sound, and for a newer key
 	}
 	if !f.readOnly {
-		aside := f.path(name) + statefile.DamagedSuffix + time.Now().UTC().Format("20060102T150405.000000000")
+		aside := f.path(name) + statefile.AsideSuffix()
 		if err := statefile.Rename(f.path(name), aside); err == nil { // the caller can go on even if it stays
 			f.notify(fmt.Sprintf("%s is damaged: %v; it was set aside as %s", f.path(name), damage, aside))
 		}

@@ -29,6 +29,11 @@ var (
 // DamagedSuffix follows the name of a file that is set aside. The time comes after it.
 const DamagedSuffix = ".damaged-"
 
+// AsideSuffix returns what to add to the name of a damaged file that is set aside now.
+func AsideSuffix() string {
+	return DamagedSuffix + time.Now().UTC().Format("20060102T150405.000000000")
+}
+
 // A File holds one T, as the JSON {"version": N, "data": T}. If *T has a
 // method Validate() error, data that fails it counts as damaged.
 type File[T any] struct {
@@ -126,7 +131,7 @@ func (f File[T]) Lock(ctx context.Context) (data *T, unlock func(), err error) {
 }
 
 func (f File[T]) setAside(damage error) error {
-	aside := f.Path + DamagedSuffix + time.Now().UTC().Format("20060102T150405.000000000")
+	aside := f.Path + AsideSuffix()
 	if err := Rename(f.Path, aside); err != nil {
 		return fmt.Errorf("%w; setting it aside: %w", damage, err)
 	}

@@ -65,7 +65,7 @@ func (s shelf) open(ctx context.Context, r *lockdown.Report, warn func(string)) 
 	path := s.pathFor(r)
 	f, err := openFile(ctx, path)
 	if errors.Is(err, lockdown.ErrNotAReport) {
-		aside := path + statefile.DamagedSuffix + time.Now().UTC().Format(fileTime)
+		aside := path + statefile.AsideSuffix()
 		if err := statefile.Rename(path, aside); err != nil {
 			return nil, err
 		}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io/fs"
 	"strings"
-	"time"
 
 	"gridauth/pkg/emulator/internal/model"
 	"gridauth/pkg/emulator/internal/seed"
@@ -183,7 +182,7 @@ func (d *diskState) writeHeader() error {
 
 // setAside renames both files, since neither is of use without the other.
 func (d *diskState) setAside(damage error) error {
-	suffix := ".damaged-" + time.Now().UTC().Format("20060102T150405.000000000")
+	suffix := statefile.AsideSuffix()
 	var renamed []string
 	for _, path := range []string{d.databasePath(), d.path} {
 		err := statefile.Rename(path, path+suffix)
