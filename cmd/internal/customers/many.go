@@ -23,16 +23,12 @@ type Holder struct {
 // Account returns the holder's account with this id. If there is none, it
 // returns the one that stands for the wallet, which --customer would name.
 func (h *Holder) Account(id string) grid.Account {
-	chosen := h.Accounts[0]
 	for _, account := range h.Accounts {
 		if account.ID == id {
 			return account
 		}
-		if comesBefore(account, chosen) {
-			chosen = account
-		}
 	}
-	return chosen
+	return StandsFor(h.Accounts)
 }
 
 // A Match is what a reference names, or what several do together.

@@ -31,7 +31,7 @@ func parseReference(text string) reference {
 	r.accountID, _ = input.ID(input.Account, text)
 	r.customerID, _ = input.ID(input.Customer, text)
 	kind, _, _ := input.Split(text)
-	r.gridID = kind.Is(input.Account) || kind.Is(input.Customer)
+	r.gridID = kind.NamesCustomer()
 
 	// A short id is left out. In a file of hundreds, a ticket's number would soon end a stranger's id.
 	if q, whole := query.Whole(text); whole && q.Accounts == query.Never {
@@ -156,7 +156,7 @@ func newReferenceSet(texts iter.Seq[string]) referenceSet {
 		if isID && (kind == "" || kind.Is(input.Account)) {
 			accountIDs.add(set.hash(uuid))
 		}
-		set.onlyGridIDs = set.onlyGridIDs && (kind.Is(input.Account) || kind.Is(input.Customer))
+		set.onlyGridIDs = set.onlyGridIDs && kind.NamesCustomer()
 	}
 	set.keys = keys.sorted()
 	set.count = len(all.sorted())

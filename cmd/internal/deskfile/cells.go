@@ -60,7 +60,7 @@ func isPhone(cell string) bool {
 // isGridID reports an account's or a customer's id with its prefix, which can be nothing else.
 func isGridID(cell string) bool {
 	kind, _, _ := input.Split(cell)
-	return kind.Is(input.Account) || kind.Is(input.Customer)
+	return kind.NamesCustomer()
 }
 
 // isReference reports whether a cell names somebody by its form alone, which most platform ids do not.

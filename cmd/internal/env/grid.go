@@ -94,10 +94,9 @@ func (m *Machine) Index() index.File {
 	return index.In(m.Settings.Dirs.Indexes(), m.Settings.BaseURL, m.Settings.API.ClientID)
 }
 
-// Records returns what this machine holds on every account of the API credentials.
-// Some sessions may be over. With an error, it has the records that could be read.
-func (g *Grid) Records() ([]session.State, error) {
-	return session.NewStore(g.Settings.Dirs.Sessions(), g.Client.BaseURL(), g.Client.ClientID(), g.Keys, nil).All()
+// Records returns the store of what this machine holds on every account of the API credentials.
+func (g *Grid) Records() *session.Store {
+	return session.NewStore(g.Settings.Dirs.Sessions(), g.Client.BaseURL(), g.Client.ClientID(), g.Keys, nil)
 }
 
 // Secrets returns what the user's programs must not find in their environment:

@@ -12,7 +12,7 @@ import (
 // HeldSessions returns the live sessions that this machine holds under the API
 // credentials in use. With an error, it returns those that could be read.
 func (g *Grid) HeldSessions() ([]grid.Session, error) {
-	records, err := g.Records()
+	records, err := g.Records().All()
 	// Grid's clock as it is now is a better judge than the one in the records.
 	offset, _ := g.Client.ClockOffset()
 	for i := range records {

@@ -33,6 +33,11 @@ func (k Kind) Is(want Kind) bool {
 	return strings.EqualFold(string(k), string(want))
 }
 
+// NamesCustomer reports an account's or a customer's id, which are the two that name a customer.
+func (k Kind) NamesCustomer() bool {
+	return k.Is(Account) || k.Is(Customer)
+}
+
 // noun returns what a message calls an id of this kind.
 func (k Kind) noun() string {
 	switch {

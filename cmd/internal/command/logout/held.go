@@ -16,7 +16,8 @@ import (
 // a session, each with those that it knows of. With an error, there may be more.
 func heldByAccount(ctx context.Context, g *env.Grid) (held map[string][]grid.Session, problem error) {
 	held = map[string][]grid.Session{}
-	records, err := g.Records()
+	store := g.Records()
+	records, err := store.All()
 	if err != nil {
 		problem = fmt.Errorf("a record could not be read, so its sessions may go on: %w", err)
 	}
@@ -29,13 +30,12 @@ func heldByAccount(ctx context.Context, g *env.Grid) (held map[string][]grid.Ses
 			held[record.AccountID] = append(held[record.AccountID], h.Grid)
 		}
 	}
-	return held, cmp.Or(problem, addDamaged(g, records, held), addOthers(ctx, g, held))
+	return held, cmp.Or(problem, addDamaged(store, records, held), addOthers(ctx, g, held))
 }
 
 // addDamaged adds the accounts whose records have been set aside. A file's name is a
 // hash, so only an account that has a record again can be told from it.
-func addDamaged(g *env.Grid, records []session.State, held map[string][]grid.Session) error {
-	store := session.NewStore(g.Settings.Dirs.Sessions(), g.Client.BaseURL(), g.Client.ClientID(), g.Keys, nil)
+func addDamaged(store *session.Store, records []session.State, held map[string][]grid.Session) error {
 	var known []string
 	for _, record := range records {
 		if path, _ := store.SetAside(record.AccountID); path != "" {

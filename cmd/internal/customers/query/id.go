@@ -25,7 +25,7 @@ func shortID(text string) (Query, bool) {
 func partOfID(text string) Query {
 	prefix, rest, hasPrefix := strings.Cut(text, ":")
 	kind := input.Kind(prefix)
-	if hasPrefix && (kind.Is(input.Account) || kind.Is(input.Customer)) {
+	if hasPrefix && kind.NamesCustomer() {
 		return partOfPrefixedID(kind, fold(rest))
 	}
 
