@@ -21,7 +21,8 @@ func TestPastedTextFindsACustomer(t *testing.T) {
 	}
 	w.want(w.run("accounts use", pasted+", dev@example.com"), 2, "more than one email address")
 	w.want(w.run("accounts use", "pat t@grün.example"), 2, "not clear where the address starts")
-	for _, ref := range []string{pasted, "+٤٤ ٧٧٠٠/٩٠٠١٢٣", strings.Replace(id, "Account", "\u00adAccount", 1)} {
+	withSoftHyphen := strings.Replace(id, "Account", "\u00adAccount", 1)
+	for _, ref := range []string{pasted, "+٤٤ ٧٧٠٠/٩٠٠١٢٣", withSoftHyphen} {
 		w.want(w.run("accounts use --jq .id", ref), 0, id)
 	}
 

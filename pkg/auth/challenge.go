@@ -56,7 +56,7 @@ func (a *Account) respond(
 	if err := s.lock(ctx); err != nil {
 		return held, challenge, err
 	}
-	held, err = a.login(ctx, s.locked, c, opening{key: key}, proof)
+	held, err = a.login(ctx, s.locked, c, sessionRequest{key: key}, proof)
 	return held, challenge, err
 }
 

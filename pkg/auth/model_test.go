@@ -194,12 +194,12 @@ func (m *model) endSession(t *rapid.T, a *Account, home int) {
 	active, _, err := a.Sessions(t.Context())
 	if m.signs(t, errors.Join(err, firstFailure(a.RevokeSessions(t.Context(), active, []string{id}))), home, "") {
 		m.end(func(s modelSession) bool { return s.id == id })
-		m.orphan(home)
+		m.disown(home)
 	}
 }
 
-// orphan hands to nobody the refreshed sessions whose successor home no longer holds.
-func (m *model) orphan(home int) {
+// disown hands to nobody the refreshed sessions whose successor home no longer holds.
+func (m *model) disown(home int) {
 	held := must(machine(m.homes[home], m.grid).Held())
 	for i, s := range m.sessions {
 		live := func(h session.Session) bool {
@@ -213,7 +213,7 @@ func (m *model) orphan(home int) {
 }
 
 func (m *model) logout(t *rapid.T, a *Account, home int) {
-	m.orphan(home)
+	m.disown(home)
 	if err := firstFailure(a.Logout(t.Context())); err != nil {
 		t.Fatal(err)
 	}

@@ -35,25 +35,25 @@ func (a *Account) loginOAuth(
 		if err != nil {
 			return err
 		}
-		held, err = a.verifyToken(ctx, c, opening{key: key}, token)
+		held, err = a.verifyToken(ctx, c, sessionRequest{key: key}, token)
 		return err
 	})
 	return held, err
 }
 
 func (a *Account) verifyToken(
-	ctx context.Context, c grid.Credential, o opening, token string,
+	ctx context.Context, c grid.Credential, r sessionRequest, token string,
 ) (session.Session, error) {
 	l, err := a.lockForLogin(ctx)
 	if err != nil {
 		return session.Session{}, err
 	}
 	defer l.Unlock()
-	if _, err := a.checkToken(token, o.key.nonce()); err != nil {
+	if _, err := a.checkToken(token, r.key.nonce()); err != nil {
 		return session.Session{}, err
 	}
-	proof := grid.Proof{Type: grid.OAuth, OIDCToken: token, ClientPublicKey: o.key.public()}
-	return a.login(ctx, l, c, o, proof)
+	proof := grid.Proof{Type: grid.OAuth, OIDCToken: token, ClientPublicKey: r.key.public()}
+	return a.login(ctx, l, c, r, proof)
 }
 
 func (a *Account) checkToken(token, nonce string) (oidc.Claims, error) {
@@ -104,7 +104,7 @@ func (a *Account) LoginToken(ctx context.Context, c grid.Credential, token strin
 	drop := func(s *session.State) {
 		s.Nonces = slices.DeleteFunc(s.Nonces, func(n session.Nonce) bool { return n.Key == pending.Key })
 	}
-	held, err := a.verifyToken(ctx, c, opening{key: key, done: drop}, token)
+	held, err := a.verifyToken(ctx, c, sessionRequest{key: key, done: drop}, token)
 	if a.mayChangeForm(err) {
 		a.warnUnsaved(a.update(ctx, func(s *session.State) {
 			drop(s)

@@ -116,8 +116,8 @@ func (a *Account) tryOTP(ctx context.Context, c grid.Credential, code string) (s
 	if err != nil {
 		return session.Session{}, err
 	}
-	o := opening{key: key, done: func(s *session.State) { dropOTP(s, c.ID) }}
-	held, err := a.login(ctx, l, c, o, proof)
+	r := sessionRequest{key: key, done: func(s *session.State) { dropOTP(s, c.ID) }}
+	held, err := a.login(ctx, l, c, r, proof)
 	err = blameCode(err, proof)
 	revokedElsewhere := grid.Refused(err, http.StatusNotFound)
 	// A sandbox's code works with any challenge, so the next login can just get a new one.

@@ -44,7 +44,8 @@ func (a *Account) EarlierPayments(ctx context.Context, except string) ([]Earlier
 		if quotes[i].ID == p.QuoteID {
 			outcome = a.settlePayment(ctx, quotes[i])
 		}
-		// A record with no action did not note its successes, so it has payments that were never in doubt.
+		// A stored payment with no ActionID says only that it was sent, even if its command saw it paid.
+		// So it is worth a mention only while its quote leaves it unknown.
 		if p.ActionID != "" || outcome == Unknown {
 			earlier = append(earlier, EarlierPayment{QuoteID: p.QuoteID, At: p.At, Quote: quotes[i], Outcome: outcome})
 		}

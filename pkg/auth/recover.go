@@ -27,17 +27,17 @@ const (
 	pendingWindow = 6 * time.Minute
 )
 
-// findLost looks for the session of an opening whose reply has just been lost.
-func (a *Account) findLost(ctx context.Context, l *session.Locked, o opening) (session.Session, bool, error) {
+// findLost looks for the session of a request whose reply has just been lost.
+func (a *Account) findLost(ctx context.Context, l *session.Locked, r sessionRequest) (session.Session, bool, error) {
 	seen, err := a.sync(ctx, l)
 	if err != nil {
 		return session.Session{}, false, err
 	}
 	active := seen.active
-	if o.key.form == session.ClientHeld {
-		return a.findSession(ctx, l, o.pending.Key, o.key.PrivateKey, active)
+	if r.key.form == session.ClientHeld {
+		return a.findSession(ctx, l, r.pending.Key, r.key.PrivateKey, active)
 	}
-	if candidates := a.candidates(l, o.pending, active); len(candidates) > 0 {
+	if candidates := a.candidates(l, r.pending, active); len(candidates) > 0 {
 		err := fmt.Errorf("%s may be the result, but its sealed key went with the reply", candidates[0].ID)
 		return session.Session{}, false, err
 	}

@@ -40,7 +40,7 @@ func (a *Account) Refresh(
 	return held, refreshed, err
 }
 
-// renew refreshes the session that s signs with. recovering is as in [opening].
+// renew refreshes the session that s signs with. recovering is as in [sessionRequest].
 func (s *signing) renew(ctx context.Context, recovering bool) (held session.Session, err error) {
 	a := s.account
 	old := s.signer.Session
@@ -66,12 +66,12 @@ func (s *signing) renew(ctx context.Context, recovering bool) (held session.Sess
 		return held, err
 	}
 	err = a.negotiate(key, func(key clientKey) (err error) {
-		o := opening{key: key, pending: pending, adminReference: old.Grid.AdminReference, recovering: recovering}
-		o.call = func() (grid.Session, error) {
+		r := sessionRequest{key: key, pending: pending, adminReference: old.Grid.AdminReference, recovering: recovering}
+		r.call = func() (grid.Session, error) {
 			return a.client.RefreshSession(ctx, old.Grid.ID, key.public(), s.stamp)
 		}
 		c.expect = payload.OpenSession(key.Public())
-		held, err = s.open(ctx, o, c)
+		held, err = s.open(ctx, r, c)
 		return err
 	})
 	return held, err

@@ -94,8 +94,8 @@ func (s *Sources) choose(
 
 	k := s.kindOf(n.Type)
 	forOtherKind := flagsFor != "" && s.kindOf(flagsFor) != k
-	straySoftware := s.software && !takesSoftware(k)
-	if forOtherKind || straySoftware {
+	misplacedSoftware := s.software && !takesSoftware(k)
+	if forOtherKind || misplacedSoftware {
 		return nil, input.Errorf("the flags are not for a credential of type %s", name)
 	}
 	if s.changed("nickname") {

@@ -167,9 +167,9 @@ func (s *Sources) Check(ctx context.Context) (grid.CredentialType, error) {
 			given = append(given, k)
 		}
 	}
-	straySoftware := s.software && len(given) == 1 && !takesSoftware(given[0])
+	misplacedSoftware := s.software && len(given) == 1 && !takesSoftware(given[0])
 	switch {
-	case len(given) > 1 || straySoftware:
+	case len(given) > 1 || misplacedSoftware:
 		return "", input.Errorf("the flags are for different types of credential")
 	case s.wait < 0:
 		return "", input.Errorf("--wait cannot be negative")

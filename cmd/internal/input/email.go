@@ -75,7 +75,7 @@ func EmailKey(address string) string {
 	}
 	at := strings.LastIndex(address, "@")
 	local := WithoutInvisible(address[:at+1])
-	domain := withoutStrayInvisible(address[at+1:])
+	domain := withoutNeedlessInvisible(address[at+1:])
 	if ascii, err := asciiDomain(domain); err == nil {
 		domain = ascii
 	}
@@ -113,7 +113,7 @@ func OtherDomainForm(address string) (string, bool) {
 		}
 		convert = idna.Lookup.ToUnicode
 	}
-	other, err := convert(withoutStrayInvisible(domain))
+	other, err := convert(withoutNeedlessInvisible(domain))
 	if err != nil {
 		return "", false
 	}

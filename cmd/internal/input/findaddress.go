@@ -57,7 +57,7 @@ var mailtoLink = sync.OnceValue(func() *regexp.Regexp {
 
 // cleanPastedText undoes what links, web pages and word processors do to an address.
 func cleanPastedText(s string) string {
-	text := withoutStrayInvisible(s)
+	text := withoutNeedlessInvisible(s)
 	if strings.Contains(text, "&") {
 		// html.UnescapeString would also change a valid address such as r&copy@example.com.
 		entities := strings.NewReplacer("&lt;", "<", "&gt;", ">", "&quot;", `"`, "&#39;", "'", "&amp;", "&", "&nbsp;", " ")
@@ -66,7 +66,7 @@ func cleanPastedText(s string) string {
 	if strings.Contains(text, ":") {
 		text = mailtoLink().ReplaceAllStringFunc(text, recipientsOfLink)
 	}
-	text = width.Fold.String(withoutStrayInvisible(text))
+	text = width.Fold.String(withoutNeedlessInvisible(text))
 	return strings.Map(plainPunctuation, text)
 }
 

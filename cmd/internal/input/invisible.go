@@ -53,8 +53,8 @@ func AsStored(typed string, stored []string) string {
 	return alike[0]
 }
 
-// withoutStrayInvisible is [WithoutInvisible] for text that will be stored. It keeps what is part of the spelling.
-func withoutStrayInvisible(s string) string {
+// withoutNeedlessInvisible is [WithoutInvisible] for text that will be stored. It keeps what is part of the spelling.
+func withoutNeedlessInvisible(s string) string {
 	if !strings.ContainsFunc(s, isInvisible) {
 		return s
 	}

@@ -32,8 +32,8 @@ func NewRounds(first signers.Snapshot, appeared []signers.Signer) *Rounds {
 	return &Rounds{offered: signers.Without(Choices(first), appeared)}
 }
 
-// Offer returns those of appeared that the user has not been asked about yet.
-func (r *Rounds) Offer(appeared []signers.Signer) []signers.Signer {
+// ToAsk returns those of appeared that the user has not been asked about yet, and counts them as asked.
+func (r *Rounds) ToAsk(appeared []signers.Signer) []signers.Signer {
 	fresh := signers.Without(appeared, r.offered)
 	r.offered = append(r.offered, fresh...)
 	return fresh

@@ -272,8 +272,8 @@ func TestRounds(t *testing.T) {
 	s := withBackdoor(robbed())
 	backdoor := pick(s, "backdoor")
 	rounds := NewRounds(s, backdoor)
-	equal(t, "the first offer", idsOf(rounds.Offer(backdoor)), "backdoor")
-	equal(t, "the second offer", idsOf(rounds.Offer(backdoor)), "")
+	equal(t, "the first offer", idsOf(rounds.ToAsk(backdoor)), "backdoor")
+	equal(t, "the second offer", idsOf(rounds.ToAsk(backdoor)), "")
 
 	for range maxChases - 1 {
 		equal(t, "again, for a session", rounds.Again(s, nil), true)

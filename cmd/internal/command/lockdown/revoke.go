@@ -79,7 +79,7 @@ func (r *run) allRounds(ctx context.Context, p plan) error {
 		if err := r.round(ctx, p); err != nil {
 			return err
 		}
-		more, err := r.chooseMore(ctx, rounds.Offer(r.report.Appeared))
+		more, err := r.chooseMore(ctx, rounds.ToAsk(r.report.Appeared))
 		if err != nil {
 			return err
 		}

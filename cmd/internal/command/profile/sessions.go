@@ -55,13 +55,13 @@ func (s saved) checkLoggedOut(profile view.Profile) error {
 	}
 	sessions, _ := s.SessionsOf(profile.Profile) // the next line gets the same error
 	records, err := s.SessionStore(profile.Profile).All()
-	hasOffer := func(record session.State) bool { return len(record.PendingKeys) > 0 }
+	hasPendingKey := func(record session.State) bool { return len(record.PendingKeys) > 0 }
 
 	var problem string
 	switch {
 	case len(sessions) > 0:
 		problem = "this machine holds " + view.CountSessions(sessions)
-	case slices.ContainsFunc(records, hasOffer):
+	case slices.ContainsFunc(records, hasPendingKey):
 		problem = "an interrupted login may have left a session"
 	case err != nil:
 		problem = fmt.Sprintf("a record could not be read (%v), so there may be a session", err)

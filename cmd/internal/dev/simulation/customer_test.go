@@ -52,7 +52,8 @@ func claimsContact(r *run) {
 }
 
 // askedContact returns the address that a run was to set. "contact verify" names none,
-// so for that it is one that "contact set" was given: the one that it set, or else the latest that the customer has had.
+// so for that it is one that "contact set" was given: the one that it set, or else the latest
+// that the customer has had.
 func (r *run) askedContact() string {
 	if asked := r.flag("--email") + r.flag("--phone"); asked != "" {
 		return asked

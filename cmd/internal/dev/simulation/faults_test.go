@@ -31,7 +31,7 @@ func faults() []fault {
 		{name: "an error after the effect", weight: 5, fits: isWrite, apply: failAfterEffect},
 		{name: "delivered twice, and the first copy answered", weight: 1, fits: isWrite, apply: answerFirstCopy},
 		{name: "delivered twice, and the second copy answered", weight: 2, fits: isWrite, apply: answerSecondCopy},
-		{name: "a 2xx with no effect", weight: 3, fits: isLastLeg, apply: pretend},
+		{name: "a 2xx with no effect", weight: 3, fits: isLastRequest, apply: pretend},
 		{name: "a stale read", weight: 9, fits: isStaleable, apply: readStale},
 		{name: "a proxy's page", weight: 3, fits: isAny, apply: answerAsProxy},
 		rateLimit(),
@@ -50,7 +50,7 @@ func isWrite(_ *network, r *request) bool { return r.method != http.MethodGet }
 
 func isSigned(_ *network, r *request) bool { return r.stamp() != "" }
 
-func isLastLeg(_ *network, r *request) bool { return mayAct(r) }
+func isLastRequest(_ *network, r *request) bool { return mayAct(r) }
 
 func canProcess(_ *network, r *request) bool {
 	return r.stamp() != "" || r.is("POST /auth/credentials/*/*")

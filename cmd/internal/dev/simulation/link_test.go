@@ -11,8 +11,8 @@ import (
 	"time"
 )
 
-// tripHeader numbers each request that gridauth hands to net/http.
-const tripHeader = "Simulation-Trip"
+// numberHeader numbers each request that gridauth hands to net/http.
+const numberHeader = "Simulation-Number"
 
 // A link is the connections of one process. Both ends are net/http's own, since
 // its client resends some requests by itself when a connection drops.
@@ -29,8 +29,8 @@ type link struct {
 	hiddenPath string
 	hiddenBy   reply
 
-	trips   int
-	arrived []string
+	numbered int
+	arrived  []string
 	// lastMayAct reports that the request before could change something.
 	lastMayAct bool
 }
@@ -102,9 +102,9 @@ func stagger(r *http.Request) time.Duration {
 // RoundTrip is the client's end.
 func (l *link) RoundTrip(r *http.Request) (*http.Response, error) {
 	time.Sleep(stagger(r))
-	l.trips++
+	l.numbered++
 	numbered := r.Clone(r.Context())
-	numbered.Header.Set(tripHeader, strconv.Itoa(l.trips))
+	numbered.Header.Set(numberHeader, strconv.Itoa(l.numbered))
 	return l.transport.RoundTrip(numbered)
 }
 
@@ -170,9 +170,9 @@ func (l *link) answer(r *request) reply {
 }
 
 func (l *link) noteArrival(r *request) {
-	trip := r.header.Get(tripHeader)
-	r.resent = slices.Contains(l.arrived, trip)
-	l.arrived = append(l.arrived, trip)
+	number := r.header.Get(numberHeader)
+	r.resent = slices.Contains(l.arrived, number)
+	l.arrived = append(l.arrived, number)
 	if r.resent && r.action() == "quote execute" {
 		l.network.w.story.tell("    %s", resentByHTTP)
 		l.network.w.met.add("network", resentByHTTP)

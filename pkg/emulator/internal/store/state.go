@@ -29,7 +29,9 @@ type State struct {
 	touched map[*model.Account][]string
 }
 
-func newState(platform *model.Platform, accounts accountTable, ledger func() Ledger, origin func() model.Origin) *State {
+func newState(
+	platform *model.Platform, accounts accountTable, ledger func() Ledger, origin func() model.Origin,
+) *State {
 	return &State{
 		Platform: platform,
 		accounts: accounts,
