@@ -64,7 +64,7 @@ func TestEndlessReplies(t *testing.T) {
 		w.ok("api GET /customers/internal-accounts?limit=100&type=EMBEDDED_WALLET --jq .nextCursor"),
 	))
 	w.want(w.run("accounts list"), 5, "repeated a page cursor")
-	w.want(w.run("accounts audit"), 5, "the report is incomplete", emulator.AccountID)
+	w.want(w.run("accounts audit"), 5, "the audit is incomplete", emulator.AccountID)
 
 	w.intercept(func(out http.ResponseWriter, _ *http.Request, _ http.Handler) {
 		for spaces, err := bytes.Repeat([]byte(" "), 1<<16), error(nil); err == nil; {

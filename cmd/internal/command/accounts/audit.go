@@ -45,7 +45,7 @@ ruled out. Without --since, look only for owners who have no backup credential.
 The file is a list, CSV or an .xlsx workbook. It names customers by email
 address, phone number, platform id, customer id or account id, in any mixture.
 A row that does not name one customer, or an account that cannot be read, is
-reported with its error, and makes the exit code non-zero.`,
+listed with its error, and makes the exit code non-zero.`,
 		Example: `  gridauth accounts audit --csv > audit.csv
   gridauth accounts audit --file ids.csv --jq '.[] | select(.noBackup).email'
   gridauth accounts audit --since 2h --file phished.csv`,

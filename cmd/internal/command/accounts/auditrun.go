@@ -174,7 +174,7 @@ func (r *auditRun) print(ctx context.Context) error {
 		r.UI.Warn(fmt.Sprintf("%d of %s could not be checked in full; the first: %s", len(withGaps), total, withGaps[0]))
 	}
 	if r.listErr != nil {
-		return fmt.Errorf("the report is incomplete, because a list could not be read: %w", r.listErr)
+		return fmt.Errorf("the audit is incomplete, because a list could not be read: %w", r.listErr)
 	}
 	if len(failures) > 0 {
 		return fmt.Errorf("%d of %s could not be read; the first: %w", len(failures), total, failures[0])

@@ -79,7 +79,7 @@ func (t *test) offersAdmins(ctx context.Context) bool {
 	return !t.watcher.routeWasAbsent(err)
 }
 
-// create creates the customer, and notes what the clean-up and the report need to know.
+// create creates the customer, and notes what the clean-up and the summary need to know.
 func (t *test) create(ctx context.Context, customerType string) error {
 	err := change(ctx, nil, func() (err error) {
 		t.customer, err = t.maker.Create(ctx, customerType)

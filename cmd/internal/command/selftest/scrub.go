@@ -9,7 +9,7 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// A scrubber makes text fit for a public bug report. Grid's errors are quoted, and
+// A scrubber makes text fit for a public issue. Grid's errors are quoted, and
 // may echo anything that it was sent. So this is stricter than package redact,
 // which lets public keys and the user's own names through.
 type scrubber struct {

@@ -1,5 +1,5 @@
 // Package selftest is "gridauth selftest", which runs the real flows against a
-// sandbox and reports what Grid did.
+// sandbox and says what Grid did.
 //
 // The list in steps.go says what is tried, and in what order. Each step calls
 // package auth along [account.Path], as the command for that job does, and then
@@ -63,8 +63,8 @@ else this Grid offers. It works only with --sandbox or --local, touches no other
 customer, and executes no quote. It ends its sessions and deletes its keys, even
 after a failure or Ctrl-C.
 
-The report says how each step went, and what Grid was seen to do. It is safe to
-paste into a public bug report. The exit code is 1 if a step failed.`,
+The output says how each step went, and what Grid was seen to do. It is safe to
+paste into a public issue. The exit code is 1 if a step failed.`,
 		Example: `  gridauth --sandbox selftest
   gridauth --local selftest --yes --json
   gridauth selftest --email-domain yourcompany.example`,
@@ -124,7 +124,7 @@ func run(ctx context.Context, o *options) error {
 		return ctx.Err()
 	case r.count(failed) > 0:
 		err := fmt.Errorf("%d of %d steps failed", r.count(failed), len(r.Steps))
-		return failure.WithHint(err, "each step's detail says why; the report is safe to paste into a bug report")
+		return failure.WithHint(err, "each step's detail says why; the output is safe to paste into a public issue")
 	default:
 		return printErr
 	}

@@ -6,7 +6,7 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// A step is one line of the report.
+// A step is one line of the summary.
 type step struct {
 	name string
 	// needs names an earlier step that must have passed.

@@ -11,7 +11,7 @@ import (
 	"gridauth/pkg/grid"
 )
 
-// strangersListed is what the report says of a Grid that ignores the filter of a list.
+// strangersListed is what the summary says of a Grid that ignores the filter of a list.
 const strangersListed = "Grid was asked for one accountId, and listed another account's credentials or sessions"
 
 // A strangerFilter is a transport that takes other accounts' credentials and sessions

@@ -256,7 +256,7 @@ func (w *watcher) fieldNames(object []byte) []string {
 	return names
 }
 
-// shortName makes a name that Grid chose fit for the report.
+// shortName makes a name that Grid chose fit for the summary.
 func (w *watcher) shortName(name string) string { return fmt.Sprintf("%.100s", w.scrub(name)) }
 
 // signerOf says who signed an envelope: "production", "other" or "none". It may also be "malformed".

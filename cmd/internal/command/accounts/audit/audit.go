@@ -1,4 +1,4 @@
-// Package audit examines many wallets, and reports on them.
+// Package audit examines many wallets, and prints a row for each.
 //
 // It starts from rows that name the accounts, and fills them in. A customer has one wallet, with an
 // account for each currency. Each wallet is examined once, and all of its rows get the same answer.
