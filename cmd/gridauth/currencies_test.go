@@ -167,3 +167,14 @@ func TestTheHistoryHasARefusedCodeAndANewAddress(t *testing.T) {
 		t.Errorf("got:\n%s", got)
 	}
 }
+
+func TestAnAccountWithNoCustomerIsSearchedForOnce(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.Latest})
+	w.intercept(rewriting("customerId", ""))
+	w.want(w.run("admins remove nobody --yes"), 2, "no administrators")
+	sent := strings.Join(w.sent(), "\n")
+	if strings.Count(sent, "internal-accounts") != 1 {
+		t.Errorf("sent:\n%s", sent)
+	}
+}

@@ -29,6 +29,7 @@ func (a *Account) Wallet(ctx context.Context) ([]grid.Account, error) {
 			return nil, err
 		}
 		if self.CustomerID == "" {
+			a.walletKnown = true // with no customer, there is nowhere to look for more
 			return []grid.Account{self}, nil
 		}
 	}

@@ -73,26 +73,29 @@ func (a *Account) findCustomer(ctx context.Context) (grid.Customer, error) {
 // FindOwner learns the id of the account's customer. The index, if there is one, saves a search.
 // Call it before any change, since it may open the account afresh.
 func (a *Account) FindOwner(ctx context.Context) error {
-	if a.CustomerID() == "" && a.Directory.Index.Exists() {
-		found, err := a.Directory.Account(ctx, a.ID())
-		if err != nil {
-			return err
-		}
-		if found.Object.CustomerID != "" {
-			a.openFlows(found.Object)
-		}
-	}
-	if a.CustomerID() != "" {
-		return nil
+	if err := a.findOwnerInIndex(ctx); err != nil || a.CustomerID() != "" {
+		return err
 	}
 	_, err := a.Lookup(ctx)
 	return err
 }
 
-// Wallet is [auth.Account.Wallet], after [Account.FindOwner].
+// findOwnerInIndex does nothing if the customer is known, or if there is no index.
+func (a *Account) findOwnerInIndex(ctx context.Context) error {
+	if a.CustomerID() != "" || !a.Directory.Index.Exists() {
+		return nil
+	}
+	found, err := a.Directory.Account(ctx, a.ID())
+	if err == nil && found.Object.CustomerID != "" {
+		a.openFlows(found.Object)
+	}
+	return err
+}
+
+// Wallet is [auth.Account.Wallet], helped by the index. Like [Account.FindOwner], it may open the account afresh.
 func (a *Account) Wallet(ctx context.Context) ([]grid.Account, error) {
 	defer a.UI.Busy("Looking up the wallet")()
-	if err := a.FindOwner(ctx); err != nil {
+	if err := a.findOwnerInIndex(ctx); err != nil {
 		return nil, err
 	}
 	return a.Account.Wallet(ctx)
