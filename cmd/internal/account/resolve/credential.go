@@ -65,8 +65,8 @@ func ShortName(c grid.Credential, all []grid.Credential) string {
 	return name
 }
 
-// Choose returns the credential in args. With none it is the owner's email
-// credential or the owner's only one that fits, and failing those it asks.
+// Choose returns the credential to log in with: the one in args. With none it is the
+// owner's email credential or the owner's only one that fits, and failing those it asks.
 func Choose(ctx context.Context, u *ui.UI, all []grid.Credential, args []string, f Filter) (grid.Credential, error) {
 	if len(args) > 0 {
 		return Credential(all, args[0], f)
@@ -81,7 +81,7 @@ func Choose(ctx context.Context, u *ui.UI, all []grid.Credential, args []string,
 			return c, nil
 		}
 	}
-	return OneOf(ctx, u, "Which credential?", fitting)
+	return OneOf(ctx, u, "Log in with which credential?", fitting)
 }
 
 // OneOf returns the only one of credentials, or asks which.
