@@ -138,3 +138,12 @@ func TestShowAndLockdownSayWhatLeft(t *testing.T) {
 		t.Errorf("not checked are %s", got)
 	}
 }
+
+func TestALockdownThatWasNeverAgreedToSentNoCode(t *testing.T) {
+	t.Parallel()
+	desk, _ := robbed(t)
+	desk.want(desk.run("lockdown Lost --otp 000000 --report report.json"), 2, "--yes")
+	if again := desk.want(desk.run(lockDown), 0); strings.Contains(again.stderr, "works only there") {
+		t.Errorf("it speaks of another machine:\n%s", again.stderr)
+	}
+}

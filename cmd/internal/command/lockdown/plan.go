@@ -125,7 +125,7 @@ func (r *run) confirm(ctx context.Context, p plan) error {
 	question := "Lock the account down?"
 	needsCode := p.login != nil && p.login.Type.IsOTP() && r.flagsFor == ""
 	isByCode := p.login != nil && p.login.Type.IsOTP()
-	if isByCode && r.beganElsewhere && !codeWasSent {
+	if isByCode && r.codeMayBeElsewhere && !codeWasSent {
 		r.UI.Warn("a code that was sent from the machine where this lockdown began works only there. " +
 			"Finish it there, or send a new code from here, which voids that one.")
 	}

@@ -35,8 +35,8 @@ type run struct {
 	freeze *freeze
 	// vouched are the signers that the user has said to keep, until the lockdown is agreed to.
 	vouched []signers.Signer
-	// beganElsewhere is set if --report continues a lockdown that this machine has no report of.
-	beganElsewhere bool
+	// codeMayBeElsewhere is set if --report continues a lockdown that came to its login on another machine.
+	codeMayBeElsewhere bool
 	// begun is set once the run has come to revoking.
 	begun bool
 	// savedSingly counts the saves that single removals have had.

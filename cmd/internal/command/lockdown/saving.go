@@ -53,7 +53,8 @@ func (r *run) startReport(ctx context.Context) error {
 		r.UI.Notef("Going on with the lockdown that began at %s.", kept.StartedAt.Local().Format(lockdown.TimeLayout))
 	} else {
 		report.Continue(named)
-		r.beganElsewhere = named.IsUnderWay() && !kept.StartedAt.Equal(named.StartedAt)
+		beganElsewhere := named.IsUnderWay() && !kept.StartedAt.Equal(named.StartedAt)
+		r.codeMayBeElsewhere = beganElsewhere && named.LoginWith != ""
 	}
 	r.account.Recall(signers.AsLists(report.Remaining))
 	for _, e := range report.Failed { // it may be newer than the last look
