@@ -47,17 +47,45 @@ linters:
           files: ["**/cmd/internal/**", "!**/cmd/internal/{cli,command,complete,dev}/**"]
           deny:
             - { pkg: github.com/spf13/cobra, desc: what commands share works without Cobra }
+        # Go refuses a cycle of packages, but not one of folders. These rules hold the order
+        # env, account, customers, failure, term: none imports one that comes before it.
         account:
           files: ["**/cmd/internal/account/**"]
           deny:
+            - { pkg: gridauth/cmd/internal/complete, desc: imports point from Tab to the account }
             - { pkg: gridauth/cmd/internal/env, desc: imports point from env to the account that it opens }
             - { pkg: gridauth/cmd/internal/credtype, desc: imports point from the types of credential to the account }
+        customers:
+          files: ["**/cmd/internal/customers/**"]
+          list-mode: lax
+          allow:
+            - gridauth/cmd/internal/customers
+            - gridauth/cmd/internal/failure
+            - gridauth/cmd/internal/term
+            - gridauth/cmd/internal/cmdline
+            - gridauth/cmd/internal/input
+          deny:
+            - { pkg: gridauth/cmd/, desc: imports point from the account and env to the customers }
         terminal:
           files: ["**/cmd/internal/term/**"]
+          list-mode: lax
+          allow:
+            - gridauth/cmd/internal/term
+            - gridauth/cmd/internal/cmdline
+            - gridauth/cmd/internal/config
+            - gridauth/cmd/internal/input
+            - gridauth/cmd/internal/redact
           deny:
-            - { pkg: gridauth/cmd/internal/env, desc: the terminal knows nothing of the command that uses it }
-            - { pkg: gridauth/cmd/internal/account, desc: imports point from the account to the terminal }
-            - { pkg: gridauth/cmd/internal/customers, desc: imports point from the customers to the terminal }
+            - { pkg: gridauth/cmd/, desc: the terminal knows nothing of the command that uses it }
+        below-account:
+          files: ["**/cmd/internal/{failure,history,cmdline,config,input,redact}/**"]
+          deny:
+            - { pkg: gridauth/cmd/internal/account, desc: imports point from the account to what it is built on }
+            - { pkg: gridauth/cmd/internal/customers, desc: imports point from the customers to what they are built on }
+        below-terminal:
+          files: ["**/cmd/internal/{cmdline,config,input,redact}/**"]
+          deny:
+            - { pkg: gridauth/cmd/internal/term, desc: imports point from the terminal to what it is built on }
         binary:
           files: ["!**/cmd/internal/dev/**", "!$test"]
           deny:
