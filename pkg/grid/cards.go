@@ -14,8 +14,8 @@ import (
 
 const cardsPath = "/cards"
 
-// ErrStampWanted reports that Grid would freeze a card only with the customer's stamp. Nothing was changed.
-var ErrStampWanted = errors.New("this Grid freezes a card only with the customer's stamp")
+// errStampWanted reports that Grid would freeze a card only with the customer's stamp. Nothing was changed.
+var errStampWanted = errors.New("this Grid freezes a card only with the customer's stamp")
 
 // A Card spends from an account. Grid has renamed its fields, and each is read under either name.
 type Card struct {
@@ -93,7 +93,7 @@ func (c *Client) Card(ctx context.Context, id string) (Card, error) {
 }
 
 // FreezeCard freezes a card that was read from Grid, unless it is stopped. It succeeds only if Grid's
-// reply shows the card stopped. It never stamps: if Grid asks for that, the error is [ErrStampWanted].
+// reply shows the card stopped. It never stamps: if Grid asks for that, it fails.
 func (c *Client) FreezeCard(ctx context.Context, card Card) error {
 	if card.Stopped() {
 		return nil
@@ -107,7 +107,7 @@ func (c *Client) FreezeCard(ctx context.Context, card Card) error {
 		slices.Reverse(updates)
 	}
 	req := cardRequest(http.MethodPatch, route(cardsPath, card.ID))
-	neverStamp := func(context.Context, Challenge) (string, error) { return "", ErrStampWanted }
+	neverStamp := func(context.Context, Challenge) (string, error) { return "", errStampWanted }
 
 	// A Grid that wants the other name refuses this one, or ignores it.
 	var firstErr error

@@ -156,7 +156,7 @@ func TestFreezeGoesByTheReply(t *testing.T) {
 		t.Error("what did not stop was called stopped")
 	}
 	challenge := answering(t, 202, `{"payloadToSign":"{}","requestId":"r","expiresAt":"2099-01-01T00:00:00Z"}`)
-	if err := challenge.FreezeCard(t.Context(), card); !errors.Is(err, grid.ErrStampWanted) {
+	if err := challenge.FreezeCard(t.Context(), card); err == nil || !strings.Contains(err.Error(), "stamp") {
 		t.Errorf("a challenge: got %v", err)
 	}
 }
