@@ -71,6 +71,37 @@ func TestLostDeviceRunbook(t *testing.T) {
 	})
 }
 
+// The runbook's commands are indented, and ask their questions on a terminal. Here flags answer them.
+func TestTheRunbook(t *testing.T) {
+	t.Parallel()
+	desk := newWorld(t, emulator.Config{Protocol: emulator.Latest}).with("GRIDAUTH_ACCOUNT=")
+	check(os.WriteFile(filepath.Join(desk.home, "desk.csv"), []byte("dev@example.com\n"), 0o600))
+	filledIn := strings.NewReplacer("EMAIL", "dev", "NEW", "dev@new.example", "desk.xlsx", "desk.csv")
+	steps := []struct {
+		answers string
+		exit    int
+		says    string
+	}{
+		{"--otp 000000 --yes", 0, "done"},
+		{"", 0, "EMAIL_OTP"},
+		{"--otp 000000 --yes", 0, "dev@new.example"},
+		{"--no-login --yes", 1, "NOT COMPLETE"},
+		{"", 4, "unknown"}, // the file has the old address
+	}
+
+	page := string(must(os.ReadFile("../../docs/runbook.md")))
+	commands := regexp.MustCompile(`(?m)^    gridauth (.*)$`).FindAllStringSubmatch(page, -1)
+	if len(commands) != len(steps) {
+		t.Fatalf("the runbook has %d commands", len(commands))
+	}
+	for i, step := range steps {
+		if strings.HasPrefix(commands[i][1], "contact set") {
+			desk.ok(login + " --customer dev")
+		}
+		desk.want(desk.run(filledIn.Replace(commands[i][1])+" "+step.answers), step.exit, step.says)
+	}
+}
+
 func TestEveryLinkInTheManualLeadsSomewhere(t *testing.T) {
 	t.Parallel()
 	link := regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`)
