@@ -40,8 +40,13 @@ func TestTwinsAreOfferedInAFormThatIsTaken(t *testing.T) {
 func TestTabTellsTwinsApart(t *testing.T) {
 	t.Parallel()
 	eachShell(t, emulator.Config{}, func(_ *testing.T, w *world, shell string) {
-		old, _ := w.addTwins()
-		keys := "iP\t" + old[len(old)-6:]
+		old, recent := w.addTwins()
+		// Tab inserts all that the two share, and their random ids may begin alike.
+		rest, other := tagged("iPhone", old), tagged("iPhone", recent)
+		for rest[0] == other[0] {
+			rest, other = rest[1:], other[1:]
+		}
+		keys := "iP\t" + rest
 		w.shell(shell).press(`gridauth credentials revoke --dry-run --jq '"got " + .[0].id' ` + keys + enter).
 			expect("got " + old)
 	})
