@@ -70,8 +70,8 @@ func TestTurningToAWaveEndsAnOfferedLogin(t *testing.T) {
 		expect("Change what").press(enter).
 		expect("New email").press("a@example.com" + enter).
 		expect("now?").press("y").
-		expect("Code sent").press("000000" + enter).
-		expect("Code sent").press(escape)
+		expect("Code sent to dev@example.com").press("000000" + enter).
+		expect("Code sent to a@example.com").press(escape)
 	term.expect("Change email", menuEnd)
 	if len(w.sessions()) != 1 {
 		t.Fatalf("the login has not lasted:\n%s", term.text())
