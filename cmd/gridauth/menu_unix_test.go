@@ -80,7 +80,10 @@ func TestMenuFitsAScreenAndKeepsItsPlaces(t *testing.T) {
 	page := func() (lines []string, entries string) {
 		text := w.menu().expect(menuEnd).press("q").ends(0).text()
 		text, _, _ = strings.Cut(text, menuEnd)
-		lines = strings.Split(text, "\r\n")
+		for line := range strings.SplitSeq(text, "\r\n") {
+			// What comes before a carriage return is a spinner, and has been erased.
+			lines = append(lines, line[strings.LastIndex(line, "\r")+1:])
+		}
 		return lines, strings.ReplaceAll(strings.Join(lines[len(lines)-9:len(lines)-2], "\n"), ">", " ")
 	}
 	_, before := page()
