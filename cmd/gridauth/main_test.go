@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -33,7 +35,18 @@ func (b built) Run() int {
 		return 1
 	}
 	binary = filepath.Join(dir, "gridauth")
+	catchIgnoredSignals()
 	return b.m.Run()
+}
+
+// catchIgnoredSignals lets the tests' children get Ctrl-C and hang-ups, even under nohup or
+// in a script's background job. A child inherits an ignored signal, but not a caught one.
+func catchIgnoredSignals() {
+	for _, s := range []os.Signal{os.Interrupt, syscall.SIGHUP} {
+		if signal.Ignored(s) {
+			signal.Notify(make(chan os.Signal, 1), s)
+		}
+	}
 }
 
 // watchSources reads the binary's source from inside a test. Otherwise go test

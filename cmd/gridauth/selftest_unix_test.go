@@ -6,7 +6,6 @@ import (
 	"bufio"
 	"net/http"
 	"os"
-	"os/signal"
 	"strings"
 	"sync"
 	"syscall"
@@ -55,9 +54,6 @@ func TestSelftestCleansUpAfterCtrlC(t *testing.T) {
 
 func TestSelftestCleansUpAfterAHangUp(t *testing.T) {
 	t.Parallel()
-	if signal.Ignored(syscall.SIGHUP) {
-		t.Skip("under nohup, gridauth ignores a hang-up too")
-	}
 	temp := t.TempDir()
 	w := newWorld(t, emulator.Config{}).with("TMPDIR=" + temp)
 	arrived := w.holdFirstRevoke()

@@ -5,7 +5,6 @@ package main
 import (
 	"net/http"
 	"os"
-	"os/signal"
 	"strings"
 	"syscall"
 	"testing"
@@ -76,9 +75,6 @@ func TestAnOfferedLoginEndsWithItsCommand(t *testing.T) {
 // A window that is closed sends two hang-ups: one from the shell, and one from the kernel when the shell has gone.
 func TestAnOfferedLoginEndsDespiteASecondHangUp(t *testing.T) {
 	t.Parallel()
-	if signal.Ignored(syscall.SIGHUP) {
-		t.Skip("under nohup, gridauth ignores a hang-up too")
-	}
 	w := newWorld(t, emulator.Config{})
 	cmd := w.command("wallet export")
 	term := w.onTerminal(cmd).acceptLogin().expect(`Type "export"`)
