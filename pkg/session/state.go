@@ -148,6 +148,12 @@ type State struct {
 	ClockOffset time.Duration `json:"clockOffsetNanos,omitempty"`
 }
 
+// Live returns the sessions that have not expired, by Grid's clock as the record last saw it.
+func (s *State) Live() []Session {
+	now := time.Now().Add(s.ClockOffset)
+	return slices.DeleteFunc(slices.Clone(s.Sessions), func(h Session) bool { return !now.Before(h.Grid.ExpiresAt) })
+}
+
 // Validate reports a record that gridauth cannot have written.
 func (s *State) Validate() error {
 	if slices.ContainsFunc(s.Sessions, func(h Session) bool { return h.Grid.ID == "" || h.CredentialID == "" }) {

@@ -1,8 +1,6 @@
 package env
 
 import (
-	"time"
-
 	"gridauth/cmd/internal/config"
 	"gridauth/pkg/emulator"
 	"gridauth/pkg/grid"
@@ -45,17 +43,13 @@ func (m *Machine) SessionStore(profile config.Profile) *session.Store {
 	return session.NewStore(m.Settings.Dirs.Sessions(), profile.URL(), profile.ClientID, m.RealKeys(), nil)
 }
 
-// liveSessions returns the sessions that have not expired, by Grid's clock as
-// each record last saw it.
+// liveSessions returns the live sessions of all the records, each with its account.
 func liveSessions(records []session.State) []grid.Session {
 	var live []grid.Session
 	for _, record := range records {
-		now := time.Now().Add(record.ClockOffset)
-		for _, held := range record.Sessions {
-			if now.Before(held.Grid.ExpiresAt) {
-				held.Grid.AccountID = record.AccountID
-				live = append(live, held.Grid)
-			}
+		for _, held := range record.Live() {
+			held.Grid.AccountID = record.AccountID
+			live = append(live, held.Grid)
 		}
 	}
 	return live

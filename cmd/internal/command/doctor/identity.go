@@ -6,7 +6,6 @@ import (
 	"os"
 	"runtime"
 	"strings"
-	"time"
 
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/input"
@@ -75,9 +74,8 @@ func checkKeysOutsideLock(m *env.Machine) (warning check, found bool) {
 // countOutsideLock counts the keys of an account's live sessions and unfinished logins that are in the keyring.
 func countOutsideLock(keys *keystore.Store, record session.State) int {
 	var refs []keystore.Ref
-	now := time.Now().Add(record.ClockOffset)
-	for _, held := range record.Sessions {
-		if held.Key.Valid() && now.Before(held.Grid.ExpiresAt) {
+	for _, held := range record.Live() {
+		if held.Key.Valid() {
 			refs = append(refs, held.Key)
 		}
 	}
