@@ -269,6 +269,9 @@ func TestATokenThatIsNotPluggedIn(t *testing.T) {
 	first, second := must(age.GenerateX25519Identity()), must(age.GenerateX25519Identity())
 	w := withTwoKeys(t).withPlugins()
 
+	bare := plugin.EncodeIdentity("token", []byte(first.String()))
+	w.want(w.withIdentity(bare).with("TOKEN_ABSENT="+first.String()).run(useSession), 6, "# Recipient:")
+
 	// A recipient alone proves nothing.
 	w.withIdentity(asWritten(first)).with("TOKEN_ABSENT=" + first.String()).wantLockedOut("Insert the token")
 	check(os.Remove(filepath.Join(w.home, "log")))

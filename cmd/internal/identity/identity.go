@@ -16,7 +16,6 @@ import (
 	"fmt"
 	"io"
 	"sync"
-	"time"
 
 	"filippo.io/age"
 
@@ -38,8 +37,6 @@ type File struct {
 	Memory *Memory
 
 	content *content
-	// patience is how long a plugin may be silent. Zero means a minute.
-	patience time.Duration
 }
 
 // A Memory keeps what has been decrypted, so that a process asks for one touch at
@@ -111,6 +108,14 @@ func (f *File) Encrypt(ctx context.Context, plaintext []byte) ([]byte, error) {
 	c, err := f.read(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if len(c.strays) > 0 {
+		// Its owner would take that token for a spare, and find out only once the other is lost.
+		return nil, failure.WithHint(
+			fmt.Errorf("the recipient on line %d of %s has no identity below it, so its token would be left out",
+				c.strays[0].line, f.Path),
+			"add its identity, or delete that line; for FIDO2, add the line that \"age-plugin-fido2-hmac -m\" prints",
+		)
 	}
 	var recipients []age.Recipient
 	for _, native := range c.natives {

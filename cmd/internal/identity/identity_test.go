@@ -102,6 +102,7 @@ func TestARecipientGoesWithTheIdentityBelowIt(t *testing.T) {
 		"# public key: " + theirs:                                  "",
 		"# Recipient: " + ours[:20]:                                "",
 		"# Recipient: " + ours + "\n" + identity:                   "",
+		"# Recipient: " + ours + "\n# " + identity:                 "",
 	} {
 		plugins := must(parse([]byte(above + "\n" + identity))).plugins
 		last := plugins[len(plugins)-1]
@@ -112,6 +113,30 @@ func TestARecipientGoesWithTheIdentityBelowIt(t *testing.T) {
 		if got != want {
 			t.Errorf("%.100q: got %.100q", above, got)
 		}
+	}
+}
+
+func TestNoLockLeavesOutATokenThatTheFileNames(t *testing.T) {
+	fido := "# public key: " + plugin.EncodeRecipient("fido2-hmac", []byte("first")) + "\n"
+	spare := "# public key: " + plugin.EncodeRecipient("fido2-hmac", []byte("spare")) + "\n"
+	magic := plugin.EncodeIdentity("fido2-hmac", nil) + "\n"
+	native := must(age.GenerateX25519Identity()).String() + "\n"
+	for content, line := range map[string]string{
+		fido + spare + magic: "line 1 ",
+		fido + magic + spare: "line 3 ",
+		fido + native:        "line 1 ",
+		fido + plugin.EncodeIdentity("yubikey", nil): "line 1 ",
+	} {
+		_, err := fileOf(t, content).Encrypt(t.Context(), nil)
+		if err == nil || !strings.Contains(err.Error(), line) {
+			t.Errorf("%q: got %v, want %q", content, err, line)
+		}
+	}
+
+	// A token that is commented out is meant to be left out, and what is locked already still opens.
+	ciphertext := must(fileOf(t, fido+"#"+magic+native).Encrypt(t.Context(), []byte("hush")))
+	if got, err := fileOf(t, fido+native).Decrypt(t.Context(), ciphertext); string(got) != "hush" {
+		t.Errorf("got %q, %v", got, err)
 	}
 }
 

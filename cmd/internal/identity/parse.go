@@ -1,10 +1,10 @@
 package identity
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"filippo.io/age"
@@ -19,6 +19,14 @@ import (
 type content struct {
 	natives []native
 	plugins []pluginLine
+	// strays are the plugins' recipients that have no identity below them.
+	strays []stray
+}
+
+// A stray is a recipient in a comment, and the number of its line.
+type stray struct {
+	recipient string
+	line      int
 }
 
 // A native is a private key, with its public half.
@@ -71,14 +79,22 @@ func parse(raw []byte) (*content, error) {
 	)
 	for i, line := range strings.Split(text, "\n") {
 		line = input.Trim(line)
-		if line == "" || strings.HasPrefix(line, "#") {
-			recipient = cmp.Or(recipientIn(line), recipient)
-			continue
+		switch {
+		case line != "" && !strings.HasPrefix(line, "#"):
+			if err := c.add(line, recipient); err != nil {
+				return nil, fmt.Errorf("has %w on line %d", err, i+1)
+			}
+			recipient = ""
+		case strings.HasPrefix(strings.TrimLeft(line, "# \t"), "AGE-"):
+			// An identity that is commented out, such as a lost token's, takes its recipient with it.
+			c.claim(recipient)
+			recipient = ""
+		case recipientIn(line) != "":
+			recipient = recipientIn(line)
+			if pluginOf(recipient) != "" {
+				c.strays = append(c.strays, stray{recipient: recipient, line: i + 1})
+			}
 		}
-		if err := c.add(line, recipient); err != nil {
-			return nil, fmt.Errorf("has %w on line %d", err, i+1)
-		}
-		recipient = ""
 	}
 	switch {
 	case len(c.natives)+len(c.plugins) > 0:
@@ -89,6 +105,11 @@ func parse(raw []byte) (*content, error) {
 	default:
 		return nil, errors.New("has no identity in it")
 	}
+}
+
+// claim notes that a recipient has its identity.
+func (c *content) claim(recipient string) {
+	c.strays = slices.DeleteFunc(c.strays, func(s stray) bool { return s.recipient == recipient })
 }
 
 // add adds the identity on a line. Its error names what the line has instead.
@@ -102,6 +123,7 @@ func (c *content) add(line, recipient string) error {
 		}
 		p := pluginLine{name: name, identity: line}
 		p.setRecipient(recipient)
+		c.claim(p.recipient)
 		c.plugins = append(c.plugins, p)
 	case strings.HasPrefix(line, "AGE-SECRET-KEY-PQ-1"):
 		key, err := age.ParseHybridIdentity(line)

@@ -1,7 +1,6 @@
 package identity
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -78,10 +77,13 @@ func (f *File) newPluginKey(ctx context.Context, line pluginLine) *pluginKey {
 	return &pluginKey{pluginLine: line, file: f, ctx: ctx}
 }
 
+// checkToken is the hint for a plugin that has failed.
+const checkToken = "check the token and its PIN, and run the command again"
+
 // Unwrap implements [age.Identity].
 func (k *pluginKey) Unwrap(stanzas []*age.Stanza) ([]byte, error) {
 	var fileKey []byte
-	err := k.run(func(clientUI *plugin.ClientUI) error {
+	err := k.run(checkToken, func(clientUI *plugin.ClientUI) error {
 		identity, err := plugin.NewIdentity(k.identity, clientUI)
 		if err != nil {
 			return err
@@ -108,7 +110,11 @@ func (k *pluginKey) WrapWithLabels(fileKey []byte) ([]*age.Stanza, []string, err
 		stanzas []*age.Stanza
 		labels  []string
 	)
-	err := k.run(func(clientUI *plugin.ClientUI) error {
+	hint := checkToken
+	if k.recipient == "" {
+		hint += ";\nsome plugins need the recipient too, in a line above the identity: # Recipient: age1…"
+	}
+	err := k.run(hint, func(clientUI *plugin.ClientUI) error {
 		recipient, err := k.newRecipient(clientUI)
 		if err != nil {
 			return err
@@ -138,14 +144,15 @@ const timeToExit = 500 * time.Millisecond
 
 // run calls use, which starts the plugin. The error is [age.ErrIncorrectIdentity]
 // or a [*pluginError]. After an error, use may still be running, though the plugin is not.
-func (k *pluginKey) run(use func(*plugin.ClientUI) error) error {
+// hint is for a failure that the plugin itself reports.
+func (k *pluginKey) run(hint string, use func(*plugin.ClientUI) error) error {
 	if k.file.NoPlugins {
 		return &pluginError{err: fmt.Errorf("%s may ask for a touch, so it is not run here", k.program())}
 	}
 	if !k.isInstalled() {
 		return &pluginError{err: k.notInstalled()}
 	}
-	c := newConversation(k.file.UI, k.program(), cmp.Or(k.file.patience, time.Minute))
+	c := newConversation(k.file.UI, k.program(), time.Minute)
 	restore := hideSecrets(k.file.UI)
 	defer restore()
 
@@ -168,5 +175,5 @@ func (k *pluginKey) run(use func(*plugin.ClientUI) error) error {
 	}
 	reason := strings.TrimPrefix(err.Error(), k.name+" plugin: ")
 	failed := fmt.Errorf("%s failed: %s", k.program(), reason)
-	return &pluginError{err: failure.WithHint(failed, "check the token and its PIN, and run the command again")}
+	return &pluginError{err: failure.WithHint(failed, hint)}
 }

@@ -3,42 +3,44 @@
 package identity
 
 import (
+	"context"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"filippo.io/age"
 	"filippo.io/age/plugin"
 )
 
-func TestAPluginThatTimesOutIsKilled(t *testing.T) {
-	// The plugin and its child hold a pipe open, so that ends only when both have.
+// The wait ends here by an interrupt. TestASilentPluginIsNotWaitedForForEver shows that a timeout ends it too.
+func TestAPluginThatIsNoLongerWaitedForIsKilled(t *testing.T) {
+	// The plugin's child opens a pipe, which ends only when that child has.
 	dir := t.TempDir()
 	pipe := filepath.Join(dir, "alive")
 	if err := syscall.Mkfifo(pipe, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	script := "#!/bin/sh\ntrap '' INT TERM\nexec 3>'" + pipe + "'\nsleep 40 &\nwait\necho survived >&3\n"
+	script := "#!/bin/sh\ntrap '' INT TERM\n(sleep 40 && echo survived) >'" + pipe + "' &\nwait\n"
 	if err := os.WriteFile(filepath.Join(dir, "age-plugin-deaf"), []byte(script), 0o700); err != nil {
 		t.Fatal(err)
 	}
 	t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
+	ctx, interrupt := context.WithCancel(t.Context())
 	said := make(chan string, 1)
 	go func() {
 		alive := must(os.Open(pipe))
 		defer func() { _ = alive.Close() }()
+		interrupt()
 		said <- string(must(io.ReadAll(alive)))
 	}()
 
 	ciphertext := must(fileOf(t, must(age.GenerateX25519Identity()).String()).Encrypt(t.Context(), nil))
-	file := fileOf(t, plugin.EncodeIdentity("deaf", nil))
-	file.patience = 2 * time.Second
-	if _, err := file.Decrypt(t.Context(), ciphertext); err == nil || !strings.Contains(err.Error(), "gave no answer") {
-		t.Errorf("got %v", err)
+	_, err := fileOf(t, plugin.EncodeIdentity("deaf", nil)).Decrypt(ctx, ciphertext)
+	if !errors.Is(err, context.Canceled) {
+		t.Fatalf("got %v", err)
 	}
 	if text := <-said; text != "" {
 		t.Errorf("the plugin %s", text)

@@ -20,13 +20,22 @@ func recipientIn(comment string) string {
 }
 
 // setRecipient keeps the recipient that stood above the identity. One that is mistyped, or
-// is another plugin's, is only a comment, and the plugin is then given the identity itself.
+// is another plugin's, is not kept, and the plugin is then given the identity itself.
 func (p *pluginLine) setRecipient(text string) {
 	if native, err := parseNativeRecipient(text); err == nil {
 		p.nativeRecipient = native
-	} else if name, _, err := plugin.ParseRecipient(text); err == nil && name == p.name {
+	} else if pluginOf(text) == p.name {
 		p.recipient = text
 	}
+}
+
+// pluginOf returns the name of the plugin that a recipient needs, or "" if it needs none or is mistyped.
+func pluginOf(recipient string) string {
+	if _, err := parseNativeRecipient(recipient); err == nil {
+		return ""
+	}
+	name, _, _ := plugin.ParseRecipient(recipient)
+	return name
 }
 
 // parseNativeRecipient reads the kinds of recipient that age encrypts to without a plugin.
