@@ -30,7 +30,10 @@ func listen(ctx context.Context, port int) (*server, error) {
 	// A browser tries ::1 first for localhost, so no other program may have that port.
 	v6, err := config.Listen(ctx, "tcp", s.address("::1"))
 	if portIsTaken(err) {
-		s.close()
+		defer s.close() // until then, the system cannot choose this port again
+		if port == 0 {
+			return listen(ctx, 0)
+		}
 		return nil, err
 	}
 	if err == nil { // the machine may have no IPv6

@@ -41,3 +41,21 @@ func TestListenRefusesATakenPort(t *testing.T) {
 		})
 	}
 }
+
+func TestAnyFreePortIsFreeForIPv6Too(t *testing.T) {
+	for range 100 {
+		other, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "[::1]:0")
+		if err != nil {
+			t.Skipf("this machine cannot listen there: %v", err)
+		}
+		t.Cleanup(func() { _ = other.Close() })
+	}
+	// The system chooses at random, and in so many tries it comes upon one of those.
+	for range 2000 {
+		server, err := listen(t.Context(), 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		server.close()
+	}
+}
