@@ -51,6 +51,7 @@ func (b tab) press() {
 func (b tab) another() tab {
 	ctx, closeTab := chromedp.NewContext(b.ctx)
 	b.Cleanup(closeTab)
+	check(chromedp.Do(ctx)) // so that it opens now, and not while a command waits
 	return tab{T: b.T, ctx: ctx}
 }
 
@@ -129,6 +130,27 @@ func TestPasskeyThatCameSecondIsToBeDeleted(t *testing.T) {
 	first.shows("", "success")
 	if strings.Contains(first.text(), "Delete") {
 		t.Error("the tab whose passkey was added is told to delete it")
+	}
+}
+
+// A forwarded port can close between an answer and its receipt.
+func TestPasskeyWhoseReceiptIsLostMayHaveBeenAdded(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	w.ok(login)
+	d := newTab(t).withAuthenticator()
+	v := w.visit("credentials add passkey")
+	d.do(chromedp.Navigate(v.url()))
+	const loseReceipt = `{
+		const send = fetch
+		fetch = (url, options) => send(url, options).then(reply => options?.method === "POST" ? Promise.reject() : reply)
+	}; true`
+	must(chromedp.Run(d.ctx, chromedp.Evaluate[bool](loseReceipt)))
+	d.press()
+	w.want(v.result(), 0, "Added PASSKEY")
+	d.shows("", "success", "this tab made")
+	if text := d.text(); strings.Contains(text, "was not added") {
+		t.Errorf("the user is told to delete a passkey that was added:\n%s", text)
 	}
 }
 

@@ -20,7 +20,10 @@ for (const named of [...(input.excludeCredentials ?? []), ...(input.allowCredent
 // Every tab is sent the same options, and an authenticator replaces a passkey that has the same user id.
 if (creating) input.user.id = crypto.getRandomValues(new Uint8Array(32));
 
-const UNUSED = "The passkey that this tab made was not added. Delete it from your device or password manager.";
+const LEFT_OVER = {
+  unused: "The passkey that this tab made was not added. Delete it from your device or password manager.",
+  unknown: "The passkey that this tab made may not have arrived. Delete it, unless your terminal says it was added.",
+};
 
 go.addEventListener("click", async () => {
   go.disabled = true;
@@ -35,7 +38,7 @@ go.addEventListener("click", async () => {
     for (const field of ["clientDataJSON", "attestationObject", "authenticatorData", "signature", "userHandle"]) {
       credential.response[field] = encode(response[field]);
     }
-    finish({ credential }, creating ? UNUSED : undefined);
+    finish({ credential }, creating ? LEFT_OVER : {});
   } catch (error) {
     finish({ error: error.name || "Error", message: error.message });
   }

@@ -61,16 +61,26 @@ async function stillWaiting() {
   return !stepOver.signal.aborted && (await succeeds(fetch(stepURL))) && !stepOver.signal.aborted;
 }
 
-// finish sends the step's answer. If it does not count, as when another tab was first, the tab shows ifUnused.
+async function post(answer) {
+  try {
+    const reply = await fetch(stepURL, { method: "POST", body: JSON.stringify(answer) });
+    return reply.ok ? "used" : "unused";
+  } catch {
+    return "unknown";
+  }
+}
+
+// finish sends the step's answer. The tab shows warnings.unused if it does not count, as when
+// another tab was first, and warnings.unknown if no reply says whether it does.
 let sending;
-function finish(answer, ifUnused) {
+function finish(answer, warnings = {}) {
   const inTime = !stepOver.signal.aborted;
   show("waiting", "Answering gridauth…");
   endStep();
   sending = (async () => {
-    const counts = inTime && (await succeeds(fetch(stepURL, { method: "POST", body: JSON.stringify(answer) })));
-    if (counts || !ifUnused) return;
-    remember("note", ifUnused);
+    const warning = warnings[inTime ? await post(answer) : "unused"];
+    if (!warning) return;
+    remember("note", warning);
     showNotes();
   })();
 }
