@@ -15,8 +15,8 @@ import (
 //
 // The zero value is ready to use. It takes one step at a time.
 type Link struct {
-	// Announce is called at the start of each step, and must not block. hasTab
-	// reports that a tab has the link open, and will show the step by itself.
+	// Announce is called at the start of each step, and must not block. hasTab reports
+	// that url is the last step's, and that a tab has it open and will show this step by itself.
 	Announce func(url string, hasTab bool)
 	// Timeout bounds the wait for each answer. Zero means five minutes, the life of Grid's challenges.
 	Timeout time.Duration

@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
+	"net/url"
 	"strings"
 	"testing"
 )
@@ -151,16 +153,29 @@ func TestSignInGoesByItsState(t *testing.T) {
 	}
 }
 
+func TestLinkLeadsToTheSignInThatReplacedTheFirst(t *testing.T) {
+	c := newCommand(t)
+	retry := func(url.Values) string { return "https://idp.invalid/second" }
+	go func() {
+		_, _ = c.link.SignIn(t.Context(), SignIn{URL: "https://idp.invalid/first", State: "ours", Retry: retry}, Page{})
+	}()
+	link := (<-c.announced).url
+	c.wants("GET", c.origin+"/callback?error=invalid_request&state=ours", "", 302, "/second")
+	c.wants("GET", link, "", 302, "/second")
+}
+
 func TestFirstLinkLeadsToAPortThatALaterStepNeeds(t *testing.T) {
 	c := newCommand(t)
 	first, answer := c.ask(t.Context(), "Log in")
+	c.watch(first.url)
 	c.wants("POST", first.url+"?step=1", "1", 204, "")
 	<-answer
 
-	free := must(listen(t.Context(), 0))
-	free.close()
-	must(c.link.Listen(t.Context(), free.port))
+	must(c.link.Listen(t.Context(), reservePort(t)))
 	second, _ := c.ask(t.Context(), "Add")
+	if second.hasTab {
+		t.Error("the new port is not announced as new, though over SSH it is yet to be forwarded")
+	}
 	c.wants("GET", first.url, "", 302, second.url)
 	c.wants("GET", second.url, "", 200, "<h1>Add")
 }
@@ -175,4 +190,14 @@ func TestOldestOfTooManyTabsMakesRoom(t *testing.T) {
 	if v := oldest(); !strings.Contains(v.Status, "too many tabs") {
 		t.Errorf("its last view is %+v", v)
 	}
+}
+
+// reservePort returns a free port that the system gives to nobody else, since a connection to it has just closed.
+func reservePort(t *testing.T) int {
+	s := must(listen(t.Context(), 0))
+	defer s.close()
+	client := must(new(net.Dialer).DialContext(t.Context(), "tcp", s.address("127.0.0.1")))
+	_ = must(s.listeners[0].Accept()).Close()
+	_ = client.Close()
+	return s.port
 }

@@ -119,6 +119,7 @@ func (l *Link) serveCallback(w http.ResponseWriter, r *http.Request) {
 	s := l.steps[i]
 	if s.asking && s.signIn.Retry != nil {
 		if instead := s.signIn.Retry(query); instead != "" {
+			s.signIn.URL = instead
 			http.Redirect(w, r, instead, http.StatusFound)
 			return
 		}

@@ -16,7 +16,9 @@ const CallbackPath = "/callback"
 type step struct {
 	// number counts from 1.
 	number int
-	page   Page
+	// url is the link, as it was when the step began.
+	url  string
+	page Page
 	// signIn is set for a step that is taken at another site.
 	signIn *SignIn
 	// firstNote and nextNote are indexes of the link's notes: the first that this step shows, and the first
@@ -57,7 +59,7 @@ type SignIn struct {
 	URL string
 	// State is the secret that the redirect must have in its query, as "state".
 	State string
-	// Retry, if set, is given the query of a redirect. It returns where to send the browser instead, or "".
+	// Retry, if set, is given the query of a redirect. It returns a URL to take the first one's place, or "".
 	Retry func(url.Values) string
 }
 
@@ -98,8 +100,10 @@ func (l *Link) run(ctx context.Context, s *step) ([]byte, error) {
 func (l *Link) begin(s *step) (link string, hasTab bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	s.url = l.url()
 	if len(l.steps) > 0 {
 		s.firstNote = l.current().nextNote
+		hasTab = l.tabs.present() && s.url == l.current().url
 	}
 	s.nextNote = len(l.notes)
 	s.number = len(l.steps) + 1
@@ -107,7 +111,7 @@ func (l *Link) begin(s *step) (link string, hasTab bool) {
 	s.answer = make(chan []byte, 1)
 	l.steps = append(l.steps, s)
 	l.broadcast()
-	return l.url(), l.tabs.present()
+	return s.url, hasTab
 }
 
 func (l *Link) current() *step { return l.steps[len(l.steps)-1] }
