@@ -43,6 +43,7 @@ func newTab(t *testing.T) tab {
 		chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("disable-quic", true),
 		chromedp.DisableGPU,
+		chromedp.StartTimeout(patience),
 		chromedp.WindowSize(800, 620),
 	)
 	// Chromium keeps crash reports outside its profile.
@@ -59,6 +60,8 @@ func newTab(t *testing.T) tab {
 		stopBrowser()
 		stopWaiting()
 	})
+	// It starts now, and not while a command waits. Only then can another tab be of the same browser.
+	check(chromedp.Do(ctx))
 	return tab{T: t, ctx: ctx}
 }
 
@@ -194,6 +197,15 @@ func leadsTo(link string) *url.URL {
 	return must(reply.Location())
 }
 
+// closeButReserve frees a port for a command. The system gives it to nobody
+// else for a while, since a connection to it has just closed.
+func closeButReserve(l net.Listener) {
+	client := must(net.Dial("tcp", l.Addr().String()))
+	check(must(l.Accept()).Close())
+	check(client.Close())
+	check(l.Close())
+}
+
 func TestPasskeyInABrowser(t *testing.T) {
 	t.Parallel()
 	eachProtocol(t, emulator.May2026, func(t *testing.T, w *world) {
@@ -273,7 +285,7 @@ func TestOIDCInABrowser(t *testing.T) {
 		free := must(net.Listen("tcp", "127.0.0.1:0"))
 		_, port, _ := net.SplitHostPort(free.Addr().String())
 		w.want(w.run("credentials add oauth --redirect-port "+port+source), 1, "address already in use")
-		check(free.Close())
+		closeButReserve(free)
 		v := w.visit("credentials add oauth --debug --redirect-port " + port + source)
 		signIn := v.providerURL()
 		query := signIn.Query()

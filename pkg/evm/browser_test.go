@@ -34,6 +34,7 @@ func startChromium(t *testing.T) context.Context {
 	home := must(os.MkdirTemp("", "gridauth-chromium"))
 	ctx, stopWaiting := context.WithTimeout(context.Background(), 3*time.Minute)
 	ctx, stop := chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.StartTimeout(3*time.Minute),
 		chromedp.ExecPath(path), chromedp.Env("XDG_CONFIG_HOME="+home, "XDG_CACHE_HOME="+home),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.DisableGPU, chromedp.WindowSize(800, 900),
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
