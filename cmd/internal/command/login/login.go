@@ -33,11 +33,14 @@ CREDENTIAL is an id, its bare UUID, a nickname or a type, if just one matches.
 The default is the owner's email credential, or the type that the flags are for.
 
 On a terminal, an OTP login sends a code and asks for it. With --otp it uses the
-code from "otp send"; only in a sandbox does it send the challenge itself.`,
+code from "otp send"; only in a sandbox does it send the challenge itself.
+
+If an OAuth provider wants the client's secret, as Google does, set
+GRIDAUTH_OIDC_CLIENT_SECRET.`,
 		Example: `  gridauth login
   gridauth --sandbox login --otp 000000
   gridauth login passkey
-  gridauth login --issuer https://accounts.google.com --oidc-client-id ID`,
+  gridauth login --issuer "$issuer" --oidc-client-id "$client_id"`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: complete.First(f.Live(complete.Credentials(o.Sources.Logins()))),
 		RunE: f.Asking(func(cmd *cobra.Command, args []string) (ask.Answers, error) {
