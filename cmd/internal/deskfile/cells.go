@@ -16,9 +16,10 @@ func pattern(expression string) func() *regexp.Regexp {
 }
 
 var (
-	dateOrTime   = pattern(`^(\d{4}-\d\d-\d\d(T\d.*)?|\d{1,4}[/.]\d\d?[/.]\d{2,4}|\d\d?:\d\d(:\d\d)?)$`)
-	dottedWords  = pattern(`\pL\.\pL\pL`)
-	ticketNumber = pattern(`(?i)^(#|t|tkt|ticket|case|inc)?-?\d+$`)
+	dateOrTime  = pattern(`^(\d{4}-\d\d-\d\d(T\d.*)?|\d{1,4}[/.]\d\d?[/.]\d{2,4}|\d\d?:\d\d(:\d\d)?)$`)
+	dottedWords = pattern(`\pL\.\pL\pL`)
+	// ticketNumber matches a number that is marked as a ticket's. A bare one may be a platform id.
+	ticketNumber = pattern(`(?i)^(#|t|tkt|ticket|case|inc)-?\d+$`)
 )
 
 // clean removes padding and quotes from a cell, and the ="…" that makes Excel keep a number as text.

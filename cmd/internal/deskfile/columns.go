@@ -167,7 +167,7 @@ func (c column) couldBeCustomers() bool {
 	return c.has(isValue) && !c.hasTicketNumbers()
 }
 
-// hasTicketNumbers reports a first column that counts the rows or the tickets.
+// hasTicketNumbers reports a first column whose numbers are all marked as tickets, as "T-4821" is.
 func (c column) hasTicketNumbers() bool {
 	return c.index == 0 && !c.has(func(cell string) bool { return isValue(cell) && !ticketNumber().MatchString(cell) })
 }
@@ -211,8 +211,11 @@ func inDoubt(name string, columns []column) error {
 		doubt.Candidates = append(doubt.Candidates, Candidate{Column: number, Label: label})
 		listed = append(listed, label)
 	}
-	doubt.usage = input.Errorf("%s is ambiguous: no column clearly identifies the customers. The candidates: %s",
-		name, strings.Join(listed, ", ")).
+	why := "no column clearly identifies the customers"
+	if !slices.ContainsFunc(columns, func(c column) bool { return c.heading != "" }) {
+		why = "it has no heading, and " + why
+	}
+	doubt.usage = input.Errorf("%s is ambiguous: %s. The candidates: %s", name, why, strings.Join(listed, ", ")).
 		WithHint("give --column with the heading or the number of a column that has their addresses, phone numbers or ids")
 	return &doubt
 }
