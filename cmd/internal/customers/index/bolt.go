@@ -26,6 +26,7 @@ const (
 )
 
 // transact opens the file at path, runs one transaction, and closes the file.
+// Only reading checks the file's trees, so read it before updating it.
 func transact(path string, access access, run func(*bbolt.Tx) error) (err error) {
 	var file *os.File
 	openFile := func(name string, flag int, mode os.FileMode) (*os.File, error) {
@@ -52,7 +53,7 @@ func transact(path string, access access, run func(*bbolt.Tx) error) (err error)
 		ReadOnly: access == reading,
 		Timeout:  lockTimeout,
 		OpenFile: openFile,
-		// checkPageSizes needs the list of free pages. Loading it also finds damage in it before a writer does.
+		// The checks of the pages need the list of free pages. Loading it also finds damage in it before a writer does.
 		PreLoadFreelist: true,
 	})
 	if errors.Is(err, bolterrors.ErrTimeout) {
@@ -64,33 +65,12 @@ func transact(path string, access access, run func(*bbolt.Tx) error) (err error)
 	defer func() { err = errors.Join(err, db.Close()) }()
 
 	if access == reading {
-		return db.View(run)
+		return db.View(func(tx *bbolt.Tx) error {
+			if err := checkTrees(tx, file); err != nil {
+				return err
+			}
+			return run(tx)
+		})
 	}
 	return db.Update(run)
-}
-
-// checkPageSizes finds a page that claims to run past the end of the file. A
-// write would run out of memory while it freed such a page.
-//
-// One kind of damage is not found: a page that names itself, or a page above it,
-// as its child. bbolt follows that loop until memory runs out. [bbolt.Tx.Check]
-// is no help, since it does the same. It also runs in a goroutine of its own,
-// where a read past the end of the file would crash the process.
-func checkPageSizes(tx *bbolt.Tx) error {
-	const firstDataPage = 2 // bbolt verifies the two before it by their checksums.
-	pages := int(tx.Size()) / tx.DB().Info().PageSize
-	for id := firstDataPage; id < pages; id++ {
-		page, err := tx.Page(id)
-		if err != nil {
-			return err
-		}
-		if page.Type == "free" {
-			continue
-		}
-		id += page.OverflowCount
-		if id >= pages {
-			return errors.New("one of its pages runs past the end of the file")
-		}
-	}
-	return nil
 }

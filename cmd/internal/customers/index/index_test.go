@@ -206,3 +206,49 @@ func TestEnormousSizesInAPage(t *testing.T) {
 		t.Errorf("the length of a branch's key: got %v", err)
 	}
 }
+
+// bbolt would follow each of these loops until memory ran out.
+func TestPagesThatLeadInACircle(t *testing.T) {
+	t.Parallel()
+	const firstChild, secondChild = 24, 40 // where a branch page has their ids
+	f, entries := create(t, 20_000)
+	var root, size int
+	check(t, transact(f.Path, reading, func(tx *bbolt.Tx) error {
+		root = int(tx.Bucket([]byte(customersBucket)).Root())
+		size = tx.DB().Info().PageSize
+		return nil
+	}))
+	whole, err := os.ReadFile(f.Path)
+	check(t, err)
+	child := int(binary.NativeEndian.Uint64(whole[root*size+firstChild:]))
+	leadToRoot := func(at int) []byte {
+		content := slices.Clone(whole)
+		binary.NativeEndian.PutUint64(content[at:], uint64(root))
+		return content
+	}
+	uncounted := leadToRoot(root*size + firstChild)
+	clear(uncounted[root*size+10:][:2])
+
+	// A small bucket has its one page inside its parent's, after its name and a header of 16 bytes.
+	small, _ := create(t, 1)
+	inline, err := os.ReadFile(small.Path)
+	check(t, err)
+	clear(inline[bytes.Index(inline, []byte(customersBucket))+len(customersBucket)+16:][:32])
+
+	for name, content := range map[string][]byte{
+		"its own first child":     leadToRoot(root*size + firstChild),
+		"its own second child":    leadToRoot(root*size + secondChild),
+		"its own grandchild":      leadToRoot(child*size + firstChild),
+		"a child that is hidden":  uncounted,
+		"a blank page in another": inline,
+	} {
+		t.Run(name, func(t *testing.T) {
+			check(t, os.WriteFile(f.Path, content, 0o600))
+			if _, err := f.all(); !errors.Is(err, statefile.ErrDamaged) {
+				t.Errorf("got %v", err)
+			}
+			check(t, f.Replace(t.Context(), entries[:3], Checkpoint{}))
+			f.want(t, entries[:3])
+		})
+	}
+}
