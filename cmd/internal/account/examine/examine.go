@@ -124,11 +124,6 @@ func Wallet(ctx context.Context, client *grid.Client, subject Subject, since tim
 	return f
 }
 
-// Backups reads only a wallet's credentials, which is enough to tell whether it has a backup.
-func Backups(ctx context.Context, client *grid.Client, accountIDs []string) ([]grid.Credential, error) {
-	return auth.ReadCredentials(ctx, client, accountIDs)
-}
-
 // readAccounts lists the wallet's accounts. A list that lacks the one in hand is not the wallet's.
 func readAccounts(ctx context.Context, client *grid.Client, subject Subject) ([]grid.Account, error) {
 	known := subject.AccountIDs[0]

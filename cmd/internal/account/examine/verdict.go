@@ -41,9 +41,9 @@ func Flags(w signers.Warning) bool {
 	return slices.Contains([]string{"CHANGED", "CONTACT_DIFFERS", "PAID_OUT", "ACCOUNT_BLOCKED"}, w.Code)
 }
 
-// Recent returns the signers that are new. One that has no time of creation counts, since nothing shows that it is old.
+// Recent returns the signers that are new.
 func (f Findings) Recent() []signers.Signer {
-	isNew := func(x signers.Signer) bool { return x.Since.IsZero() || !x.Since.Before(f.Since) }
+	isNew := func(x signers.Signer) bool { return x.AddedSince(f.Since) }
 	return append([]signers.Signer{}, resolve.Where(f.Signers(), isNew)...)
 }
 

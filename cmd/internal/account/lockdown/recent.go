@@ -16,17 +16,13 @@ import (
 // only if each signer of the last week is revoked, or is vouched for: the customer has logged in
 // with it, or somebody has chosen to keep it.
 
-// Recent returns the lasting signers that can sign, and were added in the last week. One with no
-// date counts, since nothing shows that it is old. So does one whose codes go to a new address.
+// Recent returns the lasting signers that can sign, and were added in the last week.
+// One whose codes go to a new address counts too.
 func Recent(s signers.Snapshot) []signers.Signer {
 	return resolve.Where(Lasting(s), func(x signers.Signer) bool {
 		canSign := x.Status == ""
-		return canSign && (wasAdded(s, x) || s.HasNewAddress(x.ID))
+		return canSign && (x.AddedSince(s.Start()) || s.HasNewAddress(x.ID))
 	})
-}
-
-func wasAdded(s signers.Snapshot, x signers.Signer) bool {
-	return x.Since.IsZero() || !x.Since.Before(s.Start())
 }
 
 // loggedInWith returns the recent signers that have opened a session which this machine holds.
@@ -39,7 +35,7 @@ func loggedInWith(s signers.Snapshot) []signers.Signer {
 			}
 			// A login by the old address says nothing of the new one, even once it has been refreshed.
 			sinceTheChange := len(h.Replaces) == 0 && !h.Grid.CreatedAt.Before(s.Credentials[i].UpdatedAt)
-			return wasAdded(s, x) || sinceTheChange
+			return x.AddedSince(s.Start()) || sinceTheChange
 		})
 	})
 }

@@ -45,6 +45,11 @@ type Signer struct {
 	note string
 }
 
+// AddedSince reports whether a signer is new. One that has no date counts, since nothing shows that it is old.
+func (s Signer) AddedSince(start time.Time) bool {
+	return s.Since.IsZero() || !s.Since.Before(start)
+}
+
 // Label names a signer so that it differs from any look-alike.
 func (s Signer) Label() string {
 	switch {

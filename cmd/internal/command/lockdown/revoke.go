@@ -137,7 +137,8 @@ func (r *run) sendAll(ctx context.Context, p plan) error {
 
 // send takes one step of a plan.
 func (r *run) send(ctx context.Context, step lockdown.Step) (err error) {
-	const keepSessions = true // for the last step
+	// The plan's last step ends the sessions all together, so the steps before it leave them.
+	const keepSessions = true
 	a := r.account
 	switch step.Kind {
 	case signers.Credential:

@@ -15,6 +15,7 @@ import (
 
 	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/account/resolve"
+	"gridauth/pkg/auth"
 	"gridauth/pkg/grid"
 )
 
@@ -96,7 +97,7 @@ func groupByWallet(rows []Row) [][]*Row {
 
 // lookForBackups fills in the rows of one wallet from its credentials alone.
 func (a *Audit) lookForBackups(ctx context.Context, rows []*Row) {
-	credentials, err := examine.Backups(ctx, a.Client, rows[0].wallet)
+	credentials, err := auth.ReadCredentials(ctx, a.Client, rows[0].wallet)
 	for _, row := range rows {
 		row.fill(credentials, err)
 	}
