@@ -120,25 +120,19 @@ type waveChoice struct {
 
 // chooseInWave lists all but the clear customers, with the most urgent first.
 func (m *Menu) chooseInWave(ctx context.Context, result audit.Result) (chosen waveChoice, err error) {
-	var choices []waveChoice
-	counts := map[audit.Need]int{}
+	byNeed := map[audit.Need][]waveChoice{}
 	for _, row := range result.ByUrgency() {
-		counts[row.Need()]++
-		if row.Need() != audit.NeedsNothing {
-			choices = append(choices, waveChoice{label: waveLabel(row), row: &row})
-		}
+		byNeed[row.Need()] = append(byNeed[row.Need()], waveChoice{label: waveLabel(row), row: &row})
 	}
+	toDo := byNeed[audit.NeedsLockdown]
+	unknown := byNeed[audit.NeedsCheck]
+	lockedDown := byNeed[audit.LockedDown]
+	others := []waveChoice{{label: "Audit everyone again"}, {label: "Back to the menu", leave: true}}
 	// Enter takes the first line, which must not be a customer who has been dealt with.
-	rank := map[audit.Need]int{audit.NeedsLockdown: 0, audit.NeedsCheck: 1, audit.LockedDown: 2}
-	slices.SortStableFunc(choices, func(a, b waveChoice) int { return rank[a.row.Need()] - rank[b.row.Need()] })
-	left := counts[audit.NeedsLockdown] + counts[audit.NeedsCheck]
-	choices = slices.Insert(choices, left,
-		waveChoice{label: "Audit everyone again"},
-		waveChoice{label: "Back to the menu", leave: true},
-	)
+	choices := slices.Concat(toDo, unknown, others, lockedDown)
 
 	title := fmt.Sprintf("Lock down whom? %d to do, %d unknown, %d locked down, %d clear",
-		counts[audit.NeedsLockdown], counts[audit.NeedsCheck], counts[audit.LockedDown], counts[audit.NeedsNothing])
+		len(toDo), len(unknown), len(lockedDown), len(byNeed[audit.NeedsNothing]))
 	err = m.UI.Retrace(func() error {
 		chosen, err = ui.Select(ctx, m.UI, title, choices, func(c waveChoice) string { return c.label })
 		return err
