@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"gridauth/cmd/internal/account/resolve"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
@@ -73,6 +74,7 @@ func (a *Account) findCustomer(ctx context.Context) (grid.Customer, error) {
 // FindOwner learns the id of the account's customer. The index, if there is one, saves a search.
 // Call it before any change, since it may open the account afresh.
 func (a *Account) FindOwner(ctx context.Context) error {
+	defer a.UI.Busy("Looking up the customer")()
 	if err := a.findOwnerInIndex(ctx); err != nil || a.CustomerID() != "" {
 		return err
 	}
@@ -109,6 +111,23 @@ func (a *Account) CoverWallet(ctx context.Context) error {
 	}
 	_, err := a.Wallet(ctx)
 	return err
+}
+
+// FindInWallet calls find, which reads the account's lists and chooses from them. If they lack what
+// it needs, it is called again with the lists of the whole wallet. Finding those accounts can be slow.
+func (a *Account) FindInWallet(ctx context.Context, find func() error) error {
+	covered := len(a.Covered())
+	err := find()
+	if !errors.Is(err, resolve.ErrNoMatch) && !errors.Is(err, auth.ErrLastCredential) {
+		return err
+	}
+	if walletErr := a.CoverWallet(ctx); walletErr != nil {
+		return fmt.Errorf("%s, and the wallet's other accounts could not be checked: %w", err.Error(), walletErr)
+	}
+	if len(a.Covered()) == covered {
+		return err
+	}
+	return find()
 }
 
 // Owner names the customer, for a confirmation or a page.

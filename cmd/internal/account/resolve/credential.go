@@ -116,7 +116,8 @@ func noMatch(all []grid.Credential, ref string, f Filter) error {
 			return err // it is the id of something else, and the error says of what
 		}
 	}
-	return input.Errorf("the account has no credential that matches %.80q", ref).WithHint(contents(all))
+	return input.Errorf("the account has no credential that matches %.80q", ref).
+		WithCause(ErrNoMatch).WithHint(contents(all))
 }
 
 // ambiguous adds the matches to e. Their ids are in the message, so that a reader of JSON has them too.

@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"slices"
 	"strings"
 
 	"gridauth/cmd/internal/input"
@@ -34,7 +35,22 @@ func DelegatedKey(all []grid.DelegatedKey, ref string) (grid.DelegatedKey, error
 		return revoked[0], nil
 	}
 	err := input.Errorf("the account has no delegated key that matches %.80q", ref)
-	return grid.DelegatedKey{}, err.WithHint(keysHint(all))
+	return grid.DelegatedKey{}, err.WithCause(ErrNoMatch).WithHint(keysHint(all))
+}
+
+// DelegatedKeys returns the keys that refs name, each once.
+func DelegatedKeys(all []grid.DelegatedKey, refs []string) ([]grid.DelegatedKey, error) {
+	var found []grid.DelegatedKey
+	for _, ref := range refs {
+		k, err := DelegatedKey(all, ref)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(found, func(other grid.DelegatedKey) bool { return other.ID == k.ID }) {
+			found = append(found, k)
+		}
+	}
+	return found, nil
 }
 
 func keysHint(keys []grid.DelegatedKey) string {

@@ -5,11 +5,15 @@
 package resolve
 
 import (
+	"errors"
 	"strings"
 
 	"gridauth/cmd/internal/input"
 	"gridauth/pkg/grid"
 )
+
+// ErrNoMatch is the cause of the error for a name that no credential or delegated key has.
+var ErrNoMatch = errors.New("nothing has that name")
 
 // Names are what a person may call one thing. An empty name matches nothing.
 type Names struct {

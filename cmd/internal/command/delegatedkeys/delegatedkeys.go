@@ -19,21 +19,12 @@ func New(f *command.Factory) *cobra.Command {
 	)
 }
 
-// open returns the account with its keys.
-func open(ctx context.Context, openAccount command.OpenAccount) (*account.Account, []grid.DelegatedKey, error) {
-	a, err := openAccount(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
+// readKeys returns the account's keys.
+func readKeys(ctx context.Context, a *account.Account) ([]grid.DelegatedKey, error) {
 	keys, err := a.DelegatedKeys(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	if len(keys) == 0 {
+	if err == nil && len(keys) == 0 {
 		// Grid lists no keys for an unknown account either, so check that this one exists.
-		if _, err := a.Credentials(ctx); err != nil {
-			return nil, nil, err
-		}
+		_, err = a.Credentials(ctx)
 	}
-	return a, keys, nil
+	return keys, err
 }

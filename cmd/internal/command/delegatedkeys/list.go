@@ -31,7 +31,11 @@ func newList(f *command.Factory) *cobra.Command {
 }
 
 func runList(ctx context.Context, o *listOptions) error {
-	_, keys, err := open(ctx, o.Account)
+	a, err := o.Account(ctx)
+	if err != nil {
+		return err
+	}
+	keys, err := readKeys(ctx, a)
 	if err != nil {
 		return err
 	}

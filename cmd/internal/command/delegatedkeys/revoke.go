@@ -68,18 +68,29 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	if len(args) == 0 && !o.UI.Interactive() {
 		return nil, input.Errorf("name a delegated key to revoke")
 	}
-	a, all, err := open(ctx, o.Account)
+	a, err := o.Account(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if len(args) == 0 {
-		answers, err = pick(ctx, o.UI, notRevoked(all))
+	var all, targets []grid.DelegatedKey
+	err = a.FindInWallet(ctx, func() (err error) {
+		all, err = readKeys(ctx, a)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		args = answers
+		if len(args) == 0 {
+			answers, err = pick(ctx, o.UI, notRevoked(all))
+			if err != nil {
+				return err
+			}
+			args = answers
+		}
+		targets, err = resolve.DelegatedKeys(all, args)
+		return err
+	})
+	if err != nil {
+		return answers, err
 	}
-	var targets []grid.DelegatedKey
 	p := revoke.Plan{
 		Noun:     "delegated key",
 		Labels:   map[string]string{},
@@ -87,16 +98,9 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 		Unsigned: true,
 		Check:    "delegated-keys list",
 	}
-	for _, arg := range args {
-		k, err := resolve.DelegatedKey(all, arg)
-		if err != nil {
-			return answers, err
-		}
-		if !slices.Contains(p.IDs, k.ID) {
-			targets = append(targets, k)
-			p.IDs = append(p.IDs, k.ID)
-			p.Labels[k.ID] = view.KeyLabel(k)
-		}
+	for _, k := range targets {
+		p.IDs = append(p.IDs, k.ID)
+		p.Labels[k.ID] = view.KeyLabel(k)
 	}
 	p.Linked = auth.LinkedKeys(all, targets)
 	for _, k := range notRevoked(all) {
