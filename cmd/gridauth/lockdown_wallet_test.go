@@ -2,7 +2,9 @@ package main
 
 import (
 	"fmt"
+	"net/http"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"gridauth/pkg/emulator"
@@ -120,4 +122,38 @@ accounts:
 	w = w.with("GRIDAUTH_ACCOUNT=" + w.ok("accounts show --customer kim@example.com --jq .accountId"))
 	w.ok(login)
 	w.want(w.run("admins remove lee --dry-run"), 0, "PASSKEY Laptop and PASSKEY Tablet")
+}
+
+func TestANameIsLookedForInTheWholeWallet(t *testing.T) {
+	t.Parallel()
+	desk, second := robbedWallet(t, emulator.Config{ListPerAccount: true})
+	desk.ok(login)
+	desk.refuse("GET /customers/internal-accounts")
+	desk.want(desk.run("credentials revoke Backdoor --yes"), 5, "other accounts could not be checked")
+	desk.intercept(nil)
+	desk.want(desk.run("credentials revoke Nothing --yes"), 2, "no credential that matches", "Backdoor")
+
+	// The first account lists no other credential, but the wallet has two more.
+	desk.want(desk.run("credentials revoke email-otp Lost --dry-run"), 3, "Will remain", "Google")
+
+	desk.want(desk.run("credentials rename Google Work --yes"), 0, "Renamed")
+	desk.want(desk.run("delegated-keys revoke Card --yes"), 0, "Revoked")
+	desk.want(desk.run("credentials revoke Backdoor --yes"), 0, "Revoked", "Backdoor")
+	desk.wantLockedDown(second)
+}
+
+func TestTwoLockdownsOfOneWalletExcludeEachOther(t *testing.T) {
+	t.Parallel()
+	desk, second := robbedWallet(t, emulator.Config{})
+	other := make(chan result, 1)
+	var begun atomic.Bool
+	// The first lockdown is still reading, so it has saved no report that the other could find.
+	isFirstLook := func(r *http.Request) bool { return operation(r) == "GET /transactions" && !begun.Swap(true) }
+	desk.on(isFirstLook, func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+		other <- desk.run("lockdown --no-login --yes --account", second)
+		next.ServeHTTP(out, r)
+	})
+	desk.ok(lockDown + " Backdoor Card")
+	desk.want(<-other, 2, "another lockdown is under way")
+	desk.ok("lockdown --yes --otp 000000 --account", second)
 }

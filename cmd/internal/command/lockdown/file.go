@@ -25,6 +25,12 @@ const (
 
 var errBusy = errors.New("another lockdown is under way")
 
+// busy returns an [errBusy] that says more of the other lockdown.
+func busy(detail string) error {
+	return input.Errorf("%v, %s", errBusy, detail).WithCause(errBusy).
+		WithHint("let it finish, or stop it; then run this again")
+}
+
 // A reportFile is a file that this run alone may write its report to.
 type reportFile struct {
 	path string
@@ -76,8 +82,7 @@ func lockBeside(ctx context.Context, path string) (*flock.Flock, error) {
 		lock := flock.New(lockPath)
 		_, err := lock.TryLockContext(waiting, lockPoll)
 		if errors.Is(err, context.DeadlineExceeded) {
-			return nil, input.Errorf("%v, and is writing %s", errBusy, path).WithCause(errBusy).
-				WithHint("let it finish, or stop it; then run this again")
+			return nil, busy("and is writing " + path)
 		}
 		if err != nil {
 			return nil, input.Errorf("cannot save the report: %v", err).WithCause(err)
@@ -94,13 +99,20 @@ func lockBeside(ctx context.Context, path string) (*flock.Flock, error) {
 
 // close lets other lockdowns use the file, and leaves nothing beside it. f may be nil.
 func (f *reportFile) close() {
-	if f == nil {
+	if f != nil {
+		release(f.lock)
+	}
+}
+
+// release gives a lock up, and removes its file. lock may be nil.
+func release(lock *flock.Flock) {
+	if lock == nil {
 		return
 	}
-	err := os.Remove(f.lock.Path())
-	_ = f.lock.Unlock()
+	err := os.Remove(lock.Path())
+	_ = lock.Unlock()
 	if err != nil {
-		_ = os.Remove(f.lock.Path()) // Windows removes no file that is open
+		_ = os.Remove(lock.Path()) // Windows removes no file that is open
 	}
 }
 

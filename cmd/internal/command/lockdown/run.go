@@ -72,8 +72,13 @@ func runLockdown(ctx context.Context, o *options, args []string) (_ ask.Answers,
 	if err != nil {
 		return nil, r.finish(ctx, err)
 	}
+	// The wallet's lock goes by its customer. If they cannot be found now, the look tries again.
+	ownerErr := r.account.FindOwner(ctx)
 	if err := r.startReport(ctx); err != nil {
 		return nil, err
+	}
+	if errors.Is(ownerErr, auth.ErrUnknownAccount) {
+		return nil, r.finish(ctx, ownerErr)
 	}
 	err = r.lockDown(ctx, args)
 	if err == nil && !r.DryRun {

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/gofrs/flock"
+
 	"gridauth/cmd/internal/account/lockdown"
 	"gridauth/cmd/internal/account/signers"
 	"gridauth/cmd/internal/input"
@@ -22,11 +24,14 @@ type files struct {
 	kept    *reportFile
 	keeping bool
 	shelf   shelf
+	// walletLock is nil in a dry run, or if the state folder cannot be written.
+	walletLock *flock.Flock
 }
 
 func (f *files) close() {
 	f.named.close()
 	f.kept.close()
+	release(f.walletLock)
 }
 
 // startReport continues the wallet's unfinished lockdown, if it has one. It saves
@@ -78,7 +83,14 @@ func (r *run) openKept(ctx context.Context) (lockdown.Report, error) {
 	if r.DryRun {
 		return r.readKept(), nil
 	}
-	kept, err := r.files.shelf.open(ctx, r.report, r.UI.Warn)
+	var (
+		kept *reportFile
+		err  error
+	)
+	r.files.walletLock, err = r.files.shelf.lockWallet(ctx, cmp.Or(r.account.CustomerID(), r.account.ID()))
+	if err == nil {
+		kept, err = r.files.shelf.open(ctx, r.report, r.UI.Warn)
+	}
 	if errors.Is(err, errBusy) {
 		return lockdown.Report{}, err
 	}
