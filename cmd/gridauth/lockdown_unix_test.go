@@ -10,6 +10,8 @@ import (
 	"gridauth/pkg/emulator"
 )
 
+const homeKey = "\x1b[H"
+
 func TestLockdownOnATerminal(t *testing.T) {
 	t.Parallel()
 	desk, phone := robbed(t)
@@ -46,6 +48,7 @@ func TestLockdownMarksWhatAThiefAdded(t *testing.T) {
 	// Enter alone passes no recent signer.
 	term.expect("New this week", "Backdoor", `Type "keep"`).press(enter).expect(`type "keep" or "revoke"`)
 	term.press("revoke"+enter).expect("New this week", "SMS_OTP", "Codes go to", `Type "keep"`).press("keep" + enter)
+	term.expect("Freeze the cards").press("n")
 	term.expect("Revoke", "Backdoor", "Will remain", "SMS_OTP", "lost phone", "(PENDING)", "Send the code")
 	term.press("y").expect("Code sent to").press("000000" + enter)
 	term.expect("Lockdown     done", "Backdoor", "Kept", "SMS_OTP", "Remaining", "SMS_OTP", "lost phone").ends(0)
@@ -61,12 +64,43 @@ func TestLockdownWithStandardOutputClosed(t *testing.T) {
 
 func TestMenusLockdownComesFirstAndKeepsItsReport(t *testing.T) {
 	t.Parallel()
-	const home = "\x1b[H"
 	desk := newWorld(t, emulator.Config{Protocol: emulator.December2026})
-	desk.menu().expect(menuEnd).open(home, "Lock the account down").
+	desk.menu().expect(menuEnd).open(homeKey, "Lock the account down").
 		expect("The ticket").press(enter).
 		expect("Lock the account down?").press("y").
 		expect("Lockdown ", "Saved in")
+}
+
+func TestALockdownOnATerminalOffersToFreeze(t *testing.T) {
+	t.Parallel()
+	desk := deskOfKim(t, emulator.December2026)
+	const offer = "Freeze the cards and pause the agents too?"
+
+	// Nothing is frozen until the lockdown itself is agreed to.
+	term := desk.terminal("lockdown Lost --reason T-1").expect("Card:kim", "Shopper", offer).press("y")
+	term.expect("Freeze", "Card:kim", "Send the code").press("n").ends(1)
+	desk.wantStopped()
+
+	term = desk.terminal("lockdown Lost --reason T-1").expect(offer).press("n")
+	term.expect("Send the code").press("y").expect("Code sent to").press("000000" + enter)
+	term.expect("Lockdown     done").ends(0)
+	desk.wantStopped()
+
+	term = desk.menu().expect(menuEnd).open(homeKey, "Lock the account down").expect("The ticket").press(enter)
+	term.expect("What should go?").press(enter).expect(offer).press("y").expect("ock the account down?").press("y")
+	term.expect("Frozen", "To undo", "any key").press(" ").expect("--freeze")
+	desk.wantStopped("Card:kim", "Agent:kim")
+}
+
+func TestALockdownOffersToFreezeWhatItCannotList(t *testing.T) {
+	t.Parallel()
+	desk := deskOfKim(t, emulator.December2026)
+	desk.ok("lockdown --freeze --yes --otp 000000")
+	desk.terminal("lockdown Lost --reason T-1").expect("Send the code").press("n").ends(1)
+
+	desk.refuse("GET /agents")
+	term := desk.terminal("lockdown Lost --reason T-1").expect("the agents could not", "pause the agents too?")
+	term.press(ctrlC).ends(130)
 }
 
 func TestConfirmationsNameTheCustomerAndTheStakes(t *testing.T) {

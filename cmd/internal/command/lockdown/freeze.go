@@ -8,6 +8,7 @@ import (
 
 	"gridauth/cmd/internal/account/examine"
 	"gridauth/cmd/internal/account/lockdown"
+	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
 )
 
@@ -43,6 +44,27 @@ func (r *run) findSpenders(ctx context.Context) {
 	}
 	notChecked("cards", cardsErr)
 	notChecked("agents", agentsErr)
+}
+
+// offerFreeze asks, on a terminal, whether to freeze too. It does not ask if nothing can spend.
+func (r *run) offerFreeze(ctx context.Context) error {
+	if !r.UI.Interactive() || r.Confirm.Yes() || r.DryRun {
+		return nil
+	}
+	r.findSpenders(ctx)
+	offered := r.freeze
+	r.freeze = nil
+	lines := r.spendingLines(offered)
+	if len(lines) == 0 {
+		return nil
+	}
+	r.UI.Brief(view.List("Can still spend", lines))
+	yes, err := r.UI.Offer(ctx, "Freeze the cards and pause the agents too? It can be undone.")
+	if yes {
+		r.freeze = offered
+		r.answers.AddFlag("--freeze")
+	}
+	return err
 }
 
 // stopSpenders carries the freeze out, if there is one, and once. A failure does not stop the lockdown.
@@ -112,14 +134,19 @@ func (r *run) freezeLines() []string {
 	if r.freeze == nil {
 		return nil
 	}
+	return orElse(r.spendingLines(r.freeze), "nothing: no card or agent can spend")
+}
+
+// spendingLines names the cards and agents that can spend, and says if there may be more.
+func (r *run) spendingLines(f *freeze) []string {
 	var lines []string
-	for _, s := range r.freeze.spenders {
+	for _, s := range f.spenders {
 		if !s.Stopped() {
 			lines = append(lines, r.frozenOf(s).Label())
 		}
 	}
-	if r.freeze.problem != nil {
-		return append(lines, "! "+r.freeze.problem.Error())
+	if f.problem != nil {
+		lines = append(lines, "! "+f.problem.Error())
 	}
-	return orElse(lines, "nothing: no card or agent can spend")
+	return lines
 }

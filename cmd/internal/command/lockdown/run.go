@@ -133,6 +133,8 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 	}
 	if r.wantsFreeze() {
 		r.findSpenders(ctx)
+	} else if err := r.offerFreeze(ctx); err != nil {
+		return err
 	}
 	if r.wantsFreeze() && r.mayGoAhead() {
 		// The freeze needs no login, so it does not wait to see whether one can be had.
