@@ -170,15 +170,21 @@ func TestDamageIsNoticed(t *testing.T) {
 	}
 }
 
-func TestEnormousSizesInAPage(t *testing.T) {
-	t.Parallel()
-	f, entries := create(t, 300)
-	var root, size int
+// rootPage returns the id and the size of the first page of the customers.
+func (f File) rootPage(t *testing.T) (root, size int) {
+	t.Helper()
 	check(t, transact(f.Path, reading, func(tx *bbolt.Tx) error {
 		root = int(tx.Bucket([]byte(customersBucket)).Root())
 		size = tx.DB().Info().PageSize
 		return nil
 	}))
+	return root, size
+}
+
+func TestEnormousSizesInAPage(t *testing.T) {
+	t.Parallel()
+	f, entries := create(t, 300)
+	root, size := f.rootPage(t)
 	whole, err := os.ReadFile(f.Path)
 	check(t, err)
 	firstLeaf := int(binary.NativeEndian.Uint64(whole[root*size+24:]))
@@ -212,12 +218,7 @@ func TestPagesThatLeadInACircle(t *testing.T) {
 	t.Parallel()
 	const firstChild, secondChild = 24, 40 // where a branch page has their ids
 	f, entries := create(t, 20_000)
-	var root, size int
-	check(t, transact(f.Path, reading, func(tx *bbolt.Tx) error {
-		root = int(tx.Bucket([]byte(customersBucket)).Root())
-		size = tx.DB().Info().PageSize
-		return nil
-	}))
+	root, size := f.rootPage(t)
 	whole, err := os.ReadFile(f.Path)
 	check(t, err)
 	child := int(binary.NativeEndian.Uint64(whole[root*size+firstChild:]))

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"math"
 	"slices"
 
 	"go.etcd.io/bbolt"
@@ -36,8 +37,12 @@ func checkTree(bucket *bbolt.Bucket, file io.ReaderAt) error {
 
 	tx := bucket.Tx()
 	seen := map[int]bool{}
-	for waiting := []int{int(bucket.Root())}; len(waiting) > 0; waiting = waiting[1:] {
-		page, err := tx.Page(waiting[0])
+	for waiting := []uint64{uint64(bucket.Root())}; len(waiting) > 0; waiting = waiting[1:] {
+		id := waiting[0]
+		if id > math.MaxInt32 {
+			return errNotATree
+		}
+		page, err := tx.Page(int(id))
 		if err != nil {
 			return err
 		}
@@ -61,16 +66,16 @@ func checkTree(bucket *bbolt.Bucket, file io.ReaderAt) error {
 }
 
 // readChildren returns the ids in the branch page at offset. bbolt has no method that gives them.
-func readChildren(file io.ReaderAt, offset int64, count int) ([]int, error) {
+func readChildren(file io.ReaderAt, offset int64, count int) ([]uint64, error) {
 	// The page has a header, and then an element for each child, which ends with the child's id.
 	const headerSize, elementSize, idSize = 16, 16, 8
 	elements := make([]byte, count*elementSize)
 	if _, err := file.ReadAt(elements, offset+headerSize); err != nil {
 		return nil, err
 	}
-	var ids []int
+	var ids []uint64
 	for element := range slices.Chunk(elements, elementSize) {
-		ids = append(ids, int(binary.NativeEndian.Uint64(element[elementSize-idSize:])))
+		ids = append(ids, binary.NativeEndian.Uint64(element[elementSize-idSize:]))
 	}
 	return ids, nil
 }
