@@ -69,8 +69,20 @@ func TestSearchingALargePlatform(t *testing.T) {
 				t.Errorf("with the index, %q took %d requests", text, requests)
 			}
 		}
+	}
+}
+
+// The platform is small, because Tab gives up after a second. How much it reads in that time is for the benchmark.
+func TestTabLooksPastTheFirstPage(t *testing.T) {
+	t.Parallel()
+	w := platform(t, 150)
+	last := w.ok("accounts list --jq", ".[-1].id")
+	for _, indexed := range []bool{false, true} {
+		if indexed {
+			w.ok("accounts index")
+		}
 		before := files(w.home)
-		w.want(w.run("__complete login --customer customer1500@"), 0, "customer1500@example.com\t")
+		w.want(w.run("__complete login --customer customer150@"), 0, "customer150@example.com\t")
 		w.want(w.run("__complete accounts use "+last[:30]), 0, last+"\t")
 		if !maps.Equal(files(w.home), before) {
 			t.Error("Tab changed a file")
