@@ -55,7 +55,7 @@ type Config struct {
 	// OnRateLimit, if set, is called when a 429 pauses the client.
 	OnRateLimit func(wait time.Duration)
 	// OnWait, if set, is called when a call begins to wait for Grid to finish
-	// this request or another, with how long it will wait at most.
+	// this request or another, with the timeout that bounds the wait.
 	OnWait func(limit time.Duration)
 }
 

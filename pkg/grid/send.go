@@ -122,7 +122,7 @@ func (d *delivery) awaitWork(ctx context.Context, interim string) error {
 		if later.After(*d.deadline) {
 			*d.deadline = later
 		}
-		d.client.config.OnWait(time.Until(*d.deadline))
+		d.client.config.OnWait(max(d.client.config.Timeout, d.client.config.ProcessingTimeout))
 	}
 	d.interim = interim
 	d.unanswered = true
@@ -139,7 +139,7 @@ func (d *delivery) awaitWork(ctx context.Context, interim string) error {
 // awaitOtherChange pauses before trying again what Grid turned away as it was busy.
 func (d *delivery) awaitOtherChange(ctx context.Context, refusal error) error {
 	if !d.busy && d.interim == "" {
-		d.client.config.OnWait(time.Until(*d.deadline))
+		d.client.config.OnWait(d.client.config.Timeout)
 	}
 	d.busy = true
 	d.waits++

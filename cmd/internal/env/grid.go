@@ -80,7 +80,6 @@ func (m *Machine) noteRateLimit(wait time.Duration) {
 }
 
 func (m *Machine) noteProcessing(limit time.Duration) {
-	limit = max(limit.Round(time.Second), time.Second)
 	m.ui.Tell(fmt.Sprintf("Grid is still processing; waiting up to %v.", limit))
 }
 
