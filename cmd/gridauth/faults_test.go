@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -297,6 +298,7 @@ func inject(t *testing.T, config emulator.Config, f flow, x fault, s step, clean
 	if x.kind == silence || x.kind == unending {
 		timeout = "1s"
 	}
+	began := time.Now()
 	r := w.run(f.command, "--timeout", timeout)
 	sent, sealed, done := w.sent(), config.Protocol == emulator.May2026, tookEffect()
 	fail := func(format string, args ...any) {
@@ -311,7 +313,7 @@ func inject(t *testing.T, config emulator.Config, f flow, x fault, s step, clean
 		fail("the exit code lies: took effect is %v", done)
 	}
 	if r.exit == 7 && !strings.Contains(r.stderr, "hint:") ||
-		x.kind == tooLong && r.exit != 0 && !strings.Contains(r.stderr, "1h0m0s") {
+		x.kind == tooLong && r.exit != 0 && !saysRestOfHour(r.stderr, began) {
 		fail("the error does not say what to do")
 	}
 	count := func(list []string, line string) int {
@@ -330,6 +332,17 @@ func inject(t *testing.T, config emulator.Config, f flow, x fault, s step, clean
 		checkLockdown(w, r.exit)
 	}
 	f.checkKeys(w, sealed && f.opensSession && done && r.exit == 7)
+}
+
+// saysRestOfHour reports whether an error gives what is left of an hour's pause that started after began.
+func saysRestOfHour(stderr string, began time.Time) bool {
+	match := regexp.MustCompile(`for another (\w+)`).FindStringSubmatch(stderr)
+	if match == nil {
+		return false
+	}
+	left := must(time.ParseDuration(match[1]))
+	least := (time.Hour - time.Since(began)).Round(time.Second)
+	return least <= left && left <= time.Hour
 }
 
 // TestRefreshThatLandsLate has Grid do the work after gridauth has looked and seen none.
