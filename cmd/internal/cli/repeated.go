@@ -31,7 +31,7 @@ func checkRepeatedFlags(u *ui.UI, cmd *cobra.Command, args []string) error {
 func namesTarget(name string) bool {
 	switch name {
 	case "profile", "base-url", "local", "sandbox", "client-id",
-		"account", "customer", "search", "column",
+		"account", "customer", "search",
 		"email", "phone", "address", "public-key", "login-with",
 		"issuer", "sandbox-subject", "token-file", "token-command", "signer-command", "authenticator-command",
 		"file":

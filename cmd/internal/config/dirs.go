@@ -93,14 +93,8 @@ func (d Dirs) ConfigFile() string { return filepath.Join(d.Config, "config.yaml"
 // Sessions is the folder of the session records.
 func (d Dirs) Sessions() string { return filepath.Join(d.State, "sessions") }
 
-// Keys is the folder of the file keystore. The built-in emulator has its own, so
-// that a trial cannot lock or change real keys.
-func (d Dirs) Keys(local bool) string {
-	if local {
-		return filepath.Join(d.State, "emulator", "keys")
-	}
-	return filepath.Join(d.State, "keys")
-}
+// Keys is the folder of the file keystore.
+func (d Dirs) Keys(local bool) string { return filepath.Join(d.stateOf(local), "keys") }
 
 // History is the record of signed actions.
 func (d Dirs) History() string { return filepath.Join(d.State, "history.jsonl") }
@@ -109,27 +103,22 @@ func (d Dirs) History() string { return filepath.Join(d.State, "history.jsonl") 
 func (d Dirs) Indexes() string { return filepath.Join(d.State, "index") }
 
 // Emulator is the state of the built-in emulator.
-func (d Dirs) Emulator() string { return filepath.Join(d.State, "emulator", "state.json") }
+func (d Dirs) Emulator() string { return filepath.Join(d.stateOf(true), "state.json") }
 
-// Passkeys is the folder that lists software passkeys. The built-in emulator's
-// are apart, so that resetting it can destroy them all.
-func (d Dirs) Passkeys(local bool) string {
+// Passkeys is the folder that lists software passkeys.
+func (d Dirs) Passkeys(local bool) string { return filepath.Join(d.stateOf(local), "passkeys") }
+
+// Wallets is the folder that lists software EVM wallets, and the addresses of others.
+func (d Dirs) Wallets(local bool) string { return filepath.Join(d.stateOf(local), "wallets") }
+
+// Lockdowns is the folder of the lockdowns' reports.
+func (d Dirs) Lockdowns(local bool) string { return filepath.Join(d.stateOf(local), "lockdowns") }
+
+// stateOf returns the folder of the real state, or of the built-in emulator's. That is
+// apart, so that a trial cannot lock or change real keys, and a reset can destroy all of its own.
+func (d Dirs) stateOf(local bool) string {
 	if local {
-		return filepath.Join(d.State, "emulator", "passkeys")
+		return filepath.Join(d.State, "emulator")
 	}
-	return filepath.Join(d.State, "passkeys")
-}
-
-// Wallets is the folder that lists software EVM wallets, and the addresses of
-// others. Like the passkeys, the built-in emulator's are apart.
-func (d Dirs) Wallets(local bool) string {
-	return filepath.Join(filepath.Dir(d.Passkeys(local)), "wallets")
-}
-
-// Lockdowns is the folder of the lockdowns' reports. The built-in emulator has its own.
-func (d Dirs) Lockdowns(local bool) string {
-	if local {
-		return filepath.Join(d.State, "emulator", "lockdowns")
-	}
-	return filepath.Join(d.State, "lockdowns")
+	return d.State
 }

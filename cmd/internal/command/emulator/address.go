@@ -20,7 +20,7 @@ func listenAddress(o *serveOptions) (addr string, remote bool, err error) {
 		return o.Addr, true, nil // No host means every interface.
 	}
 	addr = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
-	if isLoopback(addr) {
+	if grid.IsLoopback("http://" + addr) {
 		return addr, false, nil
 	}
 	if !o.AllowRemote {
@@ -36,17 +36,11 @@ func isPort(s string) bool {
 	return s == "" || err == nil
 }
 
-// isLoopback asks the client, which speaks plain HTTP only to loopback, so that the two agree.
-func isLoopback(addr string) bool {
-	_, err := grid.ParseBaseURL("http://" + addr)
-	return err == nil
-}
-
 // onlyLoopbackNames refuses a request for any other Host. A web page can point its own
 // name at 127.0.0.1, and the emulator's API credentials are public.
 func onlyLoopbackNames(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if !isLoopback(r.Host) {
+		if !grid.IsLoopback("http://" + r.Host) {
 			const reason = "The emulator answers only to localhost and loopback addresses. " +
 				"To reach it by another name, serve it with --allow-remote."
 			http.Error(w, reason, http.StatusForbidden)

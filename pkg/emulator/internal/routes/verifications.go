@@ -61,7 +61,6 @@ func (x *exchange) verifyCustomer() *reply {
 	if account == nil {
 		return customerNotFound()
 	}
-	x.subject = account
 	customer := &account.Customer
 	if status := customer.Status(); status == model.Approved || status == model.Rejected {
 		return invalid("the customer is already " + status)

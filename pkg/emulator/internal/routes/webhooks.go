@@ -19,6 +19,9 @@ func (x *exchange) announce(eventType string, at time.Time, data json.RawMessage
 
 // announcePayment tells of the status that a payment has just reached.
 func (x *exchange) announcePayment(t *model.Transaction) {
+	if !x.webhooks.IsOn() {
+		return
+	}
 	view := x.viewTransaction(t)
 	x.announce("OUTGOING_PAYMENT."+view.Status, view.UpdatedAt, toJSON(view))
 	if view.Refund != nil {
