@@ -33,11 +33,17 @@ func repeated(item string, n int) string { return "[" + strings.Repeat(item+",",
 
 func TestASmallSeedCannotStandForAHugeOne(t *testing.T) {
 	accounts := "\naccounts: " + repeated("*a", 15_000)
+	// A hundred accounts with these are just at the limit.
+	signers := "x-s: &signers {credentials: " + repeated("{sessions: 99}", 50) + "}\n"
+	hundred := "\naccounts: " + repeated("*a", 100)
 	for _, test := range []struct{ text, says string }{
 		{"x-a: &a {currencies: " + repeated("{code: OUSD}", 100) + "}" + accounts, "repeat too much"},
 		{"x-a: &a {cards: " + repeated("{}", 100) + "}" + accounts, "repeat too much"},
 		{"x-m: &m {}\nx-a: &a {<<: " + repeated("*m", 15_000) + "}" + accounts, "repeat too much"},
 		{"x-a: &a {transactions: [{count: 10000}]}" + accounts, "200,000 transactions"},
+		{signers + "x-a: &a {<<: *signers, cards: [{}]}" + hundred, "500,000 credentials"},
+		{signers + "x-a: &a {<<: *signers, agents: [{}]}" + hundred, "500,000 credentials"},
+		{signers + "x-a: &a {<<: *signers, bankAccounts: [{}]}" + hundred, "500,000 credentials"},
 		{"accounts: [{fullName: " + strings.Repeat("x", 2001) + "}]", "fullName is over 2,000 characters"},
 	} {
 		var err error
@@ -46,6 +52,17 @@ func TestASmallSeedCannotStandForAHugeOne(t *testing.T) {
 			t.Errorf("%.40s: got %.200v, with %d MiB", test.text, err, used>>20)
 		}
 	}
+}
+
+func TestASeedsTransactionsAreHeldOnce(t *testing.T) {
+	const count = 10_000
+	text := fmt.Sprintf("accounts: [{email: a@example.com, transactions: [{amount: 1, count: %d}]}]", count)
+	before := liveBytes()
+	e := must(seededWith(Latest, text))
+	if each := (liveBytes() - before) / count; each > 1000 {
+		t.Errorf("a transaction takes %d bytes", each)
+	}
+	runtime.KeepAlive(e)
 }
 
 func TestTheLogKeepsLittleOfARequest(t *testing.T) {

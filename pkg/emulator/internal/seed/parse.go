@@ -14,15 +14,14 @@ const (
 	maxList         = 100             // items in a list of one account
 	maxSessions     = 100             // of one credential
 	maxCopies       = 10_000          // of one transaction
-	maxItems        = 5 * MaxAccounts // credentials, sessions and delegated keys in all
+	maxItems        = 5 * MaxAccounts // in all, of what countItems counts
 	maxTransactions = 2 * MaxAccounts // in all
 )
 
 // The contents of a seed have the right form. Their values are yet to be checked.
 type contents struct {
-	documents []entry
-	accounts  []accountEntry
-	// items counts the credentials, sessions and delegated keys.
+	documents    []entry
+	accounts     []accountEntry
 	items        int
 	transactions int
 }
@@ -88,8 +87,8 @@ func (c *contents) addDocument(fileName string, root *yaml.Node) error {
 		c.items += account.countItems()
 		c.transactions += account.countTransactions()
 		if len(c.accounts) > MaxAccounts || c.items > maxItems || c.transactions > maxTransactions {
-			return errorAtLine(account.line, "a seed has at most 100,000 accounts, "+
-				"200,000 transactions, and 500,000 credentials, sessions and delegated keys in all")
+			return errorAtLine(account.line, "a seed has at most 100,000 accounts, 200,000 transactions, and "+
+				"500,000 credentials, sessions, delegated keys, cards, agents and bank accounts in all")
 		}
 	}
 	return nil
@@ -144,9 +143,9 @@ func readList(account entry, name string, s schema) ([]entry, error) {
 	return entries, nil
 }
 
-// countItems returns how many credentials, sessions and delegated keys the account has.
+// countItems returns how many credentials, sessions, delegated keys, cards, agents and bank accounts the entry lists.
 func (e accountEntry) countItems() int {
-	count := len(e.credentials) + len(e.delegatedKeys)
+	count := len(e.credentials) + len(e.delegatedKeys) + len(e.cards) + len(e.agents) + len(e.bankAccounts)
 	for _, credential := range e.credentials {
 		// A number that is out of range gets its own error later.
 		sessions, _ := credential.number("sessions", maxSessions)

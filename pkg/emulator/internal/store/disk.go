@@ -163,7 +163,7 @@ func (d *diskState) reset(ctx context.Context, snapshot *model.Snapshot, origin 
 	if err != nil {
 		return err
 	}
-	return d.replace(snapshot, ledgerOf(snapshot), origin)
+	return d.replace(snapshot, takeLedger(snapshot), origin)
 }
 
 // replace makes a snapshot the whole state. The database is in place before the

@@ -124,14 +124,16 @@ func (l Ledger) takeFrom(account *model.Account, platform *model.Platform) {
 	account.OldReplays = nil
 }
 
-// ledgerOf returns the entries of a snapshot's ledger.
-func ledgerOf(snapshot *model.Snapshot) *memoryMap {
+// takeLedger moves a snapshot's transactions and replies into the entries of a ledger.
+func takeLedger(snapshot *model.Snapshot) *memoryMap {
 	entries := &memoryMap{}
 	for _, account := range snapshot.Accounts {
 		entries.ledger().takeFrom(account, &snapshot.Platform)
 	}
-	for _, t := range snapshot.Transactions {
+	for i, t := range snapshot.Transactions {
 		entries.ledger().addTransaction(t, &snapshot.Platform)
+		snapshot.Transactions[i] = nil // Otherwise it would be in memory twice.
 	}
+	snapshot.Transactions = nil
 	return entries
 }

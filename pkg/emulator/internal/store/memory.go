@@ -28,7 +28,7 @@ func loadIntoMemory(snapshot *model.Snapshot, origin model.Origin) (*State, *mem
 	table := &memoryTable{
 		rows:   make([]row, 0, len(snapshot.Accounts)),
 		byKey:  make(map[string][]*model.Account, usualKeys*len(snapshot.Accounts)),
-		ledger: ledgerOf(snapshot),
+		ledger: takeLedger(snapshot),
 	}
 	for _, account := range snapshot.Accounts {
 		table.save(account, nil)
