@@ -1,4 +1,5 @@
-// Package timespan reads an age as people type it, such as 90m or 3d. Seeds and --since share it.
+// Package timespan reads where a span of time starts: an age such as 90m or 3d, or a moment.
+// Seeds and --since share it.
 //
 // It is for gridauth's own use, and may change in any release.
 package timespan

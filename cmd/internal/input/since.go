@@ -52,44 +52,13 @@ func ParseUntil(s string, now time.Time) (time.Time, error) {
 }
 
 func parseWhen(flag, s string, zone *time.Location) (Since, error) {
-	text := plain(Trim(s))
+	text := strings.Map(plainPunctuation, plain(Trim(s)))
 	if age, ok := timespan.Parse(text); ok && age > 0 {
 		return Since{age: age}, nil
 	}
-	if moment, ok := parseMoment(text, zone); ok {
+	if moment, ok := timespan.ParseMoment(text, zone); ok {
 		return Since{moment: moment, text: text}, nil
 	}
 	return Since{}, Errorf("%s %.80q is not an age, a date or a time", flag, s).
 		WithHint("give an age (90m, 2h, 3d), a date (2026-12-21) or a time (2026-12-21T09:00:00Z)")
-}
-
-// parseMoment reads a date or a time that starts with the year. Any other order is ambiguous.
-func parseMoment(text string, zone *time.Location) (time.Time, bool) {
-	for _, date := range []string{time.DateOnly, "20060102"} {
-		if moment, err := time.ParseInLocation(date, text, zone); err == nil {
-			return moment, true
-		}
-	}
-
-	// Many tools print a space in place of the T, and another before the offset.
-	text = strings.Replace(strings.ToUpper(text), " ", "T", 1)
-	clocks := []string{
-		"2006-01-02T15:04:05",
-		"2006-01-02T15:04",
-		"2006-01-02T15",
-		"20060102T150405",
-		"20060102T1504",
-	}
-	offsets := []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " Z07"}
-	if inUTC, ok := strings.CutSuffix(text, " UTC"); ok {
-		text, zone = inUTC, time.UTC
-	}
-	for _, clock := range clocks {
-		for _, offset := range offsets {
-			if moment, err := time.ParseInLocation(clock+offset, text, zone); err == nil {
-				return moment, true
-			}
-		}
-	}
-	return time.Time{}, false
 }
