@@ -169,10 +169,36 @@ func TestSeveralSeedFiles(t *testing.T) {
 	}
 }
 
+func TestTwoCustomersCannotHaveOneCardOrAgent(t *testing.T) {
+	const (
+		card      = "cards: [{id: 'Card:1'}]"
+		cardsKey  = "delegatedKeys: [{cardId: 'Card:1'}]"
+		agent     = "agents: [{id: 'Agent:1'}]"
+		agentsKey = "delegatedKeys: [{agentId: 'Agent:1'}]"
+	)
+	for _, test := range []struct{ first, second, shared string }{
+		{card, card, `card "Card:1"`},
+		{card, cardsKey, `card "Card:1"`},
+		{cardsKey, cardsKey, `card "Card:1"`},
+		{agent, agent, `agent "Agent:1"`},
+		{agentsKey, agent, `agent "Agent:1"`},
+	} {
+		text := "accounts:\n- {email: a@example.com, " + test.first + "}\n- {email: b@example.com, " + test.second + "}"
+		want := "line 3: the " + test.shared + " is also on line 2"
+		if _, err := seededWith(Latest, text); !errors.Is(err, ErrSeed) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+	if _, err := seededWith(Latest, "accounts: [{email: a@example.com, "+card+", "+cardsKey+"}]"); err != nil {
+		t.Errorf("a key for the customer's own card: %v", err)
+	}
+}
+
 func TestSeedTimes(t *testing.T) {
 	for _, text := range []string{
 		"2026-03-01", "'2026-03-01T00:00:00Z'", "2026-03-01T00:00:00", "2026-03-01T01:00:00+0100",
 		"2026-03-01 00:00:00.5", "2026-03-01 01:00:00.000000000 +01:00", "2026-02-28 19:00:00 -0500",
+		"2026-03-01T01:00+01:00", "2026-03-01 00:00:00+00", "20260301T000000Z", "2026-03-01 00:00:00 UTC",
 	} {
 		r := rig{T: t, e: must(seededWith(Latest, "accounts:\n  - createdAt: "+text))}
 		r.want(r.send("GET", "/customers?platformCustomerId=seed1", ""), 200, `"createdAt":"2026-03-01T00:00:00Z"`)

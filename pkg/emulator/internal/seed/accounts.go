@@ -21,27 +21,20 @@ type builder struct {
 // buildAll returns the platform, with the accounts and the transactions of a seed file.
 func (b builder) buildAll(entries []accountEntry) (*model.Snapshot, error) {
 	seeded := &model.Snapshot{Platform: *b.platform}
-	lineOfID := map[string]place{}
+	taken := takenIDs{}
 	for i, e := range entries {
 		account, transactions, err := b.build(e, fmt.Sprintf("seed%d", i+1))
 		if err != nil {
 			return nil, err
 		}
 		id := account.Customer.PlatformID
-		line := e.lineOf("platformCustomerId")
 		if isGeneratedName(id, b.origin.Accounts) {
+			line := e.lineOf("platformCustomerId")
 			return nil, errorAtLine(line, "the emulator starts with a customer %q of its own", id)
 		}
-		if earlier, taken := lineOfID[id]; taken {
-			if line == earlier {
-				line = e.line // The id came by an alias or a merge.
-			}
-			if line.file == earlier.file {
-				earlier.file = ""
-			}
-			return nil, errorAtLine(line, "the platformCustomerId %q is also on %s", id, earlier)
+		if err := taken.add(e, id); err != nil {
+			return nil, err
 		}
-		lineOfID[id] = line
 		seeded.Accounts = append(seeded.Accounts, account)
 		seeded.Transactions = append(seeded.Transactions, transactions...)
 	}
