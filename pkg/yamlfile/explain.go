@@ -3,6 +3,7 @@ package yamlfile
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"sort"
 	"strings"
 	"unicode"
@@ -10,24 +11,24 @@ import (
 
 // explain gives the parser's error a useful line and a plain cause. The parser's own
 // line is often only where the enclosing list began, so this searches for the
-// fewest lines from the top that fail in the same way.
+// fewest lines from the top that fail in the same way. text is as much as the parser read.
 //
 // goccy/go-yaml has better lines of its own, but it quotes values, which may be
 // secrets, and it takes a // comment in JSON for part of a name.
 func explain(text string, parseErr error) error {
-	lines := strings.SplitAfter(text, "\n")
+	lines := slices.Collect(strings.Lines(text))
 	failsAlike := func(above []string, last string) bool {
-		_, err := parse(strings.Join(above, "") + last)
+		_, err := parse(&lineReader{unread: strings.Join(above, "") + last})
 		return err != nil && err.Error() == parseErr.Error()
 	}
-	index := sort.Search(len(lines)-1, func(i int) bool { return failsAlike(lines[:i], lines[i]) })
+	index := firstToFail(len(lines)-1, func(i int) bool { return failsAlike(lines[:i], lines[i]) })
 	for index > 0 && failsLate(lines[index-1]) {
 		index--
 	}
 
 	line := lines[index]
 	// Between brackets, as in JSON, a tab is allowed. It is not the cause if a space fails too.
-	if spaced := strings.ReplaceAll(line, "\t", " "); failsAlike(lines[:index], spaced) {
+	if spaced := strings.ReplaceAll(line, "\t", " "); spaced != line && failsAlike(lines[:index], spaced) {
 		line = spaced
 	}
 	cause := causeInLine(line)
@@ -35,6 +36,19 @@ func explain(text string, parseErr error) error {
 		cause = causeInMessage(parseErr.Error())
 	}
 	return fmt.Errorf("line %d: it is not YAML or JSON: %s", index+1, cause)
+}
+
+// firstToFail returns the first line that fails, given that the last one does. Each try parses
+// the text again, so it begins just above the last, where the mistake usually is.
+func firstToFail(last int, fails func(line int) bool) int {
+	const nearby = 3
+	for range nearby {
+		if last == 0 || !fails(last-1) {
+			return last
+		}
+		last--
+	}
+	return sort.Search(last, fails)
 }
 
 // failsLate reports a line that the parser takes for the start of a value, so that it fails only on

@@ -22,9 +22,10 @@ import (
 // A caller may follow every alias: none forms a loop, and what they repeat is limited.
 func Parse(text string) ([]*yaml.Node, error) {
 	text = Normalize(text)
-	documents, err := parse(text)
+	reader := &lineReader{unread: text}
+	documents, err := parse(reader)
 	if err != nil {
-		return nil, explain(text, err)
+		return nil, explain(strings.TrimSuffix(text, reader.unread), err)
 	}
 	if err := checkAliases(documents); err != nil {
 		return nil, err
@@ -32,9 +33,26 @@ func Parse(text string) ([]*yaml.Node, error) {
 	return documents, nil
 }
 
-func parse(text string) ([]*yaml.Node, error) {
+// A lineReader gives out no more than a line at a time, so what is unread shows where the parser stopped.
+type lineReader struct {
+	unread string
+}
+
+func (r *lineReader) Read(p []byte) (int, error) {
+	if r.unread == "" {
+		return 0, io.EOF
+	}
+	next := r.unread[:min(len(p), len(r.unread))]
+	if end := strings.IndexByte(next, '\n'); end >= 0 {
+		next = next[:end+1]
+	}
+	r.unread = r.unread[len(next):]
+	return copy(p, next), nil
+}
+
+func parse(text io.Reader) ([]*yaml.Node, error) {
 	var documents []*yaml.Node
-	decoder := yaml.NewDecoder(strings.NewReader(text))
+	decoder := yaml.NewDecoder(text)
 	for {
 		document := &yaml.Node{}
 		err := decoder.Decode(document)

@@ -63,3 +63,13 @@ func TestParseReturnsEveryDocumentThatHasContent(t *testing.T) {
 		}
 	}
 }
+
+func TestAnErrorAtTheEndOfALongFileCostsLittleMoreThanReadingIt(t *testing.T) {
+	good := "a:\n" + strings.Repeat("- {b: 1}\n", 5000)
+	cost := func(text string) float64 {
+		return testing.AllocsPerRun(1, func() { _, _ = Parse(text) })
+	}
+	if times := cost(good+"- {b: ]\n") / cost(good); times > 5 {
+		t.Errorf("it costs %.0f times as much", times)
+	}
+}
