@@ -137,8 +137,7 @@ func ReadFile(ctx context.Context, dirs Dirs) (*File, error) {
 	if err != nil || len(raw) == 0 {
 		return &File{}, err
 	}
-	f, err := parseFile(dirs.ConfigFile(), raw)
-	return f, cmp.Or(ctx.Err(), err) // a large file takes a moment, and a signal may have come meanwhile
+	return input.Interruptible(ctx, func() (*File, error) { return parseFile(dirs.ConfigFile(), raw) })
 }
 
 func parseFile(path string, raw []byte) (*File, error) {

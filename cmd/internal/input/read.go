@@ -27,7 +27,7 @@ const (
 
 // Read reads all of r, and fails as soon as it has more than limit bytes. name is what errors call r.
 func Read(ctx context.Context, name string, r io.Reader, limit int) ([]byte, error) {
-	return interruptible(ctx, func() ([]byte, error) {
+	return Interruptible(ctx, func() ([]byte, error) {
 		return readLimited(name, r, limit)
 	})
 }
@@ -38,7 +38,7 @@ func ReadFile(ctx context.Context, path string, limit int) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return interruptible(ctx, func() ([]byte, error) {
+	return Interruptible(ctx, func() ([]byte, error) {
 		file, err := os.Open(path)
 		if err != nil {
 			return nil, readError(path, err)
@@ -70,21 +70,23 @@ func readError(name string, err error) error {
 	return Errorf("cannot read %s: %v", name, reason).WithCause(err)
 }
 
-// interruptible lets Ctrl-C end a read that is blocked on a terminal or a pipe.
-func interruptible(ctx context.Context, read func() ([]byte, error)) ([]byte, error) {
+// Interruptible lets a signal end the wait for work that takes no context, such as a read of a
+// pipe or the parsing of a long file. The work goes on until the process ends, so it must write nothing.
+func Interruptible[T any](ctx context.Context, work func() (T, error)) (T, error) {
 	type result struct {
-		data []byte
-		err  error
+		value T
+		err   error
 	}
 	done := make(chan result, 1)
 	go func() {
-		data, err := read()
-		done <- result{data: data, err: err}
+		value, err := work()
+		done <- result{value: value, err: err}
 	}()
 	select {
 	case r := <-done:
-		return r.data, r.err
+		return r.value, r.err
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		var none T
+		return none, ctx.Err()
 	}
 }

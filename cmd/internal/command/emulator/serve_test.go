@@ -15,6 +15,7 @@ import (
 	"gridauth/cmd/internal/env"
 	"gridauth/cmd/internal/failure"
 	"gridauth/cmd/internal/term/ui"
+	"gridauth/pkg/emulator"
 )
 
 // A pretender listens on nothing, and says that it listens on every interface.
@@ -70,5 +71,19 @@ func TestAllowRemote(t *testing.T) {
 			strings.Contains(string(said), "other machines") != test.warned {
 			t.Errorf("%+v: listened on %q, with %v and %s", test, listened, err, said)
 		}
+	}
+}
+
+func TestASignalEndsASlowStart(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	var s settings
+	s.defineFlags()
+	_, err := s.start(ctx, func(emulator.Config) (*emulator.Emulator, error) {
+		cancel()
+		<-t.Context().Done()
+		return nil, errors.New("too late")
+	})
+	if !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }

@@ -145,7 +145,7 @@ func (s *settings) start(ctx context.Context, create constructor) (*emulator.Emu
 			return nil, err
 		}
 	}
-	e, err := create(s.Config)
+	e, err := input.Interruptible(ctx, func() (*emulator.Emulator, error) { return create(s.Config) })
 	if err != nil {
 		return nil, asInputError(err)
 	}
@@ -169,7 +169,7 @@ func (s *settings) readSeeds(ctx context.Context) error {
 		}
 		files = append(files, emulator.SeedFile{Name: name, Data: []byte(text)})
 	}
-	seed, err := emulator.ParseSeedFiles(files...)
+	seed, err := input.Interruptible(ctx, func() (*emulator.Seed, error) { return emulator.ParseSeedFiles(files...) })
 	if err != nil {
 		return asInputError(err)
 	}
@@ -183,10 +183,10 @@ func isSameFile(a, b string) bool {
 	return a == b || (errA == nil && errB == nil && os.SameFile(infoA, infoB))
 }
 
-// asInputError blames the settings for an error from the emulator, unless it is about the state on disk.
+// asInputError blames the settings for an error from the emulator, unless a signal or the disk caused it.
 func asInputError(err error) error {
 	_, unreadable := errors.AsType[*fs.PathError](err)
-	if unreadable || errors.Is(err, statefile.ErrNewer) {
+	if unreadable || errors.Is(err, statefile.ErrNewer) || errors.Is(err, context.Canceled) {
 		return err
 	}
 	if errors.Is(err, emulator.ErrSeed) {
