@@ -80,5 +80,7 @@ func TestANetworkSettingThatCannotBeUsedIsAnError(t *testing.T) {
 		w.want(secure.with(setting).run("credentials list"), 2, name)
 		w.with(setting).ok("credentials list") // plain http needs no certificate
 	}
+	check(os.WriteFile(filepath.Join(w.home, " padded.txt"), []byte("no certificate"), 0o600))
+	w.want(secure.with("SSL_CERT_FILE= padded.txt").run("credentials list"), 2, "has no certificate")
 	w.with("HTTPS_PROXY=%", "HTTP_PROXY=%").ok("credentials list") // loopback needs no proxy
 }

@@ -12,7 +12,7 @@ import (
 // trustedCertificates returns the system's certificates with those of SSL_CERT_FILE and SSL_CERT_DIR,
 // or nil if neither is set. crypto/x509 reads them only on some systems, and passes over what it cannot use.
 func trustedCertificates() (*x509.CertPool, error) {
-	file := input.Variable("SSL_CERT_FILE")
+	file := input.PathVariable("SSL_CERT_FILE")
 	folders := input.Variable("SSL_CERT_DIR")
 	if file == "" && folders == "" {
 		return nil, nil
