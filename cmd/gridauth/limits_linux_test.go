@@ -51,6 +51,17 @@ func TestADeeplyNestedReplyIsRefused(t *testing.T) {
 	w.wantCheaply("api GET /x --jq length", 0, "2")
 }
 
+func TestALongReplyIsNotMultipliedByItsIndentation(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{})
+	reply := strings.Repeat("[", 63) + strings.Repeat("1,", 200_000) + "1" + strings.Repeat("]", 63)
+	w.intercept(instead(answering(http.StatusOK, reply)))
+	if printed := w.ok("api GET /x"); printed != reply {
+		t.Errorf("%d bytes were printed as %d", len(reply), len(printed))
+	}
+	w.wantCheaply("api GET /x --jq length", 0, "1")
+}
+
 func (w *world) writeConfig(text string) {
 	check(os.MkdirAll(w.path(), 0o700))
 	check(os.WriteFile(w.path("config.yaml"), []byte(text), 0o600))
