@@ -41,7 +41,7 @@ func TestTab(t *testing.T) {
 			t.Error("Tab ran a command that was in quotes")
 		}
 		completeNicknames(w, term)
-		term.press("gridauth credentials revoke '\t\t").expect("demo@sandbox")
+		term.press("gridauth credentials revoke '\t\t").expect("email-otp")
 	})
 }
 
@@ -138,12 +138,12 @@ func TestCompletionOffersWhatFits(t *testing.T) {
 	for line, c := range map[string]struct{ has, lacks string }{
 		"login":                    {"oauth\tdemo@sandbox.example", "passkey"},
 		"otp send":                 {"email-otp\tdev@example.com", "OAUTH"},
-		"oauth nonce":              {"\tOAUTH demo@", "EMAIL_OTP"},
+		"oauth nonce":              {"oauth\tdemo@", "EMAIL_OTP"},
 		"credentials revoke oauth": {"email-otp", "oauth\t"},
 		"credentials add":          {"sms-otp\tSMS", "AuthMethod"},
 		"session revoke":           {foreign + "\tEMAIL_OTP dev@example.com, 15m left", "AuthMethod"},
 		"session refresh":          {mine, foreign},
-		"accounts use":             {"\tcustomer2@example.com", "Customer:"},
+		"accounts use":             {"customer2\tcustomer2@example.com", "InternalAccount"},
 		"logout --customer":        {"customer2\tcustomer2@example.com", "InternalAccount"},
 		"profile use":              {"demo\tlocal", "InternalAccount"},
 		"login --key-mode":         {"client-held\t", "email-otp"},

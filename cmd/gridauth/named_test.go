@@ -55,7 +55,7 @@ func TestASavedCustomerIsTheirWholeWallet(t *testing.T) {
 	second := w.secondAccount()
 	key := w.ok(strings.Replace(addKey, emulator.AccountID, second, 1), "--jq", ".id")
 	w.want(w.run("delegated-keys list"), 0, key)
-	w.want(w.run("__complete delegated-keys revoke", ""), 0, key)
+	w.want(w.run("__complete delegated-keys revoke", "Del"), 0, key)
 
 	// An account's own id still names that account, and the customer is forgotten.
 	w.ok("accounts use", emulator.AccountID)

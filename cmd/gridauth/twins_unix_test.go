@@ -61,3 +61,27 @@ func TestTabOffersEachCustomerOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestTabOffersEachThingOnce(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, emulator.Config{Protocol: emulator.December2026, Accounts: 7, Currencies: []string{"OUSD"}})
+	w.addTwins()
+	w.ok(addKey)
+	for _, test := range []struct {
+		line, typed string
+		want        int
+	}{
+		{"accounts use", "", 7},
+		{"accounts use", "customer2", 1},
+		{"accounts use", "Int", 14},
+		{"credentials revoke", "", 3},
+		{"credentials revoke", "Auth", 3},
+		{"credentials revoke email-otp", "Auth", 2},
+		{"delegated-keys revoke", "", 1},
+		{"lockdown", "", 4},
+	} {
+		if offered := w.ok("__complete "+test.line, test.typed); strings.Count(offered, "\t") != test.want {
+			t.Errorf("%s, after %q: want %d of:\n%s", test.line, test.typed, test.want, offered)
+		}
+	}
+}

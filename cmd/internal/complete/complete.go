@@ -5,6 +5,7 @@
 package complete
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -41,26 +42,34 @@ func canOffer(value string) bool {
 	return shellQuotes() && isVisible && !strings.HasPrefix(value, "~")
 }
 
-// Offer returns the choices that start with prefix and are not already in args, each once.
+// Offer returns the choices that start with prefix and are not already in args. It offers each
+// thing once, by the first of its names that fits.
 // It leaves out a value that the shell might expand, or that would be taken for a flag.
 func Offer(choices []ask.Choice, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
 	prefix = unescapeColons(prefix)
 	removeExpansions := strings.NewReplacer("$", "", "`", "")
-	taken := slices.Clone(args)
+	taken := map[string]bool{}
+	for _, c := range choices {
+		if slices.Contains(args, c.Value) {
+			taken[thingOf(c)] = true
+		}
+	}
 	var lines []string
 	for _, c := range choices {
 		if !canOffer(c.Value) {
 			continue
 		}
-		if !strings.HasPrefix(c.Value, prefix) || slices.Contains(taken, c.Value) {
+		if !strings.HasPrefix(c.Value, prefix) || taken[thingOf(c)] {
 			continue
 		}
-		taken = append(taken, c.Value)
+		taken[thingOf(c)] = true
 		description := removeExpansions.Replace(ui.Line(c.About))
 		lines = append(lines, cobra.CompletionWithDesc(c.Value, description))
 	}
 	return lines, cobra.ShellCompDirectiveNoFileComp
 }
+
+func thingOf(c ask.Choice) string { return cmp.Or(c.Of, c.Value) }
 
 // unescapeColons removes the backslash that a shell may put before the colon of an id.
 func unescapeColons(typed string) string {

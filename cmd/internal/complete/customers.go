@@ -30,9 +30,11 @@ func Accounts(e *env.Env) cobra.CompletionFunc {
 
 // Customers completes whatever names a customer: Grid's id, the platform's, an email address or a phone number.
 func Customers(e *env.Env) cobra.CompletionFunc {
-	return completeBySearch(e, customerFinder(func(c query.Entry) []string {
-		return []string{c.PlatformID, c.ID, c.Email, c.Phone}
-	}))
+	return completeBySearch(e, customerFinder(namesOfCustomer))
+}
+
+func namesOfCustomer(c query.Entry) []string {
+	return []string{c.PlatformID, c.ID, c.Email, c.Phone}
 }
 
 // Emails completes a customer's email address.
@@ -42,17 +44,15 @@ func Emails(e *env.Env) cobra.CompletionFunc {
 	}))
 }
 
-// AccountsOrContacts completes the id of a Global Account or, if what is typed
-// is not the start of one, an email address or a phone number.
-func AccountsOrContacts(e *env.Env) cobra.CompletionFunc {
-	findContacts := customerFinder(func(c query.Entry) []string {
-		return []string{c.Email, c.Phone}
-	})
+// CustomersOrAccounts is like [Customers]. Once the start of a Global Account's id is
+// typed, it completes that, of which a customer has one for each currency.
+func CustomersOrAccounts(e *env.Env) cobra.CompletionFunc {
+	findCustomers := customerFinder(namesOfCustomer)
 	return completeBySearch(e, func(ctx context.Context, d customers.Directory, typed string) []ask.Choice {
-		if couldBeAccountID(typed) {
+		if typed != "" && couldBeAccountID(typed) {
 			return findAccounts(ctx, d, typed)
 		}
-		return findContacts(ctx, d, typed)
+		return findCustomers(ctx, d, typed)
 	})
 }
 

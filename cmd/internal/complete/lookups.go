@@ -25,8 +25,8 @@ func OnAccount(lookUp func(context.Context, *account.Account) []ask.Choice) Look
 	}
 }
 
-// Credentials looks up the credentials that pass a filter. It offers each by its id,
-// by its nickname, and by its type if that names no other.
+// Credentials looks up the credentials that pass a filter. The names of each are
+// its type if that names no other, its nickname, and its id.
 func Credentials(f resolve.Filter) Lookup {
 	return OnAccount(func(ctx context.Context, a *account.Account) []ask.Choice {
 		var choices []ask.Choice
@@ -34,14 +34,14 @@ func Credentials(f resolve.Filter) Lookup {
 		ages := signers.Snapshot{At: a.Client.Now(), Credentials: all}.Ages()
 		for _, c := range f.Apply(all) {
 			if name := resolve.ShortName(c, all); name != c.ID {
-				choices = append(choices, ask.Option(name, c.Nickname))
+				choices = append(choices, ask.Choice{Value: name, About: c.Nickname + ", " + ages[c.ID], Of: c.ID})
 			}
 			namesIt := func(ref string) bool {
 				found, err := resolve.Credential(all, ref, f)
 				return err == nil && found.ID == c.ID
 			}
 			if name, ok := resolve.ByNickname(c.Nickname, c.ID, namesIt); ok {
-				choices = append(choices, ask.Option(name, ages[c.ID]))
+				choices = append(choices, ask.Choice{Value: name, About: ages[c.ID], Of: c.ID})
 			}
 			choices = append(choices, ask.Option(c.ID, view.Credential(c)))
 		}

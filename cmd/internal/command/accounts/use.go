@@ -43,7 +43,7 @@ takes them: with their whole wallet, in every currency.`,
   gridauth accounts use jane@example.com
   gridauth accounts use c-1042`,
 		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: complete.First(complete.AccountsOrContacts(f.Env)),
+		ValidArgsFunction: complete.First(complete.CustomersOrAccounts(f.Env)),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return runUse(cmd.Context(), o, args)
 		},

@@ -57,7 +57,7 @@ func keyChoices(ctx context.Context, a *account.Account) (choices []ask.Choice) 
 			return err == nil && found.ID == k.ID
 		}
 		if name, ok := resolve.ByNickname(k.Nickname, k.ID, namesIt); ok {
-			choices = append(choices, ask.Option(name, ages[k.ID]))
+			choices = append(choices, ask.Choice{Value: name, About: ages[k.ID], Of: k.ID})
 		}
 		choices = append(choices, ask.Option(k.ID, k.Nickname))
 	}

@@ -88,7 +88,7 @@ func completions(ctx context.Context, a *account.Account) []ask.Choice {
 			return namesItAlone && lockdown.CheckNotCustomer(s, ref) == nil
 		}
 		if name, ok := resolve.ByNickname(x.Nickname, x.ID, namesIt); ok {
-			choices = append(choices, ask.Option(name, ages[x.ID]))
+			choices = append(choices, ask.Choice{Value: name, About: ages[x.ID], Of: x.ID})
 		}
 		if x.AdminReference != "" {
 			if _, err := lockdown.Find(s, nil, x.AdminReference); err == nil {

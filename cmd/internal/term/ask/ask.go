@@ -17,6 +17,8 @@ type Choice struct {
 	Value string
 	// About says what the value means.
 	About string
+	// Of is the id of what the value names, if that has several names. Tab offers only the first that fits.
+	Of string
 }
 
 // Option returns a Choice.
