@@ -169,28 +169,24 @@ func TestSeveralSeedFiles(t *testing.T) {
 	}
 }
 
-func TestTwoCustomersCannotHaveOneCardOrAgent(t *testing.T) {
-	const (
-		card      = "cards: [{id: 'Card:1'}]"
-		cardsKey  = "delegatedKeys: [{cardId: 'Card:1'}]"
-		agent     = "agents: [{id: 'Agent:1'}]"
-		agentsKey = "delegatedKeys: [{agentId: 'Agent:1'}]"
-	)
-	for _, test := range []struct{ first, second, shared string }{
-		{card, card, `card "Card:1"`},
-		{card, cardsKey, `card "Card:1"`},
-		{cardsKey, cardsKey, `card "Card:1"`},
-		{agent, agent, `agent "Agent:1"`},
-		{agentsKey, agent, `agent "Agent:1"`},
+func TestTwoCustomersCannotListOneCardOrAgent(t *testing.T) {
+	twice := func(field string) string {
+		return "accounts:\n- {email: a@example.com, " + field + "}\n- {email: b@example.com, " + field + "}"
+	}
+	for field, shared := range map[string]string{
+		"cards: [{id: 'Card:1'}]":   `card "Card:1"`,
+		"agents: [{id: 'Agent:1'}]": `agent "Agent:1"`,
 	} {
-		text := "accounts:\n- {email: a@example.com, " + test.first + "}\n- {email: b@example.com, " + test.second + "}"
-		want := "line 3: the " + test.shared + " is also on line 2"
-		if _, err := seededWith(Latest, text); !errors.Is(err, ErrSeed) || !strings.Contains(err.Error(), want) {
-			t.Errorf("%q: got %v, want %q", text, err, want)
+		want := "line 3: the " + shared + " is also on line 2"
+		if _, err := seededWith(Latest, twice(field)); !errors.Is(err, ErrSeed) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", field, err, want)
 		}
 	}
-	if _, err := seededWith(Latest, "accounts: [{email: a@example.com, "+card+", "+cardsKey+"}]"); err != nil {
-		t.Errorf("a key for the customer's own card: %v", err)
+	// A state stores its seed, and stored seeds may repeat a key for many customers.
+	for _, field := range []string{"delegatedKeys: [{cardId: 'Card:1'}]", "delegatedKeys: [{agentId: 'Agent:1'}]"} {
+		if _, err := seededWith(Latest, twice(field)); err != nil {
+			t.Errorf("%s: %v", field, err)
+		}
 	}
 }
 

@@ -12,10 +12,10 @@ type takenIDs map[chosenID]place
 
 // add takes the ids of an account, unless an earlier account has one of them.
 func (taken takenIDs) add(account accountEntry, platformID string) error {
-	mentions := mentionsOfIDs(account, platformID)
-	for _, m := range mentions {
+	for _, m := range mentionsOfIDs(account, platformID) {
 		earlier, isTaken := taken[m.chosenID]
 		if !isTaken {
+			taken[m.chosenID] = m.line
 			continue
 		}
 		if m.line == earlier {
@@ -25,10 +25,6 @@ func (taken takenIDs) add(account accountEntry, platformID string) error {
 			earlier.file = ""
 		}
 		return errorAtLine(m.line, "the %s %q is also on %s", m.kind, m.id, earlier)
-	}
-	// They are taken only now, since an account may mention one twice, as for a card and its key.
-	for _, m := range mentions {
-		taken[m.chosenID] = m.line
 	}
 	return nil
 }
@@ -42,16 +38,14 @@ type mention struct {
 func mentionsOfIDs(account accountEntry, platformID string) []mention {
 	const platform = "platformCustomerId"
 	mentions := []mention{{chosenID: chosenID{kind: platform, id: platformID}, line: account.lineOf(platform)}}
-	collect := func(kind string, entries []entry, field string) {
+	collect := func(kind string, entries []entry) {
 		for _, e := range entries {
-			if id := e.text(field); id != "" {
-				mentions = append(mentions, mention{chosenID: chosenID{kind: kind, id: id}, line: e.lineOf(field)})
+			if id := e.text("id"); id != "" {
+				mentions = append(mentions, mention{chosenID: chosenID{kind: kind, id: id}, line: e.lineOf("id")})
 			}
 		}
 	}
-	collect("card", account.cards, "id")
-	collect("card", account.delegatedKeys, "cardId")
-	collect("agent", account.agents, "id")
-	collect("agent", account.delegatedKeys, "agentId")
+	collect("card", account.cards)
+	collect("agent", account.agents)
 	return mentions
 }
