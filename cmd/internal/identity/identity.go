@@ -109,11 +109,11 @@ func (f *File) Encrypt(ctx context.Context, plaintext []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(c.strays) > 0 {
+	if len(c.unpaired) > 0 {
 		// Its owner would take that token for a spare, and find out only once the other is lost.
 		return nil, failure.WithHint(
 			fmt.Errorf("the recipient on line %d of %s has no identity below it, so its token would be left out",
-				c.strays[0].line, f.Path),
+				c.unpaired[0].line, f.Path),
 			"add its identity, or delete that line; for FIDO2, add the line that \"age-plugin-fido2-hmac -m\" prints",
 		)
 	}

@@ -19,12 +19,12 @@ import (
 type content struct {
 	natives []native
 	plugins []pluginLine
-	// strays are the plugins' recipients that have no identity below them.
-	strays []stray
+	// unpaired are the plugins' recipients that have no identity below them.
+	unpaired []recipientLine
 }
 
-// A stray is a recipient in a comment, and the number of its line.
-type stray struct {
+// A recipientLine is a recipient in a comment, and the number of its line.
+type recipientLine struct {
 	recipient string
 	line      int
 }
@@ -92,7 +92,7 @@ func parse(raw []byte) (*content, error) {
 		case recipientIn(line) != "":
 			recipient = recipientIn(line)
 			if pluginOf(recipient) != "" {
-				c.strays = append(c.strays, stray{recipient: recipient, line: i + 1})
+				c.unpaired = append(c.unpaired, recipientLine{recipient: recipient, line: i + 1})
 			}
 		}
 	}
@@ -109,7 +109,7 @@ func parse(raw []byte) (*content, error) {
 
 // claim notes that a recipient has its identity.
 func (c *content) claim(recipient string) {
-	c.strays = slices.DeleteFunc(c.strays, func(s stray) bool { return s.recipient == recipient })
+	c.unpaired = slices.DeleteFunc(c.unpaired, func(l recipientLine) bool { return l.recipient == recipient })
 }
 
 // add adds the identity on a line. Its error names what the line has instead.
