@@ -54,12 +54,16 @@ func TestADeeplyNestedReplyIsRefused(t *testing.T) {
 func TestALongReplyIsNotMultipliedByItsIndentation(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, emulator.Config{})
-	reply := strings.Repeat("[", 63) + strings.Repeat("1,", 200_000) + "1" + strings.Repeat("]", 63)
-	w.intercept(instead(answering(http.StatusOK, reply)))
-	if printed := w.ok("api GET /x"); printed != reply {
-		t.Errorf("%d bytes were printed as %d", len(reply), len(printed))
+	longReply := func(depth int) string {
+		return strings.Repeat("[", depth) + strings.Repeat("1,", 200_000) + "1" + strings.Repeat("]", depth)
 	}
+	w.intercept(instead(answering(http.StatusOK, longReply(17))))
+	w.wantCheaply("api GET /x", 5, "more than 16 if it is over 256 KiB")
+	w.intercept(instead(answering(http.StatusOK, longReply(16))))
 	w.wantCheaply("api GET /x --jq length", 0, "1")
+	if lines := strings.Count(w.ok("api GET /x"), "\n"); lines < 200_000 {
+		t.Errorf("a reply within the limits was printed on %d lines", lines)
+	}
 }
 
 func (w *world) writeConfig(text string) {

@@ -15,11 +15,14 @@ import (
 const (
 	maxReply = 16 << 20
 	maxDepth = 64
+	// Each level adds to the indentation of every line below it, so a long reply may have fewer.
+	longReply    = 256 << 10
+	maxLongDepth = 16
 )
 
 var (
 	errTooLarge = errors.New("the reply is larger than 16 MiB")
-	errTooDeep  = errors.New("the reply is nested more than 64 deep")
+	errTooDeep  = errors.New("the reply is nested more than 64 deep, or more than 16 if it is over 256 KiB")
 )
 
 type reply struct {
@@ -118,6 +121,10 @@ func readReply(resp *http.Response) (reply, error) {
 // isTooDeep reports whether body is JSON that is nested past the limit.
 // Indented for printing, that would grow with the square of its depth.
 func isTooDeep(body []byte) bool {
+	limit := maxDepth
+	if len(body) > longReply {
+		limit = maxLongDepth
+	}
 	depth := 0
 	inString := false
 	for i := 0; i < len(body); i++ {
@@ -132,7 +139,7 @@ func isTooDeep(body []byte) bool {
 		case c == '}' || c == ']':
 			depth--
 		}
-		if depth > maxDepth {
+		if depth > limit {
 			return json.Valid(body)
 		}
 	}

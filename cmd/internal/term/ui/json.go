@@ -52,8 +52,8 @@ func Print[T any](ctx context.Context, u *UI, value T, human func()) error {
 func printJSON[T any](ctx context.Context, u *UI, value T) error {
 	var document bytes.Buffer
 	encoder := newEncoder(&document, "")
-	if u.jq != nil || isLongReply(value) {
-		encoder.SetIndent("", "")
+	if u.jq != nil {
+		encoder.SetIndent("", "") // nobody sees it
 	}
 	if err := encoder.Encode(value); err != nil {
 		return err
@@ -63,14 +63,6 @@ func printJSON[T any](ctx context.Context, u *UI, value T) error {
 	}
 	u.print(safeJSON(document.Bytes()))
 	return nil
-}
-
-// isLongReply reports whether value is a server's own JSON, and too long to indent.
-// If it is deeply nested, that would make it up to 64 times as long.
-func isLongReply[T any](value T) bool {
-	const maxIndented = 256 << 10
-	raw, isRaw := any(value).(json.RawMessage)
-	return isRaw && len(raw) > maxIndented
 }
 
 // EncodeJSON returns value as --json prints it, which is safe to show on a terminal.
