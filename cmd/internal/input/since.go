@@ -52,7 +52,8 @@ func ParseUntil(s string, now time.Time) (time.Time, error) {
 }
 
 func parseWhen(flag, s string, zone *time.Location) (Since, error) {
-	text := strings.Map(plainPunctuation, plain(Trim(s)))
+	// An offset may have a true minus sign. Any other dash stays, or "09:00–10:00" would seem to have an offset.
+	text := strings.ReplaceAll(plain(Trim(s)), "−", "-")
 	if age, ok := timespan.Parse(text); ok && age > 0 {
 		return Since{age: age}, nil
 	}

@@ -49,6 +49,7 @@ func TestSince(t *testing.T) {
 		"2026-12-21T09:15:30-06:00[America/Belize]": "2026-12-21T15:15:30Z",
 
 		"2026-12-21T09:15[Asia/Tokyo]": refused,
+		"2026-12-21 09:00–10:00":       refused,
 		"2026-12-21 09:15 PM":          refused,
 		"2026-12-21 09:15 CST":         refused,
 		"2026-12-21-05":                refused,
