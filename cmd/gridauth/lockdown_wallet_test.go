@@ -124,21 +124,21 @@ accounts:
 	w.want(w.run("admins remove lee --dry-run"), 0, "PASSKEY Laptop and PASSKEY Tablet")
 }
 
-func TestANameIsLookedForInTheWholeWallet(t *testing.T) {
+func TestANameIsLookedForOnlyInTheAccountThatWasNamed(t *testing.T) {
 	t.Parallel()
 	desk, second := robbedWallet(t, emulator.Config{ListPerAccount: true})
 	desk.ok(login)
-	desk.refuse("GET /customers/internal-accounts")
-	desk.want(desk.run("credentials revoke Backdoor --yes"), 5, "other accounts could not be checked")
-	desk.intercept(nil)
-	desk.want(desk.run("credentials revoke Nothing --yes"), 2, "no credential that matches", "Backdoor")
+	const hint = "name its owner with --customer"
+	desk.want(desk.run("credentials revoke Backdoor --yes"), 2, "no credential that matches", hint)
+	desk.want(desk.run("credentials rename Google Work --yes"), 2, "no credential that matches", hint)
+	desk.want(desk.run("delegated-keys revoke Card --yes"), 2, "no delegated key that matches", hint)
 
-	// The first account lists no other credential, but the wallet has two more.
-	desk.want(desk.run("credentials revoke email-otp Lost --dry-run"), 3, "Will remain", "Google")
-
-	desk.want(desk.run("credentials rename Google Work --yes"), 0, "Renamed")
-	desk.want(desk.run("delegated-keys revoke Card --yes"), 0, "Revoked")
-	desk.want(desk.run("credentials revoke Backdoor --yes"), 0, "Revoked", "Backdoor")
+	const customer = " --yes --customer kim@example.com"
+	if missing := desk.run("credentials revoke Nothing" + customer); strings.Contains(missing.stderr, hint) {
+		t.Errorf("the whole wallet was searched, but the hint says:\n%s", missing.stderr)
+	}
+	desk.want(desk.run("delegated-keys revoke Card"+customer), 0, "Revoked")
+	desk.want(desk.run("credentials revoke Backdoor"+customer), 0, "Revoked", "Backdoor")
 	desk.wantLockedDown(second)
 }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"gridauth/cmd/internal/account/resolve"
+	"gridauth/cmd/internal/input"
 	"gridauth/cmd/internal/term/ui"
 	"gridauth/cmd/internal/term/view"
 	"gridauth/pkg/auth"
@@ -113,21 +114,14 @@ func (a *Account) CoverWallet(ctx context.Context) error {
 	return err
 }
 
-// FindInWallet calls find, which reads the account's lists and chooses from them. If they lack what
-// it needs, it is called again with the lists of the whole wallet. Finding those accounts can be slow.
-func (a *Account) FindInWallet(ctx context.Context, find func() error) error {
-	covered := len(a.Covered())
-	err := find()
-	if !errors.Is(err, resolve.ErrNoMatch) && !errors.Is(err, auth.ErrLastCredential) {
-		return err
+// HintAtWallet adds to the error for a name that this one account lacks, since Grid may list it under another.
+// The name is not looked for there, or the rerun of a revoke could take a different signer of the same name.
+func (a *Account) HintAtWallet(err error) error {
+	e, isInput := errors.AsType[*input.Error](err)
+	if isInput && errors.Is(err, resolve.ErrNoMatch) && len(a.WalletAccountIDs) == 0 {
+		e.Hint += "\nto look in all of the wallet's currencies, name its owner with --customer"
 	}
-	if walletErr := a.CoverWallet(ctx); walletErr != nil {
-		return fmt.Errorf("%s, and the wallet's other accounts could not be checked: %w", err.Error(), walletErr)
-	}
-	if len(a.Covered()) == covered {
-		return err
-	}
-	return find()
+	return err
 }
 
 // Owner names the customer, for a confirmation or a page.

@@ -48,24 +48,22 @@ func runRename(ctx context.Context, o *renameOptions, args []string) (answers as
 	if err != nil {
 		return nil, err
 	}
-	var c grid.Credential
-	err = a.FindInWallet(ctx, func() error {
-		all, err := a.Credentials(ctx)
-		if err != nil {
-			return err
-		}
-		if len(args) > 0 {
-			c, err = resolve.Credential(all, args[0], resolve.Any())
-			return err
-		}
-		c, err = resolve.OneOf(ctx, o.UI, "Rename which credential?", all)
-		if err == nil {
-			answers.Add(resolve.ShortName(c, all))
-		}
-		return err
-	})
+	all, err := a.Credentials(ctx)
 	if err != nil {
 		return nil, err
+	}
+	var c grid.Credential
+	if len(args) > 0 {
+		c, err = resolve.Credential(all, args[0], resolve.Any())
+		if err != nil {
+			return nil, a.HintAtWallet(err)
+		}
+	} else {
+		c, err = resolve.OneOf(ctx, o.UI, "Rename which credential?", all)
+		if err != nil {
+			return nil, err
+		}
+		answers.Add(resolve.ShortName(c, all))
 	}
 	var nickname string
 	if len(args) == 2 {

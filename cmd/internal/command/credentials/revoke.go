@@ -63,25 +63,16 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (ask.Answer
 	if err != nil {
 		return nil, err
 	}
-	var (
-		p       revoke.Plan
-		answers ask.Answers
-	)
-	err = a.FindInWallet(ctx, func() error {
-		all, err := a.Credentials(ctx)
-		if err != nil {
-			return err
-		}
-		var targets []grid.Credential
-		targets, answers, err = chooseTargets(ctx, o.UI, all, revoke.WithUnfinished(a, all), args)
-		if err != nil {
-			return err
-		}
-		all = revoke.WithTargets(all, targets)
-		p, err = revoke.OfCredentials(a, all, targets)
-		p.Run = func() ([]auth.Entry, error) { return a.Revoke(ctx, all, targets, o.KeepSessions) }
-		return err
-	})
+	all, err := a.Credentials(ctx)
+	if err != nil {
+		return nil, err
+	}
+	targets, answers, err := chooseTargets(ctx, o.UI, all, revoke.WithUnfinished(a, all), args)
+	if err != nil {
+		return answers, a.HintAtWallet(err)
+	}
+	all = revoke.WithTargets(all, targets)
+	p, err := revoke.OfCredentials(a, all, targets)
 	if err != nil {
 		return answers, err
 	}
@@ -91,6 +82,7 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (ask.Answer
 		p.Gone = nil
 		p.Again = ""
 	}
+	p.Run = func() ([]auth.Entry, error) { return a.Revoke(ctx, all, targets, o.KeepSessions) }
 	return answers, o.Revoker.Revoke(ctx, a, p)
 }
 

@@ -19,12 +19,21 @@ func New(f *command.Factory) *cobra.Command {
 	)
 }
 
-// readKeys returns the account's keys.
-func readKeys(ctx context.Context, a *account.Account) ([]grid.DelegatedKey, error) {
-	keys, err := a.DelegatedKeys(ctx)
-	if err == nil && len(keys) == 0 {
-		// Grid lists no keys for an unknown account either, so check that this one exists.
-		_, err = a.Credentials(ctx)
+// open returns the account with its keys.
+func open(ctx context.Context, openAccount command.OpenAccount) (*account.Account, []grid.DelegatedKey, error) {
+	a, err := openAccount(ctx)
+	if err != nil {
+		return nil, nil, err
 	}
-	return keys, err
+	keys, err := a.DelegatedKeys(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(keys) == 0 {
+		// Grid lists no keys for an unknown account either, so check that this one exists.
+		if _, err := a.Credentials(ctx); err != nil {
+			return nil, nil, err
+		}
+	}
+	return a, keys, nil
 }

@@ -31,11 +31,7 @@ func newList(f *command.Factory) *cobra.Command {
 }
 
 func runList(ctx context.Context, o *listOptions) error {
-	a, err := o.Account(ctx)
-	if err != nil {
-		return err
-	}
-	keys, err := readKeys(ctx, a)
+	_, keys, err := open(ctx, o.Account)
 	if err != nil {
 		return err
 	}

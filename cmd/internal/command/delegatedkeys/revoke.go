@@ -68,28 +68,20 @@ func runRevoke(ctx context.Context, o *revokeOptions, args []string) (answers as
 	if len(args) == 0 && !o.UI.Interactive() {
 		return nil, input.Errorf("name a delegated key to revoke")
 	}
-	a, err := o.Account(ctx)
+	a, all, err := open(ctx, o.Account)
 	if err != nil {
 		return nil, err
 	}
-	var all, targets []grid.DelegatedKey
-	err = a.FindInWallet(ctx, func() (err error) {
-		all, err = readKeys(ctx, a)
+	if len(args) == 0 {
+		answers, err = pick(ctx, o.UI, notRevoked(all))
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if len(args) == 0 {
-			answers, err = pick(ctx, o.UI, notRevoked(all))
-			if err != nil {
-				return err
-			}
-			args = answers
-		}
-		targets, err = resolve.DelegatedKeys(all, args)
-		return err
-	})
+		args = answers
+	}
+	targets, err := resolve.DelegatedKeys(all, args)
 	if err != nil {
-		return answers, err
+		return answers, a.HintAtWallet(err)
 	}
 	p := revoke.Plan{
 		Noun:     "delegated key",
