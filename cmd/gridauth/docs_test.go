@@ -86,7 +86,7 @@ func TestTheRunbook(t *testing.T) {
 		{"", 0, "EMAIL_OTP"},
 		{"--otp 000000 --yes", 0, "dev@new.example"},
 		{"--no-login --yes", 1, "NOT COMPLETE"},
-		{"", 4, "unknown"}, // the file has the old address
+		{"", 4, "1 unknown"}, // the file has the old address
 	}
 
 	page := string(must(os.ReadFile("../../docs/runbook.md")))

@@ -158,7 +158,7 @@ func TestTheIndexFollowsGrid(t *testing.T) {
 	quick("kim", "customer240@example.com", "kim@example.com")
 	w.amend("customer240", `"fullName":"Sam Lee"`)
 	quick("kim", "kim@example.com")
-	quick(w.ok("accounts list --customer k --jq .[0].id[-6:]"), "kim@example.com")
+	quick("…"+w.ok("accounts list --customer k --jq .[0].id[-6:]"), "kim@example.com")
 
 	// A change that Grid does not date: the hit is not confirmed, and the miss reads everyone.
 	w.intercept(replacing("customer230@", "moved@"))

@@ -105,7 +105,7 @@ func TestAConfigPastALimitIsRefused(t *testing.T) {
 	w.wantCheaply("profile use p999", 0)
 }
 
-// The config is a pipe, so the signal comes just as gridauth has all of it to work through.
+// The config is a pipe, so the signal is sure to come while gridauth is at work on it.
 func TestSIGTERMEndsTheReadingOfAConfig(t *testing.T) {
 	t.Parallel()
 	w := unconfigured(t)
@@ -115,10 +115,7 @@ func TestSIGTERMEndsTheReadingOfAConfig(t *testing.T) {
 	wait := start(cmd)
 	pipe := must(os.OpenFile(w.path("config.yaml"), os.O_WRONLY, 0))
 	must(pipe.WriteString(numbered("k%d: 1\n", 80_000)))
-	check(pipe.Close())
-	time.Sleep(20 * time.Millisecond)       // so that the read itself is over
-	_ = cmd.Process.Signal(syscall.SIGTERM) // it may have ended already
-	if r := wait(); r.exit == 0 || cmd.ProcessState.UserTime() > 4*time.Second {
-		t.Errorf("after %v, got %+v", cmd.ProcessState.UserTime(), r)
-	}
+	defer func() { check(pipe.Close()) }() // until then, only the signal can end the command
+	check(cmd.Process.Signal(syscall.SIGTERM))
+	w.want(wait(), 130)
 }

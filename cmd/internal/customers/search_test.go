@@ -22,7 +22,7 @@ func TestSearch(t *testing.T) {
 			account.ID,
 			account.CustomerID,
 			strings.TrimPrefix(account.ID, "InternalAccount:"),
-			lastSix(account.ID),
+			"…" + lastSix(account.ID), // without the dots, the middle of another id could match by chance
 		} {
 			p.wantSearch(text, "zoe")
 		}
