@@ -147,13 +147,13 @@ func TestTwoLockdownsOfOneWalletExcludeEachOther(t *testing.T) {
 	desk, second := robbedWallet(t, emulator.Config{})
 	other := make(chan result, 1)
 	var begun atomic.Bool
-	// The first lockdown is still reading, so it has saved no report that the other could find.
-	isFirstLook := func(r *http.Request) bool { return operation(r) == "GET /transactions" && !begun.Swap(true) }
-	desk.on(isFirstLook, func(out http.ResponseWriter, r *http.Request, next http.Handler) {
+	// The first lockdown is still planning, so it has saved no report that the other could find.
+	isPlanning := func(r *http.Request) bool { return operation(r) == "GET /cards" && !begun.Swap(true) }
+	desk.on(isPlanning, func(out http.ResponseWriter, r *http.Request, next http.Handler) {
 		other <- desk.run("lockdown --no-login --yes --account", second)
 		next.ServeHTTP(out, r)
 	})
-	desk.ok(lockDown + " Backdoor Card")
+	desk.ok(lockDown + " Backdoor Card --freeze")
 	desk.want(<-other, 2, "another lockdown is under way")
 	desk.ok("lockdown --yes --otp 000000 --account", second)
 }

@@ -75,7 +75,6 @@ func (a *Account) findCustomer(ctx context.Context) (grid.Customer, error) {
 // FindOwner learns the id of the account's customer. The index, if there is one, saves a search.
 // Call it before any change, since it may open the account afresh.
 func (a *Account) FindOwner(ctx context.Context) error {
-	defer a.UI.Busy("Looking up the customer")()
 	if err := a.findOwnerInIndex(ctx); err != nil || a.CustomerID() != "" {
 		return err
 	}

@@ -59,22 +59,16 @@ func (s shelf) pathFor(r *lockdown.Report) string {
 	return own
 }
 
-// lockWallet keeps out other lockdowns of a wallet, whichever of its accounts they name.
-// walletID is its customer's id or, if that is not known, the account's.
-func (s shelf) lockWallet(ctx context.Context, walletID string) (*flock.Flock, error) {
-	if err := os.MkdirAll(s.unfinishedDir(), 0o700); err != nil {
-		return nil, fmt.Errorf("cannot save the report: %w", err)
-	}
-	lock, err := lockBeside(ctx, filepath.Join(s.unfinishedDir(), s.prefix+shortHash(walletID)))
-	if errors.Is(err, errBusy) {
-		return nil, busy("of the same wallet")
-	}
-	return lock, err
+// lock takes the lock of a wallet. walletID is its customer's id or, if that is not known, the account's.
+func (s shelf) lock(ctx context.Context, walletID string) (*flock.Flock, error) {
+	return lockBeside(ctx, filepath.Join(s.unfinishedDir(), s.prefix+shortHash(walletID)))
 }
 
 // open locks and reads the file for the unfinished report of r's wallet. One that cannot be continued is put away.
-// Call [shelf.lockWallet] first.
 func (s shelf) open(ctx context.Context, r *lockdown.Report, warn func(string)) (*reportFile, error) {
+	if err := os.MkdirAll(s.unfinishedDir(), 0o700); err != nil {
+		return nil, fmt.Errorf("cannot save the report: %w", err)
+	}
 	path := s.pathFor(r)
 	f, err := openFile(ctx, path)
 	if errors.Is(err, lockdown.ErrNotAReport) {

@@ -72,13 +72,8 @@ func runLockdown(ctx context.Context, o *options, args []string) (_ ask.Answers,
 	if err != nil {
 		return nil, r.finish(ctx, err)
 	}
-	// The wallet's lock goes by its customer. If they cannot be found now, the look tries again.
-	ownerErr := r.account.FindOwner(ctx)
 	if err := r.startReport(ctx); err != nil {
 		return nil, err
-	}
-	if errors.Is(ownerErr, auth.ErrUnknownAccount) {
-		return nil, r.finish(ctx, ownerErr)
 	}
 	err = r.lockDown(ctx, args)
 	if err == nil && !r.DryRun {
@@ -103,6 +98,9 @@ func (r *run) lockDown(ctx context.Context, args []string) error {
 			r.stopSpenders(ctx)
 			r.report.FreezePending = true
 		}
+		return err
+	}
+	if err := r.lockWallet(ctx); err != nil {
 		return err
 	}
 	for _, address := range r.report.NewAddresses {

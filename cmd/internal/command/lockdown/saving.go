@@ -83,14 +83,7 @@ func (r *run) openKept(ctx context.Context) (lockdown.Report, error) {
 	if r.DryRun {
 		return r.readKept(), nil
 	}
-	var (
-		kept *reportFile
-		err  error
-	)
-	r.files.walletLock, err = r.files.shelf.lockWallet(ctx, cmp.Or(r.account.CustomerID(), r.account.ID()))
-	if err == nil {
-		kept, err = r.files.shelf.open(ctx, r.report, r.UI.Warn)
-	}
+	kept, err := r.files.shelf.open(ctx, r.report, r.UI.Warn)
 	if errors.Is(err, errBusy) {
 		return lockdown.Report{}, err
 	}
@@ -102,6 +95,21 @@ func (r *run) openKept(ctx context.Context) (lockdown.Report, error) {
 	}
 	r.files.kept = kept
 	return kept.earlier, nil
+}
+
+// lockWallet keeps out other lockdowns of the wallet, whichever of its accounts they name.
+// Call it after the first look, which finds the customer.
+func (r *run) lockWallet(ctx context.Context) error {
+	if r.files.kept == nil {
+		return nil
+	}
+	var err error
+	r.files.walletLock, err = r.files.shelf.lock(ctx, cmp.Or(r.account.CustomerID(), r.account.ID()))
+	if errors.Is(err, errBusy) {
+		return busy("of the same wallet")
+	}
+	r.warnUnsaved(err) // which is no reason to leave a thief in the account
+	return nil
 }
 
 // readKept is [run.openKept] for a run that will not write the report. It does without one that cannot be read.
