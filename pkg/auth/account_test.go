@@ -36,7 +36,7 @@ func machine(dir string, transport http.RoundTripper) *Account {
 	keys := keystore.New(keystore.Config{Default: keystore.File, Dir: filepath.Join(dir, "keys")})
 	client := must(grid.New(grid.Config{
 		BaseURL:      "http://localhost",
-		Transport:    transport,
+		Transport:    oneAtATime(transport),
 		ClientID:     emulator.ClientID,
 		ClientSecret: emulator.ClientSecret,
 	}))
@@ -53,6 +53,16 @@ func machine(dir string, transport http.RoundTripper) *Account {
 type transportFunc func(*http.Request) (*http.Response, error)
 
 func (f transportFunc) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }
+
+// oneAtATime lets a test's transport keep state without a lock, though an account reads side by side.
+func oneAtATime(transport http.RoundTripper) http.RoundTripper {
+	turn := make(chan struct{}, 1) // a wait for a mutex would stop synctest's clock
+	return transportFunc(func(r *http.Request) (*http.Response, error) {
+		turn <- struct{}{}
+		defer func() { <-turn }()
+		return transport.RoundTrip(r)
+	})
+}
 
 // TestProductionExport runs the whole export, under production rules, on an
 // envelope from Turnkey's real enclave.

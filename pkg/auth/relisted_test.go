@@ -36,10 +36,12 @@ func TestARemovalThatIsListedAgainIsUnknown(t *testing.T) {
 				var (
 					survivor string
 					tooOld   *staleReply
+					lost     bool
 				)
 				a, recorded := recordingMachine(t, transportFunc(func(r *http.Request) (*http.Response, error) {
 					isSurvivor := r.Method == http.MethodDelete && strings.HasSuffix(r.URL.Path, survivor)
-					if isSurvivor && (stamped(r) || tooOld.reads == 0) {
+					if isSurvivor && (stamped(r) || lost) {
+						lost = true
 						proxy.frozen["/auth/sessions"] = tooOld
 						return nil, errReset
 					}
