@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"io"
 	"net/http"
 	"strings"
@@ -89,9 +90,10 @@ func TestSignInInTwoTabs(t *testing.T) {
 	w, provider := withProvider(t, inTurn(new(sync.Mutex)))
 	first := newTab(t)
 	second := first.another()
-	release := make(chan struct{})
+	held, release := context.WithCancel(t.Context())
+	defer release()
 	w.on(isStamped, func(out http.ResponseWriter, r *http.Request, next http.Handler) {
-		<-release
+		<-held.Done()
 		next.ServeHTTP(out, r)
 	})
 
@@ -100,7 +102,7 @@ func TestSignInInTwoTabs(t *testing.T) {
 	first.do(chromedp.Navigate(link))
 	second.do(chromedp.Navigate(link))
 	bothShow(first, second, "oidc-waiting", "waiting", "Add this sign-in", "look at your terminal")
-	close(release)
+	release()
 	w.want(v.result(), 0, "Added OAUTH")
 	bothShow(first, second, "", "success", "Done", "jane.doe@example.com")
 }

@@ -4,6 +4,7 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"net/http"
 	"os"
 	"strings"
@@ -26,16 +27,17 @@ func TestSelftestOnATerminal(t *testing.T) {
 	}
 
 	// Each step is shown as it ends, and the one under way has a bar.
-	release := make(chan struct{})
+	held, release := context.WithCancel(t.Context())
+	defer release()
 	w.intercept(func(rw http.ResponseWriter, r *http.Request, next http.Handler) {
 		if operation(r) == "POST /internal-accounts/{id}/export" {
-			<-release
+			<-held.Done()
 		}
 		next.ServeHTTP(rw, r)
 	})
 	screen := w.terminal("selftest").expect("Create this customer").press("y")
 	screen.expect("passed   log in with email", "passed   remove admin", "export wallet █")
-	close(release)
+	release()
 	screen.expect("passed   export wallet", "2026-12", " 0 failed").ends(0)
 }
 

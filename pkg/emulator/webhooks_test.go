@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"context"
 	"crypto/ecdsa"
 	"crypto/sha256"
 	"crypto/x509"
@@ -155,12 +156,13 @@ func TestWebhooksTellOfWalletOperations(t *testing.T) {
 
 func TestAStuckReceiverHoldsNothingUp(t *testing.T) {
 	t.Parallel()
-	release := make(chan struct{})
+	held, release := context.WithCancel(t.Context())
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		<-release
+		<-held.Done()
 		http.Redirect(w, r, "/elsewhere", http.StatusTemporaryRedirect)
 	}))
 	defer server.Close()
+	defer release()
 	r := newRig(t, Config{Webhook: server.URL + "/?token=hunter2"})
 	kim := r.banksAt("890")
 	for range 510 {
@@ -170,7 +172,7 @@ func TestAStuckReceiverHoldsNothingUp(t *testing.T) {
 	r.send("POST", "/_emulator/reset", "")
 	r.count(r.send("GET", "/_emulator/webhooks", ""), 0)
 
-	close(release)
+	release()
 	r.want(r.send("POST", "/sandbox/webhooks/test", ""), 200, `"response_status":307`)
 	server.Close()
 	r.want(r.send("POST", "/sandbox/webhooks/test", ""), 400, "not delivered")

@@ -30,7 +30,9 @@ type fake struct {
 	// failAt is the request from which on it refuses everything.
 	failAt int32
 
-	requests, running, most atomic.Int32
+	requests, running atomic.Int32
+	// crowded is set if more than [Workers] requests have been under way at once.
+	crowded atomic.Bool
 }
 
 var quirks = []string{
@@ -46,9 +48,8 @@ var quirks = []string{
 
 func (f *fake) RoundTrip(r *http.Request) (*http.Response, error) {
 	n := f.requests.Add(1)
-	running := f.running.Add(1)
-	if running > f.most.Load() {
-		f.most.Store(running)
+	if f.running.Add(1) > Workers {
+		f.crowded.Store(true)
 	}
 	defer f.running.Add(-1)
 	select {
@@ -156,8 +157,8 @@ func (f *fake) scan(ctx context.Context, t *testing.T, stopAt int) (got int, err
 			return stopAt, nil
 		}
 	}
-	if reported != len(seen) || f.most.Load() > Workers {
-		t.Errorf("progress ended at %d of %d, with %d requests at once", reported, len(seen), f.most.Load())
+	if reported != len(seen) || f.crowded.Load() {
+		t.Errorf("progress ended at %d of %d, too many at once: %t", reported, len(seen), f.crowded.Load())
 	}
 	return len(seen), nil
 }
