@@ -142,6 +142,22 @@ func TestANameIsLookedForOnlyInTheAccountThatWasNamed(t *testing.T) {
 	desk.wantLockedDown(second)
 }
 
+func TestCardsAreFrozenThoughAnotherCurrencysCannotBeListed(t *testing.T) {
+	t.Parallel()
+	const seed = `accounts: [{email: kim@example.com, currencies: [{code: OUSD}], cards: [{id: "Card:1"}]}]`
+	desk := newWorld(t, emulator.Config{Protocol: emulator.December2026, Seed: must(emulator.ParseSeed([]byte(seed)))})
+	funding := desk.ok("api GET /cards/Card:1 --jq .fundingSource")
+	desk = desk.with("GRIDAUTH_ACCOUNT=" + funding)
+	isOtherList := func(r *http.Request) bool {
+		return operation(r) == "GET /cards" && r.URL.Query().Get("accountId") != funding
+	}
+	desk.on(isOtherList, instead(answering(http.StatusForbidden, "")))
+	if r := desk.run("lockdown --freeze --no-login --yes"); r.exit == 0 || !strings.Contains(r.stdout, "NOT COMPLETE") {
+		t.Errorf("a list was not read, but got %+v", r)
+	}
+	desk.want(desk.run("api GET /cards/Card:1"), 0, "FROZEN")
+}
+
 func TestTwoLockdownsOfOneWalletExcludeEachOther(t *testing.T) {
 	t.Parallel()
 	desk, second := robbedWallet(t, emulator.Config{})

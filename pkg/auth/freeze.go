@@ -80,7 +80,10 @@ func (a *Account) cards(ctx context.Context, keys []grid.DelegatedKey) ([]grid.C
 		return listOrNone(a.client.Cards(ctx, accountID))
 	}
 	cardID := func(c grid.Card) string { return c.ID }
-	cards, err := fetch(ctx, a.wallet, list, cardID)
+	// A list that fails is no reason to leave the cards of the others able to spend.
+	lists, errs := readEach(ctx, a.wallet, list)
+	cards := unique(lists, cardID)
+	err := cmp.Or(errs...)
 	for _, k := range keys {
 		var namedErr error
 		cards, namedErr = addNamed(ctx, cards, k.CardID, cardID, a.client.Card)

@@ -38,10 +38,18 @@ func keyID(k grid.DelegatedKey) string      { return k.ID }
 func fetch[T any](
 	ctx context.Context, accountIDs []string, list func(context.Context, string) ([]T, error), id func(T) string,
 ) ([]T, error) {
+	lists, errs := readEach(ctx, accountIDs, list)
+	return merge(lists, errs, id)
+}
+
+// readEach reads one list of each account, side by side.
+func readEach[T any](
+	ctx context.Context, accountIDs []string, list func(context.Context, string) ([]T, error),
+) ([][]T, []error) {
 	lists := make([][]T, len(accountIDs))
 	errs := make([]error, len(accountIDs))
 	inParallel(len(accountIDs), func(i int) { lists[i], errs[i] = list(ctx, accountIDs[i]) })
-	return merge(lists, errs, id)
+	return lists, errs
 }
 
 // merge joins lists, and drops repeats. It is the first of errs if one of them could not be read.
@@ -54,6 +62,11 @@ func merge[T any](lists [][]T, errs []error, id func(T) string) ([]T, error) {
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err
 	}
+	return unique(lists, id), nil
+}
+
+// unique returns the items of lists, each once.
+func unique[T any](lists [][]T, id func(T) string) []T {
 	all := []T{}
 	seen := map[string]bool{}
 	for _, item := range slices.Concat(lists...) {
@@ -62,7 +75,7 @@ func merge[T any](lists [][]T, errs []error, id func(T) string) ([]T, error) {
 			all = append(all, item)
 		}
 	}
-	return all, nil
+	return all
 }
 
 // inParallel calls do for each number below n, and waits for them all.
