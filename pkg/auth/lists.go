@@ -134,7 +134,9 @@ func (a *Account) learnFrom(ctx context.Context, kind listKind, read func() (lis
 	}
 	noteEarly()
 	if err == nil {
-		askAbout(ctx, filter(entries, func(e *entry) bool { return !asksEarly[e] && mayAsk(e) }))()
+		late := filter(entries, func(e *entry) bool { return !asksEarly[e] && mayAsk(e) })
+		noteLate := askAbout(ctx, late)
+		noteLate()
 	}
 
 	gone = listing{}

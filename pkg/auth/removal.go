@@ -60,6 +60,8 @@ const (
 	denied
 )
 
+func (r *removal) isListed() bool { return r.sight == present || r.sight == back }
+
 func (r *removal) isGone() bool { return r.sight == absent || r.sight == denied }
 
 // mayBeOurs reports whether a request of this command can be why the signer goes.
@@ -69,9 +71,8 @@ func (r *removal) mayBeOurs() bool { return r.reply == nil || r.mayLand || r.may
 // borne out. Lists that still have the signer may all be stale, so it takes Grid's own word.
 // Only where Grid cannot be asked do several lists count.
 func (r *removal) copyMayHaveLanded() bool {
-	isListed := r.sight == present || r.sight == back
 	listsSuffice := r.ask == nil && r.timesListed >= look.Tries
-	isThere := isListed && (r.wasChallenged || listsSuffice)
+	isThere := r.isListed() && (r.wasChallenged || listsSuffice)
 	return r.mayBeCopy && !isThere
 }
 
@@ -85,7 +86,6 @@ func isYoung(createdAt, now time.Time) bool { return createdAt.IsZero() || now.S
 
 // outcome returns what the evidence comes to.
 func (r *removal) outcome() (Outcome, error) {
-	isListed := r.sight == present || r.sight == back
 	switch {
 	case r.isGone() && r.livesOn != nil:
 		return Unknown, unknown(r.livesOn)
@@ -94,7 +94,7 @@ func (r *removal) outcome() (Outcome, error) {
 	case r.sight == back && r.mayBeOurs():
 		return Unknown, unknown(errors.New("it was seen to be gone, but Grid lists it again"))
 
-	case r.reply == nil && !isListed:
+	case r.reply == nil && !r.isListed():
 		return Unknown, unknown(fmt.Errorf("Grid said that it is revoked, but that could not be checked%s", r.why()))
 	case r.reply == nil && r.mayLand:
 		return Unknown, unknown(errStillListed)
@@ -102,7 +102,7 @@ func (r *removal) outcome() (Outcome, error) {
 		// Grid never asked for the stamp that the removal takes, so it cannot come later.
 		return Failed, errStillListed
 
-	case OutcomeOf(r.reply) == Unknown && isListed:
+	case OutcomeOf(r.reply) == Unknown && r.isListed():
 		return Unknown, fmt.Errorf("%w; the account shows no change yet", r.reply)
 	case OutcomeOf(r.reply) == Unknown:
 		return Unknown, fmt.Errorf("%w; that could not be checked%s", r.reply, r.why())
@@ -133,9 +133,10 @@ func (r *removal) why() string {
 
 // noteReply takes in the answer to a try. couldLand says whether that had all that it needs to take effect.
 func (r *removal) noteReply(reply error, couldLand, mayBeCopy bool) {
-	r.mayLand = r.mayLand || r.copyMayHaveLanded()
+	earlierMayLand := r.mayLand || r.copyMayHaveLanded()
+	thisMayLand := OutcomeOf(reply) == Unknown || (reply == nil && couldLand)
+	r.mayLand = earlierMayLand || thisMayLand
 	r.reply = reply
-	r.mayLand = r.mayLand || OutcomeOf(reply) == Unknown || (reply == nil && couldLand)
 	r.mayBeCopy = mayBeCopy && couldLand
 	r.sight = notChecked
 	r.timesListed = 0

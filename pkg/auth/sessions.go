@@ -76,9 +76,7 @@ func (a *Account) readSessions(ctx context.Context, held []session.Session) (see
 	var unlisted []session.Session
 	_, err = look.Until(ctx, func() (complete bool, err error) {
 		latest, err := a.listSessions(ctx)
-		inLatest := idsOf(latest, sessionID)
-		earlier := filter(seen.active, func(s grid.Session) bool { return !inLatest[s.ID] })
-		seen.active = slices.Concat(latest, earlier)
+		seen.active = union(latest, seen.active, sessionID)
 		unlisted = notListed(held, seen.active)
 		return !slices.ContainsFunc(unlisted, a.shouldBeActive), err
 	})

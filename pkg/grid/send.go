@@ -77,7 +77,8 @@ func (c *Client) send(ctx context.Context, m message, deadline *time.Time) (repl
 func (d *delivery) try(parent context.Context) (r reply, again bool, err error) {
 	c := d.client
 	// The place is kept until the reply is judged, so that no request slips out ahead of a 429's pause.
-	defer c.takePlace(parent, d.deadline)()
+	leave := c.takePlace(parent, d.deadline)
+	defer leave()
 	ctx, cancel := context.WithDeadline(parent, *d.deadline)
 	defer cancel()
 	if err := c.awaitTurn(ctx, *d.deadline); err != nil {

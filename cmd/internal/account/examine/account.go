@@ -17,18 +17,11 @@ import (
 // It is an error if a list of signers cannot be read, since one that is not shown would be taken for absent.
 func Account(ctx context.Context, a *account.Account) (Findings, error) {
 	defer a.UI.Busy("Reading the wallet")()
-	var (
-		subject   Subject
-		searchErr error
-	)
-	if a.CustomerID() == "" {
-		searchErr = a.FindOwner(ctx)
-	}
+	searchErr := a.FindOwner(ctx)
 	if errors.Is(searchErr, auth.ErrUnknownAccount) {
 		return Findings{}, searchErr
 	}
-	subject.CustomerID = a.CustomerID()
-	subject.AccountIDs = a.Covered()
+	subject := Subject{CustomerID: a.CustomerID(), AccountIDs: a.Covered()}
 
 	weekAgo := func() time.Time { return a.Client.Now().Add(-signers.Week) }
 	since := weekAgo()

@@ -79,14 +79,19 @@ func General(warnings []Warning, customer *Customer) []string {
 // CustomerChanged reports whether a customer's details have changed since a time. Grid
 // does not say which, so it may be an address. A new customer has not changed.
 func CustomerChanged(c grid.Customer, since time.Time) bool {
-	return c.UpdatedAt().After(c.CreatedAt()) && !c.UpdatedAt().Before(since)
+	return changedSince(c.CreatedAt(), c.UpdatedAt(), since)
+}
+
+// changedSince reports whether something has been updated since a time, other than by being created.
+func changedSince(created, updated, since time.Time) bool {
+	return updated.After(created) && !updated.Before(since)
 }
 
 // HasNewAddress reports whether a credential's codes go to an address that is
 // recent, as far as Grid shows: both the credential and the customer have changed.
 func (s Snapshot) HasNewAddress(credentialID string) bool {
 	return slices.ContainsFunc(s.Credentials, func(c grid.Credential) bool {
-		hasChanged := c.UpdatedAt.After(c.CreatedAt) && !c.UpdatedAt.Before(s.Start())
+		hasChanged := changedSince(c.CreatedAt, c.UpdatedAt, s.Start())
 		isOwnersOTP := c.Type.IsOTP() && c.AdminReference == ""
 		return c.ID == credentialID && isOwnersOTP && hasChanged && CustomerChanged(s.Customer, s.Start())
 	})
@@ -107,7 +112,7 @@ func (s Snapshot) ifRecent(id string, created, updated time.Time) []Warning {
 	switch {
 	case !created.IsZero() && !created.Before(s.Start()):
 		return []Warning{{Code: "ADDED", ID: id, Message: "added " + view.Duration(sinceCreated) + " ago"}}
-	case updated.After(created) && !updated.Before(s.Start()):
+	case changedSince(created, updated, s.Start()):
 		return []Warning{{Code: "CHANGED", ID: id, Message: "changed " + view.Duration(sinceUpdated) + " ago"}}
 	default:
 		return nil

@@ -123,8 +123,8 @@ func (r *run) confirm(ctx context.Context, p plan) error {
 		r.agree(p)
 	}
 	question := "Lock the account down?"
-	needsCode := p.login != nil && p.login.Type.IsOTP() && r.flagsFor == ""
 	isByCode := p.login != nil && p.login.Type.IsOTP()
+	needsCode := isByCode && r.flagsFor == ""
 	if isByCode && r.codeMayBeElsewhere && !codeWasSent {
 		r.UI.Warn("a code that was sent from the machine where this lockdown began works only there. " +
 			"Finish it there, or send a new code from here, which voids that one.")
