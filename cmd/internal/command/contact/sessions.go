@@ -12,8 +12,12 @@ import (
 
 // endOldSessions ends the sessions that came through the old address, since changing it ends none of them.
 func (c change) endOldSessions(ctx context.Context) (entries []auth.Entry, err error) {
+	question := "End the sessions that came through the customer's old address?"
+	if c.KeepSessions {
+		question = "Keep the sessions that came through the customer's old address?"
+	}
 	err = c.Path.Run(ctx, c.account, account.Change{
-		Question: "End the sessions that came through the customer's old address?",
+		Question: question,
 		Do: func() (err error) {
 			entries, err = c.account.EndOldSessions(ctx, c.KeepSessions)
 			return revoke.SessionsLeft(entries, err)
