@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"time"
 
 	"github.com/gofrs/flock"
 
@@ -115,6 +116,9 @@ func (r *run) lockWallet(ctx context.Context) error {
 // readKept is [run.openKept] for a run that will not write the report. It does without one that cannot be read.
 func (r *run) readKept() lockdown.Report {
 	kept, _, _ := readReport(r.files.shelf.pathFor(r.report))
+	if kept.HasLapsed(time.Now()) {
+		return lockdown.Report{}
+	}
 	return kept
 }
 
